@@ -1,0 +1,82 @@
+//! Tables from bytes to bytes.
+
+use std::cmp::Ordering;
+use std::fmt;
+use std::hash::{BuildHasher, Hash, Hasher};
+use std::sync::{Arc, LazyLock};
+
+use rustc_hash::FxBuildHasher;
+
+use super::ByteSet;
+
+/// A function from bytes to bytes that is cheap to clone, compare and hash.
+#[derive(Clone)]
+pub(crate) struct ByteMap(Arc<(u64, [u8; 256])>);
+
+static IDENTITY: LazyLock<ByteMap> = LazyLock::new(|| ByteMap::new(|byte| byte));
+
+impl ByteMap {
+    pub(crate) fn new(mut image: impl FnMut(u8) -> u8) -> Self {
+        let table = std::array::from_fn(|byte| image(byte as u8));
+        Self(Arc::new((FxBuildHasher.hash_one(table), table)))
+    }
+
+    pub(crate) fn identity() -> Self {
+        IDENTITY.clone()
+    }
+
+    pub(crate) fn is_identity(&self) -> bool {
+        *self == *IDENTITY
+    }
+
+    pub(crate) fn apply(&self, byte: u8) -> u8 {
+        self.0.1[usize::from(byte)]
+    }
+
+    pub(crate) fn table(&self) -> &[u8; 256] {
+        &self.0.1
+    }
+
+    pub(crate) fn image(&self, bytes: ByteSet) -> ByteSet {
+        bytes.iter().map(|byte| self.apply(byte)).collect()
+    }
+
+    pub(crate) fn agrees_on(&self, other: &Self, bytes: ByteSet) -> bool {
+        self == other || bytes.iter().all(|byte| self.apply(byte) == other.apply(byte))
+    }
+}
+
+impl PartialEq for ByteMap {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0) || self.0 == other.0
+    }
+}
+
+impl Eq for ByteMap {}
+
+impl Ord for ByteMap {
+    fn cmp(&self, other: &Self) -> Ordering {
+        self.table().cmp(other.table())
+    }
+}
+
+impl PartialOrd for ByteMap {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl Hash for ByteMap {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        hasher.write_u64(self.0.0);
+    }
+}
+
+impl fmt::Debug for ByteMap {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.is_identity() {
+            true => formatter.write_str("copy"),
+            false => write!(formatter, "map#{:04x}", self.0.0 >> 48),
+        }
+    }
+}

@@ -1,0 +1,97 @@
+//! Limits on everything that a small program can make large.
+
+use std::fmt;
+
+use super::{Diagnostic, Severity, Span};
+
+macro_rules! limits {
+    ($($variant:ident, $name:literal, $default:expr, $counts:literal;)*) => {
+        /// One adjustable limit.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub(crate) enum Limit { $($variant,)* }
+
+        impl Limit {
+            pub(crate) const ALL: &[Self] = &[$(Self::$variant,)*];
+
+            /// The name in `--limit NAME=N`.
+            pub(crate) fn name(self) -> &'static str {
+                match self { $(Self::$variant => $name,)* }
+            }
+
+            pub(crate) fn default_value(self) -> u64 {
+                match self { $(Self::$variant => $default,)* }
+            }
+
+            /// What it counts, as a plural noun phrase.
+            pub(crate) fn counts(self) -> &'static str {
+                match self { $(Self::$variant => $counts,)* }
+            }
+        }
+    };
+}
+
+limits! {
+    SourceSize, "source-size", 16 << 20, "bytes in one source file";
+    Nesting, "nesting", 250, "levels of nesting";
+    Imports, "imports", 256, "imported files";
+    Repeat, "repeat", 10_000, "rounds in a counted repeat";
+    Expansion, "expansion", 1_000_000, "expressions once rules and repeats are written out";
+
+    IrStates, "ir-states", 400_000, "states in the automaton";
+
+    AnalysisSteps, "analysis-steps", 50_000_000, "steps of one analysis";
+    AnalysisSize, "analysis-size", 2_000_000, "configurations stored by one analysis";
+
+    UntwistStates, "untwist-states", 100_000, "states in the untwisted machine";
+
+    PlanStates, "plan-states", 100_000, "states in the generated code";
+    PlanSteps, "plan-steps", 40_000_000, "steps to plan the generated code";
+}
+
+/// The value of each limit.
+#[derive(Clone, Debug)]
+pub(crate) struct Limits([u64; Limit::ALL.len()]);
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self(std::array::from_fn(|index| Limit::ALL[index].default_value()))
+    }
+}
+
+impl Limits {
+    pub(crate) fn get(&self, limit: Limit) -> u64 {
+        self.0[limit as usize]
+    }
+
+    pub(crate) fn set(&mut self, limit: Limit, value: u64) {
+        self.0[limit as usize] = value;
+    }
+
+    pub(crate) fn check(&self, limit: Limit, used: usize) -> Result<(), LimitReached> {
+        let value = self.get(limit);
+        if used as u64 > value { Err(LimitReached { limit, value }) } else { Ok(()) }
+    }
+}
+
+/// A limit was passed, at this setting.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct LimitReached {
+    pub(crate) limit: Limit,
+    pub(crate) value: u64,
+}
+
+impl LimitReached {
+    /// The error to show, blaming the expression at `span`.
+    pub(crate) fn blame(self, span: Span) -> Diagnostic {
+        Diagnostic::new(Severity::Limit, self.to_string())
+            .label(span, "this needs more")
+            .note(format!("simplify it, or raise the limit with `--limit {}=N`", self.limit.name()))
+    }
+}
+
+impl fmt::Display for LimitReached {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { limit, value } = self;
+        write!(formatter, "limit `{}` reached: more than {value} {}", limit.name(), limit.counts())
+    }
+}

@@ -1,0 +1,215 @@
+//! A program with its names resolved: imports loaded, parameters substituted, regexes and
+//! shorthands written out. Expressions form a DAG, since each use of a rule shares its body.
+
+use std::ops::Index;
+use std::sync::Arc;
+
+use regex_syntax::hir::Look;
+
+use crate::base::{ByteSet, EventId, Letter, Span, index_type};
+
+index_type!(
+    /// An expression. Its operands, and the functions it calls, have smaller ids.
+    ExprId
+);
+index_type!(
+    /// One capture name of one `=>`. Every place that captures under the name has the same id.
+    CaptureId
+);
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Program {
+    pub(crate) exprs: Vec<Expr>,
+    pub(crate) captures: Vec<Named>,
+    pub(crate) events: Vec<Named>,
+    /// The main file's rules without parameters and its machines, in source order.
+    pub(crate) items: Vec<Item>,
+    pub(crate) tests: Vec<Test>,
+    pub(crate) asserts: Vec<Assert>,
+}
+
+/// Something that the source gives a name.
+#[derive(Clone, Debug)]
+pub(crate) struct Named {
+    pub(crate) name: String,
+    pub(crate) docs: String,
+    pub(crate) span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Item {
+    pub(crate) named: Named,
+    pub(crate) public: bool,
+    pub(crate) body: ExprId,
+    pub(crate) requirements: Vec<(Requirement, Span)>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Requirement {
+    Total,
+    Sequential,
+    OneWay,
+    Passes(u32),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Test {
+    pub(crate) subject: ExprId,
+    pub(crate) input: Vec<u8>,
+    /// `None` for `reject`.
+    pub(crate) expected: Option<Template>,
+    pub(crate) span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Assert {
+    pub(crate) left: ExprId,
+    pub(crate) right: ExprId,
+    pub(crate) span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Expr {
+    pub(crate) kind: ExprKind,
+    pub(crate) span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum ExprKind {
+    /// These bytes, copied. It may be empty.
+    Literal(Vec<u8>),
+    /// One byte of the set, copied.
+    Class(ByteSet),
+    /// `begin`, `end`, or a regex assertion other than a Unicode word boundary.
+    Look(Look),
+    Sequence(Vec<ExprId>),
+    /// The first alternative that lets the whole input match.
+    Choice(Vec<ExprId>),
+    /// Without a `max`, the body cannot match nothing.
+    Repeat {
+        body: ExprId,
+        min: u32,
+        max: Option<u32>,
+        greedy: bool,
+    },
+    /// `rev<body>`. The body cannot match nothing.
+    Reverse(ExprId),
+    Capture {
+        capture: CaptureId,
+        body: ExprId,
+    },
+    /// `~body`. Captures in the body still capture.
+    Drop(ExprId),
+    /// `&body` or `!body`. Only the parse counts: pipes and calls in the body cannot reject.
+    Lookahead {
+        body: ExprId,
+        negated: bool,
+    },
+    /// `body => template`, which owns `captures`.
+    Rewrite {
+        body: ExprId,
+        captures: Vec<CaptureId>,
+        template: Template,
+    },
+    /// `source |> function`. The function's whole input is the source's output.
+    Pipe {
+        source: ExprId,
+        function: ExprId,
+    },
+    /// Matches as `any*` does, then runs the machine on what it matched.
+    Machine(Arc<Machine>),
+}
+
+pub(crate) type Template = Vec<Part>;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Part {
+    pub(crate) kind: PartKind,
+    pub(crate) span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum PartKind {
+    Literal(Vec<u8>),
+    Capture(CaptureId),
+    Event(EventId),
+    Call { function: ExprId, argument: Template },
+    Byte(ByteExpr),
+}
+
+/// Integer arithmetic over captures that each hold exactly one byte.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum ByteExpr {
+    Integer(i64),
+    Capture(CaptureId),
+    Index { table: Arc<[u8]>, index: Box<ByteExpr> },
+    Binary { operator: Operator, left: Box<ByteExpr>, right: Box<ByteExpr> },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Operator {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Remainder,
+    And,
+    Or,
+    Xor,
+    ShiftLeft,
+    ShiftRight,
+}
+
+/// A two-way transducer, which starts in its first state.
+#[derive(Clone, Debug)]
+pub(crate) struct Machine {
+    pub(crate) named: Named,
+    pub(crate) states: Vec<MachineState>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct MachineState {
+    pub(crate) name: String,
+    pub(crate) arms: Vec<Arm>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Arm {
+    pub(crate) guard: Guard,
+    /// The template, worked out: for each byte of the guard, or once for a marker. Bytes on which
+    /// a call in the template rejects are left out of the guard.
+    pub(crate) output: ArmOutput,
+    pub(crate) action: Move,
+    pub(crate) span: Span,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Guard {
+    Begin,
+    End,
+    Bytes(ByteSet),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum ArmOutput {
+    Fixed(Vec<Letter>),
+    /// 256 words, indexed by the byte under the head.
+    PerByte(Vec<Vec<Letter>>),
+}
+
+/// What the head does next, and the index of the next state.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Move {
+    Left(usize),
+    Right(usize),
+    Stay(usize),
+    Accept,
+}
+
+impl Index<ExprId> for Program {
+    type Output = Expr;
+
+    fn index(&self, id: ExprId) -> &Expr {
+        &self.exprs[id.index()]
+    }
+}

@@ -1,0 +1,76 @@
+//! The one representation of rules and machines: an automaton that fills holes.
+//!
+//! Cut a run at an input position. The output is then `X0 □ X1 □ … □ Xm`: each *register* `Xi`
+//! was produced left of the cut, and each *hole* `□` will be produced right of it. A state fixes
+//! the number of holes, and a transition replaces each hole by a word of symbols and new holes.
+//! `u:any* => u u` has one state with two holes, and its loop fills each with `copy □`.
+//!
+//! Past and future are independent given the state, which is what makes every analysis finite.
+
+use std::ops::Index;
+
+use crate::base::{ByteMap, ByteSet, EventId, Letter, index_type};
+
+index_type!(StateId);
+
+/// A nondeterministic one-way automaton whose runs fill holes. Those that a stage hands on are
+/// trimmed: every state is on a path from a start to an ending.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Automaton {
+    pub(crate) starts: Vec<Start>,
+    pub(crate) states: Vec<State>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Start {
+    pub(crate) target: StateId,
+    /// The output before any input is read. It has no [`Item::Mapped`].
+    pub(crate) word: Word,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct State {
+    pub(crate) holes: usize,
+    pub(crate) transitions: Vec<Transition>,
+    /// The ways to end the input here: a word for each hole, of bytes and events only.
+    pub(crate) endings: Vec<Vec<Word>>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Transition {
+    pub(crate) bytes: ByteSet,
+    pub(crate) target: StateId,
+    /// A word for each hole of the source. Their holes, in order, are those of the target.
+    pub(crate) fills: Vec<Word>,
+}
+
+pub(crate) type Word = Vec<Item>;
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) enum Item {
+    Byte(u8),
+    Event(EventId),
+    /// The byte just read, through a table. Only the transition's bytes matter in the table.
+    Mapped(ByteMap),
+    Hole,
+}
+
+impl Item {
+    /// What this writes when `read` is the byte just read; `None` for a hole.
+    pub(crate) fn letter(&self, read: u8) -> Option<Letter> {
+        match self {
+            Self::Byte(byte) => Some(Letter::Byte(*byte)),
+            Self::Event(event) => Some(Letter::Event(*event)),
+            Self::Mapped(map) => Some(Letter::Byte(map.apply(read))),
+            Self::Hole => None,
+        }
+    }
+}
+
+impl Index<StateId> for Automaton {
+    type Output = State;
+
+    fn index(&self, id: StateId) -> &State {
+        &self.states[id.index()]
+    }
+}

@@ -1,0 +1,7 @@
+//! A compiler from string transformations to streaming Rust.
+
+mod base;
+
+mod hir;
+
+mod ir;
