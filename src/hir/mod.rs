@@ -1,12 +1,15 @@
 //! A program with its names resolved: imports loaded, parameters substituted, regexes and
 //! shorthands written out. Expressions form a DAG, since each use of a rule shares its body.
 
+mod byte_expr;
+
 use std::ops::Index;
 use std::sync::Arc;
 
 use regex_syntax::hir::Look;
 
 use crate::base::{ByteSet, EventId, Letter, Span, index_type};
+pub(crate) use byte_expr::ByteFault;
 
 index_type!(
     /// An expression. Its operands, and the functions it calls, have smaller ids.

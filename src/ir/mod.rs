@@ -7,9 +7,18 @@
 //!
 //! Past and future are independent given the state, which is what makes every analysis finite.
 
+mod display;
+mod minimize;
+mod run;
+mod shortest;
+mod trim;
+
 use std::ops::Index;
 
 use crate::base::{ByteMap, ByteSet, EventId, Letter, index_type};
+pub(crate) use display::Fills;
+pub(crate) use run::Run;
+pub(crate) use shortest::Shortest;
 
 index_type!(StateId);
 
@@ -53,6 +62,41 @@ pub(crate) enum Item {
     /// The byte just read, through a table. Only the transition's bytes matter in the table.
     Mapped(ByteMap),
     Hole,
+}
+
+pub(crate) fn count_holes(word: &[Item]) -> usize {
+    word.iter().filter(|item| matches!(item, Item::Hole)).count()
+}
+
+impl Automaton {
+    pub(crate) fn state_ids(&self) -> impl DoubleEndedIterator<Item = StateId> + use<> {
+        (0..self.states.len()).map(StateId::new)
+    }
+
+    /// Every transition, with its source.
+    pub(crate) fn transitions(&self) -> impl Iterator<Item = (StateId, &Transition)> {
+        self.state_ids().flat_map(|id| self[id].transitions.iter().map(move |step| (id, step)))
+    }
+}
+
+impl State {
+    pub(crate) fn can_end(&self) -> bool {
+        !self.endings.is_empty()
+    }
+
+    /// The transitions that can read `byte`.
+    pub(crate) fn reading(&self, byte: u8) -> impl Iterator<Item = &Transition> {
+        self.transitions.iter().filter(move |transition| transition.bytes.contains(byte))
+    }
+}
+
+impl From<Letter> for Item {
+    fn from(letter: Letter) -> Self {
+        match letter {
+            Letter::Byte(byte) => Self::Byte(byte),
+            Letter::Event(event) => Self::Event(event),
+        }
+    }
 }
 
 impl Item {

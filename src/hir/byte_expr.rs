@@ -1,0 +1,120 @@
+//! The arithmetic of `{ byte expressions }`.
+
+use std::fmt;
+
+use super::{ByteExpr, CaptureId, Operator};
+
+/// Why a byte expression has no byte for its value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum ByteFault {
+    NotAByte(i64),
+    Index { index: i64, length: usize },
+    DivisionByZero,
+    Shift(i64),
+    Overflow,
+}
+
+impl ByteExpr {
+    /// The byte that this stands for, given the byte in each capture.
+    pub(crate) fn evaluate(&self, captured: &dyn Fn(CaptureId) -> u8) -> Result<u8, ByteFault> {
+        let value = self.value(captured)?;
+        u8::try_from(value).map_err(|_| ByteFault::NotAByte(value))
+    }
+
+    /// Like [`Self::evaluate`], for an operand, which need not fit in a byte.
+    pub(crate) fn value(&self, captured: &dyn Fn(CaptureId) -> u8) -> Result<i64, ByteFault> {
+        match self {
+            Self::Integer(value) => Ok(*value),
+            Self::Capture(capture) => Ok(captured(*capture).into()),
+            Self::Index { table, index } => {
+                let index = index.value(captured)?;
+                let entry = usize::try_from(index).ok().and_then(|index| table.get(index));
+                entry
+                    .map(|&byte| byte.into())
+                    .ok_or(ByteFault::Index { index, length: table.len() })
+            }
+            Self::Binary { operator, left, right } => {
+                operator.apply(left.value(captured)?, right.value(captured)?)
+            }
+        }
+    }
+
+    /// The captures that this reads, each once, from left to right.
+    pub(crate) fn captures(&self) -> Vec<CaptureId> {
+        let (mut found, mut pending) = (Vec::new(), vec![self]);
+        while let Some(expr) = pending.pop() {
+            match expr {
+                Self::Capture(capture) if !found.contains(capture) => found.push(*capture),
+                Self::Capture(_) | Self::Integer(_) => {}
+                Self::Index { index, .. } => pending.push(index),
+                Self::Binary { left, right, .. } => pending.extend([&**right, &**left]),
+            }
+        }
+        found
+    }
+}
+
+impl Operator {
+    fn apply(self, left: i64, right: i64) -> Result<i64, ByteFault> {
+        let result = match self {
+            Self::Divide | Self::Remainder if right == 0 => return Err(ByteFault::DivisionByZero),
+            Self::ShiftLeft | Self::ShiftRight if !(0..64).contains(&right) => {
+                return Err(ByteFault::Shift(right));
+            }
+            Self::Add => left.checked_add(right),
+            Self::Subtract => left.checked_sub(right),
+            Self::Multiply => left.checked_mul(right),
+            Self::Divide => left.checked_div(right),
+            Self::Remainder => left.checked_rem(right),
+            Self::And => Some(left & right),
+            Self::Or => Some(left | right),
+            Self::Xor => Some(left ^ right),
+            Self::ShiftLeft => i64::try_from(i128::from(left) << right).ok(),
+            Self::ShiftRight => Some(left >> right),
+        };
+        result.ok_or(ByteFault::Overflow)
+    }
+}
+
+impl fmt::Display for ByteFault {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::NotAByte(value) => write!(formatter, "the value {value} is outside 0..=255"),
+            Self::Index { index, length } => {
+                write!(formatter, "index {index} is out of range for a constant of {length} bytes")
+            }
+            Self::DivisionByZero => formatter.write_str("division by zero"),
+            Self::Shift(amount) => write!(formatter, "a shift by {amount} is outside 0..=63"),
+            Self::Overflow => formatter.write_str("the arithmetic overflows 64 bits"),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn with_capture(operator: Operator, right: i64) -> ByteExpr {
+        let (left, right) = (ByteExpr::Capture(CaptureId(0)), ByteExpr::Integer(right));
+        ByteExpr::Binary { operator, left: Box::new(left), right: Box::new(right) }
+    }
+
+    #[test]
+    fn faults_name_their_cause() {
+        let on_200 = |operator, right| with_capture(operator, right).evaluate(&|_| 200);
+        assert_eq!(on_200(Operator::Add, 55), Ok(255));
+        assert_eq!(on_200(Operator::Add, 56), Err(ByteFault::NotAByte(256)));
+        assert_eq!(on_200(Operator::Remainder, 0), Err(ByteFault::DivisionByZero));
+        assert_eq!(on_200(Operator::ShiftRight, 64), Err(ByteFault::Shift(64)));
+        assert_eq!(on_200(Operator::ShiftLeft, 60), Err(ByteFault::Overflow));
+    }
+
+    #[test]
+    fn an_index_is_checked_at_both_ends() {
+        let index = Box::new(with_capture(Operator::Subtract, 1));
+        let expr = ByteExpr::Index { table: b"xy".as_slice().into(), index };
+        assert_eq!(expr.evaluate(&|_| 2), Ok(b'y'));
+        assert_eq!(expr.evaluate(&|_| 0), Err(ByteFault::Index { index: -1, length: 2 }));
+        assert_eq!(expr.evaluate(&|_| 3), Err(ByteFault::Index { index: 2, length: 2 }));
+    }
+}

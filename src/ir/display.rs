@@ -1,0 +1,59 @@
+//! Automata as text: a line for each start, transition and ending.
+
+use std::fmt;
+
+use super::{Automaton, Item, StateId, Word};
+
+/// Prints the words that fill a state's holes, with `_` for a new hole: `copy _, "ab" _`.
+pub(crate) struct Fills<'a>(pub(crate) &'a [Word]);
+
+impl fmt::Display for Fills<'_> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let words: Vec<String> = self.0.iter().map(|word| show_word(word)).collect();
+        formatter.write_str(&words.join(", "))
+    }
+}
+
+fn show_word(word: &[Item]) -> String {
+    let show = |run: &[Item]| match &run[0] {
+        Item::Byte(_) => {
+            let bytes = run.iter().filter_map(|item| match item {
+                Item::Byte(byte) => Some(*byte),
+                _ => None,
+            });
+            format!("\"{}\"", bytes.collect::<Vec<u8>>().escape_ascii())
+        }
+        Item::Event(event) => format!("@{}", event.0),
+        Item::Mapped(table) => format!("{table:?}"),
+        Item::Hole => "_".to_owned(),
+    };
+    let runs = word.chunk_by(|left, right| matches!((left, right), (Item::Byte(_), Item::Byte(_))));
+    match word {
+        [] => "\"\"".to_owned(),
+        _ => runs.map(show).collect::<Vec<_>>().join(" "),
+    }
+}
+
+impl fmt::Display for StateId {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "q{}", self.0)
+    }
+}
+
+impl fmt::Display for Automaton {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for start in &self.starts {
+            writeln!(formatter, "start -> {}: {}", start.target, show_word(&start.word))?;
+        }
+        for id in self.state_ids() {
+            for step in &self[id].transitions {
+                let (bytes, target, fills) = (step.bytes, step.target, Fills(&step.fills));
+                writeln!(formatter, "{}", format!("{id} {bytes} -> {target}: {fills}").trim_end())?;
+            }
+            for ending in &self[id].endings {
+                writeln!(formatter, "{}", format!("{id} end: {}", Fills(ending)).trim_end())?;
+            }
+        }
+        Ok(())
+    }
+}

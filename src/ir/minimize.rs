@@ -1,0 +1,189 @@
+//! Merges bisimilar states, and parallel transitions that differ only in their tables.
+//!
+//! Classes of states are split until the members of each have the same transitions, counted up to
+//! the class of the target. Only states with a successor that changed class are looked at again, so
+//! a long chain takes linear time.
+
+use std::hash::Hash;
+
+use rustc_hash::FxHashMap;
+
+use super::{Automaton, Item, Start, State, StateId, Transition, Word};
+use crate::base::{ByteMap, ByteSet};
+
+/// A transition, with its fills split into their shape and their tables.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
+struct Edge {
+    target: u32,
+    shape: u32,
+    bytes: ByteSet,
+    /// The identity outside `bytes`, so that tables that act alike are equal. Empty if all copy.
+    tables: Vec<ByteMap>,
+}
+
+/// Gives equal values equal numbers, counting from zero.
+fn number<T: Eq + Hash>(numbers: &mut FxHashMap<T, u32>, value: T) -> u32 {
+    let next = numbers.len() as u32;
+    *numbers.entry(value).or_insert(next)
+}
+
+impl Automaton {
+    /// The trimmed quotient by bisimulation. It has the same outputs on every input.
+    pub(crate) fn minimize(self) -> Self {
+        let mut automaton = self.trim();
+        for state in &mut automaton.states {
+            state.endings.sort();
+            state.endings.dedup();
+        }
+        let predecessors = automaton.predecessors();
+        let (edges, shapes) = take_edges(&mut automaton);
+        let classes = refine(&automaton, &edges, &predecessors);
+
+        let count = classes.iter().max().map_or(0, |&last| last as usize + 1);
+        let mut states: Vec<Option<State>> = vec![None; count];
+        for ((state, edges), &class) in automaton.states.into_iter().zip(&edges).zip(&classes) {
+            states[class as usize].get_or_insert_with(|| {
+                let mut edges = signature(edges, &classes);
+                edges.sort_by_key(|edge| edge.bytes.first());
+                State {
+                    transitions: edges.iter().map(|edge| edge.join(&shapes)).collect(),
+                    ..state
+                }
+            });
+        }
+        let mut starts: Vec<Start> = Vec::new();
+        for start in automaton.starts {
+            let start = Start { target: StateId(classes[start.target.index()]), ..start };
+            if !starts.contains(&start) {
+                starts.push(start);
+            }
+        }
+        Self { starts, states: states.into_iter().map(Option::unwrap_or_default).collect() }.trim()
+    }
+}
+
+/// Moves the transitions out, as each state's edges and the list of shapes that they refer to.
+fn take_edges(automaton: &mut Automaton) -> (Vec<Vec<Edge>>, Vec<Vec<Word>>) {
+    let mut numbers: FxHashMap<Vec<Word>, u32> = FxHashMap::default();
+    let mut split = |Transition { bytes, target, mut fills }| {
+        let mut tables: Vec<ByteMap> = Vec::new();
+        for item in fills.iter_mut().flatten() {
+            if let Item::Mapped(table) = item {
+                let table = std::mem::replace(table, ByteMap::identity());
+                tables.push(overlay(&table, bytes, &ByteMap::identity()));
+            }
+        }
+        if tables.iter().all(ByteMap::is_identity) {
+            tables = Vec::new();
+        }
+        Edge { target: target.0, shape: number(&mut numbers, fills), bytes, tables }
+    };
+    let states = automaton.states.iter_mut();
+    let edges = states.map(|state| state.transitions.drain(..).map(&mut split).collect()).collect();
+    let mut shapes = vec![Vec::new(); numbers.len()];
+    for (shape, index) in numbers {
+        shapes[index as usize] = shape;
+    }
+    (edges, shapes)
+}
+
+/// The table that is `inside` on `bytes` and `outside` elsewhere.
+fn overlay(inside: &ByteMap, bytes: ByteSet, outside: &ByteMap) -> ByteMap {
+    if inside.agrees_on(outside, bytes) {
+        return outside.clone();
+    }
+    ByteMap::new(|byte| if bytes.contains(byte) { inside } else { outside }.apply(byte))
+}
+
+/// The class of each state.
+fn refine(automaton: &Automaton, edges: &[Vec<Edge>], predecessors: &[Vec<StateId>]) -> Vec<u32> {
+    let mut kinds = FxHashMap::default();
+    let states = automaton.states.iter();
+    let mut classes: Vec<u32> =
+        states.map(|state| number(&mut kinds, (state.holes, &state.endings))).collect();
+    let mut sizes = vec![0; kinds.len()];
+    classes.iter().for_each(|&class| sizes[class as usize] += 1);
+
+    let mut stale: Vec<StateId> = automaton.state_ids().collect();
+    while !stale.is_empty() {
+        stale.retain(|state| sizes[classes[state.index()] as usize] > 1);
+        stale.sort_unstable_by_key(|&state| (classes[state.index()], state));
+        stale.dedup();
+        let mut leaving: Vec<Vec<StateId>> = Vec::new();
+        for members in stale.chunk_by(|a, b| classes[a.index()] == classes[b.index()]) {
+            let mut groups = group_by_signature(members, edges, &classes);
+            // The members that are not stale keep the class; failing those, the largest group.
+            if members.len() == sizes[classes[members[0].index()] as usize] {
+                groups.sort_by_key(Vec::len);
+                groups.pop();
+            }
+            leaving.append(&mut groups);
+        }
+        stale.clear();
+        for group in leaving {
+            sizes[classes[group[0].index()] as usize] -= group.len();
+            for state in &group {
+                classes[state.index()] = sizes.len() as u32;
+                stale.extend(&predecessors[state.index()]);
+            }
+            sizes.push(group.len());
+        }
+    }
+    classes
+}
+
+fn group_by_signature(
+    members: &[StateId],
+    edges: &[Vec<Edge>],
+    classes: &[u32],
+) -> Vec<Vec<StateId>> {
+    let mut numbers = FxHashMap::default();
+    let mut groups: Vec<Vec<StateId>> = Vec::new();
+    for &state in members {
+        let group = number(&mut numbers, signature(&edges[state.index()], classes)) as usize;
+        groups.resize(numbers.len(), Vec::new());
+        groups[group].push(state);
+    }
+    groups
+}
+
+/// A state's edges into classes, sorted, with the parallel ones merged.
+fn signature(edges: &[Edge], classes: &[u32]) -> Vec<Edge> {
+    let into_class = |edge: &Edge| Edge { target: classes[edge.target as usize], ..edge.clone() };
+    let mut edges: Vec<Edge> = edges.iter().map(into_class).collect();
+    edges.sort_unstable();
+    edges.dedup_by(|edge, kept| kept.absorb(edge));
+    edges
+}
+
+impl Edge {
+    fn table(&self, index: usize) -> ByteMap {
+        self.tables.get(index).cloned().unwrap_or_else(ByteMap::identity)
+    }
+
+    /// Adds the bytes of `other` to this edge, if one edge can do the work of both.
+    fn absorb(&mut self, other: &Self) -> bool {
+        if (self.target, self.shape) != (other.target, other.shape) {
+            return false;
+        }
+        let mut indices = 0..self.tables.len().max(other.tables.len());
+        let shared = self.bytes & other.bytes;
+        let merged = |index| overlay(&other.table(index), other.bytes, &self.table(index));
+        let tables = indices.clone().map(merged).collect();
+        let agree = indices.all(|index| self.table(index).agrees_on(&other.table(index), shared));
+        if agree {
+            self.tables = tables;
+            self.bytes |= other.bytes;
+        }
+        agree
+    }
+
+    fn join(&self, shapes: &[Vec<Word>]) -> Transition {
+        let mut fills = shapes[self.shape as usize].clone();
+        let mapped = fills.iter_mut().flatten().filter(|item| matches!(item, Item::Mapped(_)));
+        for (item, table) in mapped.zip(&self.tables) {
+            *item = Item::Mapped(table.clone());
+        }
+        Transition { bytes: self.bytes, target: StateId(self.target), fills }
+    }
+}
