@@ -95,6 +95,9 @@ pub(crate) enum ExprKind {
         max: Option<u32>,
         greedy: bool,
     },
+    /// A regex repeat whose body can match nothing. Matching starts at node 0 and takes the first
+    /// edge of each node that lets the whole input match.
+    Graph(Vec<Vec<Edge>>),
     /// `rev<body>`. The body cannot match nothing.
     Reverse(ExprId),
     Capture {
@@ -121,6 +124,14 @@ pub(crate) enum ExprKind {
     },
     /// Matches as `any*` does, then runs the machine on what it matched.
     Machine(Arc<Machine>),
+}
+
+/// Matches `body`, which only copies, then goes on at a node or, without one, leaves the graph.
+/// The body of an edge to a node cannot match nothing.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Edge {
+    pub(crate) body: ExprId,
+    pub(crate) target: Option<usize>,
 }
 
 pub(crate) type Template = Vec<Part>;
@@ -214,5 +225,11 @@ impl Index<ExprId> for Program {
 
     fn index(&self, id: ExprId) -> &Expr {
         &self.exprs[id.index()]
+    }
+}
+
+impl Program {
+    pub(crate) fn item(&self, name: &str) -> Option<&Item> {
+        self.items.iter().find(|item| item.named.name == name)
     }
 }
