@@ -5,3 +5,7 @@ mod base;
 mod hir;
 
 mod ir;
+
+mod analysis;
+
+mod untwist;

@@ -43,6 +43,7 @@ limits! {
     AnalysisSize, "analysis-size", 2_000_000, "configurations stored by one analysis";
 
     UntwistStates, "untwist-states", 100_000, "states in the untwisted machine";
+    AttArcs, "att-arcs", 10_000_000, "arcs in the AT&T export";
 
     PlanStates, "plan-states", 100_000, "states in the generated code";
     PlanSteps, "plan-steps", 40_000_000, "steps to plan the generated code";

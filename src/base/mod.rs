@@ -4,12 +4,14 @@ mod budget;
 mod byte_map;
 mod byte_set;
 mod diagnostic;
+mod digraph;
 mod limits;
 
 pub(crate) use budget::{Budget, Exhausted};
 pub(crate) use byte_map::ByteMap;
 pub(crate) use byte_set::ByteSet;
 pub(crate) use diagnostic::{Diagnostic, FileId, Severity, Span};
+pub(crate) use digraph::Digraph;
 pub(crate) use limits::{Limit, LimitReached, Limits};
 
 /// Declares an index type of its own for one kind of thing.

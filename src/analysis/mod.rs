@@ -1,0 +1,3 @@
+//! Exact decisions about the function of an automaton.
+
+pub(crate) mod sequential;

@@ -1,0 +1,134 @@
+//! Searches two runs on one input for different letters at one position of their first registers.
+//!
+//! One letter of each run is guessed and followed: through the holes until it is written, then
+//! through the registers until it is in the first. One counter holds how many more letters the first
+//! run has written left of its letter than the second. It stays bounded, since no loop is uneven
+//! and only the first register is unbounded.
+
+use rustc_hash::FxHashSet;
+
+use super::UndecidedChoice;
+use super::pairs::{Edge, Loops, ROOT};
+use crate::base::{Budget, Exhausted, Letter};
+use crate::ir::{Item, Word};
+
+/// Where a followed letter is: `2 * i` in register `i`, and `2 * i + 1` in the hole after it.
+type Place = usize;
+
+const SETTLED: Place = 0;
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Configuration {
+    pair: usize,
+    places: [Place; 2],
+    lead: i64,
+    /// The letter that has been written, while the other has not.
+    written: Option<Letter>,
+}
+
+/// One way for a followed letter to pass a step.
+struct Passage<'a> {
+    place: Place,
+    /// How many letters the step writes left of it.
+    left: i64,
+    /// The item that writes it, if this step does.
+    item: Option<&'a Item>,
+}
+
+fn passages(fills: &[Word], place: Place) -> Vec<Passage<'_>> {
+    let (mut left, mut holes, mut passages) = (0, 0, Vec::new());
+    for (hole, fill) in fills.iter().enumerate().take(place.div_ceil(2)) {
+        for item in fill {
+            let is_hole = *item == Item::Hole;
+            if 2 * hole + 1 == place {
+                let place = 2 * holes + usize::from(is_hole);
+                passages.push(Passage { place, left, item: (!is_hole).then_some(item) });
+            }
+            holes += usize::from(is_hole);
+            left += i64::from(!is_hole);
+        }
+    }
+    if place.is_multiple_of(2) {
+        passages.push(Passage { place: 2 * holes, left, item: None });
+    }
+    passages
+}
+
+/// The bytes worth reading on an edge, each with the letter that then waits for the other.
+fn readings(
+    edge: &Edge,
+    waiting: Option<Letter>,
+    items: [Option<&Item>; 2],
+) -> Vec<(Option<u8>, Option<Letter>)> {
+    let sample = edge.bytes.sample();
+    let mut bytes = [sample].into_iter().chain(edge.bytes.iter().map(Some));
+    let letter = |item: &Item, byte: Option<u8>| item.letter(byte.unwrap_or_default());
+    let found = |byte: Option<Option<u8>>| Vec::from_iter(byte.map(|byte| (byte, None)));
+    match (items, waiting) {
+        ([None, None], _) => vec![(sample, waiting)],
+        ([Some(first), Some(second)], _) if first == second => Vec::new(),
+        ([Some(first), Some(second)], _) => {
+            found(bytes.find(|&byte| letter(first, byte) != letter(second, byte)))
+        }
+        ([Some(item), _] | [_, Some(item)], Some(_)) => {
+            found(bytes.find(|&byte| letter(item, byte) != waiting))
+        }
+        // Whatever the other letter is, one of any two differs from it.
+        ([Some(item), _] | [_, Some(item)], None) => {
+            let other = bytes.find(|&byte| letter(item, byte) != letter(item, sample));
+            [sample].into_iter().chain(other).map(|byte| (byte, letter(item, byte))).collect()
+        }
+    }
+}
+
+/// Each configuration one edge later, with the byte read.
+fn successors(from: Configuration, edge: &Edge) -> Vec<(Configuration, Option<u8>)> {
+    let [firsts, seconds] = [0, 1].map(|run| passages(edge.fills[run], from.places[run]));
+    let mut successors = Vec::new();
+    for first in &firsts {
+        for second in &seconds {
+            let (places, lead) =
+                ([first.place, second.place], from.lead + first.left - second.left);
+            // A settled letter's position is final, and the other's can only grow.
+            if places[0] == SETTLED && lead < 0 || places[1] == SETTLED && lead > 0 {
+                continue;
+            }
+            for (byte, written) in readings(edge, from.written, [first.item, second.item]) {
+                successors.push((Configuration { pair: edge.target, places, lead, written }, byte));
+            }
+        }
+    }
+    successors
+}
+
+/// A mismatch that a writing loop can follow. No loop may be uneven.
+pub(super) fn find(
+    loops: &Loops,
+    budget: &mut Budget,
+) -> Result<Option<UndecidedChoice>, Exhausted> {
+    if !loops.can_fork() {
+        return Ok(None);
+    }
+    let start = Configuration { pair: ROOT, places: [1; 2], lead: 0, written: None };
+    let mut seen = FxHashSet::default();
+    // Each configuration, with the one that it came from and the byte read.
+    let mut found: Vec<(Configuration, usize, Option<u8>)> = vec![(start, 0, None)];
+    let mut index = 0;
+    while let Some(&(from, ..)) = found.get(index) {
+        if from.places == [SETTLED; 2] {
+            let back = std::iter::successors(Some(index), |&at| (at > 0).then(|| found[at].1));
+            let mut prefix: Vec<u8> = back.filter_map(|at| found[at].2).collect();
+            prefix.reverse();
+            return Ok(loops.choice_after(prefix, from.pair));
+        }
+        for (_, edge) in loops.pairs.edges_from(from.pair).filter(|(_, e)| loops.live[e.target]) {
+            let successors = successors(from, edge);
+            budget.spend(2 + successors.len())?;
+            let new = successors.into_iter().filter(|&(next, _)| seen.insert(next));
+            found.extend(new.map(|(next, byte)| (next, index, byte)));
+        }
+        budget.store(found.len())?;
+        index += 1;
+    }
+    Ok(None)
+}

@@ -1,0 +1,87 @@
+//! Decides whether a function is sequential: deterministic one-way, with a final output.
+//!
+//! The automaton must be untwisted: only its first register is unbounded. The function is then
+//! sequential exactly if the first registers of any two runs on the same input stay a bounded
+//! distance apart (Choffrut's twinning property). They drift apart in two ways only:
+//!
+//! 1. A loop that both runs can take writes more in one than in the other.
+//! 2. The registers differ at some position, and a loop that writes something can follow.
+//!
+//! Both are searched for in the graph of pairs of states. Neither search holds any output, so byte
+//! classes and the later registers stay symbolic, and runs that write the same bytes by different
+//! means do not count as diverging.
+
+mod mismatch;
+mod pairs;
+
+use crate::base::{Budget, Exhausted, Letter};
+use crate::ir::Automaton;
+use pairs::Pairs;
+
+/// How many pairs are explored before the first search. A part of the graph can already refute.
+const FIRST_PAIRS: usize = 1 << 10;
+
+/// A choice that stays open while output piles up: the outputs on `prefix`, `pumped` many times and
+/// either continuation part at one place, or differ in length, by ever more.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct UndecidedChoice {
+    pub(crate) prefix: Vec<u8>,
+    pub(crate) pumped: Vec<u8>,
+    pub(crate) continuations: [Vec<u8>; 2],
+}
+
+/// Why the function of an untwisted automaton is not sequential, or `None` if it is.
+pub(crate) fn undecided_choice(
+    automaton: &Automaton,
+    budget: &mut Budget,
+) -> Result<Option<UndecidedChoice>, Exhausted> {
+    let mut pairs = Pairs::new(automaton);
+    let mut size = FIRST_PAIRS;
+    loop {
+        let complete = pairs.explore(size, budget)?;
+        let loops = pairs.loops();
+        let choice = match loops.uneven() {
+            Some(choice) => Some(choice),
+            None => mismatch::find(&loops, budget)?,
+        };
+        if complete || choice.is_some() {
+            return Ok(choice);
+        }
+        size *= 16;
+    }
+}
+
+impl UndecidedChoice {
+    /// The input with so many turns of the loop, and continuation 0 or 1.
+    pub(crate) fn input(&self, turns: usize, continuation: usize) -> Vec<u8> {
+        [&self.prefix[..], &self.pumped.repeat(turns), &self.continuations[continuation]].concat()
+    }
+
+    /// Lines for a user: the choice in words, then two inputs with their outputs.
+    pub(crate) fn explain(&self, automaton: &Automaton) -> Vec<String> {
+        const TURNS: usize = 4;
+        let quote = |bytes: &[u8]| format!("\"{}\"", bytes.escape_ascii());
+        let [first, second] = self.continuations.each_ref().map(|rest| match rest.is_empty() {
+            true => "the end of the input".to_owned(),
+            false => quote(rest),
+        });
+        let start = match self.prefix.is_empty() {
+            true => String::new(),
+            false => format!("{} and ", quote(&self.prefix)),
+        };
+        let summary = format!(
+            "after {start}any number of {}, what to write for them depends on whether {first} or \
+             {second} follows",
+            quote(&self.pumped)
+        );
+        let example = |continuation| {
+            let input = self.input(TURNS, continuation);
+            let output = automaton.run(&input).into_iter().flatten().map(|letter| match letter {
+                Letter::Byte(byte) => byte.escape_ascii().to_string(),
+                Letter::Event(_) => "@".to_owned(),
+            });
+            format!("{} gives \"{}\"", quote(&input), output.collect::<String>())
+        };
+        vec![summary, example(0), example(1)]
+    }
+}

@@ -1,0 +1,130 @@
+//! Writes each periodic block from left to right.
+//!
+//! A *block* is the output between two neighbouring walls. If it is a factor of a repeated root,
+//! then only its first phase and its length matter, not the order in which its letters come. So a
+//! block that is under way gets one hole of its own, and each letter that belongs anywhere in the
+//! block is written at that hole as the next letter of the root.
+//!
+//! Nothing is guessed that the run does not determine. Each register and each hole is labelled with
+//! how its text fits the roots up to its first wall and after its last. At every step these give
+//! the phases at which the whole block fits, of which the least is taken, and the number of letters
+//! already written. The new net has one run for each old run, with the same output.
+
+use super::net::{Mark, Net, Side, Step, Token};
+use super::periods::{Fit, Periods, only_letter};
+use crate::base::{Budget, ByteSet, Exhausted};
+
+/// How a piece of output fits the roots.
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+struct Summary {
+    /// The text before the first wall, or all of it.
+    head: Fit,
+    /// The text after the last wall, if there is one.
+    tail: Option<Fit>,
+}
+
+impl Summary {
+    fn of(token: &Token, bytes: ByteSet, periods: &Periods) -> Self {
+        match token {
+            Token::Write(item) => Self { head: periods.fit(only_letter(item, bytes)), tail: None },
+            Token::Mark(Mark::Wall) => Self { head: Fit::Anywhere, tail: Some(Fit::Anywhere) },
+            _ => Self::default(),
+        }
+    }
+
+    fn append(&mut self, next: &Self) {
+        self.tail.as_mut().unwrap_or(&mut self.head).append(&next.head);
+        if next.tail.is_some() {
+            self.tail.clone_from(&next.tail);
+        }
+    }
+}
+
+/// The net that writes each block in order, or `None` if some block is not periodic.
+pub(super) fn straighten(
+    walled: &Net,
+    periods: &Periods,
+    budget: &mut Budget,
+) -> Result<Option<Net>, Exhausted> {
+    let summarise = |side: Side, pieces: &[Summary], step: &Step| {
+        side.fold(&step.word, &Summary::default(), |summary, flow| match flow.from {
+            Some(piece) => summary.append(&pieces[piece]),
+            None => summary.append(&Summary::of(flow.token, step.bytes, periods)),
+        })
+    };
+    let holes = walled.annotate(Side::Future, budget, |later: &Vec<Summary>, step| {
+        summarise(Side::Future, later, step)
+    })?;
+    let mut periodic = true;
+    let straight = holes.net.unfold(Side::Past, budget, |earlier: &Vec<Summary>, step| {
+        let (mut registers, mut holes) = (earlier.iter(), holes.label(step.target).iter().skip(1));
+        let summaries = step.word.iter().filter_map(|token| match token {
+            Token::Past => registers.next().cloned(),
+            Token::Future => holes.next().cloned(),
+            _ => Some(Summary::of(token, step.bytes, periods)),
+        });
+        let word = periodic.then(|| rewrite(&step.word, &Vec::from_iter(summaries), periods));
+        let word = word.flatten();
+        periodic = word.is_some();
+        Vec::from_iter(
+            word.map(|word| (step.with_word(word), summarise(Side::Past, earlier, step))),
+        )
+    })?;
+    Ok(periodic.then_some(straight.net))
+}
+
+/// The new word of a step, given a summary of each token.
+fn rewrite(word: &[Token], summaries: &[Summary], periods: &Periods) -> Option<Vec<Token>> {
+    let mut rewritten = Vec::new();
+    let mut previous: Option<usize> = None;
+    for end in (0..word.len()).filter(|&index| summaries[index].tail.is_some()) {
+        if let Some(start) = previous.replace(end) {
+            let (tokens, summaries) = (&word[start..=end], &summaries[start..=end]);
+            let inside = &tokens[1..tokens.len() - 1];
+            let is_wall = |token: &Token| *token == Token::Mark(Mark::Wall);
+            if inside.len() <= 1 && is_wall(&word[start]) && is_wall(&word[end]) {
+                // No gap here is covered.
+                rewritten.extend(inside.iter().filter(|t| !matches!(t, Token::Mark(_))).cloned());
+            } else if !(inside.is_empty() && (is_wall(&word[start]) || is_wall(&word[end]))) {
+                write_block(tokens, summaries, periods, &mut rewritten)?;
+            }
+        }
+        if matches!(word[end], Token::Past | Token::Future) {
+            rewritten.push(word[end].clone());
+        }
+    }
+    Some(rewritten)
+}
+
+/// Writes a step's share of a block. The first and last token hold the walls around it.
+fn write_block(
+    tokens: &[Token],
+    summaries: &[Summary],
+    periods: &Periods,
+    rewritten: &mut Vec<Token>,
+) -> Option<()> {
+    let fits = summaries[0].tail.iter().chain(summaries[1..].iter().map(|summary| &summary.head));
+    let fits_from =
+        |&start: &usize| fits.clone().try_fold(start, |at, fit| fit.after(at)).is_some();
+    let start = periods.phases().find(fits_from)?;
+    let (mut at, mut next) = (start, start);
+    for (token, fit) in tokens.iter().zip(fits) {
+        let after = fit.after(at)?;
+        if *token == Token::Past {
+            next = periods.advance(next, periods.distance(at, after));
+        }
+        at = after;
+    }
+
+    // The block has a hole of its own at each end of the step where it touches a piece. At the
+    // source, that hole lies between two registers: those around it, or new and empty ones.
+    let (at_source, at_target) = (tokens.contains(&Token::Past), tokens.contains(&Token::Future));
+    let is_register = |token: Option<&Token>| token == Some(&Token::Past);
+    rewritten.extend((at_source && !is_register(tokens.first())).then_some(Token::Past));
+    let letters = tokens.iter().filter(|token| matches!(token, Token::Write(_))).count();
+    let letter = |index| Token::Write(periods.letter(periods.advance(next, index)).into());
+    rewritten.extend((0..letters).map(letter));
+    rewritten.extend(at_target.then_some(Token::Future));
+    rewritten.extend((at_source && !is_register(tokens.last())).then_some(Token::Past));
+    Some(())
+}

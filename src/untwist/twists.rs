@@ -1,0 +1,154 @@
+//! Finds where an unbounded hole stands before an unbounded register, and marks the positions at
+//! which the inversions that this makes possible can begin and end.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::growth::{Feed, Growth};
+use super::net::{Mark, Net, NodeId, Side, Step, Token};
+use super::periods::Periods;
+use crate::base::{Budget, Exhausted};
+
+/// Where the marks go. Any choice gives a right result or none; each program has a `Letters`
+/// count that gives one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Marking {
+    /// At each end of a piece where a loop could add text. These are the paper's anchors if every
+    /// loop leaves the pieces in place, and they give the most natural machines.
+    Edges,
+    /// Around each letter that a loop can repeat. An inversion counts once it has this many marks
+    /// at each end, which skips the letters that only look repeatable.
+    Letters(usize),
+}
+
+impl Marking {
+    /// All markings, the cheapest first.
+    pub(super) fn all() -> impl Iterator<Item = Self> {
+        let counts = std::iter::successors(Some(1), |count| Some(count + 1 + count / 2));
+        [Self::Edges].into_iter().chain(counts.map(Self::Letters))
+    }
+
+    /// How many marks make the end of an inversion.
+    pub(super) fn count(self) -> usize {
+        match self {
+            Self::Edges => 1,
+            Self::Letters(count) => count,
+        }
+    }
+}
+
+/// The growth of a net's registers and holes, keeping only the feeds that lead to a twist.
+pub(super) struct Twists<'a> {
+    net: &'a Net,
+    past: Growth,
+    future: Growth,
+}
+
+impl<'a> Twists<'a> {
+    /// `None` if no unbounded hole ever stands before an unbounded register.
+    pub(super) fn find(net: &'a Net, budget: &mut Budget) -> Result<Option<Self>, Exhausted> {
+        let mut past = Growth::new(net, Side::Past, budget)?;
+        let mut future = Growth::new(net, Side::Future, budget)?;
+        let (mut registers, mut holes) = (Vec::new(), Vec::new());
+        for node in (0..net.nodes).map(NodeId::new) {
+            let first_hole = future.unbounded_at(node).next();
+            let Some((first, last)) = first_hole.zip(past.unbounded_at(node).last()) else {
+                continue;
+            };
+            let behind = past.unbounded_at(node).filter(|&register| register >= first);
+            registers.extend(behind.map(|register| past.pieces.id(node, register)));
+            let before = future.unbounded_at(node).filter(|&hole| hole <= last);
+            holes.extend(before.map(|hole| future.pieces.id(node, hole)));
+        }
+        if holes.is_empty() {
+            return Ok(None);
+        }
+        past.keep_feeds_of(registers);
+        future.keep_feeds_of(holes);
+        Ok(Some(Self { net, past, future }))
+    }
+
+    /// The periods that an inverted stretch of output can have, if it is periodic at all: all
+    /// traces of a strand then have one root, so one trace of each is enough.
+    pub(super) fn periods(&self, budget: &mut Budget) -> Result<Periods, Exhausted> {
+        let mut seen = FxHashSet::default();
+        let mut periods = Periods::default();
+        for feed in self.past.feeds.iter().filter(|feed| seen.insert((feed.strand, feed.leftward)))
+        {
+            let trace = self.past.trace(self.net, feed);
+            budget.spend(trace.len())?;
+            periods.add(&trace);
+        }
+        Ok(periods)
+    }
+
+    /// The net with openers in its holes and closers in its registers.
+    pub(super) fn marked(&self, marking: Marking) -> Net {
+        let places = |growth: &Growth| match marking {
+            Marking::Edges => growth.growing_edges(self.net),
+            Marking::Letters(_) => growth.feeding_letters(),
+        };
+        let (openers, closers) = (places(&self.future), places(&self.past));
+        let mark = |(index, step): (usize, &Step)| {
+            let mut word = Vec::new();
+            for gap in 0..=step.word.len() {
+                let has = |places: &Places, right| places.contains(&(index, gap, right));
+                // A mark hugs the token that it belongs to.
+                let order = [
+                    (has(&openers, true), Mark::Opener),
+                    (has(&closers, true), Mark::Closer),
+                    (has(&closers, false), Mark::Closer),
+                    (has(&openers, false), Mark::Opener),
+                ];
+                word.extend(order.iter().filter(|mark| mark.0).map(|mark| Token::Mark(mark.1)));
+                word.extend(step.word.get(gap).cloned());
+            }
+            step.with_word(word)
+        };
+        Net { nodes: self.net.nodes, steps: self.net.steps.iter().enumerate().map(mark).collect() }
+    }
+}
+
+/// Steps and gaps in their words, each with whether it belongs to the token on its left.
+type Places = FxHashSet<(usize, usize, bool)>;
+
+impl Growth {
+    pub(super) fn unbounded_at(&self, node: NodeId) -> impl Iterator<Item = usize> {
+        let pieces = self.pieces.of(node).enumerate();
+        pieces.filter(|&(_, id)| self.unbounded[id]).map(|(piece, _)| piece)
+    }
+
+    fn keep_feeds_of(&mut self, pieces: Vec<usize>) {
+        let leads_there = self.pieces.graph.reversed().reachable(pieces);
+        let strands = self.strands.iter().zip(leads_there);
+        let kept: FxHashMap<usize, bool> = strands.map(|(&strand, kept)| (strand, kept)).collect();
+        self.feeds.retain(|feed| kept[&feed.strand]);
+    }
+
+    fn feeding_letters(&self) -> Places {
+        let after = self.pieces.side == Side::Past;
+        let place = |feed: &Feed| (feed.step, feed.position + usize::from(after), after);
+        self.feeds.iter().map(place).collect()
+    }
+
+    fn growing_edges(&self, net: &Net) -> Places {
+        let side = self.pieces.side;
+        let fed: FxHashSet<_> =
+            self.feeds.iter().map(|feed| (feed.strand, feed.leftward)).collect();
+        let mut places = Places::default();
+        for (index, step) in net.steps.iter().enumerate() {
+            let strand = |piece| self.strands[self.pieces.id(side.ends(step).1, piece)];
+            for (position, flow) in side.flows(&step.word).enumerate() {
+                if *flow.token != side.separator() {
+                    continue;
+                }
+                if fed.contains(&(strand(flow.into - 1), false)) {
+                    places.insert((index, position, false));
+                }
+                if fed.contains(&(strand(flow.into), true)) {
+                    places.insert((index, position + 1, true));
+                }
+            }
+        }
+        places
+    }
+}

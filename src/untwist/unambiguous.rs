@@ -1,0 +1,46 @@
+//! Keeps one run for each input, so that passes that guess separately agree with each other.
+//!
+//! Each node is paired with the set of nodes that the same input reaches. Of the steps that lead
+//! from that set to one node on one byte, only the first is kept. A run is then determined from its
+//! end backward (Schützenberger's covering).
+
+use rustc_hash::FxHashMap;
+
+use super::net::{Net, NodeId, SINK, SOURCE, Side, Step};
+use crate::base::{Budget, ByteSet, Exhausted};
+
+/// What a set of nodes does on a class of bytes: the first step to each node, sorted by that node.
+type Move<'a> = (ByteSet, Vec<&'a Step>);
+
+impl Net {
+    pub(super) fn unambiguous(&self, budget: &mut Budget) -> Result<Self, Exhausted> {
+        let steps_from = self.steps_from(Side::Past);
+        let mut known: FxHashMap<Vec<NodeId>, Vec<Move>> = FxHashMap::default();
+        let unfolded = self.unfold(Side::Past, budget, |reached: &Vec<NodeId>, step| {
+            let moves = known.entry(reached.clone()).or_insert_with(|| {
+                let nodes = if reached.is_empty() { &[SOURCE][..] } else { reached };
+                let indices = nodes.iter().flat_map(|node| &steps_from[node.index()]);
+                moves(&indices.map(|&index| &self.steps[index]).collect::<Vec<_>>())
+            });
+            let keeps = |(_, steps): &&Move| steps.iter().any(|&first| std::ptr::eq(first, step));
+            let follow = |(bytes, steps): &Move| {
+                let targets = steps.iter().map(|step| step.target).filter(|&node| node != SINK);
+                (Step { bytes: *bytes, ..step.clone() }, targets.collect())
+            };
+            moves.iter().filter(keeps).map(follow).collect()
+        })?;
+        Ok(unfolded.net.simplified())
+    }
+}
+
+fn moves<'a>(steps: &[&'a Step]) -> Vec<Move<'a>> {
+    let classes = ByteSet::partition(steps.iter().map(|step| step.bytes));
+    let on_class = |class: ByteSet| {
+        let mut firsts = steps.to_vec();
+        firsts.retain(|step| step.bytes.intersects(class));
+        firsts.sort_by_key(|step| step.target);
+        firsts.dedup_by_key(|step| step.target);
+        (class, firsts)
+    };
+    classes.into_iter().map(on_class).collect()
+}

@@ -1,0 +1,73 @@
+//! Splits a net's nodes by something that is worked out along its runs, forward or backward.
+
+use std::hash::Hash;
+
+use rustc_hash::FxHashMap;
+
+use super::net::{Net, NodeId, Side, Step};
+use crate::base::{Budget, Exhausted, Limit};
+
+/// A net whose nodes are pairs of an older net's node and a label.
+pub(super) struct Unfolded<Label> {
+    pub(super) net: Net,
+    labels: Vec<(NodeId, Label)>,
+}
+
+impl<Label> Unfolded<Label> {
+    pub(super) fn label(&self, node: NodeId) -> &Label {
+        &self.labels[node.index()].1
+    }
+}
+
+impl Net {
+    /// Follows the flow of `side` from its terminal, which has the default label. For a label and a
+    /// step, `advance` lists the steps to take in its place, each with the next label. Leaving a
+    /// step out can leave nodes that lead nowhere.
+    pub(super) fn unfold<Label: Clone + Default + Eq + Hash>(
+        &self,
+        side: Side,
+        budget: &mut Budget,
+        mut advance: impl FnMut(&Label, &Step) -> Vec<(Step, Label)>,
+    ) -> Result<Unfolded<Label>, Exhausted> {
+        let (first, last) = side.terminals();
+        let steps_from = self.steps_from(side);
+        let mut labels = vec![(NodeId(0), Label::default()), (NodeId(1), Label::default())];
+        let mut numbers = FxHashMap::default();
+        let mut steps = Vec::new();
+        let mut from = first;
+        let mut next = labels.len();
+        while let Some((node, label)) = labels.get(from.index()).cloned() {
+            for &index in &steps_from[node.index()] {
+                let old = side.ends(&self.steps[index]).1;
+                budget.spend(1 + self.steps[index].word.len() / 2)?;
+                for (step, label) in advance(&label, &self.steps[index]) {
+                    budget.spend(4 + step.word.len())?;
+                    let into = match old == last {
+                        true => last,
+                        false => *numbers.entry((old, label)).or_insert_with_key(|key| {
+                            labels.push(key.clone());
+                            NodeId::new(labels.len() - 1)
+                        }),
+                    };
+                    let (source, target) = side.choose((from, into), (into, from));
+                    steps.push(Step { source, target, ..step });
+                }
+                budget.limits.check(Limit::UntwistStates, labels.len())?;
+                budget.store(steps.len())?;
+            }
+            from = NodeId::new(next);
+            next += 1;
+        }
+        Ok(Unfolded { net: Net { nodes: labels.len(), steps }, labels })
+    }
+
+    /// Unfolds by a label that each step determines, and changes no step.
+    pub(super) fn annotate<Label: Clone + Default + Eq + Hash>(
+        &self,
+        side: Side,
+        budget: &mut Budget,
+        mut advance: impl FnMut(&Label, &Step) -> Label,
+    ) -> Result<Unfolded<Label>, Exhausted> {
+        self.unfold(side, budget, |label, step| vec![(step.clone(), advance(label, step))])
+    }
+}
