@@ -2,7 +2,12 @@
 
 mod base;
 
+mod syntax;
+
 mod hir;
+
+mod eval;
+mod resolve;
 
 mod ir;
 

@@ -1,0 +1,13 @@
+//! The standard library, built into the compiler.
+
+macro_rules! modules {
+    ($($name:literal,)*) => {
+        /// Each module's name and source.
+        pub(crate) const LIBRARY: &[(&str, &str)] =
+            &[$(($name, include_str!(concat!("../../std-lib/", $name, ".tdx"))),)*];
+    };
+}
+
+modules! {
+    "ascii",
+}

@@ -1,0 +1,153 @@
+//! Syntax trees to a [`Program`]: loads imports, looks up names, substitutes parameters and
+//! writes out regexes.
+//!
+//! Resolving an expression gives `None` once an error has been reported in it. Its neighbours are
+//! still resolved, so one run reports many errors and none that merely follows from another.
+
+mod expression;
+mod facts;
+mod items;
+mod library;
+mod machine;
+mod modules;
+mod names;
+mod nullable_repeat;
+mod regex;
+mod template;
+#[cfg(test)]
+pub(crate) mod testing;
+mod unicode;
+
+use std::path::Path;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::base::{Diagnostic, EventId, Limit, Limits, Severity, Span};
+use crate::hir::{ExprId, Program};
+use crate::syntax::Sources;
+use facts::Facts;
+pub(crate) use library::LIBRARY;
+use modules::{DefinitionId, Module};
+pub(crate) use names::did_you_mean;
+
+/// Where the main file comes from.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Root<'a> {
+    File(&'a Path),
+    /// A module of the standard library.
+    Library(&'a str),
+    /// Whole items, with the name to show in messages and the folder that imports start from.
+    Text {
+        name: &'a str,
+        text: &'a str,
+        folder: &'a Path,
+    },
+    /// An expression, or whole items, from the command line.
+    Inline(&'a str),
+}
+
+/// The program, unless there are errors, and every error and warning in source order.
+pub(crate) fn resolve(
+    root: Root,
+    sources: &mut Sources,
+    limits: &Limits,
+) -> (Option<Program>, Vec<Diagnostic>) {
+    let mut resolver = Resolver::new(sources, limits);
+    if let Some(main) = resolver.load_root(root) {
+        resolver.main_module(main);
+    }
+    let Resolver { program, mut diagnostics, .. } = resolver;
+    diagnostics.sort_by_key(|diagnostic| diagnostic.labels.first().map(|label| label.0));
+    let sound = diagnostics.iter().all(|diagnostic| diagnostic.severity < Severity::Error);
+    (sound.then_some(program), diagnostics)
+}
+
+/// A rule with a value for each parameter.
+type Instance = (DefinitionId, Vec<Option<ExprId>>);
+
+struct Resolver<'a> {
+    sources: &'a mut Sources,
+    limits: &'a Limits,
+    program: Program,
+    /// What is known of each expression of the program.
+    facts: Vec<Facts>,
+    modules: Vec<Module>,
+    instances: FxHashMap<Instance, Option<ExprId>>,
+    regexes: FxHashMap<Span, Option<ExprId>>,
+    events: FxHashMap<DefinitionId, EventId>,
+    event_names: FxHashSet<String>,
+    /// The rules being resolved, outermost first, each with the place that uses it.
+    active: Vec<(DefinitionId, Span)>,
+    depth: usize,
+    work: usize,
+    /// Set once a limit is reached, after which nothing more is resolved.
+    exhausted: bool,
+    diagnostics: Vec<Diagnostic>,
+    reported: FxHashSet<(Option<Span>, String)>,
+}
+
+impl<'a> Resolver<'a> {
+    fn new(sources: &'a mut Sources, limits: &'a Limits) -> Self {
+        let (program, facts, modules, instances, regexes, events, event_names) = Default::default();
+        let (active, depth, work, exhausted, diagnostics, reported) = Default::default();
+        Self {
+            sources,
+            limits,
+            program,
+            facts,
+            modules,
+            instances,
+            regexes,
+            events,
+            event_names,
+            active,
+            depth,
+            work,
+            exhausted,
+            diagnostics,
+            reported,
+        }
+    }
+
+    /// Reports a fault once, however many times its rule is instantiated.
+    fn report(&mut self, diagnostic: Diagnostic) {
+        let key = (diagnostic.labels.first().map(|label| label.0), diagnostic.message.clone());
+        if !self.exhausted && self.reported.insert(key) {
+            self.exhausted = diagnostic.severity == Severity::Limit;
+            self.diagnostics.push(diagnostic);
+        }
+    }
+
+    fn fail<T>(&mut self, error: Diagnostic) -> Option<T> {
+        self.report(error);
+        None
+    }
+
+    fn check(&mut self, limit: Limit, used: usize, span: Span) -> Option<()> {
+        match self.limits.check(limit, used) {
+            Ok(()) => (!self.exhausted).then_some(()),
+            Err(reached) => self.fail(reached.blame(span)),
+        }
+    }
+
+    /// Counts work, in units of about one expression.
+    fn spend(&mut self, amount: usize, span: Span) -> Option<()> {
+        self.work = self.work.saturating_add(amount);
+        self.check(Limit::Expansion, self.work, span)
+    }
+
+    /// Runs `resolve` one level deeper.
+    fn nested<T>(&mut self, span: Span, resolve: impl FnOnce(&mut Self) -> Option<T>) -> Option<T> {
+        self.check(Limit::Nesting, self.depth, span)?;
+        self.spend(1, span)?;
+        self.depth += 1;
+        let resolved = resolve(self);
+        self.depth -= 1;
+        resolved
+    }
+}
+
+/// Collects every result, without stopping at the first failure as `collect` would.
+fn all<T>(results: impl Iterator<Item = Option<T>>) -> Option<Vec<T>> {
+    results.collect::<Vec<_>>().into_iter().collect()
+}

@@ -1,0 +1,22 @@
+//! Programs from source text, for tests.
+
+use std::path::Path;
+
+use super::{Root, resolve};
+use crate::base::{Diagnostic, Limits};
+use crate::hir::Program;
+use crate::syntax::Sources;
+
+pub(crate) fn try_program(text: &str) -> Result<Program, Vec<Diagnostic>> {
+    let root = Root::Text { name: "test.tdx", text, folder: Path::new("") };
+    let (program, diagnostics) = resolve(root, &mut Sources::default(), &Limits::default());
+    program.ok_or(diagnostics)
+}
+
+#[track_caller]
+pub(crate) fn program(text: &str) -> Program {
+    match try_program(text) {
+        Ok(program) => program,
+        Err(errors) => panic!("{text}\ndoes not resolve: {errors:#?}"),
+    }
+}

@@ -1,0 +1,179 @@
+//! A source file as it was written.
+
+use crate::base::Span;
+use crate::hir::Operator;
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct File {
+    pub(crate) imports: Vec<Import>,
+    pub(crate) definitions: Vec<Definition>,
+    pub(crate) tests: Vec<Test>,
+    pub(crate) asserts: Vec<Assert>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Name {
+    pub(crate) text: String,
+    pub(crate) span: Span,
+}
+
+/// `modules::name`.
+#[derive(Clone, Debug)]
+pub(crate) struct Path {
+    pub(crate) modules: Vec<Name>,
+    pub(crate) name: Name,
+    pub(crate) span: Span,
+}
+
+impl Path {
+    /// The name, if no module comes before it.
+    pub(crate) fn plain(&self) -> Option<&str> {
+        self.modules.is_empty().then_some(&self.name.text)
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Literal {
+    pub(crate) bytes: Vec<u8>,
+    /// Written `r"…"`, which is a regex wherever a pattern is expected.
+    pub(crate) raw: bool,
+    pub(crate) span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Import {
+    pub(crate) source: ImportSource,
+    pub(crate) alias: Option<Name>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum ImportSource {
+    File(Literal),
+    Library(Path),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Definition {
+    pub(crate) name: Name,
+    pub(crate) public: bool,
+    pub(crate) docs: String,
+    pub(crate) requirements: Vec<Requirement>,
+    pub(crate) kind: DefinitionKind,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum DefinitionKind {
+    Rule { parameters: Vec<Name>, body: Expr },
+    Machine(Vec<State>),
+    Constant(Literal),
+    Event,
+}
+
+/// One entry of `#[require(…)]`.
+#[derive(Clone, Debug)]
+pub(crate) struct Requirement {
+    pub(crate) name: Name,
+    pub(crate) value: Option<i64>,
+    pub(crate) span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Test {
+    pub(crate) subject: Reference,
+    pub(crate) input: Literal,
+    /// `None` for `reject`.
+    pub(crate) expected: Option<Template>,
+    pub(crate) span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Assert {
+    pub(crate) left: Expr,
+    pub(crate) right: Expr,
+    pub(crate) span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct State {
+    pub(crate) name: Name,
+    pub(crate) arms: Vec<Arm>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Arm {
+    pub(crate) guard: Expr,
+    pub(crate) template: Template,
+    pub(crate) movement: Move,
+    pub(crate) span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Move {
+    Left(Name),
+    Right(Name),
+    Stay(Name),
+    Accept(Span),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Expr {
+    pub(crate) kind: ExprKind,
+    pub(crate) span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum ExprKind {
+    Literal(Literal),
+    Reference(Reference),
+    Sequence(Vec<Expr>),
+    Choice(Vec<Expr>),
+    Repeat { body: Box<Expr>, min: u64, max: Option<u64>, greedy: bool },
+    Capture { name: Name, body: Box<Expr> },
+    Drop(Box<Expr>),
+    Lookahead { body: Box<Expr>, negated: bool },
+    Rewrite { body: Box<Expr>, template: Template },
+    Pipe { source: Box<Expr>, function: Box<Expr> },
+}
+
+/// `path<arguments>`.
+#[derive(Clone, Debug)]
+pub(crate) struct Reference {
+    pub(crate) path: Path,
+    pub(crate) arguments: Vec<Expr>,
+    pub(crate) span: Span,
+}
+
+pub(crate) type Template = Vec<Part>;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Part {
+    pub(crate) kind: PartKind,
+    pub(crate) span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum PartKind {
+    Literal(Literal),
+    /// A capture, a constant or a parameter.
+    Value(Reference),
+    Event(Path),
+    Call {
+        function: Reference,
+        argument: Template,
+    },
+    Byte(Arithmetic),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Arithmetic {
+    Integer(i64),
+    Value(Operand),
+    Index { table: Operand, index: Box<Arithmetic> },
+    Binary { operator: Operator, left: Box<Arithmetic>, right: Box<Arithmetic> },
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Operand {
+    Literal(Literal),
+    Path(Path),
+}

@@ -1,0 +1,106 @@
+//! Parses a file item by item, resuming at the next item after an error.
+
+use pest::Parser;
+
+use super::ast::{Definition, DefinitionKind, File, Name};
+use super::build::Builder;
+use super::grammar::{Grammar, Pair, Rule};
+use super::{Sources, mistakes, scan};
+use crate::base::{Diagnostic, FileId, Limit, LimitReached, Limits, Span};
+
+/// Past this many syntax errors, the file is probably not a program at all.
+const MOST_ERRORS: usize = 20;
+
+pub(crate) fn parse_file(
+    sources: &Sources,
+    file: FileId,
+    limits: &Limits,
+) -> Result<File, Vec<Diagnostic>> {
+    let text = sources.text(file);
+    let mut builder = Builder::new(file, limits);
+    check_tokens(text, &builder, limits)?;
+    let mut offset = 0;
+    while builder.errors.len() < MOST_ERRORS {
+        let gap = parse(Rule::gap, &text[offset..]).expect("a gap may be empty");
+        offset += gap.as_str().len();
+        builder.gap(gap);
+        if offset == text.len() {
+            break;
+        }
+        builder.offset = offset;
+        match parse(Rule::item, &text[offset..]) {
+            Ok(item) => {
+                offset += item.as_str().len();
+                builder.item(item);
+            }
+            Err(error) => {
+                let (diagnostic, at) = mistakes::explain(text, file, offset, &error);
+                builder.skip_item(diagnostic);
+                offset = next_item(text, offset, at);
+            }
+        }
+    }
+    builder.finish()
+}
+
+/// Parses the text of `-e`: an expression, which becomes `pub rule main`, or else whole items.
+pub(crate) fn parse_inline(
+    sources: &Sources,
+    file: FileId,
+    limits: &Limits,
+) -> Result<File, Vec<Diagnostic>> {
+    let text = sources.text(file);
+    let mut builder = Builder::new(file, limits);
+    check_tokens(text, &builder, limits)?;
+    let gap = parse(Rule::gap, text).expect("a gap may be empty").as_str().len();
+    if starts_item(&text[gap..]) {
+        return parse_file(sources, file, limits);
+    }
+    let whole = parse(Rule::lone_expression, text)
+        .map_err(|error| vec![mistakes::explain(text, file, 0, &error).0])?;
+    let body = builder.expr(whole.into_inner().next().expect("the expression comes first"), 0);
+    let main = Definition {
+        name: Name { text: "main".to_owned(), span: body.span },
+        public: true,
+        docs: String::new(),
+        requirements: Vec::new(),
+        kind: DefinitionKind::Rule { parameters: Vec::new(), body },
+    };
+    Ok(File { definitions: vec![main], ..builder.finish()? })
+}
+
+fn parse(rule: Rule, text: &str) -> Result<Pair<'_>, pest::error::Error<Rule>> {
+    Ok(Grammar::parse(rule, text)?.next().expect("a rule that matches gives a pair"))
+}
+
+/// Refuses what would make the parser recurse without bound.
+fn check_tokens(text: &str, builder: &Builder, limits: &Limits) -> Result<(), Vec<Diagnostic>> {
+    let span = |start: usize, length: usize| -> Span { builder.span_of(start..start + length) };
+    limits.check(Limit::SourceSize, text.len()).map_err(|size| vec![size.blame(span(0, 0))])?;
+    let value = limits.get(Limit::Nesting);
+    if let Some(at) = scan::too_deep(text, value) {
+        return Err(vec![LimitReached { limit: Limit::Nesting, value }.blame(span(at.start, 1))]);
+    }
+    match scan::tokens(text, 0).last() {
+        Some(last) if last.kind == scan::Kind::UnclosedComment => Err(vec![
+            Diagnostic::error("this comment is never closed")
+                .label(span(last.range.start, 2), "")
+                .note("comments nest, so each `/*` needs a `*/` of its own"),
+        ]),
+        _ => Ok(()),
+    }
+}
+
+fn starts_item(text: &str) -> bool {
+    // A short window keeps each failure cheap: pest copies the whole line into its error.
+    let window = (0..=text.len().min(256)).rfind(|&end| text.is_char_boundary(end));
+    parse(Rule::recovery_point, &text[..window.unwrap_or(0)]).is_ok()
+}
+
+/// Where to resume after the item at `start` failed to parse at `error`.
+fn next_item(text: &str, start: usize, error: usize) -> usize {
+    scan::tokens(text, start)
+        .map(|token| token.range.start)
+        .find(|&at| at > start && at >= error && starts_item(&text[at..]))
+        .unwrap_or(text.len())
+}

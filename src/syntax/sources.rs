@@ -1,0 +1,102 @@
+//! The text of every file that a compilation has loaded.
+
+use std::fs;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+use codespan_reporting::files::{self, Files, SimpleFile};
+
+use super::encoding::{self, Undecodable};
+use crate::base::{Diagnostic, FileId, Limit, LimitReached, Limits, Span};
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Sources {
+    files: Vec<SourceFile>,
+}
+
+#[derive(Clone, Debug)]
+struct SourceFile {
+    text: SimpleFile<String, String>,
+    path: Option<PathBuf>,
+}
+
+impl Sources {
+    /// Adds text that comes from no file.
+    pub(crate) fn add(&mut self, name: &str, text: &str) -> FileId {
+        self.push(name.to_owned(), text.to_owned(), None)
+    }
+
+    /// Reads and decodes a file. The outer error is one of I/O, the inner one of content.
+    pub(crate) fn read(
+        &mut self,
+        path: &Path,
+        limits: &Limits,
+    ) -> io::Result<Result<FileId, Diagnostic>> {
+        let mut bytes = Vec::new();
+        // Spans are 32 bits wide, and decoding can triple a file's length.
+        let most = limits.get(Limit::SourceSize).min(u64::from(u32::MAX / 4));
+        fs::File::open(path)?.take(most + 1).read_to_end(&mut bytes)?;
+        let mut push = |text| self.push(path.display().to_string(), text, Some(path.to_owned()));
+        if bytes.len() as u64 > most {
+            let start = Span { file: push(String::new()), start: 0, end: 0 };
+            let reached = LimitReached { limit: Limit::SourceSize, value: most };
+            return Ok(Err(reached.blame(start)));
+        }
+        Ok(match encoding::decode(&bytes) {
+            Ok(text) => Ok(push(text)),
+            Err(Undecodable { text, at, cause, repair }) => {
+                let span = Span { file: push(text), start: at.start as u32, end: at.end as u32 };
+                Err(Diagnostic::error(cause).label(span, "").note(repair))
+            }
+        })
+    }
+
+    fn push(&mut self, name: String, text: String, path: Option<PathBuf>) -> FileId {
+        self.files.push(SourceFile { text: SimpleFile::new(name, text), path });
+        FileId::new(self.files.len() - 1)
+    }
+
+    pub(crate) fn text(&self, file: FileId) -> &str {
+        self.files[file.index()].text.source()
+    }
+
+    /// The text that a span covers.
+    pub(crate) fn excerpt(&self, span: Span) -> &str {
+        &self.text(span.file)[span.start as usize..span.end as usize]
+    }
+
+    pub(crate) fn path(&self, file: FileId) -> Option<&Path> {
+        self.files[file.index()].path.as_deref()
+    }
+
+    /// Every file that was read from disk.
+    pub(crate) fn paths(&self) -> impl Iterator<Item = &Path> {
+        self.files.iter().filter_map(|file| file.path.as_deref())
+    }
+}
+
+impl<'a> Files<'a> for Sources {
+    type FileId = FileId;
+    type Name = &'a str;
+    type Source = &'a str;
+
+    fn name(&'a self, file: FileId) -> Result<&'a str, files::Error> {
+        Ok(self.files[file.index()].text.name())
+    }
+
+    fn source(&'a self, file: FileId) -> Result<&'a str, files::Error> {
+        Ok(self.text(file))
+    }
+
+    fn line_index(&'a self, file: FileId, offset: usize) -> Result<usize, files::Error> {
+        self.files[file.index()].text.line_index((), offset)
+    }
+
+    fn line_range(
+        &'a self,
+        file: FileId,
+        line: usize,
+    ) -> Result<std::ops::Range<usize>, files::Error> {
+        self.files[file.index()].text.line_range((), line)
+    }
+}
