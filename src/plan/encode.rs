@@ -1,0 +1,197 @@
+//! The plan as the data that the runtime's table machine executes.
+
+use std::hash::Hash;
+
+use rustc_hash::FxHashMap;
+
+use super::{Base, Kernel, Layout, Op, Piece, Plan, Position, Regroup, State};
+use crate::base::{ByteMap, ByteSet};
+use crate::runtime::{Instruction, Tables, opcode};
+
+/// A search that stops more often than this is slower than the table's own loop.
+const DENSEST_SEARCH: f64 = 0.2;
+
+/// Numbers distinct values in order of appearance.
+pub(crate) struct Catalog<T> {
+    pub(crate) values: Vec<T>,
+    ids: FxHashMap<T, usize>,
+}
+
+impl<T> Default for Catalog<T> {
+    fn default() -> Self {
+        Self { values: Vec::new(), ids: FxHashMap::default() }
+    }
+}
+
+impl<T: Clone + Eq + Hash> Catalog<T> {
+    pub(crate) fn id(&mut self, value: T) -> usize {
+        *self.ids.entry(value).or_insert_with_key(|value| {
+            self.values.push(value.clone());
+            self.values.len() - 1
+        })
+    }
+}
+
+impl Catalog<ByteMap> {
+    /// The number of a table, or none for the identity.
+    pub(crate) fn table(&mut self, map: &ByteMap) -> Option<usize> {
+        (!map.is_identity()).then(|| self.id(map.clone()))
+    }
+}
+
+/// The arguments of the runtime's `Class::new` that make `bytes` quickest to test.
+pub(crate) fn class_ranges(bytes: ByteSet) -> (Vec<u8>, bool) {
+    let negated = bytes.len() > 128;
+    let ranges = if negated { !bytes } else { bytes }.ranges();
+    (ranges.into_iter().flat_map(|range| [*range.start(), *range.end()]).collect(), negated)
+}
+
+/// A kernel whose states and tables have their numbers in the encoding.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(crate) enum EncodedKernel {
+    Search(super::Search),
+    Sieve { sieve: super::Sieve, side: usize, other: usize },
+    Encode { bits: usize, map: usize },
+    Decode { bits: usize, map: usize },
+}
+
+impl EncodedKernel {
+    /// The kernel of state `id`, where state `n` is called `n * stride`.
+    pub(crate) fn new(kernel: &Kernel, id: usize, stride: usize, maps: &mut Catalog<ByteMap>) -> Self {
+        let mut map = |table: &[u8]| {
+            maps.id(ByteMap::new(|byte| table.get(usize::from(byte)).copied().unwrap_or(byte)))
+        };
+        match kernel {
+            Kernel::Search(search) => Self::Search(search.clone()),
+            Kernel::Sieve(sieve) => {
+                let side = usize::from(sieve.states[0] != id);
+                Self::Sieve { sieve: sieve.clone(), side, other: sieve.states[1 - side] * stride }
+            }
+            Kernel::Regroup(Regroup::Encode { bits, alphabet }) => {
+                Self::Encode { bits: *bits as usize, map: map(alphabet) }
+            }
+            Kernel::Regroup(Regroup::Decode { bits, values }) => {
+                Self::Decode { bits: *bits as usize, map: map(values) }
+            }
+        }
+    }
+}
+
+/// The owned form of the runtime's [`Tables`], which documents the fields.
+#[derive(Default)]
+pub(crate) struct Encoded {
+    pub(crate) columns: Vec<u8>,
+    pub(crate) rows: Vec<u8>,
+    pub(crate) code: Vec<u8>,
+    pub(crate) text: Vec<u8>,
+    /// Each with the table of the pending span, if there is one.
+    pub(crate) layouts: Catalog<(Layout, Option<Option<usize>>)>,
+    pub(crate) expected: Vec<String>,
+    pub(crate) kernels: Catalog<EncodedKernel>,
+    pub(crate) maps: Catalog<ByteMap>,
+}
+
+impl Plan {
+    pub(crate) fn encode(&self) -> Encoded {
+        let mut sets = Catalog::default();
+        self.states.iter().flat_map(|state| &state.arms).for_each(|arm| _ = sets.id(arm.bytes));
+        let classes = ByteSet::partition(sets.values.into_iter().chain([ByteSet::ALL]));
+        let firsts: ByteSet = classes.iter().filter_map(ByteSet::first).collect();
+        let stride = Tables::HEADER + classes.len();
+        let mut encoded = Encoded { columns: vec![0; 256], ..Encoded::default() };
+        for (column, class) in classes.iter().enumerate() {
+            class.iter().for_each(|byte| encoded.columns[usize::from(byte)] = column as u8);
+        }
+        let (mut lists, mut expected) = (FxHashMap::default(), FxHashMap::default());
+        for (id, state) in self.states.iter().enumerate() {
+            let mut code = |encoded: &mut Encoded, ops, target| {
+                *lists.entry((ops, target)).or_insert_with(|| encoded.add_code(ops, target * stride))
+            };
+            let mut row = vec![Tables::NONE; stride];
+            let pending = state.pending.as_ref().map(|map| encoded.maps.table(map));
+            row[0] = encoded.layouts.id((state.layout.clone(), pending)) as u32;
+            row[1] = *expected.entry((state.accepted_bytes(), state.ending.is_some())).or_insert_with(|| {
+                encoded.expected.push(state.expected());
+                encoded.expected.len() as u32 - 1
+            });
+            if let Some(kernel) = worthwhile_kernel(state) {
+                let kernel = EncodedKernel::new(kernel, id, stride, &mut encoded.maps);
+                row[2] = encoded.kernels.id(kernel) as u32;
+            }
+            if let Some(ops) = &state.ending {
+                row[3] = code(&mut encoded, &ops[..], 0);
+            }
+            for arm in &state.arms {
+                // Only an entry that leaves the inner loop gets a kernel run.
+                let entry = match arm.ops.is_empty() && worthwhile_kernel(&self.states[arm.target]).is_none() {
+                    true => (arm.target * stride) as u32,
+                    false => Tables::CODE + code(&mut encoded, &arm.ops[..], arm.target),
+                };
+                for byte in (arm.bytes & firsts).iter() {
+                    row[Tables::HEADER + usize::from(encoded.columns[usize::from(byte)])] = entry;
+                }
+            }
+            encoded.rows.extend(row.into_iter().flat_map(u32::to_le_bytes));
+        }
+        encoded.text.extend([0; 16]);
+        encoded
+    }
+}
+
+fn worthwhile_kernel(state: &State) -> Option<&Kernel> {
+    let dense = |kernel: &Kernel| matches!(kernel, Kernel::Search(search) if search.density() > DENSEST_SEARCH);
+    state.kernel.as_ref().filter(|kernel| !dense(kernel))
+}
+
+fn position(Position { base, back }: Position) -> [usize; 2] {
+    let base = match base {
+        Base::Cursor => 0,
+        Base::Unwritten => 1,
+        Base::Mark(mark) => 2 + mark,
+    };
+    [base, back as usize]
+}
+
+impl Encoded {
+    /// Returns the index of the first instruction.
+    fn add_code(&mut self, ops: &[Op], target: usize) -> u32 {
+        let start = self.code.len() / size_of::<Instruction>();
+        for op in ops {
+            match op {
+                Op::Write(piece) => self.add_piece(0, piece),
+                Op::Append(buffer, piece) => self.add_piece(1 + 2 * buffer, piece),
+                Op::Prepend(buffer, piece) => self.add_piece(2 + 2 * buffer, piece),
+                Op::Clear(buffer) => self.add(opcode::CLEAR, *buffer, &[]),
+                Op::Swap(one, other) => self.add(opcode::SWAP, *one, &[*other]),
+                Op::SetMark(mark, value) => self.add(opcode::SET, 2 + mark, &position(*value)),
+                Op::SetUnwritten(value) => self.add(opcode::SET, 1, &position(*value)),
+                Op::SetRow(_) => unreachable!("only a folded plan has rows"),
+            }
+        }
+        self.add(opcode::GO, target, &[]);
+        start as u32
+    }
+
+    fn add_piece(&mut self, to: usize, piece: &Piece) {
+        match piece {
+            Piece::Text(text) => {
+                self.add(opcode::TEXT, to, &[self.text.len(), text.len()]);
+                self.text.extend(text);
+            }
+            Piece::Event(event) => self.add(opcode::EVENT, to, &[event.index()]),
+            Piece::Buffer(buffer) => self.add(opcode::BUFFER, to, &[*buffer]),
+            Piece::Span(span) => {
+                let map = self.maps.table(&span.map).map_or(0, |map| 1 + map);
+                let style = [2 * map + usize::from(span.reversed)];
+                self.add(opcode::SPAN, to, &[&position(span.from)[..], &position(span.to), &style].concat());
+            }
+            Piece::Lookup(_) => unreachable!("only a folded plan has lookups"),
+        }
+    }
+
+    fn add(&mut self, opcode: u32, first: usize, rest: &[usize]) {
+        let mut instruction: Instruction = [opcode, first as u32, 0, 0, 0, 0, 0];
+        instruction[2..].iter_mut().zip(rest).for_each(|(word, &value)| *word = value as u32);
+        self.code.extend(instruction.into_iter().flat_map(u32::to_le_bytes));
+    }
+}

@@ -1,0 +1,173 @@
+//! Folds arms and states that differ only in the words they write, so that a branch which cannot
+//! be predicted becomes a table lookup.
+//!
+//! The five arms of an HTML escaper become one. The sixteen states that remember the first digit of
+//! `%XX` become one state and a *row* number.
+
+use std::ops::RangeInclusive;
+
+use rustc_hash::FxHashMap;
+
+use super::{Arm, Kernel, Op, Piece, Position, Span, State, reverse_postorder};
+use crate::base::{ByteMap, ByteSet};
+
+/// Longer words are not worth a table of their size.
+const LONGEST_WORD: usize = 31;
+
+/// A word for each row and byte. A dimension that makes no difference is left out.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Table {
+    pub(crate) by_row: bool,
+    pub(crate) by_byte: Option<RangeInclusive<u8>>,
+    pub(crate) words: Vec<Vec<u8>>,
+}
+
+/// Operations with each run of short writes replaced by `None`.
+type Outline<'a> = Vec<Option<&'a Op>>;
+
+/// Each run of short writes as one group, and every other operation alone.
+fn groups(ops: &[Op]) -> impl Iterator<Item = (&[Op], bool)> {
+    let runs = ops.chunk_by(|left, right| left.word(0).is_some() && right.word(0).is_some());
+    runs.flat_map(|run| {
+        let length: Option<usize> = run.iter().map(|op| op.word(0).map(<[u8]>::len)).sum();
+        let is_word = length.is_some_and(|length| length <= LONGEST_WORD);
+        run.chunks(if is_word { run.len() } else { 1 }).map(move |group| (group, is_word))
+    })
+}
+
+fn outline(ops: &[Op]) -> Outline<'_> {
+    groups(ops).map(|(group, is_word)| (!is_word).then(|| &group[0])).collect()
+}
+
+/// The state's bytes, by what they do and the block that they lead to.
+fn behaviour<'a>(state: &'a State, blocks: &[usize]) -> Vec<(ByteSet, Outline<'a>, usize)> {
+    let mut found: Vec<(ByteSet, Outline, usize)> = Vec::new();
+    for arm in &state.arms {
+        let (outline, block) = (outline(&arm.ops), blocks[arm.target]);
+        match found.iter_mut().find(|other| other.2 == block && other.1 == outline) {
+            Some(other) => other.0 |= arm.bytes,
+            None => found.push((arm.bytes, outline, block)),
+        }
+    }
+    found.sort_by_key(|(bytes, ..)| bytes.first());
+    found
+}
+
+fn number<Key: std::hash::Hash + Eq>(keys: impl Iterator<Item = Key>) -> (Vec<usize>, usize) {
+    let mut ids = FxHashMap::default();
+    let number = |key| {
+        let next = ids.len();
+        *ids.entry(key).or_insert(next)
+    };
+    (keys.map(number).collect(), ids.len())
+}
+
+/// The coarsest blocks of states that behave alike, by Moore's refinement.
+fn blocks(states: &[State]) -> (Vec<usize>, usize) {
+    let (mut blocks, mut count) = number(states.iter().enumerate().map(|(id, state)| {
+        // A loop would set the row at every turn, and a kernel is made for one state.
+        let loops = state.arms.iter().any(|arm| arm.target == id);
+        let alone = (loops || matches!(state.kernel, Some(Kernel::Regroup(_)))).then_some(id);
+        (alone, &state.layout, &state.pending, state.ending.as_deref().map(outline))
+    }));
+    loop {
+        let keys = states.iter().zip(&blocks).map(|(state, block)| (*block, behaviour(state, &blocks)));
+        let (refined, refined_count) = number(keys);
+        if refined_count == count {
+            return (blocks, count);
+        }
+        (blocks, count) = (refined, refined_count);
+    }
+}
+
+pub(super) fn fold(states: &[State]) -> Vec<State> {
+    let (mut blocks, count) = blocks(states);
+    let mut firsts = vec![0; count];
+    blocks.iter().enumerate().rev().for_each(|(state, &block)| firsts[block] = state);
+    let order = reverse_postorder(count, |block, index| {
+        Some(blocks[states[firsts[block]].arms.get(index)?.target])
+    });
+    let mut ids = vec![0; count];
+    order.into_iter().enumerate().for_each(|(id, block)| ids[block] = id);
+    blocks.iter_mut().for_each(|block| *block = ids[*block]);
+
+    let (mut members, mut rows) = (vec![Vec::new(); count], Vec::new());
+    for (state, &block) in states.iter().zip(&blocks) {
+        rows.push(members[block].len());
+        members[block].push(state);
+    }
+    let fold_block = |block: &Vec<&State>| {
+        let arms = behaviour(block[0], &blocks).into_iter().map(|(bytes, _, target)| {
+            let arm = |row: usize, byte| block[row].arm(byte).expect("rows take the same bytes");
+            let mut ops = fold_ops(block.len(), bytes, |row, byte| &arm(row, byte).ops);
+            if let last @ 1.. = members[target].len() - 1 {
+                let width = last.ilog2() as usize / 8 + 1;
+                let next = |row, byte| rows[arm(row, byte).target].to_le_bytes()[..width].to_vec();
+                ops.push(Op::SetRow(Table::new(block.len(), bytes, next)));
+            }
+            Arm { bytes, ops, target }
+        });
+        let mut state = State { arms: arms.collect(), ..block[0].clone() };
+        if state.ending.is_some() {
+            state.ending = Some(fold_ending(block));
+        }
+        if let Some(Kernel::Sieve(sieve)) = &mut state.kernel {
+            sieve.states = sieve.states.map(|state| blocks[state]);
+        }
+        state
+    };
+    members.iter().map(fold_block).collect()
+}
+
+fn fold_ending(block: &[&State]) -> Vec<Op> {
+    let ops = |row: usize, _| block[row].ending.as_deref().unwrap_or_default();
+    let reads = |op: &Op| matches!(op, Op::Write(Piece::Span(span)) if span.is_last_byte());
+    let any_reads = (0..block.len()).any(|row| ops(row, 0).iter().any(reads));
+    fold_ops(block.len(), if any_reads { ByteSet::ALL } else { ByteSet::single(0) }, ops)
+}
+
+/// One list of operations for all rows and bytes, whose own lists have the same outline.
+fn fold_ops<'a>(rows: usize, bytes: ByteSet, ops: impl Fn(usize, u8) -> &'a [Op]) -> Vec<Op> {
+    let sample = ops(0, bytes.first().unwrap_or(0));
+    if (0..rows).all(|row| bytes.iter().all(|byte| ops(row, byte) == sample)) {
+        return sample.to_vec();
+    }
+    let fold_group = |(index, (group, is_word)): (usize, (&[Op], bool))| {
+        let word = |row, byte| {
+            let group = groups(ops(row, byte)).nth(index).into_iter().flat_map(|(group, _)| group);
+            group.filter_map(|op| op.word(byte)).flatten().copied().collect()
+        };
+        if is_word { Op::Write(Table::new(rows, bytes, word).into_piece()) } else { group[0].clone() }
+    };
+    groups(sample).enumerate().map(fold_group).collect()
+}
+
+impl Table {
+    fn new(rows: usize, bytes: ByteSet, word: impl Fn(usize, u8) -> Vec<u8>) -> Self {
+        let (first, last) = (bytes.first().unwrap_or(0), bytes.iter().last().unwrap_or(0));
+        let line = |row| -> Vec<_> {
+            let taken = |byte| if bytes.contains(byte) { byte } else { first };
+            (first..=last).map(|byte| word(row, taken(byte))).collect()
+        };
+        let mut lines: Vec<_> = (0..rows).map(line).collect();
+        let by_row = lines.iter().any(|line| *line != lines[0]);
+        let by_byte = lines.iter().any(|line| line.iter().any(|word| *word != line[0]));
+        lines.truncate(if by_row { rows } else { 1 });
+        let kept = if by_byte { usize::MAX } else { 1 };
+        let words = lines.into_iter().flat_map(|line| line.into_iter().take(kept)).collect();
+        Self { by_row, by_byte: by_byte.then_some(first..=last), words }
+    }
+
+    fn into_piece(mut self) -> Piece {
+        match (self.by_row, &self.by_byte) {
+            (false, None) => Piece::Text(self.words.swap_remove(0)),
+            (false, Some(bytes)) if self.words.iter().all(|word| word.len() == 1) => {
+                let word = |byte: u8| self.words.get(usize::from(byte.checked_sub(*bytes.start())?));
+                let map = ByteMap::new(|byte| word(byte).map_or(byte, |word| word[0]));
+                let (from, to) = (Position::CURSOR.before(1), Position::CURSOR);
+                Piece::Span(Span { from, to, map, reversed: false })
+            }
+            _ => Piece::Lookup(self),
+        }
+    }
+}

@@ -1,0 +1,88 @@
+//! Cycles that cut the same bits into groups of another width, as hex, base32 and base64 do.
+
+use rustc_hash::FxHashSet;
+
+use crate::base::ByteSet;
+use crate::plan::State;
+
+/// Eight symbols of `bits` bits each stand for `bits` bytes, most significant first.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Regroup {
+    /// From bytes to symbols; the alphabet has the symbol for each value.
+    Encode { bits: u32, alphabet: Vec<u8> },
+    /// From symbols to bytes; each byte has its value, or 255 if it is no symbol.
+    Decode { bits: u32, values: Vec<u8> },
+}
+
+/// What `state` writes on `byte` and where it goes, if it does nothing else.
+fn step(states: &[State], state: usize, byte: u8) -> Option<(Vec<u8>, usize)> {
+    let arm = states[state].arm(byte)?;
+    let words: Option<Vec<&[u8]>> = arm.ops.iter().map(|op| op.word(byte)).collect();
+    Some((words?.concat(), arm.target))
+}
+
+/// Follows every sequence of `symbols` from `home`, cutting their values of `from` bits into values
+/// of `to` bits. Each must be written as soon as it is complete, as a byte that `matches` accepts,
+/// and the machine must be home whenever no bits are left over.
+fn verify(
+    states: &[State],
+    home: usize,
+    (from, to): (u32, u32),
+    symbols: &[(u8, u8)],
+    mut matches: impl FnMut(u8, u8) -> bool,
+) -> Option<()> {
+    let (mut seen, mut stack) = (FxHashSet::default(), vec![(home, 0_u32, 0)]);
+    while let Some((state, spare, spare_bits)) = stack.pop() {
+        for &(byte, value) in symbols {
+            let (word, target) = step(states, state, byte)?;
+            let (mut spare, mut spare_bits) = (spare << from | u32::from(value), spare_bits + from);
+            (word.len() as u32 == spare_bits / to).then_some(())?;
+            for written in word {
+                spare_bits -= to;
+                matches((spare >> spare_bits) as u8, written).then_some(())?;
+                spare &= (1 << spare_bits) - 1;
+            }
+            if spare_bits == 0 {
+                (target == home).then_some(())?;
+            } else if seen.insert((target, spare, spare_bits)) {
+                stack.push((target, spare, spare_bits));
+            }
+        }
+    }
+    Some(())
+}
+
+impl Regroup {
+    pub(super) fn find(states: &[State], home: usize) -> Option<Self> {
+        (1..8).find_map(|bits| Self::encoder(states, home, bits).or_else(|| Self::decoder(states, home, bits)))
+    }
+
+    fn encoder(states: &[State], home: usize, bits: u32) -> Option<Self> {
+        (states[home].accepted_bytes() == ByteSet::ALL).then_some(())?;
+        let mut alphabet = vec![None; 1 << bits];
+        let bytes: Vec<_> = (0..=255).map(|byte| (byte, byte)).collect();
+        verify(states, home, (8, bits), &bytes, |value, symbol| {
+            *alphabet[usize::from(value)].get_or_insert(symbol) == symbol
+        })?;
+        Some(Self::Encode { bits, alphabet: alphabet.into_iter().collect::<Option<_>>()? })
+    }
+
+    fn decoder(states: &[State], home: usize, bits: u32) -> Option<Self> {
+        let silent = states[home].bytes_where(|arm| arm.ops.is_empty() && arm.target != home);
+        (silent.len() >= 1 << bits).then_some(())?;
+        // A symbol's value is the top of the first byte written when it is repeated.
+        let value = |symbol: u8| {
+            let mut state = home;
+            for _ in 0..8_u32.div_ceil(bits) - 1 {
+                state = step(states, state, symbol)?.1;
+            }
+            Some((symbol, step(states, state, symbol)?.0.first()? >> (8 - bits)))
+        };
+        let symbols: Vec<_> = silent.iter().filter_map(value).collect();
+        (symbols.len() >= 1 << bits).then_some(())?;
+        verify(states, home, (bits, 8), &symbols, |value, written| value == written)?;
+        let mut values = vec![u8::MAX; 256];
+        symbols.into_iter().for_each(|(symbol, value)| values[usize::from(symbol)] = value);
+        Some(Self::Decode { bits, values })
+    }
+}

@@ -1,0 +1,144 @@
+//! Finds the next place where a state has something to do.
+//!
+//! The plain case is a loop that does nothing: search for a byte that leaves it. A state that
+//! copies unless a match completes can do better. Run the machine from here and from one byte on;
+//! if the two runs meet before either has acted, the byte here may be skipped. The bytes that can
+//! stand at each offset of the remaining inputs make a filter, such as `DD/DD/DDDD` for a date.
+
+use rustc_hash::FxHashMap;
+
+use crate::base::ByteSet;
+use crate::plan::{Base, Op, Position, State};
+
+/// How far a filter may look. Each byte of reach is one less position for each block searched.
+const DEEPEST: usize = 12;
+const MOST_CLASSES: usize = 3;
+/// The steps of paired runs that one plan may explore.
+pub(super) const BUDGET: usize = 200_000;
+
+/// The machine stays as it is until a position where every probe holds.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Search {
+    /// A class, and a bit for each offset at which it must stand.
+    pub(crate) probes: Vec<(ByteSet, u16)>,
+    /// How many bytes after a position must be at hand to skip it.
+    pub(crate) reach: usize,
+}
+
+/// A state and its marks, as offsets from the position in question.
+type Run = (usize, Vec<usize>);
+
+/// Where a class leads from a pair of runs: to a pair of the next layer, or to an action.
+type Step = (usize, ByteSet, Option<usize>);
+
+impl Search {
+    pub(super) fn find(states: &[State], home: usize, budget: &mut usize) -> Option<Self> {
+        let state = &states[home];
+        let idle = state.bytes_where(|arm| arm.target == home && arm.ops.is_empty());
+        if idle.len() < 3 {
+            return None;
+        }
+        let plain = Self { probes: vec![(!idle, 1)], reach: 0 };
+        if state.pending.is_none() || !state.layout.is_empty() {
+            return Some(plain);
+        }
+        let filter = Self::filter(&classes_by_offset(states, home, budget));
+        Some(if filter.density() < plain.density() / 1.5 { filter } else { plain })
+    }
+
+    /// A rough share of the positions in text at which the search stops.
+    pub(crate) fn density(&self) -> f64 {
+        self.probes.iter().map(|&(class, offsets)| pass_rate(class, offsets)).product()
+    }
+
+    fn filter(classes: &[ByteSet]) -> Self {
+        let mut probes: Vec<(ByteSet, u16)> = Vec::new();
+        for (offset, &class) in classes.iter().enumerate() {
+            match probes.iter_mut().find(|(other, _)| *other == class) {
+                Some((_, offsets)) => *offsets |= 1 << offset,
+                None => probes.push((class, 1 << offset)),
+            }
+        }
+        probes.retain(|&(class, offsets)| pass_rate(class, offsets) < 0.8);
+        probes.sort_by(|left, right| pass_rate(left.0, left.1).total_cmp(&pass_rate(right.0, right.1)));
+        probes.truncate(MOST_CLASSES);
+        Self { probes, reach: classes.len().saturating_sub(1) }
+    }
+}
+
+fn pass_rate(class: ByteSet, offsets: u16) -> f64 {
+    let weight = |byte: u8| match byte {
+        b' ' => 120,
+        b'a'..=b'z' => 22,
+        b'0'..=b'9' | b'\n' | b',' | b'.' => 12,
+        b'A'..=b'Z' | b'"' | b'/' | b'-' | b':' => 3,
+        b'!'..=b'~' | b'\t' => 1,
+        _ => 0,
+    };
+    let total = |bytes: ByteSet| f64::from(bytes.iter().map(|byte| 8 * weight(byte) + 1).sum::<u32>());
+    (total(class) / total(ByteSet::ALL)).powi(offsets.count_ones() as i32)
+}
+
+/// The run after one more byte, which ends at `cursor`, unless it acts or rejects.
+fn advance(states: &[State], (state, marks): &Run, byte: u8, cursor: usize) -> Option<Run> {
+    let arm = states[*state].arm(byte)?;
+    (states[arm.target].pending == states[*state].pending).then_some(())?;
+    let (mut marks, count) = (marks.clone(), states[arm.target].layout.stretches.len());
+    marks.resize(marks.len().max(count), 0);
+    for op in &arm.ops {
+        let Op::SetMark(mark, Position { base, back }) = *op else { return None };
+        let base = if let Base::Mark(source) = base { marks[source] } else { cursor };
+        marks[mark] = base - back as usize;
+    }
+    marks.truncate(count);
+    Some((arm.target, marks))
+}
+
+/// For each offset, the bytes that an input may have there if its first byte cannot be skipped.
+fn classes_by_offset(states: &[State], home: usize, budget: &mut usize) -> Vec<ByteSet> {
+    let mut pairs: Vec<(Run, Run)> = vec![((home, Vec::new()), (home, Vec::new()))];
+    let mut layers: Vec<Vec<Step>> = Vec::new();
+    'deeper: while layers.len() < DEEPEST && !pairs.is_empty() {
+        let (mut next, mut ids, mut steps) = (Vec::new(), FxHashMap::default(), Vec::new());
+        let cursor = layers.len() + 1;
+        for (index, (early, late)) in pairs.iter().enumerate() {
+            let arms = states[early.0].arms.iter().chain(&states[late.0].arms);
+            for class in ByteSet::partition(arms.map(|arm| arm.bytes).chain([ByteSet::ALL])) {
+                let Some(left) = budget.checked_sub(1) else { break 'deeper };
+                *budget = left;
+                let byte = class.first().unwrap_or(0);
+                let late = if cursor == 1 { Some(late.clone()) } else { advance(states, late, byte, cursor) };
+                match advance(states, early, byte, cursor).zip(late) {
+                    None => steps.push((index, class, None)),
+                    Some((early, late)) if early == late => {}
+                    Some(pair) => {
+                        let id = *ids.entry(pair).or_insert_with_key(|pair| {
+                            next.push(pair.clone());
+                            next.len() - 1
+                        });
+                        steps.push((index, class, Some(id)));
+                    }
+                }
+            }
+        }
+        let acted = steps.iter().any(|(.., next)| next.is_none());
+        layers.push(steps);
+        pairs = next;
+        if acted {
+            break;
+        }
+    }
+    // Keep the steps that lead to an action, or that have not met by the last layer.
+    let mut classes = vec![ByteSet::EMPTY; layers.len()];
+    let mut useful = vec![true; pairs.len()];
+    for (steps, class) in layers.iter().zip(&mut classes).rev() {
+        let mut earlier = vec![false; steps.last().map_or(0, |&(index, ..)| index + 1)];
+        for &(index, bytes, next) in steps {
+            if next.is_none_or(|next| useful.get(next) == Some(&true)) {
+                (earlier[index], *class) = (true, *class | bytes);
+            }
+        }
+        useful = earlier;
+    }
+    classes
+}

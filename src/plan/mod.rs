@@ -1,0 +1,326 @@
+//! The plan: a deterministic machine with explicit operations, which both back ends execute.
+//!
+//! A state of the plan stands for a set of states of the automaton, its *threads*, and for a
+//! description of the output that each thread has not settled yet. Output is described rather than
+//! built: as constants and spans of the input, so that a fork costs a saved position (a *mark*).
+//! Only what has no short description goes into a *buffer*.
+
+mod encode;
+mod fold;
+mod kernels;
+mod lazy_copy;
+mod memory;
+mod shapes;
+mod split;
+mod subsets;
+
+pub(crate) use encode::{Catalog, Encoded, EncodedKernel, class_ranges};
+pub(crate) use fold::Table;
+pub(crate) use kernels::{Kernel, Regroup, Search, Sieve};
+pub(crate) use memory::Holding;
+
+use crate::base::{ByteMap, ByteSet, EventId, Limit, LimitReached, Limits};
+use crate::ir::Automaton;
+use memory::Memory;
+use shapes::Precision;
+use subsets::Subsets;
+
+/// The machine starts in state 0 and rejects a byte that no arm takes.
+#[derive(Clone, Debug)]
+pub(crate) struct Plan {
+    pub(crate) states: Vec<State>,
+    memory: Memory,
+    split_delimiter: Option<u8>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct State {
+    pub(crate) arms: Vec<Arm>,
+    /// What to do if the input ends here, if it may.
+    pub(crate) ending: Option<Vec<Op>>,
+    pub(crate) layout: Layout,
+    /// If set, the input from [`Base::Unwritten`] to the start of the layout is settled output,
+    /// through this table, that has yet to be written.
+    pub(crate) pending: Option<ByteMap>,
+    /// A faster way to take many arms at once. An executor may ignore it.
+    pub(crate) kernel: Option<Kernel>,
+}
+
+/// The input that a state still refers to: `leading` bytes, then a stretch for each mark.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Layout {
+    pub(crate) leading: u32,
+    pub(crate) stretches: Vec<Stretch>,
+}
+
+/// Input of varying length that starts at a mark and ends `trailing` bytes before the next mark,
+/// or before the cursor.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Stretch {
+    /// Whether any output may come from it.
+    pub(crate) live: bool,
+    pub(crate) trailing: u32,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Arm {
+    pub(crate) bytes: ByteSet,
+    /// Run in order, with the cursor just past the byte.
+    pub(crate) ops: Vec<Op>,
+    pub(crate) target: usize,
+}
+
+/// A buffer that a state does not use is empty.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Op {
+    Write(Piece),
+    Append(usize, Piece),
+    Prepend(usize, Piece),
+    Clear(usize),
+    Swap(usize, usize),
+    SetMark(usize, Position),
+    SetUnwritten(Position),
+    /// In a folded plan, records which of the states folded into the target is meant.
+    SetRow(Table),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Piece {
+    Text(Vec<u8>),
+    Event(EventId),
+    Span(Span),
+    /// The contents of a buffer, which is left empty.
+    Buffer(usize),
+    /// In a folded plan, a word chosen by the row and the byte just read.
+    Lookup(Table),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Span {
+    pub(crate) from: Position,
+    pub(crate) to: Position,
+    pub(crate) map: ByteMap,
+    pub(crate) reversed: bool,
+}
+
+/// The place in the input that is `back` bytes before `base`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Position {
+    pub(crate) base: Base,
+    pub(crate) back: u32,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Base {
+    Cursor,
+    Mark(usize),
+    Unwritten,
+}
+
+/// Plans for any functional automaton, holding what it must.
+pub(crate) fn build(automaton: &Automaton, limits: &Limits) -> Result<Plan, LimitReached> {
+    let mut work = Work { limits, steps: 0 };
+    let subsets = Subsets::new(automaton, &mut work)?;
+    // Telling more descriptions apart avoids buffers, for as long as the code stays small.
+    let affordable = (2 * subsets.len()).max(48);
+    for variants in [5, 2] {
+        let precision = Precision::Variants { each: variants, total: affordable };
+        if let Some(found) = shapes::explore(&subsets, precision, &mut work)? {
+            return Ok(Plan::new(automaton, found));
+        }
+    }
+    explore_fully(&subsets, Precision::Variants { each: 1, total: usize::MAX }, work)
+}
+
+/// Plans with no loss of precision, so that a sequential function whose automaton has been
+/// untwisted holds a bounded amount. For other functions it reaches a limit.
+pub(crate) fn build_exact(automaton: &Automaton, limits: &Limits) -> Result<Plan, LimitReached> {
+    let mut work = Work { limits, steps: 0 };
+    let subsets = Subsets::new(automaton, &mut work)?;
+    explore_fully(&subsets, Precision::Exact, work)
+}
+
+fn explore_fully(
+    subsets: &Subsets,
+    precision: Precision,
+    mut work: Work,
+) -> Result<Plan, LimitReached> {
+    let found = shapes::explore(subsets, precision, &mut work)?;
+    Ok(Plan::new(subsets.automaton, found.expect("no total was set")))
+}
+
+impl Plan {
+    fn new(automaton: &Automaton, (mut states, usage): (Vec<State>, Vec<memory::Usage>)) -> Self {
+        let memory = Memory::new(automaton, &states, &usage);
+        let split_delimiter = split::delimiter(&states).filter(|_| usage[0].atoms == 0);
+        kernels::add_writers(&mut states);
+        lazy_copy::defer(&mut states);
+        states.iter_mut().for_each(State::merge_arms);
+        kernels::add_searches(&mut states);
+        Self { states, memory, split_delimiter }
+    }
+
+    /// The most input or output held back between calls, unless there is no bound.
+    pub(crate) fn held_bytes(&self) -> Option<u64> {
+        self.memory.bound.as_ref().ok().copied()
+    }
+
+    /// Inputs on which the amount held grows without bound.
+    pub(crate) fn holding(&self) -> Option<Holding> {
+        self.memory.bound.clone().err()
+    }
+
+    /// The most that one byte, or the end of the input, adds to the output.
+    pub(crate) fn growth(&self) -> usize {
+        self.memory.growth
+    }
+
+    /// A byte `d` such that `f(u·d·v) = f(u·d)·f(v)` for all `u` and `v`.
+    pub(crate) fn split_delimiter(&self) -> Option<u8> {
+        self.split_delimiter
+    }
+
+    pub(crate) fn state_count(&self) -> usize {
+        self.states.len()
+    }
+
+    pub(crate) fn mark_count(&self) -> usize {
+        self.states.iter().map(|state| state.layout.stretches.len()).max().unwrap_or(0)
+    }
+
+    pub(crate) fn buffer_count(&self) -> usize {
+        let highest = |op: &Op| match *op {
+            Op::Append(buffer, _) | Op::Prepend(buffer, _) | Op::Clear(buffer) => Some(buffer),
+            Op::Swap(one, other) => Some(one.max(other)),
+            Op::Write(Piece::Buffer(buffer)) => Some(buffer),
+            _ => None,
+        };
+        let source = |op: &Op| match *op {
+            Op::Append(_, Piece::Buffer(buffer)) | Op::Prepend(_, Piece::Buffer(buffer)) => {
+                Some(buffer)
+            }
+            _ => None,
+        };
+        let ops = self.states.iter().flat_map(State::ops);
+        ops.filter_map(|op| highest(op).max(source(op))).max().map_or(0, |last| last + 1)
+    }
+
+    /// The states, with those that differ only in the words they write folded into one.
+    pub(crate) fn folded(&self) -> Vec<State> {
+        fold::fold(&self.states)
+    }
+}
+
+impl State {
+    pub(crate) fn ops(&self) -> impl Iterator<Item = &Op> {
+        self.arms.iter().flat_map(|arm| &arm.ops).chain(self.ending.iter().flatten())
+    }
+
+    pub(crate) fn accepted_bytes(&self) -> ByteSet {
+        self.bytes_where(|_| true)
+    }
+
+    /// What may come next, in words.
+    pub(crate) fn expected(&self) -> String {
+        let bytes = self.accepted_bytes();
+        let next = match bytes.only() {
+            Some(byte) => format!("'{}'", byte.escape_ascii()),
+            None if bytes == ByteSet::ALL => "another byte".to_owned(),
+            None => bytes.to_string(),
+        };
+        match (bytes.is_empty(), self.ending.is_some()) {
+            (true, true) => "the end of the input".to_owned(),
+            (true, false) => "nothing, as the program accepts no input".to_owned(),
+            (false, true) => format!("{next} or the end of the input"),
+            (false, false) => next,
+        }
+    }
+
+    fn arm(&self, byte: u8) -> Option<&Arm> {
+        self.arms.iter().find(|arm| arm.bytes.contains(byte))
+    }
+
+    fn bytes_where(&self, wanted: impl Fn(&Arm) -> bool) -> ByteSet {
+        self.arms.iter().filter(|arm| wanted(arm)).fold(ByteSet::EMPTY, |all, arm| all | arm.bytes)
+    }
+
+    fn merge_arms(&mut self) {
+        let mut merged: Vec<Arm> = Vec::new();
+        for arm in self.arms.drain(..) {
+            match merged.iter_mut().find(|kept| kept.target == arm.target && kept.ops == arm.ops) {
+                Some(kept) => kept.bytes |= arm.bytes,
+                None => merged.push(arm),
+            }
+        }
+        self.arms = merged;
+    }
+}
+
+impl Layout {
+    fn is_empty(&self) -> bool {
+        self.leading == 0 && self.stretches.is_empty()
+    }
+}
+
+impl Position {
+    pub(crate) const CURSOR: Self = Self { base: Base::Cursor, back: 0 };
+
+    fn before(self, bytes: u32) -> Self {
+        Self { base: self.base, back: self.back + bytes }
+    }
+}
+
+impl Span {
+    /// The length, if it is always the same.
+    pub(crate) fn fixed_len(&self) -> Option<u32> {
+        (self.from.base == self.to.base).then(|| self.from.back - self.to.back)
+    }
+
+    fn is_last_byte(&self) -> bool {
+        self.to == Position::CURSOR && self.fixed_len() == Some(1)
+    }
+}
+
+impl Op {
+    /// The bytes that this writes after reading `byte`, if that is all it does and depends on.
+    fn word(&self, byte: u8) -> Option<&[u8]> {
+        match self {
+            Self::Write(Piece::Text(text)) => Some(text),
+            Self::Write(Piece::Span(span)) if span.is_last_byte() => {
+                Some(std::slice::from_ref(&span.map.table()[usize::from(byte)]))
+            }
+            _ => None,
+        }
+    }
+}
+
+/// The work spent on one plan.
+struct Work<'a> {
+    limits: &'a Limits,
+    steps: usize,
+}
+
+impl Work<'_> {
+    fn spend(&mut self, steps: usize) -> Result<(), LimitReached> {
+        self.steps += steps;
+        self.limits.check(Limit::PlanSteps, self.steps)
+    }
+}
+
+/// The nodes reachable from 0 in reverse postorder, so that only a loop's edges lead backwards.
+fn reverse_postorder(count: usize, edge: impl Fn(usize, usize) -> Option<usize>) -> Vec<usize> {
+    let (mut order, mut seen, mut stack) = (Vec::new(), vec![false; count], vec![(0, 0)]);
+    seen[0] = true;
+    while let Some((node, index)) = stack.pop() {
+        let Some(next) = edge(node, index) else {
+            order.push(node);
+            continue;
+        };
+        stack.push((node, index + 1));
+        if !std::mem::replace(&mut seen[next], true) {
+            stack.push((next, 0));
+        }
+    }
+    order.reverse();
+    order
+}

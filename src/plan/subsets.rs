@@ -1,0 +1,89 @@
+//! The subset construction, which remembers where each thread came from.
+//!
+//! The automaton is trimmed and functional, so two runs that meet in a state give the same output
+//! on every continuation, and it is enough to follow one of them.
+
+use rustc_hash::FxHashMap;
+
+use super::Work;
+use crate::base::{ByteSet, Limit, LimitReached};
+use crate::ir::{Automaton, StateId};
+
+/// Subset 0 is the start.
+pub(super) struct Subsets<'a> {
+    pub(super) automaton: &'a Automaton,
+    pub(super) all: Vec<Subset>,
+}
+
+pub(super) struct Subset {
+    pub(super) threads: Vec<StateId>,
+    pub(super) edges: Vec<Edge>,
+}
+
+pub(super) struct Edge {
+    pub(super) bytes: ByteSet,
+    pub(super) target: usize,
+    /// For each thread of the target: the thread it continues, and the transition it takes.
+    pub(super) origins: Vec<(u32, u32)>,
+}
+
+impl<'a> Subsets<'a> {
+    pub(super) fn new(automaton: &'a Automaton, work: &mut Work) -> Result<Self, LimitReached> {
+        let mut threads: Vec<StateId> = automaton.starts.iter().map(|start| start.target).collect();
+        threads.sort();
+        threads.dedup();
+        let mut ids = FxHashMap::from_iter([(threads.clone(), 0)]);
+        let mut all = vec![Subset { threads, edges: Vec::new() }];
+        let mut next = 0;
+        while next < all.len() {
+            for (bytes, moves) in moves_by_class(automaton, &all[next].threads, work)? {
+                let threads: Vec<StateId> = moves.iter().map(|&(target, _)| target).collect();
+                let target = *ids.entry(threads).or_insert_with_key(|threads| {
+                    all.push(Subset { threads: threads.clone(), edges: Vec::new() });
+                    all.len() - 1
+                });
+                let origins = moves.into_iter().map(|(_, origin)| origin).collect();
+                all[next].edges.push(Edge { bytes, target, origins });
+            }
+            work.limits.check(Limit::PlanStates, all.len())?;
+            next += 1;
+        }
+        Ok(Self { automaton, all })
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.all.len()
+    }
+}
+
+type Moves = Vec<(StateId, (u32, u32))>;
+
+fn moves_by_class(
+    automaton: &Automaton,
+    threads: &[StateId],
+    work: &mut Work,
+) -> Result<Vec<(ByteSet, Moves)>, LimitReached> {
+    let transitions = threads.iter().flat_map(|&thread| &automaton[thread].transitions);
+    let classes = ByteSet::partition(transitions.map(|transition| transition.bytes));
+    let firsts: ByteSet = classes.iter().filter_map(ByteSet::first).collect();
+    let mut class_of = [0; 256];
+    for (class, first) in firsts.iter().enumerate() {
+        class_of[usize::from(first)] = class;
+    }
+    let mut found: Vec<_> = classes.into_iter().map(|bytes| (bytes, Moves::new())).collect();
+    for (thread, &state) in threads.iter().enumerate() {
+        for (index, transition) in automaton[state].transitions.iter().enumerate() {
+            let taken = transition.bytes & firsts;
+            work.spend(taken.len())?;
+            for byte in taken.iter() {
+                let origin = (thread as u32, index as u32);
+                found[class_of[usize::from(byte)]].1.push((transition.target, origin));
+            }
+        }
+    }
+    for (_, moves) in &mut found {
+        moves.sort_unstable();
+        moves.dedup_by_key(|&mut (target, _)| target);
+    }
+    Ok(found)
+}

@@ -1,0 +1,189 @@
+//! The block operations in AVX2. This is all the `unsafe` that generated code has.
+//!
+//! Safety: each `unsafe` block only runs instructions that [`Avx2::detect`] has found, as its
+//! `Avx2` value proves, or converts between a vector and a byte array of the same size, for which
+//! every bit pattern is valid. Memory is reached only through references.
+
+use core::arch::x86_64::*;
+use core::mem::transmute;
+
+use super::vector::transcribe;
+use super::{Class, Machine, Map, Output, Registers, Source, Vector};
+
+#[derive(Clone, Copy)]
+pub(super) struct Avx2(());
+
+/// For each set of 8 bits, the indices of those that are set.
+static SET_BITS: [[u8; 8]; 256] = {
+    let (mut table, mut bits) = ([[0; 8]; 256], 1);
+    while bits < 256 {
+        let rest = u64::from_le_bytes(table[bits & (bits - 1)]);
+        table[bits] = (rest << 8 | bits.trailing_zeros() as u64).to_le_bytes();
+        bits += 1;
+    }
+    table
+};
+
+#[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
+fn run<M: Machine>(
+    avx2: Avx2,
+    machine: &M,
+    registers: &mut Registers<M>,
+    source: &Source<'_>,
+    output: &mut Output<'_>,
+) {
+    machine.run(avx2, registers, source, output);
+}
+
+#[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
+fn transcribe_fast(avx2: Avx2, input: &[u8], output: &mut [u8], map: Option<&Map>, reversed: bool) {
+    transcribe(avx2, input, output, map, reversed);
+}
+
+/// The first `N` bytes, which must be there.
+#[inline(always)]
+fn first<const N: usize>(bytes: &[u8]) -> [u8; N] {
+    let mut array = [0; N];
+    array.copy_from_slice(&bytes[..N]);
+    array
+}
+
+#[inline(always)]
+fn load(bytes: &[u8]) -> __m256i {
+    unsafe { transmute::<[u8; 32], __m256i>(first(bytes)) }
+}
+
+#[inline(always)]
+fn store(vector: __m256i) -> [u8; 32] {
+    unsafe { transmute::<__m256i, [u8; 32]>(vector) }
+}
+
+impl Avx2 {
+    #[cfg(not(untwist_no_std))]
+    pub(super) fn detect() -> Option<Self> {
+        use std::is_x86_feature_detected as has;
+        (has!("avx2") && has!("bmi1") && has!("bmi2") && has!("popcnt")).then_some(Self(()))
+    }
+
+    #[cfg(untwist_no_std)]
+    pub(super) fn detect() -> Option<Self> {
+        let vectors = cfg!(all(target_feature = "avx2", target_feature = "popcnt"));
+        let bits = cfg!(all(target_feature = "bmi1", target_feature = "bmi2"));
+        (vectors && bits).then_some(Self(()))
+    }
+
+    pub(super) fn run<M: Machine>(
+        self,
+        machine: &M,
+        registers: &mut Registers<M>,
+        source: &Source<'_>,
+        output: &mut Output<'_>,
+    ) {
+        unsafe { run(self, machine, registers, source, output) }
+    }
+
+    pub(super) fn transcribe(self, input: &[u8], output: &mut [u8], map: Option<&Map>, reversed: bool) {
+        unsafe { transcribe_fast(self, input, output, map, reversed) }
+    }
+
+    #[inline(always)]
+    fn lanes(self, low: [u8; 16], high: [u8; 16]) -> __m256i {
+        unsafe { _mm256_set_m128i(transmute::<[u8; 16], __m128i>(high), transmute::<[u8; 16], __m128i>(low)) }
+    }
+
+    /// Looks up each low nibble, or gives 0 for an index with its high bit set.
+    #[inline(always)]
+    fn look_up(self, table: [u8; 16], indices: __m256i) -> __m256i {
+        unsafe { _mm256_shuffle_epi8(self.lanes(table, table), indices) }
+    }
+
+    #[inline(always)]
+    fn classify_half(self, bytes: __m256i, class: &Class) -> u64 {
+        unsafe {
+            let hits = if let Some(members) = class.by_nibble {
+                _mm256_cmpeq_epi8(self.look_up(members, bytes), bytes)
+            } else if let (1, [first, last]) = (class.range_count, class.ranges[0]) {
+                let distance = _mm256_sub_epi8(bytes, load(&[first; 32]));
+                _mm256_cmpeq_epi8(_mm256_min_epu8(distance, load(&[last - first; 32])), distance)
+            } else {
+                let upper = self.look_up(class.bitmap[1], _mm256_xor_si256(bytes, load(&[0x80; 32])));
+                let column = _mm256_or_si256(self.look_up(class.bitmap[0], bytes), upper);
+                let row = _mm256_and_si256(_mm256_srli_epi16::<4>(bytes), load(&[7; 32]));
+                let bit = self.look_up(0x8040_2010_0804_0201_u128.to_le_bytes(), row);
+                _mm256_cmpeq_epi8(_mm256_and_si256(column, bit), bit)
+            };
+            u64::from(_mm256_movemask_epi8(hits) as u32)
+        }
+    }
+
+    #[inline(always)]
+    fn mapped<const N: usize>(self, bytes: [__m256i; N], map: &Map) -> [__m256i; N] {
+        let (mut images, mut rows) = (bytes, map.rows);
+        while rows != 0 {
+            let row = rows.trailing_zeros() as u8;
+            rows &= rows - 1;
+            for (image, bytes) in images.iter_mut().zip(&bytes) {
+                *image = unsafe {
+                    let inside = _mm256_xor_si256(*bytes, load(&[row << 4; 32]));
+                    let indices = _mm256_adds_epu8(inside, load(&[0x70; 32]));
+                    _mm256_xor_si256(*image, self.look_up(map.changes[usize::from(row)], indices))
+                };
+            }
+        }
+        images
+    }
+
+    /// Every other value of `bits` bits, from number `start` on, each in a 16-bit lane.
+    #[inline(always)]
+    fn alternate_values(self, bytes: __m256i, bits: usize, start: usize) -> __m256i {
+        let (mut pairs, mut factors) = (0_u128, 0_u128);
+        for lane in 0..8 {
+            let offset = (2 * lane + start) * bits;
+            pairs |= ((offset / 8 * 0x101 + 1) as u128) << (16 * lane);
+            factors |= 1 << (offset % 8 + bits + 16 * lane);
+        }
+        let (pairs, factors) = (pairs.to_le_bytes(), factors.to_le_bytes());
+        unsafe {
+            let words = _mm256_shuffle_epi8(bytes, self.lanes(pairs, pairs));
+            let shifted = _mm256_mulhi_epu16(words, self.lanes(factors, factors));
+            _mm256_and_si256(shifted, _mm256_set1_epi16((1 << bits) - 1))
+        }
+    }
+}
+
+impl Vector for Avx2 {
+    #[inline(always)]
+    fn classify(self, block: &[u8; 64], class: &Class) -> u64 {
+        self.classify_half(load(block), class) | self.classify_half(load(&block[32..]), class) << 32
+    }
+
+    #[inline(always)]
+    fn translate(self, block: &mut [u8; 64], map: &Map) {
+        let [low, high] = self.mapped([load(block), load(&block[32..])], map);
+        block[..32].copy_from_slice(&store(low));
+        block[32..].copy_from_slice(&store(high));
+    }
+
+    #[inline(always)]
+    fn compress(self, block: &[u8; 64], kept: u64, output: &mut [u8; 72]) {
+        let mut length = 0;
+        for (eight, kept) in block.chunks_exact(8).zip(kept.to_le_bytes()) {
+            let (eight, indices) = (first(eight), SET_BITS[usize::from(kept)]);
+            let packed = unsafe {
+                let eight = _mm_cvtsi64_si128(i64::from_le_bytes(eight));
+                let indices = _mm_cvtsi64_si128(i64::from_le_bytes(indices));
+                _mm_cvtsi128_si64(_mm_shuffle_epi8(eight, indices))
+            };
+            output[length..length + 8].copy_from_slice(&packed.to_le_bytes());
+            length += kept.count_ones() as usize;
+        }
+    }
+
+    #[inline(always)]
+    fn spread(self, block: &[u8; 32], bits: usize, alphabet: &Map) -> [u8; 32] {
+        let bytes = self.lanes(first(block), first(&block[2 * bits..]));
+        let (even, odd) = (self.alternate_values(bytes, bits, 0), self.alternate_values(bytes, bits, 1));
+        let values = unsafe { _mm256_or_si256(even, _mm256_slli_epi16::<8>(odd)) };
+        store(self.mapped([values], alphabet)[0])
+    }
+}

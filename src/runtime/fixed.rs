@@ -1,0 +1,52 @@
+//! Storage for code that has no heap.
+
+/// What the runtime needs of `Vec` and `VecDeque`, in an array. The compiler has proved that `N`
+/// is enough.
+#[derive(Clone)]
+pub(crate) struct Fixed<T, const N: usize> {
+    items: [T; N],
+    length: usize,
+}
+
+impl<T: Copy + Default, const N: usize> Default for Fixed<T, N> {
+    fn default() -> Self {
+        Self { items: [T::default(); N], length: 0 }
+    }
+}
+
+impl<T: Copy, const N: usize> Fixed<T, N> {
+    pub(super) fn extend(&mut self, items: &[T]) {
+        self.items[self.length..][..items.len()].copy_from_slice(items);
+        self.length += items.len();
+    }
+
+    pub(super) fn push_back(&mut self, item: T) {
+        self.extend(&[item]);
+    }
+
+    pub(super) fn truncate(&mut self, length: usize) {
+        self.length = self.length.min(length);
+    }
+
+    pub(super) fn clear(&mut self) {
+        self.length = 0;
+    }
+
+    pub(super) fn as_slices(&self) -> (&[T], &[T]) {
+        (self, &[])
+    }
+}
+
+impl<T, const N: usize> core::ops::Deref for Fixed<T, N> {
+    type Target = [T];
+
+    fn deref(&self) -> &[T] {
+        &self.items[..self.length]
+    }
+}
+
+impl<T, const N: usize> core::ops::DerefMut for Fixed<T, N> {
+    fn deref_mut(&mut self) -> &mut [T] {
+        &mut self.items[..self.length]
+    }
+}

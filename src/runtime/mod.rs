@@ -1,0 +1,46 @@
+//! The support code of generated Rust, which the interpreter runs too.
+//!
+//! The emitter copies these files into one module of its output, leaving out `use super::` lines
+//! and every item that the program does not reach. So they depend on nothing, are valid in editions
+//! 2021 and 2024, and keep what a reader of the output needs in doc comments. It also resolves:
+//!
+//! | `cfg` | Set when |
+//! | --- | --- |
+//! | `untwist_no_std` | the output may not use `std` |
+//! | `untwist_no_heap` | it may not allocate either |
+//! | `untwist_safe` | it may not use `unsafe` |
+//! | `untwist_no_buffers` | no plan has buffers |
+//! | `untwist_no_rereading` | no plan gains by reading a file again |
+
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+mod avx2;
+mod buffer;
+mod class;
+mod filter;
+#[cfg(test)]
+mod fixed;
+mod jobs;
+mod machine;
+mod output;
+mod reread;
+mod source;
+mod stream;
+mod table;
+#[cfg(test)]
+mod tests;
+mod vector;
+
+use buffer::{Buffer, Queue};
+pub(crate) use class::{Class, Sieve, Window};
+pub(crate) use filter::{Options, Printer, filter, jobs, standard_output};
+use filter::{Input, Lines, Report, read_some};
+use jobs::run_jobs;
+pub(crate) use machine::{Layout, Machine, Registers};
+use output::Output;
+use reread::{BLOCK, Gap, copy_seekable};
+pub(crate) use source::{Note, Style, Token};
+use source::{Source, Target};
+pub(crate) use stream::{ErrorKind, Failure, Stream};
+pub(crate) use table::{Instruction, Kernel, Tables, opcode};
+pub(crate) use vector::{Level, Map};
+use vector::{Portable, Vector};

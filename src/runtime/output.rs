@@ -1,0 +1,205 @@
+//! Gathers short pieces of output with stores of fixed size, and hands them on in blocks.
+
+use super::{Buffer, Map, Note, Source, Style, Target, Token, Vector};
+
+/// A machine works on a copy of this whose address is never taken, so it stays in registers.
+pub(crate) struct Output<'a> {
+    /// At least [`Self::SMALLEST`] bytes.
+    stage: &'a mut [u8],
+    pub(crate) filled: u32,
+    target: Target<'a>,
+}
+
+#[cold]
+#[inline(never)]
+fn hand_on(bytes: &[u8], target: Target<'_>) {
+    if !bytes.is_empty() {
+        target(Token::Bytes(bytes));
+    }
+}
+
+/// Adds a token of any size, and returns how much of the stage is filled.
+#[inline(never)]
+fn stage_token(stage: &mut [u8], filled: u32, target: Target<'_>, token: Token<'_>) -> u32 {
+    let start = filled as usize;
+    match token {
+        Token::Bytes(bytes) if bytes.len() <= stage.len() / 2 => {
+            let fits = start + bytes.len() <= stage.len();
+            if !fits {
+                hand_on(&stage[..start], target);
+            }
+            let start = if fits { start } else { 0 };
+            stage[start..start + bytes.len()].copy_from_slice(bytes);
+            (start + bytes.len()) as u32
+        }
+        _ => {
+            if start > 0 {
+                target(Token::Bytes(&stage[..start]));
+            }
+            target(token);
+            0
+        }
+    }
+}
+
+impl<'a> Output<'a> {
+    pub(super) const SMALLEST: usize = 256;
+
+    pub(super) fn new(stage: &'a mut [u8], target: Target<'a>) -> Self {
+        Self { stage, filled: 0, target }
+    }
+
+    /// The copy to work on. Its `filled` must be stored back.
+    #[inline(always)]
+    pub(crate) fn local(&mut self) -> Output<'_> {
+        assert!(self.stage.len() >= Self::SMALLEST);
+        Output { stage: self.stage, filled: self.filled, target: self.target }
+    }
+
+    #[inline(always)]
+    pub(super) fn flush(&mut self) {
+        hand_on(&self.stage[..self.filled as usize], self.target);
+        self.filled = 0;
+    }
+
+    /// The next `N` bytes of the stage, of which [`Self::advance`] keeps some.
+    #[inline(always)]
+    pub(super) fn room<const N: usize>(&mut self) -> &mut [u8; N] {
+        if self.filled as usize + N > self.stage.len() {
+            self.flush();
+        }
+        let start = self.filled as usize;
+        (&mut self.stage[start..start + N]).try_into().unwrap()
+    }
+
+    #[inline(always)]
+    pub(super) fn advance(&mut self, length: usize) {
+        self.filled += length as u32;
+    }
+
+    /// Best for a length that the compiler knows.
+    #[inline(always)]
+    pub(crate) fn put(&mut self, bytes: &[u8]) {
+        let start = self.filled as usize;
+        if let Some(room) = self.stage.get_mut(start..start + bytes.len()) {
+            room.copy_from_slice(bytes);
+            self.advance(bytes.len());
+        } else {
+            self.flush();
+            self.filled = stage_token(self.stage, 0, self.target, Token::Bytes(bytes));
+        }
+    }
+
+    /// Writes a word of a table in which each takes `N` bytes, the last of them its length.
+    #[inline(always)]
+    pub(crate) fn word<const N: usize>(&mut self, table: &[u8], index: usize) {
+        let entry = &table[index * N..][..N];
+        self.room::<N>().copy_from_slice(entry);
+        self.advance(usize::from(entry[N - 1]));
+    }
+
+    #[inline(always)]
+    pub(crate) fn event(&mut self, event: u32) {
+        let token = Token::Note(Note::Event(event));
+        self.filled = stage_token(self.stage, self.filled, self.target, token);
+    }
+
+    /// Copies a span, with no branch on its length if that is at most `N`.
+    #[inline(always)]
+    pub(crate) fn copy<const N: usize>(&mut self, source: &Source<'_>, input: &[u8], from: usize, to: usize) {
+        match input.get(from..from.wrapping_add(N)) {
+            Some(bytes) if to - from <= N => {
+                self.room::<N>().copy_from_slice(bytes);
+                self.advance(to - from);
+            }
+            _ => self.span(source, from, to, Style::COPY),
+        }
+    }
+
+    /// Writes any span.
+    #[inline(always)]
+    pub(crate) fn span(&mut self, source: &Source<'_>, from: usize, to: usize, style: Style) {
+        self.filled = self.local().span_slowly(source, from, to, style);
+    }
+
+    #[inline(never)]
+    fn span_slowly(mut self, source: &Source<'_>, from: usize, to: usize, style: Style) -> u32 {
+        if style == Style::COPY && to - from <= 1024 {
+            self.put(&source.input[from..to]);
+        } else {
+            source.write(from, to, style, &mut |token| self.take(token));
+        }
+        self.filled
+    }
+
+    fn take(&mut self, token: Token<'_>) {
+        self.filled = stage_token(self.stage, self.filled, self.target, token);
+    }
+
+    /// Writes a span backwards, with no branch on its length if that is short.
+    #[inline(always)]
+    pub(crate) fn reverse(&mut self, source: &Source<'_>, from: usize, to: usize) {
+        match source.input[..to].last_chunk::<128>() {
+            Some(bytes) if to - from <= 128 => {
+                let room = self.room::<128>();
+                room.iter_mut().zip(bytes.iter().rev()).for_each(|(slot, &byte)| *slot = byte);
+                self.advance(to - from);
+            }
+            _ => self.span(source, from, to, Style(None, true)),
+        }
+    }
+
+    /// Writes a span through a table, with no branch on its length if that is short.
+    #[inline(always)]
+    pub(crate) fn translated(
+        &mut self,
+        vector: impl Vector,
+        source: &Source<'_>,
+        (from, to): (usize, usize),
+        (maps, map): (&[Map], usize),
+    ) {
+        match source.input[from..].first_chunk::<64>() {
+            Some(&(mut block)) if to - from <= 64 => {
+                vector.translate(&mut block, &maps[map]);
+                *self.room() = block;
+                self.advance(to - from);
+            }
+            _ => self.span(source, from, to, Style(Some(map), false)),
+        }
+    }
+
+    /// Writes a buffer and leaves it empty.
+    #[inline(always)]
+    pub(crate) fn empty_buffer(&mut self, buffer: &mut Buffer) {
+        let mut output = self.local();
+        buffer.pour(&mut |token| output.take(token));
+        self.filled = output.filled;
+    }
+
+    /// Turns whole blocks of bytes into symbols of `bits` bits.
+    #[inline(always)]
+    pub(crate) fn encode(&mut self, vector: impl Vector, bits: usize, alphabet: &Map, input: &[u8], at: &mut usize) {
+        while let Some(block) = input[*at..].first_chunk() {
+            *self.room() = vector.spread(block, bits, alphabet);
+            self.advance(32);
+            *at += 4 * bits;
+        }
+    }
+
+    /// Turns groups of 8 symbols into `bits` bytes, up to a byte whose value is 255.
+    #[inline(always)]
+    pub(crate) fn decode(&mut self, bits: usize, values: &Map, input: &[u8], at: &mut usize) {
+        while let Some(symbols) = input[*at..].first_chunk::<8>() {
+            let mut word = 0;
+            for (index, &symbol) in symbols.iter().enumerate() {
+                word |= i64::from(values.table[usize::from(symbol)] as i8) << ((7 - index) * bits);
+            }
+            if word < 0 {
+                return;
+            }
+            *self.room() = (word << (64 - 8 * bits)).to_be_bytes();
+            self.advance(bits);
+            *at += 8;
+        }
+    }
+}

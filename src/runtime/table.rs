@@ -1,0 +1,230 @@
+//! A machine that is data: for the interpreter, and for programs too large to be worth code.
+
+use super::{Buffer, Class, Layout, Machine, Map, Output, Registers, Sieve, Source, Style, Vector, Window};
+
+/// The first word of an instruction. `to` is 0 for the output, `1 + 2 * b` for the back of buffer
+/// `b` and `2 + 2 * b` for its front. A position is a base (0 for the cursor, 1 for the unwritten
+/// input, `2 + m` for mark `m`) and a distance back from it.
+pub(crate) mod opcode {
+    /// `state`: ends the list.
+    pub(crate) const GO: u32 = 0;
+    /// `to, start, length`
+    pub(crate) const TEXT: u32 = 1;
+    /// `to, event`
+    pub(crate) const EVENT: u32 = 2;
+    /// `to, position, position, 2 * (1 + map) + reversed`
+    pub(crate) const SPAN: u32 = 3;
+    /// `to, buffer`
+    pub(crate) const BUFFER: u32 = 4;
+    /// `buffer`
+    pub(crate) const CLEAR: u32 = 5;
+    /// `buffer, buffer`
+    pub(crate) const SWAP: u32 = 6;
+    /// `base, position`
+    pub(crate) const SET: u32 = 7;
+}
+
+pub(crate) type Instruction = [u32; 7];
+
+pub(crate) enum Kernel<'a> {
+    Search(&'a [(Class, u16)], usize),
+    /// The sieve, this state's side of it, and the state on the other.
+    Sieve(&'a Sieve, usize, usize),
+    /// The bits of a symbol, and the map of the alphabet.
+    Encode(usize, usize),
+    /// The bits of a symbol, and the map of the values.
+    Decode(usize, usize),
+}
+
+/// The byte strings hold little-endian 32-bit words, as that is the quickest to compile.
+pub(crate) struct Tables<'a> {
+    /// The column of each byte.
+    pub(crate) columns: &'a [u8; 256],
+    /// A row for each state, which is named by where its row starts. A row has the state's layout,
+    /// what it expects, its kernel and its ending, and then a column for each class of bytes.
+    pub(crate) rows: &'a [u8],
+    pub(crate) code: &'a [u8],
+    /// Followed by 16 bytes of padding.
+    pub(crate) text: &'a [u8],
+    pub(crate) layouts: &'a [Layout<'a>],
+    pub(crate) expected: &'a [&'a str],
+    pub(crate) kernels: &'a [Kernel<'a>],
+    pub(crate) maps: &'a [Map],
+    pub(crate) holding: &'a str,
+    pub(crate) marks: usize,
+    pub(crate) buffers: usize,
+}
+
+impl Tables<'_> {
+    /// The words of a row before its columns.
+    pub(crate) const HEADER: usize = 4;
+    /// An entry below this is a state to go to; otherwise it is this plus an index into the code.
+    pub(crate) const CODE: u32 = 1 << 31;
+    /// No kernel, no ending, or a byte that is rejected.
+    pub(crate) const NONE: u32 = u32::MAX;
+
+    #[inline(always)]
+    fn entry(&self, index: usize) -> u32 {
+        u32::from_le_bytes(self.rows[4 * index..4 * index + 4].try_into().unwrap())
+    }
+
+    /// Runs the instructions from `index` on, and returns the next state.
+    #[inline(always)]
+    fn execute<M: Machine>(
+        &self,
+        mut index: usize,
+        registers: &mut Registers<M>,
+        source: &Source<'_>,
+        output: &mut Output<'_>,
+    ) -> usize {
+        loop {
+            let words = &self.code[28 * index..28 * index + 28];
+            let word = |index: usize| u32::from_le_bytes(words[4 * index..4 * index + 4].try_into().unwrap()) as usize;
+            let mut position = |index: usize| match word(index) {
+                0 => registers.cursor - word(index + 1),
+                1 => registers.unwritten - word(index + 1),
+                mark => registers.marks.as_mut()[mark - 2] - word(index + 1),
+            };
+            let style = || Style((word(6) / 2).checked_sub(1), word(6) % 2 == 1);
+            match (word(0) as u32, word(1)) {
+                (opcode::GO, state) => return state,
+                (opcode::SET, 1) => registers.unwritten = position(2),
+                (opcode::SET, mark) => registers.marks.as_mut()[mark - 2] = position(2),
+                (opcode::TEXT, 0) if word(3) <= 16 => {
+                    output.room::<16>().copy_from_slice(&self.text[word(2)..][..16]);
+                    output.advance(word(3));
+                }
+                (opcode::TEXT, 0) => output.put(&self.text[word(2)..][..word(3)]),
+                (opcode::EVENT, 0) => output.event(word(2) as u32),
+                (opcode::SPAN, 0) => match (position(2), position(4), style()) {
+                    (from, to, Style::COPY) => output.copy::<64>(source, source.input, from, to),
+                    (from, to, Style(Some(map), _)) if to - from == 1 => {
+                        output.put(&[self.maps[map].table[usize::from(source.input[from])]]);
+                    }
+                    (from, to, Style(None, _)) => output.reverse(source, from, to),
+                    (from, to, style) => output.span(source, from, to, style),
+                },
+                #[cfg(not(untwist_no_buffers))]
+                (opcode::BUFFER, 0) => output.empty_buffer(&mut registers.buffers.as_mut()[word(2)]),
+                #[cfg(not(untwist_no_buffers))]
+                (opcode::BUFFER, to) => Buffer::join(registers.buffers.as_mut(), (to - 1) / 2, word(2), to % 2 == 0),
+                #[cfg(not(untwist_no_buffers))]
+                (opcode::CLEAR, buffer) => registers.buffers.as_mut()[buffer].clear(),
+                #[cfg(not(untwist_no_buffers))]
+                (opcode::SWAP, buffer) => registers.buffers.as_mut().swap(buffer, word(2)),
+                #[cfg(not(untwist_no_buffers))]
+                (piece, to) => {
+                    let span = (piece == opcode::SPAN).then(|| (position(2), position(4)));
+                    let append = |buffer: &mut Buffer| match span {
+                        Some((from, to)) => buffer.span(source, from, to, style()),
+                        None if piece == opcode::TEXT => buffer.put(&self.text[word(2)..][..word(3)]),
+                        None => buffer.event(word(2) as u32),
+                    };
+                    let buffer = &mut registers.buffers.as_mut()[(to - 1) / 2];
+                    if to % 2 == 0 { buffer.prepend(append) } else { append(buffer) }
+                }
+                #[cfg(untwist_no_buffers)]
+                _ => unreachable!(),
+            }
+            index += 1;
+        }
+    }
+}
+
+#[cfg(not(untwist_no_heap))]
+type Many<T> = Vec<T>;
+#[cfg(untwist_no_heap)]
+type Many<T> = [T; MOST_REGISTERS];
+
+#[cfg(not(untwist_no_heap))]
+fn many<T: Default>(count: usize) -> Many<T> {
+    (0..count).map(|_| T::default()).collect()
+}
+
+#[cfg(untwist_no_heap)]
+fn many<T: Default>(_: usize) -> Many<T> {
+    core::array::from_fn(|_| T::default())
+}
+
+impl Machine for &Tables<'_> {
+    type Marks = Many<usize>;
+    #[cfg(not(untwist_no_buffers))]
+    type Buffers = Many<Buffer>;
+
+    fn registers(&self) -> Registers<Self> {
+        Registers {
+            state: 0,
+            row: 0,
+            cursor: 0,
+            unwritten: 0,
+            marks: many(self.marks),
+            #[cfg(not(untwist_no_buffers))]
+            buffers: many(self.buffers),
+        }
+    }
+
+    #[inline(always)]
+    fn run<V: Vector>(&self, vector: V, registers: &mut Registers<Self>, source: &Source<'_>, output: &mut Output<'_>) {
+        let (input, mut out) = (source.input, output.local());
+        let (mut state, mut at) = (registers.state, registers.cursor);
+        let (mut window, mut searched) = (Window::default(), Tables::NONE);
+        'run: loop {
+            let kernel = self.entry(state + 2);
+            match self.kernels.get(kernel as usize) {
+                Some(&Kernel::Search(probes, reach)) => {
+                    if core::mem::replace(&mut searched, kernel) != kernel {
+                        window = Window::default();
+                    }
+                    at = window.find(vector, (probes, reach), input, at);
+                }
+                Some(&Kernel::Sieve(sieve, side, other)) => {
+                    state = if sieve.sift(vector, side, input, &mut at, &mut out) { other } else { state };
+                }
+                Some(&Kernel::Encode(6, map)) => out.encode(vector, 6, &self.maps[map], input, &mut at),
+                Some(&Kernel::Encode(bits, map)) => out.encode(vector, bits, &self.maps[map], input, &mut at),
+                Some(&Kernel::Decode(bits, map)) => out.decode(bits, &self.maps[map], input, &mut at),
+                None => {}
+            }
+            let entry = loop {
+                let Some(&byte) = input.get(at) else { break 'run };
+                let entry = self.entry(state + Tables::HEADER + usize::from(self.columns[usize::from(byte)]));
+                if entry >= Tables::CODE {
+                    break entry;
+                }
+                (state, at) = (entry as usize, at + 1);
+            };
+            if entry == Tables::NONE {
+                break;
+            }
+            at += 1;
+            registers.cursor = at;
+            state = self.execute((entry - Tables::CODE) as usize, registers, source, &mut out);
+        }
+        (registers.state, registers.cursor) = (state, at);
+        output.filled = out.filled;
+    }
+
+    fn end(&self, registers: &mut Registers<Self>, source: &Source<'_>, output: &mut Output<'_>) -> bool {
+        let ending = self.entry(registers.state + 3);
+        if ending != Tables::NONE {
+            self.execute(ending as usize, registers, source, output);
+        }
+        ending != Tables::NONE
+    }
+
+    fn layout(&self, state: usize) -> Layout<'_> {
+        self.layouts[self.entry(state) as usize]
+    }
+
+    fn maps(&self) -> &[Map] {
+        self.maps
+    }
+
+    fn expected(&self, state: usize) -> &str {
+        self.expected[self.entry(state + 1) as usize]
+    }
+
+    fn holding(&self) -> &str {
+        self.holding
+    }
+}

@@ -1,0 +1,152 @@
+//! Operations on blocks of bytes, and the choice of the instructions that do them.
+
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+use super::avx2;
+use super::{Class, Machine, Output, Registers, Source};
+
+/// A table from bytes to bytes.
+#[derive(Clone)]
+pub(crate) struct Map {
+    pub(crate) table: [u8; 256],
+    /// Each byte XOR its image, by high and low nibble.
+    pub(super) changes: [[u8; 16]; 16],
+    /// A bit for each high nibble under which something changes.
+    pub(super) rows: u16,
+}
+
+impl Map {
+    pub(crate) const fn new(table: &[u8; 256]) -> Self {
+        let (mut changes, mut rows, mut byte) = ([[0; 16]; 16], 0, 0);
+        while byte < 256 {
+            changes[byte >> 4][byte & 15] = table[byte] ^ byte as u8;
+            rows |= ((table[byte] != byte as u8) as u16) << (byte >> 4);
+            byte += 1;
+        }
+        Self { table: *table, changes, rows }
+    }
+}
+
+/// A set of instructions. Having a value of the type proves that the processor has them.
+pub(crate) trait Vector: Copy {
+    /// A bit for each byte that is in the class's ranges.
+    fn classify(self, block: &[u8; 64], class: &Class) -> u64;
+    fn translate(self, block: &mut [u8; 64], map: &Map);
+    /// Writes the bytes that have a bit in `kept`, and then anything.
+    fn compress(self, block: &[u8; 64], kept: u64, output: &mut [u8; 72]);
+    /// Cuts the first `4 * bits` bytes into 32 values of `bits` bits, and looks each up.
+    fn spread(self, block: &[u8; 32], bits: usize, alphabet: &Map) -> [u8; 32];
+}
+
+/// Plain Rust, written so that the compiler can use whatever vectors the target always has.
+#[derive(Clone, Copy)]
+pub(crate) struct Portable;
+
+impl Vector for Portable {
+    #[inline(always)]
+    fn classify(self, block: &[u8; 64], class: &Class) -> u64 {
+        let mut hits = [0_u8; 64];
+        if let Some(ranges) = class.ranges.get(..class.range_count) {
+            for &[first, last] in ranges {
+                for (hit, byte) in hits.iter_mut().zip(block) {
+                    *hit |= u8::from(byte.wrapping_sub(first) <= last - first);
+                }
+            }
+        } else {
+            hits = block.map(|byte| u8::from(class.lists(byte)));
+        }
+        hits.chunks_exact(8).rev().fold(0, |mask, eight| {
+            let eight = u64::from_le_bytes(core::array::from_fn(|index| eight[index]));
+            mask << 8 | eight.wrapping_mul(0x0102_0408_1020_4080) >> 56
+        })
+    }
+
+    #[inline(always)]
+    fn translate(self, block: &mut [u8; 64], map: &Map) {
+        block.iter_mut().for_each(|byte| *byte = map.table[usize::from(*byte)]);
+    }
+
+    #[inline(always)]
+    fn compress(self, block: &[u8; 64], kept: u64, output: &mut [u8; 72]) {
+        let mut length = 0;
+        for (index, &byte) in block.iter().enumerate() {
+            output[length & 63] = byte;
+            length += (kept >> index & 1) as usize;
+        }
+    }
+
+    #[inline(always)]
+    fn spread(self, block: &[u8; 32], bits: usize, alphabet: &Map) -> [u8; 32] {
+        let mut symbols = [0; 32];
+        for (group, eight) in symbols.chunks_exact_mut(8).enumerate() {
+            let word = u64::from_be_bytes(core::array::from_fn(|index| block[group * bits + index]));
+            for (index, symbol) in eight.iter_mut().enumerate() {
+                *symbol = alphabet.table[(word << (index * bits) >> (64 - bits)) as usize & 0xFF];
+            }
+        }
+        symbols
+    }
+}
+
+/// The instructions to use. The default is [`Portable`].
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Level {
+    #[cfg(not(untwist_safe))]
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+    avx2: Option<avx2::Avx2>,
+}
+
+impl Level {
+    pub(crate) fn best() -> Self {
+        Self {
+            #[cfg(not(untwist_safe))]
+            #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+            avx2: avx2::Avx2::detect(),
+        }
+    }
+
+    pub(super) fn run<M: Machine>(
+        self,
+        machine: &M,
+        registers: &mut Registers<M>,
+        source: &Source<'_>,
+        output: &mut Output<'_>,
+    ) {
+        #[cfg(not(untwist_safe))]
+        #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+        if let Some(avx2) = self.avx2 {
+            return avx2.run(machine, registers, source, output);
+        }
+        machine.run(Portable, registers, source, output);
+    }
+
+    /// Fills `output` with `input`, which is as long, perhaps reversed and through a table.
+    pub(super) fn transcribe(self, input: &[u8], output: &mut [u8], map: Option<&Map>, reversed: bool) {
+        #[cfg(not(untwist_safe))]
+        #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+        if let Some(avx2) = self.avx2 {
+            return avx2.transcribe(input, output, map, reversed);
+        }
+        transcribe(Portable, input, output, map, reversed);
+    }
+}
+
+#[inline(always)]
+pub(super) fn transcribe(
+    vector: impl Vector,
+    input: &[u8],
+    mut output: &mut [u8],
+    map: Option<&Map>,
+    reversed: bool,
+) {
+    if reversed {
+        output.iter_mut().zip(input.iter().rev()).for_each(|(slot, &byte)| *slot = byte);
+    } else {
+        output.copy_from_slice(input);
+    }
+    let Some(map) = map else { return };
+    while let Some(block) = output.first_chunk_mut() {
+        vector.translate(block, map);
+        output = &mut output[64..];
+    }
+    output.iter_mut().for_each(|byte| *byte = map.table[usize::from(*byte)]);
+}
