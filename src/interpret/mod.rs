@@ -84,10 +84,8 @@ fn with_tables<T>(plan: &Plan, holding: &str, run: impl FnOnce(&Tables) -> T) ->
         .iter()
         .map(|(layout, _)| layout.stretches.iter().map(|part| (part.live, part.trailing as usize)).collect())
         .collect();
-    let layouts = layouts.iter().zip(&stretches).map(|((layout, pending), stretches)| Layout {
-        leading: layout.leading as usize,
-        stretches,
-        pending: pending.map(|map| Style(map, false)),
+    let layouts = layouts.iter().zip(&stretches).map(|((layout, pending), stretches)| {
+        Layout::new(layout.leading as usize, stretches, pending.map(|map| Style(map, false)))
     });
     let (mut probes, mut sieves) = (Vec::<Vec<_>>::new(), Vec::new());
     for kernel in kernels {

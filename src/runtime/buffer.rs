@@ -8,7 +8,7 @@ pub(crate) type Queue<T> = std::collections::VecDeque<T>;
 #[cfg(not(untwist_no_heap))]
 pub(crate) type Queue<T> = alloc::collections::VecDeque<T>;
 #[cfg(untwist_no_heap)]
-pub(crate) type Queue<T> = Fixed<T, QUEUE_CAPACITY>;
+pub(crate) type Queue<T> = Fixed<T, MOST_HELD>;
 
 /// Output that can grow at either end.
 #[derive(Clone, Default)]

@@ -5,7 +5,7 @@ use std::io::{self, IsTerminal, Read, Seek, SeekFrom, Write};
 use std::path::PathBuf;
 use std::time::Instant;
 
-use super::{BLOCK, ErrorKind, Failure, Machine, Note, Stream, Token, copy_seekable, run_jobs};
+use super::{BLOCK, ErrorKind, Failure, Machine, Note, Stream, Token, read_some, run_jobs, sweep_file};
 
 #[derive(Default)]
 pub(crate) struct Options {
@@ -155,15 +155,6 @@ impl Input {
     }
 }
 
-pub(super) fn read_some(reader: &mut dyn Read, block: &mut [u8]) -> io::Result<usize> {
-    loop {
-        match reader.read(block) {
-            Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-            result => return result,
-        }
-    }
-}
-
 /// Runs the filter, reports any failure on standard error, and returns the exit status.
 pub(crate) fn filter<M: Machine + Sync>(machine: M, options: &Options, printer: &mut dyn Printer) -> u8 {
     let name = options.input.as_ref().map_or("standard input".into(), |path| path.to_string_lossy());
@@ -217,7 +208,7 @@ fn transform<M: Machine + Sync>(
     if let (Some((file, ..)), false) = (&input.file, options.events) {
         let (mut file, mut write_failed) = (file.try_clone().map_err(Report::Read)?, false);
         let mut write = |bytes: &[u8]| printer.write_all(bytes).inspect_err(|_| write_failed = true);
-        return match copy_seekable(&mut stream, &mut file, &mut write, &mut |offset| input.show_progress(offset)) {
+        return match sweep_file(&mut stream, &mut file, &mut write, &mut |offset| input.show_progress(offset)) {
             Ok(()) => Ok(()),
             Err(Failure(_, Some(error))) if !write_failed => Err(Report::Read(error)),
             Err(failure) => Err(Report::new(&stream, failure)),

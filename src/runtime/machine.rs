@@ -46,7 +46,11 @@ pub(crate) struct Layout<'a> {
     pub(crate) pending: Option<Style>,
 }
 
-impl Layout<'_> {
+impl<'a> Layout<'a> {
+    pub(crate) const fn new(leading: usize, stretches: &'a [(bool, usize)], pending: Option<Style>) -> Self {
+        Self { leading, stretches, pending }
+    }
+
     pub(super) fn start(&self, marks: &[usize], cursor: usize) -> usize {
         marks[..self.stretches.len()].first().unwrap_or(&cursor) - self.leading
     }

@@ -8,9 +8,8 @@
 
 use std::io::{self, Read, Seek, SeekFrom};
 
-use super::{ErrorKind, Failure, Machine, Note, Registers, Stream, Style, Token};
+use super::{BLOCK, ErrorKind, Failure, Machine, Note, Registers, Stream, Style, Token, read_some};
 
-pub(crate) const BLOCK: usize = 1 << 17;
 /// Spans and buffers up to this size stay in memory.
 const SMALL: usize = 1 << 16;
 /// What is kept on either side of a gap, so that a span short enough for a fast path has none.
@@ -41,7 +40,7 @@ struct Rereader<'a, M: Machine> {
 }
 
 /// Runs `stream` over the rest of `file`, telling `progress` the offset after each block.
-pub(crate) fn copy_seekable<M: Machine>(
+pub(crate) fn sweep_file<M: Machine>(
     stream: &mut Stream<M>,
     file: &mut dyn Seekable,
     write: &mut dyn FnMut(&[u8]) -> io::Result<()>,
@@ -85,11 +84,9 @@ impl<M: Machine> Rereader<'_, M> {
         }
         let mut length = 0;
         while length < block.len() {
-            match self.file.read(&mut block[length..]) {
-                Ok(0) => break,
-                Ok(more) => length += more,
-                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-                Err(error) => return Err(error),
+            match read_some(self.file, &mut block[length..])? {
+                0 => break,
+                more => length += more,
             }
         }
         self.position += length as u64;

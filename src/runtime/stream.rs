@@ -88,8 +88,8 @@ impl<M: Machine> Stream<M> {
                     error = sink(token).err();
                 }
             });
-            if error.is_some() {
-                self.stopped = Some(ErrorKind::Sink);
+            if let Some(error) = error {
+                return Err(self.fail(error));
             }
             rest = later;
             if rest.is_empty() {
@@ -98,9 +98,14 @@ impl<M: Machine> Stream<M> {
         }
         match self.stopped {
             Some(ErrorKind::Finished) if chunk.is_none() => Ok(()),
-            Some(kind) => Err(Failure(kind, error)),
+            Some(kind) => Err(Failure(kind, None)),
             None => Ok(()),
         }
+    }
+
+    /// Stops because the sink has failed.
+    pub(crate) fn fail<E>(&mut self, error: E) -> Failure<E> {
+        Failure(*self.stopped.insert(ErrorKind::Sink), Some(error))
     }
 
     fn push_part(&mut self, part: Option<&[u8]>, target: Target<'_>) {

@@ -1,0 +1,160 @@
+//! The operations of a plan as statements.
+
+use proc_macro2::TokenStream;
+use quote::quote;
+
+use super::Writer;
+use crate::emit::constants::{self, bytes, number};
+use crate::plan::{Base, Op, Piece, Position, Span, Table};
+
+/// A span of fixed length up to this is copied by stores of exactly its size.
+const LONGEST_EXACT_COPY: u32 = 64;
+
+fn position(Position { base, back }: Position) -> TokenStream {
+    let base = match base {
+        Base::Cursor => quote!(at),
+        Base::Unwritten => quote!(unwritten),
+        Base::Mark(mark) => {
+            let mark = number(mark);
+            quote!(marks[#mark])
+        }
+    };
+    let distance = number(back as usize);
+    if back == 0 { base } else { quote!(#base - #distance) }
+}
+
+/// The number of a table's word for the current row and byte.
+fn index(table: &Table) -> TokenStream {
+    let Some(bytes) = &table.by_byte else { return if table.by_row { quote!(row) } else { quote!(0) } };
+    let (first, width) = (number(usize::from(*bytes.start())), number(bytes.len()));
+    let byte = if *bytes.start() == 0 { quote!(input[at - 1]) } else { quote!(input[at - 1] - #first) };
+    if table.by_row { quote!(row * #width + usize::from(#byte)) } else { quote!(usize::from(#byte)) }
+}
+
+impl Writer<'_> {
+    pub(super) fn ops(&mut self, ops: &[Op]) -> TokenStream {
+        ops.iter().map(|op| self.op(op)).collect()
+    }
+
+    fn op(&mut self, op: &Op) -> TokenStream {
+        match *op {
+            Op::Write(ref piece) => self.write(piece),
+            Op::Append(into, Piece::Buffer(from)) | Op::Prepend(into, Piece::Buffer(from)) => {
+                let (into, from, front) = (number(into), number(from), matches!(op, Op::Prepend(..)));
+                quote! { Buffer::join(buffers, #into, #from, #front); }
+            }
+            Op::Append(buffer, ref piece) => {
+                let (buffer, call) = (number(buffer), self.call(piece));
+                quote! { buffers[#buffer].#call; }
+            }
+            Op::Prepend(buffer, ref piece) => {
+                let (buffer, call) = (number(buffer), self.call(piece));
+                quote! { buffers[#buffer].prepend(|buffer| buffer.#call); }
+            }
+            Op::Clear(buffer) => {
+                let buffer = number(buffer);
+                quote! { buffers[#buffer].clear(); }
+            }
+            Op::Swap(one, other) => {
+                let (one, other) = (number(one), number(other));
+                quote! { buffers.swap(#one, #other); }
+            }
+            Op::SetMark(mark, Position { base, back }) if base == Base::Mark(mark) => {
+                let (mark, back) = (number(mark), number(back as usize));
+                quote! { marks[#mark] -= #back; }
+            }
+            Op::SetMark(mark, value) => {
+                let (mark, value) = (number(mark), position(value));
+                quote! { marks[#mark] = #value; }
+            }
+            Op::SetUnwritten(value) => {
+                let value = position(value);
+                quote! { unwritten = #value; }
+            }
+            Op::SetRow(ref table) => self.set_row(table),
+        }
+    }
+
+    /// The call that adds a piece to the output or to a buffer, in the way that both have.
+    fn call(&mut self, piece: &Piece) -> TokenStream {
+        match piece {
+            Piece::Text(text) => {
+                let text = bytes(text);
+                quote!(put(#text))
+            }
+            Piece::Event(event) => {
+                let event = number(event.index());
+                quote!(event(#event))
+            }
+            Piece::Span(span) => {
+                let (from, to, map) = (position(span.from), position(span.to), self.maps.table(&span.map));
+                let style = constants::style(map, span.reversed);
+                match (span.fixed_len(), map.map(number)) {
+                    (Some(..=LONGEST_EXACT_COPY), None) if !span.reversed => quote!(put(&input[#from..#to])),
+                    (Some(1), Some(map)) => quote!(put(&[MAPS[#map].table[usize::from(input[#from])]])),
+                    _ => quote!(span(source, #from, #to, #style)),
+                }
+            }
+            Piece::Buffer(buffer) => {
+                let buffer = number(*buffer);
+                quote!(empty_buffer(&mut buffers[#buffer]))
+            }
+            Piece::Lookup(table) => self.look_up(table),
+        }
+    }
+
+    fn write(&mut self, piece: &Piece) -> TokenStream {
+        let call = match piece {
+            Piece::Span(span) if span.fixed_len().is_none() => self.varying_span(span),
+            _ => None,
+        };
+        let call = call.unwrap_or_else(|| self.call(piece));
+        quote! { out.#call; }
+    }
+
+    fn varying_span(&mut self, span: &Span) -> Option<TokenStream> {
+        let (from, to) = (position(span.from), position(span.to));
+        match (self.maps.table(&span.map).map(number), span.reversed) {
+            (None, false) => {
+                // The text between two matches tends to be longer than a captured field.
+                let width = number(if span.from.base == Base::Unwritten { 128 } else { 32 });
+                Some(quote!(copy::<#width>(source, input, #from, #to)))
+            }
+            (None, true) => Some(quote!(reverse(source, #from, #to))),
+            (Some(map), false) => Some(quote!(translated(vector, source, (#from, #to), (&MAPS, #map)))),
+            (Some(_), true) => None,
+        }
+    }
+
+    fn look_up(&mut self, table: &Table) -> TokenStream {
+        let (index, longest) = (index(table), table.words.iter().map(Vec::len).max().unwrap_or(0));
+        if table.words.iter().all(|word| word.len() == longest) {
+            let (name, length) = (self.table(table.words.concat()), number(longest));
+            return match longest {
+                1 => quote!(put(&[#name[#index]])),
+                _ => quote!(put(&#name[#length * (#index)..][..#length])),
+            };
+        }
+        let width = (longest + 1).next_power_of_two();
+        let entries = table.words.iter().flat_map(|word| {
+            let padding = std::iter::repeat_n(0, width - 1 - word.len());
+            word.iter().copied().chain(padding).chain([word.len() as u8])
+        });
+        let (name, width) = (self.table(entries.collect()), number(width));
+        quote!(word::<#width>(#name, #index))
+    }
+
+    /// The table's words are little-endian numbers.
+    fn set_row(&mut self, table: &Table) -> TokenStream {
+        if let [word] = &table.words[..] {
+            let row = number(word.iter().rev().fold(0, |row, &byte| row << 8 | usize::from(byte)));
+            return quote! { row = #row; };
+        }
+        let index = index(table);
+        let digits = (0..table.words[0].len()).map(|digit| {
+            let (name, shift) = (self.table(table.words.iter().map(|word| word[digit]).collect()), number(8 * digit));
+            if digit == 0 { quote!(usize::from(#name[#index])) } else { quote!((usize::from(#name[#index]) << #shift)) }
+        });
+        quote! { row = #(#digits)|*; }
+    }
+}

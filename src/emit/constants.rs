@@ -1,0 +1,64 @@
+//! Values of the runtime's types, as Rust expressions.
+
+use proc_macro2::{Literal, TokenStream};
+use quote::quote;
+
+use crate::base::{ByteMap, ByteSet};
+use crate::plan::{Layout, Search, Sieve, class_ranges};
+
+pub(super) fn number(value: usize) -> Literal {
+    Literal::usize_unsuffixed(value)
+}
+
+pub(super) fn option(value: Option<usize>) -> TokenStream {
+    value.map(number).map_or_else(|| quote!(None), |value| quote!(Some(#value)))
+}
+
+pub(super) fn bytes(bytes: &[u8]) -> Literal {
+    Literal::byte_string(bytes)
+}
+
+pub(super) fn style(map: Option<usize>, reversed: bool) -> TokenStream {
+    match (map, reversed, option(map)) {
+        (None, false, _) => quote!(Style::COPY),
+        (.., map) => quote!(Style(#map, #reversed)),
+    }
+}
+
+fn class(members: ByteSet) -> TokenStream {
+    let (ranges, negated) = class_ranges(members);
+    let ranges = bytes(&ranges);
+    quote!(Class::new(#ranges, #negated))
+}
+
+/// The probes and the reach, with a comma between them.
+pub(super) fn search(search: &Search) -> TokenStream {
+    let probes = search.probes.iter().map(|&(members, offsets)| {
+        let offsets: TokenStream = format!("{offsets:#b}").parse().expect("a binary literal");
+        let class = class(members);
+        quote!((#class, #offsets))
+    });
+    let reach = number(search.reach);
+    quote!(&[#(#probes),*], #reach)
+}
+
+pub(super) fn sieve(sieve: &Sieve) -> TokenStream {
+    let (toggle, dropped, stops) = (class(sieve.toggle), sieve.dropped.map(class), sieve.stops.map(class));
+    quote!(Sieve { toggle: #toggle, dropped: [#(#dropped),*], stops: [#(#stops),*] })
+}
+
+/// `pending` has the number of the pending span's table, if there is such a span.
+pub(super) fn layout(layout: &Layout, pending: Option<Option<usize>>) -> TokenStream {
+    let leading = number(layout.leading as usize);
+    let stretches = layout.stretches.iter().map(|stretch| {
+        let (live, trailing) = (stretch.live, number(stretch.trailing as usize));
+        quote!((#live, #trailing))
+    });
+    let pending = pending.map(|map| style(map, false)).map_or_else(|| quote!(None), |style| quote!(Some(#style)));
+    quote!(Layout::new(#leading, &[#(#stretches),*], #pending))
+}
+
+pub(super) fn maps(maps: &[ByteMap]) -> TokenStream {
+    let (count, tables) = (number(maps.len()), maps.iter().map(|map| bytes(map.table())));
+    quote! { static MAPS: [Map; #count] = [#(Map::new(#tables)),*]; }
+}

@@ -1,0 +1,136 @@
+//! Writes plans as Rust that depends on nothing.
+//!
+//! An output has a module for each item, with its machine and the public items of `template/`, and
+//! one private copy of as much of the runtime as they reach.
+
+mod code;
+mod constants;
+mod names;
+mod shake;
+mod support;
+mod tables;
+#[cfg(test)]
+mod tests;
+
+use proc_macro2::TokenStream;
+use quote::{format_ident, quote};
+
+use crate::hir::Named;
+use crate::plan::Plan;
+use constants::number;
+use support::{Settings, Template};
+
+/// One item to compile. All modules of an output have the same events.
+pub(crate) struct Module<'a> {
+    pub(crate) name: &'a str,
+    pub(crate) docs: &'a str,
+    pub(crate) verdict: &'a str,
+    /// What the plan may hold without bound, in words.
+    pub(crate) holding: &'a str,
+    pub(crate) events: &'a [Named],
+    pub(crate) plan: &'a Plan,
+}
+
+#[derive(Clone, Default)]
+pub(crate) struct Options {
+    pub(crate) no_std: bool,
+    pub(crate) safe: bool,
+    /// The name of the source, for the first line.
+    pub(crate) origin: String,
+}
+
+/// A formatted file, for use as a module or through `include!`.
+pub(crate) fn file(modules: &[Module], options: &Options) -> String {
+    format(tokens(modules, options), options)
+}
+
+/// A formatted `main.rs` that runs the module as a filter.
+pub(crate) fn filter(module: &Module, options: &Options) -> String {
+    let options = &Options { no_std: false, ..options.clone() };
+    let settings = Settings::new(std::slice::from_ref(module), options);
+    let delimiter = constants::option(module.plan.split_delimiter().map(usize::from));
+    let about = [module.docs.trim(), module.verdict].into_iter().filter(|text| !text.is_empty());
+    let about: String = about.map(|text| format!("{text}\n\n")).collect();
+    let (machine, main) = (machine(module, &settings), settings.template(Template::Main));
+    let program = quote! {
+        const ABOUT: &str = #about;
+        const DELIMITER: Option<u8> = #delimiter;
+        #machine
+        #main
+    };
+    let (runtime, lints) = (settings.filter_runtime(&program), allowed_lints());
+    format(quote! { #![allow(#lints)] use runtime::*; #program mod runtime { #runtime } }, options)
+}
+
+/// The items of [`file`].
+pub(crate) fn tokens(modules: &[Module], options: &Options) -> TokenStream {
+    let Some(first) = modules.first() else { return TokenStream::new() };
+    let settings = Settings::new(modules, options);
+    let bodies: Vec<_> = modules.iter().map(|module| body(module, &settings)).collect();
+    let runtime = settings.library_runtime(&bodies, &names::events(first.events));
+    let names = names::identifiers(modules.iter().map(|module| module.name));
+    let docs = modules.iter().map(|module| names::docs(&[module.docs, module.verdict], module.name));
+    let (lints, exports) = (allowed_lints(), quote!({ Error, ErrorKind, Event, Progress, Sink }));
+    if let ([name], [body]) = (&names[..], &bodies[..]) {
+        return quote! {
+            #(#docs)*
+            #[allow(#lints)]
+            pub mod #name {
+                use self::runtime::*;
+                pub use self::runtime::#exports;
+                #body
+                mod runtime { #runtime }
+            }
+        };
+    }
+    // A wrapper keeps the runtime's name out of the user's scope, which may be a function's body.
+    let wrapper = format_ident!("__untwist_{}", names[0]);
+    let shared = format_ident!("{wrapper}_runtime");
+    let wrapped = docs.zip(&names).zip(&bodies).map(|((docs, name), body)| {
+        quote! { #docs pub mod #name { use super::#shared::*; pub use super::#shared::#exports; #body } }
+    });
+    quote! {
+        #[allow(unused_imports)]
+        pub use #wrapper::{#(#names),*};
+        #[allow(#lints)]
+        mod #wrapper {
+            #(#wrapped)*
+            mod #shared { #runtime }
+        }
+    }
+}
+
+fn body(module: &Module, settings: &Settings) -> TokenStream {
+    let (api, machine) = (settings.template(Template::Module), machine(module, settings));
+    let adapters = (!settings.no_std).then(|| settings.template(Template::Adapters));
+    let (imports, growth) = (settings.module_imports(), number(module.plan.growth().max(1)));
+    quote! {
+        #imports
+        #api
+        #adapters
+        /// The most output that one byte can add.
+        const GROWTH: usize = #growth;
+        #machine
+    }
+}
+
+/// `Program`, `PROGRAM` and their constants: as code, or as tables if that would be too much code.
+fn machine(module: &Module, settings: &Settings) -> TokenStream {
+    code::machine(module, settings).unwrap_or_else(|| tables::machine(module))
+}
+
+/// Users call few of the items, not every state uses every register, and names and docs are theirs.
+fn allowed_lints() -> TokenStream {
+    quote! {
+        unused, unreachable_pub, nonstandard_style, uncommon_codepoints, rustdoc::all,
+        clippy::pedantic, clippy::nursery, clippy::restriction, clippy::precedence, clippy::never_loop,
+        clippy::module_inception, clippy::upper_case_acronyms, clippy::enum_variant_names,
+        clippy::doc_lazy_continuation, clippy::doc_overindented_list_items
+    }
+}
+
+fn format(tokens: TokenStream, options: &Options) -> String {
+    let file = syn::parse2(tokens).expect("the emitter writes valid Rust");
+    let (version, origin) = (env!("CARGO_PKG_VERSION"), options.origin.escape_default());
+    format!("// @generated by untwistc {version} from {origin}. Do not edit.\n\n{}", prettyplease::unparse(&file))
+}

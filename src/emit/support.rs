@@ -1,0 +1,255 @@
+//! The runtime and the templates, configured for one output.
+
+use proc_macro2::TokenStream;
+use quote::{ToTokens, quote};
+use syn::visit_mut::{self, VisitMut};
+use syn::{Attribute, Expr, Item, Stmt};
+
+use super::constants::number;
+use super::{Module, Options, shake};
+
+const CORE: [&str; 7] = [
+    include_str!("../runtime/stream.rs"),
+    include_str!("../runtime/machine.rs"),
+    include_str!("../runtime/source.rs"),
+    include_str!("../runtime/output.rs"),
+    include_str!("../runtime/buffer.rs"),
+    include_str!("../runtime/class.rs"),
+    include_str!("../runtime/vector.rs"),
+];
+const AVX2: &str = include_str!("../runtime/avx2.rs");
+const FIXED: &str = include_str!("../runtime/fixed.rs");
+const TABLE: &str = include_str!("../runtime/table.rs");
+const READ: &str = include_str!("../runtime/read.rs");
+const REREAD: &str = include_str!("../runtime/reread.rs");
+const FILTER: [&str; 2] = [include_str!("../runtime/filter.rs"), include_str!("../runtime/jobs.rs")];
+const SHARED: &str = include_str!("template/shared.rs");
+
+/// A plan that holds more than this gets a heap or re-reading, as if it had no bound.
+const LARGEST_FIXED: u64 = 1 << 20;
+
+pub(super) enum Template {
+    Module,
+    Adapters,
+    Main,
+}
+
+/// What holds for a whole output, as the runtime's `cfg` names describe it.
+pub(super) struct Settings {
+    pub(super) no_std: bool,
+    pub(super) no_buffers: bool,
+    safe: bool,
+    /// The most that any plan holds, if all have a bound.
+    most_held: Option<usize>,
+    most_growth: usize,
+    most_buffers: usize,
+    most_marks: usize,
+}
+
+impl Settings {
+    pub(super) fn new(modules: &[Module], options: &Options) -> Self {
+        let plans = || modules.iter().map(|module| module.plan);
+        let held = plans().try_fold(0, |most, plan| Some(plan.held_bytes()?.max(most)));
+        let most_buffers = plans().map(|plan| plan.buffer_count()).max().unwrap_or(0);
+        Self {
+            no_std: options.no_std,
+            no_buffers: most_buffers == 0,
+            safe: options.safe,
+            most_held: held.filter(|&held| held <= LARGEST_FIXED).map(|held| held as usize),
+            most_growth: plans().map(|plan| plan.growth()).max().unwrap_or(0),
+            most_buffers,
+            most_marks: plans().map(|plan| plan.mark_count()).max().unwrap_or(0),
+        }
+    }
+
+    fn no_heap(&self) -> bool {
+        self.no_std && self.most_held.is_some()
+    }
+
+    fn no_rereading(&self) -> bool {
+        self.no_std || self.most_held.is_some()
+    }
+
+    pub(super) fn template(&self, template: Template) -> TokenStream {
+        let items = self.items(match template {
+            Template::Module => include_str!("template/module.rs"),
+            Template::Adapters => include_str!("template/adapters.rs"),
+            Template::Main => include_str!("template/main.rs"),
+        });
+        quote!(#(#items)*)
+    }
+
+    pub(super) fn module_imports(&self) -> TokenStream {
+        match (self.no_std, self.no_heap()) {
+            (false, _) => quote! { use std::io; },
+            (true, false) => quote! { extern crate alloc; use alloc::vec::Vec; },
+            (true, true) => quote! {},
+        }
+    }
+
+    /// The part of the runtime that some generated modules reach, with the types that they share.
+    pub(super) fn library_runtime(&self, users: &[TokenStream], events: &TokenStream) -> TokenStream {
+        let (held, growth) = (number(self.most_held.unwrap_or(0)), number(self.most_growth));
+        let registers = number(self.most_marks.max(self.most_buffers));
+        let generated: syn::File = syn::parse_quote! {
+            #events
+            const MOST_HELD: usize = #held;
+            const MOST_GROWTH: usize = #growth;
+            const MOST_REGISTERS: usize = #registers;
+        };
+        let items = self.items(SHARED).into_iter().chain(generated.items).collect();
+        let imports = match self.no_std {
+            true => self.module_imports(),
+            false => quote! { use std::io::{self, Read, Seek, SeekFrom}; },
+        };
+        let runtime = self.runtime(items, users);
+        quote!(#imports #runtime)
+    }
+
+    pub(super) fn filter_runtime(&self, user: &TokenStream) -> TokenStream {
+        let items = FILTER.into_iter().flat_map(|text| self.items(text)).collect();
+        let runtime = self.runtime(items, std::slice::from_ref(user));
+        quote! {
+            use std::io::{self, IsTerminal, Read, Seek, SeekFrom, Write};
+            use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
+            use std::{fs::File, path::PathBuf, time::Instant};
+            #runtime
+        }
+    }
+
+    fn runtime(&self, mut items: Vec<Item>, users: &[TokenStream]) -> TokenStream {
+        let mut reached = shake::Names::default();
+        users.iter().for_each(|user| reached.add(user.clone()));
+        let optional = [
+            (FIXED, self.no_heap()),
+            (READ, !self.no_std),
+            (REREAD, !self.no_rereading()),
+            (TABLE, reached.contains("Tables")),
+        ];
+        let optional = optional.into_iter().filter_map(|(text, wanted)| wanted.then_some(text));
+        items.extend(CORE.into_iter().chain(optional).flat_map(|text| self.items(text)));
+        if !self.safe {
+            let syn::File { attrs, items: inner, .. } = self.file(AVX2);
+            let mut module: syn::ItemMod = syn::parse_quote! {
+                #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+                #[allow(unsafe_code)]
+                mod avx2 { #(#attrs)* use super::*; }
+            };
+            module.content.iter_mut().for_each(|(_, items)| items.extend(inner.iter().cloned()));
+            items.push(module.into());
+        }
+        shake::keep_reached(&mut items, reached);
+        quote!(#(#items)*)
+    }
+
+    /// A file's items. Those of all files go into one module, which has its own imports.
+    fn items(&self, text: &str) -> Vec<Item> {
+        self.file(text).items.into_iter().filter(|item| !matches!(item, Item::Use(_))).collect()
+    }
+
+    fn file(&self, text: &str) -> syn::File {
+        let mut file = syn::parse_file(text).expect("the runtime is valid Rust");
+        file.items.retain(|item| {
+            !matches!(item, Item::Use(syn::ItemUse { tree: syn::UseTree::Path(path), .. }) if path.ident == "super")
+        });
+        Configure(self).visit_file_mut(&mut file);
+        file
+    }
+
+    /// The value of one of our own conditions.
+    fn evaluate(&self, attribute: &Attribute) -> Option<bool> {
+        let list = attribute.meta.require_list().ok().filter(|list| list.path.is_ident("cfg"))?;
+        let condition = list.tokens.to_token_stream().to_string().replace(' ', "");
+        let negated = condition.strip_prefix("not(").and_then(|rest| rest.strip_suffix(')'));
+        let value = match negated.unwrap_or(&condition) {
+            "untwist_no_std" => self.no_std,
+            "untwist_no_heap" => self.no_heap(),
+            "untwist_safe" => self.safe,
+            "untwist_no_buffers" => self.no_buffers,
+            "untwist_no_rereading" => self.no_rereading(),
+            _ => return None,
+        };
+        Some(value != negated.is_some())
+    }
+}
+
+/// Resolves our own `cfg` attributes, wherever the runtime has them.
+struct Configure<'a>(&'a Settings);
+
+impl Configure<'_> {
+    fn keeps(&self, attributes: Option<&mut Vec<Attribute>>) -> bool {
+        let mut kept = true;
+        attributes.into_iter().for_each(|attributes| {
+            attributes.retain(|attribute| self.0.evaluate(attribute).inspect(|value| kept &= value).is_none());
+        });
+        kept
+    }
+
+    fn retain<T, Separator: Default>(
+        &self,
+        list: &mut syn::punctuated::Punctuated<T, Separator>,
+        attributes: fn(&mut T) -> &mut Vec<Attribute>,
+    ) {
+        let kept = |mut element| self.keeps(Some(attributes(&mut element))).then_some(element);
+        *list = std::mem::take(list).into_iter().filter_map(kept).collect();
+    }
+}
+
+macro_rules! attributes {
+    ($node:expr, $kind:ident: $($variant:ident)*) => {
+        match $node {
+            $($kind::$variant(node) => Some(&mut node.attrs),)*
+            _ => None,
+        }
+    };
+}
+
+impl VisitMut for Configure<'_> {
+    fn visit_file_mut(&mut self, file: &mut syn::File) {
+        file.items.retain_mut(|item| self.keeps(attributes!(item, Item: Const Fn Impl Struct Type)));
+        visit_mut::visit_file_mut(self, file);
+    }
+
+    fn visit_item_impl_mut(&mut self, block: &mut syn::ItemImpl) {
+        use syn::ImplItem;
+        block.items.retain_mut(|item| self.keeps(attributes!(item, ImplItem: Const Fn Type)));
+        visit_mut::visit_item_impl_mut(self, block);
+    }
+
+    fn visit_item_trait_mut(&mut self, block: &mut syn::ItemTrait) {
+        use syn::TraitItem;
+        block.items.retain_mut(|item| self.keeps(attributes!(item, TraitItem: Fn Type)));
+        visit_mut::visit_item_trait_mut(self, block);
+    }
+
+    fn visit_item_enum_mut(&mut self, item: &mut syn::ItemEnum) {
+        self.retain(&mut item.variants, |variant| &mut variant.attrs);
+    }
+
+    fn visit_fields_named_mut(&mut self, fields: &mut syn::FieldsNamed) {
+        self.retain(&mut fields.named, |field| &mut field.attrs);
+    }
+
+    fn visit_expr_struct_mut(&mut self, literal: &mut syn::ExprStruct) {
+        self.retain(&mut literal.fields, |field| &mut field.attrs);
+        if literal.rest.is_some() && !literal.fields.empty_or_trailing() {
+            literal.fields.push_punct(Default::default());
+        }
+        visit_mut::visit_expr_struct_mut(self, literal);
+    }
+
+    fn visit_expr_match_mut(&mut self, choice: &mut syn::ExprMatch) {
+        choice.arms.retain_mut(|arm| self.keeps(Some(&mut arm.attrs)));
+        visit_mut::visit_expr_match_mut(self, choice);
+    }
+
+    fn visit_block_mut(&mut self, block: &mut syn::Block) {
+        block.stmts.retain_mut(|statement| {
+            self.keeps(match statement {
+                Stmt::Expr(expr, _) => attributes!(expr, Expr: Block ForLoop If MethodCall),
+                other => attributes!(other, Stmt: Local),
+            })
+        });
+        visit_mut::visit_block_mut(self, block);
+    }
+}

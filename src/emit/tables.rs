@@ -1,0 +1,58 @@
+//! A plan as constants for the runtime's table machine, which compile quickly at any size.
+
+use proc_macro2::TokenStream;
+use quote::quote;
+
+use super::Module;
+use super::constants::{self, bytes, number};
+use crate::plan::EncodedKernel;
+
+pub(super) fn machine(module: &Module) -> TokenStream {
+    let encoded = module.plan.encode();
+    let [columns, rows, code, text] =
+        [&encoded.columns, &encoded.rows, &encoded.code, &encoded.text].map(|table| bytes(table));
+    let layouts = encoded.layouts.values.iter().map(|(layout, pending)| constants::layout(layout, *pending));
+    let kernels = encoded.kernels.values.iter().map(kernel);
+    let (expected, holding, maps) = (&encoded.expected, module.holding, constants::maps(&encoded.maps.values));
+    let (marks, buffers) = (number(module.plan.mark_count()), number(module.plan.buffer_count()));
+    quote! {
+        type Program = &'static Tables<'static>;
+        #[allow(long_running_const_eval)]
+        static PROGRAM: Program = &Tables {
+            columns: #columns,
+            rows: #rows,
+            code: #code,
+            text: #text,
+            layouts: &[#(#layouts),*],
+            expected: &[#(#expected),*],
+            kernels: &[#(#kernels),*],
+            maps: &MAPS,
+            holding: #holding,
+            marks: #marks,
+            buffers: #buffers,
+        };
+        #[allow(long_running_const_eval)]
+        #maps
+    }
+}
+
+fn kernel(kernel: &EncodedKernel) -> TokenStream {
+    match *kernel {
+        EncodedKernel::Search(ref search) => {
+            let search = constants::search(search);
+            quote!(Kernel::Search(#search))
+        }
+        EncodedKernel::Sieve { ref sieve, side, other } => {
+            let (sieve, side, other) = (constants::sieve(sieve), number(side), number(other));
+            quote!(Kernel::Sieve(&#sieve, #side, #other))
+        }
+        EncodedKernel::Encode { bits, map } => {
+            let (bits, map) = (number(bits), number(map));
+            quote!(Kernel::Encode(#bits, #map))
+        }
+        EncodedKernel::Decode { bits, map } => {
+            let (bits, map) = (number(bits), number(map));
+            quote!(Kernel::Decode(#bits, #map))
+        }
+    }
+}

@@ -1,0 +1,94 @@
+//! The public items of each generated module. The emitter adds `Program`, `PROGRAM` and `GROWTH`.
+
+/// Transforms a whole input at once. Events are left out.
+#[cfg(not(untwist_no_heap))]
+pub fn transform(input: &[u8]) -> Result<Vec<u8>, Error> {
+    let (mut transducer, mut output) = (Transducer::new(), Vec::with_capacity(input.len()));
+    transducer.feed(input, &mut output)?;
+    transducer.finish(&mut output).map(|()| output)
+}
+
+/// Transforms input that comes in chunks. Any chunking gives the same output, which is passed on
+/// as soon as it is settled. After an error, every call returns that error again.
+#[derive(Clone)]
+pub struct Transducer {
+    stream: Stream<Program>,
+    backlog: Backlog,
+}
+
+impl Transducer {
+    /// A transducer at the start of its input.
+    pub fn new() -> Self {
+        Self { stream: Stream::new(PROGRAM), backlog: Backlog::default() }
+    }
+
+    /// Makes it an error to hold back more than `bytes` bytes between calls.
+    #[must_use]
+    pub fn with_max_held(mut self, bytes: usize) -> Self {
+        self.stream.max_held = bytes;
+        self
+    }
+
+    /// How many bytes of input and unsettled output are held back now.
+    pub fn held_bytes(&self) -> usize {
+        self.stream.held
+    }
+
+    /// Takes the next chunk of input.
+    pub fn feed<S: Sink + ?Sized>(&mut self, chunk: &[u8], sink: &mut S) -> Result<(), Error<S::Error>> {
+        self.push(Some(chunk), |token| deliver(sink, token))
+    }
+
+    /// Ends the input, and writes the rest of the output.
+    pub fn finish<S: Sink + ?Sized>(&mut self, sink: &mut S) -> Result<(), Error<S::Error>> {
+        self.push(None, |token| deliver(sink, token))
+    }
+
+    /// Takes input until `output` is full, for back-pressure. Call it again with the input that it
+    /// has not read. Events are left out, and an error waits until the output before it is given.
+    pub fn feed_into(&mut self, input: &[u8], output: &mut [u8]) -> Result<Progress, Error> {
+        self.push_into(Some(input), output)
+    }
+
+    /// Ends the input, and fills some of `output`. Call it until it returns 0.
+    pub fn finish_into(&mut self, output: &mut [u8]) -> Result<usize, Error> {
+        self.push_into(None, output).map(|progress| progress.written)
+    }
+
+    fn push<E>(&mut self, chunk: Option<&[u8]>, mut sink: impl FnMut(Token<'_>) -> Result<(), E>) -> Result<(), Error<E>> {
+        let waiting = self.backlog.waiting();
+        let earlier = if waiting.is_empty() { Ok(()) } else { sink(Token::Bytes(waiting)) };
+        self.backlog.consume(waiting.len());
+        let outcome = earlier.map_err(|error| self.stream.fail(error));
+        let outcome = outcome.and_then(|()| self.stream.push(chunk, sink));
+        outcome.map_err(|failure| Error::new(&PROGRAM, &self.stream, failure))
+    }
+
+    fn push_into(&mut self, input: Option<&[u8]>, mut room: &mut [u8]) -> Result<Progress, Error> {
+        let (size, start, mut rest) = (room.len(), self.stream.offset, input);
+        self.backlog.give(&mut room);
+        while !room.is_empty() {
+            let step = ((room.len() + Backlog::SPARE) / GROWTH).max(1);
+            let part = rest.map(|rest| &rest[..step.min(rest.len())]);
+            match self.stream.push(part, |token| self.backlog.take(&mut room, token)) {
+                Err(failure) if room.len() == size => return Err(Error::new(&PROGRAM, &self.stream, failure)),
+                Ok(()) if rest.is_some_and(|rest| rest.len() > step) => rest = rest.map(|rest| &rest[step..]),
+                _ => break,
+            }
+        }
+        Ok(Progress { read: (self.stream.offset - start) as usize, written: size - room.len() })
+    }
+}
+
+impl Default for Transducer {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl core::fmt::Debug for Transducer {
+    fn fmt(&self, formatter: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
+        let Stream { offset, held, .. } = self.stream;
+        write!(formatter, "Transducer {{ offset: {offset}, held_bytes: {held} }}")
+    }
+}

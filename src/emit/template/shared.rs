@@ -1,0 +1,157 @@
+//! The public types that all modules of one output share. The emitter adds `Event`.
+
+/// Takes the output, in order. A `Vec<u8>` is a sink that ignores events.
+pub trait Sink {
+    /// What the sink can stop the transducer with.
+    type Error;
+    /// Takes the next bytes, which are never empty. Where the output is cut is not specified.
+    fn bytes(&mut self, bytes: &[u8]) -> Result<(), Self::Error>;
+    /// Takes the next event.
+    fn event(&mut self, _event: Event) -> Result<(), Self::Error> {
+        Ok(())
+    }
+}
+
+#[cfg(not(untwist_no_heap))]
+impl Sink for Vec<u8> {
+    type Error = core::convert::Infallible;
+
+    fn bytes(&mut self, bytes: &[u8]) -> Result<(), Self::Error> {
+        self.extend_from_slice(bytes);
+        Ok(())
+    }
+}
+
+pub(crate) fn deliver<S: Sink + ?Sized>(sink: &mut S, token: Token<'_>) -> Result<(), S::Error> {
+    match token {
+        Token::Bytes(bytes) => sink.bytes(bytes),
+        Token::Note(Note::Event(event)) => EVENTS.get(event as usize).map_or(Ok(()), |&event| sink.event(event)),
+        #[cfg(not(untwist_no_rereading))]
+        Token::Note(_) => Ok(()),
+    }
+}
+
+/// Why a transducer has stopped, and where. `E` is the error of its sink.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Error<E = core::convert::Infallible> {
+    kind: ErrorKind,
+    offset: u64,
+    found: Option<u8>,
+    detail: &'static str,
+    sink: Option<E>,
+}
+
+impl<E> Error<E> {
+    pub(crate) fn new<M: Machine>(machine: &'static M, stream: &Stream<M>, Failure(kind, sink): Failure<E>) -> Self {
+        let held = kind == ErrorKind::TooMuchHeld;
+        let detail = if held { machine.holding() } else { machine.expected(stream.registers.state) };
+        Self { kind, offset: stream.offset, found: stream.found, detail, sink }
+    }
+
+    /// The cause.
+    pub fn kind(&self) -> ErrorKind {
+        self.kind
+    }
+
+    /// For a rejection, the first byte after which no continuation could be accepted, or the
+    /// length of an input that ends too soon. Otherwise, how much input had been read.
+    pub fn offset(&self) -> u64 {
+        self.offset
+    }
+
+    /// For a rejection, what could have come at the offset.
+    pub fn expected(&self) -> Option<&'static str> {
+        (self.kind == ErrorKind::Rejected).then_some(self.detail)
+    }
+
+    /// The sink's own error. Only the call in which the sink failed has it.
+    pub fn into_sink_error(self) -> Option<E> {
+        self.sink
+    }
+}
+
+impl<E: core::fmt::Display> core::fmt::Display for Error<E> {
+    fn fmt(&self, formatter: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
+        write!(formatter, "at offset {}: ", self.offset)?;
+        self.kind.describe(self.detail, self.found, formatter)?;
+        self.sink.iter().try_for_each(|error| write!(formatter, ": {error}"))
+    }
+}
+
+impl<E: core::fmt::Debug + core::fmt::Display> core::error::Error for Error<E> {}
+
+/// A sink's I/O error comes out as itself; anything else is `InvalidData` around an [`Error`].
+#[cfg(not(untwist_no_std))]
+impl From<Error<io::Error>> for io::Error {
+    fn from(Error { kind, offset, found, detail, sink }: Error<io::Error>) -> Self {
+        sink.unwrap_or_else(|| Error::<core::convert::Infallible> { kind, offset, found, detail, sink: None }.into())
+    }
+}
+
+#[cfg(not(untwist_no_std))]
+impl From<Error> for io::Error {
+    fn from(error: Error) -> Self {
+        Self::new(io::ErrorKind::InvalidData, error)
+    }
+}
+
+/// How far a call with bounded output has got.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Progress {
+    /// How many bytes of the input were taken.
+    pub read: usize,
+    /// How many bytes of the output were filled.
+    pub written: usize,
+}
+
+/// Output that is settled, and that the caller has had no room for.
+#[derive(Clone, Default)]
+pub(crate) struct Backlog {
+    #[cfg(not(untwist_no_heap))]
+    bytes: Vec<u8>,
+    #[cfg(untwist_no_heap)]
+    bytes: Fixed<u8, { MOST_HELD + MOST_GROWTH + Backlog::SPARE }>,
+    given: usize,
+}
+
+impl Backlog {
+    /// How far a step of input may overrun the caller's room, besides what was held.
+    #[cfg(not(untwist_no_heap))]
+    pub(crate) const SPARE: usize = 1 << 14;
+    #[cfg(untwist_no_heap)]
+    pub(crate) const SPARE: usize = 128;
+
+    pub(crate) fn waiting(&self) -> &[u8] {
+        &self.bytes[self.given..]
+    }
+
+    pub(crate) fn consume(&mut self, length: usize) {
+        self.given += length;
+        if self.given == self.bytes.len() {
+            self.bytes.clear();
+            self.given = 0;
+        }
+    }
+
+    /// Moves what fits into `room`, which then is what is left of it.
+    pub(crate) fn give(&mut self, room: &mut &mut [u8]) {
+        let given = fill(room, self.waiting());
+        self.consume(given);
+    }
+
+    /// Puts the token's bytes into `room`, and keeps those that do not fit.
+    pub(crate) fn take(&mut self, room: &mut &mut [u8], token: Token<'_>) -> Result<(), core::convert::Infallible> {
+        if let Token::Bytes(bytes) = token {
+            self.bytes.extend(&bytes[fill(room, bytes)..]);
+        }
+        Ok(())
+    }
+}
+
+fn fill(room: &mut &mut [u8], bytes: &[u8]) -> usize {
+    let length = room.len().min(bytes.len());
+    let (filled, rest) = core::mem::take(room).split_at_mut(length);
+    filled.copy_from_slice(&bytes[..length]);
+    *room = rest;
+    length
+}
