@@ -14,3 +14,10 @@ mod ir;
 mod analysis;
 
 mod untwist;
+
+mod plan;
+mod runtime;
+
+mod emit;
+#[cfg(feature = "cli")]
+mod interpret;

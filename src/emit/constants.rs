@@ -43,7 +43,8 @@ pub(super) fn search(search: &Search) -> TokenStream {
 }
 
 pub(super) fn sieve(sieve: &Sieve) -> TokenStream {
-    let (toggle, dropped, stops) = (class(sieve.toggle), sieve.dropped.map(class), sieve.stops.map(class));
+    let (toggle, dropped, stops) =
+        (class(sieve.toggle), sieve.dropped.map(class), sieve.stops.map(class));
     quote!(Sieve { toggle: #toggle, dropped: [#(#dropped),*], stops: [#(#stops),*] })
 }
 
@@ -54,7 +55,9 @@ pub(super) fn layout(layout: &Layout, pending: Option<Option<usize>>) -> TokenSt
         let (live, trailing) = (stretch.live, number(stretch.trailing as usize));
         quote!((#live, #trailing))
     });
-    let pending = pending.map(|map| style(map, false)).map_or_else(|| quote!(None), |style| quote!(Some(#style)));
+    let pending = pending
+        .map(|map| style(map, false))
+        .map_or_else(|| quote!(None), |style| quote!(Some(#style)));
     quote!(Layout::new(#leading, &[#(#stretches),*], #pending))
 }
 

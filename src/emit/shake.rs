@@ -25,12 +25,15 @@ impl Names {
     pub(super) fn add(&mut self, tokens: TokenStream) {
         let (mut tokens, mut before) = (tokens.into_iter().peekable(), ' ');
         while let Some(token) = tokens.next() {
-            let punctuation = if let TokenTree::Punct(punct) = &token { punct.as_char() } else { ' ' };
+            let punctuation =
+                if let TokenTree::Punct(punct) = &token { punct.as_char() } else { ' ' };
             match token {
                 TokenTree::Group(group) => self.add(group.stream()),
                 TokenTree::Ident(identifier) => {
                     let called = match tokens.peek() {
-                        Some(TokenTree::Group(group)) => group.delimiter() == Delimiter::Parenthesis,
+                        Some(TokenTree::Group(group)) => {
+                            group.delimiter() == Delimiter::Parenthesis
+                        }
                         Some(TokenTree::Punct(punct)) => punct.as_char() == ':',
                         _ => false,
                     };
@@ -50,7 +53,8 @@ impl Names {
     }
 
     fn reach(&self, owners: &[String], member: Option<&String>) -> bool {
-        owners.iter().all(|name| self.contains(name)) && member.is_none_or(|name| self.members.contains(name))
+        owners.iter().all(|name| self.contains(name))
+            && member.is_none_or(|name| self.members.contains(name))
     }
 }
 
@@ -119,24 +123,30 @@ fn walk(items: &mut Vec<Item>, defined: &FxHashSet<String>, keep: &mut Visit) {
             }
             Item::Trait(item) if !matches!(item.vis, Visibility::Public(_)) => {
                 item.items.retain(|member| match member {
-                    TraitItem::Fn(method) => keep(&owners, Some(method.sig.ident.to_string()), method),
+                    TraitItem::Fn(method) => {
+                        keep(&owners, Some(method.sig.ident.to_string()), method)
+                    }
                     _ => keep(&owners, None, member),
                 });
                 keep(&owners, None, &item.supertraits)
             }
             Item::Impl(block) => {
                 let implemented = block.trait_.as_ref().and_then(|(_, path, _)| path.get_ident());
-                let implemented = implemented.map(ToString::to_string).filter(|name| defined.contains(name));
+                let implemented =
+                    implemented.map(ToString::to_string).filter(|name| defined.contains(name));
                 let foreign = block.trait_.is_some() && implemented.is_none();
                 owners.extend(implemented.into_iter().chain(type_name(&block.self_ty)));
                 owners.retain(|name| defined.contains(name));
                 block.items.retain(|member| match member {
-                    ImplItem::Fn(method) if !foreign && !matches!(method.vis, Visibility::Public(_)) => {
+                    ImplItem::Fn(method)
+                        if !foreign && !matches!(method.vis, Visibility::Public(_)) =>
+                    {
                         keep(&owners, Some(method.sig.ident.to_string()), method)
                     }
                     _ => keep(&owners, None, member),
                 });
-                keep(&owners, None, &block.generics) && (block.trait_.is_some() || !block.items.is_empty())
+                keep(&owners, None, &block.generics)
+                    && (block.trait_.is_some() || !block.items.is_empty())
             }
             _ => keep(&owners, None, item),
         }

@@ -22,7 +22,8 @@ const FIXED: &str = include_str!("../runtime/fixed.rs");
 const TABLE: &str = include_str!("../runtime/table.rs");
 const READ: &str = include_str!("../runtime/read.rs");
 const REREAD: &str = include_str!("../runtime/reread.rs");
-const FILTER: [&str; 2] = [include_str!("../runtime/filter.rs"), include_str!("../runtime/jobs.rs")];
+const FILTER: [&str; 2] =
+    [include_str!("../runtime/filter.rs"), include_str!("../runtime/jobs.rs")];
 const SHARED: &str = include_str!("template/shared.rs");
 
 /// A plan that holds more than this gets a heap or re-reading, as if it had no bound.
@@ -88,7 +89,11 @@ impl Settings {
     }
 
     /// The part of the runtime that some generated modules reach, with the types that they share.
-    pub(super) fn library_runtime(&self, users: &[TokenStream], events: &TokenStream) -> TokenStream {
+    pub(super) fn library_runtime(
+        &self,
+        users: &[TokenStream],
+        events: &TokenStream,
+    ) -> TokenStream {
         let (held, growth) = (number(self.most_held.unwrap_or(0)), number(self.most_growth));
         let registers = number(self.most_marks.max(self.most_buffers));
         let generated: syn::File = syn::parse_quote! {
@@ -180,7 +185,9 @@ impl Configure<'_> {
     fn keeps(&self, attributes: Option<&mut Vec<Attribute>>) -> bool {
         let mut kept = true;
         attributes.into_iter().for_each(|attributes| {
-            attributes.retain(|attribute| self.0.evaluate(attribute).inspect(|value| kept &= value).is_none());
+            attributes.retain(|attribute| {
+                self.0.evaluate(attribute).inspect(|value| kept &= value).is_none()
+            });
         });
         kept
     }
@@ -206,7 +213,8 @@ macro_rules! attributes {
 
 impl VisitMut for Configure<'_> {
     fn visit_file_mut(&mut self, file: &mut syn::File) {
-        file.items.retain_mut(|item| self.keeps(attributes!(item, Item: Const Fn Impl Struct Type)));
+        file.items
+            .retain_mut(|item| self.keeps(attributes!(item, Item: Const Fn Impl Struct Type)));
         visit_mut::visit_file_mut(self, file);
     }
 

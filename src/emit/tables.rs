@@ -11,9 +11,11 @@ pub(super) fn machine(module: &Module) -> TokenStream {
     let encoded = module.plan.encode();
     let [columns, rows, code, text] =
         [&encoded.columns, &encoded.rows, &encoded.code, &encoded.text].map(|table| bytes(table));
-    let layouts = encoded.layouts.values.iter().map(|(layout, pending)| constants::layout(layout, *pending));
+    let layouts =
+        encoded.layouts.values.iter().map(|(layout, pending)| constants::layout(layout, *pending));
     let kernels = encoded.kernels.values.iter().map(kernel);
-    let (expected, holding, maps) = (&encoded.expected, module.holding, constants::maps(&encoded.maps.values));
+    let (expected, holding, maps) =
+        (&encoded.expected, module.holding, constants::maps(&encoded.maps.values));
     let (marks, buffers) = (number(module.plan.mark_count()), number(module.plan.buffer_count()));
     quote! {
         type Program = &'static Tables<'static>;

@@ -9,7 +9,9 @@ use std::path::PathBuf;
 
 use crate::base::{ByteSet, EventId, Letter};
 use crate::plan::{EncodedKernel, Plan, class_ranges};
-use crate::runtime::{self, Class, Kernel, Layout, Machine, Map, Note, Sieve, Stream, Style, Tables, Token};
+use crate::runtime::{
+    self, Class, Kernel, Layout, Machine, Map, Note, Sieve, Stream, Style, Tables, Token,
+};
 use events::EventPrinter;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -40,7 +42,11 @@ pub(crate) fn transform(plan: &Plan, input: &[u8]) -> Result<Vec<Letter>, Reject
 }
 
 /// Feeds a chunk, or the end of the input.
-fn push(stream: &mut Stream<&Tables>, chunk: Option<&[u8]>, output: &mut Vec<Letter>) -> Result<(), Rejection> {
+fn push(
+    stream: &mut Stream<&Tables>,
+    chunk: Option<&[u8]>,
+    output: &mut Vec<Letter>,
+) -> Result<(), Rejection> {
     let outcome = stream.push(chunk, |token| {
         match token {
             Token::Bytes(bytes) => output.extend(bytes.iter().copied().map(Letter::Byte)),
@@ -51,7 +57,11 @@ fn push(stream: &mut Stream<&Tables>, chunk: Option<&[u8]>, output: &mut Vec<Let
     });
     outcome.map_err(|failure| {
         let mut message = String::new();
-        _ = failure.0.describe(stream.machine.expected(stream.registers.state), stream.found, &mut message);
+        _ = failure.0.describe(
+            stream.machine.expected(stream.registers.state),
+            stream.found,
+            &mut message,
+        );
         Rejection { offset: stream.offset, message }
     })
 }
@@ -82,7 +92,9 @@ fn with_tables<T>(plan: &Plan, holding: &str, run: impl FnOnce(&Tables) -> T) ->
     let (layouts, kernels) = (&encoded.layouts.values, &encoded.kernels.values);
     let stretches: Vec<Vec<_>> = layouts
         .iter()
-        .map(|(layout, _)| layout.stretches.iter().map(|part| (part.live, part.trailing as usize)).collect())
+        .map(|(layout, _)| {
+            layout.stretches.iter().map(|part| (part.live, part.trailing as usize)).collect()
+        })
         .collect();
     let layouts = layouts.iter().zip(&stretches).map(|((layout, pending), stretches)| {
         Layout::new(layout.leading as usize, stretches, pending.map(|map| Style(map, false)))
@@ -90,7 +102,9 @@ fn with_tables<T>(plan: &Plan, holding: &str, run: impl FnOnce(&Tables) -> T) ->
     let (mut probes, mut sieves) = (Vec::<Vec<_>>::new(), Vec::new());
     for kernel in kernels {
         if let EncodedKernel::Search(search) = kernel {
-            probes.push(search.probes.iter().map(|&(bytes, offsets)| (class(bytes), offsets)).collect());
+            probes.push(
+                search.probes.iter().map(|&(bytes, offsets)| (class(bytes), offsets)).collect(),
+            );
         } else if let EncodedKernel::Sieve { sieve, .. } = kernel {
             let (dropped, stops) = (sieve.dropped.map(class), sieve.stops.map(class));
             sieves.push(Sieve { toggle: class(sieve.toggle), dropped, stops });
@@ -99,7 +113,9 @@ fn with_tables<T>(plan: &Plan, holding: &str, run: impl FnOnce(&Tables) -> T) ->
     let (mut probes, mut sieves) = (probes.iter(), sieves.iter());
     let kernels = kernels.iter().filter_map(|kernel| match *kernel {
         EncodedKernel::Search(ref search) => Some(Kernel::Search(probes.next()?, search.reach)),
-        EncodedKernel::Sieve { side, other, .. } => Some(Kernel::Sieve(sieves.next()?, side, other)),
+        EncodedKernel::Sieve { side, other, .. } => {
+            Some(Kernel::Sieve(sieves.next()?, side, other))
+        }
         EncodedKernel::Encode { bits, map } => Some(Kernel::Encode(bits, map)),
         EncodedKernel::Decode { bits, map } => Some(Kernel::Decode(bits, map)),
     });

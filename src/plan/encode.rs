@@ -57,7 +57,12 @@ pub(crate) enum EncodedKernel {
 
 impl EncodedKernel {
     /// The kernel of state `id`, where state `n` is called `n * stride`.
-    pub(crate) fn new(kernel: &Kernel, id: usize, stride: usize, maps: &mut Catalog<ByteMap>) -> Self {
+    pub(crate) fn new(
+        kernel: &Kernel,
+        id: usize,
+        stride: usize,
+        maps: &mut Catalog<ByteMap>,
+    ) -> Self {
         let mut map = |table: &[u8]| {
             maps.id(ByteMap::new(|byte| table.get(usize::from(byte)).copied().unwrap_or(byte)))
         };
@@ -105,15 +110,19 @@ impl Plan {
         let (mut lists, mut expected) = (FxHashMap::default(), FxHashMap::default());
         for (id, state) in self.states.iter().enumerate() {
             let mut code = |encoded: &mut Encoded, ops, target| {
-                *lists.entry((ops, target)).or_insert_with(|| encoded.add_code(ops, target * stride))
+                *lists
+                    .entry((ops, target))
+                    .or_insert_with(|| encoded.add_code(ops, target * stride))
             };
             let mut row = vec![Tables::NONE; stride];
             let pending = state.pending.as_ref().map(|map| encoded.maps.table(map));
             row[0] = encoded.layouts.id((state.layout.clone(), pending)) as u32;
-            row[1] = *expected.entry((state.accepted_bytes(), state.ending.is_some())).or_insert_with(|| {
-                encoded.expected.push(state.expected());
-                encoded.expected.len() as u32 - 1
-            });
+            row[1] = *expected
+                .entry((state.accepted_bytes(), state.ending.is_some()))
+                .or_insert_with(|| {
+                    encoded.expected.push(state.expected());
+                    encoded.expected.len() as u32 - 1
+                });
             if let Some(kernel) = worthwhile_kernel(state) {
                 let kernel = EncodedKernel::new(kernel, id, stride, &mut encoded.maps);
                 row[2] = encoded.kernels.id(kernel) as u32;
@@ -123,7 +132,9 @@ impl Plan {
             }
             for arm in &state.arms {
                 // Only an entry that leaves the inner loop gets a kernel run.
-                let entry = match arm.ops.is_empty() && worthwhile_kernel(&self.states[arm.target]).is_none() {
+                let entry = match arm.ops.is_empty()
+                    && worthwhile_kernel(&self.states[arm.target]).is_none()
+                {
                     true => (arm.target * stride) as u32,
                     false => Tables::CODE + code(&mut encoded, &arm.ops[..], arm.target),
                 };
@@ -183,7 +194,11 @@ impl Encoded {
             Piece::Span(span) => {
                 let map = self.maps.table(&span.map).map_or(0, |map| 1 + map);
                 let style = [2 * map + usize::from(span.reversed)];
-                self.add(opcode::SPAN, to, &[&position(span.from)[..], &position(span.to), &style].concat());
+                self.add(
+                    opcode::SPAN,
+                    to,
+                    &[&position(span.from)[..], &position(span.to), &style].concat(),
+                );
             }
             Piece::Lookup(_) => unreachable!("only a folded plan has lookups"),
         }

@@ -71,7 +71,8 @@ fn blocks(states: &[State]) -> (Vec<usize>, usize) {
         (alone, &state.layout, &state.pending, state.ending.as_deref().map(outline))
     }));
     loop {
-        let keys = states.iter().zip(&blocks).map(|(state, block)| (*block, behaviour(state, &blocks)));
+        let keys =
+            states.iter().zip(&blocks).map(|(state, block)| (*block, behaviour(state, &blocks)));
         let (refined, refined_count) = number(keys);
         if refined_count == count {
             return (blocks, count);
@@ -137,7 +138,11 @@ fn fold_ops<'a>(rows: usize, bytes: ByteSet, ops: impl Fn(usize, u8) -> &'a [Op]
             let group = groups(ops(row, byte)).nth(index).into_iter().flat_map(|(group, _)| group);
             group.filter_map(|op| op.word(byte)).flatten().copied().collect()
         };
-        if is_word { Op::Write(Table::new(rows, bytes, word).into_piece()) } else { group[0].clone() }
+        if is_word {
+            Op::Write(Table::new(rows, bytes, word).into_piece())
+        } else {
+            group[0].clone()
+        }
     };
     groups(sample).enumerate().map(fold_group).collect()
 }
@@ -162,7 +167,8 @@ impl Table {
         match (self.by_row, &self.by_byte) {
             (false, None) => Piece::Text(self.words.swap_remove(0)),
             (false, Some(bytes)) if self.words.iter().all(|word| word.len() == 1) => {
-                let word = |byte: u8| self.words.get(usize::from(byte.checked_sub(*bytes.start())?));
+                let word =
+                    |byte: u8| self.words.get(usize::from(byte.checked_sub(*bytes.start())?));
                 let map = ByteMap::new(|byte| word(byte).map_or(byte, |word| word[0]));
                 let (from, to) = (Position::CURSOR.before(1), Position::CURSOR);
                 Piece::Span(Span { from, to, map, reversed: false })

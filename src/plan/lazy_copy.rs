@@ -61,7 +61,9 @@ fn choose(states: &[State]) -> Vec<Option<ByteMap>> {
     };
     let continuation = |source: usize, arm: &Arm| {
         let start = start_before(&states[source].layout);
-        open(arm).filter(|(from, _)| *from == start && write_count(&arm.ops) == 1).map(|(_, map)| map)
+        open(arm)
+            .filter(|(from, _)| *from == start && write_count(&arm.ops) == 1)
+            .map(|(_, map)| map)
     };
     let mut pending = vec![None; states.len()];
     for (id, state) in states.iter().enumerate().filter(|(_, state)| state.kernel.is_none()) {
@@ -112,7 +114,8 @@ fn rewrite(
 ) {
     let bytes = arm.bytes;
     let fits = |span: &Span, map: &ByteMap| {
-        !span.reversed && (span.map == *map || span.is_last_byte() && span.map.agrees_on(map, bytes))
+        !span.reversed
+            && (span.map == *map || span.is_last_byte() && span.map.agrees_on(map, bytes))
     };
     if let Some(map) = owed {
         let mut whole = Span { from: UNWRITTEN, to: start, map: map.clone(), reversed: false };

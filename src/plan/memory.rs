@@ -60,7 +60,8 @@ struct Atoms<'a> {
 
 impl Memory {
     pub(super) fn new(automaton: &Automaton, states: &[State], usage: &[Usage]) -> Self {
-        let written = |words: &Vec<Word>| words.iter().flatten().filter(|&item| *item != Item::Hole).count();
+        let written =
+            |words: &Vec<Word>| words.iter().flatten().filter(|&item| *item != Item::Hole).count();
         let fills = automaton.states.iter().flat_map(|state| {
             state.transitions.iter().map(|transition| &transition.fills).chain(&state.endings)
         });
@@ -119,9 +120,11 @@ impl Atoms<'_> {
             }
             component.iter().for_each(|atom| longest[atom.index()] = Some(most));
         }
-        let amounts = self.usage.iter().enumerate().flat_map(|(state, usage)| {
-            usage.amounts.iter().map(move |amount| (state, amount))
-        });
+        let amounts = self
+            .usage
+            .iter()
+            .enumerate()
+            .flat_map(|(state, usage)| usage.amounts.iter().map(move |amount| (state, amount)));
         Ok(amounts.map(|(state, amount)| known(&longest, state, amount)).max().unwrap_or(0))
     }
 
@@ -137,8 +140,9 @@ impl Atoms<'_> {
         let arms = |state: usize| self.states[state].arms.iter().map(|arm| (arm.bytes, arm.target));
         let flows = |atom: usize| {
             let state = self.owners[atom];
-            self.flows_from(atom)
-                .map(move |flow| (self.states[state].arms[flow.arm].bytes, self.target(state, flow)))
+            self.flows_from(atom).map(move |flow| {
+                (self.states[state].arms[flow.arm].bytes, self.target(state, flow))
+            })
         };
         let ends = |state: usize| self.states[state].ending.is_some();
         let mut pumped = Vec::from_iter(self.states[state].arms[growing.arm].bytes.sample());

@@ -14,7 +14,7 @@ mod shapes;
 mod split;
 mod subsets;
 
-pub(crate) use encode::{Catalog, Encoded, EncodedKernel, class_ranges};
+pub(crate) use encode::{Catalog, EncodedKernel, class_ranges};
 pub(crate) use fold::Table;
 pub(crate) use kernels::{Kernel, Regroup, Search, Sieve};
 pub(crate) use memory::Holding;

@@ -82,13 +82,24 @@ impl Avx2 {
         unsafe { run(self, machine, registers, source, output) }
     }
 
-    pub(super) fn transcribe(self, input: &[u8], output: &mut [u8], map: Option<&Map>, reversed: bool) {
+    pub(super) fn transcribe(
+        self,
+        input: &[u8],
+        output: &mut [u8],
+        map: Option<&Map>,
+        reversed: bool,
+    ) {
         unsafe { transcribe_fast(self, input, output, map, reversed) }
     }
 
     #[inline(always)]
     fn lanes(self, low: [u8; 16], high: [u8; 16]) -> __m256i {
-        unsafe { _mm256_set_m128i(transmute::<[u8; 16], __m128i>(high), transmute::<[u8; 16], __m128i>(low)) }
+        unsafe {
+            _mm256_set_m128i(
+                transmute::<[u8; 16], __m128i>(high),
+                transmute::<[u8; 16], __m128i>(low),
+            )
+        }
     }
 
     /// Looks up each low nibble, or gives 0 for an index with its high bit set.
@@ -106,7 +117,8 @@ impl Avx2 {
                 let distance = _mm256_sub_epi8(bytes, load(&[first; 32]));
                 _mm256_cmpeq_epi8(_mm256_min_epu8(distance, load(&[last - first; 32])), distance)
             } else {
-                let upper = self.look_up(class.bitmap[1], _mm256_xor_si256(bytes, load(&[0x80; 32])));
+                let upper =
+                    self.look_up(class.bitmap[1], _mm256_xor_si256(bytes, load(&[0x80; 32])));
                 let column = _mm256_or_si256(self.look_up(class.bitmap[0], bytes), upper);
                 let row = _mm256_and_si256(_mm256_srli_epi16::<4>(bytes), load(&[7; 32]));
                 let bit = self.look_up(0x8040_2010_0804_0201_u128.to_le_bytes(), row);
@@ -182,7 +194,8 @@ impl Vector for Avx2 {
     #[inline(always)]
     fn spread(self, block: &[u8; 32], bits: usize, alphabet: &Map) -> [u8; 32] {
         let bytes = self.lanes(first(block), first(&block[2 * bits..]));
-        let (even, odd) = (self.alternate_values(bytes, bits, 0), self.alternate_values(bytes, bits, 1));
+        let (even, odd) =
+            (self.alternate_values(bytes, bits, 0), self.alternate_values(bytes, bits, 1));
         let values = unsafe { _mm256_or_si256(even, _mm256_slli_epi16::<8>(odd)) };
         store(self.mapped([values], alphabet)[0])
     }

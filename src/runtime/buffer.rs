@@ -104,7 +104,13 @@ impl Buffer {
     pub(super) fn lend(&self, from: usize, to: usize, target: Target<'_>) {
         let (front, back) = self.bytes.as_slices();
         let split = front.len();
-        let parts = [&front[from.min(split)..to.min(split)], &back[from.max(split) - split..to.max(split) - split]];
-        parts.into_iter().filter(|part| !part.is_empty()).for_each(|part| target(Token::Bytes(part)));
+        let parts = [
+            &front[from.min(split)..to.min(split)],
+            &back[from.max(split) - split..to.max(split) - split],
+        ];
+        parts
+            .into_iter()
+            .filter(|part| !part.is_empty())
+            .for_each(|part| target(Token::Bytes(part)));
     }
 }

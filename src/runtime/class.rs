@@ -129,7 +129,8 @@ impl Sieve {
         let mut switched = 0_u64;
         while let Some(block) = input[*at..].first_chunk::<64>() {
             let toggles = self.toggle.mask(vector, block);
-            let parity = [1, 2, 4, 8, 16, 32].iter().fold(toggles, |bits, shift| bits ^ bits << shift);
+            let parity =
+                [1, 2, 4, 8, 16, 32].iter().fold(toggles, |bits, shift| bits ^ bits << shift);
             let other = parity ^ toggles ^ switched;
             let dropped = self.dropped[side].mask(vector, block) & !other
                 | self.dropped[1 - side].mask(vector, block) & other;

@@ -5,7 +5,9 @@ use std::io::{self, IsTerminal, Read, Seek, SeekFrom, Write};
 use std::path::PathBuf;
 use std::time::Instant;
 
-use super::{BLOCK, ErrorKind, Failure, Machine, Note, Stream, Token, read_some, run_jobs, sweep_file};
+use super::{
+    BLOCK, ErrorKind, Failure, Machine, Note, Stream, Token, read_some, run_jobs, sweep_file,
+};
 
 #[derive(Default)]
 pub(crate) struct Options {
@@ -59,7 +61,10 @@ pub(super) enum Report {
 }
 
 impl Report {
-    pub(super) fn new<M: Machine>(stream: &Stream<M>, Failure(kind, error): Failure<io::Error>) -> Self {
+    pub(super) fn new<M: Machine>(
+        stream: &Stream<M>,
+        Failure(kind, error): Failure<io::Error>,
+    ) -> Self {
         let detail = match (kind, error) {
             (_, Some(error)) => return Self::Write(error),
             (ErrorKind::TooMuchHeld, None) => stream.machine.holding(),
@@ -85,7 +90,9 @@ impl Lines {
     pub(super) fn count(&mut self, bytes: &[u8], limit: u64) {
         self.first_bytes.extend(bytes.iter().take(4 - self.first_bytes.len()));
         let bytes = &bytes[..limit.saturating_sub(self.offset).min(bytes.len() as u64) as usize];
-        let count = |part: &[u8]| part.iter().map(|&byte| u8::from(byte == b'\n')).fold(0, u8::wrapping_add);
+        let count = |part: &[u8]| {
+            part.iter().map(|&byte| u8::from(byte == b'\n')).fold(0, u8::wrapping_add)
+        };
         let newlines: u64 = bytes.chunks(192).map(|part| u64::from(count(part))).sum();
         if newlines > 0 {
             let tail = bytes.iter().rev().take_while(|&&byte| byte != b'\n').count();
@@ -96,7 +103,13 @@ impl Lines {
     }
 
     fn looks_like_utf16(&self) -> bool {
-        matches!(self.first_bytes[..], [0xFF, 0xFE, ..] | [0xFE, 0xFF, ..] | [1.., 0, 1.., 0] | [0, 1.., 0, 1..])
+        matches!(
+            self.first_bytes[..],
+            [0xFF, 0xFE, ..]
+                | [0xFE, 0xFF, ..]
+                | [1..=255, 0, 1..=255, 0]
+                | [0, 1..=255, 0, 1..=255]
+        )
     }
 }
 
@@ -112,7 +125,9 @@ impl Input {
     fn open(path: Option<&PathBuf>) -> io::Result<Self> {
         let file = path.map(File::open).transpose()?;
         #[cfg(unix)]
-        let file = file.or_else(|| Some(std::os::fd::AsFd::as_fd(&io::stdin()).try_clone_to_owned().ok()?.into()));
+        let file = file.or_else(|| {
+            Some(std::os::fd::AsFd::as_fd(&io::stdin()).try_clone_to_owned().ok()?.into())
+        });
         let Some(mut reader) = file else {
             return Ok(Self { file: None, reader: Box::new(io::stdin()), progress: None });
         };
@@ -136,7 +151,12 @@ impl Input {
             let due = start.elapsed().as_millis().saturating_sub(800) / 200;
             if due > *shown {
                 *shown = due;
-                _ = write!(io::stderr(), "\r{} of {} MB read", offset / 1_000_000, length / 1_000_000);
+                _ = write!(
+                    io::stderr(),
+                    "\r{} of {} MB read",
+                    offset / 1_000_000,
+                    length / 1_000_000
+                );
             }
         }
     }
@@ -156,20 +176,26 @@ impl Input {
 }
 
 /// Runs the filter, reports any failure on standard error, and returns the exit status.
-pub(crate) fn filter<M: Machine + Sync>(machine: M, options: &Options, printer: &mut dyn Printer) -> u8 {
-    let name = options.input.as_ref().map_or("standard input".into(), |path| path.to_string_lossy());
+pub(crate) fn filter<M: Machine + Sync>(
+    machine: M,
+    options: &Options,
+    printer: &mut dyn Printer,
+) -> u8 {
+    let name =
+        options.input.as_ref().map_or("standard input".into(), |path| path.to_string_lossy());
     let mut lines = Lines::default();
-    let outcome = Input::open(options.input.as_ref()).map_err(Report::Read).and_then(|mut input| {
-        let outcome = transform(machine, options, &mut input, &mut lines, printer);
-        let outcome = outcome.and(printer.close().map_err(Report::Write));
-        if matches!(input.progress, Some((_, 1..))) {
-            _ = write!(io::stderr(), "\r\x1B[K");
-        }
-        if let Err(Report::Stopped { offset, .. }) = outcome {
-            input.count_lines(&mut lines, offset).map_err(Report::Read)?;
-        }
-        outcome
-    });
+    let outcome =
+        Input::open(options.input.as_ref()).map_err(Report::Read).and_then(|mut input| {
+            let outcome = transform(machine, options, &mut input, &mut lines, printer);
+            let outcome = outcome.and(printer.close().map_err(Report::Write));
+            if matches!(input.progress, Some((_, 1..))) {
+                _ = write!(io::stderr(), "\r\x1B[K");
+            }
+            if let Err(Report::Stopped { offset, .. }) = outcome {
+                input.count_lines(&mut lines, offset).map_err(Report::Read)?;
+            }
+            outcome
+        });
     let (status, message) = match outcome {
         Ok(()) => return 0,
         Err(Report::Write(error)) if error.kind() == io::ErrorKind::BrokenPipe => return 0,
@@ -179,12 +205,16 @@ pub(crate) fn filter<M: Machine + Sync>(machine: M, options: &Options, printer: 
             let (line, column) = (lines.newlines + 1, offset - lines.line_start + 1);
             let (status, hint) = match kind {
                 ErrorKind::TooMuchHeld => (3, "\nhelp: raise --max-held"),
-                _ if lines.looks_like_utf16() => {
-                    (1, "\nhelp: the input looks like UTF-16; `untwistc run std::utf8::from_utf16` converts it")
-                }
+                _ if lines.looks_like_utf16() => (
+                    1,
+                    "\nhelp: the input looks like UTF-16; `untwistc run std::utf8::from_utf16` converts it",
+                ),
                 _ => (1, ""),
             };
-            (status, format!("{name}, line {line}, column {column} (offset {offset}): {cause}{hint}"))
+            (
+                status,
+                format!("{name}, line {line}, column {column} (offset {offset}): {cause}{hint}"),
+            )
         }
     };
     _ = writeln!(io::stderr(), "error: {message}");
@@ -207,8 +237,11 @@ fn transform<M: Machine + Sync>(
     #[cfg(not(untwist_no_rereading))]
     if let (Some((file, ..)), false) = (&input.file, options.events) {
         let (mut file, mut write_failed) = (file.try_clone().map_err(Report::Read)?, false);
-        let mut write = |bytes: &[u8]| printer.write_all(bytes).inspect_err(|_| write_failed = true);
-        return match sweep_file(&mut stream, &mut file, &mut write, &mut |offset| input.show_progress(offset)) {
+        let mut write =
+            |bytes: &[u8]| printer.write_all(bytes).inspect_err(|_| write_failed = true);
+        return match sweep_file(&mut stream, &mut file, &mut write, &mut |offset| {
+            input.show_progress(offset)
+        }) {
             Ok(()) => Ok(()),
             Err(Failure(_, Some(error))) if !write_failed => Err(Report::Read(error)),
             Err(failure) => Err(Report::new(&stream, failure)),

@@ -60,7 +60,8 @@ pub(super) fn run_jobs<M: Machine + Sync>(
     };
     std::thread::scope(|scope| {
         // If the system has no more threads, fewer do the same work.
-        (1..threads.min(256)).for_each(|_| drop(std::thread::Builder::new().spawn_scoped(scope, work)));
+        (1..threads.min(256))
+            .for_each(|_| drop(std::thread::Builder::new().spawn_scoped(scope, work)));
         work();
     });
     let failure = lock(&jobs.writing).failure.take();
@@ -114,8 +115,15 @@ impl Jobs<'_> {
         Ok(length)
     }
 
-    fn write(&self, turn: u64, output: &[u8], (block, offset): (&[u8], u64), outcome: Result<(), Report>) {
-        let waited = self.turn_ended.wait_while(lock(&self.writing), |writing| writing.turn != turn);
+    fn write(
+        &self,
+        turn: u64,
+        output: &[u8],
+        (block, offset): (&[u8], u64),
+        outcome: Result<(), Report>,
+    ) {
+        let waited =
+            self.turn_ended.wait_while(lock(&self.writing), |writing| writing.turn != turn);
         let writing = &mut *waited.unwrap_or_else(PoisonError::into_inner);
         if writing.failure.is_none() {
             writing.lines.iter_mut().for_each(|lines| lines.count(block, offset));

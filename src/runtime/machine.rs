@@ -9,9 +9,20 @@ pub(crate) trait Machine: Clone {
 
     fn registers(&self) -> Registers<Self>;
     /// Runs from the cursor to the end of the input, or to a byte that it rejects.
-    fn run<V: Vector>(&self, vector: V, registers: &mut Registers<Self>, source: &Source<'_>, output: &mut Output<'_>);
+    fn run<V: Vector>(
+        &self,
+        vector: V,
+        registers: &mut Registers<Self>,
+        source: &Source<'_>,
+        output: &mut Output<'_>,
+    );
     /// Writes the rest of the output, or returns `false` if the input may not end here.
-    fn end(&self, registers: &mut Registers<Self>, source: &Source<'_>, output: &mut Output<'_>) -> bool;
+    fn end(
+        &self,
+        registers: &mut Registers<Self>,
+        source: &Source<'_>,
+        output: &mut Output<'_>,
+    ) -> bool;
     fn layout(&self, state: usize) -> Layout<'_>;
     fn maps(&self) -> &[Map];
     /// What may come next, in words.
@@ -47,7 +58,11 @@ pub(crate) struct Layout<'a> {
 }
 
 impl<'a> Layout<'a> {
-    pub(crate) const fn new(leading: usize, stretches: &'a [(bool, usize)], pending: Option<Style>) -> Self {
+    pub(crate) const fn new(
+        leading: usize,
+        stretches: &'a [(bool, usize)],
+        pending: Option<Style>,
+    ) -> Self {
         Self { leading, stretches, pending }
     }
 

@@ -106,7 +106,13 @@ impl<'a> Output<'a> {
 
     /// Copies a span, with no branch on its length if that is at most `N`.
     #[inline(always)]
-    pub(crate) fn copy<const N: usize>(&mut self, source: &Source<'_>, input: &[u8], from: usize, to: usize) {
+    pub(crate) fn copy<const N: usize>(
+        &mut self,
+        source: &Source<'_>,
+        input: &[u8],
+        from: usize,
+        to: usize,
+    ) {
         match input.get(from..from.wrapping_add(N)) {
             Some(bytes) if to - from <= N => {
                 self.room::<N>().copy_from_slice(bytes);
@@ -178,7 +184,14 @@ impl<'a> Output<'a> {
 
     /// Turns whole blocks of bytes into symbols of `bits` bits.
     #[inline(always)]
-    pub(crate) fn encode(&mut self, vector: impl Vector, bits: usize, alphabet: &Map, input: &[u8], at: &mut usize) {
+    pub(crate) fn encode(
+        &mut self,
+        vector: impl Vector,
+        bits: usize,
+        alphabet: &Map,
+        input: &[u8],
+        at: &mut usize,
+    ) {
         while let Some(block) = input[*at..].first_chunk() {
             *self.room() = vector.spread(block, bits, alphabet);
             self.advance(32);

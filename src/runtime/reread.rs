@@ -99,14 +99,19 @@ impl<M: Machine> Rereader<'_, M> {
         if same { Ok(()) } else { Err(changed()) }
     }
 
-    fn expand(&mut self, token: Token<'_>, write: &mut dyn FnMut(&[u8]) -> io::Result<()>) -> io::Result<()> {
+    fn expand(
+        &mut self,
+        token: Token<'_>,
+        write: &mut dyn FnMut(&[u8]) -> io::Result<()>,
+    ) -> io::Result<()> {
         match token {
             Token::Bytes(bytes) => write(bytes),
             Token::Note(Note::Input(mut from, mut to, Style(map, reversed))) => {
                 let (mut read, mut written) = (vec![0; BLOCK], vec![0; BLOCK]);
                 while from < to {
                     let length = (to - from).min(BLOCK as u64);
-                    let (read, written) = (&mut read[..length as usize], &mut written[..length as usize]);
+                    let (read, written) =
+                        (&mut read[..length as usize], &mut written[..length as usize]);
                     self.read_again(if reversed { to - length } else { from }, read)?;
                     (from, to) = if reversed { (from, to - length) } else { (from + length, to) };
                     let Stream { machine, level, .. } = &self.checkpoints[0];
@@ -117,7 +122,8 @@ impl<M: Machine> Rereader<'_, M> {
             }
             #[cfg(not(untwist_no_buffers))]
             Token::Note(Note::Replay { checkpoint, buffer, from, to }) => {
-                let buffer = &mut self.replay(checkpoint)?.registers.buffers.as_mut()[buffer as usize];
+                let buffer =
+                    &mut self.replay(checkpoint)?.registers.buffers.as_mut()[buffer as usize];
                 write(buffer.bytes.make_contiguous().get(from..to).ok_or_else(changed)?)
             }
             Token::Note(_) => Ok(()),
@@ -130,7 +136,8 @@ impl<M: Machine> Rereader<'_, M> {
         if let Some(replayed) = self.replayed.take().filter(|(last, _)| *last == checkpoint) {
             return Ok(&mut self.replayed.insert(replayed).1);
         }
-        let (mut stream, mut block) = (self.checkpoints[checkpoint as usize].clone(), vec![0; BLOCK]);
+        let (mut stream, mut block) =
+            (self.checkpoints[checkpoint as usize].clone(), vec![0; BLOCK]);
         while stream.offset < self.checkpoints[checkpoint as usize + 1].offset {
             self.read_again(stream.offset, &mut block)?;
             stream.push(Some(&block), |_| Ok::<(), ()>(())).map_err(|_| changed())?;
@@ -143,7 +150,9 @@ impl<M: Machine> Rereader<'_, M> {
     #[cfg(not(untwist_no_buffers))]
     fn spill(&mut self, stream: &mut Stream<M>) {
         let buffers = stream.registers.buffers.as_mut();
-        if buffers.iter().map(|buffer| buffer.bytes.len()).sum::<usize>() < (stream.max_held / 2).min(2 << 20) {
+        if buffers.iter().map(|buffer| buffer.bytes.len()).sum::<usize>()
+            < (stream.max_held / 2).min(2 << 20)
+        {
             return;
         }
         let (checkpoint, mut all_notes) = (self.checkpoints.len() as u32 - 1, Vec::new());
@@ -155,8 +164,11 @@ impl<M: Machine> Rereader<'_, M> {
                 let mut from = 0;
                 for (place, note) in core::mem::take(&mut notes) {
                     let to = place.wrapping_sub(buffer.origin);
-                    let replay = (from < to).then_some(Note::Replay { checkpoint, buffer: index, from, to });
-                    notes.extend(replay.into_iter().chain(note).map(|note| (buffer.origin, Some(note))));
+                    let replay =
+                        (from < to).then_some(Note::Replay { checkpoint, buffer: index, from, to });
+                    notes.extend(
+                        replay.into_iter().chain(note).map(|note| (buffer.origin, Some(note))),
+                    );
                     from = to;
                 }
                 buffer.bytes.clear();
@@ -180,16 +192,23 @@ impl<M: Machine> Stream<M> {
         let stretches = self.machine.layout(*state).stretches;
         let marks = &mut marks.as_mut()[..stretches.len()];
         let (mut end, mut file_end) = (*cursor, self.offset);
-        for (index, &(_, trailing)) in stretches.iter().enumerate().rev().take_while(|(_, stretch)| stretch.0) {
-            let (start, stop, file_stop) = (marks[index], end - trailing, file_end - trailing as u64);
+        for (index, &(_, trailing)) in
+            stretches.iter().enumerate().rev().take_while(|(_, stretch)| stretch.0)
+        {
+            let (start, stop, file_stop) =
+                (marks[index], end - trailing, file_end - trailing as u64);
             let inside = |gap: &Gap| start < gap.at && gap.at < stop;
-            let missing: u64 = self.gaps.iter().filter(|gap| inside(gap)).map(|gap| gap.to - gap.from).sum();
+            let missing: u64 =
+                self.gaps.iter().filter(|gap| inside(gap)).map(|gap| gap.to - gap.from).sum();
             (end, file_end) = (start, file_stop - (stop - start) as u64 - missing);
             if stop - start > SMALL {
                 let cut = self.carry.drain(start + MARGIN..stop - MARGIN).len();
                 self.gaps.retain(|gap| !inside(gap));
                 let later = self.gaps.iter_mut().map(|gap| &mut gap.at).filter(|at| **at > start);
-                later.chain(&mut marks[index + 1..]).chain([&mut *cursor]).for_each(|at| *at -= cut);
+                later
+                    .chain(&mut marks[index + 1..])
+                    .chain([&mut *cursor])
+                    .for_each(|at| *at -= cut);
                 let (from, to) = (file_end + MARGIN as u64, file_stop - MARGIN as u64);
                 self.gaps.push(Gap { at: start + MARGIN, from, to });
             }

@@ -53,8 +53,11 @@ impl Source<'_> {
     pub(super) fn write(&self, from: usize, to: usize, style: Style, target: Target<'_>) {
         #[cfg(not(untwist_no_rereading))]
         if let Some(gap) = self.gaps.iter().find(|gap| from < gap.at && gap.at < to) {
-            let [first, second] =
-                if style.1 { [(gap.at, to), (from, gap.at)] } else { [(from, gap.at), (gap.at, to)] };
+            let [first, second] = if style.1 {
+                [(gap.at, to), (from, gap.at)]
+            } else {
+                [(from, gap.at), (gap.at, to)]
+            };
             self.write(first.0, first.1, style, target);
             target(Token::Note(Note::Input(gap.from, gap.to, style)));
             return self.write(second.0, second.1, style, target);

@@ -199,7 +199,8 @@ impl<M: Machine> Stream<M> {
             gaps: &self.gaps,
         };
         let first = registers.cursor;
-        registers.unwritten = machine.layout(registers.state).start(registers.marks.as_mut(), first);
+        registers.unwritten =
+            machine.layout(registers.state).start(registers.marks.as_mut(), first);
         level.run(machine, registers, &source, output);
         let layout = machine.layout(registers.state);
         let start = layout.start(registers.marks.as_mut(), registers.cursor);
@@ -227,9 +228,16 @@ impl<M: Machine> Stream<M> {
 
 impl ErrorKind {
     /// The cause in words. `detail` is what was expected, or what was held.
-    pub(crate) fn describe(self, detail: &str, found: Option<u8>, out: &mut dyn core::fmt::Write) -> core::fmt::Result {
+    pub(crate) fn describe(
+        self,
+        detail: &str,
+        found: Option<u8>,
+        out: &mut dyn core::fmt::Write,
+    ) -> core::fmt::Result {
         match (self, found) {
-            (Self::Rejected, Some(byte)) => write!(out, "expected {detail}, found '{}'", byte.escape_ascii()),
+            (Self::Rejected, Some(byte)) => {
+                write!(out, "expected {detail}, found '{}'", byte.escape_ascii())
+            }
             (Self::Rejected, None) => write!(out, "expected {detail}, found the end of the input"),
             (Self::TooMuchHeld, _) => write!(out, "more is held than the limit allows: {detail}"),
             (Self::Sink, _) => out.write_str("the output failed"),

@@ -1,6 +1,8 @@
 //! A machine that is data: for the interpreter, and for programs too large to be worth code.
 
-use super::{Buffer, Class, Layout, Machine, Map, Output, Registers, Sieve, Source, Style, Vector, Window};
+use super::{
+    Buffer, Class, Layout, Machine, Map, Output, Registers, Sieve, Source, Style, Vector, Window,
+};
 
 /// The first word of an instruction. `to` is 0 for the output, `1 + 2 * b` for the back of buffer
 /// `b` and `2 + 2 * b` for its front. A position is a base (0 for the cursor, 1 for the unwritten
@@ -79,7 +81,9 @@ impl Tables<'_> {
     ) -> usize {
         loop {
             let words = &self.code[28 * index..28 * index + 28];
-            let word = |index: usize| u32::from_le_bytes(words[4 * index..4 * index + 4].try_into().unwrap()) as usize;
+            let word = |index: usize| {
+                u32::from_le_bytes(words[4 * index..4 * index + 4].try_into().unwrap()) as usize
+            };
             let mut position = |index: usize| match word(index) {
                 0 => registers.cursor - word(index + 1),
                 1 => registers.unwritten - word(index + 1),
@@ -105,9 +109,13 @@ impl Tables<'_> {
                     (from, to, style) => output.span(source, from, to, style),
                 },
                 #[cfg(not(untwist_no_buffers))]
-                (opcode::BUFFER, 0) => output.empty_buffer(&mut registers.buffers.as_mut()[word(2)]),
+                (opcode::BUFFER, 0) => {
+                    output.empty_buffer(&mut registers.buffers.as_mut()[word(2)])
+                }
                 #[cfg(not(untwist_no_buffers))]
-                (opcode::BUFFER, to) => Buffer::join(registers.buffers.as_mut(), (to - 1) / 2, word(2), to % 2 == 0),
+                (opcode::BUFFER, to) => {
+                    Buffer::join(registers.buffers.as_mut(), (to - 1) / 2, word(2), to % 2 == 0)
+                }
                 #[cfg(not(untwist_no_buffers))]
                 (opcode::CLEAR, buffer) => registers.buffers.as_mut()[buffer].clear(),
                 #[cfg(not(untwist_no_buffers))]
@@ -117,7 +125,9 @@ impl Tables<'_> {
                     let span = (piece == opcode::SPAN).then(|| (position(2), position(4)));
                     let append = |buffer: &mut Buffer| match span {
                         Some((from, to)) => buffer.span(source, from, to, style()),
-                        None if piece == opcode::TEXT => buffer.put(&self.text[word(2)..][..word(3)]),
+                        None if piece == opcode::TEXT => {
+                            buffer.put(&self.text[word(2)..][..word(3)])
+                        }
                         None => buffer.event(word(2) as u32),
                     };
                     let buffer = &mut registers.buffers.as_mut()[(to - 1) / 2];
@@ -164,7 +174,13 @@ impl Machine for &Tables<'_> {
     }
 
     #[inline(always)]
-    fn run<V: Vector>(&self, vector: V, registers: &mut Registers<Self>, source: &Source<'_>, output: &mut Output<'_>) {
+    fn run<V: Vector>(
+        &self,
+        vector: V,
+        registers: &mut Registers<Self>,
+        source: &Source<'_>,
+        output: &mut Output<'_>,
+    ) {
         let (input, mut out) = (source.input, output.local());
         let (mut state, mut at) = (registers.state, registers.cursor);
         let (mut window, mut searched) = (Window::default(), Tables::NONE);
@@ -178,16 +194,27 @@ impl Machine for &Tables<'_> {
                     at = window.find(vector, (probes, reach), input, at);
                 }
                 Some(&Kernel::Sieve(sieve, side, other)) => {
-                    state = if sieve.sift(vector, side, input, &mut at, &mut out) { other } else { state };
+                    state = if sieve.sift(vector, side, input, &mut at, &mut out) {
+                        other
+                    } else {
+                        state
+                    };
                 }
-                Some(&Kernel::Encode(6, map)) => out.encode(vector, 6, &self.maps[map], input, &mut at),
-                Some(&Kernel::Encode(bits, map)) => out.encode(vector, bits, &self.maps[map], input, &mut at),
-                Some(&Kernel::Decode(bits, map)) => out.decode(bits, &self.maps[map], input, &mut at),
+                Some(&Kernel::Encode(6, map)) => {
+                    out.encode(vector, 6, &self.maps[map], input, &mut at)
+                }
+                Some(&Kernel::Encode(bits, map)) => {
+                    out.encode(vector, bits, &self.maps[map], input, &mut at)
+                }
+                Some(&Kernel::Decode(bits, map)) => {
+                    out.decode(bits, &self.maps[map], input, &mut at)
+                }
                 None => {}
             }
             let entry = loop {
                 let Some(&byte) = input.get(at) else { break 'run };
-                let entry = self.entry(state + Tables::HEADER + usize::from(self.columns[usize::from(byte)]));
+                let entry = self
+                    .entry(state + Tables::HEADER + usize::from(self.columns[usize::from(byte)]));
                 if entry >= Tables::CODE {
                     break entry;
                 }
@@ -204,7 +231,12 @@ impl Machine for &Tables<'_> {
         output.filled = out.filled;
     }
 
-    fn end(&self, registers: &mut Registers<Self>, source: &Source<'_>, output: &mut Output<'_>) -> bool {
+    fn end(
+        &self,
+        registers: &mut Registers<Self>,
+        source: &Source<'_>,
+        output: &mut Output<'_>,
+    ) -> bool {
         let ending = self.entry(registers.state + 3);
         if ending != Tables::NONE {
             self.execute(ending as usize, registers, source, output);

@@ -78,7 +78,8 @@ impl Vector for Portable {
     fn spread(self, block: &[u8; 32], bits: usize, alphabet: &Map) -> [u8; 32] {
         let mut symbols = [0; 32];
         for (group, eight) in symbols.chunks_exact_mut(8).enumerate() {
-            let word = u64::from_be_bytes(core::array::from_fn(|index| block[group * bits + index]));
+            let word =
+                u64::from_be_bytes(core::array::from_fn(|index| block[group * bits + index]));
             for (index, symbol) in eight.iter_mut().enumerate() {
                 *symbol = alphabet.table[(word << (index * bits) >> (64 - bits)) as usize & 0xFF];
             }
@@ -120,7 +121,13 @@ impl Level {
     }
 
     /// Fills `output` with `input`, which is as long, perhaps reversed and through a table.
-    pub(super) fn transcribe(self, input: &[u8], output: &mut [u8], map: Option<&Map>, reversed: bool) {
+    pub(super) fn transcribe(
+        self,
+        input: &[u8],
+        output: &mut [u8],
+        map: Option<&Map>,
+        reversed: bool,
+    ) {
         #[cfg(not(untwist_safe))]
         #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
         if let Some(avx2) = self.avx2 {

@@ -35,7 +35,8 @@ struct Writer<'a> {
 pub(super) fn machine(module: &Module, settings: &Settings) -> Option<TokenStream> {
     let plan = module.plan;
     let states = (plan.state_count() <= MOST_UNFOLDED_STATES).then(|| plan.folded())?;
-    let statements: usize = states.iter().map(|state| 1 + state.arms.len() + state.ops().count()).sum();
+    let statements: usize =
+        states.iter().map(|state| 1 + state.arms.len() + state.ops().count()).sum();
     if statements > MOST_STATEMENTS {
         return None;
     }
@@ -46,7 +47,8 @@ pub(super) fn machine(module: &Module, settings: &Settings) -> Option<TokenStrea
     let (marks, buffers) = (number(plan.mark_count()), number(plan.buffer_count()));
     let has_buffers = (!settings.no_buffers).then_some(());
     let buffers_type = has_buffers.map(|()| quote! { type Buffers = [Buffer; #buffers]; });
-    let new_buffers = has_buffers.map(|()| quote! { buffers: core::array::from_fn(|_| Buffer::default()) });
+    let new_buffers =
+        has_buffers.map(|()| quote! { buffers: core::array::from_fn(|_| Buffer::default()) });
     let borrow_buffers = has_buffers.map(|()| quote! { let buffers = &mut registers.buffers; });
     let (holding, constants) = (module.holding, writer.constants());
     Some(quote! {
@@ -116,16 +118,21 @@ fn by_state<T: Clone + Eq + std::hash::Hash>(
     let expressions: Vec<_> = distinct.values.iter().map(expression).collect();
     let states = |id| (0..ids.len()).filter(|&state| ids[state] == id).collect::<Vec<_>>();
     let common = (0..expressions.len()).max_by_key(|&id| states(id).len()).unwrap_or(0);
-    let arms = expressions.iter().enumerate().filter(|&(id, _)| id != common).map(|(id, expression)| {
-        let states = states(id);
-        let runs = states.chunk_by(|state, next| state + 1 == *next).map(|run| {
-            let (first, last) = (number(run[0]), number(run[run.len() - 1]));
-            if run.len() == 1 { quote!(#first) } else { quote!(#first..=#last) }
+    let arms =
+        expressions.iter().enumerate().filter(|&(id, _)| id != common).map(|(id, expression)| {
+            let states = states(id);
+            let runs = states.chunk_by(|state, next| state + 1 == *next).map(|run| {
+                let (first, last) = (number(run[0]), number(run[run.len() - 1]));
+                if run.len() == 1 { quote!(#first) } else { quote!(#first..=#last) }
+            });
+            quote!(#(#runs)|* => #expression,)
         });
-        quote!(#(#runs)|* => #expression,)
-    });
     let default = &expressions[common];
-    if expressions.len() == 1 { quote!(#default) } else { quote!(match state { #(#arms)* _ => #default }) }
+    if expressions.len() == 1 {
+        quote!(#default)
+    } else {
+        quote!(match state { #(#arms)* _ => #default })
+    }
 }
 
 fn label(state: usize) -> Lifetime {
@@ -145,7 +152,8 @@ fn go(from: usize, to: usize) -> TokenStream {
 
 fn pattern(bytes: ByteSet) -> TokenStream {
     let ranges = bytes.ranges().into_iter().map(|range| {
-        let (first, last) = (Literal::byte_character(*range.start()), Literal::byte_character(*range.end()));
+        let (first, last) =
+            (Literal::byte_character(*range.start()), Literal::byte_character(*range.end()));
         if range.len() == 1 { quote!(#first) } else { quote!(#first..=#last) }
     });
     quote!(#(#ranges)|*)
@@ -160,10 +168,15 @@ impl Writer<'_> {
         }
         let windows = self.window_count();
         let windows = (0..windows).map(|window| format_ident!("window_{window}"));
-        let mut groups: Vec<_> = (0..self.states.len()).step_by(GROUP).map(|first| self.group(first)).collect();
+        let mut groups: Vec<_> =
+            (0..self.states.len()).step_by(GROUP).map(|first| self.group(first)).collect();
         let last = groups.pop();
         let ends = (1..=groups.len()).map(|group| number(group * GROUP));
-        let body = if groups.is_empty() { quote!(#last) } else { quote!(#(if state < #ends { #groups } else)* { #last }) };
+        let body = if groups.is_empty() {
+            quote!(#last)
+        } else {
+            quote!(#(if state < #ends { #groups } else)* { #last })
+        };
         quote! {
             #(let mut #windows = Window::default();)*
             registers.state = 'run: loop { #body };
@@ -199,13 +212,20 @@ impl Writer<'_> {
         Some(match EncodedKernel::new(self.states[id].kernel.as_ref()?, id, 1, &mut self.maps) {
             EncodedKernel::Search(search) => {
                 let index = self.searches.id(search);
-                let (search, window) = (format_ident!("SEARCH_{index}"), format_ident!("window_{index}"));
-                let window = if index < self.window_count() { quote!(#window) } else { quote!(Window::default()) };
+                let (search, window) =
+                    (format_ident!("SEARCH_{index}"), format_ident!("window_{index}"));
+                let window = if index < self.window_count() {
+                    quote!(#window)
+                } else {
+                    quote!(Window::default())
+                };
                 quote! { at = #window.find(vector, #search, input, at); }
             }
             EncodedKernel::Sieve { sieve, side, other } => {
-                let (sieve, side) = (format_ident!("SIEVE_{}", self.sieves.id(sieve)), number(side));
-                let (sift, switch) = (quote!(#sieve.sift(vector, #side, input, &mut at, &mut out)), go(id, other));
+                let (sieve, side) =
+                    (format_ident!("SIEVE_{}", self.sieves.id(sieve)), number(side));
+                let (sift, switch) =
+                    (quote!(#sieve.sift(vector, #side, input, &mut at, &mut out)), go(id, other));
                 if other == id { quote!(#sift;) } else { quote!(if #sift { #switch }) }
             }
             EncodedKernel::Encode { bits, map } => {
@@ -235,7 +255,8 @@ impl Writer<'_> {
         sets.extend(default.map(|_| rejected).filter(|bytes| !bytes.is_empty()));
         // A class of several ranges would take a branch for each, and those are not predictable.
         let (byte, patterns): (_, Vec<_>) = if sets.iter().any(|set| set.ranges().len() > 1) {
-            let index = |byte| sets.iter().position(|set| set.contains(byte)).unwrap_or(sets.len()) as u8;
+            let index =
+                |byte| sets.iter().position(|set| set.contains(byte)).unwrap_or(sets.len()) as u8;
             let table = self.table((0..=255).map(index).collect());
             let indices = (0..sets.len()).map(number).map(|index| quote!(#index));
             (quote!(input.get(at).map(|&byte| #table[usize::from(byte)])), indices.collect())
@@ -253,7 +274,11 @@ impl Writer<'_> {
 
     fn arm(&mut self, id: usize, arm: &Arm) -> TokenStream {
         let (ops, go) = (self.ops(&arm.ops), go(id, arm.target));
-        if ops.is_empty() && go.is_empty() { quote!(at += 1) } else { quote!({ at += 1; #ops #go }) }
+        if ops.is_empty() && go.is_empty() {
+            quote!(at += 1)
+        } else {
+            quote!({ at += 1; #ops #go })
+        }
     }
 
     fn end(&mut self) -> TokenStream {
@@ -269,9 +294,12 @@ impl Writer<'_> {
     }
 
     fn layout(&mut self) -> TokenStream {
-        by_state(self.states.iter().map(|state| (&state.layout, &state.pending)), |(layout, pending)| {
-            constants::layout(layout, pending.as_ref().map(|map| self.maps.table(map)))
-        })
+        by_state(
+            self.states.iter().map(|state| (&state.layout, &state.pending)),
+            |(layout, pending)| {
+                constants::layout(layout, pending.as_ref().map(|map| self.maps.table(map)))
+            },
+        )
     }
 
     fn table(&mut self, bytes: Vec<u8>) -> proc_macro2::Ident {

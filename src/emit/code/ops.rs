@@ -25,10 +25,17 @@ fn position(Position { base, back }: Position) -> TokenStream {
 
 /// The number of a table's word for the current row and byte.
 fn index(table: &Table) -> TokenStream {
-    let Some(bytes) = &table.by_byte else { return if table.by_row { quote!(row) } else { quote!(0) } };
+    let Some(bytes) = &table.by_byte else {
+        return if table.by_row { quote!(row) } else { quote!(0) };
+    };
     let (first, width) = (number(usize::from(*bytes.start())), number(bytes.len()));
-    let byte = if *bytes.start() == 0 { quote!(input[at - 1]) } else { quote!(input[at - 1] - #first) };
-    if table.by_row { quote!(row * #width + usize::from(#byte)) } else { quote!(usize::from(#byte)) }
+    let byte =
+        if *bytes.start() == 0 { quote!(input[at - 1]) } else { quote!(input[at - 1] - #first) };
+    if table.by_row {
+        quote!(row * #width + usize::from(#byte))
+    } else {
+        quote!(usize::from(#byte))
+    }
 }
 
 impl Writer<'_> {
@@ -40,7 +47,8 @@ impl Writer<'_> {
         match *op {
             Op::Write(ref piece) => self.write(piece),
             Op::Append(into, Piece::Buffer(from)) | Op::Prepend(into, Piece::Buffer(from)) => {
-                let (into, from, front) = (number(into), number(from), matches!(op, Op::Prepend(..)));
+                let (into, from, front) =
+                    (number(into), number(from), matches!(op, Op::Prepend(..)));
                 quote! { Buffer::join(buffers, #into, #from, #front); }
             }
             Op::Append(buffer, ref piece) => {
@@ -87,11 +95,16 @@ impl Writer<'_> {
                 quote!(event(#event))
             }
             Piece::Span(span) => {
-                let (from, to, map) = (position(span.from), position(span.to), self.maps.table(&span.map));
+                let (from, to, map) =
+                    (position(span.from), position(span.to), self.maps.table(&span.map));
                 let style = constants::style(map, span.reversed);
                 match (span.fixed_len(), map.map(number)) {
-                    (Some(..=LONGEST_EXACT_COPY), None) if !span.reversed => quote!(put(&input[#from..#to])),
-                    (Some(1), Some(map)) => quote!(put(&[MAPS[#map].table[usize::from(input[#from])]])),
+                    (Some(..=LONGEST_EXACT_COPY), None) if !span.reversed => {
+                        quote!(put(&input[#from..#to]))
+                    }
+                    (Some(1), Some(map)) => {
+                        quote!(put(&[MAPS[#map].table[usize::from(input[#from])]]))
+                    }
                     _ => quote!(span(source, #from, #to, #style)),
                 }
             }
@@ -121,7 +134,9 @@ impl Writer<'_> {
                 Some(quote!(copy::<#width>(source, input, #from, #to)))
             }
             (None, true) => Some(quote!(reverse(source, #from, #to))),
-            (Some(map), false) => Some(quote!(translated(vector, source, (#from, #to), (&MAPS, #map)))),
+            (Some(map), false) => {
+                Some(quote!(translated(vector, source, (#from, #to), (&MAPS, #map))))
+            }
             (Some(_), true) => None,
         }
     }
@@ -152,8 +167,15 @@ impl Writer<'_> {
         }
         let index = index(table);
         let digits = (0..table.words[0].len()).map(|digit| {
-            let (name, shift) = (self.table(table.words.iter().map(|word| word[digit]).collect()), number(8 * digit));
-            if digit == 0 { quote!(usize::from(#name[#index])) } else { quote!((usize::from(#name[#index]) << #shift)) }
+            let (name, shift) = (
+                self.table(table.words.iter().map(|word| word[digit]).collect()),
+                number(8 * digit),
+            );
+            if digit == 0 {
+                quote!(usize::from(#name[#index]))
+            } else {
+                quote!((usize::from(#name[#index]) << #shift))
+            }
         });
         quote! { row = #(#digits)|*; }
     }

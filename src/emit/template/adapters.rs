@@ -7,7 +7,10 @@ pub fn copy(reader: impl io::Read, writer: impl io::Write) -> io::Result<u64> {
 }
 
 /// As [`copy`], but reads parts of the input again instead of holding them.
-pub fn copy_seekable(mut reader: impl io::Read + io::Seek, mut writer: impl io::Write) -> io::Result<u64> {
+pub fn copy_seekable(
+    mut reader: impl io::Read + io::Seek,
+    mut writer: impl io::Write,
+) -> io::Result<u64> {
     #[cfg(untwist_no_rereading)]
     {
         copy(reader, writer)
@@ -15,7 +18,8 @@ pub fn copy_seekable(mut reader: impl io::Read + io::Seek, mut writer: impl io::
     #[cfg(not(untwist_no_rereading))]
     {
         let (mut stream, mut total) = (Stream::new(PROGRAM), 0);
-        let mut write = |bytes: &[u8]| writer.write_all(bytes).map(|()| total += bytes.len() as u64);
+        let mut write =
+            |bytes: &[u8]| writer.write_all(bytes).map(|()| total += bytes.len() as u64);
         let outcome = sweep_file(&mut stream, &mut reader, &mut write, &mut |_| {});
         let flushed = writer.flush();
         outcome.map_err(|failure| Error::new(&PROGRAM, &stream, failure))?;
@@ -25,12 +29,18 @@ pub fn copy_seekable(mut reader: impl io::Read + io::Seek, mut writer: impl io::
 
 impl Transducer {
     /// As the function [`copy`], with this transducer's limit.
-    pub fn copy(mut self, mut reader: impl io::Read, mut writer: impl io::Write) -> io::Result<u64> {
+    pub fn copy(
+        mut self,
+        mut reader: impl io::Read,
+        mut writer: impl io::Write,
+    ) -> io::Result<u64> {
         let (mut block, mut total) = (vec![0; 1 << 16], 0);
         loop {
             let length = read_some(&mut reader, &mut block)?;
             let outcome = self.push((length > 0).then(|| &block[..length]), |token| match token {
-                Token::Bytes(bytes) => writer.write_all(bytes).map(|()| total += bytes.len() as u64),
+                Token::Bytes(bytes) => {
+                    writer.write_all(bytes).map(|()| total += bytes.len() as u64)
+                }
                 Token::Note(_) => Ok(()),
             });
             outcome.map_err(io::Error::from).and(writer.flush())?;

@@ -12,7 +12,8 @@ Exit status: 0 success; 1 rejected input; 2 a wrong call or an I/O error; 3 too 
 fn size(text: &str) -> Option<usize> {
     let digits = text.trim_end_matches(|letter: char| letter.is_ascii_alphabetic());
     let unit = text[digits.len()..].to_ascii_uppercase();
-    let power = ["", "K", "M", "G"].iter().position(|&name| name == unit.trim_end_matches(['I', 'B']))?;
+    let power =
+        ["", "K", "M", "G"].iter().position(|&name| name == unit.trim_end_matches(['I', 'B']))?;
     digits.parse::<usize>().ok()?.checked_mul(1 << (10 * power))
 }
 
@@ -21,9 +22,12 @@ fn parse(mut arguments: std::env::ArgsOs) -> Result<Option<Options>, String> {
     let (mut options, mut inputs) = (Options::default(), Vec::new());
     while let Some(argument) = arguments.next() {
         let text = argument.to_string_lossy().into_owned();
-        let (name, attached) = text.split_once('=').map_or((&text[..], None), |(name, value)| (name, Some(value)));
+        let (name, attached) =
+            text.split_once('=').map_or((&text[..], None), |(name, value)| (name, Some(value)));
         let mut number = || {
-            let value = attached.map(str::to_owned).or_else(|| Some(arguments.next()?.to_string_lossy().into()));
+            let value = attached
+                .map(str::to_owned)
+                .or_else(|| Some(arguments.next()?.to_string_lossy().into()));
             value.as_deref().and_then(size).ok_or_else(|| format!("{name} needs a number"))
         };
         match name {
@@ -34,7 +38,9 @@ fn parse(mut arguments: std::env::ArgsOs) -> Result<Option<Options>, String> {
                 threads => options.jobs = jobs(threads, DELIMITER),
             },
             "--" => inputs.extend(&mut arguments),
-            _ if name.len() > 1 && name.starts_with('-') => return Err(format!("there is no option {name}")),
+            _ if name.len() > 1 && name.starts_with('-') => {
+                return Err(format!("there is no option {name}"));
+            }
             _ => inputs.push(argument),
         }
     }
@@ -53,7 +59,9 @@ fn main() -> std::process::ExitCode {
     let status = match parse(arguments) {
         Ok(Some(options)) => filter(PROGRAM, &options, &mut *standard_output()),
         Ok(None) => writeln!(std::io::stdout(), "{ABOUT}{usage}\n\n{USAGE}").map_or(2, |()| 0),
-        Err(message) => writeln!(std::io::stderr(), "error: {message}\n\n{usage}").map_or(2, |()| 2),
+        Err(message) => {
+            writeln!(std::io::stderr(), "error: {message}\n\n{usage}").map_or(2, |()| 2)
+        }
     };
     status.into()
 }

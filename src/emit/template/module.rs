@@ -35,7 +35,11 @@ impl Transducer {
     }
 
     /// Takes the next chunk of input.
-    pub fn feed<S: Sink + ?Sized>(&mut self, chunk: &[u8], sink: &mut S) -> Result<(), Error<S::Error>> {
+    pub fn feed<S: Sink + ?Sized>(
+        &mut self,
+        chunk: &[u8],
+        sink: &mut S,
+    ) -> Result<(), Error<S::Error>> {
         self.push(Some(chunk), |token| deliver(sink, token))
     }
 
@@ -55,7 +59,11 @@ impl Transducer {
         self.push_into(None, output).map(|progress| progress.written)
     }
 
-    fn push<E>(&mut self, chunk: Option<&[u8]>, mut sink: impl FnMut(Token<'_>) -> Result<(), E>) -> Result<(), Error<E>> {
+    fn push<E>(
+        &mut self,
+        chunk: Option<&[u8]>,
+        mut sink: impl FnMut(Token<'_>) -> Result<(), E>,
+    ) -> Result<(), Error<E>> {
         let waiting = self.backlog.waiting();
         let earlier = if waiting.is_empty() { Ok(()) } else { sink(Token::Bytes(waiting)) };
         self.backlog.consume(waiting.len());
@@ -71,8 +79,12 @@ impl Transducer {
             let step = ((room.len() + Backlog::SPARE) / GROWTH).max(1);
             let part = rest.map(|rest| &rest[..step.min(rest.len())]);
             match self.stream.push(part, |token| self.backlog.take(&mut room, token)) {
-                Err(failure) if room.len() == size => return Err(Error::new(&PROGRAM, &self.stream, failure)),
-                Ok(()) if rest.is_some_and(|rest| rest.len() > step) => rest = rest.map(|rest| &rest[step..]),
+                Err(failure) if room.len() == size => {
+                    return Err(Error::new(&PROGRAM, &self.stream, failure));
+                }
+                Ok(()) if rest.is_some_and(|rest| rest.len() > step) => {
+                    rest = rest.map(|rest| &rest[step..])
+                }
                 _ => break,
             }
         }

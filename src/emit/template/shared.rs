@@ -25,7 +25,9 @@ impl Sink for Vec<u8> {
 pub(crate) fn deliver<S: Sink + ?Sized>(sink: &mut S, token: Token<'_>) -> Result<(), S::Error> {
     match token {
         Token::Bytes(bytes) => sink.bytes(bytes),
-        Token::Note(Note::Event(event)) => EVENTS.get(event as usize).map_or(Ok(()), |&event| sink.event(event)),
+        Token::Note(Note::Event(event)) => {
+            EVENTS.get(event as usize).map_or(Ok(()), |&event| sink.event(event))
+        }
         #[cfg(not(untwist_no_rereading))]
         Token::Note(_) => Ok(()),
     }
@@ -42,9 +44,14 @@ pub struct Error<E = core::convert::Infallible> {
 }
 
 impl<E> Error<E> {
-    pub(crate) fn new<M: Machine>(machine: &'static M, stream: &Stream<M>, Failure(kind, sink): Failure<E>) -> Self {
+    pub(crate) fn new<M: Machine>(
+        machine: &'static M,
+        stream: &Stream<M>,
+        Failure(kind, sink): Failure<E>,
+    ) -> Self {
         let held = kind == ErrorKind::TooMuchHeld;
-        let detail = if held { machine.holding() } else { machine.expected(stream.registers.state) };
+        let detail =
+            if held { machine.holding() } else { machine.expected(stream.registers.state) };
         Self { kind, offset: stream.offset, found: stream.found, detail, sink }
     }
 
@@ -84,7 +91,9 @@ impl<E: core::fmt::Debug + core::fmt::Display> core::error::Error for Error<E> {
 #[cfg(not(untwist_no_std))]
 impl From<Error<io::Error>> for io::Error {
     fn from(Error { kind, offset, found, detail, sink }: Error<io::Error>) -> Self {
-        sink.unwrap_or_else(|| Error::<core::convert::Infallible> { kind, offset, found, detail, sink: None }.into())
+        sink.unwrap_or_else(|| {
+            Error::<core::convert::Infallible> { kind, offset, found, detail, sink: None }.into()
+        })
     }
 }
 
@@ -140,7 +149,11 @@ impl Backlog {
     }
 
     /// Puts the token's bytes into `room`, and keeps those that do not fit.
-    pub(crate) fn take(&mut self, room: &mut &mut [u8], token: Token<'_>) -> Result<(), core::convert::Infallible> {
+    pub(crate) fn take(
+        &mut self,
+        room: &mut &mut [u8],
+        token: Token<'_>,
+    ) -> Result<(), core::convert::Infallible> {
         if let Token::Bytes(bytes) = token {
             self.bytes.extend(&bytes[fill(room, bytes)..]);
         }

@@ -54,7 +54,9 @@ fn verify(
 
 impl Regroup {
     pub(super) fn find(states: &[State], home: usize) -> Option<Self> {
-        (1..8).find_map(|bits| Self::encoder(states, home, bits).or_else(|| Self::decoder(states, home, bits)))
+        (1..8).find_map(|bits| {
+            Self::encoder(states, home, bits).or_else(|| Self::decoder(states, home, bits))
+        })
     }
 
     fn encoder(states: &[State], home: usize, bits: u32) -> Option<Self> {

@@ -60,7 +60,9 @@ impl Search {
             }
         }
         probes.retain(|&(class, offsets)| pass_rate(class, offsets) < 0.8);
-        probes.sort_by(|left, right| pass_rate(left.0, left.1).total_cmp(&pass_rate(right.0, right.1)));
+        probes.sort_by(|left, right| {
+            pass_rate(left.0, left.1).total_cmp(&pass_rate(right.0, right.1))
+        });
         probes.truncate(MOST_CLASSES);
         Self { probes, reach: classes.len().saturating_sub(1) }
     }
@@ -75,7 +77,8 @@ fn pass_rate(class: ByteSet, offsets: u16) -> f64 {
         b'!'..=b'~' | b'\t' => 1,
         _ => 0,
     };
-    let total = |bytes: ByteSet| f64::from(bytes.iter().map(|byte| 8 * weight(byte) + 1).sum::<u32>());
+    let total =
+        |bytes: ByteSet| f64::from(bytes.iter().map(|byte| 8 * weight(byte) + 1).sum::<u32>());
     (total(class) / total(ByteSet::ALL)).powi(offsets.count_ones() as i32)
 }
 
@@ -107,7 +110,11 @@ fn classes_by_offset(states: &[State], home: usize, budget: &mut usize) -> Vec<B
                 let Some(left) = budget.checked_sub(1) else { break 'deeper };
                 *budget = left;
                 let byte = class.first().unwrap_or(0);
-                let late = if cursor == 1 { Some(late.clone()) } else { advance(states, late, byte, cursor) };
+                let late = if cursor == 1 {
+                    Some(late.clone())
+                } else {
+                    advance(states, late, byte, cursor)
+                };
                 match advance(states, early, byte, cursor).zip(late) {
                     None => steps.push((index, class, None)),
                     Some((early, late)) if early == late => {}

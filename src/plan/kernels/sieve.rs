@@ -21,7 +21,8 @@ fn copies(arm: &Arm) -> bool {
 
 /// The bytes that lead from `state` to `target` and are copied, and those that are dropped.
 fn moves(state: &State, target: usize) -> (ByteSet, ByteSet) {
-    let to_target = |wanted: fn(&Arm) -> bool| state.bytes_where(|arm| arm.target == target && wanted(arm));
+    let to_target =
+        |wanted: fn(&Arm) -> bool| state.bytes_where(|arm| arm.target == target && wanted(arm));
     (to_target(copies), to_target(|arm| arm.ops.is_empty()))
 }
 
@@ -37,14 +38,14 @@ impl Sieve {
         };
         let toggle = |other| passing(id, other) & passing(other, id);
         let partner = states[id].arms.iter().map(|arm| arm.target).find(|&other| {
-            let free = other != id && states[other].kernel.is_none() && states[other].layout.is_empty();
+            let free =
+                other != id && states[other].kernel.is_none() && states[other].layout.is_empty();
             free && !passing(other, other).is_empty() && !toggle(other).is_empty()
         });
         let (pair, toggle) = ([id, partner.unwrap_or(id)], partner.map_or(ByteSet::EMPTY, toggle));
         let stops = pair.map(|state| !(passing(state, state) | toggle));
-        let dropped = [0, 1].map(|side| {
-            states[pair[side]].bytes_where(|arm| arm.ops.is_empty()) - stops[side]
-        });
+        let dropped = [0, 1]
+            .map(|side| states[pair[side]].bytes_where(|arm| arm.ops.is_empty()) - stops[side]);
         Some(Self { states: pair, toggle, dropped, stops })
     }
 }

@@ -63,14 +63,19 @@ impl<'a> Source<'a> {
                 (Part::Letter(Letter::Event(event)), _) => pieces.push(Piece::Event(event)),
                 (Part::Buffer(buffer), _) => pieces.push(Piece::Buffer(buffer as usize)),
                 (Part::Input { segment, map, reversed }, last) => {
-                    let (from, to) = (self.starts[segment as usize], self.starts[segment as usize + 1]);
+                    let (from, to) =
+                        (self.starts[segment as usize], self.starts[segment as usize + 1]);
                     let previous = parts[..index].last();
-                    match (previous.and_then(|&previous| link(previous, part, &self.lengths)), last) {
-                        (Some((_, false)), Some(Piece::Span(span))) if span.to == from && !span.reversed => {
+                    match (previous.and_then(|&previous| link(previous, part, &self.lengths)), last)
+                    {
+                        (Some((_, false)), Some(Piece::Span(span)))
+                            if span.to == from && !span.reversed =>
+                        {
                             span.to = to;
                         }
                         (Some((_, true)), Some(Piece::Span(span)))
-                            if span.from == to && (span.reversed || span.fixed_len() == Some(1)) =>
+                            if span.from == to
+                                && (span.reversed || span.fixed_len() == Some(1)) =>
                         {
                             (span.from, span.reversed) = (from, true);
                         }
@@ -157,7 +162,9 @@ impl<'a> Source<'a> {
             return flows;
         }
         for (atom, uses) in target.uses().into_iter().enumerate() {
-            if let (None, 1.., Some(segment)) = (target.segments[atom], uses, embedding.segments[atom]) {
+            if let (None, 1.., Some(segment)) =
+                (target.segments[atom], uses, embedding.segments[atom])
+            {
                 let input = |segment| Part::Input { segment, map: 0, reversed: false };
                 let length = sum(self.shape, draft.sources(segment).map(input));
                 flows.push(Flow { arm, atom, length });
@@ -174,11 +181,18 @@ impl<'a> Source<'a> {
 }
 
 /// What a shape holds, given the number of registers of each thread.
-pub(super) fn usage(shape: &Shape, threads: impl Iterator<Item = usize>, flows: Vec<Flow>) -> Usage {
-    let stored =
-        Sum { fixed: shape.segments.iter().flatten().map(|&length| u64::from(length)).sum(), atoms: (0..shape.atoms()).collect() };
+pub(super) fn usage(
+    shape: &Shape,
+    threads: impl Iterator<Item = usize>,
+    flows: Vec<Flow>,
+) -> Usage {
+    let stored = Sum {
+        fixed: shape.segments.iter().flatten().map(|&length| u64::from(length)).sum(),
+        atoms: (0..shape.atoms()).collect(),
+    };
     let mut registers = shape.registers.iter();
-    let unsettled = threads.map(|count| sum(shape, registers.by_ref().take(count).flatten().copied()));
+    let unsettled =
+        threads.map(|count| sum(shape, registers.by_ref().take(count).flatten().copied()));
     Usage { atoms: shape.atoms(), amounts: unsettled.chain([stored]).collect(), flows }
 }
 

@@ -127,7 +127,8 @@ impl Draft {
             for (index, part) in register.iter().enumerate() {
                 let Part::Buffer(buffer) = *part else { continue };
                 let (buffer, previous) = (buffer as usize, register[..index].last().copied());
-                before[buffer] = previous.filter(|_| uses[buffer] == 0 || before[buffer] == previous);
+                before[buffer] =
+                    previous.filter(|_| uses[buffer] == 0 || before[buffer] == previous);
                 uses[buffer] += 1;
             }
         }
@@ -170,8 +171,9 @@ impl Draft {
         for register in &self.shape.registers {
             links(register, &lengths).flatten().for_each(|(earlier, _)| together[earlier] += 1);
         }
-        let joins =
-            |earlier: usize| together[earlier] == uses[earlier] && uses[earlier] == uses[earlier + 1];
+        let joins = |earlier: usize| {
+            together[earlier] == uses[earlier] && uses[earlier] == uses[earlier + 1]
+        };
 
         let (mut ids, mut bounds) = (vec![0; lengths.len()], Vec::new());
         for segment in (0..lengths.len()).skip_while(|&segment| uses[segment] == 0) {
@@ -193,7 +195,9 @@ impl Draft {
             let mut joined = Vec::with_capacity(register.len());
             for (mut part, link) in register.iter().copied().zip(links(register, &lengths)) {
                 match (link.filter(|&(earlier, _)| joins(earlier)), joined.last_mut()) {
-                    (Some((_, backwards)), Some(Part::Input { reversed, .. })) => *reversed = backwards,
+                    (Some((_, backwards)), Some(Part::Input { reversed, .. })) => {
+                        *reversed = backwards
+                    }
                     _ => {
                         if let Part::Input { segment, .. } = &mut part {
                             *segment = ids[*segment as usize];
@@ -227,9 +231,13 @@ pub(super) fn link(left: Part, right: Part, lengths: &[Option<u32>]) -> Option<(
     let Part::Input { segment: first, map, reversed: first_reversed } = left else { return None };
     let Part::Input { segment: second, map: other, reversed } = right else { return None };
     let backwards = second < first;
-    let runs = |segment: u32, reversed| reversed == backwards || lengths[segment as usize] == Some(1);
-    (map == other && first.abs_diff(second) == 1 && runs(first, first_reversed) && runs(second, reversed))
-        .then_some((first.min(second) as usize, backwards))
+    let runs =
+        |segment: u32, reversed| reversed == backwards || lengths[segment as usize] == Some(1);
+    (map == other
+        && first.abs_diff(second) == 1
+        && runs(first, first_reversed)
+        && runs(second, reversed))
+    .then_some((first.min(second) as usize, backwards))
 }
 
 impl Reading<'_> {
@@ -304,9 +312,10 @@ impl Reading<'_> {
     fn agree(&self, left: Part, right: Part, source: &Shape) -> Option<Part> {
         match (left, right) {
             _ if left == right => Some(left),
-            (Part::Input { segment, map, .. }, Part::Input { segment: other, map: other_map, .. })
-                if segment == other =>
-            {
+            (
+                Part::Input { segment, map, .. },
+                Part::Input { segment: other, map: other_map, .. },
+            ) if segment == other => {
                 let same = match source.segments.get(segment as usize) {
                     Some(&length) => length == Some(1) && map == other_map,
                     None => self.maps.get(map).agrees_on(self.maps.get(other_map), self.bytes),

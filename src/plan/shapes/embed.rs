@@ -27,14 +27,16 @@ impl Embedding {
         let ((wanted, wanted_buffers), (offered, offered_buffers)) =
             (signatures(instance), signatures(general));
         let mut wanted = wanted.into_iter().enumerate().peekable();
-        let take = |signature| wanted.next_if(|&(_, next)| next == signature).map(|(index, _)| index);
+        let take =
+            |signature| wanted.next_if(|&(_, next)| next == signature).map(|(index, _)| index);
         let segments = offered.into_iter().map(take).collect();
         if wanted.next().is_some() {
             return None;
         }
         let mut buffers = vec![None; general.buffers];
         for (index, signature) in wanted_buffers.into_iter().enumerate() {
-            let mut free = buffers.iter_mut().zip(&offered_buffers).filter(|(slot, _)| slot.is_none());
+            let mut free =
+                buffers.iter_mut().zip(&offered_buffers).filter(|(slot, _)| slot.is_none());
             *free.find(|&(_, &offered)| offered == signature)?.0 = Some(index);
         }
         Some(Self { segments, buffers }).filter(|embedding| embedding.holds(instance, general))
@@ -55,9 +57,11 @@ impl Embedding {
         let translate = |part: &Part| match *part {
             Part::Letter(_) => Some(*part),
             Part::Buffer(buffer) => Some(Part::Buffer(self.buffers[buffer as usize]? as u32)),
-            Part::Input { segment, map, reversed } => {
-                Some(Part::Input { segment: self.segments[segment as usize]? as u32, map, reversed })
-            }
+            Part::Input { segment, map, reversed } => Some(Part::Input {
+                segment: self.segments[segment as usize]? as u32,
+                map,
+                reversed,
+            }),
         };
         let undirected = |part| match part {
             Part::Input { segment, map, .. } if instance.segments[segment as usize] == Some(1) => {

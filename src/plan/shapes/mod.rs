@@ -181,7 +181,8 @@ impl<'a> Explorer<'a> {
         let (id, general, embedding) = covering.or_else(|| {
             let mut growing = candidates().filter(|(_, variant)| variant.growth < GROWTH_ALLOWED);
             growing.find_map(|(id, variant)| {
-                let general = Embedding::find(&variant.shape, shape)?.loosened(&variant.shape, shape);
+                let general =
+                    Embedding::find(&variant.shape, shape)?.loosened(&variant.shape, shape);
                 Some((id, general, Embedding::identity(shape)))
             })
         })?;
@@ -214,7 +215,8 @@ impl<'a> Explorer<'a> {
     /// Keeps the variants that are still reachable.
     fn finish(mut self) -> Explored {
         let arm = |variant: usize, index| self.variants[variant].arms.get(index);
-        let order = reverse_postorder(self.variants.len(), |at, index| Some(arm(at, index)?.target));
+        let order =
+            reverse_postorder(self.variants.len(), |at, index| Some(arm(at, index)?.target));
         let mut ids = vec![0; self.variants.len()];
         order.iter().enumerate().for_each(|(id, &variant)| ids[variant] = id);
         let states = order.into_iter().map(|variant| {
@@ -223,8 +225,12 @@ impl<'a> Explorer<'a> {
             arms.iter_mut().for_each(|arm| arm.target = ids[arm.target]);
             let ending = draft::ending(automaton, subset, shape)
                 .map(|parts| actions::Source::at_the_end(shape).writes(&parts, &self.maps));
-            let state =
-                State { arms: std::mem::take(arms), ending, layout: shape.layout(), ..State::default() };
+            let state = State {
+                arms: std::mem::take(arms),
+                ending,
+                layout: shape.layout(),
+                ..State::default()
+            };
             let threads = subset.threads.iter().map(|&thread| automaton[thread].holes + 1);
             (state, actions::usage(shape, threads, std::mem::take(flows)))
         });
@@ -235,7 +241,8 @@ impl<'a> Explorer<'a> {
 impl Shape {
     fn initial(subsets: &Subsets) -> Self {
         let starts = &subsets.automaton.starts;
-        let words: FxHashMap<_, _> = starts.iter().map(|start| (start.target, &start.word)).collect();
+        let words: FxHashMap<_, _> =
+            starts.iter().map(|start| (start.target, &start.word)).collect();
         let mut registers = Vec::new();
         for thread in &subsets.all[0].threads {
             registers.push(Vec::new());
