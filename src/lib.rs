@@ -11,6 +11,8 @@ mod resolve;
 
 mod ir;
 
+mod lower;
+
 mod analysis;
 
 mod untwist;
@@ -21,3 +23,6 @@ mod runtime;
 mod emit;
 #[cfg(feature = "cli")]
 mod interpret;
+
+#[cfg(test)]
+mod testing;

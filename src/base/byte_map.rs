@@ -41,6 +41,22 @@ impl ByteMap {
         bytes.iter().map(|byte| self.apply(byte)).collect()
     }
 
+    pub(crate) fn preimage(&self, bytes: ByteSet) -> ByteSet {
+        match self.is_identity() {
+            true => bytes,
+            false => (0..=255).filter(|&byte| bytes.contains(self.apply(byte))).collect(),
+        }
+    }
+
+    /// This table followed by `second`.
+    pub(crate) fn then(&self, second: &Self) -> Self {
+        match (self.is_identity(), second.is_identity()) {
+            (true, _) => second.clone(),
+            (_, true) => self.clone(),
+            _ => Self::new(|byte| second.apply(self.apply(byte))),
+        }
+    }
+
     pub(crate) fn agrees_on(&self, other: &Self, bytes: ByteSet) -> bool {
         self == other || bytes.iter().all(|byte| self.apply(byte) == other.apply(byte))
     }

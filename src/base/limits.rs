@@ -38,6 +38,7 @@ limits! {
     Expansion, "expansion", 1_000_000, "expressions once rules and repeats are written out";
 
     IrStates, "ir-states", 400_000, "states in the automaton";
+    IrSteps, "ir-steps", 80_000_000, "steps to build the automaton";
 
     AnalysisSteps, "analysis-steps", 50_000_000, "steps of one analysis";
     AnalysisSize, "analysis-size", 2_000_000, "configurations stored by one analysis";

@@ -8,6 +8,7 @@
 //! Past and future are independent given the state, which is what makes every analysis finite.
 
 mod display;
+mod holes;
 mod minimize;
 mod run;
 mod shortest;

@@ -75,6 +75,11 @@ impl<'a> Shortest<'a> {
     pub(crate) fn input_from(&self, state: StateId) -> Vec<u8> {
         spell(&self.path_from(state))
     }
+
+    /// An accepted input on which `byte` takes the automaton from `source` to `target`.
+    pub(crate) fn input_through(&self, source: StateId, byte: u8, target: StateId) -> Vec<u8> {
+        [self.input_to(source), vec![byte], self.input_from(target)].concat()
+    }
 }
 
 fn spell(path: &[&Transition]) -> Vec<u8> {

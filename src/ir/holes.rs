@@ -1,0 +1,229 @@
+//! Keeps as few holes as possible.
+//!
+//! A hole that can receive nothing is removed. Text that follows a hole on every run into a state
+//! becomes part of the hole's future, and two holes with nothing left between them become one. So
+//! `a:p b:q => a "," b` ends up with the single hole of a one-way transducer.
+
+use std::collections::VecDeque;
+
+use super::{Automaton, Item, StateId, Word, count_holes};
+
+/// The most text after one hole that is moved into its future.
+const LONGEST_DELAY: usize = 256;
+
+/// What the register after a hole holds on every run into a state.
+#[derive(Clone, PartialEq, Eq)]
+struct Known {
+    prefix: Word,
+    /// Whether the prefix is all of it.
+    exact: bool,
+}
+
+impl Automaton {
+    /// The same function with few holes, states and transitions.
+    pub(crate) fn simplify(self) -> Self {
+        let mut automaton = self.trim();
+        automaton.remove_dead_holes();
+        automaton = automaton.minimize();
+        if automaton.is_one_way() {
+            return automaton;
+        }
+        automaton.delay_known_text();
+        automaton.minimize()
+    }
+
+    /// Whether all output is written in input order: no word has anything after a hole.
+    pub(crate) fn is_one_way(&self) -> bool {
+        let starts = self.starts.iter().map(|start| &start.word);
+        let mut words = starts.chain(self.transitions().flat_map(|(_, step)| &step.fills));
+        words.all(|word| !word.iter().rev().skip(1).any(|item| *item == Item::Hole))
+    }
+
+    fn remove_dead_holes(&mut self) {
+        let live = self.live_holes();
+        let keep = |fills: &mut Vec<Word>, live: &[bool]| {
+            let mut live = live.iter();
+            fills.retain(|_| live.next() == Some(&true));
+        };
+        let close = |words: &mut [Word], target: StateId| {
+            let mut live = live[target.index()].iter();
+            for word in words {
+                word.retain(|item| *item != Item::Hole || live.next() == Some(&true));
+            }
+        };
+        for start in &mut self.starts {
+            close(std::slice::from_mut(&mut start.word), start.target);
+        }
+        for (state, live) in self.states.iter_mut().zip(&live) {
+            state.holes = live.iter().filter(|&&live| live).count();
+            state.endings.iter_mut().for_each(|ending| keep(ending, live));
+            for transition in &mut state.transitions {
+                close(&mut transition.fills, transition.target);
+                keep(&mut transition.fills, live);
+            }
+        }
+    }
+
+    /// For each hole of each state, whether some run writes into it.
+    fn live_holes(&self) -> Vec<Vec<bool>> {
+        let predecessors = self.predecessors();
+        let mut live: Vec<Vec<bool>> = self.states.iter().map(|at| vec![false; at.holes]).collect();
+        let mut pending = Worklist::new(self.states.len(), self.state_ids().rev());
+        while let Some(id) = pending.pop() {
+            if live[id.index()].iter().all(|&live| live) {
+                continue;
+            }
+            let mut found = live[id.index()].clone();
+            let steps = self[id].transitions.iter();
+            let steps = steps.map(|step| (&step.fills, live[step.target.index()].as_slice()));
+            for (fills, ahead) in steps.chain(self[id].endings.iter().map(|end| (end, &[][..]))) {
+                let mut ahead = ahead.iter();
+                for (found, fill) in found.iter_mut().zip(fills) {
+                    for item in fill {
+                        *found |= *item != Item::Hole || ahead.next() == Some(&true);
+                    }
+                }
+            }
+            if found != live[id.index()] {
+                live[id.index()] = found;
+                predecessors[id.index()].iter().for_each(|&source| pending.push(source));
+            }
+        }
+        live
+    }
+
+    fn delay_known_text(&mut self) {
+        let known = self.known_registers();
+        for start in &mut self.starts {
+            strip(std::slice::from_mut(&mut start.word), &known[start.target.index()]);
+        }
+        for (state, here) in self.states.iter_mut().zip(&known) {
+            state.holes = (0..here.len()).filter(|&hole| !joins_previous(here, hole)).count();
+            state.endings.iter_mut().for_each(|ending| absorb(ending, here));
+            for transition in &mut state.transitions {
+                absorb(&mut transition.fills, here);
+                strip(&mut transition.fills, &known[transition.target.index()]);
+            }
+        }
+    }
+
+    /// What is known of the register after each hole of each state.
+    fn known_registers(&self) -> Vec<Vec<Known>> {
+        let mut known: Vec<Option<Vec<Known>>> = vec![None; self.states.len()];
+        let nothing = [Known { prefix: Word::new(), exact: true }];
+        for start in &self.starts {
+            let registers = advance(std::slice::from_ref(&start.word), &nothing);
+            meet(&mut known[start.target.index()], registers);
+        }
+        let mut pending = Worklist::new(known.len(), self.starts.iter().map(|start| start.target));
+        while let Some(id) = pending.pop() {
+            let here = known[id.index()].clone().unwrap_or_default();
+            for transition in &self[id].transitions {
+                if meet(&mut known[transition.target.index()], advance(&transition.fills, &here)) {
+                    pending.push(transition.target);
+                }
+            }
+        }
+        known.into_iter().map(Option::unwrap_or_default).collect()
+    }
+}
+
+impl Known {
+    fn push(&mut self, item: &Item) {
+        self.exact &= !matches!(item, Item::Mapped(_)) && self.prefix.len() < LONGEST_DELAY;
+        if self.exact {
+            self.prefix.push(item.clone());
+        }
+    }
+}
+
+/// What is known after a step that fills the holes in front of `registers`.
+fn advance(fills: &[Word], registers: &[Known]) -> Vec<Known> {
+    let mut after: Vec<Known> = Vec::new();
+    for (fill, register) in fills.iter().zip(registers) {
+        for item in fill.iter().chain(&register.prefix) {
+            match (item, after.last_mut()) {
+                (Item::Hole, _) => after.push(Known { prefix: Word::new(), exact: true }),
+                (_, Some(last)) => last.push(item),
+                (_, None) => {}
+            }
+        }
+        if let Some(last) = after.last_mut() {
+            last.exact &= register.exact;
+        }
+    }
+    after
+}
+
+/// Keeps in `known` only what also holds of `other`, and tells whether that changed it.
+fn meet(known: &mut Option<Vec<Known>>, other: Vec<Known>) -> bool {
+    let Some(known) = known else {
+        *known = Some(other);
+        return true;
+    };
+    let mut changed = false;
+    for (known, other) in known.iter_mut().zip(other).filter(|(known, other)| **known != *other) {
+        let shared = known.prefix.iter().zip(&other.prefix).take_while(|(a, b)| a == b).count();
+        changed |= known.exact || shared < known.prefix.len();
+        known.prefix.truncate(shared);
+        known.exact = false;
+    }
+    changed
+}
+
+fn joins_previous(registers: &[Known], hole: usize) -> bool {
+    hole > 0 && registers[hole - 1].exact
+}
+
+/// Appends to each fill the known text after its hole, and joins the fills of joined holes.
+fn absorb(fills: &mut Vec<Word>, registers: &[Known]) {
+    for (hole, mut fill) in std::mem::take(fills).into_iter().enumerate() {
+        fill.extend_from_slice(&registers[hole].prefix);
+        match fills.last_mut().filter(|_| joins_previous(registers, hole)) {
+            Some(previous) => previous.append(&mut fill),
+            None => fills.push(fill),
+        }
+    }
+}
+
+/// Removes the known text after each new hole, and the holes that join the one before.
+fn strip(words: &mut [Word], registers: &[Known]) {
+    debug_assert_eq!(words.iter().map(|word| count_holes(word)).sum::<usize>(), registers.len());
+    let (mut hole, mut delayed) = (0, 0);
+    for word in words {
+        word.retain(|item| {
+            if *item == Item::Hole {
+                delayed = registers[hole].prefix.len();
+                hole += 1;
+                return !joins_previous(registers, hole - 1);
+            }
+            let keep = delayed == 0;
+            delayed = delayed.saturating_sub(1);
+            keep
+        });
+    }
+}
+
+/// A queue of states that holds each at most once.
+struct Worklist {
+    queue: VecDeque<StateId>,
+    queued: Vec<bool>,
+}
+
+impl Worklist {
+    fn new(states: usize, first: impl Iterator<Item = StateId>) -> Self {
+        let mut list = Self { queue: VecDeque::new(), queued: vec![false; states] };
+        first.for_each(|state| list.push(state));
+        list
+    }
+
+    fn push(&mut self, state: StateId) {
+        if !std::mem::replace(&mut self.queued[state.index()], true) {
+            self.queue.push_back(state);
+        }
+    }
+
+    fn pop(&mut self) -> Option<StateId> {
+        self.queue.pop_front().inspect(|state| self.queued[state.index()] = false)
+    }
+}

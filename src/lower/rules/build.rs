@@ -1,0 +1,344 @@
+//! Builds the NFA of an expression, from its last node to its first.
+//!
+//! A subexpression writes to a list of holes. `p => t` puts `t` in front of each, with a new hole
+//! for each use of a capture, and `x:p` adds the holes of `x` to the list. A function may reject
+//! what it is fed even if its result is not wanted, so such results go to a last hole, the bin,
+//! whose contents are discarded once every function has run.
+
+use rustc_hash::FxHashMap;
+
+use super::nfa::{Action, ActionId, Nfa, Node, NodeId, Piece, Sink};
+use super::template::{self, Writer};
+use crate::base::{ByteMap, ByteSet, Diagnostic, Span};
+use crate::hir::{CaptureId, Edge, ExprId, ExprKind, Part, Program};
+use crate::ir::Item;
+use crate::lower::markers::{Callee, Marker, Markers, Site};
+use crate::lower::work::{Limited, Numbered, Work};
+
+const OUTPUT: Sink = Sink(0);
+const BIN: Sink = Sink(1);
+
+pub(super) fn build(
+    program: &Program,
+    heights: &[usize],
+    expr: ExprId,
+    markers: &mut Markers,
+    work: &Work,
+) -> Result<Nfa, Diagnostic> {
+    let span = program[expr].span;
+    let nfa = Nfa {
+        nodes: vec![Node::Anything, Node::Accept],
+        spans: vec![span; 2],
+        actions: Numbered::default(),
+        start: NodeId(1),
+        first_word: vec![Piece::Hole(OUTPUT)],
+    };
+    let (known, uses, built) = Default::default();
+    let mut builder =
+        Builder { program, heights, markers, work, nfa, known, uses, built, span, binned: false };
+    let place = Place { sinks: &[OUTPUT], free: 2, looking_ahead: false, counted: None };
+    builder.nfa.start = builder
+        .expr(expr, place, builder.nfa.start)
+        .map_err(|reached| reached.blame(builder.span))?;
+    if builder.binned {
+        let site = Site { callee: Callee::Discard, level: heights[expr.index()] + 1, span };
+        let [open, close] = builder.brackets(site);
+        builder.nfa.first_word.extend([open, Piece::Hole(BIN), close]);
+    }
+    Ok(builder.nfa)
+}
+
+/// Where a subexpression stands.
+#[derive(Clone, Copy)]
+struct Place<'a> {
+    /// The holes that it writes to.
+    sinks: &'a [Sink],
+    /// The first name of a hole that is not in use.
+    free: usize,
+    looking_ahead: bool,
+    /// The outermost counted repeat around it.
+    counted: Option<Span>,
+}
+
+struct Builder<'a> {
+    program: &'a Program,
+    heights: &'a [usize],
+    markers: &'a mut Markers,
+    work: &'a Work<'a>,
+    nfa: Nfa,
+    /// Equal nodes are made once.
+    known: FxHashMap<Node, NodeId>,
+    /// The holes that each capture in scope fills.
+    uses: FxHashMap<CaptureId, Vec<Sink>>,
+    /// The first node of choices already built in the current scope, by what follows them.
+    built: FxHashMap<(ExprId, Vec<Sink>, usize, bool, NodeId), NodeId>,
+    /// The expression to blame for the nodes now being made.
+    span: Span,
+    binned: bool,
+}
+
+impl Builder<'_> {
+    /// The node that matches `id` and goes on to `next`.
+    fn expr(&mut self, id: ExprId, place: Place, next: NodeId) -> Limited<NodeId> {
+        let expr = &self.program[id];
+        self.span = place.counted.unwrap_or(expr.span);
+        self.work.spend(1 + place.sinks.len())?;
+        match &expr.kind {
+            ExprKind::Literal(bytes) => {
+                let mut sets = bytes.iter().map(|&byte| ByteSet::single(byte));
+                sets.try_rfold(next, |next, bytes| self.read(bytes, place, next))
+            }
+            ExprKind::Class(bytes) => self.read(*bytes, place, next),
+            ExprKind::Look(look) => self.node(Node::Look { look: look.as_repr(), next }),
+            ExprKind::Sequence(parts) => {
+                parts.iter().try_rfold(next, |next, &part| self.expr(part, place, next))
+            }
+            ExprKind::Choice(choices) => self.choice(id, choices, place, next),
+            &ExprKind::Repeat { body, min, max, greedy } => {
+                let counted = place.counted.or((max.unwrap_or(min) > 1).then_some(expr.span));
+                self.repeat(body, (min, max), greedy, Place { counted, ..place }, next)
+            }
+            ExprKind::Graph(nodes) => self.graph(nodes, place, next),
+            ExprKind::Reverse(body) => self.reverse(*body, place, next),
+            ExprKind::Capture { capture, body } => {
+                let uses = self.uses.get(capture).filter(|_| !place.looking_ahead);
+                let sinks = [place.sinks, uses.map_or(&[], Vec::as_slice)].concat();
+                self.expr(*body, Place { sinks: &sinks, ..place }, next)
+            }
+            ExprKind::Drop(body) => self.expr(*body, Place { sinks: &[], ..place }, next),
+            &ExprKind::Lookahead { body, negated } => {
+                let place = Place { sinks: &[], looking_ahead: true, ..place };
+                let body = self.expr(body, place, Nfa::ANYTHING)?;
+                self.node(Node::Ahead { body, negated, next })
+            }
+            ExprKind::Rewrite { template, .. } if template::depth(template) > 0 => {
+                self.binning(id, place, next, Self::rewrite)
+            }
+            ExprKind::Rewrite { .. } => self.rewrite(id, place, next),
+            ExprKind::Pipe { .. } | ExprKind::Machine(_) => {
+                self.binning(id, place, next, Self::pipe)
+            }
+        }
+    }
+
+    fn read(&mut self, bytes: ByteSet, place: Place, next: NodeId) -> Limited<NodeId> {
+        let action =
+            self.action(writing(place, &[Piece::Text(Item::Mapped(ByteMap::identity()))]))?;
+        self.node(Node::Read { bytes, action, next })
+    }
+
+    fn choice(
+        &mut self,
+        id: ExprId,
+        choices: &[ExprId],
+        place: Place,
+        next: NodeId,
+    ) -> Limited<NodeId> {
+        let key = (id, place.sinks.to_vec(), place.free, place.looking_ahead, next);
+        if let Some(&node) = self.built.get(&key) {
+            return Ok(node);
+        }
+        let choices = choices.iter().map(|&choice| self.expr(choice, place, next));
+        let split = Node::Split(choices.collect::<Limited<_>>()?);
+        let node = self.node(split)?;
+        self.built.insert(key, node);
+        Ok(node)
+    }
+
+    fn repeat(
+        &mut self,
+        body: ExprId,
+        (mut min, max): (u32, Option<u32>),
+        greedy: bool,
+        place: Place,
+        next: NodeId,
+    ) -> Limited<NodeId> {
+        let split = |round| Node::Split(if greedy { vec![round, next] } else { vec![next, round] });
+        let mut first = next;
+        if let Some(max) = max {
+            for _ in min..max {
+                let round = self.expr(body, place, first)?;
+                first = self.node(split(round))?;
+            }
+        } else {
+            let head = self.placeholder()?;
+            let round = self.expr(body, place, head)?;
+            self.nfa.nodes[head.index()] = split(round);
+            first = if min == 0 { head } else { round };
+            min = min.saturating_sub(1);
+        }
+        (0..min).try_fold(first, |next, _| self.expr(body, place, next))
+    }
+
+    fn graph(&mut self, nodes: &[Vec<Edge>], place: Place, next: NodeId) -> Limited<NodeId> {
+        let heads: Vec<NodeId> =
+            nodes.iter().map(|_| self.placeholder()).collect::<Limited<_>>()?;
+        for (edges, head) in nodes.iter().zip(&heads) {
+            let choices = edges.iter().map(|edge| {
+                self.expr(edge.body, place, edge.target.map_or(next, |target| heads[target]))
+            });
+            self.nfa.nodes[head.index()] = Node::Split(choices.collect::<Limited<_>>()?);
+        }
+        Ok(heads[0])
+    }
+
+    /// A front hole stays before the finished rounds, and each round opens its own just after it.
+    fn reverse(&mut self, body: ExprId, place: Place, next: NodeId) -> Limited<NodeId> {
+        let count = place.sinks.len();
+        let names = |first: usize| (first..first + count).map(Sink::new).collect::<Vec<_>>();
+        let (fronts, rounds) = (names(place.free), names(place.free + count));
+        let head = self.placeholder()?;
+        let end_round = self.act(closing(&rounds), head)?;
+        let inside = Place { sinks: &rounds, free: place.free + 2 * count, ..place };
+        let round = self.expr(body, inside, end_round)?;
+        let pair = |first: Sink, second: Sink| vec![Piece::Hole(first), Piece::Hole(second)];
+        let open = fronts.iter().zip(&rounds).map(|(&front, &round)| (front, pair(front, round)));
+        let choices = vec![self.act(open.collect(), round)?, self.act(closing(&fronts), next)?];
+        self.nfa.nodes[head.index()] = Node::Split(choices);
+        let open = place.sinks.iter().zip(&fronts).map(|(&sink, &front)| (sink, pair(front, sink)));
+        self.act(open.collect(), head)
+    }
+
+    /// The text after a template's last capture is written when the match ends, so alternatives
+    /// that differ only there share their states.
+    fn rewrite(&mut self, id: ExprId, place: Place, next: NodeId) -> Limited<NodeId> {
+        let ExprKind::Rewrite { body, captures, template } = &self.program[id].kind else {
+            unreachable!("only a rewrite has a template")
+        };
+        let (mut opening, mut ending, uses) = self.lay_out(template, *body, captures, place)?;
+        let holes: Vec<Sink> = (0..uses.len()).map(|hole| Sink::new(place.free + hole)).collect();
+        ending.append(&mut closing(&holes));
+        opening.retain(|(_, word)| word.len() > 1);
+        let last = self.act(ending, next)?;
+
+        let outer: Vec<_> = captures.iter().map(|capture| self.uses.remove(capture)).collect();
+        for (capture, &hole) in uses.iter().zip(&holes) {
+            self.uses.entry(*capture).or_default().push(hole);
+        }
+        let built = std::mem::take(&mut self.built);
+        let first =
+            self.expr(*body, Place { sinks: &[], free: place.free + uses.len(), ..place }, last)?;
+        self.built = built;
+        for (capture, outer) in captures.iter().zip(outer) {
+            self.uses.insert(*capture, outer.unwrap_or_default());
+        }
+        self.act(opening, first)
+    }
+
+    /// What to write before and after the match, and the capture that fills each new hole.
+    fn lay_out(
+        &mut self,
+        template: &[Part],
+        body: ExprId,
+        captures: &[CaptureId],
+        place: Place,
+    ) -> Limited<(Action, Action, Vec<CaptureId>)> {
+        let (markers, height) = (&mut *self.markers, self.heights[body.index()]);
+        let mut writer =
+            Writer { markers, height, captures, first_sink: place.free, uses: Vec::new() };
+        let (mut opening, mut ending) = (Action::new(), Action::new());
+        for &sink in place.sinks {
+            let mut word = Vec::new();
+            writer.write(template, &mut word);
+            self.work.spend(word.len())?;
+            let last_hole = word.iter().rposition(|piece| matches!(piece, Piece::Hole(_)));
+            let tail = word.split_off(last_hole.map_or(0, |hole| hole + 1));
+            opening.push(in_front_of(sink, word));
+            if !tail.is_empty() {
+                ending.push(in_front_of(sink, tail));
+            }
+        }
+        Ok((opening, ending, writer.uses))
+    }
+
+    fn pipe(&mut self, id: ExprId, place: Place, next: NodeId) -> Limited<NodeId> {
+        let (source, function) = match self.program[id].kind {
+            ExprKind::Pipe { source, function } => (Some(source), function),
+            _ => (None, id),
+        };
+        let (level, span) = (self.heights[id.index()], self.program[id].span);
+        let (mut opening, mut closing) = (Action::new(), Action::new());
+        if !place.looking_ahead {
+            let [open, close] =
+                self.brackets(Site { callee: Callee::Function(function), level, span });
+            (opening, closing) = (writing(place, &[open]), writing(place, &[close]));
+        }
+        let last = self.act(closing, next)?;
+        let first = match source {
+            Some(source) => self.expr(source, place, last)?,
+            None => {
+                let head = self.placeholder()?;
+                let round = self.read(ByteSet::ALL, place, head)?;
+                self.nfa.nodes[head.index()] = Node::Split(vec![round, last]);
+                head
+            }
+        };
+        self.act(opening, first)
+    }
+
+    /// Builds an expression that feeds a function, writing to the bin if it writes nowhere else.
+    fn binning(
+        &mut self,
+        id: ExprId,
+        place: Place,
+        next: NodeId,
+        build: fn(&mut Self, ExprId, Place, NodeId) -> Limited<NodeId>,
+    ) -> Limited<NodeId> {
+        if place.looking_ahead || !place.sinks.is_empty() {
+            return build(self, id, place, next);
+        }
+        self.binned = true;
+        let sinks = [Sink::new(place.free)];
+        let last = self.act(closing(&sinks), next)?;
+        let first = build(self, id, Place { sinks: &sinks, free: place.free + 1, ..place }, last)?;
+        self.act(vec![in_front_of(BIN, vec![Piece::Hole(sinks[0])])], first)
+    }
+
+    fn brackets(&mut self, site: Site) -> [Piece; 2] {
+        [Marker::Open(site), Marker::Close].map(|marker| Piece::Text(self.markers.item(marker)))
+    }
+
+    fn act(&mut self, action: Action, next: NodeId) -> Limited<NodeId> {
+        match self.action(action)? {
+            Some(action) => self.node(Node::Act { action, next }),
+            None => Ok(next),
+        }
+    }
+
+    fn action(&mut self, mut action: Action) -> Limited<Option<ActionId>> {
+        self.work.spend(action.iter().map(|(_, word)| 4 + 2 * word.len()).sum())?;
+        action.sort_by_key(|&(sink, _)| sink);
+        Ok((!action.is_empty()).then(|| ActionId::new(self.nfa.actions.insert_full(action).0)))
+    }
+
+    fn node(&mut self, node: Node) -> Limited<NodeId> {
+        if let Some(&known) = self.known.get(&node) {
+            return Ok(known);
+        }
+        let id = self.placeholder()?;
+        self.nfa.nodes[id.index()] = node.clone();
+        self.known.insert(node, id);
+        Ok(id)
+    }
+
+    /// A new node, for the caller to fill in.
+    fn placeholder(&mut self) -> Limited<NodeId> {
+        self.work.spend(24)?;
+        self.nfa.nodes.push(Node::Split(Vec::new()));
+        self.nfa.spans.push(self.span);
+        Ok(NodeId::new(self.nfa.nodes.len() - 1))
+    }
+}
+
+fn in_front_of(sink: Sink, mut word: Vec<Piece>) -> (Sink, Vec<Piece>) {
+    word.push(Piece::Hole(sink));
+    (sink, word)
+}
+
+fn writing(place: Place, word: &[Piece]) -> Action {
+    place.sinks.iter().map(|&sink| in_front_of(sink, word.to_vec())).collect()
+}
+
+fn closing(sinks: &[Sink]) -> Action {
+    sinks.iter().map(|&sink| (sink, Vec::new())).collect()
+}

@@ -1,0 +1,95 @@
+//! Regex assertions, as conditions on the next symbol given the kind of the one before.
+
+use regex_syntax::hir::{Look, LookSet};
+use regex_syntax::is_word_byte;
+
+use crate::base::ByteSet;
+
+/// A set of next symbols.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Next {
+    pub(super) bytes: ByteSet,
+    pub(super) end: bool,
+}
+
+/// What precedes a position, as far as the program's assertions can tell.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Before {
+    Start,
+    LineFeed,
+    CarriageReturn,
+    WordByte,
+    Other,
+}
+
+impl Next {
+    pub(super) const ANY: Self = Self { bytes: ByteSet::ALL, end: true };
+    pub(super) const END: Self = Self { bytes: ByteSet::EMPTY, end: true };
+    const NONE: Self = Self { bytes: ByteSet::EMPTY, end: false };
+
+    pub(super) fn byte_in(bytes: ByteSet) -> Self {
+        Self { bytes, end: false }
+    }
+
+    pub(super) fn and(self, other: Self) -> Self {
+        Self { bytes: self.bytes & other.bytes, end: self.end && other.end }
+    }
+
+    fn complement(self) -> Self {
+        Self { bytes: !self.bytes, end: !self.end }
+    }
+
+    /// The next symbols with which `look` holds.
+    pub(super) fn satisfying(look: u32, before: Before) -> Self {
+        let when = |holds: bool, next: Self| if holds { next } else { Self::NONE };
+        let end_or = |bytes: &[u8]| Self { bytes: bytes.iter().copied().collect(), end: true };
+        let line_start = matches!(before, Before::Start | Before::LineFeed);
+        let (after_return, in_word) =
+            (before == Before::CarriageReturn, before == Before::WordByte);
+        let word = Self::byte_in(word_bytes());
+        let boundary = if in_word { word.complement() } else { word };
+        match Look::from_repr(look).expect("nodes hold real assertions") {
+            Look::Start => when(before == Before::Start, Self::ANY),
+            Look::End => Self::END,
+            Look::StartCRLF if after_return => Self::byte_in(ByteSet::single(b'\n')).complement(),
+            Look::StartLF | Look::StartCRLF => when(line_start, Self::ANY),
+            Look::EndLF => end_or(b"\n"),
+            Look::EndCRLF => end_or(if after_return { b"\r" } else { b"\r\n" }),
+            Look::WordAscii => boundary,
+            Look::WordAsciiNegate => boundary.complement(),
+            Look::WordStartAscii => when(!in_word, boundary),
+            Look::WordEndAscii => when(in_word, boundary),
+            Look::WordStartHalfAscii => when(!in_word, Self::ANY),
+            Look::WordEndHalfAscii => word.complement(),
+            _ => unreachable!("Unicode word boundaries are refused before lowering"),
+        }
+    }
+}
+
+impl Before {
+    /// What comes before the position after `byte`, or before the first position.
+    pub(super) fn of(byte: Option<u8>, looks: LookSet) -> Self {
+        let lines = looks.contains(Look::StartLF) || looks.contains(Look::StartCRLF);
+        match byte {
+            None if lines || looks.contains(Look::Start) => Self::Start,
+            Some(b'\n') if lines => Self::LineFeed,
+            Some(b'\r') if looks.contains_anchor_crlf() => Self::CarriageReturn,
+            Some(byte) if looks.contains_word() && is_word_byte(byte) => Self::WordByte,
+            _ => Self::Other,
+        }
+    }
+}
+
+/// The sets of bytes that these assertions tell from the others.
+pub(super) fn distinguished(looks: LookSet) -> impl Iterator<Item = ByteSet> {
+    let sets = [
+        (looks.contains_anchor_line(), ByteSet::single(b'\n')),
+        (looks.contains_anchor_crlf(), ByteSet::single(b'\r')),
+        (looks.contains_word(), word_bytes()),
+    ];
+    sets.into_iter().filter_map(|(used, set)| used.then_some(set))
+}
+
+fn word_bytes() -> ByteSet {
+    (0..=127).filter(|&byte| is_word_byte(byte)).collect()
+}

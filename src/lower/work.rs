@@ -1,0 +1,47 @@
+//! Counts the work of lowering against the limits.
+
+use std::cell::Cell;
+use std::hash::Hash;
+
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
+
+use crate::base::{Limit, LimitReached, Limits};
+use crate::ir::{State, StateId, Word};
+
+pub(super) type Limited<T> = Result<T, LimitReached>;
+
+/// Values numbered in the order in which they were first seen.
+pub(super) type Numbered<T> = IndexSet<T, FxBuildHasher>;
+
+/// A step is a word of memory that is kept, or a comparable amount of time.
+pub(super) struct Work<'a> {
+    pub(super) limits: &'a Limits,
+    steps: Cell<usize>,
+}
+
+impl<'a> Work<'a> {
+    pub(super) fn new(limits: &'a Limits) -> Self {
+        Self { limits, steps: Cell::new(0) }
+    }
+
+    pub(super) fn spend(&self, steps: usize) -> Limited<()> {
+        self.steps.set(self.steps.get().saturating_add(steps));
+        self.limits.check(Limit::IrSteps, self.steps.get())
+    }
+
+    /// Pays for keeping a state with its transitions and endings.
+    pub(super) fn keep(&self, state: &State) -> Limited<()> {
+        let size =
+            |fills: &Vec<Word>| 12 + fills.iter().map(|word| 4 + 2 * word.len()).sum::<usize>();
+        let fills = state.transitions.iter().map(|transition| &transition.fills);
+        self.spend(fills.chain(&state.endings).map(size).sum())
+    }
+
+    /// The state that `key` stands for, which is new if the key is.
+    pub(super) fn state<T: Eq + Hash>(&self, keys: &mut Numbered<T>, key: T) -> Limited<StateId> {
+        let (index, _) = keys.insert_full(key);
+        self.limits.check(Limit::IrStates, keys.len())?;
+        Ok(StateId::new(index))
+    }
+}

@@ -1,0 +1,223 @@
+//! Random programs that use every construct of the language.
+
+use fastrand::Rng;
+
+use super::random_machine;
+
+/// The source of a program that defines `main`. Nearly all are valid.
+pub(crate) fn random_rules(rng: &mut Rng) -> String {
+    let items = "event Mark;\nconst T = \"ab#c\";\nrule list<item, sep> = item (sep item)*;\n";
+    let mut generator = Generator { rng, items: items.to_owned(), names: 0 };
+    let depth = generator.rng.u32(2..=4);
+    let main = generator.whole(depth, true);
+    format!("{}pub rule main = {main};\n", generator.items)
+}
+
+struct Generator<'a> {
+    rng: &'a mut Rng,
+    items: String,
+    names: usize,
+}
+
+/// What is allowed where an expression stands.
+#[derive(Clone, Copy)]
+struct Place {
+    depth: u32,
+    events: bool,
+    /// Whether there is a `=>` for captures to belong to.
+    captures: bool,
+}
+
+/// An expression's text, the names that it captures, and whether it can match nothing.
+#[derive(Default)]
+struct Expr {
+    text: String,
+    captures: Vec<String>,
+    nullable: bool,
+}
+
+impl Expr {
+    fn wrap(self, before: &str, after: &str) -> Self {
+        Self { text: format!("({before}{}{after})", self.text), ..self }
+    }
+
+    fn join(self, between: &str, other: Self, nullable: bool) -> Self {
+        let text = format!("({}{between}{})", self.text, other.text);
+        Self { text, captures: [self.captures, other.captures].concat(), nullable }
+    }
+}
+
+impl Generator<'_> {
+    fn pick<'a>(&mut self, choices: &[&'a str]) -> &'a str {
+        choices[self.rng.usize(..choices.len())]
+    }
+
+    fn name(&mut self, prefix: &str) -> String {
+        self.names += 1;
+        format!("{prefix}{}", self.names)
+    }
+
+    /// An expression for a whole input; most accept many.
+    fn whole(&mut self, depth: u32, events: bool) -> String {
+        let place = Place { depth, events, captures: false };
+        match self.rng.u8(..8) {
+            0 | 1 => format!("replace<{}>", self.solid(place).text),
+            2 => format!("extract<{}>", self.solid(place).text),
+            3 => format!("{}*", self.solid(place).text),
+            4 => self.rewrite(place).text,
+            5 => format!("({} any*)", self.expr(place).text),
+            _ => self.expr(place).text,
+        }
+    }
+
+    /// An expression that cannot match nothing.
+    fn solid(&mut self, place: Place) -> Expr {
+        let expr = self.expr(place);
+        if !expr.nullable {
+            return expr;
+        }
+        let byte = Expr { text: self.one_byte().to_owned(), ..Expr::default() };
+        if self.rng.bool() { expr.join(" ", byte, false) } else { byte.join(" ", expr, false) }
+    }
+
+    fn one_byte(&mut self) -> &'static str {
+        self.pick(&["\"a\"", "\"b\"", "\"#\"", "r\"[ab]\"", "r\"[^#]\"", "r\"[b-d]\"", "any"])
+    }
+
+    fn expr(&mut self, place: Place) -> Expr {
+        let Some(depth) = place.depth.checked_sub(1) else { return self.leaf() };
+        let place = Place { depth, ..place };
+        match self.rng.u8(..24) {
+            0 => self.leaf(),
+            1..=4 => {
+                let (left, right) = (self.operand(place), self.operand(place));
+                let nullable = left.nullable && right.nullable;
+                left.join(" ", right, nullable)
+            }
+            5..=7 => {
+                let (left, right) = (self.operand(place), self.operand(place));
+                let nullable = left.nullable || right.nullable;
+                left.join(" | ", right, nullable)
+            }
+            8..=11 => self.repeat(place),
+            12..=15 => self.rewrite(place),
+            16 => self.operand(place).wrap("~", ""),
+            17 => {
+                let sign = self.pick(&["&", "!"]);
+                Expr {
+                    nullable: true,
+                    ..self.expr(Place { captures: false, ..place }).wrap(sign, "")
+                }
+            }
+            18 => Expr { nullable: true, ..self.solid(place).wrap("rev<", ">") },
+            19 | 20 => {
+                let function = self.function(place);
+                self.operand(Place { events: false, ..place }).wrap("", &format!(" |> {function}"))
+            }
+            21 => self.solid(place).wrap("list<", ", \"#\">"),
+            _ => self.arithmetic(),
+        }
+    }
+
+    fn operand(&mut self, place: Place) -> Expr {
+        match place.captures && self.rng.bool() {
+            true => self.capture(place),
+            false => self.expr(place),
+        }
+    }
+
+    /// Now and then a name is used twice.
+    fn capture(&mut self, place: Place) -> Expr {
+        let mut expr = self.expr(Place { events: false, ..place });
+        let shared = self.rng.u8(..4) == 0 && !expr.captures.iter().any(|name| name == "x");
+        let name = if shared { "x".to_owned() } else { self.name("x") };
+        expr.captures.push(name.clone());
+        expr.wrap(&format!("{name}:"), "")
+    }
+
+    fn leaf(&mut self) -> Expr {
+        let solid =
+            [r#""ab""#, r#""aab""#, r#"r"a+""#, r#"r"a|ab""#, r#"r"\w+?""#, r#"b"\n""#, "char"];
+        let stars =
+            [r#""a"*"#, r#""ab"*"#, r#"r"[ab]*""#, r#"r"[^#]*""#, r#"r"(a*?b?)*""#, r#""""#];
+        let looks = [
+            "begin",
+            "end",
+            r#"r"\b""#,
+            r#"r"\B""#,
+            r#"r"(?m)^""#,
+            r#"r"(?m)$""#,
+            r#"r"(?mR)^|(?mR)$""#,
+        ];
+        let (text, nullable) = match self.rng.u8(..16) {
+            0..=7 => (self.one_byte(), false),
+            8..=10 => (self.pick(&solid), false),
+            11..=14 => (self.pick(&stars), true),
+            _ => (self.pick(&looks), true),
+        };
+        Expr { text: format!("({text})"), captures: Vec::new(), nullable }
+    }
+
+    fn repeat(&mut self, place: Place) -> Expr {
+        let count =
+            self.pick(&["*", "*", "*?", "+", "+?", "{2,}", "?", "??", "{2}", "{1,2}", "{0,2}?"]);
+        let unlimited = count.starts_with(['*', '+']) || count == "{2,}";
+        let body = if unlimited { self.solid(place) } else { self.operand(place) };
+        let nullable = body.nullable || count.starts_with(['*', '?']) || count.starts_with("{0");
+        Expr { nullable, ..body.wrap("", count) }
+    }
+
+    fn rewrite(&mut self, place: Place) -> Expr {
+        let inside = Place { captures: true, depth: place.depth.min(2), ..place };
+        let mut body = self.operand(inside);
+        if self.rng.bool() {
+            let second = self.capture(Place { depth: inside.depth.min(1), ..inside });
+            let nullable = body.nullable && second.nullable;
+            body = body.join(" ", second, nullable);
+        }
+        let captures = std::mem::take(&mut body.captures);
+        let template = self.template(&captures, place);
+        body.wrap("", &format!(" => {template}"))
+    }
+
+    fn template(&mut self, captures: &[String], place: Place) -> String {
+        let part = |_| match self.rng.u8(..12) {
+            0 if place.events => "@Mark".to_owned(),
+            1 if place.depth > 0 => {
+                let place = Place { depth: place.depth - 1, events: false, ..place };
+                format!("{}({})", self.function(place), self.template(captures, place))
+            }
+            4.. if !captures.is_empty() => captures[self.rng.usize(..captures.len())].clone(),
+            _ => self.pick(&["\"a\"", "\"b\"", "\"ab\"", "\"#\"", "\"\"", "T"]).to_owned(),
+        };
+        (0..2 + captures.len().min(1)).map(part).collect::<Vec<_>>().join(" ")
+    }
+
+    fn arithmetic(&mut self) -> Expr {
+        let (first, second) = (self.one_byte(), self.one_byte());
+        let template = self.pick(&[
+            "{ p ^ 3 } q",
+            "{ T[q & 3] } { T[p % 4] }",
+            "{ T[(p & 1) << 1 | q & 1] }",
+            "q { b'a' + (q & 1 ^ p & 1) } p",
+        ]);
+        Expr { text: format!("(p:{first} q:{second} => {template})"), ..Expr::default() }
+    }
+
+    /// The name of a new rule or machine.
+    fn function(&mut self, place: Place) -> String {
+        let name = self.name("f");
+        let body = match self.rng.u8(..10) {
+            0 => {
+                self.items += &random_machine(self.rng, &name);
+                return name;
+            }
+            1 => "rev<any>".to_owned(),
+            2 => "u:any* => u u".to_owned(),
+            3 => "replace<\"a\" => \"b\" | \"bb\" => \"a\">".to_owned(),
+            _ => self.whole(place.depth.min(1), place.events),
+        };
+        self.items += &format!("rule {name} = {body};\n");
+        name
+    }
+}
