@@ -26,3 +26,9 @@ mod interpret;
 
 #[cfg(test)]
 mod testing;
+
+mod driver;
+
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;

@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
+use super::Fuel;
 use crate::base::{Letter, Span};
 use crate::hir::{Arm, ArmOutput, Guard, Machine, Move};
 
@@ -15,10 +16,15 @@ struct Visit {
 
 /// The output of an accepting run: each letter with the head's position and the arm's span.
 /// A functional machine has the same output on all of them.
-pub(super) fn run(machine: &Machine, input: &[u8]) -> Option<Vec<(Letter, usize, Span)>> {
+pub(super) fn run(
+    machine: &Machine,
+    input: &[u8],
+    fuel: &Fuel,
+) -> Option<Vec<(Letter, usize, Span)>> {
     let mut path = vec![Visit { state: 0, cell: 1, tried: 0 }];
     let mut seen = FxHashSet::from_iter([(0, 1)]);
     loop {
+        fuel.burn(1)?;
         let visit = path.last_mut()?;
         let Some(arm) = machine.states[visit.state].arms.get(visit.tried) else {
             path.pop();

@@ -9,6 +9,7 @@ use std::ops::Range;
 use regex_syntax::hir::Look;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::Fuel;
 use crate::base::index_type;
 use crate::hir::{ExprId, ExprKind, Program};
 
@@ -22,8 +23,13 @@ pub(super) enum Step {
     Leave(ExprId, usize),
 }
 
-pub(super) fn parse(program: &Program, expr: ExprId, input: &[u8]) -> Option<Vec<Step>> {
-    Search::new(program, input, &mut FxHashMap::default()).run(expr, 0, true)
+pub(super) fn parse(
+    program: &Program,
+    expr: ExprId,
+    input: &[u8],
+    fuel: &Fuel,
+) -> Option<Vec<Step>> {
+    Search::new(program, input, fuel, &mut FxHashMap::default()).run(expr, 0, true)
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -51,6 +57,7 @@ struct Thread {
 struct Search<'a> {
     program: &'a Program,
     input: &'a [u8],
+    fuel: &'a Fuel,
     lookaheads: &'a mut FxHashMap<(ExprId, usize), bool>,
     agendas: Vec<(Task, Agenda)>,
     agenda_ids: FxHashMap<(Task, Agenda), AgendaId>,
@@ -64,15 +71,17 @@ impl<'a> Search<'a> {
     fn new(
         program: &'a Program,
         input: &'a [u8],
+        fuel: &'a Fuel,
         lookaheads: &'a mut FxHashMap<(ExprId, usize), bool>,
     ) -> Self {
         let (agendas, agenda_ids, threads, tried, steps) = Default::default();
-        Self { program, input, lookaheads, agendas, agenda_ids, threads, tried, steps }
+        Self { program, input, fuel, lookaheads, agendas, agenda_ids, threads, tried, steps }
     }
 
     fn run(mut self, expr: ExprId, start: usize, to_the_end: bool) -> Option<Vec<Step>> {
         self.offer(&[Task::Match(expr)], None, start);
         while let Some(Thread { agenda, position, steps }) = self.threads.pop() {
+            self.fuel.burn(1)?;
             self.steps.truncate(steps);
             let Some(agenda) = agenda else {
                 if position == self.input.len() || !to_the_end {
@@ -205,7 +214,7 @@ impl<'a> Search<'a> {
         if let Some(&known) = self.lookaheads.get(&(expr, position)) {
             return known;
         }
-        let search = Search::new(self.program, self.input, self.lookaheads);
+        let search = Search::new(self.program, self.input, self.fuel, self.lookaheads);
         let found = search.run(expr, position, false).is_some();
         self.lookaheads.insert((expr, position), found);
         found

@@ -9,6 +9,8 @@ mod output;
 #[cfg(test)]
 mod tests;
 
+use std::cell::Cell;
+
 use crate::base::{Letter, Span};
 use crate::hir::{CaptureId, ExprId, Program, Template};
 use output::Evaluator;
@@ -26,23 +28,62 @@ pub(crate) struct Traced {
 
 /// The output for `input`, or `None` if it is rejected.
 pub(crate) fn run(program: &Program, expr: ExprId, input: &[u8]) -> Option<Vec<Letter>> {
-    Evaluator { program, tracing: false }.apply(expr, input).map(letters)
+    Metered::new(program, usize::MAX).run(expr, input)
 }
 
 /// Like [`run`], with the origin of each letter.
 pub(crate) fn trace(program: &Program, expr: ExprId, input: &[u8]) -> Option<Vec<Traced>> {
-    Evaluator { program, tracing: true }.apply(expr, input)
+    Evaluator { program, tracing: true, fuel: &Fuel::new(usize::MAX) }.apply(expr, input)
 }
 
-/// The value of a template, given the text of each capture; `None` if a call in it rejects.
-pub(crate) fn template(
-    program: &Program,
-    template: &Template,
-    captures: &[(CaptureId, Vec<Letter>)],
-) -> Option<Vec<Letter>> {
-    let untraced = |&letter| Traced { letter, position: 0, route: Vec::new() };
-    let captures = captures.iter().map(|(id, text)| (*id, text.iter().map(untraced).collect()));
-    Evaluator { program, tracing: false }.fill(template, &captures.collect(), 0).map(letters)
+/// Evaluation that stops after a number of steps, for use while compiling: a short program can
+/// have an astronomical output. Results mean nothing once [`Self::steps_left`] is zero.
+pub(crate) struct Metered<'a> {
+    program: &'a Program,
+    fuel: Fuel,
+}
+
+impl<'a> Metered<'a> {
+    pub(crate) fn new(program: &'a Program, steps: usize) -> Self {
+        Self { program, fuel: Fuel::new(steps) }
+    }
+
+    pub(crate) fn steps_left(&self) -> usize {
+        self.fuel.0.get()
+    }
+
+    pub(crate) fn run(&self, expr: ExprId, input: &[u8]) -> Option<Vec<Letter>> {
+        self.evaluator().apply(expr, input).map(letters)
+    }
+
+    /// The value of a template, given the text of each capture; `None` if a call in it rejects.
+    pub(crate) fn template(
+        &self,
+        template: &Template,
+        captures: &[(CaptureId, Vec<Letter>)],
+    ) -> Option<Vec<Letter>> {
+        let untraced = |&letter| Traced { letter, position: 0, route: Vec::new() };
+        let captures = captures.iter().map(|(id, text)| (*id, text.iter().map(untraced).collect()));
+        self.evaluator().fill(template, &captures.collect(), 0).map(letters)
+    }
+
+    fn evaluator(&self) -> Evaluator<'_> {
+        Evaluator { program: self.program, tracing: false, fuel: &self.fuel }
+    }
+}
+
+/// The steps that are left.
+struct Fuel(Cell<usize>);
+
+impl Fuel {
+    fn new(steps: usize) -> Self {
+        Self(Cell::new(steps))
+    }
+
+    fn burn(&self, steps: usize) -> Option<()> {
+        self.0.set(self.0.get().saturating_sub(steps));
+        (self.0.get() > 0).then_some(())
+    }
 }
 
 fn letters(text: Vec<Traced>) -> Vec<Letter> {

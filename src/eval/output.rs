@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::matcher::{self, Step};
-use super::{Traced, machine};
+use super::{Fuel, Traced, machine};
 use crate::base::{Letter, Span};
 use crate::hir::{CaptureId, ExprId, ExprKind, Part, PartKind, Program};
 
@@ -15,6 +15,7 @@ pub(super) struct Evaluator<'a> {
     pub(super) program: &'a Program,
     /// Whether to fill in routes.
     pub(super) tracing: bool,
+    pub(super) fuel: &'a Fuel,
 }
 
 /// The output so far of an expression that has been entered and not yet left.
@@ -29,7 +30,7 @@ impl Evaluator<'_> {
     pub(super) fn apply(self, expr: ExprId, input: &[u8]) -> Option<Text> {
         let (mut frame, mut outer, mut captures) =
             (Frame::default(), Vec::new(), Captures::default());
-        for step in matcher::parse(self.program, expr, input)? {
+        for step in matcher::parse(self.program, expr, input, self.fuel)? {
             match step {
                 Step::Copy(expr, range) => {
                     let span = self.program[expr].span;
@@ -41,6 +42,7 @@ impl Evaluator<'_> {
                 Step::Round => frame.rounds.push(std::mem::take(&mut frame.text)),
                 Step::Leave(expr, end) => {
                     let text = self.leave(expr, frame, &mut captures, end)?;
+                    self.fuel.burn(text.len())?;
                     frame = outer.pop().expect("what is left was entered");
                     frame.text.extend(text);
                 }
@@ -69,7 +71,7 @@ impl Evaluator<'_> {
                 feed(&body.text, end, |input| self.apply(*function, input))
             }
             ExprKind::Machine(machine) => feed(&body.text, end, |input| {
-                let written = machine::run(machine, input)?.into_iter();
+                let written = machine::run(machine, input, self.fuel)?.into_iter();
                 Some(written.map(|(letter, at, arm)| self.write(letter, at, arm)).collect())
             }),
             _ => unreachable!("expressions that only copy are not bracketed"),
@@ -80,6 +82,7 @@ impl Evaluator<'_> {
         let captured = |capture: &CaptureId| captures.get(capture).map_or(&[][..], Vec::as_slice);
         let mut text = Text::new();
         for &Part { ref kind, span } in template {
+            let before = text.len();
             match kind {
                 PartKind::Literal(bytes) => {
                     text.extend(
@@ -109,6 +112,7 @@ impl Evaluator<'_> {
                     text.push(self.write(Letter::Byte(byte), position.unwrap_or(end), span));
                 }
             }
+            self.fuel.burn(text.len() - before)?;
         }
         Some(text)
     }

@@ -60,7 +60,7 @@ pub(crate) struct Test {
     pub(crate) subject: ExprId,
     pub(crate) input: Vec<u8>,
     /// `None` for `reject`.
-    pub(crate) expected: Option<Template>,
+    pub(crate) expected: Option<Vec<Letter>>,
     pub(crate) span: Span,
 }
 

@@ -72,7 +72,7 @@ impl Resolver<'_> {
             _ => did_you_mean(name, NAMES.into_iter()),
         };
         let choices = "the requirements are `total`, `sequential`, `one_way` and `passes = K`";
-        let error = Diagnostic::error("unknown requirement").label(requirement.span, "");
+        let error = Diagnostic::error("invalid requirement").label(requirement.span, "");
         self.fail(error.note(repair.unwrap_or_else(|| choices.to_owned())))
     }
 
@@ -80,7 +80,13 @@ impl Resolver<'_> {
         let scope = &mut Scope::new(module);
         let subject = self.reference(&test.subject, scope);
         let expected = match &test.expected {
-            Some(template) => Some(self.template(template, &Rewrite::default(), &[], scope)?),
+            Some(template) => {
+                let template = self.template(template, &Rewrite::default(), &[], scope)?;
+                let rejected =
+                    Diagnostic::error("a call in this test's expected output rejects its argument");
+                let word = self.word(&template, &[], None, test.span)?;
+                Some(word.or_else(|| self.fail(rejected.label(test.span, "")))?)
+            }
             None => None,
         };
         Some(Test { subject: subject?, input: test.input.bytes.clone(), expected, span: test.span })

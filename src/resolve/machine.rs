@@ -9,7 +9,6 @@ use super::modules::{ModuleId, defined_twice};
 use super::names::Scope;
 use super::{Resolver, all};
 use crate::base::{ByteSet, Diagnostic, Letter, Severity, Span};
-use crate::eval;
 use crate::hir::{
     Arm, ArmOutput, CaptureId, ExprId, ExprKind, Guard, Machine, MachineState, Move, Named, Part,
     PartKind, Template,
@@ -125,10 +124,10 @@ impl Resolver<'_> {
             let repair = "the head sees one byte at a time: use a state for each, and an arm for each marker";
             return self.fail(error.label(span, "").note(repair));
         }
-        self.spend(TABLE_COST, span)?;
-        let accepted =
-            (0..=u8::MAX).filter(|&byte| eval::run(&self.program, pattern, &[byte]).is_some());
-        Some(Guard::Bytes(accepted.collect()))
+        let accepted = self.evaluate(span, |meter| {
+            (0..=u8::MAX).filter(|&byte| meter.run(pattern, &[byte]).is_some()).collect()
+        });
+        accepted.map(Guard::Bytes)
     }
 
     fn uncaptured(&self, pattern: ExprId) -> ExprId {
@@ -191,7 +190,7 @@ impl Resolver<'_> {
             }
             (Guard::Bytes(bytes), _) if bytes.is_empty() => return Some(None),
             (Guard::Bytes(bytes), _) if !draft.captures.is_empty() => self.table(draft, bytes)?,
-            _ => match self.word(&draft.template, &[], None)? {
+            _ => match self.word(&draft.template, &[], None, span)? {
                 Some(word) => (guard, ArmOutput::Fixed(word)),
                 None => return Some(None),
             },
@@ -215,13 +214,14 @@ impl Resolver<'_> {
         let plain = self.copied_bytes(self.uncaptured(draft.pattern)).is_some();
         let (mut words, mut taken) = (vec![Vec::new(); 256], ByteSet::EMPTY);
         for byte in bytes.iter() {
-            let text = |probe| match plain {
-                true => vec![Letter::Byte(byte)],
-                false => eval::run(&self.program, probe, &[byte]).unwrap_or_default(),
-            };
-            let captures: Vec<_> =
-                probes.iter().map(|&(capture, probe)| (capture, text(probe))).collect();
-            if let Some(word) = self.word(&draft.template, &captures, Some(byte))? {
+            let captures: Vec<_> = self.evaluate(span, |meter| {
+                let text = |probe| match plain {
+                    true => vec![Letter::Byte(byte)],
+                    false => meter.run(probe, &[byte]).unwrap_or_default(),
+                };
+                probes.iter().map(|&(capture, probe)| (capture, text(probe))).collect()
+            })?;
+            if let Some(word) = self.word(&draft.template, &captures, Some(byte), span)? {
                 words[usize::from(byte)] = word;
                 taken.insert(byte);
             }
@@ -231,25 +231,6 @@ impl Resolver<'_> {
             None => self.spend(TABLE_COST, span).map(|()| ArmOutput::PerByte(words))?,
         };
         Some((Guard::Bytes(taken), output))
-    }
-
-    /// The value of a template with `byte` under the head; `Some(None)` if a call in it rejects.
-    fn word(
-        &mut self,
-        template: &Template,
-        captures: &[(CaptureId, Vec<Letter>)],
-        byte: Option<u8>,
-    ) -> Option<Option<Vec<Letter>>> {
-        if let Some((span, fault)) = byte_fault(template, captures) {
-            let label = byte.map(|byte| format!("when the head is on \"{}\"", byte.escape_ascii()));
-            let error = Diagnostic::error(fault).label(span, label.unwrap_or_default());
-            return self.fail(error.note("narrow the guard, or mask the value with `& 255`"));
-        }
-        let word = eval::template(&self.program, template, captures);
-        if let (Some(word), Some(part)) = (&word, template.first()) {
-            self.spend(word.len() / 16, part.span)?;
-        }
-        Some(word)
     }
 }
 
@@ -262,27 +243,4 @@ fn wildcard(guard: &ast::Expr) -> Option<Option<&Name>> {
         ast::ExprKind::Capture { name, body } => wildcard(body)?.is_none().then_some(Some(name)),
         _ => None,
     }
-}
-
-/// The first byte expression of a template that has no value, and why.
-pub(super) fn byte_fault(
-    template: &Template,
-    captures: &[(CaptureId, Vec<Letter>)],
-) -> Option<(Span, String)> {
-    let byte = |id| match captures.iter().find(|capture| capture.0 == id)?.1[..] {
-        [Letter::Byte(byte)] => Some(byte),
-        _ => None,
-    };
-    template.iter().find_map(|part| match &part.kind {
-        PartKind::Call { argument, .. } => byte_fault(argument, captures),
-        PartKind::Byte(expr) if expr.captures().into_iter().any(|id| byte(id).is_none()) => Some((
-            part.span,
-            "a capture in a byte expression must hold exactly one byte".to_owned(),
-        )),
-        PartKind::Byte(expr) => {
-            let fault = expr.evaluate(&|id| byte(id).unwrap_or_default()).err()?;
-            Some((part.span, fault.to_string()))
-        }
-        _ => None,
-    })
 }

@@ -4,6 +4,7 @@
 //! Resolving an expression gives `None` once an error has been reported in it. Its neighbours are
 //! still resolved, so one run reports many errors and none that merely follows from another.
 
+mod constant;
 mod expression;
 mod facts;
 mod items;
@@ -16,6 +17,8 @@ mod regex;
 mod template;
 #[cfg(test)]
 pub(crate) mod testing;
+#[cfg(test)]
+mod tests;
 mod unicode;
 
 use std::path::Path;

@@ -68,7 +68,8 @@ impl Failure<'_> {
                 let cause = "a backslash does not escape a quote in r\"…\"";
                 return Some(self.error(cause, range, "the regex ends here").note(repair));
             }
-            let runs_on = literal.contains(";\n") && range.end == self.at;
+            let touches_word = self.text[range.end..].starts_with(char::is_alphanumeric);
+            let runs_on = literal.contains(";\n") && (touches_word || range.end == self.at);
             (kind == Kind::UnclosedLiteral || runs_on).then(|| {
                 self.error("this literal is never closed", range.start..range.start + 1, "")
                     .note("a quote is written `\\\"` in plain text, and `\"` in r#\"…\"#")

@@ -1,0 +1,5 @@
+//! The `untwistc` command.
+
+fn main() -> std::process::ExitCode {
+    untwistc::cli::main()
+}
