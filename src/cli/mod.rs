@@ -1,7 +1,10 @@
 //! The `untwistc` command line. Each command has a file with its arguments and its `execute`.
 
+mod build;
 mod library;
 mod program;
+mod run;
+mod rustc;
 mod terminal;
 
 use std::process::ExitCode;
@@ -38,6 +41,8 @@ struct Call {
 
 #[derive(Subcommand)]
 enum Command {
+    Build(build::Build),
+    Run(run::Run),
     Std(library::Std),
     /// List the limits and their values
     Limits,
@@ -95,6 +100,8 @@ pub fn main() -> ExitCode {
 impl Command {
     fn execute(self, session: &mut Session) -> Result<Answer, Failed> {
         match self {
+            Self::Build(command) => command.execute(session),
+            Self::Run(command) => command.execute(session),
             Self::Std(command) => command.execute(session),
             Self::Limits => terminal::print(session, limits_table(&session.limits)),
             Self::Completions { shell } => {

@@ -1,5 +1,6 @@
 //! Runs the stages in order, for the command line, the macros and build scripts alike.
 
+mod compile;
 pub(crate) mod files;
 mod render;
 
@@ -9,6 +10,7 @@ use crate::base::{Diagnostic, Limit, Limits, Severity};
 use crate::hir::{Item, Program};
 use crate::resolve::{self, Root, did_you_mean};
 use crate::syntax::Sources;
+pub(crate) use compile::Compiled;
 pub(crate) use render::{place, render};
 
 /// One run of the compiler: its settings, the files it has read and what it has to say.
