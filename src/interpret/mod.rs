@@ -34,10 +34,15 @@ pub(crate) struct FilterOptions {
 }
 
 pub(crate) fn transform(plan: &Plan, input: &[u8]) -> Result<Vec<Letter>, Rejection> {
+    let (output, outcome) = output_until_stopped(plan, input);
+    outcome.map(|()| output)
+}
+
+pub(crate) fn output_until_stopped(plan: &Plan, input: &[u8]) -> (Vec<Letter>, Result<(), Rejection>) {
     with_tables(plan, "", |tables| {
         let (mut stream, mut output) = (Stream::new(tables), Vec::new());
-        push(&mut stream, Some(input), &mut output)?;
-        push(&mut stream, None, &mut output).map(|()| output)
+        let outcome = [Some(input), None].into_iter().try_for_each(|chunk| push(&mut stream, chunk, &mut output));
+        (output, outcome)
     })
 }
 

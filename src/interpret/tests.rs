@@ -1,1 +1,225 @@
+use std::io::{self, Cursor, Read, Seek, SeekFrom};
 
+use fastrand::Rng;
+
+use super::*;
+use crate::base::{Limit, Limits};
+use crate::plan;
+use crate::runtime::{ErrorKind, Level, sweep_file};
+use crate::testing::{Sample, cases, workloads};
+
+fn small_limits() -> Limits {
+    let mut limits = Limits::default();
+    limits.set(Limit::PlanStates, 2_000);
+    limits.set(Limit::PlanSteps, 300_000);
+    limits
+}
+
+fn plan_of(expr: &str) -> Plan {
+    plan::build(&Sample::of(expr).automaton, &Limits::default()).unwrap()
+}
+
+/// Runs on every level, in chunks of several sizes, against the evaluator.
+fn assert_agrees(sample: &Sample, plan: &Plan, inputs: &[Vec<u8>], rng: &mut Rng) {
+    let bound = plan.held_bytes().unwrap_or(u64::MAX);
+    with_tables(plan, "", |tables| {
+        for input in inputs {
+            let context = || format!("{}\non \"{}\"", sample.source, input.escape_ascii());
+            let mut runs = [usize::MAX, 1, 7, 200].into_iter().enumerate().map(|(run, longest)| {
+                let (mut stream, mut output, mut rest) = (Stream::new(tables), Vec::new(), &input[..]);
+                stream.level = if (run + input.len()) % 2 == 0 { Level::best() } else { Level::default() };
+                while !rest.is_empty() {
+                    let chunk = rest.split_off(..rng.usize(..=longest).min(rest.len())).unwrap();
+                    _ = push(&mut stream, Some(chunk), &mut output);
+                    assert!(stream.held as u64 <= bound, "{}", context());
+                }
+                (push(&mut stream, None, &mut output).err(), output)
+            });
+            let first = runs.next().unwrap();
+            match (sample.outcome(input), &first) {
+                (Ok(expected), (None, output)) => assert!(expected == *output, "{}", context()),
+                (Err((offset, completed)), (Some(rejection), output)) => {
+                    assert_eq!(rejection.offset, offset as u64, "{}", context());
+                    assert!(completed.starts_with(output), "{}", context());
+                }
+                _ => panic!("{:?} from {}", first.0, context()),
+            }
+            runs.for_each(|run| assert!(run == first, "chunking matters to {}", context()));
+        }
+    });
+}
+
+#[test]
+fn random_programs_agree_with_the_evaluator() {
+    let mut rng = Rng::with_seed(1);
+    let mut planned = 0;
+    for round in 0..1_200 {
+        let sample = if round % 6 == 0 { Sample::random_machine(&mut rng) } else { Sample::random_rules(&mut rng) };
+        let mut inputs: Vec<_> = (0..8).map(|_| sample.input(&mut rng, 24)).collect();
+        inputs.push(sample.long_input(&mut rng));
+        let exact = (round % 8 == 1).then(|| plan::build_exact(&sample.automaton, &small_limits()));
+        for plan in [plan::build(&sample.automaton, &small_limits())].into_iter().chain(exact).flatten() {
+            assert_agrees(&sample, &plan, &inputs, &mut rng);
+            planned += 1;
+        }
+    }
+    assert!(planned > 1_150, "only {planned} plans");
+}
+
+#[test]
+fn fast_paths_agree_with_the_evaluator() {
+    let mut rng = Rng::with_seed(2);
+    for _ in 0..4 {
+        for sample in workloads(&mut rng) {
+            let plan = plan::build(&sample.automaton, &Limits::default()).unwrap();
+            let inputs: Vec<_> = (0..25).map(|_| sample.long_input(&mut rng)).collect();
+            assert_agrees(&sample, &plan, &inputs, &mut rng);
+        }
+    }
+}
+
+#[test]
+fn known_cases_give_their_examples() {
+    for case in cases() {
+        let plan = plan::build(&Sample::new(&case.source).automaton, &Limits::default()).unwrap();
+        for (input, output) in case.examples {
+            assert_eq!(transform(&plan, &input).ok(), output, "{}", case.name);
+        }
+    }
+}
+
+#[test]
+fn a_split_delimiter_splits_the_function() {
+    let (mut rng, mut splitting) = (Rng::with_seed(3), 0);
+    for _ in 0..400 {
+        let sample = Sample::random_rules(&mut rng);
+        let Ok(plan) = plan::build(&sample.automaton, &small_limits()) else { continue };
+        let Some(delimiter) = plan.split_delimiter() else { continue };
+        splitting += 1;
+        for _ in 0..10 {
+            let left = [sample.input(&mut rng, 8), vec![delimiter]].concat();
+            let right = sample.input(&mut rng, 8);
+            let apart = sample.expected(&left).zip(sample.expected(&right));
+            let whole = sample.expected(&[left, right].concat());
+            assert_eq!(whole, apart.map(|(left, right)| [left, right].concat()), "{}", sample.source);
+        }
+    }
+    assert!(splitting > 30);
+}
+
+#[test]
+fn a_rejection_says_what_was_expected() {
+    let plan = plan_of(r#"(r"[0-9]+" ";")*"#);
+    let message = |input: &[u8]| transform(&plan, input).unwrap_err().message;
+    assert_eq!(message(b"1;\n"), r"expected [0-9] or the end of the input, found '\n'");
+    assert_eq!(message(b"1;2"), "expected [0-9;], found the end of the input");
+}
+
+#[test]
+fn skipped_input_is_not_held() {
+    with_tables(&plan_of(r#"key:r"[a-z]+" ~r"[ ]*" last:"!" => last key"#), "", |tables| {
+        let (mut stream, mut output) = (Stream::new(tables), Vec::new());
+        for chunk in [&b"key"[..], &[b' '; 100_000], &[b' '; 100_000]] {
+            push(&mut stream, Some(chunk), &mut output).unwrap();
+            assert_eq!(stream.held, 3);
+        }
+    });
+}
+
+/// A file that counts what is read from it, and grows once `grows_after` bytes have been.
+struct CountingFile {
+    contents: Cursor<Vec<u8>>,
+    read: usize,
+    grows_after: usize,
+}
+
+impl Read for CountingFile {
+    fn read(&mut self, block: &mut [u8]) -> io::Result<usize> {
+        let length = self.contents.read(block)?;
+        self.read += length;
+        if self.read > self.grows_after {
+            self.contents.get_mut().push(b'x');
+            self.grows_after = usize::MAX;
+        }
+        Ok(length)
+    }
+}
+
+impl Seek for CountingFile {
+    fn seek(&mut self, position: SeekFrom) -> io::Result<u64> {
+        self.contents.seek(position)
+    }
+}
+
+const MAX_HELD: usize = 900_000;
+const SKIPPED: &[u8] = b"not part of the input";
+
+/// The output and the number of bytes read, holding at most [`MAX_HELD`].
+fn swept(plan: &Plan, input: &[u8], grows_after: usize) -> Result<(Vec<u8>, usize), (ErrorKind, String)> {
+    let mut file = CountingFile { contents: Cursor::new([SKIPPED, input].concat()), read: 0, grows_after };
+    file.contents.set_position(SKIPPED.len() as u64);
+    let mut output = Vec::new();
+    let outcome = with_tables(plan, "", |tables| {
+        let mut stream = Stream::new(tables);
+        stream.max_held = MAX_HELD;
+        sweep_file(&mut stream, &mut file, &mut |bytes| io::Write::write_all(&mut output, bytes), &mut |_| {})
+    });
+    outcome.map(|()| (output, file.read)).map_err(|failure| (failure.0, format!("{:?}", failure.1)))
+}
+
+fn piped(plan: &Plan, input: &[u8]) -> Vec<u8> {
+    let letters = transform(plan, input).unwrap().into_iter();
+    letters.filter_map(|letter| if let Letter::Byte(byte) = letter { Some(byte) } else { None }).collect()
+}
+
+fn text(rng: &mut Rng, length: usize, alphabet: &[u8]) -> Vec<u8> {
+    (0..length).map(|_| alphabet[rng.usize(..alphabet.len())]).collect()
+}
+
+#[test]
+fn files_are_read_again_instead_of_held() {
+    let mut rng = Rng::with_seed(4);
+    let lines = [text(&mut rng, 2_000_000, b"abcdefghijklmnopqrstuvwxyz\n"), b"\n".to_vec()].concat();
+    let fields = [&lines[..], b"#", &lines[500_000..], b"#", &lines[..900_001], b"\n"].concat();
+    let programs = [
+        ("u:any* => u u", &lines, 2),
+        ("rev<any>", &lines, 2),
+        ("rev<c:any => { c ^ 1 }>", &lines, 2),
+        ("u:any* last:any => last u", &lines, 2),
+        (r##"a:r"[^#]*" "#" ~r"[^#]*" "#" b:any* => b "#" a"##, &fields, 2),
+        (r##"(field:r"[^#]+" "#"? => "<" field ">")+ |> rev<r"<[^>]*>">"##, &fields, 2),
+        (r#"(e:r"[a-m].*\n" | o:r".*\n")* => e o"#, &lines, 2),
+        (r#"(a:r".*[a-h]\n" | b:r".*[i-q]\n" | c:r".*\n")* => c b a"#, &lines, 3),
+        (r#"rev<r".*\n">"#, &lines, 2),
+    ];
+    for (expr, input, passes) in programs {
+        let plan = plan_of(expr);
+        let (output, read) = swept(&plan, input, usize::MAX).unwrap();
+        assert!(output == piped(&plan, input), "{expr}");
+        assert!(read <= passes * input.len(), "{expr} read {read}");
+    }
+}
+
+#[test]
+fn random_programs_sweep_files_as_they_stream() {
+    let (mut rng, mut compared) = (Rng::with_seed(5), 0);
+    while compared < 30 {
+        let sample = Sample::random_rules(&mut rng);
+        let Ok(plan) = plan::build(&sample.automaton, &small_limits()) else { continue };
+        let Some(holding) = plan.holding() else { continue };
+        let pumped = holding.pumped.repeat(600_000 / holding.pumped.len());
+        let input = [holding.prefix, pumped, holding.suffix].concat();
+        match swept(&plan, &input, usize::MAX) {
+            Err((ErrorKind::TooMuchHeld, _)) => continue,
+            outcome => assert!(outcome.unwrap().0 == piped(&plan, &input), "{}", sample.source),
+        }
+        compared += 1;
+    }
+}
+
+#[test]
+fn a_file_that_changes_length_between_sweeps_is_an_error() {
+    let input = vec![b'a'; 500_000];
+    let (_, message) = swept(&plan_of("u:any* => u u"), &input, 300_000).unwrap_err();
+    assert!(message.contains("changed between two sweeps"), "{message}");
+}

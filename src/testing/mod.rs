@@ -4,6 +4,7 @@ mod cases;
 mod inputs;
 mod machines;
 mod rules;
+mod workloads;
 
 use fastrand::Rng;
 
@@ -15,6 +16,7 @@ pub(crate) use cases::cases;
 pub(crate) use inputs::{accepted_input, all_inputs, random_input};
 pub(crate) use machines::random_machine;
 pub(crate) use rules::random_rules;
+pub(crate) use workloads::workloads;
 
 /// A program's item `main`, lowered.
 pub(crate) struct Sample {

@@ -1,0 +1,144 @@
+//! Generated code against the evaluator, with every option and on every vector level.
+
+use std::fmt::Write;
+use std::fs::{self, File};
+
+use fastrand::Rng;
+use tempfile::TempDir;
+
+use super::{Compiled, Options, command, file, has, succeed};
+use crate::base::Letter;
+use crate::testing::{Sample, workloads};
+
+const PLAIN: (bool, bool) = (false, false);
+const SAFE: (bool, bool) = (false, true);
+const NO_STD: (bool, bool) = (true, false);
+
+/// Generated files, and the driver's trials for them.
+struct Crate {
+    folder: TempDir,
+    rng: Rng,
+    items: String,
+    checks: Vec<(String, String)>,
+    trials: String,
+}
+
+impl Crate {
+    fn new(seed: u64) -> Self {
+        let (items, checks, trials) = Default::default();
+        Self { folder: TempDir::new().unwrap(), rng: Rng::with_seed(seed), items, checks, trials }
+    }
+
+    fn add(&mut self, name: &str, programs: &[&Compiled], (no_std, safe): (bool, bool)) {
+        let code = file(programs.iter().copied(), &Options { no_std, safe, origin: String::new() });
+        assert_eq!(code.contains("unsafe"), !safe);
+        fs::write(self.folder.path().join(format!("{name}.rs")), code).unwrap();
+        self.items += &match safe {
+            true => format!("#[forbid(unsafe_code)] mod {name} {{ include!(\"{name}.rs\"); }}\n"),
+            false => format!("mod {name};\n"),
+        };
+        self.items += &format!("sink!({name}::{});\n", programs[0].name);
+        for program in programs {
+            let api = if no_std || !self.checks.len().is_multiple_of(3) { "core_api" } else { "whole_api" };
+            (0..12).for_each(|trial| self.add_trial(program, trial % 2 == 0));
+            self.checks.push((format!("{api}!({name}::{})", program.name), program.sample.source.clone()));
+        }
+    }
+
+    /// The output before a rejection is the interpreter's, which has tests of its own.
+    fn add_trial(&mut self, Compiled { sample, plan, .. }: &Compiled, long: bool) {
+        let input = if long { sample.long_input(&mut self.rng) } else { sample.input(&mut self.rng, 24) };
+        let (letters, offset) = match sample.outcome(&input) {
+            Ok(letters) => (letters, None),
+            Err((offset, _)) => (crate::interpret::output_until_stopped(plan, &input).0, Some(offset)),
+        };
+        let letters = letters.into_iter().map(|letter| match letter {
+            Letter::Byte(byte) => usize::from(byte),
+            Letter::Event(event) => 256 + event.index(),
+        });
+        let header = vec![self.checks.len(), plan.held_bytes().map_or(usize::MAX, |bound| bound as usize)];
+        for field in [header, input.into_iter().map(usize::from).collect(), letters.collect(), Vec::from_iter(offset)] {
+            field.iter().for_each(|number| write!(self.trials, "{number} ").unwrap());
+            self.trials.push(';');
+        }
+        self.trials.push('\n');
+    }
+
+    fn build(&self, arguments: &str) {
+        let checks: Vec<&str> = self.checks.iter().map(|(check, _)| &check[..]).collect();
+        let modules = format!("{}const CHECKS: &[fn(&mut Trial)] = &[{}];", self.items, checks.join(","));
+        let files = [("modules.rs", &modules[..]), ("driver.rs", include_str!("driver.rs")), ("trials", &self.trials)];
+        files.iter().for_each(|(name, text)| fs::write(self.folder.path().join(name), text).unwrap());
+        succeed(self.folder.path(), &format!("{arguments} -D warnings driver.rs"));
+    }
+
+    fn run(&self, line: &str) {
+        let trials = File::open(self.folder.path().join("trials")).unwrap();
+        let output = command(self.folder.path(), line).stdin(trials).output().unwrap();
+        let (report, errors) = (String::from_utf8_lossy(&output.stdout), String::from_utf8_lossy(&output.stderr));
+        let (index, input) = report.lines().last().and_then(|line| line.split_once(' ')).expect(&errors);
+        let (check, source) = &self.checks[index.parse::<usize>().unwrap()];
+        assert!(output.status.success(), "{check}\n{source}\non {input}\n{errors}");
+        assert_eq!(report.lines().count(), self.trials.lines().count());
+    }
+}
+
+fn named(samples: impl IntoIterator<Item = Sample>) -> Vec<Compiled> {
+    samples.into_iter().zip(0..).map(|(sample, index)| Compiled::new(&format!("p{index}"), sample)).collect()
+}
+
+fn bounded(programs: &[Compiled]) -> Vec<&Compiled> {
+    programs.iter().filter(|program| program.plan.held_bytes().is_some()).collect()
+}
+
+/// Large enough to be emitted as tables.
+fn keywords(rng: &mut Rng, template: &str) -> Sample {
+    let word = |index| format!("\"{}\" => \"<{index}>\"", (0..7).map(|_| rng.char('a'..='h')).collect::<String>());
+    let words: Vec<_> = (0..350).map(word).collect();
+    Sample::new(&format!("event Mark; rule words = {}; pub rule main = {template};", words.join(" | ")))
+}
+
+#[test]
+fn random_programs_agree_with_the_evaluator() {
+    let mut tested = Crate::new(11);
+    let samples = std::iter::repeat_with(|| Sample::random_rules(&mut tested.rng));
+    let programs = named(samples.filter(|sample| sample.automaton.states.len() < 40).take(110));
+    tested.add("plain", &Vec::from_iter(&programs[..70]), PLAIN);
+    tested.add("safe", &Vec::from_iter(&programs[70..85]), SAFE);
+    tested.add("with_alloc", &Vec::from_iter(&programs[85..95]), NO_STD);
+    tested.add("heapless", &bounded(&programs[60..]), NO_STD);
+    tested.build("rustc --edition 2021");
+    tested.run("./driver");
+    if has("clippy-driver") {
+        tested.build("clippy-driver --edition 2024 --emit metadata");
+    }
+}
+
+#[test]
+fn fast_paths_agree_with_the_evaluator() {
+    let mut tested = Crate::new(12);
+    let mut samples = workloads(&mut tested.rng);
+    samples.push(keywords(&mut tested.rng, "replace<words>"));
+    samples.push(keywords(&mut tested.rng, r#"(x:(words | r"[0-9]")* "\n" => @Mark x x)*"#));
+    let programs = named(samples);
+    assert!(file(&programs[programs.len() - 2..][..1], &Options::default()).contains("&Tables {"));
+    tested.add("plain", &Vec::from_iter(&programs), PLAIN);
+    tested.add("safe", &Vec::from_iter(&programs), SAFE);
+    tested.add("heapless", &bounded(&programs), NO_STD);
+    tested.add("alone", &[&programs[programs.len() - 2]], PLAIN);
+    tested.build("rustc --edition 2024");
+    tested.run("./driver");
+    if has("clippy-driver") {
+        tested.build("clippy-driver --edition 2021 --emit metadata");
+    }
+}
+
+#[test]
+fn optimised_vector_code_stays_inside_its_chunks() {
+    let mut tested = Crate::new(13);
+    let mut programs = named(workloads(&mut tested.rng));
+    programs.retain(|program| program.plan.buffer_count() == 0 && program.plan.state_count() < 25);
+    tested.add("plain", &Vec::from_iter(&programs), PLAIN);
+    tested.build("rustc --edition 2024 -C opt-level=1");
+    tested.run(if has("valgrind") { "valgrind -q --error-exitcode=9 --partial-loads-ok=no ./driver" } else { "./driver" });
+}

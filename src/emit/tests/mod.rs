@@ -1,0 +1,60 @@
+//! Compiles generated code with rustc, and runs it.
+
+mod api;
+mod differential;
+
+use std::path::Path;
+use std::process::{Command, Output};
+
+use super::{Module, Options};
+use crate::base::Limits;
+use crate::plan::{self, Plan};
+use crate::testing::Sample;
+
+struct Compiled {
+    name: String,
+    sample: Sample,
+    plan: Plan,
+}
+
+impl Compiled {
+    fn new(name: &str, sample: Sample) -> Self {
+        let plan = plan::build(&sample.automaton, &Limits::default()).unwrap();
+        Self { name: name.to_owned(), sample, plan }
+    }
+
+    fn module(&self) -> Module<'_> {
+        let (name, plan, events) = (&self.name, &self.plan, &self.sample.program.events);
+        Module { name, docs: "", verdict: "", holding: "holds a line", events, plan }
+    }
+}
+
+fn file<'a>(programs: impl IntoIterator<Item = &'a Compiled>, options: &Options) -> String {
+    super::file(&programs.into_iter().map(Compiled::module).collect::<Vec<_>>(), options)
+}
+
+/// A command line whose words have no spaces in them.
+fn command(folder: &Path, line: &str) -> Command {
+    let mut words = line.split(' ');
+    let mut command = Command::new(words.next().unwrap().replace("./", &format!("{}/", folder.display())));
+    command.args(words).current_dir(folder);
+    command
+}
+
+#[track_caller]
+fn succeed(folder: &Path, line: &str) -> Output {
+    let output = command(folder, line).output().unwrap_or_else(|error| panic!("{line}: {error}"));
+    let errors = String::from_utf8_lossy(&output.stderr);
+    assert!(output.status.success(), "{line}\n{}", errors.chars().take(6_000).collect::<String>());
+    output
+}
+
+/// Whether an optional tool is installed. CI installs them all.
+fn has(tool: &str) -> bool {
+    let found = Command::new(tool).arg("--version").output().is_ok_and(|output| output.status.success());
+    assert!(found || std::env::var_os("CI").is_none(), "{tool} is missing");
+    if !found {
+        eprintln!("skipping the checks that need {tool}");
+    }
+    found
+}
