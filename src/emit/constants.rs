@@ -4,7 +4,7 @@ use proc_macro2::{Literal, TokenStream};
 use quote::quote;
 
 use crate::base::{ByteMap, ByteSet};
-use crate::plan::{Layout, Search, Sieve, class_ranges};
+use crate::plan::{EncodedPending, Layout, Search, Sieve, class_ranges};
 
 pub(super) fn number(value: usize) -> Literal {
     Literal::usize_unsuffixed(value)
@@ -48,16 +48,16 @@ pub(super) fn sieve(sieve: &Sieve) -> TokenStream {
     quote!(Sieve { toggle: #toggle, dropped: [#(#dropped),*], stops: [#(#stops),*] })
 }
 
-/// `pending` has the number of the pending span's table, if there is such a span.
-pub(super) fn layout(layout: &Layout, pending: Option<Option<usize>>) -> TokenStream {
+pub(super) fn layout(layout: &Layout, pending: Option<EncodedPending>) -> TokenStream {
     let leading = number(layout.leading as usize);
     let stretches = layout.stretches.iter().map(|stretch| {
         let (live, trailing) = (stretch.live, number(stretch.trailing as usize));
         quote!((#live, #trailing))
     });
-    let pending = pending
-        .map(|map| style(map, false))
-        .map_or_else(|| quote!(None), |style| quote!(Some(#style)));
+    let pending = pending.map_or(quote!(None), |(mark, back, map)| {
+        let (mark, back, map) = (option(mark), number(back), option(map));
+        quote!(Some((#mark, #back, #map)))
+    });
     quote!(Layout::new(#leading, &[#(#stretches),*], #pending))
 }
 

@@ -10,7 +10,7 @@ use std::path::PathBuf;
 use crate::base::{ByteSet, EventId, Letter};
 use crate::plan::{EncodedKernel, Plan, class_ranges};
 use crate::runtime::{
-    self, Class, Kernel, Layout, Machine, Map, Note, Sieve, Stream, Style, Tables, Token,
+    self, Class, Kernel, Layout, Machine, Map, Note, Sieve, Stream, Tables, Token,
 };
 use events::EventPrinter;
 
@@ -102,7 +102,7 @@ fn with_tables<T>(plan: &Plan, holding: &str, run: impl FnOnce(&Tables) -> T) ->
         })
         .collect();
     let layouts = layouts.iter().zip(&stretches).map(|((layout, pending), stretches)| {
-        Layout::new(layout.leading as usize, stretches, pending.map(|map| Style(map, false)))
+        Layout::new(layout.leading as usize, stretches, *pending)
     });
     let (mut probes, mut sieves) = (Vec::<Vec<_>>::new(), Vec::new());
     for kernel in kernels {

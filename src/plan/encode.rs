@@ -4,7 +4,7 @@ use std::hash::Hash;
 
 use rustc_hash::FxHashMap;
 
-use super::{Base, Kernel, Layout, Op, Piece, Plan, Position, Regroup, State};
+use super::{Base, Kernel, Layout, Op, Pending, Piece, Plan, Position, Regroup, State};
 use crate::base::{ByteMap, ByteSet};
 use crate::runtime::{Instruction, Tables, opcode};
 
@@ -44,6 +44,16 @@ pub(crate) fn class_ranges(bytes: ByteSet) -> (Vec<u8>, bool) {
     let negated = bytes.len() > 128;
     let ranges = if negated { !bytes } else { bytes }.ranges();
     (ranges.into_iter().flat_map(|range| [*range.start(), *range.end()]).collect(), negated)
+}
+
+/// The mark before which a pending span ends (or none for the cursor), how far before, and its table.
+pub(crate) type EncodedPending = (Option<usize>, usize, Option<usize>);
+
+impl Pending {
+    pub(crate) fn encode(&self, maps: &mut Catalog<ByteMap>) -> EncodedPending {
+        let mark = if let Base::Mark(mark) = self.end.base { Some(mark) } else { None };
+        (mark, self.end.back as usize, maps.table(&self.map))
+    }
 }
 
 /// A kernel whose states and tables have their numbers in the encoding.
@@ -89,8 +99,7 @@ pub(crate) struct Encoded {
     pub(crate) rows: Vec<u8>,
     pub(crate) code: Vec<u8>,
     pub(crate) text: Vec<u8>,
-    /// Each with the table of the pending span, if there is one.
-    pub(crate) layouts: Catalog<(Layout, Option<Option<usize>>)>,
+    pub(crate) layouts: Catalog<(Layout, Option<EncodedPending>)>,
     pub(crate) expected: Vec<String>,
     pub(crate) kernels: Catalog<EncodedKernel>,
     pub(crate) maps: Catalog<ByteMap>,
@@ -115,7 +124,7 @@ impl Plan {
                     .or_insert_with(|| encoded.add_code(ops, target * stride))
             };
             let mut row = vec![Tables::NONE; stride];
-            let pending = state.pending.as_ref().map(|map| encoded.maps.table(map));
+            let pending = state.pending.as_ref().map(|pending| pending.encode(&mut encoded.maps));
             row[0] = encoded.layouts.id((state.layout.clone(), pending)) as u32;
             row[1] = *expected
                 .entry((state.accepted_bytes(), state.ending.is_some()))

@@ -1,136 +1,155 @@
 //! Puts off copying settled input until the span stops growing.
 //!
-//! A state with `pending` set owes the output a span that ends where its layout starts. An arm that
-//! would write the next bytes of that span then has nothing to do, so a loop that copies, or a
-//! partial match that fails, costs no more than one that skips.
+//! A state with `pending` set owes the output a span. An arm that would write the next bytes of
+//! that span then has nothing to do, so a loop that copies, or a partial match that fails, costs no
+//! more than one that skips.
 
-use super::{Arm, Base, Layout, Op, Piece, Position, Span, State};
-use crate::base::ByteMap;
+use super::{Arm, Base, Layout, Op, Pending, Piece, Position, Span, State};
 
 const UNWRITTEN: Position = Position { base: Base::Unwritten, back: 0 };
 
 pub(super) fn defer(states: &mut [State]) {
     let pending = choose(states);
-    for source in 0..states.len() {
-        let start = start_before(&states[source].layout);
-        let mut arms = std::mem::take(&mut states[source].arms);
-        for arm in &mut arms {
-            let end = start_after(arm, &states[arm.target].layout);
-            rewrite(arm, (start, pending[source].as_ref()), (end, pending[arm.target].as_ref()));
+    for (state, owed) in states.iter_mut().zip(&pending) {
+        for arm in &mut state.arms {
+            rewrite(arm, owed.as_ref(), pending[arm.target].as_ref());
         }
-        states[source].arms = arms;
-    }
-    states.iter_mut().zip(pending).for_each(|(state, pending)| state.pending = pending);
-}
-
-/// Where a layout starts, seen from an arm that leaves its state.
-fn start_before(layout: &Layout) -> Position {
-    match layout.stretches.is_empty() {
-        true => Position::CURSOR.before(layout.leading + 1),
-        false => Position { base: Base::Mark(0), back: layout.leading },
+        state.pending = owed.clone();
     }
 }
 
-/// Where the target's layout starts, seen from `arm` before it moves the marks.
-fn start_after(arm: &Arm, layout: &Layout) -> Position {
-    let moved = arm.ops.iter().find_map(|op| match op {
-        Op::SetMark(0, position) => Some(*position),
+/// A state's position, as an arm that leaves the state names it.
+fn from_source(position: Position) -> Position {
+    position.before(u32::from(position.base == Base::Cursor))
+}
+
+/// A position of the arm's target, as the arm names it before it moves the marks.
+fn from_target(arm: &Arm, position: Position) -> Position {
+    let moved = arm.ops.iter().find_map(|op| match *op {
+        Op::SetMark(mark, value) if position.base == Base::Mark(mark) => Some(value),
         _ => None,
     });
-    let base = if layout.stretches.is_empty() { Base::Cursor } else { Base::Mark(0) };
-    moved.unwrap_or(Position { base, back: 0 }).before(layout.leading)
+    moved.map_or(position, |value| value.before(position.back))
+}
+
+/// The inverse of [`from_target`], if the target's layout still has the position.
+fn in_target(arm: &Arm, layout: &Layout, position: Position) -> Option<Position> {
+    let bases = (0..layout.stretches.len()).map(Base::Mark).chain([Base::Cursor]);
+    let fixed = [layout.leading].into_iter().chain(layout.stretches.iter().map(|stretch| stretch.trailing));
+    let named = bases.zip(fixed).filter_map(|(base, fixed)| {
+        let value = from_target(arm, Position { base, back: 0 });
+        let back = position.back.checked_sub(value.back)?;
+        (value.base == position.base && back <= fixed).then_some(Position { base, back })
+    });
+    named.last()
 }
 
 fn write_count(ops: &[Op]) -> usize {
     ops.iter().take_while(|op| matches!(op, Op::Write(_))).count()
 }
 
-/// The last thing that `ops` write, if it is a span that could go on from `end`.
-fn open_span(ops: &[Op], end: Position) -> Option<&Span> {
+/// The last thing that `ops` write, if it is a span that could go on.
+fn last_span(ops: &[Op]) -> Option<&Span> {
     match ops[..write_count(ops)].last()? {
-        Op::Write(Piece::Span(span)) if span.to == end && !span.reversed => Some(span),
+        Op::Write(Piece::Span(span)) if !span.reversed => Some(span),
         _ => None,
     }
 }
 
-/// A state that copies in a loop defers, and so does each state that the same span can reach.
-fn choose(states: &[State]) -> Vec<Option<ByteMap>> {
-    let open = |arm: &'_ Arm| {
-        let span = open_span(&arm.ops, start_after(arm, &states[arm.target].layout));
-        span.map(|span| (span.from, span.map.clone()))
+/// What the target owes if `arm` writes nothing but more of what its source owes.
+fn continued(states: &[State], arm: &Arm, Pending { end, map }: &Pending) -> Option<Pending> {
+    let end = match (write_count(&arm.ops), last_span(&arm.ops)) {
+        (0, _) => from_source(*end),
+        (1, Some(span)) if span.from == from_source(*end) && span.map == *map => span.to,
+        _ => return None,
     };
-    let continuation = |source: usize, arm: &Arm| {
-        let start = start_before(&states[source].layout);
-        open(arm)
-            .filter(|(from, _)| *from == start && write_count(&arm.ops) == 1)
-            .map(|(_, map)| map)
-    };
-    let mut pending = vec![None; states.len()];
-    for (id, state) in states.iter().enumerate().filter(|(_, state)| state.kernel.is_none()) {
-        let loops = state.arms.iter().filter(|arm| arm.target == id);
-        let loops = loops.filter_map(|arm| Some((arm.bytes.len(), continuation(id, arm)?)));
-        pending[id] = loops.max_by_key(|&(width, _)| width).map(|(_, map)| map);
-    }
-    // Longer loops that copy, such as over a multi-byte character, have an arm that leads back.
-    for (id, state) in states.iter().enumerate().filter(|(_, state)| state.kernel.is_none()) {
-        for arm in state.arms.iter().filter(|arm| arm.target < id) {
-            let target = &states[arm.target];
-            let goes_on = |arm: &Arm| write_count(&arm.ops) == 0;
-            if target.kernel.is_none()
-                && pending[arm.target].is_none()
-                && let Some(map) = continuation(id, arm).filter(ByteMap::is_identity)
-                && target.arms.iter().any(|next| {
-                    continuation(arm.target, next).is_some()
-                        || (goes_on(next) && !states[next.target].layout.is_empty())
-                })
-            {
-                pending[arm.target] = Some(map);
+    let target = Some(&states[arm.target]).filter(|target| target.kernel.is_none())?;
+    Some(Pending { end: in_target(arm, &target.layout, end)?, map: map.clone() })
+}
+
+/// What the target owes if `arm` leaves its last span unwritten.
+fn started(states: &[State], arm: &Arm) -> Option<Pending> {
+    let (span, target) = (last_span(&arm.ops)?, &states[arm.target]);
+    let end = in_target(arm, &target.layout, span.to).filter(|_| target.kernel.is_none())?;
+    Some(Pending { end, map: span.map.clone() })
+}
+
+/// Whether a span owed in `home` can grow by going round a loop of a few arms.
+fn grows(states: &[State], home: usize, owed: &Pending) -> bool {
+    let mut frontier = vec![(home, owed.clone(), false)];
+    for _ in 0..4 {
+        let mut next = Vec::new();
+        for (state, pending, grown) in &frontier {
+            for arm in &states[*state].arms {
+                let Some(pending) = continued(states, arm, pending) else { continue };
+                let step = (arm.target, pending, *grown || write_count(&arm.ops) > 0);
+                if step.0 == home && step.1 == *owed && step.2 {
+                    return true;
+                }
+                if next.len() < 16 && !next.contains(&step) {
+                    next.push(step);
+                }
             }
         }
+        frontier = next;
     }
-    let mut stack: Vec<usize> = (0..states.len()).filter(|&id| pending[id].is_some()).collect();
-    while let Some(id) = stack.pop() {
-        for arm in &states[id].arms {
-            let target = &states[arm.target];
-            let waits = write_count(&arm.ops) == 0
-                && start_after(arm, &target.layout) == start_before(&states[id].layout);
-            if pending[arm.target].is_none()
-                && target.kernel.is_none()
-                && (waits || continuation(id, arm) == pending[id])
-            {
-                pending[arm.target] = pending[id].clone();
-                stack.push(arm.target);
+    false
+}
+
+/// A state that copies in a loop defers, and so does each state that the same span can reach.
+fn choose(states: &[State]) -> Vec<Option<Pending>> {
+    let mut seeds = Vec::new();
+    for (id, state) in states.iter().enumerate() {
+        let back = state.arms.iter().filter(|arm| arm.target <= id);
+        seeds.extend(back.map(|arm| (arm.target == id, arm.bytes.len(), arm)));
+    }
+    // The tightest and widest loops have the most to gain.
+    seeds.sort_by_key(|&(tight, width, _)| std::cmp::Reverse((tight, width)));
+    let (tight, loose) = seeds.split_at(seeds.partition_point(|seed| seed.0));
+    let mut pending = vec![None; states.len()];
+    for seeds in [tight, loose] {
+        let mut stack = Vec::new();
+        for &(tight, _, arm) in seeds {
+            if pending[arm.target].is_none() {
+                let owed = started(states, arm).filter(|owed| tight || owed.map.is_identity());
+                pending[arm.target] = owed.filter(|owed| grows(states, arm.target, owed));
+                stack.extend(pending[arm.target].clone().map(|owed| (arm.target, owed)));
+            }
+        }
+        while let Some((id, owed)) = stack.pop() {
+            // A table is worth deferring only in its own loop.
+            for arm in states[id].arms.iter().filter(|_| owed.map.is_identity()) {
+                if pending[arm.target].is_none() {
+                    pending[arm.target] = continued(states, arm, &owed);
+                    stack.extend(pending[arm.target].clone().map(|owed| (arm.target, owed)));
+                }
             }
         }
     }
     pending
 }
 
-/// Makes `arm` take over the span owed up to `start`, and leave one owed up to `end`.
-fn rewrite(
-    arm: &mut Arm,
-    (start, owed): (Position, Option<&ByteMap>),
-    (end, owing): (Position, Option<&ByteMap>),
-) {
+/// Makes `arm` take over the span that its source owes, and leave the one that its target owes.
+fn rewrite(arm: &mut Arm, owed: Option<&Pending>, owing: Option<&Pending>) {
     let bytes = arm.bytes;
-    let fits = |span: &Span, map: &ByteMap| {
-        !span.reversed
-            && (span.map == *map || span.is_last_byte() && span.map.agrees_on(map, bytes))
+    let fits = |span: &Span, Pending { map, .. }: &Pending| {
+        !span.reversed && (span.map == *map || span.is_last_byte() && span.map.agrees_on(map, bytes))
     };
-    if let Some(map) = owed {
-        let mut whole = Span { from: UNWRITTEN, to: start, map: map.clone(), reversed: false };
+    if let Some(owed) = owed {
+        let (to, map) = (from_source(owed.end), owed.map.clone());
+        let mut whole = Span { from: UNWRITTEN, to, map, reversed: false };
         if let Some(Op::Write(Piece::Span(next))) = arm.ops.first()
-            && next.from == start
-            && fits(next, map)
+            && next.from == to
+            && fits(next, owed)
         {
             whole.to = next.to;
             arm.ops.remove(0);
         }
         arm.ops.insert(0, Op::Write(Piece::Span(whole)));
     }
-    let Some(map) = owing else { return };
-    let (mut writes, mut from) = (write_count(&arm.ops), end);
-    if let Some(span) = open_span(&arm.ops, end).filter(|span| fits(span, map)) {
+    let Some(owing) = owing else { return };
+    let (mut writes, mut from) = (write_count(&arm.ops), from_target(arm, owing.end));
+    if let Some(span) = last_span(&arm.ops).filter(|span| span.to == from && fits(span, owing)) {
         (writes, from) = (writes - 1, span.from);
         arm.ops.remove(writes);
     }

@@ -14,7 +14,7 @@ mod shapes;
 mod split;
 mod subsets;
 
-pub(crate) use encode::{Catalog, EncodedKernel, class_ranges};
+pub(crate) use encode::{Catalog, EncodedKernel, EncodedPending, class_ranges};
 pub(crate) use fold::Table;
 pub(crate) use kernels::{Kernel, Regroup, Search, Sieve};
 pub(crate) use memory::Holding;
@@ -39,11 +39,16 @@ pub(crate) struct State {
     /// What to do if the input ends here, if it may.
     pub(crate) ending: Option<Vec<Op>>,
     pub(crate) layout: Layout,
-    /// If set, the input from [`Base::Unwritten`] to the start of the layout is settled output,
-    /// through this table, that has yet to be written.
-    pub(crate) pending: Option<ByteMap>,
+    pub(crate) pending: Option<Pending>,
     /// A faster way to take many arms at once. An executor may ignore it.
     pub(crate) kernel: Option<Kernel>,
+}
+
+/// Settled output that has yet to be written: the input from [`Base::Unwritten`] to `end`.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Pending {
+    pub(crate) end: Position,
+    pub(crate) map: ByteMap,
 }
 
 /// The input that a state still refers to: `leading` bytes, then a stretch for each mark.

@@ -1,6 +1,6 @@
 //! What the runtime needs from a compiled program.
 
-use super::{Buffer, Map, Output, Source, Style, Vector};
+use super::{Buffer, Map, Output, Source, Vector};
 
 pub(crate) trait Machine: Clone {
     type Marks: AsMut<[usize]> + Clone;
@@ -45,6 +45,10 @@ pub(crate) struct Registers<M: Machine> {
     pub(crate) buffers: M::Buffers,
 }
 
+/// Settled input that is still to be written. It starts at `unwritten`, ends some bytes before a
+/// mark (or before the cursor), and may go through a table.
+type Pending = (Option<usize>, usize, Option<usize>);
+
 /// The input that a state still refers to.
 #[derive(Clone, Copy)]
 pub(crate) struct Layout<'a> {
@@ -53,21 +57,24 @@ pub(crate) struct Layout<'a> {
     /// For each mark: whether the input from there on is needed, and how many bytes before the
     /// next mark (or the cursor) are needed in any case.
     pub(crate) stretches: &'a [(bool, usize)],
-    /// How the input from `unwritten` to the start of the layout is to be written, if at all.
-    pub(crate) pending: Option<Style>,
+    pub(crate) pending: Option<Pending>,
 }
 
 impl<'a> Layout<'a> {
     pub(crate) const fn new(
         leading: usize,
         stretches: &'a [(bool, usize)],
-        pending: Option<Style>,
+        pending: Option<Pending>,
     ) -> Self {
         Self { leading, stretches, pending }
     }
 
     pub(super) fn start(&self, marks: &[usize], cursor: usize) -> usize {
         marks[..self.stretches.len()].first().unwrap_or(&cursor) - self.leading
+    }
+
+    pub(super) fn pending_end(&self, marks: &[usize], cursor: usize) -> usize {
+        self.pending.map_or(0, |(mark, back, _)| mark.map_or(cursor, |mark| marks[mark]) - back)
     }
 
     /// Packs the input that is needed from position 0 on: `keep` is told each range and its new

@@ -6,7 +6,7 @@
 
 #[cfg(not(untwist_no_rereading))]
 use super::Gap;
-use super::{Level, Machine, Output, Registers, Source, Target, Token};
+use super::{Level, Machine, Output, Registers, Source, Style, Target, Token};
 
 #[cfg(not(untwist_no_heap))]
 type Carry = Vec<u8>;
@@ -200,12 +200,13 @@ impl<M: Machine> Stream<M> {
         };
         let first = registers.cursor;
         registers.unwritten =
-            machine.layout(registers.state).start(registers.marks.as_mut(), first);
+            machine.layout(registers.state).pending_end(registers.marks.as_mut(), first);
         level.run(machine, registers, &source, output);
         let layout = machine.layout(registers.state);
         let start = layout.start(registers.marks.as_mut(), registers.cursor);
-        if let Some(style) = layout.pending {
-            output.span(&source, registers.unwritten, start, style);
+        if let Some((.., map)) = layout.pending {
+            let end = layout.pending_end(registers.marks.as_mut(), registers.cursor);
+            output.span(&source, registers.unwritten, end, Style(map, false));
         }
         self.offset += (registers.cursor - first) as u64;
         self.found = source.input.get(registers.cursor).copied();

@@ -28,6 +28,8 @@ const KINDS: &[&str] = &[
     r#"rev<r"[^D]*D">"#,
     r#"(x:r"[^D]*KD" | y:r"[^D]*D")* => x "E" y"#,
     r#"(k:(~"E" | r"[^D]")* "D" v:(r"K" => "ab" | r"[^D]")* "D" => v k)*"#,
+    r#"(k:r"[^D\n]*" "D" v:replace_line "\n" => v k "\n")*"#,
+    r#"extract<r"KDK{2}E">"#,
     r#"first:any ~any* last:any => last first"#,
     r#"k:r"K+" "D" ~r"[^E]*" "E" v:any* => v k k"#,
     r#"replace<"D" h:r"[0-9a-f]" l:r"[0-9a-f]" => { (h & 7) << 4 | l & 15 }>"#,
@@ -41,6 +43,7 @@ const KINDS: &[&str] = &[
 const ITEMS: &str = r#"event Mark;
 const T = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
 rule six = c:r"[0-o]" => { c - b'0' };
+rule replace_line = ("a%%b" => "!" | r"[^\n]")*;
 rule flip = replace<c:r"[a-z]" => { c - 32 }>;"#;
 
 /// One program of each kind.

@@ -57,6 +57,7 @@ pub(super) fn machine(module: &Module, settings: &Settings) -> Option<TokenStrea
         static PROGRAM: Program = Program;
         #constants
 
+        #[allow(clippy::style, clippy::complexity)]
         impl Machine for Program {
             type Marks = [usize; #marks];
             #buffers_type
@@ -297,7 +298,7 @@ impl Writer<'_> {
         by_state(
             self.states.iter().map(|state| (&state.layout, &state.pending)),
             |(layout, pending)| {
-                constants::layout(layout, pending.as_ref().map(|map| self.maps.table(map)))
+                constants::layout(layout, pending.as_ref().map(|pending| pending.encode(&mut self.maps)))
             },
         )
     }

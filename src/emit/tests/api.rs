@@ -17,7 +17,7 @@ fn the_api_behaves_as_documented() {
     let programs = [
         compiled("digits", r#"(r"[0-9]+" ";")*"#),
         compiled("swap", r#"(a:r"[^,\n]*" "," b:r"[^\n]*" "\n" => b "," a "\n")*"#),
-        compiled("blank", r#"~r"[ \0\t]"*"#),
+        compiled("blank", r#"~r"[ \x00\t]"*"#),
     ];
     fs::write(folder.path().join("generated.rs"), file(&programs, &Options::default())).unwrap();
     fs::write(folder.path().join("user.rs"), include_str!("user.rs")).unwrap();

@@ -25,8 +25,9 @@ pub(crate) struct Search {
     pub(crate) reach: usize,
 }
 
-/// A state and its marks, as offsets from the position in question.
-type Run = (usize, Vec<usize>);
+/// A state and its marks: each as the mark that it started as, if any, and an offset from that or
+/// from the position in question.
+type Run = (usize, Vec<(Option<usize>, isize)>);
 
 /// Where a class leads from a pair of runs: to a pair of the next layer, or to an action.
 type Step = (usize, ByteSet, Option<usize>);
@@ -39,7 +40,7 @@ impl Search {
             return None;
         }
         let plain = Self { probes: vec![(!idle, 1)], reach: 0 };
-        if state.pending.is_none() || !state.layout.is_empty() {
+        if state.layout.leading > 0 || state.layout.stretches.last().is_some_and(|last| last.trailing > 0) {
             return Some(plain);
         }
         let filter = Self::filter(&classes_by_offset(states, home, budget));
@@ -85,13 +86,13 @@ fn pass_rate(class: ByteSet, offsets: u16) -> f64 {
 /// The run after one more byte, which ends at `cursor`, unless it acts or rejects.
 fn advance(states: &[State], (state, marks): &Run, byte: u8, cursor: usize) -> Option<Run> {
     let arm = states[*state].arm(byte)?;
-    (states[arm.target].pending == states[*state].pending).then_some(())?;
+    
     let (mut marks, count) = (marks.clone(), states[arm.target].layout.stretches.len());
-    marks.resize(marks.len().max(count), 0);
+    marks.resize(marks.len().max(count), (None, 0));
     for op in &arm.ops {
         let Op::SetMark(mark, Position { base, back }) = *op else { return None };
-        let base = if let Base::Mark(source) = base { marks[source] } else { cursor };
-        marks[mark] = base - back as usize;
+        let (origin, offset) = if let Base::Mark(source) = base { marks[source] } else { (None, cursor as isize) };
+        marks[mark] = (origin, offset - back as isize);
     }
     marks.truncate(count);
     Some((arm.target, marks))
@@ -99,7 +100,8 @@ fn advance(states: &[State], (state, marks): &Run, byte: u8, cursor: usize) -> O
 
 /// For each offset, the bytes that an input may have there if its first byte cannot be skipped.
 fn classes_by_offset(states: &[State], home: usize, budget: &mut usize) -> Vec<ByteSet> {
-    let mut pairs: Vec<(Run, Run)> = vec![((home, Vec::new()), (home, Vec::new()))];
+    let start: Run = (home, (0..states[home].layout.stretches.len()).map(|mark| (Some(mark), 0)).collect());
+    let mut pairs = vec![(start.clone(), start)];
     let mut layers: Vec<Vec<Step>> = Vec::new();
     'deeper: while layers.len() < DEEPEST && !pairs.is_empty() {
         let (mut next, mut ids, mut steps) = (Vec::new(), FxHashMap::default(), Vec::new());
