@@ -10,4 +10,13 @@ macro_rules! modules {
 
 modules! {
     "ascii",
+    "base64",
+    "csv",
+    "hex",
+    "html",
+    "json",
+    "log",
+    "text",
+    "url",
+    "utf8",
 }
