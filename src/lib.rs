@@ -1,4 +1,17 @@
 //! A compiler from string transformations to streaming Rust.
+//!
+//! This crate is the `untwistc` command and a small library for build scripts. Depend on it with
+//! `default-features = false` to leave out the command line. In `build.rs`:
+//!
+//! ```no_run
+//! fn main() -> Result<(), untwistc::Error> {
+//!     untwistc::Compiler::new().build("src/dates.tdx")?;
+//!     Ok(())
+//! }
+//! ```
+//!
+//! The crate then takes in the result with `include!(concat!(env!("OUT_DIR"), "/dates.rs"));`.
+//! For a program inside a Rust file, see the `transducer!` macro of `untwistc-macros`.
 
 mod base;
 
@@ -28,6 +41,11 @@ mod interpret;
 mod testing;
 
 mod driver;
+
+mod api;
+#[doc(hidden)]
+pub use api::expansion;
+pub use api::{Compiler, Error, Generated};
 
 #[cfg(feature = "cli")]
 #[doc(hidden)]

@@ -27,9 +27,7 @@ pub(super) struct Loaded {
     pub(super) program: Program,
     /// The item that the call names, if any.
     pub(super) entry: Option<String>,
-    /// What to call the program in generated code. It does not depend on where the file lies.
     pub(super) origin: String,
-    pub(super) from_library: bool,
 }
 
 impl ProgramArguments {
@@ -51,8 +49,7 @@ pub(super) fn load_expression(
     text: &str,
     entry: Option<&str>,
 ) -> Result<Loaded, Failed> {
-    let (program, origin) = (session.load(Root::Inline(text))?, "an expression".to_owned());
-    Ok(Loaded { program, entry: entry.map(str::to_owned), origin, from_library: false })
+    load(session, Root::Inline(text), entry)
 }
 
 pub(super) fn load_path(
@@ -60,25 +57,25 @@ pub(super) fn load_path(
     path: &Path,
     entry: Option<&str>,
 ) -> Result<Loaded, Failed> {
-    let origin = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
-    let Some(name) = path.to_str().and_then(|path| path.strip_prefix("std::")) else {
-        let program =
-            session.load(Root::File(path)).inspect_err(|_| suggest_expression(session, path))?;
-        return Ok(Loaded {
-            program,
-            entry: entry.map(str::to_owned),
-            origin,
-            from_library: false,
-        });
-    };
-    // `std::csv::to_tsv_with<";">` is an expression, not an item.
-    if name.contains('<') {
-        return load_expression(session, &format!("std::{name}"), entry);
+    let text = path.to_string_lossy();
+    match text.strip_prefix("std::") {
+        None => load(session, Root::File(path), entry)
+            .inspect_err(|_| suggest_expression(session, path)),
+        // A library rule that is given arguments.
+        Some(name) if name.contains('<') => load_expression(session, &text, entry),
+        Some(name) => match name.split_once("::") {
+            Some((module, item)) => load(session, Root::Library(module), Some(item)),
+            None => load(session, Root::Library(name), entry),
+        },
     }
-    let (module, item) =
-        name.split_once("::").map_or((name, None), |(module, item)| (module, Some(item)));
-    let program = session.load(Root::Library(module))?;
-    Ok(Loaded { program, entry: item.or(entry).map(str::to_owned), origin, from_library: true })
+}
+
+fn load(session: &mut Session, root: Root, entry: Option<&str>) -> Result<Loaded, Failed> {
+    Ok(Loaded {
+        program: session.load(root)?,
+        entry: entry.map(str::to_owned),
+        origin: root.origin(),
+    })
 }
 
 fn suggest_expression(session: &mut Session, path: &Path) {

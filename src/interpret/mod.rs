@@ -38,10 +38,15 @@ pub(crate) fn transform(plan: &Plan, input: &[u8]) -> Result<Vec<Letter>, Reject
     outcome.map(|()| output)
 }
 
-pub(crate) fn output_until_stopped(plan: &Plan, input: &[u8]) -> (Vec<Letter>, Result<(), Rejection>) {
+pub(crate) fn output_until_stopped(
+    plan: &Plan,
+    input: &[u8],
+) -> (Vec<Letter>, Result<(), Rejection>) {
     with_tables(plan, "", |tables| {
         let (mut stream, mut output) = (Stream::new(tables), Vec::new());
-        let outcome = [Some(input), None].into_iter().try_for_each(|chunk| push(&mut stream, chunk, &mut output));
+        let outcome = [Some(input), None]
+            .into_iter()
+            .try_for_each(|chunk| push(&mut stream, chunk, &mut output));
         (output, outcome)
     })
 }

@@ -26,8 +26,10 @@ fn assert_agrees(sample: &Sample, plan: &Plan, inputs: &[Vec<u8>], rng: &mut Rng
         for input in inputs {
             let context = || format!("{}\non \"{}\"", sample.source, input.escape_ascii());
             let mut runs = [usize::MAX, 1, 7, 200].into_iter().enumerate().map(|(run, longest)| {
-                let (mut stream, mut output, mut rest) = (Stream::new(tables), Vec::new(), &input[..]);
-                stream.level = if (run + input.len()) % 2 == 0 { Level::best() } else { Level::default() };
+                let (mut stream, mut output, mut rest) =
+                    (Stream::new(tables), Vec::new(), &input[..]);
+                stream.level =
+                    if (run + input.len()) % 2 == 0 { Level::best() } else { Level::default() };
                 while !rest.is_empty() {
                     let chunk = rest.split_off(..rng.usize(..=longest).min(rest.len())).unwrap();
                     _ = push(&mut stream, Some(chunk), &mut output);
@@ -54,11 +56,17 @@ fn random_programs_agree_with_the_evaluator() {
     let mut rng = Rng::with_seed(1);
     let mut planned = 0;
     for round in 0..1_200 {
-        let sample = if round % 6 == 0 { Sample::random_machine(&mut rng) } else { Sample::random_rules(&mut rng) };
+        let sample = if round % 6 == 0 {
+            Sample::random_machine(&mut rng)
+        } else {
+            Sample::random_rules(&mut rng)
+        };
         let mut inputs: Vec<_> = (0..8).map(|_| sample.input(&mut rng, 24)).collect();
         inputs.push(sample.long_input(&mut rng));
         let exact = (round % 8 == 1).then(|| plan::build_exact(&sample.automaton, &small_limits()));
-        for plan in [plan::build(&sample.automaton, &small_limits())].into_iter().chain(exact).flatten() {
+        for plan in
+            [plan::build(&sample.automaton, &small_limits())].into_iter().chain(exact).flatten()
+        {
             assert_agrees(&sample, &plan, &inputs, &mut rng);
             planned += 1;
         }
@@ -101,7 +109,12 @@ fn a_split_delimiter_splits_the_function() {
             let right = sample.input(&mut rng, 8);
             let apart = sample.expected(&left).zip(sample.expected(&right));
             let whole = sample.expected(&[left, right].concat());
-            assert_eq!(whole, apart.map(|(left, right)| [left, right].concat()), "{}", sample.source);
+            assert_eq!(
+                whole,
+                apart.map(|(left, right)| [left, right].concat()),
+                "{}",
+                sample.source
+            );
         }
     }
     assert!(splitting > 30);
@@ -155,21 +168,33 @@ const MAX_HELD: usize = 900_000;
 const SKIPPED: &[u8] = b"not part of the input";
 
 /// The output and the number of bytes read, holding at most [`MAX_HELD`].
-fn swept(plan: &Plan, input: &[u8], grows_after: usize) -> Result<(Vec<u8>, usize), (ErrorKind, String)> {
-    let mut file = CountingFile { contents: Cursor::new([SKIPPED, input].concat()), read: 0, grows_after };
+fn swept(
+    plan: &Plan,
+    input: &[u8],
+    grows_after: usize,
+) -> Result<(Vec<u8>, usize), (ErrorKind, String)> {
+    let mut file =
+        CountingFile { contents: Cursor::new([SKIPPED, input].concat()), read: 0, grows_after };
     file.contents.set_position(SKIPPED.len() as u64);
     let mut output = Vec::new();
     let outcome = with_tables(plan, "", |tables| {
         let mut stream = Stream::new(tables);
         stream.max_held = MAX_HELD;
-        sweep_file(&mut stream, &mut file, &mut |bytes| io::Write::write_all(&mut output, bytes), &mut |_| {})
+        sweep_file(
+            &mut stream,
+            &mut file,
+            &mut |bytes| io::Write::write_all(&mut output, bytes),
+            &mut |_| {},
+        )
     });
     outcome.map(|()| (output, file.read)).map_err(|failure| (failure.0, format!("{:?}", failure.1)))
 }
 
 fn piped(plan: &Plan, input: &[u8]) -> Vec<u8> {
     let letters = transform(plan, input).unwrap().into_iter();
-    letters.filter_map(|letter| if let Letter::Byte(byte) = letter { Some(byte) } else { None }).collect()
+    letters
+        .filter_map(|letter| if let Letter::Byte(byte) = letter { Some(byte) } else { None })
+        .collect()
 }
 
 fn text(rng: &mut Rng, length: usize, alphabet: &[u8]) -> Vec<u8> {
@@ -179,7 +204,8 @@ fn text(rng: &mut Rng, length: usize, alphabet: &[u8]) -> Vec<u8> {
 #[test]
 fn files_are_read_again_instead_of_held() {
     let mut rng = Rng::with_seed(4);
-    let lines = [text(&mut rng, 2_000_000, b"abcdefghijklmnopqrstuvwxyz\n"), b"\n".to_vec()].concat();
+    let lines =
+        [text(&mut rng, 2_000_000, b"abcdefghijklmnopqrstuvwxyz\n"), b"\n".to_vec()].concat();
     let fields = [&lines[..], b"#", &lines[500_000..], b"#", &lines[..900_001], b"\n"].concat();
     let programs = [
         ("u:any* => u u", &lines, 2),

@@ -35,7 +35,8 @@ fn from_target(arm: &Arm, position: Position) -> Position {
 /// The inverse of [`from_target`], if the target's layout still has the position.
 fn in_target(arm: &Arm, layout: &Layout, position: Position) -> Option<Position> {
     let bases = (0..layout.stretches.len()).map(Base::Mark).chain([Base::Cursor]);
-    let fixed = [layout.leading].into_iter().chain(layout.stretches.iter().map(|stretch| stretch.trailing));
+    let fixed =
+        [layout.leading].into_iter().chain(layout.stretches.iter().map(|stretch| stretch.trailing));
     let named = bases.zip(fixed).filter_map(|(base, fixed)| {
         let value = from_target(arm, Position { base, back: 0 });
         let back = position.back.checked_sub(value.back)?;
@@ -133,7 +134,8 @@ fn choose(states: &[State]) -> Vec<Option<Pending>> {
 fn rewrite(arm: &mut Arm, owed: Option<&Pending>, owing: Option<&Pending>) {
     let bytes = arm.bytes;
     let fits = |span: &Span, Pending { map, .. }: &Pending| {
-        !span.reversed && (span.map == *map || span.is_last_byte() && span.map.agrees_on(map, bytes))
+        !span.reversed
+            && (span.map == *map || span.is_last_byte() && span.map.agrees_on(map, bytes))
     };
     if let Some(owed) = owed {
         let (to, map) = (from_source(owed.end), owed.map.clone());

@@ -49,6 +49,18 @@ pub(crate) enum Root<'a> {
     Inline(&'a str),
 }
 
+impl Root<'_> {
+    /// What generated code calls its source. It does not depend on where the file lies.
+    pub(crate) fn origin(self) -> String {
+        match self {
+            Self::File(path) => path.file_name().unwrap_or_default().to_string_lossy().into_owned(),
+            Self::Library(module) => format!("std::{module}"),
+            Self::Text { name, .. } => name.to_owned(),
+            Self::Inline(_) => "an expression".to_owned(),
+        }
+    }
+}
+
 /// The program, unless there are errors, and every error and warning in source order.
 pub(crate) fn resolve(
     root: Root,

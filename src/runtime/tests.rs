@@ -12,7 +12,8 @@ fn block<const N: usize>(rng: &mut Rng) -> [u8; N] {
 fn assert_correct(vector: impl Vector) {
     let mut rng = Rng::with_seed(21);
     for round in 0..3_000 {
-        let mut ranges: Vec<u8> = (0..2 * rng.usize(1..12)).map(|_| rng.u8(..) >> (round % 2)).collect();
+        let mut ranges: Vec<u8> =
+            (0..2 * rng.usize(1..12)).map(|_| rng.u8(..) >> (round % 2)).collect();
         ranges.sort();
         if round % 3 == 0 {
             ranges.chunks_mut(2).for_each(|range| range[1] = range[0]);
@@ -24,18 +25,25 @@ fn assert_correct(vector: impl Vector) {
 
         let (kept, mut packed) = (rng.u64(..) | rng.u64(..) << (round % 64), [0; 72]);
         vector.compress(&bytes, kept, &mut packed);
-        let expected: Vec<u8> = (0..64).filter(|bit| kept >> bit & 1 == 1).map(|bit| bytes[bit]).collect();
+        let expected: Vec<u8> =
+            (0..64).filter(|bit| kept >> bit & 1 == 1).map(|bit| bytes[bit]).collect();
         assert!(packed.starts_with(&expected));
 
-        let table = std::array::from_fn(|byte| if listed(byte as u8) { rng.u8(..) } else { byte as u8 });
+        let table =
+            std::array::from_fn(|byte| if listed(byte as u8) { rng.u8(..) } else { byte as u8 });
         let (map, mut translated) = (Map::new(&table), bytes);
         vector.translate(&mut translated, &map);
         assert_eq!(translated, bytes.map(|byte| table[usize::from(byte)]));
 
         let (bits, bytes): (_, [u8; 32]) = (rng.usize(1..8), block(&mut rng));
         let bit = |index: usize| usize::from(bytes[index / 8] >> (7 - index % 8) & 1);
-        let value = |index: usize| (0..bits).fold(0, |value, offset| value << 1 | bit(index * bits + offset));
-        assert_eq!(vector.spread(&bytes, bits, &map), std::array::from_fn(|index| table[value(index)]));
+        let value = |index: usize| {
+            (0..bits).fold(0, |value, offset| value << 1 | bit(index * bits + offset))
+        };
+        assert_eq!(
+            vector.spread(&bytes, bits, &map),
+            std::array::from_fn(|index| table[value(index)])
+        );
     }
 }
 
@@ -63,9 +71,19 @@ fn buffers_grow_at_both_ends_and_keep_their_events() {
             }
             kind => {
                 let bytes = &block::<5>(&mut rng)[..rng.usize(..5)];
-                let add = |buffer: &mut Buffer| if kind < 3 { buffer.event(256 + step) } else { buffer.put(bytes) };
-                if front { buffers[index].prepend(add) } else { add(&mut buffers[index]) }
-                if kind < 3 { vec![256 + step] } else { bytes.iter().map(|&byte| byte.into()).collect() }
+                let add = |buffer: &mut Buffer| {
+                    if kind < 3 { buffer.event(256 + step) } else { buffer.put(bytes) }
+                };
+                if front {
+                    buffers[index].prepend(add)
+                } else {
+                    add(&mut buffers[index])
+                }
+                if kind < 3 {
+                    vec![256 + step]
+                } else {
+                    bytes.iter().map(|&byte| byte.into()).collect()
+                }
             }
         };
         let place = if front { 0 } else { models[index].len() };

@@ -66,7 +66,8 @@ impl Sample {
         let mut state = self.automaton.starts[0].target;
         for _ in 0..rng.usize(..60) {
             let Some(transition) = rng.choice(&self.automaton[state].transitions) else { break };
-            let turns = if transition.target == state { rng.usize(..3).pow(rng.u32(..8)) } else { 1 };
+            let turns =
+                if transition.target == state { rng.usize(..3).pow(rng.u32(..8)) } else { 1 };
             let bytes: Vec<u8> = transition.bytes.iter().collect();
             input.extend((0..turns).filter_map(|_| rng.choice(&bytes)));
             state = transition.target;
@@ -85,7 +86,8 @@ impl Sample {
     /// input that starts with the bytes before it.
     pub(crate) fn outcome(&self, input: &[u8]) -> Result<Vec<Letter>, (usize, Vec<Letter>)> {
         self.expected(input).ok_or_else(|| {
-            let mut states: Vec<StateId> = self.automaton.starts.iter().map(|start| start.target).collect();
+            let mut states: Vec<StateId> =
+                self.automaton.starts.iter().map(|start| start.target).collect();
             let viable = input.iter().take_while(|&&byte| {
                 let moves = states.iter().flat_map(|&state| self.automaton[state].reading(byte));
                 let mut next: Vec<_> = moves.map(|transition| transition.target).collect();
@@ -94,7 +96,8 @@ impl Sample {
                 !next.is_empty() && !std::mem::replace(&mut states, next).is_empty()
             });
             let offset = viable.count();
-            let completed = [&input[..offset], &self.automaton.shortest().input_from(states[0])].concat();
+            let completed =
+                [&input[..offset], &self.automaton.shortest().input_from(states[0])].concat();
             (offset, self.expected(&completed).expect("the evaluator accepts the completion"))
         })
     }

@@ -298,7 +298,10 @@ impl Writer<'_> {
         by_state(
             self.states.iter().map(|state| (&state.layout, &state.pending)),
             |(layout, pending)| {
-                constants::layout(layout, pending.as_ref().map(|pending| pending.encode(&mut self.maps)))
+                constants::layout(
+                    layout,
+                    pending.as_ref().map(|pending| pending.encode(&mut self.maps)),
+                )
             },
         )
     }

@@ -31,9 +31,14 @@ fn a_sequential_program_needs_neither_std_nor_alloc() {
     let options = Options { no_std: true, safe: true, origin: String::new() };
     let code = file(&[compiled("swap", r#"(a:any ~r"-*" b:r"[0-9]" => b a)*"#)], &options);
     assert!(!code.contains("alloc::") && !code.contains("std::"));
-    let root = format!("//! A crate.\n#![no_std]\n#![forbid(unsafe_code)]\n#![deny(missing_docs)]\n{code}");
+    let root = format!(
+        "//! A crate.\n#![no_std]\n#![forbid(unsafe_code)]\n#![deny(missing_docs)]\n{code}"
+    );
     fs::write(folder.path().join("lib.rs"), root).unwrap();
-    succeed(folder.path(), "rustc --edition 2024 -D warnings --crate-type lib --emit metadata lib.rs");
+    succeed(
+        folder.path(),
+        "rustc --edition 2024 -D warnings --crate-type lib --emit metadata lib.rs",
+    );
 }
 
 #[test]
@@ -41,20 +46,40 @@ fn names_and_text_stay_names_and_text() {
     let folder = TempDir::new().unwrap();
     let program = Compiled::new(
         "any",
-        Sample::new(r##"event Self; event match; pub rule main = replace<"a" => "\"#*/\\" @Self @match>;"##),
+        Sample::new(
+            r##"event Self; event match; pub rule main = replace<"a" => "\"#*/\\" @Self @match>;"##,
+        ),
     );
     let names = ["type", "self", "self_", "gen", "std", "core", "runtime", "Vec", "main"];
-    let docs = ["```\npanic!()\n```", "text\n\n    panic!()", "> ~~~\n> panic!()", "*/ \r \u{202E}", "/ [link] <b>"];
+    let docs = [
+        "```\npanic!()\n```",
+        "text\n\n    panic!()",
+        "> ~~~\n> panic!()",
+        "*/ \r \u{202E}",
+        "/ [link] <b>",
+    ];
     let modules = names.iter().zip(docs.iter().cycle());
-    let modules: Vec<_> = modules.map(|(name, docs)| Module { name, docs, ..program.module() }).collect();
-    let options = Options { origin: "a\ncompile_error!();\u{202E}.tdx".to_owned(), ..Options::default() };
+    let modules: Vec<_> =
+        modules.map(|(name, docs)| Module { name, docs, ..program.module() }).collect();
+    let options =
+        Options { origin: "a\ncompile_error!();\u{202E}.tdx".to_owned(), ..Options::default() };
     let code = crate::emit::file(&modules, &options);
     let user = "pub fn local() -> usize { include!(\"local.rs\") }\n\
                 pub use {r#type::Event, self_::copy, self__::Reader, r#gen::Writer, runtime::transform};";
-    let local = format!("{{ {} main::transform(b\"a\").map_or(0, |output| output.len()) }}", crate::emit::file(&modules[7..], &options));
+    let local = format!(
+        "{{ {} main::transform(b\"a\").map_or(0, |output| output.len()) }}",
+        crate::emit::file(&modules[7..], &options)
+    );
     fs::write(folder.path().join("local.rs"), local).unwrap();
-    fs::write(folder.path().join("lib.rs"), format!("pub mod generated {{ {code} }}\nuse generated::*;\n{user}")).unwrap();
-    succeed(folder.path(), "rustc --edition 2024 -D warnings --crate-type lib --emit metadata lib.rs");
+    fs::write(
+        folder.path().join("lib.rs"),
+        format!("pub mod generated {{ {code} }}\nuse generated::*;\n{user}"),
+    )
+    .unwrap();
+    succeed(
+        folder.path(),
+        "rustc --edition 2024 -D warnings --crate-type lib --emit metadata lib.rs",
+    );
     if has("rustdoc") {
         let output = succeed(folder.path(), "rustdoc --edition 2024 --test lib.rs");
         assert!(String::from_utf8_lossy(&output.stdout).contains("running 0 tests"));
@@ -65,14 +90,18 @@ fn names_and_text_stay_names_and_text() {
 fn only_the_runtime_that_a_program_reaches_is_written() {
     let code = file(&[compiled("escape", r#"replace<"<" => "&lt;">"#)], &Options::default());
     assert!(code.contains("fn find"));
-    for unused in ["struct Buffer", "struct Tables", "fn sift", "fn spread", "Rereader", "untwist_"] {
+    for unused in ["struct Buffer", "struct Tables", "fn sift", "fn spread", "Rereader", "untwist_"]
+    {
         assert!(!code.contains(unused), "{unused}");
     }
 }
 
 #[test]
 fn a_machine_reads_as_code() {
-    let code = file(&[compiled("swap", r#"(a:r"[^,\n]*" "," b:r"[^\n]*" "\n" => b "," a "\n")*"#)], &Options::default());
+    let code = file(
+        &[compiled("swap", r#"(a:r"[^,\n]*" "," b:r"[^\n]*" "\n" => b "," a "\n")*"#)],
+        &Options::default(),
+    );
     let start = code.find("    const SEARCH_0").unwrap();
     insta::assert_snapshot!(&code[start..code.find("    mod runtime").unwrap()]);
 }

@@ -39,25 +39,39 @@ impl Crate {
         };
         self.items += &format!("sink!({name}::{});\n", programs[0].name);
         for program in programs {
-            let api = if no_std || !self.checks.len().is_multiple_of(3) { "core_api" } else { "whole_api" };
+            let api = if no_std || !self.checks.len().is_multiple_of(3) {
+                "core_api"
+            } else {
+                "whole_api"
+            };
             (0..12).for_each(|trial| self.add_trial(program, trial % 2 == 0));
-            self.checks.push((format!("{api}!({name}::{})", program.name), program.sample.source.clone()));
+            self.checks
+                .push((format!("{api}!({name}::{})", program.name), program.sample.source.clone()));
         }
     }
 
     /// The output before a rejection is the interpreter's, which has tests of its own.
     fn add_trial(&mut self, Compiled { sample, plan, .. }: &Compiled, long: bool) {
-        let input = if long { sample.long_input(&mut self.rng) } else { sample.input(&mut self.rng, 24) };
+        let input =
+            if long { sample.long_input(&mut self.rng) } else { sample.input(&mut self.rng, 24) };
         let (letters, offset) = match sample.outcome(&input) {
             Ok(letters) => (letters, None),
-            Err((offset, _)) => (crate::interpret::output_until_stopped(plan, &input).0, Some(offset)),
+            Err((offset, _)) => {
+                (crate::interpret::output_until_stopped(plan, &input).0, Some(offset))
+            }
         };
         let letters = letters.into_iter().map(|letter| match letter {
             Letter::Byte(byte) => usize::from(byte),
             Letter::Event(event) => 256 + event.index(),
         });
-        let header = vec![self.checks.len(), plan.held_bytes().map_or(usize::MAX, |bound| bound as usize)];
-        for field in [header, input.into_iter().map(usize::from).collect(), letters.collect(), Vec::from_iter(offset)] {
+        let header =
+            vec![self.checks.len(), plan.held_bytes().map_or(usize::MAX, |bound| bound as usize)];
+        for field in [
+            header,
+            input.into_iter().map(usize::from).collect(),
+            letters.collect(),
+            Vec::from_iter(offset),
+        ] {
             field.iter().for_each(|number| write!(self.trials, "{number} ").unwrap());
             self.trials.push(';');
         }
@@ -66,17 +80,26 @@ impl Crate {
 
     fn build(&self, arguments: &str) {
         let checks: Vec<&str> = self.checks.iter().map(|(check, _)| &check[..]).collect();
-        let modules = format!("{}const CHECKS: &[fn(&mut Trial)] = &[{}];", self.items, checks.join(","));
-        let files = [("modules.rs", &modules[..]), ("driver.rs", include_str!("driver.rs")), ("trials", &self.trials)];
-        files.iter().for_each(|(name, text)| fs::write(self.folder.path().join(name), text).unwrap());
+        let modules =
+            format!("{}const CHECKS: &[fn(&mut Trial)] = &[{}];", self.items, checks.join(","));
+        let files = [
+            ("modules.rs", &modules[..]),
+            ("driver.rs", include_str!("driver.rs")),
+            ("trials", &self.trials),
+        ];
+        files
+            .iter()
+            .for_each(|(name, text)| fs::write(self.folder.path().join(name), text).unwrap());
         succeed(self.folder.path(), &format!("{arguments} -D warnings driver.rs"));
     }
 
     fn run(&self, line: &str) {
         let trials = File::open(self.folder.path().join("trials")).unwrap();
         let output = command(self.folder.path(), line).stdin(trials).output().unwrap();
-        let (report, errors) = (String::from_utf8_lossy(&output.stdout), String::from_utf8_lossy(&output.stderr));
-        let (index, input) = report.lines().last().and_then(|line| line.split_once(' ')).expect(&errors);
+        let (report, errors) =
+            (String::from_utf8_lossy(&output.stdout), String::from_utf8_lossy(&output.stderr));
+        let (index, input) =
+            report.lines().last().and_then(|line| line.split_once(' ')).expect(&errors);
         let (check, source) = &self.checks[index.parse::<usize>().unwrap()];
         assert!(output.status.success(), "{check}\n{source}\non {input}\n{errors}");
         assert_eq!(report.lines().count(), self.trials.lines().count());
@@ -84,7 +107,11 @@ impl Crate {
 }
 
 fn named(samples: impl IntoIterator<Item = Sample>) -> Vec<Compiled> {
-    samples.into_iter().zip(0..).map(|(sample, index)| Compiled::new(&format!("p{index}"), sample)).collect()
+    samples
+        .into_iter()
+        .zip(0..)
+        .map(|(sample, index)| Compiled::new(&format!("p{index}"), sample))
+        .collect()
 }
 
 fn bounded(programs: &[Compiled]) -> Vec<&Compiled> {
@@ -93,9 +120,14 @@ fn bounded(programs: &[Compiled]) -> Vec<&Compiled> {
 
 /// Large enough to be emitted as tables.
 fn keywords(rng: &mut Rng, template: &str) -> Sample {
-    let word = |index| format!("\"{}\" => \"<{index}>\"", (0..7).map(|_| rng.char('a'..='h')).collect::<String>());
+    let word = |index| {
+        format!("\"{}\" => \"<{index}>\"", (0..7).map(|_| rng.char('a'..='h')).collect::<String>())
+    };
     let words: Vec<_> = (0..350).map(word).collect();
-    Sample::new(&format!("event Mark; rule words = {}; pub rule main = {template};", words.join(" | ")))
+    Sample::new(&format!(
+        "event Mark; rule words = {}; pub rule main = {template};",
+        words.join(" | ")
+    ))
 }
 
 #[test]
@@ -140,5 +172,9 @@ fn optimised_vector_code_stays_inside_its_chunks() {
     programs.retain(|program| program.plan.buffer_count() == 0 && program.plan.state_count() < 25);
     tested.add("plain", &Vec::from_iter(&programs), PLAIN);
     tested.build("rustc --edition 2024 -C opt-level=1");
-    tested.run(if has("valgrind") { "valgrind -q --error-exitcode=9 --partial-loads-ok=no ./driver" } else { "./driver" });
+    tested.run(if has("valgrind") {
+        "valgrind -q --error-exitcode=9 --partial-loads-ok=no ./driver"
+    } else {
+        "./driver"
+    });
 }

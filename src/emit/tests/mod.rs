@@ -36,7 +36,8 @@ fn file<'a>(programs: impl IntoIterator<Item = &'a Compiled>, options: &Options)
 /// A command line whose words have no spaces in them.
 fn command(folder: &Path, line: &str) -> Command {
     let mut words = line.split(' ');
-    let mut command = Command::new(words.next().unwrap().replace("./", &format!("{}/", folder.display())));
+    let mut command =
+        Command::new(words.next().unwrap().replace("./", &format!("{}/", folder.display())));
     command.args(words).current_dir(folder);
     command
 }
@@ -51,7 +52,8 @@ fn succeed(folder: &Path, line: &str) -> Output {
 
 /// Whether an optional tool is installed. CI installs them all.
 fn has(tool: &str) -> bool {
-    let found = Command::new(tool).arg("--version").output().is_ok_and(|output| output.status.success());
+    let found =
+        Command::new(tool).arg("--version").output().is_ok_and(|output| output.status.success());
     assert!(found || std::env::var_os("CI").is_none(), "{tool} is missing");
     if !found {
         eprintln!("skipping the checks that need {tool}");

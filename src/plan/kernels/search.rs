@@ -40,7 +40,9 @@ impl Search {
             return None;
         }
         let plain = Self { probes: vec![(!idle, 1)], reach: 0 };
-        if state.layout.leading > 0 || state.layout.stretches.last().is_some_and(|last| last.trailing > 0) {
+        if state.layout.leading > 0
+            || state.layout.stretches.last().is_some_and(|last| last.trailing > 0)
+        {
             return Some(plain);
         }
         let filter = Self::filter(&classes_by_offset(states, home, budget));
@@ -86,12 +88,13 @@ fn pass_rate(class: ByteSet, offsets: u16) -> f64 {
 /// The run after one more byte, which ends at `cursor`, unless it acts or rejects.
 fn advance(states: &[State], (state, marks): &Run, byte: u8, cursor: usize) -> Option<Run> {
     let arm = states[*state].arm(byte)?;
-    
+
     let (mut marks, count) = (marks.clone(), states[arm.target].layout.stretches.len());
     marks.resize(marks.len().max(count), (None, 0));
     for op in &arm.ops {
         let Op::SetMark(mark, Position { base, back }) = *op else { return None };
-        let (origin, offset) = if let Base::Mark(source) = base { marks[source] } else { (None, cursor as isize) };
+        let (origin, offset) =
+            if let Base::Mark(source) = base { marks[source] } else { (None, cursor as isize) };
         marks[mark] = (origin, offset - back as isize);
     }
     marks.truncate(count);
@@ -100,7 +103,8 @@ fn advance(states: &[State], (state, marks): &Run, byte: u8, cursor: usize) -> O
 
 /// For each offset, the bytes that an input may have there if its first byte cannot be skipped.
 fn classes_by_offset(states: &[State], home: usize, budget: &mut usize) -> Vec<ByteSet> {
-    let start: Run = (home, (0..states[home].layout.stretches.len()).map(|mark| (Some(mark), 0)).collect());
+    let start: Run =
+        (home, (0..states[home].layout.stretches.len()).map(|mark| (Some(mark), 0)).collect());
     let mut pairs = vec![(start.clone(), start)];
     let mut layers: Vec<Vec<Step>> = Vec::new();
     'deeper: while layers.len() < DEEPEST && !pairs.is_empty() {

@@ -1,0 +1,3 @@
+untwistc_macros::include_transducer!("../programs/broken.tdx");
+
+fn main() {}
