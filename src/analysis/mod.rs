@@ -1,3 +1,6 @@
 //! Exact decisions about the function of an automaton.
 
+mod domain;
+pub(crate) mod equivalence;
 pub(crate) mod sequential;
+pub(crate) mod total;

@@ -57,6 +57,14 @@ impl ByteMap {
         }
     }
 
+    /// The table that is this one on `bytes`, and `outside` elsewhere.
+    pub(crate) fn overlay(&self, bytes: ByteSet, outside: &Self) -> Self {
+        if self.agrees_on(outside, bytes) {
+            return outside.clone();
+        }
+        Self::new(|byte| if bytes.contains(byte) { self } else { outside }.apply(byte))
+    }
+
     pub(crate) fn agrees_on(&self, other: &Self, bytes: ByteSet) -> bool {
         self == other || bytes.iter().all(|byte| self.apply(byte) == other.apply(byte))
     }

@@ -27,7 +27,7 @@ impl Digraph {
         Self(graph)
     }
 
-    /// For each node, the number of its strongly connected component.
+    /// For each node, the number of its strongly connected component. No edge leads to a higher.
     pub(crate) fn components(&self) -> Vec<usize> {
         let mut numbers = vec![0; self.0.node_count()];
         for (number, members) in kosaraju_scc(&self.0).into_iter().enumerate() {

@@ -2,6 +2,7 @@
 //! shorthands written out. Expressions form a DAG, since each use of a rule shares its body.
 
 mod byte_expr;
+mod show;
 
 use std::ops::Index;
 use std::sync::Arc;

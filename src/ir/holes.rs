@@ -32,6 +32,14 @@ impl Automaton {
         automaton.minimize()
     }
 
+    /// Leaves few holes in a trimmed automaton, and changes nothing but its words.
+    pub(crate) fn reduce_holes(&mut self) {
+        if !self.is_one_way() {
+            self.remove_dead_holes();
+            self.delay_known_text();
+        }
+    }
+
     /// Whether all output is written in input order: no word has anything after a hole.
     pub(crate) fn is_one_way(&self) -> bool {
         let starts = self.starts.iter().map(|start| &start.word);

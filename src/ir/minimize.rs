@@ -70,7 +70,7 @@ fn take_edges(automaton: &mut Automaton) -> (Vec<Vec<Edge>>, Vec<Vec<Word>>) {
         for item in fills.iter_mut().flatten() {
             if let Item::Mapped(table) = item {
                 let table = std::mem::replace(table, ByteMap::identity());
-                tables.push(overlay(&table, bytes, &ByteMap::identity()));
+                tables.push(table.overlay(bytes, &ByteMap::identity()));
             }
         }
         if tables.iter().all(ByteMap::is_identity) {
@@ -85,14 +85,6 @@ fn take_edges(automaton: &mut Automaton) -> (Vec<Vec<Edge>>, Vec<Vec<Word>>) {
         shapes[index as usize] = shape;
     }
     (edges, shapes)
-}
-
-/// The table that is `inside` on `bytes` and `outside` elsewhere.
-fn overlay(inside: &ByteMap, bytes: ByteSet, outside: &ByteMap) -> ByteMap {
-    if inside.agrees_on(outside, bytes) {
-        return outside.clone();
-    }
-    ByteMap::new(|byte| if bytes.contains(byte) { inside } else { outside }.apply(byte))
 }
 
 /// The class of each state.
@@ -168,7 +160,7 @@ impl Edge {
         }
         let mut indices = 0..self.tables.len().max(other.tables.len());
         let shared = self.bytes & other.bytes;
-        let merged = |index| overlay(&other.table(index), other.bytes, &self.table(index));
+        let merged = |index| other.table(index).overlay(other.bytes, &self.table(index));
         let tables = indices.clone().map(merged).collect();
         let agree = indices.all(|index| self.table(index).agrees_on(&other.table(index), shared));
         if agree {

@@ -78,6 +78,19 @@ impl Automaton {
     pub(crate) fn transitions(&self) -> impl Iterator<Item = (StateId, &Transition)> {
         self.state_ids().flat_map(|id| self[id].transitions.iter().map(move |step| (id, step)))
     }
+
+    /// Renumbers the events, to compare it with an automaton of another program.
+    pub(crate) fn rename_events(&mut self, mut rename: impl FnMut(EventId) -> EventId) {
+        let fills = self.states.iter_mut().flat_map(|state| {
+            state.transitions.iter_mut().map(|step| &mut step.fills).chain(&mut state.endings)
+        });
+        let words = self.starts.iter_mut().map(|start| &mut start.word).chain(fills.flatten());
+        for item in words.flatten() {
+            if let Item::Event(event) = item {
+                *event = rename(*event);
+            }
+        }
+    }
 }
 
 impl State {

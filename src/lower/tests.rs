@@ -47,27 +47,27 @@ fn known_cases_give_their_outputs() {
 }
 
 #[test]
-fn scratch() {
-    let Ok(dir) = std::env::var("DIR") else { return };
-    let mut paths: Vec<_> = std::fs::read_dir(dir).unwrap().map(|e| e.unwrap().path()).collect();
-    paths.sort();
-    for path in paths {
-        let source = std::fs::read_to_string(&path).unwrap();
-        let t = std::time::Instant::now();
-        let r = Sample::lower(&source, &Limits::default());
-        let t = t.elapsed();
-        match r {
-            Ok(s) => {
-                println!(
-                    "== {path:?} {t:?} {} states {} transitions",
-                    s.automaton.states.len(),
-                    s.automaton.transitions().count()
-                );
-                if std::env::var("SHOW").is_ok() {
-                    println!("{}", s.automaton);
-                }
-            }
-            Err(e) => println!("== {path:?} {t:?} {e:?}"),
-        }
-    }
+fn a_machine_with_two_outputs_is_refused() {
+    let guessing =
+        r#"pub machine main { s { "a" => "x", right s; "a" => "y", right s; end => accept; } }"#;
+    let refused = error(guessing);
+    assert_eq!(refused.message, "machine `main` is not functional");
+    assert_eq!(refused.labels[0].1, r#"the input "a" has two outputs: "x" and "y""#);
+}
+
+#[test]
+fn a_cycle_makes_a_machine_ambiguous_only_if_it_writes() {
+    let pacing = |output| {
+        format!(
+            r#"pub machine main {{
+                s {{ any => right s; "b" => {output} left t; end => accept; }}
+                t {{ "a" => right s; }}
+            }}"#
+        )
+    };
+    assert_eq!(
+        error(&pacing("\"!\",")).labels[0].1,
+        r#"the input "ab" has two outputs: "" and "!""#
+    );
+    assert_eq!(Sample::new(&pacing("")).automaton.run(b"ab"), Some(Vec::new()));
 }

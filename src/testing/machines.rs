@@ -13,7 +13,7 @@ pub(crate) fn random_machine(rng: &mut Rng, name: &str) -> String {
         2 => &["", "c", "c", "c"],
         _ => &["", "", "c", "\"a\"", "\"b\"", "\"ba\"", "c \"#\""],
     };
-    let guesses = rng.u8(..3) == 3;
+    let guesses = rng.u8(..3) == 0;
     let mut source = format!("pub machine {name} {{\n");
     for state in 0..rightward.len() {
         let letters: &[&str] = match rng.u8(..3) {

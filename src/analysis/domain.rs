@@ -1,0 +1,61 @@
+//! Compares the inputs that two automata accept, by the subset construction on both at once.
+
+use indexmap::{IndexMap, IndexSet};
+use rustc_hash::FxBuildHasher;
+
+use crate::base::{Budget, ByteSet, Exhausted};
+use crate::ir::{Automaton, StateId, Transition};
+
+/// A shortest input that only one of them accepts.
+pub(super) fn accepted_by_one(
+    automata: [&Automaton; 2],
+    budget: &mut Budget,
+) -> Result<Option<Vec<u8>>, Exhausted> {
+    let first = automata.map(|automaton| subset(automaton.starts.iter().map(|start| start.target)));
+    // Each pair of subsets, with the pair and the byte from which it was first reached.
+    let mut found: IndexMap<[Vec<StateId>; 2], Option<(usize, u8)>, FxBuildHasher> =
+        IndexMap::from_iter([(first, None)]);
+    let (mut next, mut members) = (0, 0);
+    while let Some((subsets, _)) = found.get_index(next) {
+        let states = |side: usize| subsets[side].iter().map(move |&state| &automata[side][state]);
+        if states(0).any(|state| state.can_end()) != states(1).any(|state| state.can_end()) {
+            let arrivals = std::iter::successors(found[next], |&(from, _)| found[from]);
+            let backwards: Vec<u8> = arrivals.map(|(_, byte)| byte).collect();
+            return Ok(Some(backwards.into_iter().rev().collect()));
+        }
+        let steps: [Vec<&Transition>; 2] =
+            [0, 1].map(|side| states(side).flat_map(|state| &state.transitions).collect());
+        for byte in samples(steps.iter().flatten().map(|step| step.bytes)) {
+            let after = steps.each_ref().map(|steps| {
+                subset(
+                    steps.iter().filter(|step| step.bytes.contains(byte)).map(|step| step.target),
+                )
+            });
+            let size = after[0].len() + after[1].len();
+            budget.spend(1 + (size + steps[0].len() + steps[1].len()) / 16)?;
+            found.entry(after).or_insert_with(|| {
+                members += size;
+                Some((next, byte))
+            });
+        }
+        budget.store(found.len() + members / 32)?;
+        next += 1;
+    }
+    Ok(None)
+}
+
+fn subset(states: impl Iterator<Item = StateId>) -> Vec<StateId> {
+    let mut states: Vec<StateId> = states.collect();
+    states.sort_unstable();
+    states.dedup();
+    states
+}
+
+/// A byte of each class that the sets tell apart, printable ones first.
+fn samples(sets: impl Iterator<Item = ByteSet>) -> Vec<u8> {
+    let distinct: IndexSet<ByteSet, FxBuildHasher> = sets.collect();
+    let mut samples: Vec<u8> =
+        ByteSet::partition(distinct).iter().filter_map(ByteSet::sample).collect();
+    samples.sort_by_key(|byte| !byte.is_ascii_graphic());
+    samples
+}

@@ -1,0 +1,143 @@
+//! Looks for a position at which the two outputs hold different letters.
+//!
+//! Each side guesses where its letter is: in which hole until it is written, and in which register
+//! from then on. That tells, at every step, how many of the letters now written come before it. So
+//! the two letters have the same position exactly when the differences of those counts sum to zero
+//! along the path, which is a question for [`counter`](super::counter).
+
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
+
+use super::Difference;
+use super::counter::{self, Arc, Graph};
+use super::product::{Edge, Path, Product};
+use crate::base::{Budget, ByteSet, Exhausted, Letter};
+use crate::ir::{Item, StateId, Word};
+
+/// Where one side's chosen letter is. Register `i` comes just before hole `i`.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Place {
+    Hole(u32),
+    Register(u32),
+}
+
+/// A way for a place to go through one step.
+#[derive(Clone, Copy)]
+struct Shift<'a> {
+    place: Place,
+    /// How many letters the step writes before the chosen one.
+    before: i64,
+    chosen: Option<&'a Item>,
+}
+
+/// An edge of the product, and the chosen letters that it writes.
+#[derive(Clone, Copy)]
+struct Label<'a> {
+    edge: Edge,
+    chosen: [Option<&'a Item>; 2],
+}
+
+/// What must be remembered of the letter that was written first.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum First {
+    Unwritten,
+    Fixed(Letter),
+    /// It depends on the input byte, so it can be made to differ from any later letter.
+    Free,
+}
+
+pub(super) fn find(
+    product: &Product,
+    budget: &mut Budget,
+) -> Result<Option<Difference>, Exhausted> {
+    let graph = graph(product, budget)?;
+    let remember = |first: First, label: &Label| {
+        let Some(item) = label.chosen[0].or(label.chosen[1]) else { return Some(first) };
+        let written =
+            if let Item::Mapped(_) = item { First::Free } else { First::Fixed(item.letter(0)?) };
+        match first {
+            First::Unwritten if label.chosen.contains(&None) => Some(written),
+            First::Fixed(_) if first == written => None,
+            _ => Some(First::Unwritten),
+        }
+    };
+    let labels = counter::zero_path(&graph, First::Unwritten, remember, budget)?;
+    Ok(labels.map(|labels| product.outputs(&spell(product, &labels))))
+}
+
+fn graph<'a>(product: &'a Product, budget: &mut Budget) -> Result<Graph<Label<'a>>, Exhausted> {
+    let mut nodes: IndexSet<(StateId, [Place; 2]), FxBuildHasher> =
+        IndexSet::from_iter([(StateId(0), [Place::Hole(0); 2])]);
+    let mut graph = Graph { arcs: Vec::new(), goal: None };
+    let mut stored = 0;
+    while let Some(&(state, places)) = nodes.get_index(graph.arcs.len()) {
+        let mut arcs = Vec::new();
+        for edge in product.leaving(state) {
+            let fills = product.fills(edge);
+            let [lefts, rights] = [0, 1].map(|side| shifts(fills[side], places[side]));
+            budget
+                .spend(1 + lefts.len() * rights.len() + (fills[0].len() + fills[1].len()) / 16)?;
+            budget.store(nodes.len() + (stored + arcs.len() + lefts.len() * rights.len()) / 4)?;
+            for (left, right) in
+                lefts.iter().flat_map(|left| rights.iter().map(move |right| (left, right)))
+            {
+                let label = Label { edge, chosen: [left.chosen, right.chosen] };
+                if left.chosen.is_none() || left.chosen != right.chosen {
+                    let (target, _) =
+                        nodes.insert_full((product.target(edge), [left.place, right.place]));
+                    arcs.push(Arc { target, weight: left.before - right.before, label });
+                }
+            }
+        }
+        if product.is_last(state) {
+            graph.goal = Some(graph.arcs.len());
+        }
+        stored += arcs.len();
+        graph.arcs.push(arcs);
+    }
+    Ok(graph)
+}
+
+fn shifts(fills: &[Word], place: Place) -> Vec<Shift<'_>> {
+    let (Place::Hole(index) | Place::Register(index)) = place;
+    let (mut holes, mut before) = (0, 0);
+    let mut pass = |item: &Item| {
+        let passed = (holes, before);
+        if *item == Item::Hole {
+            holes += 1
+        } else {
+            before += 1
+        }
+        passed
+    };
+    fills[..index as usize].iter().flatten().for_each(|item| _ = pass(item));
+    if let Place::Register(_) = place {
+        return vec![Shift { place: Place::Register(holes), before, chosen: None }];
+    }
+    let shift = |item| match (item, pass(item)) {
+        (&Item::Hole, (hole, before)) => Shift { place: Place::Hole(hole), before, chosen: None },
+        (_, (hole, before)) => Shift { place: Place::Register(hole), before, chosen: Some(item) },
+    };
+    fills[index as usize].iter().map(shift).collect()
+}
+
+/// Bytes for the path's edges that make the two chosen letters differ.
+fn spell(product: &Product, labels: &[Label]) -> Path {
+    let mut path: Path =
+        labels.iter().map(|label| (label.edge, product.sample(label.edge))).collect();
+    let [left, right] = [0, 1].map(|side| {
+        let mut chosen =
+            labels.iter().enumerate().filter_map(|(step, label)| Some((step, label.chosen[side]?)));
+        chosen.next().expect("each side writes its letter before the end")
+    });
+    for step in [left.0, right.0] {
+        let letter = |(at, item): (usize, &Item), byte| {
+            item.letter(if at == step { byte } else { path[at].1 })
+        };
+        let bytes = product.bytes(labels[step].edge).iter();
+        let differing: ByteSet =
+            bytes.filter(|&byte| letter(left, byte) != letter(right, byte)).collect();
+        path[step].1 = differing.sample().unwrap_or(path[step].1);
+    }
+    path
+}

@@ -1,0 +1,65 @@
+//! Whether two automata compute the same function, and whether one computes a function at all.
+//!
+//! Both ask whether two runs on one input can write different outputs. The pairs of runs are the
+//! paths of the [`product`]. If both sides write in input order, each of its states allows just one
+//! [`lead`] of one output over the other. Otherwise the lengths are compared in the same way, and
+//! [`mismatch`] looks for one position that holds two different letters.
+
+mod counter;
+mod lead;
+mod mismatch;
+mod product;
+#[cfg(test)]
+mod tests;
+
+use super::domain;
+use crate::base::{Budget, Exhausted, Letter};
+use crate::ir::Automaton;
+use product::Product;
+
+/// An input, and what each side makes of it: an output, or `None` for a rejection.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Difference {
+    pub(crate) input: Vec<u8>,
+    pub(crate) left: Option<Vec<Letter>>,
+    pub(crate) right: Option<Vec<Letter>>,
+}
+
+/// An input on which two functional automata differ, or `None` if they are equal on all.
+pub(crate) fn compare(
+    left: &Automaton,
+    right: &Automaton,
+    budget: &mut Budget,
+) -> Result<Option<Difference>, Exhausted> {
+    match domain::accepted_by_one([left, right], budget)? {
+        Some(input) => {
+            Ok(Some(Difference { left: left.run(&input), right: right.run(&input), input }))
+        }
+        None => differing_runs([left, right], budget),
+    }
+}
+
+/// An input with two outputs, or `None` if the automaton is functional.
+pub(crate) fn two_outputs(
+    automaton: &Automaton,
+    budget: &mut Budget,
+) -> Result<Option<Difference>, Exhausted> {
+    differing_runs([automaton, automaton], budget)
+}
+
+fn differing_runs(
+    automata: [&Automaton; 2],
+    budget: &mut Budget,
+) -> Result<Option<Difference>, Exhausted> {
+    let product = Product::new(automata, budget)?;
+    if product.edges().all(|edge| product.fills(edge)[0] == product.fills(edge)[1]) {
+        return Ok(None);
+    }
+    if product.sides.iter().all(Automaton::is_one_way) {
+        return lead::compare_words(&product, budget);
+    }
+    match lead::compare_lengths(&product, budget)? {
+        None => mismatch::find(&product, budget),
+        found => Ok(found),
+    }
+}
