@@ -2,5 +2,6 @@
 
 mod domain;
 pub(crate) mod equivalence;
+pub(crate) mod passes;
 pub(crate) mod sequential;
 pub(crate) mod total;

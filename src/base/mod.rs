@@ -6,6 +6,7 @@ mod byte_set;
 mod diagnostic;
 mod digraph;
 mod limits;
+mod periods;
 
 pub(crate) use budget::{Budget, Exhausted};
 pub(crate) use byte_map::ByteMap;
@@ -13,6 +14,7 @@ pub(crate) use byte_set::ByteSet;
 pub(crate) use diagnostic::{Diagnostic, FileId, Severity, Span};
 pub(crate) use digraph::Digraph;
 pub(crate) use limits::{Limit, LimitReached, Limits};
+pub(crate) use periods::{Fit, Periods};
 
 /// Declares an index type of its own for one kind of thing.
 macro_rules! index_type {
