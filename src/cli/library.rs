@@ -4,6 +4,7 @@ use clap::Args;
 
 use super::{Answer, terminal};
 use crate::driver::{Failed, Session};
+use crate::hir::{Named, Program};
 use crate::resolve::{LIBRARY, Root};
 
 /// List the standard library's items, with their documentation and classes
@@ -36,16 +37,36 @@ impl Std {
                     LIBRARY.iter().filter(|it| it.0 == module).map(|it| it.1).collect();
                 return terminal::print(session, source);
             }
-            for item in session.items(&program, item)? {
-                terminal::print(session, entry(module, &item.named.name, &item.named.docs))?;
+            for (named, verdict) in entries(session, &program, item)? {
+                terminal::print(session, entry(module, named, &verdict))?;
             }
         }
         Ok(Answer::Yes)
     }
 }
 
-fn entry(module: &str, name: &str, docs: &str) -> String {
+/// The public items in source order, or the one called `name`, each with its class if it has one.
+fn entries<'p>(
+    session: &mut Session,
+    program: &'p Program,
+    name: Option<&str>,
+) -> Result<Vec<(&'p Named, String)>, Failed> {
+    if let Some(generic) = name.and_then(|name| program.generic(name)) {
+        return Ok(vec![(generic, String::new())]);
+    }
+    let items = session.items(program, name)?;
+    let compiled = session.compile(program, &items)?;
+    let classed = items.iter().zip(&compiled);
+    let classed = classed.map(|(item, it)| (&item.named, it.module(program).verdict.to_owned()));
+    let generics = program.generics.iter().filter(|_| name.is_none());
+    let mut entries: Vec<_> = classed.chain(generics.map(|it| (it, String::new()))).collect();
+    entries.sort_by_key(|entry| entry.0.span);
+    Ok(entries)
+}
+
+fn entry(module: &str, Named { name, docs, .. }: &Named, verdict: &str) -> String {
+    let lines = docs.lines().chain(verdict.lines());
     let body: String =
-        docs.lines().map(|line| format!("    {line}").trim_end().to_owned() + "\n").collect();
+        lines.map(|line| format!("    {line}").trim_end().to_owned() + "\n").collect();
     format!("std::{module}::{name}\n{body}\n")
 }

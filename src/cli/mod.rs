@@ -1,11 +1,13 @@
 //! The `untwistc` command line. Each command has a file with its arguments and its `execute`.
 
 mod build;
+mod equiv;
 mod library;
 mod program;
 mod run;
 mod rustc;
 mod terminal;
+mod test;
 
 use std::process::ExitCode;
 use std::time::Duration;
@@ -14,6 +16,8 @@ use clap::{Args, CommandFactory, Parser, Subcommand};
 
 use crate::base::{Diagnostic, Limit, Limits};
 use crate::driver::{self, Failed, Session};
+
+const LIMIT_STATUS: u8 = 3;
 
 const EXAMPLES: &str = r#"Examples:
   echo 'a<b' | untwistc run std::html::escape
@@ -43,6 +47,8 @@ struct Call {
 enum Command {
     Build(build::Build),
     Run(run::Run),
+    Test(test::Tests),
+    Equiv(equiv::Equiv),
     Std(library::Std),
     /// List the limits and their values
     Limits,
@@ -58,7 +64,7 @@ enum Command {
 enum Answer {
     Yes,
     No,
-    /// The exit status of a filter, which has printed its own messages.
+    /// The exit status of a command that has printed its own messages.
     Status(u8),
 }
 
@@ -90,7 +96,7 @@ pub fn main() -> ExitCode {
         Ok(Answer::Yes) => 0,
         Ok(Answer::No) => 1,
         Ok(Answer::Status(status)) => status,
-        Err(Failed) if session.only_limits_failed() => 3,
+        Err(Failed) if session.only_limits_failed() => LIMIT_STATUS,
         Err(Failed) => 2,
     };
     terminal::show_diagnostics(&mut session);
@@ -102,6 +108,8 @@ impl Command {
         match self {
             Self::Build(command) => command.execute(session),
             Self::Run(command) => command.execute(session),
+            Self::Test(command) => command.execute(session),
+            Self::Equiv(command) => command.execute(session),
             Self::Std(command) => command.execute(session),
             Self::Limits => terminal::print(session, limits_table(&session.limits)),
             Self::Completions { shell } => {

@@ -1,5 +1,7 @@
 //! Runs the stages in order, for the command line, the macros and build scripts alike.
 
+#[cfg(feature = "cli")]
+mod compare;
 mod compile;
 pub(crate) mod files;
 mod render;
@@ -7,7 +9,7 @@ mod render;
 use std::time::Duration;
 
 use crate::base::{Diagnostic, Limit, Limits, Severity};
-use crate::hir::{Item, Program};
+use crate::hir::{Item, Named, Program};
 use crate::resolve::{self, Root, did_you_mean};
 use crate::syntax::Sources;
 pub(crate) use compile::Compiled;
@@ -57,6 +59,12 @@ impl Session {
     ) -> Result<&'p Item, Failed> {
         if let Some(item) = program.item(name.unwrap_or("main")) {
             return Ok(item);
+        }
+        if let Some(Named { name, .. }) = name.and_then(|name| program.generic(name)) {
+            let error = Diagnostic::error(format!("`{name}` needs arguments"));
+            return Err(
+                self.fail(error.note("use it in an expression, with patterns for the names"))
+            );
         }
         let (cause, hint) = match name {
             Some(name) => {

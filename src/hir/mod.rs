@@ -28,6 +28,8 @@ pub(crate) struct Program {
     pub(crate) events: Vec<Named>,
     /// The main file's rules without parameters and its machines, in source order.
     pub(crate) items: Vec<Item>,
+    /// Its public rules with parameters, named as in `list<item, sep>`.
+    pub(crate) generics: Vec<Named>,
     pub(crate) tests: Vec<Test>,
     pub(crate) asserts: Vec<Assert>,
 }
@@ -230,6 +232,10 @@ impl Index<ExprId> for Program {
 }
 
 impl Program {
+    pub(crate) fn generic(&self, name: &str) -> Option<&Named> {
+        self.generics.iter().find(|generic| generic.name.split('<').next() == Some(name))
+    }
+
     pub(crate) fn item(&self, name: &str) -> Option<&Item> {
         self.items.iter().find(|item| item.named.name == name)
     }

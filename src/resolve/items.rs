@@ -40,6 +40,11 @@ impl Resolver<'_> {
             DefinitionKind::Rule { parameters, .. } if !parameters.is_empty() => {
                 // With unknown arguments, this finds the errors that every use would have.
                 self.instantiate(id, vec![None; parameters.len()], span);
+                if definition.public {
+                    let names: Vec<_> = parameters.iter().map(|name| name.text.as_str()).collect();
+                    let name = format!("{}<{}>", definition.name.text, names.join(", "));
+                    self.program.generics.push(Named { name, ..named(definition) });
+                }
                 if let Some(requirement) = definition.requirements.first() {
                     let error =
                         Diagnostic::error("nothing can be required of a rule with parameters");

@@ -1,0 +1,55 @@
+//! Compares expressions, which may come from different programs.
+
+use super::{Failed, Session};
+use crate::analysis::equivalence::{self, Difference};
+use crate::base::{Budget, Diagnostic, EventId, Exhausted, Letter, Severity, Span};
+use crate::hir::{ExprId, Program};
+use crate::lower;
+
+impl Session {
+    /// `None` if the two are proved equal. Events are the same if their names are. Each output of a
+    /// difference has the event numbers of its own program.
+    pub(crate) fn compare(
+        &mut self,
+        sides: [(&Program, ExprId); 2],
+        blame: Span,
+    ) -> Result<Option<Difference>, Failed> {
+        let [left, right] = sides.map(|(program, expr)| {
+            lower::automaton(program, expr, &self.limits).map_err(|error| self.fail(error))
+        });
+        let (left, mut right) = (left?, right?);
+        let shared = shared_events(sides[0].0, sides[1].0);
+        right.rename_events(|event| shared[event.index()]);
+
+        let progress = self.progress.as_ref().map(|progress| progress as &dyn Fn(u64));
+        let budget = &mut Budget::new(&self.limits).with_time(self.time).with_progress(progress);
+        let compared = equivalence::compare(&left, &right, budget);
+        let mut difference = compared.map_err(|cause| self.fail(undecided(cause, blame)))?;
+        for letter in difference.iter_mut().flat_map(|it| &mut it.right).flatten() {
+            if let Letter::Event(event) = letter {
+                let own = shared.iter().position(|renamed| renamed == event);
+                *event = EventId::new(own.expect("each event of the right side was renamed"));
+            }
+        }
+        Ok(difference)
+    }
+}
+
+/// For each event of `right`, the number of its namesake in `left`, or else a new number.
+fn shared_events(left: &Program, right: &Program) -> Vec<EventId> {
+    let shared = right.events.iter().enumerate().map(|(index, event)| {
+        let namesake = left.events.iter().position(|other| other.name == event.name);
+        EventId::new(namesake.unwrap_or(left.events.len() + index))
+    });
+    shared.collect()
+}
+
+fn undecided(cause: Exhausted, span: Span) -> Diagnostic {
+    let flag = match cause {
+        Exhausted::Limit(reached) => format!("--limit {}=N", reached.limit.name()),
+        Exhausted::Time(_) => "--time-limit SECONDS".to_owned(),
+    };
+    Diagnostic::new(Severity::Limit, format!("equivalence is unknown: {cause}"))
+        .label(span, "")
+        .note(format!("allow more with `{flag}`"))
+}
