@@ -40,6 +40,8 @@ mod interpret;
 #[cfg(test)]
 mod testing;
 
+mod verdict;
+
 mod driver;
 
 mod api;

@@ -42,6 +42,7 @@ limits! {
 
     AnalysisSteps, "analysis-steps", 50_000_000, "steps of one analysis";
     AnalysisSize, "analysis-size", 2_000_000, "configurations stored by one analysis";
+    BuildSteps, "build-steps", 3_000_000, "steps of an analysis that only improves the code";
 
     UntwistStates, "untwist-states", 100_000, "states in the untwisted machine";
     AttArcs, "att-arcs", 10_000_000, "arcs in the AT&T export";
@@ -67,6 +68,11 @@ impl Limits {
 
     pub(crate) fn set(&mut self, limit: Limit, value: u64) {
         self.0[limit as usize] = value;
+    }
+
+    /// Sets the limit, unless it is lower already.
+    pub(crate) fn lower(&mut self, limit: Limit, value: u64) {
+        self.set(limit, value.min(self.get(limit)));
     }
 
     pub(crate) fn check(&self, limit: Limit, used: usize) -> Result<(), LimitReached> {

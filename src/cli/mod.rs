@@ -2,6 +2,7 @@
 
 mod build;
 mod equiv;
+mod check;
 mod library;
 mod program;
 mod run;
@@ -49,6 +50,7 @@ enum Command {
     Run(run::Run),
     Test(test::Tests),
     Equiv(equiv::Equiv),
+    Check(check::Check),
     Std(library::Std),
     /// List the limits and their values
     Limits,
@@ -110,6 +112,7 @@ impl Command {
             Self::Run(command) => command.execute(session),
             Self::Test(command) => command.execute(session),
             Self::Equiv(command) => command.execute(session),
+            Self::Check(command) => command.execute(session),
             Self::Std(command) => command.execute(session),
             Self::Limits => terminal::print(session, limits_table(&session.limits)),
             Self::Completions { shell } => {

@@ -1,0 +1,107 @@
+//! Reports as JSON. docs/classes.md lists the keys.
+
+use std::ops::Range;
+
+use serde_json::{Map, Value, json};
+
+use crate::analysis::passes::{Anchor, Need, Witness};
+use crate::base::Letter;
+use crate::hir::Program;
+use crate::verdict::{Answer, Report, Sequential};
+
+/// An array with one item on each line.
+pub(super) fn array(program: &Program, reports: &[Report]) -> String {
+    let objects: Vec<String> = reports.iter().map(|it| object(program, it).to_string()).collect();
+    format!("[{}]\n", objects.join(",\n "))
+}
+
+fn object(program: &Program, report: &Report) -> Value {
+    let memory = report.memory.as_ref().map_err(|&exhausted| exhausted);
+    let held_bytes = memory.map(|it| it.bound.as_ref().map_or(json!("unbounded"), |it| json!(it)));
+    let answers: [(&str, Answer<Value>); 6] = [
+        ("total", report.rejected_input.clone().map(|rejected| json!(rejected.is_none()))),
+        ("sequential", report.sequential.clone().map(|answer| json!(answer == Sequential::Yes))),
+        ("one_way", report.one_way.map(Value::from)),
+        ("sweeping_passes", report.sweeping.exact.map(need)),
+        ("rotating_passes", report.rotating.exact.map(need)),
+        ("held_bytes", held_bytes),
+    ];
+    let mut object = json!({ "name": report.name });
+    let mut unknown = json!({});
+    for (key, answer) in answers {
+        object[key] = answer.unwrap_or_else(|exhausted| {
+            unknown[key] = json!({ "reason": exhausted.to_string() });
+            json!("unknown")
+        });
+    }
+    for (key, count) in
+        [("sweeping_passes", &report.sweeping), ("rotating_passes", &report.rotating)]
+    {
+        if count.exact.is_err() {
+            unknown[key]["at_least"] = need(count.at_least);
+            unknown[key]["at_most"] = need(count.at_most);
+        }
+    }
+    object["memory"] = json!(memory.ok().map(|it| &it.phrase));
+    let delimiter = memory.ok().and_then(|it| it.split_delimiter);
+    object["split_delimiter"] = json!(delimiter.map(|byte| text(&[byte])));
+    object["unknown"] = unknown;
+    object["evidence"] = evidence(program, report).into();
+    object
+}
+
+/// The evidence for each "no" and each lower bound, under the key of its answer.
+fn evidence(program: &Program, report: &Report) -> Map<String, Value> {
+    let rejected = report.rejected_input.iter().flatten().next();
+    let choice = match &report.sequential {
+        Ok(Sequential::Undecided(choice)) => Some(json!({
+            "prefix": text(&choice.prefix),
+            "repeated": text(&choice.pumped),
+            "continuations": choice.continuations.each_ref().map(|rest| text(rest)),
+        })),
+        _ => None,
+    };
+    let holding = report.memory.iter().find_map(|memory| memory.bound.as_ref().err());
+    let holding = holding.map(|it| {
+        json!({ "prefix": text(&it.prefix), "repeated": text(&it.pumped), "suffix": text(&it.suffix) })
+    });
+    let entries = [
+        ("total", rejected.map(|input| json!({ "rejected": text(input) }))),
+        ("sequential", choice),
+        ("sweeping_passes", report.sweeping.witness.as_ref().map(|it| chain(program, it))),
+        ("rotating_passes", report.rotating.witness.as_ref().map(|it| chain(program, it))),
+        ("held_bytes", holding),
+    ];
+    entries.into_iter().filter_map(|(key, value)| Some((key.to_owned(), value?))).collect()
+}
+
+fn chain(program: &Program, witness: &Witness) -> Value {
+    let letters = |word: &[Letter]| -> Vec<String> {
+        let letter = |letter: &Letter| match letter {
+            Letter::Byte(byte) => text(&[*byte]),
+            Letter::Event(event) => format!("@{}", program.events[event.index()].name),
+        };
+        word.iter().map(letter).collect()
+    };
+    let anchor = |it: &Anchor| json!({ "loop": it.of_loop, "offset": it.offset, "trace": letters(&it.trace) });
+    let range = |range: &Range<usize>| [range.start, range.end];
+    json!({
+        "input": text(&witness.input),
+        "output": letters(&witness.output),
+        "loops": Vec::from_iter(witness.loops.iter().map(range)),
+        "pairs": Vec::from_iter(witness.pairs.iter().map(|pair| pair.each_ref().map(anchor))),
+        "repeatable": witness.repeatable.as_ref().map(range),
+    })
+}
+
+fn need(need: Need) -> Value {
+    match need {
+        Need::Passes(passes) => json!(passes),
+        Need::Unbounded => json!("unbounded"),
+    }
+}
+
+/// Each byte as the character with its number, so that offsets count characters.
+fn text(bytes: &[u8]) -> String {
+    bytes.iter().copied().map(char::from).collect()
+}

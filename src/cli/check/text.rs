@@ -1,0 +1,57 @@
+//! A report's answers as a table.
+
+use crate::analysis::passes::Need;
+use crate::base::Exhausted;
+use crate::verdict::{Answer, PassCount, Report, Sequential, quote, remedy};
+
+pub(super) fn table(report: &Report) -> String {
+    let mut gaps: Vec<Exhausted> = Vec::new();
+    let mut cell = |answer: Answer<String>, bounds: String| {
+        answer.unwrap_or_else(|exhausted| {
+            gaps.extend(Some(exhausted).filter(|it| !gaps.contains(it)));
+            format!("unknown{bounds}")
+        })
+    };
+    let yes_or_no = |yes| if yes { "yes" } else { "no" }.to_owned();
+    let total = report.rejected_input.clone().map(|rejected| match rejected {
+        Some(input) => format!("no, it rejects {}", quote(&input)),
+        None => "yes".to_owned(),
+    });
+    let sequential = report.sequential.clone().map(|answer| yes_or_no(answer == Sequential::Yes));
+    let memory = report.memory.clone().map(|memory| memory.phrase);
+    let mut rows = vec![
+        ("total", cell(total, String::new())),
+        ("sequential", cell(sequential, String::new())),
+        ("one-way", cell(report.one_way.map(yes_or_no), String::new())),
+        ("sweeping passes", cell(report.sweeping.exact.map(passes), bounds(&report.sweeping))),
+        ("rotating passes", cell(report.rotating.exact.map(passes), bounds(&report.rotating))),
+        ("memory", cell(memory, String::new())),
+    ];
+    if let Ok(memory) = &report.memory {
+        rows.extend(memory.advice().map(|advice| ("", advice)));
+        rows.extend(memory.split_delimiter.map(|delimiter| {
+            ("splits", format!("after each {}, so `--jobs` is safe", quote(&[delimiter])))
+        }));
+    }
+    for exhausted in gaps {
+        rows.extend([("why unknown", exhausted.to_string()), ("", remedy(exhausted))]);
+    }
+    let class = report.class.as_deref().unwrap_or("is of unknown class");
+    let rows: String = rows.iter().map(|(name, value)| format!("  {name:<17}{value}\n")).collect();
+    format!("`{}` {class}\n{rows}", report.name)
+}
+
+fn passes(need: Need) -> String {
+    match need {
+        Need::Passes(passes) => passes.to_string(),
+        Need::Unbounded => "unbounded".to_owned(),
+    }
+}
+
+fn bounds(count: &PassCount) -> String {
+    match (count.at_least, count.at_most) {
+        (Need::ONE, Need::Unbounded) => String::new(),
+        (least, Need::Unbounded) => format!(", at least {}", passes(least)),
+        (least, most) => format!(", from {} to {}", passes(least), passes(most)),
+    }
+}

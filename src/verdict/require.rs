@@ -1,0 +1,70 @@
+//! `#[require(...)]`: what is not proved is an error.
+
+use super::{Answer, Effort, Inquiry, Sequential, marked, remedy};
+use crate::analysis::passes::Need;
+use crate::base::{Diagnostic, Severity};
+use crate::hir::Requirement;
+
+impl Inquiry<'_> {
+    /// An error for each requirement of the item that is false, or could not be proved.
+    pub(crate) fn unmet_requirements(&mut self) -> Vec<Diagnostic> {
+        let item = self.subject.item;
+        let unmet = item.requirements.iter().filter_map(|&(requirement, span)| {
+            let error = match self.refutation(requirement) {
+                Ok(refutation) => Diagnostic { severity: Severity::Error, ..refutation? },
+                Err(exhausted) => {
+                    let (name, claim) = (&item.named.name, claim(requirement));
+                    let message = format!("cannot prove that `{name}` {claim}");
+                    let error = Diagnostic::new(Severity::Limit, message);
+                    error.note(exhausted.to_string()).note(remedy(exhausted))
+                }
+            };
+            let labels = [vec![(span, "required here".to_owned())], error.labels].concat();
+            Some(Diagnostic { labels, ..error })
+        });
+        unmet.collect()
+    }
+
+    fn refutation(&mut self, requirement: Requirement) -> Answer<Option<Diagnostic>> {
+        let subject = self.subject;
+        let name = &subject.item.named.name;
+        Ok(match requirement {
+            Requirement::Total => self.rejected_input()?.map(|input| {
+                Diagnostic::error(format!("`{name}` is not total"))
+                    .note(format!("it rejects {}", marked::quote(&input)))
+            }),
+            Requirement::Sequential => match self.sequential(Effort::Full)? {
+                Sequential::Yes => None,
+                Sequential::Undecided(choice) => Some(subject.explain_choice(&choice)),
+                Sequential::Twisted => {
+                    let message = format!("`{name}` is not sequential, nor even one-way");
+                    self.too_few_passes(1)?.map(|error| Diagnostic { message, ..error })
+                }
+            },
+            Requirement::OneWay => self.too_few_passes(1)?,
+            Requirement::Passes(passes) => self.too_few_passes(passes)?,
+        })
+    }
+
+    fn too_few_passes(&mut self, passes: u32) -> Answer<Option<Diagnostic>> {
+        let subject = self.subject;
+        let sweeping = &self.passes(Effort::Full).sweeping;
+        if sweeping.is_at_most(passes)? {
+            return Ok(None);
+        }
+        // A stretch that repeats refutes a large number more briefly than a long chain does.
+        let repeats = sweeping.at_least == Need::Unbounded && passes > 1;
+        let need = if repeats { Need::Unbounded } else { Need::Passes(passes + 1) };
+        let witness = sweeping.witness(subject.automaton, need).expect("the need is proved");
+        Ok(Some(subject.explain_chain(&witness, sweeping.head)))
+    }
+}
+
+fn claim(requirement: Requirement) -> String {
+    match requirement {
+        Requirement::Total => "is total".to_owned(),
+        Requirement::Sequential => "is sequential".to_owned(),
+        Requirement::OneWay | Requirement::Passes(1) => "is one-way".to_owned(),
+        Requirement::Passes(passes) => format!("needs at most {passes} sweeps"),
+    }
+}
