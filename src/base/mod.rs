@@ -14,7 +14,7 @@ pub(crate) use byte_set::ByteSet;
 pub(crate) use diagnostic::{Diagnostic, FileId, Severity, Span};
 pub(crate) use digraph::Digraph;
 pub(crate) use limits::{Limit, LimitReached, Limits};
-pub(crate) use periods::{Fit, Periods};
+pub(crate) use periods::{Fit, Periods, Phase};
 
 /// Declares an index type of its own for one kind of thing.
 macro_rules! index_type {

@@ -123,6 +123,14 @@ impl Item {
             Self::Hole => None,
         }
     }
+
+    /// The letter that this writes, if it is the same whichever of `bytes` was read.
+    pub(crate) fn only_letter(&self, bytes: ByteSet) -> Option<Letter> {
+        let first = self.letter(bytes.first()?);
+        let varies =
+            matches!(self, Self::Mapped(_)) && bytes.iter().any(|b| self.letter(b) != first);
+        first.filter(|_| !varies)
+    }
 }
 
 impl Index<StateId> for Automaton {

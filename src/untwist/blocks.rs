@@ -11,8 +11,7 @@
 //! already written. The new net has one run for each old run, with the same output.
 
 use super::net::{Mark, Net, Side, Step, Token};
-use super::periods::{Fit, Periods, only_letter};
-use crate::base::{Budget, ByteSet, Exhausted};
+use crate::base::{Budget, ByteSet, Exhausted, Fit, Periods};
 
 /// How a piece of output fits the roots.
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
@@ -26,7 +25,7 @@ struct Summary {
 impl Summary {
     fn of(token: &Token, bytes: ByteSet, periods: &Periods) -> Self {
         match token {
-            Token::Write(item) => Self { head: periods.fit(only_letter(item, bytes)), tail: None },
+            Token::Write(item) => Self { head: periods.fit(item.only_letter(bytes)), tail: None },
             Token::Mark(Mark::Wall) => Self { head: Fit::Anywhere, tail: Some(Fit::Anywhere) },
             _ => Self::default(),
         }

@@ -34,7 +34,7 @@ pub(super) struct Step {
     pub(super) word: Vec<Token>,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Token {
     Past,
     Future,
@@ -45,7 +45,7 @@ pub(super) enum Token {
 }
 
 /// A named position in the output.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Mark {
     /// A loop can add text here, so an inversion may begin here.
     Opener,
@@ -168,7 +168,7 @@ impl Net {
         Self { nodes: automaton.states.len() + TERMINALS, steps }
     }
 
-    /// The automaton of the letters that are not deferred, trimmed and with bisimilar states merged.
+    /// The automaton of the letters that are not deferred, trimmed and minimised.
     pub(super) fn to_automaton(&self) -> Automaton {
         let state = |node: NodeId| StateId::new(node.index() - TERMINALS);
         let mut starts = Vec::new();

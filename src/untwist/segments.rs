@@ -7,8 +7,7 @@
 use rustc_hash::FxHashMap;
 
 use super::net::{Mark, Net, Side, Step, Token};
-use super::periods::{Periods, Phase, only_letter};
-use crate::base::{Budget, Exhausted, Letter};
+use crate::base::{Budget, Exhausted, Letter, Periods, Phase};
 
 /// The state in which every phase is possible.
 const FRESH: usize = 0;
@@ -60,7 +59,7 @@ pub(super) fn wall_between_periods(
         Side::Future.fold(&step.word, &identity, |states, flow| match (flow.from, flow.token) {
             (Some(hole), _) => states.iter_mut().for_each(|state| *state = later[hole][*state]),
             (None, Token::Write(item)) => {
-                let letter = only_letter(item, step.bytes);
+                let letter = item.only_letter(step.bytes);
                 states.iter_mut().for_each(|state| *state = scanner.read(*state, letter));
             }
             _ => {}
@@ -69,7 +68,7 @@ pub(super) fn wall_between_periods(
     let walled = holes.net.unfold(Side::Past, budget, |entries: &Vec<usize>, step| {
         vec![scan(&scanner, step, entries, holes.label(step.target))]
     })?;
-    Ok(walled.net.simplified())
+    Ok(walled.net.merged())
 }
 
 /// Scans one step, given the state in which the scanner enters each hole of its source.
@@ -89,7 +88,7 @@ fn scan(
                 state = effects[next.len()][state];
             }
             Token::Write(item) => {
-                let letter = only_letter(item, step.bytes);
+                let letter = item.only_letter(step.bytes);
                 if scanner.continues(state, letter).is_none() {
                     // An inversion that opens at the first letter of a segment crosses no wall.
                     let fits = scanner.continues(FRESH, letter).is_some();

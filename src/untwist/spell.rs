@@ -11,68 +11,77 @@ use crate::ir::Item;
 
 type Texts = Vec<Vec<Letter>>;
 
-/// How many of the texts that a node's pieces can hold are spelled out.
-#[derive(Clone, Copy)]
-pub(super) enum Guesses {
-    All,
-    /// The result has only some of the runs.
-    AtMost(usize),
+/// A net in which some pieces are always empty.
+pub(super) struct Spelled {
+    pub(super) net: Net,
+    /// Whether it has every run. If not, its function is defined on fewer inputs.
+    pub(super) complete: bool,
 }
 
-/// Guesses each hole that stands before an unbounded register. These must be bounded.
-/// `None` if there is no such hole.
-pub(super) fn guess_holes(
-    net: &Net,
-    guesses: Guesses,
-    budget: &mut Budget,
-) -> Result<Option<Net>, Exhausted> {
-    let registers = Growth::new(net, Side::Past, budget)?;
-    let holes = Pieces::new(net, Side::Future);
-    let mut chosen = Vec::new();
-    for node in (0..net.nodes).map(NodeId::new) {
-        let last = registers.unbounded_at(node).last().unwrap_or(0);
-        chosen.extend((1..=last).map(|hole| holes.id(node, hole)));
-    }
-    if chosen.is_empty() {
-        return Ok(None);
-    }
-    spell(net, &holes, chosen, guesses, budget).map(Some)
+/// The holes that stand before an unbounded register. In a net without twists they are bounded.
+pub(super) struct EarlyHoles<'a> {
+    net: &'a Net,
+    holes: Pieces,
+    early: Vec<usize>,
 }
 
-/// Remembers each register but the first, so that all is written at the front. They must be bounded.
-pub(super) fn remember_registers(net: &Net, budget: &mut Budget) -> Result<Net, Exhausted> {
-    let registers = Pieces::new(net, Side::Past);
-    let chosen = (0..net.nodes).flat_map(|node| registers.of(NodeId::new(node)).skip(1)).collect();
-    spell(net, &registers, chosen, Guesses::All, budget)
+impl<'a> EarlyHoles<'a> {
+    /// `None` if there are none.
+    pub(super) fn find(net: &'a Net, budget: &mut Budget) -> Result<Option<Self>, Exhausted> {
+        let registers = Growth::new(net, Side::Past, budget)?;
+        let holes = Pieces::new(net, Side::Future);
+        let mut early = Vec::new();
+        for node in (0..net.nodes).map(NodeId::new) {
+            let last = registers.unbounded_at(node).last().unwrap_or(0);
+            early.extend((1..=last).map(|hole| holes.id(node, hole)));
+        }
+        Ok((!early.is_empty()).then_some(Self { net, holes, early }))
+    }
+
+    /// Guesses their text, in at most `most` ways for each node.
+    pub(super) fn guess(&self, most: usize, budget: &mut Budget) -> Result<Spelled, Exhausted> {
+        spell(self.net, &self.holes, &self.early, most, budget)
+    }
+}
+
+/// The net of a one-way transducer, for a net without twists: all is written at the front.
+pub(super) fn in_order(net: &Net, budget: &mut Budget) -> Result<Net, Exhausted> {
+    let guessed = match EarlyHoles::find(net, budget)? {
+        Some(early) => &early.guess(usize::MAX, budget)?.net,
+        None => net,
+    };
+    let registers = Pieces::new(guessed, Side::Past);
+    let later = (0..guessed.nodes).flat_map(|node| registers.of(NodeId::new(node)).skip(1));
+    Ok(spell(guessed, &registers, &Vec::from_iter(later), usize::MAX, budget)?.net)
 }
 
 /// Spells out the `chosen` pieces, and those that flow into them.
 fn spell(
     net: &Net,
     pieces: &Pieces,
-    chosen: Vec<usize>,
-    guesses: Guesses,
+    chosen: &[usize],
+    most: usize,
     budget: &mut Budget,
-) -> Result<Net, Exhausted> {
+) -> Result<Spelled, Exhausted> {
     let side = pieces.side;
-    let spelled = pieces.graph.reversed().reachable(chosen);
+    let spelled = pieces.graph.reversed().reachable(chosen.iter().copied());
     let mut seen: Vec<FxHashSet<Texts>> = vec![FxHashSet::default(); net.nodes];
+    let mut complete = true;
     let unfolded = net.unfold(side, budget, |texts: &Texts, step| {
         let node = side.ends(step).1;
-        let spelled = &spelled[pieces.of(node)];
+        let (spelled, seen) = (&spelled[pieces.of(node)], &mut seen[node.index()]);
+        let mut admit = |texts: &Texts| {
+            let admitted = seen.contains(texts) || seen.len() < most && seen.insert(texts.clone());
+            complete &= admitted;
+            admitted
+        };
         let classes = split_by_letters(step, side, spelled).into_iter();
-        let mut steps: Vec<_> = classes
+        classes
             .map(|bytes| advance(Step { bytes, ..step.clone() }, side, texts, spelled))
-            .collect();
-        if let Guesses::AtMost(most) = guesses {
-            let seen = &mut seen[node.index()];
-            steps.retain(|(_, texts)| {
-                seen.contains(texts) || seen.len() < most && seen.insert(texts.clone())
-            });
-        }
-        steps
+            .filter(|(_, texts)| most == usize::MAX || admit(texts))
+            .collect()
     })?;
-    Ok(unfolded.net.simplified())
+    Ok(Spelled { net: unfolded.net.simplified(), complete })
 }
 
 /// The classes of the step's bytes that write the same letters into the spelled pieces.

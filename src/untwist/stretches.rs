@@ -15,9 +15,18 @@ use crate::base::{Budget, Exhausted};
 /// How the inversions that end a stretch are told.
 #[derive(Clone, Copy)]
 pub(super) struct Rule {
-    pub(super) marking: Marking,
+    marking: Marking,
     /// Whether to let periodic inversions pass. The machine is simpler where none need to.
-    pub(super) periodic: bool,
+    periodic: bool,
+}
+
+impl Rule {
+    /// The rules that give the simplest machines come first.
+    pub(super) fn all() -> impl Iterator<Item = Self> {
+        let plain =
+            [Marking::Pieces, Marking::Edges].map(|marking| Self { marking, periodic: false });
+        plain.into_iter().chain(Marking::all().map(|marking| Self { marking, periodic: true }))
+    }
 }
 
 /// The first stretch of the output, which is one-way definable, and the rest of it.

@@ -3,8 +3,9 @@
 use std::collections::BTreeSet;
 use std::fmt::Write;
 
-use super::periods::only_letter;
-use super::sweeper::{Motion, Sweeper};
+use super::sweeper::Sweeper;
+use super::tidy::letters;
+use crate::analysis::passes::Head;
 use crate::base::{ByteMap, ByteSet, Letter};
 use crate::hir::Named;
 use crate::ir::{Automaton, Item, Start, StateId};
@@ -76,7 +77,7 @@ impl Printer<'_> {
     }
 
     fn is_backward(&self, pass: usize) -> bool {
-        self.sweeper.motion == Motion::Sweeping && pass % 2 == 1
+        self.sweeper.head == Head::Sweeping && pass % 2 == 1
     }
 
     /// The move of a pass, and the marker at which it ends.
@@ -97,22 +98,22 @@ impl Printer<'_> {
         for transition in &automaton[state].transitions {
             let word = letters(&transition.fills.concat());
             let action = format!("{step} {}", self.state_name(pass, transition.target));
-            let reads = word.iter().any(|item| only_letter(item, transition.bytes).is_none());
+            let reads = word.iter().any(|item| item.only_letter(transition.bytes).is_none());
             let guard = format!("{}{}", if reads { "c:" } else { "" }, pattern(transition.bytes));
             arms.push(self.arm(&guard, &word, transition.bytes, &action));
         }
         let next = self.sweeper.passes.get(pass + 1);
         for ending in &automaton[state].endings {
             let word = letters(&ending.concat());
-            let action = match (next, self.sweeper.motion) {
-                (Some(next), Motion::Sweeping) => {
+            let action = match (next, self.sweeper.head) {
+                (Some(next), Head::Sweeping) => {
                     let turn = self.heading(pass + 1).0;
                     arms.extend(
                         next.starts.iter().map(|s| self.enter(marker, &word, turn, pass + 1, s)),
                     );
                     continue;
                 }
-                (Some(_), Motion::Rotating) => format!("left rewind{}", pass + 1),
+                (Some(_), Head::Rotating) => format!("left rewind{}", pass + 1),
                 (None, _) if self.is_backward(pass) => "right finish".to_owned(),
                 (None, _) => "accept".to_owned(),
             };
@@ -123,8 +124,8 @@ impl Printer<'_> {
 
     /// The silent walk that follows a pass, if it has one.
     fn between_passes(&mut self, pass: usize) {
-        match (self.sweeper.passes.get(pass + 1), self.sweeper.motion) {
-            (Some(next), Motion::Rotating) => {
+        match (self.sweeper.passes.get(pass + 1), self.sweeper.head) {
+            (Some(next), Head::Rotating) => {
                 let name = format!("rewind{}", pass + 1);
                 let mut arms = vec![format!("any => left {name};")];
                 arms.extend(
@@ -166,8 +167,7 @@ impl Printer<'_> {
     }
 
     fn template(&mut self, word: &[Item], bytes: ByteSet) -> String {
-        let settle =
-            |item: &Item| only_letter(item, bytes).map_or_else(|| item.clone(), Item::from);
+        let settle = |item: &Item| item.only_letter(bytes).map_or_else(|| item.clone(), Item::from);
         let word: Vec<Item> = word.iter().map(settle).collect();
         let byte = |item: &Item| match item.letter(0) {
             Some(Letter::Byte(byte)) if matches!(item, Item::Byte(_)) => Some(byte),
@@ -214,11 +214,6 @@ impl Printer<'_> {
         }
         name
     }
-}
-
-/// What a word of a pass writes.
-pub(super) fn letters(word: &[Item]) -> Vec<Item> {
-    word.iter().filter(|item| **item != Item::Hole).cloned().collect()
 }
 
 fn literal(bytes: &[u8]) -> String {

@@ -5,13 +5,15 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::growth::{Feed, Growth};
 use super::net::{Mark, Net, NodeId, Side, Step, Token};
-use super::periods::Periods;
-use crate::base::{Budget, Exhausted};
+use crate::base::{Budget, Exhausted, Periods};
 
 /// Where the marks go. Any choice gives a right result or none; each program has a `Letters`
 /// count that gives one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Marking {
+    /// At the left end of each twisted piece, whether or not the run goes on to make it long. Cuts
+    /// made by these need no guess.
+    Pieces,
     /// At each end of a piece where a loop could add text. These are the paper's anchors if every
     /// loop leaves the pieces in place, and they give the most natural machines.
     Edges,
@@ -21,7 +23,7 @@ pub(super) enum Marking {
 }
 
 impl Marking {
-    /// All markings, the cheapest first.
+    /// The markings that can find periodic blocks, the cheapest first.
     pub(super) fn all() -> impl Iterator<Item = Self> {
         let counts = std::iter::successors(Some(1), |count| Some(count + 1 + count / 2));
         [Self::Edges].into_iter().chain(counts.map(Self::Letters))
@@ -30,7 +32,7 @@ impl Marking {
     /// How many marks make the end of an inversion.
     pub(super) fn count(self) -> usize {
         match self {
-            Self::Edges => 1,
+            Self::Pieces | Self::Edges => 1,
             Self::Letters(count) => count,
         }
     }
@@ -41,6 +43,8 @@ pub(super) struct Twists<'a> {
     net: &'a Net,
     past: Growth,
     future: Growth,
+    /// The twisted registers and holes.
+    twisted: [FxHashSet<usize>; 2],
 }
 
 impl<'a> Twists<'a> {
@@ -48,7 +52,7 @@ impl<'a> Twists<'a> {
     pub(super) fn find(net: &'a Net, budget: &mut Budget) -> Result<Option<Self>, Exhausted> {
         let mut past = Growth::new(net, Side::Past, budget)?;
         let mut future = Growth::new(net, Side::Future, budget)?;
-        let (mut registers, mut holes) = (Vec::new(), Vec::new());
+        let (mut registers, mut holes) = (FxHashSet::default(), FxHashSet::default());
         for node in (0..net.nodes).map(NodeId::new) {
             let first_hole = future.unbounded_at(node).next();
             let Some((first, last)) = first_hole.zip(past.unbounded_at(node).last()) else {
@@ -62,9 +66,9 @@ impl<'a> Twists<'a> {
         if holes.is_empty() {
             return Ok(None);
         }
-        past.keep_feeds_of(registers);
-        future.keep_feeds_of(holes);
-        Ok(Some(Self { net, past, future }))
+        past.keep_feeds_of(&registers);
+        future.keep_feeds_of(&holes);
+        Ok(Some(Self { net, past, future, twisted: [registers, holes] }))
     }
 
     /// The periods that an inverted stretch of output can have, if it is periodic at all: all
@@ -83,11 +87,15 @@ impl<'a> Twists<'a> {
 
     /// The net with openers in its holes and closers in its registers.
     pub(super) fn marked(&self, marking: Marking) -> Net {
-        let places = |growth: &Growth| match marking {
+        let places = |growth: &Growth, twisted: &FxHashSet<usize>| match marking {
+            Marking::Pieces => {
+                growth.edges(self.net, |piece, left| left && twisted.contains(&piece))
+            }
             Marking::Edges => growth.growing_edges(self.net),
             Marking::Letters(_) => growth.feeding_letters(),
         };
-        let (openers, closers) = (places(&self.future), places(&self.past));
+        let [registers, holes] = &self.twisted;
+        let (openers, closers) = (places(&self.future, holes), places(&self.past, registers));
         let mark = |(index, step): (usize, &Step)| {
             let mut word = Vec::new();
             for gap in 0..=step.word.len() {
@@ -117,8 +125,8 @@ impl Growth {
         pieces.filter(|&(_, id)| self.unbounded[id]).map(|(piece, _)| piece)
     }
 
-    fn keep_feeds_of(&mut self, pieces: Vec<usize>) {
-        let leads_there = self.pieces.graph.reversed().reachable(pieces);
+    fn keep_feeds_of(&mut self, pieces: &FxHashSet<usize>) {
+        let leads_there = self.pieces.graph.reversed().reachable(pieces.iter().copied());
         let strands = self.strands.iter().zip(leads_there);
         let kept: FxHashMap<usize, bool> = strands.map(|(&strand, kept)| (strand, kept)).collect();
         self.feeds.retain(|feed| kept[&feed.strand]);
@@ -131,20 +139,23 @@ impl Growth {
     }
 
     fn growing_edges(&self, net: &Net) -> Places {
-        let side = self.pieces.side;
         let fed: FxHashSet<_> =
             self.feeds.iter().map(|feed| (feed.strand, feed.leftward)).collect();
+        self.edges(net, |piece, left| fed.contains(&(self.strands[piece], left)))
+    }
+
+    /// The chosen ends of pieces: `choose` is given a piece, and whether its left end is meant.
+    fn edges(&self, net: &Net, choose: impl Fn(usize, bool) -> bool) -> Places {
+        let side = self.pieces.side;
         let mut places = Places::default();
         for (index, step) in net.steps.iter().enumerate() {
-            let strand = |piece| self.strands[self.pieces.id(side.ends(step).1, piece)];
-            for (position, flow) in side.flows(&step.word).enumerate() {
-                if *flow.token != side.separator() {
-                    continue;
-                }
-                if fed.contains(&(strand(flow.into - 1), false)) {
+            let flows = side.flows(&step.word).enumerate();
+            for (position, flow) in flows.filter(|(_, flow)| *flow.token == side.separator()) {
+                let right_of_it = self.pieces.id(side.ends(step).1, flow.into);
+                if choose(right_of_it - 1, false) {
                     places.insert((index, position, false));
                 }
-                if fed.contains(&(strand(flow.into), true)) {
+                if choose(right_of_it, true) {
                     places.insert((index, position + 1, true));
                 }
             }

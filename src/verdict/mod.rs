@@ -26,7 +26,7 @@ use crate::base::{Budget, Exhausted, Limit, LimitReached, Limits};
 use crate::hir::{Item, Program};
 use crate::ir::Automaton;
 use crate::plan::{self, Plan};
-use crate::untwist;
+use crate::untwist::{OneWay, one_way};
 
 /// An item, and the automaton that it was lowered to.
 #[derive(Clone, Copy)]
@@ -155,17 +155,6 @@ impl<'a> Inquiry<'a> {
         });
         &self.untwisted.insert(known).1
     }
-}
-
-struct OneWay {
-    automaton: Automaton,
-    undecided: Answer<Option<UndecidedChoice>>,
-}
-
-fn one_way(automaton: &Automaton, budget: &mut Budget) -> OneWay {
-    let undecided = untwist::undecided_choice(automaton, budget);
-    let untwisted = untwist::one_way(automaton, budget).ok().flatten();
-    OneWay { automaton: untwisted.unwrap_or_else(|| automaton.clone()), undecided }
 }
 
 /// How to get an answer where there was none.

@@ -14,7 +14,7 @@
 mod mismatch;
 mod pairs;
 
-use crate::base::{Budget, Exhausted, Letter};
+use crate::base::{Budget, Exhausted};
 use crate::ir::Automaton;
 use pairs::Pairs;
 
@@ -55,33 +55,5 @@ impl UndecidedChoice {
     /// The input with so many turns of the loop, and continuation 0 or 1.
     pub(crate) fn input(&self, turns: usize, continuation: usize) -> Vec<u8> {
         [&self.prefix[..], &self.pumped.repeat(turns), &self.continuations[continuation]].concat()
-    }
-
-    /// Lines for a user: the choice in words, then two inputs with their outputs.
-    pub(crate) fn explain(&self, automaton: &Automaton) -> Vec<String> {
-        const TURNS: usize = 4;
-        let quote = |bytes: &[u8]| format!("\"{}\"", bytes.escape_ascii());
-        let [first, second] = self.continuations.each_ref().map(|rest| match rest.is_empty() {
-            true => "the end of the input".to_owned(),
-            false => quote(rest),
-        });
-        let start = match self.prefix.is_empty() {
-            true => String::new(),
-            false => format!("{} and ", quote(&self.prefix)),
-        };
-        let summary = format!(
-            "after {start}any number of {}, what to write for them depends on whether {first} or \
-             {second} follows",
-            quote(&self.pumped)
-        );
-        let example = |continuation| {
-            let input = self.input(TURNS, continuation);
-            let output = automaton.run(&input).into_iter().flatten().map(|letter| match letter {
-                Letter::Byte(byte) => byte.escape_ascii().to_string(),
-                Letter::Event(_) => "@".to_owned(),
-            });
-            format!("{} gives \"{}\"", quote(&input), output.collect::<String>())
-        };
-        vec![summary, example(0), example(1)]
     }
 }

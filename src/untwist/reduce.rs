@@ -1,0 +1,93 @@
+//! Makes nets smaller. Labels about the future leave guesses behind that no longer matter.
+
+use std::collections::BTreeMap;
+
+use rustc_hash::FxHashMap;
+
+use super::net::{Net, NodeId, SINK, SOURCE, Side, Step, Token};
+use crate::base::ByteSet;
+use crate::ir::Item;
+
+/// How many times larger than the net its deterministic form may be before it is minimised.
+const MOST_GROWTH: usize = 4;
+
+impl Net {
+    /// The same words on the same inputs, with fewer nodes. It may be given nodes that lead nowhere.
+    pub(super) fn merged(&self) -> Self {
+        let forward = |net: &Self| Self::new(&net.to_automaton());
+        let merged = forward(&forward(&forward(self).mirrored()).mirrored());
+        let deterministic = merged.deterministic().map(|net| forward(&net));
+        deterministic.filter(|net| net.nodes <= merged.nodes).unwrap_or(merged)
+    }
+
+    /// Also keeps as few holes as possible, which can change when a mark is written.
+    pub(super) fn simplified(&self) -> Self {
+        let simple = |net: &Self| Self::new(&net.to_automaton().simplify());
+        // Runs that differ only in what they have guessed look alike until holes are removed.
+        simple(&simple(&self.merged()).padded().merged())
+    }
+
+    /// Gives each node without holes one that stays empty, so that it can merge with others.
+    fn padded(&self) -> Self {
+        self.map_words(|step| {
+            let mut word = step.word.clone();
+            if word == [Token::Past] {
+                word.push(Token::Past);
+            }
+            if step.target != SINK && !word.contains(&Token::Future) {
+                word.insert(word.len() - usize::from(step.source != SOURCE), Token::Future);
+            }
+            word
+        })
+    }
+
+    /// The subset construction, with a byte and a word as the symbol: runs stay together until they
+    /// write something different. `None` if it grows too large.
+    fn deterministic(&self) -> Option<Self> {
+        let steps_from = self.steps_from(Side::Past);
+        let mut sets = vec![vec![SOURCE], vec![SINK]];
+        let mut numbers = FxHashMap::from_iter([(vec![SINK], SINK)]);
+        let (mut steps, mut work) = (Vec::new(), 0);
+        let mut source = 0;
+        while let Some(set) = sets.get(source) {
+            let indices = set.iter().flat_map(|node| &steps_from[node.index()]);
+            let members: Vec<&Step> = indices.map(|&index| &self.steps[index]).collect();
+            work += members.len();
+            if sets.len() > MOST_GROWTH * self.nodes || work > MOST_GROWTH.pow(3) * self.steps.len()
+            {
+                return None;
+            }
+            for bytes in ByteSet::partition(members.iter().map(|step| step.bytes)) {
+                for (word, targets) in group_by_word(&members, bytes) {
+                    let target = *numbers.entry(targets).or_insert_with_key(|targets| {
+                        sets.push(targets.clone());
+                        NodeId::new(sets.len() - 1)
+                    });
+                    steps.push(Step { source: NodeId::new(source), target, bytes, word });
+                }
+            }
+            source += 1;
+        }
+        Some(Self { nodes: sets.len(), steps })
+    }
+}
+
+/// The words that `steps` write on a class of bytes, each with its sorted targets.
+fn group_by_word(steps: &[&Step], bytes: ByteSet) -> Vec<(Vec<Token>, Vec<NodeId>)> {
+    let settle = |token: &Token| match token {
+        Token::Write(item) => item.only_letter(bytes).map(Item::from).map(Token::Write),
+        _ => None,
+    };
+    let mut groups = BTreeMap::new();
+    for step in steps.iter().filter(|step| step.bytes.intersects(bytes)) {
+        let settled = step.word.iter().map(|token| settle(token).unwrap_or_else(|| token.clone()));
+        let key = (step.target == SINK, Vec::from_iter(settled));
+        groups.entry(key).or_insert_with(|| (step.word.clone(), Vec::new())).1.push(step.target);
+    }
+    let sorted = |(word, mut targets): (Vec<Token>, Vec<NodeId>)| {
+        targets.sort_unstable();
+        targets.dedup();
+        (word, targets)
+    };
+    groups.into_values().map(sorted).collect()
+}
