@@ -53,6 +53,7 @@ enum Command {
     Check(check::Check),
     Std(library::Std),
     /// List the limits and their values
+    #[command(after_help = "Example:\n  untwistc limits --limit ir-states=2M")]
     Limits,
     /// Print a completion script for a shell
     #[command(after_help = "Example:\n  source <(untwistc completions bash)")]

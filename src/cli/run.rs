@@ -1,5 +1,6 @@
 //! `untwistc run`.
 
+use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
@@ -32,8 +33,8 @@ pub(super) struct Run {
     max_held: Option<u64>,
 
     /// Use this many threads, if the program provably splits at a delimiter
-    #[arg(short, long, value_name = "N", default_value_t = 1)]
-    jobs: usize,
+    #[arg(short, long, value_name = "N", default_value = "1")]
+    jobs: NonZeroUsize,
 }
 
 impl Run {
@@ -49,7 +50,7 @@ impl Run {
         let options = FilterOptions {
             input: self.input.filter(|path| path != Path::new("-")),
             max_held: self.max_held,
-            jobs: self.jobs,
+            jobs: self.jobs.get(),
             events: self
                 .events
                 .then(|| program.events.iter().map(|event| event.name.clone()).collect()),

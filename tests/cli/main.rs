@@ -1,0 +1,11 @@
+//! The `untwistc` command and the library, used as their users would use them.
+#![cfg(feature = "cli")]
+
+mod api;
+mod cases;
+mod commands;
+mod faults;
+mod filters;
+mod limits;
+mod sources;
+mod support;
