@@ -4,7 +4,7 @@ use proc_macro2::{Literal, TokenStream};
 use quote::quote;
 
 use crate::base::{ByteMap, ByteSet};
-use crate::plan::{EncodedPending, Layout, Search, Sieve, class_ranges};
+use crate::plan::{EncodedPending, Layout, Runs, Search, Sieve, class_ranges};
 
 pub(super) fn number(value: usize) -> Literal {
     Literal::usize_unsuffixed(value)
@@ -31,7 +31,6 @@ fn class(members: ByteSet) -> TokenStream {
     quote!(Class::new(#ranges, #negated))
 }
 
-/// The probes and the reach, with a comma between them.
 pub(super) fn search(search: &Search) -> TokenStream {
     let probes = search.probes.iter().map(|&(members, offsets)| {
         let offsets: TokenStream = format!("{offsets:#b}").parse().expect("a binary literal");
@@ -39,7 +38,13 @@ pub(super) fn search(search: &Search) -> TokenStream {
         quote!((#class, #offsets))
     });
     let reach = number(search.reach);
-    quote!(&[#(#probes),*], #reach)
+    quote!((&[#(#probes),*], #reach))
+}
+
+pub(super) fn runs(runs: &Runs) -> TokenStream {
+    let (members, ends, (lengths, shuffles)) = (class(runs.class), class(runs.ends), runs.tables());
+    let (lengths, shuffles) = (bytes(&lengths), bytes(&shuffles));
+    quote!(Runs { class: #members, ends: #ends, lengths: *#lengths, shuffles: *#shuffles })
 }
 
 pub(super) fn sieve(sieve: &Sieve) -> TokenStream {

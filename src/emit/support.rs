@@ -8,13 +8,14 @@ use syn::{Attribute, Expr, Item, Stmt};
 use super::constants::number;
 use super::{Module, Options, shake};
 
-const CORE: [&str; 7] = [
+const CORE: [&str; 8] = [
     include_str!("../runtime/stream.rs"),
     include_str!("../runtime/machine.rs"),
     include_str!("../runtime/source.rs"),
     include_str!("../runtime/output.rs"),
     include_str!("../runtime/buffer.rs"),
     include_str!("../runtime/class.rs"),
+    include_str!("../runtime/index.rs"),
     include_str!("../runtime/vector.rs"),
 ];
 const AVX2: &str = include_str!("../runtime/avx2.rs");

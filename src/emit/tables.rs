@@ -40,9 +40,10 @@ pub(super) fn machine(module: &Module) -> TokenStream {
 
 fn kernel(kernel: &EncodedKernel) -> TokenStream {
     match *kernel {
-        EncodedKernel::Search(ref search) => {
-            let search = constants::search(search);
-            quote!(Kernel::Search(#search))
+        EncodedKernel::Search(ref search, ref runs) => {
+            let (search, runs) = (constants::search(search), runs.as_ref().map(constants::runs));
+            let runs = runs.map_or(quote!(None), |runs| quote!(Some(&#runs)));
+            quote!(Kernel::Search(#search, #runs))
         }
         EncodedKernel::Sieve { ref sieve, side, other } => {
             let (sieve, side, other) = (constants::sieve(sieve), number(side), number(other));

@@ -10,7 +10,7 @@ use std::path::PathBuf;
 use crate::base::{ByteSet, EventId, Letter};
 use crate::plan::{EncodedKernel, Plan, class_ranges};
 use crate::runtime::{
-    self, Class, Kernel, Layout, Machine, Map, Note, Sieve, Stream, Tables, Token,
+    self, Class, Kernel, Layout, Machine, Map, Note, Runs, Sieve, Stream, Tables, Token,
 };
 use events::EventPrinter;
 
@@ -109,20 +109,31 @@ fn with_tables<T>(plan: &Plan, holding: &str, run: impl FnOnce(&Tables) -> T) ->
     let layouts = layouts.iter().zip(&stretches).map(|((layout, pending), stretches)| {
         Layout::new(layout.leading as usize, stretches, *pending)
     });
-    let (mut probes, mut sieves) = (Vec::<Vec<_>>::new(), Vec::new());
+    let (mut searches, mut sieves) = (Vec::<(Vec<_>, _)>::new(), Vec::new());
     for kernel in kernels {
-        if let EncodedKernel::Search(search) = kernel {
-            probes.push(
-                search.probes.iter().map(|&(bytes, offsets)| (class(bytes), offsets)).collect(),
-            );
+        if let EncodedKernel::Search(search, runs) = kernel {
+            let probes = search.probes.iter().map(|&(bytes, offsets)| (class(bytes), offsets));
+            let runs = runs.as_ref().map(|runs| {
+                let (lengths, shuffles) = runs.tables();
+                Box::new(Runs {
+                    class: class(runs.class),
+                    ends: class(runs.ends),
+                    lengths,
+                    shuffles,
+                })
+            });
+            searches.push((probes.collect(), runs));
         } else if let EncodedKernel::Sieve { sieve, .. } = kernel {
             let (dropped, stops) = (sieve.dropped.map(class), sieve.stops.map(class));
             sieves.push(Sieve { toggle: class(sieve.toggle), dropped, stops });
         }
     }
-    let (mut probes, mut sieves) = (probes.iter(), sieves.iter());
+    let (mut searches, mut sieves) = (searches.iter(), sieves.iter());
     let kernels = kernels.iter().filter_map(|kernel| match *kernel {
-        EncodedKernel::Search(ref search) => Some(Kernel::Search(probes.next()?, search.reach)),
+        EncodedKernel::Search(ref search, _) => {
+            let (probes, runs) = searches.next()?;
+            Some(Kernel::Search((probes, search.reach), runs.as_deref()))
+        }
         EncodedKernel::Sieve { side, other, .. } => {
             Some(Kernel::Sieve(sieves.next()?, side, other))
         }

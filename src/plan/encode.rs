@@ -59,7 +59,7 @@ impl Pending {
 /// A kernel whose states and tables have their numbers in the encoding.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(crate) enum EncodedKernel {
-    Search(super::Search),
+    Search(super::Search, Option<super::Runs>),
     Sieve { sieve: super::Sieve, side: usize, other: usize },
     Encode { bits: usize, map: usize },
     Decode { bits: usize, map: usize },
@@ -77,7 +77,7 @@ impl EncodedKernel {
             maps.id(ByteMap::new(|byte| table.get(usize::from(byte)).copied().unwrap_or(byte)))
         };
         match kernel {
-            Kernel::Search(search) => Self::Search(search.clone()),
+            Kernel::Search(search, runs) => Self::Search(search.clone(), runs.clone()),
             Kernel::Sieve(sieve) => {
                 let side = usize::from(sieve.states[0] != id);
                 Self::Sieve { sieve: sieve.clone(), side, other: sieve.states[1 - side] * stride }
@@ -159,7 +159,7 @@ impl Plan {
 }
 
 fn worthwhile_kernel(state: &State) -> Option<&Kernel> {
-    let dense = |kernel: &Kernel| matches!(kernel, Kernel::Search(search) if search.density() > DENSEST_SEARCH);
+    let dense = |kernel: &Kernel| matches!(kernel, Kernel::Search(search, None) if search.density() > DENSEST_SEARCH);
     state.kernel.as_ref().filter(|kernel| !dense(kernel))
 }
 

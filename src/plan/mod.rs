@@ -16,7 +16,7 @@ mod subsets;
 
 pub(crate) use encode::{Catalog, EncodedKernel, EncodedPending, class_ranges};
 pub(crate) use fold::Table;
-pub(crate) use kernels::{Kernel, Regroup, Search, Sieve};
+pub(crate) use kernels::{Kernel, Regroup, Runs, Search, Sieve};
 pub(crate) use memory::Holding;
 
 use crate::base::{ByteMap, ByteSet, EventId, Limit, LimitReached, Limits};
@@ -159,9 +159,10 @@ impl Plan {
         let memory = Memory::new(automaton, &states, &usage);
         let split_delimiter = split::delimiter(&states).filter(|_| usage[0].atoms == 0);
         kernels::add_writers(&mut states);
+        let runs = kernels::find_runs(&states, &usage);
         lazy_copy::defer(&mut states);
         states.iter_mut().for_each(State::merge_arms);
-        kernels::add_searches(&mut states);
+        kernels::add_searches(&mut states, runs);
         Self { states, memory, split_delimiter }
     }
 
@@ -258,6 +259,14 @@ impl State {
             }
         }
         self.arms = merged;
+    }
+}
+
+impl Arm {
+    /// Whether all that it does is to write the byte that it reads.
+    fn copies(&self) -> bool {
+        matches!(&self.ops[..], [Op::Write(Piece::Span(span))]
+            if span.is_last_byte() && span.map.agrees_on(&ByteMap::identity(), self.bytes))
     }
 }
 

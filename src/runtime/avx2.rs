@@ -199,4 +199,9 @@ impl Vector for Avx2 {
         let values = unsafe { _mm256_or_si256(even, _mm256_slli_epi16::<8>(odd)) };
         store(self.mapped([values], alphabet)[0])
     }
+
+    #[inline(always)]
+    fn shuffle(self, block: &[u8; 64], indices: &[u8]) -> [u8; 32] {
+        store(self.look_up(first(block), load(indices)))
+    }
 }

@@ -1,6 +1,6 @@
 //! Unsettled output that has no short description.
 
-use super::{Note, Source, Style, Target, Token};
+use super::{Note, Output, Source, Style, Target, Token};
 
 #[cfg(not(untwist_no_std))]
 pub(crate) type Queue<T> = std::collections::VecDeque<T>;
@@ -46,7 +46,11 @@ impl Buffer {
         if style == Style::COPY && to - from <= 1024 {
             self.put(&source.input[from..to]);
         } else {
-            source.write(from, to, style, &mut |token| self.take(token));
+            let (stage, target) =
+                (&mut [0; Output::SMALLEST], &mut |token: Token<'_>| self.take(token));
+            let mut output = Output::new(stage, target);
+            output.span(source, from, to, style);
+            output.flush();
         }
     }
 

@@ -1,6 +1,6 @@
 //! Byte classes, and the kernels that are built on their bit masks.
 
-use super::{Output, Vector};
+use super::{Output, Source, Vector};
 
 /// A set of bytes, in each of the forms that some way of testing it needs.
 #[derive(Clone, Copy)]
@@ -49,6 +49,22 @@ impl Class {
     }
 }
 
+/// Classes, each with a bit for each offset at which it must stand, and the greatest offset.
+pub(crate) type Search<'a> = (&'a [(Class, u16)], usize);
+
+#[inline(always)]
+pub(super) fn hits(vector: impl Vector, probes: &[(Class, u16)], block: &[u8; 64]) -> u64 {
+    let mut hits = u64::MAX;
+    for (class, offsets) in probes {
+        let (mask, mut offsets) = (class.mask(vector, block), *offsets);
+        while offsets != 0 {
+            hits &= mask >> offsets.trailing_zeros();
+            offsets &= offsets - 1;
+        }
+    }
+    hits
+}
+
 /// The hits of a search in the block that it classified last, so that a short step costs a shift.
 #[derive(Default)]
 pub(crate) struct Window {
@@ -58,13 +74,12 @@ pub(crate) struct Window {
 }
 
 impl Window {
-    /// The first position from `at` on where each probe's class stands at all of its offsets, or
-    /// an earlier one near the end of the input. No offset is greater than `reach`.
+    /// The first hit from `at` on, or an earlier position near the end of the input.
     #[inline(always)]
     pub(crate) fn find(
         &mut self,
         vector: impl Vector,
-        (probes, reach): (&[(Class, u16)], usize),
+        (probes, reach): Search<'_>,
         input: &[u8],
         mut at: usize,
     ) -> usize {
@@ -75,35 +90,21 @@ impl Window {
             }
             at = self.end;
         }
-        while at + 64 <= input.len() {
-            let hits = Self::hits(vector, probes, &input[at..]) & u64::MAX >> reach;
+        while let Some(block) = input.get(at..).and_then(<[u8]>::first_chunk) {
+            let hits = hits(vector, probes, block) & u64::MAX >> reach;
             if hits != 0 {
                 *self = Self { start: at, end: at + 64 - reach, hits };
                 return at + hits.trailing_zeros() as usize;
             }
             at += 64 - reach;
         }
-        if input.len() < 64 || at + reach >= input.len() {
+        let Some(block) = input.last_chunk().filter(|_| at + reach < input.len()) else {
             return at;
-        }
+        };
         let (start, end) = (input.len() - 64, input.len() - reach);
-        let hits = Self::hits(vector, probes, &input[start..]) & u64::MAX >> reach;
+        let hits = hits(vector, probes, block) & u64::MAX >> reach;
         *self = Self { start, end, hits };
         end.min(at + (hits >> (at - start)).trailing_zeros() as usize)
-    }
-
-    #[inline(always)]
-    fn hits(vector: impl Vector, probes: &[(Class, u16)], input: &[u8]) -> u64 {
-        let Some(block) = input.first_chunk() else { return 0 };
-        let mut hits = u64::MAX;
-        for (class, offsets) in probes {
-            let (mask, mut offsets) = (class.mask(vector, block), *offsets);
-            while offsets != 0 {
-                hits &= mask >> offsets.trailing_zeros();
-                offsets &= offsets - 1;
-            }
-        }
-        hits
     }
 }
 
@@ -149,5 +150,42 @@ impl Sieve {
             switched ^= (parity as i64 >> 63) as u64;
         }
         switched != 0
+    }
+}
+
+/// Rewrites a short run of a class with a shuffle that its length chooses.
+pub(crate) struct Runs {
+    pub(crate) class: Class,
+    /// The bytes that may follow the run.
+    pub(crate) ends: Class,
+    /// For each length up to 15, that of the output, or 255.
+    pub(crate) lengths: [u8; 16],
+    /// For each length, 32 indices into the run and then 32 letters for the indices that are 128.
+    pub(crate) shuffles: [u8; 1024],
+}
+
+impl Runs {
+    /// If a run starts at `at`, writes the input before it and then its word, and moves past it.
+    #[inline(always)]
+    pub(crate) fn rewrite(
+        &self,
+        vector: impl Vector,
+        source: &Source<'_>,
+        (unwritten, at): (&mut usize, &mut usize),
+        output: &mut Output<'_>,
+    ) -> bool {
+        let Some(block) = source.input[*at..].first_chunk() else { return false };
+        let length = (!self.class.mask(vector, block) as u16).trailing_zeros() as usize % 16;
+        if self.lengths[length] == 255 || self.ends.lists(block[length]) == self.ends.negated {
+            return false;
+        }
+        output.copy::<64>(source, source.input, *unwritten, *at);
+        let (indices, letters) = self.shuffles[64 * length..][..64].split_at(32);
+        let word = vector.shuffle(block, indices);
+        *output.room::<32>() = core::array::from_fn(|index| word[index] | letters[index]);
+        output.advance(usize::from(self.lengths[length]));
+        *at += length;
+        *unwritten = *at;
+        true
     }
 }

@@ -19,8 +19,12 @@ mod class;
 mod filter;
 #[cfg(test)]
 mod fixed;
+#[cfg(test)]
+mod index;
 mod jobs;
+#[expect(dead_code, reason = "only generated code has rows")]
 mod machine;
+#[expect(dead_code, reason = "only generated code has tables of words")]
 mod output;
 mod read;
 mod reread;
@@ -32,7 +36,8 @@ mod tests;
 mod vector;
 
 use buffer::Buffer;
-pub(crate) use class::{Class, Sieve, Window};
+pub(crate) use class::{Class, Runs, Sieve};
+use class::{Search, Window, hits};
 use filter::{Input, Lines, Report};
 pub(crate) use filter::{Options, Printer, filter, jobs, standard_output};
 use jobs::run_jobs;

@@ -133,9 +133,28 @@ impl<'a> Output<'a> {
         if style == Style::COPY && to - from <= 1024 {
             self.put(&source.input[from..to]);
         } else {
-            source.write(from, to, style, &mut |token| self.take(token));
+            source.parts(from, to, style, &mut |token| match token {
+                Token::Bytes(bytes) if style != Style::COPY => {
+                    self.transcribe(source, bytes, style)
+                }
+                _ => self.take(token),
+            });
         }
         self.filled
+    }
+
+    fn transcribe(&mut self, source: &Source<'_>, mut rest: &[u8], Style(map, reversed): Style) {
+        while !rest.is_empty() {
+            self.room::<64>();
+            let room = &mut self.stage[self.filled as usize..];
+            let length = rest.len().min(room.len());
+            let (front, back) = rest.split_at(if reversed { rest.len() - length } else { length });
+            let part;
+            (part, rest) = if reversed { (back, front) } else { (front, back) };
+            let map = map.map(|map| &source.maps[map]);
+            source.level.transcribe(part, &mut room[..length], map, reversed);
+            self.advance(length);
+        }
     }
 
     fn take(&mut self, token: Token<'_>) {

@@ -116,7 +116,7 @@ impl<M: Machine> Rereader<'_, M> {
                     (from, to) = if reversed { (from, to - length) } else { (from + length, to) };
                     let Stream { machine, level, .. } = &self.checkpoints[0];
                     level.transcribe(read, written, map.map(|map| &machine.maps()[map]), reversed);
-                    write(written)?;
+                    write(if reversed || map.is_some() { written } else { read })?;
                 }
                 Ok(())
             }

@@ -48,33 +48,18 @@ pub(crate) struct Source<'a> {
 }
 
 impl Source<'_> {
-    /// Writes any span. The short ones that matter most have faster ways.
-    #[inline(never)]
-    pub(super) fn write(&self, from: usize, to: usize, style: Style, target: Target<'_>) {
+    /// Hands on the parts of a span in the order of its style, but with their bytes as they are.
+    pub(super) fn parts(&self, from: usize, to: usize, style: Style, target: Target<'_>) {
         #[cfg(not(untwist_no_rereading))]
         if let Some(gap) = self.gaps.iter().find(|gap| from < gap.at && gap.at < to) {
-            let [first, second] = if style.1 {
-                [(gap.at, to), (from, gap.at)]
-            } else {
-                [(from, gap.at), (gap.at, to)]
-            };
-            self.write(first.0, first.1, style, target);
+            let (mut first, mut second) = ((from, gap.at), (gap.at, to));
+            if style.1 {
+                core::mem::swap(&mut first, &mut second);
+            }
+            self.parts(first.0, first.1, style, target);
             target(Token::Note(Note::Input(gap.from, gap.to, style)));
-            return self.write(second.0, second.1, style, target);
+            return self.parts(second.0, second.1, style, target);
         }
-        let (mut rest, Style(map, reversed)) = (&self.input[from..to], style);
-        if style == Style::COPY {
-            return target(Token::Bytes(rest));
-        }
-        let mut space = [0; 1024];
-        while !rest.is_empty() {
-            let length = rest.len().min(space.len());
-            let (front, back) = rest.split_at(if reversed { rest.len() - length } else { length });
-            let part;
-            (part, rest) = if reversed { (back, front) } else { (front, back) };
-            let map = map.map(|map| &self.maps[map]);
-            self.level.transcribe(part, &mut space[..length], map, reversed);
-            target(Token::Bytes(&space[..length]));
-        }
+        target(Token::Bytes(&self.input[from..to]));
     }
 }

@@ -1,7 +1,8 @@
 //! A machine that is data: for the interpreter, and for programs too large to be worth code.
 
 use super::{
-    Buffer, Class, Layout, Machine, Map, Output, Registers, Sieve, Source, Style, Vector, Window,
+    Buffer, Layout, Machine, Map, Output, Registers, Runs, Search, Sieve, Source, Style, Vector,
+    Window,
 };
 
 /// The first word of an instruction. `to` is 0 for the output, `1 + 2 * b` for the back of buffer
@@ -29,7 +30,8 @@ pub(crate) mod opcode {
 pub(crate) type Instruction = [u32; 7];
 
 pub(crate) enum Kernel<'a> {
-    Search(&'a [(Class, u16)], usize),
+    /// A search, and the runs to try at each of its hits.
+    Search(Search<'a>, Option<&'a Runs>),
     /// The sieve, this state's side of it, and the state on the other.
     Sieve(&'a Sieve, usize, usize),
     /// The bits of a symbol, and the map of the alphabet.
@@ -187,11 +189,16 @@ impl Machine for &Tables<'_> {
         'run: loop {
             let kernel = self.entry(state + 2);
             match self.kernels.get(kernel as usize) {
-                Some(&Kernel::Search(probes, reach)) => {
+                Some(Kernel::Search(search, runs)) => {
                     if core::mem::replace(&mut searched, kernel) != kernel {
                         window = Window::default();
                     }
-                    at = window.find(vector, (probes, reach), input, at);
+                    at = window.find(vector, *search, input, at);
+                    let places = (&mut registers.unwritten, &mut at);
+                    match runs {
+                        Some(runs) if runs.rewrite(vector, source, places, &mut out) => continue,
+                        _ => {}
+                    }
                 }
                 Some(&Kernel::Sieve(sieve, side, other)) => {
                     state = if sieve.sift(vector, side, input, &mut at, &mut out) {

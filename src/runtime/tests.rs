@@ -35,6 +35,11 @@ fn assert_correct(vector: impl Vector) {
         vector.translate(&mut translated, &map);
         assert_eq!(translated, bytes.map(|byte| table[usize::from(byte)]));
 
+        let indices: [u8; 32] =
+            std::array::from_fn(|_| if rng.bool() { 128 } else { rng.u8(..16) });
+        let picked = indices.map(|index| if index == 128 { 0 } else { bytes[usize::from(index)] });
+        assert_eq!(vector.shuffle(&bytes, &indices), picked);
+
         let (bits, bytes): (_, [u8; 32]) = (rng.usize(1..8), block(&mut rng));
         let bit = |index: usize| usize::from(bytes[index / 8] >> (7 - index % 8) & 1);
         let value = |index: usize| {
@@ -56,6 +61,27 @@ fn portable_operations_are_correct() {
 #[test]
 fn avx2_operations_are_correct() {
     avx2::Avx2::detect().into_iter().for_each(assert_correct);
+}
+
+#[test]
+fn an_index_passes_over_no_hit_and_stops_at_few_others() {
+    let mut rng = Rng::with_seed(23);
+    let probes = [(Class::new(b"aa", false), 0b101)];
+    for _ in 0..300 {
+        let (length, letters) = (rng.usize(..30).pow(rng.u32(1..4)), rng.u8(1..20));
+        let input: Vec<u8> = (0..length).map(|_| b'a' + rng.u8(..letters)).collect();
+        let stops =
+            |at: usize| length < 64 || at + 2 >= length || [input[at], input[at + 2]] == *b"aa";
+        let (mut space, mut at, mut found) = ([0; 256], 0, Vec::new());
+        while at <= length {
+            let mut index = index::Index::new(&mut space, Portable, (&probes, 2), &input, at);
+            while index.seek(&mut at) {
+                found.push(at);
+                at += 1;
+            }
+        }
+        assert_eq!(found, Vec::from_iter((0..=length).filter(|&at| stops(at))));
+    }
 }
 
 #[test]

@@ -35,6 +35,8 @@ pub(crate) trait Vector: Copy {
     fn compress(self, block: &[u8; 64], kept: u64, output: &mut [u8; 72]);
     /// Cuts the first `4 * bits` bytes into 32 values of `bits` bits, and looks each up.
     fn spread(self, block: &[u8; 32], bits: usize, alphabet: &Map) -> [u8; 32];
+    /// For each of 32 indices, that one of the first 16 bytes, or 0 for 128.
+    fn shuffle(self, block: &[u8; 64], indices: &[u8]) -> [u8; 32];
 }
 
 /// Plain Rust, written so that the compiler can use whatever vectors the target always has.
@@ -86,6 +88,11 @@ impl Vector for Portable {
         }
         symbols
     }
+
+    #[inline(always)]
+    fn shuffle(self, block: &[u8; 64], indices: &[u8]) -> [u8; 32] {
+        core::array::from_fn(|index| *block.get(usize::from(indices[index])).unwrap_or(&0))
+    }
 }
 
 /// The instructions to use. The default is [`Portable`].
@@ -120,7 +127,7 @@ impl Level {
         machine.run(Portable, registers, source, output);
     }
 
-    /// Fills `output` with `input`, which is as long, perhaps reversed and through a table.
+    /// Fills `output` with `input`, which is as long: reversed, through a table, or both.
     pub(super) fn transcribe(
         self,
         input: &[u8],
@@ -141,19 +148,21 @@ impl Level {
 pub(super) fn transcribe(
     vector: impl Vector,
     input: &[u8],
-    mut output: &mut [u8],
+    output: &mut [u8],
     map: Option<&Map>,
     reversed: bool,
 ) {
     if reversed {
         output.iter_mut().zip(input.iter().rev()).for_each(|(slot, &byte)| *slot = byte);
-    } else {
-        output.copy_from_slice(input);
     }
     let Some(map) = map else { return };
-    while let Some(block) = output.first_chunk_mut() {
-        vector.translate(block, map);
-        output = &mut output[64..];
+    let mut done = 0;
+    while let Some(&(mut block)) = if reversed { &*output } else { input }[done..].first_chunk() {
+        vector.translate(&mut block, map);
+        output[done..done + 64].copy_from_slice(&block);
+        done += 64;
     }
-    output.iter_mut().for_each(|byte| *byte = map.table[usize::from(*byte)]);
+    for index in done..input.len() {
+        output[index] = map.table[usize::from(if reversed { output[index] } else { input[index] })];
+    }
 }

@@ -19,6 +19,10 @@ const KINDS: &[&str] = &[
     r#"(r"D([^DE]|E(?s:.))*D" | ~r"K" | r"[^D]")*"#,
     r#"(~"D" (~r"K" | r"[^D]")* "D" | ~r"[ \n]" | r"[^D]")*"#,
     r#"replace<~r"K">"#,
+    r#"replace<(r"K" => "*")* r"K{4}" !r"K">"#,
+    r#"replace<w:r"K+" &"D" => "<" w w ">">"#,
+    r#"replace<n:r"K+" => backwards(n) "E">"#,
+    r#"replace<"D"+ => "D">"#,
     r#"replace<c:r"K" => { c ^ 1 } | c:r"[\x80-\xFF]" => { c - 99 }>"#,
     r#"(k:r"[^D\n]*" "D" v:r"[^\n]*" "\n" => flip(v) "E" flip(k) "\n")*"#,
     r#"(rev<r"[^D]"> "D")*"#,
@@ -44,6 +48,7 @@ const ITEMS: &str = r#"event Mark;
 const T = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
 rule six = c:r"[0-o]" => { c - b'0' };
 rule replace_line = ("a%%b" => "!" | r"[^\n]")*;
+rule backwards = rev<any>;
 rule flip = replace<c:r"[a-z]" => { c - 32 }>;"#;
 
 /// One program of each kind.

@@ -13,7 +13,7 @@ use syn::Lifetime;
 use super::constants::{self, number};
 use super::{Module, Settings};
 use crate::base::{ByteMap, ByteSet};
-use crate::plan::{Arm, Catalog, EncodedKernel, Search, Sieve, State};
+use crate::plan::{Arm, Catalog, EncodedKernel, Kernel, Runs, Search, Sieve, State};
 
 /// Larger plans are not worth folding, as they would stay too large.
 const MOST_UNFOLDED_STATES: usize = 3_000;
@@ -29,6 +29,9 @@ struct Writer<'a> {
     tables: Catalog<Vec<u8>>,
     searches: Catalog<Search>,
     sieves: Catalog<Sieve>,
+    runs: Catalog<Runs>,
+    /// Whether the plan's one search goes through an index.
+    indexed: bool,
 }
 
 /// `None` if the plan is too large.
@@ -40,8 +43,8 @@ pub(super) fn machine(module: &Module, settings: &Settings) -> Option<TokenStrea
     if statements > MOST_STATEMENTS {
         return None;
     }
-    let (maps, tables, searches, sieves) = Default::default();
-    let mut writer = Writer { states: &states, maps, tables, searches, sieves };
+    let (maps, tables, searches, sieves, runs, indexed) = Default::default();
+    let mut writer = Writer { states: &states, maps, tables, searches, sieves, runs, indexed };
     let (run, end, layout) = (writer.run(), writer.end(), writer.layout());
     let expected = by_state(states.iter().map(State::expected), |text| quote!(#text));
     let (marks, buffers) = (number(plan.mark_count()), number(plan.buffer_count()));
@@ -145,9 +148,9 @@ fn go(from: usize, to: usize) -> TokenStream {
     if from == to {
         quote!()
     } else if from < to && from / GROUP == to / GROUP {
-        quote!(break #label;)
+        quote!(break #label)
     } else {
-        quote!(state = #state; continue 'run;)
+        quote!(break 'next #state)
     }
 }
 
@@ -162,25 +165,40 @@ fn pattern(bytes: ByteSet) -> TokenStream {
 
 impl Writer<'_> {
     fn run(&mut self) -> TokenStream {
+        let mut has_runs = false;
         for state in self.states {
-            if let Some(crate::plan::Kernel::Search(search)) = &state.kernel {
+            if let Some(Kernel::Search(search, runs)) = &state.kernel {
                 self.searches.id(search.clone());
+                has_runs |= runs.is_some();
             }
         }
-        let windows = self.window_count();
-        let windows = (0..windows).map(|window| format_ident!("window_{window}"));
+        self.indexed =
+            matches!(&self.searches.values[..], [only] if only.suits_an_index() && !has_runs);
         let mut groups: Vec<_> =
             (0..self.states.len()).step_by(GROUP).map(|first| self.group(first)).collect();
         let last = groups.pop();
         let ends = (1..=groups.len()).map(|group| number(group * GROUP));
-        let body = if groups.is_empty() {
-            quote!(#last)
+        let step = match groups.is_empty() {
+            true => quote! { state = 'next: { #last }; },
+            false => quote! { state = 'next: { #(if state < #ends { #groups } else)* { #last } }; },
+        };
+        let (memory, body) = if self.indexed {
+            let body = quote! {
+                let mut index = Index::new(&mut space, vector, SEARCH_0, input, at);
+                state = 'index: loop { #step };
+            };
+            (quote! { let mut space = [0; 256]; }, body)
         } else {
-            quote!(#(if state < #ends { #groups } else)* { #last })
+            let windows = (0..self.window_count()).map(|window| format_ident!("window_{window}"));
+            (quote! { #(let mut #windows = Window::default();)* }, step)
         };
         quote! {
-            #(let mut #windows = Window::default();)*
-            registers.state = 'run: loop { #body };
+            #memory
+            registers.state = 'run: {
+                let rejecting: usize = 'reject: loop { #body };
+                at -= 1;
+                rejecting
+            };
         }
     }
 
@@ -211,16 +229,13 @@ impl Writer<'_> {
 
     fn kernel(&mut self, id: usize) -> Option<TokenStream> {
         Some(match EncodedKernel::new(self.states[id].kernel.as_ref()?, id, 1, &mut self.maps) {
-            EncodedKernel::Search(search) => {
-                let index = self.searches.id(search);
-                let (search, window) =
-                    (format_ident!("SEARCH_{index}"), format_ident!("window_{index}"));
-                let window = if index < self.window_count() {
-                    quote!(#window)
-                } else {
-                    quote!(Window::default())
-                };
-                quote! { at = #window.find(vector, #search, input, at); }
+            EncodedKernel::Search(search, runs) => {
+                let (search, runs) = (self.search(id, search), runs.into_iter());
+                let runs = runs.map(|runs| format_ident!("RUNS_{}", self.runs.id(runs)));
+                quote! {
+                    #search
+                    #(if #runs.rewrite(vector, source, (&mut unwritten, &mut at), &mut out) { continue; })*
+                }
             }
             EncodedKernel::Sieve { sieve, side, other } => {
                 let (sieve, side) =
@@ -240,46 +255,48 @@ impl Writer<'_> {
         })
     }
 
+    fn search(&mut self, id: usize, search: Search) -> TokenStream {
+        let (index, id) = (self.searches.id(search), number(id));
+        let (search, window) = (format_ident!("SEARCH_{index}"), format_ident!("window_{index}"));
+        if self.indexed {
+            quote! { if !index.seek(&mut at) { break 'index #id; } }
+        } else if index < self.window_count() {
+            quote! { at = #window.find(vector, #search, input, at); }
+        } else {
+            quote! { at = Window::default().find(vector, #search, input, at); }
+        }
+    }
+
     /// Takes one byte. At the end of the input and on a rejected byte, the run stops in this state.
     fn choice(&mut self, id: usize) -> TokenStream {
         let (state, number_of_state) = (&self.states[id], number(id));
-        let stop = quote!(break 'run #number_of_state);
-        if state.arms.is_empty() {
-            return quote!(#stop;);
-        }
-        let rejected = !state.accepted_bytes();
-        let scattered = |bytes: ByteSet| (bytes.ranges().len(), bytes.len());
-        let widest = state.arms.iter().max_by_key(|arm| scattered(arm.bytes));
-        let default = widest.filter(|arm| scattered(arm.bytes) > scattered(rejected));
-        let listed: Vec<&Arm> = state.arms.iter().filter(|&arm| Some(arm) != default).collect();
-        let mut sets: Vec<ByteSet> = listed.iter().map(|arm| arm.bytes).collect();
-        sets.extend(default.map(|_| rejected).filter(|bytes| !bytes.is_empty()));
+        let mut cases: Vec<_> =
+            state.arms.iter().map(|arm| (arm.bytes, self.arm(id, arm))).collect();
+        cases.push((!state.accepted_bytes(), quote!(break 'reject #number_of_state)));
+        cases.retain(|(bytes, _)| !bytes.is_empty());
+        let scattered = |case: &usize| (cases[*case].0.ranges().len(), cases[*case].0.len());
+        let (_, default) = cases.remove((0..cases.len()).max_by_key(scattered).unwrap_or(0));
+        let (sets, bodies): (Vec<_>, Vec<_>) = cases.into_iter().unzip();
         // A class of several ranges would take a branch for each, and those are not predictable.
         let (byte, patterns): (_, Vec<_>) = if sets.iter().any(|set| set.ranges().len() > 1) {
             let index =
                 |byte| sets.iter().position(|set| set.contains(byte)).unwrap_or(sets.len()) as u8;
             let table = self.table((0..=255).map(index).collect());
             let indices = (0..sets.len()).map(number).map(|index| quote!(#index));
-            (quote!(input.get(at).map(|&byte| #table[usize::from(byte)])), indices.collect())
+            (quote!(#table[usize::from(byte)]), indices.collect())
         } else {
-            (quote!(input.get(at)), sets.iter().copied().map(pattern).collect())
+            (quote!(byte), sets.iter().copied().map(pattern).collect())
         };
-        let bodies: Vec<_> = listed.iter().map(|arm| self.arm(id, arm)).collect();
-        let (patterns, rejection) = patterns.split_at(listed.len());
-        let rest = match default.map(|arm| self.arm(id, arm)) {
-            Some(body) => quote!(#(Some(#rejection) |)* None => #stop, Some(_) => #body,),
-            None => quote!(_ => #stop,),
-        };
-        quote!(match #byte { #(Some(#patterns) => #bodies,)* #rest })
+        quote! {
+            let Some(&byte) = input.get(at) else { break 'run #number_of_state };
+            at += 1;
+            match #byte { #(#patterns => #bodies,)* _ => #default }
+        }
     }
 
     fn arm(&mut self, id: usize, arm: &Arm) -> TokenStream {
         let (ops, go) = (self.ops(&arm.ops), go(id, arm.target));
-        if ops.is_empty() && go.is_empty() {
-            quote!(at += 1)
-        } else {
-            quote!({ at += 1; #ops #go })
-        }
+        if ops.is_empty() && !go.is_empty() { go } else { quote!({ #ops #go }) }
     }
 
     fn end(&mut self) -> TokenStream {
@@ -313,11 +330,15 @@ impl Writer<'_> {
     fn constants(&self) -> TokenStream {
         let searches = self.searches.values.iter().enumerate().map(|(index, search)| {
             let (name, search) = (format_ident!("SEARCH_{index}"), constants::search(search));
-            quote! { const #name: (&[(Class, u16)], usize) = (#search); }
+            quote! { const #name: Search<'static> = #search; }
         });
         let sieves = self.sieves.values.iter().enumerate().map(|(index, sieve)| {
             let (name, sieve) = (format_ident!("SIEVE_{index}"), constants::sieve(sieve));
             quote! { const #name: Sieve = #sieve; }
+        });
+        let runs = self.runs.values.iter().enumerate().map(|(index, runs)| {
+            let (name, runs) = (format_ident!("RUNS_{index}"), constants::runs(runs));
+            quote! { const #name: &Runs = &#runs; }
         });
         let tables = self.tables.values.iter().enumerate().map(|(index, table)| {
             let (name, length) = (format_ident!("TABLE_{index}"), number(table.len()));
@@ -325,6 +346,6 @@ impl Writer<'_> {
             quote! { const #name: &[u8; #length] = #table; }
         });
         let maps = constants::maps(&self.maps.values);
-        quote!(#(#searches)* #(#sieves)* #(#tables)* #maps)
+        quote!(#(#searches)* #(#sieves)* #(#runs)* #(#tables)* #maps)
     }
 }

@@ -4,18 +4,23 @@
 //! machine exactly where the arms would have, and may stop early at any point.
 
 mod regroup;
+mod runs;
 mod search;
 mod sieve;
 
 pub(crate) use regroup::Regroup;
+pub(crate) use runs::Runs;
 pub(crate) use search::Search;
 pub(crate) use sieve::Sieve;
 
-use super::State;
+use super::memory::Usage;
+use super::{Pending, Position, State};
+use crate::base::ByteMap;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Kernel {
-    Search(Search),
+    /// A search, and the runs to try at each of its hits.
+    Search(Search, Option<Runs>),
     Sieve(Sieve),
     Regroup(Regroup),
 }
@@ -36,12 +41,20 @@ pub(super) fn add_writers(states: &mut [State]) {
     }
 }
 
+/// The runs that each state rewrites. Copies must not have been deferred yet.
+pub(super) fn find_runs(states: &[State], usage: &[Usage]) -> Vec<Option<Runs>> {
+    (0..states.len()).map(|id| (usage[id].atoms == 0).then(|| Runs::find(states, id))?).collect()
+}
+
 /// Adds the kernels that skip input. Copies must have been deferred.
-pub(super) fn add_searches(states: &mut [State]) {
+pub(super) fn add_searches(states: &mut [State], runs: Vec<Option<Runs>>) {
     let mut budget = search::BUDGET;
-    for id in 0..states.len() {
+    for (id, runs) in runs.into_iter().enumerate() {
         if states[id].kernel.is_none() {
-            states[id].kernel = Search::find(states, id, &mut budget).map(Kernel::Search);
+            let copies = Pending { end: Position::CURSOR, map: ByteMap::identity() };
+            let runs = runs.filter(|_| states[id].pending == Some(copies));
+            let search = Search::find(states, id, &mut budget);
+            states[id].kernel = search.map(|search| Kernel::Search(search, runs));
         }
     }
 }

@@ -43,7 +43,8 @@ impl Search {
         if state.layout.leading > 0
             || state.layout.stretches.last().is_some_and(|last| last.trailing > 0)
         {
-            return Some(plain);
+            // A narrow loop behind a partial match is seldom taken at all.
+            return (idle.len() >= 64).then_some(plain);
         }
         let filter = Self::filter(&classes_by_offset(states, home, budget));
         Some(if filter.density() < plain.density() / 1.5 { filter } else { plain })
@@ -52,6 +53,17 @@ impl Search {
     /// A rough share of the positions in text at which the search stops.
     pub(crate) fn density(&self) -> f64 {
         self.probes.iter().map(|&(class, offsets)| pass_rate(class, offsets)).product()
+    }
+
+    /// Whether it is better to list the hits ahead of the machine than to take them from a mask.
+    /// That needs them to be few, and not to come in clusters that the machine would step over.
+    pub(crate) fn suits_an_index(&self) -> bool {
+        let apart = |&(class, offsets): &(ByteSet, u16)| {
+            let mut others = self.probes.iter();
+            others.any(|&(other, next)| offsets << 1 & next != 0 && (class & other).is_empty())
+        };
+        let density = self.density();
+        0.0 < density && density < 0.15 && (self.reach == 0 || self.probes.iter().any(apart))
     }
 
     fn filter(classes: &[ByteSet]) -> Self {

@@ -1,7 +1,7 @@
 //! Loops that keep some bytes and drop others, perhaps differently inside quotes.
 
-use crate::base::{ByteMap, ByteSet};
-use crate::plan::{Arm, Op, Piece, State};
+use crate::base::ByteSet;
+use crate::plan::{Arm, State};
 
 /// Two states that `toggle` switches between, or one state twice.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -14,16 +14,11 @@ pub(crate) struct Sieve {
     pub(crate) stops: [ByteSet; 2],
 }
 
-fn copies(arm: &Arm) -> bool {
-    matches!(&arm.ops[..], [Op::Write(Piece::Span(span))]
-        if span.is_last_byte() && span.map.agrees_on(&ByteMap::identity(), arm.bytes))
-}
-
 /// The bytes that lead from `state` to `target` and are copied, and those that are dropped.
 fn moves(state: &State, target: usize) -> (ByteSet, ByteSet) {
     let to_target =
         |wanted: fn(&Arm) -> bool| state.bytes_where(|arm| arm.target == target && wanted(arm));
-    (to_target(copies), to_target(|arm| arm.ops.is_empty()))
+    (to_target(Arm::copies), to_target(|arm| arm.ops.is_empty()))
 }
 
 impl Sieve {

@@ -1,0 +1,65 @@
+//! A search that runs ahead of the machine.
+//!
+//! Taking hits from a bit mask costs a mispredicted branch for each block, as their number varies.
+//! Listing those of many blocks first, a fixed number at a time, costs almost none.
+
+use super::{Search, Vector, hits};
+
+/// The hits of a search from some position up to `end`.
+pub(crate) struct Index<'a> {
+    ahead: core::slice::Iter<'a, u16>,
+    start: usize,
+    end: usize,
+}
+
+impl<'a> Index<'a> {
+    /// Lists some hits from `start` on. The end of the input is one, as is any position so near
+    /// it that the search cannot tell.
+    #[inline(always)]
+    pub(crate) fn new(
+        space: &'a mut [u16; 256],
+        vector: impl Vector,
+        (probes, reach): Search<'_>,
+        input: &[u8],
+        start: usize,
+    ) -> Self {
+        let (mut count, mut end, decided) = (0, start, u64::MAX >> reach);
+        let mut list = |count: usize, mut found: u64, offset: usize| {
+            let (total, mut slot) = (count + found.count_ones() as usize, count);
+            loop {
+                for entry in &mut space[slot.min(252)..][..4] {
+                    *entry = offset as u16 + found.trailing_zeros() as u16;
+                    found &= found.wrapping_sub(1);
+                }
+                if found == 0 {
+                    return total;
+                }
+                slot += 4;
+            }
+        };
+        while count < 188 && end - start < 8192 {
+            let Some(block) = input[end..].first_chunk() else {
+                let last = input.last_chunk().map_or(u64::MAX, |block| hits(vector, probes, block));
+                let found = ((last | !decided) >> 1 | 1 << 63) >> (63 - (input.len() - end));
+                (count, end) = (list(count, found, end - start), input.len());
+                break;
+            };
+            count = list(count, hits(vector, probes, block) & decided, end - start);
+            end += 64 - reach;
+        }
+        Self { ahead: space[..count].iter(), start, end }
+    }
+
+    /// Moves `at` to the next hit, or returns `false` if a new index is needed.
+    #[inline(always)]
+    pub(crate) fn seek(&mut self, at: &mut usize) -> bool {
+        for &offset in &mut self.ahead {
+            if self.start + usize::from(offset) >= *at {
+                *at = self.start + usize::from(offset);
+                return true;
+            }
+        }
+        *at = self.end.max(*at);
+        false
+    }
+}
