@@ -4,7 +4,7 @@ use proc_macro2::{Literal, TokenStream};
 use quote::quote;
 
 use crate::base::{ByteMap, ByteSet};
-use crate::plan::{EncodedPending, Layout, Runs, Search, Sieve, class_ranges};
+use crate::plan::{Anchor, EncodedPending, Layout, Runs, Search, Sieve, class_ranges};
 
 pub(super) fn number(value: usize) -> Literal {
     Literal::usize_unsuffixed(value)
@@ -45,6 +45,11 @@ pub(super) fn runs(runs: &Runs) -> TokenStream {
     let (members, ends, (lengths, shuffles)) = (class(runs.class), class(runs.ends), runs.tables());
     let (lengths, shuffles) = (bytes(&lengths), bytes(&shuffles));
     quote!(Runs { class: #members, ends: #ends, lengths: *#lengths, shuffles: *#shuffles })
+}
+
+pub(super) fn anchor(anchor: Anchor) -> TokenStream {
+    let (anchors, resets) = (class(anchor.anchors), class(anchor.resets));
+    quote!(Anchor { anchors: #anchors, resets: #resets })
 }
 
 pub(super) fn sieve(sieve: &Sieve) -> TokenStream {

@@ -45,6 +45,10 @@ fn kernel(kernel: &EncodedKernel) -> TokenStream {
             let runs = runs.map_or(quote!(None), |runs| quote!(Some(&#runs)));
             quote!(Kernel::Search(#search, #runs))
         }
+        EncodedKernel::Anchor(anchor) => {
+            let anchor = constants::anchor(anchor);
+            quote!(Kernel::Anchor(#anchor))
+        }
         EncodedKernel::Sieve { ref sieve, side, other } => {
             let (sieve, side, other) = (constants::sieve(sieve), number(side), number(other));
             quote!(Kernel::Sieve(&#sieve, #side, #other))

@@ -10,7 +10,7 @@ use std::path::PathBuf;
 use crate::base::{ByteSet, EventId, Letter};
 use crate::plan::{EncodedKernel, Plan, class_ranges};
 use crate::runtime::{
-    self, Class, Kernel, Layout, Machine, Map, Note, Runs, Sieve, Stream, Tables, Token,
+    self, Anchor, Class, Kernel, Layout, Machine, Map, Note, Runs, Sieve, Stream, Tables, Token,
 };
 use events::EventPrinter;
 
@@ -134,6 +134,10 @@ fn with_tables<T>(plan: &Plan, holding: &str, run: impl FnOnce(&Tables) -> T) ->
             let (probes, runs) = searches.next()?;
             Some(Kernel::Search((probes, search.reach), runs.as_deref()))
         }
+        EncodedKernel::Anchor(anchor) => Some(Kernel::Anchor(Anchor {
+            anchors: class(anchor.anchors),
+            resets: class(anchor.resets),
+        })),
         EncodedKernel::Sieve { side, other, .. } => {
             Some(Kernel::Sieve(sieves.next()?, side, other))
         }

@@ -60,6 +60,7 @@ impl Pending {
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(crate) enum EncodedKernel {
     Search(super::Search, Option<super::Runs>),
+    Anchor(super::Anchor),
     Sieve { sieve: super::Sieve, side: usize, other: usize },
     Encode { bits: usize, map: usize },
     Decode { bits: usize, map: usize },
@@ -78,6 +79,7 @@ impl EncodedKernel {
         };
         match kernel {
             Kernel::Search(search, runs) => Self::Search(search.clone(), runs.clone()),
+            Kernel::Anchor(anchor) => Self::Anchor(*anchor),
             Kernel::Sieve(sieve) => {
                 let side = usize::from(sieve.states[0] != id);
                 Self::Sieve { sieve: sieve.clone(), side, other: sieve.states[1 - side] * stride }

@@ -13,6 +13,9 @@ use super::State;
 use crate::base::ByteSet;
 use crate::ir::{Automaton, Item, Word};
 
+/// Of this many atoms without a bound, the worst is reported.
+const MOST_COMPARED: usize = 64;
+
 #[derive(Clone, Debug)]
 pub(super) struct Memory {
     pub(super) bound: Result<u64, Holding>,
@@ -99,6 +102,7 @@ impl Atoms<'_> {
             let lengths = sum.atoms.iter().filter_map(|atom| longest[self.firsts[state] + atom]);
             lengths.fold(sum.fixed, u64::saturating_add)
         };
+        let mut unbounded = Vec::new();
         // Sources come first, so an atom that has no bound yet is in the same component.
         for component in kosaraju_scc(&graph).into_iter().rev() {
             let (mut most, mut growing) = (0, Vec::new());
@@ -115,10 +119,16 @@ impl Atoms<'_> {
                 let bytes = self.states[self.owners[atom]].arms[flow.arm].bytes;
                 (flow.length.fixed > 0, bytes.len())
             };
-            if let Some((atom, flow)) = growing.into_iter().max_by_key(typical) {
-                return Err(self.holding(atom, flow));
-            }
+            unbounded.extend(growing.into_iter().max_by_key(typical));
             component.iter().for_each(|atom| longest[atom.index()] = Some(most));
+        }
+        // What only the end of the input releases matters most to a user.
+        let worst = unbounded
+            .iter()
+            .take(MOST_COMPARED)
+            .min_by_key(|(atom, _)| !self.released_by(*atom).is_empty());
+        if let Some(&(atom, flow)) = worst {
+            return Err(self.holding(atom, flow));
         }
         let amounts = self
             .usage

@@ -16,7 +16,7 @@ mod subsets;
 
 pub(crate) use encode::{Catalog, EncodedKernel, EncodedPending, class_ranges};
 pub(crate) use fold::Table;
-pub(crate) use kernels::{Kernel, Regroup, Runs, Search, Sieve};
+pub(crate) use kernels::{Anchor, Kernel, Regroup, Runs, Search, Sieve};
 pub(crate) use memory::Holding;
 
 use crate::base::{ByteMap, ByteSet, EventId, Limit, LimitReached, Limits};

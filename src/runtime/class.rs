@@ -108,6 +108,36 @@ impl Window {
     }
 }
 
+/// Skips to the last reset before the next anchor.
+#[derive(Clone, Copy)]
+pub(crate) struct Anchor {
+    pub(crate) anchors: Class,
+    pub(crate) resets: Class,
+}
+
+impl Anchor {
+    /// Does nothing before `searched`, which it moves on, so that no input is searched twice.
+    #[inline(always)]
+    pub(crate) fn skip(
+        &self,
+        vector: impl Vector,
+        input: &[u8],
+        at: usize,
+        searched: &mut usize,
+    ) -> usize {
+        if at < *searched {
+            return at;
+        }
+        let anchor = Window::default().find(vector, (&[(self.anchors, 1)], 0), input, at);
+        *searched = anchor + 1;
+        let Some(block) = input[..anchor].last_chunk() else { return at };
+        match self.resets.mask(vector, block) {
+            0 => at,
+            resets => at.max(anchor - resets.leading_zeros() as usize),
+        }
+    }
+}
+
 /// Copies some bytes and drops others, by rules that switch at each byte of `toggle`.
 #[derive(Clone, Copy)]
 pub(crate) struct Sieve {

@@ -27,17 +27,17 @@ impl<'a> Index<'a> {
         let mut list = |count: usize, mut found: u64, offset: usize| {
             let (total, mut slot) = (count + found.count_ones() as usize, count);
             loop {
-                for entry in &mut space[slot.min(252)..][..4] {
+                for entry in &mut space[slot.min(248)..][..8] {
                     *entry = offset as u16 + found.trailing_zeros() as u16;
                     found &= found.wrapping_sub(1);
                 }
                 if found == 0 {
                     return total;
                 }
-                slot += 4;
+                slot += 8;
             }
         };
-        while count < 188 && end - start < 8192 {
+        while count < 184 && end - start < 8192 {
             let Some(block) = input[end..].first_chunk() else {
                 let last = input.last_chunk().map_or(u64::MAX, |block| hits(vector, probes, block));
                 let found = ((last | !decided) >> 1 | 1 << 63) >> (63 - (input.len() - end));

@@ -36,7 +36,7 @@ mod tests;
 mod vector;
 
 use buffer::Buffer;
-pub(crate) use class::{Class, Runs, Sieve};
+pub(crate) use class::{Anchor, Class, Runs, Sieve};
 use class::{Search, Window, hits};
 use filter::{Input, Lines, Report};
 pub(crate) use filter::{Options, Printer, filter, jobs, standard_output};

@@ -1,8 +1,8 @@
 //! A machine that is data: for the interpreter, and for programs too large to be worth code.
 
 use super::{
-    Buffer, Layout, Machine, Map, Output, Registers, Runs, Search, Sieve, Source, Style, Vector,
-    Window,
+    Anchor, Buffer, Layout, Machine, Map, Output, Registers, Runs, Search, Sieve, Source, Style,
+    Vector, Window,
 };
 
 /// The first word of an instruction. `to` is 0 for the output, `1 + 2 * b` for the back of buffer
@@ -32,6 +32,7 @@ pub(crate) type Instruction = [u32; 7];
 pub(crate) enum Kernel<'a> {
     /// A search, and the runs to try at each of its hits.
     Search(Search<'a>, Option<&'a Runs>),
+    Anchor(Anchor),
     /// The sieve, this state's side of it, and the state on the other.
     Sieve(&'a Sieve, usize, usize),
     /// The bits of a symbol, and the map of the alphabet.
@@ -185,12 +186,12 @@ impl Machine for &Tables<'_> {
     ) {
         let (input, mut out) = (source.input, output.local());
         let (mut state, mut at) = (registers.state, registers.cursor);
-        let (mut window, mut searched) = (Window::default(), Tables::NONE);
+        let (mut window, mut last_search, mut searched) = (Window::default(), Tables::NONE, 0);
         'run: loop {
             let kernel = self.entry(state + 2);
             match self.kernels.get(kernel as usize) {
                 Some(Kernel::Search(search, runs)) => {
-                    if core::mem::replace(&mut searched, kernel) != kernel {
+                    if core::mem::replace(&mut last_search, kernel) != kernel {
                         window = Window::default();
                     }
                     at = window.find(vector, *search, input, at);
@@ -200,6 +201,7 @@ impl Machine for &Tables<'_> {
                         _ => {}
                     }
                 }
+                Some(Kernel::Anchor(anchor)) => at = anchor.skip(vector, input, at, &mut searched),
                 Some(&Kernel::Sieve(sieve, side, other)) => {
                     state = if sieve.sift(vector, side, input, &mut at, &mut out) {
                         other

@@ -19,6 +19,8 @@ const KINDS: &[&str] = &[
     r#"(r"D([^DE]|E(?s:.))*D" | ~r"K" | r"[^D]")*"#,
     r#"(~"D" (~r"K" | r"[^D]")* "D" | ~r"[ \n]" | r"[^D]")*"#,
     r#"replace<~r"K">"#,
+    r#"replace<user:r"[a-z0-9]+" "D" r"K+" => user "E">"#,
+    r#"extract<r"\b[a-z]+D[a-z]+\b" | "E">"#,
     r#"replace<(r"K" => "*")* r"K{4}" !r"K">"#,
     r#"replace<w:r"K+" &"D" => "<" w w ">">"#,
     r#"replace<n:r"K+" => backwards(n) "E">"#,

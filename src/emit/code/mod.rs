@@ -6,14 +6,15 @@
 
 mod ops;
 
-use proc_macro2::{Literal, Span, TokenStream};
+use indexmap::IndexMap;
+use proc_macro2::{Ident, Literal, Span, TokenStream};
 use quote::{format_ident, quote};
 use syn::Lifetime;
 
 use super::constants::{self, number};
 use super::{Module, Settings};
 use crate::base::{ByteMap, ByteSet};
-use crate::plan::{Arm, Catalog, EncodedKernel, Kernel, Runs, Search, Sieve, State};
+use crate::plan::{Arm, Catalog, EncodedKernel, Kernel, Search, State};
 
 /// Larger plans are not worth folding, as they would stay too large.
 const MOST_UNFOLDED_STATES: usize = 3_000;
@@ -28,8 +29,8 @@ struct Writer<'a> {
     maps: Catalog<ByteMap>,
     tables: Catalog<Vec<u8>>,
     searches: Catalog<Search>,
-    sieves: Catalog<Sieve>,
-    runs: Catalog<Runs>,
+    /// The other kernels' constants, by the text of their values.
+    kernels: IndexMap<String, (Ident, TokenStream)>,
     /// Whether the plan's one search goes through an index.
     indexed: bool,
 }
@@ -43,8 +44,8 @@ pub(super) fn machine(module: &Module, settings: &Settings) -> Option<TokenStrea
     if statements > MOST_STATEMENTS {
         return None;
     }
-    let (maps, tables, searches, sieves, runs, indexed) = Default::default();
-    let mut writer = Writer { states: &states, maps, tables, searches, sieves, runs, indexed };
+    let (maps, tables, searches, kernels, indexed) = Default::default();
+    let mut writer = Writer { states: &states, maps, tables, searches, kernels, indexed };
     let (run, end, layout) = (writer.run(), writer.end(), writer.layout());
     let expected = by_state(states.iter().map(State::expected), |text| quote!(#text));
     let (marks, buffers) = (number(plan.mark_count()), number(plan.buffer_count()));
@@ -192,8 +193,12 @@ impl Writer<'_> {
             let windows = (0..self.window_count()).map(|window| format_ident!("window_{window}"));
             (quote! { #(let mut #windows = Window::default();)* }, step)
         };
+        let anchored =
+            self.states.iter().any(|state| matches!(state.kernel, Some(Kernel::Anchor(_))));
+        let searched = anchored.then(|| quote! { let mut searched = 0; });
         quote! {
             #memory
+            #searched
             registers.state = 'run: {
                 let rejecting: usize = 'reject: loop { #body };
                 at -= 1;
@@ -231,15 +236,19 @@ impl Writer<'_> {
         Some(match EncodedKernel::new(self.states[id].kernel.as_ref()?, id, 1, &mut self.maps) {
             EncodedKernel::Search(search, runs) => {
                 let (search, runs) = (self.search(id, search), runs.into_iter());
-                let runs = runs.map(|runs| format_ident!("RUNS_{}", self.runs.id(runs)));
+                let runs = runs.map(|runs| self.constant(quote!(Runs), constants::runs(&runs)));
                 quote! {
                     #search
                     #(if #runs.rewrite(vector, source, (&mut unwritten, &mut at), &mut out) { continue; })*
                 }
             }
+            EncodedKernel::Anchor(anchor) => {
+                let anchor = self.constant(quote!(Anchor), constants::anchor(anchor));
+                quote! { at = #anchor.skip(vector, input, at, &mut searched); }
+            }
             EncodedKernel::Sieve { sieve, side, other } => {
                 let (sieve, side) =
-                    (format_ident!("SIEVE_{}", self.sieves.id(sieve)), number(side));
+                    (self.constant(quote!(Sieve), constants::sieve(&sieve)), number(side));
                 let (sift, switch) =
                     (quote!(#sieve.sift(vector, #side, input, &mut at, &mut out)), go(id, other));
                 if other == id { quote!(#sift;) } else { quote!(if #sift { #switch }) }
@@ -323,8 +332,14 @@ impl Writer<'_> {
         )
     }
 
-    fn table(&mut self, bytes: Vec<u8>) -> proc_macro2::Ident {
+    fn table(&mut self, bytes: Vec<u8>) -> Ident {
         format_ident!("TABLE_{}", self.tables.id(bytes))
+    }
+
+    fn constant(&mut self, kind: TokenStream, value: TokenStream) -> Ident {
+        let name = format_ident!("{}_{}", kind.to_string().to_uppercase(), self.kernels.len());
+        let item = quote! { const #name: &#kind = &#value; };
+        self.kernels.entry(value.to_string()).or_insert((name, item)).0.clone()
     }
 
     fn constants(&self) -> TokenStream {
@@ -332,20 +347,13 @@ impl Writer<'_> {
             let (name, search) = (format_ident!("SEARCH_{index}"), constants::search(search));
             quote! { const #name: Search<'static> = #search; }
         });
-        let sieves = self.sieves.values.iter().enumerate().map(|(index, sieve)| {
-            let (name, sieve) = (format_ident!("SIEVE_{index}"), constants::sieve(sieve));
-            quote! { const #name: Sieve = #sieve; }
-        });
-        let runs = self.runs.values.iter().enumerate().map(|(index, runs)| {
-            let (name, runs) = (format_ident!("RUNS_{index}"), constants::runs(runs));
-            quote! { const #name: &Runs = &#runs; }
-        });
+        let kernels = self.kernels.values().map(|(_, item)| item);
         let tables = self.tables.values.iter().enumerate().map(|(index, table)| {
             let (name, length) = (format_ident!("TABLE_{index}"), number(table.len()));
             let table = constants::bytes(table);
             quote! { const #name: &[u8; #length] = #table; }
         });
         let maps = constants::maps(&self.maps.values);
-        quote!(#(#searches)* #(#sieves)* #(#runs)* #(#tables)* #maps)
+        quote!(#(#searches)* #(#kernels)* #(#tables)* #maps)
     }
 }

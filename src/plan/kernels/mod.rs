@@ -3,11 +3,13 @@
 //! Each kernel is derived from the arms and checked against them for every byte, so it leaves the
 //! machine exactly where the arms would have, and may stop early at any point.
 
+mod anchor;
 mod regroup;
 mod runs;
 mod search;
 mod sieve;
 
+pub(crate) use anchor::Anchor;
 pub(crate) use regroup::Regroup;
 pub(crate) use runs::Runs;
 pub(crate) use search::Search;
@@ -21,6 +23,7 @@ use crate::base::ByteMap;
 pub(crate) enum Kernel {
     /// A search, and the runs to try at each of its hits.
     Search(Search, Option<Runs>),
+    Anchor(Anchor),
     Sieve(Sieve),
     Regroup(Regroup),
 }
@@ -54,7 +57,11 @@ pub(super) fn add_searches(states: &mut [State], runs: Vec<Option<Runs>>) {
             let copies = Pending { end: Position::CURSOR, map: ByteMap::identity() };
             let runs = runs.filter(|_| states[id].pending == Some(copies));
             let search = Search::find(states, id, &mut budget);
-            states[id].kernel = search.map(|search| Kernel::Search(search, runs));
+            // An anchor costs more for each stop, as the machine starts again some bytes before it.
+            let rate = search.as_ref().map_or(1.0, Search::density) / 8.0;
+            let anchor = Anchor::find(states, id).filter(|anchor| anchor.density() < rate);
+            let search = search.map(|search| Kernel::Search(search, runs));
+            states[id].kernel = anchor.map(Kernel::Anchor).or(search);
         }
     }
 }

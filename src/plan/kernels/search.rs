@@ -83,7 +83,7 @@ impl Search {
     }
 }
 
-fn pass_rate(class: ByteSet, offsets: u16) -> f64 {
+pub(super) fn pass_rate(class: ByteSet, offsets: u16) -> f64 {
     let weight = |byte: u8| match byte {
         b' ' => 120,
         b'a'..=b'z' => 22,
