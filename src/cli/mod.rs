@@ -9,6 +9,7 @@ mod run;
 mod rustc;
 mod terminal;
 mod test;
+mod untwist;
 
 use std::process::ExitCode;
 use std::time::Duration;
@@ -51,6 +52,7 @@ enum Command {
     Test(test::Tests),
     Equiv(equiv::Equiv),
     Check(check::Check),
+    Untwist(untwist::Untwist),
     Std(library::Std),
     /// List the limits and their values
     #[command(after_help = "Example:\n  untwistc limits --limit ir-states=2M")]
@@ -114,6 +116,7 @@ impl Command {
             Self::Test(command) => command.execute(session),
             Self::Equiv(command) => command.execute(session),
             Self::Check(command) => command.execute(session),
+            Self::Untwist(command) => command.execute(session),
             Self::Std(command) => command.execute(session),
             Self::Limits => terminal::print(session, limits_table(&session.limits)),
             Self::Completions { shell } => {

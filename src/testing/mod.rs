@@ -3,6 +3,7 @@
 mod cases;
 mod inputs;
 mod machines;
+mod reorderings;
 mod rules;
 mod workloads;
 
@@ -15,6 +16,7 @@ use crate::{eval, lower, resolve};
 pub(crate) use cases::cases;
 pub(crate) use inputs::{accepted_input, all_inputs, random_input};
 pub(crate) use machines::random_machine;
+pub(crate) use reorderings::random_reordering;
 pub(crate) use rules::random_rules;
 pub(crate) use workloads::workloads;
 

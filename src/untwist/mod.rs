@@ -18,6 +18,8 @@ mod spell;
 mod stretches;
 mod sweeper;
 mod tdx;
+#[cfg(test)]
+mod tests;
 mod tidy;
 mod twists;
 mod unambiguous;
@@ -93,7 +95,7 @@ fn straighten(net: &Net, budget: &mut Budget) -> Result<Option<Net>, Exhausted> 
         let Some(straight) = blocks::straighten(&walled, &periods, budget)? else {
             return Ok(None);
         };
-        let straight = straight.simplified();
+        let straight = straight.simplified(budget)?;
         Ok(Twists::find(&straight, budget)?.is_none().then_some(straight))
     };
     first_success(Marking::all(), attempt).map(Some)

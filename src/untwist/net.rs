@@ -137,6 +137,11 @@ impl Side {
 }
 
 impl Step {
+    /// What it costs to make or copy, in steps of a budget.
+    pub(super) fn weight(&self) -> usize {
+        8 + 2 * self.word.len()
+    }
+
     pub(super) fn with_word(&self, word: Vec<Token>) -> Self {
         Self { source: self.source, target: self.target, bytes: self.bytes, word }
     }

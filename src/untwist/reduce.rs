@@ -5,26 +5,49 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 
 use super::net::{Net, NodeId, SINK, SOURCE, Side, Step, Token};
-use crate::base::ByteSet;
+use crate::base::{Budget, ByteSet, Exhausted};
 use crate::ir::Item;
 
 /// How many times larger than the net its deterministic form may be before it is minimised.
 const MOST_GROWTH: usize = 4;
+/// The weight above which a net is only minimised. Merging takes several times as long.
+const HEAVIEST_MERGED: usize = 400_000;
 
 impl Net {
-    /// The same words on the same inputs, with fewer nodes. It may be given nodes that lead nowhere.
-    pub(super) fn merged(&self) -> Self {
-        let forward = |net: &Self| Self::new(&net.to_automaton());
-        let merged = forward(&forward(&forward(self).mirrored()).mirrored());
-        let deterministic = merged.deterministic().map(|net| forward(&net));
-        deterministic.filter(|net| net.nodes <= merged.nodes).unwrap_or(merged)
+    /// The same output on the same inputs, with fewer nodes and perhaps some more holes that stay
+    /// empty. It may be given nodes that lead nowhere.
+    pub(super) fn merged(&self, budget: &mut Budget) -> Result<Self, Exhausted> {
+        let forward = self.minimized(budget)?;
+        if forward.weight() > HEAVIEST_MERGED {
+            return Ok(forward);
+        }
+        let merged = forward.mirrored().minimized(budget)?.mirrored().minimized(budget)?;
+        let deterministic = merged.deterministic().map(|net| net.minimized(budget)).transpose()?;
+        Ok(deterministic.filter(|net| net.nodes <= merged.nodes).unwrap_or(merged))
     }
 
     /// Also keeps as few holes as possible, which can change when a mark is written.
-    pub(super) fn simplified(&self) -> Self {
-        let simple = |net: &Self| Self::new(&net.to_automaton().simplify());
+    pub(super) fn simplified(&self, budget: &mut Budget) -> Result<Self, Exhausted> {
         // Runs that differ only in what they have guessed look alike until holes are removed.
-        simple(&simple(&self.merged()).padded().merged())
+        let simple = self.merged(budget)?.with_few_holes(budget)?;
+        if simple.weight() > HEAVIEST_MERGED {
+            return Ok(simple);
+        }
+        simple.padded().merged(budget)?.with_few_holes(budget)
+    }
+
+    fn minimized(&self, budget: &mut Budget) -> Result<Self, Exhausted> {
+        budget.spend(self.weight())?;
+        Ok(Self::new(&self.to_automaton()))
+    }
+
+    fn with_few_holes(&self, budget: &mut Budget) -> Result<Self, Exhausted> {
+        budget.spend(2 * self.weight())?;
+        Ok(Self::new(&self.to_automaton().simplify()))
+    }
+
+    fn weight(&self) -> usize {
+        self.steps.iter().map(Step::weight).sum()
     }
 
     /// Gives each node without holes one that stays empty, so that it can merge with others.
@@ -47,18 +70,19 @@ impl Net {
         let steps_from = self.steps_from(Side::Past);
         let mut sets = vec![vec![SOURCE], vec![SINK]];
         let mut numbers = FxHashMap::from_iter([(vec![SINK], SINK)]);
-        let (mut steps, mut work) = (Vec::new(), 0);
+        let (mut steps, mut allowance) = (Vec::new(), MOST_GROWTH.pow(2) * self.weight());
         let mut source = 0;
         while let Some(set) = sets.get(source) {
             let indices = set.iter().flat_map(|node| &steps_from[node.index()]);
             let members: Vec<&Step> = indices.map(|&index| &self.steps[index]).collect();
-            work += members.len();
-            if sets.len() > MOST_GROWTH * self.nodes || work > MOST_GROWTH.pow(3) * self.steps.len()
-            {
+            if sets.len() > MOST_GROWTH * self.nodes {
                 return None;
             }
             for bytes in ByteSet::partition(members.iter().map(|step| step.bytes)) {
-                for (word, targets) in group_by_word(&members, bytes) {
+                let taken = members.iter().copied().filter(|step| step.bytes.intersects(bytes));
+                let work = members.len() / 16 + taken.clone().map(Step::weight).sum::<usize>();
+                allowance = allowance.checked_sub(work)?;
+                for (word, targets) in group_by_word(taken, bytes) {
                     let target = *numbers.entry(targets).or_insert_with_key(|targets| {
                         sets.push(targets.clone());
                         NodeId::new(sets.len() - 1)
@@ -73,13 +97,16 @@ impl Net {
 }
 
 /// The words that `steps` write on a class of bytes, each with its sorted targets.
-fn group_by_word(steps: &[&Step], bytes: ByteSet) -> Vec<(Vec<Token>, Vec<NodeId>)> {
+fn group_by_word<'a>(
+    steps: impl Iterator<Item = &'a Step>,
+    bytes: ByteSet,
+) -> Vec<(Vec<Token>, Vec<NodeId>)> {
     let settle = |token: &Token| match token {
         Token::Write(item) => item.only_letter(bytes).map(Item::from).map(Token::Write),
         _ => None,
     };
     let mut groups = BTreeMap::new();
-    for step in steps.iter().filter(|step| step.bytes.intersects(bytes)) {
+    for step in steps {
         let settled = step.word.iter().map(|token| settle(token).unwrap_or_else(|| token.clone()));
         let key = (step.target == SINK, Vec::from_iter(settled));
         groups.entry(key).or_insert_with(|| (step.word.clone(), Vec::new())).1.push(step.target);

@@ -68,7 +68,7 @@ pub(super) fn wall_between_periods(
     let walled = holes.net.unfold(Side::Past, budget, |entries: &Vec<usize>, step| {
         vec![scan(&scanner, step, entries, holes.label(step.target))]
     })?;
-    Ok(walled.net.merged())
+    walled.net.merged(budget)
 }
 
 /// Scans one step, given the state in which the scanner enters each hole of its source.

@@ -81,7 +81,7 @@ fn spell(
             .filter(|(_, texts)| most == usize::MAX || admit(texts))
             .collect()
     })?;
-    Ok(Spelled { net: unfolded.net.simplified(), complete })
+    Ok(Spelled { net: unfolded.net.simplified(budget)?, complete })
 }
 
 /// The classes of the step's bytes that write the same letters into the spelled pieces.

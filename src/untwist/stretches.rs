@@ -46,16 +46,16 @@ pub(super) fn split(net: &Net, rule: Rule, budget: &mut Budget) -> Result<(Net, 
             )?
         }
     };
-    let project = |first: bool| {
+    let mut project = |first: bool| {
         let keep = |token: &Token| match token {
             Token::Past | Token::Future => Some(token.clone()),
             Token::Write(item) => first.then(|| Token::Write(item.clone())),
             Token::Defer(item) => (!first).then(|| Token::Write(item.clone())),
             Token::Mark(_) => None,
         };
-        divided.map_words(|step| step.word.iter().filter_map(keep).collect()).simplified()
+        divided.map_words(|step| step.word.iter().filter_map(keep).collect()).simplified(budget)
     };
-    Ok((project(true), project(false)))
+    Ok((project(true)?, project(false)?))
 }
 
 fn wall_before_closers(step: &Step) -> Vec<Token> {

@@ -3,7 +3,7 @@
 use super::net::Net;
 use super::stretches::{self, Rule};
 use super::{first_success, spell, straighten, tidy};
-use crate::analysis::passes::{self, Head, Need};
+use crate::analysis::passes::{self, Head};
 use crate::base::{Budget, Exhausted};
 use crate::ir::Automaton;
 
@@ -36,7 +36,8 @@ pub(crate) fn fewest_passes(
     let mut passes = Vec::new();
     for stretch in stretches.into_iter().chain([rest]) {
         let straight = straighten(&stretch, budget)?.unwrap_or(stretch);
-        passes.push(tidy::smallest(&spell::in_order(&straight, budget)?.to_automaton()));
+        let transducer = spell::in_order(&straight, budget)?.to_automaton();
+        passes.push(tidy::smallest(&transducer, budget)?);
     }
     tidy::relax_silent(&mut passes);
     Ok(Sweeper { head, passes })
@@ -53,7 +54,7 @@ fn cut(
 ) -> Result<Option<(Net, Net)>, Exhausted> {
     let (first, mut rest) = stretches::split(net, rule, budget)?;
     if head == Head::Sweeping {
-        rest = rest.mirrored().simplified();
+        rest = rest.mirrored().simplified(budget)?;
     }
     let enough = are_enough(later, head, &rest, budget)? && are_enough(1, head, &first, budget)?;
     Ok(enough.then_some((first, rest)))
@@ -64,6 +65,5 @@ fn are_enough(count: u32, head: Head, net: &Net, budget: &mut Budget) -> Result<
     if count == 1 {
         return passes::is_one_way(&automaton, budget);
     }
-    let (verdict, count) = (passes::decide(&automaton, budget), Need::Passes(count));
-    Ok(verdict.of(head).at_most <= count || verdict.of(head).exact()? <= count)
+    passes::decide(&automaton, budget).of(head).is_at_most(count)
 }

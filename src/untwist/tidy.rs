@@ -7,9 +7,11 @@
 use indexmap::IndexSet;
 
 use super::net::Net;
-use crate::base::ByteSet;
+use crate::base::{Budget, ByteSet, Exhausted};
 use crate::ir::{Automaton, Item, Start, State, StateId, Transition, Word};
 
+/// Nobody reads a transducer with more arms than this, so it is left as it is.
+const MOST_ARMS: usize = 5_000;
 /// How many times as many arms a deterministic transducer may have, and still be preferred.
 const WORTH_OF_DETERMINISM: usize = 2;
 /// How many letters the search for a deterministic transducer may handle for each arm it may make.
@@ -18,15 +20,24 @@ const WORK_PER_ARM: usize = 256;
 const LONGEST_ADVANCE: usize = 16;
 
 /// The best of several transducers of the same function.
-pub(super) fn smallest(transducer: &Automaton) -> Automaton {
+pub(super) fn smallest(
+    transducer: &Automaton,
+    budget: &mut Budget,
+) -> Result<Automaton, Exhausted> {
     let one_hole = |transducer: &Automaton| rewritten(transducer, |_, word, _| word);
-    let merged = |transducer: &Automaton| one_hole(&Net::new(transducer).merged().to_automaton());
-    let plain = merged(&one_hole(transducer));
-    let best = match is_deterministic(&plain) {
-        true => plain,
-        false => cheaper(plain, |plain| Some(delayed(plain)?.minimize())),
+    let mut merged = |transducer: &Automaton| {
+        Net::new(transducer).merged(budget).map(|net| one_hole(&net.to_automaton()))
     };
-    cheaper(best, |best| Some(merged(&advanced(best))))
+    let mut best = one_hole(transducer);
+    if arms(&best) > MOST_ARMS {
+        return Ok(best);
+    }
+    best = merged(&best)?;
+    if let Some(deterministic) = delayed(&best) {
+        best = cheaper(best, deterministic.minimize());
+    }
+    let early = merged(&advanced(&best))?;
+    Ok(cheaper(best, early))
 }
 
 /// Lets passes that write nothing walk over any input. One pass is left to check the domain.
@@ -58,12 +69,12 @@ fn is_silent(pass: &Automaton) -> bool {
     words.flatten().all(|item| *item == Item::Hole)
 }
 
-fn cheaper(known: Automaton, other: impl Fn(&Automaton) -> Option<Automaton>) -> Automaton {
+fn cheaper(known: Automaton, other: Automaton) -> Automaton {
     let cost = |transducer: &Automaton| match is_deterministic(transducer) {
         true => arms(transducer),
         false => WORTH_OF_DETERMINISM * arms(transducer),
     };
-    other(&known).filter(|other| cost(other) < cost(&known)).unwrap_or(known)
+    if cost(&other) < cost(&known) { other } else { known }
 }
 
 fn arms(transducer: &Automaton) -> usize {
@@ -176,7 +187,7 @@ fn delayed(transducer: &Automaton) -> Option<Automaton> {
                 (step.target, [word.clone(), letters(&step.fills[0])].concat())
             };
             let next: Threads = taken.map(follow).collect();
-            let work = next.iter().map(|(_, word)| 8 + word.len()).sum();
+            let work = threads.len() + next.iter().map(|(_, word)| 8 + word.len()).sum::<usize>();
             allowance = allowance.checked_sub(work)?;
             match agreed(next, bytes) {
                 Some((word, next)) => {

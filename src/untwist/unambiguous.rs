@@ -29,7 +29,7 @@ impl Net {
             };
             moves.iter().filter(keeps).map(follow).collect()
         })?;
-        Ok(unfolded.net.simplified())
+        unfolded.net.simplified(budget)
     }
 }
 

@@ -1,6 +1,6 @@
 //! Splits a net's nodes by something that is worked out along its runs, forward or backward.
 
-use std::hash::Hash;
+use std::hash::{Hash, Hasher};
 
 use rustc_hash::FxHashMap;
 
@@ -41,7 +41,7 @@ impl Net {
                 let old = side.ends(&self.steps[index]).1;
                 budget.spend(1 + self.steps[index].word.len() / 2)?;
                 for (step, label) in advance(&label, &self.steps[index]) {
-                    budget.spend(4 + step.word.len())?;
+                    budget.spend(step.weight() + weight(&label))?;
                     let into = match old == last {
                         true => last,
                         false => *numbers.entry((old, label)).or_insert_with_key(|key| {
@@ -70,4 +70,21 @@ impl Net {
     ) -> Result<Unfolded<Label>, Exhausted> {
         self.unfold(side, budget, |label, step| vec![(step.clone(), advance(label, step))])
     }
+}
+
+/// What it costs to make and keep a label, in steps of a budget. Hashing visits all of it.
+fn weight(label: &impl Hash) -> usize {
+    struct Scales(usize);
+    impl Hasher for Scales {
+        fn write(&mut self, bytes: &[u8]) {
+            self.0 += bytes.len();
+        }
+
+        fn finish(&self) -> u64 {
+            self.0 as u64
+        }
+    }
+    let mut scales = Scales(0);
+    label.hash(&mut scales);
+    scales.0 / size_of::<u64>()
 }
