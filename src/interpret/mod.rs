@@ -2,7 +2,7 @@
 
 mod events;
 #[cfg(test)]
-mod tests;
+pub(crate) mod tests;
 
 use std::convert::Infallible;
 use std::path::PathBuf;

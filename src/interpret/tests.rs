@@ -20,7 +20,7 @@ fn plan_of(expr: &str) -> Plan {
 }
 
 /// Runs on every level, in chunks of several sizes, against the evaluator.
-fn assert_agrees(sample: &Sample, plan: &Plan, inputs: &[Vec<u8>], rng: &mut Rng) {
+pub(crate) fn assert_agrees(sample: &Sample, plan: &Plan, inputs: &[Vec<u8>], rng: &mut Rng) {
     let bound = plan.held_bytes().unwrap_or(u64::MAX);
     with_tables(plan, "", |tables| {
         for input in inputs {

@@ -25,17 +25,27 @@ impl Subject<'_> {
     }
 
     /// What puts two letters in the order that they have: the outermost places where their routes
-    /// differ, unless nothing but a `rev` that moved both can have.
+    /// differ. Where the same things moved both, it is a `rev` among those, the arms of a machine,
+    /// or else the capture that has both.
     pub(super) fn orderers(&self, letters: [&Traced; 2]) -> [Span; 2] {
         let [first, second] = letters.map(|letter| letter.route.as_slice());
         let outermost_first = first[1..].iter().rev().zip(second[1..].iter().rev());
         let shared = outermost_first.take_while(|(left, right)| left == right).count();
         let own = [first, second].map(|route| &route[..route.len() - shared]);
-        let mut movers = first[own[0].len()..].iter().rev();
-        match movers.find(|&&span| self.is_reversal(span)) {
-            Some(&reversal) if own.iter().all(|route| route.len() == 1) => [reversal; 2],
+        let movers = &first[own[0].len()..];
+        let reversal = movers.iter().rfind(|&&span| self.is_reversal(span));
+        let both = reversal.or(movers.first().filter(|_| !self.is_arm(first[0])));
+        match both {
+            Some(&span) if own.iter().all(|route| route.len() == 1) => [span; 2],
             _ => own.map(|route| route[route.len() - 1]),
         }
+    }
+
+    fn is_arm(&self, span: Span) -> bool {
+        self.program.exprs.iter().any(|expr| {
+            let ExprKind::Machine(machine) = &expr.kind else { return false };
+            machine.states.iter().flat_map(|state| &state.arms).any(|arm| arm.span == span)
+        })
     }
 
     pub(super) fn is_reversal(&self, span: Span) -> bool {

@@ -24,7 +24,7 @@ impl Subject<'_> {
         let message = match witness.repeatable {
             Some(_) => format!("no fixed number of {passes} is enough for `{name}`"),
             None if pairs == 1 => format!("`{name}` is not one-way"),
-            None => format!("`{name}` needs more than {pairs} {passes}"),
+            None => format!("`{name}` needs at least {} {passes}", pairs + 1),
         };
         let mark = |part: Option<usize>| part.map_or(' ', mark_of);
         let input = witness.input.iter().enumerate().map(|(at, &byte)| {

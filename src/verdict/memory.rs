@@ -23,34 +23,35 @@ pub(crate) struct Memory {
 impl Memory {
     pub(super) fn new(subject: &Subject, plan: &Plan) -> Self {
         let bound = plan.holding().map_or(Ok(plan.held_bytes().unwrap_or_default()), Err);
+        let split_delimiter = plan.split_delimiter();
         let phrase = match &bound {
             Ok(0) => "holds nothing back".to_owned(),
             Ok(1) => "holds at most 1 byte".to_owned(),
             Ok(bytes) => format!("holds at most {bytes} bytes"),
             Err(holding) => {
-                format!("holds {} until {}", subject.held(holding), release(holding.released_by))
+                format!(
+                    "holds {} until {}",
+                    subject.held(holding),
+                    release(holding, split_delimiter)
+                )
             }
         };
-        Self { bound, phrase, split_delimiter: plan.split_delimiter() }
+        Self { bound, phrase, split_delimiter }
     }
 
     /// What having no bound means in practice.
     pub(crate) fn advice(&self) -> Option<String> {
         let holding = self.bound.as_ref().err()?;
         Some(match self.split_delimiter {
-            Some(b'\n') => {
-                "that is at most one line, so it is practical on any file of lines".into()
-            }
+            Some(b'\n') => "at most one line: unbounded in theory, and fine in practice".into(),
             Some(delimiter) => format!(
-                "that is at most one record up to a {}, so it is practical while records are short",
+                "at most one record that ends in {}: fine while records are short",
                 quote(&[delimiter])
             ),
             None if holding.released_by.is_empty() => {
-                "that can be the whole input; `--max-held` sets a limit".into()
+                "this can be the whole input; `--max-held` sets a limit".into()
             }
-            None => {
-                "that is practical as long as the wait is short; `--max-held` sets a limit".into()
-            }
+            None => "fine while the wait is short, as for a line; `--max-held` sets a limit".into(),
         })
     }
 }
@@ -74,7 +75,10 @@ impl Subject<'_> {
         displaced.or(reversed).unwrap_or_else(|| {
             let sample: Vec<u8> =
                 pumped.iter().copied().cycle().take(pumped.len().clamp(4, 12)).collect();
-            format!("a stretch like `{}…`", sample.escape_ascii())
+            match sample.is_ascii() {
+                true => format!("a stretch like `{}…`", sample.escape_ascii()),
+                false => "a stretch of input".to_owned(),
+            }
         })
     }
 
@@ -105,14 +109,21 @@ impl Subject<'_> {
     }
 }
 
-fn release(bytes: ByteSet) -> String {
-    if bytes.is_empty() {
-        "the end of the input".to_owned()
-    } else if bytes.contains(b'\n') && bytes.is_subset(ByteSet::from_iter(*b"\r\n")) {
-        "the next newline".to_owned()
-    } else if let Some(byte) = bytes.only() {
-        format!("the next `{}`", quote(&[byte]))
-    } else {
-        format!("the next byte in `{bytes}`")
+/// When what is held goes. Only a delimiter that splits the function is sure to be the next one.
+fn release(holding: &Holding, split_delimiter: Option<u8>) -> String {
+    let bytes = holding.released_by;
+    let name = |byte: u8| match byte {
+        b'\n' => "newline".to_owned(),
+        _ => format!("`{}`", [byte].escape_ascii()),
+    };
+    let only = if bytes == ByteSet::from_iter(*b"\r\n") { Some(b'\n') } else { bytes.only() };
+    let telling = !holding.pumped.iter().all(|&byte| bytes.contains(byte));
+    match (only, split_delimiter) {
+        _ if bytes.is_empty() => "the end of the input".to_owned(),
+        (Some(byte), _) if only == split_delimiter => format!("the next {}", name(byte)),
+        (Some(byte), _) => format!("a later {}", name(byte)),
+        (None, _) if telling => format!("a later byte in `{bytes}`"),
+        (None, Some(delimiter)) => format!("the next {} at the latest", name(delimiter)),
+        (None, None) => "later input settles it".to_owned(),
     }
 }

@@ -12,6 +12,8 @@ mod memory;
 mod report;
 mod require;
 mod summary;
+#[cfg(all(test, feature = "cli"))]
+mod tests;
 
 use std::time::Duration;
 

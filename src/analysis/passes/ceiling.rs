@@ -12,7 +12,7 @@ use rustc_hash::FxHashSet;
 use super::gaps::Gaps;
 use super::pumps::{Pump, Pumps};
 use super::run::{Leg, MarkedRun, Step};
-use super::{Head, Need};
+use super::{HOLES_PER_CONFIGURATION, Head, Need};
 use crate::base::{Budget, Exhausted};
 use crate::ir::{Automaton, Start, StateId, Transition, count_holes};
 
@@ -44,6 +44,8 @@ struct Ceiling<'a, 'p> {
     pumps: &'p Pumps<'a>,
     head: Head,
     labels: Vec<Label<'a>>,
+    /// The gaps of all labels.
+    gaps: usize,
     unbeaten: Vec<Vec<usize>>,
     seen: FxHashSet<(StateId, Gaps)>,
     /// Inner loops come first, so that they are worked out before their results are passed on.
@@ -59,9 +61,10 @@ pub(super) fn find<'a>(
     head: Head,
     budget: &mut Budget,
 ) -> Result<(Need, MarkedRun<'a>), Exhausted> {
-    let (labels, seen, queue, cycle) = Default::default();
+    let (labels, gaps, seen, queue, cycle) = Default::default();
     let unbeaten = vec![Vec::new(); automaton.states.len()];
-    let mut ceiling = Ceiling { automaton, pumps, head, labels, unbeaten, seen, queue, cycle };
+    let mut ceiling =
+        Ceiling { automaton, pumps, head, labels, gaps, unbeaten, seen, queue, cycle };
     for start in &automaton.starts {
         let (state, gaps) = (start.target, Gaps::new(count_holes(&start.word)));
         let last = Move::Start(start);
@@ -153,8 +156,9 @@ impl<'a, 'p> Ceiling<'a, 'p> {
             self.cycle = ancestors.into_iter().find(repeats).map(|earlier| (earlier, index));
         }
         self.queue.push(Reverse((self.pumps.nesting.ranks[label.state.index()], index)));
+        self.gaps += label.gaps.len();
         self.labels.push(label);
-        budget.store(self.labels.len())
+        budget.store(self.labels.len() + self.gaps / HOLES_PER_CONFIGURATION)
     }
 
     fn ancestors(&self, label: Option<usize>) -> impl Iterator<Item = usize> {

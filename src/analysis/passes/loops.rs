@@ -10,6 +10,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
+use super::HOLES_PER_CONFIGURATION;
 use super::run::{Edge, Flow, Side, Step};
 use crate::base::{Budget, Exhausted};
 use crate::ir::{Automaton, Item, StateId, Transition};
@@ -58,7 +59,7 @@ impl<'a> Loops<'a> {
         let mut nodes = vec![Node { state: header, effect, arrival: None, arcs: 0..0 }];
         let mut flows: FxHashMap<StateId, Vec<_>> = FxHashMap::default();
         let mut arcs = Vec::new();
-        let mut source = 0;
+        let (mut source, mut holes) = (0, 0);
         while let Some(node) = nodes.get(source) {
             let (state, before, first) = (node.state, node.effect.clone(), arcs.len());
             let flows = flows.entry(state).or_insert_with(|| {
@@ -71,12 +72,13 @@ impl<'a> Loops<'a> {
                 let effect: Rc<[usize]> = flow.parents.iter().map(|&hole| before[hole]).collect();
                 let state = transition.target;
                 let target = *numbers.entry((state, effect.clone())).or_insert_with(|| {
+                    holes += effect.len();
                     nodes.push(Node { state, effect, arrival: Some(arcs.len()), arcs: 0..0 });
                     nodes.len() - 1
                 });
                 arcs.push(Arc { source, target, transition, flow });
             }
-            budget.store(arcs.len())?;
+            budget.store(arcs.len() + holes / HOLES_PER_CONFIGURATION)?;
             nodes[source].arcs = first..arcs.len();
             source += 1;
         }

@@ -41,6 +41,9 @@ use growth::Growth;
 use pumps::Pumps;
 use run::MarkedRun;
 
+/// A stored configuration counts once more towards the size limit for each so many holes.
+const HOLES_PER_CONFIGURATION: usize = 8;
+
 /// How a machine's head moves from one pass to the next.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Head {

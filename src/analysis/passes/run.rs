@@ -104,6 +104,11 @@ impl<'a> Leg<'a> {
         Self::plain(transitions.into_iter().map(Step::new).collect())
     }
 
+    /// The steps before and after `index`, unmarked.
+    pub(super) fn split_at(&self, index: usize) -> [Self; 2] {
+        [&self.steps[..index], &self.steps[index..]].map(|steps| Self::plain(steps.to_vec()))
+    }
+
     /// What each further turn inserts at the anchor. One turn may leave holes that the next closes,
     /// so it is the text between the anchors of two turns.
     pub(super) fn trace(&self) -> Vec<Letter> {

@@ -10,12 +10,12 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::Head;
 use super::growth::Growth;
 use super::marks::{Algebra, Fills, Marks, Role};
 use super::pumps::Pumps;
 use super::run::{Leg, MarkedRun, Step};
 use super::texts::{TextId, Texts};
+use super::{HOLES_PER_CONFIGURATION, Head};
 use crate::base::{Budget, ByteSet, Digraph, Exhausted};
 use crate::ir::{Automaton, Item, Start, StateId, Transition, Word};
 
@@ -55,6 +55,8 @@ pub(super) struct Search<'a, 'p> {
     /// The nodes at pumps from which no further pair has been begun yet.
     frontier: Vec<(usize, Configuration)>,
     begun: u32,
+    /// The registers of all nodes.
+    registers: usize,
 }
 
 impl<'a, 'p> Search<'a, 'p> {
@@ -66,7 +68,7 @@ impl<'a, 'p> Search<'a, 'p> {
     ) -> Self {
         let texts = Texts::new(pumps.all().filter_map(|pump| pump.trace.as_ref()));
         let (algebra, options) = (Algebra { texts, head }, vec![None; automaton.states.len()]);
-        let (nodes, arcs, fresh, frontier, begun) = Default::default();
+        let (nodes, arcs, fresh, frontier, begun, registers) = Default::default();
         let mut search = Self {
             automaton,
             growth,
@@ -78,6 +80,7 @@ impl<'a, 'p> Search<'a, 'p> {
             fresh,
             frontier,
             begun,
+            registers,
         };
         for start in &automaton.starts {
             let fills = search.fills(std::slice::from_ref(&start.word), 0);
@@ -132,7 +135,7 @@ impl<'a, 'p> Search<'a, 'p> {
                 self.arcs.push((node, SINK, Move::End(ending)));
             }
         }
-        budget.store(self.nodes.len().max(self.arcs.len() / 4))
+        budget.store(self.size())
     }
 
     /// Takes each pump with a mark that begins a pair, or else with one that completes a pair.
@@ -156,7 +159,11 @@ impl<'a, 'p> Search<'a, 'p> {
                 }
             }
         }
-        budget.store(self.nodes.len())
+        budget.store(self.size())
+    }
+
+    fn size(&self) -> usize {
+        self.nodes.len() + self.arcs.len() / 4 + self.registers / HOLES_PER_CONFIGURATION
     }
 
     fn fill_all(&mut self, marks: Marks, steps: &[Fills]) -> Option<Marks> {
@@ -168,6 +175,7 @@ impl<'a, 'p> Search<'a, 'p> {
         if marks.tidy(self.growth.holes(state)) {
             let new = SINK + 1 + self.nodes.len();
             let target = *self.nodes.entry((state, Rc::new(marks))).or_insert_with_key(|key| {
+                self.registers += key.1.len();
                 self.fresh.push_back((new, key.clone()));
                 new
             });

@@ -12,6 +12,8 @@ use crate::ir::{Automaton, StateId, Transition};
 
 /// The most steps of runs to try out while shortening one witness.
 const EFFORT: usize = 60_000;
+/// How many steps from the outermost loops the ends of a repeatable stretch are looked for.
+const REACH: usize = 128;
 
 /// An input whose run has a chain of unsafe pairs.
 #[derive(Clone, Debug)]
@@ -53,6 +55,7 @@ pub(super) fn shorten<'a>(
     let (run, chain) = shortener.first_proof(run);
     let mut run = keeping(&run, &chain);
     shortener.attempt(run.varied(), &mut run);
+    shortener.tighten(&mut run);
     shortener.take_short_cuts(automaton, &mut run);
     shortener.cut_cycles(&mut run);
     shortener.attempt(run.varied(), &mut run);
@@ -98,6 +101,36 @@ impl Shortener<'_> {
             *run = candidate;
         }
         holds
+    }
+
+    /// Makes the repeatable stretch the shortest one around the loops that will do.
+    fn tighten(&mut self, run: &mut MarkedRun) {
+        let marked = |leg: &Leg| leg.anchor.is_some();
+        let ends = run.legs.iter().position(marked).zip(run.legs.iter().rposition(marked));
+        let Some((first, last)) = ends.filter(|_| run.repeatable.is_some()) else { return };
+        let [before, after] = [&run.legs[..first], &run.legs[last + 1..]]
+            .map(|legs| Leg::plain(legs.iter().flat_map(|leg| leg.steps.clone()).collect()));
+        let middle = &run.legs[first..=last];
+        let legs = [std::slice::from_ref(&before), middle, std::slice::from_ref(&after)].concat();
+        let joined = MarkedRun { legs, ..run.clone() };
+        let states = [0, middle.len() + 1].map(|leg| states_of(&joined, leg));
+        let mut cuts = Vec::new();
+        for start in (0..states[0].len()).rev().take(REACH) {
+            let ends = (0..states[1].len()).take(REACH);
+            cuts.extend(
+                ends.filter(|&end| states[1][end] == states[0][start]).map(|end| (start, end)),
+            );
+        }
+        cuts.sort_by_key(|&(start, end)| before.steps.len() - start + end);
+        for (start, end) in cuts {
+            let mut legs = joined.legs.clone();
+            legs.splice(legs.len() - 1.., after.split_at(end));
+            legs.splice(..1, before.split_at(start));
+            let candidate = MarkedRun { repeatable: Some(1..legs.len() - 1), legs, ..joined };
+            if self.effort >= EFFORT || self.attempt(candidate, run) {
+                break;
+            }
+        }
     }
 
     /// Replaces the steps between two loops by the fewest that join them.

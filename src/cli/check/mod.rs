@@ -1,6 +1,8 @@
 //! `untwistc check`.
 
 mod json;
+#[cfg(test)]
+mod tests;
 mod text;
 
 use std::io;
@@ -9,7 +11,7 @@ use clap::Args;
 
 use super::program::{Loaded, ProgramArguments};
 use super::{Answer, TimeLimit, terminal};
-use crate::driver::{self, Failed, Session};
+use crate::driver::{Failed, Session};
 
 /// Say how many passes and how much memory a program needs, and why
 #[derive(Args)]
@@ -37,16 +39,11 @@ impl Check {
         let Loaded { program, entry, .. } = &self.program.load(session)?;
         let items = session.items(program, entry.as_deref())?;
         let (reports, outcome) = session.check(program, &items);
-        let output = if self.json {
-            json::array(program, &reports)
-        } else {
-            let colour = terminal::has_colour(&io::stdout());
-            let render = |evidence| driver::render(&session.sources, evidence, colour);
-            let sections = reports.iter().flat_map(|report| {
-                std::iter::once(text::table(report)).chain(report.evidence.iter().map(render))
-            });
-            let sections: Vec<String> = sections.map(|it| format!("{}\n", it.trim_end())).collect();
-            sections.join("\n")
+        let output = match self.json {
+            true => json::array(program, &reports),
+            false => {
+                text::sections(&session.sources, &reports, terminal::has_colour(&io::stdout()))
+            }
         };
         terminal::print(session, output)?;
         outcome.map(|()| Answer::Yes)

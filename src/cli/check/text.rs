@@ -1,10 +1,22 @@
-//! A report's answers as a table.
+//! Reports as text.
 
 use crate::analysis::passes::Need;
 use crate::base::Exhausted;
+use crate::driver;
+use crate::syntax::Sources;
 use crate::verdict::{Answer, PassCount, Report, Sequential, quote, remedy};
 
-pub(super) fn table(report: &Report) -> String {
+/// Each report's table, followed by its evidence.
+pub(super) fn sections(sources: &Sources, reports: &[Report], colour: bool) -> String {
+    let render = |evidence| driver::render(sources, evidence, colour);
+    let sections = reports.iter().flat_map(|report| {
+        std::iter::once(table(report)).chain(report.evidence.iter().map(render))
+    });
+    let sections: Vec<String> = sections.map(|it| format!("{}\n", it.trim_end())).collect();
+    sections.join("\n")
+}
+
+fn table(report: &Report) -> String {
     let mut gaps: Vec<Exhausted> = Vec::new();
     let mut cell = |answer: Answer<String>, bounds: String| {
         answer.unwrap_or_else(|exhausted| {

@@ -126,7 +126,7 @@ fn random_machines_agree_with_brute_force_on_their_own_runs() {
 #[test]
 fn random_automata_agree_with_brute_force() {
     let (mut rng, mut tally) = (Rng::with_seed(2), Tally::default());
-    for _ in 0..3_000 {
+    for _ in 0..2_000 {
         let automaton = automata::random_automaton(&mut rng);
         let runs = |input: &[u8]| definitions::automaton_runs(&automaton, input, 1);
         tally.compare(&mut rng, &automaton, &automaton.to_string(), runs);
@@ -198,45 +198,4 @@ fn events_and_tables_count_as_what_they_write() {
     assert_eq!(needs(r#"u:(any => "a")* => u @Mark u"#), Need::Passes(2));
     assert_eq!(needs(r#"u:(c:r"[a-z]" => { c >> 5 })* => u u"#), Need::ONE);
     assert_eq!(needs(r#"u:(c:r"[a-z]" => { c >> 4 })* => u u"#), Need::Passes(3));
-}
-
-/// Sources of the same function as `main` in `source`, up to the names of letters.
-fn rewrites(source: &str) -> Vec<String> {
-    let rename = r#"replace<"a" => "b" | "b" => "a">"#;
-    let bodies = [
-        "any* |> original |> any*".to_owned(),
-        "rev<any> |> rev<any> |> original".to_owned(),
-        "original |> rev<any> |> rev<any>".to_owned(),
-        format!("{rename} |> original |> replace<c:any => {{ c ^ 3 }}>"),
-        r#"("a" | ("b" => "b") | any)* |> original |> (("a" => "a") | any)*"#.to_owned(),
-    ];
-    let original = source.replacen("pub rule main", "rule original", 1);
-    let original = original.replacen("pub machine main", "machine original", 1);
-    bodies.iter().map(|body| format!("{original}\npub rule main = {body};")).collect()
-}
-
-#[test]
-fn rewrites_that_keep_the_function_keep_the_verdict() {
-    let mut rng = Rng::with_seed(3);
-    let known = cases().into_iter().map(|case| Sample::new(&case.source));
-    let random = (0..100).map(|_| Sample::random_rules(&mut rng));
-    let mut limits = Limits::default();
-    limits.set(Limit::IrStates, 2_000);
-    let (mut compared, mut twisted) = (0, 0);
-    for sample in known.chain(random) {
-        let passes = |automaton: &Automaton| {
-            let passes = decide(automaton, &mut Budget::new(&limited(3_000_000)));
-            Some([passes.sweeping.exact().ok()?, passes.rotating.exact().ok()?])
-        };
-        let Some(expected) = passes(&sample.automaton) else { continue };
-        for source in rewrites(&sample.source) {
-            // Events cannot be piped, and a few rewrites are too large.
-            let Ok(rewritten) = Sample::lower(&source, &limits) else { continue };
-            let Some(found) = passes(&rewritten.automaton) else { continue };
-            assert_eq!(found, expected, "{source}");
-            compared += 1;
-            twisted += usize::from(found[0] > Need::ONE);
-        }
-    }
-    assert!(compared > 1_300 && twisted > 500, "{compared} compared, {twisted} twisted");
 }

@@ -1,0 +1,184 @@
+use fastrand::Rng;
+
+use super::{Allowance, Inquiry, Report, Sequential, Subject};
+use crate::analysis::passes::{self, Need};
+use crate::base::{Budget, Limit, Limits};
+use crate::driver::Session;
+use crate::interpret::tests::assert_agrees;
+use crate::plan::Plan;
+use crate::resolve::{LIBRARY, Root};
+use crate::testing::{Sample, cases};
+use crate::untwist;
+
+fn small_limits() -> Limits {
+    let mut limits = Limits::default();
+    limits.set(Limit::IrStates, 2_000);
+    limits.set(Limit::AnalysisSteps, 1_000_000);
+    limits.set(Limit::BuildSteps, 1_000_000);
+    limits.set(Limit::PlanStates, 2_000);
+    limits.set(Limit::PlanSteps, 500_000);
+    limits
+}
+
+fn inquire(sample: &Sample, limits: Limits) -> Inquiry<'_> {
+    let Sample { program, automaton, .. } = sample;
+    let subject = Subject { program, item: program.item("main").unwrap(), automaton };
+    Inquiry::new(subject, Allowance { limits, time: None, progress: None })
+}
+
+fn report_and_plan(sample: &Sample, limits: Limits) -> (Report, Option<Plan>) {
+    let mut inquiry = inquire(sample, limits);
+    inquiry.improve_plan();
+    (inquiry.report().0, inquiry.plan.ok())
+}
+
+/// Total, sequential, and the passes for each head; `None` unless all are known.
+fn answers(report: &Report) -> Option<(bool, bool, Need, Need)> {
+    Some((
+        report.rejected_input.as_ref().ok()?.is_none(),
+        *report.sequential.as_ref().ok()? == Sequential::Yes,
+        report.sweeping.exact.ok()?,
+        report.rotating.exact.ok()?,
+    ))
+}
+
+/// Fields that are mostly periodic, written in another order: often one-way though twisted.
+fn random_rearrangement(rng: &mut Rng) -> Sample {
+    let fields: &[&str] = match rng.u8(..3) {
+        0 => &[r#""a"*"#, r#""aa"*"#, r#"("b" => "a")*"#, r#""a"?"#, r#"r"[ab]""#],
+        1 => &[r#""ab"*"#, r#""ba"*"#, r#"("a" => "ab")+"#, r#"rev<"ab">"#, r#"r"[ab]?""#],
+        _ => &[r#""a"*"#, r#"r"[ab]{0,2}""#, r#"r"[ab]*""#, r#""b""#, r#"r"[ab]""#],
+    };
+    let count = rng.usize(1..=3);
+    let field = |index| format!("f{index}:({})", fields[rng.usize(..fields.len())]);
+    let read: Vec<String> = (0..count).map(field).collect();
+    let part = |_| match rng.u8(..8) {
+        0 => r#""a""#.to_owned(),
+        1 => r#""b""#.to_owned(),
+        _ => format!("f{}", rng.usize(..count)),
+    };
+    let written: Vec<String> = (0..=count).map(part).collect();
+    let record = format!(r##"{} "#" => {}"##, read.join(r##" "#" "##), written.join(" "));
+    Sample::of(&if rng.u8(..3) == 0 { format!("({record})*") } else { record })
+}
+
+fn random_sample(rng: &mut Rng) -> Sample {
+    match rng.u8(..4) {
+        0 => Sample::random_machine(rng),
+        1 => Sample::random_rules(rng),
+        _ => random_rearrangement(rng),
+    }
+}
+
+#[test]
+fn the_chosen_plan_is_right_and_bounded_exactly_if_sequential() {
+    let mut rng = Rng::with_seed(1);
+    let (mut decided, mut rescued) = (0, 0);
+    for _ in 0..600 {
+        let sample = random_sample(&mut rng);
+        let was_bounded = inquire(&sample, small_limits()).plan_is_bounded();
+        let (report, Some(plan)) = report_and_plan(&sample, small_limits()) else { continue };
+        let mut inputs: Vec<_> = (0..6).map(|_| sample.input(&mut rng, 24)).collect();
+        inputs.push(sample.long_input(&mut rng));
+        assert_agrees(&sample, &plan, &inputs, &mut rng);
+        if let Some((_, sequential, ..)) = answers(&report) {
+            assert_eq!(plan.held_bytes().is_some(), sequential, "{}", sample.source);
+            decided += 1;
+            rescued += usize::from(sequential && !was_bounded);
+        }
+    }
+    assert!(decided >= 590 && rescued >= 30, "{decided} decided, {rescued} rescued");
+}
+
+#[test]
+fn what_a_plan_proves_agrees_with_the_analyses() {
+    let (mut rng, limits, mut bounded) = (Rng::with_seed(2), small_limits(), 0);
+    for _ in 0..400 {
+        let sample = random_sample(&mut rng);
+        let (inquiry, automaton) = (inquire(&sample, small_limits()), &sample.automaton);
+        if inquiry.plan.is_ok() {
+            let rejected = inquiry.rejected_input().unwrap();
+            assert_eq!(rejected.is_none(), inquiry.plan_is_total(), "{}", sample.source);
+        }
+        if inquiry.plan_is_bounded() {
+            let passes = passes::decide(automaton, &mut Budget::new(&limits));
+            assert_eq!(passes.sweeping.at_least, Need::ONE, "{}", sample.source);
+            let undecided = untwist::one_way(automaton, &mut Budget::new(&limits)).undecided;
+            assert!(!matches!(undecided, Ok(Some(_))), "{}", sample.source);
+            bounded += 1;
+        }
+    }
+    assert!(bounded >= 100, "{bounded}");
+}
+
+#[test]
+fn running_out_costs_memory_and_nothing_else() {
+    let (mut rng, sample) = (Rng::with_seed(3), Sample::of(r#"u:"abc"* => u u"#));
+    let inputs = [Vec::new(), b"abc".repeat(40), b"abcab".to_vec()];
+    let mut bounds = Vec::new();
+    for steps in (0..20).map(|power| 1 << power) {
+        let mut limits = Limits::default();
+        limits.set(Limit::BuildSteps, steps);
+        let mut inquiry = inquire(&sample, limits.clone());
+        inquiry.improve_plan();
+        let (plan, ..) = inquiry.conclude().unwrap();
+        assert_agrees(&sample, &plan, &inputs, &mut rng);
+        // A thorough analysis must still report on the plan that a quick one leads to.
+        let (report, _) = report_and_plan(&sample, limits);
+        assert_eq!(report.sequential, Ok(Sequential::Yes));
+        assert_eq!(report.memory.unwrap().bound.ok(), plan.held_bytes());
+        bounds.push(plan.held_bytes().is_some());
+    }
+    assert!(bounds.is_sorted() && !bounds[0] && bounds[19], "{bounds:?}");
+}
+
+#[test]
+fn every_library_item_is_decided() {
+    for (module, _) in LIBRARY {
+        let mut session = Session::default();
+        let program = session.load(Root::Library(module)).unwrap();
+        let items = session.items(&program, None).unwrap();
+        let (reports, outcome) = session.check(&program, &items);
+        assert!(outcome.is_ok() && session.diagnostics.is_empty(), "{:?}", session.diagnostics);
+        for report in reports {
+            let (_, sequential, ..) = answers(&report).expect(&report.name);
+            assert_eq!(report.memory.unwrap().bound.is_ok(), sequential, "{}", report.name);
+        }
+    }
+}
+
+/// Sources of the same function as `main` in `source`, up to the names of letters.
+fn rewrites(source: &str) -> Vec<String> {
+    let rename = r#"replace<"a" => "b" | "b" => "a">"#;
+    let bodies = [
+        "any* |> original |> any*".to_owned(),
+        "rev<any> |> rev<any> |> original".to_owned(),
+        "original |> rev<any> |> rev<any>".to_owned(),
+        format!("{rename} |> original |> replace<c:any => {{ c ^ 3 }}>"),
+        r#"("a" | ("b" => "b") | any)* |> original |> (("a" => "a") | any)*"#.to_owned(),
+    ];
+    let original = source.replacen("pub rule main", "rule original", 1);
+    let original = original.replacen("pub machine main", "machine original", 1);
+    bodies.iter().map(|body| format!("{original}\npub rule main = {body};")).collect()
+}
+
+#[test]
+fn rewrites_that_keep_the_function_keep_the_verdict() {
+    let mut rng = Rng::with_seed(4);
+    let known = cases().into_iter().map(|case| Sample::new(&case.source));
+    let random = (0..100).map(|_| random_sample(&mut rng));
+    let verdict = |sample: &Sample| answers(&inquire(sample, small_limits()).report().0);
+    let (mut compared, mut twisted) = (0, 0);
+    for sample in known.chain(random) {
+        let Some(expected) = verdict(&sample) else { continue };
+        for source in rewrites(&sample.source) {
+            // Events cannot be piped, and a few rewrites are too large.
+            let rewritten = Sample::lower(&source, &small_limits());
+            let Some(found) = rewritten.ok().as_ref().and_then(verdict) else { continue };
+            assert_eq!(found, expected, "{source}");
+            compared += 1;
+            twisted += usize::from(found.2 > Need::ONE);
+        }
+    }
+    assert!(compared > 1_300 && twisted > 500, "{compared} compared, {twisted} twisted");
+}
