@@ -32,6 +32,7 @@ macro_rules! limits {
 
 limits! {
     SourceSize, "source-size", 16 << 20, "bytes in one source file";
+    SourceTokens, "source-tokens", 1_500_000, "tokens in one source file";
     Nesting, "nesting", 250, "levels of nesting";
     Imports, "imports", 256, "imported files";
     Repeat, "repeat", 10_000, "rounds in a counted repeat";

@@ -73,10 +73,14 @@ fn parse(rule: Rule, text: &str) -> Result<Pair<'_>, pest::error::Error<Rule>> {
     Ok(Grammar::parse(rule, text)?.next().expect("a rule that matches gives a pair"))
 }
 
-/// Refuses what would make the parser recurse without bound.
+/// Refuses what would make the parser recurse or allocate without bound.
 fn check_tokens(text: &str, builder: &Builder, limits: &Limits) -> Result<(), Vec<Diagnostic>> {
     let span = |start: usize, length: usize| -> Span { builder.span_of(start..start + length) };
     limits.check(Limit::SourceSize, text.len()).map_err(|size| vec![size.blame(span(0, 0))])?;
+    for (index, token) in scan::tokens(text, 0).enumerate() {
+        let counted = limits.check(Limit::SourceTokens, index + 1);
+        counted.map_err(|reached| vec![reached.blame(builder.span_of(token.range))])?;
+    }
     let value = limits.get(Limit::Nesting);
     if let Some(at) = scan::too_deep(text, value) {
         return Err(vec![LimitReached { limit: Limit::Nesting, value }.blame(span(at.start, 1))]);

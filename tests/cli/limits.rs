@@ -11,6 +11,7 @@ fn a_program_that_blows_up_is_blamed() {
     let main = |body: &str| format!("pub rule main = {body};");
     let programs = [
         ("source-size", " ".repeat(17 << 20)),
+        ("source-tokens", main(&"a ".repeat(2_000_000))),
         ("nesting", main(&format!("{}any{}", "(".repeat(100_000), ")".repeat(100_000)))),
         ("expansion", main("((any{1000}){1000}){1000}")),
         ("expansion", doubling),
@@ -29,6 +30,7 @@ fn each_stage_obeys_its_limit() {
     scratch.call(&["build", "main.tdx"]).output();
     for limit in [
         "source-size",
+        "source-tokens",
         "nesting",
         "imports",
         "repeat",
