@@ -1,0 +1,4 @@
+fn main() -> Result<(), untwistc::Error> {
+    untwistc::Compiler::new().build("src/report.tdx")?;
+    Ok(())
+}

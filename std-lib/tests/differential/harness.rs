@@ -1,0 +1,133 @@
+//! Random inputs, random chunks, and the comparison itself.
+
+use std::fmt::Debug;
+
+use fastrand::Rng;
+
+const CASES: usize = 2_000;
+pub const BOM: &[u8] = "\u{FEFF}".as_bytes();
+
+/// A generated item as a function from chunks to its sink, or to `None` if it rejects them.
+macro_rules! item {
+    ($module:ident::$name:ident) => {
+        item!($module::$name, Vec<u8>)
+    };
+    ($module:ident::$name:ident, $sink:ty) => {
+        |chunks: &[&[u8]]| {
+            let mut transducer = crate::generated::$module::$name::Transducer::new();
+            let mut sink = <$sink>::default();
+            chunks.iter().try_for_each(|chunk| transducer.feed(chunk, &mut sink)).ok()?;
+            transducer.finish(&mut sink).ok().map(|()| sink)
+        }
+    };
+}
+
+/// Checks that `ours` and `theirs` reject the same inputs, and agree on the others.
+#[track_caller]
+pub fn compare<T: PartialEq + Debug>(
+    ours: impl Fn(&[&[u8]]) -> Option<T>,
+    input: impl Fn(&mut Rng) -> Vec<u8>,
+    theirs: impl Fn(&[u8]) -> Option<T>,
+) {
+    let (rng, mut accepted) = (&mut Rng::with_seed(1), 0);
+    for _ in 0..CASES {
+        let input = input(rng);
+        let (chunks, expected) = (cut(rng, &input), theirs(&input));
+        let lengths: Vec<_> = chunks.iter().map(|chunk| chunk.len()).collect();
+        assert_eq!(ours(&chunks), expected, "on \"{}\" cut as {lengths:?}", input.escape_ascii());
+        accepted += usize::from(expected.is_some());
+    }
+    assert!(accepted > CASES / 5, "only {accepted} inputs were accepted, which tests too little");
+}
+
+/// Some cuts give single bytes, and some leave enough for the vector loops.
+pub fn cut<'a>(rng: &mut Rng, mut input: &'a [u8]) -> Vec<&'a [u8]> {
+    let (longest, mut chunks) = (pick(rng, &[1, 5, 100, 10_000]), Vec::new());
+    while !input.is_empty() {
+        let chunk;
+        (chunk, input) = input.split_at(rng.usize(..=longest).min(input.len()));
+        chunks.push(chunk);
+    }
+    chunks
+}
+
+pub fn pick<T: Copy>(rng: &mut Rng, choices: &[T]) -> T {
+    choices[rng.usize(..choices.len())]
+}
+
+fn length(rng: &mut Rng) -> usize {
+    let longest = pick(rng, &[3, 12, 150]);
+    rng.usize(..=longest)
+}
+
+pub fn bytes(rng: &mut Rng) -> Vec<u8> {
+    (0..length(rng)).map(|_| rng.u8(..)).collect()
+}
+
+/// Characters of every encoded length, with runs of ASCII between them.
+pub fn string(rng: &mut Rng) -> String {
+    let piece = |rng: &mut Rng| match rng.u8(..20) {
+        0 => "x".repeat(rng.usize(..80)),
+        _ => {
+            let last = pick(rng, &['\x7F', '\x7F', '\u{7FF}', '\u{FFFF}', char::MAX]);
+            rng.char(..=last).to_string()
+        }
+    };
+    (0..length(rng)).map(|_| piece(rng)).collect()
+}
+
+/// A random sequence of the words.
+pub fn words(rng: &mut Rng, words: &[&str]) -> String {
+    (0..length(rng)).map(|_| pick(rng, words)).collect()
+}
+
+/// Half of the time, damages the input in a few places.
+pub fn damage(rng: &mut Rng, input: impl Into<Vec<u8>>) -> Vec<u8> {
+    let mut input = input.into();
+    for _ in 0..pick(rng, &[0, 0, 0, 1, 1, 3]) {
+        let Some(at) = rng.choice(0..input.len()) else { break };
+        match rng.u8(..5) {
+            0 => input.truncate(at),
+            1 => _ = input.remove(at),
+            2 => input[at] = rng.u8(..),
+            3 => input[at] ^= 1 << rng.u8(..8),
+            _ => input.insert(at, pick(rng, &input)),
+        }
+    }
+    input
+}
+
+/// Inputs made of the words, and perhaps damaged.
+pub fn soup(vocabulary: &[&str]) -> impl Fn(&mut Rng) -> Vec<u8> {
+    move |rng| {
+        let text = words(rng, vocabulary);
+        damage(rng, text)
+    }
+}
+
+/// Inputs that `write` makes, perhaps damaged.
+pub fn damaged<T: Into<Vec<u8>>>(write: impl Fn(&mut Rng) -> T) -> impl Fn(&mut Rng) -> Vec<u8> {
+    move |rng| {
+        let input = write(rng);
+        damage(rng, input)
+    }
+}
+
+/// What `utf8::file` passes on: no byte-order mark, and nothing that starts like UTF-16.
+pub fn file_contents(input: &[u8]) -> Option<&[u8]> {
+    match input {
+        [0xFF, 0xFE, ..] | [0xFE, 0xFF, ..] | [0, ..] | [_, 0, ..] => None,
+        _ => Some(input.strip_prefix(BOM).unwrap_or(input)),
+    }
+}
+
+/// A regex over bytes, as a `.tdx` program has them.
+pub fn regex(pattern: &str) -> regex::bytes::Regex {
+    regex::bytes::RegexBuilder::new(pattern).unicode(false).build().unwrap()
+}
+
+/// The regex crate's `replace_all`, as an oracle.
+pub fn replacing(pattern: &str, by: &'static str) -> impl Fn(&[u8]) -> Option<Vec<u8>> + use<> {
+    let pattern = regex(pattern);
+    move |input| Some(pattern.replace_all(input, by.as_bytes()).into_owned())
+}
