@@ -108,3 +108,14 @@ fn report(Message { is_error, text, .. }: &Message, [first, last]: [Span; 2]) ->
         };
     }
 }
+
+/// The Rust blocks of the manual are this crate's doctests.
+#[cfg(doctest)]
+mod manual {
+    #[doc = include_str!("../../README.md")]
+    mod readme {}
+    #[doc = include_str!("../../docs/tutorial.md")]
+    mod tutorial {}
+    #[doc = include_str!("../../docs/rust.md")]
+    mod rust {}
+}

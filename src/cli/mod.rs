@@ -1,8 +1,8 @@
 //! The `untwistc` command line. Each command has a file with its arguments and its `execute`.
 
 mod build;
-mod equiv;
 mod check;
+mod equiv;
 mod library;
 mod program;
 mod run;

@@ -6,6 +6,9 @@ mod cases;
 mod commands;
 mod faults;
 mod filters;
+mod library;
 mod limits;
+#[cfg(unix)]
+mod manual;
 mod sources;
 mod support;
