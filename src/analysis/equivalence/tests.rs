@@ -2,8 +2,10 @@ use fastrand::Rng;
 
 use super::*;
 use crate::base::{Limit, Limits};
+use crate::hir::{ExprKind, PartKind, Program};
 use crate::ir::Item;
 use crate::testing::{self, Sample};
+use crate::{eval, lower};
 
 /// The difference, once it is confirmed by running both.
 fn difference(left: &Automaton, right: &Automaton) -> Option<Vec<u8>> {
@@ -83,6 +85,58 @@ fn catches_single_output_mutations() {
             assert_eq!(found.left, sample.expected(&found.input), "{}", sample.source);
             assert_ne!(found.left, found.right, "{}", sample.source);
         }
+    }
+}
+
+/// Changes one template, in a way that may keep both the length and the letters of the output.
+fn edit_a_template(program: &mut Program, rng: &mut Rng) -> Option<()> {
+    let templates = program.exprs.iter_mut().filter_map(|expr| match &mut expr.kind {
+        ExprKind::Rewrite { template, .. } if !template.is_empty() => Some(template),
+        _ => None,
+    });
+    let template = rng.choice(templates.collect::<Vec<_>>())?;
+    let part = rng.usize(..template.len());
+    match (rng.u8(..3), &mut template[part].kind) {
+        (0, PartKind::Literal(bytes)) if !bytes.is_empty() => bytes[0] ^= 3,
+        (1, _) => _ = template.remove(part),
+        _ => template.rotate_left(1),
+    }
+    Some(())
+}
+
+#[test]
+fn verdicts_on_edited_programs_match_the_evaluator() {
+    let (mut rng, limits, mut verdicts) = (Rng::with_seed(9), Limits::default(), [0; 2]);
+    for _ in 0..600 {
+        let sample = Sample::random_rules(&mut rng);
+        let mut edited = sample.program.clone();
+        if sample.automaton.states.len() > 40 || edit_a_template(&mut edited, &mut rng).is_none() {
+            continue;
+        }
+        let automaton = lower::automaton(&edited, sample.main, &limits).unwrap();
+        let differs =
+            |input: &[u8]| sample.expected(input) != eval::run(&edited, sample.main, input);
+        let found = difference(&sample.automaton, &automaton);
+        match &found {
+            Some(input) => assert!(differs(input), "{}", sample.source),
+            None => {
+                assert!(!(0..40).any(|_| differs(&sample.input(&mut rng, 8))), "{}", sample.source)
+            }
+        }
+        verdicts[usize::from(found.is_some())] += 1;
+    }
+    assert!(verdicts.iter().all(|&count| count > 50), "{verdicts:?}");
+}
+
+#[test]
+fn random_rules_equal_their_rewrites() {
+    let mut rng = Rng::with_seed(10);
+    let rewrites = ["inner | inner", "rev<any> |> rev<any> |> inner", "u:any* => inner(u)"];
+    for rewrite in rewrites.iter().cycle().take(150) {
+        let sample = Sample::random_rules(&mut rng);
+        let renamed = sample.source.replace("main", "inner");
+        let rewritten = Sample::new(&format!("{renamed} pub rule main = {rewrite};"));
+        assert_eq!(difference(&sample.automaton, &rewritten.automaton), None, "{renamed}");
     }
 }
 
