@@ -3,18 +3,14 @@
 use std::fmt;
 
 use super::{Automaton, Item, StateId, Word};
+use crate::base::EventId;
 
-/// Prints the words that fill a state's holes, with `_` for a new hole: `copy _, "ab" _`.
-pub(crate) struct Fills<'a>(pub(crate) &'a [Word]);
-
-impl fmt::Display for Fills<'_> {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let words: Vec<String> = self.0.iter().map(|word| show_word(word)).collect();
-        formatter.write_str(&words.join(", "))
-    }
+/// The words that fill a state's holes, with `_` for a new hole: `copy _, "ab" _`.
+pub(crate) fn show_fills(fills: &[Word], name: &dyn Fn(EventId) -> String) -> String {
+    fills.iter().map(|word| show_word(word, name)).collect::<Vec<_>>().join(", ")
 }
 
-fn show_word(word: &[Item]) -> String {
+fn show_word(word: &[Item], name: &dyn Fn(EventId) -> String) -> String {
     let show = |run: &[Item]| match &run[0] {
         Item::Byte(_) => {
             let bytes = run.iter().filter_map(|item| match item {
@@ -23,7 +19,7 @@ fn show_word(word: &[Item]) -> String {
             });
             format!("\"{}\"", bytes.collect::<Vec<u8>>().escape_ascii())
         }
-        Item::Event(event) => format!("@{}", event.0),
+        Item::Event(event) => format!("@{}", name(*event)),
         Item::Mapped(table) => format!("{table:?}"),
         Item::Hole => "_".to_owned(),
     };
@@ -42,16 +38,22 @@ impl fmt::Display for StateId {
 
 impl fmt::Display for Automaton {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let number = &|event: EventId| event.0.to_string();
         for start in &self.starts {
-            writeln!(formatter, "start -> {}: {}", start.target, show_word(&start.word))?;
+            writeln!(formatter, "start -> {}: {}", start.target, show_word(&start.word, number))?;
         }
         for id in self.state_ids() {
             for step in &self[id].transitions {
-                let (bytes, target, fills) = (step.bytes, step.target, Fills(&step.fills));
+                let (bytes, target, fills) =
+                    (step.bytes, step.target, show_fills(&step.fills, number));
                 writeln!(formatter, "{}", format!("{id} {bytes} -> {target}: {fills}").trim_end())?;
             }
             for ending in &self[id].endings {
-                writeln!(formatter, "{}", format!("{id} end: {}", Fills(ending)).trim_end())?;
+                writeln!(
+                    formatter,
+                    "{}",
+                    format!("{id} end: {}", show_fills(ending, number)).trim_end()
+                )?;
             }
         }
         Ok(())

@@ -23,19 +23,21 @@ impl Automaton {
     /// The same function with few holes, states and transitions.
     pub(crate) fn simplify(self) -> Self {
         let mut automaton = self.trim();
-        automaton.remove_dead_holes();
-        automaton = automaton.minimize();
+        let predecessors = automaton.predecessors();
+        automaton.remove_dead_holes(&predecessors);
+        automaton = automaton.quotient(&predecessors);
         if automaton.is_one_way() {
             return automaton;
         }
         automaton.delay_known_text();
-        automaton.minimize()
+        let predecessors = automaton.predecessors();
+        automaton.quotient(&predecessors)
     }
 
     /// Leaves few holes in a trimmed automaton, and changes nothing but its words.
     pub(crate) fn reduce_holes(&mut self) {
         if !self.is_one_way() {
-            self.remove_dead_holes();
+            self.remove_dead_holes(&self.predecessors());
             self.delay_known_text();
         }
     }
@@ -47,8 +49,11 @@ impl Automaton {
         words.all(|word| !word.iter().rev().skip(1).any(|item| *item == Item::Hole))
     }
 
-    fn remove_dead_holes(&mut self) {
-        let live = self.live_holes();
+    fn remove_dead_holes(&mut self, predecessors: &[Vec<StateId>]) {
+        let live = self.live_holes(predecessors);
+        if live.iter().flatten().all(|&live| live) {
+            return;
+        }
         let keep = |fills: &mut Vec<Word>, live: &[bool]| {
             let mut live = live.iter();
             fills.retain(|_| live.next() == Some(&true));
@@ -73,8 +78,7 @@ impl Automaton {
     }
 
     /// For each hole of each state, whether some run writes into it.
-    fn live_holes(&self) -> Vec<Vec<bool>> {
-        let predecessors = self.predecessors();
+    fn live_holes(&self, predecessors: &[Vec<StateId>]) -> Vec<Vec<bool>> {
         let mut live: Vec<Vec<bool>> = self.states.iter().map(|at| vec![false; at.holes]).collect();
         let mut pending = Worklist::new(self.states.len(), self.state_ids().rev());
         while let Some(id) = pending.pop() {

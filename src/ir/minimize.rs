@@ -30,14 +30,20 @@ fn number<T: Eq + Hash>(numbers: &mut FxHashMap<T, u32>, value: T) -> u32 {
 impl Automaton {
     /// The trimmed quotient by bisimulation. It has the same outputs on every input.
     pub(crate) fn minimize(self) -> Self {
-        let mut automaton = self.trim();
+        let automaton = self.trim();
+        let predecessors = automaton.predecessors();
+        automaton.quotient(&predecessors)
+    }
+
+    /// The same for an automaton that is trimmed already.
+    pub(super) fn quotient(self, predecessors: &[Vec<StateId>]) -> Self {
+        let mut automaton = self;
         for state in &mut automaton.states {
             state.endings.sort();
             state.endings.dedup();
         }
-        let predecessors = automaton.predecessors();
         let (edges, shapes) = take_edges(&mut automaton);
-        let classes = refine(&automaton, &edges, &predecessors);
+        let classes = refine(&automaton, &edges, predecessors);
 
         let count = classes.iter().max().map_or(0, |&last| last as usize + 1);
         let mut states: Vec<Option<State>> = vec![None; count];
@@ -58,7 +64,8 @@ impl Automaton {
                 starts.push(start);
             }
         }
-        Self { starts, states: states.into_iter().map(Option::unwrap_or_default).collect() }.trim()
+        Self { starts, states: states.into_iter().map(Option::unwrap_or_default).collect() }
+            .renumber(|_| true)
     }
 }
 
@@ -67,7 +74,9 @@ fn take_edges(automaton: &mut Automaton) -> (Vec<Vec<Edge>>, Vec<Vec<Word>>) {
     let mut numbers: FxHashMap<Vec<Word>, u32> = FxHashMap::default();
     let mut split = |Transition { bytes, target, mut fills }| {
         let mut tables: Vec<ByteMap> = Vec::new();
-        for item in fills.iter_mut().flatten() {
+        let maps = |item: &Item| matches!(item, Item::Mapped(table) if !table.is_identity());
+        let mapping = fills.iter().flatten().any(maps);
+        for item in fills.iter_mut().flatten().filter(|_| mapping) {
             if let Item::Mapped(table) = item {
                 let table = std::mem::replace(table, ByteMap::identity());
                 tables.push(table.overlay(bytes, &ByteMap::identity()));
@@ -157,6 +166,10 @@ impl Edge {
     fn absorb(&mut self, other: &Self) -> bool {
         if (self.target, self.shape) != (other.target, other.shape) {
             return false;
+        }
+        if self.tables.is_empty() && other.tables.is_empty() {
+            self.bytes |= other.bytes;
+            return true;
         }
         let mut indices = 0..self.tables.len().max(other.tables.len());
         let shared = self.bytes & other.bytes;

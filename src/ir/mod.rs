@@ -17,7 +17,7 @@ mod trim;
 use std::ops::Index;
 
 use crate::base::{ByteMap, ByteSet, EventId, Letter, index_type};
-pub(crate) use display::Fills;
+pub(crate) use display::show_fills;
 pub(crate) use run::Run;
 pub(crate) use shortest::Shortest;
 

@@ -4,12 +4,17 @@ use super::{Automaton, State, StateId};
 
 impl Automaton {
     /// The same runs on useful states only, numbered breadth first from the starts.
-    pub(crate) fn trim(mut self) -> Self {
+    pub(crate) fn trim(self) -> Self {
         let can_end = self.states_that_can_end();
+        self.renumber(|state| can_end[state.index()])
+    }
+
+    /// Keeps the useful states that the starts lead to, and numbers them breadth first.
+    pub(super) fn renumber(mut self, is_useful: impl Fn(StateId) -> bool) -> Self {
         let mut numbers: Vec<Option<StateId>> = vec![None; self.states.len()];
         let mut order: Vec<StateId> = Vec::new();
         let mut renumber = |target: &mut StateId, order: &mut Vec<StateId>| {
-            let useful = can_end[target.index()];
+            let useful = is_useful(*target);
             if useful {
                 *target = *numbers[target.index()].get_or_insert_with(|| {
                     order.push(*target);

@@ -20,6 +20,8 @@ use rustc_hash::FxHashMap;
 use crate::base::{Diagnostic, Limits, Span};
 use crate::hir::{ExprId, ExprKind, Program};
 use crate::ir::{Automaton, Word};
+#[cfg(feature = "cli")]
+pub(crate) use machine::moves::{Cell, Moves};
 use markers::{Callee, Fault, Marker, Markers};
 use work::Work;
 

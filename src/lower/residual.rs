@@ -26,6 +26,15 @@ pub(super) fn simplify(mut expr: ByteExpr) -> ByteExpr {
     expr
 }
 
+/// About how many words of memory `expr` takes.
+pub(super) fn size(expr: &ByteExpr) -> usize {
+    6 + match expr {
+        ByteExpr::Integer(_) | ByteExpr::Capture(_) => 0,
+        ByteExpr::Index { index, .. } => size(index),
+        ByteExpr::Binary { left, right, .. } => size(left) + size(right),
+    }
+}
+
 fn operands(expr: &mut ByteExpr) -> impl Iterator<Item = &mut ByteExpr> {
     let operands = match expr {
         ByteExpr::Integer(_) | ByteExpr::Capture(_) => [None, None],

@@ -1,6 +1,11 @@
+use std::collections::BTreeMap;
+
 use fastrand::Rng;
 
-use crate::base::{Diagnostic, Limit, Limits, Severity};
+use super::machine::moves::Moves;
+use crate::base::{Diagnostic, Letter, Limit, Limits, Severity};
+use crate::hir::ExprKind;
+use crate::resolve;
 use crate::testing::{self, Sample};
 
 fn assert_agrees_with_the_evaluator(sample: &Sample, rng: &mut Rng) {
@@ -47,6 +52,42 @@ fn known_cases_give_their_outputs() {
 }
 
 #[test]
+fn stages_that_both_reorder_are_fused() {
+    let twice =
+        Sample::new("use std::text; pub rule main = text::reverse_lines |> text::reverse_lines;");
+    let text = "añb\n€ 1\nz".as_bytes();
+    assert_eq!(twice.automaton.run(text), Some(text.iter().copied().map(Letter::Byte).collect()));
+}
+
+#[test]
+fn a_blow_up_names_its_limit_and_the_expression_to_blame() {
+    let mut limits = Limits::default();
+    limits.set(Limit::IrStates, 5_000);
+    limits.set(Limit::IrSteps, 3_000_000);
+    let squared =
+        "rule a = (c:any => c c c c)*; rule b = a |> a; rule c = b |> b; rule d = c |> c;";
+    let blow_ups = [
+        ("", r#"any* ("a" => "b") any{30} | any*"#, "ir-states", "any{30}"),
+        ("", r#""x" (("a"?){300}){300} "y""#, "ir-steps", r#"(("a"?){300}){300}"#),
+        (
+            "",
+            r#"a:any b:any c:any => "=" { (a * b * c + a) % 251 }"#,
+            "ir-st",
+            "{ (a * b * c + a) % 251 }",
+        ),
+        (squared, r#""x" (d |> d)"#, "ir-steps", "(d |> d)"),
+    ];
+    for (items, expr, limit, culprit) in blow_ups {
+        let source = format!("{items} pub rule main = {expr};");
+        let error = Sample::lower(&source, &limits).err().expect(expr);
+        assert_eq!(error.severity, Severity::Limit, "{expr}");
+        assert!(error.message.contains(limit), "{expr}: {}", error.message);
+        let span = error.labels[0].0;
+        assert_eq!(&source[span.start as usize..span.end as usize], culprit);
+    }
+}
+
+#[test]
 fn a_machine_with_two_outputs_is_refused() {
     let guessing =
         r#"pub machine main { s { "a" => "x", right s; "a" => "y", right s; end => accept; } }"#;
@@ -70,4 +111,51 @@ fn a_cycle_makes_a_machine_ambiguous_only_if_it_writes() {
         r#"the input "ab" has two outputs: "" and "!""#
     );
     assert_eq!(Sample::new(&pacing("")).automaton.run(b"ab"), Some(Vec::new()));
+}
+
+/// Whether the machine's own runs give two outputs. Two at each configuration are enough to tell.
+fn has_two_outputs(moves: &Moves, input: &[u8]) -> bool {
+    let mut reached: BTreeMap<_, Vec<Vec<Letter>>> = BTreeMap::new();
+    let mut pending = vec![(Some((0, 1_usize)), Vec::new())];
+    while let Some((configuration, output)) = pending.pop() {
+        let outputs = reached.entry(configuration).or_default();
+        if outputs.len() == 2 || outputs.contains(&output) {
+            continue;
+        }
+        outputs.push(output.clone());
+        let Some((state, position)) = configuration else { continue };
+        for (byte, step) in moves.at(state, input, position) {
+            let next =
+                step.destination().map(|(next, by)| (next, position.wrapping_add_signed(by)));
+            let written = step.output.iter().filter_map(|item| item.letter(byte));
+            pending.push((next, output.iter().copied().chain(written).collect()));
+        }
+    }
+    reached.get(&None).is_some_and(|outputs| outputs.len() == 2)
+}
+
+#[test]
+fn random_machines_are_refused_just_when_their_runs_disagree() {
+    let (mut rng, inputs, mut verdicts) =
+        (Rng::with_seed(11), testing::all_inputs(b"ab#", 4), [0; 2]);
+    for _ in 0..1_500 {
+        let source = testing::random_machine(&mut rng, "main");
+        let program = resolve::testing::try_program(&source).unwrap();
+        let main = program.item("main").unwrap().body;
+        let ExprKind::Machine(machine) = &program[main].kind else { panic!("{source}") };
+        let moves = Moves::new(machine);
+        if moves.is_deterministic() {
+            continue;
+        }
+        let refusal = super::automaton(&program, main, &Limits::default()).err();
+        match &refusal {
+            None => assert!(!inputs.iter().any(|input| has_two_outputs(&moves, input)), "{source}"),
+            Some(error) => {
+                let input = error.labels[0].1.split('"').nth(1).expect(&error.message);
+                assert!(has_two_outputs(&moves, input.as_bytes()), "{input}\n{source}");
+            }
+        }
+        verdicts[usize::from(refusal.is_some())] += 1;
+    }
+    assert!(verdicts.iter().all(|&count| count > 30), "{verdicts:?}");
 }

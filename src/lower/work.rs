@@ -7,7 +7,7 @@ use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
 use crate::base::{Limit, LimitReached, Limits};
-use crate::ir::{State, StateId, Word};
+use crate::ir::{StateId, Word};
 
 pub(super) type Limited<T> = Result<T, LimitReached>;
 
@@ -30,12 +30,9 @@ impl<'a> Work<'a> {
         self.limits.check(Limit::IrSteps, self.steps.get())
     }
 
-    /// Pays for keeping a state with its transitions and endings.
-    pub(super) fn keep(&self, state: &State) -> Limited<()> {
-        let size =
-            |fills: &Vec<Word>| 12 + fills.iter().map(|word| 4 + 2 * word.len()).sum::<usize>();
-        let fills = state.transitions.iter().map(|transition| &transition.fills);
-        self.spend(fills.chain(&state.endings).map(size).sum())
+    /// Pays for keeping the fills of a transition or an ending. Vectors have room to spare.
+    pub(super) fn keep(&self, fills: &[Word]) -> Limited<()> {
+        self.spend(12 + fills.iter().map(|word| 8 + 3 * word.len()).sum::<usize>())
     }
 
     /// The state that `key` stands for, which is new if the key is.

@@ -9,6 +9,9 @@
 //! that runs to the end of the output needs no guess, so for one-way automata this is the product.
 
 use std::collections::VecDeque;
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
 
 use super::reader::{ModeId, Reader};
 use crate::base::{ByteSet, index_type};
@@ -69,13 +72,16 @@ struct Key {
 }
 
 /// One fill, with the state and the number of its first new hole.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct Fill<'a> {
     word: &'a [Item],
     bytes: ByteSet,
     target: StateId,
     first_hole: usize,
 }
+
+/// Walks through one fill, by the passage that they make.
+type Walks = FxHashMap<PassageId, Vec<Walk>>;
 
 /// A hole of a state, entered in a mode.
 type Question = (StateId, usize, ModeId);
@@ -88,8 +94,8 @@ struct Answer {
 }
 
 pub(in crate::lower) fn compose(first: &Automaton, reader: Reader) -> Limited<Automaton> {
-    let (passages, keys, questions, answers, stale) = Default::default();
-    let mut composer = Composer { first, reader, passages, keys, questions, answers, stale };
+    let (passages, keys, questions, answers, stale, walks) = Default::default();
+    let mut composer = Composer { first, reader, passages, keys, questions, answers, stale, walks };
     let mut result = Automaton::default();
     let whole = [composer.to_the_end(ModeId::OUTSIDE)];
     let order = [0, 1].map(|index| Piece { hole: 0, index });
@@ -102,9 +108,7 @@ pub(in crate::lower) fn compose(first: &Automaton, reader: Reader) -> Limited<Au
         }
     }
     while let Some(key) = composer.keys.get_index(result.states.len()).cloned() {
-        let state = composer.state(&key)?;
-        composer.reader.work.keep(&state)?;
-        result.states.push(state);
+        result.states.push(composer.state(&key)?);
     }
     Ok(result)
 }
@@ -118,9 +122,11 @@ struct Composer<'a> {
     answers: Vec<Answer>,
     /// The questions whose answers may have grown.
     stale: VecDeque<usize>,
+    /// The walks through a fill from a mode, and whether they are only those that end outside.
+    walks: FxHashMap<(Fill<'a>, ModeId, bool), Rc<Walks>>,
 }
 
-impl Composer<'_> {
+impl<'a> Composer<'a> {
     fn state(&mut self, key: &Key) -> Limited<State> {
         let mut state = State { holes: key.order.len(), ..State::default() };
         for Transition { bytes, target, fills } in &self.first[key.state].transitions {
@@ -130,7 +136,9 @@ impl Composer<'_> {
         }
         for ending in &self.first[key.state].endings {
             for combination in self.combine(ending, ByteSet::ALL, key.state, &key.passages)? {
-                state.endings.push(arrange(combination.pieces, &key.order).0);
+                let (ending, _) = arrange(combination.pieces, &key.order);
+                self.reader.work.keep(&ending)?;
+                state.endings.push(ending);
             }
         }
         Ok(state)
@@ -143,6 +151,7 @@ impl Composer<'_> {
         order: &[Piece],
     ) -> Limited<Transition> {
         let (fills, order) = arrange(chosen.pieces, order);
+        self.reader.work.keep(&fills)?;
         let key = Key { state, passages: chosen.passages, order };
         Ok(Transition {
             bytes: chosen.bytes,
@@ -154,7 +163,7 @@ impl Composer<'_> {
     /// The ways to walk through each of `fills` that bear out the guess for its hole.
     fn combine(
         &mut self,
-        fills: &[Word],
+        fills: &'a [Word],
         bytes: ByteSet,
         target: StateId,
         guesses: &[PassageId],
@@ -163,17 +172,16 @@ impl Composer<'_> {
             vec![Combination { bytes, pieces: Vec::new(), passages: Vec::new() }];
         let mut first_hole = 0;
         for (word, guess) in fills.iter().zip(guesses) {
-            let guess = self.passages[guess.index()].clone();
             let fill = Fill { word, bytes, target, first_hole };
-            let mut walks = self.walk(fill, guess.entry, Some(guess.exit), None)?;
-            walks.retain(|walk| walk.mode == guess.exit && walk.shape() == guess.shape);
+            let all = self.walks_for(fill, *guess, guesses.len() > 1)?;
+            let Some(walks) = all.get(guess) else { return Ok(Vec::new()) };
             let mut extended = Vec::new();
             for combination in combinations {
                 let fitting: Vec<&Walk> =
                     walks.iter().filter(|walk| walk.bytes.intersects(combination.bytes)).collect();
-                self.reader
-                    .work
-                    .spend(walks.len() + fitting.len().saturating_sub(1) * 16 * fills.len())?;
+                let text: usize = fitting.iter().map(|walk| walk.size()).sum();
+                let copying = fitting.len().saturating_sub(1) * 16 * fills.len();
+                self.reader.work.spend(walks.len() + text + copying)?;
                 let copies = std::iter::repeat_n(combination, fitting.len());
                 extended
                     .extend(copies.zip(fitting).map(|(combination, walk)| combination.with(walk)));
@@ -187,12 +195,35 @@ impl Composer<'_> {
         Ok(combinations)
     }
 
-    /// The walks through a fill. Those that do not leave in mode `exit` may be left out.
+    /// Walks through a fill, among them all those that bear out `guess`. They are worth
+    /// keeping if `shared` by states that differ in their guesses for other holes.
+    fn walks_for(&mut self, fill: Fill<'a>, guess: PassageId, shared: bool) -> Limited<Rc<Walks>> {
+        let Passage { entry, exit, .. } = self.passages[guess.index()];
+        let key = (fill, entry, exit == ModeId::OUTSIDE);
+        self.reader.work.spend(4 + fill.word.len())?;
+        if let Some(known) = self.walks.get(&key) {
+            return Ok(known.clone());
+        }
+        let mut walks = Walks::default();
+        for walk in self.walk(fill, entry, key.2, None)? {
+            self.reader.work.spend(if shared { 48 + walk.size() } else { 0 })?;
+            let passage = self.passage(Passage { entry, exit: walk.mode, shape: walk.shape() });
+            walks.entry(passage).or_default().push(walk);
+        }
+        let walks = Rc::new(walks);
+        if shared {
+            self.reader.work.spend(24)?;
+            self.walks.insert(key, walks.clone());
+        }
+        Ok(walks)
+    }
+
+    /// The walks through a fill. If it `ends_outside`, those that do not may be left out.
     fn walk(
         &mut self,
         fill: Fill,
         entry: ModeId,
-        exit: Option<ModeId>,
+        ends_outside: bool,
         asker: Option<usize>,
     ) -> Limited<Vec<Walk>> {
         let mut registers = vec![Vec::new()];
@@ -205,9 +236,7 @@ impl Composer<'_> {
             let mut next = Vec::new();
             for walk in walks {
                 let passages = match item {
-                    Item::Hole
-                        if position + 1 == fill.word.len() && exit == Some(ModeId::OUTSIDE) =>
-                    {
+                    Item::Hole if position + 1 == fill.word.len() && ends_outside => {
                         vec![self.to_the_end(walk.mode)]
                     }
                     Item::Hole => self.ask((fill.target, hole, walk.mode), asker)?,
@@ -232,7 +261,8 @@ impl Composer<'_> {
 
     fn read(&mut self, walk: Walk, item: &Item, next: &mut Vec<Walk>) -> Limited<()> {
         let steps = self.reader.steps(walk.mode, item, walk.bytes)?;
-        self.reader.work.spend(4 + steps.len().saturating_sub(1) * walk.size())?;
+        let written: usize = steps.iter().flat_map(|step| &step.fills).map(Vec::len).sum();
+        self.reader.work.spend(2 + 3 * written + steps.len().saturating_sub(1) * walk.size())?;
         for (mut walk, step) in std::iter::repeat_n(walk, steps.len()).zip(steps.iter()) {
             let token = |item: &Item| (*item != Item::Hole).then(|| Token::Text(item.clone()));
             walk.fill(step.fills.iter().map(|fill| fill.iter().map(token)));
@@ -283,7 +313,7 @@ impl Composer<'_> {
         for (fills, bytes, target) in steps.chain(endings) {
             let first_hole = fills[..hole].iter().map(|word| count_holes(word)).sum();
             let fill = Fill { word: &fills[hole], bytes, target, first_hole };
-            for walk in self.walk(fill, entry, None, Some(index))? {
+            for walk in self.walk(fill, entry, false, Some(index))? {
                 found.push(self.passage(Passage { entry, exit: walk.mode, shape: walk.shape() }));
             }
         }
@@ -303,7 +333,7 @@ impl Composer<'_> {
 
 impl Walk {
     fn size(&self) -> usize {
-        8 + self.registers.iter().map(Vec::len).sum::<usize>()
+        8 + self.registers.iter().map(|register| 3 + 2 * register.len()).sum::<usize>()
     }
 
     /// Fills each hole with tokens, among which `None` is a new hole.

@@ -105,7 +105,8 @@ impl<'a> Reader<'a> {
                 vec![self.writing(bytes, [], Mode::Arithmetic(next))]
             }
             (Mode::Arithmetic(sum), None) if !sum.has_byte && !matches!(item, Item::Event(_)) => {
-                self.work.spend(8 * bytes.len())?;
+                self.work
+                    .spend(2 * bytes.len() * sum.residual.as_ref().map_or(0, residual::size))?;
                 self.take_operand(&sum, item, bytes)
             }
             (Mode::Arithmetic(sum), _) => {

@@ -68,7 +68,7 @@ pub(super) fn unbounded_input(
 fn may_cycle(moves: &Moves) -> bool {
     let arms: Vec<(usize, usize, isize)> = moves
         .all()
-        .filter_map(|(state, step)| destination(step.action).map(|(next, by)| (state, next, by)))
+        .filter_map(|(state, step)| step.destination().map(|(next, by)| (state, next, by)))
         .collect();
     let cyclic = |arms: &[(usize, usize, isize)]| {
         let component =
@@ -81,16 +81,6 @@ fn may_cycle(moves: &Moves) -> bool {
     let turns =
         |&(component, by): &(usize, isize)| by != 0 && directions.contains(&(component, -by));
     !cyclic(&stays).is_empty() || directions.iter().any(turns)
-}
-
-/// The next state, and how far the head moves.
-fn destination(action: Move) -> Option<(usize, isize)> {
-    match action {
-        Move::Left(next) => Some((next, -1)),
-        Move::Stay(next) => Some((next, 0)),
-        Move::Right(next) => Some((next, 1)),
-        Move::Accept => None,
-    }
 }
 
 /// The summary of a prefix with one more cell.
@@ -152,16 +142,11 @@ fn two_outputs(moves: &Moves, input: &[u8], work: &Work) -> Limited<[Vec<Letter>
             continue;
         }
         lengths.push(output.len());
-        let (cell, byte) = match position.checked_sub(1).map(|index| input.get(index)) {
-            None => (Cell::Begin, 0),
-            Some(Some(&byte)) => (Cell::Byte, byte),
-            Some(None) => (Cell::End, 0),
-        };
-        for step in moves.on(state, cell).iter().filter(|step| step.bytes.contains(byte)) {
+        for (byte, step) in moves.at(state, input, position) {
             work.spend(8 + output.len())?;
             let written = step.output.iter().filter_map(|item| item.letter(byte));
             let output: Vec<Letter> = output.iter().copied().chain(written).collect();
-            match destination(step.action) {
+            match step.destination() {
                 Some((next, by)) => {
                     queue.push_back((next, position.wrapping_add_signed(by), output))
                 }

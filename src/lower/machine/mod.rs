@@ -2,7 +2,7 @@
 
 mod crossing;
 mod cycles;
-mod moves;
+pub(super) mod moves;
 
 use super::work::Work;
 use crate::analysis::equivalence::{self, Difference};

@@ -10,27 +10,39 @@ use crate::lower::work::{Limited, Work};
 
 /// The kind of thing under the head.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Cell {
+pub(crate) enum Cell {
     Begin,
     Byte,
     End,
 }
 
-pub(super) struct Step {
+pub(crate) struct Step {
     /// All of them, on a marker.
-    pub(super) bytes: ByteSet,
-    pub(super) output: Word,
-    pub(super) action: Move,
+    pub(crate) bytes: ByteSet,
+    pub(crate) output: Word,
+    pub(crate) action: Move,
 }
 
 /// For each state, its steps on each kind of cell.
-pub(super) struct Moves(Vec<[Vec<Step>; 3]>);
+pub(crate) struct Moves(Vec<[Vec<Step>; 3]>);
 
 /// Stands for acceptance where a state to come back in is expected.
 pub(super) const NEVER: usize = usize::MAX;
 
+impl Step {
+    /// The next state, and how far the head moves; `None` for accepting.
+    pub(crate) fn destination(&self) -> Option<(usize, isize)> {
+        match self.action {
+            Move::Left(next) => Some((next, -1)),
+            Move::Stay(next) => Some((next, 0)),
+            Move::Right(next) => Some((next, 1)),
+            Move::Accept => None,
+        }
+    }
+}
+
 impl Moves {
-    pub(super) fn new(machine: &Machine) -> Self {
+    pub(crate) fn new(machine: &Machine) -> Self {
         let steps = machine.states.iter().map(|state| {
             let mut steps: [Vec<Step>; 3] = Default::default();
             for arm in &state.arms {
@@ -50,8 +62,24 @@ impl Moves {
         self.0.len()
     }
 
-    pub(super) fn on(&self, state: usize, cell: Cell) -> &[Step] {
+    pub(crate) fn on(&self, state: usize, cell: Cell) -> &[Step] {
         &self.0[state][cell as usize]
+    }
+
+    /// The steps at a position of `input`, where 0 is `begin`, each with the byte under the head.
+    pub(crate) fn at(
+        &self,
+        state: usize,
+        input: &[u8],
+        position: usize,
+    ) -> impl Iterator<Item = (u8, &Step)> {
+        let (cell, byte) = match position.checked_sub(1).map(|index| input.get(index)) {
+            None => (Cell::Begin, 0),
+            Some(Some(&byte)) => (Cell::Byte, byte),
+            Some(None) => (Cell::End, 0),
+        };
+        let steps = self.on(state, cell).iter().filter(move |step| step.bytes.contains(byte));
+        steps.map(move |step| (byte, step))
     }
 
     /// Every step, with its state.
@@ -60,7 +88,7 @@ impl Moves {
         states.flat_map(|(state, steps)| steps.iter().flatten().map(move |step| (state, step)))
     }
 
-    pub(super) fn is_deterministic(&self) -> bool {
+    pub(in crate::lower) fn is_deterministic(&self) -> bool {
         self.0.iter().flatten().all(|steps| {
             let covered = steps.iter().fold(ByteSet::EMPTY, |bytes, step| bytes | step.bytes);
             covered.len() == steps.iter().map(|step| step.bytes.len()).sum::<usize>()

@@ -240,7 +240,7 @@ impl Builder<'_> {
         for &sink in place.sinks {
             let mut word = Vec::new();
             writer.write(template, &mut word);
-            self.work.spend(word.len())?;
+            self.work.spend(32 + 4 * word.len())?;
             let last_hole = word.iter().rposition(|piece| matches!(piece, Piece::Hole(_)));
             let tail = word.split_off(last_hole.map_or(0, |hole| hole + 1));
             opening.push(in_front_of(sink, word));
@@ -306,7 +306,7 @@ impl Builder<'_> {
     }
 
     fn action(&mut self, mut action: Action) -> Limited<Option<ActionId>> {
-        self.work.spend(action.iter().map(|(_, word)| 4 + 2 * word.len()).sum())?;
+        self.work.spend(action.iter().map(|(_, word)| 12 + 2 * word.len()).sum())?;
         action.sort_by_key(|&(sink, _)| sink);
         Ok((!action.is_empty()).then(|| ActionId::new(self.nfa.actions.insert_full(action).0)))
     }
@@ -323,7 +323,7 @@ impl Builder<'_> {
 
     /// A new node, for the caller to fill in.
     fn placeholder(&mut self) -> Limited<NodeId> {
-        self.work.spend(24)?;
+        self.work.spend(40)?;
         self.nfa.nodes.push(Node::Split(Vec::new()));
         self.nfa.spans.push(self.span);
         Ok(NodeId::new(self.nfa.nodes.len() - 1))

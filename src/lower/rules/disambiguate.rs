@@ -83,9 +83,7 @@ impl Builder<'_> {
         let target = self.work.state(&mut self.tables.keys, key)?;
         automaton.starts.push(Start { target, word: fills.concat() });
         while let Some(&key) = self.tables.keys.get_index(automaton.states.len()) {
-            let state = self.state(key)?;
-            self.work.keep(&state)?;
-            automaton.states.push(state);
+            automaton.states.push(self.state(key)?);
         }
         Ok(automaton)
     }
@@ -103,6 +101,7 @@ impl Builder<'_> {
                 let text = |fill: &Word| {
                     fill.iter().filter(|&item| *item != Item::Hole).cloned().collect()
                 };
+                self.work.keep(fills)?;
                 state.endings.push(fills.iter().map(text).collect());
                 continue;
             };
@@ -118,6 +117,7 @@ impl Builder<'_> {
             let (target, label, _) = parallel[0];
             let bytes = parallel.iter().fold(ByteSet::EMPTY, |bytes, step| bytes | step.2);
             let fills = self.tables.labels[label.index()].0.clone();
+            self.work.keep(&fills)?;
             state.transitions.push(Transition { bytes, target, fills });
         }
         Ok(state)
@@ -221,8 +221,9 @@ impl Builder<'_> {
                 Item::Hole
             }
         };
-        let fills =
+        let fills: Vec<Word> =
             words.into_iter().map(|word| word.into_iter().map(&mut item).collect()).collect();
+        self.work.keep(&fills)?;
         let layout = LayoutId::new(self.tables.layouts.insert_full(layout).0);
         Ok(LabelId::new(self.tables.labels.insert_full((fills, layout)).0))
     }

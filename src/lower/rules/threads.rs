@@ -221,7 +221,7 @@ impl<'a> Threads<'a> {
         actions: &mut Vec<ActionId>,
     ) -> Limited<Option<Thread>> {
         loop {
-            self.work.spend(1)?;
+            self.work.spend(2)?;
             match self.nfa.nodes[thread.node.index()] {
                 Node::Act { action, next } => {
                     actions.push(action);
