@@ -40,6 +40,8 @@ mod interpret;
 #[cfg(test)]
 mod testing;
 
+#[cfg(feature = "cli")]
+mod draw;
 mod verdict;
 
 mod driver;

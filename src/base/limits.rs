@@ -50,6 +50,8 @@ limits! {
 
     PlanStates, "plan-states", 100_000, "states in the generated code";
     PlanSteps, "plan-steps", 40_000_000, "steps to plan the generated code";
+
+    Picture, "picture", 20_000, "parts in a picture";
 }
 
 /// The value of each limit.

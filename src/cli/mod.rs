@@ -2,6 +2,8 @@
 
 mod build;
 mod check;
+mod draw;
+mod dump;
 mod equiv;
 mod library;
 mod program;
@@ -53,6 +55,8 @@ enum Command {
     Equiv(equiv::Equiv),
     Check(check::Check),
     Untwist(untwist::Untwist),
+    Draw(draw::Draw),
+    Dump(dump::Dump),
     Std(library::Std),
     /// List the limits and their values
     #[command(after_help = "Example:\n  untwistc limits --limit ir-states=2M")]
@@ -117,6 +121,8 @@ impl Command {
             Self::Equiv(command) => command.execute(session),
             Self::Check(command) => command.execute(session),
             Self::Untwist(command) => command.execute(session),
+            Self::Draw(command) => command.execute(session),
+            Self::Dump(command) => command.execute(session),
             Self::Std(command) => command.execute(session),
             Self::Limits => terminal::print(session, limits_table(&session.limits)),
             Self::Completions { shell } => {

@@ -10,5 +10,6 @@ mod library;
 mod limits;
 #[cfg(unix)]
 mod manual;
+mod pictures;
 mod sources;
 mod support;

@@ -1,0 +1,55 @@
+//! `untwistc dump`.
+
+use clap::{Args, ValueEnum};
+
+use super::program::{Loaded, ProgramArguments};
+use super::{Answer, terminal};
+use crate::driver::{Failed, Session};
+use crate::lower;
+
+/// Print a stage of the compiler, for debugging; the form may change
+#[derive(Args)]
+#[command(after_help = r#"Examples:
+  untwistc dump -e 'u:any* => u u'
+  untwistc dump dates.tdx --stage plan"#)]
+pub(super) struct Dump {
+    #[command(flatten)]
+    program: ProgramArguments,
+
+    /// What to print
+    #[arg(long, default_value = "automaton")]
+    stage: Stage,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Stage {
+    /// The program's expressions, with names resolved and regexes written out
+    Expressions,
+    /// The automaton that the analyses read
+    Automaton,
+    /// The deterministic machine that becomes code
+    Plan,
+}
+
+impl Dump {
+    pub(super) fn execute(self, session: &mut Session) -> Result<Answer, Failed> {
+        let Loaded { program, entry, .. } = &self.program.load(session)?;
+        let item = session.entry(program, entry.as_deref())?;
+        let text = match self.stage {
+            Stage::Expressions => {
+                numbered(program.exprs[..=item.body.index()].iter().map(|expr| &expr.kind))
+            }
+            Stage::Automaton => lower::automaton(program, item.body, &session.limits)
+                .map_err(|error| session.fail(error))?
+                .to_string(),
+            Stage::Plan => numbered(session.compile(program, &[item])?[0].plan.states.iter()),
+        };
+        terminal::print(session, text)
+    }
+}
+
+fn numbered(entries: impl Iterator<Item = impl std::fmt::Debug>) -> String {
+    let lines: Vec<_> =
+        entries.enumerate().map(|(index, entry)| format!("{index}: {entry:?}\n")).collect();
+    lines.concat()
+}
