@@ -13,3 +13,4 @@ mod manual;
 mod pictures;
 mod sources;
 mod support;
+mod untwist;

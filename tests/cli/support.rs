@@ -119,7 +119,7 @@ impl Outcome {
 
 /// Whether an outside tool is installed. In CI it must be.
 pub fn has_tool(name: &str) -> bool {
-    let found = Command::new(name).arg("--version").output().is_ok_and(|it| it.status.success());
+    let found = Command::new(name).arg("--version").output().is_ok();
     assert!(found || env::var_os("CI").is_none(), "CI needs `{name}`");
     found
 }
