@@ -1,0 +1,80 @@
+#!/usr/bin/env python3
+"""Builds the compiler, runs the benchmarks and prints the tables of docs/performance.md."""
+
+import argparse
+import json
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+sys.dont_write_bytecode = True
+
+import chart  # noqa: E402
+import inputs  # noqa: E402
+import large  # noqa: E402
+import library  # noqa: E402
+import variations  # noqa: E402
+from harness import HERE, Harness, Table, output, whole  # noqa: E402
+from run import Command, cache_folder  # noqa: E402
+
+YARDSTICKS = ("generator", "specialist")
+
+
+def peers(picture: Path | None, harness: Harness) -> Table:
+    size, runs = str(harness.size / inputs.MB), str(harness.runs)
+    command: Command = [sys.executable, HERE / "run.py", "--untwistc", harness.untwistc, "--json"]
+    report = json.loads(output([*command, "--size", size, "--runs", runs], b""))
+    rows = [["workload", "untwist", "Ragel", "best specialist", "best general", "I/O floor"]]
+    rows[0] += ["× Ragel", "× specialist", "build, s"]
+    speeds = {}
+    for name, summary in report["workloads"].items():
+        best = {"untwist": "untwist", **summary["best"]}
+        speed = {kind: summary["peers"][peer]["mb_per_s"] for kind, peer in best.items()}
+        speeds[name] = [speed[kind] for kind in ("untwist", "specialist", "generator")]
+        named = [f"{speed[kind]:,.0f} {best[kind]}" for kind in ("specialist", "general")]
+        ratios = [f"{summary['ratios'][kind]:.2f}" for kind in YARDSTICKS]
+        row = [name, *whole([speed["untwist"], speed["generator"]]), *named]
+        rows.append(
+            [*row, *whole([speed["floor"]]), *ratios, f"{summary['untwist_build_seconds']:.1f}"]
+        )
+    means = [f"{report['geometric_means'][kind]['ratio']:.2f}" for kind in YARDSTICKS]
+    if picture:
+        picture.write_text(chart.draw(speeds))
+    return [*rows, ["geometric mean", *[""] * 5, *means, ""]]
+
+
+def sections(picture: Path | None) -> dict[str, Callable[[Harness], Table]]:
+    others = (
+        *(variations.siblings, variations.cliffs, variations.ways, variations.threads),
+        *(variations.compiling, library.library, library.keywords, large.pipes, large.files),
+    )
+    return {"peers": partial(peers, picture), **{section.__name__: section for section in others}}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    add = parser.add_argument
+    add("sections", nargs="*", help=f"of {', '.join(sections(None))}; default: all")
+    add("--size", type=inputs.megabytes, default="64", metavar="MB", help="default: 64")
+    add("--runs", type=int, default=7, metavar="N", help="timed runs of each; default: 7")
+    add("--chart", type=Path, metavar="SVG", help="also draw the section `peers`")
+    args = parser.parse_args()
+    known = sections(args.chart)
+    if unknown := [name for name in args.sections if name not in known]:
+        parser.error(f"there is no section {unknown[0]}")
+    target = HERE.parent / "target"
+    build: Command = ["cargo", "build", "--release", "--quiet", "--target-dir", target]
+    subprocess.run(build, cwd=HERE.parent, check=True)
+    with tempfile.TemporaryDirectory(dir=cache_folder()) as scratch:
+        harness = Harness(target / "release" / "untwistc", Path(scratch), args.size, args.runs)
+        for name in args.sections or known:
+            header, *rows = known[name](harness)
+            lines = [f"| {' | '.join(row)} |" for row in (header, ["---"] * len(header), *rows)]
+            print(f"## {name}\n", *lines, "", sep="\n", flush=True)
+
+
+if __name__ == "__main__":
+    main()
