@@ -84,7 +84,7 @@ impl Settings {
     pub(super) fn module_imports(&self) -> TokenStream {
         match (self.no_std, self.no_heap()) {
             (false, _) => quote! { use std::io; },
-            (true, false) => quote! { extern crate alloc; use alloc::vec::Vec; },
+            (true, false) => quote! { extern crate alloc; use alloc::{boxed::Box, vec::Vec}; },
             (true, true) => quote! {},
         }
     }

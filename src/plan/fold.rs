@@ -65,10 +65,20 @@ fn number<Key: std::hash::Hash + Eq>(keys: impl Iterator<Item = Key>) -> (Vec<us
 /// The coarsest blocks of states that behave alike, by Moore's refinement.
 fn blocks(states: &[State]) -> (Vec<usize>, usize) {
     let (mut blocks, mut count) = number(states.iter().enumerate().map(|(id, state)| {
-        // A loop would set the row at every turn, and a kernel is made for one state.
-        let loops = state.arms.iter().any(|arm| arm.target == id);
-        let alone = (loops || matches!(state.kernel, Some(Kernel::Regroup(_)))).then_some(id);
-        (alone, &state.layout, &state.pending, state.ending.as_deref().map(outline))
+        // A kernel is made for one state, unless all that it does is to skip a loop.
+        let alone = match &state.kernel {
+            Some(Kernel::Search(search, None)) if search.reach == 0 => None,
+            kernel => kernel.as_ref().map(|_| id),
+        };
+        let loops = state.bytes_where(|arm| arm.target == id);
+        (
+            alone,
+            loops,
+            &state.kernel,
+            &state.layout,
+            &state.pending,
+            state.ending.as_deref().map(outline),
+        )
     }));
     loop {
         let keys =
@@ -101,7 +111,9 @@ pub(super) fn fold(states: &[State]) -> Vec<State> {
         let arms = behaviour(block[0], &blocks).into_iter().map(|(bytes, _, target)| {
             let arm = |row: usize, byte| block[row].arm(byte).expect("rows take the same bytes");
             let mut ops = fold_ops(block.len(), bytes, |row, byte| &arm(row, byte).ops);
-            if let last @ 1.. = members[target].len() - 1 {
+            let keeps_row = |row| bytes.iter().all(|byte| rows[arm(row, byte).target] == row);
+            let last = members[target].len() - 1;
+            if last > 0 && !(block.len() > 1 && (0..block.len()).all(keeps_row)) {
                 let width = last.ilog2() as usize / 8 + 1;
                 let next = |row, byte| rows[arm(row, byte).target].to_le_bytes()[..width].to_vec();
                 ops.push(Op::SetRow(Table::new(block.len(), bytes, next)));

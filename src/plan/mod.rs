@@ -10,6 +10,7 @@ mod fold;
 mod kernels;
 mod lazy_copy;
 mod memory;
+mod overlay;
 mod shapes;
 mod split;
 mod subsets;
@@ -161,6 +162,7 @@ impl Plan {
         kernels::add_writers(&mut states);
         let runs = kernels::find_runs(&states, &usage);
         lazy_copy::defer(&mut states);
+        states.iter_mut().for_each(overlay::share_tables);
         states.iter_mut().for_each(State::merge_arms);
         kernels::add_searches(&mut states, runs);
         Self { states, memory, split_delimiter }

@@ -15,13 +15,16 @@ impl<T: Copy + Default, const N: usize> Default for Fixed<T, N> {
 }
 
 impl<T: Copy, const N: usize> Fixed<T, N> {
-    pub(super) fn extend(&mut self, items: &[T]) {
-        self.items[self.length..][..items.len()].copy_from_slice(items);
-        self.length += items.len();
+    pub(super) fn extend<'a>(&mut self, items: impl IntoIterator<Item = &'a T>)
+    where
+        T: 'a,
+    {
+        items.into_iter().for_each(|&item| self.push_back(item));
     }
 
     pub(super) fn push_back(&mut self, item: T) {
-        self.extend(&[item]);
+        self.items[self.length] = item;
+        self.length += 1;
     }
 
     pub(super) fn truncate(&mut self, length: usize) {
@@ -30,10 +33,6 @@ impl<T: Copy, const N: usize> Fixed<T, N> {
 
     pub(super) fn clear(&mut self) {
         self.length = 0;
-    }
-
-    pub(super) fn as_slices(&self) -> (&[T], &[T]) {
-        (self, &[])
     }
 }
 

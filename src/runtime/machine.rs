@@ -1,11 +1,11 @@
 //! What the runtime needs from a compiled program.
 
-use super::{Buffer, Map, Output, Source, Vector};
+use super::{Map, Output, Slot, Source, Vector};
 
 pub(crate) trait Machine: Clone {
     type Marks: AsMut<[usize]> + Clone;
     #[cfg(not(untwist_no_buffers))]
-    type Buffers: AsMut<[Buffer]> + Clone;
+    type Buffers: AsMut<[Slot]> + Clone;
 
     fn registers(&self) -> Registers<Self>;
     /// Runs from the cursor to the end of the input, or to a byte that it rejects.

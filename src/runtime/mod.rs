@@ -35,7 +35,7 @@ mod table;
 mod tests;
 mod vector;
 
-use buffer::Buffer;
+use buffer::{Buffer, Slot};
 pub(crate) use class::{Anchor, Class, Runs, Sieve};
 use class::{Search, Window, hits};
 use filter::{Input, Lines, Report};

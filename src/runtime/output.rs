@@ -196,9 +196,13 @@ impl<'a> Output<'a> {
     /// Writes a buffer and leaves it empty.
     #[inline(always)]
     pub(crate) fn empty_buffer(&mut self, buffer: &mut Buffer) {
-        let mut output = self.local();
-        buffer.pour(&mut |token| output.take(token));
-        self.filled = output.filled;
+        self.filled = self.local().pour(buffer);
+    }
+
+    #[inline(never)]
+    fn pour(mut self, buffer: &mut Buffer) -> u32 {
+        buffer.pour(&mut |token| self.take(token));
+        self.filled
     }
 
     /// Turns whole blocks of bytes into symbols of `bits` bits.

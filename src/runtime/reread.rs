@@ -124,7 +124,7 @@ impl<M: Machine> Rereader<'_, M> {
             Token::Note(Note::Replay { checkpoint, buffer, from, to }) => {
                 let buffer =
                     &mut self.replay(checkpoint)?.registers.buffers.as_mut()[buffer as usize];
-                write(buffer.bytes.make_contiguous().get(from..to).ok_or_else(changed)?)
+                write(buffer.bytes().get(from..to).ok_or_else(changed)?)
             }
             Token::Note(_) => Ok(()),
         }
@@ -150,7 +150,7 @@ impl<M: Machine> Rereader<'_, M> {
     #[cfg(not(untwist_no_buffers))]
     fn spill(&mut self, stream: &mut Stream<M>) {
         let buffers = stream.registers.buffers.as_mut();
-        if buffers.iter().map(|buffer| buffer.bytes.len()).sum::<usize>()
+        if buffers.iter().map(|buffer| buffer.byte_count()).sum::<usize>()
             < (stream.max_held / 2).min(2 << 20)
         {
             return;
@@ -159,8 +159,8 @@ impl<M: Machine> Rereader<'_, M> {
         for (index, buffer) in (0..).zip(buffers) {
             let mut notes = core::mem::take(&mut buffer.notes);
             notes.retain(|(_, note)| !matches!(note, Some(Note::Event(_))));
-            if buffer.bytes.len() > MARGIN {
-                notes.push_back((buffer.origin.wrapping_add(buffer.bytes.len()), None));
+            if buffer.byte_count() > MARGIN {
+                notes.push_back((buffer.origin.wrapping_add(buffer.byte_count()), None));
                 let mut from = 0;
                 for (place, note) in core::mem::take(&mut notes) {
                     let to = place.wrapping_sub(buffer.origin);
@@ -171,7 +171,7 @@ impl<M: Machine> Rereader<'_, M> {
                     );
                     from = to;
                 }
-                buffer.bytes.clear();
+                buffer.clear();
             }
             all_notes.push(notes);
         }

@@ -1,8 +1,8 @@
 //! A machine that is data: for the interpreter, and for programs too large to be worth code.
 
 use super::{
-    Anchor, Buffer, Layout, Machine, Map, Output, Registers, Runs, Search, Sieve, Source, Style,
-    Vector, Window,
+    Anchor, Buffer, Layout, Machine, Map, Output, Registers, Runs, Search, Sieve, Slot, Source,
+    Style, Vector, Window,
 };
 
 /// The first word of an instruction. `to` is 0 for the output, `1 + 2 * b` for the back of buffer
@@ -162,7 +162,7 @@ fn many<T: Default>(_: usize) -> Many<T> {
 impl Machine for &Tables<'_> {
     type Marks = Many<usize>;
     #[cfg(not(untwist_no_buffers))]
-    type Buffers = Many<Buffer>;
+    type Buffers = Many<Slot>;
 
     fn registers(&self) -> Registers<Self> {
         Registers {

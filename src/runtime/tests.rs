@@ -87,7 +87,7 @@ fn an_index_passes_over_no_hit_and_stops_at_few_others() {
 #[test]
 fn buffers_grow_at_both_ends_and_keep_their_events() {
     let mut rng = Rng::with_seed(22);
-    let (mut buffers, mut models) = ([Buffer::default(), Buffer::default()], [vec![], vec![]]);
+    let (mut buffers, mut models) = ([Slot::default(), Slot::default()], [vec![], vec![]]);
     for step in 0..2_000 {
         let (index, front) = (rng.usize(..2), rng.bool());
         let added: Vec<u32> = match rng.u8(..10) {
@@ -133,7 +133,7 @@ fn fixed_storage_acts_as_a_vector() {
     fixed.push_back(b'd');
     fixed.rotate_left(1);
     fixed.truncate(3);
-    assert_eq!(fixed.as_slices(), (&b"bcd"[..], &b""[..]));
+    assert_eq!(*fixed, *b"bcd");
     fixed.clear();
     assert!(fixed.is_empty());
 }

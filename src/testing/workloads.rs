@@ -39,6 +39,7 @@ const KINDS: &[&str] = &[
     r#"first:any ~any* last:any => last first"#,
     r#"k:r"K+" "D" ~r"[^E]*" "E" v:any* => v k k"#,
     r#"replace<"D" h:r"[0-9a-f]" l:r"[0-9a-f]" => { (h & 7) << 4 | l & 15 }>"#,
+    r#"(h:r"K" ~r"[ \n\tD]"* l:r"K" => { (h & 15) << 4 | l & 15 })*"#,
     r#"(c:any => { T[c >> 4] } { T[c & 15] })*"#,
     r#"(a:any b:any c:any => { T[a >> 2] } { T[(a & 3) << 4 | b >> 4] }
         { T[(b & 15) << 2 | c >> 6] } { T[c & 63] })* (a:any => { T[a >> 2] } "=" | ~any{2})?"#,

@@ -50,9 +50,9 @@ pub(super) fn machine(module: &Module, settings: &Settings) -> Option<TokenStrea
     let expected = by_state(states.iter().map(State::expected), |text| quote!(#text));
     let (marks, buffers) = (number(plan.mark_count()), number(plan.buffer_count()));
     let has_buffers = (!settings.no_buffers).then_some(());
-    let buffers_type = has_buffers.map(|()| quote! { type Buffers = [Buffer; #buffers]; });
+    let buffers_type = has_buffers.map(|()| quote! { type Buffers = [Slot; #buffers]; });
     let new_buffers =
-        has_buffers.map(|()| quote! { buffers: core::array::from_fn(|_| Buffer::default()) });
+        has_buffers.map(|()| quote! { buffers: core::array::from_fn(|_| Slot::default()) });
     let borrow_buffers = has_buffers.map(|()| quote! { let buffers = &mut registers.buffers; });
     let (holding, constants) = (module.holding, writer.constants());
     Some(quote! {

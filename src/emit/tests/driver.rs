@@ -156,11 +156,15 @@ fn main() {
     let mut text = String::new();
     std::io::stdin().read_to_string(&mut text).unwrap();
     for (seed, line) in (0..).zip(text.lines()) {
-        let numbers = |field: &str| field.split_whitespace().map(|word| word.parse().unwrap()).collect();
+        let numbers =
+            |field: &str| field.split_whitespace().map(|word| word.parse().unwrap()).collect();
         let fields: Vec<Vec<u64>> = line.split(';').map(numbers).collect();
         let mut trial = Trial {
             input: fields[1].iter().map(|&byte| byte as u8).collect(),
-            expected: (fields[2].iter().map(|&letter| letter as u32).collect(), fields[3].first().copied()),
+            expected: (
+                fields[2].iter().map(|&letter| letter as u32).collect(),
+                fields[3].first().copied(),
+            ),
             bound: fields[0][1] as usize,
             seed,
         };

@@ -1,0 +1,44 @@
+//! Lets the arms of a state share tables.
+//!
+//! A table for the byte just read matters only on its arm's bytes. Overlaid, the sixteen tables
+//! with which a decoder handles sixteen classes are one, and some of the arms become equal.
+
+use super::{Op, Piece, State};
+use crate::base::{ByteMap, ByteSet};
+
+/// Each table that an arm has for the byte just read, with the arm's bytes.
+fn tables(state: &mut State) -> impl Iterator<Item = (&mut ByteMap, ByteSet)> {
+    state.arms.iter_mut().flat_map(|arm| {
+        arm.ops.iter_mut().filter_map(|op| match op {
+            Op::Write(Piece::Span(span))
+            | Op::Append(_, Piece::Span(span))
+            | Op::Prepend(_, Piece::Span(span))
+                if span.is_last_byte() && !span.map.is_identity() =>
+            {
+                Some((&mut span.map, arm.bytes))
+            }
+            _ => None,
+        })
+    })
+}
+
+pub(super) fn share_tables(state: &mut State) {
+    let mut overlays: Vec<([u8; 256], ByteSet)> = Vec::new();
+    let place = |(map, bytes): (&mut ByteMap, ByteSet)| {
+        let fits = |(table, used): &([u8; 256], ByteSet)| {
+            (*used & bytes).iter().all(|byte| table[usize::from(byte)] == map.apply(byte))
+        };
+        let index = overlays.iter().position(fits).unwrap_or_else(|| {
+            overlays.push((*ByteMap::identity().table(), ByteSet::EMPTY));
+            overlays.len() - 1
+        });
+        let (table, used) = &mut overlays[index];
+        bytes.iter().for_each(|byte| table[usize::from(byte)] = map.apply(byte));
+        *used |= bytes;
+        index
+    };
+    let places: Vec<usize> = tables(state).map(place).collect();
+    let shared: Vec<_> =
+        overlays.iter().map(|(table, _)| ByteMap::new(|byte| table[usize::from(byte)])).collect();
+    tables(state).zip(places).for_each(|((map, _), place)| *map = shared[place].clone());
+}
