@@ -13,6 +13,11 @@
 //! The crate then takes in the result with `include!(concat!(env!("OUT_DIR"), "/dates.rs"));`.
 //! For a program inside a Rust file, see the `transducer!` macro of `untwistc-macros`.
 
+#![cfg_attr(
+    not(feature = "cli"),
+    allow(dead_code, unused_imports, reason = "much of each stage serves only the commands")
+)]
+
 mod base;
 
 mod syntax;

@@ -20,6 +20,8 @@ pub(crate) use fold::Table;
 pub(crate) use kernels::{Anchor, Kernel, Regroup, Runs, Search, Sieve};
 pub(crate) use memory::Holding;
 
+use std::ops::RangeInclusive;
+
 use crate::base::{ByteMap, ByteSet, EventId, Limit, LimitReached, Limits};
 use crate::ir::Automaton;
 use memory::Memory;
@@ -230,10 +232,17 @@ impl State {
 
     /// What may come next, in words.
     pub(crate) fn expected(&self) -> String {
-        let bytes = self.accepted_bytes();
+        let range = |bytes: RangeInclusive<u8>| ByteSet::from_iter(bytes);
+        let (bytes, continuation) = (self.accepted_bytes(), range(0x80..=0xBF));
         let next = match bytes.only() {
             Some(byte) => format!("'{}'", byte.escape_ascii()),
             None if bytes == ByteSet::ALL => "another byte".to_owned(),
+            None if bytes.len() >= 16 && bytes.is_subset(continuation) => {
+                format!("the rest of a UTF-8 character ({bytes})")
+            }
+            None if bytes - range(0..=0x7F) == range(0xC2..=0xF4) => {
+                format!("{} or a UTF-8 character beyond ASCII", bytes & range(0..=0x7F))
+            }
             None => bytes.to_string(),
         };
         match (bytes.is_empty(), self.ending.is_some()) {

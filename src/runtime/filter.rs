@@ -209,6 +209,14 @@ pub(crate) fn filter<M: Machine + Sync>(
                     1,
                     "\nhelp: the input looks like UTF-16; `untwistc run std::utf8::from_utf16` converts it",
                 ),
+                _ if cause.contains("rest of a UTF-8")
+                    || cause.contains("UTF-8") && cause.contains("'\\x") =>
+                {
+                    (
+                        1,
+                        "\nhelp: if the input is Windows-1252, `untwistc run std::utf8::from_cp1252` converts it",
+                    )
+                }
                 _ => (1, ""),
             };
             (

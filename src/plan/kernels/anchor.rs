@@ -29,7 +29,7 @@ fn region(states: &[State], home: usize, anchors: ByteSet) -> Vec<usize> {
     let (mut region, mut next) = (vec![home], 0);
     while next < region.len() && region.len() <= LARGEST_REGION {
         for arm in &states[region[next]].arms {
-            if is_quiet(arm) && !(arm.bytes - anchors).is_empty() && !region.contains(&arm.target) {
+            if is_quiet(arm) && !arm.bytes.is_subset(anchors) && !region.contains(&arm.target) {
                 region.push(arm.target);
             }
         }

@@ -84,7 +84,7 @@ impl Trial {
     /// Reads a byte of the class, if one arm takes them all and does nothing but shuffle.
     fn step(&mut self, states: &[State], class: ByteSet) -> Option<()> {
         let arm = states[self.state].arm(class.first()?)?;
-        (class - arm.bytes).is_empty().then_some(())?;
+        class.is_subset(arm.bytes).then_some(())?;
         self.input.push(class);
         for op in &arm.ops {
             match op {

@@ -60,7 +60,7 @@ impl Search {
     pub(crate) fn suits_an_index(&self) -> bool {
         let apart = |&(class, offsets): &(ByteSet, u16)| {
             let mut others = self.probes.iter();
-            others.any(|&(other, next)| offsets << 1 & next != 0 && (class & other).is_empty())
+            others.any(|&(other, next)| offsets << 1 & next != 0 && !class.intersects(other))
         };
         let density = self.density();
         0.0 < density && density < 0.15 && (self.reach == 0 || self.probes.iter().any(apart))

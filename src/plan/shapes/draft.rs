@@ -76,9 +76,9 @@ impl Draft {
         draft
     }
 
-    /// Moves everything into buffers but the segment that may still grow.
-    pub(super) fn collapse(&mut self) {
-        let open = (self.shape.segments.len() as u32).checked_sub(1);
+    /// Moves everything into buffers, except perhaps the last segment, which may still grow.
+    pub(super) fn collapse(&mut self, keep_last: bool) {
+        let open = (self.shape.segments.len() as u32).checked_sub(1).filter(|_| keep_last);
         let stays = |part: &Part| match *part {
             Part::Letter(_) => false,
             Part::Input { segment, .. } => Some(segment) == open,

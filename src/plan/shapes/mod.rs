@@ -28,6 +28,8 @@ use embed::Embedding;
 
 /// How often a variant may gain segments. A loop that keeps adding them needs a buffer.
 const GROWTH_ALLOWED: u32 = 2;
+/// How many collapsed variants may keep their last segment. It can go through any of many tables.
+const MOST_OPEN: usize = 6;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Precision {
@@ -156,15 +158,16 @@ impl<'a> Explorer<'a> {
             self.by_shape.insert(key, variant);
             return Ok((variant, Embedding::identity(&draft.shape)));
         };
-        if let Some(found) = self.fit(subset, &draft.shape) {
-            return Ok(found);
-        }
-        if self.by_subset[subset].len() >= each {
-            draft.collapse();
-            work.spend(self.by_subset[subset].len() * draft.shape.size())?;
+        let count = self.by_subset[subset].len();
+        for (keep_last, room) in [(true, each), (false, each + MOST_OPEN), (false, usize::MAX)] {
+            work.spend(count * draft.shape.size())?;
             if let Some(found) = self.fit(subset, &draft.shape) {
                 return Ok(found);
             }
+            if count < room {
+                break;
+            }
+            draft.collapse(keep_last);
         }
         Ok((self.add(subset, draft.shape.clone()), Embedding::identity(&draft.shape)))
     }
