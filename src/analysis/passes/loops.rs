@@ -12,7 +12,7 @@ use rustc_hash::FxHashMap;
 
 use super::HOLES_PER_CONFIGURATION;
 use super::run::{Edge, Flow, Side, Step};
-use crate::base::{Budget, Exhausted};
+use crate::base::{Budget, ByteSet, Exhausted};
 use crate::ir::{Automaton, Item, StateId, Transition};
 
 /// The graph of states and effects that paths from a header reach. Node 0 is the empty path.
@@ -122,6 +122,10 @@ impl<'a> Loops<'a> {
         Ok(found)
     }
 
+    pub(super) fn size(&self) -> usize {
+        self.arcs.len()
+    }
+
     /// Whether every hole survives the loops of `node`.
     pub(super) fn keeps_holes(node: usize) -> bool {
         node == 0
@@ -136,7 +140,7 @@ impl<'a> Loops<'a> {
         };
         let (classes, others): (Vec<usize>, Vec<usize>) = (0..self.arcs.len())
             .filter(on_loop)
-            .partition(|&arc| other_byte(self.arcs[arc].transition).is_some());
+            .partition(|&arc| other_bytes(self.arcs[arc].transition).next().is_some());
         let detour = |&arc: &usize| self.nodes[self.arcs[arc].target].arrival != Some(arc);
         classes.into_iter().chain(others.into_iter().filter(detour)).map(move |through| {
             let before = |&arc: &usize| self.nodes[self.arcs[arc].source].arrival;
@@ -145,7 +149,9 @@ impl<'a> Loops<'a> {
             arcs.reverse();
             arcs.extend(std::iter::successors(after(&through), after));
             let vary = |step: Step<'a>| Step {
-                byte: other_byte(step.transition).unwrap_or(step.byte),
+                byte: ByteSet::from_iter(other_bytes(step.transition))
+                    .sample()
+                    .unwrap_or(step.byte),
                 ..step
             };
             arcs.into_iter().map(|arc| vary(self.step(arc))).collect()
@@ -186,12 +192,14 @@ impl<'a> Loops<'a> {
     }
 }
 
-/// A byte on which `transition` writes something else than on its sample.
-fn other_byte(transition: &Transition) -> Option<u8> {
-    transition.fills.iter().flatten().find_map(|item| {
-        let Item::Mapped(map) = item else { return None };
-        let usual = map.apply(transition.bytes.sample()?);
-        let others = transition.bytes.iter().filter(|&byte| map.apply(byte) != usual);
-        others.collect::<crate::base::ByteSet>().sample()
+/// The bytes on which `transition` writes something else than on its sample.
+fn other_bytes(transition: &Transition) -> impl Iterator<Item = u8> {
+    let maps = transition.fills.iter().flatten().filter_map(|item| match item {
+        Item::Mapped(map) if transition.bytes.len() > 1 => Some(map),
+        _ => None,
+    });
+    maps.flat_map(|map| {
+        let usual = map.apply(Step::new(transition).byte);
+        transition.bytes.iter().filter(move |&byte| map.apply(byte) != usual)
     })
 }

@@ -10,6 +10,10 @@ use rustc_hash::FxHashMap;
 use crate::base::{Budget, Digraph, Exhausted};
 use crate::ir::{Automaton, StateId};
 
+/// From this product of transitions in and out, a state breaks so many cycles that it is a better
+/// header than one with fewer holes. The start of a Unicode class is such a state.
+const HUB_DEGREE: usize = 256;
+
 pub(super) struct Nesting {
     /// Each state's place in an order that goes forward except on returning to a header.
     pub(super) ranks: Vec<usize>,
@@ -64,8 +68,8 @@ fn components(
     }
     let mut nodes: Vec<usize> = (0..states.len()).collect();
     nodes.sort_by_cached_key(|&node| {
-        let degree = degrees[node].0 * degrees[node].1;
-        (component[node], automaton[states[node]].holes, Reverse(degree), states[node])
+        let (degree, holes) = (degrees[node].0 * degrees[node].1, automaton[states[node]].holes);
+        (component[node], Reverse(degree / HUB_DEGREE), holes, Reverse(degree), states[node])
     });
     let groups = nodes.chunk_by(|&left, &right| component[left] == component[right]);
     Ok(groups.map(|group| group.iter().map(|&node| states[node]).collect()).collect())

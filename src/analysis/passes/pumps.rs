@@ -40,6 +40,7 @@ impl<'a> Pumps<'a> {
             let mut found = loops.with_traces(budget)?;
             found.sort_by_key(|found| (found.node, found.anchor));
             for group in found.chunk_by(|left, right| left.node == right.node) {
+                budget.spend(loops.size())?;
                 let variants: Vec<_> = loops.variants(group[0].node).take(VARIANTS_TRIED).collect();
                 for found in group {
                     by_state[header.index()].push(Pump::new(found, &variants, budget)?);
