@@ -7,7 +7,7 @@ use crate::driver::Session;
 use crate::interpret::tests::assert_agrees;
 use crate::plan::Plan;
 use crate::resolve::{LIBRARY, Root};
-use crate::testing::{Sample, cases};
+use crate::testing::{Sample, cases, random_reordering};
 use crate::untwist;
 
 fn small_limits() -> Limits {
@@ -42,31 +42,11 @@ fn answers(report: &Report) -> Option<(bool, bool, Need, Need)> {
     ))
 }
 
-/// Fields that are mostly periodic, written in another order: often one-way though twisted.
-fn random_rearrangement(rng: &mut Rng) -> Sample {
-    let fields: &[&str] = match rng.u8(..3) {
-        0 => &[r#""a"*"#, r#""aa"*"#, r#"("b" => "a")*"#, r#""a"?"#, r#"r"[ab]""#],
-        1 => &[r#""ab"*"#, r#""ba"*"#, r#"("a" => "ab")+"#, r#"rev<"ab">"#, r#"r"[ab]?""#],
-        _ => &[r#""a"*"#, r#"r"[ab]{0,2}""#, r#"r"[ab]*""#, r#""b""#, r#"r"[ab]""#],
-    };
-    let count = rng.usize(1..=3);
-    let field = |index| format!("f{index}:({})", fields[rng.usize(..fields.len())]);
-    let read: Vec<String> = (0..count).map(field).collect();
-    let part = |_| match rng.u8(..8) {
-        0 => r#""a""#.to_owned(),
-        1 => r#""b""#.to_owned(),
-        _ => format!("f{}", rng.usize(..count)),
-    };
-    let written: Vec<String> = (0..=count).map(part).collect();
-    let record = format!(r##"{} "#" => {}"##, read.join(r##" "#" "##), written.join(" "));
-    Sample::of(&if rng.u8(..3) == 0 { format!("({record})*") } else { record })
-}
-
 fn random_sample(rng: &mut Rng) -> Sample {
     match rng.u8(..4) {
         0 => Sample::random_machine(rng),
         1 => Sample::random_rules(rng),
-        _ => random_rearrangement(rng),
+        _ => Sample::new(&random_reordering(rng)),
     }
 }
 

@@ -9,7 +9,7 @@ use super::{Head, Need, decide, is_one_way};
 use crate::base::{Budget, Limit, Limits};
 use crate::hir::ExprKind;
 use crate::ir::Automaton;
-use crate::testing::{Sample, accepted_input, cases};
+use crate::testing::{Sample, accepted_input, cases, random_reordering};
 use definitions::TwoWayRun;
 
 const HEADS: [Head; 2] = [Head::Sweeping, Head::Rotating];
@@ -130,6 +130,17 @@ fn random_automata_agree_with_brute_force() {
         let automaton = automata::random_automaton(&mut rng);
         let runs = |input: &[u8]| definitions::automaton_runs(&automaton, input, 1);
         tally.compare(&mut rng, &automaton, &automaton.to_string(), runs);
+    }
+    tally.assert_thorough();
+}
+
+#[test]
+fn random_reorderings_of_periods_agree_with_brute_force() {
+    let (mut rng, mut tally) = (Rng::with_seed(3), Tally::default());
+    for _ in 0..300 {
+        let Sample { automaton, source, .. } = Sample::new(&random_reordering(&mut rng));
+        let runs = |input: &[u8]| definitions::automaton_runs(&automaton, input, 1);
+        tally.compare(&mut rng, &automaton, &source, runs);
     }
     tally.assert_thorough();
 }
