@@ -152,7 +152,9 @@ fn each_command_has_examples_and_completions() {
     let scratch = Scratch::new();
     let scripts =
         ["bash", "zsh", "fish"].map(|shell| scratch.call(&["completions", shell]).output());
-    for command in ["build", "run", "check", "test", "equiv", "untwist", "draw", "std", "limits"] {
+    for command in
+        ["build", "run", "check", "test", "equiv", "untwist", "draw", "dump", "std", "limits"]
+    {
         let help = scratch.call(&[command, "--help"]).output();
         let examples = help.split_once("\nExample").map_or("", |halves| halves.1);
         assert!(examples.contains(&format!("untwistc {command}")), "{help}");
