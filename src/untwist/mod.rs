@@ -25,10 +25,10 @@ mod twists;
 mod unambiguous;
 mod unfold;
 
-pub(crate) use sweeper::{Sweeper, fewest_passes};
+pub(crate) use sweeper::fewest_passes;
 
 use crate::analysis::sequential::{self, UndecidedChoice};
-use crate::base::{Budget, Exhausted, Periods};
+use crate::base::{Budget, Exhausted};
 use crate::ir::Automaton;
 use net::Net;
 use spell::{EarlyHoles, Spelled};
