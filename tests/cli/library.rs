@@ -81,3 +81,12 @@ fn utf16_is_an_error_that_says_so() {
         }
     }
 }
+
+#[test]
+fn a_legacy_code_page_is_an_error_that_names_the_conversion() {
+    let scratch = Scratch::new();
+    for (item, clean, _) in SAMPLES {
+        scratch.write("input", clean.chars().map(|letter| letter as u8).collect::<Vec<_>>());
+        scratch.call(&["run", item, "input"]).exits(1, &["utf8::from_cp1252"]);
+    }
+}
