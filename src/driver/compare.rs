@@ -2,9 +2,10 @@
 
 use super::{Failed, Session};
 use crate::analysis::equivalence::{self, Difference};
-use crate::base::{Budget, Diagnostic, EventId, Exhausted, Letter, Severity, Span};
+use crate::base::{Diagnostic, EventId, Exhausted, Letter, Severity, Span};
 use crate::hir::{ExprId, Program};
 use crate::lower;
+use crate::verdict::{Effort, remedy};
 
 impl Session {
     /// `None` if the two are proved equal. Events are the same if their names are. Each output of a
@@ -21,9 +22,9 @@ impl Session {
         let shared = shared_events(sides[0].0, sides[1].0);
         right.rename_events(|event| shared[event.index()]);
 
-        let progress = self.progress.as_ref().map(|progress| progress as &dyn Fn(u64));
-        let budget = &mut Budget::new(&self.limits).with_time(self.time).with_progress(progress);
-        let compared = equivalence::compare(&left, &right, budget);
+        let compared = self
+            .allowance()
+            .spend(Effort::Full, |budget| equivalence::compare(&left, &right, budget));
         let mut difference = compared.map_err(|cause| self.fail(undecided(cause, blame)))?;
         for letter in difference.iter_mut().flat_map(|it| &mut it.right).flatten() {
             if let Letter::Event(event) = letter {
@@ -45,11 +46,7 @@ fn shared_events(left: &Program, right: &Program) -> Vec<EventId> {
 }
 
 fn undecided(cause: Exhausted, span: Span) -> Diagnostic {
-    let flag = match cause {
-        Exhausted::Limit(reached) => format!("--limit {}=N", reached.limit.name()),
-        Exhausted::Time(_) => "--time-limit SECONDS".to_owned(),
-    };
     Diagnostic::new(Severity::Limit, format!("equivalence is unknown: {cause}"))
         .label(span, "")
-        .note(format!("allow more with `{flag}`"))
+        .note(remedy(cause))
 }

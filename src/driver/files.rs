@@ -57,7 +57,7 @@ fn replace(path: &Path, contents: &[u8], mode: Mode) -> io::Result<()> {
 }
 
 /// Whether the file has exactly these contents.
-pub(crate) fn holds(path: &Path, contents: &[u8]) -> bool {
+fn holds(path: &Path, contents: &[u8]) -> bool {
     fs::metadata(path).is_ok_and(|file| file.len() == contents.len() as u64)
         && fs::read(path).is_ok_and(|held| held == contents)
 }

@@ -13,7 +13,7 @@ use crate::hir::{Item, Named, Program};
 use crate::resolve::{self, Root, did_you_mean};
 use crate::syntax::Sources;
 pub(crate) use compile::Compiled;
-pub(crate) use render::{place, render};
+pub(crate) use render::render;
 
 /// One run of the compiler: its settings, the files it has read and what it has to say.
 #[derive(Default)]

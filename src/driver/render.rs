@@ -60,7 +60,7 @@ fn excerpt(sources: &Sources, span: Span, label: &str) -> String {
 }
 
 /// `file:line:column`.
-pub(crate) fn place(sources: &Sources, span: Span) -> String {
+fn place(sources: &Sources, span: Span) -> String {
     let name = sources.name(span.file).unwrap_or_default();
     match sources.location(span.file, span.start as usize) {
         Ok(at) => format!("{name}:{}:{}", at.line_number, at.column_number),

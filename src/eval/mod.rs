@@ -27,11 +27,12 @@ pub(crate) struct Traced {
 }
 
 /// The output for `input`, or `None` if it is rejected.
+#[cfg(test)]
 pub(crate) fn run(program: &Program, expr: ExprId, input: &[u8]) -> Option<Vec<Letter>> {
     Metered::new(program, usize::MAX).run(expr, input)
 }
 
-/// Like [`run`], with the origin of each letter.
+/// The output for `input`, with the origin of each letter.
 pub(crate) fn trace(program: &Program, expr: ExprId, input: &[u8]) -> Option<Vec<Traced>> {
     Evaluator { program, tracing: true, fuel: &Fuel::new(usize::MAX) }.apply(expr, input)
 }

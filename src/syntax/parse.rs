@@ -17,8 +17,7 @@ pub(crate) fn parse_file(
     limits: &Limits,
 ) -> Result<File, Vec<Diagnostic>> {
     let text = sources.text(file);
-    let mut builder = Builder::new(file, limits);
-    check_tokens(text, &builder, limits)?;
+    let mut builder = checked_builder(text, file, limits)?;
     let mut offset = 0;
     while builder.errors.len() < MOST_ERRORS {
         let gap = parse(Rule::gap, &text[offset..]).expect("a gap may be empty");
@@ -50,8 +49,7 @@ pub(crate) fn parse_inline(
     limits: &Limits,
 ) -> Result<File, Vec<Diagnostic>> {
     let text = sources.text(file);
-    let mut builder = Builder::new(file, limits);
-    check_tokens(text, &builder, limits)?;
+    let mut builder = checked_builder(text, file, limits)?;
     let gap = parse(Rule::gap, text).expect("a gap may be empty").as_str().len();
     if starts_item(&text[gap..]) {
         return parse_file(sources, file, limits);
@@ -74,7 +72,12 @@ fn parse(rule: Rule, text: &str) -> Result<Pair<'_>, pest::error::Error<Rule>> {
 }
 
 /// Refuses what would make the parser recurse or allocate without bound.
-fn check_tokens(text: &str, builder: &Builder, limits: &Limits) -> Result<(), Vec<Diagnostic>> {
+fn checked_builder<'a>(
+    text: &str,
+    file: FileId,
+    limits: &'a Limits,
+) -> Result<Builder<'a>, Vec<Diagnostic>> {
+    let builder = Builder::new(file, limits);
     let span = |start: usize, length: usize| -> Span { builder.span_of(start..start + length) };
     limits.check(Limit::SourceSize, text.len()).map_err(|size| vec![size.blame(span(0, 0))])?;
     for (index, token) in scan::tokens(text, 0).enumerate() {
@@ -91,7 +94,7 @@ fn check_tokens(text: &str, builder: &Builder, limits: &Limits) -> Result<(), Ve
                 .label(span(last.range.start, 2), "")
                 .note("comments nest, so each `/*` needs a `*/` of its own"),
         ]),
-        _ => Ok(()),
+        _ => Ok(builder),
     }
 }
 

@@ -65,10 +65,6 @@ impl Sources {
         &self.text(span.file)[span.start as usize..span.end as usize]
     }
 
-    pub(crate) fn path(&self, file: FileId) -> Option<&Path> {
-        self.files[file.index()].path.as_deref()
-    }
-
     /// Every file that was read from disk.
     pub(crate) fn paths(&self) -> impl Iterator<Item = &Path> {
         self.files.iter().filter_map(|file| file.path.as_deref())
