@@ -332,7 +332,7 @@ fn locations(walk: &Walk) -> Vec<Location> {
     };
     let mut locations: Vec<Location> = borders.map(cross).collect();
     // The last visit passes through its cell, above all that has crossed the far border.
-    if let (Some(&last), Some(cell)) = (locations.last(), cells().last()) {
+    if let (Some(&last), Some(cell)) = (locations.last(), cells().next_back()) {
         let border = if last.border == cell { cell + 1 } else { cell };
         locations.push(Location { border, level: last.level.max(crossings[border]) });
     }

@@ -97,7 +97,7 @@ pub(in crate::lower) fn compose(first: &Automaton, reader: Reader) -> Limited<Au
     let (passages, keys, questions, answers, stale, walks) = Default::default();
     let mut composer = Composer { first, reader, passages, keys, questions, answers, stale, walks };
     let mut result = Automaton::default();
-    let whole = [composer.to_the_end(ModeId::OUTSIDE)];
+    let whole = [composer.last_passage(ModeId::OUTSIDE)];
     let order = [0, 1].map(|index| Piece { hole: 0, index });
     for start in &first.starts {
         let word = std::slice::from_ref(&start.word);
@@ -237,7 +237,7 @@ impl<'a> Composer<'a> {
             for walk in walks {
                 let passages = match item {
                     Item::Hole if position + 1 == fill.word.len() && ends_outside => {
-                        vec![self.to_the_end(walk.mode)]
+                        vec![self.last_passage(walk.mode)]
                     }
                     Item::Hole => self.ask((fill.target, hole, walk.mode), asker)?,
                     _ => {
@@ -272,7 +272,7 @@ impl<'a> Composer<'a> {
     }
 
     /// The only passage from `entry` that ends outside every stretch.
-    fn to_the_end(&mut self, entry: ModeId) -> PassageId {
+    fn last_passage(&mut self, entry: ModeId) -> PassageId {
         let mut shape = vec![0; self.reader.holes(entry) - 1];
         shape.push(1);
         self.passage(Passage { entry, exit: ModeId::OUTSIDE, shape })

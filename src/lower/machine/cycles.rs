@@ -27,11 +27,11 @@ enum Yield {
 /// in which it can leave the prefix to the right. [`NEVER`] stands for accepting.
 type Summary = Vec<Vec<(usize, Yield)>>;
 
+/// An input with two of its outputs.
+type Ambiguity = (Vec<u8>, [Vec<Letter>; 2]);
+
 /// A shortest such input, with two of its outputs.
-pub(super) fn unbounded_input(
-    moves: &Moves,
-    work: &Work,
-) -> Limited<Option<(Vec<u8>, [Vec<Letter>; 2])>> {
+pub(super) fn unbounded_input(moves: &Moves, work: &Work) -> Limited<Option<Ambiguity>> {
     if !may_cycle(moves) {
         return Ok(None);
     }
