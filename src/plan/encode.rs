@@ -74,8 +74,15 @@ impl EncodedKernel {
         stride: usize,
         maps: &mut Catalog<ByteMap>,
     ) -> Self {
+        // Past its end, a table changes a byte as it does the one 16 below, which costs nothing.
         let mut map = |table: &[u8]| {
-            maps.id(ByteMap::new(|byte| table.get(usize::from(byte)).copied().unwrap_or(byte)))
+            maps.id(ByteMap::new(|byte| {
+                let mut like = usize::from(byte);
+                while like >= table.len() && like & 0x7F >= 16 {
+                    like -= 16;
+                }
+                table.get(like).map_or(byte, |image| image ^ like as u8 ^ byte)
+            }))
         };
         match kernel {
             Kernel::Search(search, runs) => Self::Search(search.clone(), runs.clone()),

@@ -13,12 +13,11 @@ use super::{Class, Machine, Map, Output, Registers, Source, Vector};
 #[derive(Clone, Copy)]
 pub(super) struct Avx2(());
 
-/// For each set of 8 bits, the indices of those that are set.
-static SET_BITS: [[u8; 8]; 256] = {
-    let (mut table, mut bits) = ([[0; 8]; 256], 1);
+/// For each set of 8 bits, the indices of those that are set, a byte for each.
+static SET_BITS: [u64; 256] = {
+    let (mut table, mut bits) = ([0; 256], 1);
     while bits < 256 {
-        let rest = u64::from_le_bytes(table[bits & (bits - 1)]);
-        table[bits] = (rest << 8 | bits.trailing_zeros() as u64).to_le_bytes();
+        table[bits] = table[bits & (bits - 1)] << 8 | bits.trailing_zeros() as u64;
         bits += 1;
     }
     table
@@ -128,18 +127,23 @@ impl Avx2 {
         }
     }
 
+    /// Adds up the changes of each byte's own row and those below it. The others look up 0, as
+    /// the index is negative for them.
     #[inline(always)]
-    fn mapped<const N: usize>(self, bytes: [__m256i; N], map: &Map) -> [__m256i; N] {
-        let (mut images, mut rows) = (bytes, map.rows);
-        while rows != 0 {
-            let row = rows.trailing_zeros() as u8;
-            rows &= rows - 1;
-            for (image, bytes) in images.iter_mut().zip(&bytes) {
-                *image = unsafe {
-                    let inside = _mm256_xor_si256(*bytes, load(&[row << 4; 32]));
-                    let indices = _mm256_adds_epu8(inside, load(&[0x70; 32]));
-                    _mm256_xor_si256(*image, self.look_up(map.changes[usize::from(row)], indices))
-                };
+    fn mapped<const N: usize>(self, mut bytes: [__m256i; N], map: &Map) -> [__m256i; N] {
+        let mut images = bytes;
+        for (half, mut rows) in map.rows.to_le_bytes().into_iter().enumerate() {
+            while rows != 0 {
+                let row = rows.trailing_zeros() as u8;
+                rows &= rows - 1;
+                let changes = map.changes[8 * half + usize::from(row)];
+                for (image, bytes) in images.iter_mut().zip(&bytes) {
+                    let indices = unsafe { _mm256_subs_epi8(*bytes, load(&[row << 4; 32])) };
+                    *image = unsafe { _mm256_xor_si256(*image, self.look_up(changes, indices)) };
+                }
+            }
+            for bytes in &mut bytes {
+                *bytes = unsafe { _mm256_xor_si256(*bytes, load(&[0x80; 32])) };
             }
         }
         images
@@ -170,24 +174,27 @@ impl Vector for Avx2 {
     }
 
     #[inline(always)]
-    fn translate(self, block: &mut [u8; 64], map: &Map) {
-        let [low, high] = self.mapped([load(block), load(&block[32..])], map);
-        block[..32].copy_from_slice(&store(low));
-        block[32..].copy_from_slice(&store(high));
+    fn translate<const N: usize>(self, block: &mut [u8; N], map: &Map) {
+        let vectors = [0, 32, 64, 96].map(|start| load(&block[start % N..]));
+        for (part, image) in block.chunks_exact_mut(32).zip(self.mapped(vectors, map)) {
+            part.copy_from_slice(&store(image));
+        }
     }
 
     #[inline(always)]
     fn compress(self, block: &[u8; 64], kept: u64, output: &mut [u8; 72]) {
-        let mut length = 0;
-        for (eight, kept) in block.chunks_exact(8).zip(kept.to_le_bytes()) {
-            let (eight, indices) = (first(eight), SET_BITS[usize::from(kept)]);
+        for part in 0..4 {
+            let [low, high] = ((kept >> (16 * part)) as u16).to_le_bytes().map(usize::from);
             let packed = unsafe {
-                let eight = _mm_cvtsi64_si128(i64::from_le_bytes(eight));
-                let indices = _mm_cvtsi64_si128(i64::from_le_bytes(indices));
-                _mm_cvtsi128_si64(_mm_shuffle_epi8(eight, indices))
+                let indices = _mm_set_epi64x(SET_BITS[high] as i64, SET_BITS[low] as i64);
+                let indices = _mm_add_epi8(indices, _mm_set_epi64x(0x0808_0808_0808_0808, 0));
+                let bytes = transmute::<[u8; 16], __m128i>(first(&block[16 * part..]));
+                transmute::<__m128i, [[u8; 8]; 2]>(_mm_shuffle_epi8(bytes, indices))
             };
-            output[length..length + 8].copy_from_slice(&packed.to_le_bytes());
-            length += kept.count_ones() as usize;
+            for (half, eight) in packed.into_iter().enumerate() {
+                let start = (kept & !(u64::MAX << (16 * part + 8 * half))).count_ones() as usize;
+                output[start..start + 8].copy_from_slice(&eight);
+            }
         }
     }
 

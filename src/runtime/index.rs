@@ -3,7 +3,8 @@
 //! Taking hits from a bit mask costs a mispredicted branch for each block, as their number varies.
 //! Listing those of many blocks first, a fixed number at a time, costs almost none.
 
-use super::{Search, Vector, hits};
+use super::class::hits;
+use super::{Search, Vector};
 
 /// The hits of a search from some position up to `end`.
 pub(crate) struct Index<'a> {

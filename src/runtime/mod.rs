@@ -24,7 +24,7 @@ mod index;
 mod jobs;
 #[expect(dead_code, reason = "only generated code has rows")]
 mod machine;
-#[expect(dead_code, reason = "only generated code has tables of words")]
+#[allow(dead_code, reason = "only generated code has tables of words")]
 mod output;
 mod read;
 mod reread;
@@ -37,7 +37,7 @@ mod vector;
 
 use buffer::{Buffer, Slot};
 pub(crate) use class::{Anchor, Class, Runs, Sieve};
-use class::{Search, Window, hits};
+use class::{Search, Window};
 use filter::{Input, Lines, Report};
 pub(crate) use filter::{Options, Printer, filter, jobs, standard_output};
 use jobs::run_jobs;

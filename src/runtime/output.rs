@@ -19,6 +19,7 @@ fn hand_on(bytes: &[u8], target: Target<'_>) {
 }
 
 /// Adds a token of any size, and returns how much of the stage is filled.
+#[cold]
 #[inline(never)]
 fn stage_token(stage: &mut [u8], filled: u32, target: Target<'_>, token: Token<'_>) -> u32 {
     let start = filled as usize;
@@ -62,14 +63,20 @@ impl<'a> Output<'a> {
         self.filled = 0;
     }
 
-    /// The next `N` bytes of the stage, of which [`Self::advance`] keeps some.
+    /// The next `N` bytes of the stage if it has them, of which [`Self::advance`] keeps some.
+    #[inline(always)]
+    fn spare<const N: usize>(&mut self) -> Option<&mut [u8; N]> {
+        let start = self.filled as usize;
+        self.stage.get_mut(start..start + N)?.try_into().ok()
+    }
+
+    /// The same, after making room.
     #[inline(always)]
     pub(super) fn room<const N: usize>(&mut self) -> &mut [u8; N] {
-        if self.filled as usize + N > self.stage.len() {
+        while self.spare::<N>().is_none() {
             self.flush();
         }
-        let start = self.filled as usize;
-        (&mut self.stage[start..start + N]).try_into().unwrap()
+        self.spare().unwrap()
     }
 
     #[inline(always)]
@@ -85,8 +92,7 @@ impl<'a> Output<'a> {
             room.copy_from_slice(bytes);
             self.advance(bytes.len());
         } else {
-            self.flush();
-            self.filled = stage_token(self.stage, 0, self.target, Token::Bytes(bytes));
+            self.take(Token::Bytes(bytes));
         }
     }
 
@@ -100,8 +106,7 @@ impl<'a> Output<'a> {
 
     #[inline(always)]
     pub(crate) fn event(&mut self, event: u32) {
-        let token = Token::Note(Note::Event(event));
-        self.filled = stage_token(self.stage, self.filled, self.target, token);
+        self.take(Token::Note(Note::Event(event)));
     }
 
     /// Copies a span, with no branch on its length if that is at most `N`.
@@ -113,9 +118,9 @@ impl<'a> Output<'a> {
         from: usize,
         to: usize,
     ) {
-        match input.get(from..from.wrapping_add(N)) {
-            Some(bytes) if to - from <= N => {
-                self.room::<N>().copy_from_slice(bytes);
+        match (input.get(from..).and_then(<[u8]>::first_chunk), self.spare::<N>()) {
+            (Some(bytes), Some(room)) if to - from <= N => {
+                *room = *bytes;
                 self.advance(to - from);
             }
             _ => self.span(source, from, to, Style::COPY),
@@ -128,6 +133,7 @@ impl<'a> Output<'a> {
         self.filled = self.local().span_slowly(source, from, to, style);
     }
 
+    #[cold]
     #[inline(never)]
     fn span_slowly(mut self, source: &Source<'_>, from: usize, to: usize, style: Style) -> u32 {
         if style == Style::COPY && to - from <= 1024 {
@@ -157,6 +163,7 @@ impl<'a> Output<'a> {
         }
     }
 
+    #[inline(always)]
     fn take(&mut self, token: Token<'_>) {
         self.filled = stage_token(self.stage, self.filled, self.target, token);
     }
@@ -215,10 +222,13 @@ impl<'a> Output<'a> {
         input: &[u8],
         at: &mut usize,
     ) {
-        while let Some(block) = input[*at..].first_chunk() {
-            *self.room() = vector.spread(block, bits, alphabet);
-            self.advance(32);
-            *at += 4 * bits;
+        while let Some(block) = input[*at..].first_chunk::<128>() {
+            for (index, room) in self.room::<128>().chunks_exact_mut(32).enumerate() {
+                let block = block[index * 4 * bits..].first_chunk().unwrap();
+                room.copy_from_slice(&vector.spread(block, bits, alphabet));
+            }
+            self.advance(128);
+            *at += 16 * bits;
         }
     }
 

@@ -8,9 +8,10 @@ use super::{Class, Machine, Output, Registers, Source};
 #[derive(Clone)]
 pub(crate) struct Map {
     pub(crate) table: [u8; 256],
-    /// Each byte XOR its image, by high and low nibble.
+    /// By high and low nibble: what a byte is XORed with, XOR the same for the byte 16 below it
+    /// if that is on the same side of 128.
     pub(super) changes: [[u8; 16]; 16],
-    /// A bit for each high nibble under which something changes.
+    /// A bit for each high nibble whose changes are not all 0.
     pub(super) rows: u16,
 }
 
@@ -18,8 +19,9 @@ impl Map {
     pub(crate) const fn new(table: &[u8; 256]) -> Self {
         let (mut changes, mut rows, mut byte) = ([[0; 16]; 16], 0, 0);
         while byte < 256 {
-            changes[byte >> 4][byte & 15] = table[byte] ^ byte as u8;
-            rows |= ((table[byte] != byte as u8) as u16) << (byte >> 4);
+            let below = if byte & 0x7F < 16 { 0 } else { table[byte - 16] ^ (byte - 16) as u8 };
+            changes[byte >> 4][byte & 15] = table[byte] ^ byte as u8 ^ below;
+            rows |= ((changes[byte >> 4][byte & 15] != 0) as u16) << (byte >> 4);
             byte += 1;
         }
         Self { table: *table, changes, rows }
@@ -30,7 +32,8 @@ impl Map {
 pub(crate) trait Vector: Copy {
     /// A bit for each byte that is in the class's ranges.
     fn classify(self, block: &[u8; 64], class: &Class) -> u64;
-    fn translate(self, block: &mut [u8; 64], map: &Map);
+    /// `N` is 64 or 128.
+    fn translate<const N: usize>(self, block: &mut [u8; N], map: &Map);
     /// Writes the bytes that have a bit in `kept`, and then anything.
     fn compress(self, block: &[u8; 64], kept: u64, output: &mut [u8; 72]);
     /// Cuts the first `4 * bits` bytes into 32 values of `bits` bits, and looks each up.
@@ -63,7 +66,7 @@ impl Vector for Portable {
     }
 
     #[inline(always)]
-    fn translate(self, block: &mut [u8; 64], map: &Map) {
+    fn translate<const N: usize>(self, block: &mut [u8; N], map: &Map) {
         block.iter_mut().for_each(|byte| *byte = map.table[usize::from(*byte)]);
     }
 
@@ -157,10 +160,12 @@ pub(super) fn transcribe(
     }
     let Some(map) = map else { return };
     let mut done = 0;
-    while let Some(&(mut block)) = if reversed { &*output } else { input }[done..].first_chunk() {
+    while let Some(&(mut block)) =
+        if reversed { &*output } else { input }[done..].first_chunk::<128>()
+    {
         vector.translate(&mut block, map);
-        output[done..done + 64].copy_from_slice(&block);
-        done += 64;
+        output[done..done + 128].copy_from_slice(&block);
+        done += 128;
     }
     for index in done..input.len() {
         output[index] = map.table[usize::from(if reversed { output[index] } else { input[index] })];

@@ -33,6 +33,8 @@ struct Writer<'a> {
     kernels: IndexMap<String, (Ident, TokenStream)>,
     /// Whether the plan's one search goes through an index.
     indexed: bool,
+    /// How long the span that the current state owes is likely to be, at most.
+    width: usize,
 }
 
 /// `None` if the plan is too large.
@@ -45,7 +47,7 @@ pub(super) fn machine(module: &Module, settings: &Settings) -> Option<TokenStrea
         return None;
     }
     let (maps, tables, searches, kernels, indexed) = Default::default();
-    let mut writer = Writer { states: &states, maps, tables, searches, kernels, indexed };
+    let mut writer = Writer { states: &states, maps, tables, searches, kernels, indexed, width: 0 };
     let (run, end, layout) = (writer.run(), writer.end(), writer.layout());
     let expected = by_state(states.iter().map(State::expected), |text| quote!(#text));
     let (marks, buffers) = (number(plan.mark_count()), number(plan.buffer_count()));
@@ -227,6 +229,8 @@ impl Writer<'_> {
     }
 
     fn state(&mut self, id: usize) -> TokenStream {
+        let dense = matches!(&self.states[id].kernel, Some(Kernel::Search(search, _)) if search.density() > 0.05);
+        self.width = if dense { 32 } else { 128 };
         let (kernel, choice) = (self.kernel(id), self.choice(id));
         let loops = self.states[id].arms.iter().any(|arm| arm.target == id);
         if loops { quote!(loop { #kernel #choice }) } else { quote!(#kernel #choice) }

@@ -129,8 +129,7 @@ impl Writer<'_> {
         let (from, to) = (position(span.from), position(span.to));
         match (self.maps.table(&span.map).map(number), span.reversed) {
             (None, false) => {
-                // The text between two matches tends to be longer than a captured field.
-                let width = number(if span.from.base == Base::Unwritten { 128 } else { 32 });
+                let width = number(if span.from.base == Base::Unwritten { self.width } else { 64 });
                 Some(quote!(copy::<#width>(source, input, #from, #to)))
             }
             (None, true) => Some(quote!(reverse(source, #from, #to))),
