@@ -156,13 +156,13 @@ impl Avx2 {
         for lane in 0..8 {
             let offset = (2 * lane + start) * bits;
             pairs |= ((offset / 8 * 0x101 + 1) as u128) << (16 * lane);
-            factors |= 1 << (offset % 8 + bits + 16 * lane);
+            factors |= 1 << (offset % 8 + 16 * lane);
         }
         let (pairs, factors) = (pairs.to_le_bytes(), factors.to_le_bytes());
         unsafe {
             let words = _mm256_shuffle_epi8(bytes, self.lanes(pairs, pairs));
-            let shifted = _mm256_mulhi_epu16(words, self.lanes(factors, factors));
-            _mm256_and_si256(shifted, _mm256_set1_epi16((1 << bits) - 1))
+            let aligned = _mm256_mullo_epi16(words, self.lanes(factors, factors));
+            _mm256_srl_epi16(aligned, _mm_cvtsi32_si128(16 - bits as i32))
         }
     }
 }
@@ -175,9 +175,10 @@ impl Vector for Avx2 {
 
     #[inline(always)]
     fn translate<const N: usize>(self, block: &mut [u8; N], map: &Map) {
-        let vectors = [0, 32, 64, 96].map(|start| load(&block[start % N..]));
-        for (part, image) in block.chunks_exact_mut(32).zip(self.mapped(vectors, map)) {
-            part.copy_from_slice(&store(image));
+        let (a, b, c, d) = (&block[..], &block[32..], &block[N - 64..], &block[N - 32..]);
+        let images = self.mapped([load(a), load(b), load(c), load(d)], map);
+        for (part, image) in images.into_iter().enumerate().take(N / 32) {
+            block[32 * part..][..32].copy_from_slice(&store(image));
         }
     }
 

@@ -6,6 +6,17 @@
 use super::class::hits;
 use super::{Search, Vector};
 
+/// What an index is kept in.
+pub(crate) struct Hits {
+    offsets: [u16; 256],
+    /// How many hits are listed for each block in any case: well above the recent average.
+    batch: usize,
+}
+
+impl Hits {
+    pub(crate) const EMPTY: Self = Self { offsets: [0; 256], batch: 4 };
+}
+
 /// The hits of a search from some position up to `end`.
 pub(crate) struct Index<'a> {
     ahead: core::slice::Iter<'a, u16>,
@@ -18,24 +29,24 @@ impl<'a> Index<'a> {
     /// it that the search cannot tell.
     #[inline(always)]
     pub(crate) fn new(
-        space: &'a mut [u16; 256],
+        space: &'a mut Hits,
         vector: impl Vector,
         (probes, reach): Search<'_>,
         input: &[u8],
         start: usize,
     ) -> Self {
         let (mut count, mut end, decided) = (0, start, u64::MAX >> reach);
+        let Hits { offsets, batch } = space;
         let mut list = |count: usize, mut found: u64, offset: usize| {
             let (total, mut slot) = (count + found.count_ones() as usize, count);
             loop {
-                for entry in &mut space[slot.min(248)..][..8] {
-                    *entry = offset as u16 + found.trailing_zeros() as u16;
-                    found &= found.wrapping_sub(1);
+                for _ in 0..2 {
+                    offsets[slot % 256] = offset as u16 + found.trailing_zeros() as u16;
+                    (found, slot) = (found & found.wrapping_sub(1), slot + 1);
                 }
-                if found == 0 {
+                if slot >= total.max(count + *batch) {
                     return total;
                 }
-                slot += 8;
             }
         };
         while count < 184 && end - start < 8192 {
@@ -48,7 +59,8 @@ impl<'a> Index<'a> {
             count = list(count, hits(vector, probes, block) & decided, end - start);
             end += 64 - reach;
         }
-        Self { ahead: space[..count].iter(), start, end }
+        *batch = (1 + 112 * count / (end - start).max(64)).min(16);
+        Self { ahead: offsets[..count].iter(), start, end }
     }
 
     /// Moves `at` to the next hit, or returns `false` if a new index is needed.

@@ -72,7 +72,7 @@ fn an_index_passes_over_no_hit_and_stops_at_few_others() {
         let input: Vec<u8> = (0..length).map(|_| b'a' + rng.u8(..letters)).collect();
         let stops =
             |at: usize| length < 64 || at + 2 >= length || [input[at], input[at + 2]] == *b"aa";
-        let (mut space, mut at, mut found) = ([0; 256], 0, Vec::new());
+        let (mut space, mut at, mut found) = (index::Hits::EMPTY, 0, Vec::new());
         while at <= length {
             let mut index = index::Index::new(&mut space, Portable, (&probes, 2), &input, at);
             while index.seek(&mut at) {

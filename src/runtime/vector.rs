@@ -159,15 +159,13 @@ pub(super) fn transcribe(
         output.iter_mut().zip(input.iter().rev()).for_each(|(slot, &byte)| *slot = byte);
     }
     let Some(map) = map else { return };
-    let mut done = 0;
-    while let Some(&(mut block)) =
-        if reversed { &*output } else { input }[done..].first_chunk::<128>()
-    {
+    let whole = input.len() - input.len() % 128;
+    for (part, input) in output.chunks_exact_mut(128).zip(input.chunks_exact(128)) {
+        let mut block: [u8; 128] = if reversed { &*part } else { input }.try_into().unwrap();
         vector.translate(&mut block, map);
-        output[done..done + 128].copy_from_slice(&block);
-        done += 128;
+        part.copy_from_slice(&block);
     }
-    for index in done..input.len() {
-        output[index] = map.table[usize::from(if reversed { output[index] } else { input[index] })];
+    for (slot, &byte) in output[whole..].iter_mut().zip(&input[whole..]) {
+        *slot = map.table[usize::from(if reversed { *slot } else { byte })];
     }
 }

@@ -190,7 +190,7 @@ impl Writer<'_> {
                 let mut index = Index::new(&mut space, vector, SEARCH_0, input, at);
                 state = 'index: loop { #step };
             };
-            (quote! { let mut space = [0; 256]; }, body)
+            (quote! { let mut space = Hits::EMPTY; }, body)
         } else {
             let windows = (0..self.window_count()).map(|window| format_ident!("window_{window}"));
             (quote! { #(let mut #windows = Window::default();)* }, step)
@@ -229,8 +229,7 @@ impl Writer<'_> {
     }
 
     fn state(&mut self, id: usize) -> TokenStream {
-        let dense = matches!(&self.states[id].kernel, Some(Kernel::Search(search, _)) if search.density() > 0.05);
-        self.width = if dense { 32 } else { 128 };
+        self.width = ops::owed_width(self.states, id);
         let (kernel, choice) = (self.kernel(id), self.choice(id));
         let loops = self.states[id].arms.iter().any(|arm| arm.target == id);
         if loops { quote!(loop { #kernel #choice }) } else { quote!(#kernel #choice) }

@@ -5,10 +5,24 @@ use quote::quote;
 
 use super::Writer;
 use crate::emit::constants::{self, bytes, number};
-use crate::plan::{Base, Op, Piece, Position, Span, Table};
+use crate::plan::{Base, Kernel, Op, Piece, Position, Span, State, Table};
 
 /// A span of fixed length up to this is copied by stores of exactly its size.
 const LONGEST_EXACT_COPY: u32 = 64;
+
+/// How many bytes to copy in any case for the span that a state owes: many only if it can have
+/// grown during a search that seldom stops.
+pub(super) fn owed_width(states: &[State], id: usize) -> usize {
+    let sparse = |state: &State| match &state.kernel {
+        Some(Kernel::Search(search, _)) => Some(search.density() < 0.05),
+        Some(Kernel::Anchor(_)) => Some(true),
+        _ => None,
+    };
+    let grows =
+        |state: &State| state.pending.as_ref().is_some_and(|owed| owed.end.base == Base::Cursor);
+    let is_long = |state: &State| grows(state) && sparse(state) == Some(true);
+    if sparse(&states[id]) != Some(false) && states.iter().any(is_long) { 128 } else { 32 }
+}
 
 fn position(Position { base, back }: Position) -> TokenStream {
     let base = match base {
