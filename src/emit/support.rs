@@ -19,6 +19,7 @@ const CORE: [&str; 8] = [
     include_str!("../runtime/vector.rs"),
 ];
 const AVX2: &str = include_str!("../runtime/avx2.rs");
+const AVX512: &str = include_str!("../runtime/avx512.rs");
 const FIXED: &str = include_str!("../runtime/fixed.rs");
 const TABLE: &str = include_str!("../runtime/table.rs");
 const READ: &str = include_str!("../runtime/read.rs");
@@ -29,6 +30,8 @@ const SHARED: &str = include_str!("template/shared.rs");
 
 /// A plan that holds more than this gets a heap or re-reading, as if it had no bound.
 const LARGEST_FIXED: u64 = 1 << 20;
+/// Larger plans, and those with buffers, spend their time on branches and not on vectors.
+const MOST_STATES_FOR_AVX512: usize = 64;
 
 pub(super) enum Template {
     Module,
@@ -41,6 +44,7 @@ pub(super) struct Settings {
     pub(super) no_std: bool,
     pub(super) no_buffers: bool,
     safe: bool,
+    avx512: bool,
     /// The most that any plan holds, if all have a bound.
     most_held: Option<usize>,
     most_growth: usize,
@@ -57,6 +61,10 @@ impl Settings {
             no_std: options.no_std,
             no_buffers: most_buffers == 0,
             safe: options.safe,
+            avx512: !options.safe
+                && !options.no_std
+                && most_buffers == 0
+                && plans().all(|plan| plan.state_count() <= MOST_STATES_FOR_AVX512),
             most_held: held.filter(|&held| held <= LARGEST_FIXED).map(|held| held as usize),
             most_growth: plans().map(|plan| plan.growth()).max().unwrap_or(0),
             most_buffers,
@@ -135,17 +143,28 @@ impl Settings {
         let optional = optional.into_iter().filter_map(|(text, wanted)| wanted.then_some(text));
         items.extend(CORE.into_iter().chain(optional).flat_map(|text| self.items(text)));
         if !self.safe {
-            let syn::File { attrs, items: inner, .. } = self.file(AVX2);
-            let mut module: syn::ItemMod = syn::parse_quote! {
-                #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-                #[allow(unsafe_code)]
-                mod avx2 { #(#attrs)* use super::*; }
-            };
-            module.content.iter_mut().for_each(|(_, items)| items.extend(inner.iter().cloned()));
-            items.push(module.into());
+            items.push(self.x86_module(AVX2, quote!(avx2), quote!()));
+        }
+        if self.avx512 {
+            items.push(self.x86_module(
+                AVX512,
+                quote!(avx512),
+                quote! { use super::avx2::{Avx2, first}; },
+            ));
         }
         shake::keep_reached(&mut items, reached);
         quote!(#(#items)*)
+    }
+
+    fn x86_module(&self, text: &str, name: TokenStream, imports: TokenStream) -> Item {
+        let syn::File { attrs, items, .. } = self.file(text);
+        let mut module: syn::ItemMod = syn::parse_quote! {
+            #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+            #[allow(unsafe_code)]
+            mod #name { #(#attrs)* use super::*; #imports }
+        };
+        module.content.get_or_insert_default().1.extend(items);
+        module.into()
     }
 
     /// A file's items. Those of all files go into one module, which has its own imports.
@@ -171,6 +190,7 @@ impl Settings {
             "untwist_no_std" => self.no_std,
             "untwist_no_heap" => self.no_heap(),
             "untwist_safe" => self.safe,
+            "untwist_no_avx512" => !self.avx512,
             "untwist_no_buffers" => self.no_buffers,
             "untwist_no_rereading" => self.no_rereading(),
             _ => return None,
@@ -255,7 +275,7 @@ impl VisitMut for Configure<'_> {
     fn visit_block_mut(&mut self, block: &mut syn::Block) {
         block.stmts.retain_mut(|statement| {
             self.keeps(match statement {
-                Stmt::Expr(expr, _) => attributes!(expr, Expr: Block ForLoop If MethodCall),
+                Stmt::Expr(expr, _) => attributes!(expr, Expr: Block ForLoop If Match MethodCall),
                 other => attributes!(other, Stmt: Local),
             })
         });

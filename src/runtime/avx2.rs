@@ -1,4 +1,4 @@
-//! The block operations in AVX2. This is all the `unsafe` that generated code has.
+//! The block operations in AVX2.
 //!
 //! Safety: each `unsafe` block only runs instructions that [`Avx2::detect`] has found, as its
 //! `Avx2` value proves, or converts between a vector and a byte array of the same size, for which
@@ -41,7 +41,7 @@ fn transcribe_fast(avx2: Avx2, input: &[u8], output: &mut [u8], map: Option<&Map
 
 /// The first `N` bytes, which must be there.
 #[inline(always)]
-fn first<const N: usize>(bytes: &[u8]) -> [u8; N] {
+pub(super) fn first<const N: usize>(bytes: &[u8]) -> [u8; N] {
     let mut array = [0; N];
     array.copy_from_slice(&bytes[..N]);
     array

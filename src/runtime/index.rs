@@ -37,27 +37,22 @@ impl<'a> Index<'a> {
     ) -> Self {
         let (mut count, mut end, decided) = (0, start, u64::MAX >> reach);
         let Hits { offsets, batch } = space;
-        let mut list = |count: usize, mut found: u64, offset: usize| {
-            let (total, mut slot) = (count + found.count_ones() as usize, count);
-            loop {
-                for _ in 0..2 {
-                    offsets[slot % 256] = offset as u16 + found.trailing_zeros() as u16;
-                    (found, slot) = (found & found.wrapping_sub(1), slot + 1);
-                }
-                if slot >= total.max(count + *batch) {
-                    return total;
-                }
-            }
-        };
-        while count < 184 && end - start < 8192 {
-            let Some(block) = input[end..].first_chunk() else {
-                let last = input.last_chunk().map_or(u64::MAX, |block| hits(vector, probes, block));
-                let found = ((last | !decided) >> 1 | 1 << 63) >> (63 - (input.len() - end));
-                (count, end) = (list(count, found, end - start), input.len());
-                break;
+        let mut last = false;
+        while !last && count < 192 && end - start < 8192 {
+            let (offset, rest) = ((end - start) as u16, input.len() - end);
+            let found = if let Some(block) = input[end..].first_chunk() {
+                end += 64 - reach;
+                hits(vector, probes, block) & decided
+            } else {
+                (end, last) = (input.len(), true);
+                let tail = match input.last_chunk() {
+                    Some(block) => hits(vector, probes, block) | !decided,
+                    None => u64::MAX,
+                };
+                (tail >> 1 | 1 << 63) >> (63 - rest)
             };
-            count = list(count, hits(vector, probes, block) & decided, end - start);
-            end += 64 - reach;
+            vector.list(found, offset, *batch, offsets[count..].first_chunk_mut().unwrap());
+            count += found.count_ones() as usize;
         }
         *batch = (1 + 112 * count / (end - start).max(64)).min(16);
         Self { ahead: offsets[..count].iter(), start, end }

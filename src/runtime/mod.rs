@@ -9,11 +9,14 @@
 //! | `untwist_no_std` | the output may not use `std` |
 //! | `untwist_no_heap` | it may not allocate either |
 //! | `untwist_safe` | it may not use `unsafe` |
+//! | `untwist_no_avx512` | a third copy of the machines is not allowed, or not worth compiling |
 //! | `untwist_no_buffers` | no plan has buffers |
 //! | `untwist_no_rereading` | no plan gains by reading a file again |
 
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 mod avx2;
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+mod avx512;
 mod buffer;
 mod class;
 mod filter;
@@ -33,6 +36,7 @@ mod stream;
 mod table;
 #[cfg(test)]
 mod tests;
+#[allow(dead_code, reason = "only generated code has indexes")]
 mod vector;
 
 use buffer::{Buffer, Slot};

@@ -29,6 +29,11 @@ fn assert_correct(vector: impl Vector) {
             (0..64).filter(|bit| kept >> bit & 1 == 1).map(|bit| bytes[bit]).collect();
         assert!(packed.starts_with(&expected));
 
+        let mut listed_bits = [0; 64];
+        vector.list(kept >> (round % 64), 100, round % 17, &mut listed_bits);
+        let set = (0..64).filter(|bit| kept >> (round % 64) >> bit & 1 == 1);
+        assert!(listed_bits.starts_with(&Vec::from_iter(set.map(|bit| 100 + bit))));
+
         let table =
             std::array::from_fn(|byte| if listed(byte as u8) { rng.u8(..) } else { byte as u8 });
         let (map, mut translated) = (Map::new(&table), bytes);
@@ -59,7 +64,8 @@ fn portable_operations_are_correct() {
 
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 #[test]
-fn avx2_operations_are_correct() {
+fn x86_operations_are_correct() {
+    avx512::Avx512::detect().into_iter().for_each(assert_correct);
     avx2::Avx2::detect().into_iter().for_each(assert_correct);
 }
 

@@ -1,8 +1,8 @@
 //! Operations on blocks of bytes, and the choice of the instructions that do them.
 
-#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-use super::avx2;
 use super::{Class, Machine, Output, Registers, Source};
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+use super::{avx2, avx512};
 
 /// A table from bytes to bytes.
 #[derive(Clone)]
@@ -40,6 +40,20 @@ pub(crate) trait Vector: Copy {
     fn spread(self, block: &[u8; 32], bits: usize, alphabet: &Map) -> [u8; 32];
     /// For each of 32 indices, that one of the first 16 bytes, or 0 for 128.
     fn shuffle(self, block: &[u8; 64], indices: &[u8]) -> [u8; 32];
+
+    /// Writes `start` plus the index of each set bit, and then anything. Up to `batch` bits take
+    /// no branch that depends on them.
+    #[inline(always)]
+    fn list(self, mut bits: u64, start: u16, batch: usize, output: &mut [u16; 64]) {
+        for pair in
+            output.chunks_exact_mut(2).take(batch.max(bits.count_ones() as usize).div_ceil(2))
+        {
+            for slot in pair {
+                *slot = start + bits.trailing_zeros() as u16;
+                bits &= bits.wrapping_sub(1);
+            }
+        }
+    }
 }
 
 /// Plain Rust, written so that the compiler can use whatever vectors the target always has.
@@ -104,6 +118,9 @@ pub(crate) struct Level {
     #[cfg(not(untwist_safe))]
     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     avx2: Option<avx2::Avx2>,
+    #[cfg(not(untwist_no_avx512))]
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+    avx512: Option<avx512::Avx512>,
 }
 
 impl Level {
@@ -112,6 +129,9 @@ impl Level {
             #[cfg(not(untwist_safe))]
             #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
             avx2: avx2::Avx2::detect(),
+            #[cfg(not(untwist_no_avx512))]
+            #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+            avx512: avx512::Avx512::detect(),
         }
     }
 
@@ -122,6 +142,14 @@ impl Level {
         source: &Source<'_>,
         output: &mut Output<'_>,
     ) {
+        #[cfg(not(untwist_no_avx512))]
+        #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+        match self.avx512 {
+            Some(avx512) if avx512::Avx512::WANTED => {
+                return avx512.run(machine, registers, source, output);
+            }
+            _ => {}
+        }
         #[cfg(not(untwist_safe))]
         #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
         if let Some(avx2) = self.avx2 {
@@ -138,6 +166,14 @@ impl Level {
         map: Option<&Map>,
         reversed: bool,
     ) {
+        #[cfg(not(untwist_no_avx512))]
+        #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+        match self.avx512 {
+            Some(avx512) if avx512::Avx512::WANTED => {
+                return avx512.transcribe(input, output, map, reversed);
+            }
+            _ => {}
+        }
         #[cfg(not(untwist_safe))]
         #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
         if let Some(avx2) = self.avx2 {

@@ -21,7 +21,14 @@ pub(super) fn owed_width(states: &[State], id: usize) -> usize {
     let grows =
         |state: &State| state.pending.as_ref().is_some_and(|owed| owed.end.base == Base::Cursor);
     let is_long = |state: &State| grows(state) && sparse(state) == Some(true);
-    if sparse(&states[id]) != Some(false) && states.iter().any(is_long) { 128 } else { 32 }
+    let is_picky = |state: &State| matches!(&state.kernel, Some(Kernel::Search(search, None)) if search.reach >= 5);
+    if sparse(&states[id]) == Some(false) || !states.iter().any(is_long) {
+        32
+    } else if states.iter().any(is_picky) {
+        256
+    } else {
+        128
+    }
 }
 
 fn position(Position { base, back }: Position) -> TokenStream {

@@ -155,7 +155,12 @@ fn fast_paths_agree_with_the_evaluator() {
     let programs = named(samples);
     assert!(file(&programs[programs.len() - 2..][..1], &Options::default()).contains("&Tables {"));
     tested.add("plain", &Vec::from_iter(&programs), PLAIN);
-    tested.add("safe", &Vec::from_iter(&programs), SAFE);
+    // Between them, these two run every program on the portable path.
+    tested.add(
+        "safe",
+        &Vec::from_iter(programs.iter().filter(|program| program.plan.held_bytes().is_none())),
+        SAFE,
+    );
     tested.add("heapless", &bounded(&programs), NO_STD);
     tested.add("alone", &[&programs[programs.len() - 2]], PLAIN);
     tested.build("rustc --edition 2024");
@@ -172,9 +177,12 @@ fn optimised_vector_code_stays_inside_its_chunks() {
     programs.retain(|program| program.plan.buffer_count() == 0 && program.plan.state_count() < 25);
     tested.add("plain", &Vec::from_iter(&programs), PLAIN);
     tested.build("rustc --edition 2024 -C opt-level=1");
-    tested.run(if has("valgrind") {
-        "valgrind -q --error-exitcode=9 --partial-loads-ok=no ./driver"
-    } else {
-        "./driver"
-    });
+    // Only an optimised build uses AVX-512, which valgrind hides.
+    tested.run("./driver");
+    if has("valgrind") {
+        tested.run("valgrind -q --error-exitcode=9 --partial-loads-ok=no ./driver");
+    }
+    if has("clippy-driver") {
+        tested.build("clippy-driver --edition 2021 --emit metadata");
+    }
 }
