@@ -245,6 +245,14 @@ impl VisitMut for Configure<'_> {
         visit_mut::visit_item_impl_mut(self, block);
     }
 
+    /// The docs of a private method are for those who change the runtime, not for its users.
+    fn visit_impl_item_fn_mut(&mut self, method: &mut syn::ImplItemFn) {
+        if !matches!(method.vis, syn::Visibility::Public(_)) {
+            method.attrs.retain(|attribute| !attribute.path().is_ident("doc"));
+        }
+        visit_mut::visit_impl_item_fn_mut(self, method);
+    }
+
     fn visit_item_trait_mut(&mut self, block: &mut syn::ItemTrait) {
         use syn::TraitItem;
         block.items.retain_mut(|item| self.keeps(attributes!(item, TraitItem: Fn Type)));

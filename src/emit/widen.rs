@@ -3,7 +3,8 @@
 //! Its margin is fixed and narrow, which makes the nested modules of an output a tenth longer than
 //! rustfmt would. It never breaks a literal, so outside doc comments a line's end is a token's end.
 
-const WIDTH: usize = 100;
+/// rustfmt's width, and the indent of the runtime's module.
+const WIDTH: usize = 100 + 8;
 
 pub(super) fn widen(text: &str) -> String {
     let mut lines: Vec<String> = Vec::new();

@@ -2,7 +2,7 @@
 //!
 //! The emitter copies these files into one module of its output, leaving out `use super::` lines
 //! and every item that the program does not reach. So they depend on nothing, are valid in editions
-//! 2021 and 2024, and keep what a reader of the output needs in doc comments. It also resolves:
+//! 2021 and 2024, and keep what a reader of the output needs in the docs of types. It also resolves:
 //!
 //! | `cfg` | Set when |
 //! | --- | --- |

@@ -133,11 +133,18 @@ impl<M: Machine> Rereader<'_, M> {
     /// The machine as it was just before the checkpoint after this one was made.
     #[cfg(not(untwist_no_buffers))]
     fn replay(&mut self, checkpoint: u32) -> io::Result<&mut Stream<M>> {
-        if let Some(replayed) = self.replayed.take().filter(|(last, _)| *last == checkpoint) {
+        if let Some(replayed) = self.replayed.take_if(|(last, _)| *last == checkpoint) {
             return Ok(&mut self.replayed.insert(replayed).1);
         }
         let (mut stream, mut block) =
             (self.checkpoints[checkpoint as usize].clone(), vec![0; BLOCK]);
+        // Fresh memory for each replay would cost as much as the run.
+        let used = self.replayed.iter_mut().flat_map(|(_, last)| last.registers.buffers.as_mut());
+        for (buffer, spare) in stream.registers.buffers.as_mut().iter_mut().zip(used) {
+            spare.clear();
+            spare.put(buffer.bytes());
+            core::mem::swap(buffer, spare);
+        }
         while stream.offset < self.checkpoints[checkpoint as usize + 1].offset {
             self.read_again(stream.offset, &mut block)?;
             stream.push(Some(&block), |_| Ok::<(), ()>(())).map_err(|_| changed())?;
