@@ -160,7 +160,7 @@ fn explore_fully(
 impl Plan {
     fn new(automaton: &Automaton, (mut states, usage): (Vec<State>, Vec<memory::Usage>)) -> Self {
         let memory = Memory::new(automaton, &states, &usage);
-        let split_delimiter = split::delimiter(&states).filter(|_| usage[0].atoms == 0);
+        let split_delimiter = split::delimiter(&states, &usage);
         kernels::add_writers(&mut states);
         let runs = kernels::find_runs(&states, &usage);
         lazy_copy::defer(&mut states);
