@@ -34,7 +34,8 @@ def peers(picture: Path | None, harness: Harness) -> Table:
         best = {"untwist": "untwist", **summary["best"]}
         speed = {kind: summary["peers"][peer]["mb_per_s"] for kind, peer in best.items()}
         speeds[name] = [speed[kind] for kind in ("untwist", "specialist", "generator")]
-        named = [f"{speed[kind]:,.0f} {best[kind]}" for kind in ("specialist", "general")]
+        kinds = ("specialist", "general")
+        named = [f"{speed[kind]:,.0f} {best[kind]}" if kind in best else "" for kind in kinds]
         ratios = [f"{summary['ratios'][kind]:.2f}" for kind in YARDSTICKS]
         row = [name, *whole([speed["untwist"], speed["generator"]]), *named]
         rows.append(

@@ -113,11 +113,11 @@ def ways(harness: Harness) -> Table:
 
 def threads(harness: Harness) -> Table:
     rows = [["program", "one thread", "`--jobs 2`", "ratio"]]
-    heavy = {"std::text::reverse_lines": "html_escape", "std::log::redact_email": "csv_project"}
-    for item, name in heavy.items():
-        command, source = harness.filter(item), harness.input(name)
+    swap_words = r'replace<a:r"(?u)\w+" " " b:r"(?u)\w+" => b " " a>'
+    for program in (["-e", swap_words], ["std::utf8::to_utf16le"], ["std::text::reverse_lines"]):
+        command, source = harness.filter(*program), harness.input("html_escape")
         speeds = harness.speeds((command, source), ([*command, "--jobs", "2"], source))
-        rows.append([f"`{item}`", *whole(speeds), f"{speeds[1] / speeds[0]:.2f}"])
+        rows.append([f"`{program[-1]}`", *whole(speeds), f"{speeds[1] / speeds[0]:.2f}"])
     return rows
 
 

@@ -99,8 +99,10 @@ fn known_cases_give_their_examples() {
 #[test]
 fn a_split_delimiter_splits_the_function() {
     let (mut rng, mut splitting) = (Rng::with_seed(3), 0);
-    for _ in 0..400 {
-        let sample = Sample::random_rules(&mut rng);
+    assert_eq!(plan_of(r#"(rev<r"[^;]"> ";")* rev<r"[^;]">"#).split_delimiter(), Some(b';'));
+    let mut samples = workloads(&mut rng);
+    samples.extend((0..400).map(|_| Sample::random_rules(&mut rng)));
+    for sample in samples {
         let Ok(plan) = plan::build(&sample.automaton, &small_limits()) else { continue };
         let Some(delimiter) = plan.split_delimiter() else { continue };
         splitting += 1;

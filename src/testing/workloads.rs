@@ -27,6 +27,7 @@ const KINDS: &[&str] = &[
     r#"replace<"D"+ => "D">"#,
     r#"replace<c:r"K" => { c ^ 1 } | c:r"[\x80-\xFF]" => { c - 99 }>"#,
     r#"(k:r"[^D\n]*" "D" v:r"[^\n]*" "\n" => flip(v) "E" flip(k) "\n")*"#,
+    r#"(n:r"K+" "D" a:r"[^D\n]*" "D" b:r"[^D\n]*" "\n" => b n "E" a)*"#,
     r#"(rev<r"[^D]"> "D")*"#,
     r#"(rev<r"[^D]"> "D")* rev<r"[^D]">"#,
     r#"(rev<c:r"[^D]" => { c ^ 32 }> "D")*"#,

@@ -31,7 +31,7 @@ struct Writer<'a> {
     searches: Catalog<Search>,
     /// The other kernels' constants, by the text of their values.
     kernels: IndexMap<String, (Ident, TokenStream)>,
-    /// Whether the plan's one search goes through an index.
+    /// Whether the first search goes through an index.
     indexed: bool,
     /// How long the span that the current state owes is likely to be, at most.
     width: usize,
@@ -168,15 +168,7 @@ fn pattern(bytes: ByteSet) -> TokenStream {
 
 impl Writer<'_> {
     fn run(&mut self) -> TokenStream {
-        let mut has_runs = false;
-        for state in self.states {
-            if let Some(Kernel::Search(search, runs)) = &state.kernel {
-                self.searches.id(search.clone());
-                has_runs |= runs.is_some();
-            }
-        }
-        self.indexed =
-            matches!(&self.searches.values[..], [only] if only.suits_an_index() && !has_runs);
+        self.choose_searches();
         let mut groups: Vec<_> =
             (0..self.states.len()).step_by(GROUP).map(|first| self.group(first)).collect();
         let last = groups.pop();
@@ -209,8 +201,27 @@ impl Writer<'_> {
         }
     }
 
+    /// Numbers the searches. The most used is first, and is indexed if it does most of the work.
+    fn choose_searches(&mut self) {
+        let mut uses = IndexMap::<&Search, (usize, bool)>::new();
+        for state in self.states {
+            if let Some(Kernel::Search(search, runs)) = &state.kernel {
+                let (count, has_runs) = uses.entry(search).or_default();
+                (*count, *has_runs) = (*count + 1, *has_runs || runs.is_some());
+            }
+        }
+        uses.sort_by(|_, left, _, right| right.0.cmp(&left.0));
+        let total: usize = uses.values().map(|(count, _)| count).sum();
+        self.indexed = uses.first().is_some_and(|(search, &(count, has_runs))| {
+            3 * count >= 2 * total && search.suits_an_index() && !has_runs
+        });
+        uses.into_keys().for_each(|search| _ = self.searches.id(search.clone()));
+    }
+
     fn window_count(&self) -> usize {
-        Some(self.searches.values.len()).filter(|&count| count <= MOST_WINDOWS).unwrap_or(0)
+        Some(self.searches.values.len())
+            .filter(|&count| count <= MOST_WINDOWS && !self.indexed)
+            .unwrap_or(0)
     }
 
     fn group(&mut self, first: usize) -> TokenStream {
@@ -270,7 +281,7 @@ impl Writer<'_> {
     fn search(&mut self, id: usize, search: Search) -> TokenStream {
         let (index, id) = (self.searches.id(search), number(id));
         let (search, window) = (format_ident!("SEARCH_{index}"), format_ident!("window_{index}"));
-        if self.indexed {
+        if self.indexed && index == 0 {
             quote! { if !index.seek(&mut at) { break 'index #id; } }
         } else if index < self.window_count() {
             quote! { at = #window.find(vector, #search, input, at); }
