@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use std::time::Instant;
 
 use super::{
-    BLOCK, ErrorKind, Failure, Machine, Note, Stream, Token, read_some, run_jobs, sweep_file,
+    BLOCK, Block, ErrorKind, Failure, Machine, Note, Stream, Token, read_some, run_jobs, sweep_file,
 };
 
 #[derive(Default)]
@@ -164,7 +164,7 @@ impl Input {
     fn count_lines(&mut self, lines: &mut Lines, offset: u64) -> io::Result<()> {
         let Some((file, origin, _)) = &mut self.file else { return Ok(()) };
         file.seek(SeekFrom::Start(*origin))?;
-        let mut block = vec![0; BLOCK];
+        let mut block = Block::new(BLOCK);
         loop {
             let length = read_some(file, &mut block)?;
             lines.count(&block[..length], offset);
@@ -255,7 +255,7 @@ fn transform<M: Machine + Sync>(
             Err(failure) => Err(Report::new(&stream, failure)),
         };
     }
-    let mut block = vec![0; BLOCK];
+    let mut block = Block::new(BLOCK);
     loop {
         let length = read_some(&mut input.reader, &mut block).map_err(Report::Read)?;
         let outcome = stream.push((length > 0).then(|| &block[..length]), |token| match token {

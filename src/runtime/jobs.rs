@@ -7,7 +7,7 @@
 use std::io;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
-use super::{Input, Lines, Machine, Printer, Report, Stream, Token, read_some};
+use super::{Block, Input, Lines, Machine, Printer, Report, Stream, Token, read_some};
 
 const JOB: usize = 1 << 19;
 
@@ -70,18 +70,17 @@ pub(super) fn run_jobs<M: Machine + Sync>(
 
 impl Jobs<'_> {
     fn work<M: Machine>(&self, stream: &mut Stream<M>) {
-        let (mut block, mut output, mut kept) = (vec![0; 2 * JOB], Vec::new(), None);
+        let (mut block, mut output, mut kept) = (Block::new(2 * JOB), Vec::new(), None);
         loop {
             let mut reading = kept.take().unwrap_or_else(|| lock(&self.reading));
             if reading.ended || lock(&self.writing).failure.is_some() {
                 return;
             }
             let (turn, taken) = (reading.turns, self.take_block(&mut reading, &mut block));
-            let (length, ended) = (*taken.as_ref().unwrap_or(&0), reading.ended);
+            let (block, ended) = (*taken.as_ref().unwrap_or(&&[][..]), reading.ended);
             stream.offset = reading.offset;
-            reading.offset += length as u64;
+            reading.offset += block.len() as u64;
             reading.turns += 1;
-            let block = &block[..length];
             kept = (block.last() != Some(&self.delimiter)).then_some(reading);
 
             output.clear();
@@ -100,19 +99,24 @@ impl Jobs<'_> {
         }
     }
 
-    /// Reads once, and leaves what follows the last delimiter for the next block.
-    fn take_block(&self, reading: &mut Reading<'_>, block: &mut [u8]) -> io::Result<usize> {
-        let start = reading.rest.len();
-        block[..start].copy_from_slice(&reading.rest);
-        let read = read_some(&mut reading.input.reader, &mut block[start..start + JOB]);
+    /// Reads once, and leaves what follows the last delimiter for the next block. What was left
+    /// goes before the middle of the block, so that the read starts at a well-placed address.
+    fn take_block<'b>(
+        &self,
+        reading: &mut Reading<'_>,
+        block: &'b mut Block,
+    ) -> io::Result<&'b [u8]> {
+        let start = JOB - reading.rest.len();
+        block[start..JOB].copy_from_slice(&reading.rest);
+        let read = read_some(&mut reading.input.reader, &mut block[JOB..]);
         reading.ended = !matches!(read, Ok(1..));
-        let end = start + read?;
-        let delimiter = block[start..end].iter().rposition(|&byte| byte == self.delimiter);
-        let length = delimiter.map_or(end, |index| start + index + 1);
+        let end = JOB + read?;
+        let delimiter = block[JOB..end].iter().rposition(|&byte| byte == self.delimiter);
+        let cut = delimiter.map_or(end, |index| JOB + index + 1);
         reading.rest.clear();
-        reading.rest.extend_from_slice(&block[length..end]);
+        reading.rest.extend_from_slice(&block[cut..end]);
         reading.input.show_progress(reading.offset);
-        Ok(length)
+        Ok(&block[start..cut])
     }
 
     fn write(

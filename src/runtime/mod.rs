@@ -47,7 +47,7 @@ pub(crate) use filter::{Options, Printer, filter, jobs, standard_output};
 use jobs::run_jobs;
 pub(crate) use machine::{Layout, Machine, Registers};
 use output::Output;
-use read::{BLOCK, read_some};
+use read::{BLOCK, Block, read_some};
 use reread::Gap;
 pub(crate) use reread::sweep_file;
 pub(crate) use source::{Note, Style, Token};

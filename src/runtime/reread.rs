@@ -8,7 +8,9 @@
 
 use std::io::{self, Read, Seek, SeekFrom};
 
-use super::{BLOCK, ErrorKind, Failure, Machine, Note, Registers, Stream, Style, Token, read_some};
+use super::{
+    BLOCK, Block, ErrorKind, Failure, Machine, Note, Registers, Stream, Style, Token, read_some,
+};
 
 /// Spans and buffers up to this size stay in memory.
 const SMALL: usize = 1 << 16;
@@ -58,7 +60,7 @@ pub(crate) fn sweep_file<M: Machine>(
         #[cfg(not(untwist_no_buffers))]
         replayed: None,
     };
-    let mut block = vec![0; BLOCK];
+    let mut block = Block::new(BLOCK);
     loop {
         let length = rereader.read(stream.offset, &mut block).map_err(failed)?;
         stream.push(Some(&block[..length]), |token| rereader.expand(token, write))?;
@@ -107,7 +109,7 @@ impl<M: Machine> Rereader<'_, M> {
         match token {
             Token::Bytes(bytes) => write(bytes),
             Token::Note(Note::Input(mut from, mut to, Style(map, reversed))) => {
-                let (mut read, mut written) = (vec![0; BLOCK], vec![0; BLOCK]);
+                let (mut read, mut written) = (Block::new(BLOCK), Block::new(BLOCK));
                 while from < to {
                     let length = (to - from).min(BLOCK as u64);
                     let (read, written) =
@@ -137,7 +139,7 @@ impl<M: Machine> Rereader<'_, M> {
             return Ok(&mut self.replayed.insert(replayed).1);
         }
         let (mut stream, mut block) =
-            (self.checkpoints[checkpoint as usize].clone(), vec![0; BLOCK]);
+            (self.checkpoints[checkpoint as usize].clone(), Block::new(BLOCK));
         // Fresh memory for each replay would cost as much as the run.
         let used = self.replayed.iter_mut().flat_map(|(_, last)| last.registers.buffers.as_mut());
         for (buffer, spare) in stream.registers.buffers.as_mut().iter_mut().zip(used) {

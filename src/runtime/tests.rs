@@ -143,3 +143,11 @@ fn fixed_storage_acts_as_a_vector() {
     fixed.clear();
     assert!(fixed.is_empty());
 }
+
+#[test]
+fn a_block_starts_on_a_cache_line() {
+    for length in [1, 100, 1 << 16, BLOCK, 1 << 20] {
+        let block = Block::new(length);
+        assert_eq!((block.as_ptr() as usize % 64, block.len()), (0, length));
+    }
+}

@@ -34,7 +34,7 @@ impl Transducer {
         mut reader: impl io::Read,
         mut writer: impl io::Write,
     ) -> io::Result<u64> {
-        let (mut block, mut total) = (vec![0; 1 << 16], 0);
+        let (mut block, mut total) = (Block::new(1 << 16), 0);
         loop {
             let length = read_some(&mut reader, &mut block)?;
             let outcome = self.push((length > 0).then(|| &block[..length]), |token| match token {
@@ -52,9 +52,11 @@ impl Transducer {
 }
 
 /// Reads the transformed contents of another reader.
-#[derive(Debug)]
 pub struct Reader<R> {
-    inner: io::BufReader<R>,
+    inner: R,
+    block: Block,
+    /// The part of the block that the transducer has not taken.
+    unread: core::ops::Range<usize>,
     transducer: Transducer,
     ended: bool,
 }
@@ -67,27 +69,33 @@ impl<R: io::Read> Reader<R> {
 
     /// Reads through `transducer`, which may have a limit.
     pub fn with_transducer(inner: R, transducer: Transducer) -> Self {
-        Self { inner: io::BufReader::with_capacity(1 << 16, inner), transducer, ended: false }
+        Self { inner, block: Block::new(1 << 16), unread: 0..0, transducer, ended: false }
     }
 
     /// The other reader. Input that has been read ahead is lost.
     pub fn into_inner(self) -> R {
-        self.inner.into_inner()
+        self.inner
+    }
+}
+
+impl<R: core::fmt::Debug> core::fmt::Debug for Reader<R> {
+    fn fmt(&self, formatter: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
+        write!(formatter, "Reader {{ inner: {:?}, transducer: {:?} }}", self.inner, self.transducer)
     }
 }
 
 impl<R: io::Read> io::Read for Reader<R> {
     fn read(&mut self, output: &mut [u8]) -> io::Result<usize> {
         while !self.ended && !output.is_empty() {
-            let progress = self.transducer.feed_into(self.inner.buffer(), output)?;
-            io::BufRead::consume(&mut self.inner, progress.read);
+            let progress = self.transducer.feed_into(&self.block[self.unread.clone()], output)?;
+            self.unread.start += progress.read;
             if progress.written > 0 {
                 return Ok(progress.written);
             }
-            self.ended = match io::BufRead::fill_buf(&mut self.inner) {
-                Err(error) if error.kind() == io::ErrorKind::Interrupted => false,
-                input => input?.is_empty(),
-            };
+            if self.unread.is_empty() {
+                self.unread = 0..read_some(&mut self.inner, &mut self.block)?;
+                self.ended = self.unread.is_empty();
+            }
         }
         Ok(self.transducer.finish_into(output)?)
     }
