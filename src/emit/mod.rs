@@ -118,7 +118,18 @@ fn body(module: &Module, settings: &Settings) -> TokenStream {
 
 /// `Program`, `PROGRAM` and their constants: as code, or as tables if that would be too much code.
 fn machine(module: &Module, settings: &Settings) -> TokenStream {
-    code::machine(module, settings).unwrap_or_else(|| tables::machine(module))
+    let (plan, holding) = (module.plan, module.holding);
+    let machine = match plan.folded() {
+        Some(states) => code::machine(plan, &states, settings),
+        None => tables::machine(plan),
+    };
+    quote! {
+        type Running = Planned<'static, Program>;
+        fn start() -> Stream<'static, Running> {
+            Stream::new(Planned::new(&PROGRAM), #holding)
+        }
+        #machine
+    }
 }
 
 /// Users call few of the items, not every state uses every register, and names and docs are theirs.

@@ -8,7 +8,9 @@ use syn::{Attribute, Expr, Item, Stmt};
 use super::constants::number;
 use super::{Module, Options, shake};
 
-const CORE: [&str; 8] = [
+const CORE: [&str; 10] = [
+    include_str!("../runtime/engine.rs"),
+    include_str!("../runtime/planned.rs"),
     include_str!("../runtime/stream.rs"),
     include_str!("../runtime/machine.rs"),
     include_str!("../runtime/source.rs"),

@@ -3,24 +3,22 @@
 use proc_macro2::TokenStream;
 use quote::quote;
 
-use super::Module;
 use super::constants::{self, bytes, number};
-use crate::plan::EncodedKernel;
+use crate::plan::{EncodedKernel, Plan};
 
-pub(super) fn machine(module: &Module) -> TokenStream {
-    let encoded = module.plan.encode();
+pub(super) fn machine(plan: &Plan) -> TokenStream {
+    let encoded = plan.encode();
     let [columns, rows, code, text] =
         [&encoded.columns, &encoded.rows, &encoded.code, &encoded.text].map(|table| bytes(table));
     let layouts =
         encoded.layouts.values.iter().map(|(layout, pending)| constants::layout(layout, *pending));
     let kernels = encoded.kernels.values.iter().map(kernel);
-    let (expected, holding, maps) =
-        (&encoded.expected, module.holding, constants::maps(&encoded.maps.values));
-    let (marks, buffers) = (number(module.plan.mark_count()), number(module.plan.buffer_count()));
+    let (expected, maps) = (&encoded.expected, constants::maps(&encoded.maps.values));
+    let (marks, buffers) = (number(plan.mark_count()), number(plan.buffer_count()));
     quote! {
-        type Program = &'static Tables<'static>;
+        type Program = Tables<'static>;
         #[allow(long_running_const_eval)]
-        static PROGRAM: Program = &Tables {
+        static PROGRAM: Program = Tables {
             columns: #columns,
             rows: #rows,
             code: #code,
@@ -29,7 +27,6 @@ pub(super) fn machine(module: &Module) -> TokenStream {
             expected: &[#(#expected),*],
             kernels: &[#(#kernels),*],
             maps: &MAPS,
-            holding: #holding,
             marks: #marks,
             buffers: #buffers,
         };

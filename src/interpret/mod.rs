@@ -10,7 +10,8 @@ use std::path::PathBuf;
 use crate::base::{ByteSet, EventId, Letter};
 use crate::plan::{EncodedKernel, Plan, class_ranges};
 use crate::runtime::{
-    self, Anchor, Class, Kernel, Layout, Machine, Map, Note, Runs, Sieve, Stream, Tables, Token,
+    self, Anchor, Class, Engine, Kernel, Layout, Map, Note, Planned, Runs, Sieve, Stream, Tables,
+    Token,
 };
 use events::EventPrinter;
 
@@ -42,8 +43,8 @@ pub(crate) fn output_until_stopped(
     plan: &Plan,
     input: &[u8],
 ) -> (Vec<Letter>, Result<(), Rejection>) {
-    with_tables(plan, "", |tables| {
-        let (mut stream, mut output) = (Stream::new(tables), Vec::new());
+    with_tables(plan, |tables| {
+        let (mut stream, mut output) = (Stream::new(Planned::new(tables), ""), Vec::new());
         let outcome = [Some(input), None]
             .into_iter()
             .try_for_each(|chunk| push(&mut stream, chunk, &mut output));
@@ -52,8 +53,8 @@ pub(crate) fn output_until_stopped(
 }
 
 /// Feeds a chunk, or the end of the input.
-fn push(
-    stream: &mut Stream<&Tables>,
+fn push<'a>(
+    stream: &mut Stream<'a, impl Engine<'a>>,
     chunk: Option<&[u8]>,
     output: &mut Vec<Letter>,
 ) -> Result<(), Rejection> {
@@ -67,11 +68,7 @@ fn push(
     });
     outcome.map_err(|failure| {
         let mut message = String::new();
-        _ = failure.0.describe(
-            stream.machine.expected(stream.registers.state),
-            stream.found,
-            &mut message,
-        );
+        _ = failure.0.describe(stream.detail(failure.0), stream.found, &mut message);
         Rejection { offset: stream.offset, message }
     })
 }
@@ -88,7 +85,13 @@ pub(crate) fn filter(plan: &Plan, options: &FilterOptions) -> u8 {
     if let Some(names) = &options.events {
         output = Box::new(EventPrinter::new(names.clone(), output));
     }
-    with_tables(plan, &options.holding, |tables| runtime::filter(tables, &settings, &mut *output))
+    with_tables(plan, |tables| {
+        runtime::filter(
+            Stream::new(Planned::new(tables), &options.holding),
+            &settings,
+            &mut *output,
+        )
+    })
 }
 
 fn class(bytes: ByteSet) -> Class {
@@ -97,7 +100,7 @@ fn class(bytes: ByteSet) -> Class {
 }
 
 /// The tables borrow their parts, so that generated code can have them as constants.
-fn with_tables<T>(plan: &Plan, holding: &str, run: impl FnOnce(&Tables) -> T) -> T {
+fn with_tables<T>(plan: &Plan, run: impl FnOnce(&Tables) -> T) -> T {
     let encoded = plan.encode();
     let (layouts, kernels) = (&encoded.layouts.values, &encoded.kernels.values);
     let stretches: Vec<Vec<_>> = layouts
@@ -153,7 +156,6 @@ fn with_tables<T>(plan: &Plan, holding: &str, run: impl FnOnce(&Tables) -> T) ->
         expected: &encoded.expected.iter().map(String::as_str).collect::<Vec<_>>(),
         kernels: &kernels.collect::<Vec<_>>(),
         maps: &encoded.maps.values.iter().map(|map| Map::new(map.table())).collect::<Vec<_>>(),
-        holding,
         marks: plan.mark_count(),
         buffers: plan.buffer_count(),
     })

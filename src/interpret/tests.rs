@@ -22,12 +22,12 @@ fn plan_of(expr: &str) -> Plan {
 /// Runs on every level, in chunks of several sizes, against the evaluator.
 pub(crate) fn assert_agrees(sample: &Sample, plan: &Plan, inputs: &[Vec<u8>], rng: &mut Rng) {
     let bound = plan.held_bytes().unwrap_or(u64::MAX);
-    with_tables(plan, "", |tables| {
+    with_tables(plan, |tables| {
         for input in inputs {
             let context = || format!("{}\non \"{}\"", sample.source, input.escape_ascii());
             let mut runs = [usize::MAX, 1, 7, 200].into_iter().enumerate().map(|(run, longest)| {
                 let (mut stream, mut output, mut rest) =
-                    (Stream::new(tables), Vec::new(), &input[..]);
+                    (Stream::new(Planned::new(tables), ""), Vec::new(), &input[..]);
                 stream.level =
                     if (run + input.len()) % 2 == 0 { Level::best() } else { Level::default() };
                 while !rest.is_empty() {
@@ -132,8 +132,8 @@ fn a_rejection_says_what_was_expected() {
 
 #[test]
 fn skipped_input_is_not_held() {
-    with_tables(&plan_of(r#"key:r"[a-z]+" ~r"[ ]*" last:"!" => last key"#), "", |tables| {
-        let (mut stream, mut output) = (Stream::new(tables), Vec::new());
+    with_tables(&plan_of(r#"key:r"[a-z]+" ~r"[ ]*" last:"!" => last key"#), |tables| {
+        let (mut stream, mut output) = (Stream::new(Planned::new(tables), ""), Vec::new());
         for chunk in [&b"key"[..], &[b' '; 100_000], &[b' '; 100_000]] {
             push(&mut stream, Some(chunk), &mut output).unwrap();
             assert_eq!(stream.held, 3);
@@ -179,8 +179,8 @@ fn swept(
         CountingFile { contents: Cursor::new([SKIPPED, input].concat()), read: 0, grows_after };
     file.contents.set_position(SKIPPED.len() as u64);
     let mut output = Vec::new();
-    let outcome = with_tables(plan, "", |tables| {
-        let mut stream = Stream::new(tables);
+    let outcome = with_tables(plan, |tables| {
+        let mut stream = Stream::new(Planned::new(tables), "");
         stream.max_held = MAX_HELD;
         sweep_file(
             &mut stream,

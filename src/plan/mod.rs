@@ -28,6 +28,11 @@ use memory::Memory;
 use shapes::Precision;
 use subsets::Subsets;
 
+/// Larger plans are not worth folding, as they would stay too large.
+const MOST_UNFOLDED_STATES: usize = 3_000;
+/// Past this many arms and operations, rustc needs more time than the speed of code is worth.
+pub(crate) const MOST_STATEMENTS: usize = 1_500;
+
 /// The machine starts in state 0 and rejects a byte that no arm takes.
 #[derive(Clone, Debug)]
 pub(crate) struct Plan {
@@ -215,10 +220,17 @@ impl Plan {
         ops.filter_map(|op| highest(op).max(source(op))).max().map_or(0, |last| last + 1)
     }
 
-    /// The states, with those that differ only in the words they write folded into one.
-    pub(crate) fn folded(&self) -> Vec<State> {
-        fold::fold(&self.states)
+    /// The states, with those that differ only in the words they write folded into one. `None`
+    /// if they would be too much code even so.
+    pub(crate) fn folded(&self) -> Option<Vec<State>> {
+        let states = (self.states.len() <= MOST_UNFOLDED_STATES).then(|| fold::fold(&self.states));
+        states.filter(|states| statements(states) <= MOST_STATEMENTS)
     }
+}
+
+/// The size of some states as code.
+pub(crate) fn statements(states: &[State]) -> usize {
+    states.iter().map(|state| 1 + state.arms.len() + state.ops().count()).sum()
 }
 
 impl State {

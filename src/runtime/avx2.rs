@@ -7,8 +7,8 @@
 use core::arch::x86_64::*;
 use core::mem::transmute;
 
-use super::vector::transcribe;
-use super::{Class, Machine, Map, Output, Registers, Source, Vector};
+use super::vector::{next_probed, transcribe};
+use super::{Class, Machine, Map, Output, Probe, Registers, Source, Vector};
 
 #[derive(Clone, Copy)]
 pub(super) struct Avx2(());
@@ -37,6 +37,11 @@ fn run<M: Machine>(
 #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
 fn transcribe_fast(avx2: Avx2, input: &[u8], output: &mut [u8], map: Option<&Map>, reversed: bool) {
     transcribe(avx2, input, output, map, reversed);
+}
+
+#[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
+fn next_probed_fast(avx2: Avx2, probes: &[Probe; 4], input: &[u8], at: usize) -> (usize, u64) {
+    next_probed(avx2, probes, input, at)
 }
 
 /// The first `N` bytes, which must be there.
@@ -89,6 +94,25 @@ impl Avx2 {
         reversed: bool,
     ) {
         unsafe { transcribe_fast(self, input, output, map, reversed) }
+    }
+
+    pub(super) fn find_probed(self, probes: &[Probe; 4], input: &[u8], at: usize) -> (usize, u64) {
+        unsafe { next_probed_fast(self, probes, input, at) }
+    }
+
+    #[inline(always)]
+    fn probe_half(self, block: &[u8], probes: &[Probe; 4]) -> u64 {
+        let (mut buckets, nibble) = (load(&[0xFF; 32]), load(&[15; 32]));
+        unsafe {
+            for &Probe { offset, nibbles: [low, high] } in probes {
+                let bytes = load(&block[offset % 16..]);
+                let low = self.look_up(low, _mm256_and_si256(bytes, nibble));
+                let high =
+                    self.look_up(high, _mm256_and_si256(_mm256_srli_epi16::<4>(bytes), nibble));
+                buckets = _mm256_and_si256(buckets, _mm256_and_si256(low, high));
+            }
+            u64::from(!_mm256_movemask_epi8(_mm256_cmpeq_epi8(buckets, load(&[0; 32]))) as u32)
+        }
     }
 
     #[inline(always)]
@@ -211,5 +235,10 @@ impl Vector for Avx2 {
     #[inline(always)]
     fn shuffle(self, block: &[u8; 64], indices: &[u8]) -> [u8; 32] {
         store(self.look_up(first(block), load(indices)))
+    }
+
+    #[inline(always)]
+    fn probe(self, block: &[u8; 80], probes: &[Probe; 4]) -> u64 {
+        self.probe_half(block, probes) | self.probe_half(&block[32..], probes) << 32
     }
 }

@@ -7,15 +7,15 @@ use core::arch::x86_64::*;
 use core::mem::transmute;
 
 use super::avx2::{Avx2, first};
-use super::vector::transcribe;
-use super::{Class, Machine, Map, Output, Registers, Source, Vector};
+use super::vector::{next_probed, transcribe};
+use super::{Class, Machine, Map, Output, Probe, Registers, Source, Vector};
 
 #[derive(Clone, Copy)]
 pub(super) struct Avx512(Avx2);
 
 #[target_feature(enable = "avx512bw,avx512vl,avx512vbmi,avx512vbmi2,bmi1,bmi2,popcnt")]
-fn enabled(work: impl FnOnce()) {
-    work();
+fn enabled<T>(work: impl FnOnce() -> T) -> T {
+    work()
 }
 
 #[inline(always)]
@@ -64,6 +64,15 @@ impl Avx512 {
             enabled(
                 #[inline(always)]
                 || transcribe(self, input, output, map, reversed),
+            )
+        }
+    }
+
+    pub(super) fn find_probed(self, probes: &[Probe; 4], input: &[u8], at: usize) -> (usize, u64) {
+        unsafe {
+            enabled(
+                #[inline(always)]
+                || next_probed(self, probes, input, at),
             )
         }
     }
@@ -134,6 +143,21 @@ impl Vector for Avx512 {
     #[inline(always)]
     fn shuffle(self, block: &[u8; 64], indices: &[u8]) -> [u8; 32] {
         self.0.shuffle(block, indices)
+    }
+
+    #[inline(always)]
+    fn probe(self, block: &[u8; 80], probes: &[Probe; 4]) -> u64 {
+        let (mut buckets, nibble) = (load(&[0xFF; 64]), load(&[15; 64]));
+        unsafe {
+            for &Probe { offset, nibbles: [low, high] } in probes {
+                let bytes = load(&block[offset % 16..]);
+                let low = self.look_up(low, _mm512_and_si512(bytes, nibble));
+                let high =
+                    self.look_up(high, _mm512_and_si512(_mm512_srli_epi16::<4>(bytes), nibble));
+                buckets = _mm512_and_si512(buckets, _mm512_and_si512(low, high));
+            }
+            _mm512_test_epi8_mask(buckets, buckets)
+        }
     }
 
     #[inline(always)]

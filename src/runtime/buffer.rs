@@ -68,7 +68,7 @@ impl Buffer {
         output.flush();
     }
 
-    fn take(&mut self, token: Token<'_>) {
+    pub(super) fn take(&mut self, token: Token<'_>) {
         match token {
             Token::Bytes(bytes) => self.put(bytes),
             Token::Note(note) => {
@@ -123,6 +123,13 @@ impl Buffer {
     /// Hands on the contents and is left empty.
     #[inline]
     pub(super) fn pour(&mut self, target: &mut impl FnMut(Token<'_>)) {
+        self.show(target);
+        self.clear();
+    }
+
+    /// Hands on the contents and keeps them.
+    #[inline]
+    pub(super) fn show(&mut self, target: &mut impl FnMut(Token<'_>)) {
         let (mut from, length) = (0, self.bytes().len());
         let notes = self.notes.iter().map(|&(place, note)| (place.wrapping_sub(self.origin), note));
         for (to, note) in notes.chain([(length, None)]) {
@@ -132,6 +139,5 @@ impl Buffer {
             note.into_iter().for_each(|note| target(Token::Note(note)));
             from = to;
         }
-        self.clear();
     }
 }

@@ -1,4 +1,4 @@
-//! A machine as a command-line filter: what `untwistc run` and `build --bin` have in common.
+//! An engine as a command-line filter: what `untwistc run` and `build --bin` have in common.
 
 use std::fs::File;
 use std::io::{self, IsTerminal, Read, Seek, SeekFrom, Write};
@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use std::time::Instant;
 
 use super::{
-    BLOCK, Block, ErrorKind, Failure, Machine, Note, Stream, Token, read_some, run_jobs, sweep_file,
+    BLOCK, Block, Engine, ErrorKind, Failure, Note, Stream, Token, read_some, run_jobs, sweep_file,
 };
 
 #[derive(Default)]
@@ -61,17 +61,15 @@ pub(super) enum Report {
 }
 
 impl Report {
-    pub(super) fn new<M: Machine>(
-        stream: &Stream<M>,
+    pub(super) fn new<'a, E: Engine<'a>>(
+        stream: &Stream<'a, E>,
         Failure(kind, error): Failure<io::Error>,
     ) -> Self {
-        let detail = match (kind, error) {
-            (_, Some(error)) => return Self::Write(error),
-            (ErrorKind::TooMuchHeld, None) => stream.machine.holding(),
-            _ => stream.machine.expected(stream.registers.state),
-        };
+        if let Some(error) = error {
+            return Self::Write(error);
+        }
         let mut cause = String::new();
-        _ = kind.describe(detail, stream.found, &mut cause);
+        _ = kind.describe(stream.detail(kind), stream.found, &mut cause);
         Self::Stopped { kind, cause, offset: stream.offset }
     }
 }
@@ -176,8 +174,8 @@ impl Input {
 }
 
 /// Runs the filter, reports any failure on standard error, and returns the exit status.
-pub(crate) fn filter<M: Machine + Sync>(
-    machine: M,
+pub(crate) fn filter<'a, E: Engine<'a> + Clone + Sync>(
+    stream: Stream<'a, E>,
     options: &Options,
     printer: &mut dyn Printer,
 ) -> u8 {
@@ -186,7 +184,7 @@ pub(crate) fn filter<M: Machine + Sync>(
     let mut lines = Lines::default();
     let outcome =
         Input::open(options.input.as_ref()).map_err(Report::Read).and_then(|mut input| {
-            let outcome = transform(machine, options, &mut input, &mut lines, printer);
+            let outcome = transform(stream, options, &mut input, &mut lines, printer);
             let outcome = outcome.and(printer.close().map_err(Report::Write));
             if matches!(input.progress, Some((_, 1..))) {
                 _ = write!(io::stderr(), "\r\x1B[K");
@@ -229,19 +227,17 @@ pub(crate) fn filter<M: Machine + Sync>(
     status
 }
 
-fn transform<M: Machine + Sync>(
-    machine: M,
+fn transform<'a, E: Engine<'a> + Clone + Sync>(
+    mut stream: Stream<'a, E>,
     options: &Options,
     input: &mut Input,
     lines: &mut Lines,
     printer: &mut dyn Printer,
 ) -> Result<(), Report> {
-    let max_held = options.max_held.unwrap_or(usize::MAX);
+    stream.max_held = options.max_held.unwrap_or(usize::MAX);
     if let (Some(jobs), false) = (options.jobs, options.events) {
-        return run_jobs(&machine, jobs, max_held, input, lines, printer);
+        return run_jobs(&stream, jobs, input, lines, printer);
     }
-    let mut stream = Stream::new(machine);
-    stream.max_held = max_held;
     #[cfg(not(untwist_no_rereading))]
     if let (Some((file, ..)), false) = (&input.file, options.events) {
         let (mut file, mut write_failed) = (file.try_clone().map_err(Report::Read)?, false);

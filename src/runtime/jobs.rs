@@ -7,7 +7,7 @@
 use std::io;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
-use super::{Block, Input, Lines, Machine, Printer, Report, Stream, Token, read_some};
+use super::{Block, Engine, Input, Lines, Printer, Report, Stream, Token, read_some};
 
 const JOB: usize = 1 << 19;
 
@@ -38,10 +38,9 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-pub(super) fn run_jobs<M: Machine + Sync>(
-    machine: &M,
+pub(super) fn run_jobs<'a, E: Engine<'a> + Clone + Sync>(
+    stream: &Stream<'a, E>,
     (threads, delimiter): (usize, u8),
-    max_held: usize,
     input: &mut Input,
     lines: &mut Lines,
     printer: &mut dyn Printer,
@@ -53,11 +52,7 @@ pub(super) fn run_jobs<M: Machine + Sync>(
         writing: Mutex::new(Writing { printer, lines, turn: 0, failure: None }),
         turn_ended: Condvar::new(),
     };
-    let work = || {
-        let mut stream = Stream::new(machine.clone());
-        stream.max_held = max_held;
-        jobs.work(&mut stream);
-    };
+    let work = || jobs.work(&mut stream.clone());
     std::thread::scope(|scope| {
         // If the system has no more threads, fewer do the same work.
         (1..threads.min(256))
@@ -69,7 +64,7 @@ pub(super) fn run_jobs<M: Machine + Sync>(
 }
 
 impl Jobs<'_> {
-    fn work<M: Machine>(&self, stream: &mut Stream<M>) {
+    fn work<'a, E: Engine<'a>>(&self, stream: &mut Stream<'a, E>) {
         let (mut block, mut output, mut kept) = (Block::new(2 * JOB), Vec::new(), None);
         loop {
             let mut reading = kept.take().unwrap_or_else(|| lock(&self.reading));

@@ -27,8 +27,6 @@ pub(crate) trait Machine: Clone {
     fn maps(&self) -> &[Map];
     /// What may come next, in words.
     fn expected(&self, state: usize) -> &str;
-    /// What the program may hold without bound, in words.
-    fn holding(&self) -> &str;
 }
 
 /// All that a machine remembers. Positions are indices into the input that it was last run on.

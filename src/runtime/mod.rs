@@ -1,7 +1,7 @@
 //! The support code of generated Rust, which the interpreter runs too.
 //!
-//! The emitter copies these files into one module of its output, leaving out `use super::` lines
-//! and every item that the program does not reach. So they depend on nothing, are valid in editions
+//! The emitter copies these files into one module of its output, leaving out `use` and `mod` lines
+//! and every item that the program does not reach. So they depend on nothing, give no name twice, are valid in editions
 //! 2021 and 2024, and keep what a reader of the output needs in the docs of types. It also resolves:
 //!
 //! | `cfg` | Set when |
@@ -18,19 +18,27 @@ mod avx2;
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 mod avx512;
 mod buffer;
+mod chain;
 mod class;
+mod engine;
 mod filter;
 #[cfg(test)]
 mod fixed;
 #[cfg(test)]
 mod index;
 mod jobs;
+mod lazy;
+mod located;
 #[expect(dead_code, reason = "only generated code has rows")]
 mod machine;
+mod nested;
 #[allow(dead_code, reason = "only generated code has tables of words")]
 mod output;
+mod packed;
+mod planned;
 mod read;
 mod reread;
+mod search;
 mod source;
 mod stream;
 mod table;
@@ -40,19 +48,31 @@ mod tests;
 mod vector;
 
 use buffer::{Buffer, Slot};
+pub(crate) use chain::Chain;
 pub(crate) use class::{Anchor, Class, Runs, Sieve};
 use class::{Search, Window};
+use engine::Rejection;
+pub(crate) use engine::{Engine, Pushed};
 use filter::{Input, Lines, Report};
 pub(crate) use filter::{Options, Printer, filter, jobs, standard_output};
 use jobs::run_jobs;
+pub(crate) use lazy::{Lazy, Rule, deed, formula, kind, to};
+pub(crate) use located::Located;
 pub(crate) use machine::{Layout, Machine, Registers};
-use output::Output;
+pub(crate) use nested::Function;
+use nested::Nested;
+use output::{Output, Stage};
+use packed::{Kept, filled};
+pub(crate) use packed::{Packed, Pool, Symbols};
+pub(crate) use planned::Planned;
 use read::{BLOCK, Block, read_some};
-use reread::Gap;
-pub(crate) use reread::sweep_file;
-pub(crate) use source::{Note, Style, Token};
-use source::{Source, Target};
+use reread::{Gap, Rereading};
+pub(crate) use reread::{InputFile, sweep_file};
+use search::Gates;
+pub(crate) use search::{Sifted, Sifter};
+use source::Source;
+pub(crate) use source::{Note, Style, Target, Token};
 pub(crate) use stream::{ErrorKind, Failure, Stream};
 pub(crate) use table::{Instruction, Kernel, Tables, opcode};
-use vector::Vector;
 pub(crate) use vector::{Level, Map};
+use vector::{Probe, Vector};

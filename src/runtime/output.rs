@@ -10,6 +10,45 @@ pub(crate) struct Output<'a> {
     target: Target<'a>,
 }
 
+/// The memory in which output is gathered. A short input gets by with the stack.
+#[derive(Default)]
+pub(crate) struct Stage {
+    #[cfg(not(untwist_no_heap))]
+    memory: Vec<u8>,
+}
+
+/// There is nothing in it between two calls.
+impl Clone for Stage {
+    fn clone(&self) -> Self {
+        Self::default()
+    }
+}
+
+impl Stage {
+    /// Hands on what `work` writes for about `length` bytes of input.
+    pub(super) fn write<T>(
+        &mut self,
+        length: usize,
+        target: Target<'_>,
+        work: impl FnOnce(&mut Output<'_>) -> T,
+    ) -> T {
+        let mut small = [0; Output::SMALLEST];
+        let stage = &mut small[..];
+        #[cfg(not(untwist_no_heap))]
+        let stage = {
+            let wanted = 2 * length.min(1 << 16);
+            if wanted > self.memory.len().max(2 * stage.len()) {
+                self.memory.resize(wanted, 0);
+            }
+            if self.memory.is_empty() { stage } else { &mut self.memory[..] }
+        };
+        let mut output = Output::new(stage, target);
+        let result = work(&mut output);
+        output.flush();
+        result
+    }
+}
+
 #[cold]
 #[inline(never)]
 fn hand_on(bytes: &[u8], target: Target<'_>) {
@@ -164,7 +203,7 @@ impl<'a> Output<'a> {
     }
 
     #[inline(always)]
-    fn take(&mut self, token: Token<'_>) {
+    pub(super) fn take(&mut self, token: Token<'_>) {
         self.filled = stage_token(self.stage, self.filled, self.target, token);
     }
 

@@ -9,7 +9,8 @@
 use std::io::{self, Read, Seek, SeekFrom};
 
 use super::{
-    BLOCK, Block, ErrorKind, Failure, Machine, Note, Registers, Stream, Style, Token, read_some,
+    BLOCK, Block, Engine, ErrorKind, Failure, Level, Machine, Note, Planned, Registers, Stream,
+    Style, Target, Token, read_some,
 };
 
 /// Spans and buffers up to this size stay in memory.
@@ -29,21 +30,29 @@ pub(crate) trait Seekable: Read + Seek {}
 
 impl<T: Read + Seek> Seekable for T {}
 
-struct Rereader<'a, M: Machine> {
-    file: &'a mut dyn Seekable,
+/// The input, for an engine that reads parts of it again.
+pub(crate) struct InputFile<'f> {
+    file: &'f mut dyn Seekable,
     /// Where the input starts and ends in the file, and where the file is now.
     origin: u64,
     end: u64,
     position: u64,
-    checkpoints: Vec<Stream<M>>,
+    /// The first failure to read or to write, after which nothing more is read.
+    error: &'f core::cell::OnceCell<io::Error>,
+}
+
+/// What a plan needs to make its large buffers again.
+#[derive(Clone)]
+pub(crate) struct Rereading<'a, M: Machine> {
+    checkpoints: Vec<Planned<'a, M>>,
     /// The end of the last run from a checkpoint.
     #[cfg(not(untwist_no_buffers))]
-    replayed: Option<(u32, Stream<M>)>,
+    replayed: Option<(u32, Planned<'a, M>)>,
 }
 
 /// Runs `stream` over the rest of `file`, telling `progress` the offset after each block.
-pub(crate) fn sweep_file<M: Machine>(
-    stream: &mut Stream<M>,
+pub(crate) fn sweep_file<'a, E: Engine<'a>>(
+    stream: &mut Stream<'a, E>,
     file: &mut dyn Seekable,
     write: &mut dyn FnMut(&[u8]) -> io::Result<()>,
     progress: &mut dyn FnMut(u64),
@@ -51,26 +60,33 @@ pub(crate) fn sweep_file<M: Machine>(
     let failed = |error| Failure(ErrorKind::Sink, Some(error));
     let origin = file.stream_position().map_err(failed)?;
     let end = file.seek(SeekFrom::End(0)).map_err(failed)?;
-    let mut rereader = Rereader {
-        file,
-        origin,
-        end,
-        position: end,
-        checkpoints: vec![stream.clone()],
-        #[cfg(not(untwist_no_buffers))]
-        replayed: None,
+    let error = core::cell::OnceCell::new();
+    let mut file = InputFile { file, origin, end, position: end, error: &error };
+    let mut push = |stream: &mut Stream<'a, E>, file: &mut InputFile<'_>, chunk: Option<&[u8]>| {
+        let sink = |token: Token<'_>| match token {
+            Token::Bytes(bytes) => write(bytes).map_err(|cause| drop(error.set(cause))),
+            Token::Note(_) => Ok(()),
+        };
+        let outcome = stream.push_with(chunk, sink, |engine, part, level, target| {
+            engine.push_from(file, part, level, target)
+        });
+        outcome
+            .map_err(|failure| failure.0)
+            .and(error.get().map_or(Ok(()), |_| Err(ErrorKind::Sink)))
     };
     let mut block = Block::new(BLOCK);
-    loop {
-        let length = rereader.read(stream.offset, &mut block).map_err(failed)?;
-        stream.push(Some(&block[..length]), |token| rereader.expand(token, write))?;
+    let outcome = loop {
+        let length = file.read(stream.offset, &mut block).map_err(failed)?;
+        let outcome = push(stream, &mut file, Some(&block[..length]));
         progress(stream.offset);
-        if length < BLOCK {
-            return stream.push(None, |token| rereader.expand(token, write));
+        if outcome.is_err() || length < BLOCK {
+            break outcome.and_then(|()| push(stream, &mut file, None));
         }
-        stream.cut_gaps();
-        #[cfg(not(untwist_no_buffers))]
-        rereader.spill(stream);
+        stream.engine.shed(stream.max_held);
+    };
+    match error.into_inner() {
+        Some(error) => Err(failed(error)),
+        None => outcome.map_err(|kind| Failure(kind, None)),
     }
 }
 
@@ -78,7 +94,7 @@ fn changed() -> io::Error {
     io::Error::other("the input file changed between two sweeps over it")
 }
 
-impl<M: Machine> Rereader<'_, M> {
+impl InputFile<'_> {
     /// Fills as much of `block` as the input has from `offset` on.
     fn read(&mut self, offset: u64, block: &mut [u8]) -> io::Result<usize> {
         if self.position != self.origin + offset {
@@ -97,74 +113,108 @@ impl<M: Machine> Rereader<'_, M> {
 
     fn read_again(&mut self, offset: u64, block: &mut [u8]) -> io::Result<()> {
         self.position = self.file.seek(SeekFrom::End(0))?;
-        let same = self.position == self.end && self.read(offset, block)? == block.len();
+        let same = self.error.get().is_none()
+            && self.position == self.end
+            && self.read(offset, block)? == block.len();
         if same { Ok(()) } else { Err(changed()) }
+    }
+}
+
+impl<'a, M: Machine> Rereading<'a, M> {
+    /// Hands on a token, or the bytes that it stands for if it is a note of ours.
+    pub(super) fn pass(
+        &mut self,
+        file: &mut InputFile<'_>,
+        token: Token<'_>,
+        level: Level,
+        target: Target<'_>,
+    ) {
+        if file.error.get().is_none() {
+            _ = self.expand(file, token, level, target).map_err(|error| file.error.set(error));
+        }
     }
 
     fn expand(
         &mut self,
+        file: &mut InputFile<'_>,
         token: Token<'_>,
-        write: &mut dyn FnMut(&[u8]) -> io::Result<()>,
+        level: Level,
+        target: Target<'_>,
     ) -> io::Result<()> {
         match token {
-            Token::Bytes(bytes) => write(bytes),
             Token::Note(Note::Input(mut from, mut to, Style(map, reversed))) => {
                 let (mut read, mut written) = (Block::new(BLOCK), Block::new(BLOCK));
+                let map = map.map(|map| &self.checkpoints[0].machine.maps()[map]);
                 while from < to {
                     let length = (to - from).min(BLOCK as u64);
                     let (read, written) =
                         (&mut read[..length as usize], &mut written[..length as usize]);
-                    self.read_again(if reversed { to - length } else { from }, read)?;
+                    file.read_again(if reversed { to - length } else { from }, read)?;
                     (from, to) = if reversed { (from, to - length) } else { (from + length, to) };
-                    let Stream { machine, level, .. } = &self.checkpoints[0];
-                    level.transcribe(read, written, map.map(|map| &machine.maps()[map]), reversed);
-                    write(if reversed || map.is_some() { written } else { read })?;
+                    level.transcribe(read, written, map, reversed);
+                    target(Token::Bytes(if reversed || map.is_some() { written } else { read }));
                 }
-                Ok(())
             }
             #[cfg(not(untwist_no_buffers))]
             Token::Note(Note::Replay { checkpoint, buffer, from, to }) => {
-                let buffer =
-                    &mut self.replay(checkpoint)?.registers.buffers.as_mut()[buffer as usize];
-                write(buffer.bytes().get(from..to).ok_or_else(changed)?)
+                let buffers = self.replay(file, checkpoint, level)?.registers.buffers.as_mut();
+                let bytes = buffers[buffer as usize].bytes().get(from..to).ok_or_else(changed)?;
+                target(Token::Bytes(bytes));
             }
-            Token::Note(_) => Ok(()),
+            _ => target(token),
         }
+        Ok(())
     }
 
     /// The machine as it was just before the checkpoint after this one was made.
     #[cfg(not(untwist_no_buffers))]
-    fn replay(&mut self, checkpoint: u32) -> io::Result<&mut Stream<M>> {
+    fn replay(
+        &mut self,
+        file: &mut InputFile<'_>,
+        checkpoint: u32,
+        level: Level,
+    ) -> io::Result<&mut Planned<'a, M>> {
         if let Some(replayed) = self.replayed.take_if(|(last, _)| *last == checkpoint) {
             return Ok(&mut self.replayed.insert(replayed).1);
         }
-        let (mut stream, mut block) =
+        let (mut planned, mut block) =
             (self.checkpoints[checkpoint as usize].clone(), Block::new(BLOCK));
         // Fresh memory for each replay would cost as much as the run.
         let used = self.replayed.iter_mut().flat_map(|(_, last)| last.registers.buffers.as_mut());
-        for (buffer, spare) in stream.registers.buffers.as_mut().iter_mut().zip(used) {
+        for (buffer, spare) in planned.registers.buffers.as_mut().iter_mut().zip(used) {
             spare.clear();
             spare.put(buffer.bytes());
             core::mem::swap(buffer, spare);
         }
-        while stream.offset < self.checkpoints[checkpoint as usize + 1].offset {
-            self.read_again(stream.offset, &mut block)?;
-            stream.push(Some(&block), |_| Ok::<(), ()>(())).map_err(|_| changed())?;
-            stream.cut_gaps();
+        while planned.offset < self.checkpoints[checkpoint as usize + 1].offset {
+            file.read_again(planned.offset, &mut block)?;
+            planned.push(Some(&block), level, &mut |_| {}).map_err(|_| changed())?;
+            planned.cut_gaps();
         }
-        Ok(&mut self.replayed.insert((checkpoint, stream)).1)
+        Ok(&mut self.replayed.insert((checkpoint, planned)).1)
+    }
+}
+
+impl<'a, M: Machine> Planned<'a, M> {
+    /// To be put back once the machine has run.
+    pub(super) fn take_rereading(&mut self) -> Box<Rereading<'a, M>> {
+        self.rereading.take().unwrap_or_else(|| {
+            Box::new(Rereading {
+                checkpoints: vec![self.clone()],
+                #[cfg(not(untwist_no_buffers))]
+                replayed: None,
+            })
+        })
     }
 
     /// Once the buffers are large, replaces their bytes by notes and makes a checkpoint.
     #[cfg(not(untwist_no_buffers))]
-    fn spill(&mut self, stream: &mut Stream<M>) {
-        let buffers = stream.registers.buffers.as_mut();
-        if buffers.iter().map(|buffer| buffer.byte_count()).sum::<usize>()
-            < (stream.max_held / 2).min(2 << 20)
-        {
-            return;
-        }
-        let (checkpoint, mut all_notes) = (self.checkpoints.len() as u32 - 1, Vec::new());
+    pub(super) fn spill(&mut self, max_held: usize) {
+        let buffers = self.registers.buffers.as_mut();
+        let size: usize = buffers.iter().map(|buffer| buffer.byte_count()).sum();
+        let large = size >= (max_held / 2).min(2 << 20);
+        let Some(mut rereading) = self.rereading.take_if(|_| large) else { return };
+        let (checkpoint, mut all_notes) = (rereading.checkpoints.len() as u32 - 1, Vec::new());
         for (index, buffer) in (0..).zip(buffers) {
             let mut notes = core::mem::take(&mut buffer.notes);
             notes.retain(|(_, note)| !matches!(note, Some(Note::Event(_))));
@@ -184,19 +234,16 @@ impl<M: Machine> Rereader<'_, M> {
             }
             all_notes.push(notes);
         }
-        // A checkpoint needs neither the notes nor the stage.
-        let stage = core::mem::take(&mut stream.stage);
-        self.checkpoints.push(stream.clone());
-        stream.stage = stage;
-        let buffers = stream.registers.buffers.as_mut().iter_mut();
+        // A checkpoint does not need the notes.
+        rereading.checkpoints.push(self.clone());
+        self.rereading = Some(rereading);
+        let buffers = self.registers.buffers.as_mut().iter_mut();
         buffers.zip(all_notes).for_each(|(buffer, notes)| buffer.notes = notes);
     }
-}
 
-impl<M: Machine> Stream<M> {
     /// Cuts the middle out of each long stretch that nothing has been dropped after, so that its
     /// place in the file is known. Every stretch is one of those for as long as it grows.
-    fn cut_gaps(&mut self) {
+    pub(super) fn cut_gaps(&mut self) {
         let Registers { state, marks, cursor, .. } = &mut self.registers;
         let stretches = self.machine.layout(*state).stretches;
         let marks = &mut marks.as_mut()[..stretches.len()];

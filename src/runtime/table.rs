@@ -42,6 +42,7 @@ pub(crate) enum Kernel<'a> {
 }
 
 /// The byte strings hold little-endian 32-bit words, as that is the quickest to compile.
+#[derive(Clone)]
 pub(crate) struct Tables<'a> {
     /// The column of each byte.
     pub(crate) columns: &'a [u8; 256],
@@ -55,7 +56,6 @@ pub(crate) struct Tables<'a> {
     pub(crate) expected: &'a [&'a str],
     pub(crate) kernels: &'a [Kernel<'a>],
     pub(crate) maps: &'a [Map],
-    pub(crate) holding: &'a str,
     pub(crate) marks: usize,
     pub(crate) buffers: usize,
 }
@@ -159,7 +159,7 @@ fn many<T: Default>(_: usize) -> Many<T> {
     core::array::from_fn(|_| T::default())
 }
 
-impl Machine for &Tables<'_> {
+impl Machine for Tables<'_> {
     type Marks = Many<usize>;
     #[cfg(not(untwist_no_buffers))]
     type Buffers = Many<Slot>;
@@ -263,9 +263,5 @@ impl Machine for &Tables<'_> {
 
     fn expected(&self, state: usize) -> &str {
         self.expected[self.entry(state + 1) as usize]
-    }
-
-    fn holding(&self) -> &str {
-        self.holding
     }
 }

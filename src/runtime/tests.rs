@@ -45,6 +45,21 @@ fn assert_correct(vector: impl Vector) {
         let picked = indices.map(|index| if index == 128 { 0 } else { bytes[usize::from(index)] });
         assert_eq!(vector.shuffle(&bytes, &indices), picked);
 
+        let probes = [(); 4].map(|()| Probe {
+            offset: rng.usize(..16),
+            nibbles: [block(&mut rng), block(&mut rng)]
+                .map(|it| it.map(|bits| bits | 1 << (round % 8) & 3)),
+        });
+        let window: [u8; 80] = block(&mut rng);
+        let allows = |at: usize, bucket: u8| {
+            probes.iter().all(|Probe { offset, nibbles: [low, high] }| {
+                let byte = usize::from(window[at + offset]);
+                (low[byte & 15] & high[byte >> 4]) >> bucket & 1 == 1
+            })
+        };
+        let allowed = (0..64).filter(|&at| (0..8).any(|bucket| allows(at, bucket)));
+        assert_eq!(vector.probe(&window, &probes), allowed.map(|at| 1 << at).sum::<u64>());
+
         let (bits, bytes): (_, [u8; 32]) = (rng.usize(1..8), block(&mut rng));
         let bit = |index: usize| usize::from(bytes[index / 8] >> (7 - index % 8) & 1);
         let value = |index: usize| {

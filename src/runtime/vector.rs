@@ -28,6 +28,43 @@ impl Map {
     }
 }
 
+/// For the byte at some offset, the buckets (a bit for each) that allow its low and its high nibble.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Probe {
+    /// Below 16.
+    pub(super) offset: usize,
+    pub(super) nibbles: [[u8; 16]; 2],
+}
+
+impl Probe {
+    /// The buckets that all the probes allow at the start of `bytes`.
+    #[inline(always)]
+    pub(super) fn buckets(probes: &[Self; 4], bytes: &[u8]) -> u8 {
+        probes.iter().fold(u8::MAX, |buckets, Self { offset, nibbles: [low, high] }| {
+            let byte = usize::from(bytes[offset % 16]);
+            buckets & low[byte & 15] & high[byte >> 4]
+        })
+    }
+}
+
+/// The first block from `at` on in which the probes allow a position, with a bit for each of
+/// those. If there is none, the first block that is too near the end, with no bits.
+#[inline(always)]
+pub(super) fn next_probed(
+    vector: impl Vector,
+    probes: &[Probe; 4],
+    input: &[u8],
+    mut at: usize,
+) -> (usize, u64) {
+    while let Some(block) = input[at..].first_chunk() {
+        match vector.probe(block, probes) {
+            0 => at += 64,
+            allowed => return (at, allowed),
+        }
+    }
+    (at, 0)
+}
+
 /// A set of instructions. Having a value of the type proves that the processor has them.
 pub(crate) trait Vector: Copy {
     /// A bit for each byte that is in the class's ranges.
@@ -40,6 +77,8 @@ pub(crate) trait Vector: Copy {
     fn spread(self, block: &[u8; 32], bits: usize, alphabet: &Map) -> [u8; 32];
     /// For each of 32 indices, that one of the first 16 bytes, or 0 for 128.
     fn shuffle(self, block: &[u8; 64], indices: &[u8]) -> [u8; 32];
+    /// A bit for each of the first 64 positions at which the probes allow some bucket.
+    fn probe(self, block: &[u8; 80], probes: &[Probe; 4]) -> u64;
 
     /// Writes `start` plus the index of each set bit, and then anything. Up to `batch` bits take
     /// no branch that depends on them.
@@ -109,6 +148,12 @@ impl Vector for Portable {
     #[inline(always)]
     fn shuffle(self, block: &[u8; 64], indices: &[u8]) -> [u8; 32] {
         core::array::from_fn(|index| *block.get(usize::from(indices[index])).unwrap_or(&0))
+    }
+
+    #[inline(always)]
+    fn probe(self, block: &[u8; 80], probes: &[Probe; 4]) -> u64 {
+        let allowed = |at: usize| u64::from(Probe::buckets(probes, &block[at..at + 16]) != 0);
+        (0..64).fold(0, |mask, at| mask | allowed(at) << at)
     }
 }
 
@@ -180,6 +225,21 @@ impl Level {
             return avx2.transcribe(input, output, map, reversed);
         }
         transcribe(Portable, input, output, map, reversed);
+    }
+
+    pub(super) fn find_probed(self, probes: &[Probe; 4], input: &[u8], at: usize) -> (usize, u64) {
+        #[cfg(not(untwist_no_avx512))]
+        #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+        match self.avx512 {
+            Some(avx512) if avx512::Avx512::WANTED => return avx512.find_probed(probes, input, at),
+            _ => {}
+        }
+        #[cfg(not(untwist_safe))]
+        #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+        if let Some(avx2) = self.avx2 {
+            return avx2.find_probed(probes, input, at);
+        }
+        next_probed(Portable, probes, input, at)
     }
 }
 

@@ -11,15 +11,11 @@ use proc_macro2::{Ident, Literal, Span, TokenStream};
 use quote::{format_ident, quote};
 use syn::Lifetime;
 
+use super::Settings;
 use super::constants::{self, number};
-use super::{Module, Settings};
 use crate::base::{ByteMap, ByteSet};
-use crate::plan::{Arm, Catalog, EncodedKernel, Kernel, Search, State};
+use crate::plan::{Arm, Catalog, EncodedKernel, Kernel, Plan, Search, State};
 
-/// Larger plans are not worth folding, as they would stay too large.
-const MOST_UNFOLDED_STATES: usize = 3_000;
-/// Past this many arms and operations, rustc needs more time than the speed is worth.
-const MOST_STATEMENTS: usize = 1_500;
 const GROUP: usize = 12;
 /// With more searches than this, each is too rarely used for its last block to be of use again.
 const MOST_WINDOWS: usize = 2;
@@ -37,17 +33,10 @@ struct Writer<'a> {
     width: usize,
 }
 
-/// `None` if the plan is too large.
-pub(super) fn machine(module: &Module, settings: &Settings) -> Option<TokenStream> {
-    let plan = module.plan;
-    let states = (plan.state_count() <= MOST_UNFOLDED_STATES).then(|| plan.folded())?;
-    let statements: usize =
-        states.iter().map(|state| 1 + state.arms.len() + state.ops().count()).sum();
-    if statements > MOST_STATEMENTS {
-        return None;
-    }
+/// `Program`, `PROGRAM` and their constants. The `states` are the plan's, folded or not.
+pub(super) fn machine(plan: &Plan, states: &[State], settings: &Settings) -> TokenStream {
     let (maps, tables, searches, kernels, indexed) = Default::default();
-    let mut writer = Writer { states: &states, maps, tables, searches, kernels, indexed, width: 0 };
+    let mut writer = Writer { states, maps, tables, searches, kernels, indexed, width: 0 };
     let (run, end, layout) = (writer.run(), writer.end(), writer.layout());
     let expected = by_state(states.iter().map(State::expected), |text| quote!(#text));
     let (marks, buffers) = (number(plan.mark_count()), number(plan.buffer_count()));
@@ -56,8 +45,8 @@ pub(super) fn machine(module: &Module, settings: &Settings) -> Option<TokenStrea
     let new_buffers =
         has_buffers.map(|()| quote! { buffers: core::array::from_fn(|_| Slot::default()) });
     let borrow_buffers = has_buffers.map(|()| quote! { let buffers = &mut registers.buffers; });
-    let (holding, constants) = (module.holding, writer.constants());
-    Some(quote! {
+    let constants = writer.constants();
+    quote! {
         #[derive(Clone, Copy)]
         struct Program;
         static PROGRAM: Program = Program;
@@ -107,12 +96,8 @@ pub(super) fn machine(module: &Module, settings: &Settings) -> Option<TokenStrea
             fn expected(&self, state: usize) -> &str {
                 #expected
             }
-
-            fn holding(&self) -> &str {
-                #holding
-            }
         }
-    })
+    }
 }
 
 /// An expression that depends on `state`, given a value for each.

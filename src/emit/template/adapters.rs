@@ -17,12 +17,12 @@ pub fn copy_seekable(
     }
     #[cfg(not(untwist_no_rereading))]
     {
-        let (mut stream, mut total) = (Stream::new(PROGRAM), 0);
+        let (mut stream, mut total) = (start(), 0);
         let mut write =
             |bytes: &[u8]| writer.write_all(bytes).map(|()| total += bytes.len() as u64);
         let outcome = sweep_file(&mut stream, &mut reader, &mut write, &mut |_| {});
         let flushed = writer.flush();
-        outcome.map_err(|failure| Error::new(&PROGRAM, &stream, failure))?;
+        outcome.map_err(|failure| Error::new(&stream, failure))?;
         flushed.map(|()| total)
     }
 }
@@ -136,7 +136,7 @@ impl<W: io::Write> Writer<W> {
     fn push(&mut self, chunk: Option<&[u8]>) -> io::Result<()> {
         let Transducer { stream, backlog } = &mut self.transducer;
         let outcome = stream.push(chunk, |token| backlog.take(&mut &mut [][..], token));
-        Ok(outcome.map_err(|failure| Error::new(&PROGRAM, stream, failure))?)
+        Ok(outcome.map_err(|failure| Error::new(stream, failure))?)
     }
 
     fn write_backlog(&mut self) -> io::Result<()> {

@@ -1,4 +1,4 @@
-//! The command line of a filter. The emitter adds `PROGRAM`, `DELIMITER` and `ABOUT`.
+//! The command line of a filter. The emitter adds `start`, `DELIMITER` and `ABOUT`.
 
 const USAGE: &str = "Transforms INPUT, or standard input, to standard output.
 
@@ -57,7 +57,7 @@ fn main() -> std::process::ExitCode {
     let name = arguments.next().unwrap_or_default();
     let usage = format!("Usage: {} [OPTIONS] [INPUT]", name.to_string_lossy());
     let status = match parse(arguments) {
-        Ok(Some(options)) => filter(PROGRAM, &options, &mut *standard_output()),
+        Ok(Some(options)) => filter(start(), &options, &mut *standard_output()),
         Ok(None) => writeln!(std::io::stdout(), "{ABOUT}{usage}\n\n{USAGE}").map_or(2, |()| 0),
         Err(message) => {
             writeln!(std::io::stderr(), "error: {message}\n\n{usage}").map_or(2, |()| 2)

@@ -1,4 +1,4 @@
-//! The public items of each generated module. The emitter adds `Program`, `PROGRAM` and `GROWTH`.
+//! The public items of each generated module. The emitter adds `Running`, `start` and `GROWTH`.
 
 /// Transforms a whole input at once. Events are left out.
 #[cfg(not(untwist_no_heap))]
@@ -12,14 +12,14 @@ pub fn transform(input: &[u8]) -> Result<Vec<u8>, Error> {
 /// as soon as it is settled. After an error, every call returns that error again.
 #[derive(Clone)]
 pub struct Transducer {
-    stream: Stream<Program>,
+    stream: Stream<'static, Running>,
     backlog: Backlog,
 }
 
 impl Transducer {
     /// A transducer at the start of its input.
     pub fn new() -> Self {
-        Self { stream: Stream::new(PROGRAM), backlog: Backlog::default() }
+        Self { stream: start(), backlog: Backlog::default() }
     }
 
     /// Makes it an error to hold back more than `bytes` bytes between calls.
@@ -69,7 +69,7 @@ impl Transducer {
         self.backlog.consume(waiting.len());
         let outcome = earlier.map_err(|error| self.stream.fail(error));
         let outcome = outcome.and_then(|()| self.stream.push(chunk, sink));
-        outcome.map_err(|failure| Error::new(&PROGRAM, &self.stream, failure))
+        outcome.map_err(|failure| Error::new(&self.stream, failure))
     }
 
     fn push_into(&mut self, input: Option<&[u8]>, mut room: &mut [u8]) -> Result<Progress, Error> {
@@ -80,7 +80,7 @@ impl Transducer {
             let part = rest.map(|rest| &rest[..step.min(rest.len())]);
             match self.stream.push(part, |token| self.backlog.take(&mut room, token)) {
                 Err(failure) if room.len() == size => {
-                    return Err(Error::new(&PROGRAM, &self.stream, failure));
+                    return Err(Error::new(&self.stream, failure));
                 }
                 Ok(()) if rest.is_some_and(|rest| rest.len() > step) => {
                     rest = rest.map(|rest| &rest[step..])

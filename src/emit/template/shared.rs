@@ -44,15 +44,11 @@ pub struct Error<E = core::convert::Infallible> {
 }
 
 impl<E> Error<E> {
-    pub(crate) fn new<M: Machine>(
-        machine: &'static M,
-        stream: &Stream<M>,
+    pub(crate) fn new(
+        stream: &Stream<'static, impl Engine<'static>>,
         Failure(kind, sink): Failure<E>,
     ) -> Self {
-        let held = kind == ErrorKind::TooMuchHeld;
-        let detail =
-            if held { machine.holding() } else { machine.expected(stream.registers.state) };
-        Self { kind, offset: stream.offset, found: stream.found, detail, sink }
+        Self { kind, offset: stream.offset, found: stream.found, detail: stream.detail(kind), sink }
     }
 
     /// The cause.

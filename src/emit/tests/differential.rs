@@ -153,7 +153,7 @@ fn fast_paths_agree_with_the_evaluator() {
     samples.push(keywords(&mut tested.rng, "replace<words>"));
     samples.push(keywords(&mut tested.rng, r#"(x:(words | r"[0-9]")* "\n" => @Mark x x)*"#));
     let programs = named(samples);
-    assert!(file(&programs[programs.len() - 2..][..1], &Options::default()).contains("&Tables {"));
+    assert!(file(&programs[programs.len() - 2..][..1], &Options::default()).contains("= Tables {"));
     tested.add("plain", &Vec::from_iter(&programs), PLAIN);
     // Between them, these two run every program on the portable path.
     tested.add(

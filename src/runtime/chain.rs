@@ -1,0 +1,55 @@
+//! Stages in a row: the output of one engine is the input of the next.
+
+#[cfg(not(untwist_no_rereading))]
+use super::InputFile;
+use super::{Engine, Level, Pushed, Target, Token};
+
+/// The place of a rejection by the second stage is a place in that stage's own input.
+#[derive(Clone)]
+pub(crate) struct Chain<First, Second>(pub(crate) First, pub(crate) Second);
+
+/// Gives `second` what `first` writes, and then the end of its input if `first` has `ended` well.
+fn pass_on<'a>(
+    first: impl FnOnce(Target<'_>) -> Pushed<'a>,
+    mut second: impl FnMut(Option<&[u8]>) -> Pushed<'a>,
+    ended: bool,
+) -> Pushed<'a> {
+    let mut later = Ok(());
+    let earlier = first(&mut |token| {
+        if let (Token::Bytes(bytes), Ok(())) = (token, &later) {
+            later = second(Some(bytes));
+        }
+    });
+    later.and(earlier)?;
+    if ended { second(None) } else { Ok(()) }
+}
+
+impl<'a, First: Engine<'a>, Second: Engine<'a>> Engine<'a> for Chain<First, Second> {
+    fn push(&mut self, part: Option<&[u8]>, level: Level, target: Target<'_>) -> Pushed<'a> {
+        let Self(first, second) = self;
+        let second = |part: Option<&[u8]>| second.push(part, level, target);
+        pass_on(|between| first.push(part, level, between), second, part.is_none())
+    }
+
+    fn held(&self) -> usize {
+        self.0.held() + self.1.held()
+    }
+
+    #[cfg(not(untwist_no_rereading))]
+    fn push_from(
+        &mut self,
+        file: &mut InputFile<'_>,
+        part: Option<&[u8]>,
+        level: Level,
+        target: Target<'_>,
+    ) -> Pushed<'a> {
+        let Self(first, second) = self;
+        let second = |part: Option<&[u8]>| second.push(part, level, target);
+        pass_on(|between| first.push_from(file, part, level, between), second, part.is_none())
+    }
+
+    #[cfg(not(untwist_no_rereading))]
+    fn shed(&mut self, max_held: usize) {
+        self.0.shed(max_held);
+    }
+}

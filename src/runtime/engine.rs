@@ -1,0 +1,42 @@
+//! What every way of running a program has in common.
+
+#[cfg(not(untwist_no_rereading))]
+use super::InputFile;
+use super::{Level, Target};
+
+/// A program that is under way. Its output and its rejections do not depend on how the input is cut.
+pub(crate) trait Engine<'a> {
+    /// Takes some input, or its end, and hands on all the output that is then settled.
+    fn push(&mut self, part: Option<&[u8]>, level: Level, target: Target<'_>) -> Pushed<'a>;
+
+    /// How many bytes of input and unsettled output it holds back.
+    fn held(&self) -> usize;
+
+    /// As `push`, for input that can be read again.
+    #[cfg(not(untwist_no_rereading))]
+    fn push_from(
+        &mut self,
+        _file: &mut InputFile<'_>,
+        part: Option<&[u8]>,
+        level: Level,
+        target: Target<'_>,
+    ) -> Pushed<'a> {
+        self.push(part, level, target)
+    }
+
+    /// Between two blocks of a file, lets go of what can be read again.
+    #[cfg(not(untwist_no_rereading))]
+    fn shed(&mut self, _max_held: usize) {}
+}
+
+pub(crate) type Pushed<'a> = Result<(), Rejection<'a>>;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Rejection<'a> {
+    /// How many bytes of the part come before the one that is rejected.
+    pub(super) accepted: usize,
+    /// None at the end of the input.
+    pub(super) found: Option<u8>,
+    /// What could have come instead, in words.
+    pub(super) expected: &'a str,
+}

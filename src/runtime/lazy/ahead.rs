@@ -1,0 +1,120 @@
+//! Answers lookaheads by running their bodies ahead of the rule, which waits.
+//!
+//! `&r"[^\n]*x"` at every position of a line would take quadratic time. So a run that goes over old
+//! ground notes its state at every 64th position, and a later run that is in the same state there
+//! takes over its answer.
+
+use super::{Cache, Symbols, Variant, flag};
+
+#[cfg(not(untwist_no_std))]
+type Answers = std::collections::BTreeMap<(u64, Vec<u32>), bool>;
+#[cfg(untwist_no_std)]
+type Answers = alloc::collections::BTreeMap<(u64, Vec<u32>), bool>;
+
+/// The rule or a lookahead, somewhere in the input.
+#[derive(Clone, Default)]
+pub(crate) struct Run {
+    pub(super) row: u32,
+    pub(super) at: u64,
+    /// Its state while it has no cache.
+    parked: Vec<u32>,
+    lookahead: u32,
+    /// The positions and states that are to get its answer.
+    trail: Vec<(u64, Vec<u32>)>,
+}
+
+#[derive(Clone, Default)]
+pub(crate) struct Cursors {
+    pub(super) main: Run,
+    /// Each is waited for by the one before.
+    ahead: Vec<Run>,
+    /// One more than the position of the last symbol that a lookahead has looked at.
+    pub(super) seen: u64,
+    answers: Answers,
+}
+
+impl Cursors {
+    const INTERVAL: u64 = 64;
+
+    pub(super) fn is_waiting(&self) -> bool {
+        !self.ahead.is_empty()
+    }
+
+    /// Copies the states out of the cache.
+    pub(super) fn park(&mut self, cache: &Cache) {
+        for run in self.ahead.iter_mut().chain([&mut self.main]) {
+            run.parked.clear();
+            run.parked.extend_from_slice(cache.packed(run.row));
+        }
+        while self.answers.first_key_value().is_some_and(|((at, _), _)| *at < self.main.at) {
+            self.answers.pop_first();
+        }
+    }
+
+    pub(super) fn unpark(&mut self, cache: &mut Cache) {
+        for run in self.ahead.iter_mut().chain([&mut self.main]) {
+            run.row =
+                if run.parked.is_empty() { cache.first_row() } else { cache.row_of(&run.parked) };
+        }
+    }
+
+    /// Starts a lookahead for the latest run.
+    pub(super) fn ask(&mut self, cache: &mut Cache, lookahead: u32) {
+        let &Run { row, at, .. } = self.ahead.last().unwrap_or(&self.main);
+        let row = cache.variant(row, Variant::Ahead(lookahead));
+        self.ahead.push(Run { row, at, lookahead, ..Run::default() });
+    }
+
+    /// Takes the latest lookahead a little further. Returns `false` if it needs more input.
+    pub(super) fn look_ahead(
+        &mut self,
+        cache: &mut Cache,
+        (input, base): (&[u8], u64),
+        ended: bool,
+    ) -> bool {
+        let Some(run) = self.ahead.last_mut() else { return true };
+        let (mut row, mut at) = (run.row, (run.at - base) as usize);
+        let stop = input.len().min(at + (Self::INTERVAL - 1 - run.at % Self::INTERVAL) as usize);
+        while at < stop {
+            let column = usize::from(cache.net.columns[usize::from(input[at])]);
+            match cache.rows[row as usize + column] as u32 {
+                next @ ..flag::CALM => (row, at) = (next, at + 1),
+                _ => break,
+            }
+        }
+        (run.row, run.at) = (row, base + at as u64);
+        let symbol = match input.get(at) {
+            Some(&byte) => byte.into(),
+            None if ended => Symbols::END,
+            None => return false,
+        };
+        let (transition, is_old) = (cache.transition(row, symbol), run.at + 1 < self.seen);
+        self.seen = self.seen.max(run.at + 1);
+        let matches = match transition as u32 {
+            flag::ASK => {
+                self.ask(cache, (transition >> 32) as u32);
+                return true;
+            }
+            flag::DEAD => false,
+            flag::CALM.. => true,
+            next => {
+                (run.row, run.at) = (next, run.at + 1);
+                if !is_old || run.at % Self::INTERVAL != 0 {
+                    return true;
+                }
+                let key = (run.at, cache.packed(next).into());
+                let Some(&known) = self.answers.get(&key) else {
+                    run.trail.push(key);
+                    return true;
+                };
+                known
+            }
+        };
+        let answer = Variant::Answered(2 * run.lookahead + u32::from(matches));
+        self.answers.extend(run.trail.drain(..).map(|key| (key, matches)));
+        self.ahead.pop();
+        let waiting = self.ahead.last_mut().unwrap_or(&mut self.main);
+        waiting.row = cache.variant(waiting.row, answer);
+        true
+    }
+}

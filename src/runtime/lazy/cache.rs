@@ -1,0 +1,233 @@
+//! The states and transitions that the input has reached so far.
+
+use super::{Net, Origin, State, Stepper, act, filled, to};
+
+/// A transition has the row of its target in its low half, and the index of its step in the high
+/// half: 0 if every group goes on as itself and does nothing. These flags make a run stop and look.
+pub(crate) mod flag {
+    /// Not yet made.
+    pub(crate) const UNKNOWN: u32 = u32::MAX;
+    /// No thread can read the symbol.
+    pub(crate) const DEAD: u32 = u32::MAX - 1;
+    /// The lookahead in the high half has to be run first.
+    pub(crate) const ASK: u32 = u32::MAX - 2;
+    /// Added to the row of a state with nothing left to do: it is idle, or has matched.
+    pub(crate) const CALM: u32 = 1 << 31;
+}
+
+/// A state that differs from another in one respect.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Variant {
+    /// With these gates open.
+    Open(u64),
+    /// With one more answer from a lookahead.
+    Answered(u32),
+    /// With the one thread that starts a lookahead.
+    Ahead(u32),
+    /// Idle, in this context.
+    Idle(u32),
+}
+
+/// A state is named by the index at which its row starts.
+pub(crate) struct Cache {
+    pub(super) net: Net,
+    /// A row has a transition for each column, then the start and the end of the state's words.
+    pub(super) rows: Vec<u64>,
+    words: Vec<u32>,
+    /// A hash table of states: the top half of a hash, and one more than the row.
+    slots: Vec<(u32, u32)>,
+    /// A step is a header and an origin for each group. The header has the number of groups as its
+    /// `parent`, and as its `acts` whether they all have the same parent.
+    pub(super) steps: Vec<Origin>,
+    pub(super) acts: Vec<u32>,
+    /// Recent answers of [`Self::variant`].
+    variants: Vec<(u32, Variant, u32)>,
+    stepper: Stepper,
+    state: State,
+}
+
+fn hash(words: &[u32]) -> u32 {
+    let mix =
+        |hash: u64, word: u64| (hash.rotate_left(23) ^ word).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+    let (pairs, rest) = words.as_chunks();
+    let hash = pairs.iter().fold(0, |hash, &[a, b]| mix(hash, u64::from(a) << 32 | u64::from(b)));
+    (mix(hash, rest.first().map_or(0, |&word| word.into())) >> 32) as u32
+}
+
+impl Cache {
+    pub(super) fn new(net: Net) -> Self {
+        let mut cache = Self {
+            stepper: Stepper::new(&net),
+            net,
+            rows: Vec::new(),
+            words: Vec::new(),
+            slots: filled(64, (0, 0)),
+            steps: Vec::new(),
+            acts: Vec::new(),
+            variants: filled(1024, (flag::UNKNOWN, Variant::Idle(0), 0)),
+            state: State::default(),
+        };
+        cache.forget();
+        cache
+    }
+
+    /// Forgets every state, and keeps the memory.
+    pub(super) fn forget(&mut self) {
+        self.rows.clear();
+        self.words.clear();
+        self.slots.fill((0, 0));
+        self.variants.iter_mut().for_each(|variant| variant.0 = flag::UNKNOWN);
+        self.steps.clear();
+        self.steps.push(Origin { parent: 0, acts: 0 });
+        self.acts.clear();
+        self.acts.push(act::STOP);
+    }
+
+    /// How many bytes are in use.
+    pub(super) fn footprint(&self) -> usize {
+        let states = self.rows.len() / (self.net.width() + 1);
+        8 * (self.rows.len() + self.steps.len() + 3 * states)
+            + 4 * (self.words.len() + self.acts.len())
+    }
+
+    /// A state as [`State::pack`] writes it, which outlasts the cache.
+    #[inline]
+    pub(super) fn packed(&self, row: u32) -> &[u32] {
+        let range = self.rows[row as usize + self.net.width()];
+        &self.words[range as u32 as usize..(range >> 32) as usize]
+    }
+
+    pub(super) fn group_count(&self, row: u32) -> usize {
+        self.packed(row)[0] as usize
+    }
+
+    pub(super) fn row_of(&mut self, packed: &[u32]) -> u32 {
+        let start = self.words.len();
+        self.words.extend_from_slice(packed);
+        self.intern(start)
+    }
+
+    /// The row of the state whose words have just been added from `start` on.
+    fn intern(&mut self, start: usize) -> u32 {
+        let (hash, width) = (hash(&self.words[start..]), self.net.width());
+        let mut slot = hash as usize;
+        loop {
+            slot &= self.slots.len() - 1;
+            match self.slots[slot] {
+                (_, 0) => break,
+                (other, row) if other == hash && self.packed(row - 1) == &self.words[start..] => {
+                    self.words.truncate(start);
+                    return row - 1;
+                }
+                _ => slot += 1,
+            }
+        }
+        let row = self.rows.len();
+        self.slots[slot] = (hash, row as u32 + 1);
+        self.rows.resize(row + width, flag::UNKNOWN.into());
+        self.rows.push(start as u64 | (self.words.len() as u64) << 32);
+        if 2 * self.rows.len() > self.slots.len() * (width + 1) {
+            let size = 2 * self.slots.len();
+            for entry in core::mem::replace(&mut self.slots, filled(size, (0, 0))) {
+                let mut slot = entry.0 as usize;
+                while entry.1 != 0 && self.slots[slot & (size - 1)].1 != 0 {
+                    slot += 1;
+                }
+                if entry.1 != 0 {
+                    self.slots[slot & (size - 1)] = entry;
+                }
+            }
+        }
+        row as u32
+    }
+
+    fn load(&mut self, row: u32) {
+        let range = self.rows[row as usize + self.net.width()];
+        self.state.unpack(&self.words[range as u32 as usize..(range >> 32) as usize]);
+    }
+
+    /// The row of `self.state`.
+    fn store(&mut self) -> u32 {
+        let start = self.words.len();
+        self.state.pack(&mut self.words);
+        self.intern(start)
+    }
+
+    pub(super) fn first_row(&mut self) -> u32 {
+        self.state.restart(self.net.contexts[256].into(), self.net.start, to::NOWHERE);
+        self.store()
+    }
+
+    #[inline]
+    pub(super) fn variant(&mut self, row: u32, variant: Variant) -> u32 {
+        let (row, key) = match variant {
+            Variant::Open(open) => (row, open),
+            Variant::Answered(value) => (row, 2 * u64::from(value) + 5),
+            Variant::Ahead(value) => (row, 2 * u64::from(value) + 6),
+            Variant::Idle(context) => (0, u64::from(context) << 32),
+        };
+        let slot = hash(&[row, key as u32, (key >> 32) as u32]) as usize % 1024;
+        match self.variants[slot] {
+            (from, known, result) if from == row && known == variant => result,
+            _ => {
+                self.variants[slot] = (row, variant, self.make_variant(row, variant));
+                self.variants[slot].2
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn make_variant(&mut self, row: u32, variant: Variant) -> u32 {
+        self.load(row);
+        let (state, net) = (&mut self.state, &self.net);
+        match variant {
+            Variant::Open(open) => state.open = open,
+            Variant::Answered(answer) => state.answers.push(answer),
+            Variant::Ahead(index) => {
+                state.restart(state.context, net.lookaheads[index as usize].body, to::NOWHERE);
+            }
+            Variant::Idle(context) => state.restart(context, net.start, net.idle.unwrap_or(0)),
+        }
+        self.store()
+    }
+
+    /// The transition on a symbol, which is made if it is new.
+    #[inline]
+    pub(super) fn transition(&mut self, row: u32, symbol: usize) -> u64 {
+        let index = row as usize + usize::from(self.net.columns[symbol]);
+        if self.rows[index] as u32 == flag::UNKNOWN {
+            self.rows[index] = self.make_transition(row, symbol);
+        }
+        self.rows[index]
+    }
+
+    #[inline(never)]
+    fn make_transition(&mut self, row: u32, symbol: usize) -> u64 {
+        self.load(row);
+        if let Err(lookahead) = self.stepper.take_step(&self.net, &self.state, symbol) {
+            return u64::from(lookahead) << 32 | u64::from(flag::ASK);
+        }
+        core::mem::swap(&mut self.state, &mut self.stepper.target);
+        let State { open, groups, threads, .. } = &self.state;
+        let calm = match threads[..] {
+            [] => return flag::DEAD.into(),
+            [.., [0, _]] => true,
+            [[node, _]] => node == self.net.start && *open == 0 && Some(groups[0]) == self.net.idle,
+            _ => false,
+        };
+        let (origins, mut step) = (&self.stepper.origins, 0);
+        if origins.iter().zip(0..).any(|(origin, group)| origin.parent != group || origin.acts != 0)
+        {
+            let narrow = origins.iter().all(|origin| origin.parent == origins[0].parent);
+            let shift = self.acts.len() as u32 - 1;
+            step = self.steps.len() as u64;
+            self.steps.push(Origin { parent: origins.len() as u32, acts: narrow.into() });
+            self.steps.extend(origins.iter().map(|&Origin { parent, acts }| Origin {
+                parent,
+                acts: if acts == 0 { 0 } else { acts + shift },
+            }));
+            self.acts.extend_from_slice(&self.stepper.acts[1..]);
+        }
+        step << 32 | u64::from(self.store() | if calm { flag::CALM } else { 0 })
+    }
+}

@@ -1,0 +1,135 @@
+//! What each group of threads has done that is not settled: a tree of acts, whose root is the last
+//! settled act and in which each group holds a node. A branch that no group holds is cut off, and
+//! when the root has one child and no holder, that child is settled.
+
+use super::{Origin, act};
+
+/// Nodes are named by their indices, and 0 is none.
+#[derive(Clone, Copy, Default)]
+struct Record {
+    act: u32,
+    at: u64,
+    holders: u32,
+    parent: u32,
+    /// Its first and last child, and its siblings on either side.
+    children: [u32; 2],
+    siblings: [u32; 2],
+}
+
+#[derive(Clone)]
+pub(crate) struct History {
+    records: Vec<Record>,
+    /// A list of unused records, linked by `parent`.
+    unused: u32,
+    root: u32,
+    /// The node of each group.
+    tips: Vec<u32>,
+    spare: Vec<u32>,
+}
+
+impl History {
+    pub(super) fn new() -> Self {
+        let records = [Record::default(), Record { holders: 1, ..Record::default() }].into();
+        Self { records, unused: 0, root: 1, tips: [1].into(), spare: Vec::new() }
+    }
+
+    fn add_child(&mut self, parent: u32, act: u32, at: u64) -> u32 {
+        let last = self.records[parent as usize].children[1];
+        let record = Record { act, at, holders: 0, parent, children: [0; 2], siblings: [last, 0] };
+        let index = if self.unused == 0 { self.records.len() as u32 } else { self.unused };
+        match self.records.get_mut(index as usize) {
+            Some(slot) => self.unused = core::mem::replace(slot, record).parent,
+            None => self.records.push(record),
+        }
+        self.link(parent, last, index);
+        self.link(parent, index, 0);
+        index
+    }
+
+    /// Makes two children neighbours. A 0 stands for the end of the list.
+    fn link(&mut self, parent: u32, left: u32, right: u32) {
+        match left {
+            0 => self.records[parent as usize].children[0] = right,
+            _ => self.records[left as usize].siblings[1] = right,
+        }
+        match right {
+            0 => self.records[parent as usize].children[1] = left,
+            _ => self.records[right as usize].siblings[0] = left,
+        }
+    }
+
+    fn discard(&mut self, index: u32) {
+        self.records[index as usize].parent = core::mem::replace(&mut self.unused, index);
+    }
+
+    fn release(&mut self, mut index: u32) {
+        self.records[index as usize].holders -= 1;
+        while let Record { holders: 0, children: [0, _], parent, siblings: [left, right], .. } =
+            self.records[index as usize]
+        {
+            self.link(parent, left, right);
+            self.discard(index);
+            index = parent;
+        }
+    }
+
+    /// Takes a step over the byte at `position`.
+    pub(super) fn branch(&mut self, origins: &[Origin], acts: &[u32], position: u64) {
+        let mut tips = core::mem::take(&mut self.spare);
+        for origin in origins {
+            let (mut tip, mut at) = (self.tips[origin.parent as usize], position);
+            for &act in acts[origin.acts as usize..].iter().take_while(|&&act| act != act::STOP) {
+                match act {
+                    act::PAST => at += 1,
+                    _ => tip = self.add_child(tip, act, at),
+                }
+            }
+            self.records[tip as usize].holders += 1;
+            tips.push(tip);
+        }
+        self.keep_first(0);
+        self.spare = core::mem::replace(&mut self.tips, tips);
+    }
+
+    /// Drops all groups but the first `count`.
+    pub(super) fn keep_first(&mut self, count: usize) {
+        while self.tips.len() > count {
+            let tip = self.tips.pop().unwrap_or(0);
+            self.release(tip);
+        }
+    }
+
+    /// Makes one group stand for each of `count`, and drops the others.
+    pub(super) fn keep_only(&mut self, group: usize, count: usize) {
+        let tip = self.tips[group];
+        self.records[tip as usize].holders += count as u32;
+        self.keep_first(0);
+        self.tips.resize(count, tip);
+    }
+
+    /// The next act that all groups share, and its position.
+    pub(super) fn next_settled(&mut self) -> Option<(u32, u64)> {
+        let Record { holders, children: [first, last], .. } = self.records[self.root as usize];
+        (holders == 0 && first == last).then(|| {
+            self.discard(self.root);
+            self.root = first;
+            (self.records[first as usize].act, self.records[first as usize].at)
+        })
+    }
+
+    /// The position of the first act that is not settled.
+    pub(super) fn first_open(&self) -> Option<u64> {
+        let [first, second] = match self.records[self.root as usize].children[0] {
+            0 => return None,
+            first => [first, self.records[first as usize].siblings[1]],
+        };
+        // A step may add an act after its byte before it adds one at its byte.
+        let (mut at, mut next) = (self.records[first as usize].at, second);
+        let latest = at;
+        while next != 0 && self.records[next as usize].at <= latest {
+            at = at.min(self.records[next as usize].at);
+            next = self.records[next as usize].siblings[1];
+        }
+        Some(at)
+    }
+}

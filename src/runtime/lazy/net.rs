@@ -1,0 +1,162 @@
+//! A rule as a prioritised NFA, unpacked from its text.
+
+use super::{Packed, Symbols};
+
+/// The kinds of node, and what the `value` of each is.
+pub(crate) mod kind {
+    /// Reads a byte: an index into the reads.
+    pub(crate) const READ: u32 = 0;
+    /// Tries another node first: its index.
+    pub(crate) const SPLIT: u32 = 1;
+    /// Does something once the parse is settled: an index into the actions.
+    pub(crate) const ACT: u32 = 2;
+    /// Needs an assertion to hold: an index into the looks.
+    pub(crate) const LOOK: u32 = 3;
+    /// Needs a lookahead to hold: an index into the lookaheads.
+    pub(crate) const AHEAD: u32 = 4;
+    /// Needs the literal search to have opened a gate: its number.
+    pub(crate) const GATE: u32 = 5;
+    /// Succeeds at the end of the input.
+    pub(crate) const ACCEPT: u32 = 6;
+    /// Succeeds whatever follows. Node 0 is the only one.
+    pub(crate) const MATCHED: u32 = 7;
+}
+
+/// Where output goes: nowhere, out, or into register `to - FIRST_REGISTER`.
+pub(crate) mod to {
+    pub(crate) const NOWHERE: u32 = 0;
+    pub(crate) const OUTPUT: u32 = 1;
+    pub(crate) const FIRST_REGISTER: u32 = 2;
+}
+
+/// The kinds of operation. Each has a `value`, and a place that it writes `to`.
+pub(crate) mod deed {
+    /// Writes a text.
+    pub(crate) const TEXT: u32 = 0;
+    /// Writes an event.
+    pub(crate) const EVENT: u32 = 1;
+    /// Writes what a register has.
+    pub(crate) const COPY: u32 = 2;
+    /// The same, and empties the register.
+    pub(crate) const MOVE: u32 = 3;
+    /// The same, before what is there.
+    pub(crate) const PREPEND: u32 = 4;
+    /// Writes the value of a formula.
+    pub(crate) const BYTE: u32 = 5;
+    /// Starts a call of a function, which is fed what goes into the register `to`.
+    pub(crate) const CALL: u32 = 6;
+    /// Says where the result of the latest call goes.
+    pub(crate) const RESULT: u32 = 7;
+    /// Ends the latest call.
+    pub(crate) const RETURN: u32 = 8;
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Node {
+    pub(super) kind: u8,
+    /// Whether it succeeds on every input, so that no later thread matters.
+    pub(super) sure: bool,
+    pub(super) value: u32,
+    pub(super) next: u32,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Deed {
+    pub(super) kind: u32,
+    pub(super) value: u32,
+    pub(super) to: u32,
+}
+
+pub(crate) struct Lookahead {
+    pub(super) body: u32,
+    pub(super) negated: bool,
+    /// The next symbols with which the body may match, and with which it surely does.
+    pub(super) may: Symbols,
+    pub(super) must: Symbols,
+}
+
+pub(crate) struct Net {
+    pub(super) start: u32,
+    /// Whether the start only passes over input while no gate is open, and where that input goes.
+    pub(super) idle: Option<u32>,
+    pub(super) registers: usize,
+    /// For each symbol, its column in a row of transitions.
+    pub(super) columns: [u16; 257],
+    /// For each byte, and then for the start of the input, what assertions can tell of it afterwards.
+    pub(super) contexts: [u8; 257],
+    pub(super) nodes: Vec<Node>,
+    /// The bytes, and where they are copied.
+    pub(super) reads: Vec<(Symbols, u32)>,
+    /// For each context, the next symbols with which an assertion holds.
+    pub(super) looks: Vec<[Symbols; 5]>,
+    pub(super) lookaheads: Vec<Lookahead>,
+    /// Action `n` is the deeds from `actions[n]` up to `actions[n + 1]`, and so for texts.
+    pub(super) actions: Vec<u32>,
+    pub(super) deeds: Vec<Deed>,
+    pub(super) texts: Vec<u32>,
+    /// Byte expressions in postfix form: an operation and an operand.
+    pub(super) formulas: Vec<Vec<(u32, i64)>>,
+    /// What each of the rule's phrases describes.
+    pub(super) expected: Vec<Symbols>,
+}
+
+impl Net {
+    pub(super) fn new(text: &str) -> Self {
+        let packed = &mut Packed(text.bytes());
+        let (mut index, mut deeds) = (0_u32, Vec::new());
+        let mut node = |packed: &mut Packed<'_>| {
+            let (head, value) = (packed.number(), packed.number());
+            // Other nodes are given by their distance, with the sign in the lowest bit.
+            let other =
+                |distance: u32| index.wrapping_sub(distance >> 1 ^ (distance & 1).wrapping_neg());
+            let value = if head % 8 == kind::SPLIT { other(value) } else { value };
+            let next = other(head >> 4 ^ 2);
+            index += 1;
+            Node { kind: head as u8 % 8, sure: head & 8 != 0, value, next }
+        };
+        let offsets = |packed: &mut Packed<'_>| {
+            let mut sum = 0;
+            packed.list(|packed| {
+                sum += packed.number();
+                sum
+            })
+        };
+        let long =
+            |packed: &mut Packed<'_>| i64::from(packed.number()) << 32 | i64::from(packed.number());
+        Self {
+            start: packed.number(),
+            idle: packed.number().checked_sub(1),
+            registers: packed.number() as usize,
+            columns: [0; 257].map(|_| packed.number() as u16),
+            contexts: [0; 257].map(|_| packed.number() as u8),
+            nodes: packed.list(&mut node),
+            reads: packed.list(|packed| (packed.symbols(), packed.number())),
+            looks: packed.list(|packed| [0; 5].map(|_| packed.symbols())),
+            lookaheads: packed.list(|packed| Lookahead {
+                body: packed.number(),
+                negated: packed.number() == 1,
+                may: packed.symbols(),
+                must: packed.symbols(),
+            }),
+            actions: packed.list(|packed| {
+                for _ in 0..packed.number() {
+                    deeds.push(Deed {
+                        kind: packed.number(),
+                        value: packed.number(),
+                        to: packed.number(),
+                    });
+                }
+                deeds.len() as u32
+            }),
+            deeds,
+            texts: offsets(packed),
+            formulas: packed.list(|packed| packed.list(|packed| (packed.number(), long(packed)))),
+            expected: packed.list(Packed::symbols),
+        }
+    }
+
+    /// The length of a row of transitions.
+    pub(super) fn width(&self) -> usize {
+        usize::from(self.columns[Symbols::END]) + 1
+    }
+}

@@ -1,0 +1,232 @@
+//! A state of the deterministic machine, and the step from one to the next.
+//!
+//! A state is a list of threads, best first. Threads that have done the same so far are one
+//! *group*, and a step says for each group which it comes from and what it has done on the way.
+
+use super::{Net, Symbols, filled, kind, to};
+
+/// What a group does on a step: action `n` is `2 * n`, a change of where the input is copied is
+/// `2 * to + 1`, and these two.
+pub(crate) mod act {
+    /// What follows is done after the byte.
+    pub(crate) const PAST: u32 = u32::MAX - 1;
+    pub(crate) const STOP: u32 = u32::MAX;
+}
+
+#[derive(Clone, Default)]
+pub(crate) struct State {
+    /// What assertions can tell of the byte before.
+    pub(super) context: u32,
+    /// A bit for each gate that is open.
+    pub(super) open: u64,
+    /// Twice the index of each lookahead that has been run from here, plus 1 if its body matches.
+    pub(super) answers: Vec<u32>,
+    /// For each group, where it copied the last byte.
+    pub(super) groups: Vec<u32>,
+    /// The node and the group of each.
+    pub(super) threads: Vec<[u32; 2]>,
+}
+
+impl State {
+    /// Becomes one thread, which has copied the last byte `to` some place.
+    pub(super) fn restart(&mut self, context: u32, node: u32, to: u32) {
+        self.empty(context, 0);
+        self.groups.push(to);
+        self.threads.push([node, 0]);
+    }
+
+    fn empty(&mut self, context: u32, open: u64) {
+        (self.context, self.open) = (context, open);
+        self.answers.clear();
+        self.groups.clear();
+        self.threads.clear();
+    }
+
+    pub(super) fn pack(&self, words: &mut Vec<u32>) {
+        let (answers, groups) = (self.answers.len() as u32, self.groups.len() as u32);
+        words.extend([groups, answers, self.context, self.open as u32, (self.open >> 32) as u32]);
+        words.extend_from_slice(&self.answers);
+        words.extend_from_slice(&self.groups);
+        words.extend_from_slice(self.threads.as_flattened());
+    }
+
+    pub(super) fn unpack(&mut self, words: &[u32]) {
+        self.empty(words[2], u64::from(words[3]) | u64::from(words[4]) << 32);
+        let (answers, rest) = words[5..].split_at(words[1] as usize);
+        let (groups, threads) = rest.split_at(words[0] as usize);
+        self.answers.extend_from_slice(answers);
+        self.groups.extend_from_slice(groups);
+        self.threads.extend_from_slice(threads.as_chunks().0);
+    }
+}
+
+/// Where a group comes from.
+#[derive(Clone, Copy)]
+pub(crate) struct Origin {
+    pub(super) parent: u32,
+    /// Where its acts start in the list of acts; 0 if it has none.
+    pub(super) acts: u32,
+}
+
+/// Makes steps, by a search that is depth first so that it finds the threads in order.
+pub(crate) struct Stepper {
+    pub(super) target: State,
+    pub(super) origins: Vec<Origin>,
+    /// The lists of acts that the origins point into, each ended by `STOP`.
+    pub(super) acts: Vec<u32>,
+    /// For each node, the last step that passed it, and the last that ended on it.
+    stamps: Vec<[u32; 2]>,
+    stamp: u32,
+    /// The nodes still to try, each with the length of the path up to it.
+    untried: Vec<(u32, usize)>,
+    path: Vec<u32>,
+    /// For each old group its latest new one, and for each new group the one before; or `STOP`.
+    latest: Vec<u32>,
+    earlier: Vec<u32>,
+}
+
+impl Stepper {
+    pub(super) fn new(net: &Net) -> Self {
+        Self {
+            target: State::default(),
+            origins: Vec::new(),
+            acts: Vec::new(),
+            stamps: filled(net.nodes.len(), [0; 2]),
+            stamp: 0,
+            untried: Vec::new(),
+            path: Vec::new(),
+            latest: Vec::new(),
+            earlier: Vec::new(),
+        }
+    }
+
+    /// Finds the state after `symbol`, or the lookahead that has to be run first.
+    pub(super) fn take_step(&mut self, net: &Net, state: &State, symbol: usize) -> Result<(), u32> {
+        if self.stamp == u32::MAX {
+            *self = Self::new(net);
+        }
+        self.stamp += 1;
+        self.target.empty(net.contexts[symbol].into(), state.open);
+        self.origins.clear();
+        self.earlier.clear();
+        self.untried.clear();
+        self.acts.clear();
+        self.acts.push(act::STOP);
+        self.latest.clear();
+        self.latest.resize(state.groups.len(), act::STOP);
+        for &[first, group] in &state.threads {
+            let mut next = Some((first, 0));
+            while let Some((node, length)) = next {
+                self.path.truncate(length);
+                if let Some((node, to)) = self.follow(net, state, node, symbol)? {
+                    let copied = state.groups[group as usize];
+                    if self.arrive(net, node, group, (copied, to), symbol) {
+                        return Ok(());
+                    }
+                }
+                next = self.untried.pop();
+            }
+        }
+        Ok(())
+    }
+
+    /// Takes the best way from a node up to a read of `symbol`. Returns the node after that, and
+    /// where the byte is copied.
+    #[inline(always)]
+    fn follow(
+        &mut self,
+        net: &Net,
+        state: &State,
+        mut index: u32,
+        symbol: usize,
+    ) -> Result<Option<(u32, u32)>, u32> {
+        while core::mem::replace(&mut self.stamps[index as usize][0], self.stamp) != self.stamp {
+            let node = net.nodes[index as usize];
+            let value = node.value as usize;
+            index = node.next;
+            let passes = match node.kind.into() {
+                kind::READ => {
+                    let (bytes, to) = &net.reads[value];
+                    return Ok(bytes.has(symbol).then_some((index, *to)));
+                }
+                kind::SPLIT => {
+                    self.untried.push((index, self.path.len()));
+                    index = node.value;
+                    true
+                }
+                kind::ACT => {
+                    self.path.push(2 * node.value);
+                    true
+                }
+                kind::LOOK => net.looks[value][state.context as usize].has(symbol),
+                kind::GATE => state.open >> value & 1 == 1,
+                kind::AHEAD => {
+                    let ahead = &net.lookaheads[value];
+                    let answer = || state.answers.iter().find(|&answer| answer / 2 == node.value);
+                    let matches = ahead.must.has(symbol)
+                        || ahead.may.has(symbol) && answer().ok_or(node.value)? % 2 == 1;
+                    matches != ahead.negated
+                }
+                kind::ACCEPT if symbol != Symbols::END => false,
+                _ => return Ok(Some((0, to::NOWHERE))),
+            };
+            if !passes {
+                break;
+            }
+        }
+        Ok(None)
+    }
+
+    /// Adds a thread after the actions that follow at once, so that output is not kept waiting for
+    /// another byte. Returns whether it is sure to succeed.
+    #[inline(always)]
+    fn arrive(
+        &mut self,
+        net: &Net,
+        mut index: u32,
+        parent: u32,
+        (copied, to): (u32, u32),
+        symbol: usize,
+    ) -> bool {
+        if to != copied && symbol != Symbols::END {
+            self.path.push(2 * to + 1);
+        }
+        let mut node = net.nodes[index as usize];
+        if u32::from(node.kind) == kind::ACT {
+            self.path.push(act::PAST);
+        }
+        while u32::from(node.kind) == kind::ACT {
+            self.path.push(2 * node.value);
+            (index, node) = (node.next, net.nodes[node.next as usize]);
+        }
+        if core::mem::replace(&mut self.stamps[index as usize][1], self.stamp) != self.stamp {
+            let group = self.group(parent, to);
+            self.target.threads.push([index, group]);
+        }
+        node.sure
+    }
+
+    /// The group that comes from `parent` by the current path.
+    #[inline(always)]
+    fn group(&mut self, parent: u32, to: u32) -> u32 {
+        let mut group = self.latest[parent as usize];
+        while let Some(origin) = self.origins.get(group as usize) {
+            let acts =
+                self.acts[origin.acts as usize..].iter().take_while(|&&act| act != act::STOP);
+            if acts.eq(&self.path) {
+                return group;
+            }
+            group = self.earlier[group as usize];
+        }
+        let acts = if self.path.is_empty() { 0 } else { self.acts.len() as u32 };
+        if acts != 0 {
+            self.acts.extend_from_slice(&self.path);
+            self.acts.push(act::STOP);
+        }
+        group = self.origins.len() as u32;
+        self.origins.push(Origin { parent, acts });
+        self.earlier.push(core::mem::replace(&mut self.latest[parent as usize], group));
+        self.target.groups.push(to);
+        group
+    }
+}

@@ -1,0 +1,47 @@
+//! Finds the byte of the input that made a later stage, or a called function, reject.
+
+use super::{Engine, Level, Pushed, Rejection, Target};
+
+/// Keeps an earlier copy of an engine, and the input since. After a rejection the copy takes that
+/// input one byte at a time, so the place does not depend on how the input was cut.
+#[derive(Clone)]
+pub(crate) struct Located<E> {
+    engine: E,
+    earlier: E,
+    since: Vec<u8>,
+}
+
+impl<E: Clone> Located<E> {
+    /// The least input between two copies. It is also no less than what is held, since copying
+    /// that takes time.
+    const INTERVAL: usize = 1 << 16;
+
+    pub(crate) fn new(engine: E) -> Self {
+        Self { earlier: engine.clone(), engine, since: Vec::new() }
+    }
+}
+
+impl<'a, E: Engine<'a> + Clone> Engine<'a> for Located<E> {
+    fn push(&mut self, part: Option<&[u8]>, level: Level, target: Target<'_>) -> Pushed<'a> {
+        let (outcome, bytes) = (self.engine.push(part, level, target), part.unwrap_or_default());
+        if let Err(late) = outcome {
+            self.earlier.push(Some(&self.since), level, &mut |_| {})?;
+            for (accepted, byte) in bytes.chunks(1).enumerate() {
+                let outcome = self.earlier.push(Some(byte), level, &mut |_| {});
+                outcome.map_err(|rejection| Rejection { accepted, ..rejection })?;
+            }
+            return Err(Rejection { accepted: bytes.len(), ..late });
+        }
+        if self.since.len() + bytes.len() < self.engine.held().max(Self::INTERVAL) {
+            self.since.extend_from_slice(bytes);
+        } else {
+            self.earlier.clone_from(&self.engine);
+            self.since.clear();
+        }
+        Ok(())
+    }
+
+    fn held(&self) -> usize {
+        self.engine.held()
+    }
+}

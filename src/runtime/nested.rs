@@ -1,0 +1,50 @@
+//! Functions that are wholly data, which the lazy engine calls.
+
+use super::{Chain, Engine, Lazy, Level, Planned, Pushed, Rule, Tables, Target};
+
+/// An entry in the list of the functions that a program calls.
+pub(crate) enum Function<'a> {
+    Plan(Tables<'a>),
+    Lazy(Rule<'a>),
+    /// Two earlier entries in a row.
+    Chain(usize, usize),
+}
+
+/// A call that is under way.
+#[derive(Clone)]
+pub(crate) enum Nested<'a> {
+    Plan(Planned<'a, Tables<'a>>),
+    Lazy(Box<Lazy<'a>>),
+    Chain(Box<Chain<Nested<'a>, Nested<'a>>>),
+}
+
+impl<'a> Nested<'a> {
+    pub(super) fn new(functions: &'a [Function<'a>], index: usize) -> Self {
+        match &functions[index] {
+            Function::Plan(tables) => Self::Plan(Planned::new(tables)),
+            Function::Lazy(rule) => Self::Lazy(Box::new(Lazy::new(rule, functions))),
+            &Function::Chain(first, second) => {
+                let (first, second) = (Self::new(functions, first), Self::new(functions, second));
+                Self::Chain(Box::new(Chain(first, second)))
+            }
+        }
+    }
+}
+
+impl<'a> Engine<'a> for Nested<'a> {
+    fn push(&mut self, part: Option<&[u8]>, level: Level, target: Target<'_>) -> Pushed<'a> {
+        match self {
+            Self::Plan(planned) => planned.push(part, level, target),
+            Self::Lazy(lazy) => lazy.push(part, level, target),
+            Self::Chain(chain) => chain.push(part, level, target),
+        }
+    }
+
+    fn held(&self) -> usize {
+        match self {
+            Self::Plan(planned) => planned.held(),
+            Self::Lazy(lazy) => lazy.held(),
+            Self::Chain(chain) => chain.held(),
+        }
+    }
+}

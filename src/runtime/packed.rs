@@ -1,0 +1,111 @@
+//! Large tables as text, which is short in a source file and quick to compile, and what is
+//! unpacked from them.
+
+/// Numbers in groups of 5 bits, lowest first. A last group is written from `]` on, and any other
+/// from `#` on, so that no character needs an escape.
+pub(crate) struct Packed<'a>(pub(crate) core::str::Bytes<'a>);
+
+impl Packed<'_> {
+    pub(crate) const MORE: u8 = b'#';
+    pub(crate) const LAST: u8 = b']';
+
+    pub(super) fn number(&mut self) -> u32 {
+        let (mut number, mut shift) = (0, 0);
+        for letter in &mut self.0 {
+            if letter >= Self::LAST {
+                return number | u32::from(letter - Self::LAST) << shift;
+            }
+            number |= u32::from(letter - Self::MORE) << shift;
+            shift += 5;
+        }
+        number
+    }
+
+    /// A length, and that many items.
+    pub(super) fn list<T>(&mut self, mut item: impl FnMut(&mut Self) -> T) -> Vec<T> {
+        let length = self.number() as usize;
+        let mut items = Vec::with_capacity(length);
+        while items.len() < length {
+            items.push(item(self));
+        }
+        items
+    }
+
+    /// A list of ranges, each as its first and last symbol.
+    pub(super) fn symbols(&mut self) -> Symbols {
+        let mut symbols = Symbols([0; 5]);
+        for _ in 0..self.number() {
+            for symbol in self.number()..self.number() + 1 {
+                symbols.0[symbol as usize / 64] |= 1 << (symbol % 64);
+            }
+        }
+        symbols
+    }
+}
+
+/// A set of bytes, which may also have the end of the input.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) struct Symbols(pub(super) [u64; 5]);
+
+impl Symbols {
+    pub(crate) const END: usize = 256;
+
+    #[inline(always)]
+    pub(super) fn has(&self, symbol: usize) -> bool {
+        self.0[symbol / 64] >> (symbol % 64) & 1 == 1
+    }
+}
+
+/// Unpacked tables and caches that no call is using. All transducers of a program share them, so a
+/// new one starts warm and an idle one is small.
+pub(crate) struct Pool<T> {
+    #[cfg(not(untwist_no_std))]
+    spare: std::sync::Mutex<Vec<Box<T>>>,
+    #[cfg(untwist_no_std)]
+    spare: core::marker::PhantomData<fn() -> T>,
+}
+
+/// Without `std` there is no lock to share by, so each transducer keeps its own here.
+pub(crate) struct Kept<T>(Option<Box<T>>);
+
+impl<T> Clone for Kept<T> {
+    fn clone(&self) -> Self {
+        Self(None)
+    }
+}
+
+impl<T> Kept<T> {
+    pub(super) const NOTHING: Self = Self(None);
+}
+
+impl<T> Pool<T> {
+    pub(crate) const fn new() -> Self {
+        Self {
+            #[cfg(not(untwist_no_std))]
+            spare: std::sync::Mutex::new(Vec::new()),
+            #[cfg(untwist_no_std)]
+            spare: core::marker::PhantomData,
+        }
+    }
+
+    pub(super) fn borrow_or(&self, kept: &mut Kept<T>, make: impl FnOnce() -> T) -> Box<T> {
+        let found = kept.0.take();
+        #[cfg(not(untwist_no_std))]
+        let found = found.or_else(|| self.spare.lock().ok()?.pop());
+        found.unwrap_or_else(|| Box::new(make()))
+    }
+
+    pub(super) fn give_back(&self, kept: &mut Kept<T>, value: Box<T>) {
+        #[cfg(not(untwist_no_std))]
+        if let Ok(mut spare) = self.spare.lock() {
+            return spare.push(value);
+        }
+        kept.0 = Some(value);
+    }
+}
+
+pub(super) fn filled<T: Clone>(length: usize, value: T) -> Vec<T> {
+    let mut items = Vec::new();
+    items.resize(length, value);
+    items
+}

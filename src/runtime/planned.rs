@@ -1,0 +1,198 @@
+//! Runs a plan's machine over chunks as if they were one slice.
+//!
+//! The input that the machine still refers to when a chunk ends is packed into the *carry*. The
+//! start of the next chunk is added to it, a little at a time, until the machine refers to nothing
+//! older; then it moves over to the chunk itself. So the machine never sees a boundary.
+
+use super::{
+    Engine, Level, Machine, Output, Pushed, Registers, Rejection, Source, Stage, Style, Target,
+};
+#[cfg(not(untwist_no_rereading))]
+use super::{Gap, InputFile, Rereading};
+
+#[cfg(not(untwist_no_heap))]
+type Carry = Vec<u8>;
+#[cfg(untwist_no_heap)]
+type Carry = Fixed<u8, { MOST_HELD + LONGEST_STEP }>;
+
+/// The most that is added to the carry at once.
+#[cfg(not(untwist_no_heap))]
+const LONGEST_STEP: usize = 1 << 16;
+#[cfg(untwist_no_heap)]
+const LONGEST_STEP: usize = 128;
+
+#[derive(Clone)]
+pub(crate) struct Planned<'a, M: Machine> {
+    pub(super) machine: &'a M,
+    pub(super) registers: Registers<M>,
+    /// How much input has been accepted.
+    pub(super) offset: u64,
+    held: usize,
+    pub(super) carry: Carry,
+    pub(super) stage: Stage,
+    #[cfg(not(untwist_no_rereading))]
+    pub(super) gaps: Vec<Gap>,
+    #[cfg(not(untwist_no_rereading))]
+    pub(super) rereading: Option<Box<Rereading<'a, M>>>,
+}
+
+impl<'a, M: Machine> Engine<'a> for Planned<'a, M> {
+    fn push(&mut self, part: Option<&[u8]>, level: Level, target: Target<'_>) -> Pushed<'a> {
+        let (start, mut stage) = (self.offset, core::mem::take(&mut self.stage));
+        let outcome =
+            stage.write(part.map_or(self.held, <[u8]>::len), target, |output| match part {
+                Some(part) => self.feed(part, level, output),
+                None => self.finish(level, output),
+            });
+        self.stage = stage;
+        outcome.map_err(|found| Rejection {
+            accepted: (self.offset - start) as usize,
+            found,
+            expected: self.machine.expected(self.registers.state),
+        })
+    }
+
+    fn held(&self) -> usize {
+        self.held
+    }
+
+    #[cfg(not(untwist_no_rereading))]
+    fn push_from(
+        &mut self,
+        file: &mut InputFile<'_>,
+        part: Option<&[u8]>,
+        level: Level,
+        target: Target<'_>,
+    ) -> Pushed<'a> {
+        let mut rereading = self.take_rereading();
+        let outcome =
+            self.push(part, level, &mut |token| rereading.pass(file, token, level, target));
+        self.rereading = Some(rereading);
+        outcome
+    }
+
+    #[cfg(not(untwist_no_rereading))]
+    fn shed(&mut self, max_held: usize) {
+        self.cut_gaps();
+        #[cfg(not(untwist_no_buffers))]
+        self.spill(max_held);
+    }
+}
+
+/// An `Err` of its methods is the rejected byte, or none for the end of the input.
+impl<'a, M: Machine> Planned<'a, M> {
+    pub(crate) fn new(machine: &'a M) -> Self {
+        Self {
+            machine,
+            registers: machine.registers(),
+            offset: 0,
+            held: 0,
+            carry: Carry::default(),
+            stage: Stage::default(),
+            #[cfg(not(untwist_no_rereading))]
+            gaps: Vec::new(),
+            #[cfg(not(untwist_no_rereading))]
+            rereading: None,
+        }
+    }
+
+    pub(super) fn feed(
+        &mut self,
+        chunk: &[u8],
+        level: Level,
+        output: &mut Output<'_>,
+    ) -> Result<(), Option<u8>> {
+        let mut done = 0;
+        while !self.carry.is_empty() && done < chunk.len() {
+            let step = done.clamp(96, LONGEST_STEP).min(chunk.len() - done);
+            self.carry.extend(&chunk[done..done + step]);
+            done += step;
+            let start = self.run(None, level, output)?;
+            if start + step >= self.carry.len() {
+                self.move_to(done);
+                break;
+            }
+            self.pack_carry();
+            if self.carry.is_empty() {
+                self.move_to(done);
+            }
+        }
+        if self.carry.is_empty() {
+            self.run(Some(chunk), level, output)?;
+            let Registers { state, marks, cursor, .. } = &mut self.registers;
+            let keep = |range: core::ops::Range<usize>, _| self.carry.extend(&chunk[range]);
+            *cursor = self.machine.layout(*state).pack(marks.as_mut(), *cursor, keep);
+        }
+        self.held = self.carry.len();
+        #[cfg(not(untwist_no_buffers))]
+        for buffer in self.registers.buffers.as_mut() {
+            self.held += buffer.size();
+        }
+        Ok(())
+    }
+
+    /// Leaves the carry for a chunk in which the cursor is at `cursor`.
+    fn move_to(&mut self, cursor: usize) {
+        let shift = cursor.wrapping_sub(core::mem::replace(&mut self.registers.cursor, cursor));
+        self.registers.marks.as_mut().iter_mut().for_each(|mark| *mark = mark.wrapping_add(shift));
+        self.carry.clear();
+        #[cfg(not(untwist_no_rereading))]
+        self.gaps.clear();
+    }
+
+    fn pack_carry(&mut self) {
+        #[cfg(not(untwist_no_rereading))]
+        let gaps = core::mem::take(&mut self.gaps);
+        let Registers { state, marks, cursor, .. } = &mut self.registers;
+        *cursor = self.machine.layout(*state).pack(marks.as_mut(), *cursor, |range, place| {
+            #[cfg(not(untwist_no_rereading))]
+            for gap in gaps.iter().filter(|gap| range.contains(&gap.at)) {
+                self.gaps.push(Gap { at: gap.at - range.start + place, ..*gap });
+            }
+            if range.start != place {
+                self.carry.copy_within(range, place);
+            }
+        });
+        self.carry.truncate(*cursor);
+    }
+
+    /// Runs to the end of the chunk, or else of the carry. Returns where the layout then starts.
+    fn run(
+        &mut self,
+        chunk: Option<&[u8]>,
+        level: Level,
+        output: &mut Output<'_>,
+    ) -> Result<usize, Option<u8>> {
+        let (machine, registers) = (self.machine, &mut self.registers);
+        let source = Source {
+            input: chunk.unwrap_or(&self.carry),
+            maps: machine.maps(),
+            level,
+            #[cfg(not(untwist_no_rereading))]
+            gaps: &self.gaps,
+        };
+        let first = registers.cursor;
+        registers.unwritten =
+            machine.layout(registers.state).pending_end(registers.marks.as_mut(), first);
+        level.run(machine, registers, &source, output);
+        let layout = machine.layout(registers.state);
+        let start = layout.start(registers.marks.as_mut(), registers.cursor);
+        if let Some((.., map)) = layout.pending {
+            let end = layout.pending_end(registers.marks.as_mut(), registers.cursor);
+            output.span(&source, registers.unwritten, end, Style(map, false));
+        }
+        self.offset += (registers.cursor - first) as u64;
+        source.input.get(registers.cursor).map_or(Ok(start), |&byte| Err(Some(byte)))
+    }
+
+    fn finish(&mut self, level: Level, output: &mut Output<'_>) -> Result<(), Option<u8>> {
+        let source = Source {
+            input: &self.carry,
+            maps: self.machine.maps(),
+            level,
+            #[cfg(not(untwist_no_rereading))]
+            gaps: &self.gaps,
+        };
+        self.machine.end(&mut self.registers, &source, output).then_some(()).ok_or(None)
+    }
+}

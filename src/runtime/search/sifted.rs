@@ -1,0 +1,99 @@
+//! Literal search in front of a plan.
+
+#[cfg(not(untwist_no_rereading))]
+use super::InputFile;
+use super::{Engine, Gates, Kept, Level, Machine, Output, Planned, Pool, Pushed, Target, Token};
+
+/// What the search in front of a plan needs, as data.
+pub(crate) struct Sifter<'a> {
+    /// The needles, packed.
+    pub(crate) needles: &'a str,
+    /// Whether input in which nothing matches is copied, or else dropped.
+    pub(crate) copies: bool,
+    /// The states of the machine that are between two matches and hold nothing.
+    pub(crate) idle: &'a [usize],
+    pub(crate) pool: Pool<Gates>,
+}
+
+/// Shows the machine only the input in which a match may start, and what it then needs to be idle.
+#[derive(Clone)]
+pub(crate) struct Sifted<'a, M: Machine> {
+    sifter: &'a Sifter<'a>,
+    planned: Planned<'a, M>,
+    kept: Kept<Gates>,
+}
+
+impl<'a, M: Machine> Sifted<'a, M> {
+    /// How much the machine is given at least, since each start costs as much as this.
+    const STEP: usize = 24;
+
+    pub(crate) fn new(machine: &'a M, sifter: &'a Sifter<'a>) -> Self {
+        Self { sifter, planned: Planned::new(machine), kept: Kept::NOTHING }
+    }
+
+    fn sift(&mut self, gates: &mut Gates, input: &[u8], level: Level, output: &mut Output<'_>) {
+        gates.survey(input, 0, level);
+        let (mut at, mut step) = (0, Self::STEP);
+        while at < input.len() {
+            let (open, change) = gates.at(at);
+            let is_idle = self.sifter.idle.contains(&self.planned.registers.state);
+            let mut end = at + step;
+            if open != 0 {
+                end = end.max(change.saturating_add(Self::STEP));
+            } else if is_idle && change > at + Self::STEP {
+                // The machine gets the last byte, which its assertions may ask about.
+                if self.sifter.copies {
+                    output.take(Token::Bytes(&input[at..change - 1]));
+                }
+                self.planned.offset += (change - 1 - at) as u64;
+                (at, end, step) = (change - 1, change + Self::STEP, Self::STEP);
+            } else {
+                step += step / 2;
+            }
+            end = end.min(input.len());
+            // A rule that searches takes every input.
+            _ = self.planned.feed(&input[at..end], level, output);
+            at = end;
+        }
+    }
+}
+
+impl<'a, M: Machine> Engine<'a> for Sifted<'a, M> {
+    fn push(&mut self, part: Option<&[u8]>, level: Level, target: Target<'_>) -> Pushed<'a> {
+        let Some(part) = part.filter(|part| part.len() > 256) else {
+            return self.planned.push(part, level, target);
+        };
+        let (sifter, mut stage) = (self.sifter, core::mem::take(&mut self.planned.stage));
+        let mut gates = sifter.pool.borrow_or(&mut self.kept, || Gates::new(sifter.needles));
+        stage.write(part.len(), target, |output| {
+            part.chunks(1 << 18).for_each(|input| self.sift(&mut gates, input, level, output));
+        });
+        sifter.pool.give_back(&mut self.kept, gates);
+        self.planned.stage = stage;
+        Ok(())
+    }
+
+    fn held(&self) -> usize {
+        self.planned.held()
+    }
+
+    #[cfg(not(untwist_no_rereading))]
+    fn push_from(
+        &mut self,
+        file: &mut InputFile<'_>,
+        part: Option<&[u8]>,
+        level: Level,
+        target: Target<'_>,
+    ) -> Pushed<'a> {
+        let mut rereading = self.planned.take_rereading();
+        let outcome =
+            self.push(part, level, &mut |token| rereading.pass(file, token, level, target));
+        self.planned.rereading = Some(rereading);
+        outcome
+    }
+
+    #[cfg(not(untwist_no_rereading))]
+    fn shed(&mut self, max_held: usize) {
+        self.planned.shed(max_held);
+    }
+}
