@@ -1,5 +1,7 @@
 //! Places in source files, and messages that point at them.
 
+use super::LimitReached;
+
 super::index_type!(
     /// A loaded source file.
     FileId
@@ -29,11 +31,13 @@ pub(crate) struct Diagnostic {
     pub(crate) message: String,
     pub(crate) labels: Vec<(Span, String)>,
     pub(crate) notes: Vec<String>,
+    /// The limit that was reached, if that is the cause.
+    pub(crate) reached: Option<LimitReached>,
 }
 
 impl Diagnostic {
     pub(crate) fn new(severity: Severity, message: impl Into<String>) -> Self {
-        Self { severity, message: message.into(), labels: Vec::new(), notes: Vec::new() }
+        Self { severity, message: message.into(), labels: Vec::new(), notes: Vec::new(), reached: None }
     }
 
     pub(crate) fn error(message: impl Into<String>) -> Self {

@@ -50,6 +50,7 @@ limits! {
 
     PlanStates, "plan-states", 100_000, "states in the generated code";
     PlanSteps, "plan-steps", 40_000_000, "steps to plan the generated code";
+    CacheSize, "cache-size", 16 << 20, "bytes in the cache of a lazy engine";
 
     Picture, "picture", 20_000, "parts in a picture";
 }
@@ -94,7 +95,7 @@ pub(crate) struct LimitReached {
 impl LimitReached {
     /// The error to show, blaming the expression at `span`.
     pub(crate) fn blame(self, span: Span) -> Diagnostic {
-        Diagnostic::new(Severity::Limit, self.to_string())
+        Diagnostic { reached: Some(self), ..Diagnostic::new(Severity::Limit, self.to_string()) }
             .label(span, "this needs more")
             .note(format!("simplify it, or raise the limit with `--limit {}=N`", self.limit.name()))
     }

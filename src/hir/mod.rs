@@ -2,6 +2,7 @@
 //! shorthands written out. Expressions form a DAG, since each use of a rule shares its body.
 
 mod byte_expr;
+pub(crate) mod look;
 mod show;
 
 use std::ops::Index;
@@ -238,5 +239,23 @@ impl Program {
 
     pub(crate) fn item(&self, name: &str) -> Option<&Item> {
         self.items.iter().find(|item| item.named.name == name)
+    }
+}
+
+impl ExprKind {
+    /// The expressions that match parts of the same input. A function that is called is not one.
+    pub(crate) fn operands(&self) -> Vec<ExprId> {
+        match self {
+            Self::Literal(_) | Self::Class(_) | Self::Look(_) | Self::Machine(_) => Vec::new(),
+            Self::Sequence(operands) | Self::Choice(operands) => operands.clone(),
+            Self::Graph(nodes) => nodes.iter().flatten().map(|edge| edge.body).collect(),
+            Self::Repeat { body, .. }
+            | Self::Reverse(body)
+            | Self::Capture { body, .. }
+            | Self::Drop(body)
+            | Self::Lookahead { body, .. }
+            | Self::Rewrite { body, .. }
+            | Self::Pipe { source: body, .. } => vec![*body],
+        }
     }
 }

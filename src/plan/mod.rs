@@ -20,9 +20,8 @@ pub(crate) use fold::Table;
 pub(crate) use kernels::{Anchor, Kernel, Regroup, Runs, Search, Sieve};
 pub(crate) use memory::Holding;
 
-use std::ops::RangeInclusive;
-
 use crate::base::{ByteMap, ByteSet, EventId, Limit, LimitReached, Limits};
+use crate::hir::look::Next;
 use crate::ir::Automaton;
 use memory::Memory;
 use shapes::Precision;
@@ -244,25 +243,7 @@ impl State {
 
     /// What may come next, in words.
     pub(crate) fn expected(&self) -> String {
-        let range = |bytes: RangeInclusive<u8>| ByteSet::from_iter(bytes);
-        let (bytes, continuation) = (self.accepted_bytes(), range(0x80..=0xBF));
-        let next = match bytes.only() {
-            Some(byte) => format!("'{}'", byte.escape_ascii()),
-            None if bytes == ByteSet::ALL => "another byte".to_owned(),
-            None if bytes.len() >= 16 && bytes.is_subset(continuation) => {
-                format!("the rest of a UTF-8 character ({bytes})")
-            }
-            None if bytes - range(0..=0x7F) == range(0xC2..=0xF4) => {
-                format!("{} or a UTF-8 character beyond ASCII", bytes & range(0..=0x7F))
-            }
-            None => bytes.to_string(),
-        };
-        match (bytes.is_empty(), self.ending.is_some()) {
-            (true, true) => "the end of the input".to_owned(),
-            (true, false) => "nothing, as the program accepts no input".to_owned(),
-            (false, true) => format!("{next} or the end of the input"),
-            (false, false) => next,
-        }
+        Next { bytes: self.accepted_bytes(), end: self.ending.is_some() }.in_words()
     }
 
     fn arm(&self, byte: u8) -> Option<&Arm> {

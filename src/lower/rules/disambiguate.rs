@@ -10,7 +10,7 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::look::Before;
+use crate::hir::look::Before;
 use super::nfa::{ActionId, Nfa, Piece, Sink};
 use super::threads::{SetId, Thread, Threads};
 use crate::base::{ByteSet, Diagnostic, Span, index_type};

@@ -5,7 +5,6 @@
 
 mod build;
 mod disambiguate;
-mod look;
 mod nfa;
 mod template;
 mod threads;

@@ -1,5 +1,7 @@
 //! Regex assertions, as conditions on the next symbol given the kind of the one before.
 
+use std::ops::RangeInclusive;
+
 use regex_syntax::hir::{Look, LookSet};
 use regex_syntax::is_word_byte;
 
@@ -7,14 +9,14 @@ use crate::base::ByteSet;
 
 /// A set of next symbols.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Next {
-    pub(super) bytes: ByteSet,
-    pub(super) end: bool,
+pub(crate) struct Next {
+    pub(crate) bytes: ByteSet,
+    pub(crate) end: bool,
 }
 
 /// What precedes a position, as far as the program's assertions can tell.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Before {
+pub(crate) enum Before {
     Start,
     LineFeed,
     CarriageReturn,
@@ -23,24 +25,51 @@ pub(super) enum Before {
 }
 
 impl Next {
-    pub(super) const ANY: Self = Self { bytes: ByteSet::ALL, end: true };
-    pub(super) const END: Self = Self { bytes: ByteSet::EMPTY, end: true };
-    const NONE: Self = Self { bytes: ByteSet::EMPTY, end: false };
+    pub(crate) const ANY: Self = Self { bytes: ByteSet::ALL, end: true };
+    pub(crate) const END: Self = Self { bytes: ByteSet::EMPTY, end: true };
+    pub(crate) const NONE: Self = Self { bytes: ByteSet::EMPTY, end: false };
 
-    pub(super) fn byte_in(bytes: ByteSet) -> Self {
+    pub(crate) fn byte_in(bytes: ByteSet) -> Self {
         Self { bytes, end: false }
     }
 
-    pub(super) fn and(self, other: Self) -> Self {
+    pub(crate) fn and(self, other: Self) -> Self {
         Self { bytes: self.bytes & other.bytes, end: self.end && other.end }
     }
 
-    fn complement(self) -> Self {
+    pub(crate) fn or(self, other: Self) -> Self {
+        Self { bytes: self.bytes | other.bytes, end: self.end || other.end }
+    }
+
+    /// As it follows "expected" in a message.
+    pub(crate) fn in_words(self) -> String {
+        let range = |bytes: RangeInclusive<u8>| ByteSet::from_iter(bytes);
+        let (bytes, continuation) = (self.bytes, range(0x80..=0xBF));
+        let next = match bytes.only() {
+            Some(byte) => format!("'{}'", byte.escape_ascii()),
+            None if bytes == ByteSet::ALL => "another byte".to_owned(),
+            None if bytes.len() >= 16 && bytes.is_subset(continuation) => {
+                format!("the rest of a UTF-8 character ({bytes})")
+            }
+            None if bytes - range(0..=0x7F) == range(0xC2..=0xF4) => {
+                format!("{} or a UTF-8 character beyond ASCII", bytes & range(0..=0x7F))
+            }
+            None => bytes.to_string(),
+        };
+        match (bytes.is_empty(), self.end) {
+            (true, true) => "the end of the input".to_owned(),
+            (true, false) => "nothing, as the program accepts no input".to_owned(),
+            (false, true) => format!("{next} or the end of the input"),
+            (false, false) => next,
+        }
+    }
+
+    pub(crate) fn complement(self) -> Self {
         Self { bytes: !self.bytes, end: !self.end }
     }
 
     /// The next symbols with which `look` holds.
-    pub(super) fn satisfying(look: u32, before: Before) -> Self {
+    pub(crate) fn satisfying(look: u32, before: Before) -> Self {
         let when = |holds: bool, next: Self| if holds { next } else { Self::NONE };
         let end_or = |bytes: &[u8]| Self { bytes: bytes.iter().copied().collect(), end: true };
         let line_start = matches!(before, Before::Start | Before::LineFeed);
@@ -67,8 +96,11 @@ impl Next {
 }
 
 impl Before {
+    pub(crate) const ALL: [Self; 5] =
+        [Self::Start, Self::LineFeed, Self::CarriageReturn, Self::WordByte, Self::Other];
+
     /// What comes before the position after `byte`, or before the first position.
-    pub(super) fn of(byte: Option<u8>, looks: LookSet) -> Self {
+    pub(crate) fn of(byte: Option<u8>, looks: LookSet) -> Self {
         let lines = looks.contains(Look::StartLF) || looks.contains(Look::StartCRLF);
         match byte {
             None if lines || looks.contains(Look::Start) => Self::Start,
@@ -81,7 +113,7 @@ impl Before {
 }
 
 /// The sets of bytes that these assertions tell from the others.
-pub(super) fn distinguished(looks: LookSet) -> impl Iterator<Item = ByteSet> {
+pub(crate) fn distinguished(looks: LookSet) -> impl Iterator<Item = ByteSet> {
     let sets = [
         (looks.contains_anchor_line(), ByteSet::single(b'\n')),
         (looks.contains_anchor_crlf(), ByteSet::single(b'\r')),

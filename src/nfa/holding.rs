@@ -1,0 +1,132 @@
+//! How much the lazy engine holds back, and where its input can be cut.
+//!
+//! Input is held while threads disagree about it. When a thread reaches a sure node, all later
+//! threads are dropped, so a disagreement lasts no longer than a path between sure nodes.
+
+use regex_syntax::hir::Look;
+
+use super::{Deed, Nfa, Node, NodeId};
+use crate::base::{ByteSet, Delimiter, Digraph};
+use crate::runtime::{deed, to};
+
+/// Inputs of the form `prefix pumped* suffix`, on which the amount held may grow.
+#[derive(Clone, Debug)]
+pub(crate) struct Pump {
+    pub(crate) prefix: Vec<u8>,
+    pub(crate) pumped: Vec<u8>,
+    pub(crate) suffix: Vec<u8>,
+}
+
+impl Nfa {
+    /// The most that it holds between calls, given the most that any of its functions holds.
+    pub(crate) fn most_held(&self, by_a_function: u64, delimiter: Option<u8>) -> Option<u64> {
+        let graph = self.unsettled_paths(delimiter);
+        let components = Digraph::new(self.nodes.len(), graph.iter().copied()).components();
+        let mut edges = graph;
+        edges.sort_unstable_by_key(|&(node, _)| components[node]);
+        let mut longest = vec![0; self.nodes.len()];
+        for (node, next) in edges {
+            if components[node] == components[next] {
+                return None;
+            }
+            let reads = u64::from(matches!(self.nodes[node], Node::Read { .. }));
+            longest[node] = longest[node].max(longest[next] + reads);
+        }
+        let path = longest.iter().max().map_or(0, |most| most + 1);
+        let waits = self.nodes.iter().filter_map(|node| match node {
+            Node::Ahead { body, .. } => Some(longest[body.index()] + 1),
+            _ => None,
+        });
+        let each = self.fullest_register?.max(by_a_function);
+        each.checked_mul(self.tables.registers.into())?.checked_add(path + waits.max().unwrap_or(0))
+    }
+
+    /// Whether what it moves is bounded, so that apart from its functions it is one-way.
+    pub(crate) fn keeps_order(&self) -> bool {
+        self.fullest_register.is_some()
+    }
+
+    /// The edges, without the reads after which the threads are sure to agree.
+    fn unsettled_paths(&self, delimiter: Option<u8>) -> Vec<(usize, usize)> {
+        let settles = |node: &NodeId| match self[*node] {
+            Node::Read { bytes, next, .. } => {
+                self.is_sure(next) || delimiter.is_some() && bytes.only() == delimiter
+            }
+            _ => false,
+        };
+        let edges = |id: NodeId| self[id].successors().map(move |next| (id.index(), next.index()));
+        self.ids().filter(|id| !settles(id)).flat_map(edges).collect()
+    }
+
+    /// Inputs that go round the first loops in which threads may disagree.
+    pub(crate) fn pumps(&self, count: usize, delimiter: Option<u8>) -> Vec<Pump> {
+        let unsettled = self.unsettled_paths(delimiter);
+        let loops = Digraph::new(self.nodes.len(), unsettled.iter().copied());
+        let components = loops.components();
+        let edges = |id: NodeId| self[id].onward().map(move |next| (id.index(), next.index()));
+        let all: Vec<_> = self.ids().flat_map(edges).collect();
+        let whole = Digraph::new(self.nodes.len(), all.iter().copied());
+        let spell = |edges: &[(usize, usize)], path: Vec<usize>| -> Vec<u8> {
+            let reads = path.into_iter().filter_map(|edge| match self.nodes[edges[edge].0] {
+                Node::Read { bytes, .. } => bytes.sample(),
+                _ => None,
+            });
+            reads.collect()
+        };
+        let mut seen = vec![false; self.nodes.len()];
+        let looping = unsettled.iter().enumerate().rev().filter(|&(_, &(node, next))| {
+            components[node] == components[next]
+                && !std::mem::replace(&mut seen[components[node]], true)
+        });
+        let pumps = looping.take(count).filter_map(|(edge, &(node, next))| {
+            let prefix = whole.path(self.start.index(), |it| it == node)?.0;
+            let suffix = whole.path(node, |it| self.nodes[it] == Node::Accept)?.0;
+            let pumped = spell(&unsettled, [vec![edge], loops.route(next, node)].concat());
+            Some(Pump { prefix: spell(&all, prefix), pumped, suffix: spell(&all, suffix) })
+        });
+        pumps.collect()
+    }
+
+    /// A byte after which every thread is back at the start. The rule has to be a `*`.
+    pub(crate) fn delimiter(&self) -> Option<Delimiter> {
+        let edges = self.ids().flat_map(|id| self[id].onward().map(move |it| (id.index(), it.index())));
+        let is_main = Digraph::new(self.nodes.len(), edges).reachable([self.start.index()]);
+        let (mut usable, mut read, mut kept) = (ByteSet::ALL, ByteSet::EMPTY, ByteSet::ALL);
+        for id in self.ids() {
+            match self[id] {
+                Node::Read { bytes, next, .. } if !is_main[id.index()] && next != Self::MATCHED => {
+                    usable = usable - bytes;
+                }
+                Node::Read { bytes, to, mut next } if is_main[id.index()] => {
+                    let mut last = if to == to::OUTPUT { bytes } else { ByteSet::EMPTY };
+                    while let Node::Act { action, next: after } = self[next] {
+                        let deeds = self.tables.actions[action as usize].iter();
+                        (last, next) = (deeds.fold(last, |last, it| self.last_after(*it, last)), after);
+                    }
+                    (read, kept) = (read | bytes, kept - (bytes - last));
+                    if next != self.start {
+                        usable = usable - bytes;
+                    }
+                }
+                // The start of a part has to look like the place after a delimiter.
+                Node::Look { look, .. } => match Look::from_repr(look)? {
+                    Look::Start => return None,
+                    Look::End | Look::EndLF => {}
+                    _ => usable = usable & ByteSet::single(b'\n'),
+                },
+                _ => {}
+            }
+        }
+        let byte = Delimiter::USUAL.into_iter().find(|&byte| (usable & read).contains(byte))?;
+        Some(Delimiter { byte, is_kept: kept.contains(byte) })
+    }
+
+    /// The bytes that the output ends in whenever they were just read, after one more deed.
+    fn last_after(&self, Deed { kind, value, to }: Deed, last: ByteSet) -> ByteSet {
+        match (kind, to) {
+            (deed::TEXT, to::OUTPUT) => self.tables.texts[value as usize].last().copied().into_iter().collect(),
+            (deed::RETURN, _) | (_, to::OUTPUT) => ByteSet::EMPTY,
+            _ => last,
+        }
+    }
+}
