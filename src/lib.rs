@@ -35,8 +35,16 @@ mod analysis;
 
 mod untwist;
 
-mod plan;
+mod study;
+
 mod runtime;
+
+mod nfa;
+mod plan;
+
+mod needles;
+
+mod engine;
 
 mod emit;
 #[cfg(feature = "cli")]

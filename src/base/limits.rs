@@ -50,6 +50,7 @@ limits! {
 
     PlanStates, "plan-states", 100_000, "states in the generated code";
     PlanSteps, "plan-steps", 40_000_000, "steps to plan the generated code";
+    QuickSteps, "quick-steps", 4_000_000, "steps to try for a plan before another engine";
     CacheSize, "cache-size", 16 << 20, "bytes in the cache of a lazy engine";
 
     Picture, "picture", 20_000, "parts in a picture";

@@ -24,7 +24,7 @@ pub(super) fn build(
         fullest_register: Some(0),
         fault: None,
     };
-    let gating = search.map(|it| Gating::Each(vec![it.gating.clone(), Gating::Open]));
+    let gating = search.map(|it| Gating::Each([&it.gatings[..], &[Gating::Open]].concat()));
     let place = Place {
         to: to::OUTPUT,
         free: to::FIRST_REGISTER,
@@ -34,21 +34,10 @@ pub(super) fn build(
     let accept = builder.node(Node::Accept);
     let start = builder.expr(expr, place, accept);
     let Builder { nodes, tables, fullest_register, fault, .. } = builder;
-    let idle = search.filter(|it| it.gating.is_closed());
+    let idle = search.filter(|it| it.is_all_gated());
     let idle = idle.map(|it| if it.copies { to::OUTPUT } else { to::NOWHERE });
     let nfa = Nfa { nodes, start, tables, idle, fullest_register, certain: Vec::new() };
     fault.map_or(Ok(nfa), Err)
-}
-
-impl Gating {
-    /// Whether nothing matches while every gate is closed.
-    pub(crate) fn is_closed(&self) -> bool {
-        match self {
-            Self::Open => false,
-            Self::Gate(_) => true,
-            Self::Each(gatings) => gatings.iter().all(Self::is_closed),
-        }
-    }
 }
 
 /// Where a subexpression stands.

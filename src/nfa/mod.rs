@@ -63,10 +63,27 @@ pub(crate) enum Gating {
     Each(Vec<Gating>),
 }
 
-/// A rule of the form `replace<pattern>` or `extract<pattern>`, whose pattern has gates.
+/// A rule of the form `(p | q | any)*` or `(p | q | ~any)*`, whose patterns have gates.
 pub(crate) struct Search {
     pub(crate) copies: bool,
-    pub(crate) gating: Gating,
+    pub(crate) gatings: Vec<Gating>,
+}
+
+impl Search {
+    /// Whether nothing matches while every gate is closed.
+    pub(crate) fn is_all_gated(&self) -> bool {
+        self.gatings.iter().all(Gating::is_closed)
+    }
+}
+
+impl Gating {
+    fn is_closed(&self) -> bool {
+        match self {
+            Self::Open => false,
+            Self::Gate(_) => true,
+            Self::Each(gatings) => gatings.iter().all(Self::is_closed),
+        }
+    }
 }
 
 #[derive(Default)]

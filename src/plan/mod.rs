@@ -20,7 +20,7 @@ pub(crate) use fold::Table;
 pub(crate) use kernels::{Anchor, Kernel, Regroup, Runs, Search, Sieve};
 pub(crate) use memory::Holding;
 
-use crate::base::{ByteMap, ByteSet, EventId, Limit, LimitReached, Limits};
+use crate::base::{ByteMap, ByteSet, Delimiter, EventId, Limit, LimitReached, Limits};
 use crate::hir::look::Next;
 use crate::ir::Automaton;
 use memory::Memory;
@@ -37,7 +37,7 @@ pub(crate) const MOST_STATEMENTS: usize = 1_500;
 pub(crate) struct Plan {
     pub(crate) states: Vec<State>,
     memory: Memory,
-    split_delimiter: Option<u8>,
+    split_delimiter: Option<Delimiter>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -189,8 +189,7 @@ impl Plan {
         self.memory.growth
     }
 
-    /// A byte `d` such that `f(u·d·v) = f(u·d)·f(v)` for all `u` and `v`.
-    pub(crate) fn split_delimiter(&self) -> Option<u8> {
+    pub(crate) fn split_delimiter(&self) -> Option<Delimiter> {
         self.split_delimiter
     }
 

@@ -1,0 +1,167 @@
+//! Shares the needles out between the runtime's two ways of searching, shuffles and hashes.
+
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
+
+use super::rarity::{rate, share};
+use super::words::LONGEST;
+use crate::base::ByteSet;
+use crate::nfa::Packer;
+
+const BUCKETS: usize = 8;
+/// With more needles in a group, its buckets let too much through.
+const LARGEST_GROUP: usize = 32;
+const SHUFFLE_COST: f64 = 0.1;
+/// For one look at the filter, and for a position that passes a filter in vain.
+const HASH_COST: f64 = 0.8;
+const FALSE_ALARM_COST: f64 = 16.0;
+
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Needle {
+    pub(super) classes: Vec<ByteSet>,
+    pub(super) gate: usize,
+}
+
+struct Shuffled {
+    offsets: [usize; 4],
+    needles: Vec<Needle>,
+}
+
+#[derive(Clone, Copy)]
+struct Hashing {
+    width: usize,
+    stride: usize,
+}
+
+pub(super) struct Layout {
+    shuffled: Vec<Shuffled>,
+    hashed: Option<(Hashing, Vec<Needle>)>,
+    pub(super) cost: f64,
+}
+
+impl Needle {
+    /// How many of its first classes are each one byte once bit 5 is set.
+    fn hashable(&self) -> usize {
+        let is_one = |class: &&ByteSet| {
+            class.len() <= 2 && class.iter().map(|it| it | 0x20).collect::<ByteSet>().len() == 1
+        };
+        self.classes.iter().take_while(is_one).count()
+    }
+}
+
+impl Hashing {
+    fn length(self) -> usize {
+        self.width + self.stride - 1
+    }
+
+    fn cost(self, needles: &[&Needle]) -> f64 {
+        // A sample of a dictionary tells enough.
+        let step = needles.len().div_ceil(256).max(1);
+        let windows = |it: &&Needle| -> f64 {
+            it.classes.windows(self.width).take(self.stride).map(rate).sum()
+        };
+        let alarms = needles.iter().step_by(step).map(windows).sum::<f64>() * step as f64;
+        (HASH_COST + alarms * FALSE_ALARM_COST) / self.stride as f64
+    }
+}
+
+impl Layout {
+    /// The needles have to be sorted, so that like ones share a bucket.
+    pub(super) fn new(needles: Vec<Needle>) -> Self {
+        let hashable: Vec<usize> = needles.iter().map(Needle::hashable).collect();
+        let split = |least: usize| -> (Vec<_>, Vec<_>) {
+            let part = |wanted: bool| {
+                let all = needles.iter().zip(&hashable);
+                all.filter(|it| (*it.1 >= least) == wanted).map(|it| it.0).collect()
+            };
+            (part(true), part(false))
+        };
+        let (mut best, mut cost) = (None, shuffling_cost(&split(usize::MAX).1));
+        for length in (2..=11).filter(|_| needles.len() > BUCKETS) {
+            let (hashed, others) = split(length);
+            let shuffling = shuffling_cost(&others);
+            for stride in (1..=4.min(length)).filter(|stride| length + 1 - stride <= 8) {
+                let hashing = Hashing { width: length + 1 - stride, stride };
+                let total = shuffling + hashing.cost(&hashed);
+                if total < cost {
+                    (best, cost) = (Some(hashing), total);
+                }
+            }
+        }
+        let least = best.map_or(usize::MAX, Hashing::length);
+        let (hashed, others): (Vec<_>, Vec<_>) =
+            needles.into_iter().partition(|it| it.hashable() >= least);
+        let (size, mut others, mut shuffled) = (group_size(others.len()), others.into_iter(), Vec::new());
+        while others.len() > 0 {
+            let needles: Vec<_> = others.by_ref().take(size).collect();
+            shuffled.push(Shuffled { offsets: probes(&Vec::from_iter(&needles)).0, needles });
+        }
+        Self { shuffled, hashed: best.map(|hashing| (hashing, hashed)), cost }
+    }
+
+    pub(super) fn pack(&self, packer: &mut Packer) {
+        let (mut classes, mut groups) = (IndexSet::<_, FxBuildHasher>::default(), Packer::default());
+        let mut needle = |packer: &mut Packer, needle: &Needle| {
+            packer.number(needle.gate);
+            packer.list(&needle.classes, |packer, &it| packer.number(classes.insert_full(it).0));
+        };
+        groups.list(&self.shuffled, |packer, Shuffled { offsets, needles }| {
+            offsets.iter().for_each(|&offset| packer.number(offset));
+            packer.list(buckets(needles), |packer, bucket| packer.list(bucket, &mut needle));
+        });
+        groups.list(&self.hashed, |packer, (hashing, needles)| {
+            packer.number(hashing.width);
+            packer.number(hashing.stride);
+            packer.list(needles, &mut needle);
+        });
+        packer.list(classes, Packer::bytes);
+        packer.0 += &groups.0;
+    }
+}
+
+fn group_size(needles: usize) -> usize {
+    needles.div_ceil(needles.div_ceil(LARGEST_GROUP).max(1)).max(1)
+}
+
+fn buckets<T>(needles: &[T]) -> std::slice::Chunks<'_, T> {
+    needles.chunks(needles.len().div_ceil(BUCKETS))
+}
+
+fn shuffling_cost(needles: &[&Needle]) -> f64 {
+    let groups = needles.chunks(group_size(needles.len()));
+    let step = groups.len().div_ceil(8).max(1);
+    let each = |group| SHUFFLE_COST + probes(group).1 * FALSE_ALARM_COST;
+    groups.step_by(step).map(each).sum::<f64>() * step as f64
+}
+
+/// The four offsets that let the least through, chosen greedily, and how much that is.
+fn probes(needles: &[&Needle]) -> ([usize; 4], f64) {
+    let passing = |bucket: &[&Needle], offset: usize| {
+        let classes = bucket.iter().map(|it| it.classes.get(offset).copied().unwrap_or(ByteSet::ALL));
+        share(nibble_closure(classes.fold(ByteSet::EMPTY, |all, class| all | class)))
+    };
+    let shares: Vec<Vec<f64>> =
+        (0..LONGEST).map(|offset| buckets(needles).map(|it| passing(it, offset)).collect()).collect();
+    let (mut offsets, mut rates) = (Vec::new(), vec![1.0; shares[0].len()]);
+    for _ in 0..4 {
+        let after = |offset: usize| {
+            // Neighbours tell less than bytes that are apart.
+            let is_near = offsets.iter().any(|other: &usize| other.abs_diff(offset) == 1);
+            let total: f64 = rates.iter().zip(&shares[offset]).map(|(rate, share)| rate * share).sum();
+            total * if is_near { 1.3 } else { 1.0 }
+        };
+        let unused = (0..LONGEST).filter(|offset| !offsets.contains(offset));
+        let offset = unused.min_by(|&a, &b| after(a).total_cmp(&after(b))).unwrap_or(0);
+        rates.iter_mut().zip(&shares[offset]).for_each(|(rate, share)| *rate *= share);
+        offsets.push(offset);
+    }
+    (std::array::from_fn(|index| offsets[index]), rates.iter().sum())
+}
+
+/// The bytes that a test of each nibble by itself cannot tell from these.
+fn nibble_closure(bytes: ByteSet) -> ByteSet {
+    let (low, high) = bytes.iter().fold((0_u16, 0_u16), |(low, high), byte| {
+        (low | 1 << (byte & 15), high | 1 << (byte >> 4))
+    });
+    (0..=u8::MAX).filter(|byte| low >> (byte & 15) & high >> (byte >> 4) & 1 == 1).collect()
+}

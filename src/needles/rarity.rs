@@ -1,0 +1,34 @@
+//! How common bytes are, in text and logs.
+
+use crate::base::ByteSet;
+
+/// Per thousand bytes of English, from `a` to `z`.
+const LETTERS: [u8; 26] =
+    [58, 11, 21, 29, 85, 15, 14, 35, 51, 2, 6, 29, 18, 49, 53, 15, 1, 43, 46, 62, 20, 7, 13, 2, 13, 1];
+
+/// The share of an input's bytes that are in the class. A pattern with bytes beyond ASCII is taken
+/// to be for text in its own script, where a few first bytes of characters are everywhere.
+pub(crate) fn share(class: ByteSet) -> f64 {
+    let per_thousand = |byte: u8| match byte {
+        b' ' => 140,
+        b'a'..=b'z' => LETTERS[usize::from(byte - b'a')].into(),
+        b'0'..=b'9' | b'\n' | b',' | b'.' => 12,
+        b'"' | b'/' | b'-' | b':' | b'=' | b'_' => 8,
+        b'A'..=b'Z' => 3,
+        b'!'..=b'~' | b'\t' | b'\r' => 2,
+        0xC2..=0xDF => 230,
+        0xE0..=0xEF => 70,
+        0x80..=0xBF => 20,
+        _ => 1,
+    };
+    let total: u32 = class.iter().map(per_thousand).sum();
+    // Digits are common in one input and letters in another, so the weights add up to more than all.
+    (f64::from(total) / 1000.0).min(1.0 - (256 - class.len()) as f64 / 20_000.0)
+}
+
+/// The share of positions at which the classes stand in a row.
+pub(super) fn rate(classes: &[ByteSet]) -> f64 {
+    // Far along a word, its next byte is no surprise.
+    let surprise = |(index, &class)| if index < 3 { share(class) } else { share(class).sqrt() };
+    classes.iter().enumerate().map(surprise).product()
+}

@@ -1,0 +1,75 @@
+//! The ways in which a match can start, as a few short strings of byte classes.
+
+use crate::base::ByteSet;
+
+/// The runtime looks at no more of a needle.
+pub(super) const LONGEST: usize = 16;
+const MOST_WORDS: usize = 16;
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Word {
+    pub(super) classes: Vec<ByteSet>,
+    /// Whether it spells all that was matched, so that what follows can be added.
+    pub(super) is_whole: bool,
+}
+
+impl Word {
+    pub(super) const EMPTY: Self = Self { classes: Vec::new(), is_whole: true };
+    /// What any match starts with.
+    pub(super) const UNKNOWN: Self = Self { classes: Vec::new(), is_whole: false };
+
+    pub(super) fn new(classes: impl IntoIterator<Item = ByteSet>, is_whole: bool) -> Self {
+        let mut classes = classes.into_iter();
+        let kept = classes.by_ref().take(LONGEST).collect();
+        Self { classes: kept, is_whole: is_whole && classes.next().is_none() }
+    }
+
+    fn is_one_character(&self) -> bool {
+        let first = self.classes.first().and_then(ByteSet::first);
+        self.is_whole && first.is_some_and(|it| it.leading_ones().max(1) as usize == self.classes.len())
+    }
+}
+
+/// One word that stands for all of these.
+fn blurred(words: &[Word]) -> Word {
+    let length = words.iter().map(|word| word.classes.len()).min().unwrap_or(0);
+    let class = |at: usize| words.iter().fold(ByteSet::EMPTY, |all, word| all | word.classes[at]);
+    let is_whole = words.iter().all(|word| word.is_whole && word.classes.len() == length);
+    Word::new((0..length).map(class), is_whole)
+}
+
+/// The words of a choice. Characters of one length become one word, so that the cases of each
+/// letter of `(?iu)привет` do not multiply.
+pub(super) fn either(words: Vec<Word>) -> Vec<Word> {
+    let (mut characters, mut words): (Vec<_>, Vec<_>) =
+        words.into_iter().partition(Word::is_one_character);
+    characters.sort_by_key(|word| word.classes.len());
+    words.extend(characters.chunk_by(|a, b| a.classes.len() == b.classes.len()).map(blurred));
+    words.sort_unstable();
+    words.dedup();
+    if words.len() > MOST_WORDS { vec![blurred(&words)] } else { words }
+}
+
+/// The words of a sequence.
+pub(super) fn joined(firsts: &[Word], seconds: &[Word]) -> Vec<Word> {
+    let whole = firsts.iter().filter(|word| word.is_whole).count();
+    let fits = firsts.len() - whole + whole * seconds.len() <= MOST_WORDS;
+    let blur = if fits { Vec::new() } else { vec![blurred(seconds)] };
+    let mut words = Vec::new();
+    for first in firsts {
+        if !first.is_whole {
+            words.push(first.clone());
+            continue;
+        }
+        words.extend(if fits { seconds } else { &blur }.iter().map(|second| {
+            Word::new(first.classes.iter().chain(&second.classes).copied(), second.is_whole)
+        }));
+    }
+    words.sort_unstable();
+    words.dedup();
+    words
+}
+
+pub(super) fn cut_short(words: &[Word]) -> Vec<Word> {
+    words.iter().map(|word| Word { is_whole: false, ..word.clone() }).collect()
+}
