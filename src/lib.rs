@@ -63,6 +63,7 @@ mod api;
 #[doc(hidden)]
 pub use api::expansion;
 pub use api::{Compiler, Error, Generated};
+pub use engine::Engine;
 
 #[cfg(feature = "cli")]
 #[doc(hidden)]

@@ -1,10 +1,41 @@
-//! Compares the inputs that two automata accept, by the subset construction on both at once.
+//! The inputs that an automaton accepts, by the subset construction.
 
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxBuildHasher;
 
-use crate::base::{Budget, ByteSet, Exhausted};
-use crate::ir::{Automaton, StateId, Transition};
+use crate::base::{Budget, ByteMap, ByteSet, Exhausted};
+use crate::ir::{Automaton, Item, Start, State, StateId, Transition};
+
+/// A deterministic automaton that accepts the same inputs, and copies them.
+pub(crate) fn recogniser(
+    automaton: &Automaton,
+    budget: &mut Budget,
+) -> Result<Automaton, Exhausted> {
+    let first = subset(automaton.starts.iter().map(|start| start.target));
+    let (mut found, mut states) = (IndexSet::<_, FxBuildHasher>::from_iter([first]), Vec::new());
+    while let Some(members) = found.get_index(states.len()) {
+        let ends = members.iter().any(|&state| automaton[state].can_end());
+        let steps: Vec<_> =
+            members.iter().flat_map(|&state| &automaton[state].transitions).collect();
+        let sets: IndexSet<ByteSet, FxBuildHasher> = steps.iter().map(|step| step.bytes).collect();
+        let mut transitions = Vec::new();
+        for bytes in ByteSet::partition(sets) {
+            budget.spend(1 + steps.len() / 8)?;
+            let taken = steps.iter().filter(|step| step.bytes.intersects(bytes));
+            let target = StateId::new(found.insert_full(subset(taken.map(|step| step.target))).0);
+            let fills = vec![vec![Item::Mapped(ByteMap::identity()), Item::Hole]];
+            transitions.push(Transition { bytes, target, fills });
+        }
+        budget.store(found.len())?;
+        states.push(State {
+            holes: 1,
+            transitions,
+            endings: Vec::from_iter(ends.then(|| vec![Vec::new()])),
+        });
+    }
+    let starts = vec![Start { target: StateId(0), word: vec![Item::Hole] }];
+    Ok(Automaton { starts, states }.simplify())
+}
 
 /// A shortest input that only one of them accepts.
 pub(super) fn accepted_by_one(

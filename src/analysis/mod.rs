@@ -1,6 +1,6 @@
 //! Exact decisions about the function of an automaton.
 
-mod domain;
+pub(crate) mod domain;
 pub(crate) mod equivalence;
 pub(crate) mod passes;
 pub(crate) mod sequential;

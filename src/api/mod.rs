@@ -9,6 +9,7 @@ use crate::base::{Diagnostic, Limit, Severity};
 use crate::driver::files::{self, Mode};
 use crate::driver::{self, Compiled, Failed, Session};
 use crate::emit;
+use crate::engine::Engine;
 use crate::hir::Program;
 use crate::resolve::Root;
 
@@ -17,6 +18,7 @@ use crate::resolve::Root;
 pub struct Compiler {
     no_std: bool,
     safe: bool,
+    engine: Option<Engine>,
     limits: Vec<(String, u64)>,
 }
 
@@ -55,6 +57,13 @@ impl Compiler {
     #[must_use]
     pub fn safe(self, safe: bool) -> Self {
         Self { safe, ..self }
+    }
+
+    /// Uses this engine, in place of the one that the compiler would choose. Compiling fails, with
+    /// the reason, if it cannot run the program.
+    #[must_use]
+    pub fn engine(self, engine: Engine) -> Self {
+        Self { engine: Some(engine), ..self }
     }
 
     /// Changes one of the limits that `untwistc limits` lists. With an unknown name, compiling fails.
@@ -125,6 +134,7 @@ impl Compiler {
         root: Root,
         write: impl FnOnce(&[emit::Module], &emit::Options) -> T,
     ) -> Result<T, Failed> {
+        (session.engine, session.no_std) = (self.engine, self.no_std);
         for (name, value) in &self.limits {
             let limit = driver::limit_named(name)
                 .map_err(|cause| session.fail(Diagnostic::error(cause)))?;

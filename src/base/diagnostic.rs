@@ -37,7 +37,13 @@ pub(crate) struct Diagnostic {
 
 impl Diagnostic {
     pub(crate) fn new(severity: Severity, message: impl Into<String>) -> Self {
-        Self { severity, message: message.into(), labels: Vec::new(), notes: Vec::new(), reached: None }
+        Self {
+            severity,
+            message: message.into(),
+            labels: Vec::new(),
+            notes: Vec::new(),
+            reached: None,
+        }
     }
 
     pub(crate) fn error(message: impl Into<String>) -> Self {

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 
 use super::program::{Loaded, ProgramArguments};
-use super::{Answer, rustc, terminal};
+use super::{Answer, EngineChoice, rustc, terminal};
 use crate::base::Diagnostic;
 use crate::driver::files::{self, Mode};
 use crate::driver::{Failed, Session};
@@ -20,6 +20,9 @@ use crate::emit;
 pub(super) struct Build {
     #[command(flatten)]
     program: ProgramArguments,
+
+    #[command(flatten)]
+    engine: EngineChoice,
 
     /// Where to write; by default, standard output
     #[arg(short, long, value_name = "FILE")]
@@ -44,6 +47,8 @@ pub(super) struct Build {
 
 impl Build {
     pub(super) fn execute(self, session: &mut Session) -> Result<Answer, Failed> {
+        self.engine.apply(session);
+        session.no_std = self.no_std;
         let Loaded { program, entry, origin, .. } = &self.program.load(session)?;
         let output = self.output.as_deref();
         if let Some(path) = output {

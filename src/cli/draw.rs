@@ -14,7 +14,8 @@ use crate::driver::{Failed, Session};
 use crate::hir::{ExprKind, Item, Program};
 use crate::ir::Automaton;
 use crate::lower;
-use crate::verdict::{self, Effort};
+use crate::study::Effort;
+use crate::verdict;
 
 /// Draw the state graph, or a run
 #[derive(Args)]

@@ -5,6 +5,7 @@ use clap::{Args, ValueEnum};
 use super::program::{Loaded, ProgramArguments};
 use super::{Answer, terminal};
 use crate::driver::{Failed, Session};
+use crate::engine::Engine;
 use crate::lower;
 
 /// Print a stage of the compiler, for debugging; the form may change
@@ -42,7 +43,11 @@ impl Dump {
             Stage::Automaton => lower::automaton(program, item.body, &session.limits)
                 .map_err(|error| session.fail(error))?
                 .to_string(),
-            Stage::Plan => numbered(session.compile(program, &[item])?[0].plan.states.iter()),
+            Stage::Plan => {
+                session.engine = Some(Engine::Plan);
+                let compiled = session.compile(program, &[item])?;
+                numbered(compiled[0].design.plans().flat_map(|plan| &plan.states))
+            }
         };
         terminal::print(session, text)
     }

@@ -20,6 +20,7 @@ use clap::{Args, CommandFactory, Parser, Subcommand};
 
 use crate::base::{Diagnostic, Limit, Limits};
 use crate::driver::{self, Failed, Session};
+use crate::engine::Engine;
 
 const LIMIT_STATUS: u8 = 3;
 
@@ -88,6 +89,20 @@ struct TimeLimit {
 impl TimeLimit {
     fn apply(&self, session: &mut Session) {
         session.time = Some(self.time_limit).filter(|time| !time.is_zero());
+    }
+}
+
+/// The choice of engine, for the commands that compile.
+#[derive(Args)]
+struct EngineChoice {
+    /// Use this engine, or say why it cannot run the program; by default the compiler chooses
+    #[arg(long, display_order = 98)]
+    engine: Option<Engine>,
+}
+
+impl EngineChoice {
+    fn apply(&self, session: &mut Session) {
+        session.engine = self.engine;
     }
 }
 

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 
 use super::program::{Loaded, ProgramArguments};
-use super::{Answer, amount, terminal};
+use super::{Answer, EngineChoice, amount, terminal};
 use crate::driver::{Failed, Session};
 use crate::interpret::{self, FilterOptions};
 
@@ -20,6 +20,9 @@ use crate::interpret::{self, FilterOptions};
 pub(super) struct Run {
     #[command(flatten)]
     program: ProgramArguments,
+
+    #[command(flatten)]
+    engine: EngineChoice,
 
     /// The file to read; by default, or for `-`, standard input
     input: Option<PathBuf>,
@@ -39,6 +42,7 @@ pub(super) struct Run {
 
 impl Run {
     pub(super) fn execute(mut self, session: &mut Session) -> Result<Answer, Failed> {
+        self.engine.apply(session);
         // With `-e`, the first positional argument is the input.
         if self.program.expression.is_some() && self.input.is_none() {
             self.input = self.program.path.take();
@@ -56,6 +60,6 @@ impl Run {
                 .then(|| program.events.iter().map(|event| event.name.clone()).collect()),
             holding: compiled.holding,
         };
-        Ok(Answer::Status(interpret::filter(&compiled.plan, &options)))
+        Ok(Answer::Status(interpret::filter(&compiled.design, &options)))
     }
 }

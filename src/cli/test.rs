@@ -5,13 +5,13 @@ use std::collections::BTreeMap;
 use clap::Args;
 
 use super::program::{Loaded, ProgramArguments};
-use super::{Answer, TimeLimit, terminal};
+use super::{Answer, EngineChoice, TimeLimit, terminal};
 use crate::analysis::equivalence::Difference;
 use crate::base::{Diagnostic, Letter};
 use crate::driver::{Failed, Session};
+use crate::engine::Design;
 use crate::hir::{Assert, ExprId, Item, Named, Program, Test};
 use crate::interpret;
-use crate::plan::Plan;
 
 /// Run a program's `test` items and prove its `assert` items
 #[derive(Args)]
@@ -24,11 +24,15 @@ pub(super) struct Tests {
     program: ProgramArguments,
 
     #[command(flatten)]
+    engine: EngineChoice,
+
+    #[command(flatten)]
     time_limit: TimeLimit,
 }
 
 impl Tests {
     pub(super) fn execute(self, session: &mut Session) -> Result<Answer, Failed> {
+        self.engine.apply(session);
         self.time_limit.apply(session);
         let Loaded { program, entry, .. } = &self.program.load(session)?;
         let only = entry.as_deref().map(|name| session.entry(program, Some(name))).transpose()?;
@@ -39,10 +43,12 @@ impl Tests {
         // Whatever `build` would refuse fails here too.
         let items = program.items.iter().filter(|item| wanted(item.body));
         let items = items.filter(|item| item.public || !item.requirements.is_empty()).cloned();
-        let plans = compile(session, program, items.collect(), &tests)?;
+        let designs = compile(session, program, items.collect(), &tests)?;
 
-        let mut failures: Vec<_> =
-            tests.iter().filter_map(|test| failure(program, test, &plans[&test.subject])).collect();
+        let mut failures: Vec<_> = tests
+            .iter()
+            .filter_map(|test| failure(program, test, &designs[&test.subject]))
+            .collect();
         let (mut passed, mut undecided) = (tests.len() - failures.len(), 0);
         for assert in asserts {
             match session.compare([(program, assert.left), (program, assert.right)], assert.span) {
@@ -68,13 +74,13 @@ impl Tests {
     }
 }
 
-/// Compiles the items and the subjects of the tests, so that tests run the plan that users get.
+/// Compiles the items and the subjects of the tests, so that tests run the engine that users get.
 fn compile(
     session: &mut Session,
     program: &Program,
     mut items: Vec<Item>,
     tests: &[&Test],
-) -> Result<BTreeMap<ExprId, Plan>, Failed> {
+) -> Result<BTreeMap<ExprId, Design>, Failed> {
     for &&Test { subject: body, span, .. } in tests {
         if items.iter().all(|item| item.body != body) {
             let named = Named { name: "test".to_owned(), docs: String::new(), span };
@@ -82,11 +88,11 @@ fn compile(
         }
     }
     let compiled = session.compile(program, &items.iter().collect::<Vec<_>>())?;
-    Ok(items.iter().zip(compiled).map(|(item, compiled)| (item.body, compiled.plan)).collect())
+    Ok(items.iter().zip(compiled).map(|(item, compiled)| (item.body, compiled.design)).collect())
 }
 
-fn failure(program: &Program, test: &Test, plan: &Plan) -> Option<Diagnostic> {
-    let got = match interpret::transform(plan, &test.input) {
+fn failure(program: &Program, test: &Test, design: &Design) -> Option<Diagnostic> {
+    let got = match interpret::transform(design, &test.input) {
         Ok(output) if test.expected.as_ref() == Some(&output) => return None,
         Err(_) if test.expected.is_none() => return None,
         Ok(output) => program.show(&output),

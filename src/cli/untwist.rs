@@ -9,7 +9,8 @@ use super::{Answer, TimeLimit, terminal};
 use crate::analysis::passes::{self, Count, Head, Need};
 use crate::base::{Diagnostic, Exhausted, Severity};
 use crate::driver::{Failed, Session};
-use crate::verdict::{self, Effort, Subject};
+use crate::study::Effort;
+use crate::verdict::{self, Subject};
 use crate::{lower, untwist};
 
 /// Print an equivalent machine with the fewest passes

@@ -5,7 +5,8 @@ use crate::analysis::equivalence::{self, Difference};
 use crate::base::{Diagnostic, EventId, Exhausted, Letter, Severity, Span};
 use crate::hir::{ExprId, Program};
 use crate::lower;
-use crate::verdict::{Effort, remedy};
+use crate::study::Effort;
+use crate::verdict::remedy;
 
 impl Session {
     /// `None` if the two are proved equal. Events are the same if their names are. Each output of a

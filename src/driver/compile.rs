@@ -1,23 +1,27 @@
-//! From resolved items to verdicts, and to plans that are ready to be run or written as Rust.
+//! The stages from a resolved item to a verdict, and to a design that can be run or written as Rust.
+
+use std::cell::OnceCell;
 
 use super::{Failed, Session};
-use crate::hir::{Item, Program};
-use crate::plan::Plan;
-use crate::verdict::{Allowance, Inquiry, Report, Subject};
-use crate::{emit, lower};
+use crate::base::Diagnostic;
+use crate::emit;
+use crate::engine::{self, Design, Wishes};
+use crate::hir::{Item, Program, Requirement};
+use crate::study::{Allowance, Effort, Study};
+use crate::verdict::{Inquiry, Report};
 
 pub(crate) struct Compiled {
     name: String,
     docs: String,
     verdict: String,
     pub(crate) holding: String,
-    pub(crate) plan: Plan,
+    pub(crate) design: Design,
 }
 
 impl Compiled {
     pub(crate) fn module<'a>(&'a self, program: &'a Program) -> emit::Module<'a> {
-        let Self { name, docs, verdict, holding, plan } = self;
-        emit::Module { name, docs, verdict, holding, events: &program.events, plan }
+        let Self { name, docs, verdict, holding, design } = self;
+        emit::Module { name, docs, verdict, holding, events: &program.events, design }
     }
 }
 
@@ -33,7 +37,7 @@ impl Session {
         private.and(compiled.into_iter().collect())
     }
 
-    /// A report on each item that can be lowered, and whether compiling may go ahead.
+    /// A report on each item that has no fault, and whether compiling may go ahead.
     pub(crate) fn check(
         &mut self,
         program: &Program,
@@ -42,29 +46,40 @@ impl Session {
         let (mut reports, mut outcome) =
             (Vec::new(), self.require_of_private_items(program, items));
         for item in items {
-            let checked = self.inquire(program, item, |session, mut inquiry| {
-                let required = session.require(&mut inquiry);
-                inquiry.improve_plan();
-                let (report, warning) = inquiry.report();
-                session.diagnostics.extend(warning);
-                reports.push(report);
-                required
-            });
+            let checked = self.check_item(program, item, &mut reports);
             outcome = outcome.and(checked);
         }
         (reports, outcome)
     }
 
     fn compile_item(&mut self, program: &Program, item: &Item) -> Result<Compiled, Failed> {
-        self.inquire(program, item, |session, mut inquiry| {
-            session.require(&mut inquiry)?;
-            session.diagnostics.extend(inquiry.improve_plan());
-            let (plan, verdict, holding) = inquiry
-                .conclude()
-                .map_err(|limit| session.fail(limit.blame(program[item.body].span)))?;
-            let (name, docs) = (item.named.name.clone(), item.named.docs.clone());
-            Ok(Compiled { name, docs, verdict, holding, plan })
-        })
+        let (allowance, automaton) = (self.allowance(), OnceCell::new());
+        let mut study = Study::new(program, item.body, &allowance, &automaton);
+        let design = engine::choose(&mut study, self.wishes_for(item));
+        let mut inquiry = self.inquiry(item, study, &design)?;
+        self.require(&mut inquiry)?;
+        let (verdict, holding, warning) = inquiry.conclude().unwrap_or_default();
+        self.diagnostics.extend(warning);
+        let design = design.map_err(|error| self.fail(error))?;
+        let (name, docs) = (item.named.name.clone(), item.named.docs.clone());
+        Ok(Compiled { name, docs, verdict, holding, design })
+    }
+
+    fn check_item(
+        &mut self,
+        program: &Program,
+        item: &Item,
+        reports: &mut Vec<Report>,
+    ) -> Result<(), Failed> {
+        let (allowance, automaton) = (self.allowance(), OnceCell::new());
+        let mut study = Study::new(program, item.body, &allowance, &automaton);
+        let design = engine::choose(&mut study, self.wishes_for(item));
+        let mut inquiry = self.inquiry(item, study, &design)?;
+        let required = self.require(&mut inquiry);
+        let (report, warning) = inquiry.report();
+        self.diagnostics.extend(warning);
+        reports.push(report);
+        required
     }
 
     /// A private item is never compiled by itself, so its requirements go with any other's.
@@ -76,12 +91,31 @@ impl Session {
         let mut outcome = Ok(());
         for item in program.items.iter().filter(|it| !it.public && !it.requirements.is_empty()) {
             if !chosen.iter().any(|&other| std::ptr::eq(other, item)) {
-                let required =
-                    self.inquire(program, item, |session, mut it| session.require(&mut it));
-                outcome = outcome.and(required);
+                let (allowance, automaton) = (self.allowance(), OnceCell::new());
+                let mut study = Study::new(program, item.body, &allowance, &automaton);
+                let design = engine::choose(&mut study, Wishes::default());
+                let inquiry = self.inquiry(item, study, &design);
+                outcome = outcome.and(inquiry.and_then(|mut inquiry| self.require(&mut inquiry)));
             }
         }
         outcome
+    }
+
+    /// An item that is too large for its engine can still be asked about, if it has an automaton.
+    fn inquiry<'a>(
+        &mut self,
+        item: &'a Item,
+        mut study: Study<'a>,
+        design: &'a Result<Design, Diagnostic>,
+    ) -> Result<Inquiry<'a>, Failed> {
+        let design = match design {
+            Ok(design) => Ok(design),
+            Err(error) => match error.reached {
+                Some(reached) if matches!(study.lower(Effort::Full), Ok(Ok(_))) => Err(reached),
+                _ => return Err(self.fail(error.clone())),
+            },
+        };
+        Ok(Inquiry::new(item, study, design))
     }
 
     fn require(&mut self, inquiry: &mut Inquiry) -> Result<(), Failed> {
@@ -89,16 +123,9 @@ impl Session {
         failures.last().map_or(Ok(()), Err)
     }
 
-    fn inquire<T>(
-        &mut self,
-        program: &Program,
-        item: &Item,
-        ask: impl FnOnce(&mut Self, Inquiry) -> Result<T, Failed>,
-    ) -> Result<T, Failed> {
-        let automaton = &lower::automaton(program, item.body, &self.limits)
-            .map_err(|error| self.fail(error))?;
-        let inquiry = Inquiry::new(Subject { program, item, automaton }, self.allowance());
-        ask(self, inquiry)
+    fn wishes_for(&self, item: &Item) -> Wishes {
+        let bounded = item.requirements.iter().any(|it| it.0 == Requirement::Sequential);
+        Wishes { engine: self.engine, no_std: self.no_std, bounded }
     }
 
     pub(crate) fn allowance(&self) -> Allowance {

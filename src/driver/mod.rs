@@ -9,6 +9,7 @@ mod render;
 use std::time::Duration;
 
 use crate::base::{Diagnostic, Limit, Limits, Severity};
+use crate::engine::Engine;
 use crate::hir::{Item, Named, Program};
 use crate::resolve::{self, Root, did_you_mean};
 use crate::syntax::Sources;
@@ -19,6 +20,10 @@ pub(crate) use render::render;
 #[derive(Default)]
 pub(crate) struct Session {
     pub(crate) limits: Limits,
+    /// The engine to use, in place of the one that would be chosen.
+    pub(crate) engine: Option<Engine>,
+    /// Whether the code is for `no_std`.
+    pub(crate) no_std: bool,
     /// The time allowed to each analysis. Without one, results are the same on every machine.
     pub(crate) time: Option<Duration>,
     /// Told now and then how many steps a long analysis has taken.

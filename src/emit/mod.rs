@@ -1,4 +1,4 @@
-//! Writes plans as Rust that depends on nothing.
+//! Writes designs as Rust that depends on nothing.
 //!
 //! An output has a module for each item, with its machine and the public items of `template/`, and
 //! one private copy of as much of the runtime as they reach.
@@ -7,6 +7,7 @@ mod code;
 mod constants;
 mod names;
 mod shake;
+mod stages;
 mod support;
 mod tables;
 #[cfg(test)]
@@ -16,8 +17,8 @@ mod widen;
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 
+use crate::engine::Design;
 use crate::hir::Named;
-use crate::plan::Plan;
 use constants::number;
 use support::{Settings, Template};
 
@@ -26,10 +27,10 @@ pub(crate) struct Module<'a> {
     pub(crate) name: &'a str,
     pub(crate) docs: &'a str,
     pub(crate) verdict: &'a str,
-    /// What the plan may hold without bound, in words.
+    /// What it may hold without bound, in words.
     pub(crate) holding: &'a str,
     pub(crate) events: &'a [Named],
-    pub(crate) plan: &'a Plan,
+    pub(crate) design: &'a Design,
 }
 
 #[derive(Clone, Default)]
@@ -49,10 +50,10 @@ pub(crate) fn file(modules: &[Module], options: &Options) -> String {
 pub(crate) fn filter(module: &Module, options: &Options) -> String {
     let options = &Options { no_std: false, ..options.clone() };
     let settings = Settings::new(std::slice::from_ref(module), options);
-    let delimiter = constants::option(module.plan.split_delimiter().map(usize::from));
+    let delimiter = constants::option(module.design.split_delimiter().map(usize::from));
     let about = [module.docs.trim(), module.verdict].into_iter().filter(|text| !text.is_empty());
     let about: String = about.map(|text| format!("{text}\n\n")).collect();
-    let (machine, main) = (machine(module, &settings), settings.template(Template::Main));
+    let (machine, main) = (stages::items(module, &settings), settings.template(Template::Main));
     let program = quote! {
         const ABOUT: &str = #about;
         const DELIMITER: Option<u8> = #delimiter;
@@ -103,31 +104,15 @@ pub(crate) fn tokens(modules: &[Module], options: &Options) -> TokenStream {
 }
 
 fn body(module: &Module, settings: &Settings) -> TokenStream {
-    let (api, machine) = (settings.template(Template::Module), machine(module, settings));
+    let (api, machine) = (settings.template(Template::Module), stages::items(module, settings));
     let adapters = (!settings.no_std).then(|| settings.template(Template::Adapters));
-    let (imports, growth) = (settings.module_imports(), number(module.plan.growth().max(1)));
+    let (imports, growth) = (settings.module_imports(), number(settings.growth(module.design)));
     quote! {
         #imports
         #api
         #adapters
         /// The most output that one byte can add.
         const GROWTH: usize = #growth;
-        #machine
-    }
-}
-
-/// `Program`, `PROGRAM` and their constants: as code, or as tables if that would be too much code.
-fn machine(module: &Module, settings: &Settings) -> TokenStream {
-    let (plan, holding) = (module.plan, module.holding);
-    let machine = match plan.folded() {
-        Some(states) => code::machine(plan, &states, settings),
-        None => tables::machine(plan),
-    };
-    quote! {
-        type Running = Planned<'static, Program>;
-        fn start() -> Stream<'static, Running> {
-            Stream::new(Planned::new(&PROGRAM), #holding)
-        }
         #machine
     }
 }

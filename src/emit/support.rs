@@ -7,6 +7,7 @@ use syn::{Attribute, Expr, Item, Stmt};
 
 use super::constants::number;
 use super::{Module, Options, shake};
+use crate::engine::Design;
 
 const CORE: [&str; 10] = [
     include_str!("../runtime/engine.rs"),
@@ -24,6 +25,24 @@ const AVX2: &str = include_str!("../runtime/avx2.rs");
 const AVX512: &str = include_str!("../runtime/avx512.rs");
 const FIXED: &str = include_str!("../runtime/fixed.rs");
 const TABLE: &str = include_str!("../runtime/table.rs");
+const CHAIN: [&str; 2] =
+    [include_str!("../runtime/chain.rs"), include_str!("../runtime/located.rs")];
+const SEARCH: [&str; 4] = [
+    include_str!("../runtime/packed.rs"),
+    include_str!("../runtime/search/mod.rs"),
+    include_str!("../runtime/search/needles.rs"),
+    include_str!("../runtime/search/sifted.rs"),
+];
+const LAZY: [&str; 8] = [
+    include_str!("../runtime/lazy/mod.rs"),
+    include_str!("../runtime/lazy/net.rs"),
+    include_str!("../runtime/lazy/state.rs"),
+    include_str!("../runtime/lazy/cache.rs"),
+    include_str!("../runtime/lazy/ahead.rs"),
+    include_str!("../runtime/lazy/history.rs"),
+    include_str!("../runtime/lazy/scribe.rs"),
+    include_str!("../runtime/nested.rs"),
+];
 const READ: &str = include_str!("../runtime/read.rs");
 const REREAD: &str = include_str!("../runtime/reread.rs");
 const FILTER: [&str; 2] =
@@ -32,6 +51,7 @@ const SHARED: &str = include_str!("template/shared.rs");
 
 /// A plan that holds more than this gets a heap or re-reading, as if it had no bound.
 const LARGEST_FIXED: u64 = 1 << 20;
+const LARGEST_GROWTH: u64 = u32::MAX as u64;
 /// Larger plans, and those with buffers, spend their time on branches and not on vectors.
 const MOST_STATES_FOR_AVX512: usize = 64;
 
@@ -47,7 +67,8 @@ pub(super) struct Settings {
     pub(super) no_buffers: bool,
     safe: bool,
     avx512: bool,
-    /// The most that any plan holds, if all have a bound.
+    allocates: bool,
+    /// The most that any module holds, as input or as output, if all have a bound.
     most_held: Option<usize>,
     most_growth: usize,
     most_buffers: usize,
@@ -56,26 +77,42 @@ pub(super) struct Settings {
 
 impl Settings {
     pub(super) fn new(modules: &[Module], options: &Options) -> Self {
-        let plans = || modules.iter().map(|module| module.plan);
-        let held = plans().try_fold(0, |most, plan| Some(plan.held_bytes()?.max(most)));
+        let designs = || modules.iter().map(|module| module.design);
+        let plans = || designs().flat_map(Design::plans);
+        let held = designs().try_fold(0, |most, Design { traits, .. }| {
+            Some(traits.most_held?.max(traits.most_owed).max(most))
+        });
         let most_buffers = plans().map(|plan| plan.buffer_count()).max().unwrap_or(0);
+        let most_growth = designs().map(|design| design.traits.growth).max().unwrap_or(0);
+        let is_lazy = designs().any(|design| design.rules().next().is_some());
+        let states = |design: &Design| design.plans().map(|plan| plan.state_count()).sum::<usize>();
         Self {
             no_std: options.no_std,
-            no_buffers: most_buffers == 0,
+            no_buffers: most_buffers == 0 && !is_lazy,
             safe: options.safe,
             avx512: !options.safe
                 && !options.no_std
                 && most_buffers == 0
-                && plans().all(|plan| plan.state_count() <= MOST_STATES_FOR_AVX512),
+                && designs().all(|design| states(design) <= MOST_STATES_FOR_AVX512),
+            allocates: designs().any(|design| {
+                design.allocates()
+                    || design.stages.len() > 1 && design.traits.growth > LARGEST_FIXED
+            }),
             most_held: held.filter(|&held| held <= LARGEST_FIXED).map(|held| held as usize),
-            most_growth: plans().map(|plan| plan.growth()).max().unwrap_or(0),
+            most_growth: most_growth.min(LARGEST_GROWTH) as usize,
             most_buffers,
             most_marks: plans().map(|plan| plan.mark_count()).max().unwrap_or(0),
         }
     }
 
     fn no_heap(&self) -> bool {
-        self.no_std && self.most_held.is_some()
+        self.no_std && self.most_held.is_some() && !self.allocates
+    }
+
+    /// The most output that one byte can add. With a heap, an overrun of that does no harm.
+    pub(super) fn growth(&self, design: &Design) -> usize {
+        let most = if self.no_heap() || design.stages.len() == 1 { LARGEST_GROWTH } else { 256 };
+        design.traits.growth.clamp(1, most) as usize
     }
 
     fn no_rereading(&self) -> bool {
@@ -136,13 +173,17 @@ impl Settings {
     fn runtime(&self, mut items: Vec<Item>, users: &[TokenStream]) -> TokenStream {
         let mut reached = shake::Names::default();
         users.iter().for_each(|user| reached.add(user.clone()));
-        let optional = [
-            (FIXED, self.no_heap()),
-            (READ, !self.no_std),
-            (REREAD, !self.no_rereading()),
-            (TABLE, reached.contains("Tables")),
+        let is_lazy = reached.contains("Lazy");
+        let optional: [(&[&str], bool); 7] = [
+            (&[FIXED], self.no_heap()),
+            (&[READ], !self.no_std),
+            (&[REREAD], !self.no_rereading()),
+            (&[TABLE], is_lazy || reached.contains("Tables")),
+            (&CHAIN, is_lazy || reached.contains("Chain")),
+            (&SEARCH, is_lazy || reached.contains("Sifted")),
+            (&LAZY, is_lazy),
         ];
-        let optional = optional.into_iter().filter_map(|(text, wanted)| wanted.then_some(text));
+        let optional = optional.into_iter().filter(|it| it.1).flat_map(|it| it.0).copied();
         items.extend(CORE.into_iter().chain(optional).flat_map(|text| self.items(text)));
         if !self.safe {
             items.push(self.x86_module(AVX2, quote!(avx2), quote!()));
@@ -171,7 +212,10 @@ impl Settings {
 
     /// A file's items. Those of all files go into one module, which has its own imports.
     fn items(&self, text: &str) -> Vec<Item> {
-        self.file(text).items.into_iter().filter(|item| !matches!(item, Item::Use(_))).collect()
+        let is_link = |item: &Item| {
+            matches!(item, Item::Use(_) | Item::Mod(syn::ItemMod { content: None, .. }))
+        };
+        self.file(text).items.into_iter().filter(|item| !is_link(item)).collect()
     }
 
     fn file(&self, text: &str) -> syn::File {

@@ -4,21 +4,19 @@ use proc_macro2::TokenStream;
 use quote::quote;
 
 use super::constants::{self, bytes, number};
-use crate::plan::{EncodedKernel, Plan};
+use crate::plan::{Encoded, EncodedKernel, Plan};
 
-pub(super) fn machine(plan: &Plan) -> TokenStream {
-    let encoded = plan.encode();
+/// An expression for the runtime's `Tables`, given one for its maps.
+pub(super) fn value(plan: &Plan, encoded: &Encoded, maps: TokenStream) -> TokenStream {
     let [columns, rows, code, text] =
         [&encoded.columns, &encoded.rows, &encoded.code, &encoded.text].map(|table| bytes(table));
     let layouts =
         encoded.layouts.values.iter().map(|(layout, pending)| constants::layout(layout, *pending));
     let kernels = encoded.kernels.values.iter().map(kernel);
-    let (expected, maps) = (&encoded.expected, constants::maps(&encoded.maps.values));
+    let expected = &encoded.expected;
     let (marks, buffers) = (number(plan.mark_count()), number(plan.buffer_count()));
     quote! {
-        type Program = Tables<'static>;
-        #[allow(long_running_const_eval)]
-        static PROGRAM: Program = Tables {
+        Tables {
             columns: #columns,
             rows: #rows,
             code: #code,
@@ -26,12 +24,10 @@ pub(super) fn machine(plan: &Plan) -> TokenStream {
             layouts: &[#(#layouts),*],
             expected: &[#(#expected),*],
             kernels: &[#(#kernels),*],
-            maps: &MAPS,
+            maps: #maps,
             marks: #marks,
             buffers: #buffers,
-        };
-        #[allow(long_running_const_eval)]
-        #maps
+        }
     }
 }
 

@@ -136,7 +136,8 @@ impl<'a> Covers<'a> {
     fn one_for_each_alternative(&mut self, atom: Atom, lead: Extent) -> Option<Cover> {
         let Atom::Expr(expr) = atom else { return None };
         let ExprKind::Choice(choices) = &self.program[expr].kind else { return None };
-        let covers: Vec<_> = choices.iter().map(|&choice| self.of(choice)).collect::<Option<_>>()?;
+        let covers: Vec<_> =
+            choices.iter().map(|&choice| self.of(choice)).collect::<Option<_>>()?;
         let inner = covers.iter().map(|cover| cover.lead).reduce(Extent::or)?;
         let mut words: Vec<_> = covers.into_iter().flat_map(|cover| cover.words).collect();
         words.sort_unstable();
@@ -153,7 +154,9 @@ impl<'a> Covers<'a> {
         match &self.program[expr].kind {
             _ if room == 0 => {}
             ExprKind::Literal(bytes) => {
-                atoms.extend(bytes.iter().take(room).map(|&byte| Atom::Class(ByteSet::single(byte))));
+                atoms.extend(
+                    bytes.iter().take(room).map(|&byte| Atom::Class(ByteSet::single(byte))),
+                );
             }
             &ExprKind::Class(bytes) => atoms.push(Atom::Class(bytes)),
             ExprKind::Look(_) => {}
@@ -190,7 +193,8 @@ impl<'a> Covers<'a> {
         }
     }
 
-    fn starts(&mut self, expr: ExprId) -> Vec<Word> {
+    /// The ways in which a match of `expr` can start.
+    pub(super) fn starts(&mut self, expr: ExprId) -> Vec<Word> {
         if let Some(known) = self.starts.get(&expr) {
             return known.clone();
         }

@@ -91,7 +91,8 @@ impl Layout {
         let least = best.map_or(usize::MAX, Hashing::length);
         let (hashed, others): (Vec<_>, Vec<_>) =
             needles.into_iter().partition(|it| it.hashable() >= least);
-        let (size, mut others, mut shuffled) = (group_size(others.len()), others.into_iter(), Vec::new());
+        let (size, mut others, mut shuffled) =
+            (group_size(others.len()), others.into_iter(), Vec::new());
         while others.len() > 0 {
             let needles: Vec<_> = others.by_ref().take(size).collect();
             shuffled.push(Shuffled { offsets: probes(&Vec::from_iter(&needles)).0, needles });
@@ -100,7 +101,8 @@ impl Layout {
     }
 
     pub(super) fn pack(&self, packer: &mut Packer) {
-        let (mut classes, mut groups) = (IndexSet::<_, FxBuildHasher>::default(), Packer::default());
+        let (mut classes, mut groups) =
+            (IndexSet::<_, FxBuildHasher>::default(), Packer::default());
         let mut needle = |packer: &mut Packer, needle: &Needle| {
             packer.number(needle.gate);
             packer.list(&needle.classes, |packer, &it| packer.number(classes.insert_full(it).0));
@@ -137,17 +139,20 @@ fn shuffling_cost(needles: &[&Needle]) -> f64 {
 /// The four offsets that let the least through, chosen greedily, and how much that is.
 fn probes(needles: &[&Needle]) -> ([usize; 4], f64) {
     let passing = |bucket: &[&Needle], offset: usize| {
-        let classes = bucket.iter().map(|it| it.classes.get(offset).copied().unwrap_or(ByteSet::ALL));
+        let classes =
+            bucket.iter().map(|it| it.classes.get(offset).copied().unwrap_or(ByteSet::ALL));
         share(nibble_closure(classes.fold(ByteSet::EMPTY, |all, class| all | class)))
     };
-    let shares: Vec<Vec<f64>> =
-        (0..LONGEST).map(|offset| buckets(needles).map(|it| passing(it, offset)).collect()).collect();
+    let shares: Vec<Vec<f64>> = (0..LONGEST)
+        .map(|offset| buckets(needles).map(|it| passing(it, offset)).collect())
+        .collect();
     let (mut offsets, mut rates) = (Vec::new(), vec![1.0; shares[0].len()]);
     for _ in 0..4 {
         let after = |offset: usize| {
             // Neighbours tell less than bytes that are apart.
             let is_near = offsets.iter().any(|other: &usize| other.abs_diff(offset) == 1);
-            let total: f64 = rates.iter().zip(&shares[offset]).map(|(rate, share)| rate * share).sum();
+            let total: f64 =
+                rates.iter().zip(&shares[offset]).map(|(rate, share)| rate * share).sum();
             total * if is_near { 1.3 } else { 1.0 }
         };
         let unused = (0..LONGEST).filter(|offset| !offsets.contains(offset));

@@ -29,7 +29,6 @@ pub(crate) struct Needles {
     pub(crate) search: Search,
     /// The text that the runtime's `Gates::new` reads.
     pub(crate) packed: String,
-    pub(crate) count: usize,
     pub(crate) cost: f64,
 }
 
@@ -54,17 +53,20 @@ pub(crate) fn find(program: &Program, rule: ExprId) -> Option<Needles> {
 
     let gates = assign_gates(&covers);
     let (mut leads, mut needles) = (Vec::<Option<Extent>>::new(), Vec::new());
-    for (cover, &gate) in covers.iter().zip(&gates).filter_map(|(it, gate)| Some((it.as_ref()?, gate))) {
+    for (cover, &gate) in
+        covers.iter().zip(&gates).filter_map(|(it, gate)| Some((it.as_ref()?, gate)))
+    {
         leads.resize(leads.len().max(gate + 1), None);
         leads[gate] = Some(leads[gate].map_or(cover.lead, |lead| lead.or(cover.lead)));
-        needles.extend(cover.words.iter().map(|word| Needle { classes: word.classes.clone(), gate }));
+        needles
+            .extend(cover.words.iter().map(|word| Needle { classes: word.classes.clone(), gate }));
     }
     needles.sort_unstable();
     needles.dedup();
     let leads: Vec<Extent> = leads.into_iter().flatten().collect();
     let hit_costs: Vec<f64> = leads.iter().map(Extent::cost_of_a_hit).collect();
     let hits: f64 = needles.iter().map(|it| rarity::rate(&it.classes) * hit_costs[it.gate]).sum();
-    let (count, layout) = (needles.len(), Layout::new(needles));
+    let layout = Layout::new(needles);
     let cost = hits + layout.cost;
     if cost > ENGINE_COST && covers.len() <= 2 * FEW {
         return None;
@@ -83,7 +85,16 @@ pub(crate) fn find(program: &Program, rule: ExprId) -> Option<Needles> {
     });
     let mut next = |_| gates.next().expect("both walks find the same alternatives");
     let gatings = patterns.iter().map(|&pattern| walk(program, pattern, &mut next)).collect();
-    Some(Needles { search: Search { copies, gatings }, packed: packer.0, count, cost })
+    Some(Needles { search: Search { copies, gatings }, packed: packer.0, cost })
+}
+
+/// The bytes with which a match may start, in a rule that searches.
+pub(crate) fn first_bytes(program: &Program, rule: ExprId) -> ByteSet {
+    let (mut covers, patterns) = (Covers::new(program), searched_for(program, rule));
+    let words = patterns.iter().flat_map(|it| it.0).flat_map(|&pattern| covers.starts(pattern));
+    words.fold(ByteSet::EMPTY, |all, word| {
+        all | word.classes.first().copied().unwrap_or(ByteSet::ALL)
+    })
 }
 
 /// The patterns of `(p | q | any)*` or `(p | q | ~any)*`, and whether it is the first.
@@ -101,8 +112,9 @@ fn searched_for(program: &Program, rule: ExprId) -> Option<(&[ExprId], bool)> {
 /// Asks `gate` about each alternative of a pattern, in order.
 fn walk(program: &Program, pattern: ExprId, gate: &mut dyn FnMut(ExprId) -> Gating) -> Gating {
     let mut inner = pattern;
-    while let ExprKind::Capture { body, .. } | ExprKind::Drop(body) | ExprKind::Rewrite { body, .. } =
-        program[inner].kind
+    while let ExprKind::Capture { body, .. }
+    | ExprKind::Drop(body)
+    | ExprKind::Rewrite { body, .. } = program[inner].kind
     {
         inner = body;
     }

@@ -3,8 +3,10 @@
 use crate::base::ByteSet;
 
 /// Per thousand bytes of English, from `a` to `z`.
-const LETTERS: [u8; 26] =
-    [58, 11, 21, 29, 85, 15, 14, 35, 51, 2, 6, 29, 18, 49, 53, 15, 1, 43, 46, 62, 20, 7, 13, 2, 13, 1];
+const LETTERS: [u8; 26] = [
+    58, 11, 21, 29, 85, 15, 14, 35, 51, 2, 6, 29, 18, 49, 53, 15, 1, 43, 46, 62, 20, 7, 13, 2, 13,
+    1,
+];
 
 /// The share of an input's bytes that are in the class. A pattern with bytes beyond ASCII is taken
 /// to be for text in its own script, where a few first bytes of characters are everywhere.

@@ -26,7 +26,8 @@ impl Word {
 
     fn is_one_character(&self) -> bool {
         let first = self.classes.first().and_then(ByteSet::first);
-        self.is_whole && first.is_some_and(|it| it.leading_ones().max(1) as usize == self.classes.len())
+        self.is_whole
+            && first.is_some_and(|it| it.leading_ones().max(1) as usize == self.classes.len())
     }
 }
 

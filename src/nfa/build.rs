@@ -78,9 +78,9 @@ impl Builder<'_> {
             return self.node(Node::Gate { gate, next });
         }
         match &self.program[id].kind {
-            ExprKind::Literal(bytes) => {
-                bytes.iter().rfold(next, |next, &byte| self.read(ByteSet::single(byte), place, next))
-            }
+            ExprKind::Literal(bytes) => bytes
+                .iter()
+                .rfold(next, |next, &byte| self.read(ByteSet::single(byte), place, next)),
             &ExprKind::Class(bytes) => self.read(bytes, place, next),
             ExprKind::Look(look) => self.node(Node::Look { look: look.as_repr(), next }),
             ExprKind::Sequence(parts) => {
@@ -88,7 +88,11 @@ impl Builder<'_> {
             }
             ExprKind::Choice(choices) => {
                 let firsts = choices.iter().enumerate().map(|(index, &choice)| {
-                    let gating = if let Gating::Each(all) = place.gating { &all[index] } else { place.gating };
+                    let gating = if let Gating::Each(all) = place.gating {
+                        &all[index]
+                    } else {
+                        place.gating
+                    };
                     self.expr(choice, Place { gating, ..place }, next)
                 });
                 let firsts: Vec<_> = firsts.collect();

@@ -115,7 +115,8 @@ impl<'a> Captures<'a> {
     fn looks_around(&self, expr: ExprId, seen: &mut FxHashSet<ExprId>) -> bool {
         let kind = &self.program[expr].kind;
         matches!(kind, ExprKind::Look(_) | ExprKind::Lookahead { .. })
-            || seen.insert(expr) && kind.operands().into_iter().any(|it| self.looks_around(it, seen))
+            || seen.insert(expr)
+                && kind.operands().into_iter().any(|it| self.looks_around(it, seen))
     }
 
     fn are_sound(&mut self, template: &[Part], body: ExprId) -> bool {

@@ -82,9 +82,10 @@ impl Nfa {
             Node::Accept => exactly(Next::END),
             Node::Read { bytes, next: Self::MATCHED, .. } => exactly(Next::byte_in(bytes)),
             Node::Read { bytes, .. } => Prospect { may: Next::byte_in(bytes), must: Next::NONE },
-            Node::Split { first, next } => {
-                Prospect { may: of(first).may.or(of(next).may), must: of(first).must.or(of(next).must) }
-            }
+            Node::Split { first, next } => Prospect {
+                may: of(first).may.or(of(next).may),
+                must: of(first).must.or(of(next).must),
+            },
             Node::Act { next, .. } | Node::Gate { next, .. } => of(next),
             Node::Look { look, next } => within(of(next), satisfying(look)),
             Node::Ahead { body, negated, next } => within(of(next), of(body).passing(negated)),
@@ -117,6 +118,10 @@ impl Nfa {
 impl Prospect {
     /// The symbols with which a lookahead with this body may hold, and with which it must.
     fn passing(self, negated: bool) -> (Next, Next) {
-        if negated { (self.must.complement(), self.may.complement()) } else { (self.may, self.must) }
+        if negated {
+            (self.must.complement(), self.may.complement())
+        } else {
+            (self.may, self.must)
+        }
     }
 }

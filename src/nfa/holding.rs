@@ -89,7 +89,8 @@ impl Nfa {
 
     /// A byte after which every thread is back at the start. The rule has to be a `*`.
     pub(crate) fn delimiter(&self) -> Option<Delimiter> {
-        let edges = self.ids().flat_map(|id| self[id].onward().map(move |it| (id.index(), it.index())));
+        let edges =
+            self.ids().flat_map(|id| self[id].onward().map(move |it| (id.index(), it.index())));
         let is_main = Digraph::new(self.nodes.len(), edges).reachable([self.start.index()]);
         let (mut usable, mut read, mut kept) = (ByteSet::ALL, ByteSet::EMPTY, ByteSet::ALL);
         for id in self.ids() {
@@ -101,7 +102,8 @@ impl Nfa {
                     let mut last = if to == to::OUTPUT { bytes } else { ByteSet::EMPTY };
                     while let Node::Act { action, next: after } = self[next] {
                         let deeds = self.tables.actions[action as usize].iter();
-                        (last, next) = (deeds.fold(last, |last, it| self.last_after(*it, last)), after);
+                        (last, next) =
+                            (deeds.fold(last, |last, it| self.last_after(*it, last)), after);
                     }
                     (read, kept) = (read | bytes, kept - (bytes - last));
                     if next != self.start {
@@ -124,7 +126,9 @@ impl Nfa {
     /// The bytes that the output ends in whenever they were just read, after one more deed.
     fn last_after(&self, Deed { kind, value, to }: Deed, last: ByteSet) -> ByteSet {
         match (kind, to) {
-            (deed::TEXT, to::OUTPUT) => self.tables.texts[value as usize].last().copied().into_iter().collect(),
+            (deed::TEXT, to::OUTPUT) => {
+                self.tables.texts[value as usize].last().copied().into_iter().collect()
+            }
             (deed::RETURN, _) | (_, to::OUTPUT) => ByteSet::EMPTY,
             _ => last,
         }

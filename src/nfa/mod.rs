@@ -38,12 +38,32 @@ pub(crate) enum Node {
     /// The end of a lookahead's body, which succeeds whatever follows.
     Matched,
     Accept,
-    Read { bytes: ByteSet, to: u32, next: NodeId },
-    Split { first: NodeId, next: NodeId },
-    Act { action: u32, next: NodeId },
-    Look { look: u32, next: NodeId },
-    Ahead { body: NodeId, negated: bool, next: NodeId },
-    Gate { gate: u32, next: NodeId },
+    Read {
+        bytes: ByteSet,
+        to: u32,
+        next: NodeId,
+    },
+    Split {
+        first: NodeId,
+        next: NodeId,
+    },
+    Act {
+        action: u32,
+        next: NodeId,
+    },
+    Look {
+        look: u32,
+        next: NodeId,
+    },
+    Ahead {
+        body: NodeId,
+        negated: bool,
+        next: NodeId,
+    },
+    Gate {
+        gate: u32,
+        next: NodeId,
+    },
 }
 
 /// An operation, in the terms of the runtime's `deed`.

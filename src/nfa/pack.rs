@@ -97,7 +97,9 @@ impl Nfa {
         let (kind, value) = match self[id] {
             Node::Matched => (kind::MATCHED, 0),
             Node::Accept => (kind::ACCEPT, 0),
-            Node::Read { bytes, to, .. } => (kind::READ, conditions.reads.insert_full((bytes, to)).0),
+            Node::Read { bytes, to, .. } => {
+                (kind::READ, conditions.reads.insert_full((bytes, to)).0)
+            }
             Node::Split { first, .. } => (kind::SPLIT, distance(first)),
             Node::Act { action, .. } => (kind::ACT, action as usize),
             Node::Look { look, .. } => (kind::LOOK, conditions.looks.insert_full(look).0),

@@ -35,7 +35,8 @@ impl Nfa {
             return true;
         }
         // If every prefix can be completed, only the end of the input is ever rejected.
-        let never_dies = |node: NodeId, next: Next| can_end[node.index()] && next.bytes == ByteSet::ALL;
+        let never_dies =
+            |node: NodeId, next: Next| can_end[node.index()] && next.bytes == ByteSet::ALL;
         never_dies(self.start, self.lasting(never_dies)[self.start.index()])
     }
 

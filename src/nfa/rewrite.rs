@@ -72,7 +72,9 @@ impl<'a> Builder<'a> {
                 PartKind::Literal(bytes) => {
                     Step::Deed(Deed { kind: deed::TEXT, value: self.text(bytes), to })
                 }
-                PartKind::Event(event) => Step::Deed(Deed { kind: deed::EVENT, value: event.0, to }),
+                PartKind::Event(event) => {
+                    Step::Deed(Deed { kind: deed::EVENT, value: event.0, to })
+                }
                 PartKind::Capture(capture) => Step::Use(*capture, to),
                 PartKind::Byte(expr) => Step::Byte(expr, to),
             };
@@ -116,7 +118,9 @@ impl<'a> Builder<'a> {
                 reached = reached.max(extent.end);
                 let register = self.destinations[&capture];
                 match *step {
-                    Step::Use(_, to) if is_last => spent.push(Deed::taking(deed::MOVE, register, to)),
+                    Step::Use(_, to) if is_last => {
+                        spent.push(Deed::taking(deed::MOVE, register, to))
+                    }
                     Step::Use(_, to) => spent.push(Deed::taking(deed::COPY, register, to)),
                     _ if is_last => spent.push(Deed::taking(deed::MOVE, register, to::NOWHERE)),
                     _ => {}

@@ -24,7 +24,9 @@ impl Builder<'_> {
 
     fn factored(&mut self, firsts: &[NodeId], depth: usize) -> NodeId {
         match firsts {
-            [] => return self.node(Node::Read { bytes: ByteSet::EMPTY, to: 0, next: Nfa::MATCHED }),
+            [] => {
+                return self.node(Node::Read { bytes: ByteSet::EMPTY, to: 0, next: Nfa::MATCHED });
+            }
             &[only] => return only,
             _ if firsts.contains(&Nfa::MATCHED) => return Nfa::MATCHED,
             _ => {}

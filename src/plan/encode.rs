@@ -104,6 +104,8 @@ impl EncodedKernel {
 /// The owned form of the runtime's [`Tables`], which documents the fields.
 #[derive(Default)]
 pub(crate) struct Encoded {
+    /// The tables call state `n` by `n * stride`.
+    pub(crate) stride: usize,
     pub(crate) columns: Vec<u8>,
     pub(crate) rows: Vec<u8>,
     pub(crate) code: Vec<u8>,
@@ -115,13 +117,19 @@ pub(crate) struct Encoded {
 }
 
 impl Plan {
+    /// How many bytes its tables take.
+    pub(crate) fn table_size(&self) -> usize {
+        let Encoded { rows, code, text, maps, .. } = self.encode();
+        rows.len() + code.len() + text.len() + 256 * maps.values.len()
+    }
+
     pub(crate) fn encode(&self) -> Encoded {
         let mut sets = Catalog::default();
         self.states.iter().flat_map(|state| &state.arms).for_each(|arm| _ = sets.id(arm.bytes));
         let classes = ByteSet::partition(sets.values.into_iter().chain([ByteSet::ALL]));
         let firsts: ByteSet = classes.iter().filter_map(ByteSet::first).collect();
         let stride = Tables::HEADER + classes.len();
-        let mut encoded = Encoded { columns: vec![0; 256], ..Encoded::default() };
+        let mut encoded = Encoded { stride, columns: vec![0; 256], ..Encoded::default() };
         for (column, class) in classes.iter().enumerate() {
             class.iter().for_each(|byte| encoded.columns[usize::from(byte)] = column as u8);
         }

@@ -15,7 +15,7 @@ mod shapes;
 mod split;
 mod subsets;
 
-pub(crate) use encode::{Catalog, EncodedKernel, EncodedPending, class_ranges};
+pub(crate) use encode::{Catalog, Encoded, EncodedKernel, EncodedPending, class_ranges};
 pub(crate) use fold::Table;
 pub(crate) use kernels::{Anchor, Kernel, Regroup, Runs, Search, Sieve};
 pub(crate) use memory::Holding;
@@ -193,6 +193,24 @@ impl Plan {
         self.split_delimiter
     }
 
+    pub(crate) fn is_total(&self) -> bool {
+        self.states.iter().all(|it| it.ending.is_some() && it.accepted_bytes() == ByteSet::ALL)
+    }
+
+    /// The states that `bytes` lead to from the start, as far as they hold nothing. For a search,
+    /// and bytes that start no match, they are between two matches.
+    pub(crate) fn states_between_matches(&self, bytes: ByteSet) -> Vec<usize> {
+        let holds_nothing = |state: &State| {
+            state.layout.is_empty() && state.ending.as_ref().is_some_and(Vec::is_empty)
+        };
+        let arms = self.states[0].arms.iter().filter(|arm| arm.bytes.intersects(bytes));
+        let mut states: Vec<usize> = arms.map(|arm| arm.target).collect();
+        states.retain(|&state| holds_nothing(&self.states[state]) && self.buffer_count() == 0);
+        states.sort_unstable();
+        states.dedup();
+        states
+    }
+
     pub(crate) fn state_count(&self) -> usize {
         self.states.len()
     }
@@ -223,6 +241,11 @@ impl Plan {
     pub(crate) fn folded(&self) -> Option<Vec<State>> {
         let states = (self.states.len() <= MOST_UNFOLDED_STATES).then(|| fold::fold(&self.states));
         states.filter(|states| statements(states) <= MOST_STATEMENTS)
+    }
+
+    /// The states as they are, unless they would be too much code.
+    pub(crate) fn unfolded(&self) -> Option<Vec<State>> {
+        (statements(&self.states) <= MOST_STATEMENTS).then(|| self.states.clone())
     }
 }
 

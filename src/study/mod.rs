@@ -79,7 +79,8 @@ impl<'a> Study<'a> {
         &mut self,
         effort: Effort,
     ) -> Result<Result<&'a Automaton, LimitReached>, Diagnostic> {
-        if self.automaton.get().is_none() && self.too_large.as_ref().is_none_or(|it| it.0 < effort) {
+        if self.automaton.get().is_none() && self.too_large.as_ref().is_none_or(|it| it.0 < effort)
+        {
             match lower::automaton(self.program, self.expr, &self.allowance.for_building(effort)) {
                 Ok(automaton) => _ = self.automaton.set(automaton),
                 Err(error) => match error.reached {

@@ -1,10 +1,9 @@
 //! Finds the source behind a letter of the output. The automaton has forgotten it, so the evaluator
 //! is run on the witness: it knows what wrote each letter and what moved it since.
 
-use super::Subject;
 use crate::base::Span;
 use crate::eval::{self, Metered, Traced};
-use crate::hir::{CaptureId, ExprKind, Part, PartKind};
+use crate::hir::{CaptureId, ExprId, ExprKind, Part, PartKind, Program};
 
 /// A program can do far more work than its output shows. Such a one gets no labels.
 const EVALUATION_STEPS: usize = 1_000_000;
@@ -16,10 +15,17 @@ pub(super) struct Use {
     pub(super) span: Span,
 }
 
-impl Subject<'_> {
+/// An expression whose outputs are to be explained.
+#[derive(Clone, Copy)]
+pub(super) struct Blame<'a> {
+    pub(super) program: &'a Program,
+    pub(super) expr: ExprId,
+}
+
+impl Blame<'_> {
     /// The output on `input` with each letter's origin; empty if that is too much work.
     pub(super) fn trace(&self, input: &[u8]) -> Vec<Traced> {
-        let (program, body) = (self.program, self.item.body);
+        let (program, body) = (self.program, self.expr);
         let trial = Metered::new(program, EVALUATION_STEPS).run(body, input);
         trial.and_then(|_| eval::trace(program, body, input)).unwrap_or_default()
     }

@@ -3,6 +3,7 @@
 use indexmap::IndexMap;
 
 use super::Subject;
+use super::blame::Blame;
 use super::marked::{mark_of, quote, rows};
 use crate::analysis::passes::{Head, Kind, Witness};
 use crate::analysis::sequential::UndecidedChoice;
@@ -14,6 +15,10 @@ const PAIRS_TOLD: usize = 4;
 const TURNS: usize = 3;
 
 impl Subject<'_> {
+    fn blame(&self) -> Blame<'_> {
+        Blame { program: self.program, expr: self.item.body }
+    }
+
     /// Why the passes that the witness rules out are too few.
     pub(crate) fn explain_chain(&self, witness: &Witness, head: Head) -> Diagnostic {
         let (name, pairs) = (&self.item.named.name, witness.pairs.len());
@@ -46,14 +51,14 @@ impl Subject<'_> {
     }
 
     fn chain_labels(&self, witness: &Witness) -> Vec<(Span, String)> {
-        let traced = self.trace(&witness.input);
+        let traced = self.blame().trace(&witness.input);
         let mut written: IndexMap<Span, Vec<(usize, usize)>> = IndexMap::new();
         for pair in witness.pairs.iter().take(PAIRS_TOLD) {
             let [Some(first), Some(second)] = pair.each_ref().map(|it| traced.get(it.sample))
             else {
                 break;
             };
-            for (span, anchor) in self.orderers([first, second]).into_iter().zip(pair) {
+            for (span, anchor) in self.blame().orderers([first, second]).into_iter().zip(pair) {
                 written.entry(span).or_default().push((anchor.offset, anchor.of_loop));
             }
         }
@@ -84,7 +89,7 @@ impl Subject<'_> {
             true => "the end of the input".to_owned(),
             false => quote(rest),
         });
-        let traced = inputs.map(|input| self.trace(&input));
+        let traced = inputs.map(|input| self.blame().trace(&input));
         let alike = traced[0].iter().zip(&traced[1]).take_while(|it| it.0.letter == it.1.letter);
         let parting = alike.count();
         let writers = traced.map(|output| output.get(parting)?.route.last().copied());

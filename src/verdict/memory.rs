@@ -1,10 +1,11 @@
 //! What the generated code holds back between calls, in the program's own terms.
 
-use super::Subject;
-use super::blame::Use;
+use super::blame::{Blame, Use};
 use super::marked::quote;
 use crate::base::ByteSet;
-use crate::plan::{Holding, Plan};
+use crate::engine::{Design, Engine, Runner, Stage};
+use crate::hir::Program;
+use crate::plan::Holding;
 
 /// How often the growing part is repeated to see where in the source it ends up.
 const TURNS: usize = 5;
@@ -12,51 +13,85 @@ const NAMES_TOLD: usize = 4;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Memory {
-    /// The most bytes held, or inputs on which there is no bound.
-    pub(crate) bound: Result<u64, Holding>,
+    pub(crate) bound: Bound,
     /// Such as "holds `key` until the next newline".
     pub(crate) phrase: String,
+    /// The most that the caches of the lazy engine take besides.
+    pub(crate) cache_size: u64,
     /// A byte after which the input can be cut, and the parts transformed apart.
     pub(crate) split_delimiter: Option<u8>,
+    /// Whether only the end of the input lets go of what is held.
+    lasts: bool,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Bound {
+    Bytes(u64),
+    /// There is none. For a plan, these inputs show it.
+    Unbounded(Option<Holding>),
+    /// None was found, and there is no proof that there is none.
+    Unknown,
 }
 
 impl Memory {
-    pub(super) fn new(subject: &Subject, plan: &Plan) -> Self {
-        let bound = plan.holding().map_or(Ok(plan.held_bytes().unwrap_or_default()), Err);
-        let split_delimiter = plan.split_delimiter();
-        let phrase = match &bound {
-            Ok(0) => "holds nothing back".to_owned(),
-            Ok(1) => "holds at most 1 byte".to_owned(),
-            Ok(bytes) => format!("holds at most {bytes} bytes"),
-            Err(holding) => {
-                format!(
-                    "holds {} until {}",
-                    subject.held(holding),
-                    release(holding, split_delimiter)
-                )
+    pub(super) fn new(program: &Program, design: &Design) -> Self {
+        let split_delimiter = design.split_delimiter();
+        let stages = design.stages.iter().filter(|stage| stage.expr.is_some()).zip(1..);
+        let open = stages.filter(|(stage, _)| match &stage.runner {
+            Runner::Plan(plan, _) => plan.held_bytes().is_none(),
+            Runner::Lazy(rule) => rule.most_held.is_none(),
+        });
+        let holding = |stage: &Stage| stage.plan()?.holding();
+        let lasts = |stage: &Stage| holding(stage).is_some_and(|it| it.released_by.is_empty());
+        let worst = open.min_by_key(|(stage, _)| !lasts(stage));
+        let (bound, phrase) = match (design.traits.most_held, worst) {
+            (Some(0), _) => (Bound::Bytes(0), "holds nothing back".to_owned()),
+            (Some(1), _) => (Bound::Bytes(1), "holds at most 1 byte".to_owned()),
+            (Some(bytes), _) => (Bound::Bytes(bytes), format!("holds at most {bytes} bytes")),
+            (None, None) => (Bound::Unknown, "holds more than can be counted".to_owned()),
+            (None, Some((stage, number))) => {
+                let mut phrase = open_ended(program, stage, split_delimiter);
+                if design.engine == Engine::Chain {
+                    phrase += &format!(", in stage {number}");
+                }
+                // No input need make an earlier stage write what a later one would hold.
+                let shown = holding(stage).filter(|_| std::ptr::eq(stage, &design.stages[0]));
+                let is_proof = design.engine == Engine::Plan || design.traits.is_total;
+                let shown = shown.filter(|_| is_proof);
+                (shown.map_or(Bound::Unknown, |it| Bound::Unbounded(Some(it))), phrase)
             }
         };
-        Self { bound, phrase, split_delimiter }
+        let lasts = worst.is_some_and(|(stage, _)| lasts(stage));
+        Self { bound, phrase, cache_size: design.cache_size(), split_delimiter, lasts }
     }
 
     /// What having no bound means in practice.
     pub(crate) fn advice(&self) -> Option<String> {
-        let holding = self.bound.as_ref().err()?;
         Some(match self.split_delimiter {
+            _ if matches!(self.bound, Bound::Bytes(_)) => return None,
             Some(b'\n') => "at most one line: unbounded in theory, and fine in practice".into(),
             Some(delimiter) => format!(
                 "at most one record that ends in {}: fine while records are short",
                 quote(&[delimiter])
             ),
-            None if holding.released_by.is_empty() => {
-                "this can be the whole input; `--max-held` sets a limit".into()
-            }
+            None if self.lasts => "this can be the whole input; `--max-held` sets a limit".into(),
             None => "fine while the wait is short, as for a line; `--max-held` sets a limit".into(),
         })
     }
 }
 
-impl Subject<'_> {
+/// What a stage without a bound holds, and until when.
+fn open_ended(program: &Program, stage: &Stage, split_delimiter: Option<u8>) -> String {
+    match stage.plan().and_then(|plan| plan.holding()).zip(stage.expr) {
+        Some((holding, expr)) => {
+            let held = Blame { program, expr }.held(&holding);
+            format!("holds {held} until {}", release(&holding, split_delimiter))
+        }
+        None => format!("holds an unfinished match until {}", at_the_latest(split_delimiter)),
+    }
+}
+
+impl Blame<'_> {
     /// Names the text that grows, by what moves it into the output.
     fn held(&self, holding: &Holding) -> String {
         let Holding { prefix, pumped, suffix, .. } = holding;
@@ -112,10 +147,6 @@ impl Subject<'_> {
 /// When what is held goes. Only a delimiter that splits the function is sure to be the next one.
 fn release(holding: &Holding, split_delimiter: Option<u8>) -> String {
     let bytes = holding.released_by;
-    let name = |byte: u8| match byte {
-        b'\n' => "newline".to_owned(),
-        _ => format!("`{}`", [byte].escape_ascii()),
-    };
     let only = if bytes == ByteSet::from_iter(*b"\r\n") { Some(b'\n') } else { bytes.only() };
     let telling = !holding.pumped.iter().all(|&byte| bytes.contains(byte));
     match (only, split_delimiter) {
@@ -123,7 +154,20 @@ fn release(holding: &Holding, split_delimiter: Option<u8>) -> String {
         (Some(byte), _) if only == split_delimiter => format!("the next {}", name(byte)),
         (Some(byte), _) => format!("a later {}", name(byte)),
         (None, _) if telling => format!("a later byte in `{bytes}`"),
-        (None, Some(delimiter)) => format!("the next {} at the latest", name(delimiter)),
-        (None, None) => "later input settles it".to_owned(),
+        (None, _) => at_the_latest(split_delimiter),
+    }
+}
+
+fn at_the_latest(split_delimiter: Option<u8>) -> String {
+    match split_delimiter {
+        Some(delimiter) => format!("the next {} at the latest", name(delimiter)),
+        None => "later input settles it".to_owned(),
+    }
+}
+
+fn name(byte: u8) -> String {
+    match byte {
+        b'\n' => "newline".to_owned(),
+        _ => format!("`{}`", [byte].escape_ascii()),
     }
 }

@@ -1,11 +1,9 @@
-//! Puts the analyses together: the plan to generate, and what to tell the user about the function.
+//! Puts the analyses together: what to tell the user about a function and the engine that runs it.
 //!
-//! Questions are asked with one of two efforts. What the user asks for, by `check` or `#[require]`,
-//! gets the whole budget. What only improves the generated code gets a small one, which is counted
-//! in steps so that every command on every machine chooses the same plan.
+//! What the engine proves by its shape needs no automaton. The rest does, and is "unknown" for a
+//! program that is too large to have one.
 
 mod blame;
-mod choice;
 mod evidence;
 mod marked;
 mod memory;
@@ -15,20 +13,23 @@ mod summary;
 #[cfg(all(test, feature = "cli"))]
 mod tests;
 
-use std::time::Duration;
-
 pub(crate) use marked::quote;
-pub(crate) use memory::Memory;
+pub(crate) use memory::{Bound, Memory};
 pub(crate) use report::{PassCount, Report};
 
-use crate::analysis::passes::{self, Passes};
+use crate::analysis::passes::Passes;
 use crate::analysis::sequential::UndecidedChoice;
 use crate::analysis::total;
-use crate::base::{Budget, Exhausted, Limit, LimitReached, Limits};
+use crate::base::{Exhausted, LimitReached};
+use crate::engine::{Design, Traits};
+use crate::eval::Metered;
 use crate::hir::{Item, Program};
 use crate::ir::Automaton;
-use crate::plan::{self, Plan};
-use crate::untwist::{OneWay, one_way};
+pub(crate) use crate::study::Answer;
+use crate::study::{Effort, Study};
+
+/// The work spent on trying the shortest inputs of a program that has no automaton.
+const TRIAL_STEPS: usize = 2_000_000;
 
 /// An item, and the automaton that it was lowered to.
 #[derive(Clone, Copy)]
@@ -37,23 +38,6 @@ pub(crate) struct Subject<'a> {
     pub(crate) item: &'a Item,
     pub(crate) automaton: &'a Automaton,
 }
-
-/// What each analysis may spend.
-#[derive(Clone)]
-pub(crate) struct Allowance {
-    pub(crate) limits: Limits,
-    pub(crate) time: Option<Duration>,
-    pub(crate) progress: Option<fn(u64)>,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Effort {
-    Quick,
-    Full,
-}
-
-/// `Err` is "unknown".
-pub(crate) type Answer<T> = Result<T, Exhausted>;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Sequential {
@@ -64,73 +48,66 @@ pub(crate) enum Sequential {
     Undecided(UndecidedChoice),
 }
 
-/// The questions asked so far about one item, and their answers.
+/// The questions about one item.
 pub(crate) struct Inquiry<'a> {
-    subject: Subject<'a>,
-    allowance: Allowance,
-    plan: Result<Plan, LimitReached>,
-    passes: Option<(Effort, Passes<'a>)>,
-    untwisted: Option<(Effort, OneWay)>,
-    /// The limit that may have kept a plan with bounded memory from being found.
-    obstacle: Option<LimitReached>,
-}
-
-impl Allowance {
-    pub(crate) fn spend<T>(&self, effort: Effort, analysis: impl FnOnce(&mut Budget) -> T) -> T {
-        let limits = self.limits_for(effort);
-        let time = self.time.filter(|_| effort == Effort::Full);
-        let progress = self.progress.as_ref().map(|progress| progress as &dyn Fn(u64));
-        analysis(&mut Budget::new(&limits).with_time(time).with_progress(progress))
-    }
-
-    fn limits_for(&self, effort: Effort) -> Limits {
-        let mut limits = self.limits.clone();
-        if effort == Effort::Quick {
-            limits.set(Limit::AnalysisSteps, limits.get(Limit::BuildSteps));
-        }
-        limits
-    }
+    item: &'a Item,
+    study: Study<'a>,
+    design: Result<&'a Design, LimitReached>,
 }
 
 impl<'a> Inquiry<'a> {
-    pub(crate) fn new(subject: Subject<'a>, allowance: Allowance) -> Self {
-        let plan = plan::build(subject.automaton, &allowance.limits);
-        Self { subject, allowance, plan, passes: None, untwisted: None, obstacle: None }
+    pub(crate) fn new(
+        item: &'a Item,
+        study: Study<'a>,
+        design: Result<&'a Design, LimitReached>,
+    ) -> Self {
+        Self { item, study, design }
     }
 
-    /// A plan is deterministic and one-way, so one with bounded memory proves both.
-    fn plan_is_bounded(&self) -> bool {
-        self.plan.as_ref().is_ok_and(|plan| plan.held_bytes().is_some())
+    fn engine_proves(&self, claim: impl FnOnce(&Traits) -> bool) -> bool {
+        self.design.is_ok_and(|design| claim(&design.traits))
     }
 
-    fn plan_is_total(&self) -> bool {
-        let takes_all = |state: &plan::State| (!state.accepted_bytes()).is_empty();
-        self.plan.as_ref().is_ok_and(|plan| {
-            plan.states.iter().all(|state| state.ending.is_some() && takes_all(state))
+    /// Every engine is deterministic and one-way, so one with bounded memory is sequential.
+    fn is_bounded(&self) -> bool {
+        self.engine_proves(|traits| traits.most_held.is_some())
+    }
+
+    fn subject(&mut self, effort: Effort) -> Answer<Subject<'a>> {
+        // Choosing the engine has already found any fault in the program.
+        _ = self.study.lower(effort);
+        Ok(Subject {
+            program: self.study.program,
+            item: self.item,
+            automaton: self.study.automaton()?,
         })
     }
 
     /// A shortest rejected input, or `None` if the function is total.
-    fn rejected_input(&self) -> Answer<Option<Vec<u8>>> {
-        if self.plan_is_total() {
+    fn rejected_input(&mut self) -> Answer<Option<Vec<u8>>> {
+        if self.engine_proves(|traits| traits.is_total) {
             return Ok(None);
         }
-        let automaton = self.subject.automaton;
-        self.allowance.spend(Effort::Full, |budget| total::rejected_input(automaton, budget))
+        let found = self.subject(Effort::Full).and_then(|Subject { automaton, .. }| {
+            self.study
+                .allowance
+                .spend(Effort::Full, |budget| total::rejected_input(automaton, budget))
+        });
+        found.or_else(|exhausted| {
+            let evaluator = Metered::new(self.study.program, TRIAL_STEPS);
+            let bytes = (b'a'..=u8::MAX).chain(0..b'a').map(|byte| vec![byte]);
+            let mut inputs = std::iter::once(Vec::new()).chain(bytes);
+            let rejected = inputs.find(|input| evaluator.run(self.item.body, input).is_none());
+            rejected.filter(|_| evaluator.steps_left() > 0).map(Some).ok_or(exhausted)
+        })
     }
 
-    fn passes(&mut self, effort: Effort) -> &Passes<'a> {
-        let stands = |(spent, passes): &(Effort, Passes)| {
-            *spent >= effort || passes.sweeping.exact().and(passes.rotating.exact()).is_ok()
-        };
-        let known = self.passes.take().filter(stands).unwrap_or_else(|| {
-            if self.plan_is_bounded() {
-                return (effort, Passes::one_way());
-            }
-            let automaton = self.subject.automaton;
-            (effort, self.allowance.spend(effort, |budget| passes::decide(automaton, budget)))
-        });
-        &self.passes.insert(known).1
+    fn passes(&mut self, effort: Effort) -> Passes<'a> {
+        if self.engine_proves(|traits| traits.is_one_way) {
+            return Passes::one_way();
+        }
+        let passes = self.subject(effort).and_then(|_| self.study.passes(effort).cloned());
+        passes.unwrap_or_else(Passes::unknown)
     }
 
     fn one_way(&mut self, effort: Effort) -> Answer<bool> {
@@ -138,24 +115,15 @@ impl<'a> Inquiry<'a> {
     }
 
     fn sequential(&mut self, effort: Effort) -> Answer<Sequential> {
-        if self.plan_is_bounded() {
+        if self.is_bounded() {
             return Ok(Sequential::Yes);
         }
         if !self.one_way(effort)? {
             return Ok(Sequential::Twisted);
         }
-        let choice = self.untwisted(effort).undecided.clone()?;
+        self.subject(effort)?;
+        let choice = self.study.untwisted(effort)?.undecided.clone()?;
         Ok(choice.map_or(Sequential::Yes, Sequential::Undecided))
-    }
-
-    /// The function has to be one-way.
-    fn untwisted(&mut self, effort: Effort) -> &OneWay {
-        let stands = |(spent, it): &(Effort, OneWay)| *spent >= effort || it.undecided.is_ok();
-        let known = self.untwisted.take().filter(stands).unwrap_or_else(|| {
-            let automaton = self.subject.automaton;
-            (effort, self.allowance.spend(effort, |budget| one_way(automaton, budget)))
-        });
-        &self.untwisted.insert(known).1
     }
 }
 

@@ -1,8 +1,10 @@
 //! Every answer about one item, with its evidence.
 
-use super::{Answer, Effort, Inquiry, Memory, Sequential};
+use super::{Answer, Bound, Inquiry, Memory, Sequential, Subject};
 use crate::analysis::passes::{Head, Need, Witness};
-use crate::base::Diagnostic;
+use crate::base::{Diagnostic, Exhausted};
+use crate::engine::{Engine, Stage};
+use crate::study::Effort;
 
 pub(crate) struct Report {
     pub(crate) name: String,
@@ -14,6 +16,10 @@ pub(crate) struct Report {
     pub(crate) one_way: Answer<bool>,
     pub(crate) sweeping: PassCount,
     pub(crate) rotating: PassCount,
+    /// The engine, and why it was chosen.
+    pub(crate) engine: Answer<(Engine, String)>,
+    /// Whether a literal search stands in front of it, or of one of its stages.
+    pub(crate) searches: bool,
     pub(crate) memory: Answer<Memory>,
     /// The witnesses in words.
     pub(crate) evidence: Vec<Diagnostic>,
@@ -28,44 +34,62 @@ pub(crate) struct PassCount {
 }
 
 impl Inquiry<'_> {
-    /// Also warns if it turns out only now that the plan holds more than it has to.
+    /// Also warns if it turns out only now that the engine holds more than it has to.
     pub(crate) fn report(&mut self) -> (Report, Option<Diagnostic>) {
-        let subject = self.subject;
+        let (passes, sequential) = (self.passes(Effort::Full), self.sequential(Effort::Full));
+        // Whatever has a witness has an automaton already.
+        let subject = self.subject(Effort::Quick).ok();
         let [sweeping, rotating] = [Head::Sweeping, Head::Rotating].map(|head| {
-            let count = self.passes(Effort::Full).of(head);
-            let witness = count.witness(subject.automaton, count.at_least);
+            let count = passes.of(head);
+            let witness = subject.and_then(|it| count.witness(it.automaton, count.at_least));
             let (at_least, at_most) = (count.at_least, count.at_most);
             PassCount { exact: count.exact(), at_least, at_most, witness }
         });
-        let sequential = self.sequential(Effort::Full);
+        let evidence = subject.map(|it| it.evidence(&sequential, &sweeping, &rotating));
 
-        let mut evidence = Vec::new();
-        if let Ok(Sequential::Undecided(choice)) = &sequential {
-            evidence.push(subject.explain_choice(choice));
+        let design = self.design.map_err(Exhausted::from);
+        let mut memory = design.map(|design| Memory::new(self.study.program, design));
+        if let Ok(Memory { bound: bound @ Bound::Unknown, .. }) = &mut memory
+            && sequential.as_ref().is_ok_and(|answer| *answer != Sequential::Yes)
+        {
+            *bound = Bound::Unbounded(None);
         }
-        evidence
-            .extend(sweeping.witness.iter().map(|it| subject.explain_chain(it, Head::Sweeping)));
-        // Every other pair of a sweeping chain is an inversion, which rotating passes pay for too.
-        let shown = match sweeping.at_least {
-            Need::Passes(passes) => Need::Passes(passes / 2 + 1),
-            Need::Unbounded => Need::Unbounded,
-        };
-        let news = rotating.witness.iter().filter(|_| rotating.at_least > shown);
-        evidence.extend(news.map(|it| subject.explain_chain(it, Head::Rotating)));
-
-        let plan = self.plan.as_ref().map_err(|&reached| reached.into());
-        let memory = plan.map(|plan| Memory::new(&subject, plan));
         let report = Report {
-            name: subject.item.named.name.clone(),
+            name: self.item.named.name.clone(),
             class: self.class(Effort::Full),
             rejected_input: self.rejected_input(),
             one_way: self.one_way(Effort::Full),
             sequential,
             sweeping,
             rotating,
+            engine: design.map(|design| (design.engine, design.reason.clone())),
+            searches: design.is_ok_and(|design| design.stages.iter().any(Stage::searches)),
             memory,
-            evidence,
+            evidence: evidence.unwrap_or_default(),
         };
         (report, self.needless_holding(Effort::Full))
+    }
+}
+
+impl Subject<'_> {
+    fn evidence(
+        &self,
+        sequential: &Answer<Sequential>,
+        sweeping: &PassCount,
+        rotating: &PassCount,
+    ) -> Vec<Diagnostic> {
+        let mut evidence = Vec::new();
+        if let Ok(Sequential::Undecided(choice)) = sequential {
+            evidence.push(self.explain_choice(choice));
+        }
+        evidence.extend(sweeping.witness.iter().map(|it| self.explain_chain(it, Head::Sweeping)));
+        // Every other pair of a sweeping chain is an inversion, which rotating passes pay for too.
+        let shown = match sweeping.at_least {
+            Need::Passes(passes) => Need::Passes(passes / 2 + 1),
+            Need::Unbounded => Need::Unbounded,
+        };
+        let news = rotating.witness.iter().filter(|_| rotating.at_least > shown);
+        evidence.extend(news.map(|it| self.explain_chain(it, Head::Rotating)));
+        evidence
     }
 }

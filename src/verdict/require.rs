@@ -1,14 +1,15 @@
 //! `#[require(...)]`: what is not proved is an error.
 
-use super::{Answer, Effort, Inquiry, Sequential, marked, remedy};
+use super::{Answer, Inquiry, Sequential, marked, remedy};
 use crate::analysis::passes::Need;
 use crate::base::{Diagnostic, Severity};
 use crate::hir::Requirement;
+use crate::study::Effort;
 
 impl Inquiry<'_> {
     /// An error for each requirement of the item that is false, or could not be proved.
     pub(crate) fn unmet_requirements(&mut self) -> Vec<Diagnostic> {
-        let item = self.subject.item;
+        let item = self.item;
         let unmet = item.requirements.iter().filter_map(|&(requirement, span)| {
             let error = match self.refutation(requirement) {
                 Ok(refutation) => Diagnostic { severity: Severity::Error, ..refutation? },
@@ -26,8 +27,7 @@ impl Inquiry<'_> {
     }
 
     fn refutation(&mut self, requirement: Requirement) -> Answer<Option<Diagnostic>> {
-        let subject = self.subject;
-        let name = &subject.item.named.name;
+        let name = &self.item.named.name;
         Ok(match requirement {
             Requirement::Total => self.rejected_input()?.map(|input| {
                 Diagnostic::error(format!("`{name}` is not total"))
@@ -35,7 +35,9 @@ impl Inquiry<'_> {
             }),
             Requirement::Sequential => match self.sequential(Effort::Full)? {
                 Sequential::Yes => None,
-                Sequential::Undecided(choice) => Some(subject.explain_choice(&choice)),
+                Sequential::Undecided(choice) => {
+                    Some(self.subject(Effort::Full)?.explain_choice(&choice))
+                }
                 Sequential::Twisted => {
                     let message = format!("`{name}` is not sequential, nor even one-way");
                     self.too_few_passes(1)?.map(|error| Diagnostic { message, ..error })
@@ -47,14 +49,14 @@ impl Inquiry<'_> {
     }
 
     fn too_few_passes(&mut self, passes: u32) -> Answer<Option<Diagnostic>> {
-        let subject = self.subject;
-        let sweeping = &self.passes(Effort::Full).sweeping;
+        let sweeping = self.passes(Effort::Full).sweeping;
         if sweeping.is_at_most(passes)? {
             return Ok(None);
         }
         // A stretch that repeats refutes a large number more briefly than a long chain does.
         let repeats = sweeping.at_least == Need::Unbounded && passes > 1;
         let need = if repeats { Need::Unbounded } else { Need::Passes(passes + 1) };
+        let subject = self.subject(Effort::Full)?;
         let witness = sweeping.witness(subject.automaton, need).expect("the need is proved");
         Ok(Some(subject.explain_chain(&witness, sweeping.head)))
     }

@@ -115,6 +115,13 @@ impl<'a> Passes<'a> {
         Self::between(Need::ONE, Need::ONE)
     }
 
+    /// The verdict where there is no automaton to ask.
+    pub(crate) fn unknown(cause: Exhausted) -> Self {
+        let mut passes = Self::between(Need::ONE, Need::Unbounded);
+        (passes.sweeping.exhausted, passes.rotating.exhausted) = (Some(cause), Some(cause));
+        passes
+    }
+
     pub(crate) fn of(&self, head: Head) -> &Count<'a> {
         match head {
             Head::Sweeping => &self.sweeping,

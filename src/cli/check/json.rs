@@ -7,7 +7,7 @@ use serde_json::{Map, Value, json};
 use crate::analysis::passes::{Anchor, Need, Witness};
 use crate::base::Letter;
 use crate::hir::Program;
-use crate::verdict::{Answer, Report, Sequential};
+use crate::verdict::{Answer, Bound, Report, Sequential};
 
 /// An array with one item on each line.
 pub(super) fn array(program: &Program, reports: &[Report]) -> String {
@@ -17,14 +17,19 @@ pub(super) fn array(program: &Program, reports: &[Report]) -> String {
 
 fn object(program: &Program, report: &Report) -> Value {
     let memory = report.memory.as_ref().map_err(|&exhausted| exhausted);
-    let held_bytes = memory.map(|it| it.bound.as_ref().map_or(json!("unbounded"), |it| json!(it)));
-    let answers: [(&str, Answer<Value>); 6] = [
+    let held_bytes = memory.map(|it| match it.bound {
+        Bound::Bytes(bytes) => json!(bytes),
+        Bound::Unbounded(_) => json!("unbounded"),
+        Bound::Unknown => json!("unknown"),
+    });
+    let answers: [(&str, Answer<Value>); 7] = [
         ("total", report.rejected_input.clone().map(|rejected| json!(rejected.is_none()))),
         ("sequential", report.sequential.clone().map(|answer| json!(answer == Sequential::Yes))),
         ("one_way", report.one_way.map(Value::from)),
         ("sweeping_passes", report.sweeping.exact.map(need)),
         ("rotating_passes", report.rotating.exact.map(need)),
         ("held_bytes", held_bytes),
+        ("engine", report.engine.clone().map(|(engine, _)| json!(engine.name()))),
     ];
     let mut object = json!({ "name": report.name });
     let mut unknown = json!({});
@@ -42,6 +47,11 @@ fn object(program: &Program, report: &Report) -> Value {
             unknown[key]["at_most"] = need(count.at_most);
         }
     }
+    if memory.is_ok_and(|it| matches!(it.bound, Bound::Unknown)) {
+        unknown["held_bytes"] = json!({ "reason": "no bound was found for this engine" });
+    }
+    object["engine_reason"] = json!(report.engine.as_ref().ok().map(|it| &it.1));
+    object["cache_bytes"] = json!(memory.ok().map(|it| it.cache_size));
     object["memory"] = json!(memory.ok().map(|it| &it.phrase));
     let delimiter = memory.ok().and_then(|it| it.split_delimiter);
     object["split_delimiter"] = json!(delimiter.map(|byte| text(&[byte])));
@@ -61,7 +71,10 @@ fn evidence(program: &Program, report: &Report) -> Map<String, Value> {
         })),
         _ => None,
     };
-    let holding = report.memory.iter().find_map(|memory| memory.bound.as_ref().err());
+    let holding = report.memory.iter().find_map(|memory| match &memory.bound {
+        Bound::Unbounded(holding) => holding.as_ref(),
+        Bound::Bytes(_) | Bound::Unknown => None,
+    });
     let holding = holding.map(|it| {
         json!({ "prefix": text(&it.prefix), "repeated": text(&it.pumped), "suffix": text(&it.suffix) })
     });

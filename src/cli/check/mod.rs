@@ -10,7 +10,7 @@ use std::io;
 use clap::Args;
 
 use super::program::{Loaded, ProgramArguments};
-use super::{Answer, TimeLimit, terminal};
+use super::{Answer, EngineChoice, TimeLimit, terminal};
 use crate::driver::{Failed, Session};
 
 /// Say how many passes and how much memory a program needs, and why
@@ -30,11 +30,15 @@ pub(super) struct Check {
     json: bool,
 
     #[command(flatten)]
+    engine: EngineChoice,
+
+    #[command(flatten)]
     time_limit: TimeLimit,
 }
 
 impl Check {
     pub(super) fn execute(self, session: &mut Session) -> Result<Answer, Failed> {
+        self.engine.apply(session);
         self.time_limit.apply(session);
         let Loaded { program, entry, .. } = &self.program.load(session)?;
         let items = session.items(program, entry.as_deref())?;

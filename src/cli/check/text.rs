@@ -30,13 +30,20 @@ fn table(report: &Report) -> String {
         None => "yes".to_owned(),
     });
     let sequential = report.sequential.clone().map(|answer| yes_or_no(answer == Sequential::Yes));
-    let memory = report.memory.clone().map(|memory| memory.phrase);
+    let search = if report.searches { " with literal search" } else { "" };
+    let engine =
+        report.engine.clone().map(|(it, reason)| format!("{}{search}, as {reason}", it.name()));
+    let memory = report.memory.clone().map(|memory| match memory.cache_size {
+        0 => memory.phrase,
+        bytes => format!("{}, and a cache of up to {}", memory.phrase, size(bytes)),
+    });
     let mut rows = vec![
         ("total", cell(total, String::new())),
         ("sequential", cell(sequential, String::new())),
         ("one-way", cell(report.one_way.map(yes_or_no), String::new())),
         ("sweeping passes", cell(report.sweeping.exact.map(passes), bounds(&report.sweeping))),
         ("rotating passes", cell(report.rotating.exact.map(passes), bounds(&report.rotating))),
+        ("engine", cell(engine, String::new())),
         ("memory", cell(memory, String::new())),
     ];
     if let Ok(memory) = &report.memory {
@@ -51,6 +58,10 @@ fn table(report: &Report) -> String {
     let class = report.class.as_deref().unwrap_or("is of unknown class");
     let rows: String = rows.iter().map(|(name, value)| format!("  {name:<17}{value}\n")).collect();
     format!("`{}` {class}\n{rows}", report.name)
+}
+
+fn size(bytes: u64) -> String {
+    if bytes % (1 << 20) == 0 { format!("{} MiB", bytes >> 20) } else { format!("{bytes} bytes") }
 }
 
 fn passes(need: Need) -> String {

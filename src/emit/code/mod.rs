@@ -48,7 +48,7 @@ pub(super) fn machine(plan: &Plan, states: &[State], settings: &Settings) -> Tok
     let constants = writer.constants();
     quote! {
         #[derive(Clone, Copy)]
-        struct Program;
+        pub(super) struct Program;
         static PROGRAM: Program = Program;
         #constants
 

@@ -10,10 +10,10 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::hir::look::Before;
 use super::nfa::{ActionId, Nfa, Piece, Sink};
 use super::threads::{SetId, Thread, Threads};
 use crate::base::{ByteSet, Diagnostic, Span, index_type};
+use crate::hir::look::Before;
 use crate::ir::{Automaton, Item, Start, State, StateId, Transition, Word};
 use crate::lower::work::{Limited, Numbered, Work};
 

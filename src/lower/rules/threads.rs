@@ -10,9 +10,9 @@ use std::rc::Rc;
 use regex_syntax::hir::LookSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::hir::look::{self, Before, Next};
 use super::nfa::{ActionId, Nfa, Node, NodeId};
 use crate::base::{ByteSet, index_type};
+use crate::hir::look::{self, Before, Next};
 use crate::lower::work::{Limited, Numbered, Work};
 
 index_type!(SetId);

@@ -1,0 +1,143 @@
+//! The choice of an engine, as a list: the first entry that applies is taken.
+
+use super::parts::{Parts, Role};
+use super::{Design, Engine, delay, guard};
+use crate::base::Diagnostic;
+use crate::hir::ExprKind;
+use crate::study::{Effort, Study};
+
+/// What the user has asked for.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Wishes {
+    pub(crate) engine: Option<Engine>,
+    /// Code for `no_std`, which should do without a heap wherever it can.
+    pub(crate) no_std: bool,
+    /// `#[require(sequential)]`, which gets bounded memory.
+    pub(crate) bounded: bool,
+}
+
+pub(crate) fn choose(study: &mut Study, wishes: Wishes) -> Result<Design, Diagnostic> {
+    let mut parts = Parts::new(study, wishes);
+    let design = match wishes.engine {
+        Some(engine) => parts.forced(study, engine)?.because("it was asked for"),
+        None => parts.choose(study, Role::Whole)?,
+    };
+    Ok(Design { functions: parts.into_functions(), ..design })
+}
+
+impl Parts<'_> {
+    fn forced(&mut self, study: &mut Study, engine: Engine) -> Result<Design, Diagnostic> {
+        let expr = &study.program[study.expr];
+        let cannot = |cause: &str| {
+            let message = format!("the engine `{}` cannot run this", engine.name());
+            Err(Diagnostic::error(message).label(expr.span, "").note(cause))
+        };
+        match (engine, &expr.kind) {
+            (Engine::Plan, _) => self.plan(study, Effort::Full)?.map_err(|it| study.blame(it)),
+            (Engine::Lazy, ExprKind::Machine(_)) => {
+                cannot("the lazy engine runs rules; a machine is always planned")
+            }
+            (Engine::Lazy, _) => self.lazy(study.expr),
+            (Engine::Chain, ExprKind::Pipe { .. }) => self.chain(study.expr, Role::Whole),
+            (Engine::Chain, _) => cannot("a chain needs a pipe, `p |> q`, as the whole rule"),
+        }
+    }
+
+    pub(super) fn choose(&mut self, study: &mut Study, role: Role) -> Result<Design, Diagnostic> {
+        let known = self.function_count();
+        let design = self.first_that_applies(study, role)?;
+        if design.engine == Engine::Plan {
+            self.forget_functions(known);
+        }
+        Ok(design)
+    }
+
+    fn first_that_applies(&mut self, study: &mut Study, role: Role) -> Result<Design, Diagnostic> {
+        let kind = &study.program[study.expr].kind;
+        let is_pipe = matches!(kind, ExprKind::Pipe { .. });
+
+        // A machine moves both ways, and only a plan can do without that.
+        if let ExprKind::Machine(_) = kind {
+            let plan = self.plan(study, Effort::Full)?.map_err(|it| study.blame(it))?;
+            return Ok(plan.because("it is a machine"));
+        }
+
+        // A small plan is the fastest engine. It gets a small budget, so that giving up is cheap.
+        let mut plan = self.plan(study, Effort::Quick)?.ok();
+        if let Some(small) = plan.take_if(|plan| !is_pipe && role.is_small(plan)) {
+            return Ok(small.because("it is small"));
+        }
+
+        // The other engines are as large as the source. They refuse next to nothing.
+        let other = match if is_pipe { self.chain(study.expr, role) } else { self.lazy(study.expr) }
+        {
+            Ok(other) => other,
+            Err(refusal) => {
+                let plan = self.plan(study, Effort::Full)?.map_err(|_| refusal)?;
+                return Ok(plan.because("no other engine can run it"));
+            }
+        };
+        let is_small = plan.as_ref().is_some_and(|plan| role.is_small(plan));
+
+        // One pass beats several, unless fusing has multiplied the states or lost what they can do.
+        if let Some(fused) = plan.take_if(|it| is_small && !it.is_slower_than(&other, role)) {
+            return Ok(fused.because("its stages fuse into a small machine"));
+        }
+
+        // Memory comes before size. Only then is the whole budget spent on a plan.
+        if plan.is_none() && role != Role::Function && self.may_hold_too_much(study, &other) {
+            plan = self.plan(study, Effort::Full)?.ok();
+        }
+        if let Some(reason) = plan.as_ref().and_then(|plan| self.saving(plan, &other, role)) {
+            return Ok(plan.take().expect("it has a saving").because(reason));
+        }
+
+        let other = other.because(match (is_pipe, is_small) {
+            (true, true) => "fused, its stages would be slower",
+            (true, false) => "fused, its stages would be too large",
+            (false, _) => "a plan would be too large",
+        });
+        // Only the whole program has offsets to report.
+        if other.traits.rejects_in_time || role != Role::Whole {
+            return Ok(other);
+        }
+
+        // A rejection has to name the first hopeless byte, wherever an automaton can tell it.
+        const EXACT: &str = "it finds the exact place of a rejection";
+        if let Some(small) = plan.take_if(|_| is_small) {
+            return Ok(small.because(EXACT));
+        }
+        let Ok(automaton) = study.lower(Effort::Full)? else { return Ok(other) };
+        match guard::guarded(other, automaton, study.allowance) {
+            Ok(guarded) => Ok(guarded),
+            Err(other) => Ok(match plan {
+                Some(plan) => plan.because(EXACT),
+                None => self.plan(study, Effort::Full)?.map_or(*other, |plan| plan.because(EXACT)),
+            }),
+        }
+    }
+
+    /// Whether a plan, however large, might hold less.
+    fn may_hold_too_much(&self, study: &Study, other: &Design) -> bool {
+        match other.traits.most_held {
+            Some(_) => self.wishes.no_std && other.allocates(),
+            None if self.wishes.bounded || !other.traits.releases => true,
+            None => !delay::grows(study.program, study.expr, &other.traits.pumps),
+        }
+    }
+
+    /// How the plan holds less, if it does.
+    fn saving(&self, plan: &Design, other: &Design, role: Role) -> Option<&'static str> {
+        match (plan.traits.most_held, other.traits.most_held) {
+            _ if role == Role::Function => None,
+            (Some(_), None) => Some("it has a bound on its memory"),
+            (Some(_), Some(_)) if self.wishes.no_std && other.allocates() => {
+                Some("it needs no heap")
+            }
+            (None, None) if !other.traits.releases => {
+                Some("it lets go of input sooner, or can read a file again")
+            }
+            _ => None,
+        }
+    }
+}

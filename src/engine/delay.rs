@@ -1,0 +1,34 @@
+//! Cheap evidence that no engine could run a function in bounded memory.
+//!
+//! `replace<r"a+b" => "X">` gives `X` for `aaaab` and `aaaa` for `aaaa`. After the common input,
+//! the two outputs have nothing in common, and the gap grows with each `a`. This is no proof, as
+//! the growth may stop. It only spares the search for a plan that is unlikely to exist.
+
+use crate::eval::Metered;
+use crate::hir::{ExprId, Program};
+use crate::nfa::Pump;
+
+const TURNS: [usize; 2] = [70, 140];
+const EVALUATION_STEPS: usize = 2_000_000;
+/// Ways to go on that are likely to spoil a match, and to leave the input acceptable.
+const OTHER_ENDINGS: [&[u8]; 3] = [b"\n", b"", b"\0\n"];
+
+pub(super) fn grows(program: &Program, expr: ExprId, pumps: &[Pump]) -> bool {
+    let evaluator = Metered::new(program, EVALUATION_STEPS);
+    pumps.iter().any(|Pump { prefix, pumped, suffix }| {
+        let outputs = |ending: &[u8]| {
+            let run =
+                |turns| evaluator.run(expr, &[prefix, &pumped.repeat(turns), ending].concat());
+            Some([run(TURNS[0])?, run(TURNS[1])?])
+        };
+        let Some(completed) = outputs(suffix) else { return false };
+        OTHER_ENDINGS.into_iter().filter_map(outputs).any(|spoilt| {
+            let [early, late] = [0, 1].map(|index| {
+                let (one, other) = (&completed[index], &spoilt[index]);
+                one.len().max(other.len())
+                    - one.iter().zip(other).take_while(|(a, b)| a == b).count()
+            });
+            late >= early + (TURNS[1] - TURNS[0]) / 2 && evaluator.steps_left() > 0
+        })
+    })
+}

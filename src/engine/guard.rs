@@ -1,0 +1,33 @@
+//! A first stage that copies its input, and rejects it where the whole program's plan would.
+//!
+//! A lazy engine or a chain may not notice at once that an input is hopeless. The inputs that a
+//! program accepts have a far smaller machine than its outputs do, so that machine goes in front.
+
+use super::parts::Role;
+use super::{Design, Runner, Stage, Traits};
+use crate::analysis::domain;
+use crate::ir::Automaton;
+use crate::plan;
+use crate::study::{Allowance, Effort};
+
+/// Gives the design back as it was if even the guard is too large.
+pub(super) fn guarded(
+    mut design: Design,
+    automaton: &Automaton,
+    allowance: &Allowance,
+) -> Result<Design, Box<Design>> {
+    let recogniser = allowance.spend(Effort::Quick, |budget| domain::recogniser(automaton, budget));
+    let limits = allowance.for_building(Effort::Quick);
+    let plan = recogniser.ok().and_then(|recogniser| plan::build(&recogniser, &limits).ok());
+    let Some(plan) = plan.filter(|plan| Role::Stage.suits(plan)) else {
+        return Err(Box::new(design));
+    };
+    // What follows a guard sees only the starts of accepted inputs, so it never rejects.
+    let is_total = plan.is_total();
+    design.traits =
+        Traits { is_total, rejects_in_time: true, rejects_elsewhere: false, ..design.traits };
+    if !is_total {
+        design.stages.insert(0, Stage { expr: None, runner: Runner::Plan(plan, None) });
+    }
+    Ok(design)
+}

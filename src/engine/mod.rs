@@ -1,0 +1,152 @@
+//! Chooses how a program is run: as a plan, lazily, or as a chain of stages. [`choose`] has the
+//! list of choices. They all compute the same function, so a choice changes only speed and memory.
+
+mod choose;
+mod delay;
+mod guard;
+mod parts;
+mod planning;
+mod sifter;
+mod traits;
+
+use crate::base::LimitReached;
+use crate::hir::ExprId;
+use crate::plan::Plan;
+pub(crate) use choose::{Wishes, choose};
+pub(crate) use traits::Traits;
+
+/// A way to run a program. The compiler chooses one unless it is told which.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[non_exhaustive]
+pub enum Engine {
+    /// One deterministic machine, built ahead of time
+    Plan,
+    /// A machine whose states are made when the input reaches them
+    Lazy,
+    /// The stages of a pipe in a row, each with its own engine
+    Chain,
+}
+
+impl Engine {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Plan => "plan",
+            Self::Lazy => "lazy",
+            Self::Chain => "chain",
+        }
+    }
+}
+
+/// All that the back ends need to run one item.
+pub(crate) struct Design {
+    pub(crate) engine: Engine,
+    /// Why that engine, as a clause.
+    pub(crate) reason: String,
+    /// The output of each is the input of the next.
+    pub(crate) stages: Vec<Stage>,
+    /// What the lazy stages call.
+    pub(crate) functions: Vec<Function>,
+    pub(crate) traits: Traits,
+    /// The limit that may have kept a plan with bounded memory from being found.
+    pub(crate) obstacle: Option<LimitReached>,
+}
+
+pub(crate) struct Stage {
+    /// None for a stage that only checks the input.
+    pub(crate) expr: Option<ExprId>,
+    pub(crate) runner: Runner,
+}
+
+pub(crate) enum Runner {
+    Plan(Plan, Option<Sifter>),
+    Lazy(Rule),
+}
+
+pub(crate) enum Function {
+    Plan(Plan),
+    Lazy(Rule),
+    /// Two earlier functions in a row.
+    Chain(usize, usize),
+}
+
+/// The owned form of the runtime's `Rule`, which documents the fields.
+pub(crate) struct Rule {
+    pub(crate) net: String,
+    pub(crate) needles: String,
+    pub(crate) text: Vec<u8>,
+    pub(crate) expected: Vec<String>,
+    pub(crate) cache_size: usize,
+    /// None if it is not proved to have a bound.
+    pub(crate) most_held: Option<u64>,
+}
+
+/// The owned form of the runtime's `Sifter`. Its idle states are those of the unfolded plan.
+pub(crate) struct Sifter {
+    pub(crate) needles: String,
+    pub(crate) copies: bool,
+    pub(crate) idle: Vec<usize>,
+}
+
+impl Design {
+    fn new(engine: Engine, stages: Vec<Stage>, traits: Traits) -> Self {
+        let (reason, functions, obstacle) = Default::default();
+        Self { engine, reason, stages, functions, traits, obstacle }
+    }
+
+    fn because(self, reason: impl Into<String>) -> Self {
+        Self { reason: reason.into(), ..self }
+    }
+
+    /// The plans of its stages and of its functions.
+    pub(crate) fn plans(&self) -> impl Iterator<Item = &Plan> {
+        let called = self.functions.iter().filter_map(|function| match function {
+            Function::Plan(plan) => Some(plan),
+            _ => None,
+        });
+        self.stages.iter().filter_map(Stage::plan).chain(called)
+    }
+
+    /// Its stages and functions that run lazily.
+    pub(crate) fn rules(&self) -> impl Iterator<Item = &Rule> {
+        let called = self.functions.iter().filter_map(|function| match function {
+            Function::Lazy(rule) => Some(rule),
+            _ => None,
+        });
+        let staged = self.stages.iter().filter_map(|stage| match &stage.runner {
+            Runner::Lazy(rule) => Some(rule),
+            Runner::Plan(..) => None,
+        });
+        staged.chain(called)
+    }
+
+    /// The most that the caches of all its lazy parts take, for each thread that runs it.
+    pub(crate) fn cache_size(&self) -> u64 {
+        self.rules().map(|rule| rule.cache_size as u64).sum()
+    }
+
+    /// Whether it needs a heap even if what it holds has a bound.
+    pub(crate) fn allocates(&self) -> bool {
+        self.traits.rejects_elsewhere || self.rules().next().is_some()
+    }
+
+    pub(crate) fn split_delimiter(&self) -> Option<u8> {
+        self.traits.delimiter.map(|delimiter| delimiter.byte)
+    }
+}
+
+impl Stage {
+    pub(crate) fn plan(&self) -> Option<&Plan> {
+        match &self.runner {
+            Runner::Plan(plan, _) => Some(plan),
+            Runner::Lazy(_) => None,
+        }
+    }
+
+    pub(crate) fn searches(&self) -> bool {
+        match &self.runner {
+            Runner::Plan(_, sifter) => sifter.is_some(),
+            Runner::Lazy(rule) => !rule.needles.is_empty(),
+        }
+    }
+}

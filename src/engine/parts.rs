@@ -1,0 +1,190 @@
+//! Makes each kind of engine, with engines of their own for its stages and its functions.
+
+use std::cell::OnceCell;
+
+use rustc_hash::FxHashMap;
+
+use super::planning::{self, Planned};
+use super::{Design, Engine, Function, Rule, Runner, Stage, Traits, Wishes, sifter};
+use crate::base::{Diagnostic, Limit, LimitReached};
+use crate::hir::{ExprId, ExprKind, Program};
+use crate::needles;
+use crate::nfa::Nfa;
+use crate::plan::Plan;
+use crate::study::{Allowance, Effort, Study};
+
+/// Larger tables are slower than the lazy engine, and take about three times as much source.
+const LARGEST_TABLES: usize = 100_000;
+/// The cache names its rows with 31 bits.
+const LARGEST_CACHE: u64 = 1 << 31;
+/// The lazy engine has a heap for what it overruns, so its growth need only be a fair guess.
+const LAZY_GROWTH: u64 = 8;
+const MOST_PUMPS: usize = 12;
+
+/// What an expression is to the item that is being compiled.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Role {
+    Whole,
+    Stage,
+    /// Called by the lazy engine, for which it has to be data.
+    Function,
+}
+
+pub(super) struct Parts<'a> {
+    program: &'a Program,
+    allowance: &'a Allowance,
+    pub(super) wishes: Wishes,
+    functions: Vec<Function>,
+    called: FxHashMap<ExprId, (usize, Traits)>,
+}
+
+impl Role {
+    pub(super) fn is_small(self, design: &Design) -> bool {
+        design.plans().all(|plan| self.suits(plan))
+    }
+
+    pub(super) fn suits(self, plan: &Plan) -> bool {
+        self != Self::Function && plan.folded().is_some() || plan.table_size() <= LARGEST_TABLES
+    }
+}
+
+impl Design {
+    /// Whether this, a fused plan, is likely to be slower than its stages in a row.
+    pub(super) fn is_slower_than(&self, chain: &Self, role: Role) -> bool {
+        let states = |it: &Self| {
+            it.stages.iter().filter_map(Stage::plan).map(Plan::state_count).sum::<usize>()
+        };
+        let is_code =
+            |it: &Self| it.stages.iter().all(|it| it.plan().and_then(Plan::folded).is_some());
+        let has_buffers = |it: &Self| it.plans().any(|plan| plan.buffer_count() > 0);
+        let splits_alone = self.traits.delimiter.is_some() && chain.traits.delimiter.is_none();
+        role == Role::Whole
+            && !splits_alone
+            && chain.stages.iter().all(|stage| stage.plan().is_some())
+            && (states(self) > states(chain)
+                || is_code(chain) && !is_code(self)
+                || has_buffers(self) && !has_buffers(chain))
+    }
+}
+
+impl<'a> Parts<'a> {
+    pub(super) fn new(study: &Study<'a>, wishes: Wishes) -> Self {
+        let (functions, called) = Default::default();
+        Self { program: study.program, allowance: study.allowance, wishes, functions, called }
+    }
+
+    /// The plan, or the limit that it is too large for.
+    pub(super) fn plan(
+        &self,
+        study: &mut Study,
+        effort: Effort,
+    ) -> Result<Result<Design, LimitReached>, Diagnostic> {
+        let automaton = study.lower(effort)?;
+        Ok(automaton.and_then(|automaton| {
+            let Planned { plan, obstacle } = planning::plan(study, effort, self.wishes.bounded)?;
+            let traits = Traits::of_plan(&plan, automaton.is_one_way());
+            // The search has its tables on the heap.
+            let sifter =
+                (!self.wishes.no_std).then(|| sifter::find(self.program, study.expr, &plan));
+            let stage =
+                Stage { expr: Some(study.expr), runner: Runner::Plan(plan, sifter.flatten()) };
+            Ok(Design { obstacle, ..Design::new(Engine::Plan, vec![stage], traits) })
+        }))
+    }
+
+    pub(super) fn lazy(&mut self, expr: ExprId) -> Result<Design, Diagnostic> {
+        let (program, limits) = (self.program, &self.allowance.limits);
+        let needles = needles::find(program, expr);
+        let nfa = Nfa::new(program, expr, needles.as_ref().map(|it| &it.search), limits)?;
+        let called = nfa.functions().map(|function| self.function(function));
+        let (numbers, called): (Vec<_>, Vec<_>) = called.collect::<Result<_, _>>()?;
+        let traits = lazy_traits(&nfa, &program[expr].kind, &called);
+        let (net, expected) = nfa.pack(&numbers);
+        let rule = Rule {
+            net,
+            needles: needles.map(|it| it.packed).unwrap_or_default(),
+            text: nfa.text(),
+            expected,
+            cache_size: limits.get(Limit::CacheSize).min(LARGEST_CACHE) as usize,
+            most_held: traits.most_held,
+        };
+        Ok(Design::new(
+            Engine::Lazy,
+            vec![Stage { expr: Some(expr), runner: Runner::Lazy(rule) }],
+            traits,
+        ))
+    }
+
+    pub(super) fn chain(&mut self, pipe: ExprId, role: Role) -> Result<Design, Diagnostic> {
+        let ExprKind::Pipe { source, function } = self.program[pipe].kind else {
+            return self.part(pipe, if role == Role::Function { role } else { Role::Stage });
+        };
+        let (mut first, second) = (self.chain(source, role)?, self.chain(function, role)?);
+        first.stages.extend(second.stages);
+        Ok(Design::new(Engine::Chain, first.stages, first.traits.then(second.traits)))
+    }
+
+    fn part(&mut self, expr: ExprId, role: Role) -> Result<Design, Diagnostic> {
+        self.choose(&mut Study::new(self.program, expr, self.allowance, &OnceCell::new()), role)
+    }
+
+    /// The number of a function, which gets its engine the first time that it is called.
+    fn function(&mut self, expr: ExprId) -> Result<(usize, Traits), Diagnostic> {
+        if let Some(known) = self.called.get(&expr) {
+            return Ok(known.clone());
+        }
+        let Design { stages, traits, .. } = self.part(expr, Role::Function)?;
+        let number = self.add_functions(stages);
+        Ok(self.called.entry(expr).or_insert((number, traits)).clone())
+    }
+
+    /// Adds the stages as a balanced tree of chains, and returns the number of its root.
+    fn add_functions(&mut self, mut stages: Vec<Stage>) -> usize {
+        let function = if stages.len() > 1 {
+            let later = stages.split_off(stages.len() / 2);
+            Function::Chain(self.add_functions(stages), self.add_functions(later))
+        } else {
+            match stages.remove(0).runner {
+                Runner::Plan(plan, _) => Function::Plan(plan),
+                Runner::Lazy(rule) => Function::Lazy(rule),
+            }
+        };
+        self.functions.push(function);
+        self.functions.len() - 1
+    }
+
+    pub(super) fn function_count(&self) -> usize {
+        self.functions.len()
+    }
+
+    /// Drops the functions that were added for an engine that was not chosen.
+    pub(super) fn forget_functions(&mut self, count: usize) {
+        self.functions.truncate(count);
+        self.called.retain(|_, (number, _)| *number < count);
+    }
+
+    pub(super) fn into_functions(self) -> Vec<Function> {
+        self.functions
+    }
+}
+
+fn lazy_traits(nfa: &Nfa, kind: &ExprKind, called: &[Traits]) -> Traits {
+    let is_loop = matches!(kind, ExprKind::Repeat { min: 0, max: None, .. });
+    let delimiter = is_loop.then(|| nfa.delimiter()).flatten();
+    let byte = delimiter.map(|delimiter| delimiter.byte);
+    let calls_succeed = called.iter().all(|function| function.is_total);
+    let by_a_function = called.iter().try_fold(0, |most, it| Some(it.most_held?.max(most)));
+    let most_held = by_a_function.and_then(|bytes| nfa.most_held(bytes, byte));
+    Traits {
+        is_total: calls_succeed && nfa.parses_everything(),
+        is_one_way: nfa.keeps_order() && called.iter().all(|function| function.is_one_way),
+        rejects_in_time: calls_succeed && nfa.rejects_in_time(),
+        rejects_elsewhere: !calls_succeed,
+        most_held,
+        most_owed: most_held.unwrap_or(0),
+        growth: LAZY_GROWTH,
+        delimiter,
+        releases: most_held.is_some() || delimiter.is_some() || is_loop && nfa.parses_everything(),
+        pumps: if most_held.is_none() { nfa.pumps(MOST_PUMPS, byte) } else { Vec::new() },
+    }
+}

@@ -1,0 +1,58 @@
+//! Finds the plan that holds least. Every candidate computes the same function, so an analysis that
+//! runs out costs memory at run time and never correctness.
+
+use crate::base::{Exhausted, Limit, LimitReached};
+use crate::plan::{self, Plan};
+use crate::study::{Answer, Effort, Study};
+
+pub(super) struct Planned {
+    pub(super) plan: Plan,
+    /// The limit that may have kept a plan with bounded memory from being found.
+    pub(super) obstacle: Option<LimitReached>,
+}
+
+/// Plans the program as written with the given effort, and then tries to improve on that: quickly,
+/// unless bounded memory is `required`.
+pub(super) fn plan(
+    study: &mut Study,
+    effort: Effort,
+    required: bool,
+) -> Result<Planned, LimitReached> {
+    let mut plan = plan::build(study.automaton()?, &study.allowance.for_building(effort))?;
+    let effort = if required { Effort::Full } else { Effort::Quick };
+    let obstacle = match improve(&mut plan, study, effort) {
+        Err(Exhausted::Limit(LimitReached { limit: Limit::AnalysisSteps, value }))
+            if effort == Effort::Quick =>
+        {
+            Some(LimitReached { limit: Limit::BuildSteps, value })
+        }
+        Err(Exhausted::Limit(reached)) => Some(reached),
+        Ok(()) | Err(Exhausted::Time(_)) => None,
+    };
+    Ok(Planned { plan, obstacle })
+}
+
+fn improve(plan: &mut Plan, study: &mut Study, effort: Effort) -> Answer<()> {
+    if plan.held_bytes().is_some() || !study.passes(effort)?.sweeping.is_at_most(1)? {
+        return Ok(());
+    }
+    let (limits, in_order) = (&study.allowance.limits, study.automaton()?.is_one_way());
+    let untwisted = study.untwisted(effort)?;
+    let sequential = untwisted.undecided.clone().map(|choice| choice.is_none());
+    // Untwisting pays for unbounded code only while that stays small.
+    let affordable = 4 * plan.state_count() + 64;
+    let mut trial = limits.clone();
+    if sequential != Ok(true) {
+        trial.lower(Limit::PlanSteps, limits.get(Limit::BuildSteps));
+        trial.lower(Limit::PlanStates, affordable as u64);
+    }
+    let candidate = (!in_order).then(|| plan::build(&untwisted.automaton, &trial).ok()).flatten();
+    let bounded = candidate.as_ref().is_some_and(|plan| plan.held_bytes().is_some());
+    if let Some(better) = candidate.filter(|plan| bounded || plan.state_count() <= affordable) {
+        *plan = better;
+    }
+    if !bounded && sequential == Ok(true) {
+        *plan = plan::build_exact(&untwisted.automaton, limits)?;
+    }
+    sequential.map(|_| ())
+}

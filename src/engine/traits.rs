@@ -1,0 +1,68 @@
+//! What is proved about a way to run a function, and how that carries over to stages in a row.
+
+use crate::base::Delimiter;
+use crate::nfa::Pump;
+use crate::plan::Plan;
+
+/// A `false` or a `None` means only that there is no proof.
+#[derive(Clone)]
+pub(crate) struct Traits {
+    pub(crate) is_total: bool,
+    pub(crate) is_one_way: bool,
+    /// Whether it rejects at the first byte after which nothing could be accepted.
+    pub(crate) rejects_in_time: bool,
+    /// Whether a later stage or a function may reject, at a place in its own input.
+    pub(crate) rejects_elsewhere: bool,
+    pub(crate) most_held: Option<u64>,
+    /// If that has a bound, the most output that it can become.
+    pub(crate) most_owed: u64,
+    /// The most output that one byte, or the end of the input, adds.
+    pub(crate) growth: u64,
+    pub(crate) delimiter: Option<Delimiter>,
+    /// Whether what it holds can be let go before the input ends.
+    pub(super) releases: bool,
+    /// Inputs on which it may hold more and more.
+    pub(super) pumps: Vec<Pump>,
+}
+
+impl Traits {
+    pub(super) fn of_plan(plan: &Plan, is_in_order: bool) -> Self {
+        let (most_held, holding) = (plan.held_bytes(), plan.holding());
+        Self {
+            is_total: plan.is_total(),
+            is_one_way: is_in_order || most_held.is_some(),
+            rejects_in_time: true,
+            rejects_elsewhere: false,
+            most_held,
+            most_owed: most_held.unwrap_or(0),
+            growth: plan.growth() as u64,
+            delimiter: plan.split_delimiter(),
+            releases: holding.as_ref().is_none_or(|it| !it.released_by.is_empty()),
+            pumps: Vec::from_iter(holding.map(|it| Pump {
+                prefix: it.prefix,
+                pumped: it.pumped,
+                suffix: it.suffix,
+            })),
+        }
+    }
+
+    pub(super) fn then(self, second: Self) -> Self {
+        let delimiter = self.delimiter.filter(|first| first.is_kept);
+        let grown = |bytes: u64| bytes.saturating_mul(second.growth);
+        Self {
+            is_total: self.is_total && second.is_total,
+            is_one_way: self.is_one_way && second.is_one_way,
+            rejects_in_time: self.rejects_in_time && second.is_total,
+            rejects_elsewhere: self.rejects_elsewhere || !second.is_total,
+            most_held: self.most_held.zip(second.most_held).and_then(|(a, b)| a.checked_add(b)),
+            most_owed: grown(self.most_owed).saturating_add(second.most_owed),
+            // The end of the input reaches the second stage as well.
+            growth: grown(self.growth.saturating_add(1)),
+            delimiter: second
+                .delimiter
+                .filter(|it| delimiter.is_some_and(|first| first.byte == it.byte)),
+            releases: self.releases && second.releases,
+            pumps: [self.pumps, second.pumps].concat(),
+        }
+    }
+}
