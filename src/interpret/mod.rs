@@ -13,7 +13,7 @@ use crate::base::{EventId, Letter};
 use crate::engine::Design;
 use crate::runtime::{self, Engine, Note, Stream, Token};
 use events::EventPrinter;
-use running::with_engine;
+use running::with_stream;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Rejection {
@@ -43,8 +43,8 @@ pub(crate) fn output_until_stopped(
     design: &Design,
     input: &[u8],
 ) -> (Vec<Letter>, Result<(), Rejection>) {
-    with_engine(design, |engine| {
-        let (mut stream, mut output) = (Stream::new(engine, ""), Vec::new());
+    with_stream(design, "", |mut stream| {
+        let mut output = Vec::new();
         let outcome = [Some(input), None]
             .into_iter()
             .try_for_each(|chunk| push(&mut stream, chunk, &mut output));
@@ -85,7 +85,7 @@ pub(crate) fn filter(design: &Design, options: &FilterOptions) -> u8 {
     if let Some(names) = &options.events {
         output = Box::new(EventPrinter::new(names.clone(), output));
     }
-    with_engine(design, |engine| {
-        runtime::filter(Stream::new(engine, &options.holding), &settings, &mut *output)
+    with_stream(design, &options.holding, |stream| {
+        runtime::filter(stream, &settings, &mut *output)
     })
 }

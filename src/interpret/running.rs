@@ -4,7 +4,7 @@ use super::tables::Owned;
 use crate::engine::{self, Design, Runner};
 use crate::runtime::{
     Chain, Engine, Function, InputFile, Lazy, Level, Located, Planned, Pool, Pushed, Rule, Sifted,
-    Sifter, Tables, Target,
+    Sifter, Stream, Tables, Target,
 };
 
 #[derive(Clone)]
@@ -58,8 +58,12 @@ impl<'a> Engine<'a> for Running<'a> {
     }
 }
 
-/// Lends `run` the design's engine, at the start of its input.
-pub(crate) fn with_engine<T>(design: &Design, run: impl FnOnce(Running) -> T) -> T {
+/// Lends `run` a stream at the start of its input. `holding` says what it may hold without bound.
+pub(crate) fn with_stream<T>(
+    design: &Design,
+    holding: &str,
+    run: impl for<'a> FnOnce(Stream<'a, Running<'a>>) -> T,
+) -> T {
     let owned: Vec<_> = design.plans().map(Owned::new).collect();
     let lists: Vec<_> = owned.iter().map(Owned::lists).collect();
     let phrases = design.rules().map(|it| it.expected.iter().map(String::as_str).collect());
@@ -97,10 +101,11 @@ pub(crate) fn with_engine<T>(design: &Design, run: impl FnOnce(Running) -> T) ->
     });
     let functions: Vec<_> = functions.collect();
     let running = in_a_row(&stages, &functions);
-    run(match design.traits.rejects_elsewhere {
+    let engine = match design.traits.rejects_elsewhere {
         true => Running::Located(Box::new(Located::new(running))),
         false => running,
-    })
+    };
+    run(Stream::new(engine, holding))
 }
 
 fn rule<'a>(owned: &'a engine::Rule, expected: &'a [&'a str]) -> Rule<'a> {
