@@ -1,7 +1,10 @@
 //! What the targets in `fuzz/` call. Each panics if it finds a fault.
 
+use std::iter::repeat;
+
 use crate::base::{Limit, Limits};
 use crate::driver::{self, Session};
+use crate::engine::Engine;
 use crate::eval::Metered;
 use crate::hir::{Item, Program};
 use crate::ir::Automaton;
@@ -31,7 +34,7 @@ pub fn front_end(source: &[u8]) {
     with_program(source, |_, _| {});
 }
 
-/// `data` is a source, a NUL and an input. The automaton and the plan must agree with the evaluator.
+/// `data` is a source, a NUL and an input. The automaton and each engine must agree with the evaluator.
 pub fn pipeline(data: &[u8]) {
     let mut parts = data.splitn(2, |&byte| byte == 0);
     let (source, input) = (parts.next().unwrap_or_default(), parts.next().unwrap_or(data));
@@ -56,21 +59,40 @@ fn with_program(source: &[u8], inspect: impl FnOnce(&mut Session, &Program)) {
 }
 
 fn compare_stages(session: &mut Session, program: &Program, item: &Item, input: &[u8]) {
-    let Ok(compiled) = session.compile(program, &[item]) else { return };
-    let automaton = lower::automaton(program, item.body, &session.limits).expect("it compiled");
-    let walks = WALKS.into_iter().filter_map(|steps| walk(&automaton, input, steps));
-    for input in walks.chain([input.to_vec()]) {
+    let automaton = lower::automaton(program, item.body, &session.limits).ok();
+    let walks = WALKS.into_iter().filter_map(|steps| walk(automaton.as_ref()?, input, steps));
+    let trials = walks.chain([input.to_vec()]).filter_map(|input| {
         let evaluator = Metered::new(program, EVALUATION_STEPS);
-        let (wanted, shown) = (evaluator.run(item.body, &input), input.escape_ascii());
-        if evaluator.steps_left() > 0 {
-            assert_eq!(automaton.run(&input), wanted, "the automaton, on \"{shown}\"");
-            let got = interpret::transform(&compiled[0].plan, &input).ok();
-            assert_eq!(got, wanted, "the plan, on \"{shown}\"");
-        }
+        let wanted = evaluator.run(item.body, &input);
+        (evaluator.steps_left() > 0).then_some((input, wanted))
+    });
+    let trials: Vec<_> = trials.collect();
+    for (automaton, (input, wanted)) in automaton.iter().flat_map(|it| repeat(it).zip(&trials)) {
+        assert_eq!(automaton.run(input), *wanted, "the automaton, on \"{}\"", input.escape_ascii());
     }
-    // Writing Rust parses it too. That is slow, so only some runs do it.
-    if input.len() % 32 == 1 {
-        emit::file(&[compiled[0].module(program)], &emit::Options::default());
+    let seed = input.iter().map(|&byte| usize::from(byte)).sum::<usize>();
+    session.limits.set(Limit::CacheSize, [0, 2_000, 1 << 20][seed % 3]);
+    session.limits.set(Limit::QuickSteps, [0, 100_000, 100_000][seed / 3 % 3]);
+    for engine in [None, Some(Engine::Lazy), Some(Engine::Chain)] {
+        session.engine = engine;
+        let Ok(compiled) = session.compile(program, &[item]) else { continue };
+        let design = &compiled[0].design;
+        for (input, wanted) in &trials {
+            let (whole, shown) = (interpret::transform(design, input), input.escape_ascii());
+            assert_eq!(whole.as_ref().ok(), wanted.as_ref(), "{:?}, on \"{shown}\"", design.engine);
+            let (output, outcome) =
+                interpret::output_until_stopped(design, input.chunks(1 + seed % 23));
+            assert_eq!(
+                outcome.map(|()| output),
+                whole,
+                "{:?} in chunks, on \"{shown}\"",
+                design.engine
+            );
+        }
+        // Writing Rust parses it too. That is slow, so only some runs do it.
+        if input.len() % 64 == 1 {
+            emit::file(&[compiled[0].module(program)], &emit::Options::default());
+        }
     }
 }
 

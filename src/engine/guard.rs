@@ -6,6 +6,7 @@
 use super::parts::Role;
 use super::{Design, Runner, Stage, Traits};
 use crate::analysis::domain;
+use crate::base::Limit;
 use crate::ir::Automaton;
 use crate::plan;
 use crate::study::{Allowance, Effort};
@@ -17,7 +18,8 @@ pub(super) fn guarded(
     allowance: &Allowance,
 ) -> Result<Design, Box<Design>> {
     let recogniser = allowance.spend(Effort::Quick, |budget| domain::recogniser(automaton, budget));
-    let limits = allowance.for_building(Effort::Quick);
+    let mut limits = allowance.limits.clone();
+    limits.lower(Limit::PlanSteps, limits.get(Limit::BuildSteps));
     let plan = recogniser.ok().and_then(|recogniser| plan::build(&recogniser, &limits).ok());
     let Some(plan) = plan.filter(|plan| Role::Stage.suits(plan)) else {
         return Err(Box::new(design));

@@ -7,6 +7,8 @@ mod guard;
 mod parts;
 mod planning;
 mod sifter;
+#[cfg(all(test, feature = "cli"))]
+mod tests;
 mod traits;
 
 use crate::base::LimitReached;
@@ -92,6 +94,16 @@ impl Design {
     fn new(engine: Engine, stages: Vec<Stage>, traits: Traits) -> Self {
         let (reason, functions, obstacle) = Default::default();
         Self { engine, reason, stages, functions, traits, obstacle }
+    }
+
+    #[cfg(test)]
+    pub(crate) fn of_plan(plan: Plan) -> Self {
+        let traits = Traits::of_plan(&plan, false);
+        Self::new(
+            Engine::Plan,
+            vec![Stage { expr: None, runner: Runner::Plan(plan, None) }],
+            traits,
+        )
     }
 
     fn because(self, reason: impl Into<String>) -> Self {

@@ -35,18 +35,20 @@ pub(crate) struct FilterOptions {
 }
 
 pub(crate) fn transform(design: &Design, input: &[u8]) -> Result<Vec<Letter>, Rejection> {
-    let (output, outcome) = output_until_stopped(design, input);
+    let (output, outcome) = output_until_stopped(design, [input]);
     outcome.map(|()| output)
 }
 
-pub(crate) fn output_until_stopped(
+pub(crate) fn output_until_stopped<'a>(
     design: &Design,
-    input: &[u8],
+    chunks: impl IntoIterator<Item = &'a [u8]>,
 ) -> (Vec<Letter>, Result<(), Rejection>) {
     with_stream(design, "", |mut stream| {
         let mut output = Vec::new();
-        let outcome = [Some(input), None]
+        let outcome = chunks
             .into_iter()
+            .map(Some)
+            .chain([None])
             .try_for_each(|chunk| push(&mut stream, chunk, &mut output));
         (output, outcome)
     })
@@ -85,7 +87,5 @@ pub(crate) fn filter(design: &Design, options: &FilterOptions) -> u8 {
     if let Some(names) = &options.events {
         output = Box::new(EventPrinter::new(names.clone(), output));
     }
-    with_stream(design, &options.holding, |stream| {
-        runtime::filter(stream, &settings, &mut *output)
-    })
+    with_stream(design, &options.holding, |stream| runtime::filter(stream, &settings, &mut *output))
 }

@@ -15,40 +15,53 @@ fn small_limits() -> Limits {
     limits
 }
 
-fn plan_of(expr: &str) -> Plan {
-    plan::build(&Sample::of(expr).automaton, &Limits::default()).unwrap()
+fn plan_of(expr: &str) -> Design {
+    Design::of_plan(plan::build(&Sample::of(expr).automaton, &Limits::default()).unwrap())
 }
 
 /// Runs on every level, in chunks of several sizes, against the evaluator.
-pub(crate) fn assert_agrees(sample: &Sample, plan: &Plan, inputs: &[Vec<u8>], rng: &mut Rng) {
-    let bound = plan.held_bytes().unwrap_or(u64::MAX);
-    with_tables(plan, |tables| {
+pub(crate) fn assert_agrees(sample: &Sample, design: &Design, inputs: &[Vec<u8>], rng: &mut Rng) {
+    let bound = design.traits.most_held.unwrap_or(u64::MAX);
+    with_stream(design, "", |start| {
         for input in inputs {
             let context = || format!("{}\non \"{}\"", sample.source, input.escape_ascii());
-            let mut runs = [usize::MAX, 1, 7, 200].into_iter().enumerate().map(|(run, longest)| {
-                let (mut stream, mut output, mut rest) =
-                    (Stream::new(Planned::new(tables), ""), Vec::new(), &input[..]);
+            let lengths = [usize::MAX, 1, 7, 200, 900].into_iter().enumerate();
+            let mut runs = lengths.map(|(run, longest)| {
+                let (mut stream, mut output, mut rest) = (start.clone(), Vec::new(), &input[..]);
                 stream.level =
                     if (run + input.len()) % 2 == 0 { Level::best() } else { Level::default() };
                 while !rest.is_empty() {
                     let chunk = rest.split_off(..rng.usize(..=longest).min(rest.len())).unwrap();
-                    _ = push(&mut stream, Some(chunk), &mut output);
-                    assert!(stream.held as u64 <= bound, "{}", context());
+                    let is_alive = push(&mut stream, Some(chunk), &mut output).is_ok();
+                    assert!(!is_alive || stream.held as u64 <= bound, "held by {}", context());
                 }
                 (push(&mut stream, None, &mut output).err(), output)
             });
             let first = runs.next().unwrap();
-            match (sample.outcome(input), &first) {
-                (Ok(expected), (None, output)) => assert!(expected == *output, "{}", context()),
-                (Err((offset, completed)), (Some(rejection), output)) => {
-                    assert_eq!(rejection.offset, offset as u64, "{}", context());
-                    assert!(completed.starts_with(output), "{}", context());
+            match (sample.expected(input), &first) {
+                (Some(expected), (None, output)) => assert!(expected == *output, "{}", context()),
+                (None, (Some(rejection), output)) => {
+                    assert!(!design.traits.is_total, "{}", context());
+                    assert_rejected(sample, design, input, (rejection.offset, output));
                 }
                 _ => panic!("{:?} from {}", first.0, context()),
             }
             runs.for_each(|run| assert!(run == first, "chunking matters to {}", context()));
         }
     });
+}
+
+/// A rejection is never early, and not late either if the engine says so.
+fn assert_rejected(sample: &Sample, design: &Design, input: &[u8], (at, output): (u64, &[Letter])) {
+    if sample.automaton.starts.is_empty() {
+        return;
+    }
+    let context = format!("{}\non \"{}\"", sample.source, input.escape_ascii());
+    let (offset, completed) = sample.outcome(input).unwrap_err();
+    assert!((offset as u64..=input.len() as u64).contains(&at), "{at} from {context}");
+    if design.traits.rejects_in_time {
+        assert!(at == offset as u64 && completed.starts_with(output), "{at} from {context}");
+    }
 }
 
 #[test]
@@ -67,7 +80,7 @@ fn random_programs_agree_with_the_evaluator() {
         for plan in
             [plan::build(&sample.automaton, &small_limits())].into_iter().chain(exact).flatten()
         {
-            assert_agrees(&sample, &plan, &inputs, &mut rng);
+            assert_agrees(&sample, &Design::of_plan(plan), &inputs, &mut rng);
             planned += 1;
         }
     }
@@ -81,7 +94,7 @@ fn fast_paths_agree_with_the_evaluator() {
         for sample in workloads(&mut rng) {
             let plan = plan::build(&sample.automaton, &Limits::default()).unwrap();
             let inputs: Vec<_> = (0..25).map(|_| sample.long_input(&mut rng)).collect();
-            assert_agrees(&sample, &plan, &inputs, &mut rng);
+            assert_agrees(&sample, &Design::of_plan(plan), &inputs, &mut rng);
         }
     }
 }
@@ -90,8 +103,9 @@ fn fast_paths_agree_with_the_evaluator() {
 fn known_cases_give_their_examples() {
     for case in cases() {
         let plan = plan::build(&Sample::new(&case.source).automaton, &Limits::default()).unwrap();
+        let design = Design::of_plan(plan);
         for (input, output) in case.examples {
-            assert_eq!(transform(&plan, &input).ok(), output, "{}", case.name);
+            assert_eq!(transform(&design, &input).ok(), output, "{}", case.name);
         }
     }
 }
@@ -107,7 +121,7 @@ fn a_split_delimiter_splits_the_function() {
         let Some(delimiter) = plan.split_delimiter() else { continue };
         splitting += 1;
         for _ in 0..10 {
-            let left = [sample.input(&mut rng, 8), vec![delimiter]].concat();
+            let left = [sample.input(&mut rng, 8), vec![delimiter.byte]].concat();
             let right = sample.input(&mut rng, 8);
             let apart = sample.expected(&left).zip(sample.expected(&right));
             let whole = sample.expected(&[left, right].concat());
@@ -132,8 +146,8 @@ fn a_rejection_says_what_was_expected() {
 
 #[test]
 fn skipped_input_is_not_held() {
-    with_tables(&plan_of(r#"key:r"[a-z]+" ~r"[ ]*" last:"!" => last key"#), |tables| {
-        let (mut stream, mut output) = (Stream::new(Planned::new(tables), ""), Vec::new());
+    with_stream(&plan_of(r#"key:r"[a-z]+" ~r"[ ]*" last:"!" => last key"#), "", |mut stream| {
+        let mut output = Vec::new();
         for chunk in [&b"key"[..], &[b' '; 100_000], &[b' '; 100_000]] {
             push(&mut stream, Some(chunk), &mut output).unwrap();
             assert_eq!(stream.held, 3);
@@ -171,7 +185,7 @@ const SKIPPED: &[u8] = b"not part of the input";
 
 /// The output and the number of bytes read, holding at most [`MAX_HELD`].
 fn swept(
-    plan: &Plan,
+    plan: &Design,
     input: &[u8],
     grows_after: usize,
 ) -> Result<(Vec<u8>, usize), (ErrorKind, String)> {
@@ -179,8 +193,7 @@ fn swept(
         CountingFile { contents: Cursor::new([SKIPPED, input].concat()), read: 0, grows_after };
     file.contents.set_position(SKIPPED.len() as u64);
     let mut output = Vec::new();
-    let outcome = with_tables(plan, |tables| {
-        let mut stream = Stream::new(Planned::new(tables), "");
+    let outcome = with_stream(plan, "", |mut stream| {
         stream.max_held = MAX_HELD;
         sweep_file(
             &mut stream,
@@ -192,7 +205,7 @@ fn swept(
     outcome.map(|()| (output, file.read)).map_err(|failure| (failure.0, format!("{:?}", failure.1)))
 }
 
-fn piped(plan: &Plan, input: &[u8]) -> Vec<u8> {
+fn piped(plan: &Design, input: &[u8]) -> Vec<u8> {
     let letters = transform(plan, input).unwrap().into_iter();
     letters
         .filter_map(|letter| if let Letter::Byte(byte) = letter { Some(byte) } else { None })
@@ -235,6 +248,7 @@ fn random_programs_sweep_files_as_they_stream() {
         let sample = Sample::random_rules(&mut rng);
         let Ok(plan) = plan::build(&sample.automaton, &small_limits()) else { continue };
         let Some(holding) = plan.holding() else { continue };
+        let plan = Design::of_plan(plan);
         let pumped = holding.pumped.repeat(600_000 / holding.pumped.len());
         let input = [holding.prefix, pumped, holding.suffix].concat();
         match swept(&plan, &input, usize::MAX) {

@@ -130,7 +130,9 @@ impl Nfa {
         self.tables.texts.iter().for_each(|text| packer.number(text.len()));
         packer.list(&self.tables.formulas, |packer, formula| {
             packer.list(formula, |packer, &(operation, operand)| {
-                [operation, (operand >> 32) as u32, operand as u32].map(|it| packer.number(it));
+                packer.number(operation);
+                packer.number((operand >> 32) as u32);
+                packer.number(operand as u32);
             });
         });
     }

@@ -2,21 +2,27 @@
 
 mod cases;
 mod inputs;
+mod large;
 mod machines;
 mod reorderings;
 mod rules;
 mod workloads;
 
+use std::cell::OnceCell;
+
 use fastrand::Rng;
 
 use crate::base::{Diagnostic, Letter, Limit, Limits};
+use crate::engine::{self, Design, Engine, Wishes};
 use crate::hir::{ExprId, Program};
 use crate::ir::Automaton;
+use crate::study::{Allowance, Study};
 use crate::{eval, lower, resolve};
 pub(crate) use cases::cases;
 pub(crate) use inputs::{accepted_input, all_inputs, random_input};
 pub(crate) use machines::random_machine;
 pub(crate) use reorderings::random_reordering;
+use rules::random_pipe;
 pub(crate) use rules::random_rules;
 pub(crate) use workloads::workloads;
 
@@ -25,7 +31,14 @@ pub(crate) struct Sample {
     pub(crate) source: String,
     pub(crate) program: Program,
     pub(crate) main: ExprId,
+    /// Empty if the sample is [`Self::unlowered`].
     pub(crate) automaton: Automaton,
+}
+
+pub(crate) fn limits_with(settings: &[(Limit, u64)]) -> Limits {
+    let mut limits = Limits::default();
+    settings.iter().for_each(|&(limit, value)| limits.set(limit, value));
+    limits
 }
 
 impl Sample {
@@ -45,6 +58,35 @@ impl Sample {
         let main = program.item("main").expect("a sample defines `main`").body;
         let automaton = lower::automaton(&program, main, limits)?;
         Ok(Self { source: source.to_owned(), program, main, automaton })
+    }
+
+    pub(crate) fn unlowered(source: &str) -> Self {
+        let program = resolve::testing::try_program(source);
+        let program = program.unwrap_or_else(|errors| panic!("{source}\n{errors:?}"));
+        let main = program.item("main").expect("a sample defines `main`").body;
+        Self { source: source.to_owned(), program, main, automaton: Automaton::default() }
+    }
+
+    pub(crate) fn design(&self, wishes: Wishes, limits: Limits) -> Result<Design, Diagnostic> {
+        let (allowance, automaton) =
+            (Allowance { limits, ..Allowance::default() }, OnceCell::new());
+        engine::choose(&mut Study::new(&self.program, self.main, &allowance, &automaton), wishes)
+    }
+
+    pub(crate) fn planned(&self, limits: Limits) -> Result<Design, Diagnostic> {
+        self.design(Wishes { engine: Some(Engine::Plan), ..Wishes::default() }, limits)
+    }
+
+    /// Limits under which a large program soon gives up on its plan.
+    pub(crate) fn large_limits(cache_size: u64) -> Limits {
+        let steps = [Limit::IrSteps, Limit::PlanSteps, Limit::BuildSteps].map(|it| (it, 150_000));
+        limits_with(&[&steps[..], &[(Limit::CacheSize, cache_size)]].concat())
+    }
+
+    /// A pipe from [`random_pipe`], if it is valid, small, and accepts something.
+    pub(crate) fn random_pipe(rng: &mut Rng) -> Option<Self> {
+        let limits = limits_with(&[(Limit::IrStates, 1_000), (Limit::IrSteps, 500_000)]);
+        Self::lower(&random_pipe(rng), &limits).ok().filter(|it| !it.automaton.starts.is_empty())
     }
 
     /// A program from [`random_rules`] that is valid, small, and accepts something.

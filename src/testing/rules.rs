@@ -4,12 +4,24 @@ use fastrand::Rng;
 
 use super::random_machine;
 
+const ITEMS: &str = "event Mark;\nconst T = \"ab#c\";\nrule list<item, sep> = item (sep item)*;\n";
+
 /// The source of a program that defines `main`. Nearly all are valid.
 pub(crate) fn random_rules(rng: &mut Rng) -> String {
-    let items = "event Mark;\nconst T = \"ab#c\";\nrule list<item, sep> = item (sep item)*;\n";
-    let mut generator = Generator { rng, items: items.to_owned(), names: 0 };
+    let mut generator = Generator { rng, items: ITEMS.to_owned(), names: 0 };
     let depth = generator.rng.u32(2..=4);
     let main = generator.whole(depth, true);
+    format!("{}pub rule main = {main};\n", generator.items)
+}
+
+/// The same, where `main` is a pipe of several stages.
+pub(super) fn random_pipe(rng: &mut Rng) -> String {
+    let mut generator = Generator { rng, items: ITEMS.to_owned(), names: 0 };
+    let count = generator.rng.usize(2..=5);
+    let stages = (1..=count).map(|stage| {
+        generator.function(Place { depth: 1, events: stage == count, captures: false })
+    });
+    let main = stages.collect::<Vec<_>>().join(" |> ");
     format!("{}pub rule main = {main};\n", generator.items)
 }
 

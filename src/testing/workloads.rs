@@ -93,7 +93,7 @@ impl Sample {
     }
 
     /// The evaluator's output; or the offset of the rejection, with the output for an accepted
-    /// input that starts with the bytes before it.
+    /// input that starts with the bytes before it. It needs the automaton.
     pub(crate) fn outcome(&self, input: &[u8]) -> Result<Vec<Letter>, (usize, Vec<Letter>)> {
         self.expected(input).ok_or_else(|| {
             let mut states: Vec<StateId> =

@@ -1,12 +1,17 @@
+use std::cell::OnceCell;
+
 use fastrand::Rng;
 
-use super::{Allowance, Inquiry, Report, Sequential, Subject};
+use super::{Bound, Inquiry, Report, Sequential};
 use crate::analysis::passes::{self, Need};
+use crate::analysis::total;
 use crate::base::{Budget, Limit, Limits};
 use crate::driver::Session;
+use crate::engine::{self, Design, Engine, Wishes};
 use crate::interpret::tests::assert_agrees;
-use crate::plan::Plan;
+use crate::plan;
 use crate::resolve::{LIBRARY, Root};
+use crate::study::{Allowance, Study};
 use crate::testing::{Sample, cases, random_reordering};
 use crate::untwist;
 
@@ -20,16 +25,19 @@ fn small_limits() -> Limits {
     limits
 }
 
-fn inquire(sample: &Sample, limits: Limits) -> Inquiry<'_> {
-    let Sample { program, automaton, .. } = sample;
-    let subject = Subject { program, item: program.item("main").unwrap(), automaton };
-    Inquiry::new(subject, Allowance { limits, time: None, progress: None })
+/// What is said of the sample when it is run by `engine`, and how it is then run.
+fn report_on(sample: &Sample, engine: Option<Engine>, limits: Limits) -> (Report, Option<Design>) {
+    let allowance = Allowance { limits, ..Allowance::default() };
+    let automaton = OnceCell::from(sample.automaton.clone());
+    let mut study = Study::new(&sample.program, sample.main, &allowance, &automaton);
+    let design = engine::choose(&mut study, Wishes { engine, ..Wishes::default() });
+    let known = design.as_ref().map_err(|error| error.reached.unwrap());
+    let report = Inquiry::new(sample.program.item("main").unwrap(), study, known).report().0;
+    (report, design.ok())
 }
 
-fn report_and_plan(sample: &Sample, limits: Limits) -> (Report, Option<Plan>) {
-    let mut inquiry = inquire(sample, limits);
-    inquiry.improve_plan();
-    (inquiry.report().0, inquiry.plan.ok())
+fn bound(report: Report) -> Option<u64> {
+    if let Bound::Bytes(bytes) = report.memory.unwrap().bound { Some(bytes) } else { None }
 }
 
 /// Total, sequential, and the passes for each head; `None` unless all are known.
@@ -51,18 +59,19 @@ fn random_sample(rng: &mut Rng) -> Sample {
 }
 
 #[test]
-fn the_chosen_plan_is_right_and_bounded_exactly_if_sequential() {
+fn the_chosen_engine_is_right_and_bounded_exactly_if_sequential() {
     let mut rng = Rng::with_seed(1);
     let (mut decided, mut rescued) = (0, 0);
     for _ in 0..600 {
         let sample = random_sample(&mut rng);
-        let was_bounded = inquire(&sample, small_limits()).plan_is_bounded();
-        let (report, Some(plan)) = report_and_plan(&sample, small_limits()) else { continue };
+        let as_written = plan::build(&sample.automaton, &small_limits());
+        let was_bounded = as_written.is_ok_and(|plan| plan.held_bytes().is_some());
+        let (report, Some(design)) = report_on(&sample, None, small_limits()) else { continue };
         let mut inputs: Vec<_> = (0..6).map(|_| sample.input(&mut rng, 24)).collect();
         inputs.push(sample.long_input(&mut rng));
-        assert_agrees(&sample, &plan, &inputs, &mut rng);
+        assert_agrees(&sample, &design, &inputs, &mut rng);
         if let Some((_, sequential, ..)) = answers(&report) {
-            assert_eq!(plan.held_bytes().is_some(), sequential, "{}", sample.source);
+            assert_eq!(design.traits.most_held.is_some(), sequential, "{}", sample.source);
             decided += 1;
             rescued += usize::from(sequential && !was_bounded);
         }
@@ -71,24 +80,33 @@ fn the_chosen_plan_is_right_and_bounded_exactly_if_sequential() {
 }
 
 #[test]
-fn what_a_plan_proves_agrees_with_the_analyses() {
+fn what_an_engine_proves_agrees_with_the_analyses() {
     let (mut rng, limits, mut bounded) = (Rng::with_seed(2), small_limits(), 0);
-    for _ in 0..400 {
-        let sample = random_sample(&mut rng);
-        let (inquiry, automaton) = (inquire(&sample, small_limits()), &sample.automaton);
-        if inquiry.plan.is_ok() {
-            let rejected = inquiry.rejected_input().unwrap();
-            assert_eq!(rejected.is_none(), inquiry.plan_is_total(), "{}", sample.source);
+    for round in 0..900 {
+        let (sample, engine) = match round % 3 {
+            0 => (Some(random_sample(&mut rng)), Engine::Plan),
+            1 => (Some(Sample::random_rules(&mut rng)), Engine::Lazy),
+            _ => (Sample::random_pipe(&mut rng), Engine::Chain),
+        };
+        let Some(sample) = sample else { continue };
+        let wishes = Wishes { engine: Some(engine), ..Wishes::default() };
+        let Ok(Design { traits, .. }) = sample.design(wishes, small_limits()) else { continue };
+        let Sample { automaton, source, .. } = &sample;
+        if traits.is_total || engine == Engine::Plan {
+            let rejected = total::rejected_input(automaton, &mut Budget::new(&limits)).unwrap();
+            assert_eq!(rejected.is_none(), traits.is_total, "{source}");
         }
-        if inquiry.plan_is_bounded() {
+        if traits.is_one_way {
             let passes = passes::decide(automaton, &mut Budget::new(&limits));
-            assert_eq!(passes.sweeping.at_least, Need::ONE, "{}", sample.source);
+            assert_eq!(passes.sweeping.at_least, Need::ONE, "{source}");
+        }
+        if traits.most_held.is_some() {
             let undecided = untwist::one_way(automaton, &mut Budget::new(&limits)).undecided;
-            assert!(!matches!(undecided, Ok(Some(_))), "{}", sample.source);
+            assert!(traits.is_one_way && !matches!(undecided, Ok(Some(_))), "{source}");
             bounded += 1;
         }
     }
-    assert!(bounded >= 100, "{bounded}");
+    assert!(bounded >= 200, "{bounded}");
 }
 
 #[test]
@@ -99,15 +117,13 @@ fn running_out_costs_memory_and_nothing_else() {
     for steps in (0..20).map(|power| 1 << power) {
         let mut limits = Limits::default();
         limits.set(Limit::BuildSteps, steps);
-        let mut inquiry = inquire(&sample, limits.clone());
-        inquiry.improve_plan();
-        let (plan, ..) = inquiry.conclude().unwrap();
-        assert_agrees(&sample, &plan, &inputs, &mut rng);
+        let design = sample.planned(limits.clone()).unwrap();
+        assert_agrees(&sample, &design, &inputs, &mut rng);
         // A thorough analysis must still report on the plan that a quick one leads to.
-        let (report, _) = report_and_plan(&sample, limits);
+        let (report, _) = report_on(&sample, None, limits);
         assert_eq!(report.sequential, Ok(Sequential::Yes));
-        assert_eq!(report.memory.unwrap().bound.ok(), plan.held_bytes());
-        bounds.push(plan.held_bytes().is_some());
+        assert_eq!(bound(report), design.traits.most_held);
+        bounds.push(design.traits.most_held.is_some());
     }
     assert!(bounds.is_sorted() && !bounds[0] && bounds[19], "{bounds:?}");
 }
@@ -122,7 +138,8 @@ fn every_library_item_is_decided() {
         assert!(outcome.is_ok() && session.diagnostics.is_empty(), "{:?}", session.diagnostics);
         for report in reports {
             let (_, sequential, ..) = answers(&report).expect(&report.name);
-            assert_eq!(report.memory.unwrap().bound.is_ok(), sequential, "{}", report.name);
+            let name = report.name.clone();
+            assert_eq!(bound(report).is_some(), sequential, "{name}");
         }
     }
 }
@@ -147,7 +164,7 @@ fn rewrites_that_keep_the_function_keep_the_verdict() {
     let mut rng = Rng::with_seed(4);
     let known = cases().into_iter().map(|case| Sample::new(&case.source));
     let random = (0..100).map(|_| random_sample(&mut rng));
-    let verdict = |sample: &Sample| answers(&inquire(sample, small_limits()).report().0);
+    let verdict = |sample: &Sample| answers(&report_on(sample, None, small_limits()).0);
     let (mut compared, mut twisted) = (0, 0);
     for sample in known.chain(random) {
         let Some(expected) = verdict(&sample) else { continue };

@@ -7,8 +7,9 @@ use fastrand::Rng;
 use tempfile::TempDir;
 
 use super::{Compiled, Options, command, file, has, succeed};
-use crate::base::Letter;
-use crate::testing::{Sample, workloads};
+use crate::base::{Letter, Limit};
+use crate::engine::{Engine, Wishes};
+use crate::testing::{Sample, limits_with, workloads};
 
 const PLAIN: (bool, bool) = (false, false);
 const SAFE: (bool, bool) = (false, true);
@@ -50,22 +51,29 @@ impl Crate {
         }
     }
 
-    /// The output before a rejection is the interpreter's, which has tests of its own.
-    fn add_trial(&mut self, Compiled { sample, plan, .. }: &Compiled, long: bool) {
-        let input =
-            if long { sample.long_input(&mut self.rng) } else { sample.input(&mut self.rng, 24) };
-        let (letters, offset) = match sample.outcome(&input) {
-            Ok(letters) => (letters, None),
-            Err((offset, _)) => {
-                (crate::interpret::output_until_stopped(plan, &input).0, Some(offset))
+    /// A rejection, and the output before it, are the interpreter's, which has tests of its own.
+    fn add_trial(&mut self, Compiled { sample, design, .. }: &Compiled, long: bool) {
+        let input = match long {
+            _ if sample.automaton.starts.is_empty() => sample.patchwork(&mut self.rng),
+            true => sample.long_input(&mut self.rng),
+            false => sample.input(&mut self.rng, 24),
+        };
+        let (letters, offset) = match sample.expected(&input) {
+            Some(letters) => (letters, None),
+            None => {
+                let (letters, outcome) =
+                    crate::interpret::output_until_stopped(design, [&input[..]]);
+                (letters, Some(outcome.unwrap_err().offset as usize))
             }
         };
         let letters = letters.into_iter().map(|letter| match letter {
             Letter::Byte(byte) => usize::from(byte),
             Letter::Event(event) => 256 + event.index(),
         });
-        let header =
-            vec![self.checks.len(), plan.held_bytes().map_or(usize::MAX, |bound| bound as usize)];
+        let header = vec![
+            self.checks.len(),
+            design.traits.most_held.map_or(usize::MAX, |bound| bound as usize),
+        ];
         for field in [
             header,
             input.into_iter().map(usize::from).collect(),
@@ -115,7 +123,7 @@ fn named(samples: impl IntoIterator<Item = Sample>) -> Vec<Compiled> {
 }
 
 fn bounded(programs: &[Compiled]) -> Vec<&Compiled> {
-    programs.iter().filter(|program| program.plan.held_bytes().is_some()).collect()
+    programs.iter().filter(|program| program.design.traits.most_held.is_some()).collect()
 }
 
 /// Large enough to be emitted as tables.
@@ -147,6 +155,54 @@ fn random_programs_agree_with_the_evaluator() {
 }
 
 #[test]
+fn every_engine_agrees_with_the_evaluator() {
+    let (mut tested, mut programs) = (Crate::new(14), Vec::new());
+    while programs.len() < 75 {
+        let (rng, index) = (&mut tested.rng, programs.len());
+        let cache_size = [0, 3_000, 1 << 20][index / 3 % 3];
+        let quick = if index % 2 == 0 { 0 } else { 100_000 };
+        let limits = limits_with(&[(Limit::CacheSize, cache_size), (Limit::QuickSteps, quick)]);
+        let (sample, engine, limits) = match index % 3 {
+            0 => (Some(Sample::random_rules(rng)), Some(Engine::Lazy), limits),
+            1 => (Sample::random_pipe(rng), Some(Engine::Chain), limits),
+            _ => (Some(Sample::random_large(rng)), None, Sample::large_limits(cache_size)),
+        };
+        let Some(sample) = sample else { continue };
+        let wishes = Wishes { engine, no_std: index >= 60, bounded: false };
+        let design = sample.design(wishes, limits).unwrap();
+        programs.push(Compiled { name: format!("p{index}"), sample, design });
+    }
+    tested.add("plain", &Vec::from_iter(&programs[..48]), PLAIN);
+    tested.add("safe", &Vec::from_iter(&programs[48..60]), SAFE);
+    tested.add("with_alloc", &Vec::from_iter(&programs[60..]), NO_STD);
+    // By itself, each gets only the part of the runtime that it reaches.
+    let alone = [
+        ("lazy", r#"replace<r"Q.{0,30}Z" => "-">"#, Engine::Lazy, PLAIN),
+        ("sifted", r#"replace<r"[ \t]*#QZ" => "-">"#, Engine::Plan, PLAIN),
+        ("located", r#"replace<"ab" => "7"> |> r"\D*""#, Engine::Chain, NO_STD),
+        (
+            "heapless",
+            r#"replace<"ab" => "bbbbb"> |> replace<"bbb" => "ccccccc">"#,
+            Engine::Chain,
+            NO_STD,
+        ),
+    ];
+    for (name, expr, engine, options) in alone {
+        let sample = Sample::unlowered(&format!("pub rule main = {expr};"));
+        let wishes = Wishes { engine: Some(engine), no_std: options.0, bounded: false };
+        let design = sample.design(wishes, limits_with(&[])).unwrap();
+        assert_eq!(design.stages[0].searches(), engine != Engine::Chain, "{name}");
+        assert_eq!(design.allocates(), matches!(name, "lazy" | "located"));
+        tested.add(name, &[&Compiled { name: "p".to_owned(), sample, design }], options);
+    }
+    tested.build("rustc --edition 2021");
+    tested.run("./driver");
+    if has("clippy-driver") {
+        tested.build("clippy-driver --edition 2024 --emit metadata");
+    }
+}
+
+#[test]
 fn fast_paths_agree_with_the_evaluator() {
     let mut tested = Crate::new(12);
     let mut samples = workloads(&mut tested.rng);
@@ -158,7 +214,9 @@ fn fast_paths_agree_with_the_evaluator() {
     // Between them, these two run every program on the portable path.
     tested.add(
         "safe",
-        &Vec::from_iter(programs.iter().filter(|program| program.plan.held_bytes().is_none())),
+        &Vec::from_iter(
+            programs.iter().filter(|program| program.design.traits.most_held.is_none()),
+        ),
         SAFE,
     );
     tested.add("heapless", &bounded(&programs), NO_STD);
@@ -174,7 +232,8 @@ fn fast_paths_agree_with_the_evaluator() {
 fn optimised_vector_code_stays_inside_its_chunks() {
     let mut tested = Crate::new(13);
     let mut programs = named(workloads(&mut tested.rng));
-    programs.retain(|program| program.plan.buffer_count() == 0 && program.plan.state_count() < 25);
+    programs
+        .retain(|it| it.design.plans().all(|it| it.buffer_count() == 0 && it.state_count() < 25));
     tested.add("plain", &Vec::from_iter(&programs), PLAIN);
     tested.build("rustc --edition 2024 -C opt-level=1");
     // Only an optimised build uses AVX-512, which valgrind hides.

@@ -8,24 +8,25 @@ use std::process::{Command, Output};
 
 use super::{Module, Options};
 use crate::base::Limits;
-use crate::plan::{self, Plan};
+use crate::engine::Design;
+use crate::plan;
 use crate::testing::Sample;
 
 struct Compiled {
     name: String,
     sample: Sample,
-    plan: Plan,
+    design: Design,
 }
 
 impl Compiled {
     fn new(name: &str, sample: Sample) -> Self {
         let plan = plan::build(&sample.automaton, &Limits::default()).unwrap();
-        Self { name: name.to_owned(), sample, plan }
+        Self { name: name.to_owned(), sample, design: Design::of_plan(plan) }
     }
 
     fn module(&self) -> Module<'_> {
-        let (name, plan, events) = (&self.name, &self.plan, &self.sample.program.events);
-        Module { name, docs: "", verdict: "", holding: "holds a line", events, plan }
+        let (name, design, events) = (&self.name, &self.design, &self.sample.program.events);
+        Module { name, docs: "", verdict: "", holding: "holds a line", events, design }
     }
 }
 

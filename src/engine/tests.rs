@@ -1,0 +1,182 @@
+use fastrand::Rng;
+
+use super::{Design, Engine, Stage, Wishes};
+use crate::base::{Limit, Limits};
+use crate::interpret::{self, tests::assert_agrees};
+use crate::testing::{Sample, cases, limits_with, workloads};
+
+const LAZY: Wishes = Wishes { engine: Some(Engine::Lazy), no_std: false, bounded: false };
+
+fn chosen(expr: &str) -> Design {
+    chosen_with(expr, Wishes::default())
+}
+
+fn chosen_with(expr: &str, wishes: Wishes) -> Design {
+    let sample = Sample::unlowered(&format!("pub rule main = {expr};"));
+    sample.design(wishes, Limits::default()).unwrap()
+}
+
+/// In turn: a cache that overflows at every step, one that does now and then, and the usual one.
+fn cache_size(round: usize) -> (Limit, u64) {
+    (Limit::CacheSize, [0, 3_000, Limit::CacheSize.default_value()][round % 3])
+}
+
+fn inputs(sample: &Sample, rng: &mut Rng) -> Vec<Vec<u8>> {
+    let mut inputs: Vec<_> = (0..8).map(|_| sample.input(rng, 24)).collect();
+    inputs.push(sample.long_input(rng));
+    inputs
+}
+
+#[test]
+fn the_lazy_engine_agrees_with_the_evaluator() {
+    let mut rng = Rng::with_seed(1);
+    for round in 0..1_500 {
+        let sample = Sample::random_rules(&mut rng);
+        // With no steps for plans, the functions that it calls are lazy too.
+        let quick = (Limit::QuickSteps, if round % 2 == 0 { 0 } else { 100_000 });
+        let design = sample.design(LAZY, limits_with(&[cache_size(round), quick])).unwrap();
+        assert_agrees(&sample, &design, &inputs(&sample, &mut rng), &mut rng);
+    }
+}
+
+#[test]
+fn the_lazy_engine_runs_the_workloads_and_the_known_cases() {
+    let mut rng = Rng::with_seed(2);
+    for (round, sample) in workloads(&mut rng).iter().enumerate() {
+        let design = sample.design(LAZY, limits_with(&[cache_size(round)])).unwrap();
+        let inputs: Vec<_> = (0..20).map(|_| sample.long_input(&mut rng)).collect();
+        assert_agrees(sample, &design, &inputs, &mut rng);
+    }
+    let mut rules = 0;
+    for case in cases() {
+        let Ok(design) = Sample::unlowered(&case.source).design(LAZY, Limits::default()) else {
+            assert!(case.source.contains("machine main"), "{}", case.name);
+            continue;
+        };
+        rules += 1;
+        for (input, output) in case.examples {
+            assert_eq!(interpret::transform(&design, &input).ok(), output, "{}", case.name);
+        }
+    }
+    assert!(rules > 100, "{rules}");
+}
+
+/// Whatever stands in for a plan that is out of quick reach has to be as exact, and as bounded.
+#[test]
+fn a_choice_keeps_the_offsets_and_the_bounds_of_the_plan() {
+    let (mut rng, mut others, mut guarded) = (Rng::with_seed(3), 0, 0);
+    for round in 0..1_200 {
+        let sample = Sample::random_rules(&mut rng);
+        let Ok(plan) = sample.planned(limits_with(&[(Limit::PlanSteps, 300_000)])) else {
+            continue;
+        };
+        let limits = limits_with(&[(Limit::QuickSteps, if round % 4 == 0 { 100_000 } else { 0 })]);
+        let wishes = Wishes { no_std: round % 5 == 0, ..Wishes::default() };
+        let design = sample.design(wishes, limits).unwrap();
+        assert!(design.traits.rejects_in_time, "{}", sample.source);
+        if plan.traits.most_held.is_some() {
+            assert!(design.traits.most_held.is_some(), "{}", sample.source);
+            assert!(!(wishes.no_std && design.allocates()), "{}", sample.source);
+        }
+        assert_agrees(&sample, &design, &inputs(&sample, &mut rng), &mut rng);
+        others += usize::from(design.engine != Engine::Plan);
+        guarded += usize::from(design.stages[0].expr.is_none());
+    }
+    assert!(others > 400 && guarded > 20, "{others} others, {guarded} guarded");
+}
+
+#[test]
+fn chains_agree_with_the_evaluator() {
+    let (mut rng, mut chains) = (Rng::with_seed(4), 0);
+    let wishes = Wishes { engine: Some(Engine::Chain), ..Wishes::default() };
+    while chains < 200 {
+        let Some(sample) = Sample::random_pipe(&mut rng) else { continue };
+        let quick = (Limit::QuickSteps, if chains % 2 == 0 { 2_000 } else { 100_000 });
+        let design = sample.design(wishes, limits_with(&[cache_size(chains), quick])).unwrap();
+        assert_agrees(&sample, &design, &inputs(&sample, &mut rng), &mut rng);
+        chains += 1;
+    }
+}
+
+#[test]
+fn large_programs_agree_with_the_evaluator() {
+    let (mut rng, mut searching, mut sifted) = (Rng::with_seed(5), 0, 0);
+    for round in 0..250 {
+        let sample = Sample::random_large(&mut rng);
+        let design = sample.design(Wishes::default(), Sample::large_limits(cache_size(round).1));
+        let design = design.unwrap_or_else(|error| panic!("{}\n{error:?}", sample.source));
+        let inputs: Vec<_> = (0..5).map(|_| sample.patchwork(&mut rng)).collect();
+        assert_agrees(&sample, &design, &inputs, &mut rng);
+        searching += usize::from(design.stages.iter().any(Stage::searches));
+        sifted += usize::from(design.stages.iter().any(|it| it.searches() && it.plan().is_some()));
+    }
+    assert!(searching > 120 && sifted > 5, "{searching} search, {sifted} before a plan");
+}
+
+#[test]
+fn a_split_delimiter_splits_the_function() {
+    let (mut rng, mut splitting) = (Rng::with_seed(6), 0);
+    for round in 0..1_500 {
+        let (sample, engine) = match round % 2 {
+            0 => (Some(Sample::random_rules(&mut rng)), Engine::Lazy),
+            _ => (Sample::random_pipe(&mut rng), Engine::Chain),
+        };
+        let Some(sample) = sample else { continue };
+        let wishes = Wishes { engine: Some(engine), ..Wishes::default() };
+        let design = sample.design(wishes, Limits::default()).unwrap();
+        let Some(delimiter) = design.traits.delimiter else { continue };
+        splitting += 1;
+        for _ in 0..10 {
+            let left = [sample.input(&mut rng, 8), vec![delimiter.byte]].concat();
+            let right = sample.input(&mut rng, 8);
+            let (first, second) = (sample.expected(&left), sample.expected(&right));
+            let last = Some(crate::base::Letter::Byte(delimiter.byte));
+            let ends_so = first.as_ref().is_none_or(|it| it.last().copied() == last);
+            assert!(ends_so || !delimiter.is_kept, "{}", sample.source);
+            let apart = first.zip(second).map(|(first, second)| [first, second].concat());
+            assert_eq!(sample.expected(&[left, right].concat()), apart, "{}", sample.source);
+        }
+    }
+    assert!(splitting > 150, "{splitting}");
+}
+
+#[test]
+fn each_choice_has_its_case() {
+    let stages =
+        r#"replace<r"\d+\.\d+" => "N"> |> replace<r"\w+@\w+" => "E"> |> replace<r" +\n" => "\n">"#;
+    let choices = [
+        (r#"replace<"a" => "b">"#, Engine::Plan, "it is small"),
+        (r#"replace<r"ERROR.{0,40}timeout" => "X">"#, Engine::Lazy, "a plan would be too large"),
+        ("rev<any> |> rev<any>", Engine::Plan, "its stages fuse into a small machine"),
+        (stages, Engine::Chain, "fused, its stages would be"),
+    ];
+    for (expr, engine, reason) in choices {
+        let design = chosen(expr);
+        assert!(
+            design.engine == engine && design.reason.starts_with(reason),
+            "{expr}: {}",
+            design.reason
+        );
+    }
+}
+
+#[test]
+fn a_forced_engine_says_why_it_cannot_run() {
+    let refusal = |source: &str, engine| {
+        let wishes = Wishes { engine: Some(engine), ..Wishes::default() };
+        let error = Sample::unlowered(source).design(wishes, Limits::default()).err().unwrap();
+        format!("{} {}", error.message, error.notes.join(" "))
+    };
+    assert!(refusal("pub rule main = any*;", Engine::Chain).contains("needs a pipe"));
+    let machine = "pub machine main { start { end => accept; } }";
+    assert!(refusal(machine, Engine::Lazy).contains("a machine is always planned"));
+    assert!(refusal("pub rule main = c:any => { c + 1 };", Engine::Lazy).contains("can fail"));
+}
+
+#[test]
+fn the_lazy_engine_says_what_was_expected() {
+    let design = chosen_with(r#"(r"[0-9]+" ";")*"#, LAZY);
+    let message = |input: &[u8]| interpret::transform(&design, input).unwrap_err().message;
+    assert_eq!(message(b"1;\n"), r"expected [0-9] or the end of the input, found '\n'");
+    assert_eq!(message(b"1;2"), "expected [0-9;], found the end of the input");
+}
