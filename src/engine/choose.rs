@@ -122,7 +122,7 @@ impl Parts<'_> {
         match other.traits.most_held {
             Some(_) => self.wishes.no_std && other.allocates(),
             None if self.wishes.bounded || !other.traits.releases => true,
-            None => !delay::grows(study.program, study.expr, &other.traits.pumps),
+            None => !delay::grows(study, other),
         }
     }
 

@@ -4,24 +4,31 @@
 //! the two outputs have nothing in common, and the gap grows with each `a`. This is no proof, as
 //! the growth may stop. It only spares the search for a plan that is unlikely to exist.
 
+use super::Design;
 use crate::eval::Metered;
-use crate::hir::{ExprId, Program};
-use crate::nfa::Pump;
+use crate::nfa::{Nfa, Pump};
+use crate::study::Study;
 
+/// For each stage.
+const MOST_PUMPS: usize = 12;
 const TURNS: [usize; 2] = [70, 140];
 const EVALUATION_STEPS: usize = 2_000_000;
 /// Ways to go on that are likely to spoil a match, and to leave the input acceptable.
 const OTHER_ENDINGS: [&[u8]; 3] = [b"\n", b"", b"\0\n"];
 
-pub(super) fn grows(program: &Program, expr: ExprId, pumps: &[Pump]) -> bool {
+/// Tries the loops of each stage of the design on the whole function.
+pub(super) fn grows(&Study { program, expr, allowance, .. }: &Study, design: &Design) -> bool {
     let evaluator = Metered::new(program, EVALUATION_STEPS);
-    pumps.iter().any(|Pump { prefix, pumped, suffix }| {
+    let stages = design.stages.iter().filter(|stage| stage.most_held().is_none());
+    let nfas =
+        stages.filter_map(|stage| Nfa::new(program, stage.expr?, None, &allowance.limits).ok());
+    nfas.flat_map(|nfa| nfa.pumps(MOST_PUMPS)).any(|Pump { prefix, pumped, suffix }| {
         let outputs = |ending: &[u8]| {
             let run =
-                |turns| evaluator.run(expr, &[prefix, &pumped.repeat(turns), ending].concat());
+                |turns| evaluator.run(expr, &[&prefix[..], &pumped.repeat(turns), ending].concat());
             Some([run(TURNS[0])?, run(TURNS[1])?])
         };
-        let Some(completed) = outputs(suffix) else { return false };
+        let Some(completed) = outputs(&suffix) else { return false };
         OTHER_ENDINGS.into_iter().filter_map(outputs).any(|spoilt| {
             let [early, late] = [0, 1].map(|index| {
                 let (one, other) = (&completed[index], &spoilt[index]);

@@ -155,6 +155,13 @@ impl Stage {
         }
     }
 
+    pub(crate) fn most_held(&self) -> Option<u64> {
+        match &self.runner {
+            Runner::Plan(plan, _) => plan.held_bytes(),
+            Runner::Lazy(rule) => rule.most_held,
+        }
+    }
+
     pub(crate) fn searches(&self) -> bool {
         match &self.runner {
             Runner::Plan(_, sifter) => sifter.is_some(),

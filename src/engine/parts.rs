@@ -19,7 +19,6 @@ const LARGEST_TABLES: usize = 100_000;
 const LARGEST_CACHE: u64 = 1 << 31;
 /// The lazy engine has a heap for what it overruns, so its growth need only be a fair guess.
 const LAZY_GROWTH: u64 = 8;
-const MOST_PUMPS: usize = 12;
 
 /// What an expression is to the item that is being compiled.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -98,7 +97,7 @@ impl<'a> Parts<'a> {
         let nfa = Nfa::new(program, expr, needles.as_ref().map(|it| &it.search), limits)?;
         let called = nfa.functions().map(|function| self.function(function));
         let (numbers, called): (Vec<_>, Vec<_>) = called.collect::<Result<_, _>>()?;
-        let traits = lazy_traits(&nfa, &program[expr].kind, &called);
+        let traits = lazy_traits(&nfa, &called);
         let (net, expected) = nfa.pack(&numbers);
         let rule = Rule {
             net,
@@ -130,12 +129,12 @@ impl<'a> Parts<'a> {
 
     /// The number of a function, which gets its engine the first time that it is called.
     fn function(&mut self, expr: ExprId) -> Result<(usize, Traits), Diagnostic> {
-        if let Some(known) = self.called.get(&expr) {
-            return Ok(known.clone());
+        if let Some(&known) = self.called.get(&expr) {
+            return Ok(known);
         }
         let Design { stages, traits, .. } = self.part(expr, Role::Function)?;
         let number = self.add_functions(stages);
-        Ok(self.called.entry(expr).or_insert((number, traits)).clone())
+        Ok(*self.called.entry(expr).or_insert((number, traits)))
     }
 
     /// Adds the stages as a balanced tree of chains, and returns the number of its root.
@@ -168,13 +167,10 @@ impl<'a> Parts<'a> {
     }
 }
 
-fn lazy_traits(nfa: &Nfa, kind: &ExprKind, called: &[Traits]) -> Traits {
-    let is_loop = matches!(kind, ExprKind::Repeat { min: 0, max: None, .. });
-    let delimiter = is_loop.then(|| nfa.delimiter()).flatten();
-    let byte = delimiter.map(|delimiter| delimiter.byte);
+fn lazy_traits(nfa: &Nfa, called: &[Traits]) -> Traits {
     let calls_succeed = called.iter().all(|function| function.is_total);
     let by_a_function = called.iter().try_fold(0, |most, it| Some(it.most_held?.max(most)));
-    let most_held = by_a_function.and_then(|bytes| nfa.most_held(bytes, byte));
+    let most_held = by_a_function.and_then(|bytes| nfa.most_held(bytes));
     Traits {
         is_total: calls_succeed && nfa.parses_everything(),
         is_one_way: nfa.keeps_order() && called.iter().all(|function| function.is_one_way),
@@ -183,8 +179,7 @@ fn lazy_traits(nfa: &Nfa, kind: &ExprKind, called: &[Traits]) -> Traits {
         most_held,
         most_owed: most_held.unwrap_or(0),
         growth: LAZY_GROWTH,
-        delimiter,
-        releases: most_held.is_some() || delimiter.is_some() || is_loop && nfa.parses_everything(),
-        pumps: if most_held.is_none() { nfa.pumps(MOST_PUMPS, byte) } else { Vec::new() },
+        delimiter: nfa.delimiter(),
+        releases: most_held.is_some() || nfa.settles_rounds(),
     }
 }

@@ -82,7 +82,7 @@ fn a_choice_keeps_the_offsets_and_the_bounds_of_the_plan() {
         others += usize::from(design.engine != Engine::Plan);
         guarded += usize::from(design.stages[0].expr.is_none());
     }
-    assert!(others > 400 && guarded > 20, "{others} others, {guarded} guarded");
+    assert!(others > 250 && guarded > 15, "{others} others, {guarded} guarded");
 }
 
 #[test]

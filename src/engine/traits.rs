@@ -1,11 +1,10 @@
 //! What is proved about a way to run a function, and how that carries over to stages in a row.
 
 use crate::base::Delimiter;
-use crate::nfa::Pump;
 use crate::plan::Plan;
 
 /// A `false` or a `None` means only that there is no proof.
-#[derive(Clone)]
+#[derive(Clone, Copy)]
 pub(crate) struct Traits {
     pub(crate) is_total: bool,
     pub(crate) is_one_way: bool,
@@ -21,8 +20,6 @@ pub(crate) struct Traits {
     pub(crate) delimiter: Option<Delimiter>,
     /// Whether what it holds can be let go before the input ends.
     pub(super) releases: bool,
-    /// Inputs on which it may hold more and more.
-    pub(super) pumps: Vec<Pump>,
 }
 
 impl Traits {
@@ -38,11 +35,6 @@ impl Traits {
             growth: plan.growth() as u64,
             delimiter: plan.split_delimiter(),
             releases: holding.as_ref().is_none_or(|it| !it.released_by.is_empty()),
-            pumps: Vec::from_iter(holding.map(|it| Pump {
-                prefix: it.prefix,
-                pumped: it.pumped,
-                suffix: it.suffix,
-            })),
         }
     }
 
@@ -62,7 +54,6 @@ impl Traits {
                 .delimiter
                 .filter(|it| delimiter.is_some_and(|first| first.byte == it.byte)),
             releases: self.releases && second.releases,
-            pumps: [self.pumps, second.pumps].concat(),
         }
     }
 }

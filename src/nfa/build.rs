@@ -36,7 +36,8 @@ pub(super) fn build(
     let Builder { nodes, tables, fullest_register, fault, .. } = builder;
     let idle = search.filter(|it| it.is_all_gated());
     let idle = idle.map(|it| if it.copies { to::OUTPUT } else { to::NOWHERE });
-    let nfa = Nfa { nodes, start, tables, idle, fullest_register, certain: Vec::new() };
+    let is_loop = matches!(program[expr].kind, ExprKind::Repeat { min: 0, max: None, .. });
+    let nfa = Nfa { nodes, start, is_loop, tables, idle, fullest_register, certain: Vec::new() };
     fault.map_or(Ok(nfa), Err)
 }
 

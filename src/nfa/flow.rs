@@ -1,6 +1,7 @@
 //! Facts that flow back to a node from those that follow it.
 
 use super::{Nfa, Node, NodeId};
+use crate::base::Digraph;
 use crate::hir::look::{Before, Next};
 
 /// The next symbols with which an assertion holds after some bytes, and after all.
@@ -38,6 +39,31 @@ impl Nfa {
         self.start = number(self.start);
     }
 
+    /// For each node, whether the rule's own threads reach it.
+    pub(super) fn outside_lookaheads(&self) -> Vec<bool> {
+        let edges = |id: NodeId| self[id].onward().map(move |next| (id.index(), next.index()));
+        Digraph::new(self.nodes.len(), self.ids().flat_map(edges)).reachable([self.start.index()])
+    }
+
+    /// Ends each lookahead where it is sure to match, so that it waits for no more input.
+    pub(super) fn shorten_lookaheads(&mut self) {
+        if !self.has_lookaheads() {
+            return;
+        }
+        let is_outside = self.outside_lookaheads();
+        for next in self.nodes.iter_mut().flat_map(Node::successors_mut) {
+            if !is_outside[next.index()] && self.certain[next.index()] == Next::ANY {
+                *next = Self::MATCHED;
+            }
+        }
+        self.drop_unreached();
+        self.certain = self.find_certain();
+    }
+
+    fn has_lookaheads(&self) -> bool {
+        self.nodes.iter().any(|node| matches!(node, Node::Ahead { .. }))
+    }
+
     /// Starts every node at `initial` and updates them until nothing changes. `update` has to be
     /// monotone.
     pub(super) fn fixpoint<T: Copy + PartialEq>(
@@ -68,7 +94,7 @@ impl Nfa {
 
     /// What the next symbol alone tells of each node. Empty if no lookahead would ask.
     pub(super) fn prospects(&self) -> Vec<Prospect> {
-        if !self.nodes.iter().any(|node| matches!(node, Node::Ahead { .. })) {
+        if !self.has_lookaheads() {
             return Vec::new();
         }
         let exactly = |next: Next| Prospect { may: next, must: next };

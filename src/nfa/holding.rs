@@ -19,8 +19,8 @@ pub(crate) struct Pump {
 
 impl Nfa {
     /// The most that it holds between calls, given the most that any of its functions holds.
-    pub(crate) fn most_held(&self, by_a_function: u64, delimiter: Option<u8>) -> Option<u64> {
-        let graph = self.unsettled_paths(delimiter);
+    pub(crate) fn most_held(&self, by_a_function: u64) -> Option<u64> {
+        let graph = self.unsettled_paths();
         let components = Digraph::new(self.nodes.len(), graph.iter().copied()).components();
         let mut edges = graph;
         edges.sort_unstable_by_key(|&(node, _)| components[node]);
@@ -41,26 +41,30 @@ impl Nfa {
         each.checked_mul(self.tables.registers.into())?.checked_add(path + waits.max().unwrap_or(0))
     }
 
+    /// Whether it is a loop whose rounds are settled one by one, and not only by the end.
+    pub(crate) fn settles_rounds(&self) -> bool {
+        self.is_loop && self.parses_everything() || self.delimiter().is_some()
+    }
+
     /// Whether what it moves is bounded, so that apart from its functions it is one-way.
     pub(crate) fn keeps_order(&self) -> bool {
         self.fullest_register.is_some()
     }
 
-    /// The edges, without the reads after which the threads are sure to agree.
-    fn unsettled_paths(&self, delimiter: Option<u8>) -> Vec<(usize, usize)> {
-        let settles = |node: &NodeId| match self[*node] {
-            Node::Read { bytes, next, .. } => {
-                self.is_sure(next) || delimiter.is_some() && bytes.only() == delimiter
-            }
-            _ => false,
+    /// The edges, without those after which the threads are sure to agree.
+    fn unsettled_paths(&self) -> Vec<(usize, usize)> {
+        let delimiter = self.delimiter().map(|delimiter| delimiter.byte);
+        let ends_a_record = |node: NodeId| matches!(self[node], Node::Read { bytes, .. } if delimiter.is_some() && bytes.only() == delimiter);
+        let edges = |id: NodeId| {
+            let unsure = self[id].successors().filter(|&next| !self.is_sure(next));
+            unsure.map(move |next| (id.index(), next.index()))
         };
-        let edges = |id: NodeId| self[id].successors().map(move |next| (id.index(), next.index()));
-        self.ids().filter(|id| !settles(id)).flat_map(edges).collect()
+        self.ids().filter(|&id| !ends_a_record(id)).flat_map(edges).collect()
     }
 
     /// Inputs that go round the first loops in which threads may disagree.
-    pub(crate) fn pumps(&self, count: usize, delimiter: Option<u8>) -> Vec<Pump> {
-        let unsettled = self.unsettled_paths(delimiter);
+    pub(crate) fn pumps(&self, count: usize) -> Vec<Pump> {
+        let unsettled = self.unsettled_paths();
         let loops = Digraph::new(self.nodes.len(), unsettled.iter().copied());
         let components = loops.components();
         let edges = |id: NodeId| self[id].onward().map(move |next| (id.index(), next.index()));
@@ -87,11 +91,12 @@ impl Nfa {
         pumps.collect()
     }
 
-    /// A byte after which every thread is back at the start. The rule has to be a `*`.
+    /// A byte after which every thread is back at the start of the rule's loop.
     pub(crate) fn delimiter(&self) -> Option<Delimiter> {
-        let edges =
-            self.ids().flat_map(|id| self[id].onward().map(move |it| (id.index(), it.index())));
-        let is_main = Digraph::new(self.nodes.len(), edges).reachable([self.start.index()]);
+        if !self.is_loop {
+            return None;
+        }
+        let is_main = self.outside_lookaheads();
         let (mut usable, mut read, mut kept) = (ByteSet::ALL, ByteSet::EMPTY, ByteSet::ALL);
         for id in self.ids() {
             match self[id] {

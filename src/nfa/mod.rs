@@ -118,6 +118,8 @@ struct Tables {
 pub(crate) struct Nfa {
     nodes: Vec<Node>,
     start: NodeId,
+    /// Whether the rule is a `*`, whose head is the start.
+    is_loop: bool,
     tables: Tables,
     /// Where input goes that is passed over while every gate is closed.
     idle: Option<u32>,
@@ -140,6 +142,7 @@ impl Nfa {
         let mut nfa = build::build(program, expr, search, limits)?;
         nfa.drop_unreached();
         nfa.certain = nfa.find_certain();
+        nfa.shorten_lookaheads();
         Ok(nfa)
     }
 

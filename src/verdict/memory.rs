@@ -3,7 +3,7 @@
 use super::blame::{Blame, Use};
 use super::marked::quote;
 use crate::base::ByteSet;
-use crate::engine::{Design, Engine, Runner, Stage};
+use crate::engine::{Design, Engine, Stage};
 use crate::hir::Program;
 use crate::plan::Holding;
 
@@ -37,10 +37,7 @@ impl Memory {
     pub(super) fn new(program: &Program, design: &Design) -> Self {
         let split_delimiter = design.split_delimiter();
         let stages = design.stages.iter().filter(|stage| stage.expr.is_some()).zip(1..);
-        let open = stages.filter(|(stage, _)| match &stage.runner {
-            Runner::Plan(plan, _) => plan.held_bytes().is_none(),
-            Runner::Lazy(rule) => rule.most_held.is_none(),
-        });
+        let open = stages.filter(|(stage, _)| stage.most_held().is_none());
         let holding = |stage: &Stage| stage.plan()?.holding();
         let lasts = |stage: &Stage| holding(stage).is_some_and(|it| it.released_by.is_empty());
         let worst = open.min_by_key(|(stage, _)| !lasts(stage));
