@@ -24,9 +24,12 @@ pub(super) fn items(module: &Module, settings: &Settings) -> TokenStream {
     let (design, holding) = (module.design, module.holding);
     let (mut items, mut engines, mut room) =
         (TokenStream::new(), Vec::new(), MOST_STATEMENTS_IN_ALL);
+    let visibility = (design.stages.len() > 1).then(|| quote!(pub(super)));
     for (index, stage) in design.stages.iter().enumerate() {
         let (constants, Running { kind, start }) = match &stage.runner {
-            Runner::Plan(plan, sifter) => planned(plan, sifter.as_ref(), settings, &mut room),
+            Runner::Plan(plan, sifter) => {
+                planned(plan, sifter.as_ref(), settings, visibility.as_ref(), &mut room)
+            }
             Runner::Lazy(rule) => lazy(rule),
         };
         if design.stages.len() == 1 {
@@ -77,6 +80,7 @@ fn planned(
     plan: &Plan,
     sifter: Option<&Sifter>,
     settings: &Settings,
+    visibility: Option<&TokenStream>,
     room: &mut usize,
 ) -> (TokenStream, Running) {
     // A sifter tells states by their numbers alone, which folding would share out.
@@ -84,7 +88,14 @@ fn planned(
     let (mut items, stride) = match states.filter(|states| plan::statements(states) <= *room) {
         Some(states) => {
             *room -= plan::statements(&states);
-            (code::machine(plan, &states, settings), 1)
+            let machine = code::machine(plan, &states, settings);
+            let items = quote! {
+                #[derive(Clone, Copy)]
+                #visibility struct Program;
+                static PROGRAM: Program = Program;
+                #machine
+            };
+            (items, 1)
         }
         None => {
             let encoded = plan.encode();

@@ -33,7 +33,7 @@ struct Writer<'a> {
     width: usize,
 }
 
-/// `Program`, `PROGRAM` and their constants. The `states` are the plan's, folded or not.
+/// The machine of the type `Program`, and its constants. The `states` are the plan's, folded or not.
 pub(super) fn machine(plan: &Plan, states: &[State], settings: &Settings) -> TokenStream {
     let (maps, tables, searches, kernels, indexed) = Default::default();
     let mut writer = Writer { states, maps, tables, searches, kernels, indexed, width: 0 };
@@ -47,9 +47,6 @@ pub(super) fn machine(plan: &Plan, states: &[State], settings: &Settings) -> Tok
     let borrow_buffers = has_buffers.map(|()| quote! { let buffers = &mut registers.buffers; });
     let constants = writer.constants();
     quote! {
-        #[derive(Clone, Copy)]
-        pub(super) struct Program;
-        static PROGRAM: Program = Program;
         #constants
 
         #[allow(clippy::style, clippy::complexity)]
