@@ -64,7 +64,7 @@ impl Parts<'_> {
 
         // A small plan is the fastest engine. It gets a small budget, so that giving up is cheap.
         let mut plan = self.plan(study, Effort::Quick)?.ok();
-        if let Some(small) = plan.take_if(|plan| !is_pipe && role.is_small(plan)) {
+        if let Some(small) = plan.take_if(|plan| !is_pipe && role.is_fast(plan)) {
             return Ok(small.because("it is small"));
         }
 
@@ -80,7 +80,9 @@ impl Parts<'_> {
         let is_small = plan.as_ref().is_some_and(|plan| role.is_small(plan));
 
         // One pass beats several, unless fusing has multiplied the states or lost what they can do.
-        if let Some(fused) = plan.take_if(|it| is_small && !it.is_slower_than(&other, role)) {
+        if let Some(fused) =
+            plan.take_if(|it| is_pipe && is_small && !it.is_slower_than(&other, role))
+        {
             return Ok(fused.because("its stages fuse into a small machine"));
         }
 
@@ -95,7 +97,8 @@ impl Parts<'_> {
         let other = other.because(match (is_pipe, is_small) {
             (true, true) => "fused, its stages would be slower",
             (true, false) => "fused, its stages would be too large",
-            (false, _) => "a plan would be too large",
+            (false, true) => "a plan would be slower",
+            (false, false) => "a plan would be too large",
         });
         // Only the whole program has offsets to report.
         if other.traits.rejects_in_time || role != Role::Whole {

@@ -42,6 +42,15 @@ impl Role {
         design.plans().all(|plan| self.suits(plan))
     }
 
+    /// Whether a plan is small, and besides is code, skips most input or has an exact small bound.
+    /// Otherwise the lazy engine, whose states leave captures out, is the faster table.
+    pub(super) fn is_fast(self, design: &Design) -> bool {
+        let skips = |plan: &Plan| plan.states.iter().take(2).any(|state| sifter::cost(state) < 1.0);
+        let is_fast =
+            |plan: &Plan| plan.held_bytes().is_some() || skips(plan) || plan.folded().is_some();
+        self.is_small(design) && design.plans().all(is_fast)
+    }
+
     pub(super) fn suits(self, plan: &Plan) -> bool {
         self != Self::Function && plan.folded().is_some() || plan.table_size() <= LARGEST_TABLES
     }

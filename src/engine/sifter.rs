@@ -1,7 +1,6 @@
 //! Decides whether literal search in front of a plan beats the plan's own search.
 
 use super::Sifter;
-use crate::base::ByteSet;
 use crate::hir::{ExprId, Program};
 use crate::needles::{self, share};
 use crate::plan::{Kernel, Plan, State};
@@ -10,17 +9,21 @@ pub(super) fn find(program: &Program, rule: ExprId, plan: &Plan) -> Option<Sifte
     let needles = needles::find(program, rule).filter(|it| it.search.is_all_gated())?;
     let idle = plan.states_between_matches(!needles::first_bytes(program, rule));
     let costs = idle.iter().map(|&it| cost(&plan.states[it]));
-    // Starting the plan again at each hit costs more than the estimates allow for.
-    let pays = 2.0 * needles.cost < costs.reduce(f64::max)?;
+    // At each hit the plan's own search starts again, which the estimates leave out.
+    let pays = 1.5 * needles.cost < costs.reduce(f64::max)?;
     pays.then_some(Sifter { needles: needles.packed, copies: needles.search.copies, idle })
 }
 
 /// Rough nanoseconds per byte that the state takes to get past input with no match.
-fn cost(state: &State) -> f64 {
-    let probe = |&(class, offsets): &(ByteSet, u16)| share(class).powi(offsets.count_ones() as i32);
+pub(super) fn cost(state: &State) -> f64 {
     match &state.kernel {
         Some(Kernel::Search(search, _)) => {
-            (0.05 + 15.0 * search.probes.iter().map(probe).product::<f64>()).min(3.0)
+            let each = search.probes.iter().flat_map(|&(class, offsets)| {
+                std::iter::repeat_n(share(class), offsets.count_ones() as usize)
+            });
+            // Common classes come in runs, as spaces do, so all but the rarest count for less.
+            let rate = (each.clone().fold(1.0, f64::min) * each.product::<f64>()).sqrt();
+            (0.1 + 15.0 * rate).min(3.0)
         }
         Some(Kernel::Anchor(anchor)) => 0.05 + 30.0 * share(anchor.anchors),
         Some(Kernel::Sieve(_) | Kernel::Regroup(_)) => 0.0,

@@ -123,7 +123,31 @@ fn a_plan_that_holds_needlessly_is_a_warning() {
 #[test]
 fn a_function_too_large_to_plan_still_has_a_class() {
     let report = as_json(r#"pub rule main = "abc" u:any* => u u;"#, &[(Limit::PlanStates, 1)]);
-    assert_eq!([&report["sweeping_passes"], &report["held_bytes"]], [&json!(3), &json!("unknown")]);
+    assert_eq!([&report["sweeping_passes"], &report["engine"]], [&json!(3), &json!("lazy")]);
+    assert_eq!(report["held_bytes"], "unbounded");
+
+    let machine = "pub machine main { a { any => right b; } b { end => accept; } }";
+    let report = as_json(machine, &[(Limit::PlanStates, 1)]);
+    assert_eq!(report["sweeping_passes"], 1);
+    assert_eq!([&report["engine"], &report["held_bytes"]], [&json!("unknown"); 2]);
+}
+
+#[test]
+fn a_function_too_large_to_lower_has_what_its_engine_proves() {
+    let limits = [(Limit::IrSteps, 20_000)];
+    let gap = r#"replace<r"ERROR.{0,40}timeout" => "X">"#;
+    let report = as_json(&format!("pub rule main = {gap} |> {gap};"), &limits);
+    assert_eq!([&report["total"], &report["sequential"]], [&json!(true); 2]);
+    assert_eq!([&report["engine"], &report["held_bytes"]], [&json!("chain"), &json!(104)]);
+    assert_eq!(report["cache_bytes"], 2 * Limit::CacheSize.default_value());
+
+    let source = r#"pub rule main = (r"E.{0,40}t" k:r"\w+" "=" v:r"\d+" "\n" => v k)+;"#;
+    let report = as_json(source, &limits);
+    assert_eq!(report["evidence"]["total"]["rejected"], "");
+    for key in ["sequential", "one_way", "sweeping_passes", "held_bytes"] {
+        assert!(report[key] == "unknown" && report["unknown"][key]["reason"].is_string(), "{key}");
+    }
+    assert!(as_text(source, &limits).contains("and a cache of up to 16 MiB"));
 }
 
 #[test]
