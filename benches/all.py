@@ -6,7 +6,7 @@ import json
 import subprocess
 import sys
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 
@@ -19,6 +19,7 @@ import library  # noqa: E402
 import variations  # noqa: E402
 from harness import HERE, Harness, Table, output, whole  # noqa: E402
 from run import Command, cache_folder  # noqa: E402
+from wild import sections as wild  # noqa: E402
 
 YARDSTICKS = ("generator", "specialist")
 
@@ -47,25 +48,34 @@ def peers(picture: Path | None, harness: Harness) -> Table:
     return [*rows, ["geometric mean", *[""] * 5, *means, ""]]
 
 
-def sections(picture: Path | None) -> dict[str, Callable[[Harness], Table]]:
+def sections(picture: Path | None, only: Sequence[str]) -> dict[str, Callable[[Harness], Table]]:
     others = (
         *(variations.siblings, variations.cliffs, variations.ways, variations.threads),
         *(variations.compiling, library.library, library.keywords, large.pipes, large.files),
     )
-    return {"peers": partial(peers, picture), **{section.__name__: section for section in others}}
+    return {
+        "peers": partial(peers, picture),
+        **{section.__name__: section for section in others},
+        "wild": partial(wild.speeds, only),
+        "wild-large": partial(wild.streams, only),
+        "overflow": partial(wild.overflow, only),
+    }
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     add = parser.add_argument
-    add("sections", nargs="*", help=f"of {', '.join(sections(None))}; default: all")
+    add("sections", nargs="*", help=f"of {', '.join(sections(None, []))}; default: all")
     add("--size", type=inputs.megabytes, default="64", metavar="MB", help="default: 64")
     add("--runs", type=int, default=7, metavar="N", help="timed runs of each; default: 7")
     add("--chart", type=Path, metavar="SVG", help="also draw the section `peers`")
+    add("--only", nargs="+", default=[], metavar="NAME", help="programs of wild/cases.py, or kinds")
     args = parser.parse_args()
-    known = sections(args.chart)
+    known = sections(args.chart, args.only)
     if unknown := [name for name in args.sections if name not in known]:
         parser.error(f"there is no section {unknown[0]}")
+    if unknown := [name for name in args.only if name not in wild.NAMES]:
+        parser.error(f"there is no program {unknown[0]}; try {', '.join(sorted(wild.NAMES))}")
     target = HERE.parent / "target"
     build: Command = ["cargo", "build", "--release", "--quiet", "--target-dir", target]
     subprocess.run(build, cwd=HERE.parent, check=True)

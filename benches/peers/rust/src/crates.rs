@@ -32,8 +32,10 @@ pub fn csv_core<const N: usize>(columns: [usize; N], separator: u8) -> io::Resul
 
 pub fn simd_csv<const N: usize>(columns: [usize; N], separator: u8) -> io::Result<()> {
     let (input, mut output) = streams()?;
-    let mut reader =
-        simd_csv::ZeroCopyReaderBuilder::with_capacity(BLOCK).has_headers(false).from_reader(input);
+    // A whole block would get pages of its own: see `MARGIN`.
+    let mut reader = simd_csv::ZeroCopyReaderBuilder::with_capacity(BLOCK / 2)
+        .has_headers(false)
+        .from_reader(input);
     let mut out = Vec::with_capacity(2 * BLOCK);
     while let Some(record) = reader.read_byte_record()? {
         for column in columns {

@@ -1,0 +1,1 @@
+"""Programs of the kinds that people bring, beside the regex and aho-corasick crates."""
