@@ -241,4 +241,13 @@ impl Vector for Avx2 {
     fn probe(self, block: &[u8; 80], probes: &[Probe; 4]) -> u64 {
         self.probe_half(block, probes) | self.probe_half(&block[32..], probes) << 32
     }
+
+    #[inline(always)]
+    fn enable<T>(self, work: impl FnOnce() -> T) -> T {
+        #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
+        fn enabled<T>(work: impl FnOnce() -> T) -> T {
+            work()
+        }
+        unsafe { enabled(work) }
+    }
 }

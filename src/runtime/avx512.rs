@@ -161,6 +161,11 @@ impl Vector for Avx512 {
     }
 
     #[inline(always)]
+    fn enable<T>(self, work: impl FnOnce() -> T) -> T {
+        unsafe { enabled(work) }
+    }
+
+    #[inline(always)]
     fn list(self, bits: u64, start: u16, _: usize, output: &mut [u16; 64]) {
         let mut indices = [0; 64];
         indices.iter_mut().zip(0..).for_each(|(slot, index)| *slot = index);

@@ -106,6 +106,21 @@ impl Window {
         *self = Self { start, end, hits };
         end.min(at + (hits >> (at - start)).trailing_zeros() as usize)
     }
+
+    /// The same as a call, with one copy of the code for all searches.
+    #[inline(never)]
+    pub(crate) fn find_apart(
+        &mut self,
+        vector: impl Vector,
+        search: &Search<'_>,
+        input: &[u8],
+        at: usize,
+    ) -> usize {
+        vector.enable(
+            #[inline(always)]
+            move || self.find(vector, *search, input, at),
+        )
+    }
 }
 
 /// Skips to the last reset before the next anchor.

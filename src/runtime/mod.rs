@@ -19,6 +19,7 @@ mod avx2;
 mod avx512;
 mod buffer;
 mod chain;
+#[allow(dead_code, reason = "only generated code searches through a call")]
 mod class;
 mod engine;
 mod filter;

@@ -288,3 +288,61 @@ impl<'a> Output<'a> {
         }
     }
 }
+
+/// The same operations as calls, for a machine that has too many to inline.
+impl Output<'_> {
+    #[inline(never)]
+    pub(crate) fn put_apart(&mut self, bytes: &[u8]) {
+        match *bytes {
+            [byte] => self.put(&[byte]),
+            [first, second] => self.put(&[first, second]),
+            _ => self.put(bytes),
+        }
+    }
+
+    #[inline(never)]
+    pub(crate) fn word_apart<const N: usize>(&mut self, table: &[u8], index: usize) {
+        self.word::<N>(table, index);
+    }
+
+    #[inline(never)]
+    pub(crate) fn copy_apart(&mut self, source: &Source<'_>, from: usize, to: usize) {
+        self.copy::<64>(source, source.input, from, to);
+    }
+
+    #[inline(never)]
+    pub(crate) fn reverse_apart(&mut self, source: &Source<'_>, from: usize, to: usize) {
+        self.reverse(source, from, to);
+    }
+
+    #[inline(never)]
+    pub(crate) fn translated_apart(
+        &mut self,
+        vector: impl Vector,
+        source: &Source<'_>,
+        (from, to): (usize, usize),
+        map: usize,
+    ) {
+        vector.enable(
+            #[inline(always)]
+            move || self.translated(vector, source, (from, to), (source.maps, map)),
+        );
+    }
+}
+
+impl Buffer {
+    #[inline(never)]
+    pub(crate) fn clear_apart(&mut self) {
+        self.clear();
+    }
+
+    #[inline(never)]
+    pub(crate) fn put_apart(&mut self, bytes: &[u8]) {
+        self.put(bytes);
+    }
+
+    #[inline(never)]
+    pub(crate) fn prepend_apart(&mut self, append: &dyn Fn(&mut Self)) {
+        self.prepend(append);
+    }
+}

@@ -80,6 +80,9 @@ pub(crate) trait Vector: Copy {
     /// A bit for each of the first 64 positions at which the probes allow some bucket.
     fn probe(self, block: &[u8; 80], probes: &[Probe; 4]) -> u64;
 
+    /// Runs `work` with these instructions enabled, for a function that is not inlined.
+    fn enable<T>(self, work: impl FnOnce() -> T) -> T;
+
     /// Writes `start` plus the index of each set bit, and then anything. Up to `batch` bits take
     /// no branch that depends on them.
     #[inline(always)]
@@ -154,6 +157,11 @@ impl Vector for Portable {
     fn probe(self, block: &[u8; 80], probes: &[Probe; 4]) -> u64 {
         let allowed = |at: usize| u64::from(Probe::buckets(probes, &block[at..at + 16]) != 0);
         (0..64).fold(0, |mask, at| mask | allowed(at) << at)
+    }
+
+    #[inline(always)]
+    fn enable<T>(self, work: impl FnOnce() -> T) -> T {
+        work()
     }
 }
 

@@ -4,6 +4,7 @@
 //! state's code. Going forward in the group is a `break`, which is a direct jump. Going back, going
 //! to another group, and resuming all pass through a `match` on the state.
 
+mod inlining;
 mod ops;
 
 use indexmap::IndexMap;
@@ -15,6 +16,7 @@ use super::Settings;
 use super::constants::{self, number};
 use crate::base::{ByteMap, ByteSet};
 use crate::plan::{Arm, Catalog, EncodedKernel, Kernel, Plan, Search, State};
+use inlining::{Allowance, Cost};
 
 const GROUP: usize = 12;
 /// With more searches than this, each is too rarely used for its last block to be of use again.
@@ -31,13 +33,22 @@ struct Writer<'a> {
     indexed: bool,
     /// How long the span that the current state owes is likely to be, at most.
     width: usize,
+    allowance: Allowance,
 }
 
 /// The machine of the type `Program`, and its constants. The `states` are the plan's, folded or not.
 pub(super) fn machine(plan: &Plan, states: &[State], settings: &Settings) -> TokenStream {
-    let (maps, tables, searches, kernels, indexed) = Default::default();
-    let mut writer = Writer { states, maps, tables, searches, kernels, indexed, width: 0 };
-    let (run, end, layout) = (writer.run(), writer.end(), writer.layout());
+    let write = |allowance| {
+        let (maps, tables, searches, kernels, indexed, width) = Default::default();
+        let mut writer =
+            Writer { states, maps, tables, searches, kernels, indexed, width, allowance };
+        (writer.run(), writer.end(), writer)
+    };
+    let (run, end, mut writer) = match write(Allowance::UNLIMITED) {
+        (.., writer) if writer.allowance.needs_a_ration() => write(Allowance::RATION),
+        all_inlined => all_inlined,
+    };
+    let layout = writer.layout();
     let expected = by_state(states.iter().map(State::expected), |text| quote!(#text));
     let (marks, buffers) = (number(plan.mark_count()), number(plan.buffer_count()));
     let has_buffers = (!settings.no_buffers).then_some(());
@@ -172,10 +183,13 @@ impl Writer<'_> {
         let anchored =
             self.states.iter().any(|state| matches!(state.kernel, Some(Kernel::Anchor(_))));
         let searched = anchored.then(|| quote! { let mut searched = 0; });
+        let marks = inlining::marks_in_memory(self.states)
+            .then(|| quote! { let marks = core::hint::black_box(&mut marks); });
         quote! {
             #memory
             #searched
             registers.state = 'run: {
+                #marks
                 let rejecting: usize = 'reject: loop { #body };
                 at -= 1;
                 rejecting
@@ -229,9 +243,15 @@ impl Writer<'_> {
     }
 
     fn kernel(&mut self, id: usize) -> Option<TokenStream> {
-        Some(match EncodedKernel::new(self.states[id].kernel.as_ref()?, id, 1, &mut self.maps) {
+        let kernel = self.states[id].kernel.as_ref()?;
+        // The arms do the same work, so a kernel that has no form as a call can be left out.
+        if !matches!(kernel, Kernel::Search(..)) && !self.allowance.pays(Cost::Kernel) {
+            return None;
+        }
+        Some(match EncodedKernel::new(kernel, id, 1, &mut self.maps) {
             EncodedKernel::Search(search, runs) => {
-                let (search, runs) = (self.search(id, search), runs.into_iter());
+                let search = self.search(id, search);
+                let runs = runs.filter(|_| self.allowance.pays(Cost::Kernel)).into_iter();
                 let runs = runs.map(|runs| self.constant(quote!(Runs), constants::runs(&runs)));
                 quote! {
                     #search
@@ -263,12 +283,14 @@ impl Writer<'_> {
     fn search(&mut self, id: usize, search: Search) -> TokenStream {
         let (index, id) = (self.searches.id(search), number(id));
         let (search, window) = (format_ident!("SEARCH_{index}"), format_ident!("window_{index}"));
-        if self.indexed && index == 0 {
+        let window =
+            if index < self.window_count() { quote!(#window) } else { quote!(Window::default()) };
+        if self.indexed && index == 0 && self.allowance.pays(Cost::Seek) {
             quote! { if !index.seek(&mut at) { break 'index #id; } }
-        } else if index < self.window_count() {
+        } else if self.allowance.pays(Cost::Kernel) {
             quote! { at = #window.find(vector, #search, input, at); }
         } else {
-            quote! { at = Window::default().find(vector, #search, input, at); }
+            quote! { at = #window.find_apart(vector, &#search, input, at); }
         }
     }
 

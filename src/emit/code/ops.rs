@@ -3,7 +3,7 @@
 use proc_macro2::TokenStream;
 use quote::quote;
 
-use super::Writer;
+use super::{Cost, Writer};
 use crate::emit::constants::{self, bytes, number};
 use crate::plan::{Base, Kernel, Op, Piece, Position, Span, State, Table};
 
@@ -78,11 +78,17 @@ impl Writer<'_> {
             }
             Op::Prepend(buffer, ref piece) => {
                 let (buffer, call) = (number(buffer), self.call(piece));
-                quote! { buffers[#buffer].prepend(|buffer| buffer.#call); }
+                match self.allowance.pays(Cost::Block) {
+                    true => quote! { buffers[#buffer].prepend(|buffer| buffer.#call); },
+                    false => quote! { buffers[#buffer].prepend_apart(&|buffer| buffer.#call); },
+                }
             }
             Op::Clear(buffer) => {
                 let buffer = number(buffer);
-                quote! { buffers[#buffer].clear(); }
+                match self.allowance.pays(Cost::Store) {
+                    true => quote! { buffers[#buffer].clear(); },
+                    false => quote! { buffers[#buffer].clear_apart(); },
+                }
             }
             Op::Swap(one, other) => {
                 let (one, other) = (number(one), number(other));
@@ -109,7 +115,7 @@ impl Writer<'_> {
         match piece {
             Piece::Text(text) => {
                 let text = bytes(text);
-                quote!(put(#text))
+                self.put(quote!(#text))
             }
             Piece::Event(event) => {
                 let event = number(event.index());
@@ -121,10 +127,10 @@ impl Writer<'_> {
                 let style = constants::style(map, span.reversed);
                 match (span.fixed_len(), map.map(number)) {
                     (Some(..=LONGEST_EXACT_COPY), None) if !span.reversed => {
-                        quote!(put(&input[#from..#to]))
+                        self.put(quote!(&input[#from..#to]))
                     }
                     (Some(1), Some(map)) => {
-                        quote!(put(&[MAPS[#map].table[usize::from(input[#from])]]))
+                        self.put(quote!(&[MAPS[#map].table[usize::from(input[#from])]]))
                     }
                     _ => quote!(span(source, #from, #to, #style)),
                 }
@@ -134,6 +140,13 @@ impl Writer<'_> {
                 quote!(empty_buffer(&mut buffers[#buffer]))
             }
             Piece::Lookup(table) => self.look_up(table),
+        }
+    }
+
+    fn put(&mut self, bytes: TokenStream) -> TokenStream {
+        match self.allowance.pays(Cost::Store) {
+            true => quote!(put(#bytes)),
+            false => quote!(put_apart(#bytes)),
         }
     }
 
@@ -149,13 +162,20 @@ impl Writer<'_> {
     fn varying_span(&mut self, span: &Span) -> Option<TokenStream> {
         let (from, to) = (position(span.from), position(span.to));
         match (self.maps.table(&span.map).map(number), span.reversed) {
-            (None, false) => {
+            (None, false) if self.allowance.pays(Cost::Copy) => {
                 let width = number(if span.from.base == Base::Unwritten { self.width } else { 64 });
                 Some(quote!(copy::<#width>(source, input, #from, #to)))
             }
-            (None, true) => Some(quote!(reverse(source, #from, #to))),
-            (Some(map), false) => {
+            (None, false) => Some(quote!(copy_apart(source, #from, #to))),
+            (None, true) if self.allowance.pays(Cost::Loop) => {
+                Some(quote!(reverse(source, #from, #to)))
+            }
+            (None, true) => Some(quote!(reverse_apart(source, #from, #to))),
+            (Some(map), false) if self.allowance.pays(Cost::Block) => {
                 Some(quote!(translated(vector, source, (#from, #to), (&MAPS, #map))))
+            }
+            (Some(map), false) => {
+                Some(quote!(translated_apart(vector, source, (#from, #to), #map)))
             }
             (Some(_), true) => None,
         }
@@ -166,8 +186,8 @@ impl Writer<'_> {
         if table.words.iter().all(|word| word.len() == longest) {
             let (name, length) = (self.table(table.words.concat()), number(longest));
             return match longest {
-                1 => quote!(put(&[#name[#index]])),
-                _ => quote!(put(&#name[#length * (#index)..][..#length])),
+                1 => self.put(quote!(&[#name[#index]])),
+                _ => self.put(quote!(&#name[#length * (#index)..][..#length])),
             };
         }
         let width = (longest + 1).next_power_of_two();
@@ -176,7 +196,10 @@ impl Writer<'_> {
             word.iter().copied().chain(padding).chain([word.len() as u8])
         });
         let (name, width) = (self.table(entries.collect()), number(width));
-        quote!(word::<#width>(#name, #index))
+        match self.allowance.pays(Cost::Loop) {
+            true => quote!(word::<#width>(#name, #index)),
+            false => quote!(word_apart::<#width>(#name, #index)),
+        }
     }
 
     /// The table's words are little-endian numbers.

@@ -245,3 +245,43 @@ fn optimised_vector_code_stays_inside_its_chunks() {
         tested.build("clippy-driver --edition 2021 --emit metadata");
     }
 }
+
+/// The pieces of each first record use up the ration, so those of the second are calls.
+#[test]
+fn pieces_that_are_not_inlined_agree_with_the_evaluator() {
+    let names = || (0..12).map(|field| format!("f{field}"));
+    let delimiters = names().zip([',', ';', ':'].into_iter().cycle());
+    let fields: String =
+        delimiters.map(|(name, end)| format!(r#"{name}:r"[^{end}]*" "{end}" "#)).collect();
+    let pieces: String = names()
+        .map(|name| format!(r#"{name} "-" flip({name}) "<>" back({name}) "..." "#))
+        .collect();
+    let record = format!("({fields} => {pieces} {pieces})");
+    let seconds = [
+        r##"(x:r"[^#]*" "#" => flip(x) "-" back(x) "<>" x "...")*"##,
+        r#"replace<"a" => "&amp;" | "b" => "<>" | "c" => "" | "d" => "dee">"#,
+        r#"rev<r"[^,]*" "," => "ab" @Mark>"#,
+        r#"((r"[a-c]" => "xy" | "d")* "," | ~r"[a-d]*" ";")*"#,
+        r#"(c:any => { T[c >> 4] } { T[c & 15] })*"#,
+    ];
+    let programs = named(seconds.map(|second| {
+        Sample::new(&format!(
+            r#"event Mark; const T = "0123456789abcdef"; rule back = rev<any>;
+            rule flip = replace<c:r"[a-z]" => {{ c - 32 }}>; pub rule main = {record} ({second});"#
+        ))
+    }));
+    let code = file(&programs, &Options::default());
+    for piece in ["put", "word", "copy", "reverse", "translated", "find", "clear", "prepend"] {
+        assert!(code.contains(&format!(".{piece}_apart")), "no call of {piece}_apart");
+    }
+    assert!(code.contains("black_box"));
+    let mut tested = Crate::new(14);
+    tested.add("plain", &Vec::from_iter(&programs), PLAIN);
+    tested.add("safe", &Vec::from_iter(&programs), SAFE);
+    tested.add("with_alloc", &Vec::from_iter(&programs), NO_STD);
+    tested.build("rustc --edition 2024");
+    tested.run("./driver");
+    if has("clippy-driver") {
+        tested.build("clippy-driver --edition 2021 --emit metadata");
+    }
+}

@@ -2,6 +2,7 @@
 
 mod api;
 mod differential;
+mod inlining;
 
 use std::path::Path;
 use std::process::{Command, Output};
