@@ -113,7 +113,7 @@ fn planned(
             (items, encoded.stride)
         }
     };
-    let Some(Sifter { needles, copies, idle }) = sifter else {
+    let Some(Sifter { needles, copies, idle, .. }) = sifter else {
         return (
             items,
             Running {

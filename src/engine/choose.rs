@@ -137,6 +137,11 @@ impl Parts<'_> {
             (Some(_), Some(_)) if self.wishes.no_std && other.allocates() => {
                 Some("it needs no heap")
             }
+            (Some(less), Some(more))
+                if less < more && other.engine == Engine::Lazy && role.is_small(plan) =>
+            {
+                Some("it holds less")
+            }
             (None, None) if !other.traits.releases => {
                 Some("it lets go of input sooner, or can read a file again")
             }

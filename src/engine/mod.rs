@@ -88,6 +88,8 @@ pub(crate) struct Sifter {
     pub(crate) needles: String,
     pub(crate) copies: bool,
     pub(crate) idle: Vec<usize>,
+    /// If most bytes start a match, the plan is seldom between two, where input can be skipped.
+    is_often_idle: bool,
 }
 
 impl Design {

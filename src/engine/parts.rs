@@ -42,13 +42,18 @@ impl Role {
         design.plans().all(|plan| self.suits(plan))
     }
 
-    /// Whether a plan is small, and besides is code, skips most input or has an exact small bound.
-    /// Otherwise the lazy engine, whose states leave captures out, is the faster table.
+    /// Whether a small plan is likely to beat the lazy engine, which has the better search and,
+    /// as its states leave captures out, the faster tables.
     pub(super) fn is_fast(self, design: &Design) -> bool {
-        let skips = |plan: &Plan| plan.states.iter().take(2).any(|state| sifter::cost(state) < 1.0);
-        let is_fast =
-            |plan: &Plan| plan.held_bytes().is_some() || skips(plan) || plan.folded().is_some();
-        self.is_small(design) && design.plans().all(is_fast)
+        let is_fast = |stage: &Stage| match &stage.runner {
+            Runner::Plan(_, Some(sifter)) => sifter.is_often_idle,
+            Runner::Plan(plan, None) => {
+                let skips = plan.states.iter().take(2).any(|state| sifter::cost(state) < 1.0);
+                skips || plan.held_bytes().is_some() || plan.folded().is_some()
+            }
+            Runner::Lazy(_) => false,
+        };
+        self.is_small(design) && design.stages.iter().all(is_fast)
     }
 
     pub(super) fn suits(self, plan: &Plan) -> bool {

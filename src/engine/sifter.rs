@@ -7,11 +7,18 @@ use crate::plan::{Kernel, Plan, State};
 
 pub(super) fn find(program: &Program, rule: ExprId, plan: &Plan) -> Option<Sifter> {
     let needles = needles::find(program, rule).filter(|it| it.search.is_all_gated())?;
-    let idle = plan.states_between_matches(!needles::first_bytes(program, rule));
+    let first_bytes = needles::first_bytes(program, rule);
+    let idle = plan.states_between_matches(!first_bytes);
     let costs = idle.iter().map(|&it| cost(&plan.states[it]));
     // At each hit the plan's own search starts again, which the estimates leave out.
     let pays = 1.5 * needles.cost < costs.reduce(f64::max)?;
-    pays.then_some(Sifter { needles: needles.packed, copies: needles.search.copies, idle })
+    let is_often_idle = share(first_bytes) < 0.15;
+    pays.then_some(Sifter {
+        needles: needles.packed,
+        copies: needles.search.copies,
+        idle,
+        is_often_idle,
+    })
 }
 
 /// Rough nanoseconds per byte that the state takes to get past input with no match.

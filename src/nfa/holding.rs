@@ -32,9 +32,9 @@ impl Nfa {
             let reads = u64::from(matches!(self.nodes[node], Node::Read { .. }));
             longest[node] = longest[node].max(longest[next] + reads);
         }
-        let path = longest.iter().max().map_or(0, |most| most + 1);
+        let path = longest.iter().copied().max().unwrap_or(0);
         let waits = self.nodes.iter().filter_map(|node| match node {
-            Node::Ahead { body, .. } => Some(longest[body.index()] + 1),
+            Node::Ahead { body, .. } => Some(longest[body.index()]),
             _ => None,
         });
         let each = self.fullest_register?.max(by_a_function);

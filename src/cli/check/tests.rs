@@ -138,7 +138,7 @@ fn a_function_too_large_to_lower_has_what_its_engine_proves() {
     let gap = r#"replace<r"ERROR.{0,40}timeout" => "X">"#;
     let report = as_json(&format!("pub rule main = {gap} |> {gap};"), &limits);
     assert_eq!([&report["total"], &report["sequential"]], [&json!(true); 2]);
-    assert_eq!([&report["engine"], &report["held_bytes"]], [&json!("chain"), &json!(104)]);
+    assert_eq!([&report["engine"], &report["held_bytes"]], [&json!("chain"), &json!(102)]);
     assert_eq!(report["cache_bytes"], 2 * Limit::CacheSize.default_value());
 
     let source = r#"pub rule main = (r"E.{0,40}t" k:r"\w+" "=" v:r"\d+" "\n" => v k)+;"#;

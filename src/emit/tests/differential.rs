@@ -178,7 +178,7 @@ fn every_engine_agrees_with_the_evaluator() {
     // By itself, each gets only the part of the runtime that it reaches.
     let alone = [
         ("lazy", r#"replace<r"Q.{0,30}Z" => "-">"#, Engine::Lazy, PLAIN),
-        ("sifted", r#"replace<r"[ \t]*#QZ" => "-">"#, Engine::Plan, PLAIN),
+        ("sifted", r#"replace<r"(?iu)жук|éé" => "-">"#, Engine::Plan, PLAIN),
         ("located", r#"replace<"ab" => "7"> |> r"\D*""#, Engine::Chain, NO_STD),
         (
             "heapless",
