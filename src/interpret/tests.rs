@@ -32,8 +32,8 @@ pub(crate) fn assert_agrees(sample: &Sample, design: &Design, inputs: &[Vec<u8>]
                     if (run + input.len()) % 2 == 0 { Level::best() } else { Level::default() };
                 while !rest.is_empty() {
                     let chunk = rest.split_off(..rng.usize(..=longest).min(rest.len())).unwrap();
-                    let is_alive = push(&mut stream, Some(chunk), &mut output).is_ok();
-                    assert!(!is_alive || stream.held as u64 <= bound, "held by {}", context());
+                    _ = push(&mut stream, Some(chunk), &mut output);
+                    assert!(stream.held as u64 <= bound, "held by {}", context());
                 }
                 (push(&mut stream, None, &mut output).err(), output)
             });

@@ -91,12 +91,12 @@ impl<'a, E: Engine<'a>> Stream<'a, E> {
 
     /// Takes note of how a part of some length, or the end, has gone. Returns any reason to stop.
     fn account(&mut self, length: Option<usize>, outcome: Pushed<'a>) -> Option<ErrorKind> {
-        self.held = length.map_or(0, |_| self.engine.held());
         if let Err(rejection) = outcome {
             self.offset += rejection.accepted as u64;
             (self.found, self.expected) = (rejection.found, rejection.expected);
             return Some(ErrorKind::Rejected);
         }
+        self.held = length.map_or(0, |_| self.engine.held());
         let Some(length) = length else { return Some(ErrorKind::Finished) };
         self.offset += length as u64;
         (self.held > self.max_held).then_some(ErrorKind::TooMuchHeld)
