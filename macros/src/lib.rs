@@ -32,7 +32,7 @@ use source::Source;
 /// assert_eq!(iso::transform(b"due 12/31/1999").unwrap(), b"due 1999-12-31");
 /// ```
 ///
-/// The program may begin with the options `#![no_std]`, `#![safe]` and
+/// The program may begin with the options `#![no_std]`, `#![safe]`, `#![engine = lazy]` and
 /// `#![limit(plan_states = 200_000)]`. The path of an import starts from the folder of the Rust
 /// file. `test` and `assert` items are checked for errors, but only `untwistc test` runs them.
 #[proc_macro]

@@ -57,7 +57,8 @@ impl<E> Error<E> {
     }
 
     /// For a rejection, the first byte after which no continuation could be accepted, or the
-    /// length of an input that ends too soon. Otherwise, how much input had been read.
+    /// length of an input that ends too soon. A program that is too large to analyse may name a
+    /// later byte. For other errors, how much input had been read.
     pub fn offset(&self) -> u64 {
         self.offset
     }
