@@ -48,6 +48,21 @@ fn a_file_is_found_beside_the_caller_or_in_the_crate() {
 }
 
 #[test]
+fn an_engine_is_chosen_or_forced() {
+    transducer! { pub rule gap = replace<r"ERROR.{0,40}timeout" => "X">; }
+    mod forced {
+        super::include_transducer!("tests/programs/dates.tdx", engine = lazy);
+        super::transducer! {
+            #![engine = "chain"]
+            pub rule twice = replace<"a" => "bb"> |> replace<"b" => "cc">;
+        }
+    }
+    assert_eq!(gap::transform(b"ERROR db timeout!").unwrap(), b"X!");
+    assert_eq!(forced::iso::transform(b"01/02/2003").unwrap(), b"2003-01-02");
+    assert_eq!(forced::twice::transform(b"ab").unwrap(), b"cccccc");
+}
+
+#[test]
 fn another_macro_can_supply_parts_of_a_program() {
     macro_rules! replacing {
         ($(#[$docs:meta])* $name:ident, $from:literal, $to:expr) => {

@@ -40,7 +40,8 @@ fn each_stage_obeys_its_limit() {
         "plan-states",
         "plan-steps",
     ] {
-        let outcome = scratch.call(&["build", "main.tdx", "--limit", &format!("{limit}=0")]);
+        let setting = format!("{limit}=0");
+        let outcome = scratch.call(&["build", "main.tdx", "--engine", "plan", "--limit", &setting]);
         assert_eq!(
             outcome.exits(3, &[&format!("limit `{limit}` reached"), "main.tdx:"]).stdout,
             ""

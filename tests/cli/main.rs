@@ -4,6 +4,7 @@
 mod api;
 mod cases;
 mod commands;
+mod engines;
 mod faults;
 mod filters;
 mod library;

@@ -8,4 +8,9 @@ untwistc_macros::transducer! {
     pub rule main = any{11};
 }
 
+untwistc_macros::transducer! {
+    #![engine = chain]
+    pub rule main = any*;
+}
+
 fn main() {}

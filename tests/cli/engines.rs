@@ -1,0 +1,84 @@
+//! Programs that are too large for a plan, and the choice of engine.
+
+use std::fmt::Write;
+
+use untwistc::{Compiler, Engine};
+
+use crate::support::Scratch;
+
+const GAP: &str = r#"replace<r"ERROR.{0,40}timeout" => "X">"#;
+
+#[test]
+fn a_program_too_large_for_a_plan_runs() {
+    let late_choice = format!("a{}", "0".repeat(30));
+    let cases = [
+        (GAP, "ERROR db timeout\n", "X\n".to_owned()),
+        (r#"any* ("a" => "b") any{30} | any*"#, &late_choice, late_choice.replace('a', "b")),
+        ("std::text::tac |> std::text::reverse_lines", "ab\ncd\n", "dc\nba\n".to_owned()),
+        ("std::base64::decode |> std::utf8::to_utf16le", "aGk=", "h\0i\0".to_owned()),
+    ];
+    for (expr, input, output) in cases {
+        let arguments = ["run", "-e", expr, "--limit", "ir-steps=2M"];
+        assert_eq!(Scratch::new().pipe(&arguments, input).output(), output, "{expr}");
+    }
+}
+
+#[test]
+fn a_dictionary_compiles_to_code_of_proportionate_size() {
+    let mut source = "pub rule main = replace<\"-\" => \"+\"".to_owned();
+    (0..5_000).for_each(|n| write!(source, "| \"w{}x\" => \"{n}\"", n * 7_919).unwrap());
+    let scratch = Scratch::with_main(&(source.clone() + ">;"));
+    assert_eq!(scratch.pipe(&["run", "main.tdx"], "w7919x-w7920x").output(), "1+w7920x");
+    assert!(scratch.call(&["build", "main.tdx"]).output().len() < 250_000 + 2 * source.len());
+}
+
+#[test]
+fn a_call_in_a_template_does_not_multiply_the_code() {
+    let expr = r#"replace<h:r"eyJ[\w-]+" "." p:r"[\w-]+" "." =>
+        std::base64::url_decode(h) " " std::base64::url_decode(p)>"#;
+    let scratch = Scratch::new();
+    assert!(scratch.call(&["build", "-e", expr]).output().len() < 500_000);
+    assert_eq!(scratch.pipe(&["run", "-e", expr], "eyJ9.aGk.").output(), "{\"} hi");
+    scratch.pipe(&["run", "-e", expr], "eyJ9.a. and more").exits(1, &["offset 6"]);
+}
+
+#[test]
+fn a_long_pipe_is_a_chain_that_splits() {
+    let stages = (0..8).map(|n| format!(r#"replace<r"{n}[a-z]{{0,9}}{n}" => "{}">"#, n + 1));
+    let scratch =
+        Scratch::with_main(&format!("pub rule main = {};", stages.collect::<Vec<_>>().join("|>")));
+    let report = scratch.call(&["check", "main.tdx"]).output();
+    assert!(
+        report.contains("is sequential") && report.contains("engine           chain"),
+        "{report}"
+    );
+    let output = scratch.pipe(&["run", "main.tdx", "--jobs", "2"], &"0a01x2\n".repeat(100_000));
+    assert!(output.output() == "3\n".repeat(100_000));
+}
+
+#[test]
+fn an_engine_can_be_forced() {
+    let (scratch, pipe) = (Scratch::new(), r#"replace<"a" => "b"> |> r"[^c]*""#);
+    for (name, engine) in [("plan", Engine::Plan), ("lazy", Engine::Lazy), ("chain", Engine::Chain)]
+    {
+        let report = scratch.call(&["check", "--json", "--engine", name, "-e", pipe]).output();
+        assert!(report.contains(&format!("\"engine\":\"{name}\"")), "{report}");
+        let outcome = scratch.pipe(&["run", "--engine", name, "-e", pipe], "abc");
+        assert_eq!(outcome.exits(1, &["offset 2"]).stdout, "bb");
+
+        scratch.write("main.tdx", format!("pub rule main = {pipe};"));
+        let generated = Compiler::new().engine(engine).compile_file(scratch.path("main.tdx"));
+        let built = scratch.call(&["build", "main.tdx", "--engine", name]).output();
+        assert!(generated.unwrap().code == built);
+    }
+    scratch.call(&["build", "--engine", "chain", "-e", GAP]).exits(2, &["needs a pipe"]);
+    let arguments = ["build", "--engine", "plan", "-e", GAP, "--limit", "ir-states=9K"];
+    scratch.call(&arguments).exits(3, &["`ir-states`"]);
+}
+
+#[test]
+fn the_lazy_engine_obeys_max_held() {
+    let arguments =
+        ["run", "--engine", "lazy", "--max-held", "1K", "-e", r#"replace<r"a+b" => "X">"#];
+    Scratch::new().pipe(&arguments, &"a".repeat(9_000)).exits(3, &["an unfinished match"]);
+}
