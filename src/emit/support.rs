@@ -94,10 +94,7 @@ impl Settings {
                 && !options.no_std
                 && most_buffers == 0
                 && designs().all(|design| states(design) <= MOST_STATES_FOR_AVX512),
-            allocates: designs().any(|design| {
-                design.allocates()
-                    || design.stages.len() > 1 && design.traits.growth > LARGEST_FIXED
-            }),
+            allocates: designs().any(Design::allocates),
             most_held: held.filter(|&held| held <= LARGEST_FIXED).map(|held| held as usize),
             most_growth: most_growth.min(LARGEST_GROWTH) as usize,
             most_buffers,

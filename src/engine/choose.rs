@@ -80,9 +80,9 @@ impl Parts<'_> {
         let is_small = plan.as_ref().is_some_and(|plan| role.is_small(plan));
 
         // One pass beats several, unless fusing has multiplied the states or lost what they can do.
-        if let Some(fused) =
-            plan.take_if(|it| is_pipe && is_small && !it.is_slower_than(&other, role))
-        {
+        // Without `std` it also saves the arrays between the stages.
+        let is_better = |fused: &Design| self.wishes.no_std || !fused.is_slower_than(&other, role);
+        if let Some(fused) = plan.take_if(|fused| is_pipe && is_small && is_better(fused)) {
             return Ok(fused.because("its stages fuse into a small machine"));
         }
 

@@ -17,6 +17,9 @@ use crate::plan::Plan;
 pub(crate) use choose::{Wishes, choose};
 pub(crate) use traits::Traits;
 
+/// The growths of stages multiply. Past this, room for the worst case is not set aside in an array.
+const LARGEST_OVERRUN: u64 = 1 << 14;
+
 /// A way to run a program. The compiler chooses one unless it is told which.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
@@ -141,7 +144,9 @@ impl Design {
 
     /// Whether it needs a heap even if what it holds has a bound.
     pub(crate) fn allocates(&self) -> bool {
-        self.traits.rejects_elsewhere || self.rules().next().is_some()
+        let Traits { rejects_elsewhere, growth, most_owed, .. } = self.traits;
+        let overruns = self.stages.len() > 1 && growth.max(most_owed) > LARGEST_OVERRUN;
+        rejects_elsewhere || overruns || self.rules().next().is_some()
     }
 
     pub(crate) fn split_delimiter(&self) -> Option<u8> {

@@ -4,6 +4,7 @@ use fastrand::Rng;
 
 use super::*;
 use crate::base::{Limit, Limits};
+use crate::engine::{Engine, Wishes};
 use crate::plan;
 use crate::runtime::{ErrorKind, Level, sweep_file};
 use crate::testing::{Sample, cases, workloads};
@@ -238,6 +239,23 @@ fn files_are_read_again_instead_of_held() {
         let (output, read) = swept(&plan, input, usize::MAX).unwrap();
         assert!(output == piped(&plan, input), "{expr}");
         assert!(read <= passes * input.len(), "{expr} read {read}");
+    }
+}
+
+#[test]
+fn a_search_and_the_first_stage_of_a_chain_read_files_again_too() {
+    let mut rng = Rng::with_seed(6);
+    let mut part = |length| text(&mut rng, length, b"abcdefghijklmnopqrstuvwxyz\n");
+    let input = [part(9_000), "жук".into(), part(2_000_000), b"#".into(), part(9_000)].concat();
+    let programs = [
+        (r##"replace<r"(?iu)жук|éé" x:r"[^#]*" "#" => x x>"##, Engine::Plan),
+        (r#"rev<any> |> replace<"a" => "b">"#, Engine::Chain),
+    ];
+    for (expr, engine) in programs {
+        let wishes = Wishes { engine: Some(engine), ..Wishes::default() };
+        let design = Sample::of(expr).design(wishes, Limits::default()).unwrap();
+        assert!(design.stages[0].searches() || design.stages.len() == 2);
+        assert!(swept(&design, &input, usize::MAX).unwrap().0 == piped(&plan_of(expr), &input));
     }
 }
 
