@@ -36,7 +36,7 @@ limits! {
     Nesting, "nesting", 250, "levels of nesting";
     Imports, "imports", 256, "imported files";
     Repeat, "repeat", 10_000, "rounds in a counted repeat";
-    Expansion, "expansion", 1_000_000, "expressions once rules and repeats are written out";
+    Expansion, "expansion", 4_000_000, "expressions once rules and repeats are written out";
 
     IrStates, "ir-states", 400_000, "states in the automaton";
     IrSteps, "ir-steps", 80_000_000, "steps to build the automaton";
