@@ -79,7 +79,7 @@ impl Parts<'_> {
         };
         let is_small = plan.as_ref().is_some_and(|plan| role.is_small(plan));
 
-        // One pass beats several, unless fusing has multiplied the states or lost what they can do.
+        // One pass beats several, unless fusing has multiplied the states.
         // Without `std` it also saves the arrays between the stages.
         let is_better = |fused: &Design| self.wishes.no_std || !fused.is_slower_than(&other, role);
         if let Some(fused) = plan.take_if(|fused| is_pipe && is_small && is_better(fused)) {
@@ -90,8 +90,8 @@ impl Parts<'_> {
         if plan.is_none() && role != Role::Function && self.may_hold_too_much(study, &other) {
             plan = self.plan(study, Effort::Full)?.ok();
         }
-        if let Some(reason) = plan.as_ref().and_then(|plan| self.saving(plan, &other, role)) {
-            return Ok(plan.take().expect("it has a saving").because(reason));
+        if let Some(reason) = plan.as_ref().and_then(|plan| self.advantage(plan, &other, role)) {
+            return Ok(plan.take().expect("it has an advantage").because(reason));
         }
 
         let other = other.because(match (is_pipe, is_small) {
@@ -129,8 +129,9 @@ impl Parts<'_> {
         }
     }
 
-    /// How the plan holds less, if it does.
-    fn saving(&self, plan: &Design, other: &Design, role: Role) -> Option<&'static str> {
+    /// What the plan has that the other engine lacks.
+    fn advantage(&self, plan: &Design, other: &Design, role: Role) -> Option<&'static str> {
+        let splits = |design: &Design| design.traits.delimiter.is_some();
         match (plan.traits.most_held, other.traits.most_held) {
             _ if role == Role::Function => None,
             (Some(_), None) => Some("it has a bound on its memory"),
@@ -144,6 +145,9 @@ impl Parts<'_> {
             }
             (None, None) if !other.traits.releases => {
                 Some("it lets go of input sooner, or can read a file again")
+            }
+            _ if splits(plan) && !splits(other) && role.is_small(plan) => {
+                Some("it is proved to split at a delimiter")
             }
             _ => None,
         }

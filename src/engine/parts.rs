@@ -70,10 +70,9 @@ impl Design {
         let is_code =
             |it: &Self| it.stages.iter().all(|it| it.plan().and_then(Plan::folded).is_some());
         let has_buffers = |it: &Self| it.plans().any(|plan| plan.buffer_count() > 0);
-        let splits_alone = self.traits.delimiter.is_some() && chain.traits.delimiter.is_none();
+        let are_planned = chain.stages.iter().all(|stage| stage.plan().is_some());
         role == Role::Whole
-            && !splits_alone
-            && chain.stages.iter().all(|stage| stage.plan().is_some())
+            && (are_planned || !is_code(self))
             && (states(self) > states(chain)
                 || is_code(chain) && !is_code(self)
                 || has_buffers(self) && !has_buffers(chain))
