@@ -87,7 +87,9 @@ impl Parts<'_> {
         }
 
         // Memory comes before size. Only then is the whole budget spent on a plan.
-        if plan.is_none() && role != Role::Function && self.may_hold_too_much(study, &other) {
+        let is_worth_it =
+            plan.is_none() && role != Role::Function && self.may_hold_too_much(study, &other);
+        if is_worth_it {
             plan = self.plan(study, Effort::Full)?.ok();
         }
         if let Some(reason) = plan.as_ref().and_then(|plan| self.advantage(plan, &other, role)) {
@@ -111,13 +113,14 @@ impl Parts<'_> {
             return Ok(small.because(EXACT));
         }
         let Ok(automaton) = study.lower(Effort::Full)? else { return Ok(other) };
-        match guard::guarded(other, automaton, study.allowance) {
-            Ok(guarded) => Ok(guarded),
-            Err(other) => Ok(match plan {
-                Some(plan) => plan.because(EXACT),
-                None => self.plan(study, Effort::Full)?.map_or(*other, |plan| plan.because(EXACT)),
-            }),
+        let other = match guard::guarded(other, automaton, study.allowance) {
+            Ok(guarded) => return Ok(guarded),
+            Err(other) => *other,
+        };
+        if plan.is_none() && !is_worth_it {
+            plan = self.plan(study, Effort::Full)?.ok();
         }
+        Ok(plan.map_or(other, |plan| plan.because(EXACT)))
     }
 
     /// Whether a plan, however large, might hold less.
@@ -143,8 +146,15 @@ impl Parts<'_> {
             {
                 Some("it holds less")
             }
-            (None, None) if !other.traits.releases => {
-                Some("it lets go of input sooner, or can read a file again")
+            (None, None) if !other.traits.releases && plan.traits.releases => {
+                Some("it lets go of input sooner")
+            }
+            // A stage that checks the input would stand between the file and the stage that holds it.
+            (None, None)
+                if !other.traits.releases
+                    && !(other.traits.rereads && other.traits.rejects_in_time) =>
+            {
+                Some("it can read a file again")
             }
             _ if splits(plan) && !splits(other) && role.is_small(plan) => {
                 Some("it is proved to split at a delimiter")

@@ -10,11 +10,13 @@ use crate::base::{Diagnostic, Limit, LimitReached};
 use crate::hir::{ExprId, ExprKind, Program};
 use crate::needles;
 use crate::nfa::Nfa;
-use crate::plan::Plan;
+use crate::plan::{self, Plan};
 use crate::study::{Allowance, Effort, Study};
 
 /// Larger tables are slower than the lazy engine, and take about three times as much source.
 const LARGEST_TABLES: usize = 100_000;
+/// The same for the lookup tables of a plan as code, whose words take about 20 characters each.
+const MOST_WORDS: usize = 30_000;
 /// The cache names its rows with 31 bits.
 const LARGEST_CACHE: u64 = 1 << 31;
 /// The lazy engine has a heap for what it overruns, so its growth need only be a fair guess.
@@ -57,7 +59,10 @@ impl Role {
     }
 
     pub(super) fn suits(self, plan: &Plan) -> bool {
-        self != Self::Function && plan.folded().is_some() || plan.table_size() <= LARGEST_TABLES
+        match plan.folded().filter(|_| self != Self::Function) {
+            Some(states) => plan::table_words(&states) <= MOST_WORDS,
+            None => plan.table_size() <= LARGEST_TABLES,
+        }
     }
 }
 
@@ -193,6 +198,7 @@ fn lazy_traits(nfa: &Nfa, called: &[Traits]) -> Traits {
         most_owed: most_held.unwrap_or(0),
         growth: LAZY_GROWTH,
         delimiter: nfa.delimiter(),
+        rereads: false,
         releases: most_held.is_some() || nfa.settles_rounds(),
     }
 }

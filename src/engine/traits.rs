@@ -20,6 +20,8 @@ pub(crate) struct Traits {
     pub(crate) delimiter: Option<Delimiter>,
     /// Whether what it holds can be let go before the input ends.
     pub(super) releases: bool,
+    /// Whether what only the end of the input lets go of can be read again from a file.
+    pub(super) rereads: bool,
 }
 
 impl Traits {
@@ -34,6 +36,7 @@ impl Traits {
             most_owed: most_held.unwrap_or(0),
             growth: plan.growth() as u64,
             delimiter: plan.split_delimiter(),
+            rereads: true,
             releases: holding.as_ref().is_none_or(|it| !it.released_by.is_empty()),
         }
     }
@@ -53,6 +56,7 @@ impl Traits {
             delimiter: second
                 .delimiter
                 .filter(|it| delimiter.is_some_and(|first| first.byte == it.byte)),
+            rereads: self.rereads && second.releases,
             releases: self.releases && second.releases,
         }
     }

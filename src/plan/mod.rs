@@ -20,6 +20,8 @@ pub(crate) use fold::Table;
 pub(crate) use kernels::{Anchor, Kernel, Regroup, Runs, Search, Sieve};
 pub(crate) use memory::Holding;
 
+use rustc_hash::FxHashSet;
+
 use crate::base::{ByteMap, ByteSet, Delimiter, EventId, Limit, LimitReached, Limits};
 use crate::hir::look::Next;
 use crate::ir::Automaton;
@@ -252,6 +254,15 @@ impl Plan {
 /// The size of some states as code.
 pub(crate) fn statements(states: &[State]) -> usize {
     states.iter().map(|state| 1 + state.arms.len() + state.ops().count()).sum()
+}
+
+/// How many words the tables of some folded states have.
+pub(crate) fn table_words(states: &[State]) -> usize {
+    let tables = states.iter().flat_map(State::ops).filter_map(|op| match op {
+        Op::SetRow(table) | Op::Write(Piece::Lookup(table)) => Some(table),
+        _ => None,
+    });
+    tables.collect::<FxHashSet<_>>().into_iter().map(|table| table.words.len()).sum()
 }
 
 impl State {
