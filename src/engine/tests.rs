@@ -174,6 +174,16 @@ fn a_forced_engine_says_why_it_cannot_run() {
 }
 
 #[test]
+fn a_byte_expression_may_rely_on_what_stands_around_it() {
+    for expr in
+        [r#"replace<r"[\x80-\xFF]" | c:any => { c + 100 }>"#, r#"(&"a" c:any => { c + 1 })*"#]
+    {
+        let output = interpret::transform(&chosen_with(expr, LAZY), b"a");
+        assert_eq!(output.ok(), Sample::of(expr).expected(b"a"));
+    }
+}
+
+#[test]
 fn the_lazy_engine_says_what_was_expected() {
     let design = chosen_with(r#"(r"[0-9]+" ";")*"#, LAZY);
     let message = |input: &[u8]| interpret::transform(&design, input).unwrap_err().message;

@@ -6,6 +6,7 @@ use super::captures::Captures;
 use super::{Deed, Gating, Nfa, Node, NodeId, Search, Tables};
 use crate::base::{ByteSet, Diagnostic, Limits};
 use crate::hir::{CaptureId, Edge, ExprId, ExprKind, Program};
+use crate::lower;
 use crate::runtime::{deed, to};
 
 pub(super) fn build(
@@ -22,7 +23,7 @@ pub(super) fn build(
         tables: Tables::default(),
         destinations: FxHashMap::default(),
         fullest_register: Some(0),
-        fault: None,
+        doubtful: None,
     };
     let gating = search.map(|it| Gating::Each([&it.gatings[..], &[Gating::Open]].concat()));
     let place = Place {
@@ -33,12 +34,19 @@ pub(super) fn build(
     };
     let accept = builder.node(Node::Accept);
     let start = builder.expr(expr, place, accept);
-    let Builder { nodes, tables, fullest_register, fault, .. } = builder;
+    let Builder { nodes, tables, fullest_register, doubtful, .. } = builder;
     let idle = search.filter(|it| it.is_all_gated());
     let idle = idle.map(|it| if it.copies { to::OUTPUT } else { to::NOWHERE });
     let is_loop = matches!(program[expr].kind, ExprKind::Repeat { min: 0, max: None, .. });
     let nfa = Nfa { nodes, start, is_loop, tables, idle, fullest_register, certain: Vec::new() };
-    fault.map_or(Ok(nfa), Err)
+    let Some(rewrite) = doubtful else { return Ok(nfa) };
+    // Only the whole automaton knows which texts ever reach the rewrite.
+    lower::automaton(program, expr, limits).map(|_| nfa).map_err(|error| match error.reached {
+        Some(_) => error
+            .label(program[rewrite].span, "to show that these byte expressions never fail")
+            .note("a byte expression needs no automaton if it is sound for every byte that its captures match"),
+        None => error,
+    })
 }
 
 /// Where a subexpression stands.
@@ -61,7 +69,8 @@ pub(super) struct Builder<'a> {
     /// Where the text of each capture in scope goes.
     pub(super) destinations: FxHashMap<CaptureId, u32>,
     fullest_register: Option<u64>,
-    pub(super) fault: Option<Diagnostic>,
+    /// The first rewrite whose byte expressions might fail.
+    pub(super) doubtful: Option<ExprId>,
 }
 
 impl Deed {

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::base::{ByteSet, Diagnostic, Limits};
+use crate::base::{ByteSet, Limits};
 use crate::hir::{ByteExpr, CaptureId, ExprId, ExprKind, Part, PartKind, Program};
 use crate::lower;
 
@@ -95,21 +95,16 @@ impl<'a> Captures<'a> {
         }
     }
 
-    /// Proves that each byte expression of a rewrite has a byte for its value.
-    pub(super) fn check_byte_expressions(&mut self, rewrite: ExprId) -> Result<(), Diagnostic> {
+    /// Whether the rewrite by itself shows that its byte expressions always have bytes for values.
+    pub(super) fn cannot_fail(&mut self, rewrite: ExprId) -> bool {
         let ExprKind::Rewrite { body, template, .. } = &self.program[rewrite].kind else {
-            return Ok(());
+            return true;
         };
-        if !self.checked.insert(rewrite) || self.are_sound(template, *body) {
-            return Ok(());
-        }
-        // The automaton knows exactly, but alone it would not see what the assertions see.
-        if self.looks_around(rewrite, &mut FxHashSet::default()) {
-            let error = Diagnostic::error("cannot show that these byte expressions never fail");
-            let repair = "move each into a small rule of its own, with the bytes that it reads";
-            return Err(error.label(self.program[rewrite].span, "").note(repair));
-        }
-        lower::automaton(self.program, rewrite, self.limits).map(drop)
+        // Its automaton knows more, but alone it would not see what the assertions see.
+        !self.checked.insert(rewrite)
+            || self.are_sound(template, *body)
+            || !self.looks_around(rewrite, &mut FxHashSet::default())
+                && lower::automaton(self.program, rewrite, self.limits).is_ok()
     }
 
     fn looks_around(&self, expr: ExprId, seen: &mut FxHashSet<ExprId>) -> bool {

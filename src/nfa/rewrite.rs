@@ -32,8 +32,8 @@ impl<'a> Builder<'a> {
         let ExprKind::Rewrite { body, captures, template } = &self.program[id].kind else {
             unreachable!("only a rewrite has a template")
         };
-        if self.fault.is_none() {
-            self.fault = self.captures.check_byte_expressions(id).err();
+        if self.doubtful.is_none() && !self.captures.cannot_fail(id) {
+            self.doubtful = Some(id);
         }
         let parts = match &self.program[*body].kind {
             ExprKind::Sequence(parts) => parts,
