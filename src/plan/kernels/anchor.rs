@@ -45,7 +45,8 @@ impl Anchor {
         let nearby = region(states, home, ByteSet::EMPTY);
         let mut cuts: Vec<ByteSet> =
             nearby.iter().flat_map(|&state| &states[state].arms).map(|arm| arm.bytes).collect();
-        cuts.sort_by(|&left, &right| pass_rate(left, 1).total_cmp(&pass_rate(right, 1)));
+        // Rates are positive, so their bits sort as they do.
+        cuts.sort_by_cached_key(|&cut| pass_rate(cut, 1).to_bits());
         cuts.dedup();
         let cuts = cuts.into_iter().take(MOST_CANDIDATES);
         let found = cuts.filter_map(|cut| Self::with_cut(states, home, cut));
