@@ -54,7 +54,10 @@ impl Nfa {
     /// The edges, without those after which the threads are sure to agree.
     fn unsettled_paths(&self) -> Vec<(usize, usize)> {
         let delimiter = self.delimiter().map(|delimiter| delimiter.byte);
-        let ends_a_record = |node: NodeId| matches!(self[node], Node::Read { bytes, .. } if delimiter.is_some() && bytes.only() == delimiter);
+        let ends_a_record = |node: NodeId| match self[node] {
+            Node::Read { bytes, .. } => delimiter.is_some() && bytes.only() == delimiter,
+            _ => false,
+        };
         let edges = |id: NodeId| {
             let unsure = self[id].successors().filter(|&next| !self.is_sure(next));
             unsure.map(move |next| (id.index(), next.index()))

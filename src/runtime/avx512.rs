@@ -7,7 +7,7 @@ use core::arch::x86_64::*;
 use core::mem::transmute;
 
 use super::avx2::{Avx2, first};
-use super::vector::{next_probed, transcribe};
+use super::vector::transcribe;
 use super::{Class, Machine, Map, Output, Probe, Registers, Source, Vector};
 
 #[derive(Clone, Copy)]
@@ -64,15 +64,6 @@ impl Avx512 {
             enabled(
                 #[inline(always)]
                 || transcribe(self, input, output, map, reversed),
-            )
-        }
-    }
-
-    pub(super) fn find_probed(self, probes: &[Probe; 4], input: &[u8], at: usize) -> (usize, u64) {
-        unsafe {
-            enabled(
-                #[inline(always)]
-                || next_probed(self, probes, input, at),
             )
         }
     }
@@ -147,17 +138,7 @@ impl Vector for Avx512 {
 
     #[inline(always)]
     fn probe(self, block: &[u8; 80], probes: &[Probe; 4]) -> u64 {
-        let (mut buckets, nibble) = (load(&[0xFF; 64]), load(&[15; 64]));
-        unsafe {
-            for &Probe { offset, nibbles: [low, high] } in probes {
-                let bytes = load(&block[offset % 16..]);
-                let low = self.look_up(low, _mm512_and_si512(bytes, nibble));
-                let high =
-                    self.look_up(high, _mm512_and_si512(_mm512_srli_epi16::<4>(bytes), nibble));
-                buckets = _mm512_and_si512(buckets, _mm512_and_si512(low, high));
-            }
-            _mm512_test_epi8_mask(buckets, buckets)
-        }
+        self.0.probe(block, probes)
     }
 
     #[inline(always)]

@@ -1,8 +1,9 @@
 //! The support code of generated Rust, which the interpreter runs too.
 //!
 //! The emitter copies these files into one module of its output, leaving out `use` and `mod` lines
-//! and every item that the program does not reach. So they depend on nothing, give no name twice, are valid in editions
-//! 2021 and 2024, and keep what a reader of the output needs in the docs of types. It also resolves:
+//! and every item that the program does not reach. So they depend on nothing, give no name twice,
+//! are valid in editions 2021 and 2024, and keep what a reader of the output needs in the docs of
+//! types. It also resolves:
 //!
 //! | `cfg` | Set when |
 //! | --- | --- |

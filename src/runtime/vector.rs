@@ -236,12 +236,6 @@ impl Level {
     }
 
     pub(super) fn find_probed(self, probes: &[Probe; 4], input: &[u8], at: usize) -> (usize, u64) {
-        #[cfg(not(untwist_no_avx512))]
-        #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-        match self.avx512 {
-            Some(avx512) if avx512::Avx512::WANTED => return avx512.find_probed(probes, input, at),
-            _ => {}
-        }
         #[cfg(not(untwist_safe))]
         #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
         if let Some(avx2) = self.avx2 {

@@ -18,8 +18,7 @@ fn a_program_too_large_for_a_plan_runs() {
         ("std::base64::decode |> std::utf8::to_utf16le", "aGk=", "h\0i\0".to_owned()),
     ];
     for (expr, input, output) in cases {
-        let arguments = ["run", "-e", expr, "--limit", "ir-steps=2M"];
-        assert_eq!(Scratch::new().pipe(&arguments, input).output(), output, "{expr}");
+        assert_eq!(Scratch::new().pipe(&["run", "-e", expr], input).output(), output, "{expr}");
     }
 }
 
