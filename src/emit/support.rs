@@ -68,6 +68,7 @@ pub(super) struct Settings {
     safe: bool,
     avx512: bool,
     allocates: bool,
+    calls_plans: bool,
     /// The most that any module holds, as input or as output, if all have a bound.
     most_held: Option<usize>,
     most_growth: usize,
@@ -95,6 +96,7 @@ impl Settings {
                 && most_buffers == 0
                 && designs().all(|design| states(design) <= MOST_STATES_FOR_AVX512),
             allocates: designs().any(Design::allocates),
+            calls_plans: designs().any(|design| design.called_plans().next().is_some()),
             most_held: held.filter(|&held| held <= LARGEST_FIXED).map(|held| held as usize),
             most_growth: most_growth.min(LARGEST_GROWTH) as usize,
             most_buffers,
@@ -175,7 +177,7 @@ impl Settings {
             (&[FIXED], self.no_heap()),
             (&[READ], !self.no_std),
             (&[REREAD], !self.no_rereading()),
-            (&[TABLE], is_lazy || reached.contains("Tables")),
+            (&[TABLE], reached.contains("Tables")),
             (&CHAIN, is_lazy || reached.contains("Chain")),
             (&SEARCH, is_lazy || reached.contains("Sifted")),
             (&LAZY, is_lazy),
@@ -235,6 +237,7 @@ impl Settings {
             "untwist_safe" => self.safe,
             "untwist_no_avx512" => !self.avx512,
             "untwist_no_buffers" => self.no_buffers,
+            "untwist_no_called_plans" => !self.calls_plans,
             "untwist_no_rereading" => self.no_rereading(),
             _ => return None,
         };

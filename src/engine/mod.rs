@@ -117,11 +117,14 @@ impl Design {
 
     /// The plans of its stages and of its functions.
     pub(crate) fn plans(&self) -> impl Iterator<Item = &Plan> {
-        let called = self.functions.iter().filter_map(|function| match function {
+        self.stages.iter().filter_map(Stage::plan).chain(self.called_plans())
+    }
+
+    pub(crate) fn called_plans(&self) -> impl Iterator<Item = &Plan> {
+        self.functions.iter().filter_map(|function| match function {
             Function::Plan(plan) => Some(plan),
             _ => None,
-        });
-        self.stages.iter().filter_map(Stage::plan).chain(called)
+        })
     }
 
     /// Its stages and functions that run lazily.

@@ -12,6 +12,7 @@
 //! | `untwist_safe` | it may not use `unsafe` |
 //! | `untwist_no_avx512` | a third copy of the machines is not allowed, or not worth compiling |
 //! | `untwist_no_buffers` | no plan has buffers |
+//! | `untwist_no_called_plans` | the lazy engine calls no plan |
 //! | `untwist_no_rereading` | no plan gains by reading a file again |
 
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]

@@ -4,6 +4,7 @@ use super::{Chain, Engine, Lazy, Level, Planned, Pushed, Rule, Tables, Target};
 
 /// An entry in the list of the functions that a program calls.
 pub(crate) enum Function<'a> {
+    #[cfg(not(untwist_no_called_plans))]
     Plan(Tables<'a>),
     Lazy(Rule<'a>),
     /// Two earlier entries in a row.
@@ -13,6 +14,7 @@ pub(crate) enum Function<'a> {
 /// A call that is under way.
 #[derive(Clone)]
 pub(crate) enum Nested<'a> {
+    #[cfg(not(untwist_no_called_plans))]
     Plan(Planned<'a, Tables<'a>>),
     Lazy(Box<Lazy<'a>>),
     Chain(Box<Chain<Nested<'a>, Nested<'a>>>),
@@ -21,6 +23,7 @@ pub(crate) enum Nested<'a> {
 impl<'a> Nested<'a> {
     pub(super) fn new(functions: &'a [Function<'a>], index: usize) -> Self {
         match &functions[index] {
+            #[cfg(not(untwist_no_called_plans))]
             Function::Plan(tables) => Self::Plan(Planned::new(tables)),
             Function::Lazy(rule) => Self::Lazy(Box::new(Lazy::new(rule, functions))),
             &Function::Chain(first, second) => {
@@ -34,6 +37,7 @@ impl<'a> Nested<'a> {
 impl<'a> Engine<'a> for Nested<'a> {
     fn push(&mut self, part: Option<&[u8]>, level: Level, target: Target<'_>) -> Pushed<'a> {
         match self {
+            #[cfg(not(untwist_no_called_plans))]
             Self::Plan(planned) => planned.push(part, level, target),
             Self::Lazy(lazy) => lazy.push(part, level, target),
             Self::Chain(chain) => chain.push(part, level, target),
@@ -42,6 +46,7 @@ impl<'a> Engine<'a> for Nested<'a> {
 
     fn held(&self) -> usize {
         match self {
+            #[cfg(not(untwist_no_called_plans))]
             Self::Plan(planned) => planned.held(),
             Self::Lazy(lazy) => lazy.held(),
             Self::Chain(chain) => chain.held(),

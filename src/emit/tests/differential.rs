@@ -193,7 +193,9 @@ fn every_engine_agrees_with_the_evaluator() {
         let design = sample.design(wishes, limits_with(&[])).unwrap();
         assert_eq!(design.stages[0].searches(), engine != Engine::Chain, "{name}");
         assert_eq!(design.allocates(), matches!(name, "lazy" | "located"));
-        tested.add(name, &[&Compiled { name: "p".to_owned(), sample, design }], options);
+        let program = Compiled { name: "p".to_owned(), sample, design };
+        assert!(!file([&program], &Options::default()).contains("struct Tables"), "{name}");
+        tested.add(name, &[&program], options);
     }
     tested.build("rustc --edition 2021");
     tested.run("./driver");
