@@ -12,7 +12,8 @@ use crate::study::Study;
 /// For each stage.
 const MOST_PUMPS: usize = 12;
 const TURNS: [usize; 2] = [70, 140];
-const EVALUATION_STEPS: usize = 2_000_000;
+/// A union of 150 secret rules needs millions. All of these take a tenth as long as a failed plan.
+const EVALUATION_STEPS: usize = 20_000_000;
 /// Ways to go on that are likely to spoil a match, and to leave the input acceptable.
 const OTHER_ENDINGS: [&[u8]; 3] = [b"\n", b"", b"\0\n"];
 
