@@ -1,7 +1,7 @@
-//! Converts a mail body, which is Windows-1252 text in base64, to UTF-16. The three stages become
-//! one machine, so there is one pass and no buffer between them.
+//! Converts a mail body, which is Windows-1252 text in base64, to UTF-16. The three stages stream
+//! as one transducer, and an error has its offset in the first one's input.
 //!
-//! `echo Y2Fm6Q== | cargo run -p fused-pipeline | od -c`
+//! `echo Y2Fm6Q== | cargo run -p mail-pipeline | od -c`
 
 use std::io;
 
