@@ -135,6 +135,8 @@ impl Parts<'_> {
     /// What the plan has that the other engine lacks.
     fn advantage(&self, plan: &Design, other: &Design, role: Role) -> Option<&'static str> {
         let splits = |design: &Design| design.traits.delimiter.is_some();
+        // A stage that checks the input would stand between the file and the stage that holds it.
+        let rereads = other.traits.rereads && other.traits.rejects_in_time;
         match (plan.traits.most_held, other.traits.most_held) {
             _ if role == Role::Function => None,
             (Some(_), None) => Some("it has a bound on its memory"),
@@ -149,13 +151,7 @@ impl Parts<'_> {
             (None, None) if !other.traits.releases && plan.traits.releases => {
                 Some("it lets go of input sooner")
             }
-            // A stage that checks the input would stand between the file and the stage that holds it.
-            (None, None)
-                if !other.traits.releases
-                    && !(other.traits.rereads && other.traits.rejects_in_time) =>
-            {
-                Some("it can read a file again")
-            }
+            (None, None) if !other.traits.releases && !rereads => Some("it can read a file again"),
             _ if splits(plan) && !splits(other) && role.is_small(plan) => {
                 Some("it is proved to split at a delimiter")
             }
