@@ -3,7 +3,7 @@
 mod budget;
 mod byte_map;
 mod byte_set;
-mod delimiter;
+mod delimiters;
 mod diagnostic;
 mod digraph;
 mod limits;
@@ -12,7 +12,7 @@ mod periods;
 pub(crate) use budget::{Budget, Exhausted};
 pub(crate) use byte_map::ByteMap;
 pub(crate) use byte_set::ByteSet;
-pub(crate) use delimiter::Delimiter;
+pub(crate) use delimiters::Delimiters;
 pub(crate) use diagnostic::{Diagnostic, FileId, Severity, Span};
 pub(crate) use digraph::Digraph;
 pub(crate) use limits::{Limit, LimitReached, Limits};

@@ -43,6 +43,7 @@ pub(super) struct Run {
 impl Run {
     pub(super) fn execute(mut self, session: &mut Session) -> Result<Answer, Failed> {
         self.engine.apply(session);
+        session.max_held = self.max_held;
         // With `-e`, the first positional argument is the input.
         if self.program.expression.is_some() && self.input.is_none() {
             self.input = self.program.path.take();

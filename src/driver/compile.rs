@@ -125,7 +125,7 @@ impl Session {
 
     fn wishes_for(&self, item: &Item) -> Wishes {
         let bounded = item.requirements.iter().any(|it| it.0 == Requirement::Sequential);
-        Wishes { engine: self.engine, no_std: self.no_std, bounded }
+        Wishes { engine: self.engine, no_std: self.no_std, bounded, max_held: self.max_held }
     }
 
     pub(crate) fn allowance(&self) -> Allowance {

@@ -24,6 +24,8 @@ pub(crate) struct Session {
     pub(crate) engine: Option<Engine>,
     /// Whether the code is for `no_std`.
     pub(crate) no_std: bool,
+    /// The limit on what is held, if it is known before the engine is chosen.
+    pub(crate) max_held: Option<u64>,
     /// The time allowed to each analysis. Without one, results are the same on every machine.
     pub(crate) time: Option<Duration>,
     /// Told now and then how many steps a long analysis has taken.

@@ -14,6 +14,8 @@ pub(crate) struct Wishes {
     pub(crate) no_std: bool,
     /// `#[require(sequential)]`, which gets bounded memory.
     pub(crate) bounded: bool,
+    /// The limit of `run --max-held`, which a bound on the memory should not pass.
+    pub(crate) max_held: Option<u64>,
 }
 
 pub(crate) fn choose(study: &mut Study, wishes: Wishes) -> Result<Design, Diagnostic> {
@@ -126,15 +128,21 @@ impl Parts<'_> {
     /// Whether a plan, however large, might hold less.
     fn may_hold_too_much(&self, study: &Study, other: &Design) -> bool {
         match other.traits.most_held {
-            Some(_) => self.wishes.no_std && other.allocates(),
+            Some(most) => self.wishes.no_std && other.allocates() || self.is_past_the_limit(most),
             None if self.wishes.bounded || !other.traits.releases => true,
             None => !delay::grows(study, other),
         }
     }
 
+    fn is_past_the_limit(&self, most_held: u64) -> bool {
+        self.wishes.max_held.is_some_and(|limit| most_held > limit)
+    }
+
     /// What the plan has that the other engine lacks.
     fn advantage(&self, plan: &Design, other: &Design, role: Role) -> Option<&'static str> {
-        let splits = |design: &Design| design.traits.delimiter.is_some();
+        let splits_alone = plan
+            .split_delimiter()
+            .is_some_and(|byte| !other.traits.delimiters.bytes.contains(byte));
         // A stage that checks the input would stand between the file and the stage that holds it.
         let rereads = other.traits.rereads && other.traits.rejects_in_time;
         match (plan.traits.most_held, other.traits.most_held) {
@@ -142,6 +150,9 @@ impl Parts<'_> {
             (Some(_), None) => Some("it has a bound on its memory"),
             (Some(_), Some(_)) if self.wishes.no_std && other.allocates() => {
                 Some("it needs no heap")
+            }
+            (Some(less), Some(more)) if less < more && self.is_past_the_limit(more) => {
+                Some("it keeps closer to the limit on what is held")
             }
             (Some(less), Some(more))
                 if less < more && other.engine == Engine::Lazy && role.is_small(plan) =>
@@ -152,7 +163,7 @@ impl Parts<'_> {
                 Some("it lets go of input sooner")
             }
             (None, None) if !other.traits.releases && !rereads => Some("it can read a file again"),
-            _ if splits(plan) && !splits(other) && role.is_small(plan) => {
+            _ if splits_alone && role.is_small(plan) => {
                 Some("it is proved to split at a delimiter")
             }
             _ => None,

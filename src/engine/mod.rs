@@ -153,7 +153,7 @@ impl Design {
     }
 
     pub(crate) fn split_delimiter(&self) -> Option<u8> {
-        self.traits.delimiter.map(|delimiter| delimiter.byte)
+        self.traits.delimiters.best()
     }
 }
 

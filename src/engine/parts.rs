@@ -197,7 +197,7 @@ fn lazy_traits(nfa: &Nfa, called: &[Traits]) -> Traits {
         most_held,
         most_owed: most_held.unwrap_or(0),
         growth: LAZY_GROWTH,
-        delimiter: nfa.delimiter(),
+        delimiters: nfa.delimiters(),
         rereads: false,
         releases: most_held.is_some() || nfa.settles_rounds(),
     }

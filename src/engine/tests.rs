@@ -5,7 +5,8 @@ use crate::base::{Limit, Limits};
 use crate::interpret::{self, tests::assert_agrees};
 use crate::testing::{Sample, cases, limits_with, workloads};
 
-const LAZY: Wishes = Wishes { engine: Some(Engine::Lazy), no_std: false, bounded: false };
+const LAZY: Wishes =
+    Wishes { engine: Some(Engine::Lazy), no_std: false, bounded: false, max_held: None };
 
 fn chosen(expr: &str) -> Design {
     chosen_with(expr, Wishes::default())
@@ -124,20 +125,41 @@ fn a_split_delimiter_splits_the_function() {
         let Some(sample) = sample else { continue };
         let wishes = Wishes { engine: Some(engine), ..Wishes::default() };
         let design = sample.design(wishes, Limits::default()).unwrap();
-        let Some(delimiter) = design.traits.delimiter else { continue };
+        let delimiters = design.traits.delimiters;
+        let Some(best) = delimiters.best() else { continue };
         splitting += 1;
-        for _ in 0..10 {
-            let left = [sample.input(&mut rng, 8), vec![delimiter.byte]].concat();
+        // Most bytes are alike to a random program, so try those that it tells apart.
+        let others = (0..6).flat_map(|_| sample.input(&mut rng, 8));
+        let others: Vec<_> = others.filter(|&byte| delimiters.bytes.contains(byte)).collect();
+        for delimiter in [best; 10].into_iter().chain(others) {
+            let left = [sample.input(&mut rng, 8), vec![delimiter]].concat();
             let right = sample.input(&mut rng, 8);
             let (first, second) = (sample.expected(&left), sample.expected(&right));
-            let last = Some(crate::base::Letter::Byte(delimiter.byte));
+            let last = delimiters.last_written(delimiter).map(crate::base::Letter::Byte);
             let ends_so = first.as_ref().is_none_or(|it| it.last().copied() == last);
-            assert!(ends_so || !delimiter.is_kept, "{}", sample.source);
+            assert!(ends_so || last.is_none(), "{}", sample.source);
             let apart = first.zip(second).map(|(first, second)| [first, second].concat());
             assert_eq!(sample.expected(&[left, right].concat()), apart, "{}", sample.source);
         }
     }
     assert!(splitting > 150, "{splitting}");
+}
+
+#[test]
+fn a_chain_splits_where_each_stage_leaves_the_next_at_a_delimiter() {
+    let wishes = Wishes { engine: Some(Engine::Chain), ..Wishes::default() };
+    let (fields, lines) = (r#"(rev<r"[^;]"> ";")*"#, r#"(rev<r"[^\n]"> "\n")*"#);
+    let cases = [
+        (r#"replace<"a" => "b">"#, fields, Some(b';')),
+        (r#"replace<"\n" => "end;">"#, fields, Some(b'\n')),
+        (r#"replace<~"\n">"#, r#"replace<"a" => "b">"#, Some(b'\n')),
+        (r#"replace<~"\n">"#, lines, None),
+        (lines, fields, None),
+    ];
+    for (first, second, delimiter) in cases {
+        let pipe = format!("{first} |> {second}");
+        assert_eq!(chosen_with(&pipe, wishes).split_delimiter(), delimiter, "{pipe}");
+    }
 }
 
 #[test]

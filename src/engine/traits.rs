@@ -1,6 +1,6 @@
 //! What is proved about a way to run a function, and how that carries over to stages in a row.
 
-use crate::base::Delimiter;
+use crate::base::Delimiters;
 use crate::plan::Plan;
 
 /// A `false` or a `None` means only that there is no proof.
@@ -17,7 +17,7 @@ pub(crate) struct Traits {
     pub(crate) most_owed: u64,
     /// The most output that one byte, or the end of the input, adds.
     pub(crate) growth: u64,
-    pub(crate) delimiter: Option<Delimiter>,
+    pub(crate) delimiters: Delimiters,
     /// Whether what it holds can be let go before the input ends.
     pub(super) releases: bool,
     /// Whether what only the end of the input lets go of can be read again from a file.
@@ -35,14 +35,13 @@ impl Traits {
             most_held,
             most_owed: most_held.unwrap_or(0),
             growth: plan.growth() as u64,
-            delimiter: plan.split_delimiter(),
+            delimiters: plan.delimiters(),
             rereads: true,
             releases: holding.as_ref().is_none_or(|it| !it.released_by.is_empty()),
         }
     }
 
     pub(super) fn then(self, second: Self) -> Self {
-        let delimiter = self.delimiter.filter(|first| first.is_kept);
         let grown = |bytes: u64| bytes.saturating_mul(second.growth);
         Self {
             is_total: self.is_total && second.is_total,
@@ -53,9 +52,7 @@ impl Traits {
             most_owed: grown(self.most_owed).saturating_add(second.most_owed),
             // The end of the input reaches the second stage as well.
             growth: grown(self.growth.saturating_add(1)),
-            delimiter: second
-                .delimiter
-                .filter(|it| delimiter.is_some_and(|first| first.byte == it.byte)),
+            delimiters: self.delimiters.then(&second.delimiters),
             rereads: self.rereads && second.releases,
             releases: self.releases && second.releases,
         }

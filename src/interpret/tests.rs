@@ -119,10 +119,10 @@ fn a_split_delimiter_splits_the_function() {
     samples.extend((0..400).map(|_| Sample::random_rules(&mut rng)));
     for sample in samples {
         let Ok(plan) = plan::build(&sample.automaton, &small_limits()) else { continue };
-        let Some(delimiter) = plan.split_delimiter() else { continue };
+        let Some(delimiter) = plan.delimiters().best() else { continue };
         splitting += 1;
         for _ in 0..10 {
-            let left = [sample.input(&mut rng, 8), vec![delimiter.byte]].concat();
+            let left = [sample.input(&mut rng, 8), vec![delimiter]].concat();
             let right = sample.input(&mut rng, 8);
             let apart = sample.expected(&left).zip(sample.expected(&right));
             let whole = sample.expected(&[left, right].concat());

@@ -6,7 +6,7 @@
 use regex_syntax::hir::Look;
 
 use super::{Deed, Nfa, Node, NodeId};
-use crate::base::{ByteSet, Delimiter, Digraph};
+use crate::base::{ByteSet, Delimiters, Digraph};
 use crate::runtime::{deed, to};
 
 /// Inputs of the form `prefix pumped* suffix`, on which the amount held may grow.
@@ -43,7 +43,7 @@ impl Nfa {
 
     /// Whether it is a loop whose rounds are settled one by one, and not only by the end.
     pub(crate) fn settles_rounds(&self) -> bool {
-        self.is_loop && self.parses_everything() || self.delimiter().is_some()
+        self.is_loop && self.parses_everything() || self.delimiters().best().is_some()
     }
 
     /// Whether what it moves is bounded, so that apart from its functions it is one-way.
@@ -53,7 +53,7 @@ impl Nfa {
 
     /// The edges, without those after which the threads are sure to agree.
     fn unsettled_paths(&self) -> Vec<(usize, usize)> {
-        let delimiter = self.delimiter().map(|delimiter| delimiter.byte);
+        let delimiter = self.delimiters().best();
         let ends_a_record = |node: NodeId| match self[node] {
             Node::Read { bytes, .. } => delimiter.is_some() && bytes.only() == delimiter,
             _ => false,
@@ -94,10 +94,10 @@ impl Nfa {
         pumps.collect()
     }
 
-    /// A byte after which every thread is back at the start of the rule's loop.
-    pub(crate) fn delimiter(&self) -> Option<Delimiter> {
+    /// The usual separators after which every thread is back at the start of the rule's loop.
+    pub(crate) fn delimiters(&self) -> Delimiters {
         if !self.is_loop {
-            return None;
+            return Delimiters::NONE;
         }
         let is_main = self.outside_lookaheads();
         let (mut usable, mut read, mut kept) = (ByteSet::ALL, ByteSet::EMPTY, ByteSet::ALL);
@@ -119,16 +119,16 @@ impl Nfa {
                     }
                 }
                 // The start of a part has to look like the place after a delimiter.
-                Node::Look { look, .. } => match Look::from_repr(look)? {
-                    Look::Start => return None,
-                    Look::End | Look::EndLF => {}
+                Node::Look { look, .. } => match Look::from_repr(look) {
+                    None | Some(Look::Start) => return Delimiters::NONE,
+                    Some(Look::End | Look::EndLF) => {}
                     _ => usable = usable & ByteSet::single(b'\n'),
                 },
                 _ => {}
             }
         }
-        let byte = Delimiter::USUAL.into_iter().find(|&byte| (usable & read).contains(byte))?;
-        Some(Delimiter { byte, is_kept: kept.contains(byte) })
+        let bytes = usable & read & Delimiters::USUAL.into_iter().collect();
+        Delimiters::new(bytes, |byte| kept.contains(byte).then_some(byte))
     }
 
     /// The bytes that the output ends in whenever they were just read, after one more deed.

@@ -22,7 +22,7 @@ pub(crate) use memory::Holding;
 
 use rustc_hash::FxHashSet;
 
-use crate::base::{ByteMap, ByteSet, Delimiter, EventId, Limit, LimitReached, Limits};
+use crate::base::{ByteMap, ByteSet, Delimiters, EventId, Limit, LimitReached, Limits};
 use crate::hir::look::Next;
 use crate::ir::Automaton;
 use memory::Memory;
@@ -39,7 +39,7 @@ pub(crate) const MOST_STATEMENTS: usize = 1_500;
 pub(crate) struct Plan {
     pub(crate) states: Vec<State>,
     memory: Memory,
-    split_delimiter: Option<Delimiter>,
+    delimiters: Box<Delimiters>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -166,14 +166,14 @@ fn explore_fully(
 impl Plan {
     fn new(automaton: &Automaton, (mut states, usage): (Vec<State>, Vec<memory::Usage>)) -> Self {
         let memory = Memory::new(automaton, &states, &usage);
-        let split_delimiter = split::delimiter(&states, &usage);
+        let delimiters = Box::new(split::delimiters(&states, &usage));
         kernels::add_writers(&mut states);
         let runs = kernels::find_runs(&states, &usage);
         lazy_copy::defer(&mut states);
         states.iter_mut().for_each(overlay::share_tables);
         states.iter_mut().for_each(State::merge_arms);
         kernels::add_searches(&mut states, runs);
-        Self { states, memory, split_delimiter }
+        Self { states, memory, delimiters }
     }
 
     /// The most input or output held back between calls, unless there is no bound.
@@ -191,8 +191,8 @@ impl Plan {
         self.memory.growth
     }
 
-    pub(crate) fn split_delimiter(&self) -> Option<Delimiter> {
-        self.split_delimiter
+    pub(crate) fn delimiters(&self) -> Delimiters {
+        *self.delimiters
     }
 
     pub(crate) fn is_total(&self) -> bool {

@@ -2,13 +2,15 @@
 
 use super::memory::{Flow, Usage};
 use super::{Op, Piece, Position, State};
-use crate::base::{ByteSet, Delimiter};
+use crate::base::{ByteSet, Delimiters};
 
-/// A byte that, wherever it is accepted, leads back to the start and leaves nothing held. The
+/// The bytes that, wherever they are accepted, lead back to the start and leave nothing held. The
 /// start may have spans and buffers, since they are empty then.
-pub(super) fn delimiter(states: &[State], usage: &[Usage]) -> Option<Delimiter> {
+pub(super) fn delimiters(states: &[State], usage: &[Usage]) -> Delimiters {
     let writes_held = |op: &Op| matches!(op, Op::Write(Piece::Span(_) | Piece::Buffer(_)));
-    states[0].ending.as_ref().filter(|ops| ops.iter().all(writes_held))?;
+    if !states[0].ending.as_ref().is_some_and(|ops| ops.iter().all(writes_held)) {
+        return Delimiters::NONE;
+    }
     let (mut restarting, mut continuing) = (ByteSet::EMPTY, ByteSet::EMPTY);
     for (state, usage) in states.iter().zip(usage) {
         for (index, arm) in state.arms.iter().enumerate() {
@@ -19,23 +21,24 @@ pub(super) fn delimiter(states: &[State], usage: &[Usage]) -> Option<Delimiter> 
             *if restarts { &mut restarting } else { &mut continuing } |= arm.bytes;
         }
     }
-    let delimiters = restarting - continuing;
-    let usual = Delimiter::USUAL.into_iter().find(|&byte| delimiters.contains(byte));
-    let byte = usual.or_else(|| delimiters.first())?;
-    let mut arms = states.iter().filter_map(|state| state.arm(byte));
-    Some(Delimiter { byte, is_kept: arms.all(|arm| writes_last(&arm.ops, byte)) })
+    Delimiters::new(restarting - continuing, |byte| {
+        let arms = states.iter().filter_map(|state| state.arm(byte));
+        let mut lasts = arms.map(|arm| last_written(&arm.ops, byte));
+        let first = lasts.next()??;
+        lasts.all(|last| last == Some(first)).then_some(first)
+    })
 }
 
-/// Whether the last thing that the operations write is the byte just read.
-fn writes_last(ops: &[Op], byte: u8) -> bool {
-    let Some(last) = ops.iter().rposition(|op| matches!(op, Op::Write(_))) else { return false };
+/// The last byte that the operations write after reading `byte`, if that is always the same.
+fn last_written(ops: &[Op], byte: u8) -> Option<u8> {
+    let last = ops.iter().rposition(|op| matches!(op, Op::Write(_)))?;
     let marks_are_older = !ops[..last].iter().any(|op| matches!(op, Op::SetMark(..)));
     match &ops[last] {
-        Op::Write(Piece::Text(text)) => text.last() == Some(&byte),
+        Op::Write(Piece::Text(text)) => text.last().copied(),
         Op::Write(Piece::Span(span)) => {
             let has_it = span.to == Position::CURSOR && span.from != span.to && marks_are_older;
-            has_it && !span.reversed && span.map.apply(byte) == byte
+            (has_it && !span.reversed).then(|| span.map.apply(byte))
         }
-        _ => false,
+        _ => None,
     }
 }

@@ -81,3 +81,15 @@ fn the_lazy_engine_obeys_max_held() {
         ["run", "--engine", "lazy", "--max-held", "1K", "-e", r#"replace<r"a+b" => "X">"#];
     Scratch::new().pipe(&arguments, &"a".repeat(9_000)).exits(3, &["an unfinished match"]);
 }
+
+#[test]
+fn a_limit_that_only_the_fused_stages_keep_to_gets_them() {
+    let (scratch, pipe) = (Scratch::new(), "std::url::decode |> std::base64::decode");
+    assert!(scratch.call(&["check", "-e", pipe]).output().contains("holds at most 2 bytes"));
+    // Under a small limit, what is held is counted every 16 bytes: here, inside the escape.
+    let input = "A".repeat(12) + "aG%6B=";
+    let arguments = ["run", "--max-held", "0", "-e", pipe];
+    assert_eq!(scratch.pipe(&arguments, &input).output(), "\0".repeat(9) + "hi");
+    let chained = [&arguments[..], &["--engine", "chain"]].concat();
+    scratch.pipe(&chained, &input).exits(3, &["at most 2 bytes"]);
+}

@@ -168,7 +168,7 @@ fn every_engine_agrees_with_the_evaluator() {
             _ => (Some(Sample::random_large(rng)), None, Sample::large_limits(cache_size)),
         };
         let Some(sample) = sample else { continue };
-        let wishes = Wishes { engine, no_std: index >= 60, bounded: false };
+        let wishes = Wishes { engine, no_std: index >= 60, ..Wishes::default() };
         let design = sample.design(wishes, limits).unwrap();
         programs.push(Compiled { name: format!("p{index}"), sample, design });
     }
@@ -189,7 +189,7 @@ fn every_engine_agrees_with_the_evaluator() {
     ];
     for (name, expr, engine, options) in alone {
         let sample = Sample::unlowered(&format!("pub rule main = {expr};"));
-        let wishes = Wishes { engine: Some(engine), no_std: options.0, bounded: false };
+        let wishes = Wishes { engine: Some(engine), no_std: options.0, ..Wishes::default() };
         let design = sample.design(wishes, limits_with(&[])).unwrap();
         assert_eq!(design.stages[0].searches(), engine != Engine::Chain, "{name}");
         assert_eq!(design.allocates(), matches!(name, "lazy" | "located"));
