@@ -34,6 +34,7 @@ pub(crate) struct Cache {
     /// A row has a transition for each column, then the start and the end of the state's words.
     pub(super) rows: Vec<u64>,
     words: Vec<u32>,
+    states: usize,
     /// A hash table of states: the top half of a hash, and one more than the row.
     slots: Vec<(u32, u32)>,
     /// A step is a header and an origin for each group. The header has the number of groups as its
@@ -61,6 +62,7 @@ impl Cache {
             net,
             rows: Vec::new(),
             words: Vec::new(),
+            states: 0,
             slots: filled(64, (0, 0)),
             steps: Vec::new(),
             acts: Vec::new(),
@@ -75,6 +77,7 @@ impl Cache {
     pub(super) fn forget(&mut self) {
         self.rows.clear();
         self.words.clear();
+        self.states = 0;
         self.slots.fill((0, 0));
         self.variants.iter_mut().for_each(|variant| variant.0 = flag::UNKNOWN);
         self.steps.clear();
@@ -85,8 +88,7 @@ impl Cache {
 
     /// How many bytes are in use.
     pub(super) fn footprint(&self) -> usize {
-        let states = self.rows.len() / (self.net.width() + 1);
-        8 * (self.rows.len() + self.steps.len() + 3 * states)
+        8 * (self.rows.len() + self.steps.len() + 3 * self.states)
             + 4 * (self.words.len() + self.acts.len())
     }
 
@@ -126,7 +128,8 @@ impl Cache {
         self.slots[slot] = (hash, row as u32 + 1);
         self.rows.resize(row + width, flag::UNKNOWN.into());
         self.rows.push(start as u64 | (self.words.len() as u64) << 32);
-        if 2 * self.rows.len() > self.slots.len() * (width + 1) {
+        self.states += 1;
+        if 2 * self.states > self.slots.len() {
             let size = 2 * self.slots.len();
             for entry in core::mem::replace(&mut self.slots, filled(size, (0, 0))) {
                 let mut slot = entry.0 as usize;
@@ -158,7 +161,7 @@ impl Cache {
         self.store()
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn variant(&mut self, row: u32, variant: Variant) -> u32 {
         let (row, key) = match variant {
             Variant::Open(open) => (row, open),

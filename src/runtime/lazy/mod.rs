@@ -65,7 +65,8 @@ impl Workspace {
     }
 
     /// Follows known transitions without flags from `at` to the end of `input`.
-    #[inline(always)]
+    // Inlined, it keeps `row` on the stack, which costs a Zen 2 up to a quarter of its speed.
+    #[inline(never)]
     fn forward(&mut self, mut row: u32, input: &[u8], mut at: usize) -> (u32, usize) {
         let (rows, columns) = (&self.cache.rows[..], &self.cache.net.columns);
         let (log, mut logged) = (&mut *self.log, self.logged);
