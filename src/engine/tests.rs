@@ -115,6 +115,23 @@ fn large_programs_agree_with_the_evaluator() {
 }
 
 #[test]
+fn a_needle_joins_the_last_round_of_a_group_to_what_follows() {
+    let mut rng = Rng::with_seed(8);
+    let rule =
+        |regex| Sample::unlowered(&format!(r#"pub rule main = replace<r"{regex}" => "X">;"#));
+    let needles = |sample: &Sample| crate::needles::find(&sample.program, sample.main).unwrap();
+    for (repeated, written_out) in [
+        (r"(?:\w+\.)+[a-z]{2}", r"(?:\w+\.)*\w+\.[a-z]{2}"),
+        (r"(?:\d{1,9}=){1,4}?[a-c]", r"(?:\d{1,9}=){0,3}?\d{1,9}=[a-c]"),
+    ] {
+        let sample = rule(repeated);
+        assert_eq!(needles(&sample).packed, needles(&rule(written_out)).packed, "{repeated}");
+        let inputs: Vec<_> = (0..60).map(|_| sample.patchwork(&mut rng)).collect();
+        assert_agrees(&sample, &sample.design(LAZY, Limits::default()).unwrap(), &inputs, &mut rng);
+    }
+}
+
+#[test]
 fn a_split_delimiter_splits_the_function() {
     let (mut rng, mut splitting) = (Rng::with_seed(6), 0);
     for round in 0..1_500 {

@@ -34,11 +34,19 @@ pub(super) struct Cover {
     pub(super) is_literal: bool,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 enum Atom {
     Class(ByteSet),
     Expr(ExprId),
     Repeat(ExprId, u32, Option<u32>),
+}
+
+/// Where the copies that a repeated group must have are written out. As `(\w+\.)* \w+\.`, the group
+/// in `(\w+\.)+com` shows the needle `.com`.
+#[derive(Clone, Copy, PartialEq)]
+enum Copies {
+    First,
+    Last,
 }
 
 pub(super) struct Covers<'a> {
@@ -102,15 +110,15 @@ impl<'a> Covers<'a> {
         if let Some(known) = self.covers.get(&pattern) {
             return known.clone();
         }
-        let cover = self.cheapest(pattern);
+        let mut rows = vec![self.atoms(pattern, Copies::First), self.atoms(pattern, Copies::Last)];
+        rows.dedup();
+        let cover = rows.iter().fold(None, |best, atoms| self.cheapest(atoms, best));
         self.covers.entry(pattern).or_insert(cover).clone()
     }
 
-    fn cheapest(&mut self, pattern: ExprId) -> Option<Cover> {
-        let mut atoms = Vec::new();
-        self.flatten(pattern, &mut atoms);
+    fn cheapest(&mut self, atoms: &[Atom], mut best: Option<Cover>) -> Option<Cover> {
         let starts: Vec<_> = atoms.iter().map(|&atom| self.atom_starts(atom)).collect();
-        let (mut best, mut lead) = (None::<Cover>, Extent::EMPTY);
+        let mut lead = Extent::EMPTY;
         for (index, &atom) in atoms.iter().enumerate() {
             let (mut words, mut candidates) = (vec![Word::EMPTY], Vec::new());
             for next in &starts[index..] {
@@ -148,8 +156,14 @@ impl<'a> Covers<'a> {
         Some(Cover { cost: cover.cost - discount, ..cover })
     }
 
+    fn atoms(&self, expr: ExprId, copies: Copies) -> Vec<Atom> {
+        let mut atoms = Vec::new();
+        self.flatten(expr, copies, &mut atoms);
+        atoms
+    }
+
     /// Adds the atoms of `expr` while there is room. The rest of a pattern goes unseen.
-    fn flatten(&self, expr: ExprId, atoms: &mut Vec<Atom>) {
+    fn flatten(&self, expr: ExprId, copies: Copies, atoms: &mut Vec<Atom>) {
         let room = MOST_ATOMS.saturating_sub(atoms.len());
         match &self.program[expr].kind {
             _ if room == 0 => {}
@@ -160,18 +174,23 @@ impl<'a> Covers<'a> {
             }
             &ExprKind::Class(bytes) => atoms.push(Atom::Class(bytes)),
             ExprKind::Look(_) => {}
-            ExprKind::Sequence(parts) => parts.iter().for_each(|&part| self.flatten(part, atoms)),
+            ExprKind::Sequence(parts) => {
+                parts.iter().for_each(|&part| self.flatten(part, copies, atoms))
+            }
             &ExprKind::Repeat { body, min, max, .. } => {
-                let copies = min.min(words::LONGEST as u32);
-                (0..copies).for_each(|_| self.flatten(body, atoms));
-                if max != Some(copies) && atoms.len() < MOST_ATOMS {
-                    atoms.push(Atom::Repeat(body, min - copies, max.map(|max| max - copies)));
+                let count = min.min(words::LONGEST as u32);
+                let is_group = !matches!(self.program[body].kind, ExprKind::Class(_));
+                let before = if is_group && copies == Copies::Last { 0 } else { count };
+                (0..before).for_each(|_| self.flatten(body, copies, atoms));
+                if max != Some(count) && atoms.len() < MOST_ATOMS {
+                    atoms.push(Atom::Repeat(body, min - count, max.map(|max| max - count)));
                 }
+                (before..count).for_each(|_| self.flatten(body, copies, atoms));
             }
             &ExprKind::Capture { body, .. }
             | &ExprKind::Drop(body)
             | &ExprKind::Rewrite { body, .. }
-            | &ExprKind::Pipe { source: body, .. } => self.flatten(body, atoms),
+            | &ExprKind::Pipe { source: body, .. } => self.flatten(body, copies, atoms),
             _ => atoms.push(Atom::Expr(expr)),
         }
     }
@@ -198,8 +217,7 @@ impl<'a> Covers<'a> {
         if let Some(known) = self.starts.get(&expr) {
             return known.clone();
         }
-        let (mut atoms, mut words) = (Vec::new(), vec![Word::EMPTY]);
-        self.flatten(expr, &mut atoms);
+        let (atoms, mut words) = (self.atoms(expr, Copies::First), vec![Word::EMPTY]);
         for &atom in &atoms {
             if words.iter().any(|word| word.is_whole) {
                 words = words::joined(&words, &self.atom_starts(atom));

@@ -66,6 +66,10 @@ fn regex(rng: &mut Rng) -> String {
             4 => format!("{class}{}", pick(rng, &["*", "+", "*?"])),
             5 => format!("(?:{}|{}){}", word(rng, 1), word(rng, 1), pick(rng, &["", "?", "+"])),
             6 => pick(rng, &[r"\b", "(?m:^)", "(?m:$)"]).to_owned(),
+            7 => {
+                let rounds = pick(rng, &["+", "+?", "{2,5}", "{17,}"]);
+                format!("(?:{class}{{1,3}}{}){rounds}", word(rng, 1))
+            }
             _ => String::new(),
         }
     };
