@@ -34,6 +34,7 @@ pub(crate) struct Cache {
     /// A row has a transition for each column, then the start and the end of the state's words.
     pub(super) rows: Vec<u64>,
     words: Vec<u32>,
+    /// Counted, because a scan asks for the footprint too often to divide the rows by their width.
     states: usize,
     /// A hash table of states: the top half of a hash, and one more than the row.
     slots: Vec<(u32, u32)>,
