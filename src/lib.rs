@@ -25,6 +25,7 @@ mod syntax;
 mod hir;
 
 mod eval;
+mod lint;
 mod resolve;
 
 mod ir;

@@ -11,6 +11,7 @@ use std::time::Duration;
 use crate::base::{Diagnostic, Limit, Limits, Severity};
 use crate::engine::Engine;
 use crate::hir::{Item, Named, Program};
+use crate::lint;
 use crate::resolve::{self, Root, did_you_mean};
 use crate::syntax::Sources;
 pub(crate) use compile::Compiled;
@@ -55,7 +56,10 @@ impl Session {
     pub(crate) fn load(&mut self, root: Root) -> Result<Program, Failed> {
         let (program, diagnostics) = resolve::resolve(root, &mut self.sources, &self.limits);
         self.diagnostics.extend(diagnostics);
-        program.ok_or(Failed)
+        let program = program.ok_or(Failed)?;
+        self.diagnostics
+            .extend(lint::warnings(&program, &|span| !self.sources.is_library(span.file)));
+        Ok(program)
     }
 
     /// The item called `name`; by default `main`, or the only public item.

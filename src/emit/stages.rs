@@ -113,7 +113,7 @@ fn planned(
             (items, encoded.stride)
         }
     };
-    let Some(Sifter { needles, copies, idle, .. }) = sifter else {
+    let Some(Sifter { needles, copies, idle, reach, .. }) = sifter else {
         return (
             items,
             Running {
@@ -122,10 +122,15 @@ fn planned(
             },
         );
     };
-    let idle = idle.iter().map(|state| number(state * stride));
+    let (idle, reach) = (idle.iter().map(|state| number(state * stride)), number(*reach));
     items.extend(quote! {
-        static SIFTER: Sifter<'static> =
-            Sifter { needles: #needles, copies: #copies, idle: &[#(#idle),*], pool: Pool::new() };
+        static SIFTER: Sifter<'static> = Sifter {
+            needles: #needles,
+            copies: #copies,
+            idle: &[#(#idle),*],
+            reach: #reach,
+            pool: Pool::new(),
+        };
     });
     (
         items,

@@ -6,6 +6,8 @@ mod delay;
 mod guard;
 mod parts;
 mod planning;
+#[cfg(all(test, feature = "cli"))]
+mod regex_tests;
 mod sifter;
 #[cfg(all(test, feature = "cli"))]
 mod tests;
@@ -91,6 +93,7 @@ pub(crate) struct Sifter {
     pub(crate) needles: String,
     pub(crate) copies: bool,
     pub(crate) idle: Vec<usize>,
+    pub(crate) reach: usize,
     /// If most bytes start a match, the plan is seldom between two, where input can be skipped.
     is_often_idle: bool,
 }

@@ -6,7 +6,9 @@ use crate::needles::{self, share};
 use crate::plan::{Kernel, Plan, State};
 
 pub(super) fn find(program: &Program, rule: ExprId, plan: &Plan) -> Option<Sifter> {
-    let needles = needles::find(program, rule).filter(|it| it.search.is_all_gated())?;
+    let needles = needles::find(program, rule)?;
+    // A regex's assertion sees one byte more.
+    let reach = needles.search.skips_all_but()? + 1;
     let first_bytes = needles::first_bytes(program, rule);
     let idle = plan.states_between_matches(!first_bytes);
     let costs = idle.iter().map(|&it| cost(&plan.states[it]));
@@ -17,6 +19,7 @@ pub(super) fn find(program: &Program, rule: ExprId, plan: &Plan) -> Option<Sifte
         needles: needles.packed,
         copies: needles.search.copies,
         idle,
+        reach,
         is_often_idle,
     })
 }

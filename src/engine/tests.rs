@@ -134,7 +134,7 @@ fn a_needle_joins_the_last_round_of_a_group_to_what_follows() {
 #[test]
 fn a_split_delimiter_splits_the_function() {
     let (mut rng, mut splitting) = (Rng::with_seed(6), 0);
-    for round in 0..1_500 {
+    for round in 0..1_800 {
         let (sample, engine) = match round % 2 {
             0 => (Some(Sample::random_rules(&mut rng)), Engine::Lazy),
             _ => (Sample::random_pipe(&mut rng), Engine::Chain),

@@ -29,7 +29,20 @@ pub(super) fn parse(
     input: &[u8],
     fuel: &Fuel,
 ) -> Option<Vec<Step>> {
-    Search::new(program, input, fuel, &mut FxHashMap::default()).run(expr, 0, true)
+    let mut known = Lookarounds::default();
+    let mut search = Search::new(program, input, fuel, &mut known);
+    search.offer(&[Task::Match(expr)], None, 0);
+    while search.next_end()? < input.len() {}
+    Some(search.steps)
+}
+
+/// The answers that have been worked out.
+#[derive(Default)]
+struct Lookarounds {
+    /// Whether a match starts at a position.
+    starts: FxHashMap<(ExprId, usize), bool>,
+    /// All the positions at which a match ends.
+    ends: FxHashMap<ExprId, FxHashSet<usize>>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -58,7 +71,7 @@ struct Search<'a> {
     program: &'a Program,
     input: &'a [u8],
     fuel: &'a Fuel,
-    lookaheads: &'a mut FxHashMap<(ExprId, usize), bool>,
+    known: &'a mut Lookarounds,
     agendas: Vec<(Task, Agenda)>,
     agenda_ids: FxHashMap<(Task, Agenda), AgendaId>,
     /// The threads still to try, the preferred one last.
@@ -72,23 +85,18 @@ impl<'a> Search<'a> {
         program: &'a Program,
         input: &'a [u8],
         fuel: &'a Fuel,
-        lookaheads: &'a mut FxHashMap<(ExprId, usize), bool>,
+        known: &'a mut Lookarounds,
     ) -> Self {
         let (agendas, agenda_ids, threads, tried, steps) = Default::default();
-        Self { program, input, fuel, lookaheads, agendas, agenda_ids, threads, tried, steps }
+        Self { program, input, fuel, known, agendas, agenda_ids, threads, tried, steps }
     }
 
-    fn run(mut self, expr: ExprId, start: usize, to_the_end: bool) -> Option<Vec<Step>> {
-        self.offer(&[Task::Match(expr)], None, start);
+    /// Goes on until a thread has nothing left to match, and returns its position.
+    fn next_end(&mut self) -> Option<usize> {
         while let Some(Thread { agenda, position, steps }) = self.threads.pop() {
             self.fuel.burn(1)?;
             self.steps.truncate(steps);
-            let Some(agenda) = agenda else {
-                if position == self.input.len() || !to_the_end {
-                    return Some(self.steps);
-                }
-                continue;
-            };
+            let Some(agenda) = agenda else { return Some(position) };
             let (task, rest) = self.agendas[agenda.index()];
             match task {
                 Task::Match(expr) => self.begin(expr, rest, position),
@@ -128,6 +136,9 @@ impl<'a> Search<'a> {
             ExprKind::Look(look) => holds(*look, self.input, position).then_some(0),
             ExprKind::Lookahead { body, negated } => {
                 (self.matches_at(*body, position) != *negated).then_some(0)
+            }
+            ExprKind::Lookbehind { body, negated } => {
+                (self.ends_at(*body, position) != *negated).then_some(0)
             }
             ExprKind::Sequence(_)
             | ExprKind::Choice(_)
@@ -211,13 +222,25 @@ impl<'a> Search<'a> {
     }
 
     fn matches_at(&mut self, expr: ExprId, position: usize) -> bool {
-        if let Some(&known) = self.lookaheads.get(&(expr, position)) {
+        if let Some(&known) = self.known.starts.get(&(expr, position)) {
             return known;
         }
-        let search = Search::new(self.program, self.input, self.fuel, self.lookaheads);
-        let found = search.run(expr, position, false).is_some();
-        self.lookaheads.insert((expr, position), found);
+        let mut search = Search::new(self.program, self.input, self.fuel, self.known);
+        search.offer(&[Task::Match(expr)], None, position);
+        let found = search.next_end().is_some();
+        self.known.starts.insert((expr, position), found);
         found
+    }
+
+    fn ends_at(&mut self, expr: ExprId, position: usize) -> bool {
+        if !self.known.ends.contains_key(&expr) {
+            let mut search = Search::new(self.program, self.input, self.fuel, self.known);
+            (0..=self.input.len())
+                .for_each(|start| search.offer(&[Task::Match(expr)], None, start));
+            let ends = std::iter::from_fn(|| search.next_end()).collect();
+            self.known.ends.insert(expr, ends);
+        }
+        self.known.ends[&expr].contains(&position)
     }
 }
 
@@ -238,6 +261,6 @@ fn holds(look: Look, input: &[u8], position: usize) -> bool {
         Look::WordEndAscii => in_word(before) && !in_word(after),
         Look::WordStartHalfAscii => !in_word(before),
         Look::WordEndHalfAscii => !in_word(after),
-        _ => unreachable!("resolution refuses Unicode word boundaries"),
+        _ => unreachable!("resolution writes Unicode word boundaries out"),
     }
 }

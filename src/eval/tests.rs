@@ -1,6 +1,3 @@
-use fastrand::Rng;
-use regex::bytes::RegexBuilder;
-
 use crate::base::Letter;
 use crate::resolve::testing::program;
 
@@ -33,6 +30,19 @@ fn each_construct_means_what_the_reference_says() {
         (r#"y:rev<x:any> => x y"#, "ab", Some("abba")),
         (r#"extract<r"\d+" !"%">"#, "a12b3%", Some("12")),
         (r#"replace<begin "a" => "^" | "a" end => "$" | "a" &"b" => "!">"#, "aabaa", Some("^!ba$")),
+        (
+            r#"replace<after<"a" r"\d*"> "b" => "!" | !after<"b"> "c" => "?">"#,
+            "a12bbcc",
+            Some("a12!bc?"),
+        ),
+        (r#"replace<after<"a" &"bc" any> any => "!">"#, "abcabd", Some("ab!abd")),
+        (r#"replace<"a" => "b" | after<"a"> "b" => "c">"#, "abb", Some("bcb")),
+        (r#"replace<r"x*" => "-">"#, "axb", Some("-a-b-")),
+        (r#"replace<x:rev<r"\d"> => "<" x ">">"#, "123a", Some("<321>a<>")),
+        (r#"extract<end => "." | r"\d">"#, "1a", Some("1.")),
+        (r#"replace<twice>"#, "ab", Some("abab")),
+        (r#"r"(?<x>\d)(?<y>a)?(?<z>b)" => z y x"#, "1b", Some("b1")),
+        (r#"r"(?<HEX>a)(?<x>b)" x:any => HEX x"#, "abc", Some("01234c")),
         (r#"(any* |> "a") | any*"#, "b", None),
         (r#"~(any |> "a")"#, "b", None),
         (r#"&(any |> "a") any"#, "b", Some("b")),
@@ -82,67 +92,6 @@ fn a_trace_follows_letters_through_pipes_and_captures() {
     let route: Vec<_> = trace[0].route.iter().map(|span| span.start as usize).collect();
     assert_eq!((trace.len(), trace[0].position), (1, 0));
     assert_eq!(route, [source.rfind("any").unwrap(), source.rfind('x').unwrap()]);
-}
-
-fn random_regex(rng: &mut Rng, depth: usize) -> String {
-    const LEAVES: &[&str] = &[
-        "a",
-        "b",
-        "a",
-        "b",
-        "",
-        "[ab]",
-        ".",
-        "[^a]",
-        "ab",
-        "(?i:A)",
-        r"\b",
-        r"\B",
-        "^",
-        "$",
-        "(?m:^)",
-        "(?mR:$)",
-        "(?mR:^)",
-        r"\<",
-        r"\>",
-        r"\b{start-half}",
-        "é",
-        "(?u:[^a])",
-        "(?u:[b-€])",
-    ];
-    const REPEATS: &[&str] = &["*", "*", "+", "?", "?", "{2}", "{0,2}", "{2,}"];
-    let [kind, lazy] = [rng.usize(..if depth == 0 { 1 } else { 7 }), rng.usize(..2)];
-    let mut part = || random_regex(rng, depth.saturating_sub(1));
-    match kind {
-        0 => LEAVES[rng.usize(..if lazy == 0 { 6 } else { LEAVES.len() })].to_owned(),
-        1 | 2 => part() + &part(),
-        3 => format!("({}|{})", part(), part()),
-        _ => format!("(?:{}){}{}", part(), REPEATS[rng.usize(..REPEATS.len())], ["", "?"][lazy]),
-    }
-}
-
-#[test]
-fn replace_agrees_with_the_regex_crate() {
-    let mut rng = Rng::with_seed(1);
-    let pieces = ["a", "a", "a", "b", "b", "b", " ", "\n", "\r", "é"];
-    for _ in 0..3000 {
-        // The first letter keeps the whole from matching nothing, which `replace` refuses.
-        let pattern = format!("[ab](?:{})", random_regex(&mut rng, 4));
-        let regex = RegexBuilder::new(&pattern).unicode(false).build().unwrap();
-        let program = program(&format!(r#"rule main = replace<x:r"{pattern}" => "<" x ">">;"#));
-        for _ in 0..12 {
-            let input: String =
-                (0..rng.usize(..9)).map(|_| pieces[rng.usize(..pieces.len())]).collect();
-            let ours =
-                render(&super::run(&program, program.items[0].body, input.as_bytes()).unwrap());
-            let theirs = regex.replace_all(input.as_bytes(), b"<$0>");
-            assert_eq!(
-                ours.escape_ascii().to_string(),
-                theirs.escape_ascii().to_string(),
-                "{pattern} on {input:?}"
-            );
-        }
-    }
 }
 
 #[test]

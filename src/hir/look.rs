@@ -90,7 +90,7 @@ impl Next {
             Look::WordEndAscii => when(in_word, boundary),
             Look::WordStartHalfAscii => when(!in_word, Self::ANY),
             Look::WordEndHalfAscii => word.complement(),
-            _ => unreachable!("Unicode word boundaries are refused before lowering"),
+            _ => unreachable!("resolution writes Unicode word boundaries out"),
         }
     }
 }

@@ -99,8 +99,8 @@ pub(crate) enum ExprKind {
         max: Option<u32>,
         greedy: bool,
     },
-    /// A regex repeat whose body can match nothing. Matching starts at node 0 and takes the first
-    /// edge of each node that lets the whole input match.
+    /// A loop around something that can match nothing. Matching starts at node 0 and takes the
+    /// first edge of each node that lets the whole input match.
     Graph(Vec<Vec<Edge>>),
     /// `rev<body>`. The body cannot match nothing.
     Reverse(ExprId),
@@ -112,6 +112,12 @@ pub(crate) enum ExprKind {
     Drop(ExprId),
     /// `&body` or `!body`. Only the parse counts: pipes and calls in the body cannot reject.
     Lookahead {
+        body: ExprId,
+        negated: bool,
+    },
+    /// `after<body>` or `!after<body>`: whether some match of the body ends here. As in a
+    /// lookahead, only the parse counts.
+    Lookbehind {
         body: ExprId,
         negated: bool,
     },
@@ -130,7 +136,7 @@ pub(crate) enum ExprKind {
     Machine(Arc<Machine>),
 }
 
-/// Matches `body`, which only copies, then goes on at a node or, without one, leaves the graph.
+/// Matches `body`, then goes on at a node or, without one, leaves the graph.
 /// The body of an edge to a node cannot match nothing.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Edge {
@@ -243,6 +249,11 @@ impl Program {
 }
 
 impl ExprKind {
+    /// Whether it only tests the input around its place.
+    pub(crate) fn is_assertion(&self) -> bool {
+        matches!(self, Self::Look(_) | Self::Lookahead { .. } | Self::Lookbehind { .. })
+    }
+
     /// The expressions that match parts of the same input. A function that is called is not one.
     pub(crate) fn operands(&self) -> Vec<ExprId> {
         match self {
@@ -254,6 +265,7 @@ impl ExprKind {
             | Self::Capture { body, .. }
             | Self::Drop(body)
             | Self::Lookahead { body, .. }
+            | Self::Lookbehind { body, .. }
             | Self::Rewrite { body, .. }
             | Self::Pipe { source: body, .. } => vec![*body],
         }

@@ -87,6 +87,7 @@ pub(crate) fn with_stream<T>(
                 needles: &it.needles,
                 copies: it.copies,
                 idle,
+                reach: it.reach,
                 pool: Pool::new(),
             });
             Data::Plan(tables(), sifter)

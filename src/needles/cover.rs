@@ -54,6 +54,7 @@ pub(super) struct Covers<'a> {
     covers: FxHashMap<ExprId, Option<Cover>>,
     extents: FxHashMap<ExprId, Extent>,
     starts: FxHashMap<ExprId, Vec<Word>>,
+    reaches: FxHashMap<(ExprId, bool), Option<usize>>,
 }
 
 impl Extent {
@@ -97,8 +98,8 @@ impl Cover {
 
 impl<'a> Covers<'a> {
     pub(super) fn new(program: &'a Program) -> Self {
-        let (covers, extents, starts) = Default::default();
-        Self { program, covers, extents, starts }
+        let (covers, extents, starts, reaches) = Default::default();
+        Self { program, covers, extents, starts, reaches }
     }
 
     pub(super) fn of(&mut self, pattern: ExprId) -> Option<Cover> {
@@ -173,7 +174,7 @@ impl<'a> Covers<'a> {
                 );
             }
             &ExprKind::Class(bytes) => atoms.push(Atom::Class(bytes)),
-            ExprKind::Look(_) => {}
+            ExprKind::Look(_) | ExprKind::Lookbehind { .. } => {}
             ExprKind::Sequence(parts) => {
                 parts.iter().for_each(|&part| self.flatten(part, copies, atoms))
             }
@@ -229,6 +230,25 @@ impl<'a> Covers<'a> {
         self.starts.entry(expr).or_insert(words).clone()
     }
 
+    /// How many bytes back the lookbehinds in `expr` can see. A lookahead inside one counts as
+    /// having no bound, since what it waits for does not depend on the gates.
+    pub(super) fn reach(&mut self, expr: ExprId, is_behind: bool) -> Option<usize> {
+        if let Some(&known) = self.reaches.get(&(expr, is_behind)) {
+            return known;
+        }
+        let reach = match &self.program[expr].kind {
+            ExprKind::Lookahead { .. } if is_behind => None,
+            &ExprKind::Lookbehind { body, .. } => {
+                self.extent(body).most.zip(self.reach(body, true)).map(|(own, inner)| own + inner)
+            }
+            other => {
+                let mut operands = other.operands().into_iter();
+                operands.try_fold(0, |most, it| Some(self.reach(it, is_behind)?.max(most)))
+            }
+        };
+        *self.reaches.entry((expr, is_behind)).or_insert(reach)
+    }
+
     fn atom_extent(&mut self, atom: Atom) -> Extent {
         match atom {
             Atom::Class(bytes) => Extent::new(bytes, 1, Some(1)),
@@ -253,6 +273,7 @@ impl<'a> Covers<'a> {
             &ExprKind::Repeat { min, max, .. } => any.repeated(min, max),
             ExprKind::Graph(_) | ExprKind::Reverse(_) => any.repeated(0, None),
             ExprKind::Lookahead { .. } => Extent { least: 0, ..any },
+            ExprKind::Lookbehind { .. } => Extent::EMPTY,
             ExprKind::Machine(_) => Extent::ANY,
             _ => any,
         };

@@ -43,6 +43,7 @@ pub(crate) fn find(program: &Program, rule: ExprId) -> Option<Needles> {
         });
     }
     let mut covers = Covers::new(program);
+    let reach = covers.reach(rule, false);
     let covers = alternatives.iter().map(|&it| covers.of(it).filter(|it| it.cost < ENGINE_COST));
     let covers: Vec<_> = covers.collect();
     let covered = covers.iter().flatten().count();
@@ -85,7 +86,7 @@ pub(crate) fn find(program: &Program, rule: ExprId) -> Option<Needles> {
     });
     let mut next = |_| gates.next().expect("both walks find the same alternatives");
     let gatings = patterns.iter().map(|&pattern| walk(program, pattern, &mut next)).collect();
-    Some(Needles { search: Search { copies, gatings }, packed: packer.0, cost })
+    Some(Needles { search: Search { copies, gatings, reach }, packed: packer.0, cost })
 }
 
 /// The bytes with which a match may start, in a rule that searches.

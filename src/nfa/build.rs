@@ -20,6 +20,7 @@ pub(super) fn build(
         captures: Captures::new(program, limits),
         nodes: vec![Node::Matched],
         known: FxHashMap::default(),
+        tested: FxHashMap::default(),
         tables: Tables::default(),
         destinations: FxHashMap::default(),
         fullest_register: Some(0),
@@ -35,10 +36,13 @@ pub(super) fn build(
     let accept = builder.node(Node::Accept);
     let start = builder.expr(expr, place, accept);
     let Builder { nodes, tables, fullest_register, doubtful, .. } = builder;
-    let idle = search.filter(|it| it.is_all_gated());
-    let idle = idle.map(|it| if it.copies { to::OUTPUT } else { to::NOWHERE });
+    let reach = search.and_then(Search::skips_all_but);
+    let idle = reach.and(search).map(|it| if it.copies { to::OUTPUT } else { to::NOWHERE });
     let is_loop = matches!(program[expr].kind, ExprKind::Repeat { min: 0, max: None, .. });
-    let nfa = Nfa { nodes, start, is_loop, tables, idle, fullest_register, certain: Vec::new() };
+    let has_rounds = is_loop || matches!(program[expr].kind, ExprKind::Graph(_));
+    let (reach, certain) = (reach.unwrap_or(0), Vec::new());
+    let nfa =
+        Nfa { nodes, start, is_loop, has_rounds, tables, idle, reach, fullest_register, certain };
     let Some(rewrite) = doubtful else { return Ok(nfa) };
     // Only the whole automaton knows which texts ever reach the rewrite.
     lower::automaton(program, expr, limits).map(|_| nfa).map_err(|error| match error.reached {
@@ -65,6 +69,8 @@ pub(super) struct Builder<'a> {
     pub(super) captures: Captures<'a>,
     pub(super) nodes: Vec<Node>,
     known: FxHashMap<Node, NodeId>,
+    /// The first node of each lookaround's body, by the node that ends it.
+    tested: FxHashMap<(ExprId, NodeId), NodeId>,
     pub(super) tables: Tables,
     /// Where the text of each capture in scope goes.
     pub(super) destinations: FxHashMap<CaptureId, u32>,
@@ -116,9 +122,13 @@ impl Builder<'_> {
             &ExprKind::Capture { capture, body } => self.capture(capture, body, place, next),
             &ExprKind::Drop(body) => self.expr(body, Place { to: to::NOWHERE, ..place }, next),
             &ExprKind::Lookahead { body, negated } => {
-                let place = Place { to: to::NOWHERE, looking_ahead: true, ..place };
-                let body = self.expr(body, place, Nfa::MATCHED);
+                let body = self.test(body, place, Nfa::MATCHED);
                 self.node(Node::Ahead { body, negated, next })
+            }
+            &ExprKind::Lookbehind { body, negated } => {
+                let last = self.node(Node::Reached);
+                let body = self.test(body, place, last);
+                self.node(Node::Behind { body, negated, next })
             }
             &ExprKind::Rewrite { body, .. } | &ExprKind::Pipe { source: body, .. }
                 if place.looking_ahead =>
@@ -132,6 +142,15 @@ impl Builder<'_> {
             ExprKind::Machine(_) if place.looking_ahead => self.anything(place, next),
             ExprKind::Machine(_) => self.pipe(id, place, next, Self::anything),
         }
+    }
+
+    /// The body of a lookaround, which writes nothing and so is the same wherever it stands.
+    fn test(&mut self, body: ExprId, place: Place, last: NodeId) -> NodeId {
+        if let Some(&known) = self.tested.get(&(body, last)) {
+            return known;
+        }
+        let first = self.expr(body, Place { to: to::NOWHERE, looking_ahead: true, ..place }, last);
+        *self.tested.entry((body, last)).or_insert(first)
     }
 
     fn read(&mut self, bytes: ByteSet, place: Place, next: NodeId) -> NodeId {

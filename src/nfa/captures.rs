@@ -64,7 +64,7 @@ impl<'a> Captures<'a> {
         match &self.program[expr].kind {
             ExprKind::Literal(bytes) => Some(bytes.len() as u64),
             ExprKind::Class(_) => Some(1),
-            ExprKind::Look(_) | ExprKind::Lookahead { .. } => Some(0),
+            ExprKind::Look(_) | ExprKind::Lookahead { .. } | ExprKind::Lookbehind { .. } => Some(0),
             ExprKind::Sequence(parts) => self.most_written(parts),
             ExprKind::Choice(choices) => {
                 choices.iter().try_fold(0, |most, &it| Some(self.most_written_by(it)?.max(most)))
@@ -109,7 +109,7 @@ impl<'a> Captures<'a> {
 
     fn looks_around(&self, expr: ExprId, seen: &mut FxHashSet<ExprId>) -> bool {
         let kind = &self.program[expr].kind;
-        matches!(kind, ExprKind::Look(_) | ExprKind::Lookahead { .. })
+        kind.is_assertion()
             || seen.insert(expr)
                 && kind.operands().into_iter().any(|it| self.looks_around(it, seen))
     }
@@ -167,8 +167,8 @@ impl<'a> Captures<'a> {
             return known;
         }
         let is_silent = |part: &&ExprId| {
-            use ExprKind::{Drop, Look, Lookahead};
-            matches!(self.program[**part].kind, Look(_) | Lookahead { .. } | Drop(_))
+            let kind = &self.program[**part].kind;
+            kind.is_assertion() || matches!(kind, ExprKind::Drop(_))
         };
         let bytes = match &self.program[expr].kind {
             ExprKind::Literal(bytes) if bytes.len() == 1 => Some(ByteSet::single(bytes[0])),

@@ -41,8 +41,7 @@ impl Nfa {
 
     /// For each node, whether the rule's own threads reach it.
     pub(super) fn outside_lookaheads(&self) -> Vec<bool> {
-        let edges = |id: NodeId| self[id].onward().map(move |next| (id.index(), next.index()));
-        Digraph::new(self.nodes.len(), self.ids().flat_map(edges)).reachable([self.start.index()])
+        self.onward_graph().reachable([self.start.index()])
     }
 
     /// Ends each lookahead where it is sure to match, so that it waits for no more input.
@@ -62,6 +61,41 @@ impl Nfa {
 
     fn has_lookaheads(&self) -> bool {
         self.nodes.iter().any(|node| matches!(node, Node::Ahead { .. }))
+    }
+
+    /// The first node of each lookbehind's body, after those of the lookbehinds inside it.
+    pub(super) fn lookbehinds(&self) -> Vec<NodeId> {
+        let body =
+            |node: &Node| if let Node::Behind { body, .. } = node { Some(*body) } else { None };
+        let mut bodies: Vec<_> = self.nodes.iter().filter_map(body).collect();
+        bodies.sort_unstable();
+        bodies.dedup();
+        bodies
+    }
+
+    /// For each node, the last of the [`Self::lookbehinds`] that it may ask about.
+    pub(super) fn last_lookbehinds(&self) -> Vec<Option<NodeId>> {
+        if !self.nodes.contains(&Node::Reached) {
+            return vec![None; self.nodes.len()];
+        }
+        self.fixpoint(None, |node, of| match self[node] {
+            Node::Behind { body, next, .. } => of(next).max(Some(body)),
+            other => other.successors().map(of).max().flatten(),
+        })
+    }
+
+    /// For each node, whether it is part of a lookbehind's body.
+    pub(super) fn inside_lookbehinds(&self) -> Vec<bool> {
+        let bodies = self.lookbehinds();
+        if bodies.is_empty() {
+            return vec![false; self.nodes.len()];
+        }
+        self.onward_graph().reachable(bodies.into_iter().map(NodeId::index))
+    }
+
+    fn onward_graph(&self) -> Digraph {
+        let edges = |id: NodeId| self[id].onward().map(move |next| (id.index(), next.index()));
+        Digraph::new(self.nodes.len(), self.ids().flat_map(edges))
     }
 
     /// Starts every node at `initial` and updates them until nothing changes. `update` has to be
@@ -105,6 +139,7 @@ impl Nfa {
         // No loop is without a read, so there is only one fixpoint.
         self.fixpoint(exactly(Next::NONE), |node, of| match self[node] {
             Node::Matched => exactly(Next::ANY),
+            Node::Reached => exactly(Next::NONE),
             Node::Accept => exactly(Next::END),
             Node::Read { bytes, next: Self::MATCHED, .. } => exactly(Next::byte_in(bytes)),
             Node::Read { bytes, .. } => Prospect { may: Next::byte_in(bytes), must: Next::NONE },
@@ -113,6 +148,7 @@ impl Nfa {
                 must: of(first).must.or(of(next).must),
             },
             Node::Act { next, .. } | Node::Gate { next, .. } => of(next),
+            Node::Behind { next, .. } => within(of(next), (Next::ANY, Next::NONE)),
             Node::Look { look, next } => within(of(next), satisfying(look)),
             Node::Ahead { body, negated, next } => within(of(next), of(body).passing(negated)),
         })
@@ -126,7 +162,9 @@ impl Nfa {
             Node::Matched => Next::ANY,
             Node::Accept => Next::END,
             Node::Read { bytes, next, .. } if goes_on(next, of(next)) => Next::byte_in(bytes),
-            Node::Read { .. } | Node::Gate { .. } => Next::NONE,
+            Node::Read { .. } | Node::Gate { .. } | Node::Behind { .. } | Node::Reached => {
+                Next::NONE
+            }
             Node::Split { first, next } => of(first).or(of(next)),
             Node::Act { next, .. } => of(next),
             Node::Look { look, next } => of(next).and(satisfying(look).1),

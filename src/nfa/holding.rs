@@ -37,13 +37,19 @@ impl Nfa {
             Node::Ahead { body, .. } => Some(longest[body.index()]),
             _ => None,
         });
+        // A lookahead may wait for a lookbehind, which waits for a lookahead of its own.
+        let is_behind = self.inside_lookbehinds();
+        let nests =
+            self.ids().any(|id| is_behind[id.index()] && matches!(self[id], Node::Ahead { .. }));
+        let depth = if nests { 1 + self.lookbehinds().len() as u64 } else { 1 };
+        let waits = waits.max().unwrap_or(0).checked_mul(depth)?;
         let each = self.fullest_register?.max(by_a_function);
-        each.checked_mul(self.tables.registers.into())?.checked_add(path + waits.max().unwrap_or(0))
+        each.checked_mul(self.tables.registers.into())?.checked_add(path + waits)
     }
 
     /// Whether it is a loop whose rounds are settled one by one, and not only by the end.
     pub(crate) fn settles_rounds(&self) -> bool {
-        self.is_loop && self.parses_everything() || self.delimiters().best().is_some()
+        self.has_rounds && self.parses_everything() || self.delimiters().best().is_some()
     }
 
     /// Whether what it moves is bounded, so that apart from its functions it is one-way.
@@ -58,8 +64,12 @@ impl Nfa {
             Node::Read { bytes, .. } => delimiter.is_some() && bytes.only() == delimiter,
             _ => false,
         };
+        // The threads of a lookbehind write nothing, so they hold nothing back.
+        let is_behind = &self.inside_lookbehinds();
         let edges = |id: NodeId| {
-            let unsure = self[id].successors().filter(|&next| !self.is_sure(next));
+            let unsure = self[id]
+                .successors()
+                .filter(|&next| !self.is_sure(next) && !is_behind[next.index()]);
             unsure.map(move |next| (id.index(), next.index()))
         };
         self.ids().filter(|&id| !ends_a_record(id)).flat_map(edges).collect()

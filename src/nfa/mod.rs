@@ -37,6 +37,8 @@ index_type!(NodeId);
 pub(crate) enum Node {
     /// The end of a lookahead's body, which succeeds whatever follows.
     Matched,
+    /// The end of a lookbehind's body.
+    Reached,
     Accept,
     Read {
         bytes: ByteSet,
@@ -56,6 +58,11 @@ pub(crate) enum Node {
         next: NodeId,
     },
     Ahead {
+        body: NodeId,
+        negated: bool,
+        next: NodeId,
+    },
+    Behind {
         body: NodeId,
         negated: bool,
         next: NodeId,
@@ -87,12 +94,14 @@ pub(crate) enum Gating {
 pub(crate) struct Search {
     pub(crate) copies: bool,
     pub(crate) gatings: Vec<Gating>,
+    /// How many bytes back its lookbehinds can see, if there is a bound.
+    pub(crate) reach: Option<usize>,
 }
 
 impl Search {
-    /// Whether nothing matches while every gate is closed.
-    pub(crate) fn is_all_gated(&self) -> bool {
-        self.gatings.iter().all(Gating::is_closed)
+    /// If input can be skipped while every gate is closed, how many of its last bytes may not be.
+    pub(crate) fn skips_all_but(&self) -> Option<usize> {
+        self.reach.filter(|_| self.gatings.iter().all(Gating::is_closed))
     }
 }
 
@@ -120,9 +129,13 @@ pub(crate) struct Nfa {
     start: NodeId,
     /// Whether the rule is a `*`, whose head is the start.
     is_loop: bool,
+    /// Whether it is that or a graph.
+    has_rounds: bool,
     tables: Tables,
     /// Where input goes that is passed over while every gate is closed.
     idle: Option<u32>,
+    /// How much of that input the lookbehinds have to see.
+    reach: usize,
     /// The most that one register holds, if there is a bound.
     fullest_register: Option<u64>,
     /// For each node, the next symbols with which it succeeds whatever follows them.
@@ -164,10 +177,10 @@ impl Nfa {
 impl Node {
     fn successors_mut(&mut self) -> impl Iterator<Item = &mut NodeId> {
         let (other, next) = match self {
-            Self::Matched | Self::Accept => (None, None),
-            Self::Split { first: other, next } | Self::Ahead { body: other, next, .. } => {
-                (Some(other), Some(next))
-            }
+            Self::Matched | Self::Reached | Self::Accept => (None, None),
+            Self::Split { first: other, next }
+            | Self::Ahead { body: other, next, .. }
+            | Self::Behind { body: other, next, .. } => (Some(other), Some(next)),
             Self::Read { next, .. }
             | Self::Act { next, .. }
             | Self::Look { next, .. }
@@ -185,9 +198,10 @@ impl Node {
         both.into_iter().flatten()
     }
 
-    /// The nodes that a thread goes on to: a lookahead's body is not one.
+    /// The nodes that a thread goes on to: a lookaround's body is not one.
     fn onward(self) -> impl Iterator<Item = NodeId> {
-        self.successors().skip(usize::from(matches!(self, Self::Ahead { .. })))
+        self.successors()
+            .skip(usize::from(matches!(self, Self::Ahead { .. } | Self::Behind { .. })))
     }
 }
 

@@ -48,19 +48,23 @@ struct Conditions {
     reads: Numbered<(ByteSet, u32)>,
     looks: Numbered<u32>,
     lookaheads: Numbered<(NodeId, bool)>,
+    lookbehinds: Numbered<NodeId>,
 }
 
 impl Nfa {
     /// The packed net, and the phrases for its sets of expected symbols. `functions` has the
     /// number by which the runtime knows each of [`Self::functions`].
     pub(crate) fn pack(&self, functions: &[usize]) -> (String, Vec<String>) {
-        let (mut nodes, mut conditions) = (Packer::default(), Conditions::default());
+        let lookbehinds = self.lookbehinds().into_iter().collect();
+        let (mut nodes, mut conditions) =
+            (Packer::default(), Conditions { lookbehinds, ..Conditions::default() });
         nodes.list(0..self.nodes.len(), |packer, index| {
             self.pack_node(packer, NodeId::new(index), &mut conditions);
         });
         let mut packer = Packer::default();
         packer.number(self.start.0);
         packer.number(self.idle.map_or(0, |to| to + 1));
+        packer.number(self.reach);
         packer.number(self.tables.registers);
         conditions.pack_alphabet(&mut packer);
         packer.0 += &nodes.0;
@@ -71,13 +75,16 @@ impl Nfa {
         packer.list(conditions.looks, |packer, look| {
             Before::ALL.into_iter().for_each(|it| packer.symbols(Next::satisfying(look, it)));
         });
-        let prospects = self.prospects();
+        let (prospects, last_lookbehinds) = (self.prospects(), self.last_lookbehinds());
         packer.list(conditions.lookaheads, |packer, (body, negated)| {
             packer.number(body.0);
             packer.number(negated);
             packer.symbols(prospects[body.index()].may);
             packer.symbols(prospects[body.index()].must);
+            let last = last_lookbehinds[body.index()];
+            packer.number(conditions.lookbehinds.partition_point(|&it| Some(it) <= last));
         });
+        packer.list(conditions.lookbehinds, |packer, body| packer.number(body.0));
         self.pack_actions(&mut packer, functions);
         let expectations = self.expectations();
         packer.list(&expectations, |packer, &next| packer.symbols(next));
@@ -96,6 +103,7 @@ impl Nfa {
         };
         let (kind, value) = match self[id] {
             Node::Matched => (kind::MATCHED, 0),
+            Node::Reached => (kind::REACHED, 0),
             Node::Accept => (kind::ACCEPT, 0),
             Node::Read { bytes, to, .. } => {
                 (kind::READ, conditions.reads.insert_full((bytes, to)).0)
@@ -106,10 +114,14 @@ impl Nfa {
             Node::Ahead { body, negated, .. } => {
                 (kind::AHEAD, conditions.lookaheads.insert_full((body, negated)).0)
             }
+            Node::Behind { body, negated, .. } => {
+                let index = conditions.lookbehinds.insert_full(body).0;
+                (kind::BEHIND, 2 * index + usize::from(negated))
+            }
             Node::Gate { gate, .. } => (kind::GATE, gate as usize),
         };
         let next = distance(self[id].successors().last().unwrap_or(id));
-        packer.number(kind as usize + 8 * usize::from(self.is_sure(id)) + 16 * (next ^ 2));
+        packer.number(kind as usize + 16 * usize::from(self.is_sure(id)) + 32 * (next ^ 2));
         packer.number(value);
     }
 

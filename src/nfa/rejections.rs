@@ -22,15 +22,17 @@ impl Nfa {
             return true;
         }
         let can_end = self.fixpoint(false, |node, of| match self[node] {
-            Node::Matched | Node::Accept => true,
+            Node::Matched | Node::Reached | Node::Accept => true,
             Node::Read { bytes, next, .. } => !bytes.is_empty() && of(next),
             Node::Split { first, next } => of(first) || of(next),
             Node::Act { next, .. } => of(next),
-            Node::Look { .. } | Node::Ahead { .. } | Node::Gate { .. } => {
+            Node::Look { .. } | Node::Ahead { .. } | Node::Behind { .. } | Node::Gate { .. } => {
                 self.certain[node.index()] != Next::NONE
             }
         });
-        let is_plain = |node: &Node| !matches!(node, Node::Look { .. } | Node::Ahead { .. });
+        let is_plain = |node: &Node| {
+            !matches!(node, Node::Look { .. } | Node::Ahead { .. } | Node::Behind { .. })
+        };
         if self.nodes.iter().all(is_plain) && !can_end.contains(&false) {
             return true;
         }

@@ -4,7 +4,7 @@ use regex_syntax::hir::Look;
 
 use super::modules::DefinitionId;
 use super::names::{COMBINATORS, RESERVED, Rewrite, Scope};
-use super::{Resolver, all, template};
+use super::{Resolver, all, groups, template};
 use crate::base::{ByteSet, Diagnostic, Limit, Severity, Span};
 use crate::hir::{CaptureId, ExprId, ExprKind, Named, Template};
 use crate::syntax::ast::{self, DefinitionKind, Name, Reference};
@@ -25,7 +25,7 @@ impl Resolver<'_> {
         scope: &mut Scope<'a>,
     ) -> Option<ExprId> {
         let kind = match kind {
-            ast::ExprKind::Literal(literal) if literal.raw => return self.regex(literal),
+            ast::ExprKind::Literal(literal) if literal.raw => return self.regex(literal, scope),
             ast::ExprKind::Literal(literal) => return self.literal(&literal.bytes, span),
             ast::ExprKind::Reference(reference) => return self.reference(reference, scope),
             ast::ExprKind::Capture { name, body } => return self.capture(name, body, span, scope),
@@ -43,14 +43,17 @@ impl Resolver<'_> {
                 ExprKind::Repeat { body: resolved?, min, max, greedy }
             }
             &ast::ExprKind::Lookahead { ref body, negated } => {
-                let outer = std::mem::replace(&mut scope.in_lookahead, true);
-                let body = self.expr(body, scope);
-                scope.in_lookahead = outer;
-                ExprKind::Lookahead { body: self.closed(body?, span, "a lookahead")?, negated }
+                let body = self.tested(body, scope)?;
+                match self.program[body].kind {
+                    ExprKind::Lookbehind { body, negated: inner } => {
+                        ExprKind::Lookbehind { body, negated: inner != negated }
+                    }
+                    _ => ExprKind::Lookahead { body, negated },
+                }
             }
             ast::ExprKind::Rewrite { body, template } => {
                 let (body, captures, template) =
-                    self.rewrite(template, scope, |this, scope| this.expr(body, scope))?;
+                    self.rewrite(body, template, scope, |this, scope| this.expr(body, scope))?;
                 ExprKind::Rewrite { body, captures, template }
             }
             ast::ExprKind::Pipe { source, function } => {
@@ -68,6 +71,14 @@ impl Resolver<'_> {
 
     fn exprs<'a>(&mut self, exprs: &'a [ast::Expr], scope: &mut Scope<'a>) -> Option<Vec<ExprId>> {
         all(exprs.iter().map(|expr| self.expr(expr, scope)))
+    }
+
+    /// The body of a lookahead or of `after`.
+    fn tested<'a>(&mut self, body: &'a ast::Expr, scope: &mut Scope<'a>) -> Option<ExprId> {
+        let outer = std::mem::replace(&mut scope.in_lookaround, true);
+        let resolved = self.expr(body, scope);
+        scope.in_lookaround = outer;
+        self.closed(resolved?, body.span, "a lookahead or `after`")
     }
 
     pub(super) fn literal(&mut self, bytes: &[u8], span: Span) -> Option<ExprId> {
@@ -148,16 +159,17 @@ impl Resolver<'_> {
     /// Resolves a left side and its template, and lists the captures that they share.
     pub(super) fn rewrite<'a>(
         &mut self,
+        written: &'a ast::Expr,
         template: &'a ast::Template,
         scope: &mut Scope<'a>,
         left_side: impl FnOnce(&mut Self, &mut Scope<'a>) -> Option<ExprId>,
     ) -> Option<(ExprId, Vec<CaptureId>, Template)> {
-        scope
-            .rewrites
-            .push(Rewrite { mentioned: template::mentions(template), captures: Vec::new() });
+        let (mentioned, spelled_out) = (template::mentions(template), groups::spelled_out(written));
+        scope.rewrites.push(Rewrite { mentioned, spelled_out, captures: Vec::new() });
         let body = left_side(self, scope);
         let rewrite = scope.rewrites.pop().expect("pushed above");
         let held = body.map(|body| self.facts(body).open_captures.clone()).unwrap_or_default();
+        self.warn_of_group_references(template, body.map_or(0, |body| self.facts(body).groups));
         let template = self.template(template, &rewrite, &held, scope)?;
         Some((body?, rewrite.captures.iter().filter_map(|capture| capture.1).collect(), template))
     }
@@ -171,12 +183,11 @@ impl Resolver<'_> {
     ) -> Option<ExprId> {
         let capture = self.declare_capture(name, scope);
         let body = self.expr(body, scope)?;
-        if scope.in_lookahead {
-            let error =
-                Diagnostic::error("a capture cannot be inside a lookahead").label(name.span, "");
-            return self.fail(
-                error.note("a lookahead outputs nothing; capture the text where it is matched"),
-            );
+        if scope.in_lookaround {
+            let error = Diagnostic::error("a capture cannot be inside a lookahead or `after`")
+                .label(name.span, "");
+            return self
+                .fail(error.note("they output nothing; capture the text where it is matched"));
         }
         let Some(capture) = capture else { return Some(body) };
         if self.facts(body).open_captures.iter().any(|open| open.0 == capture) {
@@ -197,28 +208,37 @@ impl Resolver<'_> {
         let mut repair = "no `=>` in this rule has it on its left side";
         if let Some(rewrite) = scope.rewrites.last_mut() {
             self.spend(rewrite.mentioned.len() / 64, name.span)?;
-            if !rewrite.captures.iter().any(|capture| capture.0 == text) {
-                let id = rewrite.mentioned.contains(&text).then(|| {
-                    self.program.captures.push(Named {
-                        name: text.to_owned(),
-                        docs: String::new(),
-                        span: name.span,
-                    });
-                    CaptureId::new(self.program.captures.len() - 1)
-                });
-                rewrite.captures.push((text, id));
-            }
-            if let Some(capture) = rewrite.capture(text) {
+            if let Some(capture) = self.enter_capture(text, name.span, rewrite) {
                 return Some(capture);
             }
             repair = "the template after the nearest `=>` does not mention it";
         }
-        if !text.starts_with('_') && !scope.in_lookahead {
+        if !text.starts_with('_') && !scope.in_lookaround {
             let warning = Diagnostic::new(Severity::Warning, format!("unused capture `{text}`"));
             let silence = format!("use it, remove it, or name it `_{text}`");
             self.report(warning.label(name.span, repair).note(silence));
         }
         None
+    }
+
+    pub(super) fn enter_capture<'a>(
+        &mut self,
+        name: &'a str,
+        span: Span,
+        rewrite: &mut Rewrite<'a>,
+    ) -> Option<CaptureId> {
+        if !rewrite.captures.iter().any(|capture| capture.0 == name) {
+            let id = rewrite.mentioned.contains(&name).then(|| {
+                self.program.captures.push(Named {
+                    name: name.to_owned(),
+                    docs: String::new(),
+                    span,
+                });
+                CaptureId::new(self.program.captures.len() - 1)
+            });
+            rewrite.captures.push((name, id));
+        }
+        rewrite.capture(name)
     }
 
     pub(super) fn reference<'a>(
@@ -227,7 +247,12 @@ impl Resolver<'_> {
         scope: &mut Scope<'a>,
     ) -> Option<ExprId> {
         let Reference { path, span, .. } = reference;
-        let arguments: Vec<_> = reference.arguments.iter().map(|it| self.expr(it, scope)).collect();
+        let combinator = path
+            .plain()
+            .filter(|name| COMBINATORS.contains(name) && !self.hides_combinator(reference, scope));
+        let argument = if combinator == Some("after") { Self::tested } else { Self::expr };
+        let arguments: Vec<_> =
+            reference.arguments.iter().map(|it| argument(self, it, scope)).collect();
         if let Some(value) = scope.parameter(path) {
             self.check_arity(reference, 0)?;
             return value;
@@ -237,9 +262,7 @@ impl Resolver<'_> {
                 self.check_arity(reference, 0)?;
                 return self.built_in(name, *span);
             }
-            Some(name)
-                if COMBINATORS.contains(&name) && !self.hides_combinator(reference, scope) =>
-            {
+            Some(name) if combinator.is_some() => {
                 self.check_arity(reference, 1)?;
                 return self.combinator(name, arguments[0]?, reference);
             }
@@ -290,7 +313,7 @@ impl Resolver<'_> {
         self.fail(error.label(reference.span, "").note(repair))
     }
 
-    fn built_in(&mut self, name: &str, span: Span) -> Option<ExprId> {
+    pub(super) fn built_in(&mut self, name: &str, span: Span) -> Option<ExprId> {
         match name {
             "any" => self.add(ExprKind::Class(ByteSet::ALL), span),
             "begin" => self.add(ExprKind::Look(Look::Start), span),
@@ -301,13 +324,20 @@ impl Resolver<'_> {
 
     fn combinator(&mut self, name: &str, body: ExprId, reference: &Reference) -> Option<ExprId> {
         let span = reference.span;
-        self.must_consume(body, reference.arguments[0].span)?;
-        if name == "rev" {
-            return self.add(ExprKind::Reverse(body), span);
+        match name {
+            "after" => return self.add(ExprKind::Lookbehind { body, negated: false }, span),
+            "rev" => {
+                self.must_consume(body, reference.arguments[0].span)?;
+                return self.add(ExprKind::Reverse(body), span);
+            }
+            _ => {}
         }
         let mut other = self.built_in("any", reference.path.span)?;
         if name == "extract" {
             other = self.add(ExprKind::Drop(other), reference.path.span)?;
+        }
+        if self.facts(body).nullable {
+            return self.search_with_empty_matches(body, other, span);
         }
         let body = self.add(ExprKind::Choice(vec![body, other]), span)?;
         self.add(ExprKind::Repeat { body, min: 0, max: None, greedy: true }, span)

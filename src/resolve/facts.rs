@@ -15,6 +15,8 @@ pub(super) struct Facts {
     pub(super) emits_events: bool,
     /// The captures in it whose `=>` is further out, each with whether it may hold events.
     pub(super) open_captures: Vec<(CaptureId, bool)>,
+    /// How many groups its regexes have, outside any `=>`.
+    pub(super) groups: usize,
     height: usize,
     /// How many expressions it has once rules and repeats are written out, saturating.
     size: usize,
@@ -29,6 +31,7 @@ impl Facts {
     fn include(&mut self, operand: &Self) {
         self.looks_around |= operand.looks_around;
         self.emits_events |= operand.emits_events;
+        self.groups = self.groups.saturating_add(operand.groups);
         self.open_captures.extend(&operand.open_captures);
         self.include_cost(operand);
     }
@@ -57,6 +60,19 @@ impl Resolver<'_> {
         Some(ExprId::new(self.facts.len() - 1))
     }
 
+    /// A choice, unless there is only one alternative.
+    pub(super) fn one_of(&mut self, alternatives: Vec<ExprId>, span: Span) -> Option<ExprId> {
+        match alternatives[..] {
+            [only] => Some(only),
+            _ => self.add(ExprKind::Choice(alternatives), span),
+        }
+    }
+
+    /// Every stage builds the body of a lookaround once, so one that is used often is small.
+    pub(super) fn count_once(&mut self, lookaround: ExprId) {
+        self.facts[lookaround.index()].size = 1;
+    }
+
     fn derive(&self, kind: &ExprKind) -> Facts {
         match kind {
             ExprKind::Literal(bytes) => {
@@ -77,7 +93,8 @@ impl Resolver<'_> {
             &ExprKind::Reverse(body) => self.repeat_facts(body, 0, None),
             ExprKind::Graph(nodes) => {
                 let edges = self.sequence_facts(nodes.iter().flatten().map(|edge| edge.body));
-                Facts { nullable: true, longest: usize::MAX, ..edges }
+                let nullable = nodes[0].iter().any(|edge| edge.target.is_none());
+                Facts { nullable, longest: usize::MAX, ..edges }
             }
             &ExprKind::Capture { capture, body } => {
                 let mut facts = self.sequence_facts([body]);
@@ -85,13 +102,13 @@ impl Resolver<'_> {
                 facts
             }
             &ExprKind::Drop(body) => Facts { emits_events: false, ..self.sequence_facts([body]) },
-            &ExprKind::Lookahead { body, .. } => {
+            &ExprKind::Lookahead { body, .. } | &ExprKind::Lookbehind { body, .. } => {
                 let mut facts = Facts { looks_around: true, ..Facts::leaf(0) };
                 facts.include_cost(self.facts(body));
                 facts
             }
             ExprKind::Rewrite { body, captures, template } => {
-                let mut facts = self.sequence_facts([*body]);
+                let mut facts = Facts { groups: 0, ..self.sequence_facts([*body]) };
                 facts.emits_events = self.emits_events(template, &facts.open_captures);
                 facts.open_captures.retain(|(capture, _)| !captures.contains(capture));
                 self.include_calls(template, &mut facts);

@@ -68,14 +68,19 @@ impl Resolver<'_> {
     ) -> Option<Draft<'a>> {
         let wildcard = wildcard(&written.guard);
         let span = written.guard.span;
-        let rewrite = self.rewrite(&written.template, &mut Scope::new(module), |this, scope| {
-            let Some(name) = wildcard else { return this.expr(&written.guard, scope) };
-            let body = this.add(ExprKind::Class(ByteSet::ALL), span)?;
-            match name.and_then(|name| this.declare_capture(name, scope)) {
-                Some(capture) => this.add(ExprKind::Capture { capture, body }, span),
-                None => Some(body),
-            }
-        });
+        let rewrite = self.rewrite(
+            &written.guard,
+            &written.template,
+            &mut Scope::new(module),
+            |this, scope| {
+                let Some(name) = wildcard else { return this.expr(&written.guard, scope) };
+                let body = this.add(ExprKind::Class(ByteSet::ALL), span)?;
+                match name.and_then(|name| this.declare_capture(name, scope)) {
+                    Some(capture) => this.add(ExprKind::Capture { capture, body }, span),
+                    None => Some(body),
+                }
+            },
+        );
         let mut number = |name: &Name| {
             numbers
                 .get(name.text.as_str())

@@ -4,9 +4,12 @@
 //! Resolving an expression gives `None` once an error has been reported in it. Its neighbours are
 //! still resolved, so one run reports many errors and none that merely follows from another.
 
+mod boundaries;
 mod constant;
+mod empty_matches;
 mod expression;
 mod facts;
+mod groups;
 mod items;
 mod library;
 mod machine;
@@ -89,6 +92,11 @@ struct Resolver<'a> {
     modules: Vec<Module>,
     instances: FxHashMap<Instance, Option<ExprId>>,
     regexes: FxHashMap<Span, Option<ExprId>>,
+    /// The Unicode word boundaries, by `Look::as_repr`.
+    boundaries: FxHashMap<u32, ExprId>,
+    word_sides: Option<boundaries::Sides>,
+    /// The first group of each name in any regex.
+    group_names: FxHashMap<String, Span>,
     events: FxHashMap<DefinitionId, EventId>,
     event_names: FxHashSet<String>,
     /// The rules being resolved, outermost first, each with the place that uses it.
@@ -105,6 +113,7 @@ impl<'a> Resolver<'a> {
     fn new(sources: &'a mut Sources, limits: &'a Limits) -> Self {
         let (program, facts, modules, instances, regexes, events, event_names) = Default::default();
         let (active, depth, work, exhausted, diagnostics, reported) = Default::default();
+        let (boundaries, word_sides, group_names) = Default::default();
         Self {
             sources,
             limits,
@@ -113,6 +122,9 @@ impl<'a> Resolver<'a> {
             modules,
             instances,
             regexes,
+            boundaries,
+            word_sides,
+            group_names,
             events,
             event_names,
             active,

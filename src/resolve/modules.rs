@@ -34,6 +34,11 @@ pub(super) struct Module {
 }
 
 impl Module {
+    /// Whether it comes from the command line, where the library needs no imports.
+    pub(super) fn is_inline(&self) -> bool {
+        self.identity == Identity::Inline
+    }
+
     /// `Csv` for `std::csv`, and `LogLines` for `lib/log_lines.tdx`.
     pub(super) fn camel_case_name(&self) -> String {
         let stem = Path::new(self.name.trim_start_matches("std::")).file_stem().unwrap_or_default();
@@ -51,6 +56,7 @@ enum Identity {
     File(PathBuf),
     Library(&'static str),
     Text,
+    Inline,
 }
 
 impl Resolver<'_> {
@@ -62,9 +68,11 @@ impl Resolver<'_> {
             Root::Inline(text) => ("-e", text, Path::new("")),
         };
         let file = self.sources.add(name, text);
-        let parse = if matches!(root, Root::Inline(_)) { parse_inline } else { parse_file };
-        let tree = parse(self.sources, file, self.limits);
-        self.add_module(Identity::Text, name.to_owned(), tree, folder)
+        let (identity, tree) = match root {
+            Root::Inline(_) => (Identity::Inline, parse_inline(self.sources, file, self.limits)),
+            _ => (Identity::Text, parse_file(self.sources, file, self.limits)),
+        };
+        self.add_module(identity, name.to_owned(), tree, folder)
     }
 
     pub(super) fn load_library(&mut self, name: &str, at: Option<Span>) -> Option<ModuleId> {

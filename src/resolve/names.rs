@@ -9,7 +9,7 @@ use crate::syntax::ast::{DefinitionKind, Name, Path};
 /// Names that no item or parameter may take.
 pub(super) const RESERVED: [&str; 5] = ["any", "char", "begin", "end", "_"];
 /// Built-in rules with one parameter.
-pub(super) const COMBINATORS: [&str; 3] = ["rev", "replace", "extract"];
+pub(super) const COMBINATORS: [&str; 4] = ["rev", "replace", "extract", "after"];
 
 /// What is in reach inside one rule, arm, test or assertion.
 pub(super) struct Scope<'a> {
@@ -19,13 +19,15 @@ pub(super) struct Scope<'a> {
     pub(super) rewrites: Vec<Rewrite<'a>>,
     /// Every capture met so far, to explain why one is out of reach.
     pub(super) captures_met: Vec<&'a Name>,
-    pub(super) in_lookahead: bool,
+    pub(super) in_lookaround: bool,
 }
 
 #[derive(Default)]
 pub(super) struct Rewrite<'a> {
     /// The names that the template mentions.
     pub(super) mentioned: Vec<&'a str>,
+    /// The names that the left side captures with `name:`, which a regex's group cannot take.
+    pub(super) spelled_out: Vec<&'a str>,
     /// The left side's captures. Only those that are mentioned have an id.
     pub(super) captures: Vec<(&'a str, Option<CaptureId>)>,
 }
@@ -33,7 +35,7 @@ pub(super) struct Rewrite<'a> {
 impl Scope<'_> {
     pub(super) fn new(module: ModuleId) -> Self {
         let (parameters, rewrites, captures_met) = Default::default();
-        Self { module, parameters, rewrites, captures_met, in_lookahead: false }
+        Self { module, parameters, rewrites, captures_met, in_lookaround: false }
     }
 
     pub(super) fn parameter(&self, path: &Path) -> Option<Option<ExprId>> {
@@ -139,7 +141,11 @@ impl Resolver<'_> {
         if let Some(&(module, _)) = imports.get(text) {
             return module;
         }
-        let hint = if LIBRARY.iter().any(|module| module.0 == text) {
+        let is_library = LIBRARY.iter().any(|module| module.0 == text);
+        if is_library && self.modules[from.index()].is_inline() {
+            return self.load_library(text, Some(*span));
+        }
+        let hint = if is_library {
             format!("add `use std::{text};`, or write `std::{text}::` here")
         } else if text == "std" {
             "a library item is named `std::module::item`; `untwistc std` lists them".to_owned()

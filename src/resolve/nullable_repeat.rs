@@ -11,8 +11,9 @@ use regex_syntax::hir::{Hir, HirKind, Look, LookSet, Repetition};
 use rustc_hash::FxHashMap;
 
 use super::Resolver;
+use super::regex::Regex;
 use crate::base::Span;
-use crate::hir::{Edge, ExprId, ExprKind};
+use crate::hir::{CaptureId, Edge, ExprId, ExprKind};
 
 pub(super) fn is_nullable(hir: &Hir) -> bool {
     match hir.kind() {
@@ -36,13 +37,18 @@ enum State {
 
 struct Thompson<'r, 'a> {
     resolver: &'r mut Resolver<'a>,
+    regex: &'r Regex,
     span: Span,
+    /// The captures around the part that is being compiled. Each gathers the edges inside it.
+    captures: Vec<CaptureId>,
     states: Vec<State>,
 }
 
 impl Resolver<'_> {
-    pub(super) fn nullable_repeat(&mut self, repeat: &Hir, span: Span) -> Option<ExprId> {
-        let mut automaton = Thompson { resolver: self, span, states: vec![State::Exit] };
+    pub(super) fn nullable_repeat(&mut self, repeat: &Hir, regex: &Regex) -> Option<ExprId> {
+        let (span, captures) = (regex.span, Vec::new());
+        let mut automaton =
+            Thompson { resolver: self, regex, span, captures, states: vec![State::Exit] };
         let start = automaton.compile(repeat, 0)?;
         let (mut entries, mut numbers) = (vec![start], FxHashMap::from_iter([(start, 0)]));
         let mut nodes = Vec::new();
@@ -69,12 +75,21 @@ impl Thompson<'_, '_> {
     fn compile(&mut self, hir: &Hir, next: usize) -> Option<usize> {
         self.resolver.spend(1, self.span)?;
         if !is_nullable(hir) {
-            let whole = self.resolver.regex_part(hir, self.span)?;
+            let mut whole = self.resolver.regex_part(hir, self.regex)?;
+            for &capture in &self.captures {
+                whole = self.resolver.add(ExprKind::Capture { capture, body: whole }, self.span)?;
+            }
             return self.push(State::Consume(whole, next));
         }
         match hir.kind() {
             HirKind::Look(look) => self.push(State::Assert(*look, next)),
-            HirKind::Capture(group) => self.compile(&group.sub, next),
+            HirKind::Capture(group) => {
+                let outer = self.captures.len();
+                self.captures.extend(self.regex.captures.get(&group.index));
+                let first = self.compile(&group.sub, next);
+                self.captures.truncate(outer);
+                first
+            }
             HirKind::Concat(parts) => {
                 parts.iter().try_rfold(next, |next, part| self.compile(part, next))
             }

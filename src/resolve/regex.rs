@@ -1,25 +1,51 @@
 //! Regexes, parsed by `regex-syntax` and written out as ordinary expressions.
 
+use std::ops::Range;
+
 use regex_syntax::ast::ErrorKind as SyntaxError;
 use regex_syntax::hir::{Class, ErrorKind as MeaningError, Hir, HirKind, LookSet};
 use regex_syntax::{Error, ParserBuilder};
+use rustc_hash::FxHashMap;
 
 use super::Resolver;
+use super::names::Scope;
 use super::nullable_repeat::is_nullable;
 use crate::base::{Diagnostic, Limit, LimitReached, Span};
-use crate::hir::{ExprId, ExprKind};
+use crate::hir::{CaptureId, ExprId, ExprKind};
 use crate::syntax::ast::Literal;
 
 /// The work that one escape stands for: `\w` has hundreds of ranges.
 const ESCAPE_COST: usize = 16;
 
+/// What the parts of one regex have in common.
+pub(super) struct Regex {
+    pub(super) span: Span,
+    /// The capture that each group fills, by the group's index.
+    pub(super) captures: FxHashMap<u32, CaptureId>,
+}
+
 impl Resolver<'_> {
-    pub(super) fn regex(&mut self, literal: &Literal) -> Option<ExprId> {
+    pub(super) fn regex(&mut self, literal: &Literal, scope: &mut Scope) -> Option<ExprId> {
         if let Some(&known) = self.regexes.get(&literal.span) {
             return known;
         }
-        let expr = self.parse_regex(literal).and_then(|hir| self.regex_part(&hir, literal.span));
-        self.regexes.insert(literal.span, expr);
+        let hir = self.parse_regex(literal);
+        let regex = Regex {
+            span: literal.span,
+            captures: hir
+                .as_ref()
+                .map(|hir| self.group_captures(hir, literal, scope))
+                .unwrap_or_default(),
+        };
+        let expr = hir.and_then(|hir| {
+            let expr = self.regex_part(&hir, &regex)?;
+            self.facts[expr.index()].groups = hir.properties().explicit_captures_len();
+            Some(expr)
+        });
+        // Each use of a rule has captures of its own.
+        if regex.captures.is_empty() {
+            self.regexes.insert(literal.span, expr);
+        }
         expr
     }
 
@@ -30,19 +56,15 @@ impl Resolver<'_> {
         let mut parser = ParserBuilder::new();
         parser.unicode(false).utf8(false).nest_limit(nesting.try_into().unwrap_or(u32::MAX));
         match parser.build().parse(&pattern) {
-            Ok(hir) if hir.properties().look_set().contains_word_unicode() => self.fail(
-                Diagnostic::error("Unicode word boundaries are not supported")
-                    .label(literal.span, "")
-                    .note("write `(?-u:\\b)` for the ASCII boundary, or a lookahead such as `!r\"(?u)\\w\"`"),
-            ),
             Ok(hir) => Some(hir),
             Err(error) => self.fail(explain(&error, literal, nesting)),
         }
     }
 
-    pub(super) fn regex_part(&mut self, hir: &Hir, span: Span) -> Option<ExprId> {
+    pub(super) fn regex_part(&mut self, hir: &Hir, regex: &Regex) -> Option<ExprId> {
+        let span = regex.span;
         let mut parts = |parts: &[Hir]| {
-            parts.iter().map(|part| self.regex_part(part, span)).collect::<Option<_>>()
+            parts.iter().map(|part| self.regex_part(part, regex)).collect::<Option<_>>()
         };
         let kind = match hir.kind() {
             HirKind::Empty => ExprKind::Literal(Vec::new()),
@@ -54,17 +76,21 @@ impl Resolver<'_> {
                 return self
                     .characters(class.iter().map(|range| (range.start(), range.end())), span);
             }
-            HirKind::Look(look) => ExprKind::Look(*look),
-            HirKind::Capture(group) => return self.regex_part(&group.sub, span),
+            HirKind::Look(look) => return self.look(*look, span),
+            HirKind::Capture(group) => {
+                let body = self.regex_part(&group.sub, regex)?;
+                let Some(&capture) = regex.captures.get(&group.index) else { return Some(body) };
+                ExprKind::Capture { capture, body }
+            }
             HirKind::Concat(items) => ExprKind::Sequence(parts(items)?),
             HirKind::Alternation(items) => ExprKind::Choice(parts(items)?),
             HirKind::Repetition(repeat) => {
                 let (min, max) = self.counts(repeat.min.into(), repeat.max.map(u64::from), span)?;
                 if max.is_none() && is_nullable(&repeat.sub) {
-                    return self.nullable_repeat(hir, span);
+                    return self.nullable_repeat(hir, regex);
                 }
                 ExprKind::Repeat {
-                    body: self.regex_part(&repeat.sub, span)?,
+                    body: self.regex_part(&repeat.sub, regex)?,
                     min,
                     max,
                     greedy: repeat.greedy,
@@ -84,8 +110,7 @@ impl Resolver<'_> {
         if looks.is_empty() && then.is_some() {
             return then;
         }
-        let looks: Option<Vec<_>> =
-            looks.iter().map(|look| self.add(ExprKind::Look(look), span)).collect();
+        let looks: Option<Vec<_>> = looks.iter().map(|look| self.look(look, span)).collect();
         self.add(ExprKind::Sequence(looks?.into_iter().chain(then).collect()), span)
     }
 }
@@ -99,7 +124,11 @@ fn explain(error: &Error, literal: &Literal, nesting: u64) -> Diagnostic {
                         .blame(literal.span);
                 }
                 SyntaxError::UnsupportedLookAround => {
-                    "write a lookahead outside the regex, as `&p` or `!p`"
+                    let opening = error.span().start.offset..error.span().end.offset;
+                    let error = Diagnostic::error("a regex cannot look ahead or behind");
+                    return error
+                        .label(span_inside(literal, opening.clone()), "")
+                        .note(our_lookaround(&String::from_utf8_lossy(&literal.bytes), opening));
                 }
                 SyntaxError::UnsupportedBackreference => {
                     "no finite machine can match the same text again"
@@ -119,12 +148,34 @@ fn explain(error: &Error, literal: &Literal, nesting: u64) -> Diagnostic {
         }
         _ => return Diagnostic::error(error.to_string()).label(literal.span, ""),
     };
+    let span = span_inside(literal, at.start.offset..at.end.offset);
+    Diagnostic::error(format!("invalid regex: {cause}")).label(span, "").note(repair)
+}
+
+/// The place in the source of some of a regex's text.
+pub(super) fn span_inside(literal: &Literal, range: Range<usize>) -> Span {
     // Around the pattern are `r`, two quotes and two equal runs of `#`.
     let Span { file, start, end } = literal.span;
     let start = start + 2 + (end - start - literal.bytes.len() as u32 - 3) / 2;
-    let span =
-        Span { file, start: start + at.start.offset as u32, end: start + at.end.offset as u32 };
-    Diagnostic::error(format!("invalid regex: {cause}")).label(span, "").note(repair)
+    Span { file, start: start + range.start as u32, end: start + range.end as u32 }
+}
+
+/// How to write the lookaround that begins with the text at `opening`, such as `(?<=`.
+fn our_lookaround(pattern: &str, opening: Range<usize>) -> String {
+    let rest = &pattern[opening.end..];
+    // The first `)` that leaves a whole regex closes the group.
+    let is_whole = |body: &&str| regex_syntax::ast::parse::Parser::new().parse(body).is_ok();
+    let bodies = rest.match_indices(')').take_while(|it| it.0 < 200).map(|it| &rest[..it.0]);
+    let body = bodies.into_iter().find(is_whole).unwrap_or("…");
+    let fences = if body.contains('"') { "#" } else { "" };
+    let regex = format!("r{fences}\"{body}\"{fences}");
+    let ours = match &pattern[opening] {
+        "(?=" => format!("&{regex}"),
+        "(?!" => format!("!{regex}"),
+        "(?<=" => format!("after<{regex}>"),
+        _ => format!("!after<{regex}>"),
+    };
+    format!("end the regex here, and write `{ours}` before the rest")
 }
 
 const PLAIN_TEXT: &str = "r\"…\" has the syntax of the regex crate; plain text is written \"…\"";

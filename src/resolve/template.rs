@@ -121,7 +121,9 @@ impl Resolver<'_> {
     /// The error for a name that this rule captures, but not for this `=>`.
     fn out_of_reach(&self, path: &Path, scope: &Scope) -> Option<Diagnostic> {
         let name = path.plain().filter(|name| !self.is_defined(scope.module, name))?;
-        let capture = scope.captures_met.iter().rfind(|capture| capture.text == name)?;
+        let Some(capture) = scope.captures_met.iter().rfind(|capture| capture.text == name) else {
+            return self.group_out_of_reach(name, path.span);
+        };
         Some(
             Diagnostic::error(format!("the capture `{name}` does not belong to this `=>`"))
                 .label(path.span, "")

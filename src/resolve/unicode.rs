@@ -51,10 +51,8 @@ impl Resolver<'_> {
             let first = self.add(ExprKind::Class(bytes), span)?;
             tail.map_or(Some(first), |tail| self.add(ExprKind::Sequence(vec![first, tail]), span))
         });
-        let trie = match alternatives.collect::<Option<Vec<_>>>()? {
-            only if only.len() == 1 => only[0],
-            several => self.add(ExprKind::Choice(several), span)?,
-        };
+        let alternatives = alternatives.collect::<Option<_>>()?;
+        let trie = self.one_of(alternatives, span)?;
         built.insert(branches, trie);
         Some(trie)
     }

@@ -60,6 +60,11 @@ impl Sources {
         self.files[file.index()].text.source()
     }
 
+    pub(crate) fn is_library(&self, file: FileId) -> bool {
+        let SourceFile { text, path } = &self.files[file.index()];
+        path.is_none() && text.name().starts_with("std::")
+    }
+
     /// The text that a span covers.
     pub(crate) fn excerpt(&self, span: Span) -> &str {
         &self.text(span.file)[span.start as usize..span.end as usize]

@@ -65,7 +65,7 @@ fn regex(rng: &mut Rng) -> String {
             }
             4 => format!("{class}{}", pick(rng, &["*", "+", "*?"])),
             5 => format!("(?:{}|{}){}", word(rng, 1), word(rng, 1), pick(rng, &["", "?", "+"])),
-            6 => pick(rng, &[r"\b", "(?m:^)", "(?m:$)"]).to_owned(),
+            6 => pick(rng, &[r"\b", "(?m:^)", "(?m:$)", r"(?u:\b)", r"(?u:\B)"]).to_owned(),
             7 => {
                 let rounds = pick(rng, &["+", "+?", "{2,5}", "{17,}"]);
                 format!("(?:{class}{{1,3}}{}){rounds}", word(rng, 1))
@@ -79,9 +79,11 @@ fn regex(rng: &mut Rng) -> String {
 }
 
 fn rewrite(rng: &mut Rng, has_events: bool) -> String {
-    let ahead = match rng.u8(..6) {
+    let ahead = match rng.u8(..9) {
         0 => format!("{}r\"{}\"", pick(rng, &["&", "!"]), regex(rng)),
         1 => r#"!r"\d""#.to_owned(),
+        2 => format!("{}after<r\"{}\">", pick(rng, &["", "!"]), regex(rng)),
+        3 => pick(rng, &[r#"after<r"m{3}">"#, r#"!after<r"[ab].?m">"#]).to_owned(),
         _ => String::new(),
     };
     let (first, second) = (regex(rng), regex(rng));

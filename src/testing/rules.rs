@@ -73,8 +73,9 @@ impl Generator<'_> {
     fn whole(&mut self, depth: u32, events: bool) -> String {
         let place = Place { depth, events, captures: false };
         match self.rng.u8(..8) {
-            0 | 1 => format!("replace<{}>", self.solid(place).text),
-            2 => format!("extract<{}>", self.solid(place).text),
+            0 => format!("replace<{}>", self.solid(place).text),
+            1 => format!("replace<{}>", self.expr(place).text),
+            2 => format!("extract<{}>", self.expr(place).text),
             3 => format!("{}*", self.solid(place).text),
             4 => self.rewrite(place).text,
             5 => format!("({} any*)", self.expr(place).text),
@@ -99,7 +100,7 @@ impl Generator<'_> {
     fn expr(&mut self, place: Place) -> Expr {
         let Some(depth) = place.depth.checked_sub(1) else { return self.leaf() };
         let place = Place { depth, ..place };
-        match self.rng.u8(..24) {
+        match self.rng.u8(..25) {
             0 => self.leaf(),
             1..=4 => {
                 let (left, right) = (self.operand(place), self.operand(place));
@@ -114,12 +115,11 @@ impl Generator<'_> {
             8..=11 => self.repeat(place),
             12..=15 => self.rewrite(place),
             16 => self.operand(place).wrap("~", ""),
-            17 => {
-                let sign = self.pick(&["&", "!"]);
-                Expr {
-                    nullable: true,
-                    ..self.expr(Place { captures: false, ..place }).wrap(sign, "")
-                }
+            17 | 24 => {
+                let signs = [("&", ""), ("!", ""), ("after<", ">"), ("!after<", ">")];
+                let (before, after) = signs[self.rng.usize(..4)];
+                let body = self.expr(Place { captures: false, ..place });
+                Expr { nullable: true, ..body.wrap(before, after) }
             }
             18 => Expr { nullable: true, ..self.solid(place).wrap("rev<", ">") },
             19 | 20 => {
@@ -160,6 +160,8 @@ impl Generator<'_> {
             r#"r"(?m)^""#,
             r#"r"(?m)$""#,
             r#"r"(?mR)^|(?mR)$""#,
+            r#"after<"a">"#,
+            r##"!after<r"#[ab]*">"##,
         ];
         let (text, nullable) = match self.rng.u8(..16) {
             0..=7 => (self.one_byte(), false),

@@ -31,11 +31,23 @@ pub(super) fn build(
         spans: vec![span; 2],
         actions: Numbered::default(),
         start: NodeId(1),
+        lookbehinds: Numbered::default(),
         first_word: vec![Piece::Hole(OUTPUT)],
     };
-    let (known, uses, built) = Default::default();
-    let mut builder =
-        Builder { program, heights, markers, work, nfa, known, uses, built, span, binned: false };
+    let (known, uses, built, tested) = Default::default();
+    let mut builder = Builder {
+        program,
+        heights,
+        markers,
+        work,
+        nfa,
+        known,
+        uses,
+        built,
+        tested,
+        span,
+        binned: false,
+    };
     let place = Place { sinks: &[OUTPUT], free: 2, looking_ahead: false, counted: None };
     builder.nfa.start = builder
         .expr(expr, place, builder.nfa.start)
@@ -72,6 +84,8 @@ struct Builder<'a> {
     uses: FxHashMap<CaptureId, Vec<Sink>>,
     /// The first node of choices already built in the current scope, by what follows them.
     built: FxHashMap<(ExprId, Vec<Sink>, usize, bool, NodeId), NodeId>,
+    /// The first node of each lookaround's body, by the node that ends it.
+    tested: FxHashMap<(ExprId, NodeId), NodeId>,
     /// The expression to blame for the nodes now being made.
     span: Span,
     binned: bool,
@@ -107,10 +121,10 @@ impl Builder<'_> {
             }
             ExprKind::Drop(body) => self.expr(*body, Place { sinks: &[], ..place }, next),
             &ExprKind::Lookahead { body, negated } => {
-                let place = Place { sinks: &[], looking_ahead: true, ..place };
-                let body = self.expr(body, place, Nfa::ANYTHING)?;
+                let body = self.test(body, place, Nfa::ANYTHING)?;
                 self.node(Node::Ahead { body, negated, next })
             }
+            &ExprKind::Lookbehind { body, negated } => self.lookbehind(body, negated, place, next),
             ExprKind::Rewrite { template, .. } if template::depth(template) > 0 => {
                 self.binning(id, place, next, Self::rewrite)
             }
@@ -119,6 +133,32 @@ impl Builder<'_> {
                 self.binning(id, place, next, Self::pipe)
             }
         }
+    }
+
+    /// The body of a lookaround, which writes nothing and so is the same wherever it stands.
+    fn test(&mut self, body: ExprId, place: Place, last: NodeId) -> Limited<NodeId> {
+        if let Some(&known) = self.tested.get(&(body, last)) {
+            return Ok(known);
+        }
+        let first = self.expr(body, Place { sinks: &[], looking_ahead: true, ..place }, last)?;
+        Ok(*self.tested.entry((body, last)).or_insert(first))
+    }
+
+    fn lookbehind(
+        &mut self,
+        body: ExprId,
+        negated: bool,
+        place: Place,
+        next: NodeId,
+    ) -> Limited<NodeId> {
+        let last = self.node(Node::Reached)?;
+        let first = self.test(body, place, last)?;
+        let index = self.nfa.lookbehinds.insert_full(first).0;
+        if !negated {
+            return self.node(Node::Behind { index, next });
+        }
+        let body = self.node(Node::Behind { index, next: Nfa::ANYTHING })?;
+        self.node(Node::Ahead { body, negated, next })
     }
 
     fn read(&mut self, bytes: ByteSet, place: Place, next: NodeId) -> Limited<NodeId> {

@@ -11,9 +11,8 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::nfa::{ActionId, Nfa, Piece, Sink};
-use super::threads::{SetId, Thread, Threads};
+use super::threads::{ContextId, SetId, Thread, Threads};
 use crate::base::{ByteSet, Diagnostic, Span, index_type};
-use crate::hir::look::Before;
 use crate::ir::{Automaton, Item, Start, State, StateId, Transition, Word};
 use crate::lower::work::{Limited, Numbered, Work};
 
@@ -31,7 +30,7 @@ index_type!(
 struct Key {
     team: TeamId,
     layout: LayoutId,
-    before: Before,
+    context: ContextId,
     rivals: SetId,
 }
 
@@ -67,7 +66,7 @@ struct Tables {
     layouts: Numbered<Vec<Sink>>,
     labels: Numbered<(Vec<Word>, LayoutId)>,
     label_of: FxHashMap<(LayoutId, Vec<ActionId>), LabelId>,
-    branches: FxHashMap<(TeamId, LayoutId, Before), Rc<[Branch]>>,
+    branches: FxHashMap<(TeamId, LayoutId, ContextId), Rc<[Branch]>>,
     /// The state for a key whose rivals are to be joined by another set.
     targets: FxHashMap<(Key, SetId), Option<StateId>>,
 }
@@ -78,8 +77,8 @@ impl Builder<'_> {
         let Some((thread, actions)) = self.threads.start()? else { return Ok(automaton) };
         let label = self.perform(vec![self.nfa.first_word.clone()], &actions)?;
         let (fills, layout) = self.tables.labels[label.index()].clone();
-        let before = Before::of(None, self.threads.looks);
-        let key = Key { team: self.team(vec![thread])?, layout, before, rivals: SetId::NEVER };
+        let context = self.threads.first_context()?;
+        let key = Key { team: self.team(vec![thread])?, layout, context, rivals: SetId::NEVER };
         let target = self.work.state(&mut self.tables.keys, key)?;
         automaton.starts.push(Start { target, word: fills.concat() });
         while let Some(&key) = self.tables.keys.get_index(automaton.states.len()) {
@@ -89,7 +88,7 @@ impl Builder<'_> {
     }
 
     fn state(&mut self, key: Key) -> Limited<State> {
-        let rivals = self.threads.successors(key.rivals, key.before)?;
+        let rivals = self.threads.successors(key.rivals, key.context)?;
         let mut state =
             State { holes: self.tables.layouts[key.layout.index()].len(), ..State::default() };
         let mut steps: Vec<(StateId, LabelId, ByteSet)> = Vec::new();
@@ -105,9 +104,9 @@ impl Builder<'_> {
                 state.endings.push(fills.iter().map(text).collect());
                 continue;
             };
-            let before = Before::of(bytes.first(), self.threads.looks);
-            let next =
-                Key { team: branch.team, layout: *layout, before, rivals: rivals[branch.symbol] };
+            let layout = *layout;
+            let context = self.threads.later_context(key.context, branch.symbol)?;
+            let next = Key { team: branch.team, layout, context, rivals: rivals[branch.symbol] };
             steps.extend(
                 self.target(next, branch.better)?.map(|target| (target, branch.label, bytes)),
             );
@@ -141,11 +140,11 @@ impl Builder<'_> {
         Ok(target)
     }
 
-    fn branches(&mut self, Key { team, layout, before, .. }: Key) -> Limited<Rc<[Branch]>> {
-        if let Some(known) = self.tables.branches.get(&(team, layout, before)) {
+    fn branches(&mut self, Key { team, layout, context, .. }: Key) -> Limited<Rc<[Branch]>> {
+        if let Some(known) = self.tables.branches.get(&(team, layout, context)) {
             return Ok(known.clone());
         }
-        let moves = self.threads.moves(self.tables.teams[team.index()].clone(), before)?;
+        let moves = self.threads.moves(self.tables.teams[team.index()].clone(), context)?;
         let labels = moves.actions.into_iter().map(|actions| self.label(layout, actions));
         let labels: Vec<LabelId> = labels.collect::<Limited<_>>()?;
         let mut branches = Vec::new();
@@ -162,7 +161,7 @@ impl Builder<'_> {
         }
         self.work.spend(3 * branches.len())?;
         let branches: Rc<[Branch]> = branches.into();
-        self.tables.branches.insert((team, layout, before), branches.clone());
+        self.tables.branches.insert((team, layout, context), branches.clone());
         Ok(branches)
     }
 

@@ -18,6 +18,8 @@ pub(super) struct Nfa {
     pub(super) spans: Vec<Span>,
     pub(super) actions: Numbered<Action>,
     pub(super) start: NodeId,
+    /// The first node of each lookbehind's body.
+    pub(super) lookbehinds: Numbered<NodeId>,
     /// The output before any input is read.
     pub(super) first_word: Vec<Piece>,
 }
@@ -46,6 +48,13 @@ pub(super) enum Node {
         negated: bool,
         next: NodeId,
     },
+    /// Goes on if a match of the lookbehind with this index ends here.
+    Behind {
+        index: usize,
+        next: NodeId,
+    },
+    /// The end of a lookbehind's body.
+    Reached,
     /// Succeeds at the end of the input.
     Accept,
     /// Succeeds whatever follows.
@@ -77,9 +86,11 @@ impl Nfa {
                     Node::Read { bytes, next, .. } if covers[next.index()] == UNIVERSAL => {
                         (*bytes, false)
                     }
-                    Node::Read { .. } | Node::Look { .. } | Node::Ahead { .. } => {
-                        Default::default()
-                    }
+                    Node::Read { .. }
+                    | Node::Look { .. }
+                    | Node::Ahead { .. }
+                    | Node::Behind { .. }
+                    | Node::Reached => Default::default(),
                     Node::Split(choices) => {
                         let choices = choices.iter().map(|choice| covers[choice.index()]);
                         choices.reduce(|a, b| (a.0 | b.0, a.1 || b.1)).unwrap_or_default()

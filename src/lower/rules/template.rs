@@ -15,6 +15,9 @@ pub(in crate::lower) fn heights(program: &Program) -> Vec<usize> {
             ExprKind::Sequence(parts) | ExprKind::Choice(parts) => {
                 parts.iter().map(|part| heights[part.index()]).max().unwrap_or(0)
             }
+            ExprKind::Graph(nodes) => {
+                nodes.iter().flatten().map(|edge| heights[edge.body.index()]).max().unwrap_or(0)
+            }
             ExprKind::Repeat { body, .. }
             | ExprKind::Reverse(body)
             | ExprKind::Capture { body, .. }
@@ -25,8 +28,8 @@ pub(in crate::lower) fn heights(program: &Program) -> Vec<usize> {
             ExprKind::Literal(_)
             | ExprKind::Class(_)
             | ExprKind::Look(_)
-            | ExprKind::Graph(_)
-            | ExprKind::Lookahead { .. } => 0,
+            | ExprKind::Lookahead { .. }
+            | ExprKind::Lookbehind { .. } => 0,
         });
     }
     heights

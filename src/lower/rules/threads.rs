@@ -4,6 +4,9 @@
 //! A set holds if any of its threads succeeds, and a guard holds if each of some sets does and one
 //! other does not. Reading a symbol turns a set into a set; there are finitely many, because the
 //! sets in a guard come from lookaheads that are nested more deeply.
+//!
+//! What assertions know of the input so far is a *context*. For `after<"ab">` it has the threads
+//! that started at any earlier position: after `xa`, one that waits for `b` and one that starts now.
 
 use std::rc::Rc;
 
@@ -17,6 +20,7 @@ use crate::lower::work::{Limited, Numbered, Work};
 
 index_type!(SetId);
 index_type!(GuardId);
+index_type!(ContextId);
 
 impl SetId {
     pub(super) const NEVER: Self = Self(0);
@@ -44,18 +48,35 @@ struct Guard {
     forbidden: SetId,
 }
 
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct Context {
+    before: Before,
+    /// The threads of each lookbehind.
+    behind: Vec<SetId>,
+}
+
+/// The conditions on the rest of the input under which a lookbehind's match ends here.
+type Endings = Vec<(GuardId, Next)>;
+
+/// What a set becomes after each symbol, and how its threads end a lookbehind before that.
+struct Progress {
+    successors: Rc<[SetId]>,
+    endings: Endings,
+}
+
 /// The ways in which some threads can read one more symbol.
 pub(super) struct Moves {
     /// For each symbol, best first: the thread after it, and the index of the actions on the way.
     pub(super) by_symbol: Vec<Vec<(Thread, usize)>>,
     pub(super) actions: Vec<Vec<ActionId>>,
+    endings: Endings,
 }
 
 pub(super) struct Threads<'a> {
     nfa: &'a Nfa,
     work: &'a Work<'a>,
     universal: Vec<bool>,
-    pub(super) looks: LookSet,
+    looks: LookSet,
     /// The symbols are these classes of bytes, and then the end of the input.
     pub(super) classes: Vec<ByteSet>,
     /// One byte of each class, and the class of each of those.
@@ -63,7 +84,9 @@ pub(super) struct Threads<'a> {
     symbol_of: [usize; 256],
     sets: Numbered<Box<[Thread]>>,
     guards: Numbered<Guard>,
-    successors: FxHashMap<(SetId, Before), Rc<[SetId]>>,
+    contexts: Numbered<Context>,
+    progress: FxHashMap<(SetId, ContextId), Rc<Progress>>,
+    later_contexts: FxHashMap<(ContextId, usize), ContextId>,
 }
 
 impl<'a> Threads<'a> {
@@ -93,7 +116,9 @@ impl<'a> Threads<'a> {
             symbol_of,
             sets: Numbered::from_iter([Box::default(), Box::from([always])]),
             guards: Numbered::from_iter([Guard { required: Vec::new(), forbidden: SetId::NEVER }]),
-            successors: FxHashMap::default(),
+            contexts: Numbered::default(),
+            progress: FxHashMap::default(),
+            later_contexts: FxHashMap::default(),
         }
     }
 
@@ -133,22 +158,60 @@ impl<'a> Threads<'a> {
     }
 
     /// What a set becomes after each symbol. After the end, it always or never holds.
-    pub(super) fn successors(&mut self, set: SetId, before: Before) -> Limited<Rc<[SetId]>> {
-        if let Some(known) = self.successors.get(&(set, before)) {
+    pub(super) fn successors(&mut self, set: SetId, context: ContextId) -> Limited<Rc<[SetId]>> {
+        Ok(self.progress(set, context)?.successors.clone())
+    }
+
+    fn progress(&mut self, set: SetId, context: ContextId) -> Limited<Rc<Progress>> {
+        if let Some(known) = self.progress.get(&(set, context)) {
             return Ok(known.clone());
         }
-        let moves = self.moves(self.members(set).to_vec(), before)?.by_symbol.into_iter();
-        let sets =
-            moves.map(|moves| self.set(moves.into_iter().map(|(thread, _)| thread).collect()));
-        let sets: Rc<[SetId]> = sets.collect::<Limited<_>>()?;
-        self.successors.insert((set, before), sets.clone());
-        Ok(sets)
+        let Moves { by_symbol, endings, .. } = self.moves(self.members(set).to_vec(), context)?;
+        let sets = by_symbol
+            .into_iter()
+            .map(|moves| self.set(moves.into_iter().map(|(thread, _)| thread).collect()));
+        let progress = Rc::new(Progress { successors: sets.collect::<Limited<_>>()?, endings });
+        Ok(self.progress.entry((set, context)).or_insert(progress).clone())
+    }
+
+    pub(super) fn first_context(&mut self) -> Limited<ContextId> {
+        self.context(None, vec![SetId::NEVER; self.nfa.lookbehinds.len()])
+    }
+
+    /// The context after a symbol other than the end.
+    pub(super) fn later_context(
+        &mut self,
+        context: ContextId,
+        symbol: usize,
+    ) -> Limited<ContextId> {
+        let byte = self.classes[symbol].first();
+        if self.nfa.lookbehinds.is_empty() {
+            return self.context(byte, Vec::new());
+        }
+        if let Some(&known) = self.later_contexts.get(&(context, symbol)) {
+            return Ok(known);
+        }
+        let behind = self.contexts[context.index()].behind.clone().into_iter();
+        let behind =
+            behind.map(|set| Ok(self.successors(set, context)?[symbol])).collect::<Limited<_>>()?;
+        let later = self.context(byte, behind)?;
+        Ok(*self.later_contexts.entry((context, symbol)).or_insert(later))
+    }
+
+    /// The context after `byte` with these threads, and a new one for each lookbehind.
+    fn context(&mut self, byte: Option<u8>, mut behind: Vec<SetId>) -> Limited<ContextId> {
+        for (set, &node) in behind.iter_mut().zip(&self.nfa.lookbehinds) {
+            *set = self.set([self.members(*set), &[Thread { node, guard: UNGUARDED }]].concat())?;
+        }
+        let context = Context { before: Before::of(byte, self.looks), behind };
+        Ok(ContextId::new(self.contexts.insert_full(context).0))
     }
 
     /// Searches depth first from each thread in turn, which finds the moves in order of priority.
-    pub(super) fn moves(&mut self, threads: Vec<Thread>, before: Before) -> Limited<Moves> {
-        let mut moves =
-            Moves { by_symbol: vec![Vec::new(); self.classes.len() + 1], actions: Vec::new() };
+    pub(super) fn moves(&mut self, threads: Vec<Thread>, context: ContextId) -> Limited<Moves> {
+        let by_symbol = vec![Vec::new(); self.classes.len() + 1];
+        let mut moves = Moves { by_symbol, actions: Vec::new(), endings: Vec::new() };
+        let before = self.contexts[context.index()].before;
         let mut pending: Vec<_> = threads.into_iter().rev().map(|at| (at, Next::ANY, 0)).collect();
         let (mut seen, mut actions) = (FxHashSet::default(), Vec::new());
         while let Some((thread, allowed, taken)) = pending.pop() {
@@ -166,6 +229,22 @@ impl<'a> Threads<'a> {
                     pending.push(to(next, allowed.and(Next::satisfying(look, before))));
                     continue;
                 }
+                &Node::Behind { index, next } => {
+                    let set = self.contexts[context.index()].behind[index];
+                    for &(guard, symbols) in &self.progress(set, context)?.endings {
+                        let guard =
+                            self.conjoin(self.guards[guard.index()].clone(), thread.guard)?;
+                        let passed = guard.map(|guard| Thread { node: next, guard });
+                        pending.extend(passed.map(|it| (it, allowed.and(symbols), actions.len())));
+                    }
+                    continue;
+                }
+                Node::Reached => {
+                    if seen.insert((thread, allowed)) {
+                        moves.endings.push((thread.guard, allowed));
+                    }
+                    continue;
+                }
                 &Node::Read { bytes, action, next } => (Next::byte_in(bytes), action, next),
                 Node::Accept => (Next::END, None, Nfa::ANYTHING),
                 _ => (Next::ANY, None, Nfa::ANYTHING),
@@ -175,7 +254,7 @@ impl<'a> Threads<'a> {
                 &mut moves,
                 Thread { node, ..thread },
                 allowed.and(read),
-                before,
+                context,
                 actions,
             )?;
         }
@@ -188,7 +267,7 @@ impl<'a> Threads<'a> {
         moves: &mut Moves,
         thread: Thread,
         symbols: Next,
-        before: Before,
+        context: ContextId,
         mut actions: Vec<ActionId>,
     ) -> Limited<()> {
         let Some(after) = self.settle(thread.unguarded(), &mut actions)? else { return Ok(()) };
@@ -197,7 +276,7 @@ impl<'a> Threads<'a> {
         self.work.spend((bytes.len() + actions.len()) / 2)?;
         for byte in bytes.iter().map(Some).chain(end.map(|_| None)) {
             let symbol = byte.map_or(self.classes.len(), |byte| self.symbol_of[usize::from(byte)]);
-            if let Some(guard) = self.step_guard(thread.guard, before, symbol, after.guard)? {
+            if let Some(guard) = self.step_guard(thread.guard, context, symbol, after.guard)? {
                 moves.by_symbol[symbol].push((Thread { guard, ..after }, moves.actions.len()));
             }
         }
@@ -245,7 +324,7 @@ impl<'a> Threads<'a> {
     fn step_guard(
         &mut self,
         guard: GuardId,
-        before: Before,
+        context: ContextId,
         symbol: usize,
         also: GuardId,
     ) -> Limited<Option<GuardId>> {
@@ -254,7 +333,7 @@ impl<'a> Threads<'a> {
         }
         let mut guard = self.guards[guard.index()].clone();
         for set in guard.required.iter_mut().chain([&mut guard.forbidden]) {
-            *set = self.successors(*set, before)?[symbol];
+            *set = self.successors(*set, context)?[symbol];
         }
         self.conjoin(guard, also)
     }

@@ -159,6 +159,7 @@ impl Cache {
 
     pub(super) fn first_row(&mut self) -> u32 {
         self.state.restart(self.net.contexts[256].into(), self.net.start, to::NOWHERE);
+        self.state.restart_lookbehinds(&self.net);
         self.store()
     }
 
@@ -188,9 +189,14 @@ impl Cache {
             Variant::Open(open) => state.open = open,
             Variant::Answered(answer) => state.answers.push(answer),
             Variant::Ahead(index) => {
-                state.restart(state.context, net.lookaheads[index as usize].body, to::NOWHERE);
+                let lookahead = &net.lookaheads[index as usize];
+                state.restart(state.context, lookahead.body, to::NOWHERE);
+                state.behind.retain(|thread| thread[0] < lookahead.lookbehinds);
             }
-            Variant::Idle(context) => state.restart(context, net.start, net.idle.unwrap_or(0)),
+            Variant::Idle(context) => {
+                state.restart(context, net.start, net.idle.unwrap_or(0));
+                state.restart_lookbehinds(net);
+            }
         }
         self.store()
     }

@@ -276,9 +276,10 @@ impl<'a> Lazy<'a> {
                 break;
             }
             at += 1;
-            if transition as u32 >= flag::CALM && at < stop {
-                let context = workspace.cache.net.contexts[usize::from(input[stop - 1])];
-                (row, at) = (workspace.cache.variant(row, Variant::Idle(context.into())), stop);
+            if transition as u32 >= flag::CALM && at + workspace.cache.net.reach < stop {
+                at = stop - workspace.cache.net.reach;
+                let context = workspace.cache.net.contexts[usize::from(input[at - 1])];
+                row = workspace.cache.variant(row, Variant::Idle(context.into()));
             }
             (self.cursors.main.row, self.cursors.main.at) = (row, base + at as u64);
         }

@@ -20,6 +20,10 @@ pub(crate) mod kind {
     pub(crate) const ACCEPT: u32 = 6;
     /// Succeeds whatever follows. Node 0 is the only one.
     pub(crate) const MATCHED: u32 = 7;
+    /// Needs a lookbehind to hold: twice its index, plus 1 if it is negated.
+    pub(crate) const BEHIND: u32 = 8;
+    /// Ends a match of a lookbehind.
+    pub(crate) const REACHED: u32 = 9;
 }
 
 /// Where output goes: nowhere, out, or into register `to - FIRST_REGISTER`.
@@ -73,12 +77,16 @@ pub(crate) struct Lookahead {
     /// The next symbols with which the body may match, and with which it surely does.
     pub(super) may: Symbols,
     pub(super) must: Symbols,
+    /// How many of the first lookbehinds a run of it has to follow.
+    pub(super) lookbehinds: u32,
 }
 
 pub(crate) struct Net {
     pub(super) start: u32,
     /// Whether the start only passes over input while no gate is open, and where that input goes.
     pub(super) idle: Option<u32>,
+    /// How many of the last bytes of that input the lookbehinds have to see.
+    pub(super) reach: usize,
     pub(super) registers: usize,
     /// For each symbol, its column in a row of transitions.
     pub(super) columns: [u16; 257],
@@ -90,6 +98,8 @@ pub(crate) struct Net {
     /// For each context, the next symbols with which an assertion holds.
     pub(super) looks: Vec<[Symbols; 5]>,
     pub(super) lookaheads: Vec<Lookahead>,
+    /// The first node of each. One that is inside another comes before it.
+    pub(super) lookbehinds: Vec<u32>,
     /// Action `n` is the deeds from `actions[n]` up to `actions[n + 1]`, and so for texts.
     pub(super) actions: Vec<u32>,
     pub(super) deeds: Vec<Deed>,
@@ -109,10 +119,10 @@ impl Net {
             // Other nodes are given by their distance, with the sign in the lowest bit.
             let other =
                 |distance: u32| index.wrapping_sub(distance >> 1 ^ (distance & 1).wrapping_neg());
-            let value = if head % 8 == kind::SPLIT { other(value) } else { value };
-            let next = other(head >> 4 ^ 2);
+            let value = if head % 16 == kind::SPLIT { other(value) } else { value };
+            let next = other(head >> 5 ^ 2);
             index += 1;
-            Node { kind: head as u8 % 8, sure: head & 8 != 0, value, next }
+            Node { kind: head as u8 % 16, sure: head & 16 != 0, value, next }
         };
         let offsets = |packed: &mut Packed<'_>| {
             let mut sum = 0;
@@ -126,6 +136,7 @@ impl Net {
         Self {
             start: packed.number(),
             idle: packed.number().checked_sub(1),
+            reach: packed.number() as usize,
             registers: packed.number() as usize,
             columns: [0; 257].map(|_| packed.number() as u16),
             contexts: [0; 257].map(|_| packed.number() as u8),
@@ -137,7 +148,9 @@ impl Net {
                 negated: packed.number() == 1,
                 may: packed.symbols(),
                 must: packed.symbols(),
+                lookbehinds: packed.number(),
             }),
+            lookbehinds: packed.list(Packed::number),
             actions: packed.list(|packed| {
                 for _ in 0..packed.number() {
                     deeds.push(Deed {

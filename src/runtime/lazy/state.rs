@@ -2,6 +2,7 @@
 //!
 //! A state is a list of threads, best first. Threads that have done the same so far are one
 //! *group*, and a step says for each group which it comes from and what it has done on the way.
+//! Each lookbehind has threads too, which started at any earlier position and write nothing.
 
 use super::{Net, Symbols, filled, kind, to};
 
@@ -21,6 +22,8 @@ pub(crate) struct State {
     pub(super) open: u64,
     /// Twice the index of each lookahead that has been run from here, plus 1 if its body matches.
     pub(super) answers: Vec<u32>,
+    /// The lookbehind and the node of each of their threads, sorted.
+    pub(super) behind: Vec<[u32; 2]>,
     /// For each group, where it copied the last byte.
     pub(super) groups: Vec<u32>,
     /// The node and the group of each.
@@ -35,6 +38,12 @@ impl State {
         self.threads.push([node, 0]);
     }
 
+    /// Forgets what the lookbehinds have seen.
+    pub(super) fn restart_lookbehinds(&mut self, net: &Net) {
+        self.behind.clear();
+        self.behind.extend((0..).zip(&net.lookbehinds).map(|(index, &first)| [index, first]));
+    }
+
     fn empty(&mut self, context: u32, open: u64) {
         (self.context, self.open) = (context, open);
         self.answers.clear();
@@ -45,6 +54,8 @@ impl State {
     pub(super) fn pack(&self, words: &mut Vec<u32>) {
         let (answers, groups) = (self.answers.len() as u32, self.groups.len() as u32);
         words.extend([groups, answers, self.context, self.open as u32, (self.open >> 32) as u32]);
+        words.push(2 * self.behind.len() as u32);
+        words.extend_from_slice(self.behind.as_flattened());
         words.extend_from_slice(&self.answers);
         words.extend_from_slice(&self.groups);
         words.extend_from_slice(self.threads.as_flattened());
@@ -52,7 +63,10 @@ impl State {
 
     pub(super) fn unpack(&mut self, words: &[u32]) {
         self.empty(words[2], u64::from(words[3]) | u64::from(words[4]) << 32);
-        let (answers, rest) = words[5..].split_at(words[1] as usize);
+        let (behind, rest) = words[6..].split_at(words[5] as usize);
+        let (answers, rest) = rest.split_at(words[1] as usize);
+        self.behind.clear();
+        self.behind.extend_from_slice(behind.as_chunks().0);
         let (groups, threads) = rest.split_at(words[0] as usize);
         self.answers.extend_from_slice(answers);
         self.groups.extend_from_slice(groups);
@@ -83,6 +97,8 @@ pub(crate) struct Stepper {
     /// For each old group its latest new one, and for each new group the one before; or `STOP`.
     latest: Vec<u32>,
     earlier: Vec<u32>,
+    /// For each lookbehind, whether a match of it ends here.
+    ends_here: Vec<bool>,
 }
 
 impl Stepper {
@@ -97,19 +113,21 @@ impl Stepper {
             path: Vec::new(),
             latest: Vec::new(),
             earlier: Vec::new(),
+            ends_here: Vec::new(),
         }
     }
 
     /// Finds the state after `symbol`, or the lookahead that has to be run first.
     pub(super) fn take_step(&mut self, net: &Net, state: &State, symbol: usize) -> Result<(), u32> {
-        if self.stamp == u32::MAX {
+        if self.stamp >= u32::MAX - net.lookbehinds.len() as u32 {
             *self = Self::new(net);
         }
+        self.untried.clear();
+        self.step_lookbehinds(net, state, symbol)?;
         self.stamp += 1;
         self.target.empty(net.contexts[symbol].into(), state.open);
         self.origins.clear();
         self.earlier.clear();
-        self.untried.clear();
         self.acts.clear();
         self.acts.push(act::STOP);
         self.latest.clear();
@@ -127,6 +145,25 @@ impl Stepper {
                 next = self.untried.pop();
             }
         }
+        Ok(())
+    }
+
+    fn step_lookbehinds(&mut self, net: &Net, state: &State, symbol: usize) -> Result<(), u32> {
+        self.target.behind.clear();
+        self.ends_here.clear();
+        for threads in state.behind.chunk_by(|one, other| one[0] == other[0]) {
+            let index = threads[0][0];
+            self.stamp += 1;
+            self.ends_here.push(false);
+            self.target.behind.push([index, net.lookbehinds[index as usize]]);
+            self.untried.extend(threads.iter().map(|thread| (thread[1], 0)));
+            while let Some((node, _)) = self.untried.pop() {
+                let read = self.follow(net, state, node, symbol)?;
+                self.target.behind.extend(read.map(|(node, _)| [index, node]));
+            }
+        }
+        self.target.behind.sort_unstable();
+        self.target.behind.dedup();
         Ok(())
     }
 
@@ -166,6 +203,11 @@ impl Stepper {
                     let matches = ahead.must.has(symbol)
                         || ahead.may.has(symbol) && answer().ok_or(node.value)? % 2 == 1;
                     matches != ahead.negated
+                }
+                kind::BEHIND => self.ends_here[value / 2] != (value % 2 == 1),
+                kind::REACHED => {
+                    self.ends_here.last_mut().into_iter().for_each(|ends| *ends = true);
+                    false
                 }
                 kind::ACCEPT if symbol != Symbols::END => false,
                 _ => return Ok(Some((0, to::NOWHERE))),

@@ -12,6 +12,8 @@ pub(crate) struct Sifter<'a> {
     pub(crate) copies: bool,
     /// The states of the machine that are between two matches and hold nothing.
     pub(crate) idle: &'a [usize],
+    /// How many bytes back the machine's assertions can see.
+    pub(crate) reach: usize,
     pub(crate) pool: Pool<Gates>,
 }
 
@@ -40,13 +42,13 @@ impl<'a, M: Machine> Sifted<'a, M> {
             let mut end = at + step;
             if open != 0 {
                 end = end.max(change.saturating_add(Self::STEP));
-            } else if is_idle && change > at + Self::STEP {
-                // The machine gets the last byte, which its assertions may ask about.
+            } else if is_idle && change > at + Self::STEP + self.sifter.reach {
+                let resumed = change - self.sifter.reach;
                 if self.sifter.copies {
-                    output.take(Token::Bytes(&input[at..change - 1]));
+                    output.take(Token::Bytes(&input[at..resumed]));
                 }
-                self.planned.offset += (change - 1 - at) as u64;
-                (at, end, step) = (change - 1, change + Self::STEP, Self::STEP);
+                self.planned.offset += (resumed - at) as u64;
+                (at, end, step) = (resumed, change + Self::STEP, Self::STEP);
             } else {
                 step += step / 2;
             }
