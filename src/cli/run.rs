@@ -1,14 +1,15 @@
 //! `untwistc run`.
 
 use std::num::NonZeroUsize;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use clap::Args;
+use clap::{Args, ValueEnum};
 
 use super::program::{Loaded, ProgramArguments};
 use super::{Answer, EngineChoice, amount, terminal};
-use crate::driver::{Failed, Session};
-use crate::interpret::{self, FilterOptions};
+use crate::driver::{Failed, Session, files};
+use crate::interpret;
+use crate::runtime::{BadLines, Options};
 
 /// Run a program as a filter, with no Rust compiler
 #[derive(Args)]
@@ -16,6 +17,8 @@ use crate::interpret::{self, FilterOptions};
   untwistc run dates.tdx report.txt
   tail -f access.log | untwistc run std::log::redact_ipv4
   untwistc run -e '(rev<r"[^\n]"> "\n")*' notes.txt
+  untwistc run -i -e 'replace<"colour" => "color">' *.md
+  untwistc run std::log::clf_to_json --bad-lines skip access.log -o access.jsonl
   untwistc run std::csv::records --events table.csv"#)]
 pub(super) struct Run {
     #[command(flatten)]
@@ -24,8 +27,21 @@ pub(super) struct Run {
     #[command(flatten)]
     engine: EngineChoice,
 
-    /// The file to read; by default, or for `-`, standard input
-    input: Option<PathBuf>,
+    /// The files to read, each by itself; by default, or for `-`, standard input
+    #[arg(value_name = "INPUT")]
+    inputs: Vec<PathBuf>,
+
+    /// Write to this file, which is replaced only if all goes well
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+
+    /// Replace each input by its output, unless it is rejected
+    #[arg(short, long, conflicts_with = "events")]
+    in_place: bool,
+
+    /// Run on each line by itself, and go on after one that is rejected
+    #[arg(long, value_name = "WHAT")]
+    bad_lines: Option<BadLine>,
 
     /// Print events and the bytes between them as JSON lines
     #[arg(long)]
@@ -40,27 +56,43 @@ pub(super) struct Run {
     jobs: NonZeroUsize,
 }
 
+#[derive(Clone, Copy, ValueEnum)]
+enum BadLine {
+    /// Leave it out
+    Skip,
+    /// Copy it as it is
+    Keep,
+}
+
 impl Run {
     pub(super) fn execute(mut self, session: &mut Session) -> Result<Answer, Failed> {
         self.engine.apply(session);
         session.max_held = self.max_held;
-        // With `-e`, the first positional argument is the input.
-        if self.program.expression.is_some() && self.input.is_none() {
-            self.input = self.program.path.take();
+        // With `-e`, the first positional argument is an input.
+        if self.program.expression.is_some() {
+            self.inputs.splice(..0, self.program.path.take());
         }
         let Loaded { program, entry, .. } = &self.program.load(session)?;
         let item = session.entry(program, entry.as_deref())?;
+        for path in self.output.iter().chain(self.inputs.iter().filter(|_| self.in_place)) {
+            files::check_target(path, &session.sources).map_err(|error| session.fail(error))?;
+        }
         let compiled = session.compile(program, &[item])?.remove(0);
+        let notes = session.notes(program, item);
         terminal::show_diagnostics(session);
-        let options = FilterOptions {
-            input: self.input.filter(|path| path != Path::new("-")),
-            max_held: self.max_held,
+        let names = || program.events.iter().map(|event| event.name.clone()).collect();
+        let options = Options {
+            inputs: self.inputs,
+            output: self.output,
+            in_place: self.in_place,
+            max_held: self.max_held.map(|bytes| usize::try_from(bytes).unwrap_or(usize::MAX)),
             jobs: self.jobs.get(),
-            events: self
-                .events
-                .then(|| program.events.iter().map(|event| event.name.clone()).collect()),
-            holding: compiled.holding,
+            bad_lines: self.bad_lines.map(|what| match what {
+                BadLine::Skip => BadLines::Skip,
+                BadLine::Keep => BadLines::Keep,
+            }),
+            events: self.events.then(|| interpret::event_printing(names())),
         };
-        Ok(Answer::Status(interpret::filter(&compiled.design, &options)))
+        Ok(Answer::Status(interpret::filter(&compiled.design, &compiled.holding, &notes, &options)))
     }
 }

@@ -4,6 +4,8 @@
 mod compare;
 mod compile;
 pub(crate) mod files;
+#[cfg(feature = "cli")]
+mod notes;
 mod render;
 
 use std::time::Duration;

@@ -19,6 +19,7 @@ use quote::{format_ident, quote};
 
 use crate::engine::Design;
 use crate::hir::Named;
+use crate::runtime::Watch;
 use constants::number;
 use support::{Settings, Template};
 
@@ -47,21 +48,33 @@ pub(crate) fn file(modules: &[Module], options: &Options) -> String {
 }
 
 /// A formatted `main.rs` that runs the module as a filter.
-pub(crate) fn filter(module: &Module, options: &Options) -> String {
+pub(crate) fn filter(module: &Module, notes: &[Watch], options: &Options) -> String {
     let options = &Options { no_std: false, ..options.clone() };
     let settings = Settings::new(std::slice::from_ref(module), options);
     let delimiter = constants::option(module.design.split_delimiter().map(usize::from));
     let about = [module.docs.trim(), module.verdict].into_iter().filter(|text| !text.is_empty());
     let about: String = about.map(|text| format!("{text}\n\n")).collect();
     let (machine, main) = (stages::items(module, &settings), settings.template(Template::Main));
+    let (decodes, notes) = (module.design.decodes(), notes.iter().map(watch));
     let program = quote! {
         const ABOUT: &str = #about;
         const DELIMITER: Option<u8> = #delimiter;
+        const DECODES: bool = #decodes;
+        fn notes() -> Vec<Watch> { vec![#(#notes),*] }
         #machine
         #main
     };
     let (runtime, lints) = (settings.filter_runtime(&program), allowed_lints());
     format(quote! { #![allow(#lints)] use runtime::*; #program mod runtime { #runtime } }, options)
+}
+
+fn watch(Watch { text, steps, endings }: &Watch) -> TokenStream {
+    let steps = steps.iter().map(|&(from, first, last, next)| {
+        let numbers = [from, first.into(), last.into(), next].map(|it| number(it as usize));
+        quote!((#(#numbers),*))
+    });
+    let endings = endings.iter().map(|&state| number(state as usize));
+    quote!(Watch { text: #text.to_owned(), steps: [#(#steps),*].into(), endings: [#(#endings),*].into() })
 }
 
 /// The items of [`file`].

@@ -32,6 +32,10 @@ pub(super) fn items(module: &Module, settings: &Settings) -> TokenStream {
             }
             Runner::Lazy(rule) => lazy(rule),
         };
+        let (kind, start) = match stage.decodes {
+            true => (quote!(Decoded<#kind>), quote!(Decoded::new(#start))),
+            false => (kind, start),
+        };
         if design.stages.len() == 1 {
             items.extend(constants);
             engines.push(Running { kind, start });
@@ -55,10 +59,11 @@ pub(super) fn items(module: &Module, settings: &Settings) -> TokenStream {
     if design.traits.rejects_elsewhere {
         (kind, start) = (quote!(Located<#kind>), quote!(Located::new(#start)));
     }
+    let is_bounded = design.traits.most_held.is_some();
     quote! {
         type Running = #kind;
         fn start() -> Stream<'static, Running> {
-            Stream::new(#start, #holding)
+            Stream::new(#start, #holding, #is_bounded)
         }
         #items
     }
@@ -173,6 +178,10 @@ fn functions(functions: &[Function]) -> TokenStream {
         Function::Lazy(rule) => {
             let value = rule_value(rule);
             quote!(Function::Lazy(#value))
+        }
+        &Function::Decoded(inner) => {
+            let inner = number(inner);
+            quote!(Function::Decoded(#inner))
         }
         &Function::Chain(first, second) => {
             let (first, second) = (number(first), number(second));

@@ -9,10 +9,11 @@ use super::constants::number;
 use super::{Module, Options, shake};
 use crate::engine::Design;
 
-const CORE: [&str; 10] = [
+const CORE: [&str; 11] = [
     include_str!("../runtime/engine.rs"),
     include_str!("../runtime/planned.rs"),
     include_str!("../runtime/stream.rs"),
+    include_str!("../runtime/decoded.rs"),
     include_str!("../runtime/machine.rs"),
     include_str!("../runtime/source.rs"),
     include_str!("../runtime/output.rs"),
@@ -45,8 +46,16 @@ const LAZY: [&str; 8] = [
 ];
 const READ: &str = include_str!("../runtime/read.rs");
 const REREAD: &str = include_str!("../runtime/reread.rs");
-const FILTER: [&str; 2] =
-    [include_str!("../runtime/filter.rs"), include_str!("../runtime/jobs.rs")];
+const ROOM: &str = include_str!("../runtime/room.rs");
+const FILTER: [&str; 7] = [
+    include_str!("../runtime/filter/mod.rs"),
+    include_str!("../runtime/filter/input.rs"),
+    include_str!("../runtime/filter/destination.rs"),
+    include_str!("../runtime/filter/report.rs"),
+    include_str!("../runtime/filter/notes.rs"),
+    include_str!("../runtime/filter/worker.rs"),
+    include_str!("../runtime/filter/jobs.rs"),
+];
 const SHARED: &str = include_str!("template/shared.rs");
 
 /// A plan that holds more than this gets a heap or re-reading, as if it had no bound.
@@ -162,9 +171,12 @@ impl Settings {
         let items = FILTER.into_iter().flat_map(|text| self.items(text)).collect();
         let runtime = self.runtime(items, std::slice::from_ref(user));
         quote! {
-            use std::io::{self, IsTerminal, Read, Seek, SeekFrom, Write};
+            use std::fs::{self, File, Metadata};
+            use std::io::{self, BufRead, IsTerminal, Read, Seek, SeekFrom, Write};
+            use std::path::{Path, PathBuf};
+            use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
             use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
-            use std::{fs::File, path::PathBuf, time::Instant};
+            use std::time::{Duration, Instant};
             #runtime
         }
     }
@@ -173,7 +185,8 @@ impl Settings {
         let mut reached = shake::Names::default();
         users.iter().for_each(|user| reached.add(user.clone()));
         let is_lazy = reached.contains("Lazy");
-        let optional: [(&[&str], bool); 7] = [
+        let optional: [(&[&str], bool); 8] = [
+            (&[ROOM], !self.no_heap()),
             (&[FIXED], self.no_heap()),
             (&[READ], !self.no_std),
             (&[REREAD], !self.no_rereading()),

@@ -29,6 +29,9 @@ pub(crate) fn choose(study: &mut Study, wishes: Wishes) -> Result<Design, Diagno
 
 impl Parts<'_> {
     fn forced(&mut self, study: &mut Study, engine: Engine) -> Result<Design, Diagnostic> {
+        if let Some(inside) = study.program.inside_decoded(study.expr) {
+            return self.decoded(inside, |this, study| this.forced(study, engine));
+        }
         let expr = &study.program[study.expr];
         let cannot = |cause: &str| {
             let message = format!("the engine `{}` cannot run this", engine.name());
@@ -46,6 +49,9 @@ impl Parts<'_> {
     }
 
     pub(super) fn choose(&mut self, study: &mut Study, role: Role) -> Result<Design, Diagnostic> {
+        if let Some(inside) = study.program.inside_decoded(study.expr) {
+            return self.decoded(inside, |this, study| this.choose(study, role));
+        }
         let known = self.function_count();
         let design = self.first_that_applies(study, role)?;
         if design.engine == Engine::Plan {

@@ -29,7 +29,7 @@ pub(super) fn guarded(
     design.traits =
         Traits { is_total, rejects_in_time: true, rejects_elsewhere: false, ..design.traits };
     if !is_total {
-        design.stages.insert(0, Stage { expr: None, runner: Runner::Plan(plan, None) });
+        design.stages.insert(0, Stage::new(None, Runner::Plan(plan, None)));
     }
     Ok(design)
 }

@@ -63,6 +63,8 @@ pub(crate) struct Stage {
     /// None for a stage that only checks the input.
     pub(crate) expr: Option<ExprId>,
     pub(crate) runner: Runner,
+    /// Whether UTF-16 is decoded in front of it.
+    pub(crate) decodes: bool,
 }
 
 pub(crate) enum Runner {
@@ -75,6 +77,8 @@ pub(crate) enum Function {
     Lazy(Rule),
     /// Two earlier functions in a row.
     Chain(usize, usize),
+    /// An earlier function, with UTF-16 decoded in front of it.
+    Decoded(usize),
 }
 
 /// The owned form of the runtime's `Rule`, which documents the fields.
@@ -107,11 +111,7 @@ impl Design {
     #[cfg(test)]
     pub(crate) fn of_plan(plan: Plan) -> Self {
         let traits = Traits::of_plan(&plan, false);
-        Self::new(
-            Engine::Plan,
-            vec![Stage { expr: None, runner: Runner::Plan(plan, None) }],
-            traits,
-        )
+        Self::new(Engine::Plan, vec![Stage::new(None, Runner::Plan(plan, None))], traits)
     }
 
     fn because(self, reason: impl Into<String>) -> Self {
@@ -155,12 +155,22 @@ impl Design {
         rejects_elsewhere || overruns || self.rules().next().is_some()
     }
 
+    /// Whether it reads UTF-16 that starts with a byte-order mark.
+    pub(crate) fn decodes(&self) -> bool {
+        self.stages[0].decodes
+    }
+
+    /// Input that any stage decodes cannot be cut there.
     pub(crate) fn split_delimiter(&self) -> Option<u8> {
         self.traits.delimiters.best()
     }
 }
 
 impl Stage {
+    fn new(expr: Option<ExprId>, runner: Runner) -> Self {
+        Self { expr, runner, decodes: false }
+    }
+
     pub(crate) fn plan(&self) -> Option<&Plan> {
         match &self.runner {
             Runner::Plan(plan, _) => Some(plan),

@@ -103,8 +103,7 @@ impl<'a> Parts<'a> {
             // The search has its tables on the heap.
             let sifter =
                 (!self.wishes.no_std).then(|| sifter::find(self.program, study.expr, &plan));
-            let stage =
-                Stage { expr: Some(study.expr), runner: Runner::Plan(plan, sifter.flatten()) };
+            let stage = Stage::new(Some(study.expr), Runner::Plan(plan, sifter.flatten()));
             Ok(Design { obstacle, ..Design::new(Engine::Plan, vec![stage], traits) })
         }))
     }
@@ -125,15 +124,13 @@ impl<'a> Parts<'a> {
             cache_size: limits.get(Limit::CacheSize).min(LARGEST_CACHE) as usize,
             most_held: traits.most_held,
         };
-        Ok(Design::new(
-            Engine::Lazy,
-            vec![Stage { expr: Some(expr), runner: Runner::Lazy(rule) }],
-            traits,
-        ))
+        Ok(Design::new(Engine::Lazy, vec![Stage::new(Some(expr), Runner::Lazy(rule))], traits))
     }
 
     pub(super) fn chain(&mut self, pipe: ExprId, role: Role) -> Result<Design, Diagnostic> {
-        let ExprKind::Pipe { source, function } = self.program[pipe].kind else {
+        let (&ExprKind::Pipe { source, function }, None) =
+            (&self.program[pipe].kind, self.program.inside_decoded(pipe))
+        else {
             return self.part(pipe, if role == Role::Function { role } else { Role::Stage });
         };
         let (mut first, second) = (self.chain(source, role)?, self.chain(function, role)?);
@@ -143,6 +140,18 @@ impl<'a> Parts<'a> {
 
     fn part(&mut self, expr: ExprId, role: Role) -> Result<Design, Diagnostic> {
         self.choose(&mut Study::new(self.program, expr, self.allowance, &OnceCell::new()), role)
+    }
+
+    /// Puts the runtime's decoder in front of the design that `make` finds for `inside`.
+    pub(super) fn decoded(
+        &mut self,
+        inside: ExprId,
+        make: impl FnOnce(&mut Self, &mut Study) -> Result<Design, Diagnostic>,
+    ) -> Result<Design, Diagnostic> {
+        let mut design =
+            make(self, &mut Study::new(self.program, inside, self.allowance, &OnceCell::new()))?;
+        design.stages[0].decodes = true;
+        Ok(Design { traits: design.traits.decoded(), ..design })
     }
 
     /// The number of a function, which gets its engine the first time that it is called.
@@ -161,9 +170,12 @@ impl<'a> Parts<'a> {
             let later = stages.split_off(stages.len() / 2);
             Function::Chain(self.add_functions(stages), self.add_functions(later))
         } else {
-            match stages.remove(0).runner {
-                Runner::Plan(plan, _) => Function::Plan(plan),
-                Runner::Lazy(rule) => Function::Lazy(rule),
+            match stages.remove(0) {
+                stage @ Stage { decodes: true, .. } => {
+                    Function::Decoded(self.add_functions(vec![Stage { decodes: false, ..stage }]))
+                }
+                Stage { runner: Runner::Plan(plan, _), .. } => Function::Plan(plan),
+                Stage { runner: Runner::Lazy(rule), .. } => Function::Lazy(rule),
             }
         };
         self.functions.push(function);

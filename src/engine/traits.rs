@@ -41,6 +41,18 @@ impl Traits {
         }
     }
 
+    /// With UTF-16 decoded in front, which holds up to three bytes and makes up to four of one.
+    /// The place of a rejection and the delimiters are right for the input that is not decoded.
+    pub(super) fn decoded(self) -> Self {
+        let grown = |bytes: u64| bytes.saturating_mul(self.growth);
+        Self {
+            most_held: self.most_held.and_then(|bytes| bytes.checked_add(3)),
+            most_owed: grown(3).saturating_add(self.most_owed),
+            growth: grown(4),
+            ..self
+        }
+    }
+
     pub(super) fn then(self, second: Self) -> Self {
         let grown = |bytes: u64| bytes.saturating_mul(second.growth);
         Self {

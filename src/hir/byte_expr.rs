@@ -39,6 +39,31 @@ impl ByteExpr {
         }
     }
 
+    /// A bound on the value, given one for each capture, if no step can be negative or fail.
+    pub(crate) fn at_most(&self, captured: &dyn Fn(CaptureId) -> u8) -> Option<i64> {
+        match self {
+            Self::Integer(value) => Some(*value).filter(|&value| value >= 0),
+            Self::Capture(capture) => Some(captured(*capture).into()),
+            Self::Index { table, index } => {
+                let entries = table.get(..=usize::try_from(index.at_most(captured)?).ok()?)?;
+                entries.iter().max().map(|&byte| byte.into())
+            }
+            Self::Binary { operator, left, right } => {
+                let (one, other) = (left.at_most(captured)?, right.at_most(captured)?);
+                match (operator, &**right) {
+                    (Operator::And, _) => Some(one.min(other)),
+                    (Operator::Or | Operator::Xor, _) => one.checked_add(other),
+                    (Operator::Remainder, Self::Integer(1..)) => Some(other - 1),
+                    (Operator::Add | Operator::Multiply | Operator::ShiftLeft, _)
+                    | (Operator::Divide | Operator::ShiftRight, Self::Integer(_)) => {
+                        operator.apply(one, other).ok()
+                    }
+                    _ => None,
+                }
+            }
+        }
+    }
+
     /// The captures that this reads, each once, from left to right.
     pub(crate) fn captures(&self) -> Vec<CaptureId> {
         let (mut found, mut pending) = (Vec::new(), vec![self]);

@@ -33,6 +33,9 @@ pub(crate) struct Program {
     pub(crate) generics: Vec<Named>,
     pub(crate) tests: Vec<Test>,
     pub(crate) asserts: Vec<Assert>,
+    pub(crate) notes: Vec<Note>,
+    /// What `decoded<p>` pipes into `p`, if the program uses that.
+    pub(crate) decoder: Option<ExprId>,
 }
 
 /// Something that the source gives a name.
@@ -73,6 +76,14 @@ pub(crate) struct Assert {
     pub(crate) left: ExprId,
     pub(crate) right: ExprId,
     pub(crate) span: Span,
+}
+
+/// What a filter says when `watcher` accepts the input of `subject`.
+#[derive(Clone, Debug)]
+pub(crate) struct Note {
+    pub(crate) subject: ExprId,
+    pub(crate) watcher: ExprId,
+    pub(crate) text: String,
 }
 
 #[derive(Clone, Debug)]
@@ -239,6 +250,14 @@ impl Index<ExprId> for Program {
 }
 
 impl Program {
+    /// The `p` of `decoded<p>`.
+    pub(crate) fn inside_decoded(&self, expr: ExprId) -> Option<ExprId> {
+        match self[expr].kind {
+            ExprKind::Pipe { source, function } if Some(source) == self.decoder => Some(function),
+            _ => None,
+        }
+    }
+
     pub(crate) fn generic(&self, name: &str) -> Option<&Named> {
         self.generics.iter().find(|generic| generic.name.split('<').next() == Some(name))
     }

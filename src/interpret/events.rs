@@ -5,22 +5,26 @@ use std::io::{self, BufWriter, Write};
 
 use serde_json::json;
 
-use crate::runtime::Printer;
+use crate::runtime::{EventPrinting, Printer};
 
 /// Text with no event in it is cut into lines of about this size, so that memory stays bounded.
 const LONGEST_TEXT: usize = 1 << 20;
 
-pub(super) struct EventPrinter<W: Write> {
+struct EventPrinter<W: Write> {
     names: Vec<String>,
     text: Vec<u8>,
     output: BufWriter<W>,
 }
 
-impl<W: Write> EventPrinter<W> {
-    pub(super) fn new(names: Vec<String>, output: W) -> Self {
-        Self { names, text: Vec::new(), output: BufWriter::with_capacity(1 << 16, output) }
-    }
+/// Prints the events that have these names.
+pub(crate) fn event_printing(names: Vec<String>) -> Box<EventPrinting> {
+    Box::new(move |destination| {
+        let output = BufWriter::with_capacity(1 << 16, destination);
+        Box::new(EventPrinter { names: names.clone(), text: Vec::new(), output })
+    })
+}
 
+impl<W: Write> EventPrinter<W> {
     fn print_text(&mut self, length: usize) -> io::Result<()> {
         let line = match std::str::from_utf8(&self.text[..length]) {
             Ok("") => return Ok(()),
@@ -34,6 +38,7 @@ impl<W: Write> EventPrinter<W> {
 
 impl<W: Write> Write for EventPrinter<W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let bytes = &bytes[..bytes.len().min(LONGEST_TEXT)];
         self.text.extend_from_slice(bytes);
         while self.text.len() > LONGEST_TEXT {
             let starts_character = |&index: &usize| self.text[index] & 0xC0 != 0x80;

@@ -7,12 +7,11 @@ mod tables;
 pub(crate) mod tests;
 
 use std::convert::Infallible;
-use std::path::PathBuf;
 
 use crate::base::{EventId, Letter};
 use crate::engine::Design;
-use crate::runtime::{self, Engine, Note, Stream, Token};
-use events::EventPrinter;
+use crate::runtime::{self, Engine, Manner, Note, Options, Stream, Token, Watch};
+pub(crate) use events::event_printing;
 use running::with_stream;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -20,18 +19,6 @@ pub(crate) struct Rejection {
     pub(crate) offset: u64,
     /// What was expected and what was found.
     pub(crate) message: String,
-}
-
-#[derive(Default)]
-pub(crate) struct FilterOptions {
-    /// Standard input if there is none.
-    pub(crate) input: Option<PathBuf>,
-    pub(crate) max_held: Option<u64>,
-    pub(crate) jobs: usize,
-    /// The names of the events, to print JSON lines in place of bytes.
-    pub(crate) events: Option<Vec<String>>,
-    /// What the program may hold without bound, in words.
-    pub(crate) holding: String,
 }
 
 pub(crate) fn transform(design: &Design, input: &[u8]) -> Result<Vec<Letter>, Rejection> {
@@ -75,17 +62,8 @@ fn push<'a>(
     })
 }
 
-/// Runs the design from a file or standard input to standard output. Returns the exit status.
-pub(crate) fn filter(design: &Design, options: &FilterOptions) -> u8 {
-    let settings = runtime::Options {
-        input: options.input.clone(),
-        max_held: options.max_held.map(|bytes| usize::try_from(bytes).unwrap_or(usize::MAX)),
-        jobs: runtime::jobs(options.jobs, design.split_delimiter()),
-        events: options.events.is_some(),
-    };
-    let mut output = runtime::standard_output();
-    if let Some(names) = &options.events {
-        output = Box::new(EventPrinter::new(names.clone(), output));
-    }
-    with_stream(design, &options.holding, |stream| runtime::filter(stream, &settings, &mut *output))
+/// Runs the design as a filter, and returns the exit status. `holding` says what it holds.
+pub(crate) fn filter(design: &Design, holding: &str, notes: &[Watch], options: &Options) -> u8 {
+    let manner = Manner { delimiter: design.split_delimiter(), decodes: design.decodes(), notes };
+    with_stream(design, holding, |stream| runtime::filter(stream, &manner, options))
 }

@@ -3,8 +3,8 @@
 use super::tables::Owned;
 use crate::engine::{self, Design, Runner};
 use crate::runtime::{
-    Chain, Engine, Function, InputFile, Lazy, Level, Located, Planned, Pool, Pushed, Rule, Sifted,
-    Sifter, Stream, Tables, Target,
+    Chain, Decoded, Engine, Function, InputFile, Lazy, Level, Located, Planned, Pool, Pushed, Rule,
+    Sifted, Sifter, Stream, Tables, Target,
 };
 
 #[derive(Clone)]
@@ -14,6 +14,7 @@ pub(crate) enum Running<'a> {
     Lazy(Box<Lazy<'a>>),
     Chain(Box<Chain<Self, Self>>),
     Located(Box<Located<Self>>),
+    Decoded(Box<Decoded<Self>>),
 }
 
 /// What a stage runs from.
@@ -30,6 +31,7 @@ macro_rules! whichever {
             Running::Lazy($engine) => $result,
             Running::Chain($engine) => $result,
             Running::Located($engine) => $result,
+            Running::Decoded($engine) => $result,
         }
     };
 }
@@ -41,6 +43,14 @@ impl<'a> Engine<'a> for Running<'a> {
 
     fn held(&self) -> usize {
         whichever!(self, engine => engine.held())
+    }
+
+    fn bookkeeping(&self) -> usize {
+        whichever!(self, engine => engine.bookkeeping())
+    }
+
+    fn reads_bytes(&self) -> bool {
+        whichever!(self, engine => engine.reads_bytes())
     }
 
     fn push_from(
@@ -94,11 +104,12 @@ pub(crate) fn with_stream<T>(
         }
         Runner::Lazy(owned) => Data::Lazy(rule(owned, next_phrases())),
     });
-    let stages: Vec<_> = stages.collect();
+    let stages: Vec<_> = stages.zip(design.stages.iter().map(|stage| stage.decodes)).collect();
     let functions = design.functions.iter().map(|function| match function {
         engine::Function::Plan(_) => Function::Plan(tables()),
         engine::Function::Lazy(owned) => Function::Lazy(rule(owned, next_phrases())),
         &engine::Function::Chain(first, second) => Function::Chain(first, second),
+        &engine::Function::Decoded(inner) => Function::Decoded(inner),
     });
     let functions: Vec<_> = functions.collect();
     let running = in_a_row(&stages, &functions);
@@ -106,7 +117,7 @@ pub(crate) fn with_stream<T>(
         true => Running::Located(Box::new(Located::new(running))),
         false => running,
     };
-    run(Stream::new(engine, holding))
+    run(Stream::new(engine, holding, design.traits.most_held.is_some()))
 }
 
 fn rule<'a>(owned: &'a engine::Rule, expected: &'a [&'a str]) -> Rule<'a> {
@@ -114,14 +125,19 @@ fn rule<'a>(owned: &'a engine::Rule, expected: &'a [&'a str]) -> Rule<'a> {
     Rule { net, needles, text, expected, cache_size: *cache_size, pool: Pool::new() }
 }
 
-fn in_a_row<'a>(stages: &'a [Data<'a>], functions: &'a [Function<'a>]) -> Running<'a> {
-    match stages {
-        [Data::Plan(tables, None)] => Running::Plan(Planned::new(tables)),
-        [Data::Plan(tables, Some(sifter))] => Running::Sifted(Sifted::new(tables, sifter)),
-        [Data::Lazy(rule)] => Running::Lazy(Box::new(Lazy::new(rule, functions))),
-        _ => {
-            let (first, second) = stages.split_at(stages.len() / 2);
-            Running::Chain(Box::new(Chain(in_a_row(first, functions), in_a_row(second, functions))))
-        }
-    }
+/// Each stage comes with whether it decodes UTF-16.
+fn in_a_row<'a>(stages: &'a [(Data<'a>, bool)], functions: &'a [Function<'a>]) -> Running<'a> {
+    let [(data, decodes)] = stages else {
+        let (first, second) = stages.split_at(stages.len() / 2);
+        return Running::Chain(Box::new(Chain(
+            in_a_row(first, functions),
+            in_a_row(second, functions),
+        )));
+    };
+    let running = match data {
+        Data::Plan(tables, None) => Running::Plan(Planned::new(tables)),
+        Data::Plan(tables, Some(sifter)) => Running::Sifted(Sifted::new(tables, sifter)),
+        Data::Lazy(rule) => Running::Lazy(Box::new(Lazy::new(rule, functions))),
+    };
+    if *decodes { Running::Decoded(Box::new(Decoded::new(running))) } else { running }
 }

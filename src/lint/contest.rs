@@ -217,7 +217,8 @@ impl<'a> Contest<'a> {
                 return Some(first);
             }
             _machine => {
-                return self.any_number(next, |this, head| this.add(Node::Read(ByteSet::ALL, head)));
+                return self
+                    .any_number(next, |this, head| this.add(Node::Read(ByteSet::ALL, head)));
             }
         };
         self.add(node)

@@ -137,13 +137,16 @@ mod tests {
     }
 
     #[test]
-    fn residuals_keep_values_and_faults() {
+    fn residuals_keep_values_and_faults_and_bounds_hold() {
         let mut rng = fastrand::Rng::with_seed(1);
         for _ in 0..100_000 {
             let (expr, bytes) = (random(&mut rng, 4), [rng.u8(..), rng.u8(..)]);
             let residual = substitute(&simplify(expr.clone()), CaptureId(0), bytes[0]);
             let expected = expr.value(&|capture| bytes[capture.index()]);
             assert_eq!(residual.value(&|_| bytes[1]), expected, "{expr:?} on {bytes:?}");
+            if let Some(most) = expr.at_most(&|capture| bytes[capture.index()] | 0x31) {
+                assert!(expected.is_ok_and(|value| (0..=most).contains(&value)), "{expr:?}");
+            }
         }
     }
 

@@ -10,6 +10,8 @@ use crate::lower;
 
 /// A byte expression is tried on every combination of its operands, up to this many.
 const MOST_COMBINATIONS: usize = 1 << 20;
+/// With more than this, a bound that shows it to be a byte saves the time.
+const FEW_COMBINATIONS: usize = 1 << 12;
 
 pub(super) struct Captures<'a> {
     program: &'a Program,
@@ -124,12 +126,21 @@ impl<'a> Captures<'a> {
 
     /// The values of a byte expression over the captures of `body`, if it plainly cannot fail.
     fn values(&mut self, expr: &ByteExpr, body: ExprId) -> Option<ByteSet> {
-        let (mut operands, mut combinations) = (Vec::new(), 1);
+        let (mut operands, mut combinations) = (Vec::new(), 1_usize);
         for capture in expr.captures() {
             let bytes: Vec<u8> = self.captured_byte(capture, body)?.iter().collect();
             let step = combinations;
-            combinations = Some(step * bytes.len()).filter(|&it| it <= MOST_COMBINATIONS)?;
+            combinations = step.saturating_mul(bytes.len());
             operands.push((capture, step, bytes));
+        }
+        let largest = |capture| {
+            let operand = operands.iter().find(|operand| operand.0 == capture);
+            operand.and_then(|operand| operand.2.last().copied()).unwrap_or(0)
+        };
+        match expr.at_most(&largest).map(u8::try_from) {
+            Some(Ok(most)) if combinations > FEW_COMBINATIONS => return Some((0..=most).collect()),
+            _ if combinations > MOST_COMBINATIONS => return None,
+            _ => {}
         }
         let value = |combination: usize| {
             expr.evaluate(&|capture| {

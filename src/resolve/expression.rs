@@ -63,6 +63,11 @@ impl Resolver<'_> {
                     return self.fail(template::fed_events(source.span));
                 }
                 let function = self.closed(into, function.span, "the right side of `|>`")?;
+                // With the decoder in front of both, the stages can be fused without it.
+                if let Some(source) = self.program.inside_decoded(from) {
+                    let both = self.add(ExprKind::Pipe { source, function }, span)?;
+                    return self.decoded(both, span);
+                }
                 ExprKind::Pipe { source: from, function }
             }
         };
@@ -74,7 +79,11 @@ impl Resolver<'_> {
     }
 
     /// The body of a lookahead or of `after`.
-    fn tested<'a>(&mut self, body: &'a ast::Expr, scope: &mut Scope<'a>) -> Option<ExprId> {
+    pub(super) fn tested<'a>(
+        &mut self,
+        body: &'a ast::Expr,
+        scope: &mut Scope<'a>,
+    ) -> Option<ExprId> {
         let outer = std::mem::replace(&mut scope.in_lookaround, true);
         let resolved = self.expr(body, scope);
         scope.in_lookaround = outer;
@@ -322,10 +331,25 @@ impl Resolver<'_> {
         }
     }
 
+    /// `function` on input that is decoded first if it is UTF-16. Decoding twice changes nothing.
+    pub(super) fn decoded(&mut self, function: ExprId, span: Span) -> Option<ExprId> {
+        if self.program.decoder.is_none() {
+            let module = self.load_library("utf8", None)?;
+            let rule = self.modules[module.index()].definitions["decoder"].0?;
+            self.program.decoder = self.instantiate(rule, Vec::new(), span);
+        }
+        let function = self.program.inside_decoded(function).unwrap_or(function);
+        self.add(ExprKind::Pipe { source: self.program.decoder?, function }, span)
+    }
+
     fn combinator(&mut self, name: &str, body: ExprId, reference: &Reference) -> Option<ExprId> {
         let span = reference.span;
         match name {
             "after" => return self.add(ExprKind::Lookbehind { body, negated: false }, span),
+            "decoded" => {
+                let function = self.closed(body, span, "`decoded`")?;
+                return self.decoded(function, span);
+            }
             "rev" => {
                 self.must_consume(body, reference.arguments[0].span)?;
                 return self.add(ExprKind::Reverse(body), span);

@@ -4,7 +4,7 @@ use super::modules::{DefinitionId, ModuleId, built_in, defined_twice};
 use super::names::{RESERVED, Rewrite, Scope};
 use super::{Resolver, did_you_mean};
 use crate::base::{Diagnostic, EventId, Span};
-use crate::hir::{Assert, ExprId, Item, Named, Requirement, Test};
+use crate::hir::{Assert, Expr, ExprId, ExprKind, Item, Named, Note, Requirement, Test};
 use crate::syntax::ast::{self, Definition, DefinitionKind};
 
 impl Resolver<'_> {
@@ -119,7 +119,9 @@ impl Resolver<'_> {
                 self.check_parameters(parameters);
                 let names = parameters.iter().map(|parameter| parameter.text.as_str());
                 let parameters = names.zip(instance.1.iter().copied()).collect();
-                self.expr(body, &mut Scope { parameters, ..Scope::new(id.module) })
+                let scope = &mut Scope { parameters, ..Scope::new(id.module) };
+                let body = self.expr(body, scope);
+                definition.notes.iter().fold(body, |body, note| self.noted(body, note, scope))
             }
             DefinitionKind::Machine(states) => self.machine(id.module, named(definition), states),
             DefinitionKind::Constant(literal) => self.literal(&literal.bytes, literal.span),
@@ -128,6 +130,32 @@ impl Resolver<'_> {
         self.active.pop();
         self.instances.insert(instance, body);
         body
+    }
+
+    /// A copy of a rule's body that has the note, which another name for the body does not get.
+    fn noted<'a>(
+        &mut self,
+        body: Option<ExprId>,
+        note: &'a ast::Note,
+        scope: &mut Scope<'a>,
+    ) -> Option<ExprId> {
+        let (pattern, span) = (self.tested(&note.pattern, scope)?, note.pattern.span);
+        let starts = self.add(ExprKind::Lookahead { body: pattern, negated: false }, span)?;
+        let any = self.built_in("any", span)?;
+        let rest =
+            self.add(ExprKind::Repeat { body: any, min: 0, max: None, greedy: true }, span)?;
+        let watcher = self.add(ExprKind::Sequence(vec![starts, rest]), span)?;
+
+        let inside = self.program.inside_decoded(body?);
+        let original = inside.or(body)?;
+        let Expr { kind, span } = self.program[original].clone();
+        let (subject, text) =
+            (self.add(kind, span)?, String::from_utf8_lossy(&note.text.bytes).into());
+        let earlier = self.program.notes.iter().filter(|note| note.subject == original);
+        let earlier: Vec<_> = earlier.map(|note| Note { subject, ..note.clone() }).collect();
+        self.spend(self.program.notes.len() / 16 + earlier.len(), span)?;
+        self.program.notes.extend(earlier.into_iter().chain([Note { subject, watcher, text }]));
+        if inside.is_some() { self.decoded(subject, span) } else { Some(subject) }
     }
 
     fn check_parameters(&mut self, parameters: &[ast::Name]) {

@@ -1,22 +1,14 @@
 //! The standard library, built into the compiler.
 
 macro_rules! modules {
-    ($($name:literal,)*) => {
-        /// Each module's name and source.
-        pub(crate) const LIBRARY: &[(&str, &str)] =
-            &[$(($name, include_str!(concat!("../../std-lib/", $name, ".tdx"))),)*];
+    ($folder:literal: $($name:literal)*) => {
+        &[$(($name, include_str!(concat!("../../std-lib/", $folder, $name, ".tdx"))),)*]
     };
 }
 
-modules! {
-    "ascii",
-    "base64",
-    "csv",
-    "hex",
-    "html",
-    "json",
-    "log",
-    "text",
-    "url",
-    "utf8",
-}
+/// Each module's name and source.
+pub(crate) const LIBRARY: &[(&str, &str)] =
+    modules!("": "ascii" "base64" "csv" "hex" "html" "json" "log" "text" "unicode" "url" "utf8");
+
+/// Long lists that the library uses. They are apart so that only their users have to parse them.
+pub(super) const TABLES: &[(&str, &str)] = modules!("tables/": "html_names" "unicode_cases");

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
+use super::library::TABLES;
 use super::names::{RESERVED, did_you_mean};
 use super::{LIBRARY, Resolver, Root};
 use crate::base::{Diagnostic, FileId, Limit, Span, index_type};
@@ -76,7 +77,8 @@ impl Resolver<'_> {
     }
 
     pub(super) fn load_library(&mut self, name: &str, at: Option<Span>) -> Option<ModuleId> {
-        let Some(&(name, text)) = LIBRARY.iter().find(|module| module.0 == name) else {
+        let Some(&(name, text)) = LIBRARY.iter().chain(TABLES).find(|module| module.0 == name)
+        else {
             let error = Diagnostic::error(format!("the standard library has no module `{name}`"));
             let hint = did_you_mean(name, LIBRARY.iter().map(|module| module.0));
             let hint = hint.unwrap_or_else(|| "`untwistc std` lists the library".to_owned());

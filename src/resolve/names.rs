@@ -9,7 +9,7 @@ use crate::syntax::ast::{DefinitionKind, Name, Path};
 /// Names that no item or parameter may take.
 pub(super) const RESERVED: [&str; 5] = ["any", "char", "begin", "end", "_"];
 /// Built-in rules with one parameter.
-pub(super) const COMBINATORS: [&str; 4] = ["rev", "replace", "extract", "after"];
+pub(super) const COMBINATORS: [&str; 5] = ["rev", "replace", "extract", "after", "decoded"];
 
 /// What is in reach inside one rule, arm, test or assertion.
 pub(super) struct Scope<'a> {

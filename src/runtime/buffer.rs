@@ -1,6 +1,6 @@
 //! Unsettled output that has no short description.
 
-use super::{Note, Output, Source, Style, Token};
+use super::{Note, Output, Source, Style, Token, append_to, make_room};
 
 #[cfg(not(untwist_no_std))]
 type Queue<T> = std::collections::VecDeque<T>;
@@ -30,6 +30,8 @@ pub(crate) struct Buffer {
     /// Each with the number of bytes before it, plus `origin`.
     pub(super) notes: Queue<(usize, Option<Note>)>,
     pub(super) origin: usize,
+    /// Whether there was no memory for some of it.
+    pub(super) is_lost: bool,
 }
 
 impl Buffer {
@@ -38,7 +40,11 @@ impl Buffer {
     }
 
     pub(crate) fn size(&self) -> usize {
-        self.byte_count() + self.notes.len()
+        self.byte_count() + self.notes.len() + usize::from(self.is_lost)
+    }
+
+    pub(super) fn bookkeeping(&self) -> usize {
+        self.notes.len() * (size_of::<(usize, Option<Note>)>() - 1)
     }
 
     #[inline]
@@ -46,11 +52,14 @@ impl Buffer {
         self.front.clear();
         self.back.clear();
         self.notes.clear();
+        self.is_lost = false;
     }
 
     #[inline(always)]
     pub(crate) fn put(&mut self, bytes: &[u8]) {
-        self.back.extend(bytes);
+        if !append_to(&mut self.back, bytes) {
+            self.is_lost = true;
+        }
     }
 
     pub(crate) fn event(&mut self, event: u32) {
@@ -71,6 +80,9 @@ impl Buffer {
     pub(super) fn take(&mut self, token: Token<'_>) {
         match token {
             Token::Bytes(bytes) => self.put(bytes),
+            Token::Note(Note::Lost) => self.is_lost = true,
+            #[cfg(not(untwist_no_heap))]
+            Token::Note(_) if self.notes.try_reserve(1).is_err() => self.is_lost = true,
             Token::Note(note) => {
                 self.notes.push_back((self.origin.wrapping_add(self.byte_count()), Some(note)));
             }
@@ -83,7 +95,10 @@ impl Buffer {
         let (kept, notes, bytes) = (self.back.len(), self.notes.len(), self.byte_count());
         append(self);
         let added = self.back.len() - kept;
-        self.front.extend(self.back[kept..].iter().rev());
+        match make_room(&mut self.front, added) {
+            true => self.front.extend(self.back[kept..].iter().rev()),
+            false => self.is_lost = true,
+        }
         self.back.truncate(kept);
         self.origin = self.origin.wrapping_sub(added);
         if notes < self.notes.len() {
@@ -113,7 +128,7 @@ impl Buffer {
     pub(super) fn bytes(&mut self) -> &[u8] {
         if !self.front.is_empty() {
             self.front.reverse();
-            self.front.extend(&self.back[..]);
+            self.is_lost |= !append_to(&mut self.front, &self.back);
             self.back.clear();
             core::mem::swap(&mut self.front, &mut self.back);
         }
@@ -131,6 +146,9 @@ impl Buffer {
     #[inline]
     pub(super) fn show(&mut self, target: &mut impl FnMut(Token<'_>)) {
         let (mut from, length) = (0, self.bytes().len());
+        if self.is_lost {
+            return target(Token::Note(Note::Lost));
+        }
         let notes = self.notes.iter().map(|&(place, note)| (place.wrapping_sub(self.origin), note));
         for (to, note) in notes.chain([(length, None)]) {
             if from < to {

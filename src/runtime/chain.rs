@@ -2,7 +2,7 @@
 
 #[cfg(not(untwist_no_rereading))]
 use super::InputFile;
-use super::{Engine, Level, Pushed, Target, Token};
+use super::{Engine, Level, Note, Pushed, Target, Token};
 
 /// The place of a rejection by the second stage is a place in that stage's own input.
 #[derive(Clone)]
@@ -11,28 +11,36 @@ pub(crate) struct Chain<First, Second>(pub(crate) First, pub(crate) Second);
 /// Gives `second` what `first` writes, and then the end of its input if `first` has `ended` well.
 fn pass_on<'a>(
     first: impl FnOnce(Target<'_>) -> Pushed<'a>,
-    mut second: impl FnMut(Option<&[u8]>) -> Pushed<'a>,
-    ended: bool,
+    second: &mut impl Engine<'a>,
+    (ended, level): (bool, Level),
+    target: Target<'_>,
 ) -> Pushed<'a> {
     let mut later = Ok(());
-    let earlier = first(&mut |token| {
-        if let (Token::Bytes(bytes), Ok(())) = (token, &later) {
-            later = second(Some(bytes));
-        }
+    let earlier = first(&mut |token| match token {
+        Token::Bytes(bytes) if later.is_ok() => later = second.push(Some(bytes), level, target),
+        Token::Note(Note::Lost) => target(token),
+        _ => {}
     });
     later.and(earlier)?;
-    if ended { second(None) } else { Ok(()) }
+    if ended { second.push(None, level, target) } else { Ok(()) }
 }
 
 impl<'a, First: Engine<'a>, Second: Engine<'a>> Engine<'a> for Chain<First, Second> {
     fn push(&mut self, part: Option<&[u8]>, level: Level, target: Target<'_>) -> Pushed<'a> {
         let Self(first, second) = self;
-        let second = |part: Option<&[u8]>| second.push(part, level, target);
-        pass_on(|between| first.push(part, level, between), second, part.is_none())
+        pass_on(|between| first.push(part, level, between), second, (part.is_none(), level), target)
     }
 
     fn held(&self) -> usize {
         self.0.held() + self.1.held()
+    }
+
+    fn bookkeeping(&self) -> usize {
+        self.0.bookkeeping() + self.1.bookkeeping()
+    }
+
+    fn reads_bytes(&self) -> bool {
+        self.0.reads_bytes() && self.1.reads_bytes()
     }
 
     #[cfg(not(untwist_no_rereading))]
@@ -44,8 +52,12 @@ impl<'a, First: Engine<'a>, Second: Engine<'a>> Engine<'a> for Chain<First, Seco
         target: Target<'_>,
     ) -> Pushed<'a> {
         let Self(first, second) = self;
-        let second = |part: Option<&[u8]>| second.push(part, level, target);
-        pass_on(|between| first.push_from(file, part, level, between), second, part.is_none())
+        pass_on(
+            |between| first.push_from(file, part, level, between),
+            second,
+            (part.is_none(), level),
+            target,
+        )
     }
 
     #[cfg(not(untwist_no_rereading))]

@@ -12,6 +12,14 @@ pub(crate) trait Engine<'a> {
     /// How many bytes of input and unsettled output it holds back.
     fn held(&self) -> usize;
 
+    /// The memory that this takes beyond a byte for each.
+    fn bookkeeping(&self) -> usize;
+
+    /// Whether it is settled that no stage reads UTF-16.
+    fn reads_bytes(&self) -> bool {
+        true
+    }
+
     /// As `push`, for input that can be read again.
     #[cfg(not(untwist_no_rereading))]
     fn push_from(

@@ -49,3 +49,15 @@ impl<T, const N: usize> core::ops::DerefMut for Fixed<T, N> {
         &mut self.items[..self.length]
     }
 }
+
+/// There is always room.
+#[cfg(untwist_no_heap)]
+pub(crate) fn make_room<T, const N: usize>(_items: &mut Fixed<T, N>, _more: usize) -> bool {
+    true
+}
+
+#[cfg(untwist_no_heap)]
+pub(crate) fn append_to<const N: usize>(items: &mut Fixed<u8, N>, bytes: &[u8]) -> bool {
+    items.extend(bytes);
+    true
+}

@@ -1,6 +1,6 @@
 //! Finds the byte of the input that made a later stage, or a called function, reject.
 
-use super::{Engine, Level, Pushed, Rejection, Target};
+use super::{Engine, Level, Note, Pushed, Rejection, Target, Token, append_to, could_allocate};
 
 /// Keeps an earlier copy of an engine, and the input since. After a rejection the copy takes that
 /// input one byte at a time, so the place does not depend on how the input was cut.
@@ -32,16 +32,30 @@ impl<'a, E: Engine<'a> + Clone> Engine<'a> for Located<E> {
             }
             return Err(Rejection { accepted: bytes.len(), ..late });
         }
-        if self.since.len() + bytes.len() < self.engine.held().max(Self::INTERVAL) {
-            self.since.extend_from_slice(bytes);
-        } else {
+        let (held, mut is_kept) = (self.engine.held(), true);
+        if self.since.len() + bytes.len() < held.max(Self::INTERVAL) {
+            is_kept = append_to(&mut self.since, bytes);
+        } else if could_allocate(2 * (held + self.engine.bookkeeping())) {
             self.earlier.clone_from(&self.engine);
             self.since.clear();
+        } else {
+            is_kept = false;
+        }
+        if !is_kept {
+            target(Token::Note(Note::Lost));
         }
         Ok(())
     }
 
     fn held(&self) -> usize {
         self.engine.held()
+    }
+
+    fn bookkeeping(&self) -> usize {
+        self.engine.bookkeeping()
+    }
+
+    fn reads_bytes(&self) -> bool {
+        self.engine.reads_bytes()
     }
 }

@@ -23,13 +23,13 @@ mod buffer;
 mod chain;
 #[allow(dead_code, reason = "only generated code searches through a call")]
 mod class;
+mod decoded;
 mod engine;
 mod filter;
 #[cfg(test)]
 mod fixed;
 #[cfg(test)]
 mod index;
-mod jobs;
 mod lazy;
 mod located;
 #[expect(dead_code, reason = "only generated code has rows")]
@@ -41,6 +41,7 @@ mod packed;
 mod planned;
 mod read;
 mod reread;
+mod room;
 mod search;
 mod source;
 mod stream;
@@ -54,11 +55,13 @@ use buffer::{Buffer, Slot};
 pub(crate) use chain::Chain;
 pub(crate) use class::{Anchor, Class, Runs, Sieve};
 use class::{Search, Window};
+pub(crate) use decoded::Decoded;
+use decoded::Decoder;
 use engine::Rejection;
 pub(crate) use engine::{Engine, Pushed};
-use filter::{Input, Lines, Report};
-pub(crate) use filter::{Options, Printer, filter, jobs, standard_output};
-use jobs::run_jobs;
+pub(crate) use filter::{
+    BadLines, Destination, EventPrinting, Manner, Options, Printer, Watch, filter, identity,
+};
 pub(crate) use lazy::{Lazy, Rule, deed, formula, kind, to};
 pub(crate) use located::Located;
 pub(crate) use machine::{Layout, Machine, Registers};
@@ -71,6 +74,7 @@ pub(crate) use planned::Planned;
 use read::{BLOCK, Block, read_some};
 use reread::{Gap, Rereading};
 pub(crate) use reread::{InputFile, sweep_file};
+use room::{append_to, could_allocate, make_room};
 use search::Gates;
 pub(crate) use search::{Sifted, Sifter};
 use source::Source;

@@ -1,6 +1,6 @@
 //! Functions that are wholly data, which the lazy engine calls.
 
-use super::{Chain, Engine, Lazy, Level, Planned, Pushed, Rule, Tables, Target};
+use super::{Chain, Decoded, Engine, Lazy, Level, Planned, Pushed, Rule, Tables, Target};
 
 /// An entry in the list of the functions that a program calls.
 pub(crate) enum Function<'a> {
@@ -9,6 +9,8 @@ pub(crate) enum Function<'a> {
     Lazy(Rule<'a>),
     /// Two earlier entries in a row.
     Chain(usize, usize),
+    /// An earlier entry, which reads UTF-16 too.
+    Decoded(usize),
 }
 
 /// A call that is under way.
@@ -18,6 +20,7 @@ pub(crate) enum Nested<'a> {
     Plan(Planned<'a, Tables<'a>>),
     Lazy(Box<Lazy<'a>>),
     Chain(Box<Chain<Nested<'a>, Nested<'a>>>),
+    Decoded(Box<Decoded<Nested<'a>>>),
 }
 
 impl<'a> Nested<'a> {
@@ -30,6 +33,9 @@ impl<'a> Nested<'a> {
                 let (first, second) = (Self::new(functions, first), Self::new(functions, second));
                 Self::Chain(Box::new(Chain(first, second)))
             }
+            &Function::Decoded(inner) => {
+                Self::Decoded(Box::new(Decoded::new(Self::new(functions, inner))))
+            }
         }
     }
 }
@@ -41,6 +47,7 @@ impl<'a> Engine<'a> for Nested<'a> {
             Self::Plan(planned) => planned.push(part, level, target),
             Self::Lazy(lazy) => lazy.push(part, level, target),
             Self::Chain(chain) => chain.push(part, level, target),
+            Self::Decoded(decoded) => decoded.push(part, level, target),
         }
     }
 
@@ -50,6 +57,17 @@ impl<'a> Engine<'a> for Nested<'a> {
             Self::Plan(planned) => planned.held(),
             Self::Lazy(lazy) => lazy.held(),
             Self::Chain(chain) => chain.held(),
+            Self::Decoded(decoded) => decoded.held(),
+        }
+    }
+
+    fn bookkeeping(&self) -> usize {
+        match self {
+            #[cfg(not(untwist_no_called_plans))]
+            Self::Plan(planned) => planned.bookkeeping(),
+            Self::Lazy(lazy) => lazy.bookkeeping(),
+            Self::Chain(chain) => chain.bookkeeping(),
+            Self::Decoded(decoded) => decoded.bookkeeping(),
         }
     }
 }

@@ -5,7 +5,8 @@
 //! older; then it moves over to the chunk itself. So the machine never sees a boundary.
 
 use super::{
-    Engine, Level, Machine, Output, Pushed, Registers, Rejection, Source, Stage, Style, Target,
+    Engine, Level, Machine, Note, Output, Pushed, Registers, Rejection, Source, Stage, Style,
+    Target, Token, append_to,
 };
 #[cfg(not(untwist_no_rereading))]
 use super::{Gap, InputFile, Rereading};
@@ -28,6 +29,7 @@ pub(crate) struct Planned<'a, M: Machine> {
     /// How much input has been accepted.
     pub(super) offset: u64,
     held: usize,
+    bookkeeping: usize,
     pub(super) carry: Carry,
     pub(super) stage: Stage,
     #[cfg(not(untwist_no_rereading))]
@@ -54,6 +56,10 @@ impl<'a, M: Machine> Engine<'a> for Planned<'a, M> {
 
     fn held(&self) -> usize {
         self.held
+    }
+
+    fn bookkeeping(&self) -> usize {
+        self.bookkeeping
     }
 
     #[cfg(not(untwist_no_rereading))]
@@ -87,6 +93,7 @@ impl<'a, M: Machine> Planned<'a, M> {
             registers: machine.registers(),
             offset: 0,
             held: 0,
+            bookkeeping: 0,
             carry: Carry::default(),
             stage: Stage::default(),
             #[cfg(not(untwist_no_rereading))]
@@ -105,7 +112,10 @@ impl<'a, M: Machine> Planned<'a, M> {
         let mut done = 0;
         while !self.carry.is_empty() && done < chunk.len() {
             let step = done.clamp(96, LONGEST_STEP).min(chunk.len() - done);
-            self.carry.extend(&chunk[done..done + step]);
+            if !append_to(&mut self.carry, &chunk[done..done + step]) {
+                output.take(Token::Note(Note::Lost));
+                return Ok(());
+            }
             done += step;
             let start = self.run(None, level, output)?;
             if start + step >= self.carry.len() {
@@ -123,10 +133,14 @@ impl<'a, M: Machine> Planned<'a, M> {
             let keep = |range: core::ops::Range<usize>, _| self.carry.extend(&chunk[range]);
             *cursor = self.machine.layout(*state).pack(marks.as_mut(), *cursor, keep);
         }
-        self.held = self.carry.len();
+        (self.held, self.bookkeeping) = (self.carry.len(), 0);
         #[cfg(not(untwist_no_buffers))]
         for buffer in self.registers.buffers.as_mut() {
             self.held += buffer.size();
+            self.bookkeeping += buffer.bookkeeping();
+            if buffer.is_lost {
+                output.take(Token::Note(Note::Lost));
+            }
         }
         Ok(())
     }

@@ -4,7 +4,8 @@
 //! that names a range of the file. Large buffers are replaced by notes that name a *checkpoint*, a
 //! copy of the machine from which a run over a stretch of the file makes the same bytes again. When
 //! a gap or a note is due in the output, its part of the file is swept again, block by block and in
-//! whichever direction the output needs.
+//! whichever direction the output needs. What is let go of leaves a fingerprint, so a file that
+//! has changed since is an error and never a mixture.
 
 use std::io::{self, Read, Seek, SeekFrom};
 
@@ -26,6 +27,22 @@ pub(crate) struct Gap {
     pub(super) to: u64,
 }
 
+/// A part of a gap, of at most a block.
+#[derive(Clone, Copy)]
+pub(crate) struct Piece {
+    from: u64,
+    length: usize,
+    fingerprint: u64,
+}
+
+/// A copy of the machine, and the fingerprint of the buffers that were emptied just before.
+#[derive(Clone)]
+pub(crate) struct Checkpoint<'a, M: Machine> {
+    planned: Planned<'a, M>,
+    #[cfg(not(untwist_no_buffers))]
+    fingerprint: u64,
+}
+
 pub(crate) trait Seekable: Read + Seek {}
 
 impl<T: Read + Seek> Seekable for T {}
@@ -44,7 +61,9 @@ pub(crate) struct InputFile<'f> {
 /// What a plan needs to make its large buffers again.
 #[derive(Clone)]
 pub(crate) struct Rereading<'a, M: Machine> {
-    checkpoints: Vec<Planned<'a, M>>,
+    checkpoints: Vec<Checkpoint<'a, M>>,
+    /// All that has been cut out of the carry, in the order of the file.
+    pieces: Vec<Piece>,
     /// The end of the last run from a checkpoint.
     #[cfg(not(untwist_no_buffers))]
     replayed: Option<(u32, Planned<'a, M>)>,
@@ -94,6 +113,24 @@ fn changed() -> io::Error {
     io::Error::other("the input file changed between two sweeps over it")
 }
 
+/// A hash that is quick, and is not meant to stand up to someone who aims at it.
+fn fingerprint(seed: u64, bytes: &[u8]) -> u64 {
+    let mix = |lane: u64, pair: &[u8; 16]| {
+        let pair = u128::from_le_bytes(*pair);
+        let product = u128::from(lane ^ pair as u64)
+            * u128::from((pair >> 64) as u64 ^ 0x9E37_79B9_7F4A_7C15);
+        product as u64 ^ (product >> 64) as u64 ^ lane.rotate_left(29)
+    };
+    let (rows, rest) = bytes.as_chunks::<64>();
+    let mut last = [0; 64];
+    last[..rest.len()].copy_from_slice(rest);
+    let mut lanes = [0x243F_6A88_85A3_08D3 ^ seed ^ bytes.len() as u64; 4];
+    for row in rows.iter().chain([&last]) {
+        lanes = core::array::from_fn(|index| mix(lanes[index], &row.as_chunks().0[index]));
+    }
+    lanes.iter().fold(0, |all, &lane| mix(all, &u128::from(lane).to_le_bytes()))
+}
+
 impl InputFile<'_> {
     /// Fills as much of `block` as the input has from `offset` on.
     fn read(&mut self, offset: u64, block: &mut [u8]) -> io::Result<usize> {
@@ -134,6 +171,15 @@ impl<'a, M: Machine> Rereading<'a, M> {
         }
     }
 
+    /// Takes the fingerprints of the input from `from` on, which is about to be cut out.
+    fn remember(&mut self, mut from: u64, input: &[u8]) {
+        for bytes in input.chunks(BLOCK) {
+            let piece = Piece { from, length: bytes.len(), fingerprint: fingerprint(0, bytes) };
+            self.pieces.insert(self.pieces.partition_point(|it| it.from < from), piece);
+            from += bytes.len() as u64;
+        }
+    }
+
     fn expand(
         &mut self,
         file: &mut InputFile<'_>,
@@ -142,15 +188,19 @@ impl<'a, M: Machine> Rereading<'a, M> {
         target: Target<'_>,
     ) -> io::Result<()> {
         match token {
-            Token::Note(Note::Input(mut from, mut to, Style(map, reversed))) => {
+            Token::Note(Note::Input(from, to, Style(map, reversed))) => {
                 let (mut read, mut written) = (Block::new(BLOCK), Block::new(BLOCK));
-                let map = map.map(|map| &self.checkpoints[0].machine.maps()[map]);
-                while from < to {
-                    let length = (to - from).min(BLOCK as u64);
-                    let (read, written) =
-                        (&mut read[..length as usize], &mut written[..length as usize]);
-                    file.read_again(if reversed { to - length } else { from }, read)?;
-                    (from, to) = if reversed { (from, to - length) } else { (from + length, to) };
+                let map = map.map(|map| &self.checkpoints[0].planned.machine.maps()[map]);
+                let [first, last] =
+                    [from, to].map(|at| self.pieces.partition_point(|it| it.from < at));
+                for index in first..last {
+                    let piece =
+                        self.pieces[if reversed { first + last - 1 - index } else { index }];
+                    let (read, written) = (&mut read[..piece.length], &mut written[..piece.length]);
+                    file.read_again(piece.from, read)?;
+                    if fingerprint(0, read) != piece.fingerprint {
+                        return Err(changed());
+                    }
                     level.transcribe(read, written, map, reversed);
                     target(Token::Bytes(if reversed || map.is_some() { written } else { read }));
                 }
@@ -178,7 +228,7 @@ impl<'a, M: Machine> Rereading<'a, M> {
             return Ok(&mut self.replayed.insert(replayed).1);
         }
         let (mut planned, mut block) =
-            (self.checkpoints[checkpoint as usize].clone(), Block::new(BLOCK));
+            (self.checkpoints[checkpoint as usize].planned.clone(), Block::new(BLOCK));
         // Fresh memory for each replay would cost as much as the run.
         let used = self.replayed.iter_mut().flat_map(|(_, last)| last.registers.buffers.as_mut());
         for (buffer, spare) in planned.registers.buffers.as_mut().iter_mut().zip(used) {
@@ -186,10 +236,14 @@ impl<'a, M: Machine> Rereading<'a, M> {
             spare.put(buffer.bytes());
             core::mem::swap(buffer, spare);
         }
-        while planned.offset < self.checkpoints[checkpoint as usize + 1].offset {
+        let next = &self.checkpoints[checkpoint as usize + 1];
+        while planned.offset < next.planned.offset {
             file.read_again(planned.offset, &mut block)?;
             planned.push(Some(&block), level, &mut |_| {}).map_err(|_| changed())?;
             planned.cut_gaps();
+        }
+        if planned.fingerprint_of_buffers() != next.fingerprint {
+            return Err(changed());
         }
         Ok(&mut self.replayed.insert((checkpoint, planned)).1)
     }
@@ -200,25 +254,36 @@ impl<'a, M: Machine> Planned<'a, M> {
     pub(super) fn take_rereading(&mut self) -> Box<Rereading<'a, M>> {
         self.rereading.take().unwrap_or_else(|| {
             Box::new(Rereading {
-                checkpoints: vec![self.clone()],
+                checkpoints: vec![Checkpoint {
+                    planned: self.clone(),
+                    #[cfg(not(untwist_no_buffers))]
+                    fingerprint: 0,
+                }],
+                pieces: Vec::new(),
                 #[cfg(not(untwist_no_buffers))]
                 replayed: None,
             })
         })
     }
 
+    #[cfg(not(untwist_no_buffers))]
+    fn fingerprint_of_buffers(&mut self) -> u64 {
+        self.registers.buffers.as_mut().iter_mut().fold(0, |seed, it| fingerprint(seed, it.bytes()))
+    }
+
     /// Once the buffers are large, replaces their bytes by notes and makes a checkpoint.
     #[cfg(not(untwist_no_buffers))]
     pub(super) fn spill(&mut self, max_held: usize) {
-        let buffers = self.registers.buffers.as_mut();
-        let size: usize = buffers.iter().map(|buffer| buffer.byte_count()).sum();
+        let size: usize =
+            self.registers.buffers.as_mut().iter().map(|buffer| buffer.byte_count()).sum();
         let large = size >= (max_held / 2).min(2 << 20);
         let Some(mut rereading) = self.rereading.take_if(|_| large) else { return };
         let (checkpoint, mut all_notes) = (rereading.checkpoints.len() as u32 - 1, Vec::new());
-        for (index, buffer) in (0..).zip(buffers) {
+        let fingerprint = self.fingerprint_of_buffers();
+        for (index, buffer) in (0..).zip(self.registers.buffers.as_mut()) {
             let mut notes = core::mem::take(&mut buffer.notes);
             notes.retain(|(_, note)| !matches!(note, Some(Note::Event(_))));
-            if buffer.byte_count() > MARGIN {
+            if buffer.byte_count() > MARGIN && !buffer.is_lost {
                 notes.push_back((buffer.origin.wrapping_add(buffer.byte_count()), None));
                 let mut from = 0;
                 for (place, note) in core::mem::take(&mut notes) {
@@ -235,7 +300,7 @@ impl<'a, M: Machine> Planned<'a, M> {
             all_notes.push(notes);
         }
         // A checkpoint does not need the notes.
-        rereading.checkpoints.push(self.clone());
+        rereading.checkpoints.push(Checkpoint { planned: self.clone(), fingerprint });
         self.rereading = Some(rereading);
         let buffers = self.registers.buffers.as_mut().iter_mut();
         buffers.zip(all_notes).for_each(|(buffer, notes)| buffer.notes = notes);
@@ -258,6 +323,16 @@ impl<'a, M: Machine> Planned<'a, M> {
                 self.gaps.iter().filter(|gap| inside(gap)).map(|gap| gap.to - gap.from).sum();
             (end, file_end) = (start, file_stop - (stop - start) as u64 - missing);
             if stop - start > SMALL {
+                let (from, to) = (file_end + MARGIN as u64, file_stop - MARGIN as u64);
+                if let Some(rereading) = &mut self.rereading {
+                    let mut older = Vec::from_iter(self.gaps.iter().copied().filter(inside));
+                    older.sort_unstable_by_key(|gap| gap.at);
+                    let (mut at, mut from) = (start + MARGIN, from);
+                    for gap in older.into_iter().chain([Gap { at: stop - MARGIN, from: to, to }]) {
+                        rereading.remember(from, &self.carry[at..gap.at]);
+                        (at, from) = (gap.at, gap.to);
+                    }
+                }
                 let cut = self.carry.drain(start + MARGIN..stop - MARGIN).len();
                 self.gaps.retain(|gap| !inside(gap));
                 let later = self.gaps.iter_mut().map(|gap| &mut gap.at).filter(|at| **at > start);
@@ -265,7 +340,6 @@ impl<'a, M: Machine> Planned<'a, M> {
                     .chain(&mut marks[index + 1..])
                     .chain([&mut *cursor])
                     .for_each(|at| *at -= cut);
-                let (from, to) = (file_end + MARGIN as u64, file_stop - MARGIN as u64);
                 self.gaps.push(Gap { at: start + MARGIN, from, to });
             }
         }

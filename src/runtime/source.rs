@@ -23,6 +23,8 @@ pub(crate) enum Token<'a> {
 #[derive(Clone, Copy)]
 pub(crate) enum Note {
     Event(u32),
+    /// Memory has run out, and what follows is not the program's output.
+    Lost,
     /// A range of the input file.
     #[cfg(not(untwist_no_rereading))]
     Input(u64, u64, Style),

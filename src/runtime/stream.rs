@@ -1,6 +1,6 @@
 //! An engine as its users see it: with an offset, a limit on what it holds, and errors that last.
 
-use super::{Engine, Level, Pushed, Target, Token};
+use super::{Engine, Level, Note, Pushed, Target, Token};
 
 /// Why a transducer has stopped.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -14,6 +14,8 @@ pub enum ErrorKind {
     Sink,
     /// There was input after the end.
     Finished,
+    /// There was no memory for what had to be held, or for the output.
+    OutOfMemory,
 }
 
 /// A stop, with the sink's error if that has just caused it.
@@ -30,13 +32,15 @@ pub(crate) struct Stream<'a, E> {
     /// The byte that was rejected.
     pub(crate) found: Option<u8>,
     expected: &'a str,
-    /// What the program may hold without bound, in words.
+    /// What the program may hold, in words.
     holding: &'a str,
+    /// Whether that has a proved bound, which counts an event as one byte.
+    is_bounded: bool,
     stopped: Option<ErrorKind>,
 }
 
 impl<'a, E: Engine<'a>> Stream<'a, E> {
-    pub(crate) fn new(engine: E, holding: &'a str) -> Self {
+    pub(crate) fn new(engine: E, holding: &'a str, is_bounded: bool) -> Self {
         Self {
             engine,
             level: Level::best(),
@@ -46,6 +50,7 @@ impl<'a, E: Engine<'a>> Stream<'a, E> {
             found: None,
             expected: "",
             holding,
+            is_bounded,
             stopped: None,
         }
     }
@@ -65,15 +70,19 @@ impl<'a, E: Engine<'a>> Stream<'a, E> {
         mut sink: impl FnMut(Token<'_>) -> Result<(), Cause>,
         mut push: impl FnMut(&mut E, Option<&[u8]>, Level, Target<'_>) -> Pushed<'a>,
     ) -> Result<(), Failure<Cause>> {
-        let (mut rest, mut error) = (chunk.unwrap_or_default(), None);
+        let (mut rest, mut error, mut is_lost) = (chunk.unwrap_or_default(), None, false);
         while self.stopped.is_none() {
             let (part, later) = rest.split_at(rest.len().min(self.max_held.clamp(16, 1 << 18)));
             let outcome = push(&mut self.engine, chunk.map(|_| part), self.level, &mut |token| {
-                if error.is_none() {
+                is_lost |= matches!(token, Token::Note(Note::Lost));
+                if error.is_none() && !is_lost {
                     error = sink(token).err();
                 }
             });
-            self.stopped = self.account(chunk.map(|_| part.len()), outcome);
+            self.stopped = match is_lost {
+                true => Some(ErrorKind::OutOfMemory),
+                false => self.account(chunk.map(|_| part.len()), outcome),
+            };
             if let Some(error) = error {
                 return Err(self.fail(error));
             }
@@ -96,7 +105,8 @@ impl<'a, E: Engine<'a>> Stream<'a, E> {
             (self.found, self.expected) = (rejection.found, rejection.expected);
             return Some(ErrorKind::Rejected);
         }
-        self.held = length.map_or(0, |_| self.engine.held());
+        let bookkeeping = if self.is_bounded { 0 } else { self.engine.bookkeeping() };
+        self.held = length.map_or(0, |_| self.engine.held() + bookkeeping);
         let Some(length) = length else { return Some(ErrorKind::Finished) };
         self.offset += length as u64;
         (self.held > self.max_held).then_some(ErrorKind::TooMuchHeld)
@@ -107,9 +117,24 @@ impl<'a, E: Engine<'a>> Stream<'a, E> {
         Failure(*self.stopped.insert(ErrorKind::Sink), Some(error))
     }
 
+    /// For a sink whose error is `None` when it has no memory.
+    pub(crate) fn sort_out<Cause>(
+        &mut self,
+        Failure(kind, error): Failure<Option<Cause>>,
+    ) -> Failure<Cause> {
+        match error {
+            Some(None) => Failure(*self.stopped.insert(ErrorKind::OutOfMemory), None),
+            _ => Failure(kind, error.flatten()),
+        }
+    }
+
     /// What was held or what was expected, whichever explains a stop of this kind.
     pub(crate) fn detail(&self, kind: ErrorKind) -> &'a str {
-        if kind == ErrorKind::TooMuchHeld { self.holding } else { self.expected }
+        if matches!(kind, ErrorKind::TooMuchHeld | ErrorKind::OutOfMemory) {
+            self.holding
+        } else {
+            self.expected
+        }
     }
 }
 
@@ -127,6 +152,7 @@ impl ErrorKind {
             }
             (Self::Rejected, None) => write!(out, "expected {detail}, found the end of the input"),
             (Self::TooMuchHeld, _) => write!(out, "more is held than the limit allows: {detail}"),
+            (Self::OutOfMemory, _) => write!(out, "out of memory: the program {detail}"),
             (Self::Sink, _) => out.write_str("the output failed"),
             (Self::Finished, _) => out.write_str("there is input after `finish`"),
         }

@@ -58,6 +58,7 @@ pub(crate) struct Definition {
     pub(crate) public: bool,
     pub(crate) docs: String,
     pub(crate) requirements: Vec<Requirement>,
+    pub(crate) notes: Vec<Note>,
     pub(crate) kind: DefinitionKind,
 }
 
@@ -67,6 +68,13 @@ pub(crate) enum DefinitionKind {
     Machine(Vec<State>),
     Constant(Literal),
     Event,
+}
+
+/// `#[note(pattern, "text")]`.
+#[derive(Clone, Debug)]
+pub(crate) struct Note {
+    pub(crate) pattern: Expr,
+    pub(crate) text: Literal,
 }
 
 /// One entry of `#[require(…)]`.

@@ -20,9 +20,10 @@ pub(super) struct Builder<'a> {
     pub(super) offset: usize,
     pub(super) errors: Vec<Diagnostic>,
     tree: File,
-    /// Documentation and requirements that wait for their item.
+    /// Documentation and attributes that wait for their item.
     docs: Vec<String>,
     requirements: Vec<Requirement>,
+    notes: Vec<Note>,
 }
 
 /// The children of a pair, without keywords and punctuation.
@@ -45,12 +46,12 @@ impl<'a> Children<'a> {
 
 impl<'a> Builder<'a> {
     pub(super) fn new(file: FileId, limits: &'a Limits) -> Self {
-        let (errors, docs, requirements) = Default::default();
-        Self { file, limits, offset: 0, errors, tree: File::default(), docs, requirements }
+        let (errors, docs, requirements, notes) = Default::default();
+        Self { file, limits, offset: 0, errors, tree: File::default(), docs, requirements, notes }
     }
 
     pub(super) fn finish(mut self) -> Result<File, Vec<Diagnostic>> {
-        self.refuse_requirements();
+        self.refuse_attributes();
         if self.errors.is_empty() { Ok(self.tree) } else { Err(self.errors) }
     }
 
@@ -82,9 +83,14 @@ impl<'a> Builder<'a> {
     pub(super) fn skip_item(&mut self, error: Diagnostic) {
         self.errors.push(error);
         self.requirements.clear();
+        self.notes.clear();
     }
 
-    fn refuse_requirements(&mut self) {
+    fn refuse_attributes(&mut self) {
+        if let Some(stray) = take(&mut self.notes).first() {
+            let error = Diagnostic::error("`#[note]` must come before a rule");
+            self.errors.push(error.label(stray.pattern.span, ""));
+        }
         if let Some(stray) = take(&mut self.requirements).first() {
             let error = Diagnostic::error("`#[require]` must come before a rule or a machine");
             self.errors.push(error.label(stray.span, ""));
@@ -108,10 +114,16 @@ impl<'a> Builder<'a> {
             _ => self.definition(rule, public, children),
         }
         self.docs.clear();
-        self.refuse_requirements();
+        self.refuse_attributes();
     }
 
     fn attribute(&mut self, attribute: Pair) {
+        if attribute.as_rule() == Rule::note {
+            let mut children = Children::of(attribute);
+            let pattern = self.expr(children.required(), 0);
+            let text = self.literal(&children.required());
+            return self.notes.push(Note { pattern, text });
+        }
         for entry in Children::of(attribute).0 {
             if entry.as_rule() == Rule::literal {
                 let text = self.literal(&entry).bytes;
@@ -159,8 +171,9 @@ impl<'a> Builder<'a> {
             Rule::named_rule | Rule::machine => take(&mut self.requirements),
             _ => Vec::new(),
         };
+        let notes = if rule == Rule::named_rule { take(&mut self.notes) } else { Vec::new() };
         let docs = self.docs.join("\n");
-        self.tree.definitions.push(Definition { name, public, docs, requirements, kind });
+        self.tree.definitions.push(Definition { name, public, docs, requirements, notes, kind });
     }
 
     fn state(&mut self, state: Pair) -> State {

@@ -23,6 +23,7 @@ impl Rule {
             Self::test_word => "test",
             Self::assert_word => "assert",
             Self::require_word => "require",
+            Self::note_word => "note",
             Self::arrow => "=>",
             Self::double_equals => "==",
             Self::equals => "=",

@@ -20,6 +20,8 @@ pub(crate) struct Memory {
     pub(crate) cache_size: u64,
     /// A byte after which the input can be cut, and the parts transformed apart.
     pub(crate) split_delimiter: Option<u8>,
+    /// Whether that is so only for input that no stage decodes as UTF-16.
+    pub(crate) decodes: bool,
     /// Whether only the end of the input lets go of what is held.
     lasts: bool,
 }
@@ -54,12 +56,15 @@ impl Memory {
                 // No input need make an earlier stage write what a later one would hold.
                 let shown = holding(stage).filter(|_| std::ptr::eq(stage, &design.stages[0]));
                 let is_proof = design.engine == Engine::Plan || design.traits.is_total;
-                let shown = shown.filter(|_| is_proof);
+                let is_marked =
+                    |it: &Holding| it.prefix.iter().chain(&it.pumped).next() >= Some(&0xFE);
+                let shown = shown.filter(|it| is_proof && !(stage.decodes && is_marked(it)));
                 (shown.map_or(Bound::Unknown, |it| Bound::Unbounded(Some(it))), phrase)
             }
         };
         let lasts = worst.is_some_and(|(stage, _)| lasts(stage));
-        Self { bound, phrase, cache_size: design.cache_size(), split_delimiter, lasts }
+        let decodes = design.stages.iter().any(|stage| stage.decodes);
+        Self { bound, phrase, cache_size: design.cache_size(), split_delimiter, decodes, lasts }
     }
 
     /// What having no bound means in practice.

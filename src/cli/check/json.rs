@@ -55,6 +55,7 @@ fn object(program: &Program, report: &Report) -> Value {
     object["memory"] = json!(memory.ok().map(|it| &it.phrase));
     let delimiter = memory.ok().and_then(|it| it.split_delimiter);
     object["split_delimiter"] = json!(delimiter.map(|byte| text(&[byte])));
+    object["decodes_utf16"] = json!(memory.ok().map(|it| it.decodes));
     object["unknown"] = unknown;
     object["evidence"] = evidence(program, report).into();
     object

@@ -49,7 +49,8 @@ fn table(report: &Report) -> String {
     if let Ok(memory) = &report.memory {
         rows.extend(memory.advice().map(|advice| ("", advice)));
         rows.extend(memory.split_delimiter.map(|delimiter| {
-            ("splits", format!("after each {}, so `--jobs` is safe", quote(&[delimiter])))
+            let unless = if memory.decodes { " unless it reads UTF-16" } else { "" };
+            ("splits", format!("after each {}{unless}, so `--jobs` is safe", quote(&[delimiter])))
         }));
     }
     for exhausted in gaps {

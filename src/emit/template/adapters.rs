@@ -39,7 +39,7 @@ impl Transducer {
             let length = read_some(&mut reader, &mut block)?;
             let outcome = self.push((length > 0).then(|| &block[..length]), |token| match token {
                 Token::Bytes(bytes) => {
-                    writer.write_all(bytes).map(|()| total += bytes.len() as u64)
+                    writer.write_all(bytes).map(|()| total += bytes.len() as u64).map_err(Some)
                 }
                 Token::Note(_) => Ok(()),
             });
@@ -136,7 +136,7 @@ impl<W: io::Write> Writer<W> {
     fn push(&mut self, chunk: Option<&[u8]>) -> io::Result<()> {
         let Transducer { stream, backlog } = &mut self.transducer;
         let outcome = stream.push(chunk, |token| backlog.take(&mut &mut [][..], token));
-        Ok(outcome.map_err(|failure| Error::new(stream, failure))?)
+        Ok(outcome.map_err(|failure| Error::sorted_out(stream, failure))?)
     }
 
     fn write_backlog(&mut self) -> io::Result<()> {

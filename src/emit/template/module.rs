@@ -3,7 +3,9 @@
 /// Transforms a whole input at once. Events are left out.
 #[cfg(not(untwist_no_heap))]
 pub fn transform(input: &[u8]) -> Result<Vec<u8>, Error> {
-    let (mut transducer, mut output) = (Transducer::new(), Vec::with_capacity(input.len()));
+    let (mut transducer, mut output) = (Transducer::new(), Vec::new());
+    // The output may be shorter, so it is no error yet if there is no room for this much.
+    _ = output.try_reserve_exact(input.len());
     transducer.feed(input, &mut output)?;
     transducer.finish(&mut output).map(|()| output)
 }
@@ -29,7 +31,8 @@ impl Transducer {
         self
     }
 
-    /// How many bytes of input and unsettled output are held back now.
+    /// How many bytes of input and unsettled output are held back now. If that has no bound, it
+    /// includes the memory that held events and undecided matches take.
     pub fn held_bytes(&self) -> usize {
         self.stream.held
     }
@@ -62,14 +65,14 @@ impl Transducer {
     fn push<E>(
         &mut self,
         chunk: Option<&[u8]>,
-        mut sink: impl FnMut(Token<'_>) -> Result<(), E>,
+        mut sink: impl FnMut(Token<'_>) -> Result<(), Option<E>>,
     ) -> Result<(), Error<E>> {
         let waiting = self.backlog.waiting();
         let earlier = if waiting.is_empty() { Ok(()) } else { sink(Token::Bytes(waiting)) };
         self.backlog.consume(waiting.len());
         let outcome = earlier.map_err(|error| self.stream.fail(error));
         let outcome = outcome.and_then(|()| self.stream.push(chunk, sink));
-        outcome.map_err(|failure| Error::new(&self.stream, failure))
+        outcome.map_err(|failure| Error::sorted_out(&mut self.stream, failure))
     }
 
     fn push_into(&mut self, input: Option<&[u8]>, mut room: &mut [u8]) -> Result<Progress, Error> {
@@ -79,13 +82,17 @@ impl Transducer {
             let step = ((room.len() + Backlog::SPARE) / GROWTH).max(1);
             let part = rest.map(|rest| &rest[..step.min(rest.len())]);
             match self.stream.push(part, |token| self.backlog.take(&mut room, token)) {
-                Err(failure) if room.len() == size => {
-                    return Err(Error::new(&self.stream, failure));
+                Err(failure) => {
+                    let error = Error::sorted_out(&mut self.stream, failure);
+                    if room.len() == size {
+                        return Err(error);
+                    }
+                    break;
                 }
                 Ok(()) if rest.is_some_and(|rest| rest.len() > step) => {
                     rest = rest.map(|rest| &rest[step..])
                 }
-                _ => break,
+                Ok(()) => break,
             }
         }
         Ok(Progress { read: (self.stream.offset - start) as usize, written: size - room.len() })

@@ -10,6 +10,11 @@ pub trait Sink {
     fn event(&mut self, _event: Event) -> Result<(), Self::Error> {
         Ok(())
     }
+    /// Whether there is memory for this many more bytes.
+    #[doc(hidden)]
+    fn __has_room(&mut self, _length: usize) -> bool {
+        true
+    }
 }
 
 #[cfg(not(untwist_no_heap))]
@@ -20,15 +25,23 @@ impl Sink for Vec<u8> {
         self.extend_from_slice(bytes);
         Ok(())
     }
+
+    fn __has_room(&mut self, length: usize) -> bool {
+        make_room(self, length)
+    }
 }
 
-pub(crate) fn deliver<S: Sink + ?Sized>(sink: &mut S, token: Token<'_>) -> Result<(), S::Error> {
+/// The error is `None` if the sink has no memory.
+pub(crate) fn deliver<S: Sink + ?Sized>(
+    sink: &mut S,
+    token: Token<'_>,
+) -> Result<(), Option<S::Error>> {
     match token {
-        Token::Bytes(bytes) => sink.bytes(bytes),
+        Token::Bytes(bytes) if !sink.__has_room(bytes.len()) => Err(None),
+        Token::Bytes(bytes) => sink.bytes(bytes).map_err(Some),
         Token::Note(Note::Event(event)) => {
-            EVENTS.get(event as usize).map_or(Ok(()), |&event| sink.event(event))
+            EVENTS.get(event as usize).map_or(Ok(()), |&event| sink.event(event).map_err(Some))
         }
-        #[cfg(not(untwist_no_rereading))]
         Token::Note(_) => Ok(()),
     }
 }
@@ -44,6 +57,15 @@ pub struct Error<E = core::convert::Infallible> {
 }
 
 impl<E> Error<E> {
+    /// For a sink whose error is `None` when it has no memory.
+    pub(crate) fn sorted_out(
+        stream: &mut Stream<'static, impl Engine<'static>>,
+        failure: Failure<Option<E>>,
+    ) -> Self {
+        let failure = stream.sort_out(failure);
+        Self::new(stream, failure)
+    }
+
     pub(crate) fn new(
         stream: &Stream<'static, impl Engine<'static>>,
         Failure(kind, sink): Failure<E>,
@@ -84,7 +106,8 @@ impl<E: core::fmt::Display> core::fmt::Display for Error<E> {
 
 impl<E: core::fmt::Debug + core::fmt::Display> core::error::Error for Error<E> {}
 
-/// A sink's I/O error comes out as itself; anything else is `InvalidData` around an [`Error`].
+/// A sink's I/O error comes out as itself; anything else is `InvalidData`, or `OutOfMemory`,
+/// around an [`Error`].
 #[cfg(not(untwist_no_std))]
 impl From<Error<io::Error>> for io::Error {
     fn from(Error { kind, offset, found, detail, sink }: Error<io::Error>) -> Self {
@@ -97,7 +120,10 @@ impl From<Error<io::Error>> for io::Error {
 #[cfg(not(untwist_no_std))]
 impl From<Error> for io::Error {
     fn from(error: Error) -> Self {
-        Self::new(io::ErrorKind::InvalidData, error)
+        match error.kind {
+            ErrorKind::OutOfMemory => Self::new(io::ErrorKind::OutOfMemory, error),
+            _ => Self::new(io::ErrorKind::InvalidData, error),
+        }
     }
 }
 
@@ -150,11 +176,13 @@ impl Backlog {
         &mut self,
         room: &mut &mut [u8],
         token: Token<'_>,
-    ) -> Result<(), core::convert::Infallible> {
-        if let Token::Bytes(bytes) = token {
-            self.bytes.extend(&bytes[fill(room, bytes)..]);
+    ) -> Result<(), Option<core::convert::Infallible>> {
+        match token {
+            Token::Bytes(bytes) => {
+                append_to(&mut self.bytes, &bytes[fill(room, bytes)..]).then_some(()).ok_or(None)
+            }
+            Token::Note(_) => Ok(()),
         }
-        Ok(())
     }
 }
 

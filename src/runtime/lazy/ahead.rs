@@ -4,7 +4,7 @@
 //! ground notes its state at every 64th position, and a later run that is in the same state there
 //! takes over its answer.
 
-use super::{Cache, Symbols, Variant, flag};
+use super::{Cache, Symbols, Variant, could_allocate, flag, make_room};
 
 #[cfg(not(untwist_no_std))]
 type Answers = std::collections::BTreeMap<(u64, Vec<u32>), bool>;
@@ -31,10 +31,21 @@ pub(crate) struct Cursors {
     /// One more than the position of the last symbol that a lookahead has looked at.
     pub(super) seen: u64,
     answers: Answers,
+    /// About how much memory the answers and the trails take.
+    pub(super) footprint: usize,
+    /// Whether there was no memory for more.
+    pub(super) is_lost: bool,
 }
 
 impl Cursors {
     const INTERVAL: u64 = 64;
+    /// How much is noted between two checks that there is memory for it.
+    const RATION: usize = 1 << 20;
+
+    /// For a state, its place in a trail, and its place in the tree of answers.
+    fn cost(state: &[u32]) -> usize {
+        size_of_val(state) + 112
+    }
 
     pub(super) fn is_waiting(&self) -> bool {
         !self.ahead.is_empty()
@@ -47,7 +58,8 @@ impl Cursors {
             run.parked.extend_from_slice(cache.packed(run.row));
         }
         while self.answers.first_key_value().is_some_and(|((at, _), _)| *at < self.main.at) {
-            self.answers.pop_first();
+            self.footprint -=
+                self.answers.pop_first().map_or(0, |((_, state), _)| Self::cost(&state));
         }
     }
 
@@ -65,7 +77,8 @@ impl Cursors {
         self.ahead.push(Run { row, at, lookahead, ..Run::default() });
     }
 
-    /// Takes the latest lookahead a little further. Returns `false` if it needs more input.
+    /// Takes the latest lookahead a little further. Returns `false` if it needs more input, or
+    /// more memory.
     pub(super) fn look_ahead(
         &mut self,
         cache: &mut Cache,
@@ -102,10 +115,14 @@ impl Cursors {
                 if !is_old || run.at % Self::INTERVAL != 0 {
                     return true;
                 }
-                let key = (run.at, cache.packed(next).into());
+                let key = (run.at, Vec::from(cache.packed(next)));
                 let Some(&known) = self.answers.get(&key) else {
-                    run.trail.push(key);
-                    return true;
+                    self.footprint += Self::cost(&key.1);
+                    let is_due = self.footprint % Self::RATION < Self::cost(&key.1);
+                    self.is_lost = !make_room(&mut run.trail, 1)
+                        || is_due && !could_allocate(2 * Self::RATION + 80 * run.trail.len());
+                    run.trail.extend((!self.is_lost).then_some(key));
+                    return !self.is_lost;
                 };
                 known
             }

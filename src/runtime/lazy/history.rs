@@ -2,7 +2,7 @@
 //! settled act and in which each group holds a node. A branch that no group holds is cut off, and
 //! when the root has one child and no holder, that child is settled.
 
-use super::{Origin, act};
+use super::{Origin, act, make_room};
 
 /// Nodes are named by their indices, and 0 is none.
 #[derive(Clone, Copy, Default)]
@@ -25,15 +25,35 @@ pub(crate) struct History {
     /// The node of each group.
     tips: Vec<u32>,
     spare: Vec<u32>,
+    in_use: usize,
+    /// Whether there was no memory for an act.
+    pub(super) is_lost: bool,
 }
 
 impl History {
     pub(super) fn new() -> Self {
         let records = [Record::default(), Record { holders: 1, ..Record::default() }].into();
-        Self { records, unused: 0, root: 1, tips: [1].into(), spare: Vec::new() }
+        Self {
+            records,
+            unused: 0,
+            root: 1,
+            tips: [1].into(),
+            spare: Vec::new(),
+            in_use: 1,
+            is_lost: false,
+        }
+    }
+
+    pub(super) fn footprint(&self) -> usize {
+        self.in_use * size_of::<Record>()
     }
 
     fn add_child(&mut self, parent: u32, act: u32, at: u64) -> u32 {
+        if self.unused == 0 && !make_room(&mut self.records, 1) {
+            self.is_lost = true;
+            return parent;
+        }
+        self.in_use += 1;
         let last = self.records[parent as usize].children[1];
         let record = Record { act, at, holders: 0, parent, children: [0; 2], siblings: [last, 0] };
         let index = if self.unused == 0 { self.records.len() as u32 } else { self.unused };
@@ -59,6 +79,7 @@ impl History {
     }
 
     fn discard(&mut self, index: u32) {
+        self.in_use -= 1;
         self.records[index as usize].parent = core::mem::replace(&mut self.unused, index);
     }
 

@@ -16,7 +16,8 @@ mod state;
 
 use super::{
     Buffer, Engine, Function, Gates, Kept, Level, Nested, Note, Output, Packed, Pool, Pushed,
-    Rejection, Slot, Source, Stage, Symbols, Target, Token, filled,
+    Rejection, Slot, Source, Stage, Symbols, Target, Token, append_to, could_allocate, filled,
+    make_room,
 };
 use ahead::Cursors;
 use cache::{Cache, Variant, flag};
@@ -108,7 +109,8 @@ impl<'a> Engine<'a> for Lazy<'a> {
         self.scribe.prepare(&workspace.cache.net);
         self.cursors.unpark(&mut workspace.cache);
         let outcome = stage.write(part.map_or(carry.len(), <[u8]>::len), target, |output| {
-            let mut advance = |this: &mut Self, input: &[u8]| {
+            let mut advance = |this: &mut Self, input: Option<&[u8]>| {
+                let Some(input) = input else { return this.scribe.give_up(output) };
                 let source = Source {
                     input,
                     maps: &[],
@@ -122,7 +124,7 @@ impl<'a> Engine<'a> for Lazy<'a> {
                 Some(part) => {
                     part.chunks(1 << 18).try_for_each(|it| self.join(&mut carry, it, &mut advance))
                 }
-                None => advance(self, &carry),
+                None => advance(self, Some(&carry)),
             }
         });
         self.cursors.park(&workspace.cache);
@@ -134,9 +136,17 @@ impl<'a> Engine<'a> for Lazy<'a> {
     fn held(&self) -> usize {
         self.needed() + self.scribe.held()
     }
+
+    fn bookkeeping(&self) -> usize {
+        let own = self.history.footprint() + self.cursors.footprint;
+        own.saturating_sub(Self::FREE_BOOKKEEPING) + self.scribe.bookkeeping()
+    }
 }
 
 impl<'a> Lazy<'a> {
+    /// Like the cache, this much of the history comes with the engine and is not counted as held.
+    const FREE_BOOKKEEPING: usize = 1 << 16;
+
     pub(crate) fn new(rule: &'a Rule<'a>, functions: &'a [Function<'a>]) -> Self {
         Self {
             rule,
@@ -156,11 +166,12 @@ impl<'a> Lazy<'a> {
     }
 
     /// Adds a chunk to the carry bit by bit until nothing older is needed, then moves over to it.
+    /// `advance` gets no input if there is no memory for it.
     fn join(
         &mut self,
         carry: &mut Vec<u8>,
         chunk: &[u8],
-        advance: &mut dyn FnMut(&mut Self, &[u8]) -> Pushed<'a>,
+        advance: &mut dyn FnMut(&mut Self, Option<&[u8]>) -> Pushed<'a>,
     ) -> Pushed<'a> {
         let mut done = 0;
         while self.needed() > done && done < chunk.len() {
@@ -168,13 +179,15 @@ impl<'a> Lazy<'a> {
                 carry.drain(..carry.len() - self.needed());
             }
             let step = done.max(512).min(chunk.len() - done);
-            carry.extend_from_slice(&chunk[done..done + step]);
+            if !append_to(carry, &chunk[done..done + step]) {
+                return advance(self, None);
+            }
             (done, self.offset) = (done + step, self.offset + step as u64);
-            advance(self, carry)?;
+            advance(self, Some(carry))?;
         }
         if done < chunk.len() {
             self.offset += (chunk.len() - done) as u64;
-            advance(self, chunk)?;
+            advance(self, Some(chunk))?;
             carry.clear();
             carry.extend_from_slice(&chunk[chunk.len() - self.needed()..]);
         }
@@ -194,6 +207,9 @@ impl<'a> Lazy<'a> {
         let base = self.offset - source.input.len() as u64;
         let alive = self.scan(workspace, source, ended, output);
         self.settle(workspace, source, output);
+        if self.cursors.is_lost {
+            return self.scribe.give_up(output);
+        }
         let (net, text, at) = (&workspace.cache.net, self.rule.text, self.cursors.main.at);
         let desk = &mut Desk { net, text, source, base, output };
         self.scribe.pause(desk, self.history.first_open().unwrap_or(at));
@@ -324,6 +340,9 @@ impl<'a> Lazy<'a> {
         for &(step, at) in &log[cut..] {
             let origins = &steps[step as usize + 1..][..steps[step as usize].parent as usize];
             self.history.branch(origins, &cache.acts, base + at as u64);
+        }
+        if self.history.is_lost {
+            _ = self.scribe.give_up(desk.output);
         }
         self.history.keep_first(groups);
         self.catch_up(desk);

@@ -83,6 +83,19 @@ impl<'a> Scribe<'a> {
         calls + self.buffers.iter().map(|buffer| buffer.size()).sum::<usize>()
     }
 
+    pub(super) fn bookkeeping(&self) -> usize {
+        let calls: usize = self.calls.iter().map(|call| call.engine.bookkeeping()).sum();
+        calls + self.buffers.iter().map(|buffer| buffer.bookkeeping()).sum::<usize>()
+    }
+
+    /// Stops for want of memory. The stream knows that the rejection is none.
+    #[cold]
+    pub(super) fn give_up(&mut self, output: &mut Output<'_>) -> Pushed<'a> {
+        output.take(Token::Note(Note::Lost));
+        self.outcome = Err(Rejection { accepted: 0, found: None, expected: "" });
+        self.outcome
+    }
+
     /// Copies the input up to `at`, and then does `act`.
     #[inline]
     pub(super) fn perform(&mut self, desk: &mut Desk<'_, '_>, act: u32, at: u64) {
@@ -142,6 +155,7 @@ impl<'a> Scribe<'a> {
 
     fn write_token(&mut self, desk: &mut Desk<'_, '_>, token: Token<'_>, to: u32) {
         match to {
+            _ if matches!(token, Token::Note(Note::Lost)) => _ = self.give_up(desk.output),
             to::NOWHERE => {}
             to::OUTPUT => desk.output.take(token),
             _ => {
@@ -200,7 +214,7 @@ impl<'a> Scribe<'a> {
             deed::RESULT => self.calls.last_mut().into_iter().for_each(|call| call.to = to),
             _ => {
                 if let Some(mut call) = self.calls.pop() {
-                    self.outcome = self.feed_call(desk, &mut call, true);
+                    self.outcome = self.feed_call(desk, &mut call, true).and(self.outcome);
                 }
             }
         }
@@ -217,7 +231,10 @@ impl<'a> Scribe<'a> {
         let (mut outcome, level) = (Ok(()), desk.source.level);
         self.lend(desk, call.register, |this, desk, buffer| {
             let target = &mut |token: Token<'_>| this.write_token(desk, token, call.to);
-            outcome = call.engine.push(Some(buffer.bytes()), level, target);
+            buffer.show(&mut |token| match token {
+                Token::Bytes(bytes) => outcome = call.engine.push(Some(bytes), level, target),
+                Token::Note(_) => target(token),
+            });
             if ends && outcome.is_ok() {
                 outcome = call.engine.push(None, level, target);
             }
@@ -274,5 +291,8 @@ impl<'a> Scribe<'a> {
         }
         self.calls = calls;
         (0..self.spans.len()).for_each(|register| self.gathered(desk, register, (0, 0)));
+        if self.buffers.iter().any(|buffer| buffer.is_lost) {
+            _ = self.give_up(desk.output);
+        }
     }
 }

@@ -79,6 +79,10 @@ impl<'a, M: Machine> Engine<'a> for Sifted<'a, M> {
         self.planned.held()
     }
 
+    fn bookkeeping(&self) -> usize {
+        self.planned.bookkeeping()
+    }
+
     #[cfg(not(untwist_no_rereading))]
     fn push_from(
         &mut self,

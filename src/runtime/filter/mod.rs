@@ -1,0 +1,266 @@
+//! An engine as a command-line filter: what `untwistc run` and `build --bin` have in common.
+
+mod destination;
+mod input;
+mod jobs;
+mod notes;
+mod report;
+mod worker;
+
+use std::fs;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use super::{
+    BLOCK, Block, Decoder, Engine, ErrorKind, Failure, Note, Stream, Token, append_to, make_room,
+    read_some, sweep_file,
+};
+use destination::as_file;
+pub(crate) use destination::{Destination, identity};
+use input::Input;
+use jobs::run_jobs;
+pub(crate) use notes::Watch;
+use report::{Lines, Report, say};
+pub(crate) use worker::BadLines;
+use worker::{Gathered, Tally, Worker};
+
+/// What the user has asked for.
+#[derive(Default)]
+pub(crate) struct Options {
+    /// Standard input for `-`, or if there are none.
+    pub(crate) inputs: Vec<PathBuf>,
+    /// Standard output for `-`, or if there is none.
+    pub(crate) output: Option<PathBuf>,
+    pub(crate) in_place: bool,
+    pub(crate) max_held: Option<usize>,
+    pub(crate) jobs: usize,
+    pub(crate) bad_lines: Option<BadLines>,
+    /// Makes a printer that wants events.
+    pub(crate) events: Option<Box<EventPrinting>>,
+}
+
+pub(crate) type EventPrinting = dyn Fn(&mut Destination) -> Box<dyn Printer + '_>;
+
+/// What the compiler knows of how the program reads its input.
+pub(crate) struct Manner<'m> {
+    /// The byte after which the input may be cut.
+    pub(crate) delimiter: Option<u8>,
+    /// Whether it reads UTF-16 that starts with a byte-order mark.
+    pub(crate) decodes: bool,
+    pub(crate) notes: &'m [Watch],
+}
+
+impl Manner<'_> {
+    fn decoder(&self) -> Decoder {
+        if self.decodes { Decoder::Start } else { Decoder::Bytes }
+    }
+}
+
+/// Takes the output. It is flushed whenever the input may pause.
+pub(crate) trait Printer: Write + Send {
+    fn event(&mut self, _event: u32) -> io::Result<()> {
+        Ok(())
+    }
+
+    fn close(&mut self) -> io::Result<()> {
+        self.flush()
+    }
+}
+
+impl Printer for &mut Destination {}
+
+struct Filter<'a, 'f, E> {
+    start: Stream<'a, E>,
+    manner: &'f Manner<'f>,
+    options: &'f Options,
+    /// The worst exit status so far.
+    status: u8,
+}
+
+/// Runs the filter, reports each failure on standard error, and returns the exit status.
+pub(crate) fn filter<'a, E: Engine<'a> + Clone + Sync>(
+    mut start: Stream<'a, E>,
+    manner: &Manner<'_>,
+    options: &Options,
+) -> u8 {
+    start.max_held = options.max_held.unwrap_or(usize::MAX);
+    if options.jobs > 1 && manner.delimiter.is_none() && options.bad_lines.is_none() {
+        say("warning", "--jobs has no effect, as this program does not split at a delimiter");
+    }
+    let mut inputs = Vec::from_iter(options.inputs.iter().map(|path| named_file(path)));
+    inputs.extend(inputs.is_empty().then_some(None));
+    let mut filter = Filter { start, manner, options, status: 0 };
+    match (options.in_place, options.output.as_deref()) {
+        (false, output) => filter.write_to(output.and_then(named_file), &inputs),
+        (true, Some(_)) => filter.complain(2, "-i writes each input back, so it cannot go with -o"),
+        (true, None) if inputs.contains(&None) => {
+            filter.complain(2, "-i needs files, and not standard input")
+        }
+        (true, None) => filter.edit_all(&options.inputs),
+    }
+    filter.status
+}
+
+fn named_file(path: &Path) -> Option<&Path> {
+    Some(path).filter(|path| path.as_os_str() != "-")
+}
+
+fn name_or(path: Option<&Path>, stream: &str) -> String {
+    path.map_or(stream.into(), |path| path.to_string_lossy().into())
+}
+
+impl<'a, E: Engine<'a> + Clone + Sync> Filter<'a, '_, E> {
+    fn complain(&mut self, status: u8, message: &str) {
+        say("error", message);
+        self.status = self.status.max(status);
+    }
+
+    fn write_to(&mut self, output: Option<&Path>, inputs: &[Option<&Path>]) {
+        let name = name_or(output, "the output");
+        let mut destination = match output.map(|path| Destination::open(path, false)) {
+            None => Destination::standard_output(),
+            Some(Ok(destination)) => destination,
+            Some(Err(error)) => return self.complain(2, &format!("cannot write {name}: {error}")),
+        };
+        let written = destination.identity();
+        for &input in inputs.iter().filter(|_| written.is_some()) {
+            let metadata =
+                input.map(fs::metadata).or_else(|| Some(as_file(io::stdin())?.metadata()));
+            if metadata.and_then(identity) == written {
+                let input = name_or(input, "standard input");
+                return self.complain(
+                    2,
+                    &format!("{input} is also the output\nhelp: -i edits a file in place"),
+                );
+            }
+        }
+        for &input in inputs {
+            if let Err(Report::Write(_)) = self.run_on(input, (&mut destination, &name)) {
+                break;
+            }
+        }
+        if self.status == 0 {
+            _ = destination
+                .commit()
+                .map_err(|error| self.complain(2, &format!("cannot write {name}: {error}")));
+        } else if destination.is_draft() {
+            say("note", &format!("{name} is left as it was"));
+        }
+    }
+
+    fn edit_all(&mut self, paths: &[PathBuf]) {
+        let mut done = std::collections::HashSet::new();
+        for path in paths {
+            let outcome =
+                path.canonicalize().and_then(|target| match done.insert(target.clone()) {
+                    true => self.edit(path, target),
+                    // A link and the file behind it are edited once.
+                    false => Ok(()),
+                });
+            _ = outcome.map_err(|error| {
+                self.complain(2, &format!("cannot edit {}: {error}", path.display()))
+            });
+        }
+    }
+
+    fn edit(&mut self, path: &Path, target: PathBuf) -> io::Result<()> {
+        let (name, before) = (path.to_string_lossy(), fs::metadata(path)?);
+        if !before.is_file() {
+            return Err(io::Error::other("it is not a plain file"));
+        }
+        let version = |file: &fs::Metadata| (file.len(), file.modified().ok());
+        let (read, mut destination) =
+            (version(&before), Destination::replacing(target, Some(before), false)?);
+        if self.run_on(Some(path), (&mut destination, &name)).is_err() {
+            say("note", &format!("{name} is left as it was"));
+            return Ok(());
+        }
+        if version(&fs::metadata(path)?) != read {
+            return Err(io::Error::other("it changed while it was being read"));
+        }
+        destination.commit()
+    }
+
+    /// Transforms one input, and reports its failure.
+    fn run_on(
+        &mut self,
+        path: Option<&Path>,
+        (destination, output): (&mut Destination, &str),
+    ) -> Result<(), Report> {
+        let (name, mut lines, mut tally) =
+            (name_or(path, "standard input"), Lines::default(), Tally::default());
+        let mut printer = match &self.options.events {
+            Some(printing) => printing(destination),
+            None => Box::new(destination),
+        };
+        let outcome = Input::open(path).map_err(Report::Read).and_then(|mut input| {
+            input.watch(&name, self.manner).map_err(Report::Read)?;
+            let outcome =
+                self.transform((&mut input, &name), (&mut lines, &mut tally), &mut *printer);
+            let outcome = outcome.and(printer.close().map_err(Report::Write));
+            input.clear_progress();
+            if let Err(Report::Stopped { offset, .. }) = outcome {
+                input.count_lines(&mut lines, offset).map_err(Report::Read)?;
+            }
+            outcome
+        });
+        tally.sum_up(&name, self.options.bad_lines);
+        match &outcome {
+            Ok(()) => {}
+            Err(Report::Write(error)) if error.kind() == io::ErrorKind::BrokenPipe => {}
+            Err(report) => {
+                let (status, message) = report.explain((&name, output), &lines, self.manner);
+                self.complain(status, &message);
+            }
+        }
+        outcome
+    }
+
+    fn transform(
+        &self,
+        (input, name): (&mut Input, &str),
+        (lines, tally): (&mut Lines, &mut Tally),
+        printer: &mut dyn Printer,
+    ) -> Result<(), Report> {
+        let (mut stream, &Options { jobs, bad_lines, .. }) = (self.start.clone(), self.options);
+        let has_events = self.options.events.is_some();
+        if let Some(delimiter) =
+            bad_lines.map(|_| b'\n').or(self.manner.delimiter.filter(|_| jobs > 1))
+        {
+            let worker = Worker::new(stream, bad_lines, has_events, self.manner.decoder());
+            return run_jobs(worker, (jobs, delimiter), (input, name), (lines, tally), printer);
+        }
+        #[cfg(not(untwist_no_rereading))]
+        if let (Some((file, ..)), false) = (&input.file, has_events) {
+            let (mut file, mut write_failed) = (file.try_clone().map_err(Report::Read)?, false);
+            let mut write =
+                |bytes: &[u8]| printer.write_all(bytes).inspect_err(|_| write_failed = true);
+            return match sweep_file(&mut stream, &mut file, &mut write, &mut |offset| {
+                input.show_progress(offset)
+            }) {
+                Ok(()) => Ok(()),
+                Err(Failure(_, Some(error))) if !write_failed => Err(Report::Read(error)),
+                Err(failure) => Err(Report::new(&stream, failure)),
+            };
+        }
+        let mut block = Block::new(BLOCK);
+        loop {
+            let length = read_some(&mut input.reader, &mut block).map_err(Report::Read)?;
+            let outcome =
+                stream.push((length > 0).then(|| &block[..length]), |token| match token {
+                    Token::Bytes(bytes) => printer.write_all(bytes),
+                    Token::Note(Note::Event(event)) => printer.event(event),
+                    Token::Note(_) => Ok(()),
+                });
+            let flushed = printer.flush().map_err(Report::Write);
+            if !input.is_file() {
+                lines.count(&block[..length], stream.offset);
+            }
+            outcome.map_err(|failure| Report::new(&stream, failure)).and(flushed)?;
+            if length == 0 {
+                return Ok(());
+            }
+            input.show_progress(stream.offset);
+        }
+    }
+}

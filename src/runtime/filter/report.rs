@@ -1,0 +1,100 @@
+//! Why a filter stops early, and where, in words.
+
+use std::io;
+
+use super::{Engine, ErrorKind, Failure, Manner, Stream};
+
+pub(crate) enum Report {
+    Read(io::Error),
+    Write(io::Error),
+    Stopped { kind: ErrorKind, cause: String, offset: u64 },
+}
+
+impl Report {
+    pub(super) fn new<'a, E: Engine<'a>>(
+        stream: &Stream<'a, E>,
+        Failure(kind, error): Failure<io::Error>,
+    ) -> Self {
+        if let Some(error) = error {
+            return Self::Write(error);
+        }
+        let mut cause = String::new();
+        _ = kind.describe(stream.detail(kind), stream.found, &mut cause);
+        Self::Stopped { kind, cause, offset: stream.offset }
+    }
+
+    /// The exit status and the message, given the names of the input and the output.
+    pub(super) fn explain(
+        &self,
+        (input, output): (&str, &str),
+        lines: &Lines,
+        manner: &Manner<'_>,
+    ) -> (u8, String) {
+        let (kind, cause, offset) = match self {
+            Self::Read(error) => return (2, format!("cannot read {input}: {error}")),
+            Self::Write(error) => return (2, format!("cannot write {output}: {error}")),
+            Self::Stopped { kind, cause, offset } => (*kind, cause, offset),
+        };
+        let (line, column) = (lines.newlines + 1, offset - lines.line_start + 1);
+        let mut message =
+            format!("{input}, line {line}, column {column} (offset {offset}): {cause}");
+        let is_marked = matches!(lines.first_bytes[..], [0xFF, 0xFE, ..] | [0xFE, 0xFF, ..]);
+        let is_wide =
+            matches!(lines.first_bytes[..], [1..=255, 0, 1..=255, 0] | [0, 1..=255, 0, 1..=255]);
+        let is_misread = is_wide || is_marked && !manner.decodes;
+        let is_legacy =
+            cause.contains("rest of a UTF-8") || cause.contains("UTF-8") && cause.contains("'\\x");
+        let is_rejected = kind == ErrorKind::Rejected;
+        let hints = [
+            (kind == ErrorKind::TooMuchHeld, "raise --max-held"),
+            (
+                is_rejected && is_misread,
+                "the input looks like UTF-16; `untwistc run std::utf8::from_utf16` converts it",
+            ),
+            (
+                is_rejected && is_legacy && !is_marked && !is_wide,
+                "if the input is Windows-1252, `untwistc run std::utf8::from_cp1252` converts it",
+            ),
+            (
+                is_rejected && !is_misread && manner.delimiter == Some(b'\n'),
+                "`--bad-lines skip` drops such lines and goes on, and `--bad-lines keep` copies them",
+            ),
+        ];
+        for (_, hint) in hints.iter().filter(|hint| hint.0) {
+            message = format!("{message}\nhelp: {hint}");
+        }
+        (if is_rejected { 1 } else { 3 }, message)
+    }
+}
+
+pub(crate) fn say(severity: &str, message: &str) {
+    // If standard error is gone, there is nowhere left to say so.
+    _ = io::Write::write_all(&mut io::stderr(), format!("{severity}: {message}\n").as_bytes());
+}
+
+/// What an error message needs to know of the input so far.
+#[derive(Default)]
+pub(crate) struct Lines {
+    pub(super) offset: u64,
+    newlines: u64,
+    line_start: u64,
+    first_bytes: Vec<u8>,
+}
+
+impl Lines {
+    /// Takes in the next `bytes`, or those of them that are before `limit`.
+    pub(super) fn count(&mut self, bytes: &[u8], limit: u64) {
+        self.first_bytes.extend(bytes.iter().take(4 - self.first_bytes.len()));
+        let bytes = &bytes[..limit.saturating_sub(self.offset).min(bytes.len() as u64) as usize];
+        let count = |part: &[u8]| {
+            part.iter().map(|&byte| u8::from(byte == b'\n')).fold(0, u8::wrapping_add)
+        };
+        let newlines: u64 = bytes.chunks(192).map(|part| u64::from(count(part))).sum();
+        if newlines > 0 {
+            let tail = bytes.iter().rev().take_while(|&&byte| byte != b'\n').count();
+            self.line_start = self.offset + (bytes.len() - tail) as u64;
+        }
+        self.offset += bytes.len() as u64;
+        self.newlines += newlines;
+    }
+}
