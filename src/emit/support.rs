@@ -47,13 +47,14 @@ const LAZY: [&str; 8] = [
 const READ: &str = include_str!("../runtime/read.rs");
 const REREAD: &str = include_str!("../runtime/reread.rs");
 const ROOM: &str = include_str!("../runtime/room.rs");
-const FILTER: [&str; 7] = [
+const FILTER: [&str; 8] = [
     include_str!("../runtime/filter/mod.rs"),
     include_str!("../runtime/filter/input.rs"),
     include_str!("../runtime/filter/destination.rs"),
     include_str!("../runtime/filter/report.rs"),
     include_str!("../runtime/filter/notes.rs"),
     include_str!("../runtime/filter/worker.rs"),
+    include_str!("../runtime/filter/relay.rs"),
     include_str!("../runtime/filter/jobs.rs"),
 ];
 const SHARED: &str = include_str!("template/shared.rs");
@@ -174,8 +175,7 @@ impl Settings {
             use std::fs::{self, File, Metadata};
             use std::io::{self, BufRead, IsTerminal, Read, Seek, SeekFrom, Write};
             use std::path::{Path, PathBuf};
-            use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
-            use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
+            use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
             use std::time::{Duration, Instant};
             #runtime
         }

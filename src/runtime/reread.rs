@@ -253,12 +253,13 @@ impl<'a, M: Machine> Planned<'a, M> {
     /// To be put back once the machine has run.
     pub(super) fn take_rereading(&mut self) -> Box<Rereading<'a, M>> {
         self.rereading.take().unwrap_or_else(|| {
+            let first = Checkpoint {
+                planned: self.clone(),
+                #[cfg(not(untwist_no_buffers))]
+                fingerprint: 0,
+            };
             Box::new(Rereading {
-                checkpoints: vec![Checkpoint {
-                    planned: self.clone(),
-                    #[cfg(not(untwist_no_buffers))]
-                    fingerprint: 0,
-                }],
+                checkpoints: vec![first],
                 pieces: Vec::new(),
                 #[cfg(not(untwist_no_buffers))]
                 replayed: None,

@@ -4,13 +4,11 @@
 //! waits for its turn to write. A record longer than a block is not gathered: the thread that has
 //! its start keeps the input to itself and streams until the record ends.
 
-use std::io::{self, Read};
-use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
+use std::io;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
-use std::time::Duration;
 
 use super::{
-    BLOCK, Block, Engine, Gathered, Input, Lines, Printer, Report, Tally, Worker, read_some,
+    Block, Engine, Gathered, Input, Lines, Printer, Relay, Report, Tally, Worker, read_some,
 };
 
 const JOB: usize = 1 << 19;
@@ -40,52 +38,8 @@ struct Jobs<'a> {
     turn_ended: Condvar,
 }
 
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-/// A pipe that a thread of its own waits for. A read of this gives up when the input pauses, so a
-/// worker is never stuck in it while there is a failure to report or half a record to look at.
-struct Relay {
-    chunks: Receiver<io::Result<Vec<u8>>>,
-}
-
-impl Relay {
-    const PAUSE: Duration = Duration::from_millis(50);
-
-    /// Puts a relay in the place of `reader`, unless there is no thread to be had.
-    fn take_over(reader: &mut Box<dyn Read + Send>) {
-        let ((sender, chunks), (giver, given)) = (mpsc::sync_channel(4), mpsc::channel());
-        let relay = move || {
-            let (Ok(mut reader), mut block): (Result<Box<dyn Read + Send>, _>, _) =
-                (given.recv(), Block::new(BLOCK))
-            else {
-                return;
-            };
-            loop {
-                let chunk =
-                    read_some(&mut reader, &mut block).map(|length| block[..length].to_vec());
-                let is_last = chunk.as_ref().map_or(true, Vec::is_empty);
-                if sender.send(chunk).is_err() || is_last {
-                    return;
-                }
-            }
-        };
-        if std::thread::Builder::new().spawn(relay).is_ok() {
-            _ = giver.send(std::mem::replace(reader, Box::new(Self { chunks })));
-        }
-    }
-}
-
-impl Read for Relay {
-    /// `block` has room for any chunk.
-    fn read(&mut self, block: &mut [u8]) -> io::Result<usize> {
-        match self.chunks.recv_timeout(Self::PAUSE) {
-            Ok(chunk) => chunk?.as_slice().read(block),
-            Err(RecvTimeoutError::Disconnected) => Ok(0),
-            Err(pause) => Err(io::Error::other(pause)),
-        }
-    }
 }
 
 pub(crate) fn run_jobs<'a, E: Engine<'a> + Clone + Sync>(
@@ -158,9 +112,7 @@ impl Jobs<'_> {
         let start = JOB - reading.rest.len();
         block[start..JOB].copy_from_slice(&reading.rest);
         let end = match read_some(&mut reading.input.reader, &mut block[JOB..]) {
-            Err(error) if error.get_ref().is_some_and(|cause| cause.is::<RecvTimeoutError>()) => {
-                JOB
-            }
+            Err(error) if Relay::is_pause(&error) => JOB,
             read => {
                 reading.ended = !matches!(read, Ok(1..));
                 JOB + read?

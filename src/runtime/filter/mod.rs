@@ -4,6 +4,7 @@ mod destination;
 mod input;
 mod jobs;
 mod notes;
+mod relay;
 mod report;
 mod worker;
 
@@ -18,8 +19,9 @@ use super::{
 use destination::as_file;
 pub(crate) use destination::{Destination, identity};
 use input::Input;
-use jobs::run_jobs;
+use jobs::{lock, run_jobs};
 pub(crate) use notes::Watch;
+use relay::Relay;
 use report::{Lines, Report, say};
 pub(crate) use worker::BadLines;
 use worker::{Gathered, Tally, Worker};
@@ -149,14 +151,15 @@ impl<'a, E: Engine<'a> + Clone + Sync> Filter<'a, '_, E> {
     }
 
     fn edit_all(&mut self, paths: &[PathBuf]) {
-        let mut done = std::collections::HashSet::new();
+        let mut done = Vec::new();
         for path in paths {
-            let outcome =
-                path.canonicalize().and_then(|target| match done.insert(target.clone()) {
-                    true => self.edit(path, target),
-                    // A link and the file behind it are edited once.
-                    false => Ok(()),
-                });
+            let outcome = path.canonicalize().and_then(|target| {
+                // A link and the file behind it are edited once.
+                let name = target.as_os_str().to_owned();
+                let Err(place) = done.binary_search(&name) else { return Ok(()) };
+                done.insert(place, name);
+                self.edit(path, target)
+            });
             _ = outcome.map_err(|error| {
                 self.complain(2, &format!("cannot edit {}: {error}", path.display()))
             });
