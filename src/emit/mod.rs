@@ -57,6 +57,7 @@ pub(crate) fn filter(module: &Module, notes: &[Watch], options: &Options) -> Str
     let (machine, main) = (stages::items(module, &settings), settings.template(Template::Main));
     let (decodes, notes) = (module.design.decodes(), notes.iter().map(watch));
     let program = quote! {
+        use runtime::front::*;
         const ABOUT: &str = #about;
         const DELIMITER: Option<u8> = #delimiter;
         const DECODES: bool = #decodes;

@@ -169,16 +169,21 @@ impl Settings {
     }
 
     pub(super) fn filter_runtime(&self, user: &TokenStream) -> TokenStream {
-        let items = FILTER.into_iter().flat_map(|text| self.items(text)).collect();
-        let runtime = self.runtime(items, std::slice::from_ref(user));
-        quote! {
-            use std::fs::{self, File, Metadata};
-            use std::io::{self, BufRead, IsTerminal, Read, Seek, SeekFrom, Write};
-            use std::path::{Path, PathBuf};
-            use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
-            use std::time::{Duration, Instant};
-            #runtime
-        }
+        let items = FILTER.into_iter().flat_map(|text| self.items(text));
+        // In a module of its own, rustc compiles it beside the machine and not after it.
+        let front = syn::parse_quote! {
+            pub(crate) mod front {
+                use super::*;
+                use std::fs::{self, File, Metadata};
+                use std::io::{BufRead, IsTerminal, Write};
+                use std::path::{Path, PathBuf};
+                use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
+                use std::time::{Duration, Instant};
+                #(#items)*
+            }
+        };
+        let runtime = self.runtime(vec![front], std::slice::from_ref(user));
+        quote!(use std::io::{self, Read, Seek, SeekFrom}; #runtime)
     }
 
     fn runtime(&self, mut items: Vec<Item>, users: &[TokenStream]) -> TokenStream {

@@ -23,7 +23,19 @@ pub(super) fn grows(&Study { program, expr, allowance, .. }: &Study, design: &De
     let stages = design.stages.iter().filter(|stage| stage.most_held().is_none());
     let nfas =
         stages.filter_map(|stage| Nfa::new(program, stage.expr?, None, &allowance.limits).ok());
-    nfas.flat_map(|nfa| nfa.pumps(MOST_PUMPS)).any(|Pump { prefix, pumped, suffix }| {
+    let (mut pumps, mut variants) = (Vec::new(), Vec::new());
+    for nfa in nfas {
+        let own = nfa.pumps(MOST_PUMPS);
+        // What is in doubt may be a separator before the loop, and not the loop's own text.
+        let separators = nfa.special_bytes().iter().filter(|byte| !byte.is_ascii_alphanumeric());
+        for byte in separators.take(MOST_PUMPS) {
+            let with_it =
+                |it: &Pump| Pump { prefix: [&it.prefix[..], &[byte]].concat(), ..it.clone() };
+            variants.extend(own.iter().map(with_it));
+        }
+        pumps.extend(own);
+    }
+    pumps.into_iter().chain(variants).any(|Pump { prefix, pumped, suffix }| {
         let outputs = |ending: &[u8]| {
             let run =
                 |turns| evaluator.run(expr, &[&prefix[..], &pumped.repeat(turns), ending].concat());

@@ -11,16 +11,18 @@ use crate::ir::Automaton;
 use crate::plan;
 use crate::study::{Allowance, Effort};
 
-/// Gives the design back as it was if even the guard is too large.
+/// Gives the design back as it was if the guard is too large, with `Err` if a plan might not be.
 pub(super) fn guarded(
     mut design: Design,
     automaton: &Automaton,
     allowance: &Allowance,
 ) -> Result<Design, Box<Design>> {
     let recogniser = allowance.spend(Effort::Quick, |budget| domain::recogniser(automaton, budget));
+    // A plan goes through the same sets of states, and does far more for each.
+    let Ok(recogniser) = recogniser else { return Ok(design) };
     let mut limits = allowance.limits.clone();
     limits.lower(Limit::PlanSteps, limits.get(Limit::BuildSteps));
-    let plan = recogniser.ok().and_then(|recogniser| plan::build(&recogniser, &limits).ok());
+    let plan = plan::build(&recogniser, &limits).ok();
     let Some(plan) = plan.filter(|plan| Role::Stage.suits(plan)) else {
         return Err(Box::new(design));
     };

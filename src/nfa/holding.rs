@@ -75,12 +75,19 @@ impl Nfa {
         self.ids().filter(|&id| !ends_a_record(id)).flat_map(edges).collect()
     }
 
-    /// Inputs that go round the first loops in which threads may disagree.
+    /// The bytes that some node reads and no others, which are likely to mean something to it.
+    pub(crate) fn special_bytes(&self) -> ByteSet {
+        let only =
+            |node: &Node| if let Node::Read { bytes, .. } = node { bytes.only() } else { None };
+        self.nodes.iter().filter_map(only).collect()
+    }
+
+    /// Inputs that go round the first loops in which threads may disagree, or a lookahead waits.
     pub(crate) fn pumps(&self, count: usize) -> Vec<Pump> {
         let unsettled = self.unsettled_paths();
         let loops = Digraph::new(self.nodes.len(), unsettled.iter().copied());
         let components = loops.components();
-        let edges = |id: NodeId| self[id].onward().map(move |next| (id.index(), next.index()));
+        let edges = |id: NodeId| self[id].successors().map(move |next| (id.index(), next.index()));
         let all: Vec<_> = self.ids().flat_map(edges).collect();
         let whole = Digraph::new(self.nodes.len(), all.iter().copied());
         let spell = |edges: &[(usize, usize)], path: Vec<usize>| -> Vec<u8> {
@@ -97,7 +104,8 @@ impl Nfa {
         });
         let pumps = looping.take(count).filter_map(|(edge, &(node, next))| {
             let prefix = whole.path(self.start.index(), |it| it == node)?.0;
-            let suffix = whole.path(node, |it| self.nodes[it] == Node::Accept)?.0;
+            let suffix =
+                whole.path(node, |it| matches!(self.nodes[it], Node::Accept | Node::Matched))?.0;
             let pumped = spell(&unsettled, [vec![edge], loops.route(next, node)].concat());
             Some(Pump { prefix: spell(&all, prefix), pumped, suffix: spell(&all, suffix) })
         });
