@@ -82,3 +82,16 @@ fn another_macro_can_supply_parts_of_a_program() {
 fn errors_point_at_the_users_tokens() {
     trybuild::TestCases::new().compile_fail("tests/ui/*.rs");
 }
+
+#[test]
+fn the_forms_of_a_regex_work_in_tokens() {
+    transducer! {
+        pub rule prices = replace<after<"$"> !after<"$$"> r"(?<whole>\d+)\.(?<part>\d+)" => whole "," part>;
+        pub rule quote = decoded<replace<r"(?m)^" => "> ">>;
+        #[note("x", "this is for filters")]
+        pub rule word = replace<r"(?u)\bé\b" => "e">;
+    }
+    assert_eq!(prices::transform(b"$1.50 2.50 $$3.50").unwrap(), b"$1,50 2.50 $$3.50");
+    assert_eq!(quote::transform(b"\xFF\xFEa\0\n\0b\0").unwrap(), b"> a\n> b");
+    assert_eq!(word::transform("é café".as_bytes()).unwrap(), "e café".as_bytes());
+}

@@ -44,7 +44,7 @@ impl Session {
                     }
                 }
                 steps.sort_unstable();
-                Some(Watch { text, steps, endings })
+                Some(Watch { text: text.into(), steps: steps.into(), endings: endings.into() })
             });
         watches.collect()
     }

@@ -55,13 +55,14 @@ pub(crate) fn filter(module: &Module, notes: &[Watch], options: &Options) -> Str
     let about = [module.docs.trim(), module.verdict].into_iter().filter(|text| !text.is_empty());
     let about: String = about.map(|text| format!("{text}\n\n")).collect();
     let (machine, main) = (stages::items(module, &settings), settings.template(Template::Main));
-    let (decodes, notes) = (module.design.decodes(), notes.iter().map(watch));
+    let (decodes, count, notes) =
+        (module.design.decodes(), number(notes.len()), notes.iter().map(watch));
     let program = quote! {
-        use runtime::front::*;
+        use {runtime::front::*, std::borrow::Cow};
         const ABOUT: &str = #about;
         const DELIMITER: Option<u8> = #delimiter;
         const DECODES: bool = #decodes;
-        fn notes() -> Vec<Watch> { vec![#(#notes),*] }
+        static NOTES: [Watch; #count] = [#(#notes),*];
         #machine
         #main
     };
@@ -75,7 +76,12 @@ fn watch(Watch { text, steps, endings }: &Watch) -> TokenStream {
         quote!((#(#numbers),*))
     });
     let endings = endings.iter().map(|&state| number(state as usize));
-    quote!(Watch { text: #text.to_owned(), steps: [#(#steps),*].into(), endings: [#(#endings),*].into() })
+    let text = &text[..];
+    quote!(Watch {
+        text: Cow::Borrowed(#text),
+        steps: Cow::Borrowed(&[#(#steps),*]),
+        endings: Cow::Borrowed(&[#(#endings),*]),
+    })
 }
 
 /// The items of [`file`].

@@ -174,6 +174,7 @@ impl Settings {
         let front = syn::parse_quote! {
             pub(crate) mod front {
                 use super::*;
+                use std::borrow::Cow;
                 use std::fs::{self, File, Metadata};
                 use std::io::{BufRead, IsTerminal, Write};
                 use std::path::{Path, PathBuf};

@@ -156,26 +156,28 @@ fn skipped_input_is_not_held() {
     });
 }
 
-/// A file that counts what is read from it, and grows once `grows_after` bytes have been.
-struct CountingFile {
+/// Something that happens to a file once so many bytes have been read.
+type Change<'a> = Option<(usize, &'a dyn Fn(&mut Vec<u8>))>;
+
+/// A file that counts what is read from it.
+struct CountingFile<'a> {
     contents: Cursor<Vec<u8>>,
     read: usize,
-    grows_after: usize,
+    change: Change<'a>,
 }
 
-impl Read for CountingFile {
+impl Read for CountingFile<'_> {
     fn read(&mut self, block: &mut [u8]) -> io::Result<usize> {
         let length = self.contents.read(block)?;
         self.read += length;
-        if self.read > self.grows_after {
-            self.contents.get_mut().push(b'x');
-            self.grows_after = usize::MAX;
+        if let Some((_, change)) = self.change.take_if(|it| self.read > it.0) {
+            change(self.contents.get_mut());
         }
         Ok(length)
     }
 }
 
-impl Seek for CountingFile {
+impl Seek for CountingFile<'_> {
     fn seek(&mut self, position: SeekFrom) -> io::Result<u64> {
         self.contents.seek(position)
     }
@@ -188,10 +190,10 @@ const SKIPPED: &[u8] = b"not part of the input";
 fn swept(
     plan: &Design,
     input: &[u8],
-    grows_after: usize,
+    change: Change,
 ) -> Result<(Vec<u8>, usize), (ErrorKind, String)> {
     let mut file =
-        CountingFile { contents: Cursor::new([SKIPPED, input].concat()), read: 0, grows_after };
+        CountingFile { contents: Cursor::new([SKIPPED, input].concat()), read: 0, change };
     file.contents.set_position(SKIPPED.len() as u64);
     let mut output = Vec::new();
     let outcome = with_stream(plan, "", |mut stream| {
@@ -236,7 +238,7 @@ fn files_are_read_again_instead_of_held() {
     ];
     for (expr, input, passes) in programs {
         let plan = plan_of(expr);
-        let (output, read) = swept(&plan, input, usize::MAX).unwrap();
+        let (output, read) = swept(&plan, input, None).unwrap();
         assert!(output == piped(&plan, input), "{expr}");
         assert!(read <= passes * input.len(), "{expr} read {read}");
     }
@@ -255,7 +257,7 @@ fn a_search_and_the_first_stage_of_a_chain_read_files_again_too() {
         let wishes = Wishes { engine: Some(engine), ..Wishes::default() };
         let design = Sample::of(expr).design(wishes, Limits::default()).unwrap();
         assert!(design.stages[0].searches() || design.stages.len() == 2);
-        assert!(swept(&design, &input, usize::MAX).unwrap().0 == piped(&plan_of(expr), &input));
+        assert!(swept(&design, &input, None).unwrap().0 == piped(&plan_of(expr), &input));
     }
 }
 
@@ -269,7 +271,7 @@ fn random_programs_sweep_files_as_they_stream() {
         let plan = Design::of_plan(plan);
         let pumped = holding.pumped.repeat(600_000 / holding.pumped.len());
         let input = [holding.prefix, pumped, holding.suffix].concat();
-        match swept(&plan, &input, usize::MAX) {
+        match swept(&plan, &input, None) {
             Err((ErrorKind::TooMuchHeld, _)) => continue,
             outcome => assert!(outcome.unwrap().0 == piped(&plan, &input), "{}", sample.source),
         }
@@ -278,8 +280,92 @@ fn random_programs_sweep_files_as_they_stream() {
 }
 
 #[test]
-fn a_file_that_changes_length_between_sweeps_is_an_error() {
-    let input = vec![b'a'; 500_000];
-    let (_, message) = swept(&plan_of("u:any* => u u"), &input, 300_000).unwrap_err();
-    assert!(message.contains("changed between two sweeps"), "{message}");
+fn a_file_that_changes_between_sweeps_is_an_error_and_never_a_mixture() {
+    let mut rng = Rng::with_seed(7);
+    let input =
+        [text(&mut rng, 1_500_000, b"abcdefghijklmnopqrstuvwxyz\n"), b"\n".to_vec()].concat();
+    for expr in
+        ["u:any* => u u", "rev<any>", r#"rev<r".*\n">"#, r#"(e:r"[a-m].*\n" | o:r".*\n")* => o e"#]
+    {
+        let (plan, mut noticed) = (plan_of(expr), 0);
+        let (_, message) =
+            swept(&plan, &input, Some((input.len() - 1, &|file| file.push(b'x')))).unwrap_err();
+        assert!(message.contains("changed between two sweeps"), "{message}");
+        for _ in 0..12 {
+            let at = rng.usize(SKIPPED.len()..input.len());
+            match swept(&plan, &input, Some((input.len() - 1, &|file| file[at] ^= 1))) {
+                Ok((output, _)) => assert!(output == piped(&plan, &input), "{expr} at {at}"),
+                Err((_, message)) => noticed += usize::from(message.contains("changed between")),
+            }
+        }
+        assert!(noticed > 3, "{expr}: {noticed}");
+    }
+}
+
+#[test]
+fn held_events_and_open_acts_count_as_the_memory_that_they_take() {
+    let source = r#"event E; pub rule main = (x:(any => @E)* => "." x "!") "z" | ~any*;"#;
+    for engine in [Engine::Plan, Engine::Lazy] {
+        let wishes = Wishes { engine: Some(engine), ..Wishes::default() };
+        let design = Sample::unlowered(source).design(wishes, Limits::default()).unwrap();
+        with_stream(&design, "", |mut stream| {
+            push(&mut stream, Some(&[0; 100_000]), &mut Vec::new()).unwrap();
+            assert!(stream.held >= 100_000 * size_of::<Note>(), "{engine:?}: {}", stream.held);
+        });
+    }
+}
+
+/// Text in UTF-16 or not, with marks, surrogates and odd lengths that are right or wrong.
+fn marked(rng: &mut Rng, text: Vec<u8>) -> Vec<u8> {
+    let order = match rng.u8(..4) {
+        0 => return [&b"\xFF\xFF\xFE"[rng.usize(..2)..][..rng.usize(..2)], &text].concat(),
+        1 => u16::to_be_bytes,
+        _ => u16::to_le_bytes,
+    };
+    let mut units: Vec<u16> = String::from_utf8_lossy(&text).encode_utf16().collect();
+    for _ in 0..rng.usize(..3) {
+        let odd: [&[u16]; 5] = [&[0xD83D], &[0xDE00], &[0xD83D, 0xDE00], &[0x20AC], &[0xA0A]];
+        let at = rng.usize(..=units.len());
+        units.splice(at..at, odd[rng.usize(..5)].iter().copied());
+    }
+    let bytes = [0xFEFF].into_iter().chain(units).flat_map(order);
+    bytes.chain((rng.u8(..6) == 0).then_some(b'a')).collect()
+}
+
+#[test]
+fn the_runtime_decodes_utf16_as_the_library_defines_it() {
+    let mut rng = Rng::with_seed(8);
+    let places =
+        ["decoded<f>", "decoded<f> |> any*", "any* |> decoded<f>", "x:any* => decoded<f>(x)"];
+    for round in 0..120 {
+        let inner = if round < 4 { Sample::of("any*") } else { Sample::random_rules(&mut rng) };
+        if inner.source.contains('@') && round % 4 == 1 {
+            continue;
+        }
+        let source = inner.source.replace("pub rule main", "rule f");
+        let sample = Sample::unlowered(&format!("{source} pub rule main = {};", places[round % 4]));
+        let engine = [None, None, Some(Engine::Chain), Some(Engine::Lazy)][round % 4];
+        let design =
+            sample.design(Wishes { engine, ..Wishes::default() }, Limits::default()).unwrap();
+        assert!(round % 4 == 3 || design.stages.iter().any(|stage| stage.decodes));
+        let input = |trial| {
+            let text =
+                if trial < 2 { inner.long_input(&mut rng) } else { inner.input(&mut rng, 12) };
+            marked(&mut rng, text)
+        };
+        let inputs: Vec<_> = (0..if round < 4 { 300 } else { 12 }).map(input).collect();
+        assert_agrees(&sample, &design, &inputs, &mut rng);
+    }
+}
+
+#[test]
+fn a_rejection_in_utf16_is_at_the_end_of_its_character() {
+    let sample = Sample::unlowered(r#"pub rule main = decoded<r"[a-z]*">;"#);
+    let design = sample.design(Wishes::default(), Limits::default()).unwrap();
+    let offset = |input: &[u8]| transform(&design, input).unwrap_err().offset;
+    let long = [&b"\xFF\xFE"[..], &b"a\0".repeat(500), b"?\0b\0"].concat();
+    assert_eq!(
+        [offset(&long), offset(b"\xFE\xFF\0a\0"), offset(b"\xFFa"), offset(b"a?")],
+        [1003, 5, 1, 1]
+    );
 }

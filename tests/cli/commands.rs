@@ -176,3 +176,44 @@ fn colour_is_only_for_terminals() {
         assert!(!on_terminal("TERM=xterm NO_COLOR=1") && !on_terminal("TERM=dumb"));
     }
 }
+
+#[test]
+fn the_analyses_see_through_the_forms_of_a_regex() {
+    let scratch = Scratch::new();
+    let pairs = [
+        (r#"replace<after<"$"> "1" => "N">"#, r#"replace<"$1" => "$N">"#, true),
+        (r#"replace<!after<r"\w"> "a" => "b">"#, r#"replace<r"\ba" => "b">"#, true),
+        (r#"replace<r"(?m)^" => ">">"#, r#"("" => ">") replace<"\n" => "\n>">"#, true),
+        (r#"replace<r"(?<k>\w)=(?<v>\w)" => v k>"#, r#"replace<k:r"\w" "=" v:r"\w" => v k>"#, true),
+        (
+            r#"r"[ -~]*" |> replace<r"(?u)\ba" => "b">"#,
+            r#"r"[ -~]*" |> replace<r"\ba" => "b">"#,
+            true,
+        ),
+        (r#"replace<r"(?u)\ba" => "b">"#, r#"replace<r"\ba" => "b">"#, false),
+        (r#"replace<r"a*" => "-">"#, r#"replace<r"a+" => "-">"#, false),
+    ];
+    for (one, other, are_equal) in pairs {
+        scratch.call(&["equiv", "-e", one, "-e", other]).exits((!are_equal).into(), &[]);
+        let report = scratch.call(&["check", "--json", "-e", one]).output();
+        assert!(
+            report.contains(r#""sequential":true"#) && !report.contains(r#":"unknown""#),
+            "{report}"
+        );
+    }
+    let report = scratch
+        .call(&["check", "-e", r#"replace<after<"<" any*> "a" &r"[^!]*>" => "b">"#])
+        .output();
+    assert!(report.contains("is one-way, but not sequential"), "{report}");
+}
+
+#[test]
+fn bad_lines_take_their_events_with_them() {
+    let program = r#"event N; pub rule main = (r"\d" ("" => @N))* "\n";"#;
+    let outcome =
+        Scratch::new().pipe(&["run", "--events", "--bad-lines=skip", "-e", program], "1x\n2\n");
+    assert_eq!(
+        outcome.exits(0, &["line 1"]).stdout,
+        "{\"text\":\"2\"}\n{\"event\":\"N\"}\n{\"text\":\"\\n\"}\n"
+    );
+}

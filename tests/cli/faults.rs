@@ -23,6 +23,11 @@ fn the_output_cannot_be_a_source() {
                 let call = [command, &["main.tdx", "-o", source]].concat();
                 scratch.call(&call).exits(2, &["refusing to overwrite"]);
             }
+            for call in
+                [["run", "main.tdx", "out", "-o", source], ["run", "main.tdx", "-i", "out", source]]
+            {
+                scratch.call(&call).exits(2, &["refusing to overwrite"]);
+            }
         }
     });
 }
@@ -81,4 +86,55 @@ fn an_output_that_is_a_link_stays_one() {
         scratch.path("link.rs").is_symlink() && scratch.read("real.rs").contains("pub mod all")
     );
     scratch.call(&["build", "main.tdx", "-o", "source.rs"]).exits(2, &["refusing to overwrite"]);
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn every_command_writes_through_a_link_to_its_output_or_to_nothing() {
+    for command in ["build", "untwist", "draw --format dot"] {
+        let scratch = Scratch::with_main(PART);
+        let printed = scratch.shell(&format!("$UNTWISTC {command} main.tdx")).output();
+        let links = "ln -s /proc/self/fd/1 own; ln -s new dangling; echo earlier > log";
+        let call = format!("$UNTWISTC {command} main.tdx -o");
+        scratch.shell(&format!("{links}; {call} own >> log; {call} dangling")).output();
+        assert_eq!(
+            (scratch.read("log"), scratch.read("new")),
+            (format!("earlier\n{printed}"), printed)
+        );
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_filter_that_is_killed_leaves_no_file() {
+    use std::io::Write;
+    harmless(|scratch| {
+        let mut child = crate::support::spawn(
+            &mut scratch.command(UNTWISTC, &["run", "main.tdx", "-o", "out"]),
+        );
+        // More than a pipe holds, so it has begun to write.
+        child.stdin.as_mut().unwrap().write_all(&[b'a'; 1 << 20]).unwrap();
+        child.kill().unwrap();
+        child.wait().unwrap();
+    });
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn every_engine_says_when_memory_runs_out() {
+    let programs = [
+        ("plan", r#"(a:"y" | b:"\n")* => b a"#),
+        ("plan", r#"event E; pub rule main = (x:(any => @E)* => "." x "!") "z" | ~any*;"#),
+        ("lazy", r#"x:any* => "." x x"#),
+        ("lazy", r#"(any => "1")* "z" | (any => "2")*"#),
+        ("lazy", r#"(&r"[^z]*z" "y" | any)*"#),
+        ("chain", r#"rev<any> |> r"[^z]*""#),
+        ("chain", r#"any* |> rev<any>"#),
+    ];
+    for (engine, program) in programs {
+        let line =
+            format!("yes | (ulimit -v 400000; $UNTWISTC run --engine {engine} -e '{program}')");
+        let outcome = Scratch::new().shell(&line).exits(3, &["out of memory"]);
+        assert!(outcome.stdout.len() <= 1, "{program}");
+    }
 }

@@ -44,6 +44,15 @@ impl Filter<'_> {
             self.answers_while_the_input_pauses(jobs);
             self.ends_quietly_on_a_closed_pipe(jobs, &input);
             self.holds_no_more_than_allowed(jobs);
+            self.ends_on_a_rejection_while_the_pipe_stays_open(jobs);
+            self.passes_over_bad_lines(jobs, &input, &output);
+        }
+        self.takes_each_file_by_itself();
+        #[cfg(target_os = "linux")]
+        {
+            self.edits_in_place();
+            self.writes_through_links_and_never_over_its_input();
+            self.says_when_memory_runs_out();
         }
         self.explains_wrong_calls_and_inputs();
         if has_tool("parallel") {
@@ -118,10 +127,110 @@ impl Filter<'_> {
         assert!(run("3M").output() == format!("1:{key}\n"));
     }
 
+    fn ends_on_a_rejection_while_the_pipe_stays_open(&self, jobs: &str) {
+        for last in ["?\n", "b?"] {
+            let mut child = spawn(&mut self.command(&["--jobs", jobs]));
+            let mut stdin = child.stdin.take().unwrap();
+            stdin.write_all(b"a=1\n").unwrap();
+            child.stdout.as_mut().unwrap().read_exact(&mut [0; 4]).unwrap();
+            stdin.write_all(last.as_bytes()).unwrap();
+            let (sender, ended) = mpsc::channel();
+            thread::spawn(move || sender.send(finish(child)));
+            // The deadline only turns a hang into a failure.
+            ended
+                .recv_timeout(Duration::from_secs(120))
+                .unwrap()
+                .exits(1, &["line 2", "--bad-lines skip"]);
+        }
+    }
+
+    fn passes_over_bad_lines(&self, jobs: &str, input: &str, output: &str) {
+        let (long, bad) = ("k".repeat(1 << 20), "x=1?\n".repeat(7));
+        let input = format!("a=\n?\n{input}{long}=2\n{bad}cut=3");
+        for (what, kept) in [("skip", ["", "", ""]), ("keep", ["?\n", &bad, "cut=3"])] {
+            let expected = format!(":a\n{}{output}2:{long}\n{}{}", kept[0], kept[1], kept[2]);
+            let count = format!("9 bad lines, of {} in all", LINES + 11);
+            let fifth = format!("line {}, column 4: expected", LINES + 7);
+            for outcome in self.both_ways(&["-j", jobs, "--bad-lines", what], &input) {
+                let outcome = outcome.exits(0, &["line 2, column 1", &fifth, &count]);
+                assert!(outcome.stdout == expected && outcome.stderr.lines().count() == 6);
+            }
+        }
+        pipe(&mut self.command(&["--bad-lines=skip", "--max-held=9K"]), &input)
+            .exits(3, &["a line"]);
+    }
+
+    fn takes_each_file_by_itself(&self) {
+        [("one", "a=1\n"), ("half", "b="), ("two", "c=3\n")]
+            .iter()
+            .for_each(|it| self.scratch.write(it.0, it.1));
+        let call = |arguments: &[&str]| pipe(&mut self.command(arguments), "d=4\n");
+        assert_eq!(call(&["one", "-", "two"]).output(), "1:a\n4:d\n3:c\n");
+        assert_eq!(call(&["half", "two"]).exits(1, &["error: half, line 1"]).stdout, "3:c\n");
+        assert_eq!(call(&["none", "half", "two"]).exits(2, &["read none", "half"]).stdout, "3:c\n");
+        assert_eq!(call(&["one", "two", "-j2", "-o", "both"]).output(), "");
+        call(&["one", "half", "-oboth"]).exits(1, &["both is left as it was"]);
+        assert_eq!(self.scratch.read("both"), "1:a\n3:c\n");
+    }
+
+    /// Runs a line of `sh` in an empty folder, in which `$F` is the filter.
+    #[cfg(target_os = "linux")]
+    fn shell(&self, line: &str) -> Outcome {
+        let filter = self.words.join(" ").replace("main.tdx", "../main.tdx");
+        self.scratch.shell(&format!("F='{filter}'; rm -rf inner; mkdir inner; cd inner; {line}"))
+    }
+
+    #[cfg(target_os = "linux")]
+    fn edits_in_place(&self) {
+        let files =
+            "echo a=1 > a; chmod 750 a; echo 'b=2\n?' > b; mkdir d; echo c=3 > d/c; ln -s d/c l";
+        let outcome = self.shell(&format!(
+            "{files}; $F -i a b l d/c; echo $?; cat a b d/c; stat -c %a a; readlink l; ls -A . d"
+        ));
+        let printed = outcome.exits(0, &["error: b, line 2", "b is left as it was"]).stdout;
+        assert_eq!(printed, "1\n1:a\nb=2\n?\n3:c\n750\nd/c\n.:\na\nb\nd\nl\n\nd:\nc\n");
+        // A file that would be the same is not touched.
+        assert_eq!(self.shell("touch -d @7 e; $F -i e; stat -c %Y e").output(), "7\n");
+        self.shell("$F -i").exits(2, &["-i needs files"]);
+        self.shell("touch a; $F -i a -o b").exits(2, &["-o"]);
+        self.shell("mkfifo p; $F -i p").exits(2, &["cannot edit p: it is not a plain file"]);
+        let full = "yes a=1 | head -999 > a; (trap '' XFSZ; ulimit -f 1; $F -i a); uniq a; ls -A";
+        assert_eq!(self.shell(full).exits(0, &["cannot write a"]).stdout, "a=1\na\n");
+    }
+
+    #[cfg(target_os = "linux")]
+    fn writes_through_links_and_never_over_its_input(&self) {
+        let table = [
+            ("ln -s /proc/self/fd/1 l; echo x > log; $F a -o l >> log; cat log", "x\n1:a\n"),
+            ("echo x > log; $F a -o /dev/fd/3 3>> log; cat log", "x\n1:a\n"),
+            ("echo x > log; $F a -o log >> log; cat log", "x\n1:a\n"),
+            ("mkdir d; ln -s new d/l; $F a -o d/l; readlink d/l; cat d/new", "new\n1:a\n"),
+            ("mkfifo p; $F a -o p & cat p; wait; test -p p", "1:a\n"),
+            ("$F a -o /dev/stdout | cat; $F a -o /dev/null; test -c /dev/null", "1:a\n"),
+        ];
+        for (line, printed) in table {
+            assert_eq!(self.shell(&format!("echo a=1 > a; {line}")).output(), printed, "{line}");
+        }
+        for call in ["a >> a", "< a >> a", "/dev/null h >> a", "a -o a", "a -o /dev/stdout >> h"] {
+            let outcome = self.shell(&format!("echo a=1 > a; ln a h; $F {call}; echo $?; cat a"));
+            assert_eq!(outcome.exits(0, &["is also the output"]).stdout, "2\na=1\n", "{call}");
+        }
+        self.shell("ln -s l l; $F /dev/null -o l").exits(2, &["cannot write l"]);
+    }
+
+    #[cfg(target_os = "linux")]
+    fn says_when_memory_runs_out(&self) {
+        for options in ["", "-j2", "--bad-lines skip"] {
+            let line = format!("tr '\\0' k < /dev/zero | (ulimit -v 500000; $F {options})");
+            self.shell(&line).exits(3, &["out of memory"]);
+        }
+    }
+
     fn explains_wrong_calls_and_inputs(&self) {
         let call = |arguments: &[&str]| pipe(&mut self.command(arguments), "");
         assert!(call(&["--help"]).output().contains("--max-held"));
         call(&["missing.txt"]).exits(2, &["cannot read missing.txt"]);
+        call(&["--bad-lines", "drop"]).exits(2, &["--bad-lines", "skip"]);
         call(&["--fast"]).exits(2, &["--fast"]);
         call(&["--jobs", "0"]).exits(2, &["--jobs"]);
         call(&["--max-held", "much"]).exits(2, &["--max-held"]);

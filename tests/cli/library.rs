@@ -4,7 +4,7 @@ use std::fs;
 
 use serde_json::Value;
 
-use crate::support::Scratch;
+use crate::support::{Scratch, UNTWISTC, pipe};
 
 fn modules() -> impl Iterator<Item = String> {
     let entries = fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/std-lib")).unwrap();
@@ -70,16 +70,68 @@ fn byte_order_marks_and_line_endings_give_the_clean_result() {
 }
 
 #[test]
-fn utf16_is_an_error_that_says_so() {
+fn utf16_is_read_by_its_mark_and_is_an_error_that_says_so_without_one() {
     let scratch = Scratch::new();
-    for (item, clean, _) in SAMPLES {
+    for (item, clean, expected) in SAMPLES {
         for order in [u16::to_le_bytes, u16::to_be_bytes] {
-            for text in [clean, &format!("\u{FEFF}{clean}")] {
-                scratch.write("input", text.encode_utf16().flat_map(order).collect::<Vec<_>>());
-                scratch.call(&["run", item, "input"]).exits(1, &["UTF-16", "utf8::from_utf16"]);
-            }
+            let save = |text: &str| {
+                scratch.write("input", text.encode_utf16().flat_map(order).collect::<Vec<_>>())
+            };
+            save(&format!("\u{FEFF}{clean}"));
+            assert_eq!(scratch.call(&["run", item, "input"]).output(), expected);
+            save(clean);
+            scratch.call(&["run", item, "input"]).exits(1, &["UTF-16", "utf8::from_utf16"]);
         }
     }
+}
+
+#[test]
+fn jobs_and_bad_lines_cut_utf16_only_once_it_is_decoded() {
+    // A byte of 上 is that of a newline.
+    let (line, scratch) = ("上 10.0.0.1\n", Scratch::new());
+    let text = format!("\u{FEFF}{}", line.repeat(100_000));
+    scratch.write("input", text.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>());
+    for options in [&["-j3"][..], &["-j3", "--bad-lines=skip"]] {
+        let call = [&["run", "std::log::redact_ipv4", "input"], options].concat();
+        assert!(scratch.call(&call).output() == "上 [ip]\n".repeat(100_000), "{options:?}");
+    }
+}
+
+#[test]
+fn a_cut_line_in_a_log_names_the_option_that_passes_over_it() {
+    let (item, clean, expected) = SAMPLES[2];
+    let log = format!("{clean}{}\n{clean}", &clean[..20]);
+    Scratch::new().pipe(&["run", item], &log).exits(1, &["line 2", "--bad-lines"]);
+    let outcome = Scratch::new().pipe(&["run", item, "--bad-lines", "skip"], &log);
+    assert_eq!(outcome.exits(0, &["line 2", "skipped 1 bad line,"]).stdout, expected.repeat(2));
+    let said = Scratch::new().pipe(&["run", "std::csv::to_jsonl"], "\"a\"b").exits(1, &[]).stderr;
+    assert!(!said.contains("--bad-lines"), "a row may have several lines: {said}");
+}
+
+#[test]
+fn a_table_with_another_separator_gets_a_note_wherever_it_is_read_by_commas() {
+    let scratch =
+        Scratch::with_main("use std::csv; pub rule main = csv::to_tsv |> std::ascii::upper;");
+    scratch.call(&["build", "main.tdx", "--bin", "-o", "filter"]).output();
+    let filter = scratch.path("filter");
+    let calls = [
+        (&[UNTWISTC, "run", "std::csv::to_jsonl"][..], "csv::to_jsonl_auto"),
+        (&[UNTWISTC, "run", "-e", "utf8::from_cp1252 |> csv::records"], "csv::records_auto"),
+        (&[filter.to_str().unwrap()], "csv::to_tsv_auto"),
+    ];
+    for (call, item) in calls {
+        let run = |input: &str| pipe(&mut scratch.command(call[0], &call[1..]), input);
+        for input in ["a;b\n1;2\n", "a\tb", "\ntea|3,50\n", "sep=;\na;b\n"] {
+            run(input).exits(0, &["note: standard input: ", item]);
+        }
+        for input in ["a,b;c\n", "\"a;b\"\n", "a\nb;c\n", ""] {
+            run(input).output();
+        }
+    }
+    scratch.write("wide.csv", b"\xFF\xFEa\0;\0b\0");
+    let outcome = scratch.call(&["run", "std::csv::to_jsonl", "wide.csv"]);
+    assert_eq!(outcome.exits(0, &["note: wide.csv: "]).stdout, "[\"a;b\"]\n");
+    scratch.call(&["run", "std::csv::to_jsonl_with<\",\">", "wide.csv"]).output();
 }
 
 #[test]

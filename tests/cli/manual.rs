@@ -10,6 +10,7 @@
 //! | `text`, `json`, `toml`, `dot`, `sh` | is not run |
 //!
 //! A file name after any other tag saves the block in the folder, for the blocks after it.
+//! The tables that show expressions are run too.
 
 use std::path::{Path, PathBuf};
 use std::{env, fs};
@@ -73,7 +74,7 @@ fn check(page: &Path, block: &Block, scratch: &Scratch) -> Result<(), String> {
     }
 }
 
-fn replay(session: &str, scratch: &Scratch) -> Result<(), String> {
+pub fn replay(session: &str, scratch: &Scratch) -> Result<(), String> {
     let folder = Path::new(UNTWISTC).parent().unwrap();
     let path = format!("{}:{}", folder.display(), env::var("PATH").unwrap());
     let session = session.strip_prefix("$ ").ok_or("it does not start with a command")?;
@@ -128,4 +129,62 @@ fn links_lead_to_files() {
         }
     }
     assert_eq!(broken, [""; 0]);
+}
+
+/// The rows of the first table after a heading. A cell is a list of its pieces of code.
+fn table(page: &str, heading: &str) -> Vec<Vec<Vec<String>>> {
+    let page = read(page);
+    let lines = page.split_once(&format!("{heading}\n")).expect(heading).1.lines();
+    let rows =
+        lines.skip_while(|line| !line.starts_with('|')).take_while(|line| line.starts_with('|'));
+    let code =
+        |cell: &str| cell.split('`').skip(1).step_by(2).map(|it| it.replace("\\|", "|")).collect();
+    rows.skip(2).map(|row| row.split(" | ").map(code).collect()).collect()
+}
+
+#[test]
+fn the_table_for_sed_gives_what_sed_does() {
+    let scratch = Scratch::new();
+    let input = "a cat, a Cat and a cat: concat\r\n# 12 cats\n\nkey=7 b=22 $30\n  last \n";
+    let rows = table("docs/coming-from.md", "## sed and tr");
+    assert!(rows.len() > 10);
+    for row in rows {
+        let (theirs, ours) = (&row[0][0], &row[1][0]);
+        let theirs = match theirs.strip_prefix("-n ") {
+            Some(script) => format!("sed -n -E '{script}'"),
+            None if theirs.starts_with("tr ") || theirs.starts_with("grep ") => theirs.clone(),
+            None => format!("sed -E '{theirs}'"),
+        };
+        let expected = pipe(&mut scratch.command("sh", &["-c", &theirs]), input).output();
+        assert_ne!(expected, input, "{theirs} does nothing here");
+        assert_eq!(scratch.pipe(&["run", "-e", ours], input).output(), expected, "{ours}");
+    }
+}
+
+#[test]
+fn the_table_for_regexes_works_as_typed() {
+    let scratch = Scratch::new();
+    let rows = table("docs/coming-from.md", "## The regex crate");
+    assert!(rows.len() > 5);
+    for row in rows {
+        let (ours, [input, output]) = (&row[1][0], &row[2][..]) else { panic!("{row:?}") };
+        assert_eq!(&scratch.pipe(&["run", "-e", ours], input).output(), output, "{ours}");
+    }
+}
+
+#[test]
+fn every_item_in_the_tables_of_the_library_works_as_typed() {
+    let headings =
+        ["Encodings", "Character sets", "Formats", "Text", "Redaction", "Rules with parameters"];
+    let rows = headings.iter().flat_map(|it| table("docs/library.md", &format!("### {it}")));
+    let names = rows.flat_map(|mut row| row.remove(0));
+    let with_argument =
+        |name: String| name.split_once('<').map_or(name.clone(), |it| format!("{}<\";\">", it.0));
+    let rules = names
+        .map(with_argument)
+        .enumerate()
+        .map(|(index, name)| format!("rule r{index} = {name};"));
+    let program = rules.collect::<String>() + "pub rule main = any*;";
+    assert!(program.matches("::").count() > 60);
+    Scratch::new().call(&["run", "-e", &program]).output();
 }

@@ -1,4 +1,5 @@
-//! The command line of a filter. The emitter adds `start`, `notes`, `DELIMITER`, `DECODES` and `ABOUT`.
+//! The command line of a filter. The emitter adds `start`, `NOTES`, `DELIMITER`, `DECODES` and
+//! `ABOUT`.
 
 const USAGE: &str = "Transforms each INPUT, or standard input, to standard output.
 
@@ -77,7 +78,7 @@ fn main() -> std::process::ExitCode {
     let status = match parse(arguments) {
         Ok(Some(options)) => filter(
             start(),
-            &Manner { delimiter: DELIMITER, decodes: DECODES, notes: &notes() },
+            &Manner { delimiter: DELIMITER, decodes: DECODES, notes: &NOTES },
             &options,
         ),
         Ok(None) => writeln!(std::io::stdout(), "{ABOUT}{usage}\n\n{USAGE}").map_or(2, |()| 0),

@@ -180,6 +180,7 @@ fn every_engine_agrees_with_the_evaluator() {
         ("lazy", r#"replace<r"Q.{0,30}Z" => "-">"#, Engine::Lazy, PLAIN),
         ("sifted", r#"replace<r"(?iu)жук|éé" => "-">"#, Engine::Plan, PLAIN),
         ("located", r#"replace<"ab" => "7"> |> r"\D*""#, Engine::Chain, NO_STD),
+        ("decoded", r#"decoded<replace<"ab" => "bbbbb">>"#, Engine::Plan, NO_STD),
         (
             "heapless",
             r#"replace<"ab" => "bbbbb"> |> replace<"bbb" => "ccccccc">"#,
@@ -191,7 +192,7 @@ fn every_engine_agrees_with_the_evaluator() {
         let sample = Sample::unlowered(&format!("pub rule main = {expr};"));
         let wishes = Wishes { engine: Some(engine), no_std: options.0, ..Wishes::default() };
         let design = sample.design(wishes, limits_with(&[])).unwrap();
-        assert_eq!(design.stages[0].searches(), engine != Engine::Chain, "{name}");
+        assert_eq!(design.stages[0].searches(), matches!(name, "lazy" | "sifted"), "{name}");
         assert_eq!(design.allocates(), matches!(name, "lazy" | "located"));
         let program = Compiled { name: "p".to_owned(), sample, design };
         assert!(!file([&program], &Options::default()).contains("struct Tables"), "{name}");

@@ -102,3 +102,21 @@ fn a_writer_passes_on_the_other_writers_error() {
     let error = swap::copy(&b"a,b\n"[..], &mut [0_u8; 2][..]).unwrap_err();
     assert_eq!(error.kind(), io::ErrorKind::WriteZero);
 }
+
+#[test]
+#[ignore = "it needs a limit on the address space"]
+fn running_out_of_memory_is_an_error() {
+    let (block, mut output) = (vec![b'1'; 1 << 20], Vec::new());
+    let mut holding = swap::Transducer::new();
+    let error = (0..1_000).find_map(|_| holding.feed(&block, &mut output).err()).unwrap();
+    assert_eq!((error.kind(), output.len()), (swap::ErrorKind::OutOfMemory, 0));
+    assert_eq!(holding.finish(&mut output), Err(error));
+    drop(holding);
+
+    let error = swap::copy(io::repeat(b'a'), io::sink()).unwrap_err();
+    assert_eq!(error.kind(), io::ErrorKind::OutOfMemory);
+
+    let mut copying = digits::Transducer::new();
+    let error = (0..1_000).find_map(|_| copying.feed(&block, &mut output).err()).unwrap();
+    assert_eq!(error.kind(), swap::ErrorKind::OutOfMemory);
+}

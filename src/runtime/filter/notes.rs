@@ -1,5 +1,6 @@
 //! Watches the start of an input for the patterns of a rule's `#[note]`s.
 
+use std::borrow::Cow;
 use std::io::{self, Read, Seek, SeekFrom};
 
 use super::{Decoder, Input, Manner, say};
@@ -7,11 +8,11 @@ use super::{Decoder, Input, Manner, say};
 /// A deterministic automaton that accepts the inputs for which a note is due.
 #[derive(Clone)]
 pub(crate) struct Watch {
-    pub(crate) text: String,
+    pub(crate) text: Cow<'static, str>,
     /// A state, a range of bytes, and the next state; sorted. The first state is 0.
-    pub(crate) steps: Vec<(u32, u8, u8, u32)>,
+    pub(crate) steps: Cow<'static, [(u32, u8, u8, u32)]>,
     /// The states in which the input may end.
-    pub(crate) endings: Vec<u32>,
+    pub(crate) endings: Cow<'static, [u32]>,
 }
 
 struct Watching<R> {

@@ -1,6 +1,8 @@
 //! Random inputs, random chunks, and the comparison itself.
 
 use std::fmt::Debug;
+use std::fs;
+use std::process::Command;
 
 use fastrand::Rng;
 
@@ -39,6 +41,41 @@ pub fn compare<T: PartialEq + Debug>(
     }
     assert!(accepted > CASES / 5, "only {accepted} inputs were accepted, which tests too little");
 }
+
+/// As [`compare`], and then for the command with the item on each of the `engines`.
+#[track_caller]
+pub fn compare_on(
+    (name, engines): (&str, &[&str]),
+    ours: impl Fn(&[&[u8]]) -> Option<Vec<u8>>,
+    input: impl Fn(&mut Rng) -> Vec<u8>,
+    theirs: impl Fn(&[u8]) -> Option<Vec<u8>>,
+) {
+    compare(ours, &input, &theirs);
+    let (rng, folder) = (&mut Rng::with_seed(2), tempfile::tempdir().unwrap());
+    for &engine in engines {
+        let files: Vec<_> = (0..CASES / 8).map(|index| (index.to_string(), input(rng))).collect();
+        files.iter().for_each(|(file, text)| fs::write(folder.path().join(file), text).unwrap());
+        let program = if engine == "chain" { format!("{name} |> any*") } else { name.to_owned() };
+        let mut command = Command::new(env!("CARGO_BIN_EXE_interpreter"));
+        command.args(["run", "-i", "--engine", engine, "-e", &program]).current_dir(&folder);
+        let said = command.args(files.iter().map(|it| &it.0)).output().unwrap();
+        let said = String::from_utf8_lossy(&said.stderr);
+        for (file, text) in files {
+            let is_rejected = said.contains(&format!("error: {file}, line"));
+            let output = (!is_rejected).then(|| fs::read(folder.path().join(file)).unwrap());
+            assert_eq!(
+                output,
+                theirs(&text),
+                "{engine} on \"{}\": {said:.300}",
+                text.escape_ascii()
+            );
+        }
+    }
+}
+
+pub const EVERY_ENGINE: &[&str] = &["plan", "lazy", "chain"];
+/// For an item that is too large for one plan.
+pub const WITHOUT_A_PLAN: &[&str] = &["lazy", "chain"];
 
 /// Some cuts give single bytes, and some leave enough for the vector loops.
 pub fn cut<'a>(rng: &mut Rng, mut input: &'a [u8]) -> Vec<&'a [u8]> {
@@ -111,6 +148,29 @@ pub fn damaged<T: Into<Vec<u8>>>(write: impl Fn(&mut Rng) -> T) -> impl Fn(&mut 
         let input = write(rng);
         damage(rng, input)
     }
+}
+
+/// Now and then, saves the text as UTF-16 with a byte-order mark.
+pub fn perhaps_utf16(rng: &mut Rng, text: String) -> Vec<u8> {
+    let order = match rng.u8(..8) {
+        0 => u16::to_le_bytes,
+        1 => u16::to_be_bytes,
+        _ => return text.into(),
+    };
+    [0xFEFF].into_iter().chain(text.encode_utf16()).flat_map(order).collect()
+}
+
+/// What `decoded` passes on.
+pub fn decoded(input: &[u8]) -> Vec<u8> {
+    let (order, rest): (fn([u8; 2]) -> u16, _) = match input {
+        [0xFF, 0xFE, rest @ ..] => (u16::from_le_bytes, rest),
+        [0xFE, 0xFF, rest @ ..] => (u16::from_be_bytes, rest),
+        _ => return input.into(),
+    };
+    let (units, odd) = rest.as_chunks();
+    let characters = char::decode_utf16(units.iter().copied().map(order));
+    let text = characters.flat_map(|it| it.map_or(vec![0xFF], |it| it.to_string().into()));
+    text.chain(odd.iter().map(|_| 0xFF)).collect()
 }
 
 /// What `utf8::file` passes on: no byte-order mark, and nothing that starts like UTF-16.

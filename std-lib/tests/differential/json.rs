@@ -8,7 +8,10 @@ use fastrand::Rng;
 use serde_json::{Value, json};
 
 use crate::generated::json::tokens::{Event, Sink};
-use crate::harness::{compare, damaged, file_contents, pick, soup, string};
+use crate::harness::{
+    EVERY_ENGINE, compare, compare_on, damaged, decoded, file_contents, perhaps_utf16, pick, soup,
+    string,
+};
 
 fn value(rng: &mut Rng, depth: usize) -> Value {
     let size = 0..rng.usize(..4);
@@ -22,9 +25,10 @@ fn value(rng: &mut Rng, depth: usize) -> Value {
     }
 }
 
-fn document(rng: &mut Rng) -> String {
+fn document(rng: &mut Rng) -> Vec<u8> {
     let text = format!("{:#}\n", value(rng, 3)).replace('\n', pick(rng, &["\n", "\r\n", "\t", ""]));
-    pick(rng, &["", "", "\u{FEFF}"]).to_owned() + &text
+    let text = pick(rng, &["", "", "\u{FEFF}"]).to_owned() + &text;
+    perhaps_utf16(rng, text)
 }
 
 /// Arrays whose items are scalars, or nearly.
@@ -39,7 +43,7 @@ fn parse(text: &[u8]) -> Option<Value> {
 }
 
 fn parse_file(input: &[u8]) -> Option<Value> {
-    parse(file_contents(input)?)
+    parse(file_contents(&decoded(input))?)
 }
 
 #[test]
@@ -86,9 +90,36 @@ fn unescape_agrees_with_serde_json() {
 #[test]
 fn minified_documents_are_what_serde_json_writes() {
     let compact = |input: &[u8]| Some(parse_file(input)?.to_string().into());
-    let pretty = |rng: &mut Rng| format!("{:#}", value(rng, 3)).into();
-    compare(item!(json::minify), |rng| document(rng).into(), compact);
+    let pretty = |rng: &mut Rng| {
+        let text = format!("{:#}", value(rng, 3));
+        perhaps_utf16(rng, text)
+    };
+    compare(item!(json::minify), document, compact);
     compare(item!(json::strip_space), pretty, compact);
+}
+
+#[test]
+fn minify_lines_writes_each_line_as_serde_json_does() {
+    let lines = |rng: &mut Rng| {
+        let line = |_| {
+            let spaced = format!("{:#}", value(rng, 2)).replace('\n', pick(rng, &[" ", "\t", ""]));
+            [
+                pick(rng, &["", "", "\u{FEFF}"]),
+                &spaced,
+                pick(rng, &["\n", "\r\n", " \n\n", "\r", "\n\"\n"]),
+            ]
+            .concat()
+        };
+        let text: String = (0..3).map(line).collect();
+        let length = if rng.bool() { text.trim_end().len() } else { text.len() };
+        perhaps_utf16(rng, text[..length].into())
+    };
+    compare_on(("json::minify_lines", EVERY_ENGINE), item!(json::minify_lines), lines, |input| {
+        let text = decoded(input);
+        let lines = text.split(|byte| b"\r\n".contains(byte)).filter(|line| !line.is_empty());
+        let lines = lines.map(|line| Some(format!("{}\n", parse_file(line)?)));
+        lines.collect::<Option<String>>().map(Vec::from)
+    });
 }
 
 #[test]

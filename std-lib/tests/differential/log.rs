@@ -1,10 +1,14 @@
-//! `log`, against the regex crate and serde_json.
+//! `log::clf_to_json`, against the regex crate and serde_json.
+
+use std::collections::HashMap;
 
 use fastrand::Rng;
 use regex::bytes::{Captures, Regex};
 use serde_json::{Map, Value};
 
-use crate::harness::{compare, damaged, file_contents, pick, regex, replacing, soup, words};
+use crate::harness::{
+    BOM, EVERY_ENGINE, compare, compare_on, damaged, decoded, perhaps_utf16, pick, regex, words,
+};
 
 fn access_log(rng: &mut Rng) -> String {
     let quoted = |rng: &mut Rng| {
@@ -30,7 +34,7 @@ fn access_log(rng: &mut Rng) -> String {
         log += &format!(" [01/Feb/2025:10:00:00 +0000] {} ", quoted(rng));
         log += pick(rng, &["200 5120", "304 -", "000 0", "- 007"]);
         if rng.bool() {
-            log += &format!(" {} {}", quoted(rng), quoted(rng));
+            (0..rng.usize(2..4)).for_each(|_| log += &format!(" {}", quoted(rng)));
         }
         log += pick(rng, &["\n", "\r\n", " \n\t\n"]);
     }
@@ -41,15 +45,20 @@ fn access_log(rng: &mut Rng) -> String {
 struct Reader {
     entry: Regex,
     escape: Regex,
+    shifted: Regex,
 }
 
 impl Reader {
     fn new() -> Self {
         let (word, text) = (r"[!#-\[\]-~]+", r#"(\\.|[^"\\])*"#);
         let entry = format!(
-            r#"^(?<host>{word}) (-|(?<ident>{word})) (?<user>.+?) \[(?<time>[ !#-\[\^-~]+)\] "(?<request>{text})" (?<status>\d+|-) (?<size>\d+|-)( "(?<referer>{text})" "(?<agent>{text})")?[ \t]*$"#
+            r#"^(?<host>{word}) (-|(?<ident>{word})) (?<user>.+?) \[(?<time>[ !#-\[\^-~]+)\] "(?<request>{text})" (?<status>\d+|-) (?<size>\d+|-)( "(?<referer>{text})" "(?<agent>{text})"( "(?<forwarded_for>{text})")?)?[ \t]*$"#
         );
-        Self { entry: regex(&entry), escape: regex(r#"\\(["\\bnrtv]|x[0-7][[:xdigit:]])"#) }
+        Self {
+            entry: regex(&entry),
+            shifted: regex(r" \[| - "),
+            escape: regex(r#"\\(["\\bnrtv]|x[0-7][[:xdigit:]])"#),
+        }
     }
 
     fn text(&self, field: &[u8]) -> Option<Value> {
@@ -71,7 +80,7 @@ impl Reader {
             let Some(field) = found.name(key).map(|field| field.as_bytes()) else { continue };
             let value = match key {
                 "status" | "size" => str::from_utf8(field).ok()?.parse::<u64>().ok().into(),
-                "user" if field.windows(2).any(|pair| pair == b" [") => return None,
+                "user" if self.shifted.is_match(&[field, b" "].concat()) => return None,
                 _ => self.text(field)?,
             };
             object.insert(key.to_owned(), value);
@@ -82,6 +91,7 @@ impl Reader {
 
 fn lines(text: &[u8]) -> impl Iterator<Item = &[u8]> {
     text.split(|byte| b"\r\n".contains(byte))
+        .map(|line| line.strip_prefix(BOM).unwrap_or(line))
         .filter(|line| line.iter().any(|byte| !b" \t".contains(byte)))
 }
 
@@ -97,34 +107,54 @@ fn clf_to_json_writes_valid_json_with_the_fields_that_a_regex_finds() {
     };
     let reader = Reader::new();
     compare(ours, damaged(access_log), |input| {
-        lines(file_contents(input)?).map(|line| reader.entry(line)).collect()
+        lines(input).map(|line| reader.entry(line)).collect()
     });
 }
 
-#[test]
-fn redact_ipv4_replaces_four_numbers_up_to_255() {
-    let (number, address) =
-        (regex(r"\d+"), regex(r"^(\d{1,3})\.(\d{1,3})\.(\d{1,3})\.(\d{1,3})(\D|$)"));
-    let is_octet = |digits: &[u8]| str::from_utf8(digits).unwrap().parse::<u8>().is_ok();
-    let parts = ["10.", "255.", "256.", "0.", "1", "99", ".", " from ", "192.168.0.1"];
-    compare(item!(log::redact_ipv4), soup(&parts), |mut rest| {
-        let mut output = Vec::new();
-        while let Some(digits) = number.find(rest) {
-            let found = address.captures(&rest[digits.start()..]);
-            let found = found.filter(|found| (1..=4).all(|group| is_octet(&found[group])));
-            output.extend(&rest[..digits.start()]);
-            output.extend(if found.is_some() { b"[ip]" } else { digits.as_bytes() });
-            rest = &rest[found
-                .and_then(|it| it.get(4))
-                .map_or(digits.end(), |last| digits.start() + last.end())..];
+/// A line with what may stand before the client, and the keys that it has.
+fn behind_proxies(rng: &mut Rng) -> (String, Value) {
+    let addresses = ["192.0.2.1", "10.0.0.200", "2001:db8::1", "::1", "::ffff:192.0.2.7"];
+    let vhost = pick(rng, &["", "", "site.example:80", "www.example.org", "localhost", "_"]);
+    let mut hops: Vec<_> = (0..rng.usize(..4)).map(|_| pick(rng, &addresses)).collect();
+    if hops.len() == 1 && rng.bool() {
+        hops[0] = pick(rng, &["unknown", "-"]);
+    }
+    // A first word that is neither an address nor `-` is a virtual host.
+    let hops =
+        if vhost.is_empty() && hops == ["unknown"] { String::new() } else { hops.join(", ") };
+    let is_plain = hops.is_empty() && rng.u8(..4) == 0;
+    let host = if is_plain { "client.example.net" } else { pick(rng, &addresses) };
+    let ident = if is_plain { "-" } else { pick(rng, &["-", "-", "ident"]) };
+    let (user, gap) = (
+        pick(rng, &["-", "ann", "Ann Lee"]),
+        if hops.len() > 1 { pick(rng, &[" ", ", "]) } else { " " },
+    );
+    let mut keys = serde_json::json!({ "host": host, "user": user, "time": "t", "request": "GET /", "status": 200, "size": 5 });
+    let mut line = String::new();
+    for (key, text, gap) in [("vhost", vhost, " "), ("forwarders", &hops, gap)] {
+        if !text.is_empty() {
+            keys[key] = text.into();
+            line += &format!("{text}{gap}");
         }
-        Some([&output, rest].concat())
-    });
+    }
+    if ident != "-" {
+        keys["ident"] = ident.into();
+    }
+    (format!("{line}{host} {ident} {user} [t] \"GET /\" 200 5\n"), keys)
 }
 
 #[test]
-fn redact_email_agrees_with_a_regex() {
-    let address = r"[\w.%+\x80-\xFF-]+@[[:alnum:]\x80-\xFF-]+(\.[[:alnum:]\x80-\xFF-]+)+";
-    let parts = ["ann", "josé", "@", "@example.org", ".", "-", "+tag", "_", " ", "<"];
-    compare(item!(log::redact_email), soup(&parts), replacing(address, "[email]"));
+fn what_stands_before_the_client_gets_keys_of_its_own() {
+    let rng = &mut Rng::with_seed(1);
+    let known: HashMap<_, _> = (0..3_000).map(|_| behind_proxies(rng)).collect();
+    let ours = item!(log::clf_to_json);
+    for (line, keys) in &known {
+        let output = ours(&[line.as_bytes()]).expect(line);
+        assert_eq!(&serde_json::from_slice::<Value>(&output).unwrap(), keys, "{line}");
+    }
+    let saved = |rng: &mut Rng| {
+        let text = behind_proxies(rng).0 + &access_log(rng);
+        perhaps_utf16(rng, text)
+    };
+    compare_on(("log::clf_to_json", EVERY_ENGINE), ours, saved, |input| ours(&[&decoded(input)]));
 }

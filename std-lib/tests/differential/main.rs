@@ -6,8 +6,10 @@ mod harness;
 
 mod binary;
 mod csv;
+mod html;
 mod json;
 mod log;
+mod redact;
 mod text;
 mod unicode;
 
@@ -20,5 +22,5 @@ mod generated {
         )*};
     }
 
-    modules!(ascii base64 csv hex html json log text url utf8);
+    modules!(ascii base64 csv hex html json log text unicode url utf8);
 }

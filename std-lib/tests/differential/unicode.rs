@@ -1,9 +1,12 @@
-//! `utf8`.
+//! `utf8` and `unicode`.
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252, mem};
 use fastrand::Rng;
 
-use crate::harness::{BOM, bytes, compare, damaged, pick, soup, string};
+use crate::harness::{
+    BOM, EVERY_ENGINE, WITHOUT_A_PLAN, bytes, compare, compare_on, damaged, pick, soup, string,
+    words,
+};
 
 /// Bytes at the edges of the ranges that UTF-8 allows.
 fn edges(rng: &mut Rng) -> Vec<u8> {
@@ -65,4 +68,50 @@ fn code_pages_agree_with_encoding_rs() {
         mem::is_utf8_latin1(input)
             .then(|| mem::encode_latin1_lossy(str::from_utf8(input).unwrap()).into())
     });
+}
+
+#[test]
+fn to_cp1252_agrees_with_encoding_rs() {
+    let text = |rng: &mut Rng| WINDOWS_1252.decode_without_bom_handling(&bytes(rng)).0.into_owned();
+    compare_on(("utf8::to_cp1252", EVERY_ENGINE), item!(utf8::to_cp1252), damaged(text), |input| {
+        let (bytes, _, lacks_some) = WINDOWS_1252.encode(str::from_utf8(input).ok()?);
+        (!lacks_some).then(|| bytes.into())
+    });
+}
+
+/// Converts the valid parts, and copies the rest.
+fn converting(convert: fn(&str) -> String) -> impl Fn(&[u8]) -> Option<Vec<u8>> {
+    move |input| {
+        let parts =
+            input.utf8_chunks().flat_map(|it| [convert(it.valid()).into(), it.invalid().to_vec()]);
+        Some(parts.flatten().collect())
+    }
+}
+
+#[test]
+fn cases_are_those_of_std() {
+    let letters = ["Σ", "Σ", "Α", "σ", "a", "Z", "ß", "İ", "ǅ", "ŉ", "ᾳ", "𐐀", "Ж", "1", " "];
+    let parts = [&letters[..], &[".", "'", "\u{301}", "\u{345}", "ʰ"]].concat();
+    let text = || damaged(|rng| words(rng, &parts));
+    compare_on(
+        ("unicode::upper", EVERY_ENGINE),
+        item!(unicode::upper),
+        text(),
+        converting(str::to_uppercase),
+    );
+    compare_on(
+        ("unicode::lower", WITHOUT_A_PLAN),
+        item!(unicode::lower),
+        text(),
+        converting(str::to_lowercase),
+    );
+}
+
+#[test]
+fn every_character_has_the_cases_of_std() {
+    // Another version of Unicode has other letters, but not among these.
+    let last = if char::UNICODE_VERSION == (17, 0, 0) { char::MAX } else { '\u{17F}' };
+    let all: String = ('\0'..=last).take(0x2_0000).flat_map(|it| [it, ' ']).collect();
+    assert!(item!(unicode::upper)(&[all.as_bytes()]) == Some(all.to_uppercase().into()));
+    assert!(item!(unicode::lower)(&[all.as_bytes()]) == Some(all.to_lowercase().into()));
 }
