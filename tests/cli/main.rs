@@ -12,6 +12,8 @@ mod limits;
 #[cfg(unix)]
 mod manual;
 mod pictures;
+#[cfg(unix)]
+mod released;
 mod sources;
 mod support;
 mod untwist;
