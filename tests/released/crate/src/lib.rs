@@ -57,7 +57,10 @@ fn events_can_be_matched_in_full() {
     assert_eq!(text.0, "a|b|/c|/");
     let error = transducer.feed(b"\xFF", &mut text).unwrap_err();
     assert_eq!((error.kind(), error.into_sink_error()), (table::ErrorKind::Sink, Some("not text")));
+}
 
+#[test]
+fn the_librarys_events_are_the_same() {
     use tokens::Event::*;
     let is_value = |event| match event {
         String | Number | True | False | Null => true,
