@@ -289,7 +289,7 @@ fn a_file_that_changes_between_sweeps_is_an_error_and_never_a_mixture() {
     {
         let (plan, mut noticed) = (plan_of(expr), 0);
         let (_, message) =
-            swept(&plan, &input, Some((input.len() - 1, &|file| file.push(b'x')))).unwrap_err();
+            swept(&plan, &input, Some((input.len() - 1, &|file| file.push(b'\n')))).unwrap_err();
         assert!(message.contains("changed between two sweeps"), "{message}");
         for _ in 0..12 {
             let at = rng.usize(SKIPPED.len()..input.len());

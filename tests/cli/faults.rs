@@ -123,7 +123,7 @@ fn a_filter_that_is_killed_leaves_no_file() {
 #[test]
 fn every_engine_says_when_memory_runs_out() {
     let programs = [
-        ("plan", r#"(a:"y" | b:"\n")* => b a"#),
+        ("plan", r#"(a:"y" | b:"\n")* c:"z"? => c b a"#),
         ("plan", r#"event E; pub rule main = (x:(any => @E)* => "." x "!") "z" | ~any*;"#),
         ("lazy", r#"x:any* => "." x x"#),
         ("lazy", r#"(any => "1")* "z" | (any => "2")*"#),

@@ -45,9 +45,9 @@ fn every_json_key_is_there_and_every_verdict_is_the_same() {
             then.as_object().unwrap().iter().filter(|it| it.0 != "memory" && it.0 != "evidence");
         verdicts.for_each(|(key, value)| assert_eq!(value, &now[key], "{key} of {}", then["name"]));
     }
-    let call =
-        ["check", "--json", "-e", r#"a:"a"* "=" b:"b"* => b a"#, "--limit", "analysis-steps=1"];
-    let unknown: Value = serde_json::from_str(&folder().call(&call).output()).unwrap();
+    let call = ["check", "--json", "-e", r#"a:"a"* "=" b:"b"* => b a"#];
+    let call = [&call[..], &["--limit", "analysis-steps=1", "--limit", "build-steps=1"]].concat();
+    let unknown: Value = serde_json::from_str(&folder().call(&call).stdout).unwrap();
     let keys = unknown[0]["unknown"]["sweeping_passes"].as_object().unwrap().keys();
     assert_eq!(Vec::from_iter(keys), ["reason", "at_least", "at_most"]);
 }

@@ -82,10 +82,12 @@ fn redact_ipv6_finds_what_std_parses_unless_it_looks_like_code() {
         let zeros = pick(rng, &[1, 5, 7]);
         let mut groups =
             [0; 8].map(|_| if rng.u8(..8) < zeros { 0 } else { rng.u16(..) >> rng.u8(..16) });
-        groups[pick(rng, &[0, 7])] = pick(rng, &[1, 0x2001, 0xFE80]);
+        let (place, group) = pick(rng, &[(0, 0x2001), (0, 0xFE80), (7, 1), (7, 0x2001)]);
+        groups[place] = group;
         let others = ["12:30:45", "0a:1b:2c:3d:4e:5f", "std::fs::read", "a1::b2::c3", "x[1::2]"];
         let written = match rng.u8(..8) {
-            0 => return pick(rng, &[&others[..], &CODE].concat()).to_owned(),
+            // Without the space, `%2522a::b` could be an escape and the address `22a::b`.
+            0 => return format!(" {}", pick(rng, &[&others[..], &CODE].concat())),
             1 => groups.map(|group| format!("{group:04x}")).join(":"),
             2 => Ipv4Addr::from(rng.u32(..)).to_ipv6_mapped().to_string(),
             _ => Ipv6Addr::from(groups).to_string(),
