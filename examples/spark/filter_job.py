@@ -1,5 +1,6 @@
 """Runs a filter that splits at newlines over text on Spark, and keeps its bytes as they are.
 
+Usage:
     untwistc build std::log::redact_ipv4 --bin -o redact
     spark-submit filter_job.py ./redact logs/ redacted/
 """

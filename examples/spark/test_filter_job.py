@@ -12,7 +12,7 @@ from filter_job import run_filter
 from pyspark.sql import SparkSession
 
 # It changes every line, drops some, and rejects one with a NUL.
-PROGRAM = r"""(~r"#.*\n" | !"#" (r"[^\n\0]*" |> log::redact_ipv4) ("\n" => ";\n"))*"""
+PROGRAM = r"""(~r"#.*\n" | !"#" (r"[^\n\x00]*" |> log::redact_ipv4) ("\n" => ";\n"))*"""
 WORDS = [b"192.0.2.1", b" ", b"\t", b"\r", b"caf\xe9", "é".encode(), b"#", b"word"]
 
 
