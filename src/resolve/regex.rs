@@ -130,6 +130,11 @@ fn explain(error: &Error, literal: &Literal, nesting: u64) -> Diagnostic {
                         .label(span_inside(literal, opening.clone()), "")
                         .note(our_lookaround(&String::from_utf8_lossy(&literal.bytes), opening));
                 }
+                SyntaxError::UnsupportedBackreference
+                    if error.pattern()[..error.span().end.offset].ends_with('0') =>
+                {
+                    "a regex has no octal escapes; write a byte in hex, as in `\\x00`"
+                }
                 SyntaxError::UnsupportedBackreference => {
                     "no finite machine can match the same text again"
                 }
