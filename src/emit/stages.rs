@@ -80,7 +80,7 @@ fn in_a_row(engines: &[Running]) -> Running {
     Running { kind: quote!(Chain<#a, #b>), start: quote!(Chain(#x, #y)) }
 }
 
-/// A plan as code, or as tables if there is no `room` for that much code.
+/// A plan as code, or as tables with or without some code if there is no `room` for all of it.
 fn planned(
     plan: &Plan,
     sifter: Option<&Sifter>,
@@ -90,10 +90,17 @@ fn planned(
 ) -> (TokenStream, Running) {
     // A sifter tells states by their numbers alone, which folding would share out.
     let states = if sifter.is_some() { plan.unfolded() } else { plan.folded() };
-    let (mut items, stride) = match states.filter(|states| plan::statements(states) <= *room) {
-        Some(states) => {
-            *room -= plan::statements(&states);
-            let machine = code::machine(plan, &states, settings);
+    let code = match states.filter(|states| plan::statements(states) <= *room) {
+        Some(states) => Some((code::machine(plan, &states, settings), plan::statements(&states))),
+        None if sifter.is_some() => None,
+        None => plan.busiest_first(*room).map(|(plan, count)| {
+            let statements = plan::statements(&plan.states[..count]);
+            (code::machine_with_tables(&plan, count, settings), statements)
+        }),
+    };
+    let (mut items, stride) = match code {
+        Some((machine, statements)) => {
+            *room -= statements;
             let items = quote! {
                 #[derive(Clone, Copy)]
                 #visibility struct Program;

@@ -12,6 +12,7 @@ use crate::runtime::{Instruction, Tables, opcode};
 const DENSEST_SEARCH: f64 = 0.2;
 
 /// Numbers distinct values in order of appearance.
+#[derive(Clone)]
 pub(crate) struct Catalog<T> {
     pub(crate) values: Vec<T>,
     ids: FxHashMap<T, usize>,

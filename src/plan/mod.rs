@@ -5,6 +5,7 @@
 //! built: as constants and spans of the input, so that a fork costs a saved position (a *mark*).
 //! Only what has no short description goes into a *buffer*.
 
+mod busiest;
 mod encode;
 mod fold;
 mod kernels;

@@ -142,45 +142,14 @@ impl Tables<'_> {
             index += 1;
         }
     }
-}
 
-#[cfg(not(untwist_no_heap))]
-type Many<T> = Vec<T>;
-#[cfg(untwist_no_heap)]
-type Many<T> = [T; MOST_REGISTERS];
-
-#[cfg(not(untwist_no_heap))]
-fn many<T: Default>(count: usize) -> Many<T> {
-    (0..count).map(|_| T::default()).collect()
-}
-
-#[cfg(untwist_no_heap)]
-fn many<T: Default>(_: usize) -> Many<T> {
-    core::array::from_fn(|_| T::default())
-}
-
-impl Machine for Tables<'_> {
-    type Marks = Many<usize>;
-    #[cfg(not(untwist_no_buffers))]
-    type Buffers = Many<Slot>;
-
-    fn registers(&self) -> Registers<Self> {
-        Registers {
-            state: 0,
-            row: 0,
-            cursor: 0,
-            unwritten: 0,
-            marks: many(self.marks),
-            #[cfg(not(untwist_no_buffers))]
-            buffers: many(self.buffers),
-        }
-    }
-
+    /// As [`Machine::run`], but it also stops when instructions lead to a state below `lowest`.
     #[inline(always)]
-    fn run<V: Vector>(
+    pub(crate) fn run_above<M: Machine>(
         &self,
-        vector: V,
-        registers: &mut Registers<Self>,
+        lowest: usize,
+        vector: impl Vector,
+        registers: &mut Registers<M>,
         source: &Source<'_>,
         output: &mut Output<'_>,
     ) {
@@ -235,9 +204,71 @@ impl Machine for Tables<'_> {
             at += 1;
             registers.cursor = at;
             state = self.execute((entry - Tables::CODE) as usize, registers, source, &mut out);
+            if state < lowest {
+                break;
+            }
         }
         (registers.state, registers.cursor) = (state, at);
         output.filled = out.filled;
+    }
+
+    /// As [`Machine::end`], in the given state.
+    pub(crate) fn end_in<M: Machine>(
+        &self,
+        state: usize,
+        registers: &mut Registers<M>,
+        source: &Source<'_>,
+        output: &mut Output<'_>,
+    ) -> bool {
+        let ending = self.entry(state + 3);
+        if ending != Tables::NONE {
+            self.execute(ending as usize, registers, source, output);
+        }
+        ending != Tables::NONE
+    }
+}
+
+#[cfg(not(untwist_no_heap))]
+type Many<T> = Vec<T>;
+#[cfg(untwist_no_heap)]
+type Many<T> = [T; MOST_REGISTERS];
+
+#[cfg(not(untwist_no_heap))]
+fn many<T: Default>(count: usize) -> Many<T> {
+    (0..count).map(|_| T::default()).collect()
+}
+
+#[cfg(untwist_no_heap)]
+fn many<T: Default>(_: usize) -> Many<T> {
+    core::array::from_fn(|_| T::default())
+}
+
+impl Machine for Tables<'_> {
+    type Marks = Many<usize>;
+    #[cfg(not(untwist_no_buffers))]
+    type Buffers = Many<Slot>;
+
+    fn registers(&self) -> Registers<Self> {
+        Registers {
+            state: 0,
+            row: 0,
+            cursor: 0,
+            unwritten: 0,
+            marks: many(self.marks),
+            #[cfg(not(untwist_no_buffers))]
+            buffers: many(self.buffers),
+        }
+    }
+
+    #[inline(always)]
+    fn run<V: Vector>(
+        &self,
+        vector: V,
+        registers: &mut Registers<Self>,
+        source: &Source<'_>,
+        output: &mut Output<'_>,
+    ) {
+        self.run_above(0, vector, registers, source, output);
     }
 
     fn end(
@@ -246,11 +277,7 @@ impl Machine for Tables<'_> {
         source: &Source<'_>,
         output: &mut Output<'_>,
     ) -> bool {
-        let ending = self.entry(registers.state + 3);
-        if ending != Tables::NONE {
-            self.execute(ending as usize, registers, source, output);
-        }
-        ending != Tables::NONE
+        self.end_in(registers.state, registers, source, output)
     }
 
     fn layout(&self, state: usize) -> Layout<'_> {

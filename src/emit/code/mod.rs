@@ -12,8 +12,8 @@ use proc_macro2::{Ident, Literal, Span, TokenStream};
 use quote::{format_ident, quote};
 use syn::Lifetime;
 
-use super::Settings;
 use super::constants::{self, number};
+use super::{Settings, tables};
 use crate::base::{ByteMap, ByteSet};
 use crate::plan::{Arm, Catalog, EncodedKernel, Kernel, Plan, Search, State};
 use inlining::{Allowance, Cost};
@@ -36,26 +36,90 @@ struct Writer<'a> {
     allowance: Allowance,
 }
 
+/// The bodies of a machine's methods.
+struct Methods {
+    run: TokenStream,
+    end: TokenStream,
+    layout: TokenStream,
+    expected: TokenStream,
+}
+
 /// The machine of the type `Program`, and its constants. The `states` are the plan's, folded or not.
 pub(super) fn machine(plan: &Plan, states: &[State], settings: &Settings) -> TokenStream {
-    let write = |allowance| {
-        let (maps, tables, searches, kernels, indexed, width) = Default::default();
-        let mut writer =
-            Writer { states, maps, tables, searches, kernels, indexed, width, allowance };
-        (writer.run(), writer.end(), writer)
-    };
-    let (run, end, mut writer) = match write(Allowance::UNLIMITED) {
-        (.., writer) if writer.allowance.needs_a_ration() => write(Allowance::RATION),
-        all_inlined => all_inlined,
-    };
-    let layout = writer.layout();
+    let start = |allowance| Writer::new(states, Catalog::default(), allowance);
+    let ((run, end), mut writer) =
+        rationed(start, |writer| (writer.run(settings), writer.end(settings)));
     let expected = by_state(states.iter().map(State::expected), |text| quote!(#text));
+    let methods = Methods { run, end, layout: writer.layout(), expected };
+    implementation(plan, methods, &writer, settings)
+}
+
+/// The same, with code for the plan's first `count` states only. Tables have all the states, and
+/// run from where the code leaves off until they are back in one of those.
+pub(super) fn machine_with_tables(plan: &Plan, count: usize, settings: &Settings) -> TokenStream {
+    let encoded = plan.encode();
+    let start = |allowance| Writer::new(&plan.states[..count], encoded.maps.clone(), allowance);
+    let (code, writer) = rationed(start, |writer| writer.run(settings));
+    let (count, stride) = (number(count), number(encoded.stride));
+    let methods = Methods {
+        run: quote! {
+            loop {
+                if registers.state >= #count {
+                    registers.state *= #stride;
+                    TABLES.run_above(#count * #stride, vector, registers, source, output);
+                    registers.state /= #stride;
+                    if registers.state >= #count { return; }
+                }
+                #code
+                if registers.state < #count { return; }
+            }
+        },
+        end: quote!(TABLES.end_in(registers.state * #stride, registers, source, out)),
+        layout: quote!(TABLES.layout(state * #stride)),
+        expected: quote!(TABLES.expected(state * #stride)),
+    };
+    let (tables, machine) = (
+        tables::value(plan, &encoded, quote!(&MAPS)),
+        implementation(plan, methods, &writer, settings),
+    );
+    quote! {
+        #[allow(long_running_const_eval)]
+        static TABLES: Tables<'static> = #tables;
+        #machine
+    }
+}
+
+/// Writes with everything inlined, and again with a ration if that was too much.
+fn rationed<'a, T>(
+    start: impl Fn(Allowance) -> Writer<'a>,
+    write: impl Fn(&mut Writer<'a>) -> T,
+) -> (T, Writer<'a>) {
+    let attempt = |allowance| {
+        let mut writer = start(allowance);
+        (write(&mut writer), writer)
+    };
+    match attempt(Allowance::UNLIMITED) {
+        (_, writer) if writer.allowance.needs_a_ration() => attempt(Allowance::RATION),
+        all_inlined => all_inlined,
+    }
+}
+
+fn borrow_buffers(settings: &Settings) -> Option<TokenStream> {
+    (!settings.no_buffers).then(|| quote! { let buffers = &mut registers.buffers; })
+}
+
+fn implementation(
+    plan: &Plan,
+    methods: Methods,
+    writer: &Writer,
+    settings: &Settings,
+) -> TokenStream {
+    let Methods { run, end, layout, expected } = methods;
     let (marks, buffers) = (number(plan.mark_count()), number(plan.buffer_count()));
     let has_buffers = (!settings.no_buffers).then_some(());
     let buffers_type = has_buffers.map(|()| quote! { type Buffers = [Slot; #buffers]; });
     let new_buffers =
         has_buffers.map(|()| quote! { buffers: core::array::from_fn(|_| Slot::default()) });
-    let borrow_buffers = has_buffers.map(|()| quote! { let buffers = &mut registers.buffers; });
     let constants = writer.constants();
     quote! {
         #constants
@@ -77,19 +141,10 @@ pub(super) fn machine(plan: &Plan, states: &[State], settings: &Settings) -> Tok
                 source: &Source<'_>,
                 output: &mut Output<'_>,
             ) {
-                let Registers { mut state, mut row, cursor: mut at, mut unwritten, mut marks, .. } = *registers;
-                let (input, mut out) = (source.input, output.local());
-                #borrow_buffers
                 #run
-                (registers.row, registers.cursor) = (row, at);
-                (registers.unwritten, registers.marks) = (unwritten, marks);
-                output.filled = out.filled;
             }
 
             fn end(&self, registers: &mut Registers<Self>, source: &Source<'_>, out: &mut Output<'_>) -> bool {
-                let Registers { state, row, cursor: at, marks, .. } = *registers;
-                let (input, vector) = (source.input, Portable);
-                #borrow_buffers
                 #end
             }
 
@@ -139,17 +194,6 @@ fn label(state: usize) -> Lifetime {
     Lifetime::new(&format!("'s{state}"), Span::call_site())
 }
 
-fn go(from: usize, to: usize) -> TokenStream {
-    let (label, state) = (label(to), number(to));
-    if from == to {
-        quote!()
-    } else if from < to && from / GROUP == to / GROUP {
-        quote!(break #label)
-    } else {
-        quote!(break 'next #state)
-    }
-}
-
 fn pattern(bytes: ByteSet) -> TokenStream {
     let ranges = bytes.ranges().into_iter().map(|range| {
         let (first, last) =
@@ -159,8 +203,13 @@ fn pattern(bytes: ByteSet) -> TokenStream {
     quote!(#(#ranges)|*)
 }
 
-impl Writer<'_> {
-    fn run(&mut self) -> TokenStream {
+impl<'a> Writer<'a> {
+    fn new(states: &'a [State], maps: Catalog<ByteMap>, allowance: Allowance) -> Self {
+        let (tables, searches, kernels, indexed, width) = Default::default();
+        Self { states, maps, tables, searches, kernels, indexed, width, allowance }
+    }
+
+    fn run(&mut self, settings: &Settings) -> TokenStream {
         self.choose_searches();
         let mut groups: Vec<_> =
             (0..self.states.len()).step_by(GROUP).map(|first| self.group(first)).collect();
@@ -185,7 +234,11 @@ impl Writer<'_> {
         let searched = anchored.then(|| quote! { let mut searched = 0; });
         let marks = inlining::marks_in_memory(self.states)
             .then(|| quote! { let marks = core::hint::black_box(&mut marks); });
+        let buffers = borrow_buffers(settings);
         quote! {
+            let Registers { mut state, mut row, cursor: mut at, mut unwritten, mut marks, .. } = *registers;
+            let (input, mut out) = (source.input, output.local());
+            #buffers
             #memory
             #searched
             registers.state = 'run: {
@@ -194,6 +247,22 @@ impl Writer<'_> {
                 at -= 1;
                 rejecting
             };
+            (registers.row, registers.cursor) = (row, at);
+            (registers.unwritten, registers.marks) = (unwritten, marks);
+            output.filled = out.filled;
+        }
+    }
+
+    fn go(&self, from: usize, to: usize) -> TokenStream {
+        let (label, state) = (label(to), number(to));
+        if from == to {
+            quote!()
+        } else if to >= self.states.len() {
+            quote!(break 'run #state)
+        } else if from < to && from / GROUP == to / GROUP {
+            quote!(break #label)
+        } else {
+            quote!(break 'next #state)
         }
     }
 
@@ -208,8 +277,11 @@ impl Writer<'_> {
         }
         uses.sort_by(|_, left, _, right| right.0.cmp(&left.0));
         let total: usize = uses.values().map(|(count, _)| count).sum();
+        // An index would be made anew after each visit to the tables.
+        let mut arms = self.states.iter().flat_map(|state| &state.arms);
+        let is_whole = arms.all(|arm| arm.target < self.states.len());
         self.indexed = uses.first().is_some_and(|(search, &(count, has_runs))| {
-            3 * count >= 2 * total && search.suits_an_index() && !has_runs
+            is_whole && 3 * count >= 2 * total && search.suits_an_index() && !has_runs
         });
         uses.into_keys().for_each(|search| _ = self.searches.id(search.clone()));
     }
@@ -265,8 +337,10 @@ impl Writer<'_> {
             EncodedKernel::Sieve { sieve, side, other } => {
                 let (sieve, side) =
                     (self.constant(quote!(Sieve), constants::sieve(&sieve)), number(side));
-                let (sift, switch) =
-                    (quote!(#sieve.sift(vector, #side, input, &mut at, &mut out)), go(id, other));
+                let (sift, switch) = (
+                    quote!(#sieve.sift(vector, #side, input, &mut at, &mut out)),
+                    self.go(id, other),
+                );
                 if other == id { quote!(#sift;) } else { quote!(if #sift { #switch }) }
             }
             EncodedKernel::Encode { bits, map } => {
@@ -322,11 +396,11 @@ impl Writer<'_> {
     }
 
     fn arm(&mut self, id: usize, arm: &Arm) -> TokenStream {
-        let (ops, go) = (self.ops(&arm.ops), go(id, arm.target));
+        let (ops, go) = (self.ops(&arm.ops), self.go(id, arm.target));
         if ops.is_empty() && !go.is_empty() { go } else { quote!({ #ops #go }) }
     }
 
-    fn end(&mut self) -> TokenStream {
+    fn end(&mut self, settings: &Settings) -> TokenStream {
         let states = self.states;
         let accepts = by_state(states.iter().map(|state| &state.ending), |ending| {
             match ending.as_ref().map(|ops| self.ops(ops)) {
@@ -335,7 +409,13 @@ impl Writer<'_> {
                 Some(ops) => quote!({ #ops true }),
             }
         });
-        quote!(#accepts)
+        let buffers = borrow_buffers(settings);
+        quote! {
+            let Registers { state, row, cursor: at, marks, .. } = *registers;
+            let (input, vector) = (source.input, Portable);
+            #buffers
+            #accepts
+        }
     }
 
     fn layout(&mut self) -> TokenStream {

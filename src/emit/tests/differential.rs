@@ -231,6 +231,34 @@ fn fast_paths_agree_with_the_evaluator() {
     }
 }
 
+/// The count makes each plan too large for code, and the fields before it are searched for.
+#[test]
+fn code_beside_tables_agrees_with_the_evaluator() {
+    let mut tested = Crate::new(15);
+    let fields = [
+        r#"r"[^,]*" (", " => "=") ~r"[^;]*" ";" r"[^!]*" "!""#,
+        r#"(fa:r"[^,]*" "," fb:r"[^;]*" ";" fc:r"[^!]*" "!" => fc fa "-" fb fa)"#,
+    ];
+    let mut samples = Vec::from_iter(workloads(&mut tested.rng).into_iter().step_by(6));
+    samples.extend((0..8).map(|_| Sample::random_rules(&mut tested.rng)));
+    let programs = named(samples.iter().zip(fields.iter().cycle()).map(|(sample, fields)| {
+        let rest = sample.source.replace("pub rule main", "rule rest");
+        Sample::new(&format!(
+            r#"{rest} pub rule main = ("<" {fields} (r"\d" => "9"){{0,400}})* (">" rest)?;"#
+        ))
+    }));
+    let is_mixed = |it: &&Compiled| file([*it], &Options::default()).contains("TABLES.run_above");
+    let mixed = Vec::from_iter(programs.iter().filter(is_mixed));
+    assert!(3 * mixed.len() > 2 * programs.len());
+    tested.add("plain", &mixed, PLAIN);
+    tested.add("heapless", &bounded(&programs), NO_STD);
+    tested.build("rustc --edition 2024");
+    tested.run("./driver");
+    if has("clippy-driver") {
+        tested.build("clippy-driver --edition 2021 --emit metadata");
+    }
+}
+
 #[test]
 fn optimised_vector_code_stays_inside_its_chunks() {
     let mut tested = Crate::new(13);
