@@ -4,8 +4,7 @@ use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252, mem};
 use fastrand::Rng;
 
 use crate::harness::{
-    BOM, EVERY_ENGINE, WITHOUT_A_PLAN, bytes, compare, compare_on, damaged, pick, soup, string,
-    words,
+    BOM, EVERY_ENGINE, bytes, compare, compare_on, damaged, pick, soup, string, words,
 };
 
 /// Bytes at the edges of the ranges that UTF-8 allows.
@@ -100,7 +99,7 @@ fn cases_are_those_of_std() {
         converting(str::to_uppercase),
     );
     compare_on(
-        ("unicode::lower", WITHOUT_A_PLAN),
+        ("unicode::lower", EVERY_ENGINE),
         item!(unicode::lower),
         text(),
         converting(str::to_lowercase),
