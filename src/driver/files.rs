@@ -37,10 +37,22 @@ pub(crate) fn write(path: &Path, contents: &[u8], mode: Mode) -> Result<(), Diag
 }
 
 fn replace(path: &Path, contents: &[u8], mode: Mode) -> io::Result<()> {
-    let mut destination = Destination::open(path, mode == Mode::Executable)?;
+    let opened = Destination::open(path, mode == Mode::Executable);
+    let is_stream = opened.as_ref().is_ok_and(|destination| !destination.is_draft());
+    // An equal file needs no draft, so its folder may be full or read-only.
+    if mode == Mode::Text && !is_stream && holds(path, contents) {
+        return Ok(());
+    }
+    let mut destination = opened?;
     match destination.write_all(contents) {
         // A reader that has had enough is no error.
         Err(cause) if cause.kind() == io::ErrorKind::BrokenPipe => Ok(()),
         written => written.and_then(|()| destination.commit()),
     }
+}
+
+/// Whether it is a plain file with exactly these contents.
+fn holds(path: &Path, contents: &[u8]) -> bool {
+    fs::metadata(path).is_ok_and(|file| file.is_file() && file.len() == contents.len() as u64)
+        && fs::read(path).is_ok_and(|held| held == contents)
 }

@@ -75,6 +75,16 @@ fn a_full_disk_leaves_no_half_written_file() {
     });
 }
 
+#[cfg(target_os = "linux")]
+#[test]
+fn an_output_that_is_up_to_date_needs_no_room() {
+    let (scratch, call) = (Scratch::with_main(PART), "$UNTWISTC build main.tdx -o");
+    scratch.shell(&format!("{call} out; trap '' XFSZ; ulimit -f 1; {call} out")).output();
+    let code = scratch.read("out");
+    scratch.shell(&format!("{call} /dev/stdout >> out")).output();
+    assert_eq!(scratch.read("out"), code.repeat(2));
+}
+
 #[cfg(unix)]
 #[test]
 fn an_output_that_is_a_link_stays_one() {
