@@ -63,14 +63,13 @@ impl Build {
         let options =
             emit::Options { no_std: self.no_std, safe: self.safe, origin: origin.clone() };
         match output {
-            Some(path) if self.bin => rustc::compile(&emit::filter(
-                &modules[0],
-                &session.notes(program, items[0]),
-                &options,
-            ))
-            .and_then(|executable| files::write(path, &executable, Mode::Executable))
-            .map(|()| Answer::Yes)
-            .map_err(|error| session.fail(error)),
+            Some(path) if self.bin => {
+                let code = emit::filter(&modules[0], &session.notes(program, items[0]), &options);
+                rustc::compile(&code)
+                    .and_then(|executable| files::write(path, &executable, Mode::Executable))
+                    .map(|()| Answer::Yes)
+                    .map_err(|error| session.fail(error))
+            }
             Some(path) if self.check => check_fresh(session, path, &emit::file(&modules, &options)),
             _ => terminal::deliver(session, output, &emit::file(&modules, &options)),
         }

@@ -1,8 +1,11 @@
 //! The `#[note]`s that a filter watches its input for.
 
+use std::borrow::Cow;
+
 use super::Session;
 use crate::analysis::domain;
 use crate::hir::{Expr, ExprId, ExprKind, Item, Program};
+use crate::ir::Automaton;
 use crate::lower;
 use crate::runtime::Watch;
 use crate::study::Effort;
@@ -13,45 +16,36 @@ impl Session {
         if program.notes.is_empty() {
             return Vec::new();
         }
-        let (mut program, allowance) = (program.clone(), self.allowance());
-        let watches =
-            watchers(&mut program, item.body).into_iter().filter_map(|(watcher, text)| {
-                let automaton =
-                    lower::automaton(&program, watcher, &allowance.for_building(Effort::Quick))
-                        .ok()?;
-                let automaton = allowance
-                    .spend(Effort::Quick, |budget| domain::recogniser(&automaton, budget))
-                    .ok()?;
-                // The runtime starts in state 0.
-                let first = automaton.starts.first()?.target.0;
-                let number = |state: u32| {
-                    if state == first {
-                        0
-                    } else if state == 0 {
-                        first
-                    } else {
-                        state
-                    }
-                };
-                let (mut steps, mut endings) = (Vec::new(), Vec::new());
-                for (state, from) in automaton.states.iter().zip((0..).map(number)) {
-                    endings.extend(state.can_end().then_some(from));
-                    for step in &state.transitions {
-                        let ranges = step.bytes.ranges().into_iter();
-                        steps.extend(
-                            ranges.map(|it| (from, *it.start(), *it.end(), number(step.target.0))),
-                        );
-                    }
-                }
-                steps.sort_unstable();
-                Some(Watch { text: text.into(), steps: steps.into(), endings: endings.into() })
-            });
+        let (mut program, allowance) = (Cow::Borrowed(program), self.allowance());
+        let limits = allowance.for_building(Effort::Quick);
+        let watchers = watchers(&mut program, item.body);
+        let watches = watchers.into_iter().filter_map(|(watcher, text)| {
+            let automaton = lower::automaton(&program, watcher, &limits).ok()?;
+            let recogniser =
+                allowance.spend(Effort::Quick, |budget| domain::recogniser(&automaton, budget));
+            watch(&recogniser.ok()?, text)
+        });
         watches.collect()
     }
 }
 
+/// `None` if the recogniser accepts nothing.
+fn watch(recogniser: &Automaton, text: String) -> Option<Watch> {
+    let start = recogniser.starts.first()?.target.0;
+    let (mut steps, mut endings) = (Vec::new(), Vec::new());
+    for (from, state) in (0..).zip(&recogniser.states) {
+        endings.extend(state.can_end().then_some(from));
+        for step in &state.transitions {
+            let ranges = step.bytes.ranges().into_iter();
+            steps.extend(ranges.map(|it| (from, *it.start(), *it.end(), step.target.0)));
+        }
+    }
+    steps.sort_unstable();
+    Some(Watch { text: text.into(), start, steps: steps.into(), endings: endings.into() })
+}
+
 /// Expressions that accept the inputs of `expr` for which a note is due, with its text.
-fn watchers(program: &mut Program, expr: ExprId) -> Vec<(ExprId, String)> {
+fn watchers(program: &mut Cow<Program>, expr: ExprId) -> Vec<(ExprId, String)> {
     if let Some(inside) = program.inside_decoded(expr) {
         return watchers(program, inside);
     }
@@ -60,7 +54,7 @@ fn watchers(program: &mut Program, expr: ExprId) -> Vec<(ExprId, String)> {
     if let Expr { kind: ExprKind::Pipe { source, function }, span } = program[expr] {
         found.extend(watchers(program, source));
         for (function, text) in watchers(program, function) {
-            program.exprs.push(Expr { kind: ExprKind::Pipe { source, function }, span });
+            program.to_mut().exprs.push(Expr { kind: ExprKind::Pipe { source, function }, span });
             found.push((ExprId::new(program.exprs.len() - 1), text));
         }
     }

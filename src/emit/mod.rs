@@ -70,15 +70,16 @@ pub(crate) fn filter(module: &Module, notes: &[Watch], options: &Options) -> Str
     format(quote! { #![allow(#lints)] use runtime::*; #program mod runtime { #runtime } }, options)
 }
 
-fn watch(Watch { text, steps, endings }: &Watch) -> TokenStream {
+fn watch(Watch { text, start, steps, endings }: &Watch) -> TokenStream {
     let steps = steps.iter().map(|&(from, first, last, next)| {
         let numbers = [from, first.into(), last.into(), next].map(|it| number(it as usize));
         quote!((#(#numbers),*))
     });
     let endings = endings.iter().map(|&state| number(state as usize));
-    let text = &text[..];
+    let (text, start) = (&text[..], number(*start as usize));
     quote!(Watch {
         text: Cow::Borrowed(#text),
+        start: #start,
         steps: Cow::Borrowed(&[#(#steps),*]),
         endings: Cow::Borrowed(&[#(#endings),*]),
     })

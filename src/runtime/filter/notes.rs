@@ -9,7 +9,8 @@ use super::{Decoder, Input, Manner, say};
 #[derive(Clone)]
 pub(crate) struct Watch {
     pub(crate) text: Cow<'static, str>,
-    /// A state, a range of bytes, and the next state; sorted. The first state is 0.
+    pub(crate) start: u32,
+    /// A state, a range of bytes, and the next state; sorted.
     pub(crate) steps: Cow<'static, [(u32, u8, u8, u32)]>,
     /// The states in which the input may end.
     pub(crate) endings: Cow<'static, [u32]>,
@@ -70,7 +71,7 @@ impl Input {
             reader: std::mem::replace(&mut self.reader, Box::new(io::empty())),
             name: name.to_owned(),
             decoder: manner.decoder(),
-            watches: manner.notes.iter().map(|watch| (watch.clone(), 0)).collect(),
+            watches: manner.notes.iter().map(|watch| (watch.clone(), watch.start)).collect(),
             seen: 0,
         };
         if let Some((file, origin, _)) = &mut self.file {
