@@ -12,7 +12,7 @@
 
 use super::Resolver;
 use crate::base::Span;
-use crate::hir::{CaptureId, Edge, ExprId, ExprKind, Named, Part, PartKind};
+use crate::hir::{Edge, ExprId, ExprKind, Part, PartKind};
 
 /// Some of an expression's ways to match.
 #[derive(Clone, Copy)]
@@ -105,9 +105,7 @@ impl Resolver<'_> {
                 self.wrapped(source, span, |source| ExprKind::Pipe { source, function })
             }
             ExprKind::Machine(_) => {
-                let body = self.built_in("any", span)?;
-                let all =
-                    self.add(ExprKind::Repeat { body, min: 0, max: None, greedy: true }, span)?;
+                let all = self.any_text(span)?;
                 self.wrapped(all, span, |source| ExprKind::Pipe { source, function: expr })
             }
             _ => Some(vec![Case { expr, takes: Takes::Nothing(Some(expr)) }]),
@@ -211,8 +209,7 @@ impl Resolver<'_> {
     fn first_round_last(&mut self, body: ExprId, reversed: ExprId, span: Span) -> Option<ExprId> {
         let (mut captures, mut parts) = (Vec::new(), Vec::new());
         for (name, body) in [("the first round", body), ("the other rounds", reversed)] {
-            let capture = CaptureId::new(self.program.captures.len());
-            self.program.captures.push(Named { name: name.to_owned(), docs: String::new(), span });
+            let capture = self.new_capture(name, span);
             captures.push(capture);
             parts.push(self.add(ExprKind::Capture { capture, body }, span)?);
         }

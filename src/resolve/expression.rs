@@ -237,17 +237,15 @@ impl Resolver<'_> {
         rewrite: &mut Rewrite<'a>,
     ) -> Option<CaptureId> {
         if !rewrite.captures.iter().any(|capture| capture.0 == name) {
-            let id = rewrite.mentioned.contains(&name).then(|| {
-                self.program.captures.push(Named {
-                    name: name.to_owned(),
-                    docs: String::new(),
-                    span,
-                });
-                CaptureId::new(self.program.captures.len() - 1)
-            });
+            let id = rewrite.mentioned.contains(&name).then(|| self.new_capture(name, span));
             rewrite.captures.push((name, id));
         }
         rewrite.capture(name)
+    }
+
+    pub(super) fn new_capture(&mut self, name: &str, span: Span) -> CaptureId {
+        self.program.captures.push(Named { name: name.to_owned(), docs: String::new(), span });
+        CaptureId::new(self.program.captures.len() - 1)
     }
 
     pub(super) fn reference<'a>(
@@ -322,13 +320,19 @@ impl Resolver<'_> {
         self.fail(error.label(reference.span, "").note(repair))
     }
 
-    pub(super) fn built_in(&mut self, name: &str, span: Span) -> Option<ExprId> {
+    fn built_in(&mut self, name: &str, span: Span) -> Option<ExprId> {
         match name {
             "any" => self.add(ExprKind::Class(ByteSet::ALL), span),
             "begin" => self.add(ExprKind::Look(Look::Start), span),
             "end" => self.add(ExprKind::Look(Look::End), span),
             _ => self.characters([('\0', char::MAX)], span),
         }
+    }
+
+    /// `any*`.
+    pub(super) fn any_text(&mut self, span: Span) -> Option<ExprId> {
+        let body = self.built_in("any", span)?;
+        self.add(ExprKind::Repeat { body, min: 0, max: None, greedy: true }, span)
     }
 
     /// `function` on input that is decoded first if it is UTF-16. Decoding twice changes nothing.

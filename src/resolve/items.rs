@@ -141,9 +141,7 @@ impl Resolver<'_> {
     ) -> Option<ExprId> {
         let (pattern, span) = (self.tested(&note.pattern, scope)?, note.pattern.span);
         let starts = self.add(ExprKind::Lookahead { body: pattern, negated: false }, span)?;
-        let any = self.built_in("any", span)?;
-        let rest =
-            self.add(ExprKind::Repeat { body: any, min: 0, max: None, greedy: true }, span)?;
+        let rest = self.any_text(span)?;
         let watcher = self.add(ExprKind::Sequence(vec![starts, rest]), span)?;
 
         let inside = self.program.inside_decoded(body?);

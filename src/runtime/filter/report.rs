@@ -18,9 +18,13 @@ impl Report {
         if let Some(error) = error {
             return Self::Write(error);
         }
+        Self::Stopped { kind, cause: Self::cause(stream, kind), offset: stream.offset }
+    }
+
+    pub(super) fn cause<'a, E: Engine<'a>>(stream: &Stream<'a, E>, kind: ErrorKind) -> String {
         let mut cause = String::new();
         _ = kind.describe(stream.detail(kind), stream.found, &mut cause);
-        Self::Stopped { kind, cause, offset: stream.offset }
+        cause
     }
 
     /// The exit status and the message, given the names of the input and the output.

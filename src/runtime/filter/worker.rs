@@ -3,8 +3,7 @@
 use std::io::{self, BufRead};
 
 use super::{
-    Decoder, Engine, ErrorKind, Failure, Note, Printer, Report, Stream, Token, append_to,
-    make_room, say,
+    Decoder, Engine, ErrorKind, Note, Printer, Report, Stream, Token, append_to, make_room, say,
 };
 
 /// What becomes of a line that the program rejects.
@@ -139,13 +138,14 @@ impl<'a, E: Engine<'a> + Clone> Worker<'a, E> {
         let end = start + block.unwrap_or_default().len() as u64;
         (self.decoder, self.stream.offset) =
             (decoder, if outcome.is_ok() { end } else { self.stream.offset.min(end) });
-        outcome.map_err(|kind| match Report::new(&self.stream, Failure(kind, None)) {
-            Report::Stopped { offset, .. } if kind == ErrorKind::TooMuchHeld => Report::Stopped {
-                kind,
-                cause: "more is held than the limit allows: `--bad-lines` holds a line".to_owned(),
-                offset,
-            },
-            report => report,
+        outcome.map_err(|kind| {
+            let cause = match kind {
+                ErrorKind::TooMuchHeld => {
+                    "more is held than the limit allows: `--bad-lines` holds a line".to_owned()
+                }
+                _ => Report::cause(&self.stream, kind),
+            };
+            Report::Stopped { kind, cause, offset: self.stream.offset }
         })
     }
 
@@ -190,8 +190,7 @@ impl<'a, E: Engine<'a> + Clone> Worker<'a, E> {
             }
             tally.bad += 1;
             if tally.bad <= Tally::MOST_SHOWN {
-                let mut cause = String::new();
-                _ = failure.0.describe(stream.detail(failure.0), stream.found, &mut cause);
+                let cause = Report::cause(&stream, failure.0);
                 tally.first.push((tally.lines, stream.offset + 1, cause));
             }
             if self.bad_lines == Some(BadLines::Keep) && !append_to(&mut output.bytes, line) {
