@@ -41,6 +41,8 @@ pub(super) fn parse(
 struct Lookarounds {
     /// Whether a match starts at a position.
     starts: FxHashMap<(ExprId, usize), bool>,
+    /// Where the longest match from a position ends.
+    furthest: FxHashMap<(ExprId, usize), Option<usize>>,
     /// All the positions at which a match ends.
     ends: FxHashMap<ExprId, FxHashSet<usize>>,
 }
@@ -51,6 +53,8 @@ enum Task {
     /// Go on inside an expression: at this part, alternative or node, or after this many rounds.
     Resume(ExprId, usize),
     EndRound,
+    /// Go on only at this position.
+    Arrive(usize),
     Leave(ExprId),
 }
 
@@ -106,6 +110,8 @@ impl<'a> Search<'a> {
                     }
                 }
                 Task::EndRound => self.record(Step::Round, &[], rest, position),
+                Task::Arrive(end) if end == position => self.offer(&[], rest, position),
+                Task::Arrive(_) => {}
                 Task::Leave(expr) => self.record(Step::Leave(expr, position), &[], rest, position),
             }
         }
@@ -145,6 +151,10 @@ impl<'a> Search<'a> {
             | ExprKind::Repeat { .. }
             | ExprKind::Graph(_) => {
                 return self.offer(&[Task::Resume(expr, 0)], rest, position);
+            }
+            ExprKind::Longest { body, .. } => {
+                let Some(end) = self.furthest_end(*body, position) else { return };
+                return self.offer(&[Task::Match(*body), Task::Arrive(end)], rest, position);
             }
             ExprKind::Reverse(_) | ExprKind::Machine(_) => {
                 let tasks = [Task::Resume(expr, 0), Task::Leave(expr)];
@@ -230,6 +240,16 @@ impl<'a> Search<'a> {
         let found = search.next_end().is_some();
         self.known.starts.insert((expr, position), found);
         found
+    }
+
+    fn furthest_end(&mut self, expr: ExprId, position: usize) -> Option<usize> {
+        if let Some(&known) = self.known.furthest.get(&(expr, position)) {
+            return known;
+        }
+        let mut search = Search::new(self.program, self.input, self.fuel, self.known);
+        search.offer(&[Task::Match(expr)], None, position);
+        let end = std::iter::from_fn(|| search.next_end()).max();
+        *self.known.furthest.entry((expr, position)).or_insert(end)
     }
 
     fn ends_at(&mut self, expr: ExprId, position: usize) -> bool {

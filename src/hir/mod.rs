@@ -3,6 +3,8 @@
 
 mod byte_expr;
 pub(crate) mod look;
+pub(crate) mod outline;
+pub(crate) mod ruler;
 mod show;
 
 use std::ops::Index;
@@ -12,6 +14,7 @@ use regex_syntax::hir::Look;
 
 use crate::base::{ByteSet, EventId, Letter, Span, index_type};
 pub(crate) use byte_expr::ByteFault;
+use ruler::Ruler;
 
 index_type!(
     /// An expression. Its operands, and the functions it calls, have smaller ids.
@@ -115,6 +118,11 @@ pub(crate) enum ExprKind {
     Graph(Vec<Vec<Edge>>),
     /// `rev<body>`. The body cannot match nothing.
     Reverse(ExprId),
+    /// `longest<body>`: the first of the body's longest matches here, and no other.
+    Longest {
+        body: ExprId,
+        ruler: Arc<Ruler>,
+    },
     Capture {
         capture: CaptureId,
         body: ExprId,
@@ -258,6 +266,18 @@ impl Program {
         }
     }
 
+    /// The expression inside whatever changes only its output.
+    pub(crate) fn unwrapped(&self, mut expr: ExprId) -> ExprId {
+        while let ExprKind::Capture { body, .. }
+        | ExprKind::Drop(body)
+        | ExprKind::Rewrite { body, .. }
+        | ExprKind::Pipe { source: body, .. } = self[expr].kind
+        {
+            expr = body;
+        }
+        expr
+    }
+
     pub(crate) fn generic(&self, name: &str) -> Option<&Named> {
         self.generics.iter().find(|generic| generic.name.split('<').next() == Some(name))
     }
@@ -281,6 +301,7 @@ impl ExprKind {
             Self::Graph(nodes) => nodes.iter().flatten().map(|edge| edge.body).collect(),
             Self::Repeat { body, .. }
             | Self::Reverse(body)
+            | Self::Longest { body, .. }
             | Self::Capture { body, .. }
             | Self::Drop(body)
             | Self::Lookahead { body, .. }

@@ -8,13 +8,12 @@
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use super::unwrapped;
 use crate::base::ByteSet;
+use crate::hir::outline::{Assertion, DONE, Node, Outline};
 use crate::hir::{ExprId, ExprKind, Program};
 
 /// What one alternative may spend beyond its own length, so that a hard one leaves some for others.
 const MOST_TRIES: usize = 5_000;
-const DONE: usize = 0;
 
 pub(super) struct Loss {
     pub(super) loser: usize,
@@ -23,25 +22,8 @@ pub(super) struct Loss {
     pub(super) input: Vec<u8>,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Assertion {
-    Look(u32),
-    Ahead(ExprId, bool),
-    Behind(ExprId, bool),
-}
-
-#[derive(Clone)]
-enum Node {
-    Read(ByteSet, usize),
-    Test(Assertion, usize),
-    /// The shortest way out comes first.
-    Split(Vec<usize>),
-}
-
 pub(super) struct Contest<'a> {
-    program: &'a Program,
-    steps: &'a mut usize,
-    nodes: Vec<Node>,
+    outline: Outline<'a>,
     starts: Vec<usize>,
     /// Each is a sorted list of nodes, with the first alternative that reaches them.
     sets: IndexSet<Vec<(usize, usize)>, FxBuildHasher>,
@@ -59,20 +41,23 @@ impl<'a> Contest<'a> {
         steps: &'a mut usize,
     ) -> Option<Self> {
         let (starts, sets, successors, passed) = Default::default();
-        let nodes = vec![Node::Split(Vec::new())];
-        let mut contest = Self { program, steps, nodes, starts, sets, successors, passed };
-        contest.starts =
-            alternatives.iter().map(|&it| contest.build(it, DONE)).collect::<Option<_>>()?;
+        let mut contest =
+            Self { outline: Outline::new(program, steps), starts, sets, successors, passed };
+        contest.starts = alternatives
+            .iter()
+            .map(|&it| contest.outline.build(it, DONE))
+            .collect::<Option<_>>()?;
         if let Some(round) = round {
             // A last alternative that takes every byte can stand for the others.
             let last = program[round].kind.operands().pop().filter(|&last| {
                 matches!(program[round].kind, ExprKind::Choice(_))
                     && matches!(
-                        program[unwrapped(program, last)].kind,
+                        program[program.unwrapped(last)].kind,
                         ExprKind::Class(ByteSet::ALL)
                     )
             });
-            contest.nodes[DONE] = Node::Split(vec![contest.build(last.unwrap_or(round), DONE)?]);
+            contest.outline.nodes[DONE] =
+                Node::Split(vec![contest.outline.build(last.unwrap_or(round), DONE)?]);
         }
         Some(contest)
     }
@@ -91,8 +76,8 @@ impl<'a> Contest<'a> {
         let mut pending = vec![(self.starts[loser], first, 0, ByteSet::EMPTY)];
         while let Some((node, set, length, tried)) = pending.pop() {
             input.truncate(length);
-            self.spend(1).filter(|()| seen.len() < MOST_TRIES + 2 * length)?;
-            match self.nodes[node].clone() {
+            self.outline.spend(1).filter(|()| seen.len() < MOST_TRIES + 2 * length)?;
+            match self.outline.nodes[node].clone() {
                 _ if tried.is_empty() && !seen.insert((node, set)) => {}
                 _ if node == DONE => {
                     let winner =
@@ -123,10 +108,10 @@ impl<'a> Contest<'a> {
         if let Some(&known) = self.successors.get(&(set, byte)) {
             return Some(known);
         }
-        self.spend(self.sets[set].len() / 4)?;
+        self.outline.spend(self.sets[set].len() / 4)?;
         let (mut alike, mut threads) = (ByteSet::ALL, Vec::new());
         for &(node, alternative) in &self.sets[set] {
-            if let Node::Read(bytes, next) = self.nodes[node] {
+            if let Node::Read(bytes, next) = self.outline.nodes[node] {
                 alike = alike & if bytes.contains(byte) { bytes } else { !bytes };
                 threads.extend(bytes.contains(byte).then_some((next, alternative)));
             }
@@ -141,7 +126,7 @@ impl<'a> Contest<'a> {
         }
         let mut threads = self.sets[set].clone();
         for &(node, alternative) in &self.sets[set] {
-            match self.nodes[node] {
+            match self.outline.nodes[node] {
                 Node::Test(own, next) if own == assertion => threads.push((next, alternative)),
                 _ => {}
             }
@@ -155,10 +140,10 @@ impl<'a> Contest<'a> {
         threads.sort_unstable_by_key(|thread| std::cmp::Reverse(thread.1));
         let mut reached = FxHashMap::default();
         while let Some((node, alternative)) = threads.pop() {
-            self.spend(3)?;
+            self.outline.spend(3)?;
             if let std::collections::hash_map::Entry::Vacant(entry) = reached.entry(node) {
                 entry.insert(alternative);
-                if let Node::Split(nexts) = &self.nodes[node] {
+                if let Node::Split(nexts) = &self.outline.nodes[node] {
                     threads.extend(nexts.iter().map(|&next| (next, alternative)));
                 }
             }
@@ -166,82 +151,5 @@ impl<'a> Contest<'a> {
         threads.extend(reached);
         threads.sort_unstable();
         Some(self.sets.insert_full(threads).0)
-    }
-
-    /// The node that matches `expr` and goes on to `next`.
-    fn build(&mut self, expr: ExprId, next: usize) -> Option<usize> {
-        let program = self.program;
-        self.spend(1)?;
-        let node = match &program[unwrapped(program, expr)].kind {
-            ExprKind::Literal(bytes) => {
-                return bytes.iter().try_rfold(next, |next, &byte| {
-                    self.add(Node::Read(ByteSet::single(byte), next))
-                });
-            }
-            &ExprKind::Class(bytes) => Node::Read(bytes, next),
-            ExprKind::Look(look) => Node::Test(Assertion::Look(look.as_repr()), next),
-            &ExprKind::Lookahead { body, negated } => {
-                Node::Test(Assertion::Ahead(body, negated), next)
-            }
-            &ExprKind::Lookbehind { body, negated } => {
-                Node::Test(Assertion::Behind(body, negated), next)
-            }
-            ExprKind::Sequence(parts) => {
-                return parts.iter().try_rfold(next, |next, &it| self.build(it, next));
-            }
-            ExprKind::Choice(choices) => {
-                Node::Split(choices.iter().map(|&it| self.build(it, next)).collect::<Option<_>>()?)
-            }
-            &ExprKind::Repeat { body, min, max, .. } => {
-                let rest = match max {
-                    None => self.any_number(next, |this, head| this.build(body, head)),
-                    Some(max) => (min..max).try_fold(next, |rest, _| {
-                        let round = self.build(body, rest)?;
-                        self.add(Node::Split(vec![next, round]))
-                    }),
-                };
-                return (0..min).try_fold(rest?, |rest, _| self.build(body, rest));
-            }
-            &ExprKind::Reverse(body) => {
-                return self.any_number(next, |this, head| this.build(body, head));
-            }
-            ExprKind::Graph(nodes) => {
-                let first = self.nodes.len();
-                self.nodes.resize(first + nodes.len(), Node::Split(Vec::new()));
-                for (edges, head) in nodes.iter().zip(first..) {
-                    let nexts = edges
-                        .iter()
-                        .map(|it| self.build(it.body, it.target.map_or(next, |it| first + it)));
-                    self.nodes[head] = Node::Split(nexts.collect::<Option<_>>()?);
-                }
-                return Some(first);
-            }
-            _machine => {
-                return self
-                    .any_number(next, |this, head| this.add(Node::Read(ByteSet::ALL, head)));
-            }
-        };
-        self.add(node)
-    }
-
-    fn any_number(
-        &mut self,
-        next: usize,
-        round: impl FnOnce(&mut Self, usize) -> Option<usize>,
-    ) -> Option<usize> {
-        let head = self.add(Node::Split(Vec::new()))?;
-        self.nodes[head] = Node::Split(vec![next, round(self, head)?]);
-        Some(head)
-    }
-
-    fn add(&mut self, node: Node) -> Option<usize> {
-        self.spend(8)?;
-        self.nodes.push(node);
-        Some(self.nodes.len() - 1)
-    }
-
-    fn spend(&mut self, steps: usize) -> Option<()> {
-        *self.steps = self.steps.saturating_sub(steps);
-        (*self.steps > 0).then_some(())
     }
 }

@@ -11,7 +11,7 @@ mod tests;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::base::{ByteSet, Diagnostic, Severity, Span};
-use crate::hir::{ExprId, ExprKind, Part, PartKind, Program};
+use crate::hir::{Expr, ExprId, ExprKind, Part, PartKind, Program};
 use contest::{Contest, Loss};
 
 /// Enough for a list of 50,000 words, and about a tenth of a second.
@@ -63,7 +63,9 @@ fn parts(program: &Program, expr: ExprId, round: Option<ExprId>) -> Vec<(ExprId,
         &ExprKind::Repeat { body, max: None, .. } | &ExprKind::Reverse(body) => {
             vec![(body, Some(body))]
         }
-        &ExprKind::Repeat { body, max: Some(2..), .. } => vec![(body, None)],
+        &ExprKind::Repeat { body, max: Some(2..), .. } | &ExprKind::Longest { body, .. } => {
+            vec![(body, None)]
+        }
         &ExprKind::Repeat { body, .. }
         | &ExprKind::Capture { body, .. }
         | &ExprKind::Drop(body) => vec![(body, round)],
@@ -86,7 +88,7 @@ impl Lint<'_> {
     fn alternatives(&self, choice: ExprId) -> Vec<ExprId> {
         let (program, outer) = (self.program, self.program[choice].span);
         let each = program[choice].kind.operands().into_iter().flat_map(|alternative| {
-            let inner = unwrapped(program, alternative);
+            let inner = program.unwrapped(alternative);
             let span = program[inner].span;
             let is_inside =
                 span.file == outer.file && outer.start <= span.start && span.end <= outer.end;
@@ -134,7 +136,13 @@ impl Lint<'_> {
                 .label(loser, "")
                 .label(winner, format!("on {input}, this one is taken"))
         };
-        let warning = warning.note("the first alternative that works is taken, and not the longest: move it up, or remove it");
+        let is_measured =
+            |it: &Expr| matches!(it.kind, ExprKind::Longest { body, .. } if body == choice);
+        let rule = match program.exprs.iter().any(is_measured) {
+            true => "of two matches that are as long, the first is taken",
+            false => "the first alternative that works is taken, and not the longest",
+        };
+        let warning = warning.note(format!("{rule}: move it up, or remove it"));
         Some(match losses.len() - 1 {
             0 => warning,
             more => warning.note(format!("the same holds for {more} more in this choice")),
@@ -145,7 +153,7 @@ impl Lint<'_> {
         if let Some(&known) = self.firsts.get(&expr) {
             return known;
         }
-        let first = match &self.program[unwrapped(self.program, expr)].kind {
+        let first = match &self.program[self.program.unwrapped(expr)].kind {
             ExprKind::Literal(bytes) => bytes.first().copied().map(ByteSet::single),
             &ExprKind::Class(bytes) => Some(bytes),
             ExprKind::Sequence(parts) => parts.first().and_then(|&first| self.first_bytes(first)),
@@ -157,18 +165,6 @@ impl Lint<'_> {
         };
         *self.firsts.entry(expr).or_insert(first)
     }
-}
-
-/// The expression inside whatever changes only its output.
-fn unwrapped(program: &Program, mut expr: ExprId) -> ExprId {
-    while let ExprKind::Capture { body, .. }
-    | ExprKind::Drop(body)
-    | ExprKind::Rewrite { body, .. }
-    | ExprKind::Pipe { source: body, .. } = program[expr].kind
-    {
-        expr = body;
-    }
-    expr
 }
 
 /// Whether a choice comes from a regex or from `char`, whose parts are not all the user's.

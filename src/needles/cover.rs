@@ -208,6 +208,7 @@ impl<'a> Covers<'a> {
                 ExprKind::Choice(choices) => {
                     words::either(choices.iter().flat_map(|&choice| self.starts(choice)).collect())
                 }
+                &ExprKind::Longest { body, .. } => words::cut_short(&self.starts(body)),
                 _ => vec![Word::UNKNOWN],
             },
         }
@@ -237,7 +238,7 @@ impl<'a> Covers<'a> {
             return known;
         }
         let reach = match &self.program[expr].kind {
-            ExprKind::Lookahead { .. } if is_behind => None,
+            ExprKind::Lookahead { .. } | ExprKind::Longest { .. } if is_behind => None,
             &ExprKind::Lookbehind { body, .. } => {
                 self.extent(body).most.zip(self.reach(body, true)).map(|(own, inner)| own + inner)
             }

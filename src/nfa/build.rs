@@ -1,10 +1,13 @@
 //! Builds the NFA of an expression, from its last node to its first. Equal nodes are made once.
 
+use std::convert::Infallible;
+
 use rustc_hash::FxHashMap;
 
 use super::captures::Captures;
 use super::{Deed, Gating, Nfa, Node, NodeId, Search, Tables};
 use crate::base::{ByteSet, Diagnostic, Limits};
+use crate::hir::ruler::Nodes;
 use crate::hir::{CaptureId, Edge, ExprId, ExprKind, Program};
 use crate::lower;
 use crate::runtime::{deed, to};
@@ -119,6 +122,11 @@ impl Builder<'_> {
             }
             ExprKind::Graph(nodes) => self.graph(nodes, place, next),
             &ExprKind::Reverse(body) => self.reverse(id, body, place, next),
+            ExprKind::Longest { body, ruler } => {
+                let Ok(first) =
+                    ruler.measure(self, next, |this, exit| Ok(this.expr(*body, place, exit)));
+                first
+            }
             &ExprKind::Capture { capture, body } => self.capture(capture, body, place, next),
             &ExprKind::Drop(body) => self.expr(body, Place { to: to::NOWHERE, ..place }, next),
             &ExprKind::Lookahead { body, negated } => {
@@ -294,5 +302,54 @@ impl Builder<'_> {
     fn placeholder(&mut self) -> NodeId {
         self.nodes.push(Node::Accept);
         NodeId::new(self.nodes.len() - 1)
+    }
+}
+
+impl Nodes for Builder<'_> {
+    type Id = NodeId;
+    type Error = Infallible;
+
+    fn blank(&mut self) -> Result<NodeId, Infallible> {
+        Ok(self.placeholder())
+    }
+
+    fn fill(&mut self, blank: NodeId, like: NodeId) {
+        self.nodes[blank.index()] = self.nodes[like.index()];
+    }
+
+    fn inspect(&self, node: NodeId) -> (Option<ByteSet>, Vec<NodeId>) {
+        let node = self.nodes[node.index()];
+        (
+            if let Node::Read { bytes, .. } = node { Some(bytes) } else { None },
+            node.onward().collect(),
+        )
+    }
+
+    fn vary(
+        &mut self,
+        node: NodeId,
+        read: ByteSet,
+        onward: &[NodeId],
+    ) -> Result<NodeId, Infallible> {
+        let mut node = self.nodes[node.index()];
+        let bodies = node.successors().count() - onward.len();
+        node.successors_mut().skip(bodies).zip(onward).for_each(|(slot, &next)| *slot = next);
+        if let Node::Read { bytes, .. } = &mut node {
+            *bytes = read;
+        }
+        Ok(self.node(node))
+    }
+
+    fn assert(&mut self, assertion: ExprId, next: NodeId) -> Result<NodeId, Infallible> {
+        let (to, free) = (to::NOWHERE, to::FIRST_REGISTER);
+        Ok(self.expr(
+            assertion,
+            Place { to, free, looking_ahead: true, gating: &Gating::Open },
+            next,
+        ))
+    }
+
+    fn either(&mut self, nodes: Vec<NodeId>) -> Result<NodeId, Infallible> {
+        Ok(self.choice(&nodes))
     }
 }

@@ -77,7 +77,7 @@ impl<'a> Captures<'a> {
             &ExprKind::Capture { capture, body } => {
                 self.most_written_by(body)?.checked_mul(1 + u64::from(self.occurs(capture, body)))
             }
-            &ExprKind::Drop(body) => self.most_written_by(body),
+            &ExprKind::Drop(body) | &ExprKind::Longest { body, .. } => self.most_written_by(body),
             ExprKind::Rewrite { body, template, .. } => {
                 let body = self.most_written_by(*body)?;
                 let filled = template.iter().try_fold(0_u64, |sum, part| {
@@ -112,6 +112,7 @@ impl<'a> Captures<'a> {
     fn looks_around(&self, expr: ExprId, seen: &mut FxHashSet<ExprId>) -> bool {
         let kind = &self.program[expr].kind;
         kind.is_assertion()
+            || matches!(kind, ExprKind::Longest { .. })
             || seen.insert(expr)
                 && kind.operands().into_iter().any(|it| self.looks_around(it, seen))
     }

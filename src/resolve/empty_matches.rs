@@ -64,7 +64,7 @@ impl Resolver<'_> {
         self.add(ExprKind::Graph(vec![first, after_a_match]), span)
     }
 
-    fn in_a_row(&mut self, parts: Vec<ExprId>, span: Span) -> Option<ExprId> {
+    pub(super) fn in_a_row(&mut self, parts: Vec<ExprId>, span: Span) -> Option<ExprId> {
         if let [only] = parts[..] { Some(only) } else { self.add(ExprKind::Sequence(parts), span) }
     }
 
@@ -97,6 +97,7 @@ impl Resolver<'_> {
             ExprKind::Capture { capture, body } => {
                 self.wrapped(body, span, |body| ExprKind::Capture { capture, body })
             }
+            ExprKind::Longest { body, .. } => self.longest_cases(body, span),
             ExprKind::Drop(body) => self.wrapped(body, span, ExprKind::Drop),
             ExprKind::Rewrite { body, captures, template } => self.wrapped(body, span, |body| {
                 ExprKind::Rewrite { body, captures: captures.clone(), template: template.clone() }
@@ -181,6 +182,25 @@ impl Resolver<'_> {
         let some = self.in_a_row(vec![body, rest], span)?;
         let mut cases = self.cases(some)?;
         cases.insert(if greedy { cases.len() } else { 0 }, self.empty_case(span)?);
+        Some(cases)
+    }
+
+    /// An empty match is the longest only where there is no other.
+    fn longest_cases(&mut self, body: ExprId, span: Span) -> Option<Vec<Case>> {
+        let (taking, empty): (Vec<_>, Vec<_>) =
+            self.cases(body)?.into_iter().partition(|case| case.takes == Takes::Input);
+        if taking.is_empty() {
+            return Some(empty);
+        }
+        let taking = self.one_of(taking.iter().map(|case| case.expr).collect(), span)?;
+        let unless = self.add(ExprKind::Lookahead { body: taking, negated: true }, span)?;
+        let mut cases = vec![Case { expr: self.longest(taking, span)?, takes: Takes::Input }];
+        for Case { expr, takes } in empty {
+            let own = if let Takes::Nothing(condition) = takes { condition } else { None };
+            let condition = self.in_a_row([unless].into_iter().chain(own).collect(), span)?;
+            let expr = self.in_a_row(vec![unless, expr], span)?;
+            cases.push(Case { expr, takes: Takes::Nothing(Some(condition)) });
+        }
         Some(cases)
     }
 

@@ -350,6 +350,7 @@ impl Resolver<'_> {
         let span = reference.span;
         match name {
             "after" => return self.add(ExprKind::Lookbehind { body, negated: false }, span),
+            "longest" => return self.longest(body, span),
             "decoded" => {
                 let function = self.closed(body, span, "`decoded`")?;
                 return self.decoded(function, span);

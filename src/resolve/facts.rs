@@ -101,6 +101,9 @@ impl Resolver<'_> {
                 facts.open_captures.push((capture, facts.emits_events));
                 facts
             }
+            &ExprKind::Longest { body, .. } => {
+                Facts { looks_around: true, ..self.sequence_facts([body]) }
+            }
             &ExprKind::Drop(body) => Facts { emits_events: false, ..self.sequence_facts([body]) },
             &ExprKind::Lookahead { body, .. } | &ExprKind::Lookbehind { body, .. } => {
                 let mut facts = Facts { looks_around: true, ..Facts::leaf(0) };

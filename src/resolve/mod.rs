@@ -12,6 +12,7 @@ mod facts;
 mod groups;
 mod items;
 mod library;
+mod longest;
 mod machine;
 mod modules;
 mod names;

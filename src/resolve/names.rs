@@ -9,7 +9,8 @@ use crate::syntax::ast::{DefinitionKind, Name, Path};
 /// Names that no item or parameter may take.
 pub(super) const RESERVED: [&str; 5] = ["any", "char", "begin", "end", "_"];
 /// Built-in rules with one parameter.
-pub(super) const COMBINATORS: [&str; 5] = ["rev", "replace", "extract", "after", "decoded"];
+pub(super) const COMBINATORS: [&str; 6] =
+    ["rev", "replace", "extract", "after", "decoded", "longest"];
 
 /// What is in reach inside one rule, arm, test or assertion.
 pub(super) struct Scope<'a> {

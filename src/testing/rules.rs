@@ -100,7 +100,7 @@ impl Generator<'_> {
     fn expr(&mut self, place: Place) -> Expr {
         let Some(depth) = place.depth.checked_sub(1) else { return self.leaf() };
         let place = Place { depth, ..place };
-        match self.rng.u8(..25) {
+        match self.rng.u8(..27) {
             0 => self.leaf(),
             1..=4 => {
                 let (left, right) = (self.operand(place), self.operand(place));
@@ -127,6 +127,11 @@ impl Generator<'_> {
                 self.operand(Place { events: false, ..place }).wrap("", &format!(" |> {function}"))
             }
             21 => self.solid(place).wrap("list<", ", \"#\">"),
+            25 | 26 => {
+                let (left, right) = (self.operand(place), self.operand(place));
+                let nullable = left.nullable || right.nullable;
+                left.join(" | ", right, nullable).wrap("longest<", ">")
+            }
             _ => self.arithmetic(),
         }
     }

@@ -9,7 +9,8 @@ use rustc_hash::FxHashMap;
 
 use super::nfa::{Action, ActionId, Nfa, Node, NodeId, Piece, Sink};
 use super::template::{self, Writer};
-use crate::base::{ByteMap, ByteSet, Diagnostic, Span};
+use crate::base::{ByteMap, ByteSet, Diagnostic, LimitReached, Span};
+use crate::hir::ruler::Nodes;
 use crate::hir::{CaptureId, Edge, ExprId, ExprKind, Part, Program};
 use crate::ir::Item;
 use crate::lower::markers::{Callee, Marker, Markers, Site};
@@ -114,6 +115,9 @@ impl Builder<'_> {
             }
             ExprKind::Graph(nodes) => self.graph(nodes, place, next),
             ExprKind::Reverse(body) => self.reverse(*body, place, next),
+            ExprKind::Longest { body, ruler } => {
+                ruler.measure(self, next, |this, exit| this.expr(*body, place, exit))
+            }
             ExprKind::Capture { capture, body } => {
                 let uses = self.uses.get(capture).filter(|_| !place.looking_ahead);
                 let sinks = [place.sinks, uses.map_or(&[], Vec::as_slice)].concat();
@@ -367,6 +371,42 @@ impl Builder<'_> {
         self.nfa.nodes.push(Node::Split(Vec::new()));
         self.nfa.spans.push(self.span);
         Ok(NodeId::new(self.nfa.nodes.len() - 1))
+    }
+}
+
+impl Nodes for Builder<'_> {
+    type Id = NodeId;
+    type Error = LimitReached;
+
+    fn blank(&mut self) -> Limited<NodeId> {
+        self.placeholder()
+    }
+
+    fn fill(&mut self, blank: NodeId, like: NodeId) {
+        self.nfa.nodes[blank.index()] = self.nfa.nodes[like.index()].clone();
+    }
+
+    fn inspect(&self, node: NodeId) -> (Option<ByteSet>, Vec<NodeId>) {
+        let mut node = self.nfa.nodes[node.index()].clone();
+        (if let Node::Read { bytes, .. } = node { Some(bytes) } else { None }, node.onward().into())
+    }
+
+    fn vary(&mut self, node: NodeId, read: ByteSet, onward: &[NodeId]) -> Limited<NodeId> {
+        let mut node = self.nfa.nodes[node.index()].clone();
+        node.onward().copy_from_slice(onward);
+        if let Node::Read { bytes, .. } = &mut node {
+            *bytes = read;
+        }
+        self.node(node)
+    }
+
+    fn assert(&mut self, assertion: ExprId, next: NodeId) -> Limited<NodeId> {
+        let place = Place { sinks: &[], free: 0, looking_ahead: true, counted: Some(self.span) };
+        self.expr(assertion, place, next)
+    }
+
+    fn either(&mut self, nodes: Vec<NodeId>) -> Limited<NodeId> {
+        self.node(Node::Split(nodes))
     }
 }
 

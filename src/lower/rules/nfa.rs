@@ -70,6 +70,21 @@ pub(super) enum Piece {
     Hole(Sink),
 }
 
+impl Node {
+    /// The nodes that a thread goes on to: a lookaround's body is not one.
+    pub(super) fn onward(&mut self) -> &mut [NodeId] {
+        match self {
+            Self::Split(choices) => choices,
+            Self::Read { next, .. }
+            | Self::Act { next, .. }
+            | Self::Look { next, .. }
+            | Self::Ahead { next, .. }
+            | Self::Behind { next, .. } => std::slice::from_mut(next),
+            Self::Reached | Self::Accept | Self::Anything => &mut [],
+        }
+    }
+}
+
 impl Nfa {
     pub(super) const ANYTHING: NodeId = NodeId(0);
 

@@ -20,6 +20,7 @@ pub(in crate::lower) fn heights(program: &Program) -> Vec<usize> {
             }
             ExprKind::Repeat { body, .. }
             | ExprKind::Reverse(body)
+            | ExprKind::Longest { body, .. }
             | ExprKind::Capture { body, .. }
             | ExprKind::Drop(body) => heights[body.index()],
             ExprKind::Rewrite { body, template, .. } => heights[body.index()] + depth(template),
