@@ -44,6 +44,7 @@ mod nfa;
 mod plan;
 
 mod needles;
+mod scan;
 
 mod engine;
 

@@ -2,6 +2,7 @@
 
 pub(crate) mod domain;
 pub(crate) mod equivalence;
+pub(crate) mod fields;
 pub(crate) mod passes;
 pub(crate) mod sequential;
 pub(crate) mod total;

@@ -146,7 +146,12 @@ impl Compiler {
         let modules: Vec<_> = compiled.iter().map(|item| item.module(&program)).collect();
         Ok(write(
             &modules,
-            &emit::Options { no_std: self.no_std, safe: self.safe, origin: root.origin() },
+            &emit::Options {
+                no_std: self.no_std,
+                safe: self.safe,
+                is_library: false,
+                origin: root.origin(),
+            },
         ))
     }
 }
@@ -154,7 +159,7 @@ impl Compiler {
 fn compile_public(session: &mut Session, root: Root) -> Result<(Program, Vec<Compiled>), Failed> {
     let program = session.load(root)?;
     let items = session.items(&program, None)?;
-    let compiled = session.compile(&program, &items)?;
+    let compiled = session.compile_modules(&program, &items)?;
     Ok((program, compiled))
 }
 

@@ -22,6 +22,8 @@ pub(crate) struct Budget<'a> {
 pub(crate) enum Exhausted {
     Limit(LimitReached),
     Time(Duration),
+    /// The analysis does not cover this case: why not, and what would bring it in reach.
+    Beyond(&'static str, &'static str),
 }
 
 impl<'a> Budget<'a> {
@@ -71,6 +73,7 @@ impl fmt::Display for Exhausted {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Limit(reached) => reached.fmt(formatter),
+            Self::Beyond(cause, _) => formatter.write_str(cause),
             Self::Time(allowed) => write!(formatter, "time limit reached: more than {allowed:?}"),
         }
     }

@@ -36,6 +36,7 @@ limits! {
     Nesting, "nesting", 250, "levels of nesting";
     Imports, "imports", 256, "imported files";
     Repeat, "repeat", 10_000, "rounds in a counted repeat";
+    Fields, "fields", 1_000, "fields in one event";
     Expansion, "expansion", 4_000_000, "expressions once rules and repeats are written out";
 
     IrStates, "ir-states", 400_000, "states in the automaton";

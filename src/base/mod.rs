@@ -44,6 +44,30 @@ index_type!(
     EventId
 );
 
+/// Letters that are no events of a program, but frame them. The runtime's `mark` has the same.
+impl EventId {
+    /// Before an event's first field.
+    pub(crate) const OPEN: Self = Self(1 << 23);
+    /// Before each of its other fields.
+    pub(crate) const BETWEEN: Self = Self(Self::OPEN.0 + 1);
+    /// For a parser: the span of the next events starts at the place where this is written.
+    pub(crate) const START: Self = Self(Self::OPEN.0 + 2);
+    /// The same for its end.
+    pub(crate) const END: Self = Self(Self::OPEN.0 + 3);
+    /// In a transition of an automaton, the same two if they are written after the byte.
+    pub(crate) const START_PAST: Self = Self(Self::OPEN.0 + 4);
+    pub(crate) const END_PAST: Self = Self(Self::OPEN.0 + 5);
+
+    pub(crate) fn is_mark(self) -> bool {
+        self >= Self::OPEN
+    }
+
+    /// Whether it stands for a place in the input, so that it may not be moved to another.
+    pub(crate) fn is_stamp(self) -> bool {
+        (Self::START..=Self::END_PAST).contains(&self)
+    }
+}
+
 /// One symbol of a finished output.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Letter {

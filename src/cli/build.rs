@@ -58,10 +58,16 @@ impl Build {
             true => vec![session.entry(program, entry.as_deref())?],
             false => session.items(program, entry.as_deref())?,
         };
-        let compiled = session.compile(program, &items)?;
+        let compile = if self.bin { Session::compile } else { Session::compile_modules };
+        let compiled = compile(session, program, &items)?;
         let modules: Vec<_> = compiled.iter().map(|item| item.module(program)).collect();
-        let options =
-            emit::Options { no_std: self.no_std, safe: self.safe, origin: origin.clone() };
+        let is_library = session.sources.is_library(items[0].named.span.file);
+        let options = emit::Options {
+            no_std: self.no_std,
+            safe: self.safe,
+            is_library,
+            origin: origin.clone(),
+        };
         match output {
             Some(path) if self.bin => {
                 let code = emit::filter(&modules[0], &session.notes(program, items[0]), &options);

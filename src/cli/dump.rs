@@ -5,7 +5,7 @@ use clap::{Args, ValueEnum};
 use super::program::{Loaded, ProgramArguments};
 use super::{Answer, terminal};
 use crate::driver::{Failed, Session};
-use crate::engine::Engine;
+use crate::engine::{Engine, Runner};
 use crate::lower;
 
 /// Print a stage of the compiler, for debugging; the form may change
@@ -46,7 +46,12 @@ impl Dump {
             Stage::Plan => {
                 session.engine = Some(Engine::Plan);
                 let compiled = session.compile(program, &[item])?;
-                numbered(compiled[0].design.plans().flat_map(|plan| &plan.states))
+                let states = compiled[0].design.stages.iter().map(|stage| match &stage.runner {
+                    Runner::Plan(plan, _) => numbered(plan.states.iter()),
+                    Runner::Scan(scanner) => numbered(scanner.states.iter()),
+                    Runner::Lazy(_) => unreachable!("a plan was asked for"),
+                });
+                states.collect()
             }
         };
         terminal::print(session, text)

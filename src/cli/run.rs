@@ -80,7 +80,6 @@ impl Run {
         let compiled = session.compile(program, &[item])?.remove(0);
         let notes = session.notes(program, item);
         terminal::show_diagnostics(session);
-        let names = || program.events.iter().map(|event| event.name.clone()).collect();
         let options = Options {
             inputs: self.inputs,
             output: self.output,
@@ -91,7 +90,7 @@ impl Run {
                 BadLine::Skip => BadLines::Skip,
                 BadLine::Keep => BadLines::Keep,
             }),
-            events: self.events.then(|| interpret::event_printing(names())),
+            events: self.events.then(|| interpret::event_printing(&program.events)),
         };
         Ok(Answer::Status(interpret::filter(&compiled.design, &compiled.holding, &notes, &options)))
     }

@@ -10,8 +10,9 @@ use crate::analysis::equivalence::Difference;
 use crate::base::{Diagnostic, Letter};
 use crate::driver::{Failed, Session};
 use crate::engine::Design;
+use crate::hir::event::Written;
 use crate::hir::{Assert, ExprId, Item, Named, Program, Test};
-use crate::interpret;
+use crate::{interpret, verdict};
 
 /// Run a program's `test` items and prove its `assert` items
 #[derive(Args)]
@@ -92,8 +93,13 @@ fn compile(
 }
 
 fn failure(program: &Program, test: &Test, design: &Design) -> Option<Diagnostic> {
-    let got = match interpret::transform(design, &test.input) {
-        Ok(output) if test.expected.as_ref() == Some(&output) => return None,
+    let expected = test.expected.as_deref().map(Written::read);
+    let is_expected = |it: &[Written]| {
+        expected.is_some()
+            && verdict::look_the_same([(program, expected.as_deref()), (program, Some(it))])
+    };
+    let got = match interpret::transform(design, &test.input).map(|it| Written::read(&it)) {
+        Ok(output) if is_expected(&output) => return None,
         Err(_) if test.expected.is_none() => return None,
         Ok(output) => program.show(&output),
         Err(rejection) => format!("reject, at offset {}: {}", rejection.offset, rejection.message),
@@ -113,5 +119,5 @@ fn refutation(program: &Program, assert: &Assert, difference: &Difference) -> Di
 
 /// An output or a rejection, as a `test` item would give it.
 pub(super) fn outcome(program: &Program, output: Option<&[Letter]>) -> String {
-    output.map_or_else(|| "reject".to_owned(), |output| program.show(output))
+    output.map_or_else(|| "reject".to_owned(), |output| program.show(&Written::read(output)))
 }

@@ -52,6 +52,13 @@ impl Untwist {
         self.time_limit.apply(session);
         let Loaded { program, entry, .. } = &self.program.load(session)?;
         let item = session.entry(program, entry.as_deref())?;
+        if program.writes_fields(item.body) {
+            let error =
+                Diagnostic::error("a machine cannot be printed for events that have fields");
+            let cause =
+                "an arm writes an event whole, and has only its own byte to fill the fields with";
+            return Err(session.fail(error.label(item.named.span, "").note(cause)));
+        }
         let automaton = &lower::automaton(program, item.body, &session.limits)
             .map_err(|error| session.fail(error))?;
         let subject = Subject { program, item, automaton };

@@ -114,7 +114,7 @@ fn class(bytes: ByteSet) -> String {
 
 /// What fills the holes, unless that is nothing. A lone last hole goes without saying.
 fn written(fills: &[Word], program: &Program) -> Option<String> {
-    let name = |event: EventId| program.events[event.index()].name.clone();
+    let name = |event: EventId| program.event_name(event).to_owned();
     let shown = show_fills(fills, &name);
     match fills {
         [word] if word.is_empty() || shown == "_" => None,

@@ -358,6 +358,6 @@ fn glyph(letter: Letter, program: &Program) -> String {
         Letter::Byte(b' ') => "␣".to_owned(),
         Letter::Byte(byte @ b'!'..=b'~') => char::from(byte).to_string(),
         Letter::Byte(byte) => byte.escape_ascii().to_string(),
-        Letter::Event(event) => shortened(format!("@{}", program.events[event.index()].name)),
+        Letter::Event(event) => shortened(format!("@{}", program.event_name(event))),
     }
 }

@@ -3,13 +3,14 @@
 use super::{Failed, Session};
 use crate::analysis::equivalence::{self, Difference};
 use crate::base::{Diagnostic, EventId, Exhausted, Letter, Severity, Span};
+use crate::hir::event::Written;
 use crate::hir::{ExprId, Program};
 use crate::lower;
 use crate::study::Effort;
-use crate::verdict::remedy;
+use crate::verdict::{look_the_same, remedy};
 
 impl Session {
-    /// `None` if the two are proved equal. Events are the same if their names are. Each output of a
+    /// `None` if the two are proved equal. Events are the same if their names and fields are. Each output of a
     /// difference has the event numbers of its own program.
     pub(crate) fn compare(
         &mut self,
@@ -28,9 +29,23 @@ impl Session {
             .spend(Effort::Full, |budget| equivalence::compare(&left, &right, budget));
         let mut difference = compared.map_err(|cause| self.fail(undecided(cause, blame)))?;
         for letter in difference.iter_mut().flat_map(|it| &mut it.right).flatten() {
-            if let Letter::Event(event) = letter {
+            if let Letter::Event(event) = letter
+                && !event.is_mark()
+            {
                 let own = shared.iter().position(|renamed| renamed == event);
                 *event = EventId::new(own.expect("each event of the right side was renamed"));
+            }
+        }
+        let outputs = difference
+            .iter()
+            .map(|it| [&it.left, &it.right].map(|it| it.as_deref().map(Written::read)));
+        for [left, right] in outputs {
+            if look_the_same([(sides[0].0, left.as_deref()), (sides[1].0, right.as_deref())]) {
+                let cause = Exhausted::Beyond(
+                    "the shortest difference is in how a number is spelled, or in one that is out of range",
+                    "make both sides write the same digits into each field",
+                );
+                return Err(self.fail(undecided(cause, blame)));
             }
         }
         Ok(difference)
@@ -40,7 +55,7 @@ impl Session {
 /// For each event of `right`, the number of its namesake in `left`, or else a new number.
 fn shared_events(left: &Program, right: &Program) -> Vec<EventId> {
     let shared = right.events.iter().enumerate().map(|(index, event)| {
-        let namesake = left.events.iter().position(|other| other.name == event.name);
+        let namesake = left.events.iter().position(|other| other.signature() == event.signature());
         EventId::new(namesake.unwrap_or(left.events.len() + index))
     });
     shared.collect()

@@ -3,12 +3,12 @@
 use std::cell::OnceCell;
 
 use super::{Failed, Session};
-use crate::base::Diagnostic;
-use crate::emit;
+use crate::base::{Diagnostic, EventId};
 use crate::engine::{self, Design, Wishes};
 use crate::hir::{Item, Program, Requirement};
 use crate::study::{Allowance, Effort, Study};
-use crate::verdict::{Inquiry, Report};
+use crate::verdict::{Inquiry, Memory, Report};
+use crate::{emit, scan};
 
 pub(crate) struct Compiled {
     name: String,
@@ -16,12 +16,37 @@ pub(crate) struct Compiled {
     verdict: String,
     pub(crate) holding: String,
     pub(crate) design: Design,
+    written: Vec<EventId>,
+    has_proved_fields: bool,
+    parser: Option<Parser>,
+}
+
+/// The owned form of the emitter's `Parser`.
+struct Parser {
+    design: Option<Design>,
+    holding: String,
+    has_only_parts: bool,
 }
 
 impl Compiled {
     pub(crate) fn module<'a>(&'a self, program: &'a Program) -> emit::Module<'a> {
-        let Self { name, docs, verdict, holding, design } = self;
-        emit::Module { name, docs, verdict, holding, events: &program.events, design }
+        let Self { name, docs, verdict, holding, design, written, has_proved_fields, parser } =
+            self;
+        let parser = parser.as_ref().map(|Parser { design, holding, has_only_parts }| {
+            emit::Parser { design: design.as_ref(), holding, has_only_parts: *has_only_parts }
+        });
+        let (events, has_proved_fields) = (&program.events, *has_proved_fields);
+        emit::Module {
+            name,
+            docs,
+            verdict,
+            holding,
+            events,
+            written,
+            has_proved_fields,
+            design,
+            parser,
+        }
     }
 }
 
@@ -35,6 +60,45 @@ impl Session {
         let private = self.require_of_private_items(program, items);
         let compiled: Vec<_> = items.iter().map(|item| self.compile_item(program, item)).collect();
         private.and(compiled.into_iter().collect())
+    }
+
+    /// The same for a library, in which each item that has events also gets a parser.
+    pub(crate) fn compile_modules(
+        &mut self,
+        program: &Program,
+        items: &[&Item],
+    ) -> Result<Vec<Compiled>, Failed> {
+        let mut compiled = self.compile(program, items)?;
+        let is_heapless = self.no_std && compiled.iter().all(|it| it.design.fits_in_arrays());
+        for (item, compiled) in
+            items.iter().zip(&mut compiled).filter(|it| !it.1.written.is_empty())
+        {
+            let design = match self.parser_design(program, item, &compiled.design) {
+                // Code that has done without `alloc` does not come to need it for a parser.
+                Ok(Some(design)) if is_heapless && !design.fits_in_arrays() => continue,
+                Ok(design) => design,
+                Err(error) => return Err(self.fail(error)),
+            };
+            let holding = Memory::new(program, design.as_ref().unwrap_or(&compiled.design)).phrase;
+            let has_only_parts = scan::fields_are_parts(program, item.body);
+            compiled.parser = Some(Parser { design, holding, has_only_parts });
+        }
+        Ok(compiled)
+    }
+
+    /// None if the item's own design is a parser that writes nothing but events.
+    fn parser_design(
+        &self,
+        program: &Program,
+        item: &Item,
+        own: &Design,
+    ) -> Result<Option<Design>, Diagnostic> {
+        if own.pulling.is_some() && !engine::writes_other_text(program, item.body) {
+            return Ok(None);
+        }
+        let (allowance, automaton) = (self.allowance(), OnceCell::new());
+        let mut study = Study::new(program, item.body, &allowance, &automaton);
+        engine::choose_parser(&mut study, self.wishes_for(item), false).map(Some)
     }
 
     /// A report on each item that has no fault, and whether compiling may go ahead.
@@ -57,12 +121,23 @@ impl Session {
         let mut study = Study::new(program, item.body, &allowance, &automaton);
         let design = engine::choose(&mut study, self.wishes_for(item));
         let mut inquiry = self.inquiry(item, study, &design)?;
+        let has_proved_fields = inquiry.prove_fields().map_err(|error| self.fail(error))?;
         self.require(&mut inquiry)?;
         let (verdict, holding, warning) = inquiry.conclude().unwrap_or_default();
         self.diagnostics.extend(warning);
         let design = design.map_err(|error| self.fail(error))?;
         let (name, docs) = (item.named.name.clone(), item.named.docs.clone());
-        Ok(Compiled { name, docs, verdict, holding, design })
+        let written = program.events_of(item.body);
+        Ok(Compiled {
+            name,
+            docs,
+            verdict,
+            holding,
+            design,
+            written,
+            has_proved_fields,
+            parser: None,
+        })
     }
 
     fn check_item(
@@ -75,8 +150,15 @@ impl Session {
         let mut study = Study::new(program, item.body, &allowance, &automaton);
         let design = engine::choose(&mut study, self.wishes_for(item));
         let mut inquiry = self.inquiry(item, study, &design)?;
+        let has_proved_fields = inquiry.prove_fields().map_err(|error| self.fail(error))?;
         let required = self.require(&mut inquiry);
-        let (report, warning) = inquiry.report();
+        let (mut report, warning) = inquiry.report();
+        if let (Ok(own), false) = (&design, program.events_of(item.body).is_empty()) {
+            let design =
+                self.parser_design(program, item, own).map_err(|error| self.fail(error))?;
+            report.parser =
+                Some(inquiry.parser_report(design.as_ref().unwrap_or(own), has_proved_fields));
+        }
         self.diagnostics.extend(warning);
         reports.push(report);
         required
@@ -125,7 +207,14 @@ impl Session {
 
     fn wishes_for(&self, item: &Item) -> Wishes {
         let bounded = item.requirements.iter().any(|it| it.0 == Requirement::Sequential);
-        Wishes { engine: self.engine, no_std: self.no_std, bounded, max_held: self.max_held }
+        let prompt = item.requirements.iter().any(|it| it.0 == Requirement::Prompt);
+        Wishes {
+            engine: self.engine,
+            no_std: self.no_std,
+            bounded,
+            prompt,
+            max_held: self.max_held,
+        }
     }
 
     pub(crate) fn allowance(&self) -> Allowance {

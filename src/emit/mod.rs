@@ -5,7 +5,9 @@
 
 mod code;
 mod constants;
+mod events;
 mod names;
+mod scanner;
 mod shake;
 mod stages;
 mod support;
@@ -17,27 +19,53 @@ mod widen;
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 
+use crate::base::EventId;
 use crate::engine::Design;
-use crate::hir::Named;
+use crate::hir::event::Event;
 use crate::runtime::Watch;
 use constants::number;
+use events::Events;
 use support::{Settings, Template};
 
-/// One item to compile. All modules of an output have the same events.
+/// One item to compile. All modules of an output are of one program.
+#[derive(Clone, Copy)]
 pub(crate) struct Module<'a> {
     pub(crate) name: &'a str,
     pub(crate) docs: &'a str,
     pub(crate) verdict: &'a str,
     /// What it may hold without bound, in words.
     pub(crate) holding: &'a str,
-    pub(crate) events: &'a [Named],
+    pub(crate) events: &'a [Event],
+    /// Those that it may write.
+    pub(crate) written: &'a [EventId],
+    /// Whether their fields are proved to have the forms of their types.
+    pub(crate) has_proved_fields: bool,
     pub(crate) design: &'a Design,
+    pub(crate) parser: Option<Parser<'a>>,
+}
+
+/// The parser of an item that has events.
+#[derive(Clone, Copy)]
+pub(crate) struct Parser<'a> {
+    /// None if it is the item's own.
+    pub(crate) design: Option<&'a Design>,
+    pub(crate) holding: &'a str,
+    /// Whether each field that borrows is proved to be a part of the input.
+    pub(crate) has_only_parts: bool,
+}
+
+impl<'a> Module<'a> {
+    fn designs(&self) -> impl Iterator<Item = &'a Design> + use<'a> {
+        [self.design].into_iter().chain(self.parser.and_then(|parser| parser.design))
+    }
 }
 
 #[derive(Clone, Default)]
 pub(crate) struct Options {
     pub(crate) no_std: bool,
     pub(crate) safe: bool,
+    /// Whether the source is a module of the library.
+    pub(crate) is_library: bool,
     /// The name of the source, for the first line.
     pub(crate) origin: String,
 }
@@ -50,7 +78,8 @@ pub(crate) fn file(modules: &[Module], options: &Options) -> String {
 /// A formatted `main.rs` that runs the module as a filter.
 pub(crate) fn filter(module: &Module, notes: &[Watch], options: &Options) -> String {
     let options = &Options { no_std: false, ..options.clone() };
-    let settings = Settings::new(std::slice::from_ref(module), options);
+    let module = &Module { parser: None, ..*module };
+    let settings = Settings::new(std::slice::from_ref(module), false, options);
     let delimiter = constants::option(module.design.split_delimiter().map(usize::from));
     let about = [module.docs.trim(), module.verdict].into_iter().filter(|text| !text.is_empty());
     let about: String = about.map(|text| format!("{text}\n\n")).collect();
@@ -87,10 +116,21 @@ fn watch(Watch { text, start, steps, endings }: &Watch) -> TokenStream {
 
 /// The items of [`file`].
 pub(crate) fn tokens(modules: &[Module], options: &Options) -> TokenStream {
+    // A module of the library may gain parsers, and its earlier items have to keep their `Event`.
+    let is_apart = |module: &Module| module.design.pulling.is_some() && options.is_library;
+    let (apart, others): (Vec<_>, Vec<_>) = modules.iter().copied().partition(is_apart);
+    [others, apart].iter().map(|modules| with_one_runtime(modules, options)).collect()
+}
+
+fn with_one_runtime(modules: &[Module], options: &Options) -> TokenStream {
     let Some(first) = modules.first() else { return TokenStream::new() };
-    let settings = Settings::new(modules, options);
+    let events = Events::new(
+        first.events,
+        &Vec::from_iter(modules.iter().flat_map(|it| it.written).copied()),
+    );
+    let settings = Settings::new(modules, events.borrow(), options);
     let bodies: Vec<_> = modules.iter().map(|module| body(module, &settings)).collect();
-    let runtime = settings.library_runtime(&bodies, &names::events(first.events));
+    let runtime = settings.library_runtime(&bodies, &events.items());
     let names = names::identifiers(modules.iter().map(|module| module.name));
     let docs =
         modules.iter().map(|module| names::docs(&[module.docs, module.verdict], module.name));
@@ -128,10 +168,17 @@ fn body(module: &Module, settings: &Settings) -> TokenStream {
     let (api, machine) = (settings.template(Template::Module), stages::items(module, settings));
     let adapters = (!settings.no_std).then(|| settings.template(Template::Adapters));
     let (imports, growth) = (settings.module_imports(), number(settings.growth(module.design)));
+    let parser = module.parser.map(|parser| {
+        let next = if parser.has_only_parts { Template::Iterator } else { Template::Lender };
+        let (api, next) = (settings.template(Template::Parser), settings.template(next));
+        let machine = stages::parser(module, parser, settings);
+        quote!(#api #next #machine)
+    });
     quote! {
         #imports
         #api
         #adapters
+        #parser
         /// The most output that one byte can add.
         const GROWTH: usize = #growth;
         #machine
@@ -144,7 +191,8 @@ fn allowed_lints() -> TokenStream {
         unused, unreachable_pub, nonstandard_style, uncommon_codepoints, rustdoc::all,
         clippy::pedantic, clippy::nursery, clippy::restriction, clippy::precedence, clippy::never_loop,
         clippy::module_inception, clippy::upper_case_acronyms, clippy::enum_variant_names,
-        clippy::doc_lazy_continuation, clippy::doc_overindented_list_items
+        clippy::doc_lazy_continuation, clippy::doc_overindented_list_items, clippy::should_implement_trait,
+        clippy::needless_lifetimes, clippy::extra_unused_lifetimes, clippy::match_single_binding
     }
 }
 

@@ -4,8 +4,6 @@ use proc_macro2::{Ident, Span, TokenStream};
 use quote::quote;
 use rustc_hash::FxHashSet;
 
-use crate::hir::Named;
-
 /// A distinct identifier for each name: raw if it is a keyword, with `_` added if that will not do.
 pub(super) fn identifiers<'a>(names: impl Iterator<Item = &'a str>) -> Vec<Ident> {
     let mut taken: FxHashSet<_> =
@@ -48,17 +46,5 @@ pub(super) fn docs(paragraphs: &[&str], name: &str) -> TokenStream {
         quote! { #(#[cfg_attr(not(doctest), doc = #lines)])* }
     } else {
         quote! { #(#[doc = #lines])* }
-    }
-}
-
-/// The `Event` enum, and `EVENTS`, which lists it by number.
-pub(super) fn events(events: &[Named]) -> TokenStream {
-    let names = identifiers(events.iter().map(|event| event.name.as_str()));
-    let docs = events.iter().map(|event| docs(&[&event.docs], &event.name));
-    quote! {
-        /// An output symbol that is not a byte.
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        pub enum Event { #(#docs #names,)* }
-        const EVENTS: &[Event] = &[#(Event::#names),*];
     }
 }

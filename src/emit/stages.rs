@@ -6,9 +6,10 @@ use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 
 use super::constants::{self, bytes, number};
-use super::{Module, Settings, code, tables};
-use crate::engine::{Function, Rule, Runner, Sifter};
+use super::{Module, Parser, Settings, code, events, scanner, tables};
+use crate::engine::{Design, Function, Rule, Runner, Sifter};
 use crate::plan::{self, Plan};
+use crate::scan::Scanner;
 
 /// When the stages so far have this much code, the rest are tables, which rustc hardly notices.
 const MOST_STATEMENTS_IN_ALL: usize = 2 * plan::MOST_STATEMENTS;
@@ -22,20 +23,113 @@ struct Running {
 
 pub(super) fn items(module: &Module, settings: &Settings) -> TokenStream {
     let (design, holding) = (module.design, module.holding);
+    let (items, Running { kind, start }) = match design.pulling {
+        Some(_) => {
+            let (puller, checks) =
+                (puller(design, settings), events::checks(design, module.is_trusted(design)));
+            let (kind, start) =
+                (quote!(Pushing<'static, Pulling>), quote!(Pushing::new(puller(), CHECKS)));
+            (quote!(#puller #checks), Running { kind, start })
+        }
+        None => {
+            let (items, engines) = engines(design, settings);
+            let whole = in_a_row(&engines);
+            match design.traits.rejects_elsewhere {
+                true => (items, whole.inside(quote!(Located))),
+                false => (items, whole),
+            }
+        }
+    };
+    let is_bounded = design.traits.most_held.is_some();
+    quote! {
+        type Running = #kind;
+        fn start() -> Stream<'static, Running> {
+            Stream::new(#start, #holding, #is_bounded)
+        }
+        #items
+    }
+}
+
+/// The module `parser`.
+pub(super) fn parser(module: &Module, parser: Parser, settings: &Settings) -> TokenStream {
+    let puller = match parser.design {
+        Some(design) => puller(design, settings),
+        None => quote!(
+            pub(super) use super::{Pulling, puller};
+        ),
+    };
+    let (holding, is_trusted) =
+        (parser.holding, module.is_trusted(parser.design.unwrap_or(module.design)));
+    quote! {
+        mod parser {
+            use super::*;
+            pub(super) const HOLDING: &str = #holding;
+            pub(super) const PROVED: bool = #is_trusted;
+            #puller
+        }
+    }
+}
+
+impl Module<'_> {
+    /// Whether the forms of the fields need no check when this design has found them.
+    fn is_trusted(&self, design: &Design) -> bool {
+        self.has_proved_fields && design.scans_alone()
+    }
+}
+
+impl Running {
+    fn inside(self, wrapper: TokenStream) -> Self {
+        let Self { kind, start } = self;
+        Self { kind: quote!(#wrapper<#kind>), start: quote!(#wrapper::new(#start)) }
+    }
+}
+
+/// A parser's design as the type `Pulling`, and the function `puller` that makes one.
+fn puller(design: &Design, settings: &Settings) -> TokenStream {
+    let ((items, engines), count) = (engines(design, settings), design.front());
+    let (Running { mut kind, mut start }, singly) =
+        (in_a_row(&engines[count..]), design.traits.rejects_elsewhere);
+    if design.ends_lazily() {
+        (kind, start) = (quote!(Queued<'static, #kind>), quote!(Queued::new(#start, #singly)));
+    }
+    if design.stages[count].decodes {
+        (kind, start) = (
+            quote!(Piped<'static, Decoder, #kind>),
+            quote!(Piped::new(Decoder::Start, #start, true)),
+        );
+    }
+    if count > 0 {
+        let Running { kind: front, start: first } = in_a_row(&engines[..count]);
+        (kind, start) = (
+            quote!(Piped<'static, Staged<#front>, #kind>),
+            quote!(Piped::new(Staged(#first), #start, #singly)),
+        );
+    }
+    quote! {
+        pub(crate) type Pulling = #kind;
+        #[inline]
+        pub(crate) fn puller() -> Pulling { #start }
+        #items
+    }
+}
+
+/// The constants of all stages, and each stage's engine.
+fn engines(design: &Design, settings: &Settings) -> (TokenStream, Vec<Running>) {
     let (mut items, mut engines, mut room) =
         (TokenStream::new(), Vec::new(), MOST_STATEMENTS_IN_ALL);
-    let visibility = (design.stages.len() > 1).then(|| quote!(pub(super)));
+    let visibility =
+        (design.stages.len() > 1 || design.pulling.is_some()).then(|| quote!(pub(crate)));
     for (index, stage) in design.stages.iter().enumerate() {
-        let (constants, Running { kind, start }) = match &stage.runner {
+        let is_pulled = design.pulling.is_some() && index >= design.front();
+        let (constants, engine) = match &stage.runner {
             Runner::Plan(plan, sifter) => {
                 planned(plan, sifter.as_ref(), settings, visibility.as_ref(), &mut room)
             }
-            Runner::Lazy(rule) => lazy(rule),
+            Runner::Lazy(rule) => lazy(rule, is_pulled),
+            Runner::Scan(it) => scanned(it),
         };
-        let (kind, start) = match stage.decodes {
-            true => (quote!(Decoded<#kind>), quote!(Decoded::new(#start))),
-            false => (kind, start),
-        };
+        let Running { kind, start } =
+            if stage.decodes && !is_pulled { engine.inside(quote!(Decoded)) } else { engine };
         if design.stages.len() == 1 {
             items.extend(constants);
             engines.push(Running { kind, start });
@@ -55,18 +149,14 @@ pub(super) fn items(module: &Module, settings: &Settings) -> TokenStream {
     if design.rules().next().is_some() {
         items.extend(functions(&design.functions));
     }
-    let Running { mut kind, mut start } = in_a_row(&engines);
-    if design.traits.rejects_elsewhere {
-        (kind, start) = (quote!(Located<#kind>), quote!(Located::new(#start)));
-    }
-    let is_bounded = design.traits.most_held.is_some();
-    quote! {
-        type Running = #kind;
-        fn start() -> Stream<'static, Running> {
-            Stream::new(#start, #holding, #is_bounded)
-        }
-        #items
-    }
+    (items, engines)
+}
+
+fn scanned(it: &Scanner) -> (TokenStream, Running) {
+    let machine = scanner::machine(it);
+    let running =
+        Running { kind: quote!(Scanning<'static, Program>), start: quote!(Scanning::new(Program)) };
+    (quote! { #[derive(Clone, Copy)] pub(crate) struct Program; #machine }, running)
 }
 
 /// A balanced tree, so that a long pipe is not a deep type.
@@ -153,10 +243,12 @@ fn planned(
     )
 }
 
-fn lazy(rule: &Rule) -> (TokenStream, Running) {
-    let value = rule_value(rule);
-    let running =
-        Running { kind: quote!(Lazy<'static>), start: quote!(Lazy::new(&RULE, &FUNCTIONS)) };
+fn lazy(rule: &Rule, is_pulled: bool) -> (TokenStream, Running) {
+    let (value, stamping) = (rule_value(rule), is_pulled.then(|| quote!(.stamping())));
+    let running = Running {
+        kind: quote!(Lazy<'static>),
+        start: quote!(Lazy::new(&RULE, &FUNCTIONS) #stamping),
+    };
     (quote! { static RULE: Rule<'static> = #value; }, running)
 }
 

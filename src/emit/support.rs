@@ -7,7 +7,7 @@ use syn::{Attribute, Expr, Item, Stmt};
 
 use super::constants::number;
 use super::{Module, Options, shake};
-use crate::engine::Design;
+use crate::engine::{Design, LARGEST_FIXED};
 
 const CORE: [&str; 11] = [
     include_str!("../runtime/engine.rs"),
@@ -44,6 +44,17 @@ const LAZY: [&str; 8] = [
     include_str!("../runtime/lazy/scribe.rs"),
     include_str!("../runtime/nested.rs"),
 ];
+const CLOCK: &str = include_str!("../runtime/lazy/clock.rs");
+const PARSE: [&str; 8] = [
+    include_str!("../runtime/parse/mod.rs"),
+    include_str!("../runtime/parse/scanner.rs"),
+    include_str!("../runtime/parse/steps.rs"),
+    include_str!("../runtime/parse/skip.rs"),
+    include_str!("../runtime/parse/fields.rs"),
+    include_str!("../runtime/parse/queued.rs"),
+    include_str!("../runtime/parse/piped.rs"),
+    include_str!("../runtime/parse/pushing.rs"),
+];
 const READ: &str = include_str!("../runtime/read.rs");
 const REREAD: &str = include_str!("../runtime/reread.rs");
 const ROOM: &str = include_str!("../runtime/room.rs");
@@ -59,8 +70,6 @@ const FILTER: [&str; 8] = [
 ];
 const SHARED: &str = include_str!("template/shared.rs");
 
-/// A plan that holds more than this gets a heap or re-reading, as if it had no bound.
-const LARGEST_FIXED: u64 = 1 << 20;
 const LARGEST_GROWTH: u64 = u32::MAX as u64;
 /// Larger plans, and those with buffers, spend their time on branches and not on vectors.
 const MOST_STATES_FOR_AVX512: usize = 64;
@@ -68,6 +77,9 @@ const MOST_STATES_FOR_AVX512: usize = 64;
 pub(super) enum Template {
     Module,
     Adapters,
+    Parser,
+    Iterator,
+    Lender,
     Main,
 }
 
@@ -79,6 +91,11 @@ pub(super) struct Settings {
     avx512: bool,
     allocates: bool,
     calls_plans: bool,
+    has_parsers: bool,
+    has_fields: bool,
+    has_stamps: bool,
+    /// Whether `Event` has a lifetime.
+    events_borrow: bool,
     /// The most that any module holds, as input or as output, if all have a bound.
     most_held: Option<usize>,
     most_growth: usize,
@@ -87,8 +104,8 @@ pub(super) struct Settings {
 }
 
 impl Settings {
-    pub(super) fn new(modules: &[Module], options: &Options) -> Self {
-        let designs = || modules.iter().map(|module| module.design);
+    pub(super) fn new(modules: &[Module], events_borrow: bool, options: &Options) -> Self {
+        let designs = || modules.iter().flat_map(Module::designs);
         let plans = || designs().flat_map(Design::plans);
         let held = designs().try_fold(0, |most, Design { traits, .. }| {
             Some(traits.most_held?.max(traits.most_owed).max(most))
@@ -107,6 +124,10 @@ impl Settings {
                 && designs().all(|design| states(design) <= MOST_STATES_FOR_AVX512),
             allocates: designs().any(Design::allocates),
             calls_plans: designs().any(|design| design.called_plans().next().is_some()),
+            has_parsers: designs().any(|design| design.pulling.is_some()),
+            has_fields: modules.iter().any(|module| module.design.pulling.is_some()),
+            has_stamps: designs().any(|design| design.pulling.is_some() && design.ends_lazily()),
+            events_borrow,
             most_held: held.filter(|&held| held <= LARGEST_FIXED).map(|held| held as usize),
             most_growth: most_growth.min(LARGEST_GROWTH) as usize,
             most_buffers,
@@ -132,6 +153,9 @@ impl Settings {
         let items = self.items(match template {
             Template::Module => include_str!("template/module.rs"),
             Template::Adapters => include_str!("template/adapters.rs"),
+            Template::Parser => include_str!("template/parser.rs"),
+            Template::Iterator => include_str!("template/iterator.rs"),
+            Template::Lender => include_str!("template/lender.rs"),
             Template::Main => include_str!("template/main.rs"),
         });
         quote!(#(#items)*)
@@ -191,7 +215,7 @@ impl Settings {
         let mut reached = shake::Names::default();
         users.iter().for_each(|user| reached.add(user.clone()));
         let is_lazy = reached.contains("Lazy");
-        let optional: [(&[&str], bool); 8] = [
+        let optional: [(&[&str], bool); 10] = [
             (&[ROOM], !self.no_heap()),
             (&[FIXED], self.no_heap()),
             (&[READ], !self.no_std),
@@ -200,6 +224,8 @@ impl Settings {
             (&CHAIN, is_lazy || reached.contains("Chain")),
             (&SEARCH, is_lazy || reached.contains("Sifted")),
             (&LAZY, is_lazy),
+            (&[CLOCK], self.has_stamps),
+            (&PARSE, self.has_parsers),
         ];
         let optional = optional.into_iter().filter(|it| it.1).flat_map(|it| it.0).copied();
         items.extend(CORE.into_iter().chain(optional).flat_map(|text| self.items(text)));
@@ -257,6 +283,8 @@ impl Settings {
             "untwist_no_avx512" => !self.avx512,
             "untwist_no_buffers" => self.no_buffers,
             "untwist_no_called_plans" => !self.calls_plans,
+            "untwist_no_fields" => !self.has_fields,
+            "untwist_no_stamps" => !self.has_stamps,
             "untwist_no_rereading" => self.no_rereading(),
             _ => return None,
         };
@@ -324,6 +352,14 @@ impl VisitMut for Configure<'_> {
         visit_mut::visit_item_trait_mut(self, block);
     }
 
+    /// The templates write `Event` with its lifetime.
+    fn visit_path_segment_mut(&mut self, segment: &mut syn::PathSegment) {
+        if segment.ident == "Event" && !self.0.events_borrow {
+            segment.arguments = syn::PathArguments::None;
+        }
+        visit_mut::visit_path_segment_mut(self, segment);
+    }
+
     fn visit_item_enum_mut(&mut self, item: &mut syn::ItemEnum) {
         self.retain(&mut item.variants, |variant| &mut variant.attrs);
     }
@@ -348,7 +384,9 @@ impl VisitMut for Configure<'_> {
     fn visit_block_mut(&mut self, block: &mut syn::Block) {
         block.stmts.retain_mut(|statement| {
             self.keeps(match statement {
-                Stmt::Expr(expr, _) => attributes!(expr, Expr: Block ForLoop If Match MethodCall),
+                Stmt::Expr(expr, _) => {
+                    attributes!(expr, Expr: Block ForLoop If Match MethodCall While)
+                }
                 other => attributes!(other, Stmt: Local),
             })
         });

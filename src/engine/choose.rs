@@ -1,7 +1,7 @@
 //! The choice of an engine, as a list: the first entry that applies is taken.
 
 use super::parts::{Parts, Role};
-use super::{Design, Engine, delay, guard};
+use super::{Design, Engine, choose_parser, delay, guard};
 use crate::base::Diagnostic;
 use crate::hir::ExprKind;
 use crate::study::{Effort, Study};
@@ -14,11 +14,16 @@ pub(crate) struct Wishes {
     pub(crate) no_std: bool,
     /// `#[require(sequential)]`, which gets bounded memory.
     pub(crate) bounded: bool,
+    /// `#[require(prompt)]`, which is proved of a planned parser.
+    pub(crate) prompt: bool,
     /// The limit of `run --max-held`, which a bound on the memory should not pass.
     pub(crate) max_held: Option<u64>,
 }
 
 pub(crate) fn choose(study: &mut Study, wishes: Wishes) -> Result<Design, Diagnostic> {
+    if study.program.writes_fields(study.expr) {
+        return choose_parser(study, wishes, true);
+    }
     let mut parts = Parts::new(study, wishes);
     let design = match wishes.engine {
         Some(engine) => parts.forced(study, engine)?.because("it was asked for"),
@@ -28,7 +33,11 @@ pub(crate) fn choose(study: &mut Study, wishes: Wishes) -> Result<Design, Diagno
 }
 
 impl Parts<'_> {
-    fn forced(&mut self, study: &mut Study, engine: Engine) -> Result<Design, Diagnostic> {
+    pub(super) fn forced(
+        &mut self,
+        study: &mut Study,
+        engine: Engine,
+    ) -> Result<Design, Diagnostic> {
         if let Some(inside) = study.program.inside_decoded(study.expr) {
             return self.decoded(inside, |this, study| this.forced(study, engine));
         }

@@ -4,6 +4,7 @@
 mod choose;
 mod delay;
 mod guard;
+mod parser;
 mod parts;
 mod planning;
 #[cfg(all(test, feature = "cli"))]
@@ -15,10 +16,15 @@ mod traits;
 
 use crate::base::LimitReached;
 use crate::hir::ExprId;
-use crate::plan::Plan;
+use crate::plan::{Holding, Plan};
+use crate::runtime::Form;
+use crate::scan::Scanner;
 pub(crate) use choose::{Wishes, choose};
+pub(crate) use parser::{choose_parser, field_checks, late_event, writes_other_text};
 pub(crate) use traits::Traits;
 
+/// A design that holds more than this gets a heap or re-reading, as if it had no bound.
+pub(crate) const LARGEST_FIXED: u64 = 1 << 20;
 /// The growths of stages multiply. Past this, room for the worst case is not set aside in an array.
 const LARGEST_OVERRUN: u64 = 1 << 14;
 
@@ -57,6 +63,17 @@ pub(crate) struct Design {
     pub(crate) traits: Traits,
     /// The limit that may have kept a plan with bounded memory from being found.
     pub(crate) obstacle: Option<LimitReached>,
+    /// None unless it is a parser, which every item is whose events have fields.
+    pub(crate) pulling: Option<Pulling>,
+    /// For a parser, the [`field_checks`] of each event.
+    pub(crate) checks: Vec<Vec<(Form, bool, String)>>,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Pulling {
+    /// How many stages are the earlier stages of a pipe. The rest are the one that writes the events,
+    /// perhaps after one that only checks its input.
+    pub(crate) front: usize,
 }
 
 pub(crate) struct Stage {
@@ -70,6 +87,8 @@ pub(crate) struct Stage {
 pub(crate) enum Runner {
     Plan(Plan, Option<Sifter>),
     Lazy(Rule),
+    /// The plan of a parser.
+    Scan(Scanner),
 }
 
 pub(crate) enum Function {
@@ -104,8 +123,8 @@ pub(crate) struct Sifter {
 
 impl Design {
     fn new(engine: Engine, stages: Vec<Stage>, traits: Traits) -> Self {
-        let (reason, functions, obstacle) = Default::default();
-        Self { engine, reason, stages, functions, traits, obstacle }
+        let (reason, functions, obstacle, pulling, checks) = Default::default();
+        Self { engine, reason, stages, functions, traits, obstacle, pulling, checks }
     }
 
     #[cfg(test)]
@@ -138,7 +157,7 @@ impl Design {
         });
         let staged = self.stages.iter().filter_map(|stage| match &stage.runner {
             Runner::Lazy(rule) => Some(rule),
-            Runner::Plan(..) => None,
+            _ => None,
         });
         staged.chain(called)
     }
@@ -152,7 +171,29 @@ impl Design {
     pub(crate) fn allocates(&self) -> bool {
         let Traits { rejects_elsewhere, growth, most_owed, .. } = self.traits;
         let overruns = self.stages.len() > 1 && growth.max(most_owed) > LARGEST_OVERRUN;
-        rejects_elsewhere || overruns || self.rules().next().is_some()
+        // A parser finds the place of a rejection without a copy of itself.
+        rejects_elsewhere && self.pulling.is_none() || overruns || self.rules().next().is_some()
+    }
+
+    /// Whether code for `no_std` does without `alloc`.
+    pub(crate) fn fits_in_arrays(&self) -> bool {
+        let most = self.traits.most_held.map(|held| held.max(self.traits.most_owed));
+        most.is_some_and(|most| most <= LARGEST_FIXED) && !self.allocates()
+    }
+
+    /// Whether it is a parser that hands over only events that some accepted input has. Others may
+    /// go on for a while with input that is hopeless.
+    pub(crate) fn scans_alone(&self) -> bool {
+        matches!(self.stages[..], [Stage { runner: Runner::Scan(_), .. }])
+    }
+
+    /// How many stages stand in front of its parser.
+    pub(crate) fn front(&self) -> usize {
+        self.pulling.map_or(0, |pulling| pulling.front)
+    }
+
+    pub(crate) fn ends_lazily(&self) -> bool {
+        matches!(self.stages[..], [.., Stage { runner: Runner::Lazy(_), .. }])
     }
 
     /// Whether it reads UTF-16 that starts with a byte-order mark.
@@ -174,7 +215,7 @@ impl Stage {
     pub(crate) fn plan(&self) -> Option<&Plan> {
         match &self.runner {
             Runner::Plan(plan, _) => Some(plan),
-            Runner::Lazy(_) => None,
+            _ => None,
         }
     }
 
@@ -182,6 +223,16 @@ impl Stage {
         match &self.runner {
             Runner::Plan(plan, _) => plan.held_bytes(),
             Runner::Lazy(rule) => rule.most_held,
+            Runner::Scan(scanner) => scanner.bound.as_ref().ok().copied(),
+        }
+    }
+
+    /// Inputs on which what it holds is proved to grow without bound.
+    pub(crate) fn holding(&self) -> Option<Holding> {
+        match &self.runner {
+            Runner::Plan(plan, _) => plan.holding(),
+            Runner::Scan(scanner) => scanner.bound.clone().err(),
+            Runner::Lazy(_) => None,
         }
     }
 
@@ -189,6 +240,7 @@ impl Stage {
         match &self.runner {
             Runner::Plan(_, sifter) => sifter.is_some(),
             Runner::Lazy(rule) => !rule.needles.is_empty(),
+            Runner::Scan(_) => false,
         }
     }
 }

@@ -53,7 +53,7 @@ impl Role {
                 let skips = plan.states.iter().take(2).any(|state| sifter::cost(state) < 1.0);
                 skips || plan.held_bytes().is_some() || plan.folded().is_some()
             }
-            Runner::Lazy(_) => false,
+            Runner::Lazy(_) | Runner::Scan(_) => false,
         };
         self.is_small(design) && design.stages.iter().all(is_fast)
     }
@@ -109,12 +109,41 @@ impl<'a> Parts<'a> {
     }
 
     pub(super) fn lazy(&mut self, expr: ExprId) -> Result<Design, Diagnostic> {
-        let (program, limits) = (self.program, &self.allowance.limits);
-        let needles = needles::find(program, expr);
+        self.lazy_in(self.program, expr, false)
+    }
+
+    /// `program` has stamps, and all of ours before them. A parser has no search, as what it holds
+    /// would then depend on the chunks.
+    pub(super) fn lazy_parser(
+        &mut self,
+        program: &Program,
+        expr: ExprId,
+    ) -> Result<Design, Diagnostic> {
+        self.lazy_in(program, expr, true)
+    }
+
+    fn lazy_in(
+        &mut self,
+        program: &Program,
+        expr: ExprId,
+        is_parser: bool,
+    ) -> Result<Design, Diagnostic> {
+        let limits = &self.allowance.limits;
+        let needles = (!is_parser).then(|| needles::find(program, expr)).flatten();
         let nfa = Nfa::new(program, expr, needles.as_ref().map(|it| &it.search), limits)?;
         let called = nfa.functions().map(|function| self.function(function));
         let (numbers, called): (Vec<_>, Vec<_>) = called.collect::<Result<_, _>>()?;
-        let traits = lazy_traits(&nfa, &called);
+        let mut traits = lazy_traits(&nfa, &called);
+        if is_parser {
+            // Each byte in a register may have a note of where it came from.
+            let fields = nfa
+                .fullest_event()
+                .filter(|_| !nfa.functions().any(|it| program.writes_fields(it)));
+            traits.most_held = traits
+                .most_held
+                .zip(fields)
+                .and_then(|(own, it)| own.checked_mul(2)?.checked_add(it));
+        }
         let (net, expected) = nfa.pack(&numbers);
         let rule = Rule {
             net,
@@ -176,6 +205,7 @@ impl<'a> Parts<'a> {
                 }
                 Stage { runner: Runner::Plan(plan, _), .. } => Function::Plan(plan),
                 Stage { runner: Runner::Lazy(rule), .. } => Function::Lazy(rule),
+                Stage { runner: Runner::Scan(_), .. } => unreachable!("a function is no parser"),
             }
         };
         self.functions.push(function);

@@ -27,7 +27,7 @@ pub(super) fn plan(
             Some(LimitReached { limit: Limit::BuildSteps, value })
         }
         Err(Exhausted::Limit(reached)) => Some(reached),
-        Ok(()) | Err(Exhausted::Time(_)) => None,
+        Ok(()) | Err(_) => None,
     };
     Ok(Planned { plan, obstacle })
 }

@@ -64,7 +64,8 @@ fn compare(expr: &str, inputs: &[Vec<u8>], engines: &[Engine], theirs: impl Fn(&
     let sample = Sample::unlowered(&format!("pub rule main = {expr};"));
     for input in inputs {
         let theirs = theirs(input).into_iter().map(Letter::Byte).collect();
-        let show = |output: &Vec<Letter>| sample.program.show(output);
+        let show =
+            |output: &Vec<Letter>| sample.program.show(&crate::hir::event::Written::read(output));
         assert_eq!(
             sample.expected(input).as_ref().map(show),
             Some(show(&theirs)),

@@ -5,8 +5,13 @@ use crate::base::{Limit, Limits};
 use crate::interpret::{self, tests::assert_agrees};
 use crate::testing::{Sample, cases, limits_with, workloads};
 
-const LAZY: Wishes =
-    Wishes { engine: Some(Engine::Lazy), no_std: false, bounded: false, max_held: None };
+const LAZY: Wishes = Wishes {
+    engine: Some(Engine::Lazy),
+    no_std: false,
+    bounded: false,
+    prompt: false,
+    max_held: None,
+};
 
 fn chosen(expr: &str) -> Design {
     chosen_with(expr, Wishes::default())

@@ -2,6 +2,7 @@
 
 use crate::base::Delimiters;
 use crate::plan::Plan;
+use crate::scan::Scanner;
 
 /// A `false` or a `None` means only that there is no proof.
 #[derive(Clone, Copy)]
@@ -38,6 +39,22 @@ impl Traits {
             delimiters: plan.delimiters(),
             rereads: true,
             releases: holding.as_ref().is_none_or(|it| !it.released_by.is_empty()),
+        }
+    }
+
+    pub(super) fn of_scanner(scanner: &Scanner) -> Self {
+        let most_held = scanner.bound.as_ref().ok().copied();
+        Self {
+            is_total: scanner.is_total(),
+            is_one_way: most_held.is_some(),
+            rejects_in_time: true,
+            rejects_elsewhere: false,
+            most_held,
+            most_owed: most_held.unwrap_or(0).saturating_mul(scanner.most_writes as u64),
+            growth: scanner.most_written as u64,
+            delimiters: Delimiters::NONE,
+            rereads: false,
+            releases: true,
         }
     }
 

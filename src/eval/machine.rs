@@ -14,7 +14,7 @@ struct Visit {
     tried: usize,
 }
 
-/// The output of an accepting run: each letter with the head's position and the arm's span.
+/// The output of an accepting run: each letter with the head's cell and the arm's span.
 /// A functional machine has the same output on all of them.
 pub(super) fn run(
     machine: &Machine,
@@ -51,7 +51,7 @@ pub(super) fn run(
             ArmOutput::Fixed(word) => word,
             ArmOutput::PerByte(words) => &words[usize::from(input[position])],
         };
-        word.iter().map(move |&letter| (letter, position, arm.span))
+        word.iter().map(move |&letter| (letter, visit.cell, arm.span))
     });
     Some(written.collect())
 }

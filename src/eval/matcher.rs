@@ -17,7 +17,7 @@ use crate::hir::{ExprId, ExprKind, Program};
 #[derive(Clone, Debug)]
 pub(super) enum Step {
     Copy(ExprId, Range<usize>),
-    Enter,
+    Enter(usize),
     /// The end of one round of a `rev`.
     Round,
     Leave(ExprId, usize),
@@ -158,14 +158,14 @@ impl<'a> Search<'a> {
             }
             ExprKind::Reverse(_) | ExprKind::Machine(_) => {
                 let tasks = [Task::Resume(expr, 0), Task::Leave(expr)];
-                return self.record(Step::Enter, &tasks, rest, position);
+                return self.record(Step::Enter(position), &tasks, rest, position);
             }
             ExprKind::Capture { body, .. }
             | ExprKind::Drop(body)
             | ExprKind::Rewrite { body, .. }
             | ExprKind::Pipe { source: body, .. } => {
                 let tasks = [Task::Match(*body), Task::Leave(expr)];
-                return self.record(Step::Enter, &tasks, rest, position);
+                return self.record(Step::Enter(position), &tasks, rest, position);
             }
         };
         if let Some(length) = length {

@@ -10,6 +10,7 @@ mod output;
 mod tests;
 
 use std::cell::Cell;
+use std::ops::Range;
 
 use crate::base::{Letter, Span};
 use crate::hir::{CaptureId, ExprId, Program, Template};
@@ -22,6 +23,10 @@ pub(crate) struct Traced {
     /// The offset of the byte that was copied or under a machine's head; for what a template
     /// writes itself, the offset at which the left side of its `=>` ended.
     pub(crate) position: usize,
+    /// For an event, its span: what the left side of its `=>` matched. If a function or machine
+    /// writes it, that is what the function is given, unless the function is the whole rule or the
+    /// last stage of it.
+    pub(crate) matched: Range<usize>,
     /// What wrote the letter, then each use of a capture and each `rev` that moved it.
     pub(crate) route: Vec<Span>,
 }
@@ -63,9 +68,9 @@ impl<'a> Metered<'a> {
         template: &Template,
         captures: &[(CaptureId, Vec<Letter>)],
     ) -> Option<Vec<Letter>> {
-        let untraced = |&letter| Traced { letter, position: 0, route: Vec::new() };
+        let untraced = |&letter| Traced { letter, position: 0, matched: 0..0, route: Vec::new() };
         let captures = captures.iter().map(|(id, text)| (*id, text.iter().map(untraced).collect()));
-        self.evaluator().fill(template, &captures.collect(), 0).map(letters)
+        self.evaluator().fill(template, &captures.collect(), 0..0).map(letters)
     }
 
     fn evaluator(&self) -> Evaluator<'_> {

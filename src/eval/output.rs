@@ -1,5 +1,7 @@
 //! Works out the output of a chosen parse.
 
+use std::ops::Range;
+
 use rustc_hash::FxHashMap;
 
 use super::matcher::{self, Step};
@@ -21,16 +23,17 @@ pub(super) struct Evaluator<'a> {
 /// The output so far of an expression that has been entered and not yet left.
 #[derive(Default)]
 struct Frame {
+    start: usize,
     text: Text,
     /// For `rev`, the finished rounds.
     rounds: Vec<Text>,
 }
 
 impl Evaluator<'_> {
-    pub(super) fn apply(self, expr: ExprId, input: &[u8]) -> Option<Text> {
+    pub(super) fn apply(self, whole: ExprId, input: &[u8]) -> Option<Text> {
         let (mut frame, mut outer, mut captures) =
             (Frame::default(), Vec::new(), Captures::default());
-        for step in matcher::parse(self.program, expr, input, self.fuel)? {
+        for step in matcher::parse(self.program, whole, input, self.fuel)? {
             match step {
                 Step::Copy(expr, range) => {
                     let span = self.program[expr].span;
@@ -38,10 +41,18 @@ impl Evaluator<'_> {
                         .text
                         .extend(range.map(|at| self.write(Letter::Byte(input[at]), at, span)));
                 }
-                Step::Enter => outer.push(std::mem::take(&mut frame)),
+                Step::Enter(start) => {
+                    outer.push(std::mem::replace(&mut frame, Frame { start, ..Frame::default() }))
+                }
                 Step::Round => frame.rounds.push(std::mem::take(&mut frame.text)),
                 Step::Leave(expr, end) => {
-                    let text = self.leave(expr, frame, &mut captures, end)?;
+                    let matched = frame.start..end;
+                    let mut text = self.leave(expr, frame, &mut captures, end)?;
+                    let kind = &self.program[expr].kind;
+                    if expr != whole && matches!(kind, ExprKind::Pipe { .. } | ExprKind::Machine(_))
+                    {
+                        text.iter_mut().for_each(|letter| letter.matched = matched.clone());
+                    }
                     self.fuel.burn(text.len())?;
                     frame = outer.pop().expect("what is left was entered");
                     frame.text.extend(text);
@@ -65,20 +76,30 @@ impl Evaluator<'_> {
             }
             ExprKind::Rewrite { captures: owned, template, .. } => {
                 let owned = owned.iter().filter_map(|capture| captures.remove_entry(capture));
-                self.fill(template, &owned.collect(), end)
+                self.fill(template, &owned.collect(), body.start..end)
             }
             ExprKind::Pipe { function, .. } => {
                 feed(&body.text, end, |input| self.apply(*function, input))
             }
             ExprKind::Machine(machine) => feed(&body.text, end, |input| {
                 let written = machine::run(machine, input, self.fuel)?.into_iter();
-                Some(written.map(|(letter, at, arm)| self.write(letter, at, arm)).collect())
+                let traced = written.map(|(letter, cell, arm)| {
+                    let at = cell.saturating_sub(1);
+                    Traced { matched: at..cell.min(input.len()), ..self.write(letter, at, arm) }
+                });
+                Some(traced.collect())
             }),
             _ => unreachable!("expressions that only copy are not bracketed"),
         }
     }
 
-    pub(super) fn fill(self, template: &[Part], captures: &Captures, end: usize) -> Option<Text> {
+    pub(super) fn fill(
+        self,
+        template: &[Part],
+        captures: &Captures,
+        matched: Range<usize>,
+    ) -> Option<Text> {
+        let end = matched.end;
         let captured = |capture: &CaptureId| captures.get(capture).map_or(&[][..], Vec::as_slice);
         let mut text = Text::new();
         for &Part { ref kind, span } in template {
@@ -96,7 +117,7 @@ impl Evaluator<'_> {
                     );
                 }
                 PartKind::Call { function, argument } => {
-                    let argument = self.fill(argument, captures, end)?;
+                    let argument = self.fill(argument, captures, matched.clone())?;
                     text.extend(feed(&argument, end, |input| self.apply(*function, input))?);
                 }
                 PartKind::Byte(expr) => {
@@ -112,13 +133,19 @@ impl Evaluator<'_> {
                     text.push(self.write(Letter::Byte(byte), position.unwrap_or(end), span));
                 }
             }
+            if !matches!(kind, PartKind::Capture(_)) {
+                text[before..].iter_mut().for_each(|letter| letter.matched = matched.clone());
+            }
             self.fuel.burn(text.len() - before)?;
         }
         Some(text)
     }
 
     fn write(self, letter: Letter, position: usize, span: Span) -> Traced {
-        self.moved(Traced { letter, position, route: Vec::new() }, span)
+        self.moved(
+            Traced { letter, position, matched: position..position, route: Vec::new() },
+            span,
+        )
     }
 
     fn moved(self, mut letter: Traced, span: Span) -> Traced {

@@ -2,10 +2,10 @@
 //! shorthands written out. Expressions form a DAG, since each use of a rule shares its body.
 
 mod byte_expr;
+pub(crate) mod event;
 pub(crate) mod look;
 pub(crate) mod outline;
 pub(crate) mod ruler;
-mod show;
 
 use std::ops::Index;
 use std::sync::Arc;
@@ -14,6 +14,7 @@ use regex_syntax::hir::Look;
 
 use crate::base::{ByteSet, EventId, Letter, Span, index_type};
 pub(crate) use byte_expr::ByteFault;
+use event::Event;
 use ruler::Ruler;
 
 index_type!(
@@ -29,7 +30,7 @@ index_type!(
 pub(crate) struct Program {
     pub(crate) exprs: Vec<Expr>,
     pub(crate) captures: Vec<Named>,
-    pub(crate) events: Vec<Named>,
+    pub(crate) events: Vec<Event>,
     /// The main file's rules without parameters and its machines, in source order.
     pub(crate) items: Vec<Item>,
     /// Its public rules with parameters, named as in `list<item, sep>`.
@@ -63,6 +64,7 @@ pub(crate) enum Requirement {
     Sequential,
     OneWay,
     Passes(u32),
+    Prompt,
 }
 
 #[derive(Clone, Debug)]
@@ -293,6 +295,35 @@ impl ExprKind {
         matches!(self, Self::Look(_) | Self::Lookahead { .. } | Self::Lookbehind { .. })
     }
 
+    /// The functions that it calls or pipes into.
+    pub(crate) fn functions(&self) -> Vec<ExprId> {
+        match self {
+            Self::Rewrite { template, .. } => called(template),
+            &Self::Pipe { function, .. } => vec![function],
+            _ => Vec::new(),
+        }
+    }
+
+    /// The events that its own template or arms write.
+    pub(crate) fn own_events(&self) -> Vec<EventId> {
+        let mut events: Vec<EventId> = match self {
+            Self::Rewrite { template, .. } => {
+                let event =
+                    |part: &Part| if let PartKind::Event(it) = part.kind { Some(it) } else { None };
+                template.iter().filter_map(event).collect()
+            }
+            Self::Machine(machine) => {
+                let arms = machine.states.iter().flat_map(|state| &state.arms);
+                let event =
+                    |letter: &Letter| if let Letter::Event(it) = *letter { Some(it) } else { None };
+                arms.flat_map(|arm| arm.output.words()).flatten().filter_map(event).collect()
+            }
+            _ => Vec::new(),
+        };
+        events.retain(|event| !event.is_mark());
+        events
+    }
+
     /// The expressions that match parts of the same input. A function that is called is not one.
     pub(crate) fn operands(&self) -> Vec<ExprId> {
         match self {
@@ -310,4 +341,21 @@ impl ExprKind {
             | Self::Pipe { source: body, .. } => vec![*body],
         }
     }
+}
+
+impl ArmOutput {
+    pub(crate) fn words(&self) -> &[Vec<Letter>] {
+        match self {
+            Self::Fixed(word) => std::slice::from_ref(word),
+            Self::PerByte(words) => words,
+        }
+    }
+}
+
+fn called(template: &[Part]) -> Vec<ExprId> {
+    let of_part = |part: &Part| match &part.kind {
+        PartKind::Call { function, argument } => [vec![*function], called(argument)].concat(),
+        _ => Vec::new(),
+    };
+    template.iter().flat_map(of_part).collect()
 }

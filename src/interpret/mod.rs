@@ -1,6 +1,9 @@
 //! Runs a design at once, on the runtime that generated code has. Plans run from tables.
 
 mod events;
+#[cfg(test)]
+mod parser_tests;
+mod pulling;
 mod running;
 mod tables;
 #[cfg(test)]
@@ -51,6 +54,17 @@ fn push<'a>(
         match token {
             Token::Bytes(bytes) => output.extend(bytes.iter().copied().map(Letter::Byte)),
             Token::Note(Note::Event(event)) => output.push(Letter::Event(EventId(event))),
+            Token::Fields(fields) => {
+                for index in 0..fields.count() {
+                    output.push(Letter::Event(if index == 0 {
+                        EventId::OPEN
+                    } else {
+                        EventId::BETWEEN
+                    }));
+                    output.extend(fields.text_of(index).iter().copied().map(Letter::Byte));
+                }
+                output.push(Letter::Event(EventId(fields.number())));
+            }
             Token::Note(_) => unreachable!("only `copy_seekable` leaves input in the file"),
         }
         Ok::<(), Infallible>(())
@@ -58,7 +72,7 @@ fn push<'a>(
     outcome.map_err(|failure| {
         let mut message = String::new();
         _ = failure.0.describe(stream.detail(failure.0), stream.found, &mut message);
-        Rejection { offset: stream.offset, message }
+        Rejection { offset: stream.stop_offset(), message }
     })
 }
 

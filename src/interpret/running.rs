@@ -1,10 +1,12 @@
 //! A design as engines of the runtime. Generated code has a type for each; here they share one.
 
+use super::pulling::{Pulling, Tabled};
 use super::tables::Owned;
 use crate::engine::{self, Design, Runner};
 use crate::runtime::{
-    Chain, Decoded, Engine, Function, InputFile, Lazy, Level, Located, Planned, Pool, Pushed, Rule,
-    Sifted, Sifter, Stream, Tables, Target,
+    Chain, Decoded, Decoder, Engine, FieldCheck, Function, Halt, InputFile, Lazy, Level, Located,
+    Piped, Planned, Pool, Pushed, Pushing, Queued, Rule, ScanTables, Scanning, Sifted, Sifter,
+    Staged, Stream, Tables, Target,
 };
 
 #[derive(Clone)]
@@ -15,12 +17,14 @@ pub(crate) enum Running<'a> {
     Chain(Box<Chain<Self, Self>>),
     Located(Box<Located<Self>>),
     Decoded(Box<Decoded<Self>>),
+    Pushing(Box<Pushing<'a, Pulling<'a>>>),
 }
 
 /// What a stage runs from.
 enum Data<'a> {
     Plan(Tables<'a>, Option<Sifter<'a>>),
     Lazy(Rule<'a>),
+    Scan(ScanTables<'a>, [usize; 2]),
 }
 
 macro_rules! whichever {
@@ -32,6 +36,7 @@ macro_rules! whichever {
             Running::Chain($engine) => $result,
             Running::Located($engine) => $result,
             Running::Decoded($engine) => $result,
+            Running::Pushing($engine) => $result,
         }
     };
 }
@@ -51,6 +56,22 @@ impl<'a> Engine<'a> for Running<'a> {
 
     fn reads_bytes(&self) -> bool {
         whichever!(self, engine => engine.reads_bytes())
+    }
+
+    fn hold_at_most(&mut self, bytes: usize) {
+        whichever!(self, engine => engine.hold_at_most(bytes));
+    }
+
+    fn halt(&self) -> Option<Halt<'a>> {
+        whichever!(self, engine => engine.halt())
+    }
+
+    fn quiet(&mut self, input: &[u8]) -> usize {
+        whichever!(self, engine => engine.quiet(input))
+    }
+
+    fn pass_over(&mut self, bytes: u64) {
+        whichever!(self, engine => engine.pass_over(bytes));
     }
 
     fn push_from(
@@ -74,13 +95,42 @@ pub(crate) fn with_stream<T>(
     holding: &str,
     run: impl for<'a> FnOnce(Stream<'a, Running<'a>>) -> T,
 ) -> T {
+    let checks = design
+        .checks
+        .iter()
+        .map(|fields| fields.iter().map(|it| FieldCheck(it.0, it.1, &it.2)).collect());
+    let checks: Vec<Vec<FieldCheck>> = checks.collect();
+    let checks: Vec<&[FieldCheck]> = checks.iter().map(Vec::as_slice).collect();
+    with_data(design, |data| {
+        let engine = match design.pulling {
+            Some(_) => Running::Pushing(Box::new(Pushing::new(data.puller(design), &checks))),
+            None if design.traits.rejects_elsewhere => {
+                Running::Located(Box::new(Located::new(data.in_a_row(&data.stages, false))))
+            }
+            None => data.in_a_row(&data.stages, false),
+        };
+        run(Stream::new(engine, holding, design.traits.most_held.is_some()))
+    })
+}
+
+/// What all the engines of a design run from. Each stage comes with whether it decodes UTF-16.
+pub(super) struct Stages<'a> {
+    stages: Vec<(Data<'a>, bool)>,
+    functions: Vec<Function<'a>>,
+}
+
+pub(super) fn with_data<T>(design: &Design, run: impl for<'a> FnOnce(&'a Stages<'a>) -> T) -> T {
+    let scanner = design.stages.iter().find_map(|stage| match &stage.runner {
+        Runner::Scan(scanner) => Some(scanner.encode()),
+        _ => None,
+    });
     let owned: Vec<_> = design.plans().map(Owned::new).collect();
     let lists: Vec<_> = owned.iter().map(Owned::lists).collect();
     let phrases = design.rules().map(|it| it.expected.iter().map(String::as_str).collect());
     let phrases: Vec<Vec<&str>> = phrases.collect();
     let idle = design.stages.iter().filter_map(|stage| match &stage.runner {
         Runner::Plan(_, sifter) => Some(sifter.iter().flat_map(|sifter| &sifter.idle)),
-        Runner::Lazy(_) => None,
+        _ => None,
     });
     let idle = idle
         .zip(&owned)
@@ -103,6 +153,9 @@ pub(crate) fn with_stream<T>(
             Data::Plan(tables(), sifter)
         }
         Runner::Lazy(owned) => Data::Lazy(rule(owned, next_phrases())),
+        Runner::Scan(it) => {
+            Data::Scan(scanner.as_ref().expect("it was encoded").tables(), [it.pieces, it.stamps])
+        }
     });
     let stages: Vec<_> = stages.zip(design.stages.iter().map(|stage| stage.decodes)).collect();
     let functions = design.functions.iter().map(|function| match function {
@@ -111,13 +164,7 @@ pub(crate) fn with_stream<T>(
         &engine::Function::Chain(first, second) => Function::Chain(first, second),
         &engine::Function::Decoded(inner) => Function::Decoded(inner),
     });
-    let functions: Vec<_> = functions.collect();
-    let running = in_a_row(&stages, &functions);
-    let engine = match design.traits.rejects_elsewhere {
-        true => Running::Located(Box::new(Located::new(running))),
-        false => running,
-    };
-    run(Stream::new(engine, holding, design.traits.most_held.is_some()))
+    run(&Stages { stages, functions: functions.collect() })
 }
 
 fn rule<'a>(owned: &'a engine::Rule, expected: &'a [&'a str]) -> Rule<'a> {
@@ -125,19 +172,51 @@ fn rule<'a>(owned: &'a engine::Rule, expected: &'a [&'a str]) -> Rule<'a> {
     Rule { net, needles, text, expected, cache_size: *cache_size, pool: Pool::new() }
 }
 
-/// Each stage comes with whether it decodes UTF-16.
-fn in_a_row<'a>(stages: &'a [(Data<'a>, bool)], functions: &'a [Function<'a>]) -> Running<'a> {
-    let [(data, decodes)] = stages else {
-        let (first, second) = stages.split_at(stages.len() / 2);
-        return Running::Chain(Box::new(Chain(
-            in_a_row(first, functions),
-            in_a_row(second, functions),
-        )));
-    };
-    let running = match data {
-        Data::Plan(tables, None) => Running::Plan(Planned::new(tables)),
-        Data::Plan(tables, Some(sifter)) => Running::Sifted(Sifted::new(tables, sifter)),
-        Data::Lazy(rule) => Running::Lazy(Box::new(Lazy::new(rule, functions))),
-    };
-    if *decodes { Running::Decoded(Box::new(Decoded::new(running))) } else { running }
+impl<'a> Stages<'a> {
+    /// If they are `pulled`, decoding is left to the caller.
+    fn in_a_row(&'a self, stages: &'a [(Data<'a>, bool)], pulled: bool) -> Running<'a> {
+        let [(data, decodes)] = stages else {
+            let (first, second) = stages.split_at(stages.len() / 2);
+            return Running::Chain(Box::new(Chain(
+                self.in_a_row(first, pulled),
+                self.in_a_row(second, pulled),
+            )));
+        };
+        let running = match data {
+            Data::Plan(tables, None) => Running::Plan(Planned::new(tables)),
+            Data::Plan(tables, Some(sifter)) => Running::Sifted(Sifted::new(tables, sifter)),
+            Data::Lazy(rule) => {
+                let lazy = Lazy::new(rule, &self.functions);
+                Running::Lazy(Box::new(if pulled { lazy.stamping() } else { lazy }))
+            }
+            Data::Scan(..) => unreachable!("a scanner is pulled"),
+        };
+        if *decodes && !pulled {
+            Running::Decoded(Box::new(Decoded::new(running)))
+        } else {
+            running
+        }
+    }
+
+    pub(super) fn puller(&'a self, design: &Design) -> Pulling<'a> {
+        let ((front, rest), singly) =
+            (self.stages.split_at(design.front()), design.traits.rejects_elsewhere);
+        let mut puller = match rest {
+            [(Data::Scan(tables, counts), _)] => {
+                Pulling::Scanning(Scanning::new(Tabled(tables, *counts)))
+            }
+            _ => Pulling::Queued(Box::new(Queued::new(self.in_a_row(rest, true), singly))),
+        };
+        if rest[0].1 {
+            puller = Pulling::Decoded(Box::new(Piped::new(Decoder::Start, puller, true)));
+        }
+        if !front.is_empty() {
+            puller = Pulling::Piped(Box::new(Piped::new(
+                Staged(self.in_a_row(front, false)),
+                puller,
+                singly,
+            )));
+        }
+        puller
+    }
 }

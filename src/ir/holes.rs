@@ -142,7 +142,9 @@ impl Automaton {
 
 impl Known {
     fn push(&mut self, item: &Item) {
-        self.exact &= !matches!(item, Item::Mapped(_)) && self.prefix.len() < LONGEST_DELAY;
+        let is_tied =
+            matches!(item, Item::Mapped(_)) || matches!(item, Item::Event(it) if it.is_stamp());
+        self.exact &= !is_tied && self.prefix.len() < LONGEST_DELAY;
         if self.exact {
             self.prefix.push(item.clone());
         }

@@ -79,6 +79,16 @@ impl Automaton {
         self.state_ids().flat_map(|id| self[id].transitions.iter().map(move |step| (id, step)))
     }
 
+    /// The most letters that one byte, or the end of the input, adds to the output.
+    pub(crate) fn growth(&self) -> usize {
+        let written =
+            |words: &Vec<Word>| words.iter().flatten().filter(|&item| *item != Item::Hole).count();
+        let fills = self.states.iter().flat_map(|state| {
+            state.transitions.iter().map(|transition| &transition.fills).chain(&state.endings)
+        });
+        fills.map(written).max().unwrap_or(0)
+    }
+
     /// Renumbers the events, to compare it with an automaton of another program.
     pub(crate) fn rename_events(&mut self, mut rename: impl FnMut(EventId) -> EventId) {
         let fills = self.states.iter_mut().flat_map(|state| {
@@ -86,7 +96,9 @@ impl Automaton {
         });
         let words = self.starts.iter_mut().map(|start| &mut start.word).chain(fills.flatten());
         for item in words.flatten() {
-            if let Item::Event(event) = item {
+            if let Item::Event(event) = item
+                && !event.is_mark()
+            {
                 *event = rename(*event);
             }
         }

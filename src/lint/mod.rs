@@ -11,7 +11,7 @@ mod tests;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::base::{ByteSet, Diagnostic, Severity, Span};
-use crate::hir::{Expr, ExprId, ExprKind, Part, PartKind, Program};
+use crate::hir::{Expr, ExprId, ExprKind, Program};
 use contest::{Contest, Loss};
 
 /// Enough for a list of 50,000 words, and about a tenth of a second.
@@ -46,13 +46,6 @@ pub(crate) fn warnings(program: &Program, is_own: &dyn Fn(Span) -> bool) -> Vec<
 
 /// The parts of an expression, each with the body of the loop that it ends a round of.
 fn parts(program: &Program, expr: ExprId, round: Option<ExprId>) -> Vec<(ExprId, Option<ExprId>)> {
-    fn called(template: &[Part]) -> Vec<ExprId> {
-        let of_part = |part: &Part| match &part.kind {
-            PartKind::Call { function, argument } => [vec![*function], called(argument)].concat(),
-            _ => Vec::new(),
-        };
-        template.iter().flat_map(of_part).collect()
-    }
     let ending_in = |first: Vec<ExprId>, last| {
         first.into_iter().map(|it| (it, None)).chain([(last, round)]).collect()
     };
@@ -69,8 +62,9 @@ fn parts(program: &Program, expr: ExprId, round: Option<ExprId>) -> Vec<(ExprId,
         &ExprKind::Repeat { body, .. }
         | &ExprKind::Capture { body, .. }
         | &ExprKind::Drop(body) => vec![(body, round)],
-        ExprKind::Rewrite { body, template, .. } => ending_in(called(template), *body),
-        &ExprKind::Pipe { source, function } => ending_in(vec![function], source),
+        kind @ (ExprKind::Rewrite { body, .. } | ExprKind::Pipe { source: body, .. }) => {
+            ending_in(kind.functions(), *body)
+        }
         // A lookaround has no winner, and the choices in a graph are not as the user wrote them.
         _ => Vec::new(),
     }

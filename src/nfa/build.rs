@@ -27,6 +27,7 @@ pub(super) fn build(
         tables: Tables::default(),
         destinations: FxHashMap::default(),
         fullest_register: Some(0),
+        fullest_event: Some(0),
         doubtful: None,
     };
     let gating = search.map(|it| Gating::Each([&it.gatings[..], &[Gating::Open]].concat()));
@@ -38,14 +39,24 @@ pub(super) fn build(
     };
     let accept = builder.node(Node::Accept);
     let start = builder.expr(expr, place, accept);
-    let Builder { nodes, tables, fullest_register, doubtful, .. } = builder;
+    let Builder { nodes, tables, fullest_register, fullest_event, doubtful, .. } = builder;
     let reach = search.and_then(Search::skips_all_but);
     let idle = reach.and(search).map(|it| if it.copies { to::OUTPUT } else { to::NOWHERE });
     let is_loop = matches!(program[expr].kind, ExprKind::Repeat { min: 0, max: None, .. });
     let has_rounds = is_loop || matches!(program[expr].kind, ExprKind::Graph(_));
     let (reach, certain) = (reach.unwrap_or(0), Vec::new());
-    let nfa =
-        Nfa { nodes, start, is_loop, has_rounds, tables, idle, reach, fullest_register, certain };
+    let nfa = Nfa {
+        nodes,
+        start,
+        is_loop,
+        has_rounds,
+        tables,
+        idle,
+        reach,
+        fullest_register,
+        fullest_event,
+        certain,
+    };
     let Some(rewrite) = doubtful else { return Ok(nfa) };
     // Only the whole automaton knows which texts ever reach the rewrite.
     lower::automaton(program, expr, limits).map(|_| nfa).map_err(|error| match error.reached {
@@ -78,6 +89,7 @@ pub(super) struct Builder<'a> {
     /// Where the text of each capture in scope goes.
     pub(super) destinations: FxHashMap<CaptureId, u32>,
     fullest_register: Option<u64>,
+    pub(super) fullest_event: Option<u64>,
     /// The first rewrite whose byte expressions might fail.
     pub(super) doubtful: Option<ExprId>,
 }

@@ -90,6 +90,9 @@ impl<'a> Captures<'a> {
                 });
                 Some(filled?.max(body))
             }
+            ExprKind::Graph(nodes) if nodes.iter().flatten().all(|edge| edge.target.is_none()) => {
+                self.most_written(&self.program[expr].kind.operands())
+            }
             ExprKind::Graph(_)
             | ExprKind::Reverse(_)
             | ExprKind::Pipe { .. }

@@ -138,6 +138,8 @@ pub(crate) struct Nfa {
     reach: usize,
     /// The most that one register holds, if there is a bound.
     fullest_register: Option<u64>,
+    /// The same for the fields of one event.
+    fullest_event: Option<u64>,
     /// For each node, the next symbols with which it succeeds whatever follows them.
     certain: Vec<Next>,
 }
@@ -157,6 +159,11 @@ impl Nfa {
         nfa.certain = nfa.find_certain();
         nfa.shorten_lookaheads();
         Ok(nfa)
+    }
+
+    /// The most that the fields of one of its own events have, if there is a bound.
+    pub(crate) fn fullest_event(&self) -> Option<u64> {
+        self.fullest_event
     }
 
     /// The functions that it calls.

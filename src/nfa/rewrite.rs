@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::build::{Builder, Place};
 use super::{Deed, NodeId};
+use crate::base::EventId;
 use crate::hir::{ByteExpr, CaptureId, ExprId, ExprKind, Part, PartKind};
 use crate::runtime::{deed, formula, to};
 
@@ -34,6 +35,10 @@ impl<'a> Builder<'a> {
         };
         if self.doubtful.is_none() && !self.captures.cannot_fail(id) {
             self.doubtful = Some(id);
+        }
+        if template.iter().any(|part| matches!(part.kind, PartKind::Event(EventId::OPEN))) {
+            let both = self.fullest_event.zip(self.captures.most_written(&[id]));
+            self.fullest_event = both.map(|(one, other)| one.max(other));
         }
         let parts = match &self.program[*body].kind {
             ExprKind::Sequence(parts) => parts,

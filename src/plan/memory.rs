@@ -11,7 +11,7 @@ use petgraph::graph::{DiGraph, NodeIndex};
 
 use super::State;
 use crate::base::ByteSet;
-use crate::ir::{Automaton, Item, Word};
+use crate::ir::Automaton;
 
 /// Of this many atoms without a bound, the worst is reported.
 const MOST_COMPARED: usize = 64;
@@ -33,24 +33,24 @@ pub(crate) struct Holding {
 }
 
 /// A length: a constant plus the lengths of some atoms of one state.
-#[derive(Default)]
-pub(super) struct Sum {
-    pub(super) fixed: u64,
-    pub(super) atoms: Vec<usize>,
+#[derive(Clone, Default)]
+pub(crate) struct Sum {
+    pub(crate) fixed: u64,
+    pub(crate) atoms: Vec<usize>,
 }
 
 /// The length that an arm gives to an atom of its target.
-pub(super) struct Flow {
-    pub(super) arm: usize,
-    pub(super) atom: usize,
-    pub(super) length: Sum,
+pub(crate) struct Flow {
+    pub(crate) arm: usize,
+    pub(crate) atom: usize,
+    pub(crate) length: Sum,
 }
 
 /// What one state holds: the largest of `amounts`.
-pub(super) struct Usage {
-    pub(super) atoms: usize,
-    pub(super) amounts: Vec<Sum>,
-    pub(super) flows: Vec<Flow>,
+pub(crate) struct Usage {
+    pub(crate) atoms: usize,
+    pub(crate) amounts: Vec<Sum>,
+    pub(crate) flows: Vec<Flow>,
 }
 
 /// The atoms of all states, numbered in one sequence.
@@ -63,19 +63,18 @@ struct Atoms<'a> {
 
 impl Memory {
     pub(super) fn new(automaton: &Automaton, states: &[State], usage: &[Usage]) -> Self {
-        let written =
-            |words: &Vec<Word>| words.iter().flatten().filter(|&item| *item != Item::Hole).count();
-        let fills = automaton.states.iter().flat_map(|state| {
-            state.transitions.iter().map(|transition| &transition.fills).chain(&state.endings)
-        });
-        let (mut firsts, mut owners) = (Vec::new(), Vec::new());
-        for (state, usage) in usage.iter().enumerate() {
-            firsts.push(owners.len());
-            owners.resize(owners.len() + usage.atoms, state);
-        }
-        let bound = Atoms { states, usage, firsts, owners }.bound();
-        Self { bound, growth: fills.map(written).max().unwrap_or(0) }
+        Self { bound: bound(states, usage), growth: automaton.growth() }
     }
+}
+
+/// The most that states hold, of which only the arms' bytes and targets and the endings matter.
+pub(crate) fn bound(states: &[State], usage: &[Usage]) -> Result<u64, Holding> {
+    let (mut firsts, mut owners) = (Vec::new(), Vec::new());
+    for (state, usage) in usage.iter().enumerate() {
+        firsts.push(owners.len());
+        owners.resize(owners.len() + usage.atoms, state);
+    }
+    Atoms { states, usage, firsts, owners }.bound()
 }
 
 impl Atoms<'_> {

@@ -19,7 +19,8 @@ mod subsets;
 pub(crate) use encode::{Catalog, Encoded, EncodedKernel, EncodedPending, class_ranges};
 pub(crate) use fold::Table;
 pub(crate) use kernels::{Anchor, Kernel, Regroup, Runs, Search, Sieve};
-pub(crate) use memory::Holding;
+pub(crate) use memory::{Flow, Holding, Sum, Usage, bound};
+pub(crate) use subsets::Subsets;
 
 use rustc_hash::FxHashSet;
 
@@ -28,7 +29,6 @@ use crate::hir::look::Next;
 use crate::ir::Automaton;
 use memory::Memory;
 use shapes::Precision;
-use subsets::Subsets;
 
 /// Larger plans are not worth folding, as they would stay too large.
 const MOST_UNFOLDED_STATES: usize = 3_000;
@@ -134,7 +134,7 @@ pub(crate) enum Base {
 
 /// Plans for any functional automaton, holding what it must.
 pub(crate) fn build(automaton: &Automaton, limits: &Limits) -> Result<Plan, LimitReached> {
-    let mut work = Work { limits, steps: 0 };
+    let mut work = Work::new(limits);
     let subsets = Subsets::new(automaton, &mut work)?;
     // Telling more descriptions apart avoids buffers, for as long as the code stays small.
     let affordable = (2 * subsets.len()).max(48);
@@ -150,7 +150,7 @@ pub(crate) fn build(automaton: &Automaton, limits: &Limits) -> Result<Plan, Limi
 /// Plans with no loss of precision, so that a sequential function whose automaton has been
 /// untwisted holds a bounded amount. For other functions it reaches a limit.
 pub(crate) fn build_exact(automaton: &Automaton, limits: &Limits) -> Result<Plan, LimitReached> {
-    let mut work = Work { limits, steps: 0 };
+    let mut work = Work::new(limits);
     let subsets = Subsets::new(automaton, &mut work)?;
     explore_fully(&subsets, Precision::Exact, work)
 }
@@ -165,7 +165,7 @@ fn explore_fully(
 }
 
 impl Plan {
-    fn new(automaton: &Automaton, (mut states, usage): (Vec<State>, Vec<memory::Usage>)) -> Self {
+    fn new(automaton: &Automaton, (mut states, usage): (Vec<State>, Vec<Usage>)) -> Self {
         let memory = Memory::new(automaton, &states, &usage);
         let delimiters = Box::new(split::delimiters(&states, &usage));
         kernels::add_writers(&mut states);
@@ -347,13 +347,17 @@ impl Op {
 }
 
 /// The work spent on one plan.
-struct Work<'a> {
-    limits: &'a Limits,
+pub(crate) struct Work<'a> {
+    pub(crate) limits: &'a Limits,
     steps: usize,
 }
 
-impl Work<'_> {
-    fn spend(&mut self, steps: usize) -> Result<(), LimitReached> {
+impl<'a> Work<'a> {
+    pub(crate) fn new(limits: &'a Limits) -> Self {
+        Self { limits, steps: 0 }
+    }
+
+    pub(crate) fn spend(&mut self, steps: usize) -> Result<(), LimitReached> {
         self.steps += steps;
         self.limits.check(Limit::PlanSteps, self.steps)
     }

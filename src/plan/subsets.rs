@@ -10,25 +10,25 @@ use crate::base::{ByteSet, Limit, LimitReached};
 use crate::ir::{Automaton, StateId};
 
 /// Subset 0 is the start.
-pub(super) struct Subsets<'a> {
-    pub(super) automaton: &'a Automaton,
-    pub(super) all: Vec<Subset>,
+pub(crate) struct Subsets<'a> {
+    pub(crate) automaton: &'a Automaton,
+    pub(crate) all: Vec<Subset>,
 }
 
-pub(super) struct Subset {
-    pub(super) threads: Vec<StateId>,
-    pub(super) edges: Vec<Edge>,
+pub(crate) struct Subset {
+    pub(crate) threads: Vec<StateId>,
+    pub(crate) edges: Vec<Edge>,
 }
 
-pub(super) struct Edge {
-    pub(super) bytes: ByteSet,
-    pub(super) target: usize,
+pub(crate) struct Edge {
+    pub(crate) bytes: ByteSet,
+    pub(crate) target: usize,
     /// For each thread of the target: the thread it continues, and the transition it takes.
-    pub(super) origins: Vec<(u32, u32)>,
+    pub(crate) origins: Vec<(u32, u32)>,
 }
 
 impl<'a> Subsets<'a> {
-    pub(super) fn new(automaton: &'a Automaton, work: &mut Work) -> Result<Self, LimitReached> {
+    pub(crate) fn new(automaton: &'a Automaton, work: &mut Work) -> Result<Self, LimitReached> {
         let mut threads: Vec<StateId> = automaton.starts.iter().map(|start| start.target).collect();
         threads.sort();
         threads.dedup();
@@ -51,7 +51,7 @@ impl<'a> Subsets<'a> {
         Ok(Self { automaton, all })
     }
 
-    pub(super) fn len(&self) -> usize {
+    pub(crate) fn len(&self) -> usize {
         self.all.len()
     }
 }

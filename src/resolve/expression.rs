@@ -300,7 +300,7 @@ impl Resolver<'_> {
         match &self.tree(id.module).definitions[id.index].kind {
             DefinitionKind::Rule { parameters, .. } => Some(parameters.len()),
             DefinitionKind::Machine(_) | DefinitionKind::Constant(_) => Some(0),
-            DefinitionKind::Event => None,
+            DefinitionKind::Event(_) => None,
         }
     }
 

@@ -1,8 +1,8 @@
 //! What can be told about an expression from its operands, kept as the program grows.
 
 use super::Resolver;
-use crate::base::{Letter, Limit, Span};
-use crate::hir::{ArmOutput, CaptureId, Expr, ExprId, ExprKind, Machine, Part, PartKind};
+use crate::base::{Limit, Span};
+use crate::hir::{CaptureId, Expr, ExprId, ExprKind, Part, PartKind};
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Facts {
@@ -122,9 +122,11 @@ impl Resolver<'_> {
                 facts.include_cost(self.facts(function));
                 Facts { emits_events: self.facts(function).emits_events, ..facts }
             }
-            ExprKind::Machine(machine) => {
-                Facts { longest: usize::MAX, emits_events: has_events(machine), ..Facts::leaf(0) }
-            }
+            ExprKind::Machine(_) => Facts {
+                longest: usize::MAX,
+                emits_events: !kind.own_events().is_empty(),
+                ..Facts::leaf(0)
+            },
         }
     }
 
@@ -164,13 +166,4 @@ impl Resolver<'_> {
             PartKind::Literal(_) | PartKind::Byte(_) => false,
         })
     }
-}
-
-fn has_events(machine: &Machine) -> bool {
-    let words =
-        machine.states.iter().flat_map(|state| &state.arms).flat_map(|arm| match &arm.output {
-            ArmOutput::Fixed(word) => std::slice::from_ref(word),
-            ArmOutput::PerByte(words) => words,
-        });
-    words.flatten().any(|letter| matches!(letter, Letter::Event(_)))
 }

@@ -3,7 +3,7 @@
 use super::modules::{DefinitionId, ModuleId, built_in, defined_twice};
 use super::names::{RESERVED, Rewrite, Scope};
 use super::{Resolver, did_you_mean};
-use crate::base::{Diagnostic, EventId, Span};
+use crate::base::{Diagnostic, Span};
 use crate::hir::{Assert, Expr, ExprId, ExprKind, Item, Named, Note, Requirement, Test};
 use crate::syntax::ast::{self, Definition, DefinitionKind};
 
@@ -11,7 +11,7 @@ impl Resolver<'_> {
     /// Resolves everything in the main file. Of other files, only what it uses is resolved.
     pub(super) fn main_module(&mut self, module: ModuleId) {
         let tree = self.tree(module);
-        self.declare_events(module);
+        self.declare_events(module, true);
         for (index, definition) in tree.definitions.iter().enumerate() {
             self.item(DefinitionId { module, index }, definition);
         }
@@ -30,7 +30,7 @@ impl Resolver<'_> {
     fn item(&mut self, id: DefinitionId, definition: &Definition) {
         let span = definition.name.span;
         match &definition.kind {
-            DefinitionKind::Event => {}
+            DefinitionKind::Event(_) => {}
             DefinitionKind::Constant(literal) if literal.raw => self.report(
                 Diagnostic::error("a constant is plain text, but r\"…\" is a regex")
                     .label(literal.span, "")
@@ -65,18 +65,20 @@ impl Resolver<'_> {
     }
 
     fn requirement(&mut self, requirement: &ast::Requirement) -> Option<Requirement> {
-        const NAMES: [&str; 4] = ["total", "sequential", "one_way", "passes"];
+        const NAMES: [&str; 5] = ["total", "sequential", "one_way", "passes", "prompt"];
         let name = requirement.name.text.as_str();
         let repair = match (name, requirement.value.map(u32::try_from)) {
             ("total", None) => return Some(Requirement::Total),
             ("sequential", None) => return Some(Requirement::Sequential),
             ("one_way", None) => return Some(Requirement::OneWay),
+            ("prompt", None) => return Some(Requirement::Prompt),
             ("passes", Some(Ok(passes @ 1..))) => return Some(Requirement::Passes(passes)),
             ("passes", _) => Some("write `passes = K`, where K is at least 1".to_owned()),
             _ if NAMES.contains(&name) => Some(format!("`{name}` takes no value")),
             _ => did_you_mean(name, NAMES.into_iter()),
         };
-        let choices = "the requirements are `total`, `sequential`, `one_way` and `passes = K`";
+        let choices =
+            "the requirements are `total`, `sequential`, `one_way`, `passes = K` and `prompt`";
         let error = Diagnostic::error("invalid requirement").label(requirement.span, "");
         self.fail(error.note(repair.unwrap_or_else(|| choices.to_owned())))
     }
@@ -125,7 +127,7 @@ impl Resolver<'_> {
             }
             DefinitionKind::Machine(states) => self.machine(id.module, named(definition), states),
             DefinitionKind::Constant(literal) => self.literal(&literal.bytes, literal.span),
-            DefinitionKind::Event => unreachable!("an event is not instantiated"),
+            DefinitionKind::Event(_) => unreachable!("an event is not instantiated"),
         };
         self.active.pop();
         self.instances.insert(instance, body);
@@ -178,33 +180,9 @@ impl Resolver<'_> {
             .fold(error, |error, (span, pair)| error.label(span, format!("`{}` uses `{}`", pair[0], pair[1])))
             .note("a finite machine cannot recurse: repeat with `*`, or nest to a fixed depth with parameters")
     }
-
-    pub(super) fn event_id(&mut self, id: DefinitionId) -> EventId {
-        if !self.events.contains_key(&id) {
-            self.declare_events(id.module);
-        }
-        self.events[&id]
-    }
-
-    /// Numbers a module's events. One whose name is taken gets its module's name in front.
-    fn declare_events(&mut self, module: ModuleId) {
-        for (index, definition) in self.tree(module).definitions.iter().enumerate() {
-            if matches!(definition.kind, DefinitionKind::Event) {
-                let mut event = named(definition);
-                while !self.event_names.insert(event.name.clone()) {
-                    event.name.insert_str(0, &self.modules[module.index()].camel_case_name());
-                }
-                self.events.insert(
-                    DefinitionId { module, index },
-                    EventId::new(self.program.events.len()),
-                );
-                self.program.events.push(event);
-            }
-        }
-    }
 }
 
-fn named(definition: &Definition) -> Named {
+pub(super) fn named(definition: &Definition) -> Named {
     let ast::Name { text: name, span } = definition.name.clone();
     Named { name, docs: definition.docs.clone(), span }
 }

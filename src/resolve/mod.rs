@@ -7,6 +7,7 @@
 mod boundaries;
 mod constant;
 mod empty_matches;
+mod events;
 mod expression;
 mod facts;
 mod groups;

@@ -117,7 +117,7 @@ impl Resolver<'_> {
         let visible = |index: &usize| {
             let definition = &tree.definitions[*index];
             definition.public
-                || matches!(definition.kind, DefinitionKind::Constant(_) | DefinitionKind::Event)
+                || matches!(definition.kind, DefinitionKind::Constant(_) | DefinitionKind::Event(_))
         };
         let error = match tree.definitions.iter().position(|it| it.name.text == *name) {
             Some(index) if visible(&index) => return Some(DefinitionId { module, index }),

@@ -21,10 +21,10 @@ impl Resolver<'_> {
         held: &[(CaptureId, bool)],
         scope: &mut Scope<'a>,
     ) -> Option<Template> {
-        all(template.iter().map(|part| {
-            let kind = self.nested(part.span, |this| this.part(part, rewrite, held, scope))?;
-            Some(Part { kind, span: part.span })
-        }))
+        let parts = template
+            .iter()
+            .map(|it| self.nested(it.span, |this| this.part(it, rewrite, held, scope)));
+        Some(all(parts)?.concat())
     }
 
     fn part<'a>(
@@ -33,8 +33,8 @@ impl Resolver<'_> {
         rewrite: &Rewrite,
         held: &[(CaptureId, bool)],
         scope: &mut Scope<'a>,
-    ) -> Option<PartKind> {
-        Some(match &part.kind {
+    ) -> Option<Template> {
+        let kind = match &part.kind {
             ast::PartKind::Literal(literal) => {
                 PartKind::Literal(self.copy_of(&literal.bytes, part.span)?)
             }
@@ -45,7 +45,9 @@ impl Resolver<'_> {
                 Value::Capture(capture) => PartKind::Capture(capture),
                 Value::Text(bytes) => PartKind::Literal(bytes),
             },
-            ast::PartKind::Event(path) => self.event(path, scope)?,
+            ast::PartKind::Event { path, arguments } => {
+                return self.event((path, arguments, part.span), rewrite, held, scope);
+            }
             ast::PartKind::Byte(arithmetic) => {
                 PartKind::Byte(self.arithmetic(arithmetic, rewrite, scope)?)
             }
@@ -60,28 +62,8 @@ impl Resolver<'_> {
                     argument,
                 }
             }
-        })
-    }
-
-    fn event(&mut self, path: &Path, scope: &Scope) -> Option<PartKind> {
-        let name = &path.name.text;
-        let not_an_event =
-            Diagnostic::error(format!("unknown event `{name}`")).label(path.span, "");
-        if path.plain().is_some() && !self.is_defined(scope.module, name) {
-            let tree = self.tree(scope.module);
-            let events =
-                tree.definitions.iter().filter(|it| matches!(it.kind, DefinitionKind::Event));
-            let hint = self.suggest(name, events.map(|event| event.name.text.as_str()));
-            return self.fail(
-                not_an_event
-                    .note(hint.unwrap_or_else(|| format!("declare it with `event {name};`"))),
-            );
-        }
-        let id = self.definition(scope.module, path, &[])?;
-        match self.tree(id.module).definitions[id.index].kind {
-            DefinitionKind::Event => Some(PartKind::Event(self.event_id(id))),
-            _ => self.fail(not_an_event.note(format!("`{name}` is not an event; remove the `@`"))),
-        }
+        };
+        Some(vec![Part { kind, span: part.span }])
     }
 
     fn value(&mut self, path: &Path, rewrite: &Rewrite, scope: &Scope) -> Option<Value> {
@@ -110,7 +92,7 @@ impl Resolver<'_> {
             DefinitionKind::Constant(literal) => {
                 self.copy_of(&literal.bytes, span).map(Value::Text)
             }
-            DefinitionKind::Event => {
+            DefinitionKind::Event(_) => {
                 let error = Diagnostic::error(format!("`{name}` is an event")).label(span, "");
                 self.fail(error.note(format!("write `@{}`", self.sources.excerpt(span))))
             }
@@ -194,7 +176,8 @@ pub(super) fn mentions(template: &ast::Template) -> Vec<&str> {
         ast::PartKind::Value(reference) => reference.path.plain().into_iter().collect(),
         ast::PartKind::Call { argument, .. } => mentions(argument),
         ast::PartKind::Byte(arithmetic) => operand_names(arithmetic),
-        ast::PartKind::Literal(_) | ast::PartKind::Event(_) => Vec::new(),
+        ast::PartKind::Event { arguments, .. } => arguments.iter().flat_map(mentions).collect(),
+        ast::PartKind::Literal(_) => Vec::new(),
     });
     each.collect()
 }

@@ -43,6 +43,12 @@ impl Buffer {
         self.byte_count() + self.notes.len() + usize::from(self.is_lost)
     }
 
+    /// Whether bytes that are added would follow others directly.
+    #[cfg(not(untwist_no_stamps))]
+    pub(super) fn ends_in_bytes(&self) -> bool {
+        self.byte_count() > self.notes.back().map_or(0, |note| note.0.wrapping_sub(self.origin))
+    }
+
     pub(super) fn bookkeeping(&self) -> usize {
         self.notes.len() * (size_of::<(usize, Option<Note>)>() - 1)
     }
@@ -81,6 +87,8 @@ impl Buffer {
         match token {
             Token::Bytes(bytes) => self.put(bytes),
             Token::Note(Note::Lost) => self.is_lost = true,
+            #[cfg(not(untwist_no_fields))]
+            Token::Fields(_) => unreachable!("only a whole program writes these"),
             #[cfg(not(untwist_no_heap))]
             Token::Note(_) if self.notes.try_reserve(1).is_err() => self.is_lost = true,
             Token::Note(note) => {

@@ -43,6 +43,17 @@ impl<'a, First: Engine<'a>, Second: Engine<'a>> Engine<'a> for Chain<First, Seco
         self.0.reads_bytes() && self.1.reads_bytes()
     }
 
+    /// In a parser, the first stage only checks the input and passes it on.
+    #[cfg(not(untwist_no_stamps))]
+    fn quiet(&mut self, input: &[u8]) -> usize {
+        self.1.quiet(input)
+    }
+
+    #[cfg(not(untwist_no_stamps))]
+    fn pass_over(&mut self, bytes: u64) {
+        self.1.pass_over(bytes);
+    }
+
     #[cfg(not(untwist_no_rereading))]
     fn push_from(
         &mut self,

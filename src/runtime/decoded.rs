@@ -81,6 +81,14 @@ impl Units {
 }
 
 impl Decoder {
+    pub(crate) fn bytes_held(&self) -> usize {
+        match self {
+            Self::Start | Self::Bytes => 0,
+            Self::Marking(_) => 1,
+            Self::Units(it) => usize::from(it.half.is_some()) + it.high_surrogate.map_or(0, |_| 2),
+        }
+    }
+
     /// Gives `inner` the text of some input, or of its end.
     pub(crate) fn pass<'a>(
         &mut self,
@@ -148,14 +156,7 @@ impl<'a, E: Engine<'a>> Engine<'a> for Decoded<E> {
     }
 
     fn held(&self) -> usize {
-        let own = match self.decoder {
-            Decoder::Start | Decoder::Bytes => 0,
-            Decoder::Marking(_) => 1,
-            Decoder::Units(it) => {
-                usize::from(it.half.is_some()) + it.high_surrogate.map_or(0, |_| 2)
-            }
-        };
-        own + self.inner.held()
+        self.decoder.bytes_held() + self.inner.held()
     }
 
     fn bookkeeping(&self) -> usize {

@@ -2,7 +2,7 @@
 
 #[cfg(not(untwist_no_rereading))]
 use super::InputFile;
-use super::{Level, Target};
+use super::{Halt, Level, Target};
 
 /// A program that is under way. Its output and its rejections do not depend on how the input is cut.
 pub(crate) trait Engine<'a> {
@@ -19,6 +19,26 @@ pub(crate) trait Engine<'a> {
     fn reads_bytes(&self) -> bool {
         true
     }
+
+    /// Tells an engine that checks the limit itself, as a parser does, what that is.
+    #[cfg(not(untwist_no_fields))]
+    fn hold_at_most(&mut self, _bytes: usize) {}
+
+    /// Why such an engine has stopped.
+    #[cfg(not(untwist_no_fields))]
+    fn halt(&self) -> Option<Halt<'a>> {
+        None
+    }
+
+    /// How many of these bytes it would only copy or pass over, at least.
+    #[cfg(not(untwist_no_stamps))]
+    fn quiet(&mut self, _input: &[u8]) -> usize {
+        0
+    }
+
+    /// Counts bytes that it will not get towards its stamps.
+    #[cfg(not(untwist_no_stamps))]
+    fn pass_over(&mut self, _bytes: u64) {}
 
     /// As `push`, for input that can be read again.
     #[cfg(not(untwist_no_rereading))]

@@ -13,6 +13,8 @@
 //! | `untwist_no_avx512` | a third copy of the machines is not allowed, or not worth compiling |
 //! | `untwist_no_buffers` | no plan has buffers |
 //! | `untwist_no_called_plans` | the lazy engine calls no plan |
+//! | `untwist_no_fields` | no item writes an event that has fields |
+//! | `untwist_no_stamps` | no parser runs on the lazy engine |
 //! | `untwist_no_rereading` | no plan gains by reading a file again |
 
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
@@ -38,6 +40,8 @@ mod nested;
 #[allow(dead_code, reason = "only generated code has tables of words")]
 mod output;
 mod packed;
+#[allow(dead_code, reason = "only generated code pulls, and has scanners as code")]
+mod parse;
 mod planned;
 mod read;
 mod reread;
@@ -55,8 +59,7 @@ use buffer::{Buffer, Slot};
 pub(crate) use chain::Chain;
 pub(crate) use class::{Anchor, Class, Runs, Sieve};
 use class::{Search, Window};
-pub(crate) use decoded::Decoded;
-use decoded::Decoder;
+pub(crate) use decoded::{Decoded, Decoder};
 use engine::Rejection;
 pub(crate) use engine::{Engine, Pushed};
 pub(crate) use filter::{
@@ -70,6 +73,12 @@ use nested::Nested;
 use output::{Output, Stage};
 use packed::{Kept, filled};
 pub(crate) use packed::{Packed, Pool, Symbols};
+#[cfg(test)]
+pub(crate) use parse::Parsing;
+pub(crate) use parse::{
+    Feed, FieldCheck, Fields, Form, Halt, Piece, Piped, Pulled, Puller, Pushing, Queued,
+    ScanMachine, ScanOp, ScanState, ScanTables, Scanning, Staged, Value, mark,
+};
 pub(crate) use planned::Planned;
 use read::{BLOCK, Block, read_some};
 use reread::{Gap, Rereading};

@@ -29,7 +29,7 @@ pub(crate) struct Gap {
 
 /// A part of a gap, of at most a block.
 #[derive(Clone, Copy)]
-pub(crate) struct Piece {
+pub(crate) struct Portion {
     from: u64,
     length: usize,
     fingerprint: u64,
@@ -63,7 +63,7 @@ pub(crate) struct InputFile<'f> {
 pub(crate) struct Rereading<'a, M: Machine> {
     checkpoints: Vec<Checkpoint<'a, M>>,
     /// All that has been cut out of the carry, in the order of the file.
-    pieces: Vec<Piece>,
+    pieces: Vec<Portion>,
     /// The end of the last run from a checkpoint.
     #[cfg(not(untwist_no_buffers))]
     replayed: Option<(u32, Planned<'a, M>)>,
@@ -84,7 +84,7 @@ pub(crate) fn sweep_file<'a, E: Engine<'a>>(
     let mut push = |stream: &mut Stream<'a, E>, file: &mut InputFile<'_>, chunk: Option<&[u8]>| {
         let sink = |token: Token<'_>| match token {
             Token::Bytes(bytes) => write(bytes).map_err(|cause| drop(error.set(cause))),
-            Token::Note(_) => Ok(()),
+            _ => Ok(()),
         };
         let outcome = stream.push_with(chunk, sink, |engine, part, level, target| {
             engine.push_from(file, part, level, target)
@@ -174,7 +174,7 @@ impl<'a, M: Machine> Rereading<'a, M> {
     /// Takes the fingerprints of the input from `from` on, which is about to be cut out.
     fn remember(&mut self, mut from: u64, input: &[u8]) {
         for bytes in input.chunks(BLOCK) {
-            let piece = Piece { from, length: bytes.len(), fingerprint: fingerprint(0, bytes) };
+            let piece = Portion { from, length: bytes.len(), fingerprint: fingerprint(0, bytes) };
             self.pieces.insert(self.pieces.partition_point(|it| it.from < from), piece);
             from += bytes.len() as u64;
         }

@@ -2,7 +2,7 @@
 
 #[cfg(not(untwist_no_rereading))]
 use super::Gap;
-use super::{Level, Map};
+use super::{Fields, Level, Map};
 
 /// How a span is written: through which of the machine's tables, and in which direction.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -17,6 +17,9 @@ impl Style {
 pub(crate) enum Token<'a> {
     Bytes(&'a [u8]),
     Note(Note),
+    /// An event of a program whose events have fields.
+    #[cfg(not(untwist_no_fields))]
+    Fields(&'a dyn Fields),
 }
 
 /// Output that is not bytes in memory.
@@ -25,6 +28,14 @@ pub(crate) enum Note {
     Event(u32),
     /// Memory has run out, and what follows is not the program's output.
     Lost,
+    /// For a parser: the offset at which the span of the next events starts, or ends.
+    #[cfg(not(untwist_no_stamps))]
+    Start(u64),
+    #[cfg(not(untwist_no_stamps))]
+    End(u64),
+    /// For a parser: the next bytes are copied from this place in the input.
+    #[cfg(not(untwist_no_stamps))]
+    Copied(u64),
     /// A range of the input file.
     #[cfg(not(untwist_no_rereading))]
     Input(u64, u64, Style),

@@ -16,6 +16,8 @@ pub enum ErrorKind {
     Finished,
     /// There was no memory for what had to be held, or for the output.
     OutOfMemory,
+    /// A number is out of the range of its field, or a field's text is not of its type.
+    BadField,
 }
 
 /// A stop, with the sink's error if that has just caused it.
@@ -27,6 +29,8 @@ pub(crate) struct Stream<'a, E> {
     pub(crate) level: Level,
     /// How much input has been accepted.
     pub(crate) offset: u64,
+    /// Where the cause of a stop lies, if not there.
+    cause: Option<u64>,
     pub(crate) held: usize,
     pub(crate) max_held: usize,
     /// The byte that was rejected.
@@ -45,6 +49,7 @@ impl<'a, E: Engine<'a>> Stream<'a, E> {
             engine,
             level: Level::best(),
             offset: 0,
+            cause: None,
             held: 0,
             max_held: usize::MAX,
             found: None,
@@ -71,6 +76,8 @@ impl<'a, E: Engine<'a>> Stream<'a, E> {
         mut push: impl FnMut(&mut E, Option<&[u8]>, Level, Target<'_>) -> Pushed<'a>,
     ) -> Result<(), Failure<Cause>> {
         let (mut rest, mut error, mut is_lost) = (chunk.unwrap_or_default(), None, false);
+        #[cfg(not(untwist_no_fields))]
+        self.engine.hold_at_most(self.max_held);
         while self.stopped.is_none() {
             let (part, later) = rest.split_at(rest.len().min(self.max_held.clamp(16, 1 << 18)));
             let outcome = push(&mut self.engine, chunk.map(|_| part), self.level, &mut |token| {
@@ -103,6 +110,11 @@ impl<'a, E: Engine<'a>> Stream<'a, E> {
         if let Err(rejection) = outcome {
             self.offset += rejection.accepted as u64;
             (self.found, self.expected) = (rejection.found, rejection.expected);
+            #[cfg(not(untwist_no_fields))]
+            if let Some(halt) = self.engine.halt() {
+                self.cause = Some(halt.offset);
+                return Some(halt.kind);
+            }
             return Some(ErrorKind::Rejected);
         }
         let bookkeeping = if self.is_bounded { 0 } else { self.engine.bookkeeping() };
@@ -126,6 +138,11 @@ impl<'a, E: Engine<'a>> Stream<'a, E> {
             Some(None) => Failure(*self.stopped.insert(ErrorKind::OutOfMemory), None),
             _ => Failure(kind, error.flatten()),
         }
+    }
+
+    /// Where it has stopped.
+    pub(crate) fn stop_offset(&self) -> u64 {
+        self.cause.unwrap_or(self.offset)
     }
 
     /// What was held or what was expected, whichever explains a stop of this kind.
@@ -153,6 +170,7 @@ impl ErrorKind {
             (Self::Rejected, None) => write!(out, "expected {detail}, found the end of the input"),
             (Self::TooMuchHeld, _) => write!(out, "more is held than the limit allows: {detail}"),
             (Self::OutOfMemory, _) => write!(out, "out of memory: the program {detail}"),
+            (Self::BadField, _) => out.write_str(detail),
             (Self::Sink, _) => out.write_str("the output failed"),
             (Self::Finished, _) => out.write_str("there is input after `finish`"),
         }

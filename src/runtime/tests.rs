@@ -141,7 +141,7 @@ fn buffers_grow_at_both_ends_and_keep_their_events() {
         buffer.pour(&mut |token| match token {
             Token::Bytes(bytes) => letters.extend(bytes.iter().map(|&byte| u32::from(byte))),
             Token::Note(Note::Event(event)) => letters.push(event),
-            Token::Note(_) => unreachable!(),
+            _ => unreachable!(),
         });
         assert_eq!((letters, buffer.size()), (model, 0));
     }

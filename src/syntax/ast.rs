@@ -67,7 +67,18 @@ pub(crate) enum DefinitionKind {
     Rule { parameters: Vec<Name>, body: Expr },
     Machine(Vec<State>),
     Constant(Literal),
-    Event,
+    Event(Vec<Field>),
+}
+
+/// `name: Option<hex scalar>`.
+#[derive(Clone, Debug)]
+pub(crate) struct Field {
+    pub(crate) name: Name,
+    pub(crate) docs: String,
+    /// How many `Option<…>` are around the scalar.
+    pub(crate) options: usize,
+    pub(crate) is_hex: bool,
+    pub(crate) scalar: Name,
 }
 
 /// `#[note(pattern, "text")]`.
@@ -164,7 +175,10 @@ pub(crate) enum PartKind {
     Literal(Literal),
     /// A capture, a constant or a parameter.
     Value(Reference),
-    Event(Path),
+    Event {
+        path: Path,
+        arguments: Vec<Template>,
+    },
     Call {
         function: Reference,
         argument: Template,

@@ -165,7 +165,7 @@ impl<'a> Builder<'a> {
             }
             Rule::machine => DefinitionKind::Machine(children.0.map(|it| self.state(it)).collect()),
             Rule::constant => DefinitionKind::Constant(self.literal(&children.required())),
-            _ => DefinitionKind::Event,
+            _ => DefinitionKind::Event(children.0.flat_map(|it| self.fields(it)).collect()),
         };
         let requirements = match rule {
             Rule::named_rule | Rule::machine => take(&mut self.requirements),
@@ -174,6 +174,28 @@ impl<'a> Builder<'a> {
         let notes = if rule == Rule::named_rule { take(&mut self.notes) } else { Vec::new() };
         let docs = self.docs.join("\n");
         self.tree.definitions.push(Definition { name, public, docs, requirements, notes, kind });
+    }
+
+    fn fields(&mut self, fields: Pair) -> Vec<Field> {
+        let (outer, mut built) = (take(&mut self.docs), Vec::new());
+        for child in Children::of(fields).0 {
+            match child.as_rule() {
+                Rule::gap => self.gap(child),
+                _ => built.push(self.field(Children::of(child))),
+            }
+        }
+        self.docs = outer;
+        built
+    }
+
+    fn field(&mut self, mut children: Children) -> Field {
+        let (name, docs) = (self.name(&children.required()), take(&mut self.docs).join("\n"));
+        let (mut kind, mut options) = (Children::of(children.required()), 0);
+        while kind.optional(Rule::option).is_some() {
+            (kind, options) = (Children::of(kind.required()), options + 1);
+        }
+        let is_hex = kind.optional(Rule::hex).is_some();
+        Field { name, docs, options, is_hex, scalar: self.name(&kind.required()) }
     }
 
     fn state(&mut self, state: Pair) -> State {
@@ -310,7 +332,15 @@ impl<'a> Builder<'a> {
         let mut span = self.span(&part);
         let kind = match part.as_rule() {
             Rule::literal => PartKind::Literal(self.literal(&part)),
-            Rule::emit => PartKind::Event(self.path(Children::of(part).required())),
+            Rule::emit => {
+                let mut children = Children::of(part);
+                let path = self.path(children.required());
+                let mut arguments =
+                    Vec::from_iter(children.0.map(|it| self.template(it, depth + 1)));
+                // As in Rust, there may be a comma after the last. Empty text is written `""`.
+                arguments.pop_if(|last| last.is_empty());
+                PartKind::Event { path, arguments }
+            }
             Rule::byte => PartKind::Byte(self.arithmetic(Children::of(part).required(), depth)),
             _ => {
                 let mut children = Children::of(part);

@@ -27,6 +27,7 @@ impl Rule {
             Self::arrow => "=>",
             Self::double_equals => "==",
             Self::equals => "=",
+            Self::colon => ":",
             Self::comma => ",",
             Self::semicolon => ";",
             Self::open_paren => "(",

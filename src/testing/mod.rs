@@ -4,6 +4,7 @@ mod cases;
 mod inputs;
 mod large;
 mod machines;
+mod parsers;
 mod reorderings;
 mod rules;
 mod workloads;
@@ -21,6 +22,7 @@ use crate::{eval, lower, resolve};
 pub(crate) use cases::cases;
 pub(crate) use inputs::{accepted_input, all_inputs, random_input};
 pub(crate) use machines::random_machine;
+pub(crate) use parsers::Parsed;
 pub(crate) use reorderings::random_reordering;
 use rules::random_pipe;
 pub(crate) use rules::random_rules;
@@ -71,6 +73,14 @@ impl Sample {
         let (allowance, automaton) =
             (Allowance { limits, ..Allowance::default() }, OnceCell::new());
         engine::choose(&mut Study::new(&self.program, self.main, &allowance, &automaton), wishes)
+    }
+
+    /// The design that writes only events.
+    pub(crate) fn parser(&self, wishes: Wishes, limits: Limits) -> Result<Design, Diagnostic> {
+        let (allowance, automaton) =
+            (Allowance { limits, ..Allowance::default() }, OnceCell::new());
+        let mut study = Study::new(&self.program, self.main, &allowance, &automaton);
+        engine::choose_parser(&mut study, wishes, false)
     }
 
     pub(crate) fn planned(&self, limits: Limits) -> Result<Design, Diagnostic> {

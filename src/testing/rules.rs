@@ -8,7 +8,15 @@ const ITEMS: &str = "event Mark;\nconst T = \"ab#c\";\nrule list<item, sep> = it
 
 /// The source of a program that defines `main`. Nearly all are valid.
 pub(crate) fn random_rules(rng: &mut Rng) -> String {
-    let mut generator = Generator { rng, items: ITEMS.to_owned(), names: 0 };
+    random_main(Generator::new(rng, false))
+}
+
+/// The same, where templates have events with fields.
+pub(super) fn random_parser(rng: &mut Rng) -> String {
+    random_main(Generator::new(rng, true))
+}
+
+fn random_main(mut generator: Generator) -> String {
     let depth = generator.rng.u32(2..=4);
     let main = generator.whole(depth, true);
     format!("{}pub rule main = {main};\n", generator.items)
@@ -16,7 +24,7 @@ pub(crate) fn random_rules(rng: &mut Rng) -> String {
 
 /// The same, where `main` is a pipe of several stages.
 pub(super) fn random_pipe(rng: &mut Rng) -> String {
-    let mut generator = Generator { rng, items: ITEMS.to_owned(), names: 0 };
+    let mut generator = Generator::new(rng, false);
     let count = generator.rng.usize(2..=5);
     let stages = (1..=count).map(|stage| {
         generator.function(Place { depth: 1, events: stage == count, captures: false })
@@ -29,6 +37,7 @@ struct Generator<'a> {
     rng: &'a mut Rng,
     items: String,
     names: usize,
+    has_fields: bool,
 }
 
 /// What is allowed where an expression stands.
@@ -59,7 +68,12 @@ impl Expr {
     }
 }
 
-impl Generator<'_> {
+impl<'r> Generator<'r> {
+    fn new(rng: &'r mut Rng, has_fields: bool) -> Self {
+        let items = format!("{ITEMS}{}", if has_fields { super::parsers::EVENTS } else { "" });
+        Self { rng, items, names: 0, has_fields }
+    }
+
     fn pick<'a>(&mut self, choices: &[&'a str]) -> &'a str {
         choices[self.rng.usize(..choices.len())]
     }
@@ -202,6 +216,7 @@ impl Generator<'_> {
     fn template(&mut self, captures: &[String], place: Place) -> String {
         let part = |_| match self.rng.u8(..12) {
             0 if place.events => "@Mark".to_owned(),
+            2..=7 if place.events && self.has_fields => self.event(captures, place),
             1 if place.depth > 0 => {
                 let place = Place { depth: place.depth - 1, events: false, ..place };
                 format!("{}({})", self.function(place), self.template(captures, place))
@@ -210,6 +225,19 @@ impl Generator<'_> {
             _ => self.pick(&["\"a\"", "\"b\"", "\"ab\"", "\"#\"", "\"\"", "T"]).to_owned(),
         };
         (0..2 + captures.len().min(1)).map(part).collect::<Vec<_>>().join(" ")
+    }
+
+    fn event(&mut self, captures: &[String], place: Place) -> String {
+        let mut argument = || match self.rng.choice(captures).filter(|_| self.rng.u8(..4) > 0) {
+            Some(capture) => capture.clone(),
+            None => self.template(captures, Place { events: false, ..place }),
+        };
+        let (first, second) = (argument(), argument());
+        match self.rng.u8(..8) {
+            0 => format!("@Number(digits({first}))"),
+            1..=3 => format!("@Pair({first}, {second})"),
+            _ => format!("@Text({first})"),
+        }
     }
 
     fn arithmetic(&mut self) -> Expr {

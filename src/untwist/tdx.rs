@@ -8,11 +8,12 @@ use super::tidy::letters;
 use crate::analysis::passes::Head;
 use crate::base::{ByteMap, ByteSet, Letter};
 use crate::hir::Named;
+use crate::hir::event::Event;
 use crate::ir::{Automaton, Item, Start, StateId};
 
 impl Sweeper {
     /// A whole source file with one public machine, named and documented as `item`.
-    pub(crate) fn to_tdx(&self, item: &Named, events: &[Named]) -> String {
+    pub(crate) fn to_tdx(&self, item: &Named, events: &[Event]) -> String {
         let mut printer = Printer {
             sweeper: self,
             name: &item.name,
@@ -44,7 +45,7 @@ impl Sweeper {
 struct Printer<'a> {
     sweeper: &'a Sweeper,
     name: &'a str,
-    events: &'a [Named],
+    events: &'a [Event],
     used_events: BTreeSet<&'a str>,
     tables: Vec<Vec<u8>>,
     body: String,
@@ -176,7 +177,7 @@ impl Printer<'_> {
         let runs = word.chunk_by(|left, right| byte(left).and(byte(right)).is_some());
         let parts = runs.map(|run| match &run[0] {
             Item::Event(event) => {
-                let name = &self.events[event.index()].name;
+                let name = &self.events[event.index()].named.name;
                 self.used_events.insert(name);
                 format!("@{name}")
             }
@@ -209,7 +210,7 @@ impl Printer<'_> {
 
     fn table_name(&self, index: usize) -> String {
         let mut name = format!("TABLE{index}");
-        while name == self.name || self.events.iter().any(|event| event.name == name) {
+        while name == self.name || self.events.iter().any(|event| event.named.name == name) {
             name.push('_');
         }
         name

@@ -33,7 +33,7 @@ pub(super) fn rows(
 ) -> String {
     let cell = |&(letter, mark): &(Letter, char)| match letter {
         Letter::Byte(byte) => (escape(byte), mark),
-        Letter::Event(event) => (format!("<@{}>", program.events[event.index()].name), mark),
+        Letter::Event(event) => (format!("<@{}>", program.event_name(event)), mark),
     };
     let letters: Vec<(Letter, char)> = letters.into_iter().collect();
     let mut cells = vec![("\"".to_owned(), ' ')];

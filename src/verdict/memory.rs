@@ -3,9 +3,9 @@
 use super::blame::{Blame, Use};
 use super::marked::quote;
 use crate::base::ByteSet;
-use crate::engine::{Design, Engine, Stage};
+use crate::engine::{Design, Engine, Runner, Stage};
 use crate::hir::Program;
-use crate::plan::Holding;
+use crate::plan::{Holding, Plan};
 
 /// How often the growing part is repeated to see where in the source it ends up.
 const TURNS: usize = 5;
@@ -36,12 +36,14 @@ pub(crate) enum Bound {
 }
 
 impl Memory {
-    pub(super) fn new(program: &Program, design: &Design) -> Self {
+    pub(crate) fn new(program: &Program, design: &Design) -> Self {
         let split_delimiter = design.split_delimiter();
         let stages = design.stages.iter().filter(|stage| stage.expr.is_some()).zip(1..);
         let open = stages.filter(|(stage, _)| stage.most_held().is_none());
-        let holding = |stage: &Stage| stage.plan()?.holding();
-        let lasts = |stage: &Stage| holding(stage).is_some_and(|it| it.released_by.is_empty());
+        let holding = Stage::holding;
+        let lasts = |stage: &Stage| {
+            stage.plan().and_then(Plan::holding).is_some_and(|it| it.released_by.is_empty())
+        };
         let worst = open.min_by_key(|(stage, _)| !lasts(stage));
         let (bound, phrase) = match (design.traits.most_held, worst) {
             (Some(0), _) => (Bound::Bytes(0), "holds nothing back".to_owned()),
@@ -49,7 +51,17 @@ impl Memory {
             (Some(bytes), _) => (Bound::Bytes(bytes), format!("holds at most {bytes} bytes")),
             (None, None) => (Bound::Unknown, "holds more than can be counted".to_owned()),
             (None, Some((stage, number))) => {
-                let mut phrase = open_ended(program, stage, split_delimiter);
+                let mut phrase = match &stage.runner {
+                    _ if design.pulling.is_none()
+                        || !design.stages.last().is_some_and(|it| std::ptr::eq(it, stage)) =>
+                    {
+                        open_ended(program, stage, split_delimiter)
+                    }
+                    Runner::Scan(_) => {
+                        "holds the text of an event until that is settled".to_owned()
+                    }
+                    _ => "holds events and their text until they are settled".to_owned(),
+                };
                 if design.engine == Engine::Chain {
                     phrase += &format!(", in stage {number}");
                 }

@@ -5,6 +5,7 @@
 
 mod blame;
 mod evidence;
+mod fields;
 mod marked;
 mod memory;
 mod report;
@@ -13,9 +14,11 @@ mod summary;
 #[cfg(all(test, feature = "cli"))]
 mod tests;
 
+pub(crate) use fields::look_the_same;
 pub(crate) use marked::quote;
 pub(crate) use memory::{Bound, Memory};
 pub(crate) use report::{PassCount, Report};
+pub(crate) use require::lateness;
 
 use crate::analysis::passes::Passes;
 use crate::analysis::sequential::UndecidedChoice;
@@ -93,13 +96,14 @@ impl<'a> Inquiry<'a> {
                 .allowance
                 .spend(Effort::Full, |budget| total::rejected_input(automaton, budget))
         });
-        found.or_else(|exhausted| {
+        let found = found.or_else(|exhausted| {
             let evaluator = Metered::new(self.study.program, TRIAL_STEPS);
             let bytes = (b'a'..=u8::MAX).chain(0..b'a').map(|byte| vec![byte]);
             let mut inputs = std::iter::once(Vec::new()).chain(bytes);
             let rejected = inputs.find(|input| evaluator.run(self.item.body, input).is_none());
             rejected.filter(|_| evaluator.steps_left() > 0).map(Some).ok_or(exhausted)
-        })
+        });
+        found?.map_or_else(|| self.number_out_of_range(), |input| Ok(Some(input)))
     }
 
     fn passes(&mut self, effort: Effort) -> Passes<'a> {
@@ -133,6 +137,7 @@ pub(crate) fn remedy(exhausted: Exhausted) -> String {
         Exhausted::Limit(reached) => {
             format!("raise the limit with `--limit {}=N`", reached.limit.name())
         }
+        Exhausted::Beyond(_, remedy) => remedy.to_owned(),
         Exhausted::Time(_) => "allow more time with `--time-limit SECONDS`".to_owned(),
     }
 }

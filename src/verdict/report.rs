@@ -3,7 +3,9 @@
 use super::{Answer, Bound, Inquiry, Memory, Sequential, Subject};
 use crate::analysis::passes::{Head, Need, Witness};
 use crate::base::{Diagnostic, Exhausted};
-use crate::engine::{Engine, Stage};
+use crate::engine::{self, Design, Engine, Stage};
+use crate::hir::Requirement;
+use crate::scan::{self, Late};
 use crate::study::Effort;
 
 pub(crate) struct Report {
@@ -21,8 +23,22 @@ pub(crate) struct Report {
     /// Whether a literal search stands in front of it, or of one of its stages.
     pub(crate) searches: bool,
     pub(crate) memory: Answer<Memory>,
+    /// None for an item without events.
+    pub(crate) parser: Option<ParserReport>,
     /// The witnesses in words.
     pub(crate) evidence: Vec<Diagnostic>,
+}
+
+pub(crate) struct ParserReport {
+    /// The engine, and why it was chosen.
+    pub(crate) engine: (Engine, String),
+    pub(crate) memory: Memory,
+    /// `None` for a prompt parser.
+    pub(crate) late: Answer<Option<Late>>,
+    /// Whether the text of each field is proved to be of its type. None if there are no fields.
+    pub(crate) has_proved_fields: Option<bool>,
+    /// Whether `parse` is an iterator.
+    pub(crate) has_only_parts: bool,
 }
 
 pub(crate) struct PassCount {
@@ -65,9 +81,35 @@ impl Inquiry<'_> {
             engine: design.map(|design| (design.engine, design.reason.clone())),
             searches: design.is_ok_and(|design| design.stages.iter().any(Stage::searches)),
             memory,
+            parser: None,
             evidence: evidence.unwrap_or_default(),
         };
         (report, self.needless_holding(Effort::Full))
+    }
+
+    pub(crate) fn parser_report(
+        &mut self,
+        design: &Design,
+        has_proved_fields: bool,
+    ) -> ParserReport {
+        let (program, expr) = (self.study.program, self.item.body);
+        let has_fields = program.writes_fields(expr);
+        let is_required = self.item.requirements.iter().any(|it| it.0 == Requirement::Prompt);
+        let effort = if has_fields || is_required { Effort::Full } else { Effort::Quick };
+        let late = match engine::late_event(&mut self.study, effort) {
+            Ok(None) if design.ends_lazily() => Err(Exhausted::Beyond(
+                "only a parser that is planned is proved prompt",
+                "`#[require(prompt)]` gets it a plan",
+            )),
+            late => late,
+        };
+        ParserReport {
+            engine: (design.engine, design.reason.clone()),
+            memory: Memory::new(program, design),
+            late,
+            has_proved_fields: has_fields.then_some(has_proved_fields),
+            has_only_parts: scan::fields_are_parts(program, expr),
+        }
     }
 }
 

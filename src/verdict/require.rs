@@ -3,7 +3,9 @@
 use super::{Answer, Inquiry, Sequential, marked, remedy};
 use crate::analysis::passes::Need;
 use crate::base::{Diagnostic, Severity};
-use crate::hir::Requirement;
+use crate::engine;
+use crate::hir::{Program, Requirement};
+use crate::scan::Late;
 use crate::study::Effort;
 
 impl Inquiry<'_> {
@@ -43,6 +45,14 @@ impl Inquiry<'_> {
                     self.too_few_passes(1)?.map(|error| Diagnostic { message, ..error })
                 }
             },
+            Requirement::Prompt if self.study.program.events_of(self.item.body).is_empty() => None,
+            Requirement::Prompt => engine::late_event(&mut self.study, Effort::Full)?.map(|late| {
+                let event = &self.study.program.events[late.event.index()].named;
+                Diagnostic::error(format!("`{name}` is not prompt"))
+                    .label(event.span, "this event is settled only after its span")
+                    .note(lateness(self.study.program, &late))
+                    .note("put what ends the event on the left side of its `=>`, as in `n:digits \"\\n\" => …`")
+            }),
             Requirement::OneWay => self.too_few_passes(1)?,
             Requirement::Passes(passes) => self.too_few_passes(passes)?,
         })
@@ -62,9 +72,21 @@ impl Inquiry<'_> {
     }
 }
 
+pub(crate) fn lateness(program: &Program, Late { event, input, settled_by }: &Late) -> String {
+    let (name, input) = (program.event_name(*event), marked::quote(input));
+    match settled_by {
+        Some(byte) => format!(
+            "after {input}, `{name}` still waits for the next byte, such as {}",
+            marked::quote(&[*byte])
+        ),
+        None => format!("after {input}, `{name}` still waits for the end of the input"),
+    }
+}
+
 fn claim(requirement: Requirement) -> String {
     match requirement {
         Requirement::Total => "is total".to_owned(),
+        Requirement::Prompt => "is prompt".to_owned(),
         Requirement::Sequential => "is sequential".to_owned(),
         Requirement::OneWay | Requirement::Passes(1) => "is one-way".to_owned(),
         Requirement::Passes(passes) => format!("needs at most {passes} sweeps"),

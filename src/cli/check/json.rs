@@ -7,7 +7,7 @@ use serde_json::{Map, Value, json};
 use crate::analysis::passes::{Anchor, Need, Witness};
 use crate::base::Letter;
 use crate::hir::Program;
-use crate::verdict::{Answer, Bound, Report, Sequential};
+use crate::verdict::{Answer, Bound, Memory, Report, Sequential};
 
 /// An array with one item on each line.
 pub(super) fn array(program: &Program, reports: &[Report]) -> String {
@@ -17,18 +17,13 @@ pub(super) fn array(program: &Program, reports: &[Report]) -> String {
 
 fn object(program: &Program, report: &Report) -> Value {
     let memory = report.memory.as_ref().map_err(|&exhausted| exhausted);
-    let held_bytes = memory.map(|it| match it.bound {
-        Bound::Bytes(bytes) => json!(bytes),
-        Bound::Unbounded(_) => json!("unbounded"),
-        Bound::Unknown => json!("unknown"),
-    });
     let answers: [(&str, Answer<Value>); 7] = [
         ("total", report.rejected_input.clone().map(|rejected| json!(rejected.is_none()))),
         ("sequential", report.sequential.clone().map(|answer| json!(answer == Sequential::Yes))),
         ("one_way", report.one_way.map(Value::from)),
         ("sweeping_passes", report.sweeping.exact.map(need)),
         ("rotating_passes", report.rotating.exact.map(need)),
-        ("held_bytes", held_bytes),
+        ("held_bytes", memory.map(held_bytes)),
         ("engine", report.engine.clone().map(|(engine, _)| json!(engine.name()))),
     ];
     let mut object = json!({ "name": report.name });
@@ -56,9 +51,29 @@ fn object(program: &Program, report: &Report) -> Value {
     let delimiter = memory.ok().and_then(|it| it.split_delimiter);
     object["split_delimiter"] = json!(delimiter.map(|byte| text(&[byte])));
     object["decodes_utf16"] = json!(memory.ok().map(|it| it.decodes));
+    object["parser"] = json!(report.parser.as_ref().map(|parser| {
+        if let Err(exhausted) = parser.late {
+            unknown["prompt"] = json!({ "reason": exhausted.to_string() });
+        }
+        json!({
+            "prompt": parser.late.as_ref().map_or(json!("unknown"), |late| json!(late.is_none())),
+            "engine": parser.engine.0.name(),
+            "held_bytes": held_bytes(&parser.memory),
+            "fields_proved": parser.has_proved_fields,
+            "iterator": parser.has_only_parts,
+        })
+    }));
     object["unknown"] = unknown;
     object["evidence"] = evidence(program, report).into();
     object
+}
+
+fn held_bytes(memory: &Memory) -> Value {
+    match memory.bound {
+        Bound::Bytes(bytes) => json!(bytes),
+        Bound::Unbounded(_) => json!("unbounded"),
+        Bound::Unknown => json!("unknown"),
+    }
 }
 
 /// The evidence for each "no" and each lower bound, under the key of its answer.
@@ -79,12 +94,17 @@ fn evidence(program: &Program, report: &Report) -> Map<String, Value> {
     let holding = holding.map(|it| {
         json!({ "prefix": text(&it.prefix), "repeated": text(&it.pumped), "suffix": text(&it.suffix) })
     });
+    let late = report.parser.iter().flat_map(|parser| parser.late.iter().flatten()).next().map(|it| {
+        let settled_by = it.settled_by.map(|byte| text(&[byte]));
+        json!({ "event": program.event_name(it.event), "input": text(&it.input), "settled_by": settled_by })
+    });
     let entries = [
         ("total", rejected.map(|input| json!({ "rejected": text(input) }))),
         ("sequential", choice),
         ("sweeping_passes", report.sweeping.witness.as_ref().map(|it| chain(program, it))),
         ("rotating_passes", report.rotating.witness.as_ref().map(|it| chain(program, it))),
         ("held_bytes", holding),
+        ("prompt", late),
     ];
     entries.into_iter().filter_map(|(key, value)| Some((key.to_owned(), value?))).collect()
 }
@@ -93,7 +113,7 @@ fn chain(program: &Program, witness: &Witness) -> Value {
     let letters = |word: &[Letter]| -> Vec<String> {
         let letter = |letter: &Letter| match letter {
             Letter::Byte(byte) => text(&[*byte]),
-            Letter::Event(event) => format!("@{}", program.events[event.index()].name),
+            Letter::Event(event) => format!("@{}", program.event_name(*event)),
         };
         word.iter().map(letter).collect()
     };

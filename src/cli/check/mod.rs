@@ -45,9 +45,12 @@ impl Check {
         let (reports, outcome) = session.check(program, &items);
         let output = match self.json {
             true => json::array(program, &reports),
-            false => {
-                text::sections(&session.sources, &reports, terminal::has_colour(&io::stdout()))
-            }
+            false => text::sections(
+                program,
+                &session.sources,
+                &reports,
+                terminal::has_colour(&io::stdout()),
+            ),
         };
         terminal::print(session, output)?;
         outcome.map(|()| Answer::Yes)

@@ -32,8 +32,8 @@ fn messages(session: &Session) -> String {
 }
 
 fn as_text(source: &str, limits: &[(Limit, u64)]) -> String {
-    let (session, _, reports) = check(source, limits);
-    text::sections(&session.sources, &reports, false) + &messages(&session)
+    let (session, program, reports) = check(source, limits);
+    text::sections(&program, &session.sources, &reports, false) + &messages(&session)
 }
 
 fn as_json(source: &str, limits: &[(Limit, u64)]) -> Value {

@@ -3,20 +3,26 @@
 use crate::analysis::passes::Need;
 use crate::base::Exhausted;
 use crate::driver;
+use crate::hir::Program;
 use crate::syntax::Sources;
-use crate::verdict::{Answer, PassCount, Report, Sequential, quote, remedy};
+use crate::verdict::{Answer, PassCount, Report, Sequential, lateness, quote, remedy};
 
 /// Each report's table, followed by its evidence.
-pub(super) fn sections(sources: &Sources, reports: &[Report], colour: bool) -> String {
+pub(super) fn sections(
+    program: &Program,
+    sources: &Sources,
+    reports: &[Report],
+    colour: bool,
+) -> String {
     let render = |evidence| driver::render(sources, evidence, colour);
     let sections = reports.iter().flat_map(|report| {
-        std::iter::once(table(report)).chain(report.evidence.iter().map(render))
+        std::iter::once(table(program, report)).chain(report.evidence.iter().map(render))
     });
     let sections: Vec<String> = sections.map(|it| format!("{}\n", it.trim_end())).collect();
     sections.join("\n")
 }
 
-fn table(report: &Report) -> String {
+fn table(program: &Program, report: &Report) -> String {
     let mut gaps: Vec<Exhausted> = Vec::new();
     let mut cell = |answer: Answer<String>, bounds: String| {
         answer.unwrap_or_else(|exhausted| {
@@ -51,6 +57,31 @@ fn table(report: &Report) -> String {
         rows.extend(memory.split_delimiter.map(|delimiter| {
             let unless = if memory.decodes { " unless it reads UTF-16" } else { "" };
             ("splits", format!("after each {}{unless}, so `--jobs` is safe", quote(&[delimiter])))
+        }));
+    }
+    if let Some(parser) = &report.parser {
+        let (engine, reason) = &parser.engine;
+        let late = parser.late.clone();
+        let prompt = late.map(|late| {
+            late.map_or("yes".to_owned(), |it| format!("no: {}", lateness(program, &it)))
+        });
+        rows.push(("prompt", cell(prompt, String::new())));
+        if !report.engine.as_ref().is_ok_and(|own| own == &parser.engine)
+            || !report.memory.as_ref().is_ok_and(|own| own.phrase == parser.memory.phrase)
+        {
+            rows.extend([
+                ("parser", format!("{}, as {reason}", engine.name())),
+                ("", parser.memory.phrase.clone()),
+            ]);
+        }
+        rows.extend(parser.has_proved_fields.map(|is_proved| {
+            let types = if is_proved { "proved to fit their types" } else { "checked at run time" };
+            let parts = if parser.has_only_parts {
+                "; `parse` is an iterator"
+            } else {
+                "; some may be put together in a buffer"
+            };
+            ("fields", format!("{types}{parts}"))
         }));
     }
     for exhausted in gaps {

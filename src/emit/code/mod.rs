@@ -190,11 +190,11 @@ fn by_state<T: Clone + Eq + std::hash::Hash>(
     }
 }
 
-fn label(state: usize) -> Lifetime {
+pub(super) fn label(state: usize) -> Lifetime {
     Lifetime::new(&format!("'s{state}"), Span::call_site())
 }
 
-fn pattern(bytes: ByteSet) -> TokenStream {
+pub(super) fn pattern(bytes: ByteSet) -> TokenStream {
     let ranges = bytes.ranges().into_iter().map(|range| {
         let (first, last) =
             (Literal::byte_character(*range.start()), Literal::byte_character(*range.end()));

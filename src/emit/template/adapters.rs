@@ -41,7 +41,7 @@ impl Transducer {
                 Token::Bytes(bytes) => {
                     writer.write_all(bytes).map(|()| total += bytes.len() as u64).map_err(Some)
                 }
-                Token::Note(_) => Ok(()),
+                _ => Ok(()),
             });
             outcome.map_err(io::Error::from).and(writer.flush())?;
             if length == 0 {

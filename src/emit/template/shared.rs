@@ -1,4 +1,4 @@
-//! The public types that all modules of one output share. The emitter adds `Event`.
+//! The public types that all modules of one output share. The emitter adds `Event` and `make_event`.
 
 /// Takes the output, in order. A `Vec<u8>` is a sink that ignores events.
 pub trait Sink {
@@ -7,7 +7,7 @@ pub trait Sink {
     /// Takes the next bytes, which are never empty. Where the output is cut is not specified.
     fn bytes(&mut self, bytes: &[u8]) -> Result<(), Self::Error>;
     /// Takes the next event.
-    fn event(&mut self, _event: Event) -> Result<(), Self::Error> {
+    fn event(&mut self, _event: Event<'_>) -> Result<(), Self::Error> {
         Ok(())
     }
     /// Whether there is memory for this many more bytes.
@@ -40,7 +40,15 @@ pub(crate) fn deliver<S: Sink + ?Sized>(
         Token::Bytes(bytes) if !sink.__has_room(bytes.len()) => Err(None),
         Token::Bytes(bytes) => sink.bytes(bytes).map_err(Some),
         Token::Note(Note::Event(event)) => {
-            EVENTS.get(event as usize).map_or(Ok(()), |&event| sink.event(event).map_err(Some))
+            let event = make_event::<false>(event, |_, _| &[], |_, _| &[]);
+            event.map_or(Ok(()), |event| sink.event(event).map_err(Some))
+        }
+        // The engine has checked the fields.
+        #[cfg(not(untwist_no_fields))]
+        Token::Fields(fields) => {
+            let field = |_, index| fields.text_of(index);
+            let event = make_event::<false>(fields.number(), field, field);
+            event.map_or(Ok(()), |event| sink.event(event).map_err(Some))
         }
         Token::Note(_) => Ok(()),
     }
@@ -70,7 +78,12 @@ impl<E> Error<E> {
         stream: &Stream<'static, impl Engine<'static>>,
         Failure(kind, sink): Failure<E>,
     ) -> Self {
-        Self { kind, offset: stream.offset, found: stream.found, detail: stream.detail(kind), sink }
+        Self { kind, offset: stream.stop_offset(), found: stream.found, detail: stream.detail(kind), sink }
+    }
+
+    #[inline]
+    pub(crate) fn of_halt(Halt { kind, offset, found, detail }: Halt<'static>) -> Self {
+        Self { kind, offset, found, detail, sink: None }
     }
 
     /// The cause.
@@ -80,7 +93,7 @@ impl<E> Error<E> {
 
     /// For a rejection, the first byte after which no continuation could be accepted, or the
     /// length of an input that ends too soon. A program that is too large to analyse may name a
-    /// later byte. For other errors, how much input had been read.
+    /// later byte. For a bad field, the start of its event. For other errors, how much input had been read.
     pub fn offset(&self) -> u64 {
         self.offset
     }
@@ -181,7 +194,7 @@ impl Backlog {
             Token::Bytes(bytes) => {
                 append_to(&mut self.bytes, &bytes[fill(room, bytes)..]).then_some(()).ok_or(None)
             }
-            Token::Note(_) => Ok(()),
+            _ => Ok(()),
         }
     }
 }

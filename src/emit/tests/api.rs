@@ -32,7 +32,7 @@ fn the_api_behaves_as_documented() {
 #[test]
 fn a_sequential_program_needs_neither_std_nor_alloc() {
     let folder = TempDir::new().unwrap();
-    let options = Options { no_std: true, safe: true, origin: String::new() };
+    let options = Options { no_std: true, safe: true, ..Options::default() };
     let code = file(&[compiled("swap", r#"(a:any ~r"-*" b:r"[0-9]" => b a)*"#)], &options);
     assert!(!code.contains("alloc::") && !code.contains("std::"));
     let root = format!(

@@ -31,7 +31,7 @@ impl Crate {
     }
 
     fn add(&mut self, name: &str, programs: &[&Compiled], (no_std, safe): (bool, bool)) {
-        let code = file(programs.iter().copied(), &Options { no_std, safe, origin: String::new() });
+        let code = file(programs.iter().copied(), &Options { no_std, safe, ..Options::default() });
         assert_eq!(code.contains("unsafe"), !safe);
         fs::write(self.folder.path().join(format!("{name}.rs")), code).unwrap();
         self.items += &match safe {

@@ -3,6 +3,7 @@
 mod api;
 mod differential;
 mod inlining;
+mod parsers;
 
 use std::path::Path;
 use std::process::{Command, Output};
@@ -27,7 +28,17 @@ impl Compiled {
 
     fn module(&self) -> Module<'_> {
         let (name, design, events) = (&self.name, &self.design, &self.sample.program.events);
-        Module { name, docs: "", verdict: "", holding: "holds a line", events, design }
+        Module {
+            name,
+            docs: "",
+            verdict: "",
+            holding: "holds a line",
+            events,
+            written: &[],
+            has_proved_fields: true,
+            design,
+            parser: None,
+        }
     }
 }
 

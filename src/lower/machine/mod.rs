@@ -7,6 +7,7 @@ pub(super) mod moves;
 use super::work::Work;
 use crate::analysis::equivalence::{self, Difference};
 use crate::base::{Budget, Diagnostic, Exhausted};
+use crate::hir::event::Written;
 use crate::hir::{Machine, Program};
 use crate::ir::Automaton;
 use moves::Moves;
@@ -29,11 +30,11 @@ pub(super) fn lower(
         }
         Ok(None) => cycles::unbounded_input(&moves, work).map_err(|limit| limit.blame(span))?,
         Err(Exhausted::Limit(limit)) => return Err(limit.blame(span)),
-        Err(Exhausted::Time(_)) => unreachable!("this budget has no clock"),
+        Err(_) => unreachable!("this analysis is complete, and its budget has no clock"),
     };
     let Some((input, mut outputs)) = witness else { return Ok(automaton) };
     outputs.sort();
-    let [one, other] = outputs.map(|output| program.show(&output));
+    let [one, other] = outputs.map(|output| program.show(&Written::read(&output)));
     Err(Diagnostic::error(format!("machine `{}` is not functional", machine.named.name))
         .label(
             span,

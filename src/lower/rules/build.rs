@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 
 use super::nfa::{Action, ActionId, Nfa, Node, NodeId, Piece, Sink};
 use super::template::{self, Writer};
-use crate::base::{ByteMap, ByteSet, Diagnostic, LimitReached, Span};
+use crate::base::{ByteMap, ByteSet, Diagnostic, EventId, LimitReached, Span};
 use crate::hir::ruler::Nodes;
 use crate::hir::{CaptureId, Edge, ExprId, ExprKind, Part, Program};
 use crate::ir::Item;
@@ -31,6 +31,7 @@ pub(super) fn build(
         nodes: vec![Node::Anything, Node::Accept],
         spans: vec![span; 2],
         actions: Numbered::default(),
+        after_a_byte: FxHashMap::default(),
         start: NodeId(1),
         lookbehinds: Numbered::default(),
         first_word: vec![Piece::Hole(OUTPUT)],
@@ -352,7 +353,25 @@ impl Builder<'_> {
     fn action(&mut self, mut action: Action) -> Limited<Option<ActionId>> {
         self.work.spend(action.iter().map(|(_, word)| 12 + 2 * word.len()).sum())?;
         action.sort_by_key(|&(sink, _)| sink);
-        Ok((!action.is_empty()).then(|| ActionId::new(self.nfa.actions.insert_full(action).0)))
+        if action.is_empty() {
+            return Ok(None);
+        }
+        let past = |piece: &Piece| match piece {
+            Piece::Text(Item::Event(EventId::START)) => Some(EventId::START_PAST),
+            Piece::Text(Item::Event(EventId::END)) => Some(EventId::END_PAST),
+            _ => None,
+        };
+        let has_stamps = action.iter().flat_map(|(_, word)| word).any(|it| past(it).is_some());
+        let mut twin = has_stamps.then(|| action.clone());
+        for piece in twin.iter_mut().flatten().flat_map(|(_, word)| word) {
+            if let Some(stamp) = past(piece) {
+                *piece = Piece::Text(Item::Event(stamp));
+            }
+        }
+        let mut number = |action| ActionId::new(self.nfa.actions.insert_full(action).0);
+        let (id, twin) = (number(action), twin.map(number));
+        self.nfa.after_a_byte.extend(twin.map(|twin| (id, twin)));
+        Ok(Some(id))
     }
 
     fn node(&mut self, node: Node) -> Limited<NodeId> {

@@ -1,5 +1,7 @@
 //! A prioritised NFA with no empty cycles, whose actions fill named holes.
 
+use rustc_hash::FxHashMap;
+
 use crate::base::{ByteSet, Span, index_type};
 use crate::ir::Item;
 use crate::lower::work::Numbered;
@@ -17,6 +19,8 @@ pub(super) struct Nfa {
     /// For each node, the expression to blame if it makes the automaton too large.
     pub(super) spans: Vec<Span>,
     pub(super) actions: Numbered<Action>,
+    /// For an action that writes a stamp, the one to do in its place just after a byte.
+    pub(super) after_a_byte: FxHashMap<ActionId, ActionId>,
     pub(super) start: NodeId,
     /// The first node of each lookbehind's body.
     pub(super) lookbehinds: Numbered<NodeId>,

@@ -270,7 +270,11 @@ impl<'a> Threads<'a> {
         context: ContextId,
         mut actions: Vec<ActionId>,
     ) -> Limited<()> {
+        let before = actions.len();
         let Some(after) = self.settle(thread.unguarded(), &mut actions)? else { return Ok(()) };
+        for action in &mut actions[before..] {
+            *action = *self.nfa.after_a_byte.get(action).unwrap_or(action);
+        }
         let (bytes, end) =
             (symbols.bytes & self.samples, symbols.end.then_some(self.classes.len()));
         self.work.spend((bytes.len() + actions.len()) / 2)?;

@@ -13,8 +13,8 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use super::{
-    BLOCK, Block, Decoder, Engine, ErrorKind, Failure, Note, Stream, Token, append_to, make_room,
-    read_some, sweep_file,
+    BLOCK, Block, Decoder, Engine, ErrorKind, Failure, Fields, Note, Stream, Token, append_to,
+    make_room, read_some, sweep_file,
 };
 use destination::as_file;
 pub(crate) use destination::{Destination, identity};
@@ -61,6 +61,11 @@ impl Manner<'_> {
 /// Takes the output. It is flushed whenever the input may pause.
 pub(crate) trait Printer: Write + Send {
     fn event(&mut self, _event: u32) -> io::Result<()> {
+        Ok(())
+    }
+
+    #[cfg(not(untwist_no_fields))]
+    fn event_with(&mut self, _fields: &dyn Fields) -> io::Result<()> {
         Ok(())
     }
 
@@ -254,10 +259,12 @@ impl<'a, E: Engine<'a> + Clone + Sync> Filter<'a, '_, E> {
                     Token::Bytes(bytes) => printer.write_all(bytes),
                     Token::Note(Note::Event(event)) => printer.event(event),
                     Token::Note(_) => Ok(()),
+                    #[cfg(not(untwist_no_fields))]
+                    Token::Fields(fields) => printer.event_with(fields),
                 });
             let flushed = printer.flush().map_err(Report::Write);
             if !input.is_file() {
-                lines.count(&block[..length], stream.offset);
+                lines.count(&block[..length], stream.stop_offset());
             }
             outcome.map_err(|failure| Report::new(&stream, failure)).and(flushed)?;
             if length == 0 {

@@ -18,7 +18,7 @@ impl Report {
         if let Some(error) = error {
             return Self::Write(error);
         }
-        Self::Stopped { kind, cause: Self::cause(stream, kind), offset: stream.offset }
+        Self::Stopped { kind, cause: Self::cause(stream, kind), offset: stream.stop_offset() }
     }
 
     pub(super) fn cause<'a, E: Engine<'a>>(stream: &Stream<'a, E>, kind: ErrorKind) -> String {
@@ -39,9 +39,14 @@ impl Report {
             Self::Write(error) => return (2, format!("cannot write {output}: {error}")),
             Self::Stopped { kind, cause, offset } => (*kind, cause, offset),
         };
-        let (line, column) = (lines.newlines + 1, offset - lines.line_start + 1);
-        let mut message =
-            format!("{input}, line {line}, column {column} (offset {offset}): {cause}");
+        let line = lines.newlines + 1;
+        // An event may have started on a line of a stream that is gone.
+        let mut message = match offset.checked_sub(lines.line_start) {
+            Some(before) => {
+                format!("{input}, line {line}, column {} (offset {offset}): {cause}", before + 1)
+            }
+            None => format!("{input}, before line {line} (offset {offset}): {cause}"),
+        };
         let is_marked = matches!(lines.first_bytes[..], [0xFF, 0xFE, ..] | [0xFE, 0xFF, ..]);
         let is_wide =
             matches!(lines.first_bytes[..], [1..=255, 0, 1..=255, 0] | [0, 1..=255, 0, 1..=255]);
@@ -67,7 +72,7 @@ impl Report {
         for (_, hint) in hints.iter().filter(|hint| hint.0) {
             message = format!("{message}\nhelp: {hint}");
         }
-        (if is_rejected { 1 } else { 3 }, message)
+        (if is_rejected || kind == ErrorKind::BadField { 1 } else { 3 }, message)
     }
 }
 

@@ -3,7 +3,8 @@
 use std::io::{self, BufRead};
 
 use super::{
-    Decoder, Engine, ErrorKind, Note, Printer, Report, Stream, Token, append_to, make_room, say,
+    Decoder, Engine, ErrorKind, Fields, Note, Printer, Report, Stream, Token, append_to, make_room,
+    say,
 };
 
 /// What becomes of a line that the program rejects.
@@ -18,8 +19,26 @@ pub(crate) enum BadLines {
 pub(crate) struct Gathered {
     bytes: Vec<u8>,
     /// Each with the number of bytes before it.
-    events: Vec<(usize, u32)>,
+    events: Vec<(usize, Saved)>,
     tally: Tally,
+}
+
+/// An event, with the text of each field.
+pub(crate) struct Saved(u32, Vec<Vec<u8>>);
+
+#[cfg(not(untwist_no_fields))]
+impl Fields for Saved {
+    fn number(&self) -> u32 {
+        self.0
+    }
+
+    fn count(&self) -> usize {
+        self.1.len()
+    }
+
+    fn text_of(&self, index: usize) -> &[u8] {
+        &self.1[index]
+    }
 }
 
 /// The lines so far.
@@ -70,14 +89,17 @@ impl Tally {
 impl Gathered {
     /// Fails if there is no memory.
     fn gather(&mut self, token: Token<'_>, keeps_events: bool) -> Result<(), Option<io::Error>> {
-        match token {
+        let event = match token {
             Token::Bytes(bytes) if !append_to(&mut self.bytes, bytes) => return Err(None),
-            Token::Note(Note::Event(event)) if keeps_events => {
-                make_room(&mut self.events, 1).then_some(()).ok_or(None)?;
-                self.events.push((self.bytes.len(), event));
+            Token::Note(Note::Event(event)) if keeps_events => Saved(event, Vec::new()),
+            #[cfg(not(untwist_no_fields))]
+            Token::Fields(it) if keeps_events => {
+                Saved(it.number(), (0..it.count()).map(|index| it.text_of(index).into()).collect())
             }
-            _ => {}
-        }
+            _ => return Ok(()),
+        };
+        make_room(&mut self.events, 1).then_some(()).ok_or(None)?;
+        self.events.push((self.bytes.len(), event));
         Ok(())
     }
 
@@ -92,7 +114,11 @@ impl Gathered {
         let mut done = 0;
         for (place, event) in self.events.drain(..) {
             printer.write_all(&self.bytes[std::mem::replace(&mut done, place)..place])?;
-            printer.event(event)?;
+            match event {
+                #[cfg(not(untwist_no_fields))]
+                Saved(_, ref fields) if !fields.is_empty() => printer.event_with(&event)?,
+                Saved(number, _) => printer.event(number)?,
+            }
         }
         printer.write_all(&self.bytes[done..])?;
         self.bytes.clear();
@@ -185,13 +211,13 @@ impl<'a, E: Engine<'a> + Clone> Worker<'a, E> {
             output.bytes.truncate(bytes);
             output.events.truncate(events);
             let (failure, tally) = (stream.sort_out(failure), &mut output.tally);
-            if failure.0 != ErrorKind::Rejected {
+            if !matches!(failure.0, ErrorKind::Rejected | ErrorKind::BadField) {
                 return Err(failure.0);
             }
             tally.bad += 1;
             if tally.bad <= Tally::MOST_SHOWN {
                 let cause = Report::cause(&stream, failure.0);
-                tally.first.push((tally.lines, stream.offset + 1, cause));
+                tally.first.push((tally.lines, stream.stop_offset() + 1, cause));
             }
             if self.bad_lines == Some(BadLines::Keep) && !append_to(&mut output.bytes, line) {
                 return Err(ErrorKind::OutOfMemory);

@@ -16,7 +16,7 @@ struct Record {
     siblings: [u32; 2],
 }
 
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub(crate) struct History {
     records: Vec<Record>,
     /// A list of unused records, linked by `parent`.
@@ -31,16 +31,12 @@ pub(crate) struct History {
 }
 
 impl History {
-    pub(super) fn new() -> Self {
-        let records = [Record::default(), Record { holders: 1, ..Record::default() }].into();
-        Self {
-            records,
-            unused: 0,
-            root: 1,
-            tips: [1].into(),
-            spare: Vec::new(),
-            in_use: 1,
-            is_lost: false,
+    /// Makes the root, if this is the first use. Until then it has no memory of its own.
+    pub(super) fn plant(&mut self) {
+        if self.records.is_empty() {
+            self.records.extend([Record::default(), Record { holders: 1, ..Record::default() }]);
+            self.tips.push(1);
+            (self.root, self.in_use) = (1, 1);
         }
     }
 

@@ -9,6 +9,7 @@
 
 mod ahead;
 mod cache;
+mod clock;
 mod history;
 mod net;
 mod scribe;
@@ -17,10 +18,11 @@ mod state;
 use super::{
     Buffer, Engine, Function, Gates, Kept, Level, Nested, Note, Output, Packed, Pool, Pushed,
     Rejection, Slot, Source, Stage, Symbols, Target, Token, append_to, could_allocate, filled,
-    make_room,
+    make_room, mark,
 };
 use ahead::Cursors;
 use cache::{Cache, Variant, flag};
+use clock::Clock;
 use history::History;
 use net::{Deed, Net};
 pub(crate) use net::{deed, kind, to};
@@ -106,6 +108,7 @@ impl<'a> Engine<'a> for Lazy<'a> {
         let mut workspace = rule.pool.borrow_or(&mut self.kept, || Workspace::new(rule));
         let (mut stage, mut carry) =
             (core::mem::take(&mut self.stage), core::mem::take(&mut self.carry));
+        self.history.plant();
         self.scribe.prepare(&workspace.cache.net);
         self.cursors.unpark(&mut workspace.cache);
         let outcome = stage.write(part.map_or(carry.len(), <[u8]>::len), target, |output| {
@@ -141,6 +144,35 @@ impl<'a> Engine<'a> for Lazy<'a> {
         let own = self.history.footprint() + self.cursors.footprint;
         own.saturating_sub(Self::FREE_BOOKKEEPING) + self.scribe.bookkeeping()
     }
+
+    #[cfg(not(untwist_no_stamps))]
+    fn quiet(&mut self, input: &[u8]) -> usize {
+        if input.is_empty() || self.cursors.is_waiting() || self.scribe.is_calling() {
+            return 0;
+        }
+        let rule = self.rule;
+        let mut workspace = rule.pool.borrow_or(&mut self.kept, || Workspace::new(rule));
+        self.cursors.unpark(&mut workspace.cache);
+        let (cache, mut row) = (&workspace.cache, self.cursors.main.row);
+        let groups = cache.group_count(row);
+        // A transition with no step has nothing in its upper half, but the last groups may die on it.
+        let quiet = input.iter().take_while(|&&byte| {
+            let column = usize::from(cache.net.columns[usize::from(byte)]);
+            let transition = cache.rows[column + row as usize];
+            row = transition as u32;
+            transition < flag::CALM.into() && (groups == 1 || cache.group_count(row) == groups)
+        });
+        let length = quiet.count();
+        rule.pool.give_back(&mut self.kept, workspace);
+        length
+    }
+
+    #[cfg(not(untwist_no_stamps))]
+    fn pass_over(&mut self, bytes: u64) {
+        if let (Some(clock), 1..) = (&mut self.scribe.clock, bytes) {
+            clock.add_gap(self.scribe.copied, self.offset, bytes);
+        }
+    }
 }
 
 impl<'a> Lazy<'a> {
@@ -151,13 +183,20 @@ impl<'a> Lazy<'a> {
         Self {
             rule,
             cursors: Cursors::default(),
-            history: History::new(),
+            history: History::default(),
             scribe: Scribe::new(functions),
             offset: 0,
             carry: Vec::new(),
             stage: Stage::default(),
             kept: Kept::NOTHING,
         }
+    }
+
+    /// For a parser: it writes stamps, and says where its bytes are copied from.
+    #[cfg(not(untwist_no_stamps))]
+    pub(crate) fn stamping(mut self) -> Self {
+        self.scribe.clock = Some(Clock::default());
+        self
     }
 
     /// How many of the last bytes are not settled.

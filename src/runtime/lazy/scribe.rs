@@ -1,8 +1,8 @@
 //! Carries out the acts of the settled parse.
 
 use super::{
-    Buffer, Deed, Engine, Function, Nested, Net, Note, Output, Pushed, Rejection, Slot, Source,
-    Token, deed, filled, to,
+    Buffer, Clock, Deed, Engine, Function, Nested, Net, Note, Output, Pushed, Rejection, Slot,
+    Source, Token, deed, filled, to,
 };
 
 /// The operations of a formula. Those from `ADD` on take two values.
@@ -53,6 +53,9 @@ pub(crate) struct Scribe<'a> {
     /// The calls that have not returned, the innermost last.
     calls: Vec<Call<'a>>,
     values: Vec<i64>,
+    /// None unless it works for a parser.
+    #[cfg(not(untwist_no_stamps))]
+    pub(super) clock: Option<Clock>,
     /// After a function has rejected its input, nothing more is done.
     pub(super) outcome: Pushed<'a>,
 }
@@ -67,6 +70,8 @@ impl<'a> Scribe<'a> {
             spans: Vec::new(),
             calls: Vec::new(),
             values: Vec::new(),
+            #[cfg(not(untwist_no_stamps))]
+            clock: None,
             outcome: Ok(()),
         }
     }
@@ -86,6 +91,11 @@ impl<'a> Scribe<'a> {
     pub(super) fn bookkeeping(&self) -> usize {
         let calls: usize = self.calls.iter().map(|call| call.engine.bookkeeping()).sum();
         calls + self.buffers.iter().map(|buffer| buffer.bookkeeping()).sum::<usize>()
+    }
+
+    #[cfg(not(untwist_no_stamps))]
+    pub(super) fn is_calling(&self) -> bool {
+        !self.calls.is_empty()
     }
 
     /// Stops for want of memory. The stream knows that the rejection is none.
@@ -139,6 +149,11 @@ impl<'a> Scribe<'a> {
     fn write_span(&mut self, desk: &mut Desk<'_, '_>, (start, end): (usize, usize), to: u32) {
         match to {
             to::NOWHERE => {}
+            #[cfg(not(untwist_no_stamps))]
+            to::OUTPUT if self.clock.is_some() && start < end => {
+                desk.output.take(Token::Note(Note::Copied(desk.base + start as u64)));
+                desk.output.take(Token::Bytes(&desk.source.input[start..end]));
+            }
             to::OUTPUT => desk.output.copy::<64>(desk.source, desk.source.input, start, end),
             _ => self.gathered(desk, (to - to::FIRST_REGISTER) as usize, (start, end)),
         }
@@ -149,6 +164,10 @@ impl<'a> Scribe<'a> {
     fn gathered(&mut self, desk: &Desk<'_, '_>, register: usize, span: (usize, usize)) {
         let (start, end) = core::mem::replace(&mut self.spans[register], span);
         if start < end {
+            #[cfg(not(untwist_no_stamps))]
+            if self.clock.is_some() && !self.buffers[register].ends_in_bytes() {
+                self.buffers[register].take(Token::Note(Note::Copied(desk.base + start as u64)));
+            }
             self.buffers[register].put(&desk.source.input[start..end]);
         }
     }
@@ -188,7 +207,13 @@ impl<'a> Scribe<'a> {
                 let text = desk.text;
                 self.write_token(desk, Token::Bytes(&text[desk.text_range(index)]), to);
             }
-            deed::EVENT => self.write_token(desk, Token::Note(Note::Event(value)), to),
+            deed::EVENT => {
+                let note = Note::Event(value);
+                #[cfg(not(untwist_no_stamps))]
+                let note =
+                    self.clock.as_mut().and_then(|it| it.stamp(value, self.copied)).unwrap_or(note);
+                self.write_token(desk, Token::Note(note), to);
+            }
             deed::MOVE | deed::PREPEND if to >= to::FIRST_REGISTER => {
                 self.gathered(desk, index, (0, 0));
                 self.gathered(desk, register, (0, 0));
@@ -233,7 +258,7 @@ impl<'a> Scribe<'a> {
             let target = &mut |token: Token<'_>| this.write_token(desk, token, call.to);
             buffer.show(&mut |token| match token {
                 Token::Bytes(bytes) => outcome = call.engine.push(Some(bytes), level, target),
-                Token::Note(_) => target(token),
+                _ => target(token),
             });
             if ends && outcome.is_ok() {
                 outcome = call.engine.push(None, level, target);

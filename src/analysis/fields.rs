@@ -1,0 +1,272 @@
+//! Looks for an accepted input on which the text of a field is not what it should be.
+//!
+//! A small deterministic machine reads an output, and ends in `CAUGHT` if it has such a field. The
+//! search follows the automaton, and keeps for each register what reading it would do to that
+//! machine, so a register that is filled early and written late costs nothing extra.
+
+use std::collections::VecDeque;
+
+use indexmap::{IndexMap, IndexSet};
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use crate::base::{Budget, ByteSet, EventId, Exhausted, Letter};
+use crate::hir::event::{FieldType, Scalar};
+use crate::ir::{Automaton, Item, StateId, Word};
+
+/// What a text has to be besides of its type's form.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Demand {
+    Form,
+    /// For an integer, to be in range. For `f64`, to be so short that it plainly is.
+    Range,
+}
+
+/// The state of the machine for a field's text.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Text {
+    Empty,
+    /// The range of the next byte of a character, and how many more there are to come.
+    Utf8(u8, u8, u8),
+    /// Whether there is a `-`. Then none before any digit, or how many there are without leading
+    /// zeros and how they compare with as many of the limit's.
+    Integer(bool, Option<(usize, std::cmp::Ordering)>),
+    /// The part of the number, and how many digits that has, as far as it matters.
+    Float(FloatPart, usize),
+    Wrong,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum FloatPart {
+    Whole,
+    Fraction,
+    Mark,
+    Exponent,
+}
+
+/// A number with no more digits than these before its point and in its exponent is finite.
+const SURE_DIGITS: [usize; 2] = [40, 2];
+
+impl Text {
+    fn after(self, byte: u8, scalar: Scalar, demand: Demand) -> Self {
+        match (scalar, self) {
+            (_, Self::Wrong) => Self::Wrong,
+            (Scalar::Str, Self::Utf8(low, high, more @ 1..)) if (low..=high).contains(&byte) => {
+                if more == 1 {
+                    Self::Utf8(0, 0, 0)
+                } else {
+                    Self::Utf8(0x80, 0xBF, more - 1)
+                }
+            }
+            (Scalar::Str, Self::Empty | Self::Utf8(.., 0)) => match byte {
+                ..0x80 => Self::Utf8(0, 0, 0),
+                0xC2..=0xDF => Self::Utf8(0x80, 0xBF, 1),
+                0xE0 => Self::Utf8(0xA0, 0xBF, 2),
+                0xED => Self::Utf8(0x80, 0x9F, 2),
+                0xE1..=0xEF => Self::Utf8(0x80, 0xBF, 2),
+                0xF0 => Self::Utf8(0x90, 0xBF, 3),
+                0xF1..=0xF3 => Self::Utf8(0x80, 0xBF, 3),
+                0xF4 => Self::Utf8(0x80, 0x8F, 3),
+                _ => Self::Wrong,
+            },
+            (Scalar::Integer { is_signed: true, .. }, Self::Empty) if b"+-".contains(&byte) => {
+                Self::Integer(byte == b'-', None)
+            }
+            (Scalar::Integer { radix, .. }, _) => self.after_digit(byte, scalar, radix, demand),
+            (Scalar::Float, _) => self.after_in_float(byte, demand),
+            _ => Self::Wrong,
+        }
+    }
+
+    fn after_digit(self, byte: u8, scalar: Scalar, radix: u32, demand: Demand) -> Self {
+        let (is_negative, digits) =
+            if let Self::Integer(sign, digits) = self { (sign, digits) } else { (false, None) };
+        let (count, order) = digits.unwrap_or((0, std::cmp::Ordering::Equal));
+        let (least, most) = scalar.range().expect("it is an integer");
+        let limit = if is_negative { -least } else { most };
+        let limit = if radix == 16 { format!("{limit:x}") } else { limit.to_string() };
+        match (byte.to_ascii_lowercase(), limit.as_bytes().get(count)) {
+            _ if !char::from(byte).is_digit(radix) => Self::Wrong,
+            _ if demand == Demand::Form || (byte, count) == (b'0', 0) => {
+                Self::Integer(is_negative, Some((0, order)))
+            }
+            (digit, Some(most))
+                if count + 1 < limit.len() || order.then(digit.cmp(most)).is_le() =>
+            {
+                Self::Integer(is_negative, Some((count + 1, order.then(digit.cmp(most)))))
+            }
+            _ => Self::Wrong,
+        }
+    }
+
+    fn after_in_float(self, byte: u8, demand: Demand) -> Self {
+        use FloatPart::*;
+        let (part, digits) =
+            if let Self::Float(part, digits) = self { (part, digits) } else { (Whole, 0) };
+        let counted = |part, digits: usize, most| match demand {
+            Demand::Form => Self::Float(part, 1),
+            Demand::Range if digits < most => Self::Float(part, digits + 1),
+            Demand::Range => Self::Wrong,
+        };
+        match (part, byte) {
+            (Whole, b'+' | b'-') if self == Self::Empty => Self::Float(Whole, 0),
+            (Whole, b'0'..=b'9') => counted(Whole, digits, SURE_DIGITS[0]),
+            (Whole, b'.') => Self::Float(Fraction, digits.min(1)),
+            (Fraction, b'0'..=b'9') => Self::Float(Fraction, 1),
+            (Whole | Fraction, b'e' | b'E') if digits > 0 => Self::Float(Mark, 0),
+            (Mark, b'+' | b'-') => Self::Float(Exponent, 0),
+            (Mark | Exponent, b'0'..=b'9') => counted(Exponent, digits, SURE_DIGITS[1]),
+            _ => Self::Wrong,
+        }
+    }
+
+    fn may_end(self, kind: FieldType) -> bool {
+        match self {
+            Self::Empty => kind.is_optional || kind.scalar == Scalar::Str,
+            Self::Utf8(.., more) => more == 0,
+            Self::Integer(_, digits) => digits.is_some(),
+            Self::Float(_, digits) => digits > 0,
+            Self::Wrong => false,
+        }
+    }
+}
+
+pub(crate) fn has_form(text: &[u8], kind: FieldType) -> bool {
+    text.iter()
+        .fold(Text::Empty, |state, &byte| state.after(byte, kind.scalar, Demand::Form))
+        .may_end(kind)
+}
+
+/// States of the watcher. Those from `FIRST_FIELD` on count the fields before the one that it
+/// watches, and then come the states of the text.
+const FINE: u16 = 0;
+const SUSPECT: u16 = 1;
+const CAUGHT: u16 = 2;
+const FIRST_FIELD: u16 = 3;
+
+/// The machine that reads an output, and watches one field of some events.
+struct Watcher<'a> {
+    events: &'a [EventId],
+    first_text: u16,
+    /// For each state of the text, where each byte leads and whether the text may end.
+    texts: Vec<([u16; 256], bool)>,
+    /// The bytes that it does not tell apart.
+    classes: Vec<ByteSet>,
+}
+
+impl<'a> Watcher<'a> {
+    fn new(events: &'a [EventId], index: u16, kind: FieldType, demand: Demand) -> Self {
+        let (mut states, mut texts) =
+            (IndexSet::<_, FxBuildHasher>::from_iter([Text::Empty]), Vec::new());
+        let first_text = FIRST_FIELD + index;
+        while let Some(&text) = states.get_index(texts.len()) {
+            let next = |byte| {
+                first_text
+                    + states.insert_full(text.after(byte as u8, kind.scalar, demand)).0 as u16
+            };
+            texts.push((std::array::from_fn(next), text.may_end(kind)));
+        }
+        let mut classes = IndexMap::<Vec<u16>, ByteSet, FxBuildHasher>::default();
+        for byte in 0..=u8::MAX {
+            let column = texts.iter().map(|text: &([u16; 256], _)| text.0[usize::from(byte)]);
+            classes.entry(column.collect()).or_default().insert(byte);
+        }
+        Self { events, first_text, texts, classes: classes.into_values().collect() }
+    }
+
+    fn after(&self, state: u16, letter: Letter) -> u16 {
+        let text = state.checked_sub(self.first_text).map(|text| &self.texts[usize::from(text)]);
+        let event = match letter {
+            Letter::Byte(byte) => return text.map_or(state, |text| text.0[usize::from(byte)]),
+            Letter::Event(event) => event,
+        };
+        match (text.map_or(state, |text| if text.1 { FINE } else { SUSPECT }), event) {
+            (CAUGHT, _) => CAUGHT,
+            (_, EventId::OPEN) => FIRST_FIELD,
+            (state @ FIRST_FIELD.., EventId::BETWEEN) => state + 1,
+            (state, EventId::BETWEEN) => state,
+            (SUSPECT, _) if self.events.contains(&event) => CAUGHT,
+            _ => FINE,
+        }
+    }
+
+    /// What the registers do once their holes are filled. The first is only ever read from the start.
+    fn filled(&self, registers: &[Vec<u16>], fills: &[Word], byte: u8) -> Vec<Vec<u16>> {
+        let (mut done, mut register) = (Vec::new(), registers[0].clone());
+        for (word, following) in fills.iter().zip(&registers[1..]) {
+            for item in word {
+                match item.letter(byte) {
+                    Some(letter) => {
+                        register.iter_mut().for_each(|state| *state = self.after(*state, letter))
+                    }
+                    None => done.push(std::mem::replace(&mut register, self.identity())),
+                }
+            }
+            register.iter_mut().for_each(|state| *state = following[usize::from(*state)]);
+        }
+        done.push(register);
+        done
+    }
+
+    fn identity(&self) -> Vec<u16> {
+        (0..self.first_text + self.texts.len() as u16).collect()
+    }
+
+    /// One of `bytes` for each way in which the words can look to the watcher.
+    fn samples(&self, bytes: ByteSet, fills: &[Word]) -> Vec<u8> {
+        let maps = fills
+            .iter()
+            .flatten()
+            .filter_map(|item| if let Item::Mapped(map) = item { Some(map) } else { None });
+        let sets = maps.flat_map(|map| {
+            self.classes
+                .iter()
+                .map(|&it| if map.is_identity() { it } else { map.preimage(it) } & bytes)
+        });
+        ByteSet::partition(sets.chain([bytes])).iter().filter_map(ByteSet::sample).collect()
+    }
+}
+
+/// A shortest accepted input on which field `index` of one of the events does not meet the demand.
+pub(crate) fn misfit(
+    automaton: &Automaton,
+    (events, index, kind): (&[EventId], u16, FieldType),
+    demand: Demand,
+    budget: &mut Budget,
+) -> Result<Option<Vec<u8>>, Exhausted> {
+    let watcher = Watcher::new(events, index, kind, demand);
+    // Each configuration, with the one before it and the byte between them.
+    let mut found =
+        IndexMap::<(StateId, Vec<Vec<u16>>), Option<(usize, u8)>, FxBuildHasher>::default();
+    for start in &automaton.starts {
+        let registers =
+            watcher.filled(&[vec![FINE], watcher.identity()], std::slice::from_ref(&start.word), 0);
+        found.insert((start.target, registers), None);
+    }
+    let (mut samples, mut next) = (FxHashMap::default(), 0);
+    while let Some(((state, registers), _)) = found.get_index(next) {
+        let (state, registers) = (*state, registers.clone());
+        if automaton[state]
+            .endings
+            .iter()
+            .any(|words| watcher.filled(&registers, words, 0)[0] == [CAUGHT])
+        {
+            let path = std::iter::successors(found[next], |&(before, _)| found[before]);
+            let mut input = VecDeque::new();
+            path.for_each(|(_, byte)| input.push_front(byte));
+            return Ok(Some(input.into()));
+        }
+        for (index, transition) in automaton[state].transitions.iter().enumerate() {
+            let bytes = samples
+                .entry((state, index))
+                .or_insert_with(|| watcher.samples(transition.bytes, &transition.fills));
+            for &byte in bytes.iter() {
+                let after = watcher.filled(&registers, &transition.fills, byte);
+                budget.spend(4 + after.iter().map(Vec::len).sum::<usize>() / 2)?;
+                found.entry((transition.target, after)).or_insert(Some((next, byte)));
+            }
+        }
+        budget.store(found.len())?;
+        next += 1;
+    }
+    Ok(None)
+}

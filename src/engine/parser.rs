@@ -1,0 +1,234 @@
+//! The engine of a parser: a scanner if there is one, and else the lazy engine behind a queue.
+//!
+//! The earlier stages of a pipe are never fused with it. They get their engines as in any chain.
+
+use std::cell::OnceCell;
+
+use super::parts::{Parts, Role};
+use super::{Design, Engine, Pulling, Runner, Stage, Traits, Wishes, guard};
+use crate::base::{Delimiters, Diagnostic, Exhausted};
+use crate::hir::event::{Event, Scalar};
+use crate::hir::{ExprId, ExprKind, Program};
+use crate::lower;
+use crate::runtime::Form;
+use crate::scan::{self, Late, Scanner, Unscannable, Wanted};
+use crate::study::{Answer, Effort, Study};
+
+/// Tables for more states than this are more source than their speed is worth.
+const MOST_STATES: usize = 20_000;
+
+/// `has_text` is whether it also writes the output that is in no field.
+pub(crate) fn choose_parser(
+    study: &mut Study,
+    wishes: Wishes,
+    has_text: bool,
+) -> Result<Design, Diagnostic> {
+    let mut parts = Parts::new(study, wishes);
+    let design = parts.parser(study, has_text, Role::Whole)?;
+    let has_numbers = study
+        .program
+        .events_of(study.expr)
+        .into_iter()
+        .flat_map(|it| &study.program.events[it.index()].fields);
+    let is_total =
+        design.traits.is_total && has_numbers.into_iter().all(|it| it.kind.scalar.borrows());
+    // Spans count from the start, so the input cannot be cut.
+    let traits = Traits { is_total, delimiters: Delimiters::NONE, rereads: false, ..design.traits };
+    let checks = study.program.events.iter().map(field_checks).collect();
+    Ok(Design { functions: parts.into_functions(), traits, checks, ..design })
+}
+
+/// Whether the parser of an expression has less to do than a transducer.
+pub(crate) fn writes_other_text(program: &Program, expr: ExprId) -> bool {
+    scan::stamped(program, last_stage(program, expr), Wanted { text: false, arms: false })
+        .lacks_text
+}
+
+fn last_stage(program: &Program, mut expr: ExprId) -> ExprId {
+    while let ExprKind::Pipe { function, .. } = program[expr].kind {
+        expr = function;
+    }
+    expr
+}
+
+/// An input on which an event is not settled by the last byte of its span, if there is one.
+pub(crate) fn late_event(study: &mut Study, effort: Effort) -> Answer<Option<Late>> {
+    let (program, allowance) = (study.program, study.allowance);
+    let unknown = |cause, remedy| Err(Exhausted::Beyond(cause, remedy));
+    if let ExprKind::Pipe { source, function } = program[study.expr].kind {
+        let late =
+            late_event(&mut Study::new(program, function, allowance, &OnceCell::new()), effort)?;
+        let front = || Parts::new(study, Wishes::default()).chain(source, Role::Whole);
+        return match late {
+            _ if program.inside_decoded(study.expr).is_some() => Ok(late),
+            None if front().is_ok_and(|it| it.traits.most_held == Some(0)) => Ok(None),
+            _ => unknown(
+                "a pipe is proved prompt only if its last stage is, and the others hold nothing back",
+                "do the work of the earlier stages inside the fields",
+            ),
+        };
+    }
+    match scanner(study, Wanted { text: false, arms: true }, effort) {
+        Ok(Scanner { late, .. }) | Err((_, late @ Some(_))) => Ok(late),
+        Err((Unscannable::Limit(reached), _)) => Err(reached.into()),
+        Err((cause, _)) => {
+            unknown(obstacle(cause), "only a parser that is planned is proved prompt")
+        }
+    }
+}
+
+fn scanner(
+    study: &mut Study,
+    wanted: Wanted,
+    effort: Effort,
+) -> Result<Scanner, (Unscannable, Option<Late>)> {
+    // With stamps the automaton is only larger. Any fault in the program is found again elsewhere.
+    _ = study.lower(effort);
+    let reached = |reached| (Unscannable::Limit(reached), None);
+    study.automaton().map_err(reached)?;
+    let (stamped, limits) =
+        (scan::stamped(study.program, study.expr, wanted), study.allowance.for_building(effort));
+    let automaton = lower::automaton(&stamped.program, stamped.expr, &limits);
+    let automaton =
+        automaton.map_err(|error| error.reached.map_or((Unscannable::Wanders, None), reached))?;
+    scan::build(&stamped, &automaton, &limits)
+}
+
+/// Why there is no scanner, as a clause.
+fn obstacle(cause: Unscannable) -> &'static str {
+    match cause {
+        Unscannable::Limit(_) => "a plan would be too large",
+        Unscannable::PilesUp => "any number of events may have to wait",
+        Unscannable::Wanders => "the machine may write an event at either of two places",
+        Unscannable::Splinters => "text may have to wait in any number of pieces",
+        Unscannable::Prepends => "a field grows at its front",
+    }
+}
+
+impl Parts<'_> {
+    fn parser(
+        &mut self,
+        study: &mut Study,
+        has_text: bool,
+        role: Role,
+    ) -> Result<Design, Diagnostic> {
+        let (program, allowance) = (study.program, study.allowance);
+        if let Some(inside) = program.inside_decoded(study.expr) {
+            return self.decoded(inside, |this, study| this.parser(study, has_text, role));
+        }
+        // A parser that comes with a program without fields was not asked for, so it gets little time.
+        let is_asked_for = self.wishes.prompt || program.writes_fields(study.expr);
+        let effort = if is_asked_for { Effort::Full } else { Effort::Quick };
+        let design = match program[study.expr].kind {
+            ExprKind::Pipe { source, function } => {
+                let mut front =
+                    match self.wishes.engine.filter(|&it| is_asked_for && it != Engine::Chain) {
+                        Some(engine) => self.forced(
+                            &mut Study::new(program, source, allowance, &OnceCell::new()),
+                            engine,
+                        )?,
+                        None => self.chain(source, Role::Whole)?,
+                    };
+                let back = self.parser(
+                    &mut Study::new(program, function, allowance, &OnceCell::new()),
+                    has_text,
+                    Role::Stage,
+                )?;
+                let pulling =
+                    back.pulling.map(|it| Pulling { front: front.stages.len() + it.front });
+                front.stages.extend(back.stages);
+                let design = Design::new(
+                    self.wishes.engine.unwrap_or(Engine::Chain),
+                    front.stages,
+                    front.traits.then(back.traits),
+                );
+                Design { pulling, ..design }
+                    .because("a parser is never fused with the stages before it")
+            }
+            _ if self.wishes.engine == Some(Engine::Chain) && role == Role::Whole => {
+                return self.forced(study, Engine::Chain);
+            }
+            _ => self.last_stage(study, has_text, effort)?,
+        };
+        if design.traits.rejects_in_time || role != Role::Whole {
+            return Ok(design);
+        }
+        let (Ok(automaton), count) = (study.lower(effort)?, design.stages.len()) else {
+            return Ok(design);
+        };
+        let mut design =
+            guard::guarded(design, automaton, allowance).unwrap_or_else(|design| *design);
+        if let Some(Pulling { front: front @ 1.. }) = &mut design.pulling {
+            *front += design.stages.len() - count;
+        }
+        Ok(design)
+    }
+
+    fn last_stage(
+        &mut self,
+        study: &mut Study,
+        text: bool,
+        effort: Effort,
+    ) -> Result<Design, Diagnostic> {
+        let (expr, wishes) = (study.expr, self.wishes);
+        let is_machine = matches!(study.program[expr].kind, ExprKind::Machine(_));
+        let must_plan = wishes.engine == Some(Engine::Plan) && effort == Effort::Full;
+        let wants_plan = must_plan || wishes.prompt || is_machine;
+        let reason = if wishes.engine == Some(Engine::Lazy) && !wants_plan {
+            "it was asked for"
+        } else {
+            _ = study.lower(effort)?;
+            match scanner(study, Wanted { text, arms: true }, effort).map_err(|(cause, _)| cause) {
+                Ok(scanner)
+                    if wants_plan || wishes.no_std || scanner.states.len() <= MOST_STATES =>
+                {
+                    let (traits, stage) = (
+                        Traits::of_scanner(&scanner),
+                        Stage::new(Some(expr), Runner::Scan(scanner)),
+                    );
+                    let design = Design {
+                        pulling: Some(Pulling { front: 0 }),
+                        ..Design::new(Engine::Plan, vec![stage], traits)
+                    };
+                    return Ok(design.because(if wants_plan {
+                        "it was asked for"
+                    } else {
+                        "it is small"
+                    }));
+                }
+                Ok(_) => "a plan would be too large",
+                Err(Unscannable::Limit(reached)) if must_plan => return Err(study.blame(reached)),
+                Err(cause) if must_plan => {
+                    let error = Diagnostic::error("the engine `plan` cannot run this");
+                    return Err(error.label(study.program[expr].span, "").note(obstacle(cause)));
+                }
+                Err(cause) => obstacle(cause),
+            }
+        };
+        let stamped = scan::stamped(study.program, expr, Wanted { text, arms: false });
+        let mut design = self.lazy_parser(&stamped.program, stamped.expr)?;
+        design.stages[0].expr = Some(expr);
+        Ok(Design { pulling: Some(Pulling { front: 0 }), ..design }.because(reason))
+    }
+}
+
+/// For each field, what the runtime's `FieldCheck` has.
+pub(crate) fn field_checks(event: &Event) -> Vec<(Form, bool, String)> {
+    let checks = event.fields.iter().map(|field| {
+        let (scalar, name) =
+            (field.kind.scalar, format!("`{}` of `{}`", field.named.name, event.named.name));
+        let (form, fault) = match (scalar, scalar.range()) {
+            (Scalar::Integer { radix, .. }, Some((least, most))) => (
+                Form::Integer(radix, least, most),
+                format!("{name} is not a number from {least} to {most}"),
+            ),
+            (Scalar::Float, _) => (Form::Float, format!("{name} is not a number that fits in f64")),
+            _ => (
+                if scalar == Scalar::Bytes { Form::Any } else { Form::Utf8 },
+                format!("{name} is not UTF-8"),
+            ),
+        };
+        (form, field.kind.is_optional, fault)
+    });
+    checks.collect()
+}

@@ -1,0 +1,210 @@
+//! A parser behind the earlier stages of a pipe, which get one byte at a time.
+//!
+//! The parser's spans count the bytes of its own input, and those that were taken past the pipe.
+
+use super::scanner::Spill;
+use super::{
+    Decoder, Engine, ErrorKind, Feed, Halt, Level, Note, Pulled, Puller, Pushed, Token, append_to,
+};
+
+/// What stands in front of a parser.
+pub(crate) trait Front<'a> {
+    /// Gives `output` what it makes of some input, or of its end. That gets none if memory ran out.
+    fn convert(&mut self, part: Option<&[u8]>, output: &mut dyn FnMut(Option<&[u8]>))
+    -> Pushed<'a>;
+
+    fn held_in_front(&self) -> usize;
+
+    /// Whether it has had no input, and will pass all on as it is, given the first byte.
+    fn is_clear(&mut self, _next: Option<&u8>) -> bool {
+        false
+    }
+}
+
+impl<'a> Front<'a> for Decoder {
+    fn convert(
+        &mut self,
+        part: Option<&[u8]>,
+        output: &mut dyn FnMut(Option<&[u8]>),
+    ) -> Pushed<'a> {
+        self.pass(part, &mut |text| {
+            output(text.or(Some(&[])));
+            Ok(())
+        })
+    }
+
+    fn held_in_front(&self) -> usize {
+        self.bytes_held()
+    }
+
+    #[inline(always)]
+    fn is_clear(&mut self, next: Option<&u8>) -> bool {
+        let is_clear = matches!((&*self, next), (Self::Start, Some(..0xFE)));
+        if is_clear {
+            *self = Self::Bytes;
+        }
+        is_clear
+    }
+}
+
+/// The earlier stages of a pipe.
+#[derive(Clone)]
+pub(crate) struct Staged<E>(pub(crate) E);
+
+impl<'a, E: Engine<'a>> Front<'a> for Staged<E> {
+    fn convert(
+        &mut self,
+        part: Option<&[u8]>,
+        output: &mut dyn FnMut(Option<&[u8]>),
+    ) -> Pushed<'a> {
+        self.0.push(part, Level::best(), &mut |token| match token {
+            Token::Bytes(bytes) => output(Some(bytes)),
+            Token::Note(Note::Lost) => output(None),
+            _ => {}
+        })
+    }
+
+    fn held_in_front(&self) -> usize {
+        self.0.held()
+    }
+}
+
+#[derive(Clone)]
+pub(crate) struct Piped<'a, F, P> {
+    front: F,
+    parser: P,
+    /// Whether something after the first stage may reject, so that the place is found only by
+    /// going byte by byte.
+    goes_singly: bool,
+    /// What the front has last written, and the parser's feed of that.
+    between: Spill,
+    place: Feed<'static>,
+    /// The offset of the bytes that caused it, and the offset after them.
+    cause: u64,
+    seen: u64,
+    is_direct: bool,
+    has_ended: bool,
+    halt: Option<Halt<'a>>,
+}
+
+impl<'a, F: Front<'a>, P: Puller<'a>> Piped<'a, F, P> {
+    /// The most that the front gets at once. Without a heap there is room for what one byte makes.
+    #[cfg(not(untwist_no_heap))]
+    const BLOCK: usize = 1 << 14;
+    #[cfg(untwist_no_heap)]
+    const BLOCK: usize = 1;
+
+    pub(crate) fn new(front: F, parser: P, goes_singly: bool) -> Self {
+        let place = Feed { input: &[], at: 0, base: 0, last: 0, is_eager: false };
+        let (between, cause, seen, is_direct, has_ended, halt) = Default::default();
+        Self { front, parser, goes_singly, between, place, cause, seen, is_direct, has_ended, halt }
+    }
+
+    /// The next event in what the front has written. After the last, that is dropped.
+    fn next_between(&mut self, is_eager: bool, text: &mut impl FnMut(&[u8])) -> Pulled<'a> {
+        let mut feed = Feed { input: &self.between, is_eager, ..self.place };
+        let pulled = self.parser.pull(&mut feed, text);
+        self.place.at = feed.at;
+        if let Some(found) = pulled.map_err(|halt| Halt { offset: self.cause, ..halt })? {
+            return Ok(Some(found));
+        }
+        if !self.parser.keep(&feed) {
+            return Err(Halt::new(ErrorKind::OutOfMemory, self.seen, ""));
+        }
+        self.place = Feed { at: 0, base: feed.start_here(), last: feed.end_here(), ..self.place };
+        self.between.clear();
+        self.halt.map_or(Ok(None), Err)
+    }
+
+    /// Gives the front some bytes of the feed, or the end of the input.
+    fn give_front(&mut self, feed: &mut Feed<'_>, length: Option<usize>) {
+        let (part, mut is_lost) = (length.map(|length| &feed.input[feed.at..][..length]), false);
+        let outcome = self.front.convert(part, &mut |bytes| {
+            is_lost = is_lost || !bytes.is_some_and(|bytes| append_to(&mut self.between, bytes));
+        });
+        (self.cause, self.place.base) =
+            (feed.start_here(), self.place.base + feed.start_here() - self.seen);
+        feed.at += outcome.map_or_else(|rejection| rejection.accepted, |()| length.unwrap_or(0));
+        self.seen = feed.start_here();
+        self.halt = outcome.err().map(|rejection| Halt::rejecting(rejection, self.seen));
+        if is_lost {
+            self.halt = Some(Halt::new(ErrorKind::OutOfMemory, self.seen, ""));
+        }
+    }
+
+    #[inline(never)]
+    fn pull_through(&mut self, feed: &mut Feed<'_>, text: &mut impl FnMut(&[u8])) -> Pulled<'a> {
+        loop {
+            let found = self.next_between(feed.is_eager, text).inspect_err(|halt| {
+                // The byte that is rejected stays in the input.
+                feed.at = feed.at.min(halt.offset.saturating_sub(feed.base) as usize);
+            })?;
+            if found.is_some() || feed.at == feed.input.len() {
+                return Ok(found);
+            }
+            let most = if feed.is_eager && !self.goes_singly { Self::BLOCK } else { 1 };
+            self.give_front(feed, Some(most.min(feed.input.len() - feed.at)));
+        }
+    }
+}
+
+impl<'a, F: Front<'a>, P: Puller<'a>> Puller<'a> for Piped<'a, F, P> {
+    #[inline(always)]
+    fn pull(&mut self, feed: &mut Feed<'_>, text: &mut impl FnMut(&[u8])) -> Pulled<'a> {
+        self.is_direct = self.is_direct || self.front.is_clear(feed.input.get(feed.at));
+        if self.is_direct {
+            return self.parser.pull(feed, text);
+        }
+        let mut copy = *feed;
+        let pulled = self.pull_through(&mut copy, text);
+        feed.at = copy.at;
+        pulled
+    }
+
+    fn pull_last(&mut self, feed: &mut Feed<'_>, text: &mut impl FnMut(&[u8])) -> Pulled<'a> {
+        if self.is_direct {
+            return self.parser.pull_last(feed, text);
+        }
+        let mut found = self.next_between(false, text)?;
+        if found.is_none() && !core::mem::replace(&mut self.has_ended, true) {
+            self.give_front(feed, None);
+            found = self.next_between(false, text)?;
+        }
+        if found.is_some() {
+            return Ok(found);
+        }
+        let pulled = self.parser.pull_last(&mut { self.place }, text);
+        pulled.map_err(|halt| Halt { offset: feed.start_here(), ..halt })
+    }
+
+    #[inline(always)]
+    fn keep(&mut self, feed: &Feed<'_>) -> bool {
+        !self.is_direct || self.parser.keep(feed)
+    }
+
+    #[inline(always)]
+    fn field<'s>(&'s self, input: &'s [u8], event: u32, index: usize) -> &'s [u8] {
+        self.parser.field(if self.is_direct { input } else { &self.between }, event, index)
+    }
+
+    fn part<'i>(&self, input: &'i [u8], event: u32, index: usize) -> &'i [u8] {
+        self.parser.part(input, event, index)
+    }
+
+    fn held_at(&self, at: usize) -> usize {
+        self.front.held_in_front()
+            + self.parser.held_at(if self.is_direct { at } else { self.place.at })
+    }
+
+    fn reach(&mut self, feed: &Feed<'_>, room: usize) -> usize {
+        if self.is_direct { self.parser.reach(feed, room) } else { 0 }
+    }
+
+    fn start_again(&mut self, fresh: Self, offset: u64) {
+        self.parser.start_again(fresh.parser, offset);
+        self.between.clear();
+        self.place = Feed { base: offset, last: offset, ..fresh.place };
+        (self.front, self.cause, self.seen) = (fresh.front, offset, offset);
+        (self.is_direct, self.has_ended, self.halt) = (false, false, None);
+    }
+}

@@ -1,0 +1,101 @@
+//! A parser as an engine, so that a sink gets the same events and errors as one who pulls them.
+
+use super::{
+    Engine, Feed, FieldCheck, Halt, Level, Parsing, Puller, Pushed, Rejection, Target, Token,
+};
+
+/// An event whose fields have the right forms.
+pub(crate) trait Fields {
+    fn number(&self) -> u32;
+    fn count(&self) -> usize;
+    fn text_of(&self, index: usize) -> &[u8];
+}
+
+struct Shown<'s, P> {
+    puller: &'s P,
+    input: &'s [u8],
+    event: u32,
+    count: usize,
+}
+
+impl<'a, P: Puller<'a>> Fields for Shown<'_, P> {
+    fn number(&self) -> u32 {
+        self.event
+    }
+
+    fn count(&self) -> usize {
+        self.count
+    }
+
+    fn text_of(&self, index: usize) -> &[u8] {
+        self.puller.field(self.input, self.event, index)
+    }
+}
+
+#[derive(Clone)]
+pub(crate) struct Pushing<'a, P> {
+    parsing: Parsing<'a, P>,
+    /// For each event, what has to be checked of each field.
+    checks: &'a [&'a [FieldCheck<'a>]],
+}
+
+impl<'a, P: Puller<'a>> Pushing<'a, P> {
+    pub(crate) fn new(puller: P, checks: &'a [&'a [FieldCheck<'a>]]) -> Self {
+        Self { parsing: Parsing::new(puller, ""), checks }
+    }
+
+    fn hand_over(
+        &mut self,
+        feed: &mut Feed<'_>,
+        ended: bool,
+        target: Target<'_>,
+    ) -> Result<(), Halt<'a>> {
+        loop {
+            let text = &mut |bytes: &[u8]| target(Token::Bytes(bytes));
+            let pulled = match ended {
+                true => self.parsing.next_last(*feed, text),
+                false => self.parsing.read_on(feed, text),
+            };
+            let Ok(Some(found)) = pulled else { return self.parsing.leave(feed, pulled).map(drop) };
+            let (input, event, checks) =
+                (feed.input, found.event, self.checks[found.event as usize]);
+            self.parsing.typed(found, |puller| {
+                let shown = Shown { puller, input, event, count: checks.len() };
+                for (index, check) in checks.iter().enumerate() {
+                    check.value_of(shown.text_of(index))?;
+                }
+                target(Token::Fields(&shown));
+                Ok(())
+            })?;
+        }
+    }
+}
+
+impl<'a, P: Puller<'a>> Engine<'a> for Pushing<'a, P> {
+    fn push(&mut self, part: Option<&[u8]>, _level: Level, target: Target<'_>) -> Pushed<'a> {
+        let is_eager = self.parsing.max_held == usize::MAX;
+        let mut feed = Feed { is_eager, ..self.parsing.feed_of(part.unwrap_or_default()) };
+        let outcome = self.hand_over(&mut feed, part.is_none(), target);
+        outcome.map_err(|halt| Rejection {
+            accepted: feed.at,
+            found: halt.found,
+            expected: halt.detail,
+        })
+    }
+
+    fn held(&self) -> usize {
+        self.parsing.held_now()
+    }
+
+    fn bookkeeping(&self) -> usize {
+        0
+    }
+
+    fn hold_at_most(&mut self, bytes: usize) {
+        self.parsing.max_held = bytes;
+    }
+
+    fn halt(&self) -> Option<Halt<'a>> {
+        self.parsing.halt
+    }
+}

@@ -1,0 +1,185 @@
+//! A scanner as tables, and the meaning of its operations. Generated code does the same faster,
+//! and leaves to these tables the ends of chunks, rejections, and the states that it lacks.
+
+use super::{ErrorKind, Feed, Found, Halt, Piece, Pulled, Scan};
+
+/// The first operand is a piece, or for `Start`, `End` and `SwapStamps` a stamp. Two more are a
+/// range of the tables' text, and one more is the place there of a table for the next byte.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum ScanOp {
+    /// Moves the cursor past the next byte.
+    Advance,
+    /// Empties the piece, and opens it at the cursor.
+    Begin(u32),
+    /// Opens a closed piece again.
+    Resume(u32),
+    /// Ends the piece at the cursor, or one byte later.
+    Close(u32, bool),
+    /// Adds the second piece to the first, which is then open if the second is.
+    Join(u32, u32),
+    Push(u32, u32, u32),
+    PushByte(u32, u32),
+    Swap(u32, u32),
+    Start(u32),
+    End(u32),
+    SwapStamps(u32, u32),
+    /// These three write text that is in no field.
+    Write(u32),
+    WriteText(u32, u32),
+    WriteByte(Option<u32>),
+    /// Allows the loop that follows this many rounds.
+    Count(u32),
+    /// Ends a round, and after the last goes to this state in place of the arm's own.
+    CountDown(u32),
+    /// Stops with an event. Its fields are the pieces in a range of the lists, and its span is from
+    /// one stamp to another, or to the cursor for none.
+    Emit(u32, u32, u32, Option<u32>, Option<u32>),
+}
+
+/// In this order: the start of its row, or `AUTOMATIC` or `DONE`; the range of its arms, of which
+/// one more is for the end of the input; the range of the lists that has twice each piece that it
+/// holds, plus 1 if that is open; and the range of the phrases that says what it expects.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct ScanState(
+    pub(crate) u32,
+    pub(crate) [u32; 2],
+    pub(crate) [u32; 2],
+    pub(crate) [u32; 2],
+);
+
+impl ScanState {
+    /// It takes its only arm without reading.
+    pub(crate) const AUTOMATIC: u32 = u32::MAX;
+    /// The input has ended, and all is written.
+    pub(crate) const DONE: u32 = u32::MAX - 1;
+    /// The target of the last arm of a state in which the input may not end.
+    pub(crate) const NOWHERE: u32 = u32::MAX;
+}
+
+pub(crate) struct ScanTables<'a> {
+    pub(crate) columns: &'a [u8; 256],
+    /// For each column, which of the state's arms takes it. Any other number rejects.
+    pub(crate) rows: &'a [u8],
+    pub(crate) states: &'a [ScanState],
+    /// The range of its operations, and its target.
+    pub(crate) arms: &'a [[u32; 3]],
+    pub(crate) ops: &'a [ScanOp],
+    pub(crate) lists: &'a [u32],
+    pub(crate) text: &'a [u8],
+    pub(crate) phrases: &'a str,
+    /// The most that one byte adds to what is held, and at least 1.
+    pub(crate) growth: usize,
+}
+
+type ScanRegisters<'r> = (&'r mut Scan, &'r mut [Piece], &'r mut [u64]);
+
+impl<'a> ScanTables<'a> {
+    #[inline(always)]
+    pub(super) fn is_automatic(&self, scan: &Scan) -> bool {
+        self.states[scan.state].0 == ScanState::AUTOMATIC
+    }
+
+    /// Each with whether it is open.
+    #[inline(always)]
+    pub(super) fn live_pieces(&self, scan: &Scan) -> impl Iterator<Item = (usize, bool)> + use<'a> {
+        let [from, to] = self.states[scan.state].2;
+        self.lists[from as usize..to as usize]
+            .iter()
+            .map(|entry| (*entry as usize / 2, entry % 2 == 1))
+    }
+
+    /// Runs up to an event, the end of the feed, or one of the first `entries` states.
+    pub(super) fn steps(
+        &self,
+        (scan, pieces, stamps): ScanRegisters<'_>,
+        feed: &mut Feed<'_>,
+        (ended, entries): (bool, usize),
+        text: &mut dyn FnMut(&[u8]),
+    ) -> Pulled<'a> {
+        loop {
+            let ScanState(row, [first, last], _, [from, to]) = self.states[scan.state];
+            let (found, offset) = (feed.input.get(feed.at).copied(), feed.start_here());
+            let arm = match (row, found) {
+                (ScanState::AUTOMATIC, _) => Some(first),
+                (ScanState::DONE, None) => return Ok(None),
+                (ScanState::DONE, _) => None,
+                (_, None) if !ended => return Ok(None),
+                (_, None) => {
+                    Some(last).filter(|&arm| self.arms[arm as usize][2] != ScanState::NOWHERE)
+                }
+                (_, Some(byte)) => {
+                    let index =
+                        self.rows[row as usize + usize::from(self.columns[usize::from(byte)])];
+                    Some(first + u32::from(index)).filter(|&arm| arm < last)
+                }
+            };
+            let Some([start, end, target]) = arm.map(|arm| self.arms[arm as usize]) else {
+                let detail = &self.phrases[from as usize..to as usize];
+                return Err(Halt { kind: ErrorKind::Rejected, offset, found, detail });
+            };
+            scan.state = target as usize;
+            for &op in &self.ops[start as usize..end as usize] {
+                if let Some(found) = self.operate(op, (scan, pieces, stamps), feed, text) {
+                    return Ok(Some(found));
+                }
+            }
+            if scan.state < entries && !ended {
+                return Ok(None);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn operate(
+        &self,
+        op: ScanOp,
+        (scan, pieces, stamps): ScanRegisters<'_>,
+        feed: &mut Feed<'_>,
+        text: &mut dyn FnMut(&[u8]),
+    ) -> Option<Found> {
+        let Feed { input, at, .. } = *feed;
+        let mapped = |table: u32| &self.text[table as usize + usize::from(input[at])..][..1];
+        match op {
+            ScanOp::Advance => feed.at += 1,
+            ScanOp::Begin(piece) => pieces[piece as usize].begin_at(at),
+            ScanOp::Resume(piece) => pieces[piece as usize].spill(input, &[], at, scan),
+            ScanOp::Close(piece, is_past) => pieces[piece as usize].to = at + usize::from(is_past),
+            ScanOp::Join(into, from) => {
+                Piece::join_up(pieces, into as usize, from as usize, input, scan)
+            }
+            ScanOp::Push(piece, from, to) => {
+                pieces[piece as usize].spill(
+                    input,
+                    &self.text[from as usize..to as usize],
+                    at,
+                    scan,
+                );
+            }
+            ScanOp::PushByte(piece, table) => {
+                pieces[piece as usize].spill(input, mapped(table), at, scan)
+            }
+            ScanOp::Swap(one, other) => pieces.swap(one as usize, other as usize),
+            ScanOp::Start(stamp) => stamps[stamp as usize] = feed.start_here(),
+            ScanOp::End(stamp) => stamps[stamp as usize] = feed.end_here(),
+            ScanOp::SwapStamps(one, other) => stamps.swap(one as usize, other as usize),
+            ScanOp::Write(piece) => pieces[piece as usize].write_to(input, scan, text),
+            ScanOp::WriteText(from, to) => text(&self.text[from as usize..to as usize]),
+            ScanOp::WriteByte(table) => text(table.map_or(&input[at..=at], mapped)),
+            ScanOp::Count(rounds) => scan.count = rounds as usize,
+            ScanOp::CountDown(then) => {
+                scan.count -= 1;
+                scan.state = if scan.count == 0 { then as usize } else { scan.state };
+            }
+            ScanOp::Emit(event, from, to, start, end) => {
+                scan.fields = from as usize;
+                for &piece in &self.lists[from as usize..to as usize] {
+                    pieces[piece as usize].make_whole(input, scan);
+                }
+                let start = start.map_or(feed.start_here(), |stamp| stamps[stamp as usize]);
+                let end = end.map_or(feed.end_here(), |stamp| stamps[stamp as usize]);
+                return Some(Found { event, start, end, holds: true });
+            }
+        }
+        None
+    }
+}
