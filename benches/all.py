@@ -16,6 +16,7 @@ import chart  # noqa: E402
 import inputs  # noqa: E402
 import large  # noqa: E402
 import library  # noqa: E402
+import parsers  # noqa: E402
 import variations  # noqa: E402
 from harness import HERE, Harness, Table, output, whole  # noqa: E402
 from run import Command, cache_folder  # noqa: E402
@@ -56,6 +57,7 @@ def sections(picture: Path | None, only: Sequence[str]) -> dict[str, Callable[[H
     return {
         "peers": partial(peers, picture),
         **{section.__name__: section for section in others},
+        "parsers": parsers.parsers,
         "wild": partial(wild.speeds, only),
         "wild-large": partial(wild.streams, only),
         "overflow": partial(wild.overflow, only),

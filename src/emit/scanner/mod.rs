@@ -186,7 +186,7 @@ impl<'a> Writer<'a> {
     fn word(&mut self, first: usize, entry: usize) -> Option<TokenStream> {
         let (mut word, mut id) = (Vec::new(), first);
         while let [arm] = &self.state(id).arms[..]
-            && (id == first || self.is_inlined(id))
+            && (word.is_empty() || self.is_inlined(id))
             && let (Some(byte), [Op::Advance]) = (arm.bytes.only(), &arm.ops[..])
         {
             word.push(byte);

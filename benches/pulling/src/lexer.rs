@@ -1,0 +1,78 @@
+//! Tokens with their spans, as in `lexer.tdx`.
+
+use std::ops::Range;
+
+use logos::Logos;
+
+use crate::{Way, weigh};
+
+include!(concat!(env!("GENERATED"), "/lexer.rs"));
+use tokens::{Event, Parser};
+
+pub const WAYS: &[Way] = &[("logos", by_logos), ("parse", by_parse), ("Parser", pull)];
+
+/// The tokens for logos, and for each of the two enums the function that weighs a token.
+macro_rules! tokens {
+    ($($name:ident $text:literal)*) => {
+        #[derive(Logos)]
+        #[logos(skip r"[ \t\n]+")]
+        #[logos(skip(r"//[^\n]*", allow_greedy = true))]
+        enum Token<'a> {
+            $(#[token($text)] $name,)*
+            #[regex("[A-Za-z_][A-Za-z0-9_]*")]
+            Name(&'a str),
+            #[regex("[0-9]+", |lexer| lexer.slice().parse().ok())]
+            Integer(u64),
+            #[regex(r#""([^"\\]|\\.)*""#)]
+            Text(&'a str),
+        }
+
+        #[inline(always)]
+        fn of_token(token: Token) -> u64 {
+            match token {
+                $(Token::$name => weigh($text.as_bytes()),)*
+                Token::Name(text) | Token::Text(text) => weigh(text.as_bytes()),
+                Token::Integer(value) => value,
+            }
+        }
+
+        #[inline(always)]
+        fn of_event((event, span): (Event, Range<u64>)) -> u64 {
+            (span.start ^ span.end) + match event {
+                $(Event::$name => weigh($text.as_bytes()),)*
+                Event::Name { text } | Event::Text { text } => weigh(text.as_bytes()),
+                Event::Integer { value } => value,
+            }
+        }
+    };
+}
+
+tokens! {
+    Fn "fn" Let "let" If "if" Else "else" While "while" Return "return" Struct "struct"
+    Match "match" Open "(" Close ")" OpenBlock "{" CloseBlock "}" OpenIndex "[" CloseIndex "]"
+    Comma "," Semicolon ";" Colon ":" Path "::" Dot "." Arrow "->" Assign "=" Equal "=="
+    NotEqual "!=" Not "!" Less "<" AtMost "<=" Greater ">" AtLeast ">=" Plus "+" Minus "-"
+    Times "*" Divide "/" Borrow "&" And "&&"
+}
+
+/// logos reads a `str`, and is not charged for the check that the input is one.
+fn by_logos(input: &[u8]) -> u64 {
+    // Safety: `parsers.py` writes UTF-8.
+    let text = unsafe { std::str::from_utf8_unchecked(input) };
+    let tokens = Token::lexer(text).spanned();
+    tokens.map(|(token, span)| (span.start ^ span.end) as u64 + of_token(token.unwrap())).sum()
+}
+
+fn by_parse(input: &[u8]) -> u64 {
+    tokens::parse(input).map(|item| of_event(item.unwrap())).sum()
+}
+
+fn pull(input: &[u8]) -> u64 {
+    let (mut parser, mut sum) = (Parser::new(), 0);
+    for mut chunk in input.chunks(1 << 16) {
+        while let Some(item) = parser.next(&mut chunk).unwrap() {
+            sum += of_event(item);
+        }
+    }
+    sum
+}
