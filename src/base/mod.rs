@@ -8,6 +8,7 @@ mod diagnostic;
 mod digraph;
 mod limits;
 mod periods;
+mod refine;
 
 pub(crate) use budget::{Budget, Exhausted};
 pub(crate) use byte_map::ByteMap;
@@ -17,6 +18,7 @@ pub(crate) use diagnostic::{Diagnostic, FileId, Severity, Span};
 pub(crate) use digraph::Digraph;
 pub(crate) use limits::{Limit, LimitReached, Limits};
 pub(crate) use periods::{Fit, Periods, Phase};
+pub(crate) use refine::refine;
 
 /// Declares an index type of its own for one kind of thing.
 macro_rules! index_type {

@@ -93,7 +93,7 @@ impl Session {
         item: &Item,
         own: &Design,
     ) -> Result<Option<Design>, Diagnostic> {
-        if own.pulling.is_some() && !engine::writes_other_text(program, item.body) {
+        if own.pulling.is_some() && !engine::writes_other_text(program, item.body, own) {
             return Ok(None);
         }
         let (allowance, automaton) = (self.allowance(), OnceCell::new());

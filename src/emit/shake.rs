@@ -131,7 +131,10 @@ fn walk(items: &mut Vec<Item>, defined: &FxHashSet<String>, keep: &mut Visit) {
                 keep(&owners, None, &item.supertraits)
             }
             Item::Impl(block) => {
-                let implemented = block.trait_.as_ref().and_then(|(_, path, _)| Some(&path.segments.last()?.ident));
+                let implemented = block
+                    .trait_
+                    .as_ref()
+                    .and_then(|(_, path, _)| Some(&path.segments.last()?.ident));
                 let implemented =
                     implemented.map(ToString::to_string).filter(|name| defined.contains(name));
                 let foreign = block.trait_.is_some() && implemented.is_none();

@@ -45,8 +45,9 @@ const LAZY: [&str; 8] = [
     include_str!("../runtime/nested.rs"),
 ];
 const CLOCK: &str = include_str!("../runtime/lazy/clock.rs");
-const PARSE: [&str; 8] = [
+const PARSE: [&str; 9] = [
     include_str!("../runtime/parse/mod.rs"),
+    include_str!("../runtime/parse/parsing.rs"),
     include_str!("../runtime/parse/scanner.rs"),
     include_str!("../runtime/parse/steps.rs"),
     include_str!("../runtime/parse/skip.rs"),

@@ -38,10 +38,15 @@ pub(crate) fn choose_parser(
     Ok(Design { functions: parts.into_functions(), traits, checks, ..design })
 }
 
-/// Whether the parser of an expression has less to do than a transducer.
-pub(crate) fn writes_other_text(program: &Program, expr: ExprId) -> bool {
-    scan::stamped(program, last_stage(program, expr), Wanted { text: false, arms: false })
-        .lacks_text
+/// Whether a parser's design for an expression does any work for text that is in no field.
+pub(crate) fn writes_other_text(program: &Program, expr: ExprId, design: &Design) -> bool {
+    match design.stages.last().map(|stage| &stage.runner) {
+        Some(Runner::Scan(scanner)) => scanner.writes_text(),
+        _ => {
+            scan::stamped(program, last_stage(program, expr), Wanted { text: false, arms: false })
+                .lacks_text
+        }
+    }
 }
 
 fn last_stage(program: &Program, mut expr: ExprId) -> ExprId {
@@ -190,11 +195,12 @@ impl Parts<'_> {
                         pulling: Some(Pulling { front: 0 }),
                         ..Design::new(Engine::Plan, vec![stage], traits)
                     };
-                    return Ok(design.because(if wants_plan {
+                    let reason = if must_plan {
                         "it was asked for"
                     } else {
-                        "it is small"
-                    }));
+                        "that is the fastest for a parser"
+                    };
+                    return Ok(design.because(reason));
                 }
                 Ok(_) => "a plan would be too large",
                 Err(Unscannable::Limit(reached)) if must_plan => return Err(study.blame(reached)),

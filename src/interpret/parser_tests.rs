@@ -8,7 +8,7 @@ use crate::base::{EventId, Limit, Limits};
 use crate::engine::{Design, Engine, Runner, Wishes, field_checks};
 use crate::hir::ExprKind;
 use crate::hir::event::Written;
-use crate::runtime::{ErrorKind, FieldCheck, Halt, Parsing, Pulled, Puller, mark};
+use crate::runtime::{ErrorKind, FieldCheck, Found, Halt, Parsing, Puller, mark};
 use crate::testing::{Parsed, Sample, limits_with};
 use crate::{plan, scan};
 
@@ -28,13 +28,13 @@ impl<'a> Trial<'_, 'a> {
     /// Returns whether there was an event.
     fn record(
         &mut self,
-        pulled: Pulled<'a>,
+        found: Option<Found>,
         input: &[u8],
         is_whole: bool,
     ) -> Result<bool, Halt<'a>> {
-        let Some(found) = pulled? else { return Ok(false) };
+        let Some(found) = found else { return self.parsing.failure(false).map_or(Ok(false), Err) };
         let event = &self.sample.program.events[found.event as usize];
-        let (fields, span) = self.parsing.typed(found, |puller| {
+        let fields = self.parsing.typed(found, |puller| {
             let checks = field_checks(event).into_iter().zip(&event.fields).enumerate();
             let fields = checks.map(|(index, ((form, is_optional, _), field))| {
                 let text = match is_whole && field.kind.scalar.borrows() {
@@ -45,7 +45,7 @@ impl<'a> Trial<'_, 'a> {
             });
             fields.collect()
         })?;
-        self.events.push((EventId(found.event), fields, span));
+        self.events.push((EventId(found.event), fields, found.span()));
         self.read.push(self.parsing.offset);
         Ok(true)
     }
@@ -140,7 +140,7 @@ fn check(sample: &Sample, design: &Design, plain: &Design, rng: &mut Rng, input:
             let chunks = cut(rng, input, longest);
             assert_eq!(start().outcome(|it| it.pull(&chunks)), outcome, "{chunks:?}: {context}");
             let mut trial = start();
-            trial.parsing.max_held = limit;
+            trial.parsing.limit_to(limit);
             let got = trial.outcome(|it| it.pull(&chunks));
             assert_eq!(
                 &got,

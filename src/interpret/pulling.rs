@@ -3,6 +3,7 @@
 use super::running::Running;
 use crate::runtime::{
     Decoder, Feed, Piece, Piped, Pulled, Puller, Queued, ScanMachine, ScanTables, Scanning, Staged,
+    Text,
 };
 
 /// A scanner's tables, and how many pieces and stamps it has.
@@ -41,29 +42,13 @@ macro_rules! whichever {
     };
 }
 
-/// The type is recursive, so the closure's may not grow with each level.
-fn erased(text: &mut impl FnMut(&[u8])) -> &mut dyn FnMut(&[u8]) {
-    text
-}
-
-impl<'a> Pulling<'a> {
-    fn pull_with(
-        &mut self,
-        feed: &mut Feed<'_>,
-        ended: bool,
-        mut text: &mut dyn FnMut(&[u8]),
-    ) -> Pulled<'a> {
-        whichever!(self, it => if ended { it.pull_last(feed, &mut text) } else { it.pull(feed, &mut text) })
-    }
-}
-
 impl<'a> Puller<'a> for Pulling<'a> {
-    fn pull(&mut self, feed: &mut Feed<'_>, text: &mut impl FnMut(&[u8])) -> Pulled<'a> {
-        self.pull_with(feed, false, erased(text))
+    fn pull(&mut self, feed: &mut Feed<'_>, text: Text<'_>) -> Pulled<'a> {
+        whichever!(self, it => it.pull(feed, text))
     }
 
-    fn pull_last(&mut self, feed: &mut Feed<'_>, text: &mut impl FnMut(&[u8])) -> Pulled<'a> {
-        self.pull_with(feed, true, erased(text))
+    fn pull_last(&mut self, feed: &mut Feed<'_>, text: Text<'_>) -> Pulled<'a> {
+        whichever!(self, it => it.pull_last(feed, text))
     }
 
     fn keep(&mut self, feed: &Feed<'_>) -> bool {

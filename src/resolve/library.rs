@@ -7,8 +7,7 @@ macro_rules! modules {
 }
 
 /// Each module's name and source.
-pub(crate) const LIBRARY: &[(&str, &str)] =
-    modules!("": "ascii" "base64" "csv" "hex" "html" "http" "json" "log" "logfmt" "resp" "sse" "syslog" "text" "unicode" "url" "utf8");
+pub(crate) const LIBRARY: &[(&str, &str)] = modules!("": "ascii" "base64" "csv" "hex" "html" "http" "json" "log" "logfmt" "resp" "sse" "syslog" "text" "unicode" "url" "utf8");
 
 /// Long lists that the library uses. They are apart so that only their users have to parse them.
 pub(super) const TABLES: &[(&str, &str)] = modules!("tables/": "html_names" "unicode_cases");

@@ -5,20 +5,18 @@
 
 use std::sync::Arc;
 
-use indexmap::{IndexMap, IndexSet};
+use indexmap::IndexSet;
 use regex_syntax::hir::Look;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::Resolver;
-use crate::base::{ByteSet, Limit, Span};
+use crate::base::{ByteSet, Limit, Span, refine};
 use crate::hir::outline::{Assertion, DONE, Node, Outline};
 use crate::hir::ruler::{Notch, Ruler};
 use crate::hir::{Edge, ExprId, ExprKind};
 
 /// A step of the outline is about this much cheaper than an expression.
 const STEPS_PER_EXPRESSION: usize = 8;
-/// A long count takes a round for each of its states. Past this work, the states stay as they are.
-const MOST_MERGING: usize = 4_000_000;
 
 /// Assertions, none of them negated, each with its answer.
 type Answers = Vec<(Assertion, bool)>;
@@ -201,20 +199,11 @@ impl State {
 
 /// Joins the states that no input tells apart.
 fn merged(states: Vec<State>) -> Vec<State> {
-    let size: usize = states.iter().map(|state| 1 + state.edges.len()).sum();
-    let (mut numbers, mut count) = (vec![0; states.len()], 1);
-    for _ in 0..MOST_MERGING / size {
-        let mut kinds = IndexMap::<_, usize, FxBuildHasher>::default();
-        let refined = states.iter().enumerate().map(|(index, state)| {
-            let entry = kinds.entry((numbers[index], state.renumbered(&numbers)));
-            let number = entry.index();
-            entry.or_insert(index);
-            number
-        });
-        numbers = refined.collect();
-        if std::mem::replace(&mut count, kinds.len()) == kinds.len() {
-            return kinds.values().map(|&first| states[first].renumbered(&numbers)).collect();
+    let size = states.iter().map(|state| 1 + state.edges.len()).sum();
+    match refine(states.len(), size, |state, numbers| states[state].renumbered(numbers)) {
+        Some((numbers, firsts)) => {
+            firsts.into_iter().map(|it| states[it].renumbered(&numbers)).collect()
         }
+        None => states,
     }
-    states
 }

@@ -73,12 +73,12 @@ use nested::Nested;
 use output::{Output, Stage};
 use packed::{Kept, filled};
 pub(crate) use packed::{Packed, Pool, Symbols};
-#[cfg(test)]
-pub(crate) use parse::Parsing;
 pub(crate) use parse::{
     Feed, FieldCheck, Fields, Form, Halt, Piece, Piped, Pulled, Puller, Pushing, Queued,
-    ScanMachine, ScanOp, ScanState, ScanTables, Scanning, Staged, Value, mark,
+    ScanMachine, ScanOp, ScanState, ScanTables, Scanning, Staged, Text, Value, mark,
 };
+#[cfg(test)]
+pub(crate) use parse::{Found, Parsing};
 pub(crate) use planned::Planned;
 use read::{BLOCK, Block, read_some};
 use reread::{Gap, Rereading};

@@ -131,6 +131,11 @@ pub(crate) fn build(
 }
 
 impl Scanner {
+    pub(crate) fn writes_text(&self) -> bool {
+        let mut ops = self.states.iter().flat_map(State::all_arms).flat_map(|arm| &arm.ops);
+        ops.any(|op| matches!(op, Op::Write(_) | Op::WriteText(_) | Op::WriteByte(_)))
+    }
+
     pub(crate) fn is_total(&self) -> bool {
         let mut reading = self.states.iter().filter(|state| state.kind == Kind::Reading);
         reading.all(|state| state.ending.is_some() && state.accepted_bytes() == ByteSet::ALL)

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::{Arm, Kind, Op, State};
-use crate::base::ByteSet;
+use crate::base::{ByteSet, refine};
 
 /// A shorter row of states is as fast as a loop with a count.
 const FEWEST_ROUNDS: usize = 6;
@@ -14,7 +14,21 @@ pub(super) fn tidied(mut states: Vec<State>) -> Vec<State> {
     merge_equal(&mut states);
     states = reached(states);
     count_rounds(&mut states);
-    reached(states)
+    merge_loops(reached(states))
+}
+
+/// Joins the states that are the same only as whole loops, which takes longer.
+fn merge_loops(states: Vec<State>) -> Vec<State> {
+    let renumbered = |state: usize, numbers: &[usize]| {
+        let mut state = states[state].clone();
+        retarget(&mut state, |target| numbers[target]);
+        state
+    };
+    let size = states.iter().map(|state| 4 * (1 + state.arms.len())).sum();
+    match refine(states.len(), size, renumbered) {
+        Some((numbers, firsts)) => firsts.into_iter().map(|it| renumbered(it, &numbers)).collect(),
+        None => states,
+    }
 }
 
 pub(super) fn retarget(state: &mut State, mut number: impl FnMut(usize) -> usize) {

@@ -12,7 +12,7 @@ const MOST_TESTS: usize = 5;
 
 impl Writer<'_> {
     /// The next byte is not one of `skipped`.
-    pub(super) fn choice(&mut self, id: usize, skipped: ByteSet, entry: usize) -> TokenStream {
+    pub(super) fn choice(&mut self, id: usize, mut skipped: ByteSet, entry: usize) -> TokenStream {
         let (state, leave) = (self.state(id), number(id));
         let arms = state.arms.iter().filter(|arm| !arm.bytes.is_subset(skipped));
         let mut cases: Vec<_> =
@@ -20,6 +20,15 @@ impl Writer<'_> {
         cases.push((!(state.accepted_bytes() | skipped), quote!(break 'run #leave)));
         cases.retain(|(bytes, _)| !bytes.is_empty());
         cases.sort_by_key(|(bytes, _)| (bytes.ranges().len() > 1, bytes.len()));
+        // Most text is in a class of most bytes, so one test for that comes before all others.
+        let usual =
+            cases.iter().position(|(bytes, _)| (*bytes & state.accepted_bytes()).len() > 128);
+        let usual = usual.filter(|_| cases.len() > 2).map(|index| {
+            let (bytes, code) = cases.remove(index);
+            skipped |= bytes;
+            let (table, bit) = self.listed(bytes);
+            quote!(if #table[usize::from(byte)] & #bit != 0 { #code })
+        });
         let default = cases.pop().map_or(quote!(break 'run #leave), |(_, code)| code);
         let (sets, bodies): (Vec<_>, Vec<_>) = cases.into_iter().unzip();
         let (value, patterns) = match sets.len() < MOST_TESTS || sets.len() > 255 {
@@ -35,6 +44,7 @@ impl Writer<'_> {
         };
         quote! {
             let Some(&byte) = input.get(feed.at) else { break 'run #leave };
+            #usual
             match #value { #(#patterns => { #bodies })* _ => { #default } }
         }
     }

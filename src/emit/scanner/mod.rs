@@ -144,6 +144,7 @@ impl<'a> Writer<'a> {
             scan.state = 'run: loop {
                 state = 'next: { #(if state < #ends { #groups } else)* { break 'run state } };
             };
+            seldom();
             None
         }
     }
@@ -267,7 +268,7 @@ impl<'a> Writer<'a> {
             }
             Op::Write(it) => {
                 let piece = piece(it);
-                quote!(#piece.write_to(input, scan, text);)
+                quote!(#piece.write_to(input, scan, text); if scan.is_lost { return None; })
             }
             Op::WriteText(ref text) => {
                 let text = bytes(text);
@@ -299,9 +300,9 @@ impl<'a> Writer<'a> {
             .then(|| number(self.encoded.list_of(&emit.fields)))
             .into_iter();
         let (fields, event) = (emit.fields.iter().copied().map(index), index(emit.event.0));
-        let (holds, target) = (!self.state(target).live.is_empty(), number(target));
+        let (holds, target) = (number(self.state(target).live.len()), number(target));
         quote! {
-            #(pieces[#fields].make_whole(input, scan);)*
+            #(if !pieces[#fields].make_whole(input, scan) { return None; })*
             #(scan.fields = #list;)*
             scan.state = #target;
             return Some(Found { event: #event, start: #start, end: #end, holds: #holds });

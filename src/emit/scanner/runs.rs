@@ -101,7 +101,12 @@ impl Writer<'_> {
             let ends = [*range.start(), *range.end()].map(|byte| number(byte.into()));
             quote!([#(#ends),*])
         });
+        // Words end at a space, and fields at a comma.
+        let is_long = class.contains(b' ') && class.contains(b',');
         let (table, bit) = self.listed(class);
-        (quote!(skip_run(#input, feed.at, (#table, #bit), ([#(#ranges),*], #negated))), is_exact)
+        (
+            quote!(skip_run(#input, feed.at, (#table, #bit), ([#(#ranges),*], #negated, #is_long))),
+            is_exact,
+        )
     }
 }

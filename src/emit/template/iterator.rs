@@ -3,12 +3,10 @@
 impl<'i> Iterator for Events<'i> {
     type Item = Result<(Event<'i>, core::ops::Range<u64>), Error>;
 
-    #[inline]
+    #[inline(always)]
     fn next(&mut self) -> Option<Self::Item> {
-        let (found, input) = match self.next_found() {
-            Ok(found) => (found?, self.input),
-            Err(halt) => return Some(Err(Error::of_halt(halt))),
-        };
+        let input = self.input;
+        let Some(found) = self.parser.parsing.next_of_whole(input, &mut self.at) else { return self.last_error() };
         let event = self.parser.parsing.typed(
             found,
             #[inline(always)]
@@ -18,7 +16,7 @@ impl<'i> Iterator for Events<'i> {
                 make_event::<{ parser::PROVED }>(found.event, part, field)
             },
         );
-        Some(event.map_err(Error::of_halt))
+        Some(event.map(|event| (event, found.span())).map_err(Error::of_halt))
     }
 }
 

@@ -3,9 +3,9 @@
 impl Events<'_> {
     /// The next event. A field may be in a buffer that the next call reuses, which is why this is
     /// no `Iterator`.
-    #[inline]
+    #[inline(always)]
     pub fn next(&mut self) -> Option<Result<(Event<'_>, core::ops::Range<u64>), Error>> {
-        let pulled = self.next_found();
-        self.parser.event_of(pulled, self.input).transpose()
+        let Some(found) = self.parser.parsing.next_of_whole(self.input, &mut self.at) else { return self.last_error() };
+        Some(self.parser.event_of(found, self.input).map(|event| (event, found.span())))
     }
 }

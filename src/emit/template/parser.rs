@@ -21,7 +21,7 @@ impl Parser {
     #[must_use]
     #[inline]
     pub fn with_max_held(mut self, bytes: usize) -> Self {
-        self.parsing.max_held = bytes;
+        self.parsing.limit_to(bytes);
         self
     }
 
@@ -37,22 +37,27 @@ impl Parser {
 
     /// Reads `input` up to the next event and leaves the rest in it. `None` means that it is used
     /// up. After a rejection, it starts with the byte that was rejected.
-    #[inline]
+    #[inline(always)]
     pub fn next<'p, 'i: 'p>(
         &'p mut self,
         input: &mut &'i [u8],
     ) -> Result<Option<(Event<'p>, core::ops::Range<u64>)>, Error> {
         let mut feed = self.parsing.feed_of(input);
-        let pulled = self.parsing.next_in(&mut feed, &mut |_| {});
+        let found = self.parsing.next_in(&mut feed, &mut |_| {});
         *input = &feed.input[feed.at..];
-        self.event_of(pulled, feed.input)
+        match found {
+            Some(found) => Ok(Some((self.event_of(found, feed.input)?, found.span()))),
+            None => self.no_event(!feed.input.is_empty()),
+        }
     }
 
     /// Ends the input, and gives the next of the events that this settles. Call it until it gives
     /// `None`.
     pub fn finish(&mut self) -> Result<Option<(Event<'_>, core::ops::Range<u64>)>, Error> {
-        let pulled = self.parsing.next_last(self.parsing.feed_of(&[]), &mut |_| {});
-        self.event_of(pulled, &[])
+        match self.parsing.next_last(self.parsing.feed_of(&[]), &mut |_| {}) {
+            Some(found) => Ok(Some((self.event_of(found, &[])?, found.span()))),
+            None => self.no_event(false),
+        }
     }
 
     /// Takes up to `most` bytes from `input` past the machine, which goes on as if they were not
@@ -69,12 +74,12 @@ impl Parser {
     }
 
     #[inline(always)]
-    fn event_of<'p>(
-        &'p mut self,
-        pulled: Pulled<'static>,
-        input: &'p [u8],
-    ) -> Result<Option<(Event<'p>, core::ops::Range<u64>)>, Error> {
-        let Some(found) = pulled.map_err(Error::of_halt)? else { return Ok(None) };
+    fn no_event<T>(&self, has_input: bool) -> Result<Option<T>, Error> {
+        self.parsing.failure(has_input).map_or(Ok(None), |halt| Err(Error::of_halt(halt)))
+    }
+
+    #[inline(always)]
+    fn event_of<'p>(&'p mut self, found: Found, input: &'p [u8]) -> Result<Event<'p>, Error> {
         let event = self.parsing.typed(
             found,
             #[inline(always)]
@@ -83,7 +88,7 @@ impl Parser {
                 make_event::<{ parser::PROVED }>(found.event, field, field)
             },
         );
-        event.map(Some).map_err(Error::of_halt)
+        event.map_err(Error::of_halt)
     }
 }
 
@@ -103,7 +108,7 @@ impl core::fmt::Debug for Parser {
 /// The events of a whole input, with their spans. After an error there are no more.
 #[inline]
 pub fn parse(input: &[u8]) -> Events<'_> {
-    Events { parser: Parser::new(), input, at: 0 }
+    Events { parser: Parser::new(), input, at: 0, is_done: false }
 }
 
 /// What [`parse`] returns.
@@ -112,12 +117,15 @@ pub struct Events<'i> {
     parser: Parser,
     input: &'i [u8],
     at: usize,
+    is_done: bool,
 }
 
 impl Events<'_> {
+    /// The error that has ended the events, once.
     #[inline(always)]
-    fn next_found(&mut self) -> Pulled<'static> {
-        self.parser.parsing.next_of_whole(self.input, &mut self.at)
+    fn last_error<T>(&mut self) -> Option<Result<T, Error>> {
+        let halt = self.parser.parsing.failure(false).filter(|halt| halt.kind != ErrorKind::BadField);
+        halt.filter(|_| !core::mem::replace(&mut self.is_done, true)).map(|halt| Err(Error::of_halt(halt)))
     }
 }
 

@@ -4,11 +4,14 @@
 
 use super::scanner::Spill;
 use super::{
-    Decoder, Engine, ErrorKind, Feed, Halt, Level, Note, Pulled, Puller, Pushed, Token, append_to,
+    Decoder, Engine, ErrorKind, Feed, Found, Halt, Level, Note, Pulled, Puller, Pushed, Text,
+    Token, append_to,
 };
 
 /// What stands in front of a parser.
 pub(crate) trait Front<'a> {
+    const MAY_BE_CLEAR: bool = false;
+
     /// Gives `output` what it makes of some input, or of its end. That gets none if memory ran out.
     fn convert(&mut self, part: Option<&[u8]>, output: &mut dyn FnMut(Option<&[u8]>))
     -> Pushed<'a>;
@@ -22,6 +25,8 @@ pub(crate) trait Front<'a> {
 }
 
 impl<'a> Front<'a> for Decoder {
+    const MAY_BE_CLEAR: bool = true;
+
     fn convert(
         &mut self,
         part: Option<&[u8]>,
@@ -101,9 +106,20 @@ impl<'a, F: Front<'a>, P: Puller<'a>> Piped<'a, F, P> {
     }
 
     /// The next event in what the front has written. After the last, that is dropped.
-    fn next_between(&mut self, is_eager: bool, text: &mut impl FnMut(&[u8])) -> Pulled<'a> {
+    fn next_between(&mut self, is_eager: bool, text: Text<'_>) -> Pulled<'a> {
         let mut feed = Feed { input: &self.between, is_eager, ..self.place };
-        let pulled = self.parser.pull(&mut feed, text);
+        let pulled = loop {
+            // The decoder is seldom needed, and not worth another copy of the parser's code.
+            let quick =
+                (!F::MAY_BE_CLEAR).then(|| self.parser.pull_quickly(&mut feed, &mut |it| text(it)));
+            match quick
+                .flatten()
+                .map_or_else(|| self.parser.pull(&mut feed, text), |it| Ok(Some(it)))
+            {
+                Ok(None) if feed.at < feed.input.len() => {}
+                pulled => break pulled,
+            }
+        };
         self.place.at = feed.at;
         if let Some(found) = pulled.map_err(|halt| Halt { offset: self.cause, ..halt })? {
             return Ok(Some(found));
@@ -132,8 +148,7 @@ impl<'a, F: Front<'a>, P: Puller<'a>> Piped<'a, F, P> {
         }
     }
 
-    #[inline(never)]
-    fn pull_through(&mut self, feed: &mut Feed<'_>, text: &mut impl FnMut(&[u8])) -> Pulled<'a> {
+    fn pull_through(&mut self, feed: &mut Feed<'_>, text: Text<'_>) -> Pulled<'a> {
         loop {
             let found = self.next_between(feed.is_eager, text).inspect_err(|halt| {
                 // The byte that is rejected stays in the input.
@@ -150,18 +165,16 @@ impl<'a, F: Front<'a>, P: Puller<'a>> Piped<'a, F, P> {
 
 impl<'a, F: Front<'a>, P: Puller<'a>> Puller<'a> for Piped<'a, F, P> {
     #[inline(always)]
-    fn pull(&mut self, feed: &mut Feed<'_>, text: &mut impl FnMut(&[u8])) -> Pulled<'a> {
-        self.is_direct = self.is_direct || self.front.is_clear(feed.input.get(feed.at));
-        if self.is_direct {
-            return self.parser.pull(feed, text);
-        }
-        let mut copy = *feed;
-        let pulled = self.pull_through(&mut copy, text);
-        feed.at = copy.at;
-        pulled
+    fn pull_quickly(&mut self, feed: &mut Feed<'_>, text: &mut impl FnMut(&[u8])) -> Option<Found> {
+        if F::MAY_BE_CLEAR && self.is_direct { self.parser.pull_quickly(feed, text) } else { None }
     }
 
-    fn pull_last(&mut self, feed: &mut Feed<'_>, text: &mut impl FnMut(&[u8])) -> Pulled<'a> {
+    fn pull(&mut self, feed: &mut Feed<'_>, text: Text<'_>) -> Pulled<'a> {
+        self.is_direct = self.is_direct || self.front.is_clear(feed.input.get(feed.at));
+        if self.is_direct { self.parser.pull(feed, text) } else { self.pull_through(feed, text) }
+    }
+
+    fn pull_last(&mut self, feed: &mut Feed<'_>, text: Text<'_>) -> Pulled<'a> {
         if self.is_direct {
             return self.parser.pull_last(feed, text);
         }

@@ -1,7 +1,7 @@
 //! A parser as an engine, so that a sink gets the same events and errors as one who pulls them.
 
 use super::{
-    Engine, Feed, FieldCheck, Halt, Level, Parsing, Puller, Pushed, Rejection, Target, Token,
+    Engine, Feed, FieldCheck, Form, Halt, Level, Parsing, Puller, Pushed, Rejection, Target, Token,
 };
 
 /// An event whose fields have the right forms.
@@ -49,38 +49,41 @@ impl<'a, P: Puller<'a>> Pushing<'a, P> {
         feed: &mut Feed<'_>,
         ended: bool,
         target: Target<'_>,
-    ) -> Result<(), Halt<'a>> {
+    ) -> Option<Halt<'a>> {
         loop {
             let text = &mut |bytes: &[u8]| target(Token::Bytes(bytes));
-            let pulled = match ended {
-                true => self.parsing.next_last(*feed, text),
-                false => self.parsing.read_on(feed, text),
+            let found = if ended {
+                self.parsing.next_last(*feed, text)
+            } else {
+                self.parsing.read_on(feed, text)
             };
-            let Ok(Some(found)) = pulled else { return self.parsing.leave(feed, pulled).map(drop) };
+            let Some(found) = found else {
+                self.parsing.keep_from(*feed);
+                return self.parsing.failure(false);
+            };
             let (input, event, checks) =
                 (feed.input, found.event, self.checks[found.event as usize]);
-            self.parsing.typed(found, |puller| {
+            // After a fault, the next round finds no event.
+            _ = self.parsing.typed(found, |puller| {
                 let shown = Shown { puller, input, event, count: checks.len() };
-                for (index, check) in checks.iter().enumerate() {
+                for (index, check) in
+                    checks.iter().enumerate().filter(|it| !matches!(it.1.0, Form::Any))
+                {
                     check.value_of(shown.text_of(index))?;
                 }
                 target(Token::Fields(&shown));
                 Ok(())
-            })?;
+            });
         }
     }
 }
 
 impl<'a, P: Puller<'a>> Engine<'a> for Pushing<'a, P> {
     fn push(&mut self, part: Option<&[u8]>, _level: Level, target: Target<'_>) -> Pushed<'a> {
-        let is_eager = self.parsing.max_held == usize::MAX;
+        let is_eager = !self.parsing.has_a_limit();
         let mut feed = Feed { is_eager, ..self.parsing.feed_of(part.unwrap_or_default()) };
-        let outcome = self.hand_over(&mut feed, part.is_none(), target);
-        outcome.map_err(|halt| Rejection {
-            accepted: feed.at,
-            found: halt.found,
-            expected: halt.detail,
-        })
+        let Some(halt) = self.hand_over(&mut feed, part.is_none(), target) else { return Ok(()) };
+        Err(Rejection { accepted: feed.at, found: halt.found, expected: halt.detail })
     }
 
     fn held(&self) -> usize {
@@ -92,7 +95,7 @@ impl<'a, P: Puller<'a>> Engine<'a> for Pushing<'a, P> {
     }
 
     fn hold_at_most(&mut self, bytes: usize) {
-        self.parsing.max_held = bytes;
+        self.parsing.limit_to(bytes);
     }
 
     fn halt(&self) -> Option<Halt<'a>> {

@@ -4,7 +4,8 @@
 //! copied or passed over, and gets one more than those.
 
 use super::{
-    Engine, ErrorKind, Feed, Found, Halt, Level, Note, Pulled, Puller, Token, append_to, make_room,
+    Engine, ErrorKind, Feed, Found, Halt, Level, Note, Pulled, Puller, Text, Token, append_to,
+    make_room,
 };
 
 /// The numbers that frame events. An event with fields is `OPEN`, its fields with `BETWEEN` between
@@ -49,7 +50,7 @@ impl Waiting {
                 self.is_in_a_field = true;
             }
             Token::Note(Note::Event(event)) => {
-                let found = Found { event, start: self.start, end: self.end, holds: true };
+                let found = Found { event, start: self.start, end: self.end, holds: 1 };
                 self.entries.push((Some(found), self.stretches.len()));
                 self.is_in_a_field = false;
             }
@@ -121,7 +122,7 @@ impl<'a, E: Engine<'a>> Queued<'a, E> {
     }
 
     /// The next event that waits, after any text before it.
-    fn next_waiting(&mut self, text: &mut impl FnMut(&[u8])) -> Pulled<'a> {
+    fn next_waiting(&mut self, text: Text<'_>) -> Pulled<'a> {
         while let Some(&(found, _)) = self.waiting.entries.get(self.given) {
             self.first = self.given.checked_sub(1).map_or(0, |last| self.waiting.entries[last].1);
             self.given += 1;
@@ -154,7 +155,7 @@ impl<'a, E: Engine<'a>> Queued<'a, E> {
 }
 
 impl<'a, E: Engine<'a>> Puller<'a> for Queued<'a, E> {
-    fn pull(&mut self, feed: &mut Feed<'_>, text: &mut impl FnMut(&[u8])) -> Pulled<'a> {
+    fn pull(&mut self, feed: &mut Feed<'_>, text: Text<'_>) -> Pulled<'a> {
         self.fed_before = self.fed.wrapping_sub(feed.at as u64);
         loop {
             let found = self.next_waiting(text)?;
@@ -168,7 +169,7 @@ impl<'a, E: Engine<'a>> Puller<'a> for Queued<'a, E> {
         }
     }
 
-    fn pull_last(&mut self, feed: &mut Feed<'_>, text: &mut impl FnMut(&[u8])) -> Pulled<'a> {
+    fn pull_last(&mut self, feed: &mut Feed<'_>, text: Text<'_>) -> Pulled<'a> {
         let found = self.pull(feed, text)?;
         if found.is_some() || core::mem::replace(&mut self.has_ended, true) {
             return Ok(found);

@@ -3,7 +3,7 @@
 //! It runs on each chunk as it is. A piece is a range of that chunk, and is copied only if the chunk
 //! ends first or the text turns out not to be one range.
 
-use super::{ErrorKind, Feed, Found, Halt, Pulled, Puller, ScanTables, append_to};
+use super::{ErrorKind, Feed, Found, Halt, Pulled, Puller, ScanTables, Text, append_to, seldom};
 
 #[cfg(not(untwist_no_heap))]
 pub(super) type Spill = Vec<u8>;
@@ -42,7 +42,12 @@ impl Piece {
     #[inline(never)]
     pub(crate) fn spill(&mut self, input: &[u8], bytes: &[u8], at: usize, scan: &mut Scan) {
         let has_room = append_to(&mut self.copied, &input[self.from..self.to]);
-        scan.is_lost |= !(has_room && (bytes.is_empty() || append_to(&mut self.copied, bytes)));
+        if !(has_room && (bytes.is_empty() || append_to(&mut self.copied, bytes))) {
+            // Whoever reads the piece looks for a loss only if something has been copied.
+            self.copied.clear();
+            append_to(&mut self.copied, &[0]);
+            scan.is_lost = true;
+        }
         (self.from, self.to) = (at, at);
     }
 
@@ -69,15 +74,17 @@ impl Piece {
         into.spill(input, &from.copied, from.from, scan);
     }
 
-    /// Puts all of the text in one place.
+    /// Puts all of the text in one place. Returns whether it is still there.
     #[inline(always)]
-    pub(crate) fn make_whole(&mut self, input: &[u8], scan: &mut Scan) {
-        if !self.copied.is_empty() {
+    pub(crate) fn make_whole(&mut self, input: &[u8], scan: &mut Scan) -> bool {
+        self.copied.is_empty() || {
+            seldom();
             self.spill(input, &[], self.to, scan);
+            !scan.is_lost
         }
     }
 
-    pub(crate) fn write_to(&self, input: &[u8], scan: &Scan, text: &mut dyn FnMut(&[u8])) {
+    pub(crate) fn write_to(&self, input: &[u8], scan: &Scan, text: Text<'_>) {
         let parts = [&self.copied[..], &input[self.from..self.to]];
         parts.into_iter().filter(|part| !part.is_empty() && !scan.is_lost).for_each(text);
     }
@@ -124,53 +131,33 @@ impl<'a, M: ScanMachine<'a>> Scanning<'a, M> {
         Self { machine, scan: Scan::default(), pieces, stamps }
     }
 
-    /// The feed goes by value, so that the code can keep its own in registers.
-    #[inline(never)]
-    fn run_tables(
-        &mut self,
-        mut feed: Feed<'_>,
-        ended: bool,
-        text: &mut dyn FnMut(&[u8]),
-    ) -> (usize, Pulled<'a>) {
-        let registers = (&mut self.scan, self.pieces.as_mut(), self.stamps.as_mut());
-        let pulled =
-            self.machine.scan_tables().steps(registers, &mut feed, (ended, M::ENTRIES), text);
-        (feed.at, pulled)
-    }
-
-    #[inline(always)]
-    fn unless_lost(&self, feed: &Feed<'_>, found: Option<Found>) -> Pulled<'a> {
-        match self.scan.is_lost {
-            true => Err(Halt::new(ErrorKind::OutOfMemory, feed.start_here(), "")),
-            false => Ok(found),
+    fn run_tables(&mut self, feed: &mut Feed<'_>, ended: bool, text: Text<'_>) -> Pulled<'a> {
+        let mut pulled = Ok(None);
+        if !self.scan.is_lost {
+            let registers = (&mut self.scan, self.pieces.as_mut(), self.stamps.as_mut());
+            pulled = self.machine.scan_tables().steps(registers, feed, (ended, M::ENTRIES), text);
+        }
+        if self.scan.is_lost {
+            Err(Halt::new(ErrorKind::OutOfMemory, feed.start_here(), ""))
+        } else {
+            pulled
         }
     }
 }
 
 impl<'a, M: ScanMachine<'a>> Puller<'a> for Scanning<'a, M> {
     #[inline(always)]
-    fn pull(&mut self, feed: &mut Feed<'_>, text: &mut impl FnMut(&[u8])) -> Pulled<'a> {
-        loop {
-            if let Some(found) = self.machine.run_code(self, feed, text) {
-                return self.unless_lost(feed, Some(found));
-            }
-            let waits = |this: &Self, feed: &Feed<'_>| {
-                feed.at == feed.input.len() && !this.machine.scan_tables().is_automatic(&this.scan)
-            };
-            if waits(self, feed) {
-                return Ok(None);
-            }
-            let pulled;
-            (feed.at, pulled) = self.run_tables(*feed, false, text);
-            if let Some(found) = pulled? {
-                return self.unless_lost(feed, Some(found));
-            }
-        }
+    fn pull_quickly(&mut self, feed: &mut Feed<'_>, text: &mut impl FnMut(&[u8])) -> Option<Found> {
+        self.machine.run_code(self, feed, text)
     }
 
-    fn pull_last(&mut self, feed: &mut Feed<'_>, text: &mut impl FnMut(&[u8])) -> Pulled<'a> {
-        let found = self.run_tables(*feed, true, text).1?;
-        self.unless_lost(feed, found)
+    #[inline]
+    fn pull(&mut self, feed: &mut Feed<'_>, text: Text<'_>) -> Pulled<'a> {
+        self.run_tables(feed, false, text)
+    }
+
+    fn pull_last(&mut self, feed: &mut Feed<'_>, text: Text<'_>) -> Pulled<'a> {
+        self.run_tables(feed, true, text)
     }
 
     #[inline(always)]

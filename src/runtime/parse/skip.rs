@@ -20,25 +20,43 @@ pub(crate) fn skip_listed(input: &[u8], mut at: usize, table: &[u8; 256], bit: u
 }
 
 /// The same, or an earlier place in the run. `ranges` has the first and last byte of each range of
-/// a part of the class, or if `negated` of all other bytes.
+/// a part of the class, or if `negated` of all other bytes. A run that `is_long` is likely to have
+/// more than 16 bytes.
 #[inline(always)]
 pub(crate) fn skip_run<const N: usize>(
     input: &[u8],
     mut at: usize,
     (table, bit): (&[u8; 256], u8),
-    (ranges, negated): ([[u8; 2]; N], bool),
+    (ranges, negated, is_long): ([[u8; 2]; N], bool, bool),
 ) -> usize {
     #[cfg(not(untwist_safe))]
     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-    while let Some(block) = input.get(at..).and_then(<[u8]>::first_chunk) {
-        let listed = in_ranges(block, ranges);
-        match if negated { listed } else { !listed } {
-            0 => at += 16,
-            others => return at + others.trailing_zeros() as usize,
+    {
+        let others =
+            |block| u32::from(in_ranges(block, ranges) ^ if negated { 0 } else { u16::MAX });
+        while let (true, Some(([first, second], _))) =
+            (is_long, input.get(at..at.wrapping_add(32)).map(<[u8]>::as_chunks))
+        {
+            match others(first) | others(second) << 16 {
+                0 => at += 32,
+                others => return at + others.trailing_zeros() as usize,
+            }
         }
+        while let Some(([block], _)) = input.get(at..at.wrapping_add(16)).map(<[u8]>::as_chunks) {
+            match others(block) {
+                0 => at += 16,
+                others => return at + others.trailing_zeros() as usize,
+            }
+        }
+        seldom();
     }
     skip_listed(input, at, table, bit)
 }
+
+/// Tells the optimiser that a path is seldom taken.
+#[cold]
+#[inline(always)]
+pub(crate) fn seldom() {}
 
 /// A bit for each byte that is in one of the ranges.
 #[cfg(not(untwist_safe))]

@@ -1,7 +1,7 @@
 //! A scanner as tables, and the meaning of its operations. Generated code does the same faster,
 //! and leaves to these tables the ends of chunks, rejections, and the states that it lacks.
 
-use super::{ErrorKind, Feed, Found, Halt, Piece, Pulled, Scan};
+use super::{ErrorKind, Feed, Found, Halt, Piece, Pulled, Scan, Text};
 
 /// The first operand is a piece, or for `Start`, `End` and `SwapStamps` a stamp. Two more are a
 /// range of the tables' text, and one more is the place there of a table for the next byte.
@@ -74,11 +74,6 @@ pub(crate) struct ScanTables<'a> {
 type ScanRegisters<'r> = (&'r mut Scan, &'r mut [Piece], &'r mut [u64]);
 
 impl<'a> ScanTables<'a> {
-    #[inline(always)]
-    pub(super) fn is_automatic(&self, scan: &Scan) -> bool {
-        self.states[scan.state].0 == ScanState::AUTOMATIC
-    }
-
     /// Each with whether it is open.
     #[inline(always)]
     pub(super) fn live_pieces(&self, scan: &Scan) -> impl Iterator<Item = (usize, bool)> + use<'a> {
@@ -89,12 +84,13 @@ impl<'a> ScanTables<'a> {
     }
 
     /// Runs up to an event, the end of the feed, or one of the first `entries` states.
+    #[inline]
     pub(super) fn steps(
         &self,
         (scan, pieces, stamps): ScanRegisters<'_>,
         feed: &mut Feed<'_>,
         (ended, entries): (bool, usize),
-        text: &mut dyn FnMut(&[u8]),
+        text: Text<'_>,
     ) -> Pulled<'a> {
         loop {
             let ScanState(row, [first, last], _, [from, to]) = self.states[scan.state];
@@ -123,7 +119,7 @@ impl<'a> ScanTables<'a> {
                     return Ok(Some(found));
                 }
             }
-            if scan.state < entries && !ended {
+            if scan.state < entries && feed.at < feed.input.len() || scan.is_lost {
                 return Ok(None);
             }
         }
@@ -135,7 +131,7 @@ impl<'a> ScanTables<'a> {
         op: ScanOp,
         (scan, pieces, stamps): ScanRegisters<'_>,
         feed: &mut Feed<'_>,
-        text: &mut dyn FnMut(&[u8]),
+        text: Text<'_>,
     ) -> Option<Found> {
         let Feed { input, at, .. } = *feed;
         let mapped = |table: u32| &self.text[table as usize + usize::from(input[at])..][..1];
@@ -177,7 +173,7 @@ impl<'a> ScanTables<'a> {
                 }
                 let start = start.map_or(feed.start_here(), |stamp| stamps[stamp as usize]);
                 let end = end.map_or(feed.end_here(), |stamp| stamps[stamp as usize]);
-                return Some(Found { event, start, end, holds: true });
+                return Some(Found { event, start, end, holds: 1 });
             }
         }
         None
