@@ -34,6 +34,7 @@ impl Sink for Table {
         match event {
             Event::Field => self.row.push(take(&mut self.field)),
             Event::Row => self.rows.push(take(&mut self.row)),
+            Event::Cell { text } => self.row.push(text.into()),
         }
         Ok(())
     }
@@ -131,6 +132,17 @@ fn records_are_those_of_the_csv_crate() {
     compare(item!(csv::records, Table), saved, |input| {
         Some(Table { rows: read(input)?, ..Table::default() })
     });
+}
+
+#[test]
+fn fields_are_those_of_the_csv_crate() {
+    use crate::generated::csv::fields;
+    let pulled = |chunks: &[&[u8]]| {
+        let mut table = Table::default();
+        pull!(fields, chunks, |event| table.event(event).unwrap()).map(|()| table.rows)
+    };
+    compare(pulled, saved, read);
+    compare(|chunks| Some(item!(csv::fields, Table)(chunks)?.rows), saved, read);
 }
 
 #[test]

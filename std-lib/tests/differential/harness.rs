@@ -24,6 +24,61 @@ macro_rules! item {
     };
 }
 
+/// Gives `take` each event that a generated parser finds in the chunks. `None` if it rejects them.
+macro_rules! pull {
+    ($($module:ident)::+, $chunks:expr, |$event:ident| $take:expr) => {
+        (|| {
+            let mut parser = $($module)::+::Parser::new();
+            for mut input in $chunks.iter().copied() {
+                while let Some(($event, _)) = parser.next(&mut input).ok()? {
+                    $take
+                }
+            }
+            while let Some(($event, _)) = parser.finish().ok()? {
+                $take
+            }
+            Some(())
+        })()
+    };
+}
+
+/// A generated parser as a function from chunks to its events as text.
+macro_rules! events {
+    ($module:ident) => {
+        |chunks: &[&[u8]]| {
+            let mut events = Vec::new();
+            pull!($module, chunks, |event| events.push(format!("{event:?}"))).map(|()| events)
+        }
+    };
+}
+
+/// For a crate that makes something of nearly any input. The two agree on all that `write` makes.
+/// If that is damaged, they agree on what we accept, unless it `is_excused`.
+#[track_caller]
+pub fn agree<T: PartialEq + Debug>(
+    ours: impl Fn(&[&[u8]]) -> Option<T>,
+    write: impl Fn(&mut Rng) -> String,
+    theirs: impl Fn(&[u8]) -> Option<T>,
+    is_excused: impl Fn(&[u8]) -> bool,
+) {
+    let (rng, mut rejected) = (&mut Rng::with_seed(1), 0);
+    for _ in 0..3 * CASES {
+        let valid = write(rng);
+        let input = damage(rng, valid.clone());
+        let (got, is_valid) = (ours(&cut(rng, &input)), input == valid.as_bytes());
+        rejected += usize::from(got.is_none());
+        if is_valid || got.is_some() && !is_excused(&input) {
+            assert!(
+                got.is_some() && got == theirs(&input),
+                "on \"{}\":\n{got:?}\n{:?}",
+                input.escape_ascii(),
+                theirs(&input)
+            );
+        }
+    }
+    assert!(rejected > CASES / 4, "only {rejected} damaged inputs were rejected");
+}
+
 /// Checks that `ours` and `theirs` reject the same inputs, and agree on the others.
 #[track_caller]
 pub fn compare<T: PartialEq + Debug>(

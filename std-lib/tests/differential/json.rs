@@ -158,6 +158,10 @@ impl Sink for Rewriter {
             Event::True => text += "true",
             Event::False => text += "false",
             Event::Null => text += "null",
+            Event::Text { text: value } => text = json!(value).to_string(),
+            Event::Integer { value } => text = value.to_string(),
+            Event::Unsigned { value } => text = value.to_string(),
+            Event::Float { value } => text = json!(value).to_string(),
         }
         self.document += &(text + " ");
         Ok(())
@@ -169,4 +173,22 @@ fn tokens_spell_the_value_that_serde_json_reads() {
     let ours = |chunks: &[&[u8]]| parse(item!(json::tokens, Rewriter)(chunks)?.document.as_bytes());
     compare(ours, damaged(document), parse_file);
     compare(ours, scalars, parse_file);
+}
+
+#[test]
+fn values_are_those_that_serde_json_reads() {
+    use crate::generated::json::values;
+    let ours = |chunks: &[&[u8]]| {
+        let mut rewriter = Rewriter::default();
+        pull!(values, chunks, |event| rewriter.event(event).unwrap())?;
+        parse(rewriter.document.as_bytes())
+    };
+    compare(ours, damaged(document), parse_file);
+    compare(ours, scalars, parse_file);
+    // Around the limits of each type, the kind of number must be the same too.
+    let near_a_limit = |rng: &mut Rng| {
+        let (limit, step) = (pick(rng, &[-1 << 63, 1 << 63, 1 << 64]), 10_i128.pow(rng.u32(..19)));
+        (limit + step * rng.i128(-9..10)).to_string().into()
+    };
+    compare(ours, near_a_limit, parse_file);
 }

@@ -7,9 +7,12 @@ mod harness;
 mod binary;
 mod csv;
 mod html;
+mod http;
 mod json;
+mod lines;
 mod log;
 mod redact;
+mod resp;
 mod text;
 mod unicode;
 
@@ -22,5 +25,5 @@ mod generated {
         )*};
     }
 
-    modules!(ascii base64 csv hex html json log text unicode url utf8);
+    modules!(ascii base64 csv hex html http json log logfmt resp sse syslog text unicode url utf8);
 }
