@@ -116,6 +116,8 @@ mod manual {
     mod readme {}
     #[doc = include_str!("../../docs/tutorial.md")]
     mod tutorial {}
+    #[doc = include_str!("../../docs/parsers.md")]
+    mod parsers {}
     #[doc = include_str!("../../docs/rust.md")]
     mod rust {}
 }

@@ -6,9 +6,9 @@ use clap::Args;
 
 use super::program::{Loaded, ProgramArguments};
 use super::{Answer, EngineChoice, rustc, terminal};
-use crate::base::Diagnostic;
+use crate::base::{Diagnostic, Severity};
 use crate::driver::files::{self, Mode};
-use crate::driver::{Failed, Session};
+use crate::driver::{Compiled, Failed, Session};
 use crate::emit;
 
 /// Write a self-contained Rust file, or build a native filter
@@ -59,7 +59,10 @@ impl Build {
             false => session.items(program, entry.as_deref())?,
         };
         let compile = if self.bin { Session::compile } else { Session::compile_modules };
-        let compiled = compile(session, program, &items)?;
+        let mut compiled = compile(session, program, &items)?;
+        if self.no_std && entry.is_none() && HEAPLESS_MODULES.contains(&&origin[..]) {
+            leave_out_what_needs_a_heap(session, origin, &mut compiled);
+        }
         let modules: Vec<_> = compiled.iter().map(|item| item.module(program)).collect();
         let is_library = session.sources.is_library(items[0].named.span.file);
         let options = emit::Options {
@@ -79,6 +82,25 @@ impl Build {
             Some(path) if self.check => check_fresh(session, path, &emit::file(&modules, &options)),
             _ => terminal::deliver(session, output, &emit::file(&modules, &options)),
         }
+    }
+}
+
+/// Crates with no allocator may build these as a whole, whatever items they gain.
+const HEAPLESS_MODULES: [&str; 3] = ["std::csv", "std::html", "std::json"];
+
+fn leave_out_what_needs_a_heap(session: &mut Session, module: &str, items: &mut Vec<Compiled>) {
+    let is_heapless = |item: &Compiled| item.design.fits_in_arrays();
+    if !items.iter().any(is_heapless) {
+        return;
+    }
+    for item in items.extract_if(.., |item| !is_heapless(item)) {
+        let warning = Diagnostic::new(
+            Severity::Warning,
+            format!("`{}` is left out, as it needs `alloc`", item.name),
+        );
+        session
+            .diagnostics
+            .push(warning.note(format!("to have it, build `{module}::{}`", item.name)));
     }
 }
 

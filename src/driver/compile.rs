@@ -11,7 +11,7 @@ use crate::verdict::{Inquiry, Memory, Report};
 use crate::{emit, scan};
 
 pub(crate) struct Compiled {
-    name: String,
+    pub(crate) name: String,
     docs: String,
     verdict: String,
     pub(crate) holding: String,

@@ -225,7 +225,7 @@ fn check_all(sample: &Sample, rng: &mut Rng, (inputs, length): (usize, usize)) -
 #[test]
 fn random_parsers_agree_with_the_evaluator() {
     let rng = &mut Rng::with_seed(31);
-    let count = std::env::var("COUNT").map_or(400, |it| it.parse().unwrap());
+    let count = 600;
     let scanned =
         (0..count).filter(|_| check_all(&Sample::random_parser(rng), rng, (10, 10))).count();
     assert!(scanned > count * 3 / 4, "{scanned}");

@@ -126,6 +126,15 @@ impl Failure<'_> {
                 };
                 ("regex syntax outside a regex", 1, format!("write `{name}`, or use r\"…\""))
             }
+            '&' if self.expected.contains(&Rule::field_type) => {
+                ("a field's type has no `&`", 1, "write `str` or `bytes`, which borrow".to_owned())
+            }
+            '{' if self.text[self.start..self.at].split_whitespace().rev().nth(1)
+                == Some("event") =>
+            {
+                let repair = "write `event Name(text: str);`".to_owned();
+                ("an event's fields go between parentheses", 1, repair)
+            }
             '-' if rest.starts_with('>') => ("the arrow is `=>`", 2, "write `=>`".to_owned()),
             '#' if !rest.trim_start().starts_with(['[', '!']) => {
                 ("`#` does not begin a comment", 1, "write `//`".to_owned())
@@ -210,6 +219,8 @@ fn describe(rule: Rule) -> Option<&'static str> {
         arithmetic | operand => "a number, a capture or a constant",
         operator => "an operator",
         name | path | reference | requirement => "a name",
+        field => "a field, as in `text: str`",
+        field_type | option | hex => "a type, such as `str`, `bytes` or `u32`",
         integer => "a number",
         literal => "a literal",
         state => "a state",

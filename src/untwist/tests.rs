@@ -166,7 +166,8 @@ fn sweeps(machine: &Machine) -> (u32, u32, bool) {
 fn printed(sample: &Sample, head: Head, passes: u32, limits: &Limits) -> Result<String, Exhausted> {
     let sweeper = fewest_passes(&sample.automaton, head, passes, &mut Budget::new(limits))?;
     let text = sweeper.to_tdx(&sample.program.item("main").unwrap().named, &sample.program.events);
-    let read = Sample::new(&text);
+    let read = Sample::lower(&text, &Limits::default())
+        .map_err(|error| error.reached.unwrap_or_else(|| panic!("{text}\n{error:?}")))?;
     assert_equivalent(sample, &read.automaton);
 
     let machine = read.program.exprs.iter().find_map(|expr| match &expr.kind {

@@ -136,10 +136,11 @@ fn every_library_item_is_decided() {
         let items = session.items(&program, None).unwrap();
         let (reports, outcome) = session.check(&program, &items);
         assert!(outcome.is_ok() && session.diagnostics.is_empty(), "{:?}", session.diagnostics);
-        for report in reports {
+        for (report, item) in reports.into_iter().zip(items) {
             let (_, sequential, ..) = answers(&report).expect(&report.name);
-            let name = report.name.clone();
-            assert_eq!(bound(report).is_some(), sequential, "{name}");
+            // Each parser has a field of any length.
+            let is_bounded = sequential && !program.writes_fields(item.body);
+            assert_eq!(bound(report).is_some(), is_bounded, "{}", item.named.name);
         }
     }
 }

@@ -11,6 +11,7 @@ mod library;
 mod limits;
 #[cfg(unix)]
 mod manual;
+mod parsers;
 mod pictures;
 #[cfg(unix)]
 mod released;

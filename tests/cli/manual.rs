@@ -174,8 +174,15 @@ fn the_table_for_regexes_works_as_typed() {
 
 #[test]
 fn every_item_in_the_tables_of_the_library_works_as_typed() {
-    let headings =
-        ["Encodings", "Character sets", "Formats", "Text", "Redaction", "Rules with parameters"];
+    let headings = [
+        "Encodings",
+        "Character sets",
+        "Formats",
+        "Parsers",
+        "Text",
+        "Redaction",
+        "Rules with parameters",
+    ];
     let rows = headings.iter().flat_map(|it| table("docs/library.md", &format!("### {it}")));
     let names = rows.flat_map(|mut row| row.remove(0));
     let with_argument =

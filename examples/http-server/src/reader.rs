@@ -80,16 +80,13 @@ impl Reader {
                 _ => {}
             }
 
-            // The parser gets no more than one byte past the limit, so it never holds more.
-            let allowed = &input[..input.len().min((LONGEST_HEAD + 1 - self.parsed) as usize)];
-            let mut rest = allowed;
+            let length = input.len();
             let event = match self.phase {
-                Phase::Chunked => self.chunks.next(&mut rest),
-                _ => self.heads.next(&mut rest),
+                Phase::Chunked => self.chunks.next(input),
+                _ => self.heads.next(input),
             };
             let event = event.map_err(|error| Refusal("400 Bad Request", error.to_string()))?;
-            *input = &input[allowed.len() - rest.len()..];
-            self.parsed += (allowed.len() - rest.len()) as u64;
+            self.parsed += (length - input.len()) as u64;
             if self.parsed > LONGEST_HEAD {
                 let cause = format!("a head may have {LONGEST_HEAD} bytes");
                 return Err(Refusal("431 Request Header Fields Too Large", cause));

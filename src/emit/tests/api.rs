@@ -5,6 +5,7 @@ use std::fs;
 use tempfile::TempDir;
 
 use super::{Compiled, Module, Options, file, has, succeed};
+use crate::driver::Session;
 use crate::testing::Sample;
 
 fn compiled(name: &str, expr: &str) -> Compiled {
@@ -42,6 +43,30 @@ fn a_sequential_program_needs_neither_std_nor_alloc() {
     succeed(
         folder.path(),
         "rustc --edition 2024 -D warnings --crate-type lib --emit metadata lib.rs",
+    );
+}
+
+#[test]
+fn a_parser_with_bounded_fields_needs_no_heap() {
+    let (folder, mut session) =
+        (TempDir::new().unwrap(), Session { no_std: true, ..Session::default() });
+    let Sample { program, .. } = Sample::new(
+        r#"event Set(key: str, value: Option<f64>);
+        pub rule main = (k:(r"[a-z]" | ~"\\" "="){1,16} "=" v:r"[0-9]{0,9}" ";" => @Set(k, v))*;"#,
+    );
+    let compiled = session.compile_modules(&program, &[program.item("main").unwrap()]).unwrap();
+    let options = Options { no_std: true, ..Options::default() };
+    let code = crate::emit::file(&[compiled[0].module(&program)], &options);
+    // A static library that uses the heap cannot be linked without an allocator.
+    let user = r#"
+        #[panic_handler]
+        fn halt(_: &core::panic::PanicInfo) -> ! { loop {} }
+        pub fn has_event(mut input: &[u8]) -> bool { matches!(main::Parser::new().next(&mut input), Ok(Some(_))) }
+    "#;
+    fs::write(folder.path().join("lib.rs"), format!("#![no_std]\n{code}{user}")).unwrap();
+    succeed(
+        folder.path(),
+        "rustc --edition 2024 -D warnings --crate-type staticlib -C panic=abort lib.rs",
     );
 }
 
