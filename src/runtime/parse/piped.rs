@@ -5,7 +5,7 @@
 use super::scanner::Spill;
 use super::{
     Decoder, Engine, ErrorKind, Feed, Found, Halt, Level, Note, Pulled, Puller, Pushed, Text,
-    Token, append_to,
+    Token, append_to, seldom,
 };
 
 /// What stands in front of a parser.
@@ -197,7 +197,14 @@ impl<'a, F: Front<'a>, P: Puller<'a>> Puller<'a> for Piped<'a, F, P> {
 
     #[inline(always)]
     fn field<'s>(&'s self, input: &'s [u8], event: u32, index: usize) -> &'s [u8] {
-        self.parser.field(if self.is_direct { input } else { &self.between }, event, index)
+        if F::MAY_BE_CLEAR && self.is_direct {
+            return self.parser.field(input, event, index);
+        }
+        // A branch is cheaper here than choosing between the two slices.
+        if F::MAY_BE_CLEAR {
+            seldom();
+        }
+        self.parser.field(&self.between, event, index)
     }
 
     fn part<'i>(&self, input: &'i [u8], event: u32, index: usize) -> &'i [u8] {
