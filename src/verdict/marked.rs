@@ -1,6 +1,6 @@
 //! Texts with the parts that can repeat marked under them.
 
-use crate::base::Letter;
+use crate::base::{EventId, Letter};
 use crate::hir::Program;
 
 /// The columns of text in a row.
@@ -25,25 +25,45 @@ fn escape(byte: u8) -> String {
     if byte == b'\'' { "'".to_owned() } else { byte.escape_ascii().to_string() }
 }
 
+/// Each letter as text. An event with two fields reads `<@Pair(>a<,>b<)>`.
+fn shown(program: &Program, letters: Vec<(Letter, char)>) -> Vec<(String, char)> {
+    let (mut cells, mut opening) = (Vec::<(String, char)>::new(), None);
+    for (letter, mark) in letters {
+        let text = match letter {
+            Letter::Byte(byte) => escape(byte),
+            Letter::Event(EventId::OPEN) => {
+                opening = Some(cells.len());
+                "<(>".to_owned()
+            }
+            Letter::Event(EventId::BETWEEN) => "<,>".to_owned(),
+            Letter::Event(event) => match opening.take() {
+                Some(index) => {
+                    cells[index].0 = format!("<@{}(>", program.event_name(event));
+                    "<)>".to_owned()
+                }
+                None => format!("<@{}>", program.event_name(event)),
+            },
+        };
+        cells.push((text, mark));
+    }
+    cells
+}
+
 /// A quoted text after a title, with a mark or a space for each letter.
 pub(super) fn rows(
     program: &Program,
     title: &str,
     letters: impl IntoIterator<Item = (Letter, char)>,
 ) -> String {
-    let cell = |&(letter, mark): &(Letter, char)| match letter {
-        Letter::Byte(byte) => (escape(byte), mark),
-        Letter::Event(event) => (format!("<@{}>", program.event_name(event)), mark),
-    };
-    let letters: Vec<(Letter, char)> = letters.into_iter().collect();
+    let letters = shown(program, letters.into_iter().collect());
     let mut cells = vec![("\"".to_owned(), ' ')];
     for run in letters.chunk_by(|left, right| left.1 == right.1) {
         if run.len() > LONGEST_RUN {
-            cells.extend(run[..RUN_END].iter().map(cell));
+            cells.extend(run[..RUN_END].iter().cloned());
             cells.push((format!("<{} more>", run.len() - 2 * RUN_END), run[0].1));
-            cells.extend(run[run.len() - RUN_END..].iter().map(cell));
+            cells.extend(run[run.len() - RUN_END..].iter().cloned());
         } else {
-            cells.extend(run.iter().map(cell));
+            cells.extend(run.iter().cloned());
         }
     }
     cells.push(("\"".to_owned(), ' '));

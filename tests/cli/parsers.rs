@@ -124,6 +124,14 @@ fn check_bounds_what_a_parser_holds_and_says_if_it_is_an_iterator() {
 }
 
 #[test]
+fn evidence_shows_an_event_around_its_fields() {
+    let rule = r#"a:r"[0-9]+" " " b:r"[0-9]+" => @Mixed(b, a, "")"#;
+    let said = call(&["check"], rule, "").output();
+    let event = regex::Regex::new(r#"output +"<@Mixed\(>\d+<,>\d+<,><\)>""#).unwrap();
+    assert!(event.is_match(&said), "{said}");
+}
+
+#[test]
 fn equiv_compares_fields() {
     let equiv = |first: &str, second: &str| call(&["equiv", "-e", &program(first)], second, "");
     let word = r#"t:r"[a-z]+" => @Text(t)"#;

@@ -165,8 +165,9 @@ fn syslog_lines_are_each_a_message() {
     let each = |input: &[u8]| {
         let lines =
             input.split(|&byte| byte == b'\n').map(|it| it.strip_suffix(b"\r").unwrap_or(it));
-        let events =
-            lines.filter(|it| !it.is_empty()).map(|line| events!(rfc5424_message)(&[line]));
+        let events = lines
+            .filter(|it| !it.iter().all(|byte| b" \t".contains(byte)))
+            .map(|line| events!(rfc5424_message)(&[line]));
         events.collect::<Option<Vec<_>>>().map(|it| it.concat())
     };
     compare(events!(rfc5424), lines, each);
