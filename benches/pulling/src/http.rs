@@ -26,13 +26,19 @@ pub const IN_PIECES: &[Way] = &[
 fn by_httparse(input: &[u8], step: usize) -> u64 {
     let (mut sum, mut start, mut end) = (0, 0, step.min(input.len()));
     while start < input.len() {
-        let (mut headers, mut request) = ([MaybeUninit::uninit(); 64], httparse::Request::new(&mut []));
+        let (mut headers, mut request) =
+            ([MaybeUninit::uninit(); 64], httparse::Request::new(&mut []));
         match request.parse_with_uninit_headers(&input[start..end], &mut headers).unwrap() {
             httparse::Status::Partial => end = input.len().min(end + step),
             httparse::Status::Complete(length) => {
-                sum += weigh(request.method.unwrap().as_bytes()) + weigh(request.path.unwrap().as_bytes());
+                sum += weigh(request.method.unwrap().as_bytes())
+                    + weigh(request.path.unwrap().as_bytes());
                 sum += u64::from(request.version.unwrap());
-                sum += request.headers.iter().map(|it| weigh(it.name.as_bytes()) + weigh(it.value)).sum::<u64>();
+                sum += request
+                    .headers
+                    .iter()
+                    .map(|it| weigh(it.name.as_bytes()) + weigh(it.value))
+                    .sum::<u64>();
                 start += length;
             }
         }
@@ -43,7 +49,9 @@ fn by_httparse(input: &[u8], step: usize) -> u64 {
 #[inline(always)]
 fn value(event: Event) -> u64 {
     match event {
-        Event::Request { method, target, version } => weigh(method.as_bytes()) + weigh(target.as_bytes()) + u64::from(version),
+        Event::Request { method, target, version } => {
+            weigh(method.as_bytes()) + weigh(target.as_bytes()) + u64::from(version)
+        }
         Event::Header { name, value } => weigh(name.as_bytes()) + weigh(value),
         _ => 0,
     }

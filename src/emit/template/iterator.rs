@@ -6,7 +6,9 @@ impl<'i> Iterator for Events<'i> {
     #[inline(always)]
     fn next(&mut self) -> Option<Self::Item> {
         let input = self.input;
-        let Some(found) = self.parser.parsing.next_of_whole(input, &mut self.at) else { return self.last_error() };
+        let Some(found) = self.parser.parsing.next_of_whole(input, &mut self.at) else {
+            return self.last_error();
+        };
         let event = self.parser.parsing.typed(
             found,
             #[inline(always)]

@@ -5,7 +5,9 @@ impl Events<'_> {
     /// no `Iterator`.
     #[inline(always)]
     pub fn next(&mut self) -> Option<Result<(Event<'_>, core::ops::Range<u64>), Error>> {
-        let Some(found) = self.parser.parsing.next_of_whole(self.input, &mut self.at) else { return self.last_error() };
+        let Some(found) = self.parser.parsing.next_of_whole(self.input, &mut self.at) else {
+            return self.last_error();
+        };
         Some(self.parser.event_of(found, self.input).map(|event| (event, found.span())))
     }
 }

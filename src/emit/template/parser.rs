@@ -124,8 +124,10 @@ impl Events<'_> {
     /// The error that has ended the events, once.
     #[inline(always)]
     fn last_error<T>(&mut self) -> Option<Result<T, Error>> {
-        let halt = self.parser.parsing.failure(false).filter(|halt| halt.kind != ErrorKind::BadField);
-        halt.filter(|_| !core::mem::replace(&mut self.is_done, true)).map(|halt| Err(Error::of_halt(halt)))
+        let halt =
+            self.parser.parsing.failure(false).filter(|halt| halt.kind != ErrorKind::BadField);
+        halt.filter(|_| !core::mem::replace(&mut self.is_done, true))
+            .map(|halt| Err(Error::of_halt(halt)))
     }
 }
 

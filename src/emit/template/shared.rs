@@ -78,7 +78,13 @@ impl<E> Error<E> {
         stream: &Stream<'static, impl Engine<'static>>,
         Failure(kind, sink): Failure<E>,
     ) -> Self {
-        Self { kind, offset: stream.stop_offset(), found: stream.found, detail: stream.detail(kind), sink }
+        Self {
+            kind,
+            offset: stream.stop_offset(),
+            found: stream.found,
+            detail: stream.detail(kind),
+            sink,
+        }
     }
 
     #[inline]

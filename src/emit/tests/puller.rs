@@ -18,7 +18,8 @@ impl Trial {
     fn chunks(&mut self, longest: usize) -> Vec<Box<[u8]>> {
         let (mut chunks, mut rest) = (Vec::new(), &self.input[..]);
         while !rest.is_empty() {
-            self.seed = self.seed.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
+            self.seed =
+                self.seed.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
             let length = (self.seed >> 33) as usize % (longest + 1);
             chunks.extend(rest.split_off(..length.min(rest.len())).map(Box::from));
         }
@@ -107,8 +108,11 @@ include!("modules.rs");
 fn main() {
     for (seed, line) in (0..).zip(std::io::stdin().lines()) {
         let line = line.unwrap();
-        let [numbers, events, stop] = line.split('\t').collect::<Vec<_>>()[..] else { panic!("{line}") };
-        let numbers = Vec::from_iter(numbers.split_whitespace().map(|it| it.parse::<u64>().unwrap()));
+        let [numbers, events, stop] = line.split('\t').collect::<Vec<_>>()[..] else {
+            panic!("{line}")
+        };
+        let numbers =
+            Vec::from_iter(numbers.split_whitespace().map(|it| it.parse::<u64>().unwrap()));
         let input = Vec::from_iter(numbers[2..].iter().map(|&byte| byte as u8));
         println!("{} \"{}\"", numbers[0], input.escape_ascii());
         let (most_held, events, stop) = (numbers[1] as usize, events.into(), stop.into());
