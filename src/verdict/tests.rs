@@ -6,11 +6,9 @@ use super::{Bound, Inquiry, Report, Sequential};
 use crate::analysis::passes::{self, Need};
 use crate::analysis::total;
 use crate::base::{Budget, Limit, Limits};
-use crate::driver::Session;
 use crate::engine::{self, Design, Engine, Wishes};
 use crate::interpret::tests::assert_agrees;
 use crate::plan;
-use crate::resolve::{LIBRARY, Root};
 use crate::study::{Allowance, Study};
 use crate::testing::{Sample, cases, random_reordering};
 use crate::untwist;
@@ -126,23 +124,6 @@ fn running_out_costs_memory_and_nothing_else() {
         bounds.push(design.traits.most_held.is_some());
     }
     assert!(bounds.is_sorted() && !bounds[0] && bounds[19], "{bounds:?}");
-}
-
-#[test]
-fn every_library_item_is_decided() {
-    for (module, _) in LIBRARY {
-        let mut session = Session::default();
-        let program = session.load(Root::Library(module)).unwrap();
-        let items = session.items(&program, None).unwrap();
-        let (reports, outcome) = session.check(&program, &items);
-        assert!(outcome.is_ok() && session.diagnostics.is_empty(), "{:?}", session.diagnostics);
-        for (report, item) in reports.into_iter().zip(items) {
-            let (_, sequential, ..) = answers(&report).expect(&report.name);
-            // Each parser has a field of any length.
-            let is_bounded = sequential && !program.writes_fields(item.body);
-            assert_eq!(bound(report).is_some(), is_bounded, "{}", item.named.name);
-        }
-    }
 }
 
 /// Sources of the same function as `main` in `source`, up to the names of letters.

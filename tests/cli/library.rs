@@ -43,6 +43,9 @@ fn every_verdict_is_decided_and_is_in_the_manual() {
             let cells: Vec<_> = row.expect(&name).split(" | ").collect();
             assert_eq!(cells[2] == "nothing", report["total"] == true, "{name}");
             assert!(cells[3].starts_with(class), "{name} is {class}");
+            // Each item with fields has one of any length.
+            let is_bounded = class == "sequential" && parser["fields_proved"].is_null();
+            assert_eq!(report["held_bytes"].is_u64(), is_bounded, "{name}");
             assert_eq!(cells[3].contains("prompt"), parser["prompt"] == true, "{name}");
         }
     }
