@@ -1,4 +1,4 @@
-//! Finds the states of a deterministic machine that no input tells apart.
+//! Joins the states of a deterministic machine that no input tells apart.
 
 use std::hash::Hash;
 
@@ -8,26 +8,29 @@ use rustc_hash::FxBuildHasher;
 /// A long count takes a round for each of its states. Past this work, the states are left apart.
 const MOST_WORK: usize = 2_000_000;
 
-/// The class of each of `count` states, and the first state of each class. `form` describes a state
-/// in terms of the classes of all, and `size` is the work of doing that for each.
+/// The first state stays first. `renumbered` gives a state with new numbers for its targets, and
+/// `size` is the work of doing that for each.
 pub(crate) fn refine<T: Eq + Hash>(
-    count: usize,
+    states: Vec<T>,
     size: usize,
-    form: impl Fn(usize, &[usize]) -> T,
-) -> Option<(Vec<usize>, Vec<usize>)> {
-    let (mut numbers, mut classes) = (vec![0; count], 1);
+    renumbered: impl Fn(&T, &[usize]) -> T,
+) -> Vec<T> {
+    let (mut numbers, mut classes) = (vec![0; states.len()], 1);
     for _ in 0..MOST_WORK / size.max(1) {
         let mut firsts = IndexMap::<_, usize, FxBuildHasher>::default();
-        let refined = (0..count).map(|state| {
-            let entry = firsts.entry((numbers[state], form(state, &numbers)));
+        let refined = (0..states.len()).map(|state| {
+            let entry = firsts.entry((numbers[state], renumbered(&states[state], &numbers)));
             let number = entry.index();
             entry.or_insert(state);
             number
         });
         numbers = refined.collect();
         if std::mem::replace(&mut classes, firsts.len()) == firsts.len() {
-            return Some((numbers, firsts.into_values().collect()));
+            return firsts
+                .into_values()
+                .map(|first| renumbered(&states[first], &numbers))
+                .collect();
         }
     }
-    None
+    states
 }

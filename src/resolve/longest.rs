@@ -44,7 +44,8 @@ impl Resolver<'_> {
         let found = Subsets::explore(Outline::new(&self.program, &mut steps), body);
         self.spend((allowed - steps) / STEPS_PER_EXPRESSION, span)?;
         let (states, conditions) = found?;
-        let states = merged(states);
+        let size = states.iter().map(|state| 1 + state.edges.len()).sum();
+        let states = refine(states, size, State::renumbered);
         let conditions = conditions.iter().map(|answers| self.condition(answers, span));
         let conditions: Vec<_> = conditions.collect::<Option<_>>()?;
         let notches = states.iter().enumerate().map(|(index, state)| {
@@ -194,16 +195,5 @@ impl State {
         let mut edges = Vec::from_iter(edges);
         edges.sort_unstable_by_key(|edge| edge.0);
         Self { ends: self.ends.clone(), edges }
-    }
-}
-
-/// Joins the states that no input tells apart.
-fn merged(states: Vec<State>) -> Vec<State> {
-    let size = states.iter().map(|state| 1 + state.edges.len()).sum();
-    match refine(states.len(), size, |state, numbers| states[state].renumbered(numbers)) {
-        Some((numbers, firsts)) => {
-            firsts.into_iter().map(|it| states[it].renumbered(&numbers)).collect()
-        }
-        None => states,
     }
 }

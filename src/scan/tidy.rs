@@ -19,16 +19,12 @@ pub(super) fn tidied(mut states: Vec<State>) -> Vec<State> {
 
 /// Joins the states that are the same only as whole loops, which takes longer.
 fn merge_loops(states: Vec<State>) -> Vec<State> {
-    let renumbered = |state: usize, numbers: &[usize]| {
-        let mut state = states[state].clone();
+    let size = states.iter().map(|state| 4 * (1 + state.arms.len())).sum();
+    refine(states, size, |state, numbers| {
+        let mut state = state.clone();
         retarget(&mut state, |target| numbers[target]);
         state
-    };
-    let size = states.iter().map(|state| 4 * (1 + state.arms.len())).sum();
-    match refine(states.len(), size, renumbered) {
-        Some((numbers, firsts)) => firsts.into_iter().map(|it| renumbered(it, &numbers)).collect(),
-        None => states,
-    }
+    })
 }
 
 pub(super) fn retarget(state: &mut State, mut number: impl FnMut(usize) -> usize) {
