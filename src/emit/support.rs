@@ -7,7 +7,7 @@ use syn::{Attribute, Expr, Item, Stmt};
 
 use super::constants::number;
 use super::{Module, Options, shake};
-use crate::engine::{Design, LARGEST_FIXED};
+use crate::engine::Design;
 
 const CORE: [&str; 11] = [
     include_str!("../runtime/engine.rs"),
@@ -90,7 +90,7 @@ pub(super) struct Settings {
     pub(super) no_buffers: bool,
     safe: bool,
     avx512: bool,
-    allocates: bool,
+    fits_in_arrays: bool,
     calls_plans: bool,
     has_parsers: bool,
     has_fields: bool,
@@ -108,9 +108,6 @@ impl Settings {
     pub(super) fn new(modules: &[Module], events_borrow: bool, options: &Options) -> Self {
         let designs = || modules.iter().flat_map(Module::designs);
         let plans = || designs().flat_map(Design::plans);
-        let held = designs().try_fold(0, |most, Design { traits, .. }| {
-            Some(traits.most_held?.max(traits.most_owed).max(most))
-        });
         let most_buffers = plans().map(|plan| plan.buffer_count()).max().unwrap_or(0);
         let most_growth = designs().map(|design| design.traits.growth).max().unwrap_or(0);
         let is_lazy = designs().any(|design| design.rules().next().is_some());
@@ -123,13 +120,13 @@ impl Settings {
                 && !options.no_std
                 && most_buffers == 0
                 && designs().all(|design| states(design) <= MOST_STATES_FOR_AVX512),
-            allocates: designs().any(Design::allocates),
+            fits_in_arrays: designs().all(Design::fits_in_arrays),
             calls_plans: designs().any(|design| design.called_plans().next().is_some()),
             has_parsers: designs().any(|design| design.pulling.is_some()),
             has_fields: modules.iter().any(|module| module.design.pulling.is_some()),
             has_stamps: designs().any(|design| design.pulling.is_some() && design.ends_lazily()),
             events_borrow,
-            most_held: held.filter(|&held| held <= LARGEST_FIXED).map(|held| held as usize),
+            most_held: designs().try_fold(0, |most, design| Some(design.fixed_size()?.max(most))),
             most_growth: most_growth.min(LARGEST_GROWTH) as usize,
             most_buffers,
             most_marks: plans().map(|plan| plan.mark_count()).max().unwrap_or(0),
@@ -137,7 +134,7 @@ impl Settings {
     }
 
     fn no_heap(&self) -> bool {
-        self.no_std && self.most_held.is_some() && !self.allocates
+        self.no_std && self.fits_in_arrays
     }
 
     /// The most output that one byte can add. With a heap, an overrun of that does no harm.

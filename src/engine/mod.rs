@@ -24,7 +24,7 @@ pub(crate) use parser::{choose_parser, field_checks, late_event, writes_other_te
 pub(crate) use traits::Traits;
 
 /// A design that holds more than this gets a heap or re-reading, as if it had no bound.
-pub(crate) const LARGEST_FIXED: u64 = 1 << 20;
+const LARGEST_FIXED: u64 = 1 << 20;
 /// The growths of stages multiply. Past this, room for the worst case is not set aside in an array.
 const LARGEST_OVERRUN: u64 = 1 << 14;
 
@@ -175,10 +175,15 @@ impl Design {
         rejects_elsewhere && self.pulling.is_none() || overruns || self.rules().next().is_some()
     }
 
+    /// The most that it holds, as input or as output, if an array can have that much.
+    pub(crate) fn fixed_size(&self) -> Option<usize> {
+        let most = self.traits.most_held?.max(self.traits.most_owed);
+        (most <= LARGEST_FIXED).then_some(most as usize)
+    }
+
     /// Whether code for `no_std` does without `alloc`.
     pub(crate) fn fits_in_arrays(&self) -> bool {
-        let most = self.traits.most_held.map(|held| held.max(self.traits.most_owed));
-        most.is_some_and(|most| most <= LARGEST_FIXED) && !self.allocates()
+        self.fixed_size().is_some() && !self.allocates()
     }
 
     /// Whether it is a parser that hands over only events that some accepted input has. Others may
