@@ -1,12 +1,11 @@
 //! Generated code against the evaluator, with every option and on every vector level.
 
 use std::fmt::Write;
-use std::fs::{self, File};
 
 use fastrand::Rng;
-use tempfile::TempDir;
 
-use super::{Compiled, Options, command, file, has, succeed};
+use super::trials::Trials;
+use super::{Compiled, Options, file, has};
 use crate::base::{Letter, Limit};
 use crate::engine::{Engine, Wishes};
 use crate::testing::{Sample, limits_with, workloads};
@@ -15,38 +14,34 @@ const PLAIN: (bool, bool) = (false, false);
 const SAFE: (bool, bool) = (false, true);
 const NO_STD: (bool, bool) = (true, false);
 
-/// Generated files, and the driver's trials for them.
 struct Crate {
-    folder: TempDir,
     rng: Rng,
-    items: String,
-    checks: Vec<(String, String)>,
-    trials: String,
+    trials: Trials,
 }
 
 impl Crate {
     fn new(seed: u64) -> Self {
-        let (items, checks, trials) = Default::default();
-        Self { folder: TempDir::new().unwrap(), rng: Rng::with_seed(seed), items, checks, trials }
+        Self { rng: Rng::with_seed(seed), trials: Trials::new(include_str!("driver.rs")) }
     }
 
     fn add(&mut self, name: &str, programs: &[&Compiled], (no_std, safe): (bool, bool)) {
         let code = file(programs.iter().copied(), &Options { no_std, safe, ..Options::default() });
         assert_eq!(code.contains("unsafe"), !safe);
-        fs::write(self.folder.path().join(format!("{name}.rs")), code).unwrap();
-        self.items += &match safe {
+        self.trials.write(&format!("{name}.rs"), &code);
+        self.trials.items += &match safe {
             true => format!("#[forbid(unsafe_code)] mod {name} {{ include!(\"{name}.rs\"); }}\n"),
             false => format!("mod {name};\n"),
         };
-        self.items += &format!("sink!({name}::{});\n", programs[0].name);
+        self.trials.items += &format!("sink!({name}::{});\n", programs[0].name);
         for program in programs {
-            let api = if no_std || !self.checks.len().is_multiple_of(3) {
+            let api = if no_std || !self.trials.checks.len().is_multiple_of(3) {
                 "core_api"
             } else {
                 "whole_api"
             };
             (0..12).for_each(|trial| self.add_trial(program, trial % 2 == 0));
-            self.checks
+            self.trials
+                .checks
                 .push((format!("{api}!({name}::{})", program.name), program.sample.source.clone()));
         }
     }
@@ -71,7 +66,7 @@ impl Crate {
             Letter::Event(event) => 256 + event.index(),
         });
         let header = vec![
-            self.checks.len(),
+            self.trials.checks.len(),
             design.traits.most_held.map_or(usize::MAX, |bound| bound as usize),
         ];
         for field in [
@@ -80,37 +75,10 @@ impl Crate {
             letters.collect(),
             Vec::from_iter(offset),
         ] {
-            field.iter().for_each(|number| write!(self.trials, "{number} ").unwrap());
-            self.trials.push(';');
+            field.iter().for_each(|number| write!(self.trials.lines, "{number} ").unwrap());
+            self.trials.lines.push(';');
         }
-        self.trials.push('\n');
-    }
-
-    fn build(&self, arguments: &str) {
-        let checks: Vec<&str> = self.checks.iter().map(|(check, _)| &check[..]).collect();
-        let modules =
-            format!("{}const CHECKS: &[fn(&mut Trial)] = &[{}];", self.items, checks.join(","));
-        let files = [
-            ("modules.rs", &modules[..]),
-            ("driver.rs", include_str!("driver.rs")),
-            ("trials", &self.trials),
-        ];
-        files
-            .iter()
-            .for_each(|(name, text)| fs::write(self.folder.path().join(name), text).unwrap());
-        succeed(self.folder.path(), &format!("{arguments} -D warnings driver.rs"));
-    }
-
-    fn run(&self, line: &str) {
-        let trials = File::open(self.folder.path().join("trials")).unwrap();
-        let output = command(self.folder.path(), line).stdin(trials).output().unwrap();
-        let (report, errors) =
-            (String::from_utf8_lossy(&output.stdout), String::from_utf8_lossy(&output.stderr));
-        let (index, input) =
-            report.lines().last().and_then(|line| line.split_once(' ')).expect(&errors);
-        let (check, source) = &self.checks[index.parse::<usize>().unwrap()];
-        assert!(output.status.success(), "{check}\n{source}\non {input}\n{errors}");
-        assert_eq!(report.lines().count(), self.trials.lines().count());
+        self.trials.lines.push('\n');
     }
 }
 
@@ -147,10 +115,10 @@ fn random_programs_agree_with_the_evaluator() {
     tested.add("safe", &Vec::from_iter(&programs[70..85]), SAFE);
     tested.add("with_alloc", &Vec::from_iter(&programs[85..95]), NO_STD);
     tested.add("heapless", &bounded(&programs[60..]), NO_STD);
-    tested.build("rustc --edition 2021");
-    tested.run("./driver");
+    tested.trials.build("rustc --edition 2021");
+    tested.trials.run("./driver");
     if has("clippy-driver") {
-        tested.build("clippy-driver --edition 2024 --emit metadata");
+        tested.trials.build("clippy-driver --edition 2024 --emit metadata");
     }
 }
 
@@ -198,10 +166,10 @@ fn every_engine_agrees_with_the_evaluator() {
         assert!(!file([&program], &Options::default()).contains("struct Tables"), "{name}");
         tested.add(name, &[&program], options);
     }
-    tested.build("rustc --edition 2021");
-    tested.run("./driver");
+    tested.trials.build("rustc --edition 2021");
+    tested.trials.run("./driver");
     if has("clippy-driver") {
-        tested.build("clippy-driver --edition 2024 --emit metadata");
+        tested.trials.build("clippy-driver --edition 2024 --emit metadata");
     }
 }
 
@@ -224,10 +192,10 @@ fn fast_paths_agree_with_the_evaluator() {
     );
     tested.add("heapless", &bounded(&programs), NO_STD);
     tested.add("alone", &[&programs[programs.len() - 2]], PLAIN);
-    tested.build("rustc --edition 2024");
-    tested.run("./driver");
+    tested.trials.build("rustc --edition 2024");
+    tested.trials.run("./driver");
     if has("clippy-driver") {
-        tested.build("clippy-driver --edition 2021 --emit metadata");
+        tested.trials.build("clippy-driver --edition 2021 --emit metadata");
     }
 }
 
@@ -252,10 +220,10 @@ fn code_beside_tables_agrees_with_the_evaluator() {
     assert!(3 * mixed.len() > 2 * programs.len());
     tested.add("plain", &mixed, PLAIN);
     tested.add("heapless", &bounded(&programs), NO_STD);
-    tested.build("rustc --edition 2024");
-    tested.run("./driver");
+    tested.trials.build("rustc --edition 2024");
+    tested.trials.run("./driver");
     if has("clippy-driver") {
-        tested.build("clippy-driver --edition 2021 --emit metadata");
+        tested.trials.build("clippy-driver --edition 2021 --emit metadata");
     }
 }
 
@@ -266,14 +234,14 @@ fn optimised_vector_code_stays_inside_its_chunks() {
     programs
         .retain(|it| it.design.plans().all(|it| it.buffer_count() == 0 && it.state_count() < 25));
     tested.add("plain", &Vec::from_iter(&programs), PLAIN);
-    tested.build("rustc --edition 2024 -C opt-level=1");
+    tested.trials.build("rustc --edition 2024 -C opt-level=1");
     // Only an optimised build uses AVX-512, which valgrind hides.
-    tested.run("./driver");
+    tested.trials.run("./driver");
     if has("valgrind") {
-        tested.run("valgrind -q --error-exitcode=9 --partial-loads-ok=no ./driver");
+        tested.trials.run("valgrind -q --error-exitcode=9 --partial-loads-ok=no ./driver");
     }
     if has("clippy-driver") {
-        tested.build("clippy-driver --edition 2021 --emit metadata");
+        tested.trials.build("clippy-driver --edition 2021 --emit metadata");
     }
 }
 
@@ -310,9 +278,9 @@ fn pieces_that_are_not_inlined_agree_with_the_evaluator() {
     tested.add("plain", &Vec::from_iter(&programs), PLAIN);
     tested.add("safe", &Vec::from_iter(&programs), SAFE);
     tested.add("with_alloc", &Vec::from_iter(&programs), NO_STD);
-    tested.build("rustc --edition 2024");
-    tested.run("./driver");
+    tested.trials.build("rustc --edition 2024");
+    tested.trials.run("./driver");
     if has("clippy-driver") {
-        tested.build("clippy-driver --edition 2021 --emit metadata");
+        tested.trials.build("clippy-driver --edition 2021 --emit metadata");
     }
 }

@@ -4,6 +4,7 @@ mod api;
 mod differential;
 mod inlining;
 mod parsers;
+mod trials;
 
 use std::path::Path;
 use std::process::{Command, Output};

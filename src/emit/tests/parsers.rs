@@ -1,25 +1,18 @@
 //! Generated parsers against the evaluator, with every option and on every engine.
 
 use std::fmt::Write;
-use std::fs::{self, File};
 
 use fastrand::Rng;
-use tempfile::TempDir;
 
-use super::{Module, Options, command, has, succeed};
+use super::trials::Trials;
+use super::{Module, Options, has};
 use crate::driver::{Compiled, Session};
 use crate::engine::Engine;
 use crate::hir::ExprKind;
 use crate::interpret;
 use crate::testing::{Parsed, Sample};
 
-#[derive(Default)]
-struct Crate {
-    files: Vec<(String, String)>,
-    items: String,
-    checks: Vec<(String, String)>,
-    trials: String,
-}
+struct Crate(Trials);
 
 /// As the driver prints it with `Debug`.
 fn shown((event, fields, span): &Parsed) -> String {
@@ -39,6 +32,10 @@ fn shown((event, fields, span): &Parsed) -> String {
 }
 
 impl Crate {
+    fn new() -> Self {
+        Self(Trials::new(include_str!("puller.rs")))
+    }
+
     /// Only those that `is_wanted` go into the file.
     fn add(
         &mut self,
@@ -68,7 +65,9 @@ impl Crate {
             let module = Module { name: module_name, ..compiled.module(&sample.program) };
             if module.parser.is_some() && is_wanted(&module) {
                 (0..14).for_each(|trial| self.add_trial(sample, &module, rng, [8, 90][trial % 2]));
-                self.checks.push((format!("check!({name}::{module_name})"), sample.source.clone()));
+                self.0
+                    .checks
+                    .push((format!("check!({name}::{module_name})"), sample.source.clone()));
                 modules.push(module);
             }
         }
@@ -77,11 +76,11 @@ impl Crate {
             if options.safe { "#[forbid(unsafe_code)]" } else { "" },
         );
         _ = writeln!(
-            self.items,
+            self.0.items,
             "{lints} mod {name} {{ include!(\"{name}.rs\"); }} sink!({name}::{});",
             modules[0].name
         );
-        self.files.push((format!("{name}.rs"), code.clone()));
+        self.0.write(&format!("{name}.rs"), &code);
         code
     }
 
@@ -101,43 +100,16 @@ impl Crate {
         let most_held =
             module.designs().last().and_then(|it| it.traits.most_held).unwrap_or(u64::MAX);
         _ = writeln!(
-            self.trials,
+            self.0.lines,
             "{} {most_held} {numbers}\t{events}\t{stop:?}",
-            self.checks.len()
+            self.0.checks.len()
         );
-    }
-
-    fn run(&self, compiler: &str, runners: &[&str]) {
-        let (folder, checks) =
-            (TempDir::new().unwrap(), Vec::from_iter(self.checks.iter().map(|it| &it.0[..])));
-        let modules =
-            format!("{}const CHECKS: &[fn(&mut Trial)] = &[{}];", self.items, checks.join(","));
-        let own = [
-            ("modules.rs", &modules[..]),
-            ("puller.rs", include_str!("puller.rs")),
-            ("trials", &self.trials),
-        ];
-        for (name, text) in self.files.iter().map(|it| (&it.0[..], &it.1[..])).chain(own) {
-            fs::write(folder.path().join(name), text).unwrap();
-        }
-        succeed(folder.path(), &format!("{compiler} -D warnings puller.rs"));
-        for runner in runners {
-            let trials = File::open(folder.path().join("trials")).unwrap();
-            let output = command(folder.path(), runner).stdin(trials).output().unwrap();
-            let (report, errors) =
-                (String::from_utf8_lossy(&output.stdout), String::from_utf8_lossy(&output.stderr));
-            let (index, input) =
-                report.lines().last().and_then(|it| it.split_once(' ')).expect(&errors);
-            let (check, source) = &self.checks[index.parse::<usize>().unwrap()];
-            assert!(output.status.success(), "{check}\n{source}\non {input}\n{errors}");
-            assert_eq!(report.lines().count(), self.trials.lines().count());
-        }
     }
 }
 
 #[test]
 fn parsers_agree_with_the_evaluator_on_every_engine() {
-    let (mut tested, rng) = (Crate::default(), &mut Rng::with_seed(41));
+    let (mut tested, rng) = (Crate::new(), &mut Rng::with_seed(41));
     let shaped = Sample::shaped_parsers();
     let random = std::iter::repeat_with(|| Sample::random_parser(rng));
     let random = Vec::from_iter(random.filter(|it| it.automaton.states.len() < 30).take(40));
@@ -155,15 +127,16 @@ fn parsers_agree_with_the_evaluator_on_every_engine() {
     assert!(
         !tested.add("heapless", (&bounded, rng), (None, no_std), is_heapless).contains("alloc::")
     );
-    tested.run("rustc --edition 2021", &["./puller"]);
+    tested.0.build("rustc --edition 2021");
+    tested.0.run("./driver");
     if has("clippy-driver") {
-        tested.run("clippy-driver --edition 2024 --emit metadata", &[]);
+        tested.0.build("clippy-driver --edition 2024 --emit metadata");
     }
 }
 
 #[test]
 fn the_code_of_parsers_stays_inside_its_chunks() {
-    let (mut tested, rng) = (Crate::default(), &mut Rng::with_seed(42));
+    let (mut tested, rng) = (Crate::new(), &mut Rng::with_seed(42));
     let mut samples = Sample::shaped_parsers();
     // Too many for all of them to be code.
     let words = (0..900)
@@ -178,7 +151,9 @@ fn the_code_of_parsers_stays_inside_its_chunks() {
     for sign in ["skip_run(", "scan.count -= end", "while end > feed.at", "!= Some(b\"", ".swap("] {
         assert!(code.contains(sign), "no {sign}");
     }
-    let valgrind =
-        has("valgrind").then_some("valgrind -q --error-exitcode=9 --partial-loads-ok=no ./puller");
-    tested.run("rustc --edition 2024", &Vec::from_iter(["./puller"].into_iter().chain(valgrind)));
+    tested.0.build("rustc --edition 2024");
+    tested.0.run("./driver");
+    if has("valgrind") {
+        tested.0.run("valgrind -q --error-exitcode=9 --partial-loads-ok=no ./driver");
+    }
 }

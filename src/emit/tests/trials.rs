@@ -1,0 +1,50 @@
+//! Generated files, and a driver that is compiled beside them and reads its trials from standard input.
+
+use std::fs::{self, File};
+
+use tempfile::TempDir;
+
+use super::{command, succeed};
+
+pub(super) struct Trials {
+    folder: TempDir,
+    /// What the driver includes besides its list of checks.
+    pub(super) items: String,
+    /// Each is a macro call of the driver's, with the source of its program.
+    pub(super) checks: Vec<(String, String)>,
+    /// Each starts with the number of its check.
+    pub(super) lines: String,
+}
+
+impl Trials {
+    pub(super) fn new(driver: &str) -> Self {
+        let (items, checks, lines) = Default::default();
+        let trials = Self { folder: TempDir::new().unwrap(), items, checks, lines };
+        trials.write("driver.rs", driver);
+        trials
+    }
+
+    pub(super) fn write(&self, name: &str, text: &str) {
+        fs::write(self.folder.path().join(name), text).unwrap();
+    }
+
+    pub(super) fn build(&self, compiler: &str) {
+        let checks = Vec::from_iter(self.checks.iter().map(|(check, _)| &check[..])).join(",");
+        let modules = format!("{}const CHECKS: &[fn(&mut Trial)] = &[{checks}];", self.items);
+        self.write("modules.rs", &modules);
+        self.write("trials", &self.lines);
+        succeed(self.folder.path(), &format!("{compiler} -D warnings driver.rs"));
+    }
+
+    pub(super) fn run(&self, line: &str) {
+        let trials = File::open(self.folder.path().join("trials")).unwrap();
+        let output = command(self.folder.path(), line).stdin(trials).output().unwrap();
+        let (report, errors) =
+            (String::from_utf8_lossy(&output.stdout), String::from_utf8_lossy(&output.stderr));
+        let (index, input) =
+            report.lines().last().and_then(|line| line.split_once(' ')).expect(&errors);
+        let (check, source) = &self.checks[index.parse::<usize>().unwrap()];
+        assert!(output.status.success(), "{check}\n{source}\non {input}\n{errors}");
+        assert_eq!(report.lines().count(), self.lines.lines().count());
+    }
+}
