@@ -59,6 +59,9 @@ mod testing;
 mod draw;
 mod verdict;
 
+#[cfg(any(feature = "cli", test))]
+mod certify;
+
 mod driver;
 
 mod api;

@@ -38,7 +38,7 @@ pub(crate) fn recogniser(
 }
 
 /// A shortest input that only one of them accepts.
-pub(super) fn accepted_by_one(
+pub(crate) fn accepted_by_one(
     automata: [&Automaton; 2],
     budget: &mut Budget,
 ) -> Result<Option<Vec<u8>>, Exhausted> {

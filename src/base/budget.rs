@@ -40,6 +40,14 @@ impl<'a> Budget<'a> {
         Self { progress, ..self }
     }
 
+    /// A budget of its own for an attempt that may fail, on the same clock.
+    pub(crate) fn within<'b>(&self, limits: &'b Limits) -> Budget<'b>
+    where
+        'a: 'b,
+    {
+        Budget { time: self.time, progress: self.progress, ..Budget::new(limits) }
+    }
+
     /// Records `steps` more steps. A step is about one hash-table operation.
     pub(crate) fn spend(&mut self, steps: usize) -> Result<(), Exhausted> {
         self.steps += steps as u64;

@@ -47,6 +47,8 @@ limits! {
     BuildSteps, "build-steps", 3_000_000, "steps of an analysis that only improves the code";
 
     UntwistStates, "untwist-states", 100_000, "states in the untwisted machine";
+    Parameters, "parameters", 48, "bytes in a state of the untwisted machine";
+    Periods, "periods", 400, "periods in a partial machine";
     AttArcs, "att-arcs", 10_000_000, "arcs in the AT&T export";
 
     PlanStates, "plan-states", 100_000, "states in the generated code";

@@ -62,6 +62,13 @@ impl Periods {
         (to + length - from) % length
     }
 
+    /// The root that `text` repeats, from the phase at which it starts.
+    pub(crate) fn period_of(&self, text: &[Letter]) -> Option<Vec<Letter>> {
+        let from = |phase| (0..).map(move |index| self.letter(self.advance(phase, index)));
+        let phase = self.phases().find(|&phase| from(phase).zip(text).all(|(a, b)| a == *b))?;
+        Some(from(phase).take(self.roots[phase].len()).collect())
+    }
+
     /// How one letter fits. An unknown letter fits nowhere.
     pub(crate) fn fit(&self, letter: Option<Letter>) -> Fit {
         let phases = self.phases().filter(|&phase| Some(self.letter(phase)) == letter);

@@ -13,9 +13,8 @@ use crate::draw::{Evidence, Graph, Walk};
 use crate::driver::{Failed, Session};
 use crate::hir::{ExprKind, Item, Program};
 use crate::ir::Automaton;
-use crate::lower;
 use crate::study::Effort;
-use crate::verdict;
+use crate::{lower, untwist, verdict};
 
 /// Draw the state graph, or a run
 #[derive(Args)]
@@ -36,7 +35,7 @@ pub(super) struct Draw {
     #[arg(long)]
     format: Option<Format>,
 
-    /// Draw the run on this text
+    /// Draw the run on this text, with its diagonals and blocks if the function is one-way
     #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
     input: Option<OsString>,
 
@@ -66,19 +65,16 @@ impl Draw {
         let Loaded { program, entry, .. } = &self.program.load(session)?;
         let item = session.entry(program, entry.as_deref())?;
         let mut subject = Subject { session, program, item };
-        let picture = match &self.input {
-            Some(input) => {
-                let automaton = subject.lower()?;
-                subject.run(&automaton, input.as_encoded_bytes(), None)?
+        let (picture, answer) = match &self.input {
+            Some(input) => subject.run(input.as_encoded_bytes())?,
+            None if self.witness => {
+                let head = if self.rotating { Head::Rotating } else { Head::Sweeping };
+                let Some(picture) = subject.witness(head)? else { return Ok(Answer::No) };
+                (picture, Answer::Yes)
             }
-            None if self.rotating => subject.witness(Head::Rotating)?,
-            None if self.witness => subject.witness(Head::Sweeping)?,
-            None => Some(subject.graph(format)?),
+            None => (subject.graph(format)?, Answer::Yes),
         };
-        match picture {
-            Some(picture) => terminal::deliver(session, self.output.as_deref(), &picture),
-            None => Ok(Answer::No),
-        }
+        terminal::deliver(session, self.output.as_deref(), &picture).map(|_| answer)
     }
 
     fn format(&self, session: &mut Session) -> Result<Format, Failed> {
@@ -128,28 +124,39 @@ impl Subject<'_> {
         })
     }
 
-    fn run(
-        &mut self,
-        automaton: &Automaton,
-        input: &[u8],
-        evidence: Option<Evidence>,
-    ) -> Result<Option<String>, Failed> {
-        let (named, limits) = (&self.item.named, &self.session.limits);
+    fn walk<'i>(&mut self, automaton: &Automaton, input: &'i [u8]) -> Result<Walk<'i>, Failed> {
+        let limits = &self.session.limits;
         let walk = match &self.program[self.item.body].kind {
-            ExprKind::Machine(machine) => Walk::of_machine(machine, input, limits),
+            ExprKind::Machine(machine) => Walk::of_machine(machine, self.program, input, limits),
             _ => Walk::of_automaton(automaton, input, limits),
         };
-        let walk = walk.map_err(|limit| self.session.fail(limit.blame(named.span)))?;
-        if walk.is_none() {
-            let error = Diagnostic::error(format!(
-                "`{}` rejects this input, so there is no run to draw",
-                named.name
-            ));
+        walk.map_err(|limit| self.session.fail(limit.blame(self.item.named.span)))
+    }
+
+    /// The picture, and whether the input is accepted.
+    fn run(&mut self, input: &[u8]) -> Result<(String, Answer), Failed> {
+        let (automaton, name) = (&self.lower()?, &self.item.named.name);
+        let walk = self.walk(automaton, input)?;
+        if !walk.is_accepted {
+            let error = Diagnostic::error(format!("`{name}` rejects this input"));
             self.session
                 .diagnostics
-                .push(error.note("`untwistc run` tells where, and what was expected"));
+                .push(error.note("the picture shows the run up to where it stops"));
+            return Ok((walk.svg(name, self.program, Evidence::Nothing), Answer::No));
         }
-        Ok(walk.map(|walk| walk.svg(&named.name, self.program, evidence)))
+        let blocks = self.session.allowance().spend(Effort::Full, |budget| {
+            let is_one_way = passes::is_one_way(automaton, budget)?;
+            is_one_way.then(|| untwist::blocks_on(automaton, input, budget)).transpose()
+        });
+        let blocks = blocks.unwrap_or_else(|cause| {
+            let warning = Diagnostic::new(Severity::Warning, "no diagonals or blocks are shaded");
+            self.session
+                .diagnostics
+                .push(warning.note(cause.to_string()).note(verdict::remedy(cause)));
+            None
+        });
+        let evidence = blocks.as_deref().map_or(Evidence::Nothing, Evidence::Blocks);
+        Ok((walk.svg(name, self.program, evidence), Answer::Yes))
     }
 
     fn witness(&mut self, head: Head) -> Result<Option<String>, Failed> {
@@ -160,7 +167,8 @@ impl Subject<'_> {
             .spend(Effort::Full, |budget| passes::decide(&automaton, budget));
         let count = passes.of(head);
         if let Some(witness) = &count.witness(&automaton, count.at_least) {
-            return self.run(&automaton, &witness.input, Some(Evidence { witness, head }));
+            let walk = self.walk(&automaton, &witness.input)?;
+            return Ok(Some(walk.svg(name, self.program, Evidence::Chain(witness, head))));
         }
         if let Err(exhausted) = count.exact() {
             let error = Diagnostic::new(

@@ -6,10 +6,12 @@ use clap::{Args, ValueEnum, ValueHint};
 
 use super::program::{Loaded, ProgramArguments};
 use super::{Answer, TimeLimit, terminal};
+use crate::analysis::domain;
 use crate::analysis::passes::{self, Count, Head, Need};
-use crate::base::{Diagnostic, Exhausted, Severity};
+use crate::base::{Budget, Diagnostic, Exhausted, Limit, Severity};
 use crate::driver::{Failed, Session};
-use crate::study::Effort;
+use crate::study::{Allowance, Effort};
+use crate::untwist::{Partial, Sweeper};
 use crate::verdict::{self, Subject};
 use crate::{lower, untwist};
 
@@ -18,6 +20,7 @@ use crate::{lower, untwist};
 #[command(after_help = r#"Examples:
   untwistc untwist -e 'u:"abc"* => u u'
   untwistc untwist --rotating -e 'u:any* => u u'
+  untwistc untwist --partial 2 -e 'u:r"[ab]*" => u u'
   untwistc untwist std::html::escape --format att | fstcompile > escape.fst"#)]
 pub(super) struct Untwist {
     #[command(flatten)]
@@ -26,6 +29,10 @@ pub(super) struct Untwist {
     /// Read left to right in every pass, instead of back and forth
     #[arg(long)]
     rotating: bool,
+
+    /// Print a one-way machine for as much of the function as moves at most N letters, or repeats N
+    #[arg(long, value_name = "N", conflicts_with = "rotating")]
+    partial: Option<u16>,
 
     /// How to write the machine
     #[arg(long, value_enum, default_value_t = Format::Tdx)]
@@ -63,35 +70,127 @@ impl Untwist {
             .map_err(|error| session.fail(error))?;
         let subject = Subject { program, item, automaton };
 
-        let head = if self.rotating { Head::Rotating } else { Head::Sweeping };
         let allowance = session.allowance();
         let verdict = allowance.spend(Effort::Full, |budget| passes::decide(automaton, budget));
-        let count = verdict.of(head);
+        let text = match self.partial {
+            Some(bound) => Some(self.partial(session, subject, &verdict.sweeping, bound)?),
+            None if self.rotating => self.whole(session, subject, &verdict.rotating)?,
+            None => self.whole(session, subject, &verdict.sweeping)?,
+        };
+        match text {
+            Some(text) => terminal::deliver(session, self.output.as_deref(), &text),
+            None => Ok(Answer::No),
+        }
+    }
+
+    /// `None` if there is no such machine, which the session is told.
+    fn whole(
+        &self,
+        session: &mut Session,
+        subject: Subject,
+        count: &Count,
+    ) -> Result<Option<String>, Failed> {
         let passes = match count.exact() {
             _ if self.format == Format::Att && count.at_least > Need::ONE => {
                 let error = too_few(subject, count, Need::Passes(2));
                 session.fail(error.note("the AT&T format holds only one-way transducers"));
-                return Ok(Answer::No);
+                return Ok(None);
             }
             Ok(Need::Passes(passes)) => passes,
             Ok(Need::Unbounded) => {
-                session.fail(too_few(subject, count, Need::Unbounded));
-                return Ok(Answer::No);
+                let error = too_few(subject, count, Need::Unbounded);
+                session.fail(error.note("`--partial N` prints a one-way machine for part of it"));
+                return Ok(None);
             }
             Err(cause) => {
-                let message = format!("the fewest passes of `{}` are not known", item.named.name);
+                let message =
+                    format!("the fewest passes of `{}` are not known", subject.item.named.name);
                 return Err(session.fail(gave_up(subject, message, cause)));
             }
         };
+        let text = self.with_passes(&session.allowance(), subject, count.head, passes);
+        let kind = if passes == 1 { "one-way".to_owned() } else { format!("{passes}-pass") };
+        text.map(Some).map_err(|cause| {
+            let error = too_large(subject, &kind, cause);
+            session.fail(error.note("`build` and `run` do not need it: they keep text in buffers"))
+        })
+    }
 
-        let text = allowance
-            .spend(Effort::Full, |budget| untwist::fewest_passes(automaton, head, passes, budget))
-            .and_then(|machine| match self.format {
-                Format::Tdx => Ok(machine.to_tdx(&item.named, &program.events)),
-                Format::Att => Ok(machine.to_att(&session.limits)?),
-            })
-            .map_err(|cause| session.fail(too_large(subject, passes, cause)))?;
-        terminal::deliver(session, self.output.as_deref(), &text)
+    fn with_passes(
+        &self,
+        allowance: &Allowance,
+        subject: Subject,
+        head: Head,
+        passes: u32,
+    ) -> Result<String, Exhausted> {
+        allowance.spend(Effort::Full, |budget| {
+            self.text(
+                &untwist::fewest_passes(subject.automaton, head, passes, budget)?,
+                subject,
+                budget,
+            )
+        })
+    }
+
+    fn text(
+        &self,
+        sweeper: &Sweeper,
+        subject: Subject,
+        budget: &mut Budget,
+    ) -> Result<String, Exhausted> {
+        match self.format {
+            Format::Tdx => {
+                Ok(sweeper.assemble(&subject.item.named, budget)?.to_tdx(subject.program))
+            }
+            Format::Att => sweeper.to_att(budget),
+        }
+    }
+
+    /// Also tells the session what the machine leaves out.
+    fn partial(
+        &self,
+        session: &mut Session,
+        subject: Subject,
+        count: &Count,
+        bound: u16,
+    ) -> Result<String, Failed> {
+        let (mut allowance, name) = (session.allowance(), &subject.item.named.name);
+        let note = |text: String| Diagnostic::new(Severity::Note, text);
+        let whole =
+            note(format!("the domain is whole: the machine accepts all that `{name}` does"));
+        if count.at_most == Need::ONE
+            && let Ok(text) = self.with_passes(&allowance, subject, Head::Sweeping, 1)
+        {
+            session.diagnostics.push(whole);
+            return Ok(text);
+        }
+        // The user has said how much a state may hold.
+        allowance.limits.set(Limit::Parameters, u64::MAX);
+        let built = allowance.spend(Effort::Full, |budget| {
+            let partial = untwist::partial(subject.automaton, bound.into(), budget)?;
+            Ok((self.text(&partial.sweeper, subject, budget)?, partial))
+        });
+        let (text, Partial { automaton, shortfall, .. }) = built.map_err(|cause| {
+            session.fail(too_large(subject, "partial", cause).note("or lower the bound"))
+        })?;
+        let left_out = allowance
+            .spend(Effort::Full, |it| domain::accepted_by_one([subject.automaton, &automaton], it));
+        session.diagnostics.push(match left_out {
+            Ok(None) => whole,
+            Ok(Some(input)) => {
+                note(format!("the domain is not whole: {} is left out", verdict::quote(&input)))
+            }
+            Err(cause) => {
+                note("no input that is left out was found".to_owned()).note(cause.to_string())
+            }
+        });
+        session.diagnostics.extend(shortfall.map(|(length, cause)| {
+            let message = format!("blocks with a period of {length} or more may be left out");
+            Diagnostic::new(Severity::Warning, message)
+                .note(cause.to_string())
+                .note(verdict::remedy(cause))
+        }));
+        Ok(text)
     }
 }
 
@@ -101,11 +200,9 @@ fn too_few(subject: Subject, count: &Count, need: Need) -> Diagnostic {
     Diagnostic { severity: Severity::Error, ..subject.explain_chain(&witness, count.head) }
 }
 
-fn too_large(subject: Subject, passes: u32, cause: Exhausted) -> Diagnostic {
-    let kind = if passes == 1 { "one-way".to_owned() } else { format!("{passes}-pass") };
+fn too_large(subject: Subject, kind: &str, cause: Exhausted) -> Diagnostic {
     let name = &subject.item.named.name;
     gave_up(subject, format!("the {kind} machine for `{name}` is too large to write out"), cause)
-        .note("`build` and `run` do not need it: they keep short pieces in buffers, not in states")
 }
 
 fn gave_up(subject: Subject, message: String, cause: Exhausted) -> Diagnostic {

@@ -5,9 +5,9 @@ use rustc_hash::FxBuildHasher;
 
 use super::shortened;
 use crate::base::{ByteSet, EventId};
-use crate::hir::{Machine, Move, Program};
+use crate::hir::Program;
+use crate::hir::machine::{ArmText, Machine, MachineState, Printer};
 use crate::ir::{Automaton, Word, count_holes, show_fills};
-use crate::lower::{Cell, Moves};
 
 /// Node 0 is where runs come from, and node `i + 1` is state `i`.
 pub(crate) struct Graph {
@@ -26,32 +26,24 @@ pub(super) struct Node {
 
 impl Graph {
     pub(crate) fn of_machine(name: &str, machine: &Machine, program: &Program) -> Self {
-        let mut graph = Self::new(name, machine.states.iter().map(|state| state.name.clone()));
-        let moves = Moves::new(machine);
-        if !machine.states.is_empty() {
-            graph.edges.insert((0, 1), Vec::new());
-        }
-        for state in 0..machine.states.len() {
-            for cell in [Cell::Begin, Cell::Byte, Cell::End] {
-                for step in moves.on(state, cell) {
-                    let guard = match cell {
-                        Cell::Begin => "begin".to_owned(),
-                        Cell::Byte => class(step.bytes),
-                        Cell::End => "end".to_owned(),
-                    };
-                    let output = written(std::slice::from_ref(&step.output), program);
-                    let (next, direction) = match step.action {
-                        Move::Left(next) => (next, "left"),
-                        Move::Right(next) => (next, "right"),
-                        Move::Stay(next) => (next, "stay"),
-                        Move::Accept => {
-                            graph.end(state, output);
-                            continue;
-                        }
-                    };
-                    let line = format!("{}, {direction}", label(guard, output));
-                    graph.edges.entry((state + 1, next + 1)).or_default().push(line);
-                }
+        let mut graph = Self::new(name, machine.states.iter().map(MachineState::heading));
+        let mut printer = Printer::new(machine, program);
+        graph.edges.insert((0, 1), Vec::new());
+        for (number, state) in machine.states.iter().enumerate() {
+            for arm in &state.arms {
+                let ArmText { guard, template, arguments } = printer.arm(state, arm);
+                let output = (!template.is_empty()).then_some(template);
+                let Some((next, _)) = arm.action.destination() else {
+                    graph.end(number, guard, output);
+                    continue;
+                };
+                let line = format!(
+                    "{}, {}{}",
+                    label(guard, output),
+                    arm.action.word(),
+                    shortened(arguments)
+                );
+                graph.edges.entry((number + 1, next + 1)).or_default().push(line);
             }
         }
         graph
@@ -72,7 +64,9 @@ impl Graph {
                 .push(line);
         }
         for (index, state) in automaton.states.iter().enumerate() {
-            state.endings.iter().for_each(|ending| graph.end(index, written(ending, program)));
+            for ending in &state.endings {
+                graph.end(index, "end".to_owned(), written(ending, program));
+            }
         }
         graph
     }
@@ -83,10 +77,10 @@ impl Graph {
         Self { name: name.to_owned(), nodes, edges: IndexMap::default() }
     }
 
-    fn end(&mut self, state: usize, output: Option<String>) {
+    fn end(&mut self, state: usize, guard: String, output: Option<String>) {
         let node = &mut self.nodes[state + 1];
         node.accepting = true;
-        node.lines.extend(output.map(|output| label("end".to_owned(), Some(output))));
+        node.lines.extend((guard != "end" || output.is_some()).then(|| label(guard, output)));
     }
 
     pub(crate) fn dot(&self) -> String {

@@ -4,14 +4,12 @@
 //! crossing of that border. Border `i` is on the left of cell `i`. A visit to a cell is an arrow
 //! between two locations, which passes through the cell or turns in it, with what it writes.
 
-use std::ops::Range;
-
-use super::shortened;
+use super::shading::{Badge, Evidence, RED, Shading};
 use super::svg::{
     self, Canvas, Colour, FAINT, INK, LINE_HEIGHT, MARGIN, PANEL, PAPER, Path, Point,
 };
 use super::walk::Walk;
-use crate::analysis::passes::{Anchor, Head, Kind, Witness};
+use super::{glyph, shortened};
 use crate::base::Letter;
 use crate::hir::Program;
 
@@ -26,15 +24,6 @@ const TIP: i32 = 8;
 const BADGE_RADIUS: i32 = 9;
 
 const WRITTEN: Colour = "#0b5cad";
-/// The tints of the loops, in turn.
-const TINTS: [Colour; 4] = ["#ffe9b8", "#d3f0dc", "#dbe8fc", "#f3dff5"];
-
-/// The loops and pairs to highlight.
-#[derive(Clone, Copy)]
-pub(crate) struct Evidence<'a> {
-    pub(crate) witness: &'a Witness,
-    pub(crate) head: Head,
-}
 
 #[derive(Clone, Copy)]
 struct Location {
@@ -54,6 +43,7 @@ struct Column {
 struct Picture<'a> {
     walk: &'a Walk<'a>,
     program: &'a Program,
+    shading: &'a Shading,
     canvas: Canvas,
     /// The location before each visit, and one after the last.
     locations: Vec<Location>,
@@ -67,60 +57,22 @@ struct Picture<'a> {
 }
 
 impl Walk<'_> {
-    pub(crate) fn svg(&self, name: &str, program: &Program, evidence: Option<Evidence>) -> String {
-        let mut picture = Picture::new(self, program);
-        let witness = evidence.map(|evidence| evidence.witness);
-        let pairs = evidence.map(|evidence| self.pairs(evidence)).unwrap_or_default();
+    pub(crate) fn svg(&self, name: &str, program: &Program, evidence: Evidence) -> String {
+        let shading = &self.shading(evidence, program);
+        let mut picture = Picture::new(self, program, shading);
         let input = picture.ground + 44;
-        picture.draw_input(input, witness.map_or(&[], |witness| &witness.loops));
-        picture.draw_run(&pairs);
-        let output = input + BOX_HEIGHT + if witness.is_some() { 40 } else { 16 };
-        picture.draw_output(output, witness, &pairs);
-        if let Some(witness) = witness {
-            picture.draw_captions(output + BOX_HEIGHT + 48, witness, &pairs);
-        }
+        picture.draw_input(input);
+        picture.draw_run();
+        let output = input + BOX_HEIGHT + if shading.bands.is_empty() { 16 } else { 40 };
+        picture.draw_output(output);
+        picture
+            .draw_captions(output + BOX_HEIGHT + if shading.badges.is_empty() { 28 } else { 48 });
         picture.canvas.finish(&format!("A run of {name}"))
-    }
-
-    fn pairs<'a>(&self, Evidence { witness, head }: Evidence<'a>) -> Vec<Pair<'a>> {
-        let writers: Vec<usize> = self.output().map(|(_, visit)| visit).collect();
-        // A machine may write a letter a little away from where its automaton does.
-        let visit = |anchor: &Anchor| {
-            let (bytes, writer) = (&witness.loops[anchor.of_loop], writers[anchor.sample]);
-            let inside = |&visit: &usize| bytes.contains(&self.visits[visit].cell.wrapping_sub(1));
-            let visits = (0..self.visits.len()).filter(inside);
-            visits.min_by_key(|visit| visit.abs_diff(writer)).unwrap_or(writer)
-        };
-        let pair = |(index, anchors): (usize, &'a [Anchor; 2])| Pair {
-            number: index + 1,
-            kind: head.kind_of_pair(index),
-            anchors,
-            visits: anchors.each_ref().map(visit),
-        };
-        witness.pairs.iter().enumerate().map(pair).collect()
-    }
-}
-
-struct Pair<'a> {
-    number: usize,
-    kind: Kind,
-    anchors: &'a [Anchor; 2],
-    visits: [usize; 2],
-}
-
-impl Pair<'_> {
-    fn colour(&self) -> Colour {
-        if self.kind == Kind::Inversion { "#cf222e" } else { "#8250df" }
-    }
-
-    /// The two ends of a pair are numbered in output order.
-    fn name(&self, end: usize) -> String {
-        (2 * self.number - 1 + end).to_string()
     }
 }
 
 impl<'a> Picture<'a> {
-    fn new(walk: &'a Walk, program: &'a Program) -> Self {
+    fn new(walk: &'a Walk, program: &'a Program, shading: &'a Shading) -> Self {
         let spell =
             |output: &[Letter]| output.iter().map(|&letter| glyph(letter, program)).collect();
         let labels = walk.visits.iter().map(|visit| shortened(spell(&visit.output))).collect();
@@ -129,7 +81,7 @@ impl<'a> Picture<'a> {
         let ground = MARGIN + 26 + top * LEVEL_HEIGHT;
         let (canvas, columns, borders) = Default::default();
         let mut picture =
-            Self { walk, program, canvas, locations, labels, columns, borders, ground };
+            Self { walk, program, shading, canvas, locations, labels, columns, borders, ground };
         picture.measure();
         picture
     }
@@ -153,14 +105,16 @@ impl<'a> Picture<'a> {
                 *side = (*side).max(TURN_WIDTH + label + 8);
             }
             let half = &mut self.borders[from.border].1;
-            *half = (*half).max(half_width(visit.state));
+            *half = (*half).max(half_width(visit.state.as_deref()));
         }
         let mut x = GUTTER;
         for cell in 0..cells {
             let (column, states) =
                 (self.columns[cell], self.borders[cell].1 + self.borders[cell + 1].1);
             let needed = states + column.left + column.slope + column.right;
-            let spare = (svg::width(&self.cell_text(cell)) + 16 - needed).max(0);
+            let band = self.shading.bands.iter().find(|band| band.cells.contains(&cell));
+            let named = band.map_or(0, |it| (svg::width(&it.name) + 16) / it.cells.len() as i32);
+            let spare = ((svg::width(&self.cell_text(cell)) + 16).max(named) - needed).max(0);
             self.columns[cell].left += spare;
             self.borders[cell].0 = x;
             x += needed + spare;
@@ -176,12 +130,12 @@ impl<'a> Picture<'a> {
         }
     }
 
-    fn draw_input(&mut self, top: i32, loops: &[Range<usize>]) {
+    fn draw_input(&mut self, top: i32) {
         let bottom = top + BOX_HEIGHT;
-        for (index, bytes) in loops.iter().enumerate() {
-            let [left, right] = [bytes.start, bytes.end].map(|at| self.borders[at + 1].0);
-            self.canvas.rectangle([(left, MARGIN), (right, bottom + 24)], 0, [tint(index), PAPER]);
-            self.canvas.centred((left.midpoint(right), bottom + 12), INK, &loop_name(index));
+        for band in &self.shading.bands {
+            let [left, right] = [band.cells.start, band.cells.end].map(|cell| self.borders[cell].0);
+            self.canvas.rectangle([(left, MARGIN), (right, bottom + 24)], 0, [band.tint, PAPER]);
+            self.canvas.centred((left.midpoint(right), bottom + 12), INK, &band.name);
         }
         self.canvas.text((MARGIN, top.midpoint(bottom)), FAINT, "input");
         for cell in 0..self.columns.len() {
@@ -197,14 +151,19 @@ impl<'a> Picture<'a> {
         }
     }
 
-    fn draw_run(&mut self, pairs: &[Pair]) {
+    fn draw_run(&mut self) {
         self.canvas.text((MARGIN, self.ground), FAINT, "run");
+        // A rejected run does not leave its last cell.
+        let whole = self.walk.visits.len() - usize::from(!self.walk.is_accepted);
         let mut middles = Vec::new();
-        for index in 0..self.walk.visits.len() {
-            let pair = pairs.iter().find(|pair| (pair.visits[0]..=pair.visits[1]).contains(&index));
-            middles.push(self.draw_visit(index, pair.map_or(INK, Pair::colour)));
+        for index in 0..whole {
+            let stroke = self.shading.strokes.iter().find(|stroke| stroke.0.contains(&index));
+            middles.push(self.draw_visit(index, stroke.map_or(INK, |stroke| stroke.1)));
         }
-        for index in 0..self.locations.len() {
+        if !self.walk.is_accepted {
+            self.draw_stop(whole);
+        }
+        for index in 0..=whole {
             let (x, y) = self.point(index);
             let Some(state) = self.state(index) else {
                 self.canvas.dot((x, y), 3, INK);
@@ -214,14 +173,27 @@ impl<'a> Picture<'a> {
             self.canvas.rectangle([(x - half, y - 11), (x + half, y + 11)], 11, [PANEL, INK]);
             self.canvas.centred((x, y), INK, &shortened(state.to_owned()));
         }
-        self.draw_badges(pairs, |pair, end| {
-            let (x, y) = middles[pair.visits[end]];
-            (x, y + BADGE_RADIUS + 4)
+        self.draw_badges(|badge| {
+            (middles[badge.visit].0, middles[badge.visit].1 + BADGE_RADIUS + 4)
         });
     }
 
+    fn draw_stop(&mut self, index: usize) {
+        let (cell, (x, y)) = (self.walk.visits[index].cell, self.point(index));
+        let (side, far) =
+            if self.locations[index].border == cell { (1, cell + 1) } else { (-1, cell) };
+        let from = x + side * half_width(self.state(index));
+        let centre = self.borders[far].0 - side * (self.borders[far].1 + BADGE_RADIUS + 3);
+        self.canvas.arrow(Path::new((from, y)).line((centre - side * BADGE_RADIUS, y)), RED);
+        self.canvas.dot((centre, y), BADGE_RADIUS, RED);
+        self.canvas.centred((centre, y), PAPER, "×");
+        if !self.labels[index].is_empty() {
+            self.canvas.centred((from.midpoint(centre), y - 18), WRITTEN, &self.labels[index]);
+        }
+    }
+
     fn state(&self, location: usize) -> Option<&'a str> {
-        self.walk.visits.get(location)?.state
+        self.walk.visits.get(location)?.state.as_deref()
     }
 
     fn point(&self, location: usize) -> Point {
@@ -269,54 +241,37 @@ impl<'a> Picture<'a> {
         (x, y)
     }
 
-    fn draw_output(&mut self, top: i32, witness: Option<&Witness>, pairs: &[Pair]) {
+    fn draw_output(&mut self, top: i32) {
         let (middle, bottom) = (top + BOX_HEIGHT / 2, top + BOX_HEIGHT);
         self.canvas.text((MARGIN, middle), FAINT, "output");
         let (mut left, mut centres) = (GUTTER, Vec::new());
         for (index, (letter, _)) in self.walk.output().enumerate() {
             let text = glyph(letter, self.program);
             let right = left + svg::width(&text) + 20;
-            let fill = witness.and_then(|witness| witness.writers[index]).map_or("none", tint);
+            let fill = self.shading.tints.get(index).copied().flatten().unwrap_or("none");
             self.canvas.rectangle([(left, top), (right, bottom)], 0, [fill, FAINT]);
             centres.push(left.midpoint(right));
             self.canvas.centred((centres[index], middle), WRITTEN, &text);
             left = right;
         }
-        self.draw_badges(pairs, |pair, end| {
-            (centres[pair.anchors[end].sample], bottom + BADGE_RADIUS + 4)
-        });
+        self.draw_badges(|badge| (centres[badge.letter], bottom + BADGE_RADIUS + 4));
     }
 
-    /// Numbers the ends of the pairs. Ends at one place stand side by side.
-    fn draw_badges(&mut self, pairs: &[Pair], place: impl Fn(&Pair, usize) -> Point) {
-        let ends: Vec<_> = pairs.iter().flat_map(|pair| [(pair, 0), (pair, 1)]).collect();
-        for together in ends.chunk_by(|one, other| place(one.0, one.1) == place(other.0, other.1)) {
-            for (index, &(pair, end)) in (0..).zip(together) {
-                let (x, y) = place(pair, end);
+    /// Badges at one place stand side by side.
+    fn draw_badges(&mut self, place: impl Fn(&Badge) -> Point) {
+        for together in self.shading.badges.chunk_by(|one, other| place(one) == place(other)) {
+            for (index, badge) in (0..).zip(together) {
+                let (x, y) = place(badge);
                 let centre = (x + (2 * index + 1 - together.len() as i32) * BADGE_RADIUS, y);
-                self.canvas.dot(centre, BADGE_RADIUS, pair.colour());
-                self.canvas.centred((centre.0, y + 1), PAPER, &pair.name(end));
+                self.canvas.dot(centre, BADGE_RADIUS, badge.colour);
+                self.canvas.centred((centre.0, y + 1), PAPER, &badge.number.to_string());
             }
         }
     }
 
-    fn draw_captions(&mut self, top: i32, witness: &Witness, pairs: &[Pair]) {
-        let mut lines = vec![(INK, "Each loop can repeat any number of times.".to_owned())];
-        for pair in pairs {
-            let [first, second] = pair.anchors.each_ref().map(|anchor| loop_name(anchor.of_loop));
-            let (kind, joint, order) = match pair.kind {
-                Kind::Inversion => ("Inversion", "but", "after"),
-                Kind::CoInversion => ("Co-inversion", "and", "before"),
-            };
-            let written = format!("{} is written before {}", pair.name(0), pair.name(1));
-            let read = format!("loop {first} comes {order} loop {second}");
-            lines.push((pair.colour(), format!("{kind}: {written}, {joint} {read}.")));
-        }
-        if let Some(Range { start, end }) = &witness.repeatable {
-            lines.push((INK, format!("The input from {start} to {end} can repeat too, with all these pairs each time.")));
-        }
-        for (index, (colour, line)) in (0..).zip(lines) {
-            self.canvas.text((GUTTER, top + index * LINE_HEIGHT), colour, &line);
+    fn draw_captions(&mut self, top: i32) {
+        for (index, (colour, line)) in (0..).zip(&self.shading.captions) {
+            self.canvas.text((GUTTER, top + index * LINE_HEIGHT), colour, line);
         }
     }
 }
@@ -341,23 +296,4 @@ fn locations(walk: &Walk) -> Vec<Location> {
 
 fn half_width(state: Option<&str>) -> i32 {
     state.map_or(3, |name| svg::width(&shortened(name.to_owned())) / 2 + 8)
-}
-
-fn tint(of_loop: usize) -> Colour {
-    TINTS[of_loop % TINTS.len()]
-}
-
-/// `A`, `B` and so on, and after `Z`, `A2`.
-fn loop_name(index: usize) -> String {
-    let letter = char::from(b'A' + (index % 26) as u8);
-    if index < 26 { letter.to_string() } else { format!("{letter}{}", index / 26 + 1) }
-}
-
-fn glyph(letter: Letter, program: &Program) -> String {
-    match letter {
-        Letter::Byte(b' ') => "␣".to_owned(),
-        Letter::Byte(byte @ b'!'..=b'~') => char::from(byte).to_string(),
-        Letter::Byte(byte) => byte.escape_ascii().to_string(),
-        Letter::Event(event) => shortened(format!("@{}", program.event_name(event))),
-    }
 }

@@ -1,69 +1,85 @@
 //! The way that a head goes over one input. Cell 0 is `begin`, and the last cell is `end`.
 
-use crate::base::{Digraph, Letter, Limit, LimitReached, Limits};
-use crate::hir::Machine;
-use crate::ir::Automaton;
-use crate::lower::Moves;
+use crate::base::{Letter, Limit, LimitReached, Limits};
+use crate::eval::{MachineRun, Metered};
+use crate::hir::Program;
+use crate::hir::machine::{Machine, in_parentheses};
+use crate::ir::{Automaton, Run, Word};
+
+use super::glyph;
 
 /// Each visit is to a cell next to that of the visit before.
 pub(crate) struct Walk<'a> {
     pub(super) input: &'a [u8],
-    pub(super) visits: Vec<Visit<'a>>,
+    pub(super) visits: Vec<Visit>,
+    /// If not, the last visit is where it stops.
+    pub(crate) is_accepted: bool,
 }
 
-pub(super) struct Visit<'a> {
+pub(super) struct Visit {
     pub(super) cell: usize,
-    /// The state in which a machine arrives.
-    pub(super) state: Option<&'a str>,
+    /// The state in which a machine arrives, with its parameters.
+    pub(super) state: Option<String>,
     pub(super) output: Vec<Letter>,
 }
 
 impl<'a> Walk<'a> {
-    /// A shortest accepting run, if there is one.
+    /// A shortest accepting run, or else one that gets furthest.
     pub(crate) fn of_machine(
-        machine: &'a Machine,
+        machine: &Machine,
+        program: &Program,
         input: &'a [u8],
         limits: &Limits,
-    ) -> Result<Option<Self>, LimitReached> {
-        let (moves, cells) = (Moves::new(machine), input.len() + 2);
-        let accepted = machine.states.len() * cells;
-        limits.check(Limit::AnalysisSize, accepted)?;
-        let mut arcs = Vec::new();
-        for source in 0..accepted {
-            let cell = source % cells;
-            for (byte, step) in moves.at(source / cells, input, cell) {
-                let next = |(state, by)| state * cells + cell.wrapping_add_signed(by);
-                arcs.push((source, step.destination().map_or(accepted, next), byte, step));
-            }
-            limits.check(Limit::AnalysisSize, arcs.len())?;
+    ) -> Result<Self, LimitReached> {
+        limits.check(Limit::Picture, input.len())?;
+        let (limit, value) = (Limit::AnalysisSize, limits.get(Limit::AnalysisSize));
+        let run =
+            Metered::new(program, value.try_into().unwrap_or(usize::MAX)).walk(machine, input);
+        let MachineRun { steps, is_accepted } = run.ok_or(LimitReached { limit, value })?;
+        limits.check(Limit::Picture, steps.iter().map(|step| 1 + step.output.len()).sum())?;
+        let mut walk = Self { input, visits: Vec::new(), is_accepted };
+        for step in steps {
+            let values =
+                Vec::from_iter(step.parameters.iter().map(|&it| glyph(Letter::Byte(it), program)));
+            let visit = walk.visit(step.cell);
+            visit.state.get_or_insert(step.state.name.clone() + &in_parentheses(&values));
+            visit.output.extend(step.output);
         }
-        let graph = Digraph::new(accepted + 2, arcs.iter().map(|arc| (arc.0, arc.1)));
-        let Some((path, _)) = graph.path(1, |node| node == accepted) else { return Ok(None) };
-        let size = path.iter().map(|&arc| 1 + arcs[arc].3.output.len()).sum();
-        limits.check(Limit::Picture, size)?;
-        let mut walk = Self { input, visits: Vec::new() };
-        for (source, _, byte, step) in path.into_iter().map(|arc| arcs[arc]) {
-            let visit = walk.visit(source % cells);
-            visit.state.get_or_insert(&machine.states[source / cells].name);
-            visit.output.extend(step.output.iter().filter_map(|item| item.letter(byte)));
-        }
-        Ok(Some(walk))
+        Ok(walk)
     }
 
-    /// A walk that writes each letter at the cell where the automaton does, and is otherwise short.
+    /// A walk that writes each letter at the cell where the automaton does, and is otherwise short. On a
+    /// rejected input, it is that of a run up to the first byte after which nothing could be accepted.
     pub(crate) fn of_automaton(
         automaton: &Automaton,
         input: &'a [u8],
         limits: &Limits,
-    ) -> Result<Option<Self>, LimitReached> {
+    ) -> Result<Self, LimitReached> {
         limits.check(Limit::Picture, input.len())?;
-        let Some(run) = automaton.find_run(input) else { return Ok(None) };
+        if let Some(run) = automaton.find_run(input) {
+            return Self { input, visits: Vec::new(), is_accepted: true }.along(&run, limits);
+        }
+        let mut walk = Self { input, visits: Vec::new(), is_accepted: false };
+        let mut unfinished = automaton.clone();
+        unfinished.states.iter_mut().for_each(|it| it.endings = vec![vec![Word::new(); it.holes]]);
+        let lengths = Vec::from_iter(1..=input.len());
+        let read =
+            lengths.partition_point(|&length| unfinished.find_run(&input[..length]).is_some());
+        walk = match unfinished.find_run(&input[..read]) {
+            Some(run) => walk.along(&run, limits)?,
+            None => walk,
+        };
+        walk.go_to(read + 1);
+        Ok(walk)
+    }
+
+    fn along(self, run: &Run, limits: &Limits) -> Result<Self, LimitReached> {
         let fills = run.steps.iter().flat_map(|(_, step)| &step.fills).chain(run.ending);
         let size = fills.chain([&run.start.word]).map(Vec::len).sum();
         limits.check(Limit::Picture, size)?;
         let letters = run.output_with_origins();
         let writes: Vec<_> = letters.chunk_by(|one, other| one.1 == other.1).collect();
-        let (mut walk, end) = (Self { input, visits: Vec::new() }, input.len() + 1);
+        let (mut walk, end) = (self, run.steps.len() + 1);
         walk.visit(0);
         // The head passes over a byte at which it writes, so that it turns between such bytes.
         let mut onward = 0;
@@ -93,7 +109,7 @@ impl<'a> Walk<'a> {
             walk.go_to(onward);
             walk.go_to(end);
         }
-        Ok(Some(walk))
+        Ok(walk)
     }
 
     /// Each letter of the output, with the index of the visit that writes it.
@@ -102,12 +118,12 @@ impl<'a> Walk<'a> {
         visits.flat_map(|(index, visit)| visit.output.iter().map(move |&letter| (letter, index)))
     }
 
-    fn cell(&self) -> usize {
+    pub(super) fn cell(&self) -> usize {
         self.visits.last().map_or(0, |visit| visit.cell)
     }
 
     /// Staying on a cell is part of the same visit.
-    fn visit(&mut self, cell: usize) -> &mut Visit<'a> {
+    fn visit(&mut self, cell: usize) -> &mut Visit {
         if self.visits.is_empty() || self.cell() != cell {
             self.visits.push(Visit { cell, state: None, output: Vec::new() });
         }

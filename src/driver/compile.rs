@@ -159,6 +159,11 @@ impl Session {
             report.parser =
                 Some(inquiry.parser_report(design.as_ref().unwrap_or(own), has_proved_fields));
         }
+        #[cfg(feature = "cli")]
+        if self.certify {
+            let subject = inquiry.subject(Effort::Full);
+            report.certificate = Some(crate::certify::certify(subject, &report, &allowance));
+        }
         self.diagnostics.extend(warning);
         reports.push(report);
         required

@@ -13,9 +13,9 @@ use std::time::Duration;
 use crate::base::{Diagnostic, Limit, Limits, Severity};
 use crate::engine::Engine;
 use crate::hir::{Item, Named, Program};
-use crate::lint;
 use crate::resolve::{self, Root, did_you_mean};
 use crate::syntax::Sources;
+use crate::{lint, verdict};
 pub(crate) use compile::Compiled;
 pub(crate) use render::render;
 
@@ -29,6 +29,8 @@ pub(crate) struct Session {
     pub(crate) no_std: bool,
     /// The limit on what is held, if it is known before the engine is chosen.
     pub(crate) max_held: Option<u64>,
+    /// Whether `check` confirms its answers by other routes.
+    pub(crate) certify: bool,
     /// The time allowed to each analysis. Without one, results are the same on every machine.
     pub(crate) time: Option<Duration>,
     /// Told now and then how many steps a long analysis has taken.
@@ -56,7 +58,8 @@ impl Session {
     }
 
     pub(crate) fn load(&mut self, root: Root) -> Result<Program, Failed> {
-        let (program, diagnostics) = resolve::resolve(root, &mut self.sources, &self.limits);
+        let (program, diagnostics) =
+            resolve::resolve(root, &mut self.sources, &self.limits, verdict::invert);
         self.diagnostics.extend(diagnostics);
         let program = program.ok_or(Failed)?;
         self.diagnostics

@@ -16,7 +16,7 @@ mod traits;
 
 use crate::base::LimitReached;
 use crate::hir::ExprId;
-use crate::plan::{Holding, Plan};
+use crate::plan::{Plan, Unbounded};
 use crate::runtime::Form;
 use crate::scan::Scanner;
 pub(crate) use choose::{Wishes, choose};
@@ -232,11 +232,11 @@ impl Stage {
         }
     }
 
-    /// Inputs on which what it holds is proved to grow without bound.
-    pub(crate) fn holding(&self) -> Option<Holding> {
+    /// What it is proved to hold without a bound.
+    pub(crate) fn unbounded(&self) -> Option<&Unbounded> {
         match &self.runner {
-            Runner::Plan(plan, _) => plan.holding(),
-            Runner::Scan(scanner) => scanner.bound.clone().err(),
+            Runner::Plan(plan, _) => plan.unbounded(),
+            Runner::Scan(scanner) => scanner.bound.as_ref().err(),
             Runner::Lazy(_) => None,
         }
     }

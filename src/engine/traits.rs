@@ -27,7 +27,7 @@ pub(crate) struct Traits {
 
 impl Traits {
     pub(super) fn of_plan(plan: &Plan, is_in_order: bool) -> Self {
-        let (most_held, holding) = (plan.held_bytes(), plan.holding());
+        let most_held = plan.held_bytes();
         Self {
             is_total: plan.is_total(),
             is_one_way: is_in_order || most_held.is_some(),
@@ -38,7 +38,7 @@ impl Traits {
             growth: plan.growth() as u64,
             delimiters: plan.delimiters(),
             rereads: true,
-            releases: holding.as_ref().is_none_or(|it| !it.released_by.is_empty()),
+            releases: plan.unbounded().is_none_or(|it| !it.worst().release.lasts()),
         }
     }
 

@@ -13,7 +13,9 @@ use std::cell::Cell;
 use std::ops::Range;
 
 use crate::base::{Letter, Span};
-use crate::hir::{CaptureId, ExprId, Program, Template};
+use crate::hir::machine::Machine;
+use crate::hir::{CaptureId, ExprId, Part, Program};
+pub(crate) use machine::MachineRun;
 use output::Evaluator;
 
 /// One letter of an output, and where it came from.
@@ -62,10 +64,15 @@ impl<'a> Metered<'a> {
         self.evaluator().apply(expr, input).map(letters)
     }
 
+    /// What a machine does on `input`, unless the steps run out.
+    pub(crate) fn walk<'m>(&self, machine: &'m Machine, input: &[u8]) -> Option<MachineRun<'m>> {
+        machine::run(machine, input, &self.fuel)
+    }
+
     /// The value of a template, given the text of each capture; `None` if a call in it rejects.
     pub(crate) fn template(
         &self,
-        template: &Template,
+        template: &[Part],
         captures: &[(CaptureId, Vec<Letter>)],
     ) -> Option<Vec<Letter>> {
         let untraced = |&letter| Traced { letter, position: 0, matched: 0..0, route: Vec::new() };

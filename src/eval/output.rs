@@ -82,10 +82,14 @@ impl Evaluator<'_> {
                 feed(&body.text, end, |input| self.apply(*function, input))
             }
             ExprKind::Machine(machine) => feed(&body.text, end, |input| {
-                let written = machine::run(machine, input, self.fuel)?.into_iter();
-                let traced = written.map(|(letter, cell, arm)| {
-                    let at = cell.saturating_sub(1);
-                    Traced { matched: at..cell.min(input.len()), ..self.write(letter, at, arm) }
+                let run = machine::run(machine, input, self.fuel).filter(|it| it.is_accepted)?;
+                let traced = run.steps.iter().flat_map(|step| {
+                    let at = step.cell.saturating_sub(1);
+                    let arm = step.arm.map_or(machine.named.span, |arm| arm.span);
+                    step.output.iter().map(move |&letter| Traced {
+                        matched: at..step.cell.min(input.len()),
+                        ..self.write(letter, at, arm)
+                    })
                 });
                 Some(traced.collect())
             }),

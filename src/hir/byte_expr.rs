@@ -64,6 +64,26 @@ impl ByteExpr {
         }
     }
 
+    /// The same with another capture for each.
+    pub(crate) fn renamed(&self, rename: &dyn Fn(CaptureId) -> CaptureId) -> Self {
+        let operand = |operand: &Self| Box::new(operand.renamed(rename));
+        match self {
+            Self::Integer(value) => Self::Integer(*value),
+            Self::Capture(capture) => Self::Capture(rename(*capture)),
+            Self::Index { table, index } => {
+                Self::Index { table: table.clone(), index: operand(index) }
+            }
+            Self::Binary { operator, left, right } => {
+                Self::Binary { operator: *operator, left: operand(left), right: operand(right) }
+            }
+        }
+    }
+
+    /// The capture that it is, if it is no more than that.
+    pub(crate) fn as_capture(&self) -> Option<CaptureId> {
+        if let Self::Capture(capture) = self { Some(*capture) } else { None }
+    }
+
     /// The captures that this reads, each once, from left to right.
     pub(crate) fn captures(&self) -> Vec<CaptureId> {
         let (mut found, mut pending) = (Vec::new(), vec![self]);

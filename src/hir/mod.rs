@@ -4,6 +4,7 @@
 mod byte_expr;
 pub(crate) mod event;
 pub(crate) mod look;
+pub(crate) mod machine;
 pub(crate) mod outline;
 pub(crate) mod ruler;
 
@@ -15,6 +16,7 @@ use regex_syntax::hir::Look;
 use crate::base::{ByteSet, EventId, Letter, Span, index_type};
 pub(crate) use byte_expr::ByteFault;
 use event::Event;
+use machine::Machine;
 use ruler::Ruler;
 
 index_type!(
@@ -205,52 +207,6 @@ pub(crate) enum Operator {
     ShiftRight,
 }
 
-/// A two-way transducer, which starts in its first state.
-#[derive(Clone, Debug)]
-pub(crate) struct Machine {
-    pub(crate) named: Named,
-    pub(crate) states: Vec<MachineState>,
-}
-
-#[derive(Clone, Debug)]
-pub(crate) struct MachineState {
-    pub(crate) name: String,
-    pub(crate) arms: Vec<Arm>,
-}
-
-#[derive(Clone, Debug)]
-pub(crate) struct Arm {
-    pub(crate) guard: Guard,
-    /// The template, worked out: for each byte of the guard, or once for a marker. Bytes on which
-    /// a call in the template rejects are left out of the guard.
-    pub(crate) output: ArmOutput,
-    pub(crate) action: Move,
-    pub(crate) span: Span,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Guard {
-    Begin,
-    End,
-    Bytes(ByteSet),
-}
-
-#[derive(Clone, Debug)]
-pub(crate) enum ArmOutput {
-    Fixed(Vec<Letter>),
-    /// 256 words, indexed by the byte under the head.
-    PerByte(Vec<Vec<Letter>>),
-}
-
-/// What the head does next, and the index of the next state.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Move {
-    Left(usize),
-    Right(usize),
-    Stay(usize),
-    Accept,
-}
-
 impl Index<ExprId> for Program {
     type Output = Expr;
 
@@ -316,7 +272,7 @@ impl ExprKind {
                 let arms = machine.states.iter().flat_map(|state| &state.arms);
                 let event =
                     |letter: &Letter| if let Letter::Event(it) = *letter { Some(it) } else { None };
-                arms.flat_map(|arm| arm.output.words()).flatten().filter_map(event).collect()
+                arms.flat_map(machine::Arm::fixed_letters).filter_map(event).collect()
             }
             _ => Vec::new(),
         };
@@ -339,15 +295,6 @@ impl ExprKind {
             | Self::Lookbehind { body, .. }
             | Self::Rewrite { body, .. }
             | Self::Pipe { source: body, .. } => vec![*body],
-        }
-    }
-}
-
-impl ArmOutput {
-    pub(crate) fn words(&self) -> &[Vec<Letter>] {
-        match self {
-            Self::Fixed(word) => std::slice::from_ref(word),
-            Self::PerByte(words) => words,
         }
     }
 }

@@ -136,6 +136,15 @@ impl Item {
         }
     }
 
+    /// What `table` makes of this letter. Events and holes stay as they are.
+    pub(crate) fn through(&self, table: &ByteMap) -> Self {
+        match self {
+            Self::Byte(byte) => Self::Byte(table.apply(*byte)),
+            Self::Mapped(first) => Self::Mapped(first.then(table)),
+            Self::Event(_) | Self::Hole => self.clone(),
+        }
+    }
+
     /// The letter that this writes, if it is the same whichever of `bytes` was read.
     pub(crate) fn only_letter(&self, bytes: ByteSet) -> Option<Letter> {
         let first = self.letter(bytes.first()?);

@@ -17,11 +17,11 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
-use crate::base::{Diagnostic, Limits, Span};
+use crate::base::{Diagnostic, LimitReached, Limits, Span};
+use crate::hir::machine::Machine;
 use crate::hir::{ExprId, ExprKind, Program};
 use crate::ir::{Automaton, Word};
-#[cfg(feature = "cli")]
-pub(crate) use machine::moves::{Cell, Moves};
+pub(crate) use machine::Ambiguity;
 use markers::{Callee, Fault, Marker, Markers};
 use work::Work;
 
@@ -33,6 +33,14 @@ pub(crate) fn automaton(
 ) -> Result<Automaton, Diagnostic> {
     let (heights, work) = (rules::heights(program), Work::new(limits));
     Lowering { program, heights, work, functions: FxHashMap::default() }.lower(expr)
+}
+
+/// The automaton of a machine that is not part of a program, unless an input has two outputs.
+pub(crate) fn function_of(
+    machine: &Machine,
+    limits: &Limits,
+) -> Result<Result<Automaton, Ambiguity>, LimitReached> {
+    machine::function_of(machine, &Work::new(limits))
 }
 
 struct Lowering<'a> {
@@ -64,8 +72,8 @@ impl Lowering<'_> {
         for (level, spans) in levels {
             let culprit = if let [only] = spans[..] { only } else { self.program[expr].span };
             let reader = calls::Reader::new(level, &mut markers, &self.functions, &self.work);
-            let composed =
-                calls::compose(&automaton, reader).map_err(|limit| limit.blame(culprit))?;
+            let composed = calls::compose(&automaton, reader, &self.work)
+                .map_err(|limit| limit.blame(culprit))?;
             automaton = composed.simplify();
             if let Some(fault) = find_fault(&automaton, &markers) {
                 return Err(self.explain(fault));

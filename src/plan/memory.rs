@@ -4,32 +4,19 @@
 //! target out of atoms of its source and a few more bytes. There is a bound unless some atom flows
 //! back into itself with something added.
 
-use std::collections::VecDeque;
+use std::cmp::Reverse;
 
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 
 use super::State;
-use crate::base::ByteSet;
+use super::holding::Unbounded;
 use crate::ir::Automaton;
-
-/// Of this many atoms without a bound, the worst is reported.
-const MOST_COMPARED: usize = 64;
 
 #[derive(Clone, Debug)]
 pub(super) struct Memory {
-    pub(super) bound: Result<u64, Holding>,
+    pub(super) bound: Result<u64, Unbounded>,
     pub(super) growth: usize,
-}
-
-/// On `prefix`, `pumped` many times and `suffix`, the amount held grows with the input.
-#[derive(Clone, Debug)]
-pub(crate) struct Holding {
-    pub(crate) prefix: Vec<u8>,
-    pub(crate) pumped: Vec<u8>,
-    pub(crate) suffix: Vec<u8>,
-    /// The bytes on which it may be written or dropped; none if only the end of the input will do.
-    pub(crate) released_by: ByteSet,
 }
 
 /// A length: a constant plus the lengths of some atoms of one state.
@@ -54,8 +41,8 @@ pub(crate) struct Usage {
 }
 
 /// The atoms of all states, numbered in one sequence.
-struct Atoms<'a> {
-    states: &'a [State],
+pub(super) struct Atoms<'a> {
+    pub(super) states: &'a [State],
     usage: &'a [Usage],
     firsts: Vec<usize>,
     owners: Vec<usize>,
@@ -68,7 +55,7 @@ impl Memory {
 }
 
 /// The most that states hold, of which only the arms' bytes and targets and the endings matter.
-pub(crate) fn bound(states: &[State], usage: &[Usage]) -> Result<u64, Holding> {
+pub(crate) fn bound(states: &[State], usage: &[Usage]) -> Result<u64, Unbounded> {
     let (mut firsts, mut owners) = (Vec::new(), Vec::new());
     for (state, usage) in usage.iter().enumerate() {
         firsts.push(owners.len());
@@ -78,11 +65,16 @@ pub(crate) fn bound(states: &[State], usage: &[Usage]) -> Result<u64, Holding> {
 }
 
 impl Atoms<'_> {
-    fn target(&self, state: usize, flow: &Flow) -> usize {
+    /// The state that has the atom.
+    pub(super) fn owner(&self, atom: usize) -> usize {
+        self.owners[atom]
+    }
+
+    pub(super) fn target(&self, state: usize, flow: &Flow) -> usize {
         self.firsts[self.states[state].arms[flow.arm].target] + flow.atom
     }
 
-    fn bound(&self) -> Result<u64, Holding> {
+    fn bound(&self) -> Result<u64, Unbounded> {
         let mut graph = DiGraph::<(), ()>::new();
         self.owners.iter().for_each(|_| _ = graph.add_node(()));
         let mut incoming = vec![Vec::new(); self.owners.len()];
@@ -101,7 +93,7 @@ impl Atoms<'_> {
             let lengths = sum.atoms.iter().filter_map(|atom| longest[self.firsts[state] + atom]);
             lengths.fold(sum.fixed, u64::saturating_add)
         };
-        let mut unbounded = Vec::new();
+        let mut loops = Vec::new();
         // Sources come first, so an atom that has no bound yet is in the same component.
         for component in kosaraju_scc(&graph).into_iter().rev() {
             let (mut most, mut growing) = (0, Vec::new());
@@ -118,16 +110,12 @@ impl Atoms<'_> {
                 let bytes = self.states[self.owners[atom]].arms[flow.arm].bytes;
                 (flow.length.fixed > 0, bytes.len())
             };
-            unbounded.extend(growing.into_iter().max_by_key(typical));
+            growing.sort_by_key(|growth| Reverse(typical(growth)));
+            loops.extend((!growing.is_empty()).then_some(growing));
             component.iter().for_each(|atom| longest[atom.index()] = Some(most));
         }
-        // What only the end of the input releases matters most to a user.
-        let worst = unbounded
-            .iter()
-            .take(MOST_COMPARED)
-            .min_by_key(|(atom, _)| !self.released_by(*atom).is_empty());
-        if let Some(&(atom, flow)) = worst {
-            return Err(self.holding(atom, flow));
+        if !loops.is_empty() {
+            return Err(self.unbounded(&loops));
         }
         let amounts = self
             .usage
@@ -138,76 +126,9 @@ impl Atoms<'_> {
     }
 
     /// The flows that `atom` is part of.
-    fn flows_from(&self, atom: usize) -> impl Iterator<Item = &Flow> {
+    pub(super) fn flows_from(&self, atom: usize) -> impl Iterator<Item = &Flow> {
         let state = self.owners[atom];
         let flows = self.usage[state].flows.iter();
         flows.filter(move |flow| flow.length.atoms.contains(&(atom - self.firsts[state])))
     }
-
-    fn holding(&self, atom: usize, growing: &Flow) -> Holding {
-        let state = self.owners[atom];
-        let arms = |state: usize| self.states[state].arms.iter().map(|arm| (arm.bytes, arm.target));
-        let flows = |atom: usize| {
-            let state = self.owners[atom];
-            self.flows_from(atom).map(move |flow| {
-                (self.states[state].arms[flow.arm].bytes, self.target(state, flow))
-            })
-        };
-        let ends = |state: usize| self.states[state].ending.is_some();
-        let mut pumped = Vec::from_iter(self.states[state].arms[growing.arm].bytes.sample());
-        let grown = self.target(state, growing);
-        pumped.extend(shortest_input(self.owners.len(), grown, flows, |next| next == atom));
-        Holding {
-            prefix: shortest_input(self.states.len(), 0, arms, |next| next == state),
-            pumped,
-            suffix: shortest_input(self.states.len(), state, arms, ends),
-            released_by: self.released_by(atom),
-        }
-    }
-
-    fn released_by(&self, atom: usize) -> ByteSet {
-        let mut seen = vec![false; self.owners.len()];
-        let (mut bytes, mut stack) = (ByteSet::EMPTY, vec![atom]);
-        while let Some(atom) = stack.pop() {
-            if std::mem::replace(&mut seen[atom], true) {
-                continue;
-            }
-            let state = self.owners[atom];
-            let mut releasing = self.states[state].accepted_bytes();
-            for flow in self.flows_from(atom) {
-                releasing = releasing - self.states[state].arms[flow.arm].bytes;
-                stack.push(self.target(state, flow));
-            }
-            bytes |= releasing;
-        }
-        bytes
-    }
-}
-
-/// A shortest input from `start` to a node that is a `goal`; the callers know that there is one.
-fn shortest_input<Edges: Iterator<Item = (ByteSet, usize)>>(
-    nodes: usize,
-    start: usize,
-    edges: impl Fn(usize) -> Edges,
-    goal: impl Fn(usize) -> bool,
-) -> Vec<u8> {
-    let mut parents: Vec<Option<(usize, ByteSet)>> = vec![None; nodes];
-    let (mut queue, mut input) = (VecDeque::from([start]), Vec::new());
-    while let Some(mut node) = queue.pop_front() {
-        if goal(node) {
-            while let Some((parent, bytes)) = parents[node] {
-                input.extend(bytes.sample());
-                node = parent;
-            }
-            break;
-        }
-        for (bytes, next) in edges(node) {
-            if next != start && parents[next].is_none() {
-                parents[next] = Some((node, bytes));
-                queue.push_back(next);
-            }
-        }
-    }
-    input.reverse();
-    input
 }

@@ -8,6 +8,7 @@
 mod busiest;
 mod encode;
 mod fold;
+mod holding;
 mod kernels;
 mod lazy_copy;
 mod memory;
@@ -18,8 +19,9 @@ mod subsets;
 
 pub(crate) use encode::{Catalog, Encoded, EncodedKernel, EncodedPending, class_ranges};
 pub(crate) use fold::Table;
+pub(crate) use holding::{Holding, Release, Unbounded};
 pub(crate) use kernels::{Anchor, Kernel, Regroup, Runs, Search, Sieve};
-pub(crate) use memory::{Flow, Holding, Sum, Usage, bound};
+pub(crate) use memory::{Flow, Sum, Usage, bound};
 pub(crate) use subsets::Subsets;
 
 use rustc_hash::FxHashSet;
@@ -182,9 +184,9 @@ impl Plan {
         self.memory.bound.as_ref().ok().copied()
     }
 
-    /// Inputs on which the amount held grows without bound.
-    pub(crate) fn holding(&self) -> Option<Holding> {
-        self.memory.bound.clone().err()
+    /// What it holds without a bound.
+    pub(crate) fn unbounded(&self) -> Option<&Unbounded> {
+        self.memory.bound.as_ref().err()
     }
 
     /// The most that one byte, or the end of the input, adds to the output.

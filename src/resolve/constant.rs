@@ -3,7 +3,7 @@
 use super::Resolver;
 use crate::base::{Diagnostic, Letter, Limit, Span};
 use crate::eval::Metered;
-use crate::hir::{CaptureId, PartKind, Template};
+use crate::hir::{CaptureId, Part, PartKind};
 
 /// How many steps of evaluation count as one unit of work.
 const STEPS_PER_UNIT: usize = 8;
@@ -23,29 +23,30 @@ impl Resolver<'_> {
         self.spend((steps - meter.steps_left()) / STEPS_PER_UNIT, span).map(|()| result)
     }
 
-    /// The value of a template, with `byte` under the head; `Some(None)` if a call in it rejects.
+    /// The value of a template; `Some(None)` if a call in it rejects. `case` says in words what the
+    /// captures hold.
     pub(super) fn word(
         &mut self,
-        template: &Template,
+        template: &[Part],
         captures: &[(CaptureId, Vec<Letter>)],
-        byte: Option<u8>,
+        case: String,
         span: Span,
     ) -> Option<Option<Vec<Letter>>> {
-        let Some((place, fault)) = byte_fault(template, captures) else {
-            return self.evaluate(span, |meter| meter.template(template, captures));
-        };
-        let Some(byte) = byte else { return self.fail(Diagnostic::error(fault).label(place, "")) };
-        let error = Diagnostic::error(fault)
-            .label(place, format!("when the head is on \"{}\"", byte.escape_ascii()));
-        self.fail(error.note("narrow the guard, or mask the value with `& 255`"))
+        match byte_fault(template, captures) {
+            Some((place, fault)) => self.fail(failure(fault, place, case)),
+            None => self.evaluate(span, |meter| meter.template(template, captures)),
+        }
     }
 }
 
+/// The error for a byte expression that fails in this case, which is empty if it always does.
+pub(super) fn failure(fault: String, place: Span, case: String) -> Diagnostic {
+    let repair = (!case.is_empty()).then_some("narrow the guard, or mask the value with `& 255`");
+    repair.into_iter().fold(Diagnostic::error(fault).label(place, case), Diagnostic::note)
+}
+
 /// The first byte expression of a template that has no value, and why.
-fn byte_fault(
-    template: &Template,
-    captures: &[(CaptureId, Vec<Letter>)],
-) -> Option<(Span, String)> {
+fn byte_fault(template: &[Part], captures: &[(CaptureId, Vec<Letter>)]) -> Option<(Span, String)> {
     let byte = |id| match captures.iter().find(|capture| capture.0 == id)?.1[..] {
         [Letter::Byte(byte)] => Some(byte),
         _ => None,

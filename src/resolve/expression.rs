@@ -52,8 +52,7 @@ impl Resolver<'_> {
                 }
             }
             ast::ExprKind::Rewrite { body, template } => {
-                let (body, captures, template) =
-                    self.rewrite(body, template, scope, |this, scope| this.expr(body, scope))?;
+                let (body, captures, template) = self.rewrite(body, template, scope)?;
                 ExprKind::Rewrite { body, captures, template }
             }
             ast::ExprKind::Pipe { source, function } => {
@@ -62,7 +61,8 @@ impl Resolver<'_> {
                 if self.facts(from).emits_events {
                     return self.fail(template::fed_events(source.span));
                 }
-                let function = self.closed(into, function.span, "the right side of `|>`")?;
+                let function =
+                    self.closed(self.as_function(into), function.span, "the right side of `|>`")?;
                 // With the decoder in front of both, the stages can be fused without it.
                 if let Some(source) = self.program.inside_decoded(from) {
                     let both = self.add(ExprKind::Pipe { source, function }, span)?;
@@ -171,11 +171,10 @@ impl Resolver<'_> {
         written: &'a ast::Expr,
         template: &'a ast::Template,
         scope: &mut Scope<'a>,
-        left_side: impl FnOnce(&mut Self, &mut Scope<'a>) -> Option<ExprId>,
     ) -> Option<(ExprId, Vec<CaptureId>, Template)> {
         let (mentioned, spelled_out) = (template::mentions(template), groups::spelled_out(written));
         scope.rewrites.push(Rewrite { mentioned, spelled_out, captures: Vec::new() });
-        let body = left_side(self, scope);
+        let body = self.expr(written, scope);
         let rewrite = scope.rewrites.pop().expect("pushed above");
         let held = body.map(|body| self.facts(body).open_captures.clone()).unwrap_or_default();
         self.warn_of_group_references(template, body.map_or(0, |body| self.facts(body).groups));
@@ -351,8 +350,9 @@ impl Resolver<'_> {
         match name {
             "after" => return self.add(ExprKind::Lookbehind { body, negated: false }, span),
             "longest" => return self.longest(body, span),
+            "inverse" => return self.inverse(body, reference.arguments[0].span, span),
             "decoded" => {
-                let function = self.closed(body, span, "`decoded`")?;
+                let function = self.closed(self.as_function(body), span, "`decoded`")?;
                 return self.decoded(function, span);
             }
             "rev" => {

@@ -58,6 +58,7 @@ impl Resolver<'_> {
                     requirements.filter_map(|it| Some((self.requirement(it)?, it.span))).collect();
                 if let Some(body) = self.instantiate(id, Vec::new(), span) {
                     let (named, public) = (named(definition), definition.public);
+                    let body = self.as_function(body);
                     self.program.items.push(Item { named, public, body, requirements });
                 }
             }
@@ -91,12 +92,13 @@ impl Resolver<'_> {
                 let template = self.template(template, &Rewrite::default(), &[], scope)?;
                 let rejected =
                     Diagnostic::error("a call in this test's expected output rejects its argument");
-                let word = self.word(&template, &[], None, test.span)?;
+                let word = self.word(&template, &[], String::new(), test.span)?;
                 Some(word.or_else(|| self.fail(rejected.label(test.span, "")))?)
             }
             None => None,
         };
-        Some(Test { subject: subject?, input: test.input.bytes.clone(), expected, span: test.span })
+        let subject = self.as_function(subject?);
+        Some(Test { subject, input: test.input.bytes.clone(), expected, span: test.span })
     }
 
     /// The body of a rule or machine, used at `span` with these arguments.
@@ -158,7 +160,7 @@ impl Resolver<'_> {
         if inside.is_some() { self.decoded(subject, span) } else { Some(subject) }
     }
 
-    fn check_parameters(&mut self, parameters: &[ast::Name]) {
+    pub(super) fn check_parameters(&mut self, parameters: &[ast::Name]) {
         for (index, name) in parameters.iter().enumerate() {
             if let Some(first) = parameters[..index].iter().find(|other| other.text == name.text) {
                 self.report(defined_twice(name, first.span));

@@ -11,6 +11,7 @@ mod events;
 mod expression;
 mod facts;
 mod groups;
+mod inverse;
 mod items;
 mod library;
 mod longest;
@@ -34,6 +35,7 @@ use crate::base::{Diagnostic, EventId, Limit, Limits, Severity, Span};
 use crate::hir::{ExprId, Program};
 use crate::syntax::Sources;
 use facts::Facts;
+pub(crate) use inverse::{Inverse, Invert};
 pub(crate) use library::LIBRARY;
 use modules::{DefinitionId, Module};
 pub(crate) use names::did_you_mean;
@@ -71,8 +73,9 @@ pub(crate) fn resolve(
     root: Root,
     sources: &mut Sources,
     limits: &Limits,
+    invert: Invert,
 ) -> (Option<Program>, Vec<Diagnostic>) {
-    let mut resolver = Resolver::new(sources, limits);
+    let mut resolver = Resolver::new(sources, limits, invert);
     if let Some(main) = resolver.load_root(root) {
         resolver.main_module(main);
     }
@@ -88,11 +91,15 @@ type Instance = (DefinitionId, Vec<Option<ExprId>>);
 struct Resolver<'a> {
     sources: &'a mut Sources,
     limits: &'a Limits,
+    invert: Invert,
     program: Program,
     /// What is known of each expression of the program.
     facts: Vec<Facts>,
     modules: Vec<Module>,
     instances: FxHashMap<Instance, Option<ExprId>>,
+    /// The inverse of each expression that has been asked for, and the machine of each inverse.
+    inverses: FxHashMap<ExprId, Option<ExprId>>,
+    undoers: FxHashMap<ExprId, ExprId>,
     regexes: FxHashMap<Span, Option<ExprId>>,
     /// The Unicode word boundaries, by `Look::as_repr`.
     boundaries: FxHashMap<u32, ExprId>,
@@ -112,13 +119,16 @@ struct Resolver<'a> {
 }
 
 impl<'a> Resolver<'a> {
-    fn new(sources: &'a mut Sources, limits: &'a Limits) -> Self {
+    fn new(sources: &'a mut Sources, limits: &'a Limits, invert: Invert) -> Self {
         let (program, facts, modules, instances, regexes, events, event_names) = Default::default();
         let (active, depth, work, exhausted, diagnostics, reported) = Default::default();
-        let (boundaries, word_sides, group_names) = Default::default();
+        let (boundaries, word_sides, group_names, inverses, undoers) = Default::default();
         Self {
             sources,
             limits,
+            invert,
+            inverses,
+            undoers,
             program,
             facts,
             modules,

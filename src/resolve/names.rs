@@ -9,8 +9,8 @@ use crate::syntax::ast::{DefinitionKind, Name, Path};
 /// Names that no item or parameter may take.
 pub(super) const RESERVED: [&str; 5] = ["any", "char", "begin", "end", "_"];
 /// Built-in rules with one parameter.
-pub(super) const COMBINATORS: [&str; 6] =
-    ["rev", "replace", "extract", "after", "decoded", "longest"];
+pub(super) const COMBINATORS: [&str; 7] =
+    ["rev", "replace", "extract", "after", "decoded", "longest", "inverse"];
 
 /// What is in reach inside one rule, arm, test or assertion.
 pub(super) struct Scope<'a> {

@@ -58,7 +58,11 @@ impl Resolver<'_> {
                     return self.fail(fed_events(part.span));
                 }
                 PartKind::Call {
-                    function: self.closed(function?, callee.span, "a function")?,
+                    function: self.closed(
+                        self.as_function(function?),
+                        callee.span,
+                        "a function",
+                    )?,
                     argument,
                 }
             }
@@ -115,7 +119,7 @@ impl Resolver<'_> {
         )
     }
 
-    fn arithmetic(
+    pub(super) fn arithmetic(
         &mut self,
         arithmetic: &Arithmetic,
         rewrite: &Rewrite,
@@ -182,7 +186,7 @@ pub(super) fn mentions(template: &ast::Template) -> Vec<&str> {
     each.collect()
 }
 
-fn operand_names(arithmetic: &Arithmetic) -> Vec<&str> {
+pub(super) fn operand_names(arithmetic: &Arithmetic) -> Vec<&str> {
     fn name(operand: &Operand) -> Vec<&str> {
         match operand {
             Operand::Path(path) => path.plain().into_iter().collect(),

@@ -9,7 +9,8 @@ use crate::syntax::Sources;
 
 pub(crate) fn try_program(text: &str) -> Result<Program, Vec<Diagnostic>> {
     let root = Root::Text { name: "test.tdx", text, folder: Path::new("") };
-    let (program, diagnostics) = resolve(root, &mut Sources::default(), &Limits::default());
+    let (program, diagnostics) =
+        resolve(root, &mut Sources::default(), &Limits::default(), crate::verdict::invert);
     program.ok_or(diagnostics)
 }
 

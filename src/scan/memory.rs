@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Arm, Kind, Op, State, Unscannable};
 use crate::base::{ByteSet, Digraph};
-use crate::plan::{self, Flow, Holding, Sum, Usage};
+use crate::plan::{self, Flow, Sum, Unbounded, Usage};
 
 /// What an arm makes of the pieces of its state.
 struct Effect {
@@ -19,7 +19,7 @@ struct Effect {
 }
 
 /// The bound, and the most that one byte adds.
-pub(super) fn measure(states: &[State]) -> Result<(Result<u64, Holding>, usize), Unscannable> {
+pub(super) fn measure(states: &[State]) -> Result<(Result<u64, Unbounded>, usize), Unscannable> {
     let (mut outline, mut usage, mut growth) = (Vec::new(), Vec::new(), 1);
     let counts = states.iter().map(|state| state.live.len());
     let firsts: Vec<usize> =

@@ -31,7 +31,7 @@ pub(crate) use stamping::{Stamped, Wanted, stamped};
 
 use crate::base::{ByteMap, ByteSet, EventId, Limits};
 use crate::ir::Automaton;
-use crate::plan::Holding;
+use crate::plan::Unbounded;
 
 /// It starts in state 0.
 #[derive(Clone, Debug)]
@@ -40,7 +40,7 @@ pub(crate) struct Scanner {
     pub(crate) pieces: usize,
     pub(crate) stamps: usize,
     /// The most that its pieces hold, or inputs on which they grow without bound.
-    pub(crate) bound: Result<u64, Holding>,
+    pub(crate) bound: Result<u64, Unbounded>,
     /// The most that one byte adds to the pieces.
     pub(crate) growth: usize,
     /// The most that one byte adds to the output, and how often one piece may be written.

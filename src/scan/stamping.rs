@@ -14,10 +14,8 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::base::{EventId, Letter, Span};
-use crate::hir::{
-    ArmOutput, CaptureId, Edge, Expr, ExprId, ExprKind, Guard, Machine, Named, Part, PartKind,
-    Program,
-};
+use crate::hir::machine::{Guard, Machine, Piece};
+use crate::hir::{CaptureId, Edge, Expr, ExprId, ExprKind, Named, Part, PartKind, Program};
 
 /// A copy of a program, with more expressions.
 pub(crate) struct Stamped {
@@ -254,14 +252,18 @@ impl Stamper {
         for arm in machine.states.iter_mut().flat_map(|state| &mut state.arms) {
             let end =
                 if let Guard::Bytes(_) = arm.guard { EventId::END_PAST } else { EventId::END };
-            let stamp = |word: &mut Vec<Letter>| {
-                if word.iter().any(|letter| matches!(letter, Letter::Event(_))) {
-                    word.splice(..0, [EventId::START, end].map(Letter::Event));
+            let stamps = [EventId::START, end].map(Letter::Event);
+            if arm.output.iter().any(|it| matches!(it, Piece::Letter(Letter::Event(_)))) {
+                arm.output.splice(..0, stamps.map(Piece::Letter));
+                continue;
+            }
+            for piece in &mut arm.output {
+                let Piece::Words(_, words) = piece else { continue };
+                for word in words.iter_mut().flatten() {
+                    if word.iter().any(|letter| matches!(letter, Letter::Event(_))) {
+                        word.splice(..0, stamps);
+                    }
                 }
-            };
-            match &mut arm.output {
-                ArmOutput::Fixed(word) => stamp(word),
-                ArmOutput::PerByte(words) => words.iter_mut().for_each(stamp),
             }
         }
         self.stamped.has_scopes = true;

@@ -115,14 +115,28 @@ pub(crate) struct Assert {
 #[derive(Clone, Debug)]
 pub(crate) struct State {
     pub(crate) name: Name,
+    pub(crate) parameters: Vec<Name>,
     pub(crate) arms: Vec<Arm>,
 }
 
 #[derive(Clone, Debug)]
 pub(crate) struct Arm {
     pub(crate) guard: Expr,
+    /// Each should be a capture of a class.
+    pub(crate) guesses: Vec<Expr>,
+    pub(crate) conditions: Vec<Condition>,
     pub(crate) template: Template,
     pub(crate) movement: Move,
+    /// For the next state.
+    pub(crate) arguments: Vec<(Arithmetic, Span)>,
+    pub(crate) span: Span,
+}
+
+/// `left == right` or `left != right`.
+#[derive(Clone, Debug)]
+pub(crate) struct Condition {
+    pub(crate) sides: [Arithmetic; 2],
+    pub(crate) is_equal: bool,
     pub(crate) span: Span,
 }
 

@@ -24,6 +24,7 @@ impl Rule {
             Self::assert_word => "assert",
             Self::require_word => "require",
             Self::note_word => "note",
+            Self::guess_word => "guess",
             Self::arrow => "=>",
             Self::double_equals => "==",
             Self::equals => "=",

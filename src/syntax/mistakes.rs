@@ -225,6 +225,10 @@ fn describe(rule: Rule) -> Option<&'static str> {
         literal => "a literal",
         state => "a state",
         arm => "an arm",
+        guesses | guess_word | condition => {
+            "a guess or a condition, as in `guess x:any` or `c == x`"
+        }
+        not_equals => "`!=`",
         movement => "a move (`left`, `right`, `stay` or `accept`)",
         _ => return None,
     })

@@ -3,7 +3,8 @@
 use std::fmt::Write;
 
 use super::sweeper::Sweeper;
-use crate::base::{Letter, Limit, LimitReached, Limits};
+use super::{spell, tidy};
+use crate::base::{Budget, Exhausted, Letter, Limit};
 use crate::ir::{Item, StateId};
 
 const EPSILON: u32 = 0;
@@ -22,8 +23,9 @@ fn label(letter: Letter) -> u32 {
 
 impl Sweeper {
     /// The first pass: a line `source target input output` for each arc, then the final state.
-    pub(crate) fn to_att(&self, limits: &Limits) -> Result<String, LimitReached> {
-        let automaton = &self.passes[0];
+    pub(crate) fn to_att(&self, budget: &mut Budget) -> Result<String, Exhausted> {
+        let flat = spell::in_order(&self.stretches[0], budget)?.to_automaton();
+        let automaton = &tidy::smallest(&flat, budget)?;
         let number = |state: StateId| state.index() + 2;
         let mut arcs = Arcs { text: String::new(), states: automaton.states.len() + 2, count: 0 };
         for start in &automaton.starts {
@@ -35,7 +37,7 @@ impl Sweeper {
                 for byte in transition.bytes.iter() {
                     arcs.path(number(state), number(transition.target), Some(byte), &word);
                 }
-                limits.check(Limit::AttArcs, arcs.count)?;
+                budget.limits.check(Limit::AttArcs, arcs.count)?;
             }
             for ending in &automaton[state].endings {
                 arcs.path(number(state), FINAL, None, &ending.concat());

@@ -31,6 +31,11 @@ impl Summary {
         }
     }
 
+    /// Whether the blocks that it reaches into can still be periodic.
+    fn fits(&self) -> bool {
+        !self.tail.iter().chain([&self.head]).any(|fit| *fit == Fit::Between(Vec::new()))
+    }
+
     fn append(&mut self, next: &Self) {
         self.tail.as_mut().unwrap_or(&mut self.head).append(&next.head);
         if next.tail.is_some() {
@@ -45,16 +50,40 @@ pub(super) fn straighten(
     periods: &Periods,
     budget: &mut Budget,
 ) -> Result<Option<Net>, Exhausted> {
+    let mut are_periodic = true;
+    let straight = rewrite_all(walled, periods, budget, |fits| {
+        are_periodic &= fits;
+        are_periodic
+    })?;
+    Ok(are_periodic.then_some(straight))
+}
+
+/// The same for the runs whose blocks are all periodic. Some nodes of the result lead nowhere.
+pub(super) fn straighten_where_periodic(
+    walled: &Net,
+    periods: &Periods,
+    budget: &mut Budget,
+) -> Result<Net, Exhausted> {
+    rewrite_all(walled, periods, budget, |fits| fits)
+}
+
+/// `keep` is told of each step whether its blocks fit, and says whether to go on with it.
+fn rewrite_all(
+    walled: &Net,
+    periods: &Periods,
+    budget: &mut Budget,
+    mut keep: impl FnMut(bool) -> bool,
+) -> Result<Net, Exhausted> {
     let summarise = |side: Side, pieces: &[Summary], step: &Step| {
         side.fold(&step.word, &Summary::default(), |summary, flow| match flow.from {
             Some(piece) => summary.append(&pieces[piece]),
             None => summary.append(&Summary::of(flow.token, step.bytes, periods)),
         })
     };
-    let holes = walled.annotate(Side::Future, budget, |later: &Vec<Summary>, step| {
-        summarise(Side::Future, later, step)
+    let holes = walled.unfold(Side::Future, budget, |later: &Vec<Summary>, step| {
+        let holes = summarise(Side::Future, later, step);
+        Vec::from_iter(keep(holes.iter().all(Summary::fits)).then(|| (step.clone(), holes)))
     })?;
-    let mut periodic = true;
     let straight = holes.net.unfold(Side::Past, budget, |earlier: &Vec<Summary>, step| {
         let (mut registers, mut holes) = (earlier.iter(), holes.label(step.target).iter().skip(1));
         let summaries = step.word.iter().filter_map(|token| match token {
@@ -62,14 +91,13 @@ pub(super) fn straighten(
             Token::Future => holes.next().cloned(),
             _ => Some(Summary::of(token, step.bytes, periods)),
         });
-        let word = periodic.then(|| rewrite(&step.word, &Vec::from_iter(summaries), periods));
-        let word = word.flatten();
-        periodic = word.is_some();
+        let word = rewrite(&step.word, &Vec::from_iter(summaries), periods);
+        let word = keep(word.is_some()).then_some(word).flatten();
         Vec::from_iter(
             word.map(|word| (step.with_word(word), summarise(Side::Past, earlier, step))),
         )
     })?;
-    Ok(periodic.then_some(straight.net))
+    Ok(straight.net)
 }
 
 /// The new word of a step, given a summary of each token.

@@ -3,21 +3,26 @@
 //! An automaton is *twisted* where an unbounded hole stands before an unbounded register. If its
 //! function is one-way definable, all that is out of order is either periodic or short. Periodic
 //! blocks are rewritten from left to right ([`cover`], [`blocks`]), and short holes before an
-//! unbounded register are guessed ([`spell`]). Short registers stay as they are. For several passes
-//! the output is first cut into stretches ([`stretches`]). docs/untwisting.md has the argument.
+//! unbounded register are guessed: as states for generated code ([`spell`]), and as parameters for a
+//! printed machine ([`pass`]). For several passes the output is first cut into stretches
+//! ([`stretches`]). docs/untwisting.md has the argument.
 
+mod assemble;
 mod att;
 mod blocks;
 mod cover;
 mod growth;
+mod inverse;
 mod net;
+mod partial;
+mod pass;
 mod pieces;
 mod reduce;
+mod roots;
 mod segments;
 mod spell;
 mod stretches;
 mod sweeper;
-mod tdx;
 #[cfg(test)]
 mod tests;
 mod tidy;
@@ -25,12 +30,16 @@ mod twists;
 mod unambiguous;
 mod unfold;
 
-pub(crate) use sweeper::fewest_passes;
+use std::ops::Range;
+
+pub(crate) use inverse::{inverse, plain_collision};
+pub(crate) use partial::{Partial, partial};
+pub(crate) use sweeper::{Sweeper, fewest_passes};
 
 use crate::analysis::sequential::{self, UndecidedChoice};
-use crate::base::{Budget, Exhausted};
+use crate::base::{Budget, Exhausted, Letter, Periods};
 use crate::ir::Automaton;
-use net::Net;
+use net::{Mark, Net};
 use spell::{EarlyHoles, Spelled};
 use twists::{Marking, Twists};
 
@@ -86,8 +95,46 @@ fn untwist_and_decide(
     }
 }
 
+/// A periodic stretch of an output, which the run need not write in order.
+pub(crate) struct Block {
+    pub(crate) letters: Range<usize>,
+    pub(crate) period: Vec<Letter>,
+}
+
+/// The blocks in the output on an accepted input, for a one-way definable function.
+pub(crate) fn blocks_on(
+    automaton: &Automaton,
+    input: &[u8],
+    budget: &mut Budget,
+) -> Result<Vec<Block>, Exhausted> {
+    let Some(Division { walled, periods, .. }) = divide(&Net::new(automaton), budget)? else {
+        return Ok(Vec::new());
+    };
+    let marked = walled.to_automaton().run(input).unwrap_or_default();
+    let (mut blocks, mut start) = (Vec::new(), 0);
+    for stretch in marked.split(|&letter| Mark::of(letter) == Some(Mark::Wall)) {
+        let text = Vec::from_iter(stretch.iter().copied().filter(|&it| Mark::of(it).is_none()));
+        let letters = start..start + text.len();
+        start = letters.end;
+        let period = periods.period_of(&text).filter(|_| text.len() > 1);
+        blocks.extend(period.map(|period| Block { letters, period }));
+    }
+    Ok(blocks)
+}
+
+/// A net with walls around its blocks, their periods, and the net that writes them in order.
+struct Division {
+    walled: Net,
+    periods: Periods,
+    straight: Net,
+}
+
 /// A net without twists for a one-way definable function, or `None` if this one has none.
 fn straighten(net: &Net, budget: &mut Budget) -> Result<Option<Net>, Exhausted> {
+    Ok(divide(net, budget)?.map(|division| division.straight))
+}
+
+fn divide(net: &Net, budget: &mut Budget) -> Result<Option<Division>, Exhausted> {
     let Some(twists) = Twists::find(net, budget)? else { return Ok(None) };
     let periods = twists.periods(budget)?;
     let attempt = |marking: Marking| {
@@ -96,9 +143,10 @@ fn straighten(net: &Net, budget: &mut Budget) -> Result<Option<Net>, Exhausted> 
             return Ok(None);
         };
         let straight = straight.simplified(budget)?;
-        Ok(Twists::find(&straight, budget)?.is_none().then_some(straight))
+        Ok(Twists::find(&straight, budget)?.is_none().then_some((walled, straight)))
     };
-    first_success(Marking::all(), attempt).map(Some)
+    let (walled, straight) = first_success(Marking::all(), attempt)?;
+    Ok(Some(Division { walled, periods, straight }))
 }
 
 /// Makes ever finer attempts, of which one is known to succeed.

@@ -6,7 +6,7 @@
 //! to [`SINK`]. Swapping the two kinds of token reverses time, so each construction is written once
 //! for a [`Side`], and calls the registers or the holes its *pieces*.
 
-use crate::base::{ByteSet, EventId, index_type};
+use crate::base::{ByteSet, EventId, Letter, index_type};
 use crate::ir::{Automaton, Item, Start, State, StateId, Transition, Word};
 
 index_type!(NodeId);
@@ -63,6 +63,10 @@ impl Mark {
     /// Marks travel through an [`Automaton`] as events with numbers that no program reaches.
     fn item(self) -> Item {
         Item::Event(EventId(u32::MAX - self as u32))
+    }
+
+    pub(super) fn of(letter: Letter) -> Option<Self> {
+        Self::ALL.into_iter().find(|mark| mark.item() == letter.into())
     }
 }
 

@@ -38,13 +38,20 @@ impl<'a> EarlyHoles<'a> {
         Ok((!early.is_empty()).then_some(Self { net, holes, early }))
     }
 
+    /// For each node, how many of its first holes are guessed: these, and those that lie in them.
+    pub(super) fn counts(&self) -> Vec<usize> {
+        let guessed = self.holes.graph.reversed().reachable(self.early.iter().copied());
+        let count = |node| self.holes.of(NodeId::new(node)).filter(|&hole| guessed[hole]).count();
+        (0..self.net.nodes).map(count).collect()
+    }
+
     /// Guesses their text, in at most `most` ways for each node.
     pub(super) fn guess(&self, most: usize, budget: &mut Budget) -> Result<Spelled, Exhausted> {
         spell(self.net, &self.holes, &self.early, most, budget)
     }
 }
 
-/// The net of a one-way transducer, for a net without twists: all is written at the front.
+/// The net of a flat one-way transducer, for a net without twists: all is written at the front.
 pub(super) fn in_order(net: &Net, budget: &mut Budget) -> Result<Net, Exhausted> {
     let guessed = match EarlyHoles::find(net, budget)? {
         Some(early) => &early.guess(usize::MAX, budget)?.net,

@@ -2,17 +2,17 @@
 
 use super::net::Net;
 use super::stretches::{self, Rule};
-use super::{first_success, spell, straighten, tidy};
+use super::{first_success, straighten};
 use crate::analysis::passes::{self, Head};
 use crate::base::{Budget, Exhausted};
 use crate::ir::Automaton;
 
-/// One-way transducers whose outputs, one after another, make the whole output.
+/// Passes whose outputs, one after another, make the whole output.
 pub(crate) struct Sweeper {
     pub(super) head: Head,
-    /// Each has one hole in every state, at the end of the output. An input is accepted if all
-    /// accept it. A pass that reads backward is given it reversed.
-    pub(super) passes: Vec<Automaton>,
+    /// Each has no twists. An input is accepted if all accept it. A pass that reads backward is given
+    /// it reversed.
+    pub(super) stretches: Vec<Net>,
 }
 
 /// A machine of the automaton's function with so many passes, which must be enough.
@@ -33,14 +33,12 @@ pub(crate) fn fewest_passes(
         stretches.push(first);
         rest = others;
     }
-    let mut passes = Vec::new();
-    for stretch in stretches.into_iter().chain([rest]) {
-        let straight = straighten(&stretch, budget)?.unwrap_or(stretch);
-        let transducer = spell::in_order(&straight, budget)?.to_automaton();
-        passes.push(tidy::smallest(&transducer, budget)?);
-    }
-    tidy::relax_silent(&mut passes);
-    Ok(Sweeper { head, passes })
+    stretches.push(rest);
+    let straight = |stretch: Net| Ok(straighten(&stretch, budget)?.unwrap_or(stretch));
+    Ok(Sweeper {
+        head,
+        stretches: stretches.into_iter().map(straight).collect::<Result<_, Exhausted>>()?,
+    })
 }
 
 /// The stretch of one pass, and the rest as the next pass reads it, if `rule` leaves no more than

@@ -2,6 +2,8 @@
 
 use crate::base::{EventId, Letter};
 use crate::hir::Program;
+use crate::hir::machine::escape;
+pub(crate) use crate::hir::machine::literal as quote;
 
 /// The columns of text in a row.
 const WIDTH: usize = 72;
@@ -13,16 +15,6 @@ const RUN_END: usize = 24;
 pub(super) fn mark_of(part: usize) -> char {
     let marks = ('1'..='9').chain('A'..='Z').chain('a'..='z');
     marks.cycle().nth(part).unwrap_or_default()
-}
-
-/// Bytes as a literal of the language.
-pub(crate) fn quote(bytes: &[u8]) -> String {
-    let prefix = if bytes.is_ascii() { "" } else { "b" };
-    format!("{prefix}\"{}\"", bytes.iter().copied().map(escape).collect::<String>())
-}
-
-fn escape(byte: u8) -> String {
-    if byte == b'\'' { "'".to_owned() } else { byte.escape_ascii().to_string() }
 }
 
 /// Each letter as text. An event with two fields reads `<@Pair(>a<,>b<)>`.

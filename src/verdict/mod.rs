@@ -6,6 +6,8 @@
 mod blame;
 mod evidence;
 mod fields;
+mod held;
+mod inverse;
 mod marked;
 mod memory;
 mod report;
@@ -15,6 +17,7 @@ mod summary;
 mod tests;
 
 pub(crate) use fields::look_the_same;
+pub(crate) use inverse::invert;
 pub(crate) use marked::quote;
 pub(crate) use memory::{Bound, Memory};
 pub(crate) use report::{PassCount, Report};
@@ -76,7 +79,7 @@ impl<'a> Inquiry<'a> {
         self.engine_proves(|traits| traits.most_held.is_some())
     }
 
-    fn subject(&mut self, effort: Effort) -> Answer<Subject<'a>> {
+    pub(crate) fn subject(&mut self, effort: Effort) -> Answer<Subject<'a>> {
         // Choosing the engine has already found any fault in the program.
         _ = self.study.lower(effort);
         Ok(Subject {

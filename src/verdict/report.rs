@@ -25,6 +25,8 @@ pub(crate) struct Report {
     pub(crate) memory: Answer<Memory>,
     /// None for an item without events.
     pub(crate) parser: Option<ParserReport>,
+    /// Whether the answers were confirmed by other routes, and if not, why. None unless that was asked for.
+    pub(crate) certificate: Option<Result<(), String>>,
     /// The witnesses in words.
     pub(crate) evidence: Vec<Diagnostic>,
 }
@@ -82,6 +84,7 @@ impl Inquiry<'_> {
             searches: design.is_ok_and(|design| design.stages.iter().any(Stage::searches)),
             memory,
             parser: None,
+            certificate: None,
             evidence: evidence.unwrap_or_default(),
         };
         (report, self.needless_holding(Effort::Full))

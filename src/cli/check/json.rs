@@ -63,6 +63,10 @@ fn object(program: &Program, report: &Report) -> Value {
             "iterator": parser.has_only_parts,
         })
     }));
+    if let Some(certificate) = &report.certificate {
+        object["certified"] = json!(certificate.is_ok());
+        object["certified_reason"] = json!(certificate.as_ref().err());
+    }
     object["unknown"] = unknown;
     object["evidence"] = evidence(program, report).into();
     object
@@ -92,7 +96,7 @@ fn evidence(program: &Program, report: &Report) -> Map<String, Value> {
         Bound::Bytes(_) | Bound::Unknown => None,
     });
     let holding = holding.map(|it| {
-        json!({ "prefix": text(&it.prefix), "repeated": text(&it.pumped), "suffix": text(&it.suffix) })
+        json!({ "prefix": text(&it.prefix), "repeated": text(&it.pumped), "suffix": text(&it.suffixes[0]) })
     });
     let late = report.parser.iter().flat_map(|parser| parser.late.iter().flatten()).next().map(|it| {
         let settled_by = it.settled_by.map(|byte| text(&[byte]));

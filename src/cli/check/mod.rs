@@ -19,6 +19,7 @@ use crate::driver::{Failed, Session};
   untwistc check dates.tdx
   untwistc check std::text --json
   untwistc check -e 'u:"abc"* => u u'
+  untwistc check -e 'rev<char>' --certify
 
 The exit status is 0 whatever the verdict, unless a #[require] is not met."#)]
 pub(super) struct Check {
@@ -28,6 +29,10 @@ pub(super) struct Check {
     /// Print an array with an object for each item
     #[arg(long)]
     json: bool,
+
+    /// Confirm each answer by another route: check its witness, and build and prove its machine
+    #[arg(long)]
+    certify: bool,
 
     #[command(flatten)]
     engine: EngineChoice,
@@ -40,6 +45,7 @@ impl Check {
     pub(super) fn execute(self, session: &mut Session) -> Result<Answer, Failed> {
         self.engine.apply(session);
         self.time_limit.apply(session);
+        session.certify = self.certify;
         let Loaded { program, entry, .. } = &self.program.load(session)?;
         let items = session.items(program, entry.as_deref())?;
         let (reports, outcome) = session.check(program, &items);

@@ -84,6 +84,12 @@ fn table(program: &Program, report: &Report) -> String {
             ("fields", format!("{types}{parts}"))
         }));
     }
+    rows.extend(report.certificate.as_ref().map(|certificate| {
+        (
+            "certified",
+            certificate.as_ref().map_or_else(|why| format!("no: {why}"), |()| "yes".into()),
+        )
+    }));
     for exhausted in gaps {
         rows.extend([("why unknown", exhausted.to_string()), ("", remedy(exhausted))]);
     }

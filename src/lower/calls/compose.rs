@@ -13,10 +13,10 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::reader::{ModeId, Reader};
+use super::{ModeId, Reads};
 use crate::base::{ByteSet, index_type};
 use crate::ir::{Automaton, Item, Start, State, StateId, Transition, Word, count_holes};
-use crate::lower::work::{Limited, Numbered};
+use crate::lower::work::{Limited, Numbered, Work};
 
 index_type!(PassageId);
 
@@ -93,9 +93,14 @@ struct Answer {
     queued: bool,
 }
 
-pub(in crate::lower) fn compose(first: &Automaton, reader: Reader) -> Limited<Automaton> {
+pub(in crate::lower) fn compose(
+    first: &Automaton,
+    reader: impl Reads,
+    work: &Work,
+) -> Limited<Automaton> {
     let (passages, keys, questions, answers, stale, walks) = Default::default();
-    let mut composer = Composer { first, reader, passages, keys, questions, answers, stale, walks };
+    let mut composer =
+        Composer { first, reader, work, passages, keys, questions, answers, stale, walks };
     let mut result = Automaton::default();
     let whole = [composer.last_passage(ModeId::OUTSIDE)];
     let order = [0, 1].map(|index| Piece { hole: 0, index });
@@ -113,9 +118,10 @@ pub(in crate::lower) fn compose(first: &Automaton, reader: Reader) -> Limited<Au
     Ok(result)
 }
 
-struct Composer<'a> {
+struct Composer<'a, R> {
     first: &'a Automaton,
-    reader: Reader<'a>,
+    reader: R,
+    work: &'a Work<'a>,
     passages: Numbered<Passage>,
     keys: Numbered<Key>,
     questions: Numbered<Question>,
@@ -126,7 +132,7 @@ struct Composer<'a> {
     walks: FxHashMap<(Fill<'a>, ModeId, bool), Rc<Walks>>,
 }
 
-impl<'a> Composer<'a> {
+impl<'a, R: Reads> Composer<'a, R> {
     fn state(&mut self, key: &Key) -> Limited<State> {
         let mut state = State { holes: key.order.len(), ..State::default() };
         for Transition { bytes, target, fills } in &self.first[key.state].transitions {
@@ -137,7 +143,7 @@ impl<'a> Composer<'a> {
         for ending in &self.first[key.state].endings {
             for combination in self.combine(ending, ByteSet::ALL, key.state, &key.passages)? {
                 let (ending, _) = arrange(combination.pieces, &key.order);
-                self.reader.work.keep(&ending)?;
+                self.work.keep(&ending)?;
                 state.endings.push(ending);
             }
         }
@@ -151,13 +157,9 @@ impl<'a> Composer<'a> {
         order: &[Piece],
     ) -> Limited<Transition> {
         let (fills, order) = arrange(chosen.pieces, order);
-        self.reader.work.keep(&fills)?;
+        self.work.keep(&fills)?;
         let key = Key { state, passages: chosen.passages, order };
-        Ok(Transition {
-            bytes: chosen.bytes,
-            target: self.reader.work.state(&mut self.keys, key)?,
-            fills,
-        })
+        Ok(Transition { bytes: chosen.bytes, target: self.work.state(&mut self.keys, key)?, fills })
     }
 
     /// The ways to walk through each of `fills` that bear out the guess for its hole.
@@ -181,7 +183,7 @@ impl<'a> Composer<'a> {
                     walks.iter().filter(|walk| walk.bytes.intersects(combination.bytes)).collect();
                 let text: usize = fitting.iter().map(|walk| walk.size()).sum();
                 let copying = fitting.len().saturating_sub(1) * 16 * fills.len();
-                self.reader.work.spend(walks.len() + text + copying)?;
+                self.work.spend(walks.len() + text + copying)?;
                 let copies = std::iter::repeat_n(combination, fitting.len());
                 extended
                     .extend(copies.zip(fitting).map(|(combination, walk)| combination.with(walk)));
@@ -200,19 +202,19 @@ impl<'a> Composer<'a> {
     fn walks_for(&mut self, fill: Fill<'a>, guess: PassageId, shared: bool) -> Limited<Rc<Walks>> {
         let Passage { entry, exit, .. } = self.passages[guess.index()];
         let key = (fill, entry, exit == ModeId::OUTSIDE);
-        self.reader.work.spend(4 + fill.word.len())?;
+        self.work.spend(4 + fill.word.len())?;
         if let Some(known) = self.walks.get(&key) {
             return Ok(known.clone());
         }
         let mut walks = Walks::default();
         for walk in self.walk(fill, entry, key.2, None)? {
-            self.reader.work.spend(if shared { 48 + walk.size() } else { 0 })?;
+            self.work.spend(if shared { 48 + walk.size() } else { 0 })?;
             let passage = self.passage(Passage { entry, exit: walk.mode, shape: walk.shape() });
             walks.entry(passage).or_default().push(walk);
         }
         let walks = Rc::new(walks);
         if shared {
-            self.reader.work.spend(24)?;
+            self.work.spend(24)?;
             self.walks.insert(key, walks.clone());
         }
         Ok(walks)
@@ -245,7 +247,7 @@ impl<'a> Composer<'a> {
                         continue;
                     }
                 };
-                self.reader.work.spend(passages.len() * walk.size())?;
+                self.work.spend(passages.len() * walk.size())?;
                 let copies = std::iter::repeat_n(walk, passages.len()).zip(passages);
                 next.extend(
                     copies.map(|(walk, id)| walk.through(hole, id, &self.passages[id.index()])),
@@ -262,7 +264,7 @@ impl<'a> Composer<'a> {
     fn read(&mut self, walk: Walk, item: &Item, next: &mut Vec<Walk>) -> Limited<()> {
         let steps = self.reader.steps(walk.mode, item, walk.bytes)?;
         let written: usize = steps.iter().flat_map(|step| &step.fills).map(Vec::len).sum();
-        self.reader.work.spend(2 + 3 * written + steps.len().saturating_sub(1) * walk.size())?;
+        self.work.spend(2 + 3 * written + steps.len().saturating_sub(1) * walk.size())?;
         for (mut walk, step) in std::iter::repeat_n(walk, steps.len()).zip(steps.iter()) {
             let token = |item: &Item| (*item != Item::Hole).then(|| Token::Text(item.clone()));
             walk.fill(step.fills.iter().map(|fill| fill.iter().map(token)));
@@ -287,7 +289,7 @@ impl<'a> Composer<'a> {
     fn ask(&mut self, question: Question, asker: Option<usize>) -> Limited<Vec<PassageId>> {
         let (index, new) = self.questions.insert_full(question);
         if new {
-            self.reader.work.spend(32)?;
+            self.work.spend(32)?;
             self.answers.push(Answer { queued: true, ..Answer::default() });
             self.stale.push_front(index);
         }

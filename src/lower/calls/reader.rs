@@ -1,27 +1,17 @@
 //! The automaton that replaces marked stretches by their results. It is built as it is needed,
 //! since a byte expression has a state for each residual, and most never arise.
-//!
-//! Its last hole is always the one for what follows the current stretch.
 
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use crate::base::{ByteMap, ByteSet, Span, index_type};
+use super::{ModeId, Reads, Step};
+use crate::base::{ByteMap, ByteSet, Span};
 use crate::hir::{ByteExpr, CaptureId, ExprId};
 use crate::ir::{Automaton, Item, StateId, Word};
 use crate::lower::markers::{Callee, Fault, Marker, Markers, Site};
 use crate::lower::residual;
 use crate::lower::work::{Limited, Numbered, Work};
-
-index_type!(
-    /// A state of the reader.
-    ModeId
-);
-
-impl ModeId {
-    pub(super) const OUTSIDE: Self = Self(0);
-}
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 enum Mode {
@@ -43,19 +33,11 @@ struct Sum {
     has_byte: bool,
 }
 
-/// A way to read a symbol of the first automaton's output. Bytes and tables refer to the input
-/// byte that the first automaton has just read.
-pub(super) struct Step {
-    pub(super) bytes: ByteSet,
-    pub(super) target: ModeId,
-    pub(super) fills: Vec<Word>,
-}
-
 pub(in crate::lower) struct Reader<'a> {
     level: usize,
     markers: &'a mut Markers,
     functions: &'a FxHashMap<ExprId, Automaton>,
-    pub(super) work: &'a Work<'a>,
+    work: &'a Work<'a>,
     modes: Numbered<Mode>,
     steps: FxHashMap<(ModeId, Item, ByteSet), Rc<[Step]>>,
 }
@@ -70,21 +52,17 @@ impl<'a> Reader<'a> {
         let modes = Numbered::from_iter([Mode::Outside]);
         Self { level, markers, functions, work, modes, steps: FxHashMap::default() }
     }
+}
 
-    pub(super) fn holes(&self, mode: ModeId) -> usize {
+impl Reads for Reader<'_> {
+    fn holes(&self, mode: ModeId) -> usize {
         match &self.modes[mode.index()] {
             Mode::Function(function, state) => self.functions[function][*state].holes + 1,
             _ => 1,
         }
     }
 
-    /// The ways to read `item`, when the input byte is one of `bytes`.
-    pub(super) fn steps(
-        &mut self,
-        mode: ModeId,
-        item: &Item,
-        bytes: ByteSet,
-    ) -> Limited<Rc<[Step]>> {
+    fn steps(&mut self, mode: ModeId, item: &Item, bytes: ByteSet) -> Limited<Rc<[Step]>> {
         let bytes = if matches!(item, Item::Mapped(_)) { bytes } else { ByteSet::ALL };
         let key = (mode, item.clone(), bytes);
         if let Some(known) = self.steps.get(&key) {
@@ -117,7 +95,9 @@ impl<'a> Reader<'a> {
         self.work.spend(steps.iter().map(size).sum())?;
         Ok(self.steps.entry(key).or_insert(steps.into()).clone())
     }
+}
 
+impl Reader<'_> {
     fn open(&mut self, Site { callee, span, .. }: Site) -> Vec<Step> {
         match callee {
             Callee::Function(function) => {
@@ -167,9 +147,8 @@ impl<'a> Reader<'a> {
             if bytes.is_empty() {
                 continue;
             }
-            let through = |item: &Item| match (item, fed) {
-                (Item::Mapped(second), Item::Byte(byte)) => Item::Byte(second.apply(*byte)),
-                (Item::Mapped(second), Item::Mapped(first)) => Item::Mapped(first.then(second)),
+            let through = |item: &Item| match item {
+                Item::Mapped(second) => fed.through(second),
                 _ => item.clone(),
             };
             let fills = transition.fills.iter().map(|fill| fill.iter().map(through).collect());

@@ -7,7 +7,7 @@
 
 use super::moves::{Cell, Moves, NEVER};
 use crate::base::ByteSet;
-use crate::hir::Move;
+use crate::hir::machine::Move;
 use crate::ir::{Automaton, Item, Start, State, Transition, Word};
 use crate::lower::work::{Limited, Numbered, Work};
 

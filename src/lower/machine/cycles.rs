@@ -10,9 +10,10 @@ use std::collections::VecDeque;
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
+use super::Ambiguity;
 use super::moves::{Cell, Moves, NEVER};
 use crate::base::{ByteSet, Digraph, Letter};
-use crate::hir::Move;
+use crate::hir::machine::Move;
 use crate::lower::work::{Limited, Work};
 
 /// The most that the runs between two configurations can write.
@@ -26,9 +27,6 @@ enum Yield {
 /// For each state in which the head enters a prefix's last cell, and then for the start, the states
 /// in which it can leave the prefix to the right. [`NEVER`] stands for accepting.
 type Summary = Vec<Vec<(usize, Yield)>>;
-
-/// An input with two of its outputs.
-type Ambiguity = (Vec<u8>, [Vec<Letter>; 2]);
 
 /// A shortest such input, with two of its outputs.
 pub(super) fn unbounded_input(moves: &Moves, work: &Work) -> Limited<Option<Ambiguity>> {
@@ -65,10 +63,10 @@ pub(super) fn unbounded_input(moves: &Moves, work: &Work) -> Limited<Option<Ambi
 
 /// A cycle of configurations either stays on one cell or moves both ways, so a machine that only
 /// sweeps has none.
-fn may_cycle(moves: &Moves) -> bool {
+pub(super) fn may_cycle(moves: &Moves) -> bool {
     let arms: Vec<(usize, usize, isize)> = moves
         .all()
-        .filter_map(|(state, step)| step.destination().map(|(next, by)| (state, next, by)))
+        .filter_map(|(state, step)| step.action.destination().map(|(next, by)| (state, next, by)))
         .collect();
     let cyclic = |arms: &[(usize, usize, isize)]| {
         let component =
@@ -146,7 +144,7 @@ fn two_outputs(moves: &Moves, input: &[u8], work: &Work) -> Limited<[Vec<Letter>
             work.spend(8 + output.len())?;
             let written = step.output.iter().filter_map(|item| item.letter(byte));
             let output: Vec<Letter> = output.iter().copied().chain(written).collect();
-            match step.destination() {
+            match step.action.destination() {
                 Some((next, by)) => {
                     queue.push_back((next, position.wrapping_add_signed(by), output))
                 }

@@ -1,73 +1,60 @@
-//! A machine's arms, sorted by the cell that they apply to and with their outputs as words.
+//! A machine without parameters: its arms, sorted by the cell that they apply to, with words as outputs.
 
-use indexmap::IndexMap;
-use rustc_hash::{FxBuildHasher, FxHashSet};
+use rustc_hash::FxHashSet;
 
-use crate::base::{ByteMap, ByteSet, Letter};
-use crate::hir::{Arm, ArmOutput, Guard, Machine, Move};
-use crate::ir::{Item, Word};
+use super::instances::Action;
+use crate::base::ByteSet;
+use crate::hir::machine::Move;
+use crate::ir::Word;
 use crate::lower::work::{Limited, Work};
 
 /// The kind of thing under the head.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Cell {
+pub(in crate::lower) enum Cell {
     Begin,
     Byte,
     End,
 }
 
-pub(crate) struct Step {
+pub(in crate::lower) struct Step {
     /// All of them, on a marker.
-    pub(crate) bytes: ByteSet,
-    pub(crate) output: Word,
-    pub(crate) action: Move,
+    pub(in crate::lower) bytes: ByteSet,
+    pub(in crate::lower) output: Word,
+    pub(in crate::lower) action: Move,
 }
 
 /// For each state, its steps on each kind of cell.
-pub(crate) struct Moves(Vec<[Vec<Step>; 3]>);
+pub(in crate::lower) struct Moves(Vec<[Vec<Step>; 3]>);
 
 /// Stands for acceptance where a state to come back in is expected.
 pub(super) const NEVER: usize = usize::MAX;
 
-impl Step {
-    /// The next state, and how far the head moves; `None` for accepting.
-    pub(crate) fn destination(&self) -> Option<(usize, isize)> {
-        match self.action {
-            Move::Left(next) => Some((next, -1)),
-            Move::Stay(next) => Some((next, 0)),
-            Move::Right(next) => Some((next, 1)),
-            Move::Accept => None,
-        }
-    }
-}
-
 impl Moves {
-    pub(crate) fn new(machine: &Machine) -> Self {
-        let steps = machine.states.iter().map(|state| {
-            let mut steps: [Vec<Step>; 3] = Default::default();
-            for arm in &state.arms {
-                let (cell, bytes) = match arm.guard {
-                    Guard::Begin => (Cell::Begin, ByteSet::ALL),
-                    Guard::End => (Cell::End, ByteSet::ALL),
-                    Guard::Bytes(bytes) => (Cell::Byte, bytes),
-                };
-                steps[cell as usize].extend(split(arm, bytes));
-            }
-            steps
-        });
-        Self(steps.collect())
+    /// `output` is given each action with its number.
+    pub(super) fn new(
+        states: usize,
+        actions: &[Action],
+        output: impl Fn(usize, &Action) -> Word,
+    ) -> Self {
+        let mut steps: Vec<[Vec<Step>; 3]> = (0..states).map(|_| Default::default()).collect();
+        for (number, action) in actions.iter().enumerate() {
+            let (bytes, output) = (action.bytes, output(number, action));
+            let step = Step { bytes, output, action: action.movement };
+            steps[action.source][action.cell as usize].push(step);
+        }
+        Self(steps)
     }
 
     pub(super) fn states(&self) -> usize {
         self.0.len()
     }
 
-    pub(crate) fn on(&self, state: usize, cell: Cell) -> &[Step] {
+    pub(in crate::lower) fn on(&self, state: usize, cell: Cell) -> &[Step] {
         &self.0[state][cell as usize]
     }
 
     /// The steps at a position of `input`, where 0 is `begin`, each with the byte under the head.
-    pub(crate) fn at(
+    pub(in crate::lower) fn at(
         &self,
         state: usize,
         input: &[u8],
@@ -133,38 +120,4 @@ impl Moves {
         returns.iter_mut().for_each(|returns| returns.sort_unstable());
         Ok(returns)
     }
-}
-
-/// An arm's steps: one for each group of bytes whose outputs differ only by tables.
-fn split(arm: &Arm, bytes: ByteSet) -> Vec<Step> {
-    let words = match &arm.output {
-        ArmOutput::PerByte(words) => words,
-        ArmOutput::Fixed(word) => {
-            let output = word.iter().map(|&letter| letter.into()).collect();
-            return vec![Step { bytes, output, action: arm.action }];
-        }
-    };
-    let mut groups: IndexMap<Vec<Letter>, ByteSet, FxBuildHasher> = IndexMap::default();
-    for byte in bytes.iter() {
-        let blank = |&letter| if let Letter::Byte(_) = letter { Letter::Byte(0) } else { letter };
-        groups
-            .entry(words[usize::from(byte)].iter().map(blank).collect())
-            .or_default()
-            .insert(byte);
-    }
-    let step = |(shape, bytes): (Vec<Letter>, ByteSet)| {
-        let item = |(position, &letter)| {
-            let table = ByteMap::new(|byte| match words[usize::from(byte)].get(position) {
-                Some(&Letter::Byte(written)) if bytes.contains(byte) => written,
-                _ => byte,
-            });
-            match (letter, table.image(bytes).only()) {
-                (Letter::Event(event), _) => Item::Event(event),
-                (_, Some(constant)) if !table.is_identity() => Item::Byte(constant),
-                _ => Item::Mapped(table),
-            }
-        };
-        Step { bytes, output: shape.iter().enumerate().map(item).collect(), action: arm.action }
-    };
-    groups.into_iter().map(step).collect()
 }

@@ -1,16 +1,16 @@
 mod automata;
-mod checker;
-mod definitions;
+mod machines;
 
 use fastrand::Rng;
 use serde_json::json;
 
 use super::{Head, Need, decide, is_one_way};
 use crate::base::{Budget, Limit, Limits};
+use crate::certify::checker;
+use crate::certify::definitions::{self, TwoWayRun};
 use crate::hir::ExprKind;
 use crate::ir::Automaton;
 use crate::testing::{Sample, accepted_input, cases, random_reordering};
-use definitions::TwoWayRun;
 
 const HEADS: [Head; 2] = [Head::Sweeping, Head::Rotating];
 
@@ -116,7 +116,7 @@ fn random_machines_agree_with_brute_force_on_their_own_runs() {
                 .iter()
                 .any(|state| state.arms.windows(2).any(|arms| arms[0].guard == arms[1].guard)),
         );
-        let runs = |input: &[u8]| definitions::machine_runs(machine, input, 3);
+        let runs = |input: &[u8]| machines::machine_runs(machine, input, 3);
         tally.compare(&mut rng, &sample.automaton, &sample.source, runs);
     }
     tally.assert_thorough();

@@ -5,8 +5,7 @@ use std::ops::Range;
 
 use crate::analysis::passes::Head;
 use crate::base::Letter;
-use crate::hir::{ArmOutput, Guard, Machine, Move};
-use crate::ir::{Automaton, Item, StateId, Word, count_holes};
+use crate::ir::{Automaton, Item, State, StateId, Word, count_holes};
 
 /// The head crosses the boundary before input byte `position`, and enters `state`.
 #[derive(Clone, Copy)]
@@ -18,17 +17,17 @@ struct Location {
 }
 
 #[derive(Clone, Default)]
-pub(super) struct TwoWayRun {
+pub(crate) struct TwoWayRun {
     locations: Vec<Location>,
-    pub(super) output: Vec<Letter>,
+    pub(crate) output: Vec<Letter>,
 }
 
 /// A component of an idempotent loop.
-pub(super) struct Component {
-    pub(super) interval: Range<usize>,
+pub(crate) struct Component {
+    pub(crate) interval: Range<usize>,
     /// The index of its anchor among the run's locations.
     anchor: usize,
-    pub(super) trace: Vec<Letter>,
+    pub(crate) trace: Vec<Letter>,
 }
 
 impl TwoWayRun {
@@ -37,7 +36,7 @@ impl TwoWayRun {
     }
 
     /// The components whose trace writes something, if `interval` is an idempotent loop.
-    pub(super) fn components(&self, interval: Range<usize>) -> Vec<Component> {
+    pub(crate) fn components(&self, interval: Range<usize>) -> Vec<Component> {
         let ends = [self.crossing(interval.start), self.crossing(interval.end)];
         let states = |end: usize| ends[end].iter().map(|&at| self.locations[at].state);
         if !states(0).eq(states(1)) {
@@ -66,14 +65,15 @@ impl TwoWayRun {
         (0..flow.len()).filter_map(component).collect()
     }
 
-    pub(super) fn all_components(&self, length: usize) -> Vec<Component> {
+    #[cfg(test)]
+    pub(crate) fn all_components(&self, length: usize) -> Vec<Component> {
         let intervals =
             (0..length).flat_map(|start| (start + 1..=length).map(move |end| start..end));
         intervals.flat_map(|interval| self.components(interval)).collect()
     }
 
     /// The greatest k for which these components make an unsafe k-inversion.
-    pub(super) fn longest_chain(&self, components: &mut [Component], head: Head) -> usize {
+    pub(crate) fn longest_chain(&self, components: &mut [Component], head: Head) -> usize {
         components.sort_by_key(|component| component.anchor);
         let (mut length, mut earliest) = (0, 0);
         loop {
@@ -102,7 +102,7 @@ impl TwoWayRun {
         })
     }
 
-    fn cross(&mut self, position: usize, state: (usize, usize)) {
+    pub(crate) fn cross(&mut self, position: usize, state: (usize, usize)) {
         self.locations.push(Location { position, state, written: self.output.len() });
     }
 }
@@ -120,60 +120,26 @@ fn through_two_copies(flow: &[usize], mut level: usize) -> Option<usize> {
     None
 }
 
-/// Up to `most` accepting runs that repeat no configuration.
-pub(super) fn machine_runs(machine: &Machine, input: &[u8], most: usize) -> Vec<TwoWayRun> {
-    let mut first = TwoWayRun::default();
-    first.cross(0, (0, 0));
-    let (mut pending, mut runs) = (vec![(first, vec![(1, 0)])], Vec::new());
-    for _ in 0..2_000 {
-        let Some((run, visited)) = pending.pop().filter(|_| runs.len() < most) else { break };
-        let (cell, state): (usize, usize) = visited[visited.len() - 1];
-        let byte = input.get(cell.wrapping_sub(1)).copied();
-        for arm in &machine.states[state].arms {
-            let applies = match arm.guard {
-                Guard::Begin => cell == 0,
-                Guard::End => cell > input.len(),
-                Guard::Bytes(bytes) => byte.is_some_and(|byte| bytes.contains(byte)),
-            };
-            if !applies {
-                continue;
-            }
-            let mut run = run.clone();
-            run.output.extend(match &arm.output {
-                ArmOutput::Fixed(word) => word,
-                ArmOutput::PerByte(words) => &words[usize::from(byte.unwrap())],
-            });
-            let next = match arm.action {
-                Move::Accept => {
-                    runs.push(run);
-                    continue;
-                }
-                Move::Left(state) => (cell - 1, state),
-                Move::Right(state) => (cell + 1, state),
-                Move::Stay(state) => (cell, state),
-            };
-            if next.0 != cell {
-                run.cross(cell.min(next.0), (next.1, 0));
-            }
-            if !visited.contains(&next) {
-                pending.push((run, [&visited[..], &[next]].concat()));
-            }
-        }
-    }
-    runs
-}
-
 /// A state, the fills that lead to it, and the byte that they read.
 type Cell<'a> = (StateId, &'a [Word], u8);
 
 /// Up to `most` accepting runs, as those of a two-way machine that goes right into each hole.
-pub(super) fn automaton_runs(automaton: &Automaton, input: &[u8], most: usize) -> Vec<TwoWayRun> {
+pub(crate) fn automaton_runs(automaton: &Automaton, input: &[u8], most: usize) -> Vec<TwoWayRun> {
     let starts = automaton.starts.iter();
     let mut pending: Vec<Vec<Cell>> =
         starts.map(|start| vec![(start.target, std::slice::from_ref(&start.word), 0)]).collect();
+    // The states from which the rest of the input is accepted, at each position from the last.
+    let mut live = vec![Vec::from_iter(automaton.states.iter().map(|state| state.can_end()))];
+    for (index, &byte) in input.iter().rev().enumerate() {
+        let goes_on = |state: &State| state.reading(byte).any(|it| live[index][it.target.index()]);
+        live.push(automaton.states.iter().map(goes_on).collect());
+    }
     let mut runs = Vec::new();
     while let Some(cells) = pending.pop().filter(|_| runs.len() < most) {
         let state = cells[cells.len() - 1].0;
+        if !live[input.len() + 1 - cells.len()][state.index()] {
+            continue;
+        }
         let with = |cell| [&cells[..], &[cell]].concat();
         match input.get(cells.len() - 1) {
             Some(&byte) => pending.extend(

@@ -3,6 +3,8 @@
 //! Chains such as `~~~p` or `1 + 1 + 1` are flat in the grammar but deep in the tree, so each
 //! counts against the nesting limit before it is built.
 
+mod machine;
+
 use std::iter::Peekable;
 use std::mem::take;
 use std::ops::Range;
@@ -196,28 +198,6 @@ impl<'a> Builder<'a> {
         }
         let is_hex = kind.optional(Rule::hex).is_some();
         Field { name, docs, options, is_hex, scalar: self.name(&kind.required()) }
-    }
-
-    fn state(&mut self, state: Pair) -> State {
-        let mut children = Children::of(state);
-        let name = self.name(&children.required());
-        State { name, arms: children.0.map(|arm| self.arm(arm)).collect() }
-    }
-
-    fn arm(&mut self, arm: Pair) -> Arm {
-        let span = self.span(&arm);
-        let mut children = Children::of(arm);
-        let guard = self.expr(children.required(), 0);
-        let template = children.optional(Rule::template).map(|output| self.template(output, 0));
-        let mut words = Children::of(children.required());
-        let direction = words.required();
-        let movement = match direction.as_rule() {
-            Rule::left => Move::Left(self.name(&words.required())),
-            Rule::right => Move::Right(self.name(&words.required())),
-            Rule::stay => Move::Stay(self.name(&words.required())),
-            _ => Move::Accept(self.span(&direction)),
-        };
-        Arm { guard, template: template.unwrap_or_default(), movement, span }
     }
 
     fn within_limit(&mut self, depth: usize, span: Span) -> bool {

@@ -9,7 +9,7 @@ use crate::ir::Automaton;
 const RUNS_TRIED: usize = 5_000;
 
 /// Whether `witness` shows that `automaton` needs `need` passes.
-pub(super) fn confirms(automaton: &Automaton, witness: &Witness, head: Head, need: Need) -> bool {
+pub(crate) fn confirms(automaton: &Automaton, witness: &Witness, head: Head, need: Need) -> bool {
     let anchors = witness.pairs.as_flattened();
     let as_claimed = |run: &TwoWayRun| {
         run.output == witness.output

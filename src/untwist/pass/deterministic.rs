@@ -1,0 +1,101 @@
+//! Follows all runs at once, and writes a letter when they agree on it.
+//!
+//! After `1` and `2`, `replace<a:digit b:digit "!" => b a>` has a run that has copied both and one that has
+//! them in registers. They agree on nothing yet, so the two digits become the parameters of one state.
+
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
+
+use super::{Arm, Pass, State, Term, Variable};
+use crate::base::{Budget, ByteSet, Limits};
+use crate::ir::{Automaton, Item, StateId, Word};
+
+/// How many letters the search may handle for each arm that it may make.
+const WORK_PER_ARM: usize = 256;
+
+/// A state that the input leads to, with what its run has in its registers and has yet to write.
+type Thread = (StateId, Vec<Vec<Term>>);
+
+/// The threads, and the number of parameters that they refer to.
+type Subsets = IndexSet<(Vec<Thread>, usize), FxBuildHasher>;
+
+impl Pass {
+    /// `None` if it would have far more than `arms`, as it does if the function is not sequential.
+    pub(super) fn deterministic(automaton: &Automaton, arms: usize) -> Option<Self> {
+        let (mut allowance, mut subsets) = (WORK_PER_ARM * arms, Subsets::default());
+        let dummy = ByteSet::single(0);
+        let starts = automaton.starts.iter().map(|start| {
+            (
+                start.target,
+                filled(&[Vec::new(), Vec::new()], std::slice::from_ref(&start.word), dummy),
+            )
+        });
+        let starts = vec![agreed(starts.collect(), dummy, &mut subsets)?];
+        let mut states = Vec::new();
+        while let Some((threads, remembered)) = subsets.get_index(states.len()).cloned() {
+            let steps = || {
+                let threads = threads.iter();
+                threads.flat_map(|(id, own)| {
+                    automaton[*id].transitions.iter().map(move |it| (own, it))
+                })
+            };
+            let mut arms = Vec::new();
+            for bytes in ByteSet::partition(steps().map(|(_, step)| step.bytes)) {
+                let taken = steps().filter(|(_, step)| step.bytes.intersects(bytes));
+                let next = Vec::from_iter(
+                    taken.map(|(own, it)| (it.target, filled(own, &it.fills, bytes))),
+                );
+                let letters = next.iter().flat_map(|thread| &thread.1).map(|it| 8 + it.len());
+                allowance = allowance.checked_sub(threads.len() + letters.sum::<usize>())?;
+                arms.push(agreed(next, bytes, &mut subsets)?);
+            }
+            arms.extend(threads.iter().find_map(|(id, own)| {
+                let word = filled(own, automaton[*id].endings.first()?, dummy).concat();
+                Some(Arm { word, bytes: dummy, ..Arm::default() })
+            }));
+            states.push(State { guessed: 0, remembered, arms });
+        }
+        Self { starts, states }.shrunk(&mut Budget::new(&Limits::default())).ok()
+    }
+}
+
+/// The registers after a step on `bytes`.
+fn filled(registers: &[Vec<Term>], fills: &[Word], bytes: ByteSet) -> Vec<Vec<Term>> {
+    let (mut done, mut current) = (Vec::new(), registers[0].clone());
+    for (fill, register) in fills.iter().zip(&registers[1..]) {
+        for item in fill {
+            match item {
+                Item::Hole => done.push(std::mem::take(&mut current)),
+                _ => current.push(Term::written(item, bytes)),
+            }
+        }
+        current.extend_from_slice(register);
+    }
+    done.push(current);
+    done
+}
+
+/// The arm that writes what all threads begin with, and remembers the bytes that the rest needs.
+fn agreed(mut threads: Vec<Thread>, bytes: ByteSet, subsets: &mut Subsets) -> Option<Arm> {
+    threads.sort_by_key(|thread| thread.0);
+    // The function has one output, so two runs into one state will write the same.
+    threads.dedup_by_key(|thread| thread.0);
+    let mut word = threads.first()?.1[0].clone();
+    for (_, registers) in &threads {
+        word.truncate(word.iter().zip(&registers[0]).take_while(|(a, b)| a == b).count());
+    }
+    threads.iter_mut().for_each(|thread| _ = thread.1[0].drain(..word.len()));
+    let terms = threads.iter().flat_map(|thread| thread.1.iter().flatten());
+    let mut kept: Vec<Variable> = terms.filter_map(Term::variable).collect();
+    // The oldest byte comes first.
+    kept.sort_unstable_by_key(|&variable| (variable == Variable::Read, variable));
+    kept.dedup();
+    for term in threads.iter_mut().flat_map(|thread| thread.1.iter_mut().flatten()) {
+        if let Term::Byte(variable, _) = term {
+            *variable = Variable::Parameter(kept.iter().position(|it| it == variable)?);
+        }
+    }
+    let target = Some(subsets.insert_full((threads, kept.len())).0);
+    let arguments = kept.into_iter().map(Term::plain).collect();
+    Some(Arm { target, word, arguments, bytes, ..Arm::default() })
+}

@@ -1,0 +1,196 @@
+//! One pass as a one-way transducer whose states hold a few bytes.
+//!
+//! A parameter is a byte that was *guessed* and written and is yet to be checked against the input, or one
+//! that is *remembered* and is yet to be written. Moving the last byte to the front takes one guess, where
+//! a flat transducer takes 256 states:
+//!
+//! ```text
+//! start, guess g1:any => g1, s0(g1)
+//! s0(g1):  c:any => c, s0(g1);   c:any, c == g1 => s1
+//! ```
+
+mod arms;
+mod deterministic;
+mod front;
+mod shrink;
+
+pub(super) use arms::{Joint, table_expr};
+pub(super) use front::Guesses;
+
+use super::net::Net;
+use super::{spell, tidy};
+use crate::base::{Budget, ByteMap, ByteSet, Exhausted, Letter, Limit};
+use crate::ir::Item;
+
+/// Nobody reads a transducer with more arms than this, so no better one is looked for.
+pub(super) const MOST_ARMS: usize = 5_000;
+/// How many times as many arms a deterministic transducer may have, and still be preferred.
+const WORTH_OF_DETERMINISM: usize = 2;
+/// How many times as many states a flat transducer may have on the way. It shrinks at the end.
+const ROOM_FOR_SPELLING: usize = 16;
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Pass {
+    pub(super) starts: Vec<Arm>,
+    pub(super) states: Vec<State>,
+}
+
+/// Its guessed parameters come first.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub(super) struct State {
+    pub(super) guessed: usize,
+    pub(super) remembered: usize,
+    pub(super) arms: Vec<Arm>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) struct Arm {
+    /// None for an ending.
+    pub(super) target: Option<usize>,
+    pub(super) guesses: Vec<ByteSet>,
+    /// Guessed parameters, each with what it has to be.
+    pub(super) checks: Vec<(usize, Term)>,
+    pub(super) word: Vec<Term>,
+    pub(super) arguments: Vec<Term>,
+    /// A single dummy byte on a start or an ending.
+    pub(super) bytes: ByteSet,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) enum Term {
+    Letter(Letter),
+    Byte(Variable, ByteMap),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) enum Variable {
+    Read,
+    Parameter(usize),
+    Guess(usize),
+}
+
+impl Pass {
+    /// The most readable of several transducers for a net without twists.
+    pub(super) fn best(net: &Net, budget: &mut Budget) -> Result<Self, Exhausted> {
+        let carrying = Self::in_order(net, Guesses::Joined, budget)?;
+        let crowded = budget.limits.check(Limit::Parameters, carrying.most_parameters());
+        if crowded.is_ok() && carrying.arm_count() > MOST_ARMS {
+            return Ok(carrying);
+        }
+        let mut limits = budget.limits.clone();
+        if crowded.is_ok() {
+            let room = ROOM_FOR_SPELLING * (net.nodes + carrying.states.len());
+            limits.lower(Limit::UntwistStates, room as u64);
+            limits.lower(Limit::AnalysisSteps, limits.get(Limit::BuildSteps));
+        }
+        let spelling = &mut budget.within(&limits);
+        let flat = spell::in_order(net, spelling);
+        let flat = flat.and_then(|flat| tidy::smallest(&flat.to_automaton(), spelling)).ok();
+        let mut candidates = Vec::new();
+        if let Some(flat) = &flat {
+            candidates.push(Self::in_order(&Net::new(flat), Guesses::Joined, budget)?);
+        }
+        candidates.extend(crowded.is_ok().then_some(carrying));
+        let fewest =
+            candidates.iter().map(Self::arm_count).min().ok_or_else(|| crowded.unwrap_err())?;
+        let sources = flat.into_iter().chain([net.to_automaton()]);
+        let delayed =
+            sources.filter_map(|it| Self::deterministic(&it, WORTH_OF_DETERMINISM * fewest));
+        candidates.extend(
+            delayed.filter(|it| limits.check(Limit::Parameters, it.most_parameters()).is_ok()),
+        );
+        Ok(candidates
+            .into_iter()
+            .min_by_key(Self::cost)
+            .expect("there was one with the fewest arms"))
+    }
+
+    /// One that accepts every input and writes nothing.
+    pub(super) fn walk() -> Self {
+        let arm = |target, bytes| Arm { target, bytes, ..Arm::default() };
+        let arms = vec![arm(Some(0), ByteSet::ALL), arm(None, ByteSet::single(0))];
+        let starts = vec![arm(Some(0), ByteSet::single(0))];
+        Self { starts, states: vec![State { arms, ..State::default() }] }
+    }
+
+    pub(super) fn is_silent(&self) -> bool {
+        self.arms().all(|(_, arm)| arm.word.is_empty())
+    }
+
+    /// Every arm, with its state unless it is a start.
+    pub(super) fn arms(&self) -> impl Iterator<Item = (Option<usize>, &Arm)> {
+        let states = self.states.iter().enumerate();
+        let own = states.flat_map(|(index, it)| it.arms.iter().map(move |arm| (Some(index), arm)));
+        self.starts.iter().map(|arm| (None, arm)).chain(own)
+    }
+
+    fn most_parameters(&self) -> usize {
+        self.states.iter().map(State::parameters).max().unwrap_or(0)
+    }
+
+    /// A start that writes takes a state of its own.
+    fn arm_count(&self) -> usize {
+        self.arms().count() + self.starts.iter().filter(|start| !start.word.is_empty()).count()
+    }
+
+    /// Among equals, one without parameters is preferred.
+    fn cost(&self) -> (usize, usize) {
+        let is_deterministic = |state: &State| {
+            let mut sets = state.arms.iter().filter(|arm| arm.target.is_some()).map(|it| it.bytes);
+            let join = |all: ByteSet, bytes| (!all.intersects(bytes)).then_some(all | bytes);
+            state.guessed == 0 && sets.try_fold(ByteSet::EMPTY, join).is_some()
+        };
+        let guesses = self.starts.len() > 1 || !self.states.iter().all(is_deterministic);
+        (self.arm_count() * if guesses { WORTH_OF_DETERMINISM } else { 1 }, self.most_parameters())
+    }
+}
+
+impl State {
+    pub(super) fn parameters(&self) -> usize {
+        self.guessed + self.remembered
+    }
+}
+
+impl Arm {
+    pub(super) fn terms(&self) -> impl Iterator<Item = &Term> {
+        self.word.iter().chain(&self.arguments).chain(self.checks.iter().map(|check| &check.1))
+    }
+
+    /// The values that a term can have, given those of the state's parameters.
+    pub(super) fn values(&self, term: &Term, parameters: &[ByteSet]) -> ByteSet {
+        match term {
+            Term::Letter(Letter::Byte(byte)) => ByteSet::single(*byte),
+            Term::Letter(Letter::Event(_)) => ByteSet::EMPTY,
+            Term::Byte(variable, table) => table.image(self.range(*variable, parameters)),
+        }
+    }
+
+    fn range(&self, variable: Variable, parameters: &[ByteSet]) -> ByteSet {
+        match variable {
+            Variable::Read => self.bytes,
+            Variable::Parameter(index) => parameters[index],
+            Variable::Guess(index) => self.guesses[index],
+        }
+    }
+}
+
+impl Term {
+    /// What an item that is no hole writes on `bytes`, with a table only if that varies.
+    fn written(item: &Item, bytes: ByteSet) -> Self {
+        match (item.only_letter(bytes), item) {
+            (Some(letter), _) => Self::Letter(letter),
+            (None, Item::Mapped(table)) => {
+                Self::Byte(Variable::Read, table.overlay(bytes, &ByteMap::identity()))
+            }
+            _ => unreachable!("only a table varies"),
+        }
+    }
+
+    fn plain(variable: Variable) -> Self {
+        Self::Byte(variable, ByteMap::identity())
+    }
+
+    pub(super) fn variable(&self) -> Option<Variable> {
+        if let Self::Byte(variable, _) = self { Some(*variable) } else { None }
+    }
+}

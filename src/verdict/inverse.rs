@@ -1,0 +1,69 @@
+//! `inverse<p>`: the machine that undoes `p`, or the reason why there is none.
+
+use super::{Subject, quote, remedy};
+use crate::analysis::domain;
+use crate::analysis::passes::{self, Need};
+use crate::base::{Budget, Diagnostic, Exhausted, Letter, Limits, Severity, Span};
+use crate::hir::event::Written;
+use crate::hir::{ExprId, Item, Named, Program};
+use crate::ir::{Automaton, State};
+use crate::resolve::Inverse;
+use crate::{lower, untwist};
+
+/// `named` has the text of `body`. No clock is used, so a program compiles on every machine or on none.
+pub(crate) fn invert(
+    program: &Program,
+    body: ExprId,
+    named: Named,
+    limits: &Limits,
+) -> Result<Inverse, Diagnostic> {
+    let (span, budget) = (named.span, || Budget::new(limits));
+    let automaton = &lower::automaton(program, body, limits)?;
+    let too_large = |cause| too_large(span, cause);
+    if !passes::is_one_way(automaton, &mut budget()).map_err(too_large)? {
+        let count = passes::decide(automaton, &mut budget()).sweeping;
+        let item = &Item { named, public: false, body, requirements: Vec::new() };
+        let witness = count.witness(automaton, Need::Passes(2));
+        let shown =
+            witness.map(|it| Subject { program, item, automaton }.explain_chain(&it, count.head));
+        let error = Diagnostic::error(format!("`{}` is not one-way", item.named.name));
+        let mut error = error.label(span, "`inverse` undoes only one-way functions");
+        if let Some(evidence) = shown {
+            error.labels.extend(evidence.labels);
+            error.notes.extend(evidence.notes);
+        }
+        return Err(error);
+    }
+    let collision = |inputs: [Vec<u8>; 2]| {
+        let output = Written::read(&automaton.run(&inputs[0]).unwrap_or_default());
+        let [one, other] = inputs.map(|input| quote(&input));
+        Diagnostic::error(format!("`{}` has no inverse", named.name))
+            .label(
+                span,
+                format!("the inputs {one} and {other} both give {}", program.show(&output)),
+            )
+            .note("make it reject one of them, or write something that tells them apart")
+    };
+    if let Some(inputs) = untwist::plain_collision(automaton) {
+        return Err(collision(inputs));
+    }
+    let machine = untwist::inverse(automaton, named.clone(), &mut budget()).map_err(too_large)?;
+    let undoing = lower::function_of(&machine, limits).map_err(|limit| too_large(limit.into()))?;
+    let byte = |letter: &Letter| if let Letter::Byte(byte) = *letter { Some(byte) } else { None };
+    let undoing = undoing
+        .map_err(|(_, inputs)| collision(inputs.map(|it| it.iter().filter_map(byte).collect())))?;
+    let Automaton { states, .. } =
+        domain::recogniser(&undoing, &mut budget()).map_err(too_large)?;
+    let row = |state: &State| {
+        (
+            state.transitions.iter().map(|it| (it.bytes, it.target.index())).collect(),
+            state.can_end(),
+        )
+    };
+    Ok(Inverse { machine, domain: states.iter().map(row).collect() })
+}
+
+fn too_large(span: Span, cause: Exhausted) -> Diagnostic {
+    let error = Diagnostic::new(Severity::Limit, "this is too large to invert").label(span, "");
+    error.note(cause.to_string()).note(remedy(cause))
+}
