@@ -62,6 +62,12 @@ impl Periods {
         (to + length - from) % length
     }
 
+    /// Whether two texts can lie in repetitions of one root.
+    pub(crate) fn share_a_root(&self, one: &Fit, other: &Fit) -> bool {
+        let (Fit::Between(one), Fit::Between(other)) = (one, other) else { return true };
+        one.iter().any(|&(phase, _)| other.iter().any(|it| self.roots[phase].contains(&it.0)))
+    }
+
     /// The root that `text` repeats, from the phase at which it starts.
     pub(crate) fn period_of(&self, text: &[Letter]) -> Option<Vec<Letter>> {
         let from = |phase| (0..).map(move |index| self.letter(self.advance(phase, index)));

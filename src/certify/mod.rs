@@ -10,15 +10,17 @@ pub(crate) mod definitions;
 mod tests;
 pub(crate) mod turns;
 
-use crate::analysis::passes::{Head, Need};
+use crate::analysis::passes::{self, Head, Need};
 use crate::analysis::sequential::UndecidedChoice;
 use crate::analysis::{domain, equivalence};
 use crate::base::{Budget, ByteSet, Exhausted, Letter};
 use crate::eval::Metered;
 use crate::hir::event::Written;
 use crate::hir::machine::Machine;
+use crate::hir::{ExprId, ExprKind, Item, Program};
+use crate::ir::Automaton;
 use crate::study::{Allowance, Effort};
-use crate::verdict::{Answer, Bound, PassCount, Report, Sequential, Subject, look_the_same, quote};
+use crate::verdict::{Answer, Bound, PassCount, Report, Sequential, look_the_same, quote};
 use crate::{lower, plan, untwist};
 
 /// For each run of the evaluator.
@@ -29,29 +31,49 @@ const TURNS: [usize; 3] = [32, 256, 2_048];
 /// `Err` says which answer is not confirmed, and why.
 pub(crate) type Certificate = Result<(), String>;
 
+/// `automaton` is the item's, if it is small enough to have one.
 pub(crate) fn certify(
-    subject: Answer<Subject>,
+    program: &Program,
+    item: &Item,
+    automaton: Answer<&Automaton>,
     report: &Report,
     allowance: &Allowance,
 ) -> Certificate {
-    let subject = subject.map_err(|cause| format!("the program has no automaton: {cause}"))?;
-    let certifier = Certifier { subject, allowance };
-    certifier.total(known("total", &report.rejected_input)?)?;
-    let machine = certifier.passes(Head::Sweeping, &report.sweeping)?;
-    let is_one_way = report.sweeping.exact == Ok(Need::ONE);
-    // One pass is the same for both heads.
-    if !is_one_way || report.rotating.exact != Ok(Need::ONE) {
-        certifier.passes(Head::Rotating, &report.rotating)?;
+    let is_pipe = matches!(program[item.body].kind, ExprKind::Pipe { .. });
+    let lowered = |stage| lower::automaton(program, stage, &allowance.limits).ok();
+    let stages =
+        is_pipe.then(|| stages(program, item.body).into_iter().map(lowered).collect()).flatten();
+    let certifier = Certifier { program, item, automaton, stages, allowance };
+    match known("total", &report.rejected_input)? {
+        Some(input) => certifier.rejected(input)?,
+        None => certifier.of_stages_or_whole(|automaton| certifier.total(automaton))?,
     }
-    require(
-        *known("one-way", &report.one_way)? == is_one_way,
-        "`one-way` does not fit the passes",
-    )?;
-    match (known("sequential", &report.sequential)?, machine.filter(|_| is_one_way)) {
-        (Sequential::Yes, Some(machine)) => certifier.sequential(&machine, report),
-        (Sequential::Undecided(choice), Some(_)) => certifier.drift(choice),
-        (Sequential::Twisted, None) => Ok(()),
-        _ => Err("`sequential` does not fit the passes".to_owned()),
+    let is_one_way = *known("one-way", &report.one_way)?;
+    let fits =
+        [&report.sweeping, &report.rotating].map(|it| it.exact == Ok(Need::ONE)) == [is_one_way; 2];
+    let is_bounded = report.memory.as_ref().is_ok_and(|it| matches!(it.bound, Bound::Bytes(_)));
+    match (known("sequential", &report.sequential)?, is_one_way) {
+        (Sequential::Yes, true) if fits => certifier.of_stages_or_whole(|automaton| {
+            certifier.sequential(automaton, &certifier.one_pass(automaton)?, is_bounded)
+        }),
+        (Sequential::Undecided(choice), true) if fits && !is_bounded => {
+            certifier.of_stages_or_whole(|automaton| certifier.one_pass(automaton).map(drop))?;
+            certifier.drift(choice)
+        }
+        (Sequential::Twisted, false) if fits && !is_bounded => {
+            certifier.passes(Head::Sweeping, &report.sweeping)?;
+            certifier.passes(Head::Rotating, &report.rotating)
+        }
+        _ => Err("the answers contradict each other".to_owned()),
+    }
+}
+
+fn stages(program: &Program, expr: ExprId) -> Vec<ExprId> {
+    match program[expr].kind {
+        ExprKind::Pipe { source, function } => {
+            [source, function].map(|it| stages(program, it)).concat()
+        }
+        _ => vec![expr],
     }
 }
 
@@ -64,7 +86,11 @@ fn require(holds: bool, fault: &str) -> Certificate {
 }
 
 struct Certifier<'a> {
-    subject: Subject<'a>,
+    program: &'a Program,
+    item: &'a Item,
+    automaton: Answer<&'a Automaton>,
+    /// For a pipe whose stages all have automata.
+    stages: Option<Vec<Automaton>>,
     allowance: &'a Allowance,
 }
 
@@ -79,49 +105,75 @@ impl Certifier<'_> {
     }
 
     fn evaluate(&self, input: &[u8]) -> Result<Option<Vec<Letter>>, String> {
-        let evaluator = Metered::new(self.subject.program, EVALUATION_STEPS);
-        let output = evaluator.run(self.subject.item.body, input);
+        let evaluator = Metered::new(self.program, EVALUATION_STEPS);
+        let output = evaluator.run(self.item.body, input);
         require(evaluator.steps_left() > 0, "the evaluator is too slow on a witness")
             .map(|()| output)
     }
 
-    fn total(&self, rejected: &Option<Vec<u8>>) -> Certificate {
-        let Subject { program, automaton, .. } = self.subject;
-        let Some(input) = rejected else {
-            let domain =
-                self.spend("the domain was not found", |it| domain::recogniser(automaton, it))?;
-            let reads_all = domain.states.iter().all(|state| {
-                let bytes = state.transitions.iter().fold(ByteSet::EMPTY, |all, it| all | it.bytes);
-                state.can_end() && bytes == ByteSet::ALL
-            });
-            return require(reads_all && !domain.starts.is_empty(), "some input is rejected");
-        };
+    fn whole(&self) -> Result<&Automaton, String> {
+        self.automaton.map_err(|cause| format!("the program has no automaton: {cause}"))
+    }
+
+    /// Being total, one-way or sequential carries over from the stages of a pipe, which are smaller.
+    fn of_stages_or_whole(&self, confirm: impl Fn(&Automaton) -> Certificate) -> Certificate {
+        match &self.stages {
+            Some(stages) if stages.iter().try_for_each(&confirm).is_ok() => Ok(()),
+            _ => confirm(self.whole()?),
+        }
+    }
+
+    fn total(&self, automaton: &Automaton) -> Certificate {
+        let domain =
+            self.spend("`total` was not confirmed", |it| domain::recogniser(automaton, it))?;
+        let reads_all = domain.states.iter().all(|state| {
+            let bytes = state.transitions.iter().fold(ByteSet::EMPTY, |all, it| all | it.bytes);
+            state.can_end() && bytes == ByteSet::ALL
+        });
+        require(reads_all && !domain.starts.is_empty(), "some input is rejected")
+    }
+
+    fn rejected(&self, input: &[u8]) -> Certificate {
         // A number that is out of range for its field is a rejection too.
         let output = self.evaluate(input)?.map(|output| Written::read(&output));
-        let is_rejected = look_the_same([(program, output.as_deref()), (program, None)]);
+        let is_rejected = look_the_same([(self.program, output.as_deref()), (self.program, None)]);
         require(is_rejected, &format!("the evaluator accepts {}", quote(input)))
     }
 
-    /// Confirms both bounds, and gives the machine if the number is finite.
-    fn passes(&self, head: Head, count: &PassCount) -> Result<Option<Machine>, String> {
+    /// Confirms both bounds of a number above one.
+    fn passes(&self, head: Head, count: &PassCount) -> Certificate {
         let name = if head == Head::Sweeping { "sweeping passes" } else { "rotating passes" };
-        let (need, automaton) = (*known(name, &count.exact)?, self.subject.automaton);
-        if need > Need::ONE {
-            let witness = count.witness.as_ref().ok_or(format!("`{name}` has no witness"))?;
-            let holds = self.evaluate(&witness.input)?.as_ref() == Some(&witness.output)
-                && checker::confirms(automaton, witness, head, need);
-            require(holds, &format!("the checker refuses the witness for `{name}`"))?;
+        let (need, automaton) = (*known(name, &count.exact)?, self.whole()?);
+        let witness = count.witness.as_ref().ok_or(format!("`{name}` has no witness"))?;
+        let holds = self.evaluate(&witness.input)?.as_ref() == Some(&witness.output)
+            && checker::confirms(automaton, witness, head, need);
+        require(holds, &format!("the checker refuses the witness for `{name}`"))?;
+        match need {
+            Need::Passes(passes) => self.machine(automaton, head, passes).map(drop),
+            Need::Unbounded => Ok(()),
         }
-        let Need::Passes(passes) = need else { return Ok(None) };
-        let title = format!("the machine for `{name}`");
+    }
+
+    fn one_pass(&self, automaton: &Automaton) -> Result<Machine, String> {
+        // A pipe can be one-way although a stage is not, and the search for its machine would be long.
+        let may_exist =
+            self.spend("no one-way machine was built", |it| passes::is_one_way(automaton, it))?;
+        require(may_exist, "there is no one-way machine")?;
+        self.machine(automaton, Head::Sweeping, 1)
+    }
+
+    /// A machine that is proved to have the function, within so many passes.
+    fn machine(&self, automaton: &Automaton, head: Head, passes: u32) -> Result<Machine, String> {
+        let title = match (passes, head) {
+            (1, _) => "the one-way machine".to_owned(),
+            (_, Head::Sweeping) => format!("the machine with {passes} sweeps"),
+            (_, Head::Rotating) => format!("the machine with {passes} rotating passes"),
+        };
         let machine = self.spend(&format!("{title} was not built"), |budget| {
             let sweeper = untwist::fewest_passes(automaton, head, passes, budget)?;
-            Ok(sweeper.assemble(&self.subject.item.named, budget)?.machine)
+            Ok(sweeper.assemble(&self.item.named, budget)?.machine)
         })?;
-        require(
-            turns::are_within(&machine, head, passes),
-            &format!("{title} makes more than {passes}"),
-        )?;
+        require(turns::are_within(&machine, head, passes), &format!("{title} turns too often"))?;
         let read = self.spend(&format!("{title} is too large"), |it| {
             Ok(lower::function_of(&machine, it.limits)?)
         })?;
@@ -131,19 +183,23 @@ impl Certifier<'_> {
             equivalence::compare(automaton, &read, it)
         })? {
             Some(difference) => Err(format!("{title} differs on {}", quote(&difference.input))),
-            None => Ok(Some(machine)),
+            None => Ok(machine),
         }
     }
 
-    /// A deterministic machine is a proof. Failing that, the engine's bound and the twinning property
-    /// confirm each other.
-    fn sequential(&self, machine: &Machine, report: &Report) -> Certificate {
+    /// A deterministic machine is a proof. Failing that, a bound on an engine's memory and the twinning
+    /// property confirm each other.
+    fn sequential(
+        &self,
+        automaton: &Automaton,
+        machine: &Machine,
+        is_bounded: bool,
+    ) -> Certificate {
         if turns::is_deterministic(machine) {
             return Ok(());
         }
-        let is_bounded = report.memory.as_ref().is_ok_and(|it| matches!(it.bound, Bound::Bytes(_)));
         let holds = self.spend("`sequential` was not confirmed", |budget| {
-            let untwisted = untwist::one_way(self.subject.automaton, budget);
+            let untwisted = untwist::one_way(automaton, budget);
             let exact = || plan::build_exact(&untwisted.automaton, budget.limits);
             Ok(untwisted.undecided?.is_none() && (is_bounded || exact()?.held_bytes().is_some()))
         })?;

@@ -13,7 +13,7 @@ use crate::driver::{Failed, Session};
 use crate::study::{Allowance, Effort};
 use crate::untwist::{Partial, Sweeper};
 use crate::verdict::{self, Subject};
-use crate::{lower, untwist};
+use crate::{lower, plan, untwist};
 
 /// Print an equivalent machine with the fewest passes
 #[derive(Args)]
@@ -166,11 +166,20 @@ impl Untwist {
         }
         // The user has said how much a state may hold.
         allowance.limits.set(Limit::Parameters, u64::MAX);
-        let built = allowance.spend(Effort::Full, |budget| {
-            let partial = untwist::partial(subject.automaton, bound.into(), budget)?;
-            Ok((self.text(&partial.sweeper, subject, budget)?, partial))
-        });
-        let (text, Partial { automaton, shortfall, .. }) = built.map_err(|cause| {
+        let make = |sweeper: &Sweeper, has_periods: bool, budget: &mut Budget| {
+            if self.format == Format::Att || !has_periods {
+                return self.text(sweeper, subject, budget);
+            }
+            // A period is spelled out when it is read back. It is kept only if `run` can do that.
+            let assembled = sweeper.assemble(&subject.item.named, budget)?;
+            if let Ok(read) = lower::function_of(&assembled.machine, budget.limits)? {
+                plan::build(&read, budget.limits)?;
+            }
+            Ok(assembled.to_tdx(subject.program))
+        };
+        let built = allowance
+            .spend(Effort::Full, |it| untwist::partial(subject.automaton, bound.into(), it, make));
+        let Partial { made: text, automaton, shortfall } = built.map_err(|cause| {
             session.fail(too_large(subject, "partial", cause).note("or lower the bound"))
         })?;
         let left_out = allowance

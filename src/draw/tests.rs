@@ -6,6 +6,7 @@ use crate::analysis::passes::{self, Head};
 use crate::base::{Budget, Limit, Limits};
 use crate::hir::ExprKind;
 use crate::testing::Sample;
+use crate::untwist;
 
 const TWICE: &str = "pub machine main {
     first  { c:any => c, right first;  end => left back; }
@@ -22,16 +23,24 @@ fn graph(sample: &Sample) -> Graph {
     }
 }
 
-fn walk<'a>(sample: &'a Sample, input: &'a [u8]) -> Option<Walk<'a>> {
+fn walk<'a>(sample: &Sample, input: &'a [u8]) -> Walk<'a> {
     let walk = match &sample.program[sample.main].kind {
-        ExprKind::Machine(machine) => Walk::of_machine(machine, input, &Limits::default()),
+        ExprKind::Machine(machine) => {
+            Walk::of_machine(machine, &sample.program, input, &Limits::default())
+        }
         _ => Walk::of_automaton(&sample.automaton, input, &Limits::default()),
     };
     walk.unwrap()
 }
 
+/// The texts of the picture of a one-way function's run.
+fn shaded(sample: &Sample, input: &[u8]) -> Vec<String> {
+    let blocks = untwist::blocks_on(&sample.automaton, input, &mut Budget::new(&Limits::default()));
+    texts(&walk(sample, input).svg("main", &sample.program, Evidence::Blocks(&blocks.unwrap())))
+}
+
 fn cells(sample: &Sample, input: &str) -> Vec<usize> {
-    walk(sample, input.as_bytes()).unwrap().visits.iter().map(|visit| visit.cell).collect()
+    walk(sample, input.as_bytes()).visits.iter().map(|visit| visit.cell).collect()
 }
 
 /// The picture's texts, once each line is seen to be one known element, inside the picture.
@@ -64,11 +73,11 @@ fn a_machine_is_drawn_as_it_was_written() {
         r#"2 [label="back"];"#,
         r#"3 [label="second", peripheries=2];"#,
         r#"0 -> 1 [label=""];"#,
-        r#"1 -> 1 [label="any => copy, right"];"#,
+        r#"1 -> 1 [label="c:any => c, right"];"#,
         r#"1 -> 2 [label="end, left"];"#,
-        r#"2 -> 3 [label="begin, right"];"#,
         r#"2 -> 2 [label="any, left"];"#,
-        r#"3 -> 3 [label="any => copy, right"];"#,
+        r#"2 -> 3 [label="begin, right"];"#,
+        r#"3 -> 3 [label="c:any => c, right"];"#,
         "}",
     ];
     assert_eq!(statements, expected);
@@ -100,7 +109,7 @@ fn users_text_stays_text() {
     );
 
     let input: Vec<u8> = (0..=255).collect();
-    let shown = texts(&walk(&sample, &input).unwrap().svg(HOSTILE, &sample.program, None));
+    let shown = texts(&walk(&sample, &input).svg(HOSTILE, &sample.program, Evidence::Nothing));
     assert_eq!(shown[0], format!("A run of {HOSTILE}"));
     assert!(shown.contains(&format!(r"{}\x00\n\xff", HOSTILE.replace(' ', "␣"))), "{shown:?}");
 }
@@ -108,17 +117,17 @@ fn users_text_stays_text() {
 #[test]
 fn pictures_of_random_programs_show_their_runs_and_witnesses() {
     let (mut rng, limits, mut witnesses) = (Rng::with_seed(8), Limits::default(), 0);
-    for round in 0..200 {
-        let sample =
-            if round % 2 == 0 { Sample::random_machine } else { Sample::random_rules }(&mut rng);
+    for round in 0..300 {
+        let kinds =
+            [Sample::random_machine, Sample::random_rules, Sample::random_machine_with_parameters];
+        let sample = kinds[round % 3](&mut rng);
         let input = sample.input(&mut rng, 8);
         let found = walk(&sample, &input);
-        let output = found.as_ref().map(|walk| walk.output().map(|(letter, _)| letter).collect());
+        let output = found.is_accepted.then(|| found.output().map(|(letter, _)| letter).collect());
         assert_eq!(output, sample.expected(&input), "{}", sample.source);
-        if let Some(walk) = found {
-            assert!(walk.visits.windows(2).all(|pair| pair[0].cell.abs_diff(pair[1].cell) == 1));
-            assert!(texts(&walk.svg("main", &sample.program, None)).contains(&"output".to_owned()));
-        }
+        assert!(found.visits.windows(2).all(|pair| pair[0].cell.abs_diff(pair[1].cell) == 1));
+        let shown = texts(&found.svg("main", &sample.program, Evidence::Nothing));
+        assert_eq!(shown.contains(&"stops".to_owned()), output.is_none());
         if sample.automaton.states.len() > 12 {
             continue;
         }
@@ -128,8 +137,8 @@ fn pictures_of_random_programs_show_their_runs_and_witnesses() {
 
         let count = passes::decide(&sample.automaton, &mut Budget::new(&limits)).sweeping;
         if let Some(witness) = &count.witness(&sample.automaton, count.at_least) {
-            let evidence = Some(Evidence { witness, head: Head::Sweeping });
-            let svg = walk(&sample, &witness.input).unwrap().svg("main", &sample.program, evidence);
+            let evidence = Evidence::Chain(witness, Head::Sweeping);
+            let svg = walk(&sample, &witness.input).svg("main", &sample.program, evidence);
             let captions = texts(&svg).into_iter().filter(|text| text.contains("nversion"));
             assert_eq!(captions.count(), witness.pairs.len());
             witnesses += 1;
@@ -145,4 +154,58 @@ fn a_picture_has_a_limit() {
     assert_eq!(graph(&sample).svg(&limits).unwrap_err().limit, Limit::Picture);
     let long = Walk::of_automaton(&sample.automaton, &[0; 18], &limits);
     assert_eq!(long.err().map(|reached| reached.limit), Some(Limit::Picture));
+}
+
+#[test]
+fn a_run_splits_into_diagonals_and_blocks() {
+    let running = include_str!("../../examples/paper/running.tdx");
+    let machine =
+        running.replace("pub rule main", "rule other").replace("machine two_way", "machine main");
+    for source in [running, &machine[..machine.find("assert").unwrap()]] {
+        let shown = shaded(&Sample::new(source), b"ab#abcabc#ba#abc");
+        let bands = shown.iter().filter(|text| text.starts_with("block") || *text == "diagonal");
+        assert_eq!(Vec::from_iter(bands), ["diagonal", "block, period abc"].repeat(2));
+    }
+    let shown = shaded(&Sample::of(r#"u:"<&"* => u u"#), b"<&<&");
+    assert!(shown.contains(&"block, period <&".to_owned()), "{shown:?}");
+}
+
+#[test]
+fn the_factors_of_random_runs_cover_the_input_and_blocks_are_periodic() {
+    let (mut rng, limits, mut count) = (Rng::with_seed(9), Limits::default(), 0);
+    for sample in Sample::random_mix(10, 400) {
+        let (input, budget) = (sample.input(&mut rng, 20), &mut Budget::new(&limits));
+        let Some(output) = sample.expected(&input) else { continue };
+        if !passes::is_one_way(&sample.automaton, budget).unwrap() {
+            continue;
+        }
+        let factors = walk(&sample, &input)
+            .factors(&untwist::blocks_on(&sample.automaton, &input, budget).unwrap());
+        assert!(factors.iter().flat_map(|factor| factor.bytes.clone()).eq(0..input.len()));
+        for block in factors.into_iter().filter_map(|factor| factor.block) {
+            assert!(
+                output[block.letters].iter().zip(block.period.iter().cycle()).all(|(a, b)| a == b)
+            );
+            count += 1;
+        }
+    }
+    assert!(count > 15, "{count}");
+}
+
+#[test]
+fn a_rejected_run_is_drawn_up_to_where_it_stops() {
+    let twice = Sample::new(&TWICE.replace("second { c:any", "second { c:\"a\""));
+    assert_eq!(cells(&twice, "ab"), [1, 2, 3, 2, 1, 0, 1, 2]);
+    let date = Sample::of(r#"m:r"\d" "/" d:r"\d\d" => d "." m"#);
+    for (input, place) in
+        [("1/2x3", "at offset 3"), ("1/2", "at the end of the input"), ("x", "at offset 0")]
+    {
+        let shown =
+            texts(&walk(&date, input.as_bytes()).svg("main", &date.program, Evidence::Nothing));
+        assert!(
+            shown.contains(&format!("The input is rejected. The run stops {place}.")),
+            "{shown:?}"
+        );
+    }
+    assert_eq!(cells(&Sample::of(r#""a" !any "b""#), "ab"), [1]);
 }

@@ -161,8 +161,9 @@ impl Session {
         }
         #[cfg(feature = "cli")]
         if self.certify {
-            let subject = inquiry.subject(Effort::Full);
-            report.certificate = Some(crate::certify::certify(subject, &report, &allowance));
+            let automaton = inquiry.subject(Effort::Full).map(|subject| subject.automaton);
+            report.certificate =
+                Some(crate::certify::certify(program, item, automaton, &report, &allowance));
         }
         self.diagnostics.extend(warning);
         reports.push(report);

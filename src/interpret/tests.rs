@@ -52,6 +52,17 @@ pub(crate) fn assert_agrees(sample: &Sample, design: &Design, inputs: &[Vec<u8>]
     });
 }
 
+/// What is held after each byte of an accepted input.
+pub(crate) fn held_along(design: &Design, input: &[u8]) -> Vec<usize> {
+    with_stream(design, "", |mut stream| {
+        let held = input.chunks(1).map(|byte| {
+            push(&mut stream, Some(byte), &mut Vec::new()).unwrap();
+            stream.held
+        });
+        held.collect()
+    })
+}
+
 /// A rejection is never early, and not late either if the engine says so.
 fn assert_rejected(sample: &Sample, design: &Design, input: &[u8], (at, output): (u64, &[Letter])) {
     if sample.automaton.starts.is_empty() {
@@ -267,10 +278,10 @@ fn random_programs_sweep_files_as_they_stream() {
     while compared < 30 {
         let sample = Sample::random_rules(&mut rng);
         let Ok(plan) = plan::build(&sample.automaton, &small_limits()) else { continue };
-        let Some(holding) = plan.holding() else { continue };
+        let Some(holding) = plan.unbounded().map(|it| it.worst().clone()) else { continue };
         let plan = Design::of_plan(plan);
         let pumped = holding.pumped.repeat(600_000 / holding.pumped.len());
-        let input = [holding.prefix, pumped, holding.suffix].concat();
+        let input = [&holding.prefix[..], &pumped, &holding.suffixes[0]].concat();
         match swept(&plan, &input, None) {
             Err((ErrorKind::TooMuchHeld, _)) => continue,
             outcome => assert!(outcome.unwrap().0 == piped(&plan, &input), "{}", sample.source),

@@ -2,8 +2,10 @@ use std::collections::BTreeMap;
 
 use fastrand::Rng;
 
-use super::machine::moves::Moves;
-use crate::base::{Diagnostic, Letter, Limit, Limits, Severity};
+use super::machine::{self, moves::Moves};
+use super::work::Work;
+use crate::analysis::equivalence;
+use crate::base::{Budget, Diagnostic, Letter, Limit, Limits, Severity};
 use crate::hir::ExprKind;
 use crate::resolve;
 use crate::testing::{self, Sample};
@@ -125,8 +127,10 @@ fn has_two_outputs(moves: &Moves, input: &[u8]) -> bool {
         outputs.push(output.clone());
         let Some((state, position)) = configuration else { continue };
         for (byte, step) in moves.at(state, input, position) {
-            let next =
-                step.destination().map(|(next, by)| (next, position.wrapping_add_signed(by)));
+            let next = step
+                .action
+                .destination()
+                .map(|(next, by)| (next, position.wrapping_add_signed(by)));
             let written = step.output.iter().filter_map(|item| item.letter(byte));
             pending.push((next, output.iter().copied().chain(written).collect()));
         }
@@ -143,7 +147,7 @@ fn random_machines_are_refused_just_when_their_runs_disagree() {
         let program = resolve::testing::try_program(&source).unwrap();
         let main = program.item("main").unwrap().body;
         let ExprKind::Machine(machine) = &program[main].kind else { panic!("{source}") };
-        let moves = Moves::new(machine);
+        let moves = machine::spelled_moves(machine, &Work::new(&Limits::default())).unwrap();
         if moves.is_deterministic() {
             continue;
         }
@@ -158,4 +162,70 @@ fn random_machines_are_refused_just_when_their_runs_disagree() {
         verdicts[usize::from(refusal.is_some())] += 1;
     }
     assert!(verdicts.iter().all(|&count| count > 30), "{verdicts:?}");
+}
+
+#[test]
+fn parameters_mean_what_they_do_when_spelled_out() {
+    let (mut rng, limits) = (Rng::with_seed(12), Limits::default());
+    let (mut carried, mut refused) = (0, 0);
+    for _ in 0..1_200 {
+        let sample = Sample::unlowered(&testing::random_machine_with_parameters(&mut rng));
+        let ExprKind::Machine(written) = &sample.program[sample.main].kind else { unreachable!() };
+        let small = testing::limits_with(&[(Limit::IrSteps, 60_000)]);
+        let lowered =
+            [machine::function_of, machine::spelled_out].map(|it| it(written, &Work::new(&small)));
+        match lowered {
+            [Ok(Ok(automaton)), Ok(Ok(spelled))] => {
+                let difference =
+                    equivalence::compare(&automaton, &spelled, &mut Budget::new(&limits));
+                assert_eq!(difference, Ok(None), "{}", sample.source);
+                carried += usize::from(automaton.states.len() < spelled.states.len());
+                assert_agrees_with_the_evaluator(&Sample { automaton, ..sample }, &mut rng);
+            }
+            [Ok(Err(_)), Ok(Err(_))] => refused += 1,
+            [Ok(_), Ok(_)] => panic!("only one finds two outputs in\n{}", sample.source),
+            _ => {}
+        }
+    }
+    assert!(carried > 15 && refused > 50, "{carried} carried, {refused} refused");
+}
+
+#[test]
+fn a_parameter_is_spelled_out_only_if_its_value_matters() {
+    let machine = |states: &str| Sample::new(&format!("pub machine main {{ {states} }}"));
+    let cases = [
+        (
+            "s { c:any => right t(c); end => accept; } t(a) { c:any => c a, right s; }",
+            2,
+            "abcd",
+            "badc",
+        ),
+        (
+            "s { any, guess g:any => g, stay t(g); } t(g) { c:any => c, right t(g); g => right u; } \
+             u { end => accept; }",
+            3,
+            "abc",
+            "cab",
+        ),
+        (
+            "s { c:any => c, right t(c); } t(a) { a => right t(a); c:_ => c, right t(c); end => accept; }",
+            257,
+            "aabccc",
+            "abc",
+        ),
+        (
+            "s { any => stay t(0); } t(n) { any, n != 9 => right t(n + 1); end => { n + 48 }, accept; }",
+            10,
+            "abc",
+            "3",
+        ),
+        ("s { c:any => right t(c); } t(a) { end => std::hex::encode(a), accept; }", 257, "j", "6a"),
+    ];
+    for (states, count, input, output) in cases {
+        let sample = machine(states);
+        let expected = Some(output.bytes().map(Letter::Byte).collect());
+        assert_eq!(sample.automaton.states.len(), count, "{states}\n{}", sample.automaton);
+        assert_eq!(sample.automaton.run(input.as_bytes()), expected, "{states}");
+        assert_eq!(sample.expected(input.as_bytes()), expected, "{states}");
+    }
 }

@@ -62,3 +62,60 @@ fn action(rng: &mut Rng, rightward: &[bool], state: usize, guard: &str) -> Strin
     };
     format!("{} s{next}", if right { "right" } else { "left" })
 }
+
+/// A machine whose states have up to two parameters, with guesses, conditions and `_`. Half of them move
+/// only to the right.
+pub(crate) fn random_machine_with_parameters(rng: &mut Rng) -> String {
+    let counts = Vec::from_iter((0..rng.usize(2..=4)).map(|state| rng.usize(..=2.min(2 * state))));
+    let (turns, guesses) = (rng.bool(), rng.bool());
+    let mut source = "pub machine main {\n".to_owned();
+    for (state, &count) in counts.iter().enumerate() {
+        let parameters = &["p", "q"][..count];
+        source += &format!("    s{state}{} {{", list(parameters));
+        let letters: &[&str] = match rng.u8(..4) {
+            0 => &["c:r\"[ab]\"", "c:\"#\""],
+            1 => &["c:\"a\"", "c:_"],
+            2 if count > 0 => &["c:p", "c:_"],
+            _ => &["c:r\"[ab#]\""],
+        };
+        for &guard in letters.iter().chain(&["begin", "end"][usize::from(!turns)..]) {
+            let mut names = [parameters, &["c"][..usize::from(guard.starts_with('c'))]].concat();
+            let mut clauses = String::new();
+            if guesses && rng.u8(..3) == 0 {
+                clauses += ", guess g:r\"[ab]\"";
+                names.push("g");
+            }
+            if names.len() > 1 && rng.u8(..if guesses { 3 } else { 8 }) == 0 {
+                let sign = if rng.u8(..5) == 0 { "!=" } else { "==" };
+                let tested = names.remove(rng.usize(..names.len()));
+                clauses += &format!(", {tested} {sign} {}", names[rng.usize(..names.len())]);
+            }
+            // Mostly each name is used once, which is what keeps it from being spelled out.
+            let mut value = |rng: &mut Rng| match (rng.usize(..=names.len()), rng.u8(..8)) {
+                (index, _) if index == names.len() => "\"a\"".to_owned(),
+                (index, 0) => format!("{} ^ 3", names[index]),
+                (index, 1) => names[index].to_owned(),
+                (index, _) => names.remove(index).to_owned(),
+            };
+            let next = rng.usize(..counts.len());
+            let arguments = Vec::from_iter((0..counts[next]).map(|_| value(rng)));
+            let output: String =
+                (0..rng.usize(..3)).map(|_| format!("{{ {} }} ", value(rng))).collect();
+            let target =
+                format!("s{next}{}", list(&Vec::from_iter(arguments.iter().map(|it| &it[..]))));
+            let action = match guard {
+                "end" if !turns || next <= state => "accept".to_owned(),
+                "end" => format!("left {target}"),
+                _ if guard != "begin" && turns && next % 2 == 1 => format!("left {target}"),
+                _ => format!("right {target}"),
+            };
+            source += &format!(" {guard}{clauses} => {output}\"\", {action};");
+        }
+        source += " }\n";
+    }
+    source + "}\n"
+}
+
+fn list(names: &[&str]) -> String {
+    if names.is_empty() { String::new() } else { format!("({})", names.join(", ")) }
+}

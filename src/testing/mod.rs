@@ -13,7 +13,7 @@ use std::cell::OnceCell;
 
 use fastrand::Rng;
 
-use crate::base::{Diagnostic, Letter, Limit, Limits};
+use crate::base::{Diagnostic, Letter, Limit, Limits, Severity};
 use crate::engine::{self, Design, Engine, Wishes};
 use crate::hir::{ExprId, Program};
 use crate::ir::Automaton;
@@ -21,9 +21,9 @@ use crate::study::{Allowance, Study};
 use crate::{eval, lower, resolve};
 pub(crate) use cases::cases;
 pub(crate) use inputs::{accepted_input, all_inputs, random_input};
-pub(crate) use machines::random_machine;
+pub(crate) use machines::{random_machine, random_machine_with_parameters};
 pub(crate) use parsers::Parsed;
-pub(crate) use reorderings::random_reordering;
+pub(crate) use reorderings::{random_records, random_reordering, random_short_reordering};
 use rules::random_pipe;
 pub(crate) use rules::random_rules;
 pub(crate) use workloads::workloads;
@@ -55,8 +55,9 @@ impl Sample {
     }
 
     pub(crate) fn lower(source: &str, limits: &Limits) -> Result<Self, Diagnostic> {
-        let program =
-            resolve::testing::try_program(source).map_err(|mut errors| errors.remove(0))?;
+        let gravest =
+            |all: Vec<Diagnostic>| all.into_iter().min_by_key(|it| it.severity < Severity::Error);
+        let program = resolve::testing::try_program(source).map_err(|all| gravest(all).unwrap())?;
         let main = program.item("main").expect("a sample defines `main`").body;
         let automaton = lower::automaton(&program, main, limits)?;
         Ok(Self { source: source.to_owned(), program, main, automaton })
@@ -107,6 +108,21 @@ impl Sample {
     /// A machine from [`random_machine`] that is functional, small, and accepts something.
     pub(crate) fn random_machine(rng: &mut Rng) -> Self {
         Self::first_useful(|| random_machine(rng, "main"))
+    }
+
+    /// The same from [`random_machine_with_parameters`].
+    pub(crate) fn random_machine_with_parameters(rng: &mut Rng) -> Self {
+        Self::first_useful(|| random_machine_with_parameters(rng))
+    }
+
+    /// Machines, rules with every construct, and twice as many rules that reorder.
+    pub(crate) fn random_mix(seed: u64, count: usize) -> impl Iterator<Item = Self> {
+        let mut rng = Rng::with_seed(seed);
+        (0..count).map(move |round| match round % 4 {
+            0 => Self::random_machine(&mut rng),
+            1 => Self::random_rules(&mut rng),
+            _ => Self::new(&random_reordering(&mut rng)),
+        })
     }
 
     fn first_useful(mut source: impl FnMut() -> String) -> Self {

@@ -41,3 +41,65 @@ pub(crate) fn random_reordering(rng: &mut Rng) -> String {
     };
     format!("pub rule main = {main};")
 }
+
+/// A rule that moves short texts of wide classes past each other and past one long text, so that its
+/// machine has bytes to remember or to guess.
+pub(crate) fn random_short_reordering(rng: &mut Rng) -> String {
+    let shorts = [
+        "any",
+        "any{2}",
+        r#"r"[0-9]{3}""#,
+        r#"r"[a-z]{1,2}""#,
+        r#"(c:r"[a-z]" => { c - 32 })"#,
+        r#"(c:r"[0-9]" => { c ^ 1 } "-")?"#,
+        r#"("a" => "xy" | "b" => "z" | r"[0-9]")"#,
+    ];
+    let longs = [r#"r"[a-z]*""#, "any*", r#""ab"*"#, r#"rev<r"[a-z]{2}">"#];
+    let count = rng.usize(2..=3);
+    let long = rng.usize(..count + 1);
+    let field = |(index, rng): (usize, &mut Rng)| {
+        let body = if index == long {
+            longs[rng.usize(..longs.len())]
+        } else {
+            shorts[rng.usize(..shorts.len())]
+        };
+        format!("x{index}:{body} {}", if rng.bool() { "\"#\" " } else { "" })
+    };
+    let pattern: String = (0..count).map(|index| field((index, rng))).collect();
+    let mut order = Vec::from_iter(
+        (0..count).map(|index| format!("x{index} \"{}\"", [",", ""][rng.usize(..2)])),
+    );
+    rng.shuffle(&mut order);
+    let rewrite = format!("{pattern}\";\" => {} \";\"", order.join(" "));
+    match rng.u8(..4) {
+        0 if long == count => format!("pub rule main = replace<{rewrite}>;"),
+        1 => format!("pub rule main = ({rewrite})*;"),
+        _ => format!("pub rule main = {rewrite};"),
+    }
+}
+
+/// A rule that moves fields of any length, each with a separator of its own, so that they are held for
+/// different times.
+pub(crate) fn random_records(rng: &mut Rng) -> String {
+    let record = |rng: &mut Rng, name: char| {
+        let classes = ["[a-z]", "[^!]", r"[^\n]", r"[^,\n]", "[0-9]", r"[a\n]"];
+        let count = rng.usize(1..=3);
+        let field = |(index, rng): (usize, &mut Rng)| {
+            let separator = [",", ";", "!", "\\n", "\\n"][rng.usize(..5)];
+            format!("{name}{index}:r\"{}*\" \"{separator}\" ", classes[rng.usize(..classes.len())])
+        };
+        let pattern: String = (0..count).map(|index| field((index, rng))).collect();
+        let uses =
+            Vec::from_iter((0..rng.usize(2..=4)).map(|_| format!("{name}{}", rng.usize(..count))));
+        format!("({pattern}=> {})", uses.join(" "))
+    };
+    let (first, second) = (record(rng, 'x'), record(rng, 'y'));
+    let main = match rng.u8(..6) {
+        0 => format!("{first}*"),
+        1 => format!("{first} {second}"),
+        2 => format!("({first} | {second})*"),
+        3 => format!("replace<{first}>"),
+        _ => first,
+    };
+    format!("pub rule main = {main};")
+}

@@ -26,8 +26,11 @@ impl Sweeper {
         named: &Named,
         budget: &mut Budget,
     ) -> Result<Assembled, Exhausted> {
-        let passes = self.stretches.iter().map(|stretch| Pass::best(stretch, budget));
-        let mut passes: Vec<Pass> = passes.collect::<Result<_, _>>()?;
+        let passes = self
+            .stretches
+            .iter()
+            .map(|stretch| Ok(Pass::best(stretch, budget)?.folded(&self.classes)));
+        let mut passes: Vec<Pass> = passes.collect::<Result<_, Exhausted>>()?;
         // A pass that writes nothing may walk over any input, if one is left to check the domain.
         let checker = passes.iter().position(|pass| !pass.is_silent()).unwrap_or(0);
         for (index, pass) in passes.iter_mut().enumerate() {

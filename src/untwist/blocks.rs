@@ -10,7 +10,7 @@
 //! the phases at which the whole block fits, of which the least is taken, and the number of letters
 //! already written. The new net has one run for each old run, with the same output.
 
-use super::net::{Mark, Net, Side, Step, Token};
+use super::net::{Mark, Net, NodeId, Side, Step, Token};
 use crate::base::{Budget, ByteSet, Exhausted, Fit, Periods};
 
 /// How a piece of output fits the roots.
@@ -51,10 +51,16 @@ pub(super) fn straighten(
     budget: &mut Budget,
 ) -> Result<Option<Net>, Exhausted> {
     let mut are_periodic = true;
-    let straight = rewrite_all(walled, periods, budget, |fits| {
-        are_periodic &= fits;
-        are_periodic
-    })?;
+    let straight = rewrite_all(
+        walled,
+        periods,
+        budget,
+        |_, _| true,
+        |fits| {
+            are_periodic &= fits;
+            are_periodic
+        },
+    )?;
     Ok(are_periodic.then_some(straight))
 }
 
@@ -64,14 +70,32 @@ pub(super) fn straighten_where_periodic(
     periods: &Periods,
     budget: &mut Budget,
 ) -> Result<Net, Exhausted> {
-    rewrite_all(walled, periods, budget, |fits| fits)
+    // Holes with no wall between them have one root. Left to later, each would be tried with every root.
+    let registers = walled.annotate(Side::Past, budget, |earlier: &Vec<bool>, step| {
+        Side::Past.fold(&step.word, &false, |has_wall, flow| {
+            *has_wall |= flow.from.map_or(*flow.token == Token::Mark(Mark::Wall), |it| earlier[it]);
+        })
+    })?;
+    let agree = |node: NodeId, holes: &[Summary]| {
+        let mut before = &Fit::Anywhere;
+        holes.iter().skip(1).zip(registers.label(node)).all(|(hole, &has_wall)| {
+            let agrees = has_wall || periods.share_a_root(before, &hole.head);
+            if has_wall || *hole != Summary::default() {
+                before = hole.tail.as_ref().unwrap_or(&hole.head);
+            }
+            agrees
+        })
+    };
+    rewrite_all(&registers.net, periods, budget, agree, |fits| fits)
 }
 
-/// `keep` is told of each step whether its blocks fit, and says whether to go on with it.
+/// `may_fit` can rule out the holes of a node early. `keep` is told of each step whether its blocks fit,
+/// and says whether to go on with it.
 fn rewrite_all(
     walled: &Net,
     periods: &Periods,
     budget: &mut Budget,
+    may_fit: impl Fn(NodeId, &[Summary]) -> bool,
     mut keep: impl FnMut(bool) -> bool,
 ) -> Result<Net, Exhausted> {
     let summarise = |side: Side, pieces: &[Summary], step: &Step| {
@@ -82,7 +106,8 @@ fn rewrite_all(
     };
     let holes = walled.unfold(Side::Future, budget, |later: &Vec<Summary>, step| {
         let holes = summarise(Side::Future, later, step);
-        Vec::from_iter(keep(holes.iter().all(Summary::fits)).then(|| (step.clone(), holes)))
+        let fits = holes.iter().all(Summary::fits) && may_fit(step.source, &holes);
+        Vec::from_iter(keep(fits).then(|| (step.clone(), holes)))
     })?;
     let straight = holes.net.unfold(Side::Past, budget, |earlier: &Vec<Summary>, step| {
         let (mut registers, mut holes) = (earlier.iter(), holes.label(step.target).iter().skip(1));

@@ -7,7 +7,7 @@
 use indexmap::IndexMap;
 
 use super::net::Net;
-use super::pass::{self, Guesses, Pass, Term, Variable, table_expr};
+use super::pass::{self, Check, Guesses, Pass, Term, Variable, table_expr};
 use super::straighten;
 use crate::base::{Budget, ByteMap, ByteSet, Digraph, Exhausted, Letter, Limit};
 use crate::hir::machine::{Arm, Condition, Guard, Machine, MachineState, Move, Piece, READ};
@@ -71,7 +71,6 @@ pub(crate) fn inverse(
     let accept = inverter.arm(Guard::End, Move::Accept);
     inverter.machine.states[DONE].arms.push(accept);
     for (source, arm) in pass.arms() {
-        let reads = source.and(arm.target).is_some();
         let parameters = source.map_or(0, |source| pass.states[source].parameters());
         let live = Vec::from_iter((0..parameters).map(Variable::Parameter));
         let uses = |terms: &mut dyn Iterator<Item = &Term>| terms.filter(|it| varies(it)).count();
@@ -83,8 +82,13 @@ pub(crate) fn inverse(
             _ => vec![arm.clone()],
         };
         for arm in arms {
-            let link =
-                Link { arm: &arm, reads, position: 0, candidates: arm.bytes, live: live.clone() };
+            let link = Link {
+                arm: &arm,
+                is_written: false,
+                position: 0,
+                candidates: arm.bytes,
+                live: live.clone(),
+            };
             inverter.chain(source.map_or(START, |source| source + OWN_STATES), link, budget)?;
         }
     }
@@ -102,8 +106,8 @@ struct Inverter {
 /// A place in the chain of an arm.
 struct Link<'a> {
     arm: &'a pass::Arm,
-    /// Whether the arm reads a byte that has yet to be written.
-    reads: bool,
+    /// Whether the byte that the arm reads has been written.
+    is_written: bool,
     /// In the arm's word.
     position: usize,
     /// The bytes that fit the word so far.
@@ -148,7 +152,7 @@ impl Inverter {
                 match term {
                     Term::Byte(Variable::Read, table) if !rest.iter().any(varies) => {
                         arm.output.push(undone(table, candidates, READ));
-                        next.reads = false;
+                        next.is_written = true;
                     }
                     Term::Byte(variable @ Variable::Parameter(_), _) => {
                         let sides = [READ, link.number(*variable)].map(ByteExpr::Capture);
@@ -198,7 +202,7 @@ impl Link<'_> {
     /// Makes `arm` the last of the chain: it writes the byte if nothing else has, and enters the target.
     fn finish(&self, mut arm: Arm) -> Arm {
         let mut byte = self.candidates.first().map(|byte| Piece::Letter(Letter::Byte(byte)));
-        for (parameter, term) in &self.arm.checks {
+        for Check { parameter, term, .. } in &self.arm.checks {
             let number = self.number(Variable::Parameter(*parameter));
             match term {
                 Term::Byte(_, table) => byte = Some(undone(table, self.candidates, number)),
@@ -220,7 +224,7 @@ impl Link<'_> {
             }
             arm.arguments.push(ByteExpr::Capture(number));
         }
-        arm.output.extend(byte.filter(|_| self.reads));
+        arm.output.extend(byte.filter(|_| !self.is_written));
         Arm {
             action: arm.action.towards(self.arm.target.map_or(DONE, |it| it + OWN_STATES)),
             ..arm

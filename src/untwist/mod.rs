@@ -111,13 +111,23 @@ pub(crate) fn blocks_on(
         return Ok(Vec::new());
     };
     let marked = walled.to_automaton().run(input).unwrap_or_default();
-    let (mut blocks, mut start) = (Vec::new(), 0);
+    let is_letter = |letter: &Letter| Mark::of(*letter).is_none();
+    let output = Vec::from_iter(marked.iter().copied().filter(is_letter));
+    let (mut blocks, mut end) = (Vec::<Block>::new(), 0);
     for stretch in marked.split(|&letter| Mark::of(letter) == Some(Mark::Wall)) {
-        let text = Vec::from_iter(stretch.iter().copied().filter(|&it| Mark::of(it).is_none()));
-        let letters = start..start + text.len();
-        start = letters.end;
-        let period = periods.period_of(&text).filter(|_| text.len() > 1);
-        blocks.extend(period.map(|period| Block { letters, period }));
+        let mut start = end;
+        end += stretch.iter().copied().filter(is_letter).count();
+        let Some(mut period) = periods.period_of(&output[start..end]).filter(|_| end > start + 1)
+        else {
+            continue;
+        };
+        // A loop is seen only once it has begun, but the period goes back to where a person would say.
+        let free = blocks.last().map_or(0, |block| block.letters.end);
+        while start > free && period.last() == Some(&output[start - 1]) {
+            period.rotate_right(1);
+            start -= 1;
+        }
+        blocks.push(Block { letters: start..end, period });
     }
     Ok(blocks)
 }

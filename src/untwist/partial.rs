@@ -8,63 +8,62 @@
 //! much again of the output before it is still unwritten. The same holds at its other end.
 
 use super::net::{Mark, Net, NodeId, SINK, SOURCE, Side, Step, Token};
+use super::roots::{self, Roots};
 use super::sweeper::Sweeper;
 use super::twists::{Marking, Twists};
-use super::{blocks, cover, roots};
+use super::{blocks, cover};
 use crate::analysis::passes::Head;
 use crate::base::{Budget, ByteSet, Exhausted, Letter, Periods};
 use crate::ir::{Automaton, Item};
 
-pub(crate) struct Partial {
-    pub(crate) sweeper: Sweeper,
-    /// The same function.
+pub(crate) struct Partial<T> {
+    /// What was made of its machine.
+    pub(crate) made: T,
     pub(crate) automaton: Automaton,
     /// Blocks with periods of this length or more may have been left out, and why.
     pub(crate) shortfall: Option<(usize, Exhausted)>,
 }
 
-/// It accepts at least the inputs of up to `bound` bytes, and those whose run splits within `bound`.
-pub(crate) fn partial(
+/// It accepts at least the inputs of up to `bound` bytes, and those whose run splits within `bound`. While
+/// that or `make` reaches a limit, the longest periods are left out. `make` is told whether there are any.
+pub(crate) fn partial<T>(
     automaton: &Automaton,
     bound: usize,
     budget: &mut Budget,
-) -> Result<Partial, Exhausted> {
-    let net = Net::new(automaton);
-    let (mut straight, mut shortfall) = (net.clone(), None);
-    if let Some(twists) = Twists::find(&net, budget)? {
-        let enough = bound.saturating_mul(2).saturating_add(1);
-        let walled = cover::wall_off(&twists.marked(Marking::Letters(enough)), enough, budget)?;
-        let mut found;
-        (found, shortfall) =
-            roots::by_length(&net, &walled, bound, &mut budget.within(budget.limits));
-        straight = loop {
-            let attempt = periodic_runs(&walled, &found, &mut budget.within(budget.limits));
-            match (attempt, found.iter().rposition(|roots| !roots.is_empty())) {
-                (Err(cause), Some(longest)) => {
-                    found.truncate(longest);
-                    shortfall = Some((longest + 1, cause));
-                }
-                (attempt, _) => break attempt?,
+    make: impl Fn(&Sweeper, bool, &mut Budget) -> Result<T, Exhausted>,
+) -> Result<Partial<T>, Exhausted> {
+    let (net, enough) = (Net::new(automaton), bound.saturating_mul(2).saturating_add(1));
+    let marked = Twists::find(&net, budget)?.map(|twists| twists.marked(Marking::Letters(enough)));
+    let walled = cover::wall_off(marked.as_ref().unwrap_or(&net), enough, budget)?;
+    // Fewer bytes than this cannot write enough to be in a block.
+    let needs_short = automaton.growth().saturating_mul(bound) / 2 >= enough;
+    let short = needs_short.then(|| short_inputs(&net, bound, budget)).transpose()?;
+    let classes = ByteSet::partition(automaton.transitions().map(|(_, step)| step.bytes));
+    let attempt = |roots: &[Roots], budget: &mut Budget| {
+        let periodic = periodic_runs(&walled, roots, budget)?;
+        let straight = short.iter().fold(periodic, Net::union).simplified(budget)?;
+        let automaton = straight.to_automaton();
+        let sweeper =
+            Sweeper { head: Head::Sweeping, stretches: vec![straight], classes: classes.clone() };
+        Ok((make(&sweeper, roots.iter().any(|it| !it.is_empty()), budget)?, automaton))
+    };
+    let (mut roots, mut shortfall) =
+        roots::by_length(&net, &walled, bound, &mut budget.within(budget.limits));
+    loop {
+        let longest = roots.iter().rposition(|roots| !roots.is_empty());
+        match (attempt(&roots, &mut budget.within(budget.limits)), longest) {
+            (Ok((made, automaton)), _) => return Ok(Partial { made, automaton, shortfall }),
+            (Err(cause), None) => return Err(cause),
+            (Err(cause), Some(longest)) => {
+                roots.truncate(longest);
+                shortfall = Some((longest + 1, cause));
             }
-        };
-        if automaton.growth().saturating_mul(bound) / 2 >= enough {
-            straight = straight.union(&short_inputs(&net, bound, budget)?).simplified(budget)?;
         }
     }
-    let automaton = straight.to_automaton();
-    Ok(Partial {
-        sweeper: Sweeper { head: Head::Sweeping, stretches: vec![straight] },
-        automaton,
-        shortfall,
-    })
 }
 
-/// The runs whose blocks all fit some of the roots, with those blocks written in order.
-fn periodic_runs(
-    walled: &Net,
-    roots: &[Vec<Vec<Letter>>],
-    budget: &mut Budget,
-) -> Result<Net, Exhausted> {
+/// The runs whose blocks all fit some of the roots, with those blocks written in order. Some nodes lead nowhere.
+fn periodic_runs(walled: &Net, roots: &[Roots], budget: &mut Budget) -> Result<Net, Exhausted> {
     let mut periods = Periods::default();
     roots.iter().flatten().for_each(|root| periods.add(root));
     let byte = |letter: &Letter| if let Letter::Byte(byte) = *letter { Some(byte) } else { None };
@@ -90,8 +89,7 @@ fn periodic_runs(
         budget.spend(step.weight())?;
         steps.push(step);
     }
-    blocks::straighten_where_periodic(&Net { nodes: walled.nodes, steps }, &periods, budget)?
-        .simplified(budget)
+    blocks::straighten_where_periodic(&Net { nodes: walled.nodes, steps }, &periods, budget)
 }
 
 /// The letters of a step that have a covered gap beside them.
@@ -113,7 +111,8 @@ fn short_inputs(net: &Net, length: usize, budget: &mut Budget) -> Result<Net, Ex
 }
 
 impl Net {
-    fn union(mut self, other: &Self) -> Self {
+    /// It has the runs of both.
+    pub(super) fn union(mut self, other: &Self) -> Self {
         let moved = |node: NodeId| match node {
             SOURCE | SINK => node,
             _ => NodeId::new(node.index() + self.nodes),

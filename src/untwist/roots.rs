@@ -15,6 +15,9 @@ use crate::ir::Item;
 /// The states of a test are the bits of a `u64`, and a word takes three for each letter.
 const LONGEST_ROOT: usize = 20;
 
+/// Those of one length.
+pub(super) type Roots = Vec<Vec<Letter>>;
+
 /// Bytes, or an event.
 type Class = Vec<Letter>;
 
@@ -25,7 +28,7 @@ pub(super) fn by_length(
     walled: &Net,
     longest: usize,
     budget: &mut Budget,
-) -> (Vec<Vec<Vec<Letter>>>, Option<(usize, Exhausted)>) {
+) -> (Vec<Roots>, Option<(usize, Exhausted)>) {
     let mut search =
         Search { net, walled, classes: classes(walled), factors: vec![Vec::new()], count: 0 };
     let mut found = Vec::new();
@@ -48,7 +51,7 @@ struct Search<'a> {
 }
 
 impl Search<'_> {
-    fn longer(&mut self, budget: &mut Budget) -> Result<Vec<Vec<Letter>>, Exhausted> {
+    fn longer(&mut self, budget: &mut Budget) -> Result<Roots, Exhausted> {
         let (mut factors, mut roots) = (Vec::new(), BTreeSet::new());
         for (shorter, class) in
             self.factors.iter().flat_map(|it| self.classes.iter().map(move |class| (it, class)))

@@ -4,7 +4,7 @@ use super::net::Net;
 use super::stretches::{self, Rule};
 use super::{first_success, straighten};
 use crate::analysis::passes::{self, Head};
-use crate::base::{Budget, Exhausted};
+use crate::base::{Budget, ByteSet, Exhausted};
 use crate::ir::Automaton;
 
 /// Passes whose outputs, one after another, make the whole output.
@@ -13,6 +13,8 @@ pub(crate) struct Sweeper {
     /// Each has no twists. An input is accepted if all accept it. A pass that reads backward is given
     /// it reversed.
     pub(super) stretches: Vec<Net>,
+    /// Classes of bytes that the program treats alike, although the stretches spell them out.
+    pub(super) classes: Vec<ByteSet>,
 }
 
 /// A machine of the automaton's function with so many passes, which must be enough.
@@ -37,6 +39,7 @@ pub(crate) fn fewest_passes(
     let straight = |stretch: Net| Ok(straighten(&stretch, budget)?.unwrap_or(stretch));
     Ok(Sweeper {
         head,
+        classes: Vec::new(),
         stretches: stretches.into_iter().map(straight).collect::<Result<_, Exhausted>>()?,
     })
 }

@@ -18,8 +18,7 @@ fn the_file_name_picks_the_format() {
 fn a_picture_that_cannot_be_drawn_leaves_the_file_alone() {
     let scratch = Scratch::new();
     scratch.write("old.svg", "old");
-    let refusals: [(&[&str], _, _); 5] = [
-        (&["-e", "\"a\"", "--input", "b"], 1, "rejects this input"),
+    let refusals: [(&[&str], _, _); 4] = [
         (&["-e", "u:\"abc\"* => u u", "--witness"], 1, "is one-way"),
         (&["-e", TWICE, "--witness", "--format", "dot"], 2, "only be drawn as SVG"),
         (&["-e", "any{50}", "--limit", "picture=20"], 3, "limit `picture`"),
@@ -30,6 +29,15 @@ fn a_picture_that_cannot_be_drawn_leaves_the_file_alone() {
     }
     scratch.call(&["draw", "-e", TWICE, "-o", "new.png"]).exits(2, &["cannot draw a .png file"]);
     assert_eq!((scratch.names(), scratch.read("old.svg")), (vec!["old.svg".into()], "old".into()));
+}
+
+#[test]
+fn a_rejected_input_gets_a_picture_and_status_1() {
+    let scratch = Scratch::new();
+    scratch
+        .call(&["draw", "-e", "\"ab\"", "--input", "ax", "-o", "run.svg"])
+        .exits(1, &["rejects this input"]);
+    assert!(scratch.read("run.svg").contains("stops at offset 1"));
 }
 
 #[test]

@@ -50,10 +50,66 @@ fn a_machine_that_is_too_large_names_its_limit() {
 }
 
 #[test]
+fn a_partial_machine_says_what_it_leaves_out() {
+    let scratch = Scratch::new();
+    let partial =
+        |bound, expr| scratch.call(&["untwist", "--partial", bound, "-e", expr, "-o", "m.tdx"]);
+    partial("0", r#"u:"abc"* => u u"#).exits(0, &["the domain is whole"]);
+    partial("2", "rev<any>")
+        .exits(0, &["is left out", "a period of 2 or more", "--limit periods=N"]);
+    let said = partial("1", r#"u:r"[ab]*" => u u"#).exits(0, &["the domain is not whole"]).stderr;
+    scratch.pipe(&["run", "m.tdx"], said.split('"').nth(1).unwrap()).exits(1, &[]);
+    assert_eq!(scratch.pipe(&["run", "m.tdx"], &"b".repeat(99)).output(), "b".repeat(198));
+    assert!(!scratch.read("m.tdx").contains("left "));
+    partial("9999", "rev<any>")
+        .exits(3, &["partial machine for `main` is too large", "lower the bound"]);
+}
+
+#[test]
+fn a_machine_with_parameters_works_in_every_command() {
+    let scratch = Scratch::with_main(r#"pub rule main = d:r"\d{8}" u:any* z:any{3} => z u d;"#);
+    scratch.call(&["untwist", "main.tdx", "-o", "m.tdx"]).output();
+    assert!(scratch.read("m.tdx").lines().count() < 80);
+    scratch
+        .write("m.tdx", scratch.read("m.tdx") + r#"test main "20261225-xyz" => "xyz-20261225";"#);
+    let commands: [&[&str]; 8] = [
+        &["equiv", "main.tdx"],
+        &["test"],
+        &["check"],
+        &["build"],
+        &["untwist"],
+        &["dump"],
+        &["draw"],
+        &["draw", "--input", "20261225-xyz"],
+    ];
+    for command in commands {
+        scratch.call(&[command, &["m.tdx", "--limit", "ir-states=100"]].concat()).output();
+    }
+}
+
+#[test]
+fn a_certificate_is_given_or_has_its_reason() {
+    let check = |arguments: &[&str]| {
+        Scratch::new().call(&[&["check", "--certify"], arguments].concat()).output()
+    };
+    assert!(check(&["-e", "rev<char>"]).contains("certified        yes"));
+    for item in ["std::http::chunks", "std::text", "std::base64"] {
+        assert!(!check(&[item, "--json"]).contains(r#""certified":false"#), "{item}");
+    }
+    let counter = format!("{PAPER}/counter.tdx");
+    let json = check(&[&counter, "--entry", "six_bits", "--json"]);
+    assert!(
+        json.contains(r#""certified":false,"certified_reason":"the one-way machine was not built"#),
+        "{json}"
+    );
+}
+
+#[test]
 fn names_in_the_machine_do_not_clash_with_the_programs() {
-    for name in ["c", "start", "s0", "TABLE0"] {
-        let source =
-            format!("event TABLE1; pub rule {name} = (x:any => {{ x ^ 5 }} {{ x / 3 }} @TABLE1)*;");
+    for name in ["c", "start", "s0", "TABLE0", "r1", "g1"] {
+        let source = format!(
+            "event TABLE1; pub rule {name} = w:any u:(x:any => {{ x ^ 5 }} {{ x / 3 }} @TABLE1)* z:any => z u w;"
+        );
         let scratch = Scratch::with_main(&source);
         scratch.call(&["untwist", "main.tdx", "-o", "machine.tdx"]).output();
         scratch.call(&["equiv", "main.tdx", "machine.tdx", "--entry", name]).output();

@@ -219,8 +219,8 @@ impl<'a> Spelling<'a> {
         }
         let argument = |(argument, role)| match (role, passed(argument)) {
             (Role::Spelled, _) => Argument::Spelled,
-            (_, Some(variable)) => Argument::Passed(variable),
-            (_, None) => Argument::New(letter(argument)),
+            (_, Some(it)) if self.roles.of(place, it) != Role::Spelled => Argument::Passed(it),
+            _ => Argument::New(letter(argument)),
         };
         let first_guess = values.len() - arm.guesses.len();
         let guesses = (first_guess..).map(CaptureId::new).zip(arm.guesses.iter().map(|it| it.1));

@@ -5,9 +5,7 @@
 //! A byte that is guessed, written, and later checked against the input once is *guessed*: it leaves a
 //! hole, which the check fills. Any other parameter is *spelled*, with a state for each value.
 //!
-//! Variables that are passed to each other form a family, which has one role.
-
-use petgraph::unionfind::UnionFind;
+//! What is passed to a spelled parameter is spelled too.
 
 use crate::base::Digraph;
 use crate::hir::machine::{Arm, Condition, Machine, Piece, READ};
@@ -50,38 +48,33 @@ impl<'a> Roles<'a> {
     pub(super) fn find(machine: &'a Machine) -> Self {
         let mut this = Self::all_spelled(machine);
         let count = this.roles.len();
-        let mut families = UnionFind::<usize>::new(count);
         let passings: Vec<_> = this.arms().flat_map(|(place, _)| this.passings(place)).collect();
-        passings.iter().for_each(|&(from, to)| _ = families.union(from, to));
+        let onward = Digraph::new(count, passings);
+        let (back, loops) = (onward.reversed(), onward.components());
+        let first_guess = 1 + machine.states.iter().map(|it| it.parameters.len()).sum::<usize>();
+        let arguments = this.arms().flat_map(|(place, _)| this.arguments(place));
+        let computed = Vec::from_iter(arguments.filter(|it| passed(it.0).is_none()).map(|it| it.1));
 
-        let (mut has_guess, mut has_value) = (vec![false; count], vec![false; count]);
-        for (place, arm) in this.arms() {
-            let guesses =
-                (0..arm.guesses.len()).map(|it| this.first_guesses[place.0][place.1] + it);
-            guesses.for_each(|slot| has_guess[families.find(slot)] = true);
-            let values = this.arguments(place).filter(|(argument, _)| passed(argument).is_none());
-            values.for_each(|(_, slot)| has_value[families.find(slot)] = true);
-        }
-        let role = |slot| match (has_guess[families.find(slot)], has_value[families.find(slot)]) {
-            (true, false) => Role::Guessed,
-            (false, true) => Role::Remembered,
-            _ => Role::Spelled,
-        };
-        this.roles = (0..count).map(role).collect();
-
-        // Spelling a family can turn a check into a test of another, so this goes on until all is still.
-        let loops = Digraph::new(count, passings).components();
+        // Spelling one slot can turn a check into a test of another, so this goes on until all is still.
+        let mut is_spelled = vec![false; count];
         loop {
-            let mut is_needed = vec![false; count];
+            let spelled = || (0..count).filter(|&slot| is_spelled[slot]);
+            let has_guess =
+                onward.reachable((first_guess..count).filter(|&slot| !is_spelled[slot]));
+            let has_value = onward.reachable(spelled().chain(computed.iter().copied()));
+            let role = |slot: usize| match (is_spelled[slot], has_guess[slot], has_value[slot]) {
+                (false, true, false) => Role::Guessed,
+                (false, false, true) => Role::Remembered,
+                _ => Role::Spelled,
+            };
+            this.roles = (0..count).map(role).collect();
             let needed = this.arms().flat_map(|(place, _)| this.values_needed(place, &loops));
-            let needed: Vec<_> = needed.filter(|&slot| this.roles[slot] != Role::Spelled).collect();
-            if needed.is_empty() {
+            let mixed = (0..count).filter(|&slot| this.roles[slot] == Role::Spelled);
+            let closed = back.reachable(needed.chain(mixed));
+            if closed == is_spelled {
                 return this;
             }
-            needed.into_iter().for_each(|slot| is_needed[families.find(slot)] = true);
-            for slot in (0..count).filter(|&slot| is_needed[families.find(slot)]) {
-                this.roles[slot] = Role::Spelled;
-            }
+            is_spelled = closed;
         }
     }
 

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::{Arm, Pass, State, Term, Variable};
+use super::{Arm, Check, Pass, State, Term, Variable};
 use crate::base::{ByteMap, ByteSet, Letter};
 use crate::hir::machine::{self, Condition, Piece};
 use crate::hir::{ByteExpr, CaptureId, Operator};
@@ -47,10 +47,10 @@ impl Joint {
         };
         let guesses = arm.guesses.iter().zip(self.guessed + 1..);
         written.guesses = guesses.map(|(&class, number)| (format!("g{number}"), class)).collect();
-        written.conditions.extend(arm.checks.iter().map(|(parameter, term)| {
+        written.conditions.extend(arm.checks.iter().map(|Check { parameter, term, is_equal }| {
             let mut sides = [expr(term), ByteExpr::Capture(CaptureId::new(1 + parameter))];
             sides.rotate_left(usize::from(term.variable().is_none()));
-            Condition { sides, is_equal: true }
+            Condition { sides, is_equal: *is_equal }
         }));
         written.output.extend(arm.word.iter().map(|term| match term {
             Term::Letter(letter) => Piece::Letter(*letter),

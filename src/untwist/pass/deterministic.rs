@@ -30,7 +30,7 @@ impl Pass {
                 filled(&[Vec::new(), Vec::new()], std::slice::from_ref(&start.word), dummy),
             )
         });
-        let starts = vec![agreed(starts.collect(), dummy, &mut subsets)?];
+        let starts = vec![agreed(starts.collect(), ByteSet::EMPTY, &mut subsets)?];
         let mut states = Vec::new();
         while let Some((threads, remembered)) = subsets.get_index(states.len()).cloned() {
             let steps = || {
@@ -51,7 +51,7 @@ impl Pass {
             }
             arms.extend(threads.iter().find_map(|(id, own)| {
                 let word = filled(own, automaton[*id].endings.first()?, dummy).concat();
-                Some(Arm { word, bytes: dummy, ..Arm::default() })
+                Some(Arm { word, ..Arm::default() })
             }));
             states.push(State { guessed: 0, remembered, arms });
         }

@@ -14,7 +14,7 @@
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
-use super::{Arm, Pass, State, Term, Variable};
+use super::{Arm, Check, Pass, State, Term, Variable};
 use crate::base::{Budget, ByteSet, Exhausted, Letter, Limit};
 use crate::ir::Item;
 use crate::untwist::net::{Net, NodeId, SINK, SOURCE, Side, Step, Token};
@@ -99,7 +99,9 @@ fn byte_count(texts: &Texts) -> usize {
 /// The arm for a step from guessed `holes` and remembered `registers` to the guessed holes `ahead`, and
 /// the registers that are remembered then. The word meets the parameters of both states in order.
 fn advance(step: &Step, holes: &Texts, registers: &Texts, ahead: &Texts) -> (Arm, Texts) {
-    let (mut arm, mut later) = (Arm { bytes: step.bytes, ..Arm::default() }, Texts::new());
+    let bytes =
+        if step.source == SOURCE || step.target == SINK { ByteSet::EMPTY } else { step.bytes };
+    let (mut arm, mut later) = (Arm { bytes, ..Arm::default() }, Texts::new());
     let mut parameters = (0..).map(Variable::Parameter).map(Term::plain);
     let mut term_for = |slot: &Slot| match slot {
         Slot::Known(letter) => Term::Letter(*letter),
@@ -118,7 +120,8 @@ fn advance(step: &Step, holes: &Texts, registers: &Texts, ahead: &Texts) -> (Arm
                 if let Some(Term::Byte(Variable::Parameter(index), _)) =
                     slots.next().map(&mut term_for)
                 {
-                    arm.checks.push((index, Term::written(item, step.bytes)));
+                    let term = Term::written(item, step.bytes);
+                    arm.checks.push(Check { parameter: index, term, is_equal: true });
                 }
             }
             Token::Future => {

@@ -11,6 +11,7 @@
 
 mod arms;
 mod deterministic;
+mod fold;
 mod front;
 mod shrink;
 
@@ -48,12 +49,19 @@ pub(super) struct Arm {
     /// None for an ending.
     pub(super) target: Option<usize>,
     pub(super) guesses: Vec<ByteSet>,
-    /// Guessed parameters, each with what it has to be.
-    pub(super) checks: Vec<(usize, Term)>,
+    pub(super) checks: Vec<Check>,
     pub(super) word: Vec<Term>,
     pub(super) arguments: Vec<Term>,
-    /// A single dummy byte on a start or an ending.
+    /// Empty on a start or an ending.
     pub(super) bytes: ByteSet,
+}
+
+/// What a parameter has to be. Only in a [`Pass::folded`] one is it not guessed, or has it to differ.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) struct Check {
+    pub(super) parameter: usize,
+    pub(super) term: Term,
+    pub(super) is_equal: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -108,8 +116,8 @@ impl Pass {
     /// One that accepts every input and writes nothing.
     pub(super) fn walk() -> Self {
         let arm = |target, bytes| Arm { target, bytes, ..Arm::default() };
-        let arms = vec![arm(Some(0), ByteSet::ALL), arm(None, ByteSet::single(0))];
-        let starts = vec![arm(Some(0), ByteSet::single(0))];
+        let arms = vec![arm(Some(0), ByteSet::ALL), arm(None, ByteSet::EMPTY)];
+        let starts = vec![arm(Some(0), ByteSet::EMPTY)];
         Self { starts, states: vec![State { arms, ..State::default() }] }
     }
 
@@ -146,6 +154,11 @@ impl Pass {
 }
 
 impl State {
+    /// The starts, as a state that is like no other: it is the only one to enter another without reading.
+    fn of_starts(arms: Vec<Arm>) -> Self {
+        Self { arms, ..Self::default() }
+    }
+
     pub(super) fn parameters(&self) -> usize {
         self.guessed + self.remembered
     }
@@ -153,7 +166,12 @@ impl State {
 
 impl Arm {
     pub(super) fn terms(&self) -> impl Iterator<Item = &Term> {
-        self.word.iter().chain(&self.arguments).chain(self.checks.iter().map(|check| &check.1))
+        self.word.iter().chain(&self.arguments).chain(self.checks.iter().map(|check| &check.term))
+    }
+
+    fn terms_mut(&mut self) -> impl Iterator<Item = &mut Term> {
+        let checks = self.checks.iter_mut().map(|check| &mut check.term);
+        self.word.iter_mut().chain(&mut self.arguments).chain(checks)
     }
 
     /// The values that a term can have, given those of the state's parameters.

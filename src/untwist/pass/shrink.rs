@@ -2,8 +2,8 @@
 
 use indexmap::IndexSet;
 
-use super::{Arm, Pass, State, Term, Variable};
-use crate::base::{Budget, ByteMap, ByteSet, Exhausted, Letter, refine};
+use super::{Arm, Check, Pass, State, Term, Variable};
+use crate::base::{Budget, ByteSet, Exhausted, Letter, refine};
 
 /// A set for each parameter of each state.
 pub(super) type Values = Vec<Vec<ByteSet>>;
@@ -25,7 +25,7 @@ impl Pass {
         Ok(self.minimized())
     }
 
-    fn size(&self) -> usize {
+    pub(super) fn size(&self) -> usize {
         self.arms().map(|(_, arm)| 4 + arm.terms().count()).sum()
     }
 
@@ -62,8 +62,7 @@ impl Pass {
                     let Some(Variable::Parameter(index)) = term.variable() else { return None };
                     Some((index, set))
                 });
-                let checked =
-                    arm.checks.iter().map(|(index, term)| (*index, arm.values(term, &[])));
+                let checked = arm.checks.iter().map(|it| (it.parameter, arm.values(&it.term, &[])));
                 for (index, set) in passed.chain(checked) {
                     if widen(&mut values[state][index], set) {
                         stale.extend(&sources[state]);
@@ -78,14 +77,15 @@ impl Pass {
         self.states.iter().map(|state| vec![ByteSet::EMPTY; state.parameters()]).collect()
     }
 
-    /// Numbers the states in the order in which they are first mentioned.
     fn minimized(self) -> Self {
-        let size = self.size();
-        // The starts are a state too, which its impossible parameters keep apart from the others.
-        let first = State { guessed: usize::MAX, remembered: 0, arms: self.starts };
+        let (size, first) = (self.size(), State::of_starts(self.starts));
         let shifted = |state: &State| state.retargeted(|target| target + 1);
         let states = [first].iter().chain(&self.states).map(shifted).collect();
-        let states = refine(states, size, |state, numbers| state.retargeted(|it| numbers[it]));
+        Self::numbered(&refine(states, size, |state, numbers| state.retargeted(|it| numbers[it])))
+    }
+
+    /// The first state has the starts. The others are numbered in the order in which they are first mentioned.
+    pub(super) fn numbered(states: &[State]) -> Self {
         let mut order = IndexSet::from([0]);
         let mut next = 0;
         while let Some(&state) = order.get_index(next) {
@@ -105,7 +105,7 @@ impl Pass {
 
 impl State {
     /// Its arms are sorted, and those that differ only in their bytes are joined.
-    fn retargeted(&self, number: impl Fn(usize) -> usize) -> Self {
+    pub(super) fn retargeted(&self, number: impl Fn(usize) -> usize) -> Self {
         let arms =
             self.arms.iter().map(|arm| Arm { target: arm.target.map(&number), ..arm.clone() });
         let mut arms: Vec<Arm> = arms.collect();
@@ -113,8 +113,8 @@ impl State {
         arms.dedup_by(|arm, kept| {
             let bytes = std::mem::replace(&mut arm.bytes, kept.bytes);
             let is_alike = arm == kept;
-            *if is_alike { &mut kept.bytes } else { &mut arm.bytes } =
-                if is_alike { bytes | kept.bytes } else { bytes };
+            arm.bytes = bytes;
+            kept.bytes |= if is_alike { bytes } else { ByteSet::EMPTY };
             is_alike
         });
         // A byte that is written as it is read can go with a class that is copied.
@@ -153,15 +153,16 @@ impl Arm {
             match (argument.variable(), set.only()) {
                 (Some(Variable::Guess(guess)), _) => self.guesses[guess] = *set,
                 (Some(Variable::Parameter(parameter)), Some(byte)) if is_guessed(index) => {
-                    self.checks.push((parameter, Term::Letter(Letter::Byte(byte))));
+                    let term = Term::Letter(Letter::Byte(byte));
+                    self.checks.push(Check { parameter, term, is_equal: true });
                 }
                 _ => {}
             }
         }
         let mut sets = later.iter();
         self.arguments.retain(|_| sets.next().is_some_and(|set| set.len() > 1));
-        self.checks.retain(|check| own[check.0].len() > 1);
-        self.checks.iter_mut().for_each(|check| check.0 = varying(&own[..check.0]));
+        self.checks.retain(|check| own[check.parameter].len() > 1);
+        self.checks.iter_mut().for_each(|check| check.parameter = varying(&own[..check.parameter]));
         self.checks.sort_unstable();
         let guesses = std::mem::take(&mut self.guesses);
         let place = |sets: &[ByteSet], index: usize| {
@@ -177,12 +178,11 @@ impl Arm {
 
     /// Replaces variables by others, or by their values.
     fn replace(&mut self, new: impl Fn(Variable) -> Option<Result<Variable, u8>>) {
-        let checks = self.checks.iter_mut().map(|check| &mut check.1);
-        for term in self.word.iter_mut().chain(&mut self.arguments).chain(checks) {
+        for term in self.terms_mut() {
             let Term::Byte(variable, table) = term else { continue };
             match new(*variable) {
                 Some(Ok(other)) => *variable = other,
-                Some(Err(byte)) => *term = Term::Letter(Letter::Byte(ByteMap::apply(table, byte))),
+                Some(Err(byte)) => *term = Term::Letter(Letter::Byte(table.apply(byte))),
                 None => {}
             }
         }

@@ -1,31 +1,19 @@
+mod inverse;
+mod partial;
+
 use fastrand::Rng;
 
 use super::*;
 use crate::analysis::equivalence;
 use crate::analysis::passes::{self, Head, Need};
 use crate::base::{Limit, Limits};
-use crate::hir::{ArmOutput, ExprKind, Machine, Move};
+use crate::certify::turns;
+use crate::hir::ExprKind;
 use crate::plan::{self, Plan};
-use crate::testing::{Sample, cases, random_reordering};
+use crate::testing::{Sample, cases, limits_with, random_short_reordering};
 
 fn budgeted<T>(work: impl FnOnce(&mut Budget) -> T) -> T {
     work(&mut Budget::new(&Limits::default()))
-}
-
-fn limits_with(limit: Limit, value: u64) -> Limits {
-    let mut limits = Limits::default();
-    limits.set(limit, value);
-    limits
-}
-
-/// Machines, rules with every construct, and twice as many rules that reorder.
-fn random_samples(seed: u64, count: usize) -> impl Iterator<Item = Sample> {
-    let mut rng = Rng::with_seed(seed);
-    (0..count).map(move |round| match round % 4 {
-        0 => Sample::random_machine(&mut rng),
-        1 => Sample::random_rules(&mut rng),
-        _ => Sample::new(&random_reordering(&mut rng)),
-    })
 }
 
 #[track_caller]
@@ -66,7 +54,7 @@ fn is_sequential(sample: &Sample) -> bool {
 #[test]
 fn random_one_way_programs_are_untwisted_and_their_answers_confirmed() {
     let (mut twisted, mut answers) = (0, [0; 2]);
-    for sample in random_samples(1, 1_600) {
+    for sample in Sample::random_mix(1, 1_600) {
         if budgeted(|budget| passes::is_one_way(&sample.automaton, budget)).unwrap() {
             let net = Net::new(&sample.automaton);
             twisted +=
@@ -127,7 +115,7 @@ fn short_pieces_do_not_become_states() {
 fn any_budget_leaves_the_function_as_it_is() {
     let sample = Sample::of(r##"x:"a"* "#" t:r"[bc]{2}" y:"a"* => t y x"##);
     let answers = (0..20).map(|power| {
-        let limits = limits_with(Limit::AnalysisSteps, 1 << power);
+        let limits = limits_with(&[(Limit::AnalysisSteps, 1 << power)]);
         let OneWay { automaton, undecided } = one_way(&sample.automaton, &mut Budget::new(&limits));
         assert_equivalent(&sample, &automaton);
         undecided.map(|choice| choice.is_some()).ok()
@@ -137,57 +125,56 @@ fn any_budget_leaves_the_function_as_it_is() {
     assert_eq!(answers, [None, Some(true)]);
 }
 
-/// The most sweeps on any path through a machine's arms: up to the last that writes, and in all.
-/// Also whether one that goes left writes. An arm that turns counts for the sweep that it ends.
-fn sweeps(machine: &Machine) -> (u32, u32, bool) {
-    let mut reached = indexmap::IndexSet::from([(0, 1)]);
-    let (mut writing, mut writes_leftward, mut index) = (0, false, 0);
-    while let Some(&(state, sweep)) = reached.get_index(index) {
-        assert!(sweep < 100, "the machine can turn without end");
-        for arm in &machine.states[state].arms {
-            let (next, turns) = match arm.action {
-                Move::Left(next) => (next, sweep % 2 == 1),
-                Move::Right(next) => (next, sweep % 2 == 0),
-                Move::Stay(next) => (next, false),
-                Move::Accept => (state, false),
-            };
-            reached.insert((next, sweep + u32::from(turns)));
-            if !matches!(&arm.output, ArmOutput::Fixed(word) if word.is_empty()) {
-                writing = writing.max(sweep);
-                writes_leftward |= sweep % 2 == 0 && !turns;
-            }
-        }
-        index += 1;
-    }
-    (writing, reached.iter().map(|it| it.1).max().unwrap_or(1), writes_leftward)
-}
-
-/// Prints the machine with so many passes, reads it back, and checks its function and its sweeps.
-fn printed(sample: &Sample, head: Head, passes: u32, limits: &Limits) -> Result<String, Exhausted> {
-    let sweeper = fewest_passes(&sample.automaton, head, passes, &mut Budget::new(limits))?;
-    let text = sweeper.to_tdx(&sample.program.item("main").unwrap().named, &sample.program.events);
+/// Prints a machine, reads it back, and checks its sweeps.
+fn read_back(sample: &Sample, sweeper: &Sweeper, budget: &mut Budget) -> Result<Sample, Exhausted> {
+    let named = &sample.program.item("main").unwrap().named;
+    let text = sweeper.assemble(named, budget)?.to_tdx(&sample.program);
     let read = Sample::lower(&text, &Limits::default())
         .map_err(|error| error.reached.unwrap_or_else(|| panic!("{text}\n{error:?}")))?;
-    assert_equivalent(sample, &read.automaton);
-
-    let machine = read.program.exprs.iter().find_map(|expr| match &expr.kind {
-        ExprKind::Machine(machine) => Some(machine),
-        _ => None,
-    });
-    let (writing, all, writes_leftward) = sweeps(machine.unwrap());
-    let within = match head {
-        Head::Sweeping => writing <= passes && all <= passes | 1,
-        Head::Rotating => all < 2 * passes && !writes_leftward,
-    };
+    let ExprKind::Machine(machine) = &read.program[read.main].kind else { panic!("{text}") };
+    let (head, passes) = (sweeper.head, sweeper.stretches.len() as u32);
+    let within = turns::are_within(machine, head, passes);
     assert!(within, "{}\nis not {head:?} with {passes} passes as\n{text}", sample.source);
-    Ok(text)
+    Ok(read)
+}
+
+/// The machine with so many passes, once it is read back and proved equal.
+fn printed(sample: &Sample, head: Head, passes: u32, limits: &Limits) -> Result<Sample, Exhausted> {
+    let budget = &mut Budget::new(limits);
+    let read = read_back(sample, &fewest_passes(&sample.automaton, head, passes, budget)?, budget)?;
+    assert_equivalent(sample, &read.automaton);
+    Ok(read)
+}
+
+#[test]
+fn printed_machines_with_parameters_agree_with_the_evaluator() {
+    let (mut rng, mut kinds) = (Rng::with_seed(3), [0; 3]);
+    for _ in 0..150 {
+        let sample = Sample::new(&random_short_reordering(&mut rng));
+        let verdict = budgeted(|budget| passes::decide(&sample.automaton, budget));
+        let Need::Passes(passes) = verdict.sweeping.exact().unwrap() else { continue };
+        let read =
+            printed(&sample, Head::Sweeping, passes, &Limits::default()).expect(&sample.source);
+        for input in (0..12).map(|_| sample.input(&mut rng, 12)) {
+            assert_eq!(
+                read.expected(&input),
+                sample.expected(&input),
+                "{}\n{input:?}",
+                read.source
+            );
+        }
+        for (count, sign) in kinds.iter_mut().zip(["(r1", "guess g1", "left pass2_1("]) {
+            *count += usize::from(read.source.contains(sign));
+        }
+    }
+    assert!(kinds.iter().all(|&count| count >= 5), "{kinds:?}");
 }
 
 #[test]
 fn random_programs_get_equivalent_machines_with_the_passes_of_their_verdict() {
-    let limits = limits_with(Limit::UntwistStates, 3_000);
+    let limits = limits_with(&[(Limit::UntwistStates, 3_000)]);
     let (mut made, mut too_large) = ([0; 4], 0);
-    for sample in random_samples(2, 600) {
+    for sample in Sample::random_mix(2, 600) {
         let verdict = budgeted(|budget| passes::decide(&sample.automaton, budget));
         for head in [Head::Sweeping, Head::Rotating] {
             let Need::Passes(passes) = verdict.of(head).exact().unwrap() else { continue };
@@ -200,7 +187,7 @@ fn random_programs_get_equivalent_machines_with_the_passes_of_their_verdict() {
             }
         }
     }
-    assert!(made.iter().all(|&count| count >= 5) && too_large <= 15, "{made:?} {too_large}");
+    assert!(made.iter().all(|&count| count >= 5) && too_large <= 3, "{made:?} {too_large}");
 }
 
 #[test]
@@ -211,6 +198,10 @@ fn machines_read_as_a_person_would_write_them() {
         (r#"pub rule main = rev<c:r"[a-z]" => { c - 32 }>;"#, Head::Sweeping, 2),
         (r##"pub rule main = x:"ab"* "#" y:"ba"* => y "b" x;"##, Head::Sweeping, 1),
         (r#"pub rule main = u:r"[ab]*" z:r"[ab]" => z u;"#, Head::Sweeping, 1),
+        (r#"pub rule main = u:any* z:any{2} => z u;"#, Head::Sweeping, 1),
+        (r#"pub rule main = replace<m:r"\d" "/" d:r"\d" => d "." m>;"#, Head::Sweeping, 1),
+        (r#"pub rule main = u:any* z:r"[a-z]" => { z - 32 } u;"#, Head::Sweeping, 1),
+        (r#"pub rule main = rev<any{2}>;"#, Head::Sweeping, 2),
         (r#"pub rule main = "a" !any "b";"#, Head::Sweeping, 1),
         (
             r#"event Digit; const HEX = "0123456789abcdef";
@@ -221,7 +212,8 @@ pub rule main = (c:r"[\x00-\x0F]" => @Digit { HEX[c] } | r"[\x22\\]" => b"\xFF'"
         ),
     ];
     let show = |(source, head, passes)| {
-        let machine = printed(&Sample::new(source), head, passes, &Limits::default()).unwrap();
+        let machine =
+            printed(&Sample::new(source), head, passes, &Limits::default()).unwrap().source;
         format!("{source}\n-- {head:?}\n{machine}")
     };
     insta::assert_snapshot!(programs.map(show).join("\n"));

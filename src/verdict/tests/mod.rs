@@ -1,3 +1,5 @@
+mod memory;
+
 use std::cell::OnceCell;
 
 use fastrand::Rng;
