@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use rustc_hash::FxHashMap;
+
 use super::Letter;
 
 /// A place in one of the roots.
@@ -13,6 +15,8 @@ pub(crate) struct Periods {
     letters: Vec<Letter>,
     /// For each phase, all the phases of its root.
     roots: Vec<Range<Phase>>,
+    /// The phases of each letter, in order.
+    places: FxHashMap<Letter, Vec<Phase>>,
 }
 
 /// The ways in which a text is a factor of a repeated root.
@@ -39,6 +43,9 @@ impl Periods {
         if !known {
             let phases = self.letters.len()..self.letters.len() + root.len();
             self.letters.extend(root);
+            for phase in phases.clone() {
+                self.places.entry(self.letters[phase]).or_default().push(phase);
+            }
             self.roots.resize(self.letters.len(), phases);
         }
     }
@@ -77,8 +84,8 @@ impl Periods {
 
     /// How one letter fits. An unknown letter fits nowhere.
     pub(crate) fn fit(&self, letter: Option<Letter>) -> Fit {
-        let phases = self.phases().filter(|&phase| Some(self.letter(phase)) == letter);
-        Fit::Between(phases.map(|phase| (phase, self.advance(phase, 1))).collect())
+        let phases = letter.and_then(|letter| self.places.get(&letter)).into_iter().flatten();
+        Fit::Between(phases.map(|&phase| (phase, self.advance(phase, 1))).collect())
     }
 }
 

@@ -7,9 +7,6 @@ use crate::base::{ByteSet, Diagnostic, Limits, Span};
 use crate::hir::machine::Machine;
 use crate::hir::{Edge, ExprId, ExprKind, Named, Program};
 
-/// A longer text of `p` is not repeated in messages.
-const LONGEST_NAME: usize = 40;
-
 /// Inverting takes the later stages, so whoever resolves a program provides it.
 pub(crate) type Invert = fn(&Program, ExprId, Named, &Limits) -> Result<Inverse, Diagnostic>;
 
@@ -35,9 +32,7 @@ impl Resolver<'_> {
             let error = Diagnostic::error("what writes events has no inverse").label(written, "");
             return self.fail(error.note("a rule reads only bytes"));
         }
-        let text = self.sources.excerpt(written);
-        let name = if text.len() > LONGEST_NAME || text.contains('\n') { "…" } else { text };
-        let named = Named { name: name.to_owned(), docs: String::new(), span: written };
+        let named = Named { name: "inverse".to_owned(), docs: String::new(), span: written };
         let Inverse { machine, domain } =
             match (self.invert)(&self.program, body, named, self.limits) {
                 Ok(inverse) => inverse,

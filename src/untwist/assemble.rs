@@ -13,13 +13,6 @@ pub(crate) struct Assembled {
     remarks: Vec<(usize, String)>,
 }
 
-impl Assembled {
-    /// A whole source file.
-    pub(crate) fn to_tdx(&self, program: &Program) -> String {
-        Printer::new(&self.machine, program).file(&self.remarks)
-    }
-}
-
 impl Sweeper {
     pub(crate) fn assemble(
         &self,
@@ -38,8 +31,13 @@ impl Sweeper {
                 *pass = Pass::walk();
             }
         }
-        let mut assembler =
-            Assembler { head: self.head, named, passes: &passes, firsts: Vec::new() };
+        Ok(Assembled::new(&passes, self.head, named))
+    }
+}
+
+impl Assembled {
+    pub(super) fn new(passes: &[Pass], head: Head, named: &Named) -> Self {
+        let mut assembler = Assembler { head, named, passes, firsts: Vec::new() };
         let mut states = Vec::from_iter(assembler.needs_a_start().then(MachineState::default));
         let mut count = states.len();
         for (index, pass) in passes.iter().enumerate() {
@@ -59,7 +57,12 @@ impl Sweeper {
             );
             states.extend(assembler.states(index));
         }
-        Ok(Assembled { machine: Machine { named: named.clone(), states }, remarks })
+        Self { machine: Machine { named: named.clone(), states }, remarks }
+    }
+
+    /// A whole source file.
+    pub(crate) fn to_tdx(&self, program: &Program) -> String {
+        Printer::new(&self.machine, program).file(&self.remarks)
     }
 }
 

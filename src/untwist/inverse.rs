@@ -6,10 +6,12 @@
 
 use indexmap::IndexMap;
 
+use super::assemble::Assembled;
 use super::net::Net;
-use super::pass::{self, Check, Guesses, Pass, Term, Variable, table_expr};
+use super::pass::{self, Check, Guesses, Pass, Remembering, Term, Variable, table_expr};
 use super::straighten;
-use crate::base::{Budget, ByteMap, ByteSet, Digraph, Exhausted, Letter, Limit};
+use crate::analysis::passes::Head;
+use crate::base::{Budget, ByteMap, ByteSet, Digraph, Exhausted, Letter, Limit, Limits};
 use crate::hir::machine::{Arm, Condition, Guard, Machine, MachineState, Move, Piece, READ};
 use crate::hir::{ByteExpr, CaptureId, Named};
 use crate::ir::{Automaton, Item, Transition};
@@ -18,6 +20,8 @@ use crate::ir::{Automaton, Item, Transition};
 const START: usize = 0;
 const DONE: usize = 1;
 const OWN_STATES: usize = 2;
+/// Enough to undo base64, and little enough to give up within a second.
+const MOST_DETERMINISTIC_ARMS: usize = 40_000;
 
 /// Two inputs with the same output, where one byte or one loop of the automaton shows that.
 pub(crate) fn plain_collision(automaton: &Automaton) -> Option<[Vec<u8>; 2]> {
@@ -93,6 +97,23 @@ pub(crate) fn inverse(
         }
     }
     Ok(inverter.machine)
+}
+
+/// The function as a deterministic machine, if that is small. Turned round, a transducer that keeps bits in
+/// its states guesses them, and code that follows all the guesses is slow.
+pub(crate) fn without_guesses(
+    automaton: &Automaton,
+    named: &Named,
+    limits: &Limits,
+) -> Option<Machine> {
+    // Guesses about what is only copied cost nothing.
+    automaton.transitions().find(|(_, step)| {
+        let maps = |item: &Item| matches!(item, Item::Mapped(table) if !table.is_identity());
+        step.fills.iter().flatten().any(maps)
+    })?;
+    let pass =
+        Pass::deterministic(automaton, Remembering::Copies, MOST_DETERMINISTIC_ARMS, limits)?;
+    Some(Assembled::new(&[pass], Head::Sweeping, named).machine)
 }
 
 fn varies(term: &Term) -> bool {

@@ -32,7 +32,7 @@ mod unfold;
 
 use std::ops::Range;
 
-pub(crate) use inverse::{inverse, plain_collision};
+pub(crate) use inverse::{inverse, plain_collision, without_guesses};
 pub(crate) use partial::{Partial, partial};
 pub(crate) use sweeper::{Sweeper, fewest_passes};
 

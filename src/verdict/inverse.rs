@@ -10,7 +10,7 @@ use crate::ir::{Automaton, State};
 use crate::resolve::Inverse;
 use crate::{lower, untwist};
 
-/// `named` has the text of `body`. No clock is used, so a program compiles on every machine or on none.
+/// `named` has the place of `body`. No clock is used, so a program compiles on every machine or on none.
 pub(crate) fn invert(
     program: &Program,
     body: ExprId,
@@ -26,7 +26,7 @@ pub(crate) fn invert(
         let witness = count.witness(automaton, Need::Passes(2));
         let shown =
             witness.map(|it| Subject { program, item, automaton }.explain_chain(&it, count.head));
-        let error = Diagnostic::error(format!("`{}` is not one-way", item.named.name));
+        let error = Diagnostic::error("this function is not one-way");
         let mut error = error.label(span, "`inverse` undoes only one-way functions");
         if let Some(evidence) = shown {
             error.labels.extend(evidence.labels);
@@ -37,7 +37,7 @@ pub(crate) fn invert(
     let collision = |inputs: [Vec<u8>; 2]| {
         let output = Written::read(&automaton.run(&inputs[0]).unwrap_or_default());
         let [one, other] = inputs.map(|input| quote(&input));
-        Diagnostic::error(format!("`{}` has no inverse", named.name))
+        Diagnostic::error("this function has no inverse")
             .label(
                 span,
                 format!("the inputs {one} and {other} both give {}", program.show(&output)),
@@ -60,6 +60,7 @@ pub(crate) fn invert(
             state.can_end(),
         )
     };
+    let machine = untwist::without_guesses(&undoing, &named, limits).unwrap_or(machine);
     Ok(Inverse { machine, domain: states.iter().map(row).collect() })
 }
 

@@ -10,6 +10,7 @@
 //! | `text`, `json`, `toml`, `dot`, `sh` | is not run |
 //!
 //! A file name after any other tag saves the block in the folder, for the blocks after it.
+//! A picture that a command draws has to be the one of that name beside the page.
 //! The tables that show expressions are run too.
 
 use std::path::{Path, PathBuf};
@@ -112,6 +113,12 @@ fn code_blocks_do_what_they_show() {
         for block in blocks(&read(&page)) {
             if let Err(fault) = check(&page, &block, &scratch) {
                 faults.push(format!("{}:{}: {fault}", page.display(), block.line));
+            }
+        }
+        for name in scratch.names().iter().filter(|name| name.ends_with(".svg")) {
+            let shown = fs::read_to_string(Path::new(ROOT).join(&page).with_file_name(name));
+            if shown.is_ok_and(|shown| shown.replace('\r', "") != scratch.read(name)) {
+                faults.push(format!("{}: {name} is not what the page draws", page.display()));
             }
         }
     }

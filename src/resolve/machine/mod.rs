@@ -52,11 +52,11 @@ impl Resolver<'_> {
                 self.report(defined_twice(&state.name, states[first].name.span));
             }
         }
-        let drafts = all(states.iter().map(|state| self.drafts(&written, state)))?;
+        let drafts: Vec<_> = states.iter().map(|state| self.drafts(&written, state)).collect();
         let values = self.parameter_values(states, &drafts)?;
         let resolved =
             all(states.iter().zip(drafts).zip(values).map(|((state, drafts), values)| {
-                let arms = all(drafts.into_iter().map(|draft| self.arm(draft, &values)))?;
+                let arms = all(drafts?.into_iter().map(|draft| self.arm(draft, &values)))?;
                 Some(MachineState {
                     name: state.name.text.clone(),
                     parameters: state.parameters.iter().map(|it| it.text.clone()).collect(),

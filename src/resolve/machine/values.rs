@@ -16,17 +16,19 @@ use crate::syntax::ast;
 pub(super) const EVALUATIONS_PER_UNIT: usize = 32;
 
 impl Resolver<'_> {
-    /// A set for each parameter of each state. They are empty where no arm leads.
+    /// A set for each parameter of each state. They are empty where no arm leads. A state with an error
+    /// has no drafts.
     pub(super) fn parameter_values(
         &mut self,
         states: &[ast::State],
-        drafts: &[Vec<Draft>],
+        drafts: &[Option<Vec<Draft>>],
     ) -> Option<Vec<Vec<ByteSet>>> {
         let mut values: Vec<_> =
             states.iter().map(|state| vec![ByteSet::EMPTY; state.parameters.len()]).collect();
         let mut stale: IndexSet<usize> = (0..states.len()).rev().collect();
         while let Some(state) = stale.pop() {
-            for Draft { arm, .. } in drafts[state].iter().filter(|it| !it.arm.arguments.is_empty())
+            for Draft { arm, .. } in
+                drafts[state].iter().flatten().filter(|it| !it.arm.arguments.is_empty())
             {
                 let sets = self.variable_values(arm, &values[state])?;
                 let (next, _) = arm.action.destination()?;

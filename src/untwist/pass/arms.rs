@@ -60,7 +60,8 @@ impl Joint {
     }
 }
 
-/// An expression that is `table` of a variable with these values: the variable, a sum, or an entry.
+/// An expression that is `table` of a variable with these values: the variable, a sum, or an entry
+/// of a constant that has dots where it is not used.
 pub(in crate::untwist) fn table_expr(
     table: &ByteMap,
     values: ByteSet,
@@ -80,7 +81,9 @@ pub(in crate::untwist) fn table_expr(
         values.first().zip(values.iter().last()),
     ) {
         (&[_, _, ..], Some((first, last))) => ByteExpr::Index {
-            table: (first..=last).map(|byte| table.apply(byte)).collect(),
+            table: (first..=last)
+                .map(|it| if values.contains(it) { table.apply(it) } else { b'.' })
+                .collect(),
             index: Box::new(shifted(-i64::from(first))),
         },
         (shifts, _) => shifted(shifts.first().copied().unwrap_or(0)),

@@ -7,7 +7,7 @@ use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
 use super::{Arm, Pass, State, Term, Variable};
-use crate::base::{Budget, ByteSet, Limits};
+use crate::base::{Budget, ByteSet, Limit, Limits};
 use crate::ir::{Automaton, Item, StateId, Word};
 
 /// How many letters the search may handle for each arm that it may make.
@@ -19,9 +19,23 @@ type Thread = (StateId, Vec<Vec<Term>>);
 /// The threads, and the number of parameters that they refer to.
 type Subsets = IndexSet<(Vec<Thread>, usize), FxBuildHasher>;
 
+/// Which bytes become parameters.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(in crate::untwist) enum Remembering {
+    All,
+    /// Those that are written as they are. What waits to go through a table is spelled out, since
+    /// generated code can refer to a copy in the input but has to buffer anything else.
+    Copies,
+}
+
 impl Pass {
-    /// `None` if it would have far more than `arms`, as it does if the function is not sequential.
-    pub(super) fn deterministic(automaton: &Automaton, arms: usize) -> Option<Self> {
+    /// `None` if it would have too many parameters or far more than `arms`, as it does if the function is not sequential.
+    pub(in crate::untwist) fn deterministic(
+        automaton: &Automaton,
+        remembering: Remembering,
+        arms: usize,
+        limits: &Limits,
+    ) -> Option<Self> {
         let (mut allowance, mut subsets) = (WORK_PER_ARM * arms, Subsets::default());
         let dummy = ByteSet::single(0);
         let starts = automaton.starts.iter().map(|start| {
@@ -30,9 +44,11 @@ impl Pass {
                 filled(&[Vec::new(), Vec::new()], std::slice::from_ref(&start.word), dummy),
             )
         });
-        let starts = vec![agreed(starts.collect(), ByteSet::EMPTY, &mut subsets)?];
+        let (word, first) = agreed(starts.collect())?;
+        let starts = vec![Arm { word, ..entering(first, &mut subsets) }];
         let mut states = Vec::new();
         while let Some((threads, remembered)) = subsets.get_index(states.len()).cloned() {
+            limits.check(Limit::Parameters, remembered).ok()?;
             let steps = || {
                 let threads = threads.iter();
                 threads.flat_map(|(id, own)| {
@@ -40,14 +56,29 @@ impl Pass {
                 })
             };
             let mut arms = Vec::new();
-            for bytes in ByteSet::partition(steps().map(|(_, step)| step.bytes)) {
+            let mut classes = ByteSet::partition(steps().map(|(_, step)| step.bytes));
+            while let Some(bytes) = classes.pop() {
                 let taken = steps().filter(|(_, step)| step.bytes.intersects(bytes));
                 let next = Vec::from_iter(
                     taken.map(|(own, it)| (it.target, filled(own, &it.fills, bytes))),
                 );
                 let letters = next.iter().flat_map(|thread| &thread.1).map(|it| 8 + it.len());
                 allowance = allowance.checked_sub(threads.len() + letters.sum::<usize>())?;
-                arms.push(agreed(next, bytes, &mut subsets)?);
+                let (word, next) = agreed(next)?;
+                let table =
+                    next.iter().flat_map(|thread| thread.1.iter().flatten()).find_map(|term| {
+                        match term {
+                            Term::Byte(_, table) if !table.is_identity() => Some(table),
+                            _ => None,
+                        }
+                    });
+                match table.filter(|_| remembering == Remembering::Copies) {
+                    Some(table) => {
+                        let values = table.image(bytes).iter().map(ByteSet::single);
+                        classes.extend(values.map(|value| bytes & table.preimage(value)));
+                    }
+                    None => arms.push(Arm { word, bytes, ..entering(next, &mut subsets) }),
+                }
             }
             arms.extend(threads.iter().find_map(|(id, own)| {
                 let word = filled(own, automaton[*id].endings.first()?, dummy).concat();
@@ -55,7 +86,7 @@ impl Pass {
             }));
             states.push(State { guessed: 0, remembered, arms });
         }
-        Self { starts, states }.shrunk(&mut Budget::new(&Limits::default())).ok()
+        Self { starts, states }.shrunk(&mut Budget::new(limits)).ok()
     }
 }
 
@@ -75,8 +106,8 @@ fn filled(registers: &[Vec<Term>], fills: &[Word], bytes: ByteSet) -> Vec<Vec<Te
     done
 }
 
-/// The arm that writes what all threads begin with, and remembers the bytes that the rest needs.
-fn agreed(mut threads: Vec<Thread>, bytes: ByteSet, subsets: &mut Subsets) -> Option<Arm> {
+/// What all threads begin with, and the threads without it. `None` if there are none.
+fn agreed(mut threads: Vec<Thread>) -> Option<(Vec<Term>, Vec<Thread>)> {
     threads.sort_by_key(|thread| thread.0);
     // The function has one output, so two runs into one state will write the same.
     threads.dedup_by_key(|thread| thread.0);
@@ -85,17 +116,23 @@ fn agreed(mut threads: Vec<Thread>, bytes: ByteSet, subsets: &mut Subsets) -> Op
         word.truncate(word.iter().zip(&registers[0]).take_while(|(a, b)| a == b).count());
     }
     threads.iter_mut().for_each(|thread| _ = thread.1[0].drain(..word.len()));
+    Some((word, threads))
+}
+
+/// An arm into the state of these threads, which remembers the bytes that they need.
+fn entering(mut threads: Vec<Thread>, subsets: &mut Subsets) -> Arm {
     let terms = threads.iter().flat_map(|thread| thread.1.iter().flatten());
     let mut kept: Vec<Variable> = terms.filter_map(Term::variable).collect();
     // The oldest byte comes first.
-    kept.sort_unstable_by_key(|&variable| (variable == Variable::Read, variable));
+    let age = |variable: &Variable| (*variable == Variable::Read, *variable);
+    kept.sort_unstable_by_key(age);
     kept.dedup();
     for term in threads.iter_mut().flat_map(|thread| thread.1.iter_mut().flatten()) {
         if let Term::Byte(variable, _) = term {
-            *variable = Variable::Parameter(kept.iter().position(|it| it == variable)?);
+            *variable = Variable::Parameter(kept.partition_point(|it| age(it) < age(variable)));
         }
     }
     let target = Some(subsets.insert_full((threads, kept.len())).0);
     let arguments = kept.into_iter().map(Term::plain).collect();
-    Some(Arm { target, word, arguments, bytes, ..Arm::default() })
+    Arm { target, arguments, ..Arm::default() }
 }

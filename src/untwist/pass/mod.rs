@@ -16,6 +16,7 @@ mod front;
 mod shrink;
 
 pub(super) use arms::{Joint, table_expr};
+pub(super) use deterministic::Remembering;
 pub(super) use front::Guesses;
 
 use super::net::Net;
@@ -102,10 +103,10 @@ impl Pass {
         let fewest =
             candidates.iter().map(Self::arm_count).min().ok_or_else(|| crowded.unwrap_err())?;
         let sources = flat.into_iter().chain([net.to_automaton()]);
-        let delayed =
-            sources.filter_map(|it| Self::deterministic(&it, WORTH_OF_DETERMINISM * fewest));
+        let arms = WORTH_OF_DETERMINISM * fewest;
         candidates.extend(
-            delayed.filter(|it| limits.check(Limit::Parameters, it.most_parameters()).is_ok()),
+            sources
+                .filter_map(|it| Self::deterministic(&it, Remembering::All, arms, budget.limits)),
         );
         Ok(candidates
             .into_iter()

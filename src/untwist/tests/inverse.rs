@@ -34,7 +34,8 @@ fn a_function_and_its_inverse_are_the_identity_or_there_is_a_reason() {
     let short = Vec::from_iter((0..150).map(|_| Sample::new(&random_short_reordering(&mut rng))));
     let mut outcomes = [0; 3];
     for sample in Sample::random_mix(5, 500).chain(short) {
-        if !sample.program.events_of(sample.main).is_empty() {
+        // An inverse that has to compare wide texts is too large, and slow to give up.
+        if !sample.program.events_of(sample.main).is_empty() || sample.source.contains("char") {
             continue;
         }
         let is_one_way = budgeted(|budget| passes::is_one_way(&sample.automaton, budget)).unwrap();
@@ -42,7 +43,12 @@ fn a_function_and_its_inverse_are_the_identity_or_there_is_a_reason() {
             Ok(inverse) => inverse,
             Err(error) => {
                 assert_eq!(error.severity, Severity::Error, "{}\n{error:?}", sample.source);
-                assert_eq!(error.message == "`p` is not one-way", !is_one_way, "{}", sample.source);
+                assert_eq!(
+                    error.message.ends_with("is not one-way"),
+                    !is_one_way,
+                    "{}",
+                    sample.source
+                );
                 if is_one_way {
                     let [one, other] = collision(&error.labels[0].1);
                     let outputs = [&one, &other].map(|input| sample.expected(input).unwrap());

@@ -149,6 +149,7 @@ fn printed(sample: &Sample, head: Head, passes: u32, limits: &Limits) -> Result<
 #[test]
 fn printed_machines_with_parameters_agree_with_the_evaluator() {
     let (mut rng, mut kinds) = (Rng::with_seed(3), [0; 3]);
+    let signs = [r"\(r1", "guess g1", r"left \w+\("].map(|it| regex::Regex::new(it).unwrap());
     for _ in 0..150 {
         let sample = Sample::new(&random_short_reordering(&mut rng));
         let verdict = budgeted(|budget| passes::decide(&sample.automaton, budget));
@@ -163,8 +164,8 @@ fn printed_machines_with_parameters_agree_with_the_evaluator() {
                 read.source
             );
         }
-        for (count, sign) in kinds.iter_mut().zip(["(r1", "guess g1", "left pass2_1("]) {
-            *count += usize::from(read.source.contains(sign));
+        for (count, sign) in kinds.iter_mut().zip(&signs) {
+            *count += usize::from(sign.is_match(&read.source));
         }
     }
     assert!(kinds.iter().all(|&count| count >= 5), "{kinds:?}");

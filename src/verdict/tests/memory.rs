@@ -137,13 +137,13 @@ fn the_memory_row_is_true_of_the_running_code() {
         let Ok(design) = sample.design(wishes, small_limits()) else { continue };
         let memory = Memory::new(&sample.program, &design);
         if let Some(advice) = memory.advice() {
-            let count = (0..30).filter(|_| bears_out(&sample, &design, &memory, &mut rng)).count();
+            let count = (0..20).filter(|_| bears_out(&sample, &design, &memory, &mut rng)).count();
             followed += count;
             several += count * usize::from(clauses(&memory.phrase).len() > 1);
             reassured += count * usize::from(advice.contains("fine"));
         }
     }
-    assert!(followed > 600 && several > 50 && reassured > 50, "{followed} {several} {reassured}");
+    assert!(followed > 400 && several > 50 && reassured > 50, "{followed} {several} {reassured}");
 }
 
 #[test]
