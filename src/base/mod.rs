@@ -76,3 +76,9 @@ pub(crate) enum Letter {
     Byte(u8),
     Event(EventId),
 }
+
+impl Letter {
+    pub(crate) fn byte(self) -> Option<u8> {
+        if let Self::Byte(byte) = self { Some(byte) } else { None }
+    }
+}

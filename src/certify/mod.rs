@@ -1,8 +1,8 @@
 //! Confirms each answer of a report by a route that did not produce it.
 //!
-//! For `u:any* => u u` the report says 3 sweeps. The witness goes through the [`checker`], which knows only
-//! the paper's [`definitions`], so 2 are too few. The machine is built, its [`turns`] are counted and it is
-//! proved equal to the program, so 3 are enough.
+//! For `u:any* => u u` the report says 3 sweeps. The witness goes through the [`checker`], which
+//! knows only the paper's [`definitions`], so 2 are too few. The machine is built, its [`turns`]
+//! are counted and it is proved equal to the program, so 3 are enough.
 
 pub(crate) mod checker;
 pub(crate) mod definitions;
@@ -13,7 +13,7 @@ pub(crate) mod turns;
 use crate::analysis::passes::{self, Head, Need};
 use crate::analysis::sequential::UndecidedChoice;
 use crate::analysis::{domain, equivalence};
-use crate::base::{Budget, ByteSet, Exhausted, Letter};
+use crate::base::{Budget, ByteSet, Exhausted, Letter, Limit};
 use crate::eval::Metered;
 use crate::hir::event::Written;
 use crate::hir::machine::Machine;
@@ -39,11 +39,14 @@ pub(crate) fn certify(
     report: &Report,
     allowance: &Allowance,
 ) -> Certificate {
+    // That limit is for the sake of readers, and these machines are not printed.
+    let mut allowance = allowance.clone();
+    allowance.limits.set(Limit::Parameters, u64::MAX);
     let is_pipe = matches!(program[item.body].kind, ExprKind::Pipe { .. });
     let lowered = |stage| lower::automaton(program, stage, &allowance.limits).ok();
     let stages =
         is_pipe.then(|| stages(program, item.body).into_iter().map(lowered).collect()).flatten();
-    let certifier = Certifier { program, item, automaton, stages, allowance };
+    let certifier = Certifier { program, item, automaton, stages, allowance: &allowance };
     match known("total", &report.rejected_input)? {
         Some(input) => certifier.rejected(input)?,
         None => certifier.of_stages_or_whole(|automaton| certifier.total(automaton))?,
@@ -115,7 +118,8 @@ impl Certifier<'_> {
         self.automaton.map_err(|cause| format!("the program has no automaton: {cause}"))
     }
 
-    /// Being total, one-way or sequential carries over from the stages of a pipe, which are smaller.
+    /// Being total, one-way or sequential carries over from the stages of a pipe, which are
+    /// smaller.
     fn of_stages_or_whole(&self, confirm: impl Fn(&Automaton) -> Certificate) -> Certificate {
         match &self.stages {
             Some(stages) if stages.iter().try_for_each(&confirm).is_ok() => Ok(()),
@@ -155,7 +159,8 @@ impl Certifier<'_> {
     }
 
     fn one_pass(&self, automaton: &Automaton) -> Result<Machine, String> {
-        // A pipe can be one-way although a stage is not, and the search for its machine would be long.
+        // A pipe can be one-way although a stage is not, and the search for its machine would be
+        // long.
         let may_exist =
             self.spend("no one-way machine was built", |it| passes::is_one_way(automaton, it))?;
         require(may_exist, "there is no one-way machine")?;
@@ -187,8 +192,8 @@ impl Certifier<'_> {
         }
     }
 
-    /// A deterministic machine is a proof. Failing that, a bound on an engine's memory and the twinning
-    /// property confirm each other.
+    /// A deterministic machine is a proof. Failing that, a bound on an engine's memory and the
+    /// twinning property confirm each other.
     fn sequential(
         &self,
         automaton: &Automaton,

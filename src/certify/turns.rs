@@ -6,8 +6,8 @@ use crate::analysis::passes::Head;
 use crate::base::ByteSet;
 use crate::hir::machine::{Guard, Machine, Move};
 
-/// Whether no path through the arms makes more than so many passes. An arm that turns counts for the
-/// sweep that it ends, and has to be on a marker. A last walk to `end` is free if it is silent.
+/// Whether no path through the arms makes more than so many passes. An arm that turns counts for
+/// the sweep that it ends, and has to be on a marker. A last walk to `end` is free if it is silent.
 pub(crate) fn are_within(machine: &Machine, head: Head, passes: u32) -> bool {
     let most_sweeps = if head == Head::Sweeping { passes | 1 } else { 2 * passes - 1 };
     let (mut reached, mut next) = (IndexSet::from([(0, 1)]), 0);

@@ -30,7 +30,8 @@ pub(super) struct Untwist {
     #[arg(long)]
     rotating: bool,
 
-    /// Print a one-way machine for as much of the function as moves at most N letters, or repeats N
+    /// Print a one-way machine for part of any function: at least the inputs of up to N bytes, and
+    /// those whose output is within N letters of input order or has a period of up to N
     #[arg(long, value_name = "N", conflicts_with = "rotating")]
     partial: Option<u16>,
 
@@ -63,7 +64,7 @@ impl Untwist {
             let error =
                 Diagnostic::error("a machine cannot be printed for events that have fields");
             let cause =
-                "an arm writes an event whole, and has only its own byte to fill the fields with";
+                "an arm writes an event whole, and has only a few bytes to fill the fields with";
             return Err(session.fail(error.label(item.named.span, "").note(cause)));
         }
         let automaton = &lower::automaton(program, item.body, &session.limits)

@@ -1,5 +1,5 @@
-//! The paper's decomposition of a run: *blocks*, whose output is periodic, and *diagonals* between them,
-//! whose output is nearly in the order of the input.
+//! The paper's decomposition of a run: *blocks*, whose output is periodic, and *diagonals* between
+//! them, whose output is nearly in the order of the input.
 
 use std::ops::Range;
 

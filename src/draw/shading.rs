@@ -1,4 +1,5 @@
-//! What a picture of a run points out: a witness's loops and pairs, diagonals and blocks, or a rejection.
+//! What a picture of a run points out: a witness's loops and pairs, diagonals and blocks, or a
+//! rejection.
 
 use std::ops::Range;
 

@@ -48,8 +48,9 @@ impl<'a> Walk<'a> {
         Ok(walk)
     }
 
-    /// A walk that writes each letter at the cell where the automaton does, and is otherwise short. On a
-    /// rejected input, it is that of a run up to the first byte after which nothing could be accepted.
+    /// A walk that writes each letter at the cell where the automaton does, and is otherwise short.
+    /// On a rejected input, it is that of a run up to the first byte after which nothing could be
+    /// accepted.
     pub(crate) fn of_automaton(
         automaton: &Automaton,
         input: &'a [u8],

@@ -1,7 +1,7 @@
 //! Runs a two-way machine by searching its configurations, breadth first.
 //!
-//! A guess is not made until something depends on it. Up to then a parameter has a set of values, and
-//! what was written from it is worked out afterwards.
+//! A guess is not made until something depends on it. Up to then a parameter has a set of values,
+//! and what was written from it is worked out afterwards.
 
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
@@ -89,7 +89,8 @@ pub(super) fn run<'a>(machine: &'a Machine, input: &[u8], fuel: &Fuel) -> Option
     Some(MachineRun { steps, is_accepted: false })
 }
 
-/// The ways to take an arm. Each variable that is tested, computed with or passed on twice has one value.
+/// The ways to take an arm. Each variable that is tested, computed with or passed on twice has one
+/// value.
 fn ways(
     state: &MachineState,
     arm: &Arm,

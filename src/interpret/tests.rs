@@ -83,6 +83,8 @@ fn random_programs_agree_with_the_evaluator() {
     for round in 0..1_200 {
         let sample = if round % 6 == 0 {
             Sample::random_machine(&mut rng)
+        } else if round % 12 == 3 {
+            Sample::random_machine_with_parameters(&mut rng)
         } else {
             Sample::random_rules(&mut rng)
         };

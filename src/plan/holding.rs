@@ -1,7 +1,8 @@
 //! What a plan without a bound holds, and what lets go of it.
 //!
-//! In `a:r"[a-z]*" "," b:r"[a-z]*" "\n" => b a`, the first state's arm for `[a-z]` adds to an atom. That
-//! atom flows on through `,` and `[a-z]`, and through no other arm. So it is held until the next newline.
+//! In `a:r"[a-z]*" "," b:r"[a-z]*" "\n" => b a`, the first state's arm for `[a-z]` adds to an atom.
+//! That atom flows on through `,` and `[a-z]`, and through no other arm. So it is held until the
+//! next newline.
 
 use std::collections::VecDeque;
 
@@ -34,7 +35,8 @@ pub(crate) struct Holding {
     pub(crate) release: Release,
 }
 
-/// What later bytes do to a text that is held, on any input. The end of the input always lets it go.
+/// What later bytes do to a text that is held, on any input. The end of the input always lets it
+/// go.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Release {
     /// No other byte lets it go.

@@ -12,8 +12,8 @@ pub(crate) type Invert = fn(&Program, ExprId, Named, &Limits) -> Result<Inverse,
 
 pub(crate) struct Inverse {
     pub(crate) machine: Machine,
-    /// A deterministic automaton for its inputs, which starts in its first state. Each state has its edges,
-    /// and whether the input can end there.
+    /// A deterministic automaton for its inputs, which starts in its first state. Each state has
+    /// its edges, and whether the input can end there.
     pub(crate) domain: Vec<(Vec<(ByteSet, usize)>, bool)>,
 }
 
@@ -58,8 +58,8 @@ impl Resolver<'_> {
         Some(pipe)
     }
 
-    /// What to run for `expr` where it is given a whole input. The machine of an inverse then needs no
-    /// pattern in front of it.
+    /// What to run for `expr` where it is given a whole input. The machine of an inverse then needs
+    /// no pattern in front of it.
     pub(super) fn as_function(&self, expr: ExprId) -> ExprId {
         self.undoers.get(&expr).copied().unwrap_or(expr)
     }

@@ -63,8 +63,8 @@ fn action(rng: &mut Rng, rightward: &[bool], state: usize, guard: &str) -> Strin
     format!("{} s{next}", if right { "right" } else { "left" })
 }
 
-/// A machine whose states have up to two parameters, with guesses, conditions and `_`. Half of them move
-/// only to the right.
+/// A machine whose states have up to two parameters, with guesses, conditions and `_`. Half of them
+/// move only to the right.
 pub(crate) fn random_machine_with_parameters(rng: &mut Rng) -> String {
     let counts = Vec::from_iter((0..rng.usize(2..=4)).map(|state| rng.usize(..=2.min(2 * state))));
     let (turns, guesses) = (rng.bool(), rng.bool());

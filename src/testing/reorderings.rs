@@ -42,8 +42,8 @@ pub(crate) fn random_reordering(rng: &mut Rng) -> String {
     format!("pub rule main = {main};")
 }
 
-/// A rule that moves short texts of wide classes past each other and past one long text, so that its
-/// machine has bytes to remember or to guess.
+/// A rule that moves short texts of wide classes past each other and past one long text, so that
+/// its machine has bytes to remember or to guess.
 pub(crate) fn random_short_reordering(rng: &mut Rng) -> String {
     let shorts = [
         "any",
@@ -78,8 +78,8 @@ pub(crate) fn random_short_reordering(rng: &mut Rng) -> String {
     }
 }
 
-/// A rule that moves fields of any length, each with a separator of its own, so that they are held for
-/// different times.
+/// A rule that moves fields of any length, each with a separator of its own, so that they are held
+/// for different times.
 pub(crate) fn random_records(rng: &mut Rng) -> String {
     let record = |rng: &mut Rng, name: char| {
         let classes = ["[a-z]", "[^!]", r"[^\n]", r"[^,\n]", "[0-9]", r"[a\n]"];

@@ -70,7 +70,8 @@ pub(super) fn straighten_where_periodic(
     periods: &Periods,
     budget: &mut Budget,
 ) -> Result<Net, Exhausted> {
-    // Holes with no wall between them have one root. Left to later, each would be tried with every root.
+    // Holes with no wall between them have one root. Left to later, each would be tried with every
+    // root.
     let registers = walled.annotate(Side::Past, budget, |earlier: &Vec<bool>, step| {
         Side::Past.fold(&step.word, &false, |has_wall, flow| {
             *has_wall |= flow.from.map_or(*flow.token == Token::Mark(Mark::Wall), |it| earlier[it]);
@@ -89,8 +90,8 @@ pub(super) fn straighten_where_periodic(
     rewrite_all(&registers.net, periods, budget, agree, |fits| fits)
 }
 
-/// `may_fit` can rule out the holes of a node early. `keep` is told of each step whether its blocks fit,
-/// and says whether to go on with it.
+/// `may_fit` can rule out the holes of a node early. `keep` is told of each step whether its blocks
+/// fit, and says whether to go on with it.
 fn rewrite_all(
     walled: &Net,
     periods: &Periods,

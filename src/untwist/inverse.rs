@@ -1,8 +1,9 @@
 //! Turns a one-way transducer round, so that it reads what it wrote and writes what it read.
 //!
-//! An arm becomes a chain of arms, one for each letter of its word. `c:any => { HEX[c >> 4] } { HEX[c & 15] }`
-//! gives an arm for each first digit, which leaves 16 candidates for `c`, and then one that looks `c` up by the
-//! second. What was remembered is now guessed, and what was guessed is now remembered.
+//! An arm becomes a chain of arms, one for each letter of its word.
+//! `c:any => { HEX[c >> 4] } { HEX[c & 15] }` gives an arm for each first digit, which leaves 16
+//! candidates for `c`, and then one that looks `c` up by the second. What was remembered is now
+//! guessed, and what was guessed is now remembered.
 
 use indexmap::IndexMap;
 
@@ -57,8 +58,8 @@ pub(crate) fn plain_collision(automaton: &Automaton) -> Option<[Vec<u8>; 2]> {
     })
 }
 
-/// A machine that gives, for an output of the automaton, each input that has it. The function has to be
-/// one-way, write no events, and have no [`plain_collision`].
+/// A machine that gives, for an output of the automaton, each input that has it. The function has
+/// to be one-way, write no events, and have no [`plain_collision`].
 pub(crate) fn inverse(
     automaton: &Automaton,
     named: Named,
@@ -99,8 +100,8 @@ pub(crate) fn inverse(
     Ok(inverter.machine)
 }
 
-/// The function as a deterministic machine, if that is small. Turned round, a transducer that keeps bits in
-/// its states guesses them, and code that follows all the guesses is slow.
+/// The function as a deterministic machine, if that is small. Turned round, a transducer that keeps
+/// bits in its states guesses them, and code that follows all the guesses is slow.
 pub(crate) fn without_guesses(
     automaton: &Automaton,
     named: &Named,
@@ -220,7 +221,8 @@ impl Link<'_> {
         vec![(class, self.candidates)]
     }
 
-    /// Makes `arm` the last of the chain: it writes the byte if nothing else has, and enters the target.
+    /// Makes `arm` the last of the chain: it writes the byte if nothing else has, and enters the
+    /// target.
     fn finish(&self, mut arm: Arm) -> Arm {
         let mut byte = self.candidates.first().map(|byte| Piece::Letter(Letter::Byte(byte)));
         for Check { parameter, term, .. } in &self.arm.checks {

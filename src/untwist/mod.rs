@@ -3,8 +3,8 @@
 //! An automaton is *twisted* where an unbounded hole stands before an unbounded register. If its
 //! function is one-way definable, all that is out of order is either periodic or short. Periodic
 //! blocks are rewritten from left to right ([`cover`], [`blocks`]), and short holes before an
-//! unbounded register are guessed: as states for generated code ([`spell`]), and as parameters for a
-//! printed machine ([`pass`]). For several passes the output is first cut into stretches
+//! unbounded register are guessed: as states for generated code ([`spell`]), and as parameters for
+//! a printed machine ([`pass`]). For several passes the output is first cut into stretches
 //! ([`stretches`]). docs/untwisting.md has the argument.
 
 mod assemble;
@@ -121,7 +121,8 @@ pub(crate) fn blocks_on(
         else {
             continue;
         };
-        // A loop is seen only once it has begun, but the period goes back to where a person would say.
+        // A loop is seen only once it has begun, but the period goes back to where a person would
+        // say.
         let free = blocks.last().map_or(0, |block| block.letters.end);
         while start > free && period.last() == Some(&output[start - 1]) {
             period.rotate_right(1);

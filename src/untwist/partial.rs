@@ -1,11 +1,11 @@
 //! The one-way part of any function: the paper's main construction, with a bound of the user's.
 //!
-//! A run is kept if each of its blocks is periodic, where a block is what [`cover`] finds once more than
-//! twice the bound is out of order both ways. With a bound of 2, `u:r"[ab]*" => u u` keeps the short inputs,
-//! and those like `aaaaaaaaaaaa` and `abababababab` of any length.
+//! A run is kept if each of its blocks is periodic, where a block is what [`cover`] finds once more
+//! than twice the bound is out of order both ways. With a bound of 2, `u:r"[ab]*" => u u` keeps the
+//! short inputs, and those like `aaaaaaaaaaaa` and `abababababab` of any length.
 //!
-//! The bound is doubled because a block of the paper's may have a head before its period starts, while as
-//! much again of the output before it is still unwritten. The same holds at its other end.
+//! The bound is doubled because a block of the paper's may have a head before its period starts,
+//! while as much again of the output before it is still unwritten. The same holds at its other end.
 
 use super::net::{Mark, Net, NodeId, SINK, SOURCE, Side, Step, Token};
 use super::roots::{self, Roots};
@@ -13,7 +13,7 @@ use super::sweeper::Sweeper;
 use super::twists::{Marking, Twists};
 use super::{blocks, cover};
 use crate::analysis::passes::Head;
-use crate::base::{Budget, ByteSet, Exhausted, Letter, Periods};
+use crate::base::{Budget, ByteSet, Exhausted, Periods};
 use crate::ir::{Automaton, Item};
 
 pub(crate) struct Partial<T> {
@@ -24,8 +24,9 @@ pub(crate) struct Partial<T> {
     pub(crate) shortfall: Option<(usize, Exhausted)>,
 }
 
-/// It accepts at least the inputs of up to `bound` bytes, and those whose run splits within `bound`. While
-/// that or `make` reaches a limit, the longest periods are left out. `make` is told whether there are any.
+/// It accepts at least the inputs of up to `bound` bytes, and those whose run splits within
+/// `bound`. While that or `make` reaches a limit, the longest periods are left out. `make` is told
+/// whether there are any.
 pub(crate) fn partial<T>(
     automaton: &Automaton,
     bound: usize,
@@ -35,7 +36,7 @@ pub(crate) fn partial<T>(
     let (net, enough) = (Net::new(automaton), bound.saturating_mul(2).saturating_add(1));
     let marked = Twists::find(&net, budget)?.map(|twists| twists.marked(Marking::Letters(enough)));
     let walled = cover::wall_off(marked.as_ref().unwrap_or(&net), enough, budget)?;
-    // Fewer bytes than this cannot write enough to be in a block.
+    // Only if a byte writes many letters can a short input have a block.
     let needs_short = automaton.growth().saturating_mul(bound) / 2 >= enough;
     let short = needs_short.then(|| short_inputs(&net, bound, budget)).transpose()?;
     let classes = ByteSet::partition(automaton.transitions().map(|(_, step)| step.bytes));
@@ -62,20 +63,20 @@ pub(crate) fn partial<T>(
     }
 }
 
-/// The runs whose blocks all fit some of the roots, with those blocks written in order. Some nodes lead nowhere.
+/// The runs whose blocks all fit some of the roots, with those blocks written in order. Some nodes
+/// lead nowhere.
 fn periodic_runs(walled: &Net, roots: &[Roots], budget: &mut Budget) -> Result<Net, Exhausted> {
     let mut periods = Periods::default();
     roots.iter().flatten().for_each(|root| periods.add(root));
-    let byte = |letter: &Letter| if let Letter::Byte(byte) = *letter { Some(byte) } else { None };
-    let letters: ByteSet = roots.iter().flatten().flatten().filter_map(byte).collect();
-    // A letter fits a root only if it is known, so a step that writes into a block is split by its byte.
+    let letters: ByteSet = roots.iter().flatten().flatten().filter_map(|it| it.byte()).collect();
+    // A letter fits a root only if it is known, so a step that writes into a block is split by its
+    // byte.
     let split = |step: &Step| {
         let is_wild = |item: &&Item| item.only_letter(step.bytes).is_none();
         let wild: Vec<&Item> = in_blocks(step).filter(is_wild).collect();
         let fits = |&read: &u8| {
-            wild.iter().all(|it| {
-                it.letter(read).as_ref().and_then(byte).is_some_and(|it| letters.contains(it))
-            })
+            let mut written = wild.iter().filter_map(|item| item.letter(read)?.byte());
+            written.all(|byte| letters.contains(byte))
         };
         let each = step
             .bytes

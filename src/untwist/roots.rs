@@ -1,8 +1,9 @@
 //! The short words that a block of a function that is not one-way can repeat.
 //!
 //! There are 256 times as many words for each further letter, and most are of no use. In
-//! `k:r"[a-z]*" "=" v:r"[0-9]*" => v "=" k` every block has the `=`, and no output has a word with an `=` twice, so
-//! there are none. Words are tried with a *class* for each letter: letters that all steps treat alike.
+//! `k:r"[a-z]*" "=" v:r"[0-9]*" => v "=" k` every block has the `=`, and no output has a word with
+//! an `=` twice, so there are none. Words are tried with a *class* for each letter: letters that
+//! all steps treat alike.
 
 use std::collections::BTreeSet;
 
@@ -21,8 +22,8 @@ pub(super) type Roots = Vec<Vec<Letter>>;
 /// Bytes, or an event.
 type Class = Vec<Letter>;
 
-/// The roots of each length from 1 on: each fits a whole block, and some output has it twice in a row.
-/// If the list stops before `longest`, also the first length that is missing, and why.
+/// The roots of each length from 1 on: each fits a whole block, and some output has it twice in a
+/// row. If the list stops before `longest`, also the first length that is missing, and why.
 pub(super) fn by_length(
     net: &Net,
     walled: &Net,
@@ -157,28 +158,18 @@ fn fits_a_block(walled: &Net, word: &[Letter], budget: &mut Budget) -> Result<bo
         let (tokens, phase) = (state.saturating_sub(1) / phases, state.saturating_sub(1) % phases);
         let after = |phase: usize| 2 << ((tokens + 1).min(2) * phases + phase);
         match token {
-            _ if state == 0 => {
-                if is_wall {
-                    (2 << phases) - 1
-                } else {
-                    1
-                }
-            }
-            _ if state == last || is_wall => u64::from(state == last || tokens == 2) << last,
+            _ if state == 0 && is_wall => (2 << phases) - 1,
+            _ if state == 0 || state == last => 1 << state,
+            _ if is_wall => u64::from(tokens == 2) << last,
             Token::Mark(_) => after(phase),
-            _ => {
-                if can_write(token, bytes, word[phase]) {
-                    after((phase + 1) % phases)
-                } else {
-                    0
-                }
-            }
+            _ if can_write(token, bytes, word[phase]) => after((phase + 1) % phases),
+            _ => 0,
         }
     })
 }
 
-/// Whether a small automaton may go from state 0 to `last` on some output. `next` gives its states after a
-/// token, as bits. Holes are taken to be independent, so only a "no" is sure.
+/// Whether a small automaton may go from state 0 to `last` on some output. `next` gives its states
+/// after a token, as bits. Holes are taken to be independent, so only a "no" is sure.
 fn may_pass(
     net: &Net,
     last: usize,

@@ -10,8 +10,8 @@ use crate::ir::Automaton;
 /// Passes whose outputs, one after another, make the whole output.
 pub(crate) struct Sweeper {
     pub(super) head: Head,
-    /// Each has no twists. An input is accepted if all accept it. A pass that reads backward is given
-    /// it reversed.
+    /// Each has no twists. An input is accepted if all accept it. A pass that reads backward is
+    /// given it reversed.
     pub(super) stretches: Vec<Net>,
     /// Classes of bytes that the program treats alike, although the stretches spell them out.
     pub(super) classes: Vec<ByteSet>,

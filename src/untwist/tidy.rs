@@ -1,8 +1,8 @@
 //! Makes a flat one-way transducer small.
 //!
 //! The constructions settle when a letter is written without regard to how the machine will read.
-//! Here letters are written as early as possible, if that saves arms. Every state has one hole, at the
-//! end of the output.
+//! Here letters are written as early as possible, if that saves arms. Every state has one hole, at
+//! the end of the output.
 
 use indexmap::IndexSet;
 

@@ -30,7 +30,8 @@ struct Group {
 impl Blame<'_> {
     /// Such as "`a` until the next newline, and `c` until the next `!`".
     pub(super) fn held(&self, unbounded: &Unbounded) -> String {
-        // A name stands for all its text, so it gets a release that holds of every part that has some.
+        // A name stands for all its text, so it gets a release that holds of every part that has
+        // some.
         let mut named = IndexMap::<Name, (Release, &Holding)>::new();
         for part in &unbounded.parts {
             for name in self.names(part) {
@@ -127,7 +128,8 @@ fn list(mut names: Vec<String>) -> String {
     if names.is_empty() { last } else { format!("{} and {last}", names.join(", ")) }
 }
 
-/// "The next" is said only of bytes that always let go, and "a later" only of the bytes that ever do.
+/// "The next" is said only of bytes that always let go, and "a later" only of the bytes that ever
+/// do.
 fn until(release: Release) -> String {
     let (possible, sure) = (release.possible, release.sure());
     let usual = Delimiters::USUAL.into_iter().find(|&byte| sure.contains(byte));

@@ -10,7 +10,8 @@ use crate::ir::{Automaton, State};
 use crate::resolve::Inverse;
 use crate::{lower, untwist};
 
-/// `named` has the place of `body`. No clock is used, so a program compiles on every machine or on none.
+/// `named` has the place of `body`. No clock is used, so a program compiles on every machine or on
+/// none.
 pub(crate) fn invert(
     program: &Program,
     body: ExprId,
@@ -49,9 +50,9 @@ pub(crate) fn invert(
     }
     let machine = untwist::inverse(automaton, named.clone(), &mut budget()).map_err(too_large)?;
     let undoing = lower::function_of(&machine, limits).map_err(|limit| too_large(limit.into()))?;
-    let byte = |letter: &Letter| if let Letter::Byte(byte) = *letter { Some(byte) } else { None };
-    let undoing = undoing
-        .map_err(|(_, inputs)| collision(inputs.map(|it| it.iter().filter_map(byte).collect())))?;
+    let undoing = undoing.map_err(|(_, inputs)| {
+        collision(inputs.map(|it| it.into_iter().filter_map(Letter::byte).collect()))
+    })?;
     let Automaton { states, .. } =
         domain::recogniser(&undoing, &mut budget()).map_err(too_large)?;
     let row = |state: &State| {

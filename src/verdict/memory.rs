@@ -97,7 +97,8 @@ impl Memory {
     }
 }
 
-/// What a stage without a bound holds, and until when. The bytes that it names are the stage's own input.
+/// What a stage without a bound holds, and until when. The bytes that it names are the stage's own
+/// input.
 fn held_by(stage: &Stage, design: &Design, program: &Program) -> String {
     let is_parser =
         design.pulling.is_some() && design.stages.last().is_some_and(|it| std::ptr::eq(it, stage));

@@ -25,7 +25,8 @@ pub(crate) struct Report {
     pub(crate) memory: Answer<Memory>,
     /// None for an item without events.
     pub(crate) parser: Option<ParserReport>,
-    /// Whether the answers were confirmed by other routes, and if not, why. None unless that was asked for.
+    /// Whether the answers were confirmed by other routes, and if not, why. None unless that was
+    /// asked for.
     pub(crate) certificate: Option<Result<(), String>>,
     /// The witnesses in words.
     pub(crate) evidence: Vec<Diagnostic>,

@@ -50,6 +50,16 @@ fn a_machine_that_is_too_large_names_its_limit() {
 }
 
 #[test]
+fn a_state_holds_only_so_many_bytes() {
+    let counter = format!("{PAPER}/counter.tdx");
+    let call = |limit| {
+        Scratch::new().call(&["untwist", &counter, "--entry", "six_bits", "--limit", limit])
+    };
+    call("untwist-states=9K").exits(3, &["--limit parameters=N"]);
+    assert!(call("parameters=64").output().contains(" r63"));
+}
+
+#[test]
 fn a_partial_machine_says_what_it_leaves_out() {
     let scratch = Scratch::new();
     let partial =
@@ -96,8 +106,7 @@ fn a_certificate_is_given_or_has_its_reason() {
     for item in ["std::http::chunks", "std::text", "std::base64"] {
         assert!(!check(&[item, "--json"]).contains(r#""certified":false"#), "{item}");
     }
-    let counter = format!("{PAPER}/counter.tdx");
-    let json = check(&[&counter, "--entry", "six_bits", "--json"]);
+    let json = check(&["-e", "a:any{9} b:any => b a", "--json", "--limit", "untwist-states=5"]);
     assert!(
         json.contains(r#""certified":false,"certified_reason":"the one-way machine was not built"#),
         "{json}"

@@ -115,6 +115,12 @@ fn random_programs_agree_with_the_evaluator() {
     tested.add("safe", &Vec::from_iter(&programs[70..85]), SAFE);
     tested.add("with_alloc", &Vec::from_iter(&programs[85..95]), NO_STD);
     tested.add("heapless", &bounded(&programs[60..]), NO_STD);
+    let machines =
+        std::iter::repeat_with(|| Sample::random_machine_with_parameters(&mut tested.rng));
+    let inverse = Sample::of(r#"inverse<(a:r"[a-z]" b:r"[0-9]" => b { a - 32 })*>"#);
+    let machines =
+        named(machines.filter(|it| it.automaton.states.len() < 12).take(6).chain([inverse]));
+    tested.add("machines", &Vec::from_iter(&machines), PLAIN);
     tested.trials.build("rustc --edition 2021");
     tested.trials.run("./driver");
     if has("clippy-driver") {

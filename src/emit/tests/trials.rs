@@ -1,4 +1,5 @@
-//! Generated files, and a driver that is compiled beside them and reads its trials from standard input.
+//! Generated files, and a driver that is compiled beside them and reads its trials from standard
+//! input.
 
 use std::fs::{self, File};
 

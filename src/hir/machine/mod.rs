@@ -1,8 +1,8 @@
 //! A two-way transducer whose states may hold a few bytes.
 //!
 //! An arm's *variables* are numbered like captures: 0 is the byte under the head, then come its
-//! state's parameters, then its guesses. In `s(a) { c:any, guess g:any => a, right t(c, g); }`, `c` is
-//! 0, `a` is 1 and `g` is 2.
+//! state's parameters, then its guesses. In `s(a) { c:any, guess g:any => a, right t(c, g); }`, `c`
+//! is 0, `a` is 1 and `g` is 2.
 
 mod print;
 

@@ -32,7 +32,8 @@ impl<'a> Printer<'a> {
         Self { machine, program, events: BTreeSet::new(), tables: IndexSet::new() }
     }
 
-    /// A whole file with one public machine that has no calls. A remark goes before the state with its number.
+    /// A whole file with one public machine that has no calls. A remark goes before the state with
+    /// its number.
     pub(crate) fn file(mut self, remarks: &[(usize, String)]) -> String {
         let (machine, mut body) = (self.machine, String::new());
         for (number, state) in machine.states.iter().enumerate() {

@@ -33,8 +33,8 @@ pub(super) struct Step {
     pub(super) fills: Vec<Word>,
 }
 
-/// An automaton over another's output, built as it is needed. Its last hole is always the one for what
-/// it writes once it is back outside.
+/// An automaton over another's output, built as it is needed. Its last hole is always the one for
+/// what it writes once it is back outside.
 pub(super) trait Reads {
     fn holes(&self, mode: ModeId) -> usize;
 

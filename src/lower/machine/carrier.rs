@@ -1,16 +1,16 @@
 //! Writes each remembered or guessed byte at the cell that it comes from.
 //!
-//! The machine is first lowered with the number of each action as its output. The *carrier* reads those
-//! numbers and writes what the actions do, so composing the two gives the machine's function.
+//! The machine is first lowered with the number of each action as its output. The *carrier* reads
+//! those numbers and writes what the actions do, so composing the two gives the machine's function.
 //!
 //! ```text
 //! s    { c:any => right t(c); }          copy goes behind a hole:   □ copy □
 //! t(a) { c:any => c a, right s; }        the hole is filled, and the front moves on past it:   copy, □
 //! ```
 //!
-//! The carrier's holes are one for each guess that is written and not yet checked, the *front*, and one
-//! after each use that a remembered byte will get. Which uses those are, and in what order, is the
-//! run's *agenda*. It is guessed among those that the arms allow.
+//! The carrier's holes are one for each guess that is written and not yet checked, the *front*, and
+//! one after each use that a remembered byte will get. Which uses those are, and in what order, is
+//! the run's *agenda*. It is guessed among those that the arms allow.
 
 use std::rc::Rc;
 

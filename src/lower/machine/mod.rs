@@ -1,7 +1,8 @@
 //! Lowers a two-way machine, and checks that it is a function.
 //!
-//! Parameters that have to be known ([`roles`]) are spelled out as states ([`instances`]). The runs of
-//! that machine become an automaton ([`crossing`]), and the other parameters become holes ([`carrier`]).
+//! Parameters that have to be known ([`roles`]) are spelled out as states ([`instances`]). The runs
+//! of that machine become an automaton ([`crossing`]), and the other parameters become holes
+//! ([`carrier`]).
 
 mod carrier;
 mod crossing;
@@ -52,7 +53,8 @@ pub(super) fn function_of(machine: &Machine, work: &Work) -> Limited<Result<Auto
     }
     let (states, actions) = instances::actions(machine, &roles, work)?;
     let moves = Moves::new(states, &actions, |number, _| vec![carrier::numeral(number)]);
-    // A run could come back to a state and a cell with other parameters, which crossing sequences miss.
+    // A run could come back to a state and a cell with other parameters, which crossing sequences
+    // miss.
     if !moves.is_deterministic() && cycles::may_cycle(&moves) {
         return spelled_out(machine, work);
     }

@@ -1,4 +1,5 @@
-//! A machine without parameters: its arms, sorted by the cell that they apply to, with words as outputs.
+//! A machine without parameters: its arms, sorted by the cell that they apply to, with words as
+//! outputs.
 
 use rustc_hash::FxHashSet;
 

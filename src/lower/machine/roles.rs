@@ -1,9 +1,10 @@
 //! Decides which parameters have to be spelled out as states.
 //!
-//! In `s { c:any => right t(c); } t(a) { c:any => c a, right s; }` nothing depends on the value of `a`,
-//! and it is written once. It is *remembered*: the automaton can write it when it is read, behind a hole.
-//! A byte that is guessed, written, and later checked against the input once is *guessed*: it leaves a
-//! hole, which the check fills. Any other parameter is *spelled*, with a state for each value.
+//! In `s { c:any => right t(c); } t(a) { c:any => c a, right s; }` nothing depends on the value of
+//! `a`, and it is written once. It is *remembered*: the automaton can write it when it is read,
+//! behind a hole. A byte that is guessed, written, and later checked against the input once is
+//! *guessed*: it leaves a hole, which the check fills. Any other parameter is *spelled*, with a
+//! state for each value.
 //!
 //! What is passed to a spelled parameter is spelled too.
 
@@ -19,7 +20,8 @@ pub(super) enum Role {
     Spelled,
 }
 
-/// Numbers the parameters of all states and the guesses of all arms as *slots*. Slot 0 is the byte read.
+/// Numbers the parameters of all states and the guesses of all arms as *slots*. Slot 0 is the byte
+/// read.
 pub(super) struct Roles<'a> {
     machine: &'a Machine,
     first_parameters: Vec<usize>,
@@ -55,7 +57,8 @@ impl<'a> Roles<'a> {
         let arguments = this.arms().flat_map(|(place, _)| this.arguments(place));
         let computed = Vec::from_iter(arguments.filter(|it| passed(it.0).is_none()).map(|it| it.1));
 
-        // Spelling one slot can turn a check into a test of another, so this goes on until all is still.
+        // Spelling one slot can turn a check into a test of another, so this goes on until all is
+        // still.
         let mut is_spelled = vec![false; count];
         loop {
             let spelled = || (0..count).filter(|&slot| is_spelled[slot]);

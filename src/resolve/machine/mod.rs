@@ -1,5 +1,6 @@
-//! Machines. Each arm's names are resolved ([`draft`]), the values that parameters can have are found
-//! ([`values`]), and on those each expression is checked and each call is worked out ([`arm`]).
+//! Machines. Each arm's names are resolved ([`draft`]), the values that parameters can have are
+//! found ([`values`]), and on those each expression is checked and each call is worked out
+//! ([`arm`]).
 
 mod arm;
 mod draft;

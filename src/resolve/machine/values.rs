@@ -1,7 +1,7 @@
 //! The values that each parameter can have, as far as the arms tell one by one.
 //!
-//! With `start { any => right count(0); }` and `count(n) { any, n != 9 => right count(n + 1); }`, the set
-//! of `n` grows to `0..=9`. The condition keeps 9 out of `n + 1`, so that is always a byte.
+//! With `start { any => right count(0); }` and `count(n) { any, n != 9 => right count(n + 1); }`,
+//! the set of `n` grows to `0..=9`. The condition keeps 9 out of `n + 1`, so that is always a byte.
 
 use indexmap::IndexSet;
 
@@ -16,8 +16,8 @@ use crate::syntax::ast;
 pub(super) const EVALUATIONS_PER_UNIT: usize = 32;
 
 impl Resolver<'_> {
-    /// A set for each parameter of each state. They are empty where no arm leads. A state with an error
-    /// has no drafts.
+    /// A set for each parameter of each state. They are empty where no arm leads. A state with an
+    /// error has no drafts.
     pub(super) fn parameter_values(
         &mut self,
         states: &[ast::State],

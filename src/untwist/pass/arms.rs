@@ -31,7 +31,8 @@ impl Joint {
         (0..self.values.len()).map(name).collect()
     }
 
-    /// Makes `written` do what `arm` does too. An ending may be followed by the start of the next pass.
+    /// Makes `written` do what `arm` does too. An ending may be followed by the start of the next
+    /// pass.
     pub(in crate::untwist) fn add(&self, arm: &Arm, written: &mut machine::Arm) {
         let expr = |term: &Term| match term {
             Term::Letter(Letter::Byte(byte)) => ByteExpr::Integer((*byte).into()),

@@ -1,7 +1,8 @@
 //! Follows all runs at once, and writes a letter when they agree on it.
 //!
-//! After `1` and `2`, `replace<a:digit b:digit "!" => b a>` has a run that has copied both and one that has
-//! them in registers. They agree on nothing yet, so the two digits become the parameters of one state.
+//! After `1` and `2`, `replace<a:digit b:digit "!" => b a>` has a run that has copied both and one
+//! that has them in registers. They agree on nothing yet, so the two digits become the parameters
+//! of one state.
 
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
@@ -29,7 +30,8 @@ pub(in crate::untwist) enum Remembering {
 }
 
 impl Pass {
-    /// `None` if it would have too many parameters or far more than `arms`, as it does if the function is not sequential.
+    /// `None` if it would have too many parameters or far more than `arms`, as it does if the
+    /// function is not sequential.
     pub(in crate::untwist) fn deterministic(
         automaton: &Automaton,
         remembering: Remembering,

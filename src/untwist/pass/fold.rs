@@ -1,13 +1,16 @@
-//! Joins the states that differ only in a byte that they have spelled out, which becomes a parameter.
+//! Joins the states that differ only in a byte that they have spelled out, which becomes a
+//! parameter.
 //!
-//! A partial machine for `rev<any>` has a state that loops on `"a"`, one that loops on `"b"`, and so on. Every
-//! path into the first has read an `a`, so that is its *key*. With the key as a parameter, they are one:
+//! A partial machine for `rev<any>` has a state that loops on `"a"`, one that loops on `"b"`, and
+//! so on. Every path into the first has read an `a`, so that is its *key*. With the key as a
+//! parameter, they are one:
 //!
 //! ```text
 //! s7(r1) { r1 => r1, right s7(r1); … }
 //! ```
 //!
-//! Each state is exactly its new form with its key put in, so a poor key costs only a chance to join.
+//! Each state is exactly its new form with its key put in, so a poor key costs only a chance to
+//! join.
 
 use std::collections::VecDeque;
 use std::hash::{Hash, Hasher};
@@ -96,11 +99,12 @@ impl Pass {
 }
 
 fn constant(term: &Term) -> Option<u8> {
-    if let Term::Letter(Letter::Byte(byte)) = *term { Some(byte) } else { None }
+    if let Term::Letter(letter) = term { letter.byte() } else { None }
 }
 
 impl Arm {
-    /// The arm for a state whose parameters from `first` on are `key`. It hands its target the target's key.
+    /// The arm for a state whose parameters from `first` on are `key`. It hands its target the
+    /// target's key.
     fn keyed(&self, key: &[u8], first: usize, keys: &[Vec<u8>], classes: &[ByteSet]) -> Self {
         let class_of = |byte| classes.iter().copied().find(|class| class.contains(byte));
         let parameter = |byte| Some(first + key.iter().position(|&it| it == byte)?);

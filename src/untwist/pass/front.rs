@@ -1,8 +1,8 @@
 //! Writes the output of a net without twists from left to right.
 //!
-//! Each node has a *front*: the first hole after its last unbounded register. All that stands left of the
-//! front has been written, so the text of the holes there was guessed. The registers right of it are
-//! remembered. In `d:any{2} y:any* z:any => z y d`, while `y` is read:
+//! Each node has a *front*: the first hole after its last unbounded register. All that stands left
+//! of the front has been written, so the text of the holes there was guessed. The registers right
+//! of it are remembered. In `d:any{2} y:any* z:any => z y d`, while `y` is read:
 //!
 //! ```text
 //! □      y so far     □       d
@@ -96,8 +96,9 @@ fn byte_count(texts: &Texts) -> usize {
     texts.iter().flatten().filter(|slot| matches!(slot, Slot::Byte(_))).count()
 }
 
-/// The arm for a step from guessed `holes` and remembered `registers` to the guessed holes `ahead`, and
-/// the registers that are remembered then. The word meets the parameters of both states in order.
+/// The arm for a step from guessed `holes` and remembered `registers` to the guessed holes `ahead`,
+/// and the registers that are remembered then. The word meets the parameters of both states in
+/// order.
 fn advance(step: &Step, holes: &Texts, registers: &Texts, ahead: &Texts) -> (Arm, Texts) {
     let bytes =
         if step.source == SOURCE || step.target == SINK { ByteSet::EMPTY } else { step.bytes };

@@ -1,8 +1,8 @@
 //! One pass as a one-way transducer whose states hold a few bytes.
 //!
-//! A parameter is a byte that was *guessed* and written and is yet to be checked against the input, or one
-//! that is *remembered* and is yet to be written. Moving the last byte to the front takes one guess, where
-//! a flat transducer takes 256 states:
+//! A parameter is a byte that was *guessed* and written and is yet to be checked against the input,
+//! or one that is *remembered* and is yet to be written. Moving the last byte to the front takes
+//! one guess, where a flat transducer takes 256 states:
 //!
 //! ```text
 //! start, guess g1:any => g1, s0(g1)
@@ -57,7 +57,8 @@ pub(super) struct Arm {
     pub(super) bytes: ByteSet,
 }
 
-/// What a parameter has to be. Only in a [`Pass::folded`] one is it not guessed, or has it to differ.
+/// What a parameter has to be. Only in a [`Pass::folded`] one is it not guessed, or has it to
+/// differ.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) struct Check {
     pub(super) parameter: usize,
@@ -155,7 +156,8 @@ impl Pass {
 }
 
 impl State {
-    /// The starts, as a state that is like no other: it is the only one to enter another without reading.
+    /// The starts, as a state that is like no other: it is the only one to enter another without
+    /// reading.
     fn of_starts(arms: Vec<Arm>) -> Self {
         Self { arms, ..Self::default() }
     }

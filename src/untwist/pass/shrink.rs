@@ -1,4 +1,5 @@
-//! Narrows guesses, drops the parameters that can have only one value, and joins states that are alike.
+//! Narrows guesses, drops the parameters that can have only one value, and joins states that are
+//! alike.
 
 use indexmap::IndexSet;
 
@@ -84,7 +85,8 @@ impl Pass {
         Self::numbered(&refine(states, size, |state, numbers| state.retargeted(|it| numbers[it])))
     }
 
-    /// The first state has the starts. The others are numbered in the order in which they are first mentioned.
+    /// The first state has the starts. The others are numbered in the order in which they are first
+    /// mentioned.
     pub(super) fn numbered(states: &[State]) -> Self {
         let mut order = IndexSet::from([0]);
         let mut next = 0;
@@ -144,8 +146,8 @@ impl Arm {
         arm
     }
 
-    /// Puts in the variables that have one value. `own` are the values of its state's parameters, and
-    /// `guessed` is the number of guessed parameters of each state.
+    /// Puts in the variables that have one value. `own` are the values of its state's parameters,
+    /// and `guessed` is the number of guessed parameters of each state.
     fn settle(&mut self, own: &[ByteSet], values: &Values, guessed: &[usize]) {
         let later = self.target.map_or(&[][..], |target| &values[target]);
         let is_guessed = |index| self.target.is_some_and(|target| index < guessed[target]);

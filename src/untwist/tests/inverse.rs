@@ -6,8 +6,7 @@ use crate::base::{Letter, Limits, Severity};
 use crate::testing::{Sample, random_short_reordering};
 
 fn bytes(output: Vec<Letter>) -> Vec<u8> {
-    let byte = |letter| if let Letter::Byte(byte) = letter { byte } else { panic!("{letter:?}") };
-    output.into_iter().map(byte).collect()
+    output.into_iter().map(|letter| letter.byte().unwrap()).collect()
 }
 
 /// The program in which the sample's function is `p`, and `main` is `body`.

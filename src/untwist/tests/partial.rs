@@ -9,7 +9,8 @@ use crate::testing::{Sample, all_inputs, limits_with};
 use crate::untwist::net::Net;
 use crate::untwist::{Sweeper, partial};
 
-/// Each letter of the output with the cell that writes it: in a machine's own run, or a rule's automaton.
+/// Each letter of the output with the cell that writes it: in a machine's own run, or a rule's
+/// automaton.
 fn origins(sample: &Sample, input: &[u8]) -> Option<Vec<(Letter, usize)>> {
     let ExprKind::Machine(machine) = &sample.program[sample.main].kind else {
         return Some(sample.automaton.find_run(input)?.output_with_origins());

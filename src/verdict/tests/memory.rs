@@ -70,7 +70,8 @@ fn movers(sample: &Sample, input: &[u8], part: std::ops::Range<usize>) -> Vec<St
     std::collections::BTreeSet::from_iter(spans).into_iter().filter_map(name).collect()
 }
 
-/// Repeats a byte of an input, and follows the excess that more repeats leave. Tells whether there was any.
+/// Repeats a byte of an input, and follows the excess that more repeats leave. Tells whether there
+/// was any.
 fn bears_out(sample: &Sample, design: &Design, memory: &Memory, rng: &mut Rng) -> bool {
     let input = sample.input(rng, 16);
     let Some(at) = rng.choice(0..input.len()) else { return false };
