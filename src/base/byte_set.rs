@@ -83,6 +83,12 @@ impl ByteSet {
         ranges
     }
 
+    /// Whether no byte is in two of the sets.
+    pub(crate) fn are_disjoint(sets: impl IntoIterator<Item = Self>) -> bool {
+        let join = |all: Self, set| (!all.intersects(set)).then_some(all | set);
+        sets.into_iter().try_fold(Self::EMPTY, join).is_some()
+    }
+
     /// The coarsest classes, in order of their least byte, of which each of `sets` is a union.
     /// Bytes in none of the sets are in no class.
     pub(crate) fn partition(sets: impl IntoIterator<Item = Self>) -> Vec<Self> {

@@ -35,16 +35,12 @@ pub(crate) fn are_within(machine: &Machine, head: Head, passes: u32) -> bool {
 /// Whether it never guesses a byte, and no two arms of a state have a byte or a marker in common.
 pub(super) fn is_deterministic(machine: &Machine) -> bool {
     machine.states.iter().all(|state| {
-        let mut taken = [ByteSet::EMPTY; 3];
-        state.arms.iter().all(|arm| {
-            let taken = &mut taken[match arm.guard {
-                Guard::Begin => 0,
-                Guard::End => 1,
-                Guard::Bytes(_) => 2,
-            }];
-            let is_alone = arm.guesses.is_empty() && !taken.intersects(arm.guard.bytes());
-            *taken |= arm.guard.bytes();
-            is_alone
-        })
+        let guards = || state.arms.iter().map(|arm| arm.guard);
+        let is_alone = |marker| guards().filter(|&guard| guard == marker).count() <= 1;
+        let classes = guards().filter(|guard| matches!(guard, Guard::Bytes(_))).map(Guard::bytes);
+        state.arms.iter().all(|arm| arm.guesses.is_empty())
+            && is_alone(Guard::Begin)
+            && is_alone(Guard::End)
+            && ByteSet::are_disjoint(classes)
     })
 }

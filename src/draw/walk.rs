@@ -66,10 +66,9 @@ impl<'a> Walk<'a> {
         let lengths = Vec::from_iter(1..=input.len());
         let read =
             lengths.partition_point(|&length| unfinished.find_run(&input[..length]).is_some());
-        walk = match unfinished.find_run(&input[..read]) {
-            Some(run) => walk.along(&run, limits)?,
-            None => walk,
-        };
+        if let Some(run) = unfinished.find_run(&input[..read]) {
+            walk = walk.along(&run, limits)?;
+        }
         walk.go_to(read + 1);
         Ok(walk)
     }

@@ -223,9 +223,7 @@ fn swept(
 
 fn piped(plan: &Design, input: &[u8]) -> Vec<u8> {
     let letters = transform(plan, input).unwrap().into_iter();
-    letters
-        .filter_map(|letter| if let Letter::Byte(byte) = letter { Some(byte) } else { None })
-        .collect()
+    letters.filter_map(Letter::byte).collect()
 }
 
 fn text(rng: &mut Rng, length: usize, alphabet: &[u8]) -> Vec<u8> {

@@ -36,7 +36,10 @@ pub(super) fn by_length(
     while found.len() < longest && !search.factors.is_empty() {
         match search.longer(budget) {
             Ok(roots) => found.push(roots),
-            Err(cause) => return (found.clone(), Some((found.len() + 1, cause))),
+            Err(cause) => {
+                let missing = found.len() + 1;
+                return (found, Some((missing, cause)));
+            }
         }
     }
     (found, None)

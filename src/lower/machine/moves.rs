@@ -77,10 +77,10 @@ impl Moves {
     }
 
     pub(in crate::lower) fn is_deterministic(&self) -> bool {
-        self.0.iter().flatten().all(|steps| {
-            let covered = steps.iter().fold(ByteSet::EMPTY, |bytes, step| bytes | step.bytes);
-            covered.len() == steps.iter().map(|step| step.bytes.len()).sum::<usize>()
-        })
+        self.0
+            .iter()
+            .flatten()
+            .all(|steps| ByteSet::are_disjoint(steps.iter().map(|step| step.bytes)))
     }
 
     /// For each state, sorted, a superset of the states in which a run from it may first step left

@@ -77,7 +77,7 @@ impl Pass {
         let mut stale = VecDeque::from([None]);
         while let Some(source) = stale.pop_front() {
             let own = source.and_then(|source: usize| keys[source].clone()).unwrap_or_default();
-            for arm in source.map_or(&self.starts, |source| &self.states[source].arms) {
+            for arm in self.arms_from(source) {
                 let Some(target) = arm.target else { continue };
                 let read = arm.bytes.only();
                 let mut known = own.clone();

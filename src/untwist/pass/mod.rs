@@ -134,6 +134,11 @@ impl Pass {
         self.starts.iter().map(|arm| (None, arm)).chain(own)
     }
 
+    /// The arms of a state, or the starts.
+    fn arms_from(&self, source: Option<usize>) -> &[Arm] {
+        source.map_or(&self.starts, |source| &self.states[source].arms)
+    }
+
     fn most_parameters(&self) -> usize {
         self.states.iter().map(State::parameters).max().unwrap_or(0)
     }
@@ -146,9 +151,8 @@ impl Pass {
     /// Among equals, one without parameters is preferred.
     fn cost(&self) -> (usize, usize) {
         let is_deterministic = |state: &State| {
-            let mut sets = state.arms.iter().filter(|arm| arm.target.is_some()).map(|it| it.bytes);
-            let join = |all: ByteSet, bytes| (!all.intersects(bytes)).then_some(all | bytes);
-            state.guessed == 0 && sets.try_fold(ByteSet::EMPTY, join).is_some()
+            let sets = state.arms.iter().filter(|arm| arm.target.is_some()).map(|it| it.bytes);
+            state.guessed == 0 && ByteSet::are_disjoint(sets)
         };
         let guesses = self.starts.len() > 1 || !self.states.iter().all(is_deterministic);
         (self.arm_count() * if guesses { WORTH_OF_DETERMINISM } else { 1 }, self.most_parameters())

@@ -37,7 +37,7 @@ impl Pass {
             (0..self.states.len()).rev().map(Some).chain([None]).collect();
         while let Some(source) = stale.pop() {
             let own = source.map_or(Vec::new(), |source| values[source].clone());
-            for arm in source.map_or(&self.starts, |source| &self.states[source].arms) {
+            for arm in self.arms_from(source) {
                 let Some(target) = arm.target else { continue };
                 for (set, argument) in values[target].iter_mut().zip(&arm.arguments) {
                     if widen(set, arm.values(argument, &own)) {
