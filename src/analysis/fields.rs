@@ -1,4 +1,5 @@
-//! Looks for an accepted input on which the text of a field is not what it should be.
+//! Looks for an accepted input on which the text of a field, or the whole output, is not what it
+//! should be.
 //!
 //! A small deterministic machine reads an output, and ends in `CAUGHT` if it has such a field. The
 //! search follows the automaton, and keeps for each register what reading it would do to that
@@ -9,7 +10,7 @@ use std::collections::VecDeque;
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use crate::base::{Budget, ByteSet, EventId, Exhausted, Letter};
+use crate::base::{Budget, ByteMap, ByteSet, EventId, Exhausted, Letter};
 use crate::hir::event::{FieldType, Scalar};
 use crate::ir::{Automaton, Item, StateId, Word};
 
@@ -145,7 +146,8 @@ const FIRST_FIELD: u16 = 3;
 
 /// The machine that reads an output, and watches one field of some events.
 struct Watcher<'a> {
-    events: &'a [EventId],
+    /// None if it watches all the bytes of the output as one text, and no event.
+    events: Option<&'a [EventId]>,
     first_text: u16,
     /// For each state of the text, where each byte leads and whether the text may end.
     texts: Vec<([u16; 256], bool)>,
@@ -154,7 +156,7 @@ struct Watcher<'a> {
 }
 
 impl<'a> Watcher<'a> {
-    fn new(events: &'a [EventId], index: u16, kind: FieldType, demand: Demand) -> Self {
+    fn new(events: Option<&'a [EventId]>, index: u16, kind: FieldType, demand: Demand) -> Self {
         let (mut states, mut texts) =
             (IndexSet::<_, FxBuildHasher>::from_iter([Text::Empty]), Vec::new());
         let first_text = FIRST_FIELD + index;
@@ -179,12 +181,13 @@ impl<'a> Watcher<'a> {
             Letter::Byte(byte) => return text.map_or(state, |text| text.0[usize::from(byte)]),
             Letter::Event(event) => event,
         };
+        let Some(events) = self.events else { return state };
         match (text.map_or(state, |text| if text.1 { FINE } else { SUSPECT }), event) {
             (CAUGHT, _) => CAUGHT,
             (_, EventId::OPEN) => FIRST_FIELD,
             (state @ FIRST_FIELD.., EventId::BETWEEN) => state + 1,
             (state, EventId::BETWEEN) => state,
-            (SUSPECT, _) if self.events.contains(&event) => CAUGHT,
+            (SUSPECT, _) if events.contains(&event) => CAUGHT,
             _ => FINE,
         }
     }
@@ -207,17 +210,30 @@ impl<'a> Watcher<'a> {
         done
     }
 
+    fn start(&self) -> u16 {
+        if self.events.is_some() { FINE } else { self.first_text }
+    }
+
+    /// Whether an output that ends in this state has a text that is not what it should be.
+    fn has_caught(&self, state: u16) -> bool {
+        match self.events {
+            Some(_) => state == CAUGHT,
+            None => !self.texts[usize::from(state - self.first_text)].1,
+        }
+    }
+
     fn identity(&self) -> Vec<u16> {
         (0..self.first_text + self.texts.len() as u16).collect()
     }
 
     /// One of `bytes` for each way in which the words can look to the watcher.
-    fn samples(&self, bytes: ByteSet, fills: &[Word]) -> Vec<u8> {
+    fn samples(&self, bytes: ByteSet, fills: &[Word], reads_input: bool) -> Vec<u8> {
         let maps = fills
             .iter()
             .flatten()
             .filter_map(|item| if let Item::Mapped(map) = item { Some(map) } else { None });
-        let sets = maps.flat_map(|map| {
+        let identity = ByteMap::identity();
+        let sets = maps.chain(reads_input.then_some(&identity)).flat_map(|map| {
             self.classes
                 .iter()
                 .map(|&it| if map.is_identity() { it } else { map.preimage(it) } & bytes)
@@ -233,22 +249,44 @@ pub(crate) fn misfit(
     demand: Demand,
     budget: &mut Budget,
 ) -> Result<Option<Vec<u8>>, Exhausted> {
-    let watcher = Watcher::new(events, index, kind, demand);
+    search(automaton, &Watcher::new(Some(events), index, kind, demand), false, budget)
+}
+
+/// A shortest accepted input, of UTF-8 if it has to be `from_text`, whose output is not UTF-8.
+pub(crate) fn broken_text(
+    automaton: &Automaton,
+    from_text: bool,
+    budget: &mut Budget,
+) -> Result<Option<Vec<u8>>, Exhausted> {
+    let kind = FieldType { scalar: Scalar::Str, is_optional: false };
+    search(automaton, &Watcher::new(None, 0, kind, Demand::Form), from_text, budget)
+}
+
+fn search(
+    automaton: &Automaton,
+    watcher: &Watcher,
+    from_text: bool,
+    budget: &mut Budget,
+) -> Result<Option<Vec<u8>>, Exhausted> {
     // Each configuration, with the one before it and the byte between them.
     let mut found =
-        IndexMap::<(StateId, Vec<Vec<u16>>), Option<(usize, u8)>, FxBuildHasher>::default();
+        IndexMap::<(StateId, Text, Vec<Vec<u16>>), Option<(usize, u8)>, FxBuildHasher>::default();
     for start in &automaton.starts {
-        let registers =
-            watcher.filled(&[vec![FINE], watcher.identity()], std::slice::from_ref(&start.word), 0);
-        found.insert((start.target, registers), None);
+        let registers = watcher.filled(
+            &[vec![watcher.start()], watcher.identity()],
+            std::slice::from_ref(&start.word),
+            0,
+        );
+        found.insert((start.target, Text::Utf8(0, 0, 0), registers), None);
     }
     let (mut samples, mut next) = (FxHashMap::default(), 0);
-    while let Some(((state, registers), _)) = found.get_index(next) {
-        let (state, registers) = (*state, registers.clone());
-        if automaton[state]
-            .endings
-            .iter()
-            .any(|words| watcher.filled(&registers, words, 0)[0] == [CAUGHT])
+    while let Some(((state, read, registers), _)) = found.get_index(next) {
+        let (state, read, registers) = (*state, *read, registers.clone());
+        if read == Text::Utf8(0, 0, 0)
+            && automaton[state]
+                .endings
+                .iter()
+                .any(|words| watcher.has_caught(watcher.filled(&registers, words, 0)[0][0]))
         {
             let path = std::iter::successors(found[next], |&(before, _)| found[before]);
             let mut input = VecDeque::new();
@@ -258,11 +296,16 @@ pub(crate) fn misfit(
         for (index, transition) in automaton[state].transitions.iter().enumerate() {
             let bytes = samples
                 .entry((state, index))
-                .or_insert_with(|| watcher.samples(transition.bytes, &transition.fills));
+                .or_insert_with(|| watcher.samples(transition.bytes, &transition.fills, from_text));
             for &byte in bytes.iter() {
+                let read =
+                    if from_text { read.after(byte, Scalar::Str, Demand::Form) } else { read };
+                if read == Text::Wrong {
+                    continue;
+                }
                 let after = watcher.filled(&registers, &transition.fills, byte);
                 budget.spend(4 + after.iter().map(Vec::len).sum::<usize>() / 2)?;
-                found.entry((transition.target, after)).or_insert(Some((next, byte)));
+                found.entry((transition.target, read, after)).or_insert(Some((next, byte)));
             }
         }
         budget.store(found.len())?;

@@ -4,7 +4,7 @@ use std::cell::OnceCell;
 
 use super::{Failed, Session};
 use crate::base::{Diagnostic, EventId};
-use crate::engine::{self, Design, Wishes};
+use crate::engine::{self, Design, Utf8, Wishes};
 use crate::hir::{Item, Program, Requirement};
 use crate::study::{Allowance, Effort, Study};
 use crate::verdict::{Inquiry, Memory, Report};
@@ -18,6 +18,7 @@ pub(crate) struct Compiled {
     pub(crate) design: Design,
     written: Vec<EventId>,
     has_proved_fields: bool,
+    utf8: Utf8,
     parser: Option<Parser>,
 }
 
@@ -30,7 +31,7 @@ struct Parser {
 
 impl Compiled {
     pub(crate) fn module<'a>(&'a self, program: &'a Program) -> emit::Module<'a> {
-        let Self { name, docs, verdict, holding, design, written, has_proved_fields, parser } =
+        let Self { name, docs, verdict, holding, design, written, has_proved_fields, utf8, parser } =
             self;
         let parser = parser.as_ref().map(|Parser { design, holding, has_only_parts }| {
             emit::Parser { design: design.as_ref(), holding, has_only_parts: *has_only_parts }
@@ -44,6 +45,7 @@ impl Compiled {
             events,
             written,
             has_proved_fields,
+            utf8: *utf8,
             design,
             parser,
         }
@@ -57,8 +59,18 @@ impl Session {
         program: &Program,
         items: &[&Item],
     ) -> Result<Vec<Compiled>, Failed> {
+        self.compile_all(program, items, false)
+    }
+
+    fn compile_all(
+        &mut self,
+        program: &Program,
+        items: &[&Item],
+        are_modules: bool,
+    ) -> Result<Vec<Compiled>, Failed> {
         let private = self.require_of_private_items(program, items);
-        let compiled: Vec<_> = items.iter().map(|item| self.compile_item(program, item)).collect();
+        let compiled: Vec<_> =
+            items.iter().map(|item| self.compile_item(program, item, are_modules)).collect();
         private.and(compiled.into_iter().collect())
     }
 
@@ -68,7 +80,7 @@ impl Session {
         program: &Program,
         items: &[&Item],
     ) -> Result<Vec<Compiled>, Failed> {
-        let mut compiled = self.compile(program, items)?;
+        let mut compiled = self.compile_all(program, items, true)?;
         let is_heapless = self.no_std && compiled.iter().all(|it| it.design.fits_in_arrays());
         for (item, compiled) in
             items.iter().zip(&mut compiled).filter(|it| !it.1.written.is_empty())
@@ -116,13 +128,19 @@ impl Session {
         (reports, outcome)
     }
 
-    fn compile_item(&mut self, program: &Program, item: &Item) -> Result<Compiled, Failed> {
+    fn compile_item(
+        &mut self,
+        program: &Program,
+        item: &Item,
+        is_module: bool,
+    ) -> Result<Compiled, Failed> {
         let (allowance, automaton) = (self.allowance(), OnceCell::new());
         let mut study = Study::new(program, item.body, &allowance, &automaton);
         let design = engine::choose(&mut study, self.wishes_for(item));
         let mut inquiry = self.inquiry(item, study, &design)?;
         let has_proved_fields = inquiry.prove_fields().map_err(|error| self.fail(error))?;
         self.require(&mut inquiry)?;
+        let utf8 = if is_module { inquiry.prove_utf8() } else { Utf8::Unproved };
         let (verdict, holding, warning) = inquiry.conclude().unwrap_or_default();
         self.diagnostics.extend(warning);
         let design = design.map_err(|error| self.fail(error))?;
@@ -136,6 +154,7 @@ impl Session {
             design,
             written,
             has_proved_fields,
+            utf8,
             parser: None,
         })
     }

@@ -4,7 +4,10 @@ use proc_macro2::{Literal, TokenStream};
 use quote::quote;
 
 use crate::base::{ByteMap, ByteSet};
-use crate::plan::{Anchor, EncodedPending, Layout, Runs, Search, Sieve, class_ranges};
+use crate::plan::{
+    Anchor, Chars, EncodedPending, Escape, Escaped, Layout, Runs, Search, Sieve, Words,
+    class_ranges,
+};
 
 pub(super) fn number(value: usize) -> Literal {
     Literal::usize_unsuffixed(value)
@@ -49,13 +52,58 @@ pub(super) fn runs(runs: &Runs) -> TokenStream {
 
 pub(super) fn anchor(anchor: Anchor) -> TokenStream {
     let (anchors, resets) = (class(anchor.anchors), class(anchor.resets));
-    quote!(Anchor { anchors: #anchors, resets: #resets })
+    quote!(Anchor { anchors: [(#anchors, 1)], resets: #resets })
+}
+
+pub(super) fn chars(chars: Chars) -> TokenStream {
+    let (leads, stops) = (class(chars.leads), class(chars.stops));
+    quote!(Chars { leads: #leads, stops: #stops })
 }
 
 pub(super) fn sieve(sieve: &Sieve) -> TokenStream {
     let (toggle, dropped, stops) =
         (class(sieve.toggle), sieve.dropped.map(class), sieve.stops.map(class));
-    quote!(Sieve { toggle: #toggle, dropped: [#(#dropped),*], stops: [#(#stops),*] })
+    let (chars, leads, table) = (sieve.chars, class(sieve.leads), bytes(sieve.map.table()));
+    let map = if sieve.map.is_identity() { quote!(None) } else { quote!(Some(Map::new(#table))) };
+    let escape = sieve.escape.as_ref().map(escape).map_or(quote!(None), |it| quote!(Some(#it)));
+    quote! {
+        Sieve {
+            toggle: #toggle,
+            dropped: [#(#dropped),*],
+            stops: [#(#stops),*],
+            chars: [#(#chars),*],
+            leads: #leads,
+            map: #map,
+            escape: #escape,
+        }
+    }
+}
+
+fn escape(escape: &Escape) -> TokenStream {
+    let (side, marker, followers) =
+        (number(escape.side), class(escape.marker), class(escape.followers));
+    let becomes = match &escape.becomes {
+        Escaped::Itself => quote!(Itself),
+        Escaped::Follower(map) => {
+            let table = bytes(map.table());
+            quote!(Follower(Map::new(#table)))
+        }
+        Escaped::Number(offsets) => {
+            let offsets = bytes(offsets);
+            quote!(Number(*#offsets))
+        }
+    };
+    quote!(Escape { side: #side, marker: #marker, followers: #followers, becomes: Escaped::#becomes })
+}
+
+pub(super) fn words(words: &Words) -> TokenStream {
+    let (changed, stops, list) = (class(words.changed), class(words.stops), bytes(&words.list));
+    quote!(Words::new(#changed, #stops, #list))
+}
+
+pub(super) fn grouping(bits: usize, map: &ByteMap) -> TokenStream {
+    let (bits, table) = (number(bits), bytes(map.table()));
+    quote!(Grouping::new(#bits, #table))
 }
 
 pub(super) fn layout(layout: &Layout, pending: Option<EncodedPending>) -> TokenStream {

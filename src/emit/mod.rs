@@ -20,7 +20,7 @@ use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 
 use crate::base::EventId;
-use crate::engine::Design;
+use crate::engine::{Design, Utf8};
 use crate::hir::event::Event;
 use crate::runtime::Watch;
 use constants::number;
@@ -40,6 +40,7 @@ pub(crate) struct Module<'a> {
     pub(crate) written: &'a [EventId],
     /// Whether their fields are proved to have the forms of their types.
     pub(crate) has_proved_fields: bool,
+    pub(crate) utf8: Utf8,
     pub(crate) design: &'a Design,
     pub(crate) parser: Option<Parser<'a>>,
 }
@@ -174,8 +175,16 @@ fn body(module: &Module, settings: &Settings) -> TokenStream {
         let machine = stages::parser(module, parser, settings);
         quote!(#api #next #machine)
     });
+    let whole = (!settings.no_heap()).then(|| {
+        let (api, at_once) = (settings.template(Template::Whole), stages::at_once(module));
+        let from_text =
+            (module.utf8 >= Utf8::FromUtf8).then(|| settings.template(Template::FromText));
+        let to_text = (module.utf8 == Utf8::Always).then(|| settings.template(Template::ToText));
+        quote!(#api #from_text #to_text #at_once)
+    });
     quote! {
         #imports
+        #whole
         #api
         #adapters
         #parser

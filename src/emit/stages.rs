@@ -7,7 +7,7 @@ use quote::{format_ident, quote};
 
 use super::constants::{self, bytes, number};
 use super::{Module, Parser, Settings, code, events, scanner, tables};
-use crate::engine::{Design, Function, Rule, Runner, Sifter};
+use crate::engine::{Design, Function, Rule, Runner, Sifter, Stage};
 use crate::plan::{self, Plan};
 use crate::scan::Scanner;
 
@@ -47,6 +47,25 @@ pub(super) fn items(module: &Module, settings: &Settings) -> TokenStream {
             Stream::new(#start, #holding, #is_bounded)
         }
         #items
+    }
+}
+
+/// The function `at_once`, which runs a single plan with no stream around it.
+pub(super) fn at_once(Module { design, written, .. }: &Module) -> TokenStream {
+    let body = match &design.stages[..] {
+        [Stage { runner: Runner::Plan(..), decodes, .. }] if written.is_empty() => {
+            let unless_marked = decodes.then(|| {
+                quote!(if let [0xFE.., ..] = input {
+                    return None;
+                })
+            });
+            quote!(#unless_marked run_at_once(&PROGRAM, input, room))
+        }
+        _ => quote!(None),
+    };
+    quote! {
+        #[inline]
+        fn at_once(input: &[u8], room: Room<'_>) -> Option<usize> { #body }
     }
 }
 

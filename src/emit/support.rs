@@ -9,7 +9,7 @@ use super::constants::number;
 use super::{Module, Options, shake};
 use crate::engine::Design;
 
-const CORE: [&str; 11] = [
+const CORE: [&str; 8] = [
     include_str!("../runtime/engine.rs"),
     include_str!("../runtime/planned.rs"),
     include_str!("../runtime/stream.rs"),
@@ -18,12 +18,34 @@ const CORE: [&str; 11] = [
     include_str!("../runtime/source.rs"),
     include_str!("../runtime/output.rs"),
     include_str!("../runtime/buffer.rs"),
-    include_str!("../runtime/class.rs"),
-    include_str!("../runtime/index.rs"),
-    include_str!("../runtime/vector.rs"),
 ];
-const AVX2: &str = include_str!("../runtime/avx2.rs");
-const AVX512: &str = include_str!("../runtime/avx512.rs");
+const KERNELS: [&str; 8] = [
+    include_str!("../runtime/kernels/search.rs"),
+    include_str!("../runtime/kernels/index.rs"),
+    include_str!("../runtime/kernels/chars.rs"),
+    include_str!("../runtime/kernels/runs.rs"),
+    include_str!("../runtime/kernels/sieve.rs"),
+    include_str!("../runtime/kernels/words.rs"),
+    include_str!("../runtime/kernels/regroup.rs"),
+    include_str!("../runtime/kernels/transcribe.rs"),
+];
+const VECTOR: [&str; 5] = [
+    include_str!("../runtime/vector/mod.rs"),
+    include_str!("../runtime/vector/class.rs"),
+    include_str!("../runtime/vector/tables.rs"),
+    include_str!("../runtime/vector/level.rs"),
+    include_str!("../runtime/vector/portable.rs"),
+];
+const LANES: [&str; 2] =
+    [include_str!("../runtime/vector/lanes.rs"), include_str!("../runtime/vector/shuffled.rs")];
+const X86: [&str; 4] = [
+    include_str!("../runtime/vector/x86/mod.rs"),
+    include_str!("../runtime/vector/x86/baseline.rs"),
+    include_str!("../runtime/vector/x86/ssse3.rs"),
+    include_str!("../runtime/vector/x86/avx2.rs"),
+];
+const AVX512: &str = include_str!("../runtime/vector/x86/avx512.rs");
+const NEON: &str = include_str!("../runtime/vector/neon.rs");
 const FIXED: &str = include_str!("../runtime/fixed.rs");
 const TABLE: &str = include_str!("../runtime/table.rs");
 const CHAIN: [&str; 2] =
@@ -58,7 +80,7 @@ const PARSE: [&str; 9] = [
 ];
 const READ: &str = include_str!("../runtime/read.rs");
 const REREAD: &str = include_str!("../runtime/reread.rs");
-const ROOM: &str = include_str!("../runtime/room.rs");
+const ROOM: [&str; 2] = [include_str!("../runtime/room.rs"), include_str!("../runtime/at_once.rs")];
 const FILTER: [&str; 8] = [
     include_str!("../runtime/filter/mod.rs"),
     include_str!("../runtime/filter/input.rs"),
@@ -77,6 +99,9 @@ const MOST_STATES_FOR_AVX512: usize = 64;
 
 pub(super) enum Template {
     Module,
+    Whole,
+    FromText,
+    ToText,
     Adapters,
     Parser,
     Iterator,
@@ -133,7 +158,7 @@ impl Settings {
         }
     }
 
-    fn no_heap(&self) -> bool {
+    pub(super) fn no_heap(&self) -> bool {
         self.no_std && self.fits_in_arrays
     }
 
@@ -150,6 +175,9 @@ impl Settings {
     pub(super) fn template(&self, template: Template) -> TokenStream {
         let items = self.items(match template {
             Template::Module => include_str!("template/module.rs"),
+            Template::Whole => include_str!("template/whole.rs"),
+            Template::FromText => include_str!("template/from_text.rs"),
+            Template::ToText => include_str!("template/to_text.rs"),
             Template::Adapters => include_str!("template/adapters.rs"),
             Template::Parser => include_str!("template/parser.rs"),
             Template::Iterator => include_str!("template/iterator.rs"),
@@ -162,7 +190,9 @@ impl Settings {
     pub(super) fn module_imports(&self) -> TokenStream {
         match (self.no_std, self.no_heap()) {
             (false, _) => quote! { use std::io; },
-            (true, false) => quote! { extern crate alloc; use alloc::{boxed::Box, vec::Vec}; },
+            (true, false) => {
+                quote! { extern crate alloc; use alloc::{boxed::Box, string::String, vec::Vec}; }
+            }
             (true, true) => quote! {},
         }
     }
@@ -213,8 +243,9 @@ impl Settings {
         let mut reached = shake::Names::default();
         users.iter().for_each(|user| reached.add(user.clone()));
         let is_lazy = reached.contains("Lazy");
-        let optional: [(&[&str], bool); 10] = [
-            (&[ROOM], !self.no_heap()),
+        let optional: [(&[&str], bool); 11] = [
+            (&LANES, !self.safe),
+            (&ROOM, !self.no_heap()),
             (&[FIXED], self.no_heap()),
             (&[READ], !self.no_std),
             (&[REREAD], !self.no_rereading()),
@@ -226,30 +257,37 @@ impl Settings {
             (&PARSE, self.has_parsers),
         ];
         let optional = optional.into_iter().filter(|it| it.1).flat_map(|it| it.0).copied();
-        items.extend(CORE.into_iter().chain(optional).flat_map(|text| self.items(text)));
+        let always = CORE.into_iter().chain(KERNELS).chain(VECTOR);
+        items.extend(always.chain(optional).flat_map(|text| self.items(text)));
         if !self.safe {
-            items.push(self.x86_module(AVX2, quote!(avx2), quote!()));
-        }
-        if self.avx512 {
-            items.push(self.x86_module(
-                AVX512,
-                quote!(avx512),
-                quote! { use super::avx2::{Avx2, first}; },
-            ));
+            items.extend(self.native_modules());
         }
         shake::keep_reached(&mut items, reached);
         quote!(#(#items)*)
     }
 
-    fn x86_module(&self, text: &str, name: TokenStream, imports: TokenStream) -> Item {
-        let syn::File { attrs, items, .. } = self.file(text);
-        let mut module: syn::ItemMod = syn::parse_quote! {
+    /// The vector units of each target, which have all the `unsafe` that they need inside.
+    fn native_modules(&self) -> [Item; 2] {
+        let mut x86: syn::ItemMod = syn::parse_quote! {
             #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-            #[allow(unsafe_code)]
-            mod #name { #(#attrs)* use super::*; #imports }
+            mod x86 { use core::arch::{asm, x86_64::*}; }
         };
-        module.content.get_or_insert_default().1.extend(items);
-        module.into()
+        let mut neon: syn::ItemMod = syn::parse_quote! {
+            #[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
+            mod neon { use core::arch::aarch64::*; }
+        };
+        let x86_files = X86.into_iter().chain(self.avx512.then_some(AVX512)).collect();
+        for (module, files) in [(&mut x86, x86_files), (&mut neon, vec![NEON])] {
+            module.attrs.push(syn::parse_quote!(#[allow(unsafe_code)]));
+            // The first file opens with the argument for safety.
+            module.attrs.extend(self.file(files[0]).attrs);
+            let items = &mut module.content.get_or_insert_default().1;
+            items.push(syn::parse_quote!(
+                use {super::*, core::mem::transmute};
+            ));
+            items.extend(files.into_iter().flat_map(|text| self.items(text)));
+        }
+        [x86.into(), neon.into()]
     }
 
     /// A file's items. Those of all files go into one module, which has its own imports.
@@ -275,6 +313,7 @@ impl Settings {
         let condition = list.tokens.to_token_stream().to_string().replace(' ', "");
         let negated = condition.strip_prefix("not(").and_then(|rest| rest.strip_suffix(')'));
         let value = match negated.unwrap_or(&condition) {
+            "test" => false,
             "untwist_no_std" => self.no_std,
             "untwist_no_heap" => self.no_heap(),
             "untwist_safe" => self.safe,
@@ -383,7 +422,7 @@ impl VisitMut for Configure<'_> {
         block.stmts.retain_mut(|statement| {
             self.keeps(match statement {
                 Stmt::Expr(expr, _) => {
-                    attributes!(expr, Expr: Block ForLoop If Match MethodCall While)
+                    attributes!(expr, Expr: Block ForLoop If Match MethodCall Return Unsafe While)
                 }
                 other => attributes!(other, Stmt: Local),
             })

@@ -4,7 +4,7 @@ use proc_macro2::TokenStream;
 use quote::quote;
 
 use super::constants::{self, bytes, number};
-use crate::plan::{Encoded, EncodedKernel, Plan};
+use crate::plan::{Encoded, Kernel, Plan, Regroup};
 
 /// An expression for the runtime's `Tables`, given one for its maps.
 pub(super) fn value(plan: &Plan, encoded: &Encoded, maps: TokenStream) -> TokenStream {
@@ -12,7 +12,7 @@ pub(super) fn value(plan: &Plan, encoded: &Encoded, maps: TokenStream) -> TokenS
         [&encoded.columns, &encoded.rows, &encoded.code, &encoded.text].map(|table| bytes(table));
     let layouts =
         encoded.layouts.values.iter().map(|(layout, pending)| constants::layout(layout, *pending));
-    let kernels = encoded.kernels.values.iter().map(kernel);
+    let kernels = encoded.kernels.values.iter().map(|it| kernel(it, encoded.stride));
     let expected = &encoded.expected;
     let (marks, buffers) = (number(plan.mark_count()), number(plan.buffer_count()));
     quote! {
@@ -31,28 +31,31 @@ pub(super) fn value(plan: &Plan, encoded: &Encoded, maps: TokenStream) -> TokenS
     }
 }
 
-fn kernel(kernel: &EncodedKernel) -> TokenStream {
-    match *kernel {
-        EncodedKernel::Search(ref search, ref runs) => {
+fn kernel((kernel, side): &(Kernel, usize), stride: usize) -> TokenStream {
+    let (name, value) = match kernel {
+        Kernel::Search(search, runs) => {
             let (search, runs) = (constants::search(search), runs.as_ref().map(constants::runs));
             let runs = runs.map_or(quote!(None), |runs| quote!(Some(&#runs)));
-            quote!(Kernel::Search(#search, #runs))
+            return quote!(Kernel::Search(#search, #runs));
         }
-        EncodedKernel::Anchor(anchor) => {
-            let anchor = constants::anchor(anchor);
-            quote!(Kernel::Anchor(#anchor))
+        Kernel::Count(search) => {
+            let search = constants::search(search);
+            return quote!(Kernel::Count(#search));
         }
-        EncodedKernel::Sieve { ref sieve, side, other } => {
-            let (sieve, side, other) = (constants::sieve(sieve), number(side), number(other));
-            quote!(Kernel::Sieve(&#sieve, #side, #other))
+        Kernel::Sieve(sieve) => {
+            let (value, other) = (constants::sieve(sieve), number(sieve.states[1 - side] * stride));
+            let side = number(*side);
+            (quote!(Sieve), quote!(#value, #side, #other))
         }
-        EncodedKernel::Encode { bits, map } => {
-            let (bits, map) = (number(bits), number(map));
-            quote!(Kernel::Encode(#bits, #map))
+        Kernel::Anchor(anchor) => (quote!(Anchor), constants::anchor(*anchor)),
+        Kernel::Chars(chars) => (quote!(Chars), constants::chars(*chars)),
+        Kernel::Words(words) => (quote!(Words), constants::words(words)),
+        Kernel::Regroup(Regroup::Encode { bits, map }) => {
+            (quote!(Encode), constants::grouping(*bits, map))
         }
-        EncodedKernel::Decode { bits, map } => {
-            let (bits, map) = (number(bits), number(map));
-            quote!(Kernel::Decode(#bits, #map))
+        Kernel::Regroup(Regroup::Decode { bits, map }) => {
+            (quote!(Decode), constants::grouping(*bits, map))
         }
-    }
+    };
+    quote!(Kernel::#name(&#value))
 }

@@ -21,7 +21,7 @@ use crate::runtime::Form;
 use crate::scan::Scanner;
 pub(crate) use choose::{Wishes, choose};
 pub(crate) use parser::{choose_parser, field_checks, late_event, writes_other_text};
-pub(crate) use traits::Traits;
+pub(crate) use traits::{Traits, Utf8};
 
 /// A design that holds more than this gets a heap or re-reading, as if it had no bound.
 const LARGEST_FIXED: u64 = 1 << 20;

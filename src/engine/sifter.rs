@@ -36,7 +36,10 @@ pub(super) fn cost(state: &State) -> f64 {
             (0.1 + 15.0 * rate).min(3.0)
         }
         Some(Kernel::Anchor(anchor)) => 0.05 + 30.0 * share(anchor.anchors),
-        Some(Kernel::Sieve(_) | Kernel::Regroup(_)) => 0.0,
-        None => 2.0,
+        Some(Kernel::Chars(chars)) => {
+            (0.1 + 15.0 * share(chars.stops & (0..0x80).collect())).min(3.0)
+        }
+        Some(Kernel::Sieve(_) | Kernel::Words(_) | Kernel::Regroup(_)) => 0.0,
+        Some(Kernel::Count(_)) | None => 2.0,
     }
 }

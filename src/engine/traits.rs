@@ -25,6 +25,15 @@ pub(crate) struct Traits {
     pub(super) rereads: bool,
 }
 
+/// When the bytes of the output are proved to be UTF-8.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Utf8 {
+    Unproved,
+    /// If those of the input are.
+    FromUtf8,
+    Always,
+}
+
 impl Traits {
     pub(super) fn of_plan(plan: &Plan, is_in_order: bool) -> Self {
         let most_held = plan.held_bytes();

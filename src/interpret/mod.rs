@@ -1,6 +1,7 @@
 //! Runs a design at once, on the runtime that generated code has. Plans run from tables.
 
 mod events;
+mod kernels;
 #[cfg(test)]
 mod parser_tests;
 mod pulling;

@@ -1,25 +1,19 @@
 //! A plan as the runtime's tables. They borrow their parts, so that generated code can have them as
 //! constants. Here each layer of parts is therefore a value of its own, which the next borrows.
 
-use crate::base::ByteSet;
-use crate::plan::{Encoded, EncodedKernel, Plan, class_ranges};
-use crate::runtime::{Anchor, Class, Kernel, Layout, Map, Runs, Sieve, Tables};
+use super::kernels::OwnedKernel;
+use crate::plan::{Encoded, Plan};
+use crate::runtime::{Kernel, Layout, Map, Tables};
 
 /// The parts that borrow nothing.
 pub(super) struct Owned {
     pub(super) encoded: Encoded,
     columns: [u8; 256],
     stretches: Vec<Vec<(bool, usize)>>,
-    searches: Vec<OwnedSearch>,
-    sieves: Vec<Sieve>,
+    kernels: Vec<OwnedKernel>,
     maps: Vec<Map>,
     marks: usize,
     buffers: usize,
-}
-
-struct OwnedSearch {
-    probes: Vec<(Class, u16)>,
-    runs: Option<Box<Runs>>,
 }
 
 pub(super) struct Lists<'a> {
@@ -29,41 +23,21 @@ pub(super) struct Lists<'a> {
     kernels: Vec<Kernel<'a>>,
 }
 
-fn class(bytes: ByteSet) -> Class {
-    let (ranges, negated) = class_ranges(bytes);
-    Class::new(&ranges, negated)
-}
-
 impl Owned {
     pub(super) fn new(plan: &Plan) -> Self {
         let encoded = plan.encode();
         let stretches = encoded.layouts.values.iter().map(|(layout, _)| {
             layout.stretches.iter().map(|part| (part.live, part.trailing as usize)).collect()
         });
-        let (mut searches, mut sieves) = (Vec::new(), Vec::new());
-        for kernel in &encoded.kernels.values {
-            if let EncodedKernel::Search(search, runs) = kernel {
-                let probes = search.probes.iter().map(|&(bytes, offsets)| (class(bytes), offsets));
-                let runs = runs.as_ref().map(|runs| {
-                    let (lengths, shuffles) = runs.tables();
-                    Box::new(Runs {
-                        class: class(runs.class),
-                        ends: class(runs.ends),
-                        lengths,
-                        shuffles,
-                    })
-                });
-                searches.push(OwnedSearch { probes: probes.collect(), runs });
-            } else if let EncodedKernel::Sieve { sieve, .. } = kernel {
-                let (dropped, stops) = (sieve.dropped.map(class), sieve.stops.map(class));
-                sieves.push(Sieve { toggle: class(sieve.toggle), dropped, stops });
-            }
-        }
         Self {
             columns: std::array::from_fn(|byte| encoded.columns[byte]),
             stretches: stretches.collect(),
-            searches,
-            sieves,
+            kernels: encoded
+                .kernels
+                .values
+                .iter()
+                .map(|it| OwnedKernel::new(it, encoded.stride))
+                .collect(),
             maps: encoded.maps.values.iter().map(|map| Map::new(map.table())).collect(),
             marks: plan.mark_count(),
             buffers: plan.buffer_count(),
@@ -76,27 +50,11 @@ impl Owned {
         let layouts = layouts.map(|((layout, pending), stretches)| {
             Layout::new(layout.leading as usize, stretches, *pending)
         });
-        let (mut searches, mut sieves) = (self.searches.iter(), self.sieves.iter());
-        let kernels = self.encoded.kernels.values.iter().filter_map(|kernel| match *kernel {
-            EncodedKernel::Search(ref search, _) => {
-                let OwnedSearch { probes, runs } = searches.next()?;
-                Some(Kernel::Search((probes, search.reach), runs.as_deref()))
-            }
-            EncodedKernel::Anchor(anchor) => Some(Kernel::Anchor(Anchor {
-                anchors: class(anchor.anchors),
-                resets: class(anchor.resets),
-            })),
-            EncodedKernel::Sieve { side, other, .. } => {
-                Some(Kernel::Sieve(sieves.next()?, side, other))
-            }
-            EncodedKernel::Encode { bits, map } => Some(Kernel::Encode(bits, map)),
-            EncodedKernel::Decode { bits, map } => Some(Kernel::Decode(bits, map)),
-        });
         Lists {
             owned: self,
             layouts: layouts.collect(),
             expected: self.encoded.expected.iter().map(String::as_str).collect(),
-            kernels: kernels.collect(),
+            kernels: self.kernels.iter().map(OwnedKernel::lend).collect(),
         }
     }
 }

@@ -22,15 +22,14 @@ fn plan_of(expr: &str) -> Design {
 
 /// Runs on every level, in chunks of several sizes, against the evaluator.
 pub(crate) fn assert_agrees(sample: &Sample, design: &Design, inputs: &[Vec<u8>], rng: &mut Rng) {
-    let bound = design.traits.most_held.unwrap_or(u64::MAX);
+    let (bound, levels) = (design.traits.most_held.unwrap_or(u64::MAX), Level::all());
     with_stream(design, "", |start| {
         for input in inputs {
             let context = || format!("{}\non \"{}\"", sample.source, input.escape_ascii());
             let lengths = [usize::MAX, 1, 7, 200, 900].into_iter().enumerate();
             let mut runs = lengths.map(|(run, longest)| {
                 let (mut stream, mut output, mut rest) = (start.clone(), Vec::new(), &input[..]);
-                stream.level =
-                    if (run + input.len()) % 2 == 0 { Level::best() } else { Level::default() };
+                stream.level = levels[(run + input.len()) % levels.len()];
                 while !rest.is_empty() {
                     let chunk = rest.split_off(..rng.usize(..=longest).min(rest.len())).unwrap();
                     _ = push(&mut stream, Some(chunk), &mut output);

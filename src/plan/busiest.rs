@@ -9,7 +9,7 @@ use std::collections::BTreeSet;
 
 use indexmap::IndexMap;
 
-use super::{Kernel, MOST_STATEMENTS, Plan, State, statements};
+use super::{Kernel, MOST_STATEMENTS, Plan, State, in_order, statements};
 
 /// With fewer searches the plan is more like a dictionary, whose branches tables take faster.
 const FEWEST_SEARCHES: usize = 3;
@@ -52,7 +52,7 @@ impl Plan {
 
 impl State {
     fn searches(&self) -> bool {
-        matches!(self.kernel, Some(Kernel::Search(..)))
+        matches!(self.kernel, Some(Kernel::Search(..) | Kernel::Count(_) | Kernel::Chars(_)))
     }
 }
 
@@ -69,18 +69,4 @@ fn ways_to_searches(states: &[State], start: usize) -> Vec<Vec<usize>> {
         }
     }
     ways
-}
-
-fn in_order(states: &[State], order: &[usize]) -> Vec<State> {
-    let mut ids = vec![0; order.len()];
-    order.iter().enumerate().for_each(|(new, &old)| ids[old] = new);
-    let renumbered = |&old: &usize| {
-        let mut state = states[old].clone();
-        state.arms.iter_mut().for_each(|arm| arm.target = ids[arm.target]);
-        if let Some(Kernel::Sieve(sieve)) = &mut state.kernel {
-            sieve.states = sieve.states.map(|state| ids[state]);
-        }
-        state
-    };
-    order.iter().map(renumbered).collect()
 }

@@ -4,7 +4,7 @@ use std::hash::Hash;
 
 use rustc_hash::FxHashMap;
 
-use super::{Base, Kernel, Layout, Op, Pending, Piece, Plan, Position, Regroup, State};
+use super::{Base, Kernel, Layout, Op, Pending, Piece, Plan, Position, State};
 use crate::base::{ByteMap, ByteSet};
 use crate::runtime::{Instruction, Tables, opcode};
 
@@ -57,51 +57,6 @@ impl Pending {
     }
 }
 
-/// A kernel whose states and tables have their numbers in the encoding.
-#[derive(Clone, PartialEq, Eq, Hash)]
-pub(crate) enum EncodedKernel {
-    Search(super::Search, Option<super::Runs>),
-    Anchor(super::Anchor),
-    Sieve { sieve: super::Sieve, side: usize, other: usize },
-    Encode { bits: usize, map: usize },
-    Decode { bits: usize, map: usize },
-}
-
-impl EncodedKernel {
-    /// The kernel of state `id`, where state `n` is called `n * stride`.
-    pub(crate) fn new(
-        kernel: &Kernel,
-        id: usize,
-        stride: usize,
-        maps: &mut Catalog<ByteMap>,
-    ) -> Self {
-        // Past its end, a table changes a byte as it does the one 16 below, which costs nothing.
-        let mut map = |table: &[u8]| {
-            maps.id(ByteMap::new(|byte| {
-                let mut like = usize::from(byte);
-                while like >= table.len() && like & 0x7F >= 16 {
-                    like -= 16;
-                }
-                table.get(like).map_or(byte, |image| image ^ like as u8 ^ byte)
-            }))
-        };
-        match kernel {
-            Kernel::Search(search, runs) => Self::Search(search.clone(), runs.clone()),
-            Kernel::Anchor(anchor) => Self::Anchor(*anchor),
-            Kernel::Sieve(sieve) => {
-                let side = usize::from(sieve.states[0] != id);
-                Self::Sieve { sieve: sieve.clone(), side, other: sieve.states[1 - side] * stride }
-            }
-            Kernel::Regroup(Regroup::Encode { bits, alphabet }) => {
-                Self::Encode { bits: *bits as usize, map: map(alphabet) }
-            }
-            Kernel::Regroup(Regroup::Decode { bits, values }) => {
-                Self::Decode { bits: *bits as usize, map: map(values) }
-            }
-        }
-    }
-}
-
 /// The owned form of the runtime's [`Tables`], which documents the fields.
 #[derive(Default)]
 pub(crate) struct Encoded {
@@ -113,7 +68,8 @@ pub(crate) struct Encoded {
     pub(crate) text: Vec<u8>,
     pub(crate) layouts: Catalog<(Layout, Option<EncodedPending>)>,
     pub(crate) expected: Vec<String>,
-    pub(crate) kernels: Catalog<EncodedKernel>,
+    /// Each with the side of a sieve that its state is.
+    pub(crate) kernels: Catalog<(Kernel, usize)>,
     pub(crate) maps: Catalog<ByteMap>,
 }
 
@@ -151,8 +107,8 @@ impl Plan {
                     encoded.expected.len() as u32 - 1
                 });
             if let Some(kernel) = worthwhile_kernel(state) {
-                let kernel = EncodedKernel::new(kernel, id, stride, &mut encoded.maps);
-                row[2] = encoded.kernels.id(kernel) as u32;
+                let is_second = matches!(kernel, Kernel::Sieve(sieve) if sieve.states[0] != id);
+                row[2] = encoded.kernels.id((kernel.clone(), is_second.into())) as u32;
             }
             if let Some(ops) = &state.ending {
                 row[3] = code(&mut encoded, &ops[..], 0);
@@ -203,6 +159,8 @@ impl Encoded {
                 Op::Swap(one, other) => self.add(opcode::SWAP, *one, &[*other]),
                 Op::SetMark(mark, value) => self.add(opcode::SET, 2 + mark, &position(*value)),
                 Op::SetUnwritten(value) => self.add(opcode::SET, 1, &position(*value)),
+                Op::Count => self.add(opcode::COUNT, 0, &[]),
+                Op::SetCount(count) => self.add(opcode::SET_COUNT, *count, &[]),
                 Op::SetRow(_) => unreachable!("only a folded plan has rows"),
             }
         }

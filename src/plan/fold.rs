@@ -8,7 +8,7 @@ use std::ops::RangeInclusive;
 
 use rustc_hash::FxHashMap;
 
-use super::{Arm, Kernel, Op, Piece, Position, Span, State, reverse_postorder};
+use super::{Arm, Kernel, Op, Piece, Span, State, reverse_postorder};
 use crate::base::{ByteMap, ByteSet};
 
 /// Longer words are not worth a table of their size.
@@ -182,8 +182,7 @@ impl Table {
                 let word =
                     |byte: u8| self.words.get(usize::from(byte.checked_sub(*bytes.start())?));
                 let map = ByteMap::new(|byte| word(byte).map_or(byte, |word| word[0]));
-                let (from, to) = (Position::CURSOR.before(1), Position::CURSOR);
-                Piece::Span(Span { from, to, map, reversed: false })
+                Piece::Span(Span::of_last_byte(map))
             }
             _ => Piece::Lookup(self),
         }

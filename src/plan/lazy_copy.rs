@@ -101,8 +101,11 @@ fn grows(states: &[State], home: usize, owed: &Pending) -> bool {
 fn choose(states: &[State]) -> Vec<Option<Pending>> {
     let mut seeds = Vec::new();
     for (id, state) in states.iter().enumerate() {
-        let back = state.arms.iter().filter(|arm| arm.target <= id);
-        seeds.extend(back.map(|arm| (arm.target == id, arm.bytes.len(), arm)));
+        // A count is a loop that is written out.
+        let is_tight =
+            |arm: &Arm| arm.target == id || state.is_counted && states[arm.target].is_counted;
+        let back = state.arms.iter().filter(|arm| arm.target <= id || is_tight(arm));
+        seeds.extend(back.map(|arm| (is_tight(arm), arm.bytes.len(), arm)));
     }
     // The tightest and widest loops have the most to gain.
     seeds.sort_by_key(|&(tight, width, _)| std::cmp::Reverse((tight, width)));
@@ -113,7 +116,9 @@ fn choose(states: &[State]) -> Vec<Option<Pending>> {
         for &(tight, _, arm) in seeds {
             if pending[arm.target].is_none() {
                 let owed = started(states, arm).filter(|owed| tight || owed.map.is_identity());
-                pending[arm.target] = owed.filter(|owed| grows(states, arm.target, owed));
+                pending[arm.target] = owed.filter(|owed| {
+                    states[arm.target].is_counted || grows(states, arm.target, owed)
+                });
                 stack.extend(pending[arm.target].clone().map(|owed| (arm.target, owed)));
             }
         }

@@ -6,6 +6,7 @@
 //! Only what has no short description goes into a *buffer*.
 
 mod busiest;
+mod counts;
 mod encode;
 mod fold;
 mod holding;
@@ -16,11 +17,14 @@ mod overlay;
 mod shapes;
 mod split;
 mod subsets;
+mod tidy;
 
-pub(crate) use encode::{Catalog, Encoded, EncodedKernel, EncodedPending, class_ranges};
+pub(crate) use encode::{Catalog, Encoded, EncodedPending, class_ranges};
 pub(crate) use fold::Table;
 pub(crate) use holding::{Holding, Release, Unbounded};
-pub(crate) use kernels::{Anchor, Kernel, Regroup, Runs, Search, Sieve};
+pub(crate) use kernels::{
+    Anchor, Chars, Escape, Escaped, Kernel, Regroup, Runs, Search, Sieve, Words,
+};
 pub(crate) use memory::{Flow, Sum, Usage, bound};
 pub(crate) use subsets::Subsets;
 
@@ -54,6 +58,10 @@ pub(crate) struct State {
     pub(crate) pending: Option<Pending>,
     /// A faster way to take many arms at once. An executor may ignore it.
     pub(crate) kernel: Option<Kernel>,
+    /// Whether it refers to no input, and has no buffer in use.
+    pub(crate) holds_nothing: bool,
+    /// Whether it is one of a long row that differ only in how many bytes they have read.
+    pub(crate) is_counted: bool,
 }
 
 /// Settled output that has yet to be written: the input from [`Base::Unwritten`] to `end`.
@@ -99,6 +107,9 @@ pub(crate) enum Op {
     SetUnwritten(Position),
     /// In a folded plan, records which of the states folded into the target is meant.
     SetRow(Table),
+    /// Unless the count is 0, lowers it, skips the other operations and stays in the state.
+    Count,
+    SetCount(usize),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -167,16 +178,17 @@ fn explore_fully(
 }
 
 impl Plan {
-    fn new(automaton: &Automaton, (mut states, usage): (Vec<State>, Vec<Usage>)) -> Self {
+    fn new(automaton: &Automaton, (states, usage): (Vec<State>, Vec<Usage>)) -> Self {
         let memory = Memory::new(automaton, &states, &usage);
         let delimiters = Box::new(split::delimiters(&states, &usage));
+        let mut states = tidy::tidy(states);
         kernels::add_writers(&mut states);
-        let runs = kernels::find_runs(&states, &usage);
+        let runs = kernels::find_runs(&states);
         lazy_copy::defer(&mut states);
         states.iter_mut().for_each(overlay::share_tables);
         states.iter_mut().for_each(State::merge_arms);
         kernels::add_searches(&mut states, runs);
-        Self { states, memory, delimiters }
+        Self { states: counts::roll(states), memory, delimiters }
     }
 
     /// The most input or output held back between calls, unless there is no bound.
@@ -286,6 +298,11 @@ impl State {
         self.arms.iter().find(|arm| arm.bytes.contains(byte))
     }
 
+    /// The bytes on which it does nothing, if its number is `id`.
+    fn idle_bytes(&self, id: usize) -> ByteSet {
+        self.bytes_where(|arm| arm.target == id && arm.ops.is_empty())
+    }
+
     fn bytes_where(&self, wanted: impl Fn(&Arm) -> bool) -> ByteSet {
         self.arms.iter().filter(|arm| wanted(arm)).fold(ByteSet::EMPTY, |all, arm| all | arm.bytes)
     }
@@ -305,8 +322,19 @@ impl State {
 impl Arm {
     /// Whether all that it does is to write the byte that it reads.
     fn copies(&self) -> bool {
-        matches!(&self.ops[..], [Op::Write(Piece::Span(span))]
-            if span.is_last_byte() && span.map.agrees_on(&ByteMap::identity(), self.bytes))
+        self.writes_through(&ByteMap::identity())
+    }
+
+    fn writes_through(&self, map: &ByteMap) -> bool {
+        let agrees =
+            |op: &Op| self.bytes.iter().all(|byte| op.word(byte) == Some(&[map.apply(byte)]));
+        matches!(&self.ops[..], [op] if agrees(op))
+    }
+
+    /// What it writes for `byte`, if that is all it does and depends on.
+    fn word(&self, byte: u8) -> Option<Vec<u8>> {
+        let words: Option<Vec<&[u8]>> = self.ops.iter().map(|op| op.word(byte)).collect();
+        Some(words?.concat())
     }
 }
 
@@ -328,6 +356,10 @@ impl Span {
     /// The length, if it is always the same.
     pub(crate) fn fixed_len(&self) -> Option<u32> {
         (self.from.base == self.to.base).then(|| self.from.back - self.to.back)
+    }
+
+    fn of_last_byte(map: ByteMap) -> Self {
+        Self { from: Position::CURSOR.before(1), to: Position::CURSOR, map, reversed: false }
     }
 
     fn is_last_byte(&self) -> bool {
@@ -381,4 +413,19 @@ fn reverse_postorder(count: usize, edge: impl Fn(usize, usize) -> Option<usize>)
     }
     order.reverse();
     order
+}
+
+/// The states with these numbers, renumbered to match. No other may be a target.
+fn in_order(states: &[State], order: &[usize]) -> Vec<State> {
+    let mut ids = vec![0; states.len()];
+    order.iter().enumerate().for_each(|(new, &old)| ids[old] = new);
+    let renumbered = |&old: &usize| {
+        let mut state = states[old].clone();
+        state.arms.iter_mut().for_each(|arm| arm.target = ids[arm.target]);
+        if let Some(Kernel::Sieve(sieve)) = &mut state.kernel {
+            sieve.states = sieve.states.map(|state| ids[state]);
+        }
+        state
+    };
+    order.iter().map(renumbered).collect()
 }

@@ -35,6 +35,8 @@ pub(crate) struct Registers<M: Machine> {
     pub(crate) state: usize,
     /// Which of the states that share `state`'s code is meant.
     pub(crate) row: usize,
+    /// How many more bytes a state that counts may take and stay as it is.
+    pub(crate) count: usize,
     pub(crate) cursor: usize,
     /// Where the settled input that has not been written starts.
     pub(crate) unwritten: usize,

@@ -17,21 +17,17 @@
 //! | `untwist_no_stamps` | no parser runs on the lazy engine |
 //! | `untwist_no_rereading` | no plan gains by reading a file again |
 
-#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-mod avx2;
-#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-mod avx512;
+#[expect(dead_code, reason = "only generated code has an API")]
+mod at_once;
 mod buffer;
 mod chain;
-#[allow(dead_code, reason = "only generated code searches through a call")]
-mod class;
 mod decoded;
 mod engine;
 mod filter;
 #[cfg(test)]
 mod fixed;
-#[cfg(test)]
-mod index;
+#[allow(dead_code, reason = "only generated code has indexes, and searches through a call")]
+mod kernels;
 mod lazy;
 mod located;
 #[expect(dead_code, reason = "only generated code has rows")]
@@ -57,14 +53,14 @@ mod vector;
 
 use buffer::{Buffer, Slot};
 pub(crate) use chain::Chain;
-pub(crate) use class::{Anchor, Class, Runs, Sieve};
-use class::{Search, Window};
 pub(crate) use decoded::{Decoded, Decoder};
 use engine::Rejection;
 pub(crate) use engine::{Engine, Pushed};
 pub(crate) use filter::{
     BadLines, Destination, EventPrinting, Manner, Options, Printer, Watch, filter, identity,
 };
+pub(crate) use kernels::{Anchor, Chars, Escape, Escaped, Runs, Sieve, Words};
+use kernels::{Search, Transcription, Window};
 pub(crate) use lazy::{Lazy, Rule, deed, formula, kind, to};
 pub(crate) use located::Located;
 pub(crate) use machine::{Layout, Machine, Registers};
@@ -90,5 +86,5 @@ use source::Source;
 pub(crate) use source::{Note, Style, Target, Token};
 pub(crate) use stream::{ErrorKind, Failure, Stream};
 pub(crate) use table::{Instruction, Kernel, Tables, opcode};
-pub(crate) use vector::{Level, Map};
-use vector::{Probe, Vector};
+use vector::{Bytes64, Job, Probe, Vector, first, present};
+pub(crate) use vector::{Class, Grouping, Level, Map};

@@ -1,6 +1,6 @@
 //! Gathers short pieces of output with stores of fixed size, and hands them on in blocks.
 
-use super::{Buffer, Map, Note, Source, Style, Target, Token, Vector};
+use super::{Buffer, Map, Note, Source, Style, Target, Token, Transcription, Vector};
 
 /// A machine works on a copy of this whose address is never taken, so it stays in registers.
 pub(crate) struct Output<'a> {
@@ -197,7 +197,12 @@ impl<'a> Output<'a> {
             let part;
             (part, rest) = if reversed { (back, front) } else { (front, back) };
             let map = map.map(|map| &source.maps[map]);
-            source.level.transcribe(part, &mut room[..length], map, reversed);
+            source.level.run(Transcription {
+                input: part,
+                output: &mut room[..length],
+                map,
+                reversed,
+            });
             self.advance(length);
         }
     }
@@ -230,9 +235,8 @@ impl<'a> Output<'a> {
         (maps, map): (&[Map], usize),
     ) {
         match source.input[from..].first_chunk::<64>() {
-            Some(&(mut block)) if to - from <= 64 => {
-                vector.translate(&mut block, &maps[map]);
-                *self.room() = block;
+            Some(&block) if to - from <= 64 => {
+                *self.room() = vector.translate(block, &maps[map]);
                 self.advance(to - from);
             }
             _ => self.span(source, from, to, Style(Some(map), false)),
@@ -249,43 +253,6 @@ impl<'a> Output<'a> {
     fn pour(mut self, buffer: &mut Buffer) -> u32 {
         buffer.pour(&mut |token| self.take(token));
         self.filled
-    }
-
-    /// Turns whole blocks of bytes into symbols of `bits` bits.
-    #[inline(always)]
-    pub(crate) fn encode(
-        &mut self,
-        vector: impl Vector,
-        bits: usize,
-        alphabet: &Map,
-        input: &[u8],
-        at: &mut usize,
-    ) {
-        while let Some(block) = input[*at..].first_chunk::<128>() {
-            for (index, room) in self.room::<128>().chunks_exact_mut(32).enumerate() {
-                let block = block[index * 4 * bits..].first_chunk().unwrap();
-                room.copy_from_slice(&vector.spread(block, bits, alphabet));
-            }
-            self.advance(128);
-            *at += 16 * bits;
-        }
-    }
-
-    /// Turns groups of 8 symbols into `bits` bytes, up to a byte whose value is 255.
-    #[inline(always)]
-    pub(crate) fn decode(&mut self, bits: usize, values: &Map, input: &[u8], at: &mut usize) {
-        while let Some(symbols) = input[*at..].first_chunk::<8>() {
-            let mut word = 0;
-            for (index, &symbol) in symbols.iter().enumerate() {
-                word |= i64::from(values.table[usize::from(symbol)] as i8) << ((7 - index) * bits);
-            }
-            if word < 0 {
-                return;
-            }
-            *self.room() = (word << (64 - 8 * bits)).to_be_bytes();
-            self.advance(bits);
-            *at += 8;
-        }
     }
 }
 

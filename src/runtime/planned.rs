@@ -5,8 +5,8 @@
 //! older; then it moves over to the chunk itself. So the machine never sees a boundary.
 
 use super::{
-    Engine, Level, Machine, Note, Output, Pushed, Registers, Rejection, Source, Stage, Style,
-    Target, Token, append_to,
+    Engine, Job, Level, Machine, Note, Output, Pushed, Registers, Rejection, Source, Stage, Style,
+    Target, Token, Vector, append_to,
 };
 #[cfg(not(untwist_no_rereading))]
 use super::{Gap, InputFile, Rereading};
@@ -36,6 +36,22 @@ pub(crate) struct Planned<'a, M: Machine> {
     pub(super) gaps: Vec<Gap>,
     #[cfg(not(untwist_no_rereading))]
     pub(super) rereading: Option<Box<Rereading<'a, M>>>,
+}
+
+struct Advance<'a, 'o, M: Machine> {
+    machine: &'a M,
+    registers: &'a mut Registers<M>,
+    source: &'a Source<'a>,
+    output: &'a mut Output<'o>,
+}
+
+impl<M: Machine> Job for Advance<'_, '_, M> {
+    type Output = ();
+
+    #[inline(always)]
+    fn work(self, vector: impl Vector) {
+        self.machine.run(vector, self.registers, self.source, self.output);
+    }
 }
 
 impl<'a, M: Machine> Engine<'a> for Planned<'a, M> {
@@ -188,7 +204,7 @@ impl<'a, M: Machine> Planned<'a, M> {
         let first = registers.cursor;
         registers.unwritten =
             machine.layout(registers.state).pending_end(registers.marks.as_mut(), first);
-        level.run(machine, registers, &source, output);
+        level.run(Advance { machine, registers, source: &source, output });
         let layout = machine.layout(registers.state);
         let start = layout.start(registers.marks.as_mut(), registers.cursor);
         if let Some((.., map)) = layout.pending {

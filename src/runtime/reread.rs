@@ -11,7 +11,7 @@ use std::io::{self, Read, Seek, SeekFrom};
 
 use super::{
     BLOCK, Block, Engine, ErrorKind, Failure, Level, Machine, Note, Planned, Registers, Stream,
-    Style, Target, Token, read_some,
+    Style, Target, Token, Transcription, read_some,
 };
 
 /// Spans and buffers up to this size stay in memory.
@@ -201,7 +201,7 @@ impl<'a, M: Machine> Rereading<'a, M> {
                     if fingerprint(0, read) != piece.fingerprint {
                         return Err(changed());
                     }
-                    level.transcribe(read, written, map, reversed);
+                    level.run(Transcription { input: read, output: written, map, reversed });
                     target(Token::Bytes(if reversed || map.is_some() { written } else { read }));
                 }
             }

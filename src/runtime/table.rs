@@ -1,8 +1,8 @@
 //! A machine that is data: for the interpreter, and for programs too large to be worth code.
 
 use super::{
-    Anchor, Buffer, Layout, Machine, Map, Output, Registers, Runs, Search, Sieve, Slot, Source,
-    Style, Vector, Window,
+    Anchor, Buffer, Chars, Grouping, Layout, Machine, Map, Output, Registers, Runs, Search, Sieve,
+    Slot, Source, Style, Vector, Window, Words,
 };
 
 /// The first word of an instruction. `to` is 0 for the output, `1 + 2 * b` for the back of buffer
@@ -25,6 +25,10 @@ pub(crate) mod opcode {
     pub(crate) const SWAP: u32 = 6;
     /// `base, position`
     pub(crate) const SET: u32 = 7;
+    /// Unless the count is 0, lowers it and ends the list in the same state.
+    pub(crate) const COUNT: u32 = 8;
+    /// `count`
+    pub(crate) const SET_COUNT: u32 = 9;
 }
 
 pub(crate) type Instruction = [u32; 7];
@@ -32,13 +36,15 @@ pub(crate) type Instruction = [u32; 7];
 pub(crate) enum Kernel<'a> {
     /// A search, and the runs to try at each of its hits.
     Search(Search<'a>, Option<&'a Runs>),
-    Anchor(Anchor),
+    /// A search that goes no further than the count allows.
+    Count(Search<'a>),
+    Anchor(&'a Anchor),
+    Chars(&'a Chars),
     /// The sieve, this state's side of it, and the state on the other.
     Sieve(&'a Sieve, usize, usize),
-    /// The bits of a symbol, and the map of the alphabet.
-    Encode(usize, usize),
-    /// The bits of a symbol, and the map of the values.
-    Decode(usize, usize),
+    Words(&'a Words),
+    Encode(&'a Grouping),
+    Decode(&'a Grouping),
 }
 
 /// The byte strings hold little-endian 32-bit words, as that is the quickest to compile.
@@ -73,11 +79,11 @@ impl Tables<'_> {
         u32::from_le_bytes(self.rows[4 * index..4 * index + 4].try_into().unwrap())
     }
 
-    /// Runs the instructions from `index` on, and returns the next state.
+    /// Runs the instructions from `index` on, and returns the state after `current`.
     #[inline(always)]
     fn execute<M: Machine>(
         &self,
-        mut index: usize,
+        (current, mut index): (usize, usize),
         registers: &mut Registers<M>,
         source: &Source<'_>,
         output: &mut Output<'_>,
@@ -95,6 +101,12 @@ impl Tables<'_> {
             let style = || Style((word(6) / 2).checked_sub(1), word(6) % 2 == 1);
             match (word(0) as u32, word(1)) {
                 (opcode::GO, state) => return state,
+                (opcode::COUNT, _) if registers.count > 0 => {
+                    registers.count -= 1;
+                    return current;
+                }
+                (opcode::COUNT, _) => {}
+                (opcode::SET_COUNT, count) => registers.count = count,
                 (opcode::SET, 1) => registers.unwritten = position(2),
                 (opcode::SET, mark) => registers.marks.as_mut()[mark - 2] = position(2),
                 (opcode::TEXT, 0) if word(3) <= 16 => {
@@ -170,6 +182,13 @@ impl Tables<'_> {
                         _ => {}
                     }
                 }
+                Some(Kernel::Count(search)) => {
+                    let limit = at + registers.count;
+                    at =
+                        Window::default().find_near(vector, *search, input, (at, limit)).min(limit);
+                    registers.count = limit - at;
+                }
+                Some(Kernel::Chars(chars)) => at = chars.skip(vector, input, at),
                 Some(Kernel::Anchor(anchor)) => at = anchor.skip(vector, input, at, &mut searched),
                 Some(&Kernel::Sieve(sieve, side, other)) => {
                     state = if sieve.sift(vector, side, input, &mut at, &mut out) {
@@ -178,15 +197,9 @@ impl Tables<'_> {
                         state
                     };
                 }
-                Some(&Kernel::Encode(6, map)) => {
-                    out.encode(vector, 6, &self.maps[map], input, &mut at)
-                }
-                Some(&Kernel::Encode(bits, map)) => {
-                    out.encode(vector, bits, &self.maps[map], input, &mut at)
-                }
-                Some(&Kernel::Decode(bits, map)) => {
-                    out.decode(bits, &self.maps[map], input, &mut at)
-                }
+                Some(Kernel::Words(words)) => words.write(vector, input, &mut at, &mut out),
+                Some(Kernel::Encode(it)) => it.encode(vector, input, &mut at, &mut out),
+                Some(Kernel::Decode(it)) => it.decode(vector, input, &mut at, &mut out),
                 None => {}
             }
             let entry = loop {
@@ -203,7 +216,8 @@ impl Tables<'_> {
             }
             at += 1;
             registers.cursor = at;
-            state = self.execute((entry - Tables::CODE) as usize, registers, source, &mut out);
+            state =
+                self.execute((state, (entry - Tables::CODE) as usize), registers, source, &mut out);
             if state < lowest {
                 break;
             }
@@ -222,7 +236,7 @@ impl Tables<'_> {
     ) -> bool {
         let ending = self.entry(state + 3);
         if ending != Tables::NONE {
-            self.execute(ending as usize, registers, source, output);
+            self.execute((state, ending as usize), registers, source, output);
         }
         ending != Tables::NONE
     }
@@ -252,6 +266,7 @@ impl Machine for Tables<'_> {
         Registers {
             state: 0,
             row: 0,
+            count: 0,
             cursor: 0,
             unwritten: 0,
             marks: many(self.marks),

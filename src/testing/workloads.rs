@@ -47,11 +47,26 @@ const KINDS: &[&str] = &[
         { T[(b & 15) << 2 | c >> 6] } { T[c & 63] })* (a:any => { T[a >> 2] } "=" | ~any{2})?"#,
     r#"(a:six b:six c:six d:six => { a << 2 | b >> 4 } { (b & 15) << 4 | c >> 2 }
         { (c & 3) << 6 | d } | ~"\n")*"#,
+    r#"(a:r"[0-7]" b:r"[0-7]" c:r"[0-7]" d:r"[0-7]" e:r"[0-7]" f:r"[0-7]" g:r"[0-7]" h:r"[0-7]"
+        => { (a & 7) << 5 | (b & 7) << 2 | (c & 7) >> 1 }
+        { (c & 1) << 7 | (d & 7) << 4 | (e & 7) << 1 | (f & 7) >> 2 }
+        { (f & 3) << 6 | (g & 7) << 3 | h & 7 })*"#,
+    r#"(a:any => { T[a >> 6] } { T[a >> 4 & 3] } { T[a >> 2 & 3] } { T[a & 3] })*"#,
+    r#"("D" => "<>" | char)*"#,
+    r#"(x:(!"D" char)* "D" y:(!"E" char)* "E" => y x)*"#,
+    r#"(c:r"K" => "D" { T[c >> 4] } { T[c & 15] } | r"[^E]")*"#,
+    r#"replace<"D" h:nibble l:nibble => { h << 4 | l } | "E" => " ">"#,
+    r#"("Dn" => "\n" | "Dt" => "\t" | "DD" => "D" | "Du" r"K" => "?" | !"D" char)*"#,
+    r#"("D" ("E" r"[DEa-f]" | !r"[DE]" char)* "D" | ~r"[ \n]" | r"[!-~&&[^D]]")*"#,
+    r#"replace<c:r"[a-z]" => { c - 32 } | "D" => "E" | ~" ">"#,
+    r#"(a:r"[^D\n]{0,20}" "D" b:r"[^D\n]{1,70}" "D" r"[^\n]{0,30}" "\n" => b "E" a)*"#,
+    r#"(r"K{14}" ("D" => "E") | r"D[^D]{2,40}D")*"#,
 ];
 
 const ITEMS: &str = r#"event Mark;
 const T = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
 rule six = c:r"[0-o]" => { c - b'0' };
+rule nibble = c:r"[0-9]" => { c - b'0' } | c:r"[a-fA-F]" => { (c & 7) + 9 };
 rule replace_line = ("a%%b" => "!" | r"[^\n]")*;
 rule backwards = rev<any>;
 rule flip = replace<c:r"[a-z]" => { c - 32 }>;"#;
@@ -83,6 +98,10 @@ impl Sample {
             state = transition.target;
         }
         input.extend(self.automaton.shortest().input_from(state));
+        // Loops of several bytes, such as characters and escapes, get long runs too.
+        if rng.u8(..3) == 0 && input.len() < 300 {
+            input = input.repeat(1 + 400 / input.len().max(1));
+        }
         if rng.u8(..4) == 0 {
             input = accepted_input(rng, &self.automaton, 400).unwrap_or_default();
         }

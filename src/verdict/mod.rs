@@ -15,6 +15,7 @@ mod require;
 mod summary;
 #[cfg(all(test, feature = "cli"))]
 mod tests;
+mod utf8;
 
 pub(crate) use fields::look_the_same;
 pub(crate) use inverse::invert;

@@ -5,6 +5,7 @@
 //! to another group, and resuming all pass through a `match` on the state.
 
 mod inlining;
+mod kernels;
 mod ops;
 
 use indexmap::IndexMap;
@@ -15,12 +16,10 @@ use syn::Lifetime;
 use super::constants::{self, number};
 use super::{Settings, tables};
 use crate::base::{ByteMap, ByteSet};
-use crate::plan::{Arm, Catalog, EncodedKernel, Kernel, Plan, Search, State};
+use crate::plan::{Arm, Catalog, Kernel, Op, Plan, Search, State};
 use inlining::{Allowance, Cost};
 
 const GROUP: usize = 12;
-/// With more searches than this, each is too rarely used for its last block to be of use again.
-const MOST_WINDOWS: usize = 2;
 
 struct Writer<'a> {
     states: &'a [State],
@@ -129,8 +128,9 @@ fn implementation(
             type Marks = [usize; #marks];
             #buffers_type
 
+            #[inline]
             fn registers(&self) -> Registers<Self> {
-                Registers { state: 0, row: 0, cursor: 0, unwritten: 0, marks: [0; #marks], #new_buffers }
+                Registers { state: 0, row: 0, count: 0, cursor: 0, unwritten: 0, marks: [0; #marks], #new_buffers }
             }
 
             #[inline(always)]
@@ -144,10 +144,12 @@ fn implementation(
                 #run
             }
 
+            #[inline]
             fn end(&self, registers: &mut Registers<Self>, source: &Source<'_>, out: &mut Output<'_>) -> bool {
                 #end
             }
 
+            #[inline]
             fn layout(&self, state: usize) -> Layout<'_> {
                 #layout
             }
@@ -236,7 +238,7 @@ impl<'a> Writer<'a> {
             .then(|| quote! { let marks = core::hint::black_box(&mut marks); });
         let buffers = borrow_buffers(settings);
         quote! {
-            let Registers { mut state, mut row, cursor: mut at, mut unwritten, mut marks, .. } = *registers;
+            let Registers { mut state, mut row, mut count, cursor: mut at, mut unwritten, mut marks, .. } = *registers;
             let (input, mut out) = (source.input, output.local());
             #buffers
             #memory
@@ -247,7 +249,7 @@ impl<'a> Writer<'a> {
                 at -= 1;
                 rejecting
             };
-            (registers.row, registers.cursor) = (row, at);
+            (registers.row, registers.count, registers.cursor) = (row, count, at);
             (registers.unwritten, registers.marks) = (unwritten, marks);
             output.filled = out.filled;
         }
@@ -264,32 +266,6 @@ impl<'a> Writer<'a> {
         } else {
             quote!(break 'next #state)
         }
-    }
-
-    /// Numbers the searches. The most used is first, and is indexed if it does most of the work.
-    fn choose_searches(&mut self) {
-        let mut uses = IndexMap::<&Search, (usize, bool)>::new();
-        for state in self.states {
-            if let Some(Kernel::Search(search, runs)) = &state.kernel {
-                let (count, has_runs) = uses.entry(search).or_default();
-                (*count, *has_runs) = (*count + 1, *has_runs || runs.is_some());
-            }
-        }
-        uses.sort_by(|_, left, _, right| right.0.cmp(&left.0));
-        let total: usize = uses.values().map(|(count, _)| count).sum();
-        // An index would be made anew after each visit to the tables.
-        let mut arms = self.states.iter().flat_map(|state| &state.arms);
-        let is_whole = arms.all(|arm| arm.target < self.states.len());
-        self.indexed = uses.first().is_some_and(|(search, &(count, has_runs))| {
-            is_whole && 3 * count >= 2 * total && search.suits_an_index() && !has_runs
-        });
-        uses.into_keys().for_each(|search| _ = self.searches.id(search.clone()));
-    }
-
-    fn window_count(&self) -> usize {
-        Some(self.searches.values.len())
-            .filter(|&count| count <= MOST_WINDOWS && !self.indexed)
-            .unwrap_or(0)
     }
 
     fn group(&mut self, first: usize) -> TokenStream {
@@ -310,62 +286,9 @@ impl<'a> Writer<'a> {
     fn state(&mut self, id: usize) -> TokenStream {
         self.width = ops::owed_width(self.states, id);
         let (kernel, choice) = (self.kernel(id), self.choice(id));
-        let loops = self.states[id].arms.iter().any(|arm| arm.target == id);
+        let loops =
+            self.states[id].arms.iter().any(|arm| arm.target == id || arm.ops.contains(&Op::Count));
         if loops { quote!(loop { #kernel #choice }) } else { quote!(#kernel #choice) }
-    }
-
-    fn kernel(&mut self, id: usize) -> Option<TokenStream> {
-        let kernel = self.states[id].kernel.as_ref()?;
-        // The arms do the same work, so a kernel that has no form as a call can be left out.
-        if !matches!(kernel, Kernel::Search(..)) && !self.allowance.pays(Cost::Kernel) {
-            return None;
-        }
-        Some(match EncodedKernel::new(kernel, id, 1, &mut self.maps) {
-            EncodedKernel::Search(search, runs) => {
-                let search = self.search(id, search);
-                let runs = runs.filter(|_| self.allowance.pays(Cost::Kernel)).into_iter();
-                let runs = runs.map(|runs| self.constant(quote!(Runs), constants::runs(&runs)));
-                quote! {
-                    #search
-                    #(if #runs.rewrite(vector, source, (&mut unwritten, &mut at), &mut out) { continue; })*
-                }
-            }
-            EncodedKernel::Anchor(anchor) => {
-                let anchor = self.constant(quote!(Anchor), constants::anchor(anchor));
-                quote! { at = #anchor.skip(vector, input, at, &mut searched); }
-            }
-            EncodedKernel::Sieve { sieve, side, other } => {
-                let (sieve, side) =
-                    (self.constant(quote!(Sieve), constants::sieve(&sieve)), number(side));
-                let (sift, switch) = (
-                    quote!(#sieve.sift(vector, #side, input, &mut at, &mut out)),
-                    self.go(id, other),
-                );
-                if other == id { quote!(#sift;) } else { quote!(if #sift { #switch }) }
-            }
-            EncodedKernel::Encode { bits, map } => {
-                let (bits, map) = (number(bits), number(map));
-                quote! { out.encode(vector, #bits, &MAPS[#map], input, &mut at); }
-            }
-            EncodedKernel::Decode { bits, map } => {
-                let (bits, map) = (number(bits), number(map));
-                quote! { out.decode(#bits, &MAPS[#map], input, &mut at); }
-            }
-        })
-    }
-
-    fn search(&mut self, id: usize, search: Search) -> TokenStream {
-        let (index, id) = (self.searches.id(search), number(id));
-        let (search, window) = (format_ident!("SEARCH_{index}"), format_ident!("window_{index}"));
-        let window =
-            if index < self.window_count() { quote!(#window) } else { quote!(Window::default()) };
-        if self.indexed && index == 0 && self.allowance.pays(Cost::Seek) {
-            quote! { if !index.seek(&mut at) { break 'index #id; } }
-        } else if self.allowance.pays(Cost::Kernel) {
-            quote! { at = #window.find(vector, #search, input, at); }
-        } else {
-            quote! { at = #window.find_apart(vector, &#search, input, at); }
-        }
     }
 
     /// Takes one byte. At the end of the input and on a rejected byte, the run stops in this state.

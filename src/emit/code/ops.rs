@@ -14,8 +14,8 @@ const LONGEST_EXACT_COPY: u32 = 64;
 /// grown during a search that seldom stops.
 pub(super) fn owed_width(states: &[State], id: usize) -> usize {
     let sparse = |state: &State| match &state.kernel {
-        Some(Kernel::Search(search, _)) => Some(search.density() < 0.05),
-        Some(Kernel::Anchor(_)) => Some(true),
+        Some(Kernel::Search(search, _) | Kernel::Count(search)) => Some(search.density() < 0.05),
+        Some(Kernel::Anchor(_) | Kernel::Chars(_)) => Some(true),
         _ => None,
     };
     let grows =
@@ -105,6 +105,11 @@ impl Writer<'_> {
             Op::SetUnwritten(value) => {
                 let value = position(value);
                 quote! { unwritten = #value; }
+            }
+            Op::Count => quote! { if count > 0 { count -= 1; continue; } },
+            Op::SetCount(count) => {
+                let count = number(count);
+                quote! { count = #count; }
             }
             Op::SetRow(ref table) => self.set_row(table),
         }

@@ -1,15 +1,5 @@
 //! The public items of each generated module. The emitter adds `Running`, `start` and `GROWTH`.
 
-/// Transforms a whole input at once. Events are left out.
-#[cfg(not(untwist_no_heap))]
-pub fn transform(input: &[u8]) -> Result<Vec<u8>, Error> {
-    let (mut transducer, mut output) = (Transducer::new(), Vec::new());
-    // The output may be shorter, so it is no error yet if there is no room for this much.
-    _ = output.try_reserve_exact(input.len());
-    transducer.feed(input, &mut output)?;
-    transducer.finish(&mut output).map(|()| output)
-}
-
 /// Transforms input that comes in chunks. Any chunking gives the same output, which is passed on
 /// as soon as it is settled. After an error, every call returns that error again.
 #[derive(Clone)]

@@ -10,9 +10,9 @@ pub trait Sink {
     fn event(&mut self, _event: Event<'_>) -> Result<(), Self::Error> {
         Ok(())
     }
-    /// Whether there is memory for this many more bytes.
+    /// Whether there is memory for these bytes, which come next.
     #[doc(hidden)]
-    fn __has_room(&mut self, _length: usize) -> bool {
+    fn __has_room(&mut self, _bytes: &[u8]) -> bool {
         true
     }
 }
@@ -26,9 +26,97 @@ impl Sink for Vec<u8> {
         Ok(())
     }
 
-    fn __has_room(&mut self, length: usize) -> bool {
-        make_room(self, length)
+    fn __has_room(&mut self, bytes: &[u8]) -> bool {
+        make_room(self, bytes.len())
     }
+}
+
+#[cfg(not(untwist_no_std))]
+pub(crate) type Borrowing<'a, T> = std::borrow::Cow<'a, T>;
+#[cfg(untwist_no_std)]
+#[cfg(not(untwist_no_heap))]
+pub(crate) type Borrowing<'a, T> = alloc::borrow::Cow<'a, T>;
+
+/// A sink that allocates nothing for as long as the output is the start of the input.
+#[cfg(not(untwist_no_heap))]
+pub(crate) struct Compared<'a> {
+    input: &'a [u8],
+    /// How much output there was before the first that differed.
+    same: usize,
+    /// All the output, once some has differed.
+    own: Vec<u8>,
+}
+
+#[cfg(not(untwist_no_heap))]
+impl<'a> Compared<'a> {
+    pub(crate) fn new(input: &'a [u8]) -> Self {
+        Self { input, same: 0, own: Vec::new() }
+    }
+
+    pub(crate) fn into_bytes(self) -> Borrowing<'a, [u8]> {
+        match self.own.is_empty() {
+            true if self.same == self.input.len() => self.input.into(),
+            true => self.input[..self.same].to_vec().into(),
+            false => self.own.into(),
+        }
+    }
+}
+
+#[cfg(not(untwist_no_heap))]
+impl Sink for Compared<'_> {
+    type Error = core::convert::Infallible;
+
+    fn bytes(&mut self, bytes: &[u8]) -> Result<(), Self::Error> {
+        match self.own.capacity() {
+            0 => self.same += bytes.len(),
+            _ => self.own.extend_from_slice(bytes),
+        }
+        Ok(())
+    }
+
+    fn __has_room(&mut self, bytes: &[u8]) -> bool {
+        match self.own.capacity() {
+            0 if self.input[self.same..].starts_with(bytes) => true,
+            0 => {
+                let wanted = self.input.len().max(self.same + bytes.len());
+                let has_room = make_room(&mut self.own, wanted);
+                has_room.then(|| self.own.reserve(wanted)).is_some()
+                    && append_to(&mut self.own, &self.input[..self.same])
+            }
+            _ => make_room(&mut self.own, bytes.len()),
+        }
+    }
+}
+
+/// Output that the compiler has proved to be UTF-8.
+#[cfg(not(untwist_no_heap))]
+#[allow(unreachable_code)]
+pub(crate) fn proved_text(bytes: Vec<u8>) -> String {
+    #[cfg(not(untwist_safe))]
+    #[allow(unsafe_code)]
+    return unsafe { String::from_utf8_unchecked(bytes) };
+    String::from_utf8(bytes).expect("it is proved to be UTF-8")
+}
+
+/// `append` adds output that the compiler has proved to be UTF-8, or else nothing.
+#[cfg(not(untwist_no_heap))]
+#[inline]
+pub(crate) fn append_proved_text(
+    text: &mut String,
+    append: impl FnOnce(&mut Vec<u8>) -> Result<(), Error>,
+) -> Result<(), Error> {
+    // Taking the bytes out means that a panic cannot leave half a character in the string.
+    let mut bytes = Vec::new();
+    #[cfg(not(untwist_safe))]
+    {
+        bytes = core::mem::take(text).into_bytes();
+    }
+    let outcome = append(&mut bytes);
+    match text.capacity() {
+        0 => *text = proved_text(bytes),
+        _ => text.push_str(&proved_text(bytes)),
+    }
+    outcome
 }
 
 /// The error is `None` if the sink has no memory.
@@ -37,7 +125,7 @@ pub(crate) fn deliver<S: Sink + ?Sized>(
     token: Token<'_>,
 ) -> Result<(), Option<S::Error>> {
     match token {
-        Token::Bytes(bytes) if !sink.__has_room(bytes.len()) => Err(None),
+        Token::Bytes(bytes) if !sink.__has_room(bytes) => Err(None),
         Token::Bytes(bytes) => sink.bytes(bytes).map_err(Some),
         Token::Note(Note::Event(event)) => {
             let event = make_event::<false>(event, |_, _| &[], |_, _| &[]);

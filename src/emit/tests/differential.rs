@@ -122,7 +122,7 @@ fn random_programs_agree_with_the_evaluator() {
         named(machines.filter(|it| it.automaton.states.len() < 12).take(6).chain([inverse]));
     tested.add("machines", &Vec::from_iter(&machines), PLAIN);
     tested.trials.build("rustc --edition 2021");
-    tested.trials.run("./driver");
+    tested.trials.run_on_every_level();
     if has("clippy-driver") {
         tested.trials.build("clippy-driver --edition 2024 --emit metadata");
     }
@@ -173,7 +173,7 @@ fn every_engine_agrees_with_the_evaluator() {
         tested.add(name, &[&program], options);
     }
     tested.trials.build("rustc --edition 2021");
-    tested.trials.run("./driver");
+    tested.trials.run_on_every_level();
     if has("clippy-driver") {
         tested.trials.build("clippy-driver --edition 2024 --emit metadata");
     }
@@ -199,10 +199,25 @@ fn fast_paths_agree_with_the_evaluator() {
     tested.add("heapless", &bounded(&programs), NO_STD);
     tested.add("alone", &[&programs[programs.len() - 2]], PLAIN);
     tested.trials.build("rustc --edition 2024");
-    tested.trials.run("./driver");
+    tested.trials.run_on_every_level();
     if has("clippy-driver") {
         tested.trials.build("clippy-driver --edition 2021 --emit metadata");
     }
+}
+
+#[test]
+fn neon_agrees_with_the_evaluator() {
+    let mut tested = Crate::new(16);
+    let mut programs = named(workloads(&mut tested.rng));
+    let searches = [(r"Q.{0,30}Z", Engine::Lazy), (r"(?iu)жук|éé", Engine::Plan)];
+    for (index, (regex, engine)) in searches.into_iter().enumerate() {
+        let sample = Sample::unlowered(&format!(r#"pub rule main = replace<r"{regex}" => "-">;"#));
+        let wishes = Wishes { engine: Some(engine), ..Wishes::default() };
+        let design = sample.design(wishes, limits_with(&[])).unwrap();
+        programs.push(Compiled { name: format!("search{index}"), sample, design });
+    }
+    tested.add("plain", &Vec::from_iter(&programs), PLAIN);
+    tested.trials.run_on_arm();
 }
 
 /// The count makes each plan too large for code, and the fields before it are searched for.
@@ -227,7 +242,7 @@ fn code_beside_tables_agrees_with_the_evaluator() {
     tested.add("plain", &mixed, PLAIN);
     tested.add("heapless", &bounded(&programs), NO_STD);
     tested.trials.build("rustc --edition 2024");
-    tested.trials.run("./driver");
+    tested.trials.run_on_every_level();
     if has("clippy-driver") {
         tested.trials.build("clippy-driver --edition 2021 --emit metadata");
     }
@@ -242,7 +257,7 @@ fn optimised_vector_code_stays_inside_its_chunks() {
     tested.add("plain", &Vec::from_iter(&programs), PLAIN);
     tested.trials.build("rustc --edition 2024 -C opt-level=1");
     // Only an optimised build uses AVX-512, which valgrind hides.
-    tested.trials.run("./driver");
+    tested.trials.run_on_every_level();
     if has("valgrind") {
         tested.trials.run("valgrind -q --error-exitcode=9 --partial-loads-ok=no ./driver");
     }
@@ -285,7 +300,7 @@ fn pieces_that_are_not_inlined_agree_with_the_evaluator() {
     tested.add("safe", &Vec::from_iter(&programs), SAFE);
     tested.add("with_alloc", &Vec::from_iter(&programs), NO_STD);
     tested.trials.build("rustc --edition 2024");
-    tested.trials.run("./driver");
+    tested.trials.run_on_every_level();
     if has("clippy-driver") {
         tested.trials.build("clippy-driver --edition 2021 --emit metadata");
     }

@@ -146,6 +146,14 @@ macro_rules! whole_api {
                 Ok(output) => trial.check_bytes("transform", output, None),
                 Err(error) => assert_eq!(Some(error.offset()), trial.expected.1),
             }
+            let (whole, mut appended) = (module::transform(input), b"before".to_vec());
+            let outcome = module::append(input, &mut appended);
+            assert_eq!(outcome.map(|()| appended[6..].to_vec()), whole, "append");
+            assert!(appended.starts_with(b"before") && (whole.is_ok() || appended.len() == 6));
+            let borrowing = module::transform_cow(input);
+            let is_borrowed = matches!(borrowing, Ok(std::borrow::Cow::Borrowed(_)));
+            assert_eq!(is_borrowed, whole.as_deref() == Ok(input), "borrowed");
+            assert_eq!(borrowing.map(|output| output.to_vec()), whole, "transform_cow");
         }
     };
 }

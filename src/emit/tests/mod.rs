@@ -11,7 +11,7 @@ use std::process::{Command, Output};
 
 use super::{Module, Options};
 use crate::base::Limits;
-use crate::engine::Design;
+use crate::engine::{Design, Utf8};
 use crate::plan;
 use crate::testing::Sample;
 
@@ -37,6 +37,7 @@ impl Compiled {
             events,
             written: &[],
             has_proved_fields: true,
+            utf8: Utf8::Unproved,
             design,
             parser: None,
         }

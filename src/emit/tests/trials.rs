@@ -37,6 +37,25 @@ impl Trials {
         succeed(self.folder.path(), &format!("{compiler} -D warnings driver.rs"));
     }
 
+    /// Runs the driver with each cap on its vectors. A cap above the processor's changes nothing.
+    pub(super) fn run_on_every_level(&self) {
+        for level in ["portable", "ssse3", "avx2", "avx512"] {
+            self.run(&format!("env UNTWIST_VECTORS={level} ./driver"));
+        }
+    }
+
+    /// Builds and runs the driver for aarch64, if `UNTWIST_ARM_RUSTC` has the command of a
+    /// compiler for it and `UNTWIST_ARM_RUNNER` that of an emulator. CI sets both.
+    pub(super) fn run_on_arm(&self) {
+        match ["UNTWIST_ARM_RUSTC", "UNTWIST_ARM_RUNNER"].map(std::env::var) {
+            [Ok(rustc), Ok(runner)] => {
+                self.build(&format!("{rustc} --edition 2024"));
+                self.run(&format!("{runner} ./driver"));
+            }
+            _ => assert!(std::env::var_os("CI").is_none(), "the tools for aarch64 are not set"),
+        }
+    }
+
     pub(super) fn run(&self, line: &str) {
         let trials = File::open(self.folder.path().join("trials")).unwrap();
         let output = command(self.folder.path(), line).stdin(trials).output().unwrap();

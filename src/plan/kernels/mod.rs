@@ -4,49 +4,66 @@
 //! machine exactly where the arms would have, and may stop early at any point.
 
 mod anchor;
+mod chars;
+mod escape;
 mod regroup;
 mod runs;
 mod search;
 mod sieve;
+mod trial;
+mod words;
 
 pub(crate) use anchor::Anchor;
+pub(crate) use chars::Chars;
+pub(crate) use escape::{Escape, Escaped};
 pub(crate) use regroup::Regroup;
 pub(crate) use runs::Runs;
 pub(crate) use search::Search;
+pub(super) use search::pass_rate;
 pub(crate) use sieve::Sieve;
+pub(crate) use words::Words;
 
-use super::memory::Usage;
 use super::{Pending, Position, State};
-use crate::base::ByteMap;
+use crate::base::{ByteMap, ByteSet};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Kernel {
     /// A search, and the runs to try at each of its hits.
     Search(Search, Option<Runs>),
+    /// A search that goes no further than the state's count allows.
+    Count(Search),
     Anchor(Anchor),
-    Sieve(Sieve),
+    Chars(Chars),
+    Sieve(Box<Sieve>),
+    Words(Words),
     Regroup(Regroup),
+}
+
+/// The `stops` at which the state goes on, and that are common in any text.
+fn ascii_exits(state: &State, stops: ByteSet) -> ByteSet {
+    stops & state.accepted_bytes() & (0..0x80).collect()
 }
 
 /// Adds the kernels that write output. Copies must not have been deferred yet.
 pub(super) fn add_writers(states: &mut [State]) {
     for id in 0..states.len() {
-        if states[id].kernel.is_some() || !states[id].layout.is_empty() {
+        if states[id].kernel.is_some() || !states[id].holds_nothing {
             continue;
         }
-        if let Some(sieve) = Sieve::find(states, id) {
+        let regroup = Regroup::find(states, id).map(Kernel::Regroup);
+        states[id].kernel = regroup.or_else(|| Words::find(states, id).map(Kernel::Words));
+        if let Some(sieve) = states[id].kernel.is_none().then(|| Sieve::find(states, id)).flatten()
+        {
             for state in sieve.states {
-                states[state].kernel = Some(Kernel::Sieve(sieve.clone()));
+                states[state].kernel = Some(Kernel::Sieve(Box::new(sieve.clone())));
             }
-        } else {
-            states[id].kernel = Regroup::find(states, id).map(Kernel::Regroup);
         }
     }
 }
 
 /// The runs that each state rewrites. Copies must not have been deferred yet.
-pub(super) fn find_runs(states: &[State], usage: &[Usage]) -> Vec<Option<Runs>> {
-    (0..states.len()).map(|id| (usage[id].atoms == 0).then(|| Runs::find(states, id))?).collect()
+pub(super) fn find_runs(states: &[State]) -> Vec<Option<Runs>> {
+    (0..states.len()).map(|id| states[id].holds_nothing.then(|| Runs::find(states, id))?).collect()
 }
 
 /// Adds the kernels that skip input. Copies must have been deferred.
@@ -61,7 +78,8 @@ pub(super) fn add_searches(states: &mut [State], runs: Vec<Option<Runs>>) {
             let rate = search.as_ref().map_or(1.0, Search::density) / 8.0;
             let anchor = Anchor::find(states, id).filter(|anchor| anchor.density() < rate);
             let search = search.map(|search| Kernel::Search(search, runs));
-            states[id].kernel = anchor.map(Kernel::Anchor).or(search);
+            let chars = Chars::find(states, id).map(Kernel::Chars);
+            states[id].kernel = anchor.map(Kernel::Anchor).or(chars).or(search);
         }
     }
 }

@@ -2,23 +2,23 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::base::ByteSet;
+use crate::base::{ByteMap, ByteSet};
 use crate::plan::State;
 
 /// Eight symbols of `bits` bits each stand for `bits` bytes, most significant first.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Regroup {
-    /// From bytes to symbols; the alphabet has the symbol for each value.
-    Encode { bits: u32, alphabet: Vec<u8> },
-    /// From symbols to bytes; each byte has its value, or 255 if it is no symbol.
-    Decode { bits: u32, values: Vec<u8> },
+    /// From bytes to symbols; the map has the symbol for each value.
+    Encode { bits: usize, map: ByteMap },
+    /// From symbols, which are ASCII, to bytes; the map has 128 plus the value of each, and leaves
+    /// other bytes alone.
+    Decode { bits: usize, map: ByteMap },
 }
 
 /// What `state` writes on `byte` and where it goes, if it does nothing else.
 fn step(states: &[State], state: usize, byte: u8) -> Option<(Vec<u8>, usize)> {
     let arm = states[state].arm(byte)?;
-    let words: Option<Vec<&[u8]>> = arm.ops.iter().map(|op| op.word(byte)).collect();
-    Some((words?.concat(), arm.target))
+    Some((arm.word(byte)?, arm.target))
 }
 
 /// Follows every sequence of `symbols` from `home`, cutting their values of `from` bits into values
@@ -66,7 +66,16 @@ impl Regroup {
         verify(states, home, (8, bits), &bytes, |value, symbol| {
             *alphabet[usize::from(value)].get_or_insert(symbol) == symbol
         })?;
-        Some(Self::Encode { bits, alphabet: alphabet.into_iter().collect::<Option<_>>()? })
+        let alphabet: Vec<u8> = alphabet.into_iter().collect::<Option<_>>()?;
+        // Past its end, the map changes a byte as it does the one 16 below, which costs nothing.
+        let map = ByteMap::new(|byte| {
+            let mut like = usize::from(byte);
+            while like >= alphabet.len() && like & 0x7F >= 16 {
+                like -= 16;
+            }
+            alphabet.get(like).map_or(byte, |symbol| symbol ^ like as u8 ^ byte)
+        });
+        Some(Self::Encode { bits: bits as usize, map })
     }
 
     fn decoder(states: &[State], home: usize, bits: u32) -> Option<Self> {
@@ -80,11 +89,11 @@ impl Regroup {
             }
             Some((symbol, step(states, state, symbol)?.0.first()? >> (8 - bits)))
         };
-        let symbols: Vec<_> = silent.iter().filter_map(value).collect();
+        let symbols: Vec<_> = silent.iter().filter(u8::is_ascii).filter_map(value).collect();
         (symbols.len() >= 1 << bits).then_some(())?;
         verify(states, home, (bits, 8), &symbols, |value, written| value == written)?;
-        let mut values = vec![u8::MAX; 256];
-        symbols.into_iter().for_each(|(symbol, value)| values[usize::from(symbol)] = value);
-        Some(Self::Decode { bits, values })
+        let value = |byte| symbols.iter().find(|(symbol, _)| *symbol == byte);
+        let map = ByteMap::new(|byte| value(byte).map_or(byte, |(_, value)| 0x80 | value));
+        Some(Self::Decode { bits: bits as usize, map })
     }
 }

@@ -4,8 +4,9 @@
 //! arms would branch on the length, which cannot be predicted. Instead they are run here on
 //! symbolic input, once for each short length, which gives a shuffle of the run with some letters.
 
-use crate::base::{ByteMap, ByteSet};
-use crate::plan::{Base, Op, Piece, Position, State};
+use super::trial::{Symbol, Trial};
+use crate::base::ByteSet;
+use crate::plan::State;
 
 const LONGEST_RUN: usize = 15;
 const LONGEST_WORD: usize = 32;
@@ -19,29 +20,12 @@ pub(crate) struct Runs {
     words: Vec<Option<Vec<Symbol>>>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-enum Symbol {
-    /// The byte at this offset from the start of the run.
-    Input(usize),
-    Letter(u8),
-}
-
-/// The machine after some input of which only the classes are known.
-#[derive(Clone, Default)]
-struct Trial {
-    state: usize,
-    input: Vec<ByteSet>,
-    marks: Vec<usize>,
-    buffers: Vec<Vec<Symbol>>,
-    output: Vec<Symbol>,
-}
-
 impl Runs {
     /// `home` must hold nothing, and copies must not have been deferred yet.
     pub(super) fn find(states: &[State], home: usize) -> Option<Self> {
         let copied = states[home].bytes_where(|arm| arm.target == home && arm.copies());
         let class = states[home].accepted_bytes() - copied;
-        let mut trial = Trial { state: home, ..Trial::default() };
+        let mut trial = Trial::new(home);
         let (mut ends, mut words) = (copied, vec![None]);
 
         for length in 1..=LONGEST_RUN {
@@ -53,7 +37,7 @@ impl Runs {
             let fits = ended.output.pop() == Some(Symbol::Input(length))
                 && !ended.output.contains(&Symbol::Input(length))
                 && ended.output.len() <= LONGEST_WORD
-                && ended.buffers.iter().all(Vec::is_empty);
+                && ended.has_empty_buffers();
             words.push(fits.then_some(ended.output));
         }
         let changes = |(length, word): (usize, &Option<Vec<Symbol>>)| {
@@ -77,73 +61,5 @@ impl Runs {
             }
         }
         (lengths, shuffles)
-    }
-}
-
-impl Trial {
-    /// Reads a byte of the class, if one arm takes them all and does nothing but shuffle.
-    fn step(&mut self, states: &[State], class: ByteSet) -> Option<()> {
-        let arm = states[self.state].arm(class.first()?)?;
-        class.is_subset(arm.bytes).then_some(())?;
-        self.input.push(class);
-        for op in &arm.ops {
-            match op {
-                Op::Write(piece) => {
-                    let symbols = self.symbols(piece)?;
-                    self.output.extend(symbols);
-                }
-                Op::Append(buffer, piece) | Op::Prepend(buffer, piece) => {
-                    let (symbols, buffer) = (self.symbols(piece)?, self.buffer(*buffer));
-                    let place = if matches!(op, Op::Append(..)) { buffer.len() } else { 0 };
-                    buffer.splice(place..place, symbols);
-                }
-                Op::Clear(buffer) => self.buffer(*buffer).clear(),
-                Op::Swap(one, other) => {
-                    self.buffer(*one.max(other));
-                    self.buffers.swap(*one, *other);
-                }
-                Op::SetMark(mark, value) => {
-                    self.marks.resize(self.marks.len().max(mark + 1), 0);
-                    self.marks[*mark] = self.offset(*value)?;
-                }
-                Op::SetUnwritten(_) | Op::SetRow(_) => return None,
-            }
-        }
-        self.state = arm.target;
-        Some(())
-    }
-
-    fn buffer(&mut self, buffer: usize) -> &mut Vec<Symbol> {
-        self.buffers.resize(self.buffers.len().max(buffer + 1), Vec::new());
-        &mut self.buffers[buffer]
-    }
-
-    fn offset(&self, Position { base, back }: Position) -> Option<usize> {
-        let base = match base {
-            Base::Cursor => self.input.len(),
-            Base::Mark(mark) => *self.marks.get(mark)?,
-            Base::Unwritten => return None,
-        };
-        base.checked_sub(back as usize)
-    }
-
-    fn symbols(&mut self, piece: &Piece) -> Option<Vec<Symbol>> {
-        match piece {
-            Piece::Text(text) => Some(text.iter().copied().map(Symbol::Letter).collect()),
-            Piece::Buffer(buffer) => Some(std::mem::take(self.buffer(*buffer))),
-            Piece::Span(span) => {
-                let symbol = |offset: usize| {
-                    let copied = span.map.agrees_on(&ByteMap::identity(), self.input[offset]);
-                    let letter = || span.map.image(self.input[offset]).only().map(Symbol::Letter);
-                    copied.then_some(Symbol::Input(offset)).or_else(letter)
-                };
-                let offsets = self.offset(span.from)?..self.offset(span.to)?;
-                match span.reversed {
-                    true => offsets.rev().map(symbol).collect(),
-                    false => offsets.map(symbol).collect(),
-                }
-            }
-            Piece::Event(_) | Piece::Lookup(_) => None,
-        }
     }
 }

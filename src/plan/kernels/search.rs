@@ -27,7 +27,7 @@ pub(crate) struct Search {
 
 /// A state and its marks: each as the mark that it started as, if any, and an offset from that or
 /// from the position in question.
-type Run = (usize, Vec<(Option<usize>, isize)>);
+pub(super) type Run = (usize, Vec<(Option<usize>, isize)>);
 
 /// Where a class leads from a pair of runs: to a pair of the next layer, or to an action.
 type Step = (usize, ByteSet, Option<usize>);
@@ -35,11 +35,11 @@ type Step = (usize, ByteSet, Option<usize>);
 impl Search {
     pub(super) fn find(states: &[State], home: usize, budget: &mut usize) -> Option<Self> {
         let state = &states[home];
-        let idle = state.bytes_where(|arm| arm.target == home && arm.ops.is_empty());
+        let idle = state.idle_bytes(home);
         if idle.len() < 3 {
             return None;
         }
-        let plain = Self { probes: vec![(!idle, 1)], reach: 0 };
+        let plain = Self::past(idle);
         if state.layout.leading > 0
             || state.layout.stretches.last().is_some_and(|last| last.trailing > 0)
         {
@@ -48,6 +48,10 @@ impl Search {
         }
         let filter = Self::filter(&classes_by_offset(states, home, budget));
         Some(if filter.density() < plain.density() / 1.5 { filter } else { plain })
+    }
+
+    pub(crate) fn past(idle: ByteSet) -> Self {
+        Self { probes: vec![(!idle, 1)], reach: 0 }
     }
 
     /// A rough share of the positions in text at which the search stops.
@@ -83,7 +87,7 @@ impl Search {
     }
 }
 
-pub(super) fn pass_rate(class: ByteSet, offsets: u16) -> f64 {
+pub(in crate::plan) fn pass_rate(class: ByteSet, offsets: u16) -> f64 {
     let weight = |byte: u8| match byte {
         b' ' => 120,
         b'a'..=b'z' => 22,
@@ -97,8 +101,17 @@ pub(super) fn pass_rate(class: ByteSet, offsets: u16) -> f64 {
     (total(class) / total(ByteSet::ALL)).powi(offsets.count_ones() as i32)
 }
 
+pub(super) fn start_of_run(states: &[State], home: usize) -> Run {
+    (home, (0..states[home].layout.stretches.len()).map(|mark| (Some(mark), 0)).collect())
+}
+
 /// The run after one more byte, which ends at `cursor`, unless it acts or rejects.
-fn advance(states: &[State], (state, marks): &Run, byte: u8, cursor: usize) -> Option<Run> {
+pub(super) fn advance(
+    states: &[State],
+    (state, marks): &Run,
+    byte: u8,
+    cursor: usize,
+) -> Option<Run> {
     let arm = states[*state].arm(byte)?;
 
     let (mut marks, count) = (marks.clone(), states[arm.target].layout.stretches.len());
@@ -115,8 +128,7 @@ fn advance(states: &[State], (state, marks): &Run, byte: u8, cursor: usize) -> O
 
 /// For each offset, the bytes that an input may have there if its first byte cannot be skipped.
 fn classes_by_offset(states: &[State], home: usize, budget: &mut usize) -> Vec<ByteSet> {
-    let start: Run =
-        (home, (0..states[home].layout.stretches.len()).map(|mark| (Some(mark), 0)).collect());
+    let start = start_of_run(states, home);
     let mut pairs = vec![(start.clone(), start)];
     let mut layers: Vec<Vec<Step>> = Vec::new();
     'deeper: while layers.len() < DEEPEST && !pairs.is_empty() {

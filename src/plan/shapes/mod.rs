@@ -19,6 +19,7 @@ use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
 
+use super::counts::counting_subsets;
 use super::memory::{Flow, Usage};
 use super::subsets::Subsets;
 use super::{Arm, Layout, State, Stretch, Work, reverse_postorder};
@@ -79,6 +80,7 @@ struct Explorer<'a> {
     by_subset: Vec<Vec<usize>>,
     by_shape: FxHashMap<(usize, Shape), usize>,
     ranks: Vec<usize>,
+    counts: Vec<bool>,
     queue: BTreeSet<(usize, usize)>,
 }
 
@@ -117,6 +119,7 @@ impl<'a> Explorer<'a> {
             by_subset: vec![Vec::new(); subsets.len()],
             by_shape: FxHashMap::default(),
             ranks,
+            counts: counting_subsets(subsets),
             queue: BTreeSet::new(),
         }
     }
@@ -159,6 +162,9 @@ impl<'a> Explorer<'a> {
             return Ok((variant, Embedding::identity(&draft.shape)));
         };
         let count = self.by_subset[subset].len();
+        if let (true, Some(length)) = (self.counts[subset], draft.shape.segments.last_mut()) {
+            *length = None;
+        }
         for (keep_last, room) in [(true, each), (false, each + MOST_OPEN), (false, usize::MAX)] {
             work.spend(count * draft.shape.size())?;
             if let Some(found) = self.fit(subset, &draft.shape) {
@@ -224,6 +230,7 @@ impl<'a> Explorer<'a> {
         order.iter().enumerate().for_each(|(id, &variant)| ids[variant] = id);
         let states = order.into_iter().map(|variant| {
             let Variant { subset, shape, arms, flows, .. } = &mut self.variants[variant];
+            let is_counted = self.counts[*subset];
             let (automaton, subset) = (self.subsets.automaton, &self.subsets.all[*subset]);
             arms.iter_mut().for_each(|arm| arm.target = ids[arm.target]);
             let ending = draft::ending(automaton, subset, shape)
@@ -232,6 +239,8 @@ impl<'a> Explorer<'a> {
                 arms: std::mem::take(arms),
                 ending,
                 layout: shape.layout(),
+                holds_nothing: shape.atoms() == 0,
+                is_counted,
                 ..State::default()
             };
             let threads = subset.threads.iter().map(|&thread| automaton[thread].holes + 1);

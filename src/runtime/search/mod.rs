@@ -8,8 +8,8 @@ mod needles;
 mod sifted;
 
 use super::{
-    Engine, InputFile, Kept, Level, Machine, Output, Packed, Planned, Pool, Probe, Pushed, Symbols,
-    Target, Token, filled,
+    Engine, InputFile, Job, Kept, Level, Machine, Output, Packed, Planned, Pool, Probe, Pushed,
+    Symbols, Target, Token, Vector, filled,
 };
 use needles::Needles;
 pub(crate) use sifted::{Sifted, Sifter};

@@ -3,7 +3,7 @@
 //! A few are found with vector shuffles on the nibbles of four of their bytes, as in Hyperscan's
 //! Teddy. Many are found by hashing some bytes at every second, third or fourth position.
 
-use super::{Level, Packed, Probe, Symbols, filled};
+use super::{Job, Level, Packed, Probe, Symbols, Vector, filled};
 
 struct Needle {
     /// A range of `Needles::letters`.
@@ -12,7 +12,7 @@ struct Needle {
 }
 
 /// Up to 8 buckets of needles, which the probes tell apart.
-struct Shuffled {
+struct Bucketed {
     probes: [Probe; 4],
     buckets: Vec<Vec<Needle>>,
 }
@@ -38,8 +38,28 @@ pub(crate) struct Needles {
     letters: Vec<u32>,
     /// Every byte that a needle has.
     bytes: Symbols,
-    shuffled: Vec<Shuffled>,
+    shuffled: Vec<Bucketed>,
     hashed: Vec<Hashed>,
+}
+
+/// The first block from a position on in which the probes allow a position, with a bit for each of
+/// those. If there is none, the first block that is too near the end, with no bits.
+struct NextProbed<'a>(&'a [Probe; 4], &'a [u8], usize);
+
+impl Job for NextProbed<'_> {
+    type Output = (usize, u64);
+
+    #[inline(always)]
+    fn work(self, vector: impl Vector) -> (usize, u64) {
+        let Self(probes, input, mut at) = self;
+        while let Some(block) = input[at..].first_chunk() {
+            match vector.probe(block, probes) {
+                0 => at += 64,
+                allowed => return (at, allowed),
+            }
+        }
+        (at, 0)
+    }
 }
 
 impl Hashed {
@@ -112,13 +132,13 @@ impl Needles {
             (0..packed.number()).for_each(|_| letters.push(packed.number()));
             Needle { letters: start..letters.len() as u32, gate }
         };
-        let mut shuffled = packed.list(|packed| Shuffled {
+        let mut shuffled = packed.list(|packed| Bucketed {
             probes: [0; 4].map(|_| Probe { offset: packed.number() as usize, ..Probe::default() }),
             buckets: packed.list(|packed| packed.list(&mut needle)),
         });
         let hashed = packed.list(|it| (it.number(), it.number() as usize, it.list(&mut needle)));
         let class = |letter: u32| &classes[letters[letter as usize] as usize];
-        for Shuffled { probes, buckets } in &mut shuffled {
+        for Bucketed { probes, buckets } in &mut shuffled {
             for (bucket, needles) in buckets.iter().enumerate() {
                 for (needle, probe) in needles.iter().flat_map(|it| (0..4).map(move |n| (it, n))) {
                     let Probe { offset, nibbles } = &mut probes[probe];
@@ -157,11 +177,11 @@ impl Needles {
         for shuffled in &self.shuffled {
             let mut at = from;
             while at < input.len() {
-                let (start, mut allowed) = level.find_probed(&shuffled.probes, input, at);
+                let (start, mut allowed) = level.run(NextProbed(&shuffled.probes, input, at));
                 let mut block = [0; 80];
                 let block = input[start..].first_chunk().unwrap_or_else(|| {
                     block[..input.len() - start].copy_from_slice(&input[start..]);
-                    allowed = level.find_probed(&shuffled.probes, &block, 0).1;
+                    allowed = level.run(NextProbed(&shuffled.probes, &block, 0)).1;
                     &block
                 });
                 while allowed != 0 {

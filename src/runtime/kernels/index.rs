@@ -3,8 +3,7 @@
 //! Taking hits from a bit mask costs a mispredicted branch for each block, as their number varies.
 //! Listing those of many blocks first, a fixed number at a time, costs almost none.
 
-use super::class::hits;
-use super::{Search, Vector};
+use super::{Search, Vector, hits};
 
 /// What an index is kept in.
 pub(crate) struct Hits {
@@ -40,13 +39,13 @@ impl<'a> Index<'a> {
         let mut last = false;
         while !last && count < 192 && end - start < 8192 {
             let (offset, rest) = ((end - start) as u16, input.len() - end);
-            let found = if let Some(block) = input[end..].first_chunk() {
+            let found = if let Some(&block) = input[end..].first_chunk() {
                 end += 64 - reach;
                 hits(vector, probes, block) & decided
             } else {
                 (end, last) = (input.len(), true);
                 let tail = match input.last_chunk() {
-                    Some(block) => hits(vector, probes, block) | !decided,
+                    Some(&block) => hits(vector, probes, block) | !decided,
                     None => u64::MAX,
                 };
                 (tail >> 1 | 1 << 63) >> (63 - rest)
@@ -69,5 +68,17 @@ impl<'a> Index<'a> {
         }
         *at = self.end.max(*at);
         false
+    }
+
+    /// The same, but it goes no further than `limit`.
+    #[inline(always)]
+    pub(crate) fn seek_up_to(&mut self, at: &mut usize, limit: usize) -> bool {
+        let ahead = self.ahead.clone();
+        let is_found = self.seek(at);
+        if *at > limit {
+            (self.ahead, *at) = (ahead, limit);
+            return true;
+        }
+        is_found
     }
 }

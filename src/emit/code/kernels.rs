@@ -1,0 +1,128 @@
+//! The kernels of a plan as statements.
+
+use indexmap::IndexMap;
+use proc_macro2::TokenStream;
+use quote::{format_ident, quote};
+
+use super::{Cost, Writer};
+use crate::emit::constants::{self, number};
+use crate::plan::{Kernel, Regroup, Search};
+
+/// With more searches than this, each is too rarely used for its last block to be of use again.
+const MOST_WINDOWS: usize = 2;
+
+impl Writer<'_> {
+    /// Numbers the searches. The most used is first, and is indexed if it does most of the work.
+    pub(super) fn choose_searches(&mut self) {
+        let mut uses = IndexMap::<&Search, (usize, bool)>::new();
+        for state in self.states {
+            if let Some(kernel @ (Kernel::Search(search, _) | Kernel::Count(search))) =
+                &state.kernel
+            {
+                let (count, has_runs) = uses.entry(search).or_default();
+                *count += 1;
+                *has_runs |= matches!(kernel, Kernel::Search(_, Some(_)));
+            }
+        }
+        uses.sort_by(|_, left, _, right| right.0.cmp(&left.0));
+        let total: usize = uses.values().map(|(count, _)| count).sum();
+        // An index would be made anew after each visit to the tables.
+        let mut arms = self.states.iter().flat_map(|state| &state.arms);
+        let is_whole = arms.all(|arm| arm.target < self.states.len());
+        self.indexed = uses.first().is_some_and(|(search, &(count, has_runs))| {
+            is_whole && 3 * count >= 2 * total && search.suits_an_index() && !has_runs
+        });
+        uses.into_keys().for_each(|search| _ = self.searches.id(search.clone()));
+    }
+
+    pub(super) fn window_count(&self) -> usize {
+        Some(self.searches.values.len())
+            .filter(|&count| count <= MOST_WINDOWS && !self.indexed)
+            .unwrap_or(0)
+    }
+
+    pub(super) fn kernel(&mut self, id: usize) -> Option<TokenStream> {
+        let kernel = self.states[id].kernel.as_ref()?;
+        // The arms do the same work, so a kernel that has no form as a call can be left out.
+        if !matches!(kernel, Kernel::Search(..) | Kernel::Count(_))
+            && !self.allowance.pays(Cost::Kernel)
+        {
+            return None;
+        }
+        let writing = quote!(input, &mut at, &mut out);
+        Some(match kernel {
+            Kernel::Search(search, runs) => {
+                let search = self.search(id, search, false);
+                let runs =
+                    runs.iter().filter(|_| self.allowance.pays(Cost::Kernel)).collect::<Vec<_>>();
+                let runs =
+                    runs.into_iter().map(|runs| self.constant(quote!(Runs), constants::runs(runs)));
+                quote! {
+                    #search
+                    #(if #runs.rewrite(vector, source, (&mut unwritten, &mut at), &mut out) { continue; })*
+                }
+            }
+            Kernel::Count(search) => self.search(id, search, true),
+            Kernel::Anchor(anchor) => {
+                let anchor = self.constant(quote!(Anchor), constants::anchor(*anchor));
+                quote! { at = #anchor.skip(vector, input, at, &mut searched); }
+            }
+            Kernel::Chars(chars) => {
+                let chars = self.constant(quote!(Chars), constants::chars(*chars));
+                quote! { at = #chars.skip(vector, input, at); }
+            }
+            Kernel::Sieve(sieve) => {
+                let side = usize::from(sieve.states[0] != id);
+                let (other, side) = (sieve.states[1 - side], number(side));
+                let sieve = self.constant(quote!(Sieve), constants::sieve(sieve));
+                let (sift, switch) =
+                    (quote!(#sieve.sift(vector, #side, #writing)), self.go(id, other));
+                if other == id { quote!(#sift;) } else { quote!(if #sift { #switch }) }
+            }
+            Kernel::Words(words) => {
+                let words = self.constant(quote!(Words), constants::words(words));
+                quote! { #words.write(vector, #writing); }
+            }
+            Kernel::Regroup(Regroup::Encode { bits, map }) => {
+                let grouping = self.constant(quote!(Grouping), constants::grouping(*bits, map));
+                quote! { #grouping.encode(vector, #writing); }
+            }
+            Kernel::Regroup(Regroup::Decode { bits, map }) => {
+                let grouping = self.constant(quote!(Grouping), constants::grouping(*bits, map));
+                quote! { #grouping.decode(vector, #writing); }
+            }
+        })
+    }
+
+    fn search(&mut self, id: usize, search: &Search, counts: bool) -> TokenStream {
+        let (index, id) = (self.searches.id(search.clone()), number(id));
+        let (search, window) = (format_ident!("SEARCH_{index}"), format_ident!("window_{index}"));
+        if self.indexed && index == 0 && self.allowance.pays(Cost::Seek) {
+            return match counts {
+                false => quote! { if !index.seek(&mut at) { break 'index #id; } },
+                true => quote! {
+                    let limit = at + count;
+                    let is_found = index.seek_up_to(&mut at, limit);
+                    count = limit - at;
+                    if !is_found { break 'index #id; }
+                },
+            };
+        }
+        let window =
+            if index < self.window_count() { quote!(#window) } else { quote!(Window::default()) };
+        let find = match (self.allowance.pays(Cost::Kernel), counts) {
+            (true, false) => quote!(find(vector, #search, input, at)),
+            (true, true) => quote!(find_near(vector, #search, input, (at, limit))),
+            (false, false) => quote!(find_apart(vector, &#search, input, (at, usize::MAX))),
+            (false, true) => quote!(find_apart(vector, &#search, input, (at, limit))),
+        };
+        match counts {
+            false => quote! { at = #window.#find; },
+            true => quote! {
+                let limit = at + count;
+                at = #window.#find.min(limit);
+                count = limit - at;
+            },
+        }
+    }
+}

@@ -1,0 +1,23 @@
+//! Ways to take many bytes at once. The plan says where each is exact: see `plan/kernels`.
+
+mod chars;
+mod index;
+mod regroup;
+mod runs;
+mod search;
+mod sieve;
+mod transcribe;
+mod words;
+
+use super::{Bytes64, Class, Grouping, Job, Map, Output, Source, Vector, first, present};
+pub(crate) use chars::Chars;
+use chars::whole_chars;
+#[cfg(test)]
+pub(super) use index::{Hits, Index};
+pub(crate) use runs::Runs;
+pub(crate) use search::Anchor;
+use search::hits;
+pub(super) use search::{Search, Window};
+pub(crate) use sieve::{Escape, Escaped, Sieve};
+pub(super) use transcribe::Transcription;
+pub(crate) use words::Words;

@@ -1,0 +1,70 @@
+//! Cuts bits into groups of another width, as hex and base64 do.
+
+use super::{Class, Grouping, Output, Vector, present};
+
+const NOT_ASCII: Class = Class::new(b"\x80\xFF", false);
+
+impl Grouping {
+    /// The fewest symbols that are whole bytes, and how many bytes they are.
+    #[inline(always)]
+    fn period(&self) -> (usize, usize) {
+        let zeros = self.bits.trailing_zeros();
+        (8 >> zeros, self.bits >> zeros)
+    }
+
+    /// Turns bytes into symbols, up to the last whole period.
+    #[inline(always)]
+    pub(crate) fn encode(
+        &self,
+        vector: impl Vector,
+        input: &[u8],
+        at: &mut usize,
+        output: &mut Output<'_>,
+    ) {
+        let (mut rest, step) = (&input[*at..], 8 * self.bits);
+        while let Some(blocks) = rest.first_chunk::<128>() {
+            let (low, high) = output.room::<128>().split_at_mut(64);
+            low.copy_from_slice(&vector.spread(blocks, self));
+            high.copy_from_slice(&vector.spread(&blocks[step.min(64)..], self));
+            output.advance(128);
+            rest = &rest[2 * step..];
+        }
+        let (symbols, bytes) = self.period();
+        while rest.len() >= bytes {
+            let periods = rest.len().min(step) / bytes;
+            *output.room() = vector.spread(rest, self);
+            output.advance(periods * symbols);
+            rest = &rest[periods * bytes..];
+        }
+        *at = input.len() - rest.len();
+    }
+
+    /// Turns symbols into bytes, up to the last whole period. The map sets the top bit of each
+    /// symbol, all of which are ASCII, and leaves other bytes alone.
+    #[inline(always)]
+    pub(crate) fn decode(
+        &self,
+        vector: impl Vector,
+        input: &[u8],
+        at: &mut usize,
+        output: &mut Output<'_>,
+    ) {
+        let (mut rest, (symbols, bytes)) = (&input[*at..], self.period());
+        while rest.len() >= symbols {
+            let block = vector.block(rest);
+            let values = vector.translate(block, &self.map);
+            let known =
+                NOT_ASCII.mask(vector, values) & !NOT_ASCII.mask(vector, block) & present(rest);
+            vector.pack(values, self, output.room());
+            if known != u64::MAX {
+                let periods = known.trailing_ones() as usize / symbols;
+                output.advance(periods * bytes);
+                rest = &rest[periods * symbols..];
+                break;
+            }
+            output.advance(8 * self.bits);
+            rest = &rest[64..];
+        }
+        *at = input.len() - rest.len();
+    }
+}

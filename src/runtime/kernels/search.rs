@@ -1,0 +1,131 @@
+//! Searches for the next byte that matters.
+
+use super::{Bytes64, Class, Vector};
+
+/// Classes, each with a bit for each offset at which it must stand, and the greatest offset.
+pub(crate) type Search<'a> = (&'a [(Class, u16)], usize);
+
+#[inline(always)]
+pub(super) fn hits(vector: impl Vector, probes: &[(Class, u16)], block: Bytes64) -> u64 {
+    let mut hits = u64::MAX;
+    for (class, offsets) in probes {
+        let (mask, mut offsets) = (class.mask(vector, block), *offsets);
+        while offsets != 0 {
+            hits &= mask >> offsets.trailing_zeros();
+            offsets &= offsets - 1;
+        }
+    }
+    hits
+}
+
+/// The hits of a search in the block that it classified last, so that a short step costs a shift.
+#[derive(Default)]
+pub(crate) struct Window {
+    start: usize,
+    end: usize,
+    hits: u64,
+}
+
+impl Window {
+    /// The first hit from `at` on, or an earlier position near the end of the input.
+    #[inline(always)]
+    pub(crate) fn find(
+        &mut self,
+        vector: impl Vector,
+        search: Search<'_>,
+        input: &[u8],
+        at: usize,
+    ) -> usize {
+        self.find_near(vector, search, input, (at, usize::MAX))
+    }
+
+    /// The same, but once it is past `limit` it may stop where there is no hit.
+    #[inline(always)]
+    pub(crate) fn find_near(
+        &mut self,
+        vector: impl Vector,
+        (probes, reach): Search<'_>,
+        input: &[u8],
+        (mut at, limit): (usize, usize),
+    ) -> usize {
+        if at < self.end {
+            let ahead = self.hits >> (at - self.start);
+            if ahead != 0 {
+                return at + ahead.trailing_zeros() as usize;
+            }
+            at = self.end;
+        }
+        while let (true, Some(&block)) =
+            (at <= limit, input.get(at..).and_then(<[u8]>::first_chunk))
+        {
+            let hits = hits(vector, probes, block) & u64::MAX >> reach;
+            if hits != 0 {
+                *self = Self { start: at, end: at + 64 - reach, hits };
+                return at + hits.trailing_zeros() as usize;
+            }
+            at += 64 - reach;
+        }
+        if at > limit || at + reach >= input.len() {
+            return at;
+        }
+        let (start, end) = (at, input.len() - reach);
+        let hits = last_hits(vector, probes, &input[at..]) & !(u64::MAX << ((end - at) % 64));
+        *self = Self { start, end, hits };
+        end.min(at + hits.trailing_zeros() as usize)
+    }
+
+    /// The same as a call, with one copy of the code for all searches.
+    #[inline(never)]
+    pub(crate) fn find_apart(
+        &mut self,
+        vector: impl Vector,
+        search: &Search<'_>,
+        input: &[u8],
+        places: (usize, usize),
+    ) -> usize {
+        vector.enable(
+            #[inline(always)]
+            move || self.find_near(vector, *search, input, places),
+        )
+    }
+}
+
+/// The hits in less than a block, and then anything. All searches share this one copy.
+#[cold]
+#[inline(never)]
+fn last_hits(vector: impl Vector, probes: &[(Class, u16)], rest: &[u8]) -> u64 {
+    vector.enable(
+        #[inline(always)]
+        move || hits(vector, probes, vector.block(rest)),
+    )
+}
+
+/// Skips to the last reset before the next anchor.
+#[derive(Clone, Copy)]
+pub(crate) struct Anchor {
+    pub(crate) anchors: [(Class, u16); 1],
+    pub(crate) resets: Class,
+}
+
+impl Anchor {
+    /// Does nothing before `searched`, which it moves on, so that no input is searched twice.
+    #[inline(always)]
+    pub(crate) fn skip(
+        &self,
+        vector: impl Vector,
+        input: &[u8],
+        at: usize,
+        searched: &mut usize,
+    ) -> usize {
+        if at < *searched {
+            return at;
+        }
+        let anchor = Window::default().find(vector, (&self.anchors, 0), input, at);
+        *searched = anchor + 1;
+        let Some(&block) = input[..anchor].last_chunk() else { return at };
+        match self.resets.mask(vector, block) {
+            0 => at,
+            resets => at.max(anchor - resets.leading_zeros() as usize),
+        }
+    }
+}

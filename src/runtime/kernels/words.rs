@@ -1,0 +1,140 @@
+//! Writes a word for each byte, as an escaper does.
+//!
+//! A *step* copies 64 bytes, and then writes a word over them where the next changed byte is. So
+//! `a<b` is copied, `&lt;` is written at 1, and the next step starts at `b`. Where changed bytes are
+//! common, each byte is looked up instead.
+
+use super::{Class, Output, Vector, first, present};
+
+pub(crate) struct Words {
+    /// The bytes whose words are not themselves.
+    changed: Class,
+    /// The bytes that have no word.
+    stops: Class,
+    words: [[u8; 16]; 256],
+    lengths: [u8; 256],
+}
+
+impl Words {
+    /// A step costs about as much as looking up this many bytes.
+    const STEP_COST: usize = 4;
+
+    /// `list` has each changed byte, the length of its word, and that word.
+    pub(crate) const fn new(changed: Class, stops: Class, mut list: &[u8]) -> Self {
+        let (mut words, mut lengths, mut byte) = ([[0; 16]; 256], [1; 256], 0);
+        while byte < 256 {
+            words[byte][0] = byte as u8;
+            byte += 1;
+        }
+        while let &[byte, length, ref rest @ ..] = list {
+            let word;
+            (word, list) = rest.split_at(length as usize);
+            words[byte as usize].split_at_mut(word.len()).0.copy_from_slice(word);
+            lengths[byte as usize] = length;
+        }
+        Self { changed, stops, words, lengths }
+    }
+
+    /// Goes on to the first stop or the end of the input.
+    #[inline(always)]
+    pub(crate) fn write(
+        &self,
+        vector: impl Vector,
+        input: &[u8],
+        at: &mut usize,
+        output: &mut Output<'_>,
+    ) {
+        let mut rest = &input[*at..];
+        loop {
+            let block = vector.block(rest);
+            let stops = self.stops.mask(vector, block) | !present(rest);
+            let mut hits = self.changed.mask(vector, block) & !stops & stops.wrapping_sub(1);
+            let length = stops.trailing_zeros() as usize;
+            let is_dense = Self::STEP_COST * hits.count_ones() as usize > length;
+            if hits == 0 {
+                *output.room() = block;
+                output.advance(length);
+            } else if is_dense {
+                self.look_up_each(&rest[..length], output);
+            } else {
+                let (mut padded, mut from) = ([0; 128], 0);
+                padded[..64].copy_from_slice(&block);
+                hits |= 1 << (length - 1);
+                while hits != 0 {
+                    let hit = hits.trailing_zeros() as usize;
+                    self.step(padded[from % 64..].first_chunk().unwrap(), hit - from, output);
+                    (from, hits) = (hit + 1, hits & (hits - 1));
+                }
+            }
+            rest = &rest[length..];
+            if length < 64 || rest.is_empty() {
+                break;
+            }
+            if !is_dense && rest.len() >= 256 {
+                rest = self.write_sparse(vector, rest, output);
+            }
+        }
+        *at = input.len() - rest.len();
+    }
+
+    /// Copies the bytes before `hit`, and writes the word for that one.
+    #[inline(always)]
+    fn step(&self, bytes: &[u8; 64], hit: usize, output: &mut Output<'_>) {
+        let (room, hit) = (output.room::<80>(), hit % 64);
+        room[..64].copy_from_slice(bytes);
+        room[hit..hit + 16].copy_from_slice(&self.words[usize::from(bytes[hit])]);
+        output.advance(hit + usize::from(self.lengths[usize::from(bytes[hit])]));
+    }
+
+    #[inline(always)]
+    fn look_up_each(&self, bytes: &[u8], output: &mut Output<'_>) {
+        let (fours, others) = bytes.as_chunks::<4>();
+        for four in fours {
+            let (room, mut filled) = (output.room::<80>(), 0);
+            for &byte in four {
+                room[filled % 64..][..16].copy_from_slice(&self.words[usize::from(byte)]);
+                filled += usize::from(self.lengths[usize::from(byte)]);
+            }
+            output.advance(filled);
+        }
+        for &byte in others {
+            *output.room() = self.words[usize::from(byte)];
+            output.advance(usize::from(self.lengths[usize::from(byte)]));
+        }
+    }
+
+    /// Takes blocks while they have few hits and no stop. Listing the hits of many blocks first
+    /// saves a mispredicted branch for each. The last byte of a block counts as a hit, so that no
+    /// step is longer than its copy.
+    #[inline(always)]
+    fn write_sparse<'a>(
+        &self,
+        vector: impl Vector,
+        mut rest: &'a [u8],
+        output: &mut Output<'_>,
+    ) -> &'a [u8] {
+        let mut offsets = [0; 256];
+        loop {
+            let (mut count, mut end) = (0, 0);
+            while let (..192, Some(blocks)) = (count, rest[end..].first_chunk::<128>()) {
+                let hits = self.changed.mask(vector, first(blocks)) | 1 << 63;
+                let is_dense = Self::STEP_COST * hits.count_ones() as usize > 64;
+                if is_dense || self.stops.mask(vector, first(blocks)) != 0 {
+                    break;
+                }
+                vector.list(hits, end as u16, 6, offsets[count..].first_chunk_mut().unwrap());
+                (count, end) = (count + hits.count_ones() as usize, end + 64);
+            }
+            let mut from = 0;
+            for &hit in &offsets[..count] {
+                let hit = usize::from(hit);
+                self.step(rest[from..from + 64].try_into().unwrap(), hit - from, output);
+                from = hit + 1;
+            }
+            rest = &rest[end..];
+            if count < 192 {
+                return rest;
+            }
+        }
+    }
+}

@@ -1,0 +1,76 @@
+//! Sets of bytes, as vectors test them.
+
+use super::{Bytes64, Vector};
+
+/// A set of bytes, in each of the forms that some way of testing it needs.
+#[derive(Clone, Copy)]
+pub(crate) struct Class {
+    /// The other fields describe the complement.
+    negated: bool,
+    /// The first and last byte of each range, for as many as fit.
+    pub(super) ranges: [[u8; 2]; 8],
+    pub(super) range_count: usize,
+    /// For each half of the bytes and each low nibble, a bit for each high nibble.
+    pub(super) bitmap: [[u8; 16]; 2],
+    pub(super) test: Test,
+}
+
+/// The cheapest test that will do.
+#[derive(Clone, Copy)]
+pub(super) enum Test {
+    NotAscii,
+    /// The member with each low nibble, as all are ASCII and no two share one.
+    ByNibble([u8; 16]),
+    /// What to add to move the only range to the highest signed bytes, and the byte below it there.
+    Range(u8, u8),
+    AsciiBitmap,
+    Bitmap,
+}
+
+impl Class {
+    /// `ranges` has the first and last byte of each range.
+    pub(crate) const fn new(ranges: &[u8], negated: bool) -> Self {
+        let (mut kept, mut bitmap, mut by_nibble) = ([[0; 2]; 8], [[0; 16]; 2], [0xFF; 16]);
+        let (mut is_ascii, mut distinct, mut index) = (true, true, 0);
+        while index < ranges.len() {
+            kept[index / 2 % 8] = [ranges[index], ranges[index + 1]];
+            let mut byte = ranges[index] as usize;
+            while byte <= ranges[index + 1] as usize {
+                bitmap[byte >> 7][byte & 15] |= 1 << (byte >> 4 & 7);
+                is_ascii &= byte < 0x80;
+                distinct &= by_nibble[byte & 15] == 0xFF;
+                by_nibble[byte & 15] = byte as u8;
+                byte += 1;
+            }
+            index += 2;
+        }
+        let test = match *ranges {
+            [0x80, 0xFF] => Test::NotAscii,
+            _ if is_ascii && distinct => Test::ByNibble(by_nibble),
+            [first, last] if last - first < 0xFF => {
+                Test::Range(0x7F_u8.wrapping_sub(last), 0x7E_u8.wrapping_sub(last - first))
+            }
+            _ if is_ascii => Test::AsciiBitmap,
+            _ => Test::Bitmap,
+        };
+        Self { negated, ranges: kept, range_count: index / 2, bitmap, test }
+    }
+
+    /// Whether `byte` is in the ranges, before any negation.
+    #[inline(always)]
+    pub(super) fn lists(&self, byte: u8) -> bool {
+        self.bitmap[usize::from(byte >> 7)][usize::from(byte & 15)] >> (byte >> 4 & 7) & 1 == 1
+    }
+
+    #[inline(always)]
+    pub(crate) fn has(&self, byte: u8) -> bool {
+        self.lists(byte) != self.negated
+    }
+
+    /// A bit for each member.
+    #[inline(always)]
+    pub(crate) fn mask(&self, vector: impl Vector, block: Bytes64) -> u64 {
+        let listed = if self.range_count == 0 { 0 } else { vector.classify(block, self) };
+        if self.negated { !listed } else { listed }
+    }
+}

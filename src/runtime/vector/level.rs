@@ -1,0 +1,64 @@
+//! Picks the instructions for a piece of work.
+
+#[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
+use super::neon;
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+use super::x86;
+use super::{Portable, Vector};
+
+/// Work that is compiled once for each set of instructions. `work` has to be `inline(always)`.
+pub(crate) trait Job {
+    type Output;
+
+    fn work(self, vector: impl Vector) -> Self::Output;
+}
+
+/// The instructions to use.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Level {
+    #[cfg(not(untwist_safe))]
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+    native: x86::Native,
+    #[cfg(not(untwist_safe))]
+    #[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
+    native: neon::Native,
+}
+
+impl Level {
+    #[inline(always)]
+    pub(crate) fn best() -> Self {
+        Self {
+            #[cfg(not(untwist_safe))]
+            #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+            native: x86::Native::best(),
+            #[cfg(not(untwist_safe))]
+            #[cfg(all(
+                target_arch = "aarch64",
+                target_feature = "neon",
+                target_endian = "little"
+            ))]
+            native: neon::Native::best(),
+        }
+    }
+
+    /// Every level that this processor has.
+    #[cfg(test)]
+    pub(crate) fn all() -> Vec<Self> {
+        #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+        return x86::Native::all().map(|native| Self { native }).collect();
+        #[cfg(not(all(target_arch = "x86_64", target_feature = "sse2")))]
+        vec![Self::best()]
+    }
+
+    #[inline(always)]
+    #[allow(unreachable_code)]
+    pub(crate) fn run<J: Job>(self, job: J) -> J::Output {
+        #[cfg(not(untwist_safe))]
+        #[cfg(any(
+            all(target_arch = "x86_64", target_feature = "sse2"),
+            all(target_arch = "aarch64", target_feature = "neon", target_endian = "little")
+        ))]
+        return self.native.work_on(job);
+        job.work(Portable)
+    }
+}

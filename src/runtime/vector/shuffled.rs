@@ -1,0 +1,267 @@
+//! The block operations, for any vector unit that can look up a nibble in a table of 16 bytes.
+
+use super::{Bytes64, Class, Grouping, Lanes, Map, Pair, Probe, Test, Vector, first};
+
+/// `L` is 64 bytes wide.
+#[derive(Clone, Copy)]
+pub(crate) struct Shuffled<L: Lanes>(pub(super) L::Proof);
+
+pub(super) const ASCENDING: Bytes64 = {
+    let (mut indices, mut index) = ([0; 64], 0);
+    while index < 64 {
+        indices[index] = index as u8;
+        index += 1;
+    }
+    indices
+};
+
+/// For each set of 8 bits, the indices of those that are set, a byte for each.
+static SET_BITS: [u64; 256] = {
+    let (mut table, mut bits) = ([0; 256], 1);
+    while bits < 256 {
+        table[bits] = table[bits & (bits - 1)] << 8 | bits.trailing_zeros() as u64;
+        bits += 1;
+    }
+    table
+};
+
+/// For each index, the bit that is its remainder by 8.
+const BITS: [u8; 16] = [1, 2, 4, 8, 16, 32, 64, 128, 1, 2, 4, 8, 16, 32, 64, 128];
+
+/// Fewer than 16 bytes and then zeros, from loads that overlap.
+#[inline(always)]
+fn short_lane(input: &[u8]) -> [u8; 16] {
+    let length = input.len();
+    let (low, high) = match (input.first_chunk(), input.last_chunk(), input) {
+        (Some(&low), Some(&last), _) => {
+            (u64::from_le_bytes(low), u64::from_le_bytes(last) >> 8 >> (8 * (15 - length) % 64))
+        }
+        (.., &[_, _, _, _, ..]) => {
+            let word = |at: usize| u64::from(u32::from_le_bytes(first(&input[at..]))) << (8 * at);
+            (word(0) | word(length - 4), 0)
+        }
+        (.., &[_, ..]) => {
+            let byte = |at: usize| u64::from(input[at]) << (8 * at);
+            (byte(0) | byte(length / 2) | byte(length - 1), 0)
+        }
+        _ => (0, 0),
+    };
+    (u128::from(high) << 64 | u128::from(low)).to_le_bytes()
+}
+
+/// The indices of the bytes of a lane that have a bit in `kept`, for each half by itself.
+#[inline(always)]
+fn kept_indices(kept: u64) -> [u8; 16] {
+    let mut indices = [0; 16];
+    indices[..8].copy_from_slice(&SET_BITS[kept as usize & 0xFF].to_le_bytes());
+    indices[8..].copy_from_slice(&SET_BITS[kept as usize >> 8 & 0xFF].to_le_bytes());
+    indices
+}
+
+/// Writes the two halves of a lane, each after the bytes that are kept before it.
+#[inline(always)]
+fn write_halves(packed: &Bytes64, kept: u64, lane: usize, output: &mut [u8; 72]) {
+    let start = (kept & !(u64::MAX << (16 * lane))).count_ones() as usize;
+    output[start..start + 8].copy_from_slice(&packed[16 * lane..][..8]);
+    let start = (kept & !(u64::MAX << (16 * lane + 8))).count_ones() as usize;
+    output[start..start + 8].copy_from_slice(&packed[16 * lane + 8..][..8]);
+}
+
+#[inline(always)]
+fn stored(lanes: impl Lanes) -> Bytes64 {
+    let mut block = [0; 64];
+    lanes.store(&mut block);
+    block
+}
+
+impl<L: Lanes> Shuffled<L> {
+    #[inline(always)]
+    fn all(self, byte: u8) -> L {
+        L::repeat(self.0, [byte; 16])
+    }
+
+    #[inline(always)]
+    fn all_words(self, word: u64) -> L {
+        L::repeat(self.0, (u128::from(word) << 64 | u128::from(word)).to_le_bytes())
+    }
+
+    #[inline(always)]
+    fn look_up(self, table: [u8; 16], indices: L) -> L {
+        L::repeat(self.0, table).shuffle(indices)
+    }
+
+    #[inline(always)]
+    fn high_nibbles(self, bytes: L) -> L {
+        bytes.shift_right(4).and(self.all(15))
+    }
+
+    /// Lanes that start at each multiple of `step`. One that would pass the end of the input is
+    /// loaded from the last 16 bytes, and moved down.
+    #[inline(always)]
+    fn lanes_at(self, input: &[u8], step: usize) -> L {
+        let lane = |at: usize| first::<16>(&input[at..]);
+        if input.len() >= 3 * step + 16 {
+            return L::of_lanes(self.0, &[lane(0), lane(step), lane(2 * step), lane(3 * step)]);
+        }
+        let moved = |by: usize| first::<16>(&ASCENDING[by..]);
+        let Some(last) = input.len().checked_sub(16) else {
+            let indices = [moved(0), moved(step), moved(2 * step), moved(3 * step)];
+            return self.look_up(short_lane(input), L::of_lanes(self.0, &indices));
+        };
+        let (second, third) = (step.min(last), (2 * step).min(last));
+        let lanes = L::of_lanes(self.0, &[lane(0), lane(second), lane(third), lane(last)]);
+        let indices =
+            [moved(0), moved(step - second), moved(2 * step - third), moved(3 * step - last)];
+        lanes.shuffle(L::of_lanes(self.0, &indices))
+    }
+
+    /// Adds up the changes of each byte's own row and those below it. The others look up 0, as
+    /// the index is negative for them.
+    #[inline(always)]
+    fn mapped(self, bytes: L, map: &Map) -> L {
+        let (mut images, flipped) = (bytes, bytes.xor(self.all(0x80)));
+        for row in &map.rows[..map.counts[0]] {
+            let indices = bytes.subtract(L::repeat(self.0, row.start));
+            images = images.xor(self.look_up(row.changes, indices));
+        }
+        for row in &map.rows[map.counts[0]..map.counts[1]] {
+            let indices = flipped.subtract(L::repeat(self.0, row.start));
+            images = images.xor(self.look_up(row.changes, indices));
+        }
+        images
+    }
+
+    #[inline(always)]
+    fn digit_values(self, digits: &Bytes64, offsets: [u8; 16]) -> L {
+        let digits = L::load(self.0, digits);
+        digits.add(self.look_up(offsets, self.high_nibbles(digits)))
+    }
+
+    /// The even or the odd values of each lane, each at the top of a 16-bit word.
+    #[inline(always)]
+    fn alternate_values(self, bytes: L, grouping: &Grouping, parity: usize) -> L {
+        let words = bytes.shuffle(L::repeat(self.0, grouping.pairs[parity]));
+        words.multiply(L::repeat(self.0, grouping.factors[parity]))
+    }
+
+    /// The low bits of the values, joined in fours if `bits` is even, and else in eights.
+    #[inline(always)]
+    pub(super) fn joined(self, values: Bytes64, bits: usize) -> L {
+        let values = L::load(self.0, &values).and(self.all(!(0xFF << bits)));
+        let fours = values.join_bytes(bits).join_words(2 * bits);
+        match bits % 2 {
+            0 => fours,
+            _ => fours.shift_left(32).shift_right(32 - 4 * bits).or(fours.shift_right(32)),
+        }
+    }
+
+    #[inline(always)]
+    fn buckets_of(self, block: &[u8; 80], &Probe { offset, nibbles: [low, high] }: &Probe) -> L {
+        let bytes = L::load(self.0, &block[offset % 16..]);
+        self.look_up(low, bytes.and(self.all(15))).and(self.look_up(high, self.high_nibbles(bytes)))
+    }
+}
+
+impl<L: Lanes> Vector for Shuffled<L> {
+    #[inline(always)]
+    fn block(self, input: &[u8]) -> Bytes64 {
+        stored(if input.len() >= 64 { L::load(self.0, input) } else { self.lanes_at(input, 16) })
+    }
+
+    #[inline(always)]
+    fn classify(self, block: Bytes64, class: &Class) -> u64 {
+        let bytes = L::load(self.0, &block);
+        let hits = match class.test {
+            Test::NotAscii => bytes,
+            Test::ByNibble(members) => self.look_up(members, bytes).equals(bytes),
+            Test::Range(shift, below) => bytes.add(self.all(shift)).exceeds(self.all(below)),
+            Test::AsciiBitmap | Test::Bitmap => {
+                let mut column = self.look_up(class.bitmap[0], bytes);
+                if let Test::Bitmap = class.test {
+                    column = column.or(self.look_up(class.bitmap[1], bytes.xor(self.all(0x80))));
+                }
+                let bit = self.look_up(BITS, self.high_nibbles(bytes));
+                column.and(bit).equals(bit)
+            }
+        };
+        hits.signs()
+    }
+
+    #[inline(always)]
+    fn translate(self, block: Bytes64, map: &Map) -> Bytes64 {
+        stored(self.mapped(L::load(self.0, &block), map))
+    }
+
+    #[inline(always)]
+    fn translate_two(self, blocks: [Bytes64; 2], map: &Map) -> [Bytes64; 2] {
+        let both = Pair::load(self.0, blocks.as_flattened());
+        let Pair(low, high) = Shuffled::<Pair<L>>(self.0).mapped(both, map);
+        [stored(low), stored(high)]
+    }
+
+    #[inline(always)]
+    fn blend(self, block: Bytes64, mask: u64, chosen: Bytes64) -> Bytes64 {
+        let eighths = L::load(self.0, &ASCENDING).shift_right(3).and(self.all(7));
+        let (block, bits) = (L::load(self.0, &block), L::repeat(self.0, BITS));
+        let is_chosen = self.all_words(mask).shuffle(eighths).and(bits).equals(bits);
+        stored(block.xor(block.xor(L::load(self.0, &chosen)).and(is_chosen)))
+    }
+
+    #[inline(always)]
+    fn join_digits(self, high: Bytes64, low: Bytes64, offsets: [u8; 16]) -> Bytes64 {
+        let high = self.digit_values(&high, offsets).and(self.all(15)).shift_left(4);
+        stored(high.or(self.digit_values(&low, offsets)))
+    }
+
+    #[inline(always)]
+    fn compress(self, block: Bytes64, kept: u64, output: &mut [u8; 72]) {
+        let (low, high) = ([kept_indices(kept), kept_indices(kept >> 16)], kept >> 32);
+        let indices = [low[0], low[1], kept_indices(high), kept_indices(high >> 16)];
+        let halves = L::repeat(self.0, (0x0808_0808_0808_0808_u128 << 64).to_le_bytes());
+        let indices = L::of_lanes(self.0, &indices).add(halves);
+        let packed = stored(L::load(self.0, &block).shuffle(indices));
+        write_halves(&packed, kept, 0, output);
+        write_halves(&packed, kept, 1, output);
+        write_halves(&packed, kept, 2, output);
+        write_halves(&packed, kept, 3, output);
+    }
+
+    #[inline(always)]
+    fn spread(self, input: &[u8], grouping: &Grouping) -> Bytes64 {
+        let (bytes, bits) = (self.lanes_at(input, 2 * grouping.bits), grouping.bits);
+        let ones = 0x0001_0001_0001_0001 * ((1 << bits) - 1);
+        let even = self.alternate_values(bytes, grouping, 0).shift_right(16 - bits);
+        let odd = self.alternate_values(bytes, grouping, 1).shift_right(8 - bits);
+        let values = even.and(self.all_words(ones)).or(odd.and(self.all_words(ones << 8)));
+        stored(self.mapped(values, &grouping.map))
+    }
+
+    #[inline(always)]
+    fn pack(self, values: Bytes64, grouping: &Grouping, output: &mut Bytes64) {
+        let places = L::repeat(self.0, first(&grouping.places));
+        let packed = stored(self.joined(values, grouping.bits).shuffle(places));
+        let step = 2 * grouping.bits;
+        output[..16].copy_from_slice(&packed[..16]);
+        output[step..][..16].copy_from_slice(&packed[16..32]);
+        output[2 * step..][..16].copy_from_slice(&packed[32..48]);
+        output[3 * step..][..16].copy_from_slice(&packed[48..]);
+    }
+
+    #[inline(always)]
+    fn pick(self, bytes: [u8; 16], indices: [u8; 32]) -> [u8; 32] {
+        let indices = L::load(self.0, [indices; 2].as_flattened());
+        first(&stored(self.look_up(bytes, indices)))
+    }
+
+    #[inline(always)]
+    fn probe(self, block: &[u8; 80], [a, b, c, d]: &[Probe; 4]) -> u64 {
+        let buckets = self.buckets_of(block, a).and(self.buckets_of(block, b));
+        let buckets = buckets.and(self.buckets_of(block, c)).and(self.buckets_of(block, d));
+        !buckets.equals(self.all(0)).signs()
+    }
+
+    #[inline(always)]
+    fn enable<T>(self, work: impl FnOnce() -> T) -> T {
+        L::enabled(self.0, work)
+    }
+}
