@@ -12,14 +12,16 @@ from pathlib import Path
 
 sys.dont_write_bytecode = True
 
+import calls  # noqa: E402
 import chart  # noqa: E402
 import inputs  # noqa: E402
 import large  # noqa: E402
 import library  # noqa: E402
 import parsers  # noqa: E402
 import variations  # noqa: E402
+import wordings  # noqa: E402
 from harness import HERE, Harness, Table, output, whole  # noqa: E402
-from run import Command, cache_folder  # noqa: E402
+from run import Command, add_level_option, cache_folder  # noqa: E402
 from wild import sections as wild  # noqa: E402
 
 YARDSTICKS = ("generator", "specialist")
@@ -53,12 +55,14 @@ def sections(picture: Path | None, only: Sequence[str]) -> dict[str, Callable[[H
     others = (
         *(variations.siblings, variations.cliffs, variations.ways, variations.threads),
         *(variations.compiling, library.library, library.keywords, large.pipes, large.files),
+        *(wordings.wordings, wordings.bounds, calls.calls),
     )
     return {
         "peers": partial(peers, picture),
         **{section.__name__: section for section in others},
         "parsers": parsers.parsers,
         "wild": partial(wild.speeds, only),
+        "hyperscan": partial(wild.hyperscan, only),
         "wild-large": partial(wild.streams, only),
         "overflow": partial(wild.overflow, only),
     }
@@ -72,6 +76,7 @@ def main() -> None:
     add("--runs", type=int, default=7, metavar="N", help="timed runs of each; default: 7")
     add("--chart", type=Path, metavar="SVG", help="also draw the section `peers`")
     add("--only", nargs="+", default=[], metavar="NAME", help="programs of wild/cases.py, or kinds")
+    add_level_option(parser)
     args = parser.parse_args()
     known = sections(args.chart, args.only)
     if unknown := [name for name in args.sections if name not in known]:

@@ -35,7 +35,8 @@ YARDSTICKS = {
 SMALL_BYTES = 2 * inputs.MB
 SLOW_MB_PER_S = 30
 CHECK_TIMEOUT_S = 120
-FILTER_ENV = {**os.environ, "LC_ALL": "C"}
+LEVELS = {"avx2": "x86-64-v3", "ssse3": "x86-64-v2"}
+"""The values of --vectors, each with the processor that peers are then built for."""
 
 RUST_GENERAL = ("regex", "aho-corasick")
 RUST_PEERS = {
@@ -56,8 +57,13 @@ RUST_PEERS = {
 USE_PROFILE = "-fprofile-use"
 RAGEL_BUILDS = {
     "ragel": ["-O3"],
-    "ragel-native": ["-O3", "-march=native"],
-    "ragel-pgo": ["-O3", "-march=native", USE_PROFILE],
+    "ragel-native": ["-O3", "-march={cpu}"],
+    "ragel-pgo": ["-O3", "-march={cpu}", USE_PROFILE],
+}
+SIMDJSON_KERNELS = {
+    "native": {"simdjson": "its own choice", "simdjson-avx2": "haswell"},
+    "x86-64-v3": {"simdjson": "haswell"},
+    "x86-64-v2": {"simdjson": "westmere"},
 }
 WHERE_TO_GET = {
     "base64": "Debian package coreutils",
@@ -102,6 +108,20 @@ class Sample:
 
 def note(message: str) -> None:
     print(message, file=sys.stderr, flush=True)
+
+
+def peers_cpu() -> str:
+    return LEVELS.get(os.environ.get("UNTWIST_VECTORS", ""), "native")
+
+
+def add_level_option(parser: argparse.ArgumentParser) -> None:
+    """Our code reads the cap from the environment, and so do the scripts that this one starts."""
+
+    def cap(level: str) -> str:
+        os.environ["UNTWIST_VECTORS"] = level
+        return level
+
+    parser.add_argument("--vectors", type=cap, choices=LEVELS, help="the highest level to use")
 
 
 def fingerprint(files: Iterable[Path], *extra: object) -> str:
@@ -154,10 +174,10 @@ class Builder:
             partial.replace(program)
         return [program]
 
-    def simdjson(self, *kernel: str) -> Command:
+    def simdjson(self, kernel: str) -> Command:
         source = PEERS / "c" / "simdjson_minify.cpp"
         try:
-            return [*self.native(source, ["-O3", "-lsimdjson"]), *kernel]
+            return [*self.native(source, ["-O3", "-lsimdjson"]), kernel]
         except Unavailable as error:
             if "simdjson.h: No such file" not in str(error):
                 raise
@@ -171,7 +191,7 @@ class Builder:
             self.cargo_ran = True
             manifest = PEERS / "rust" / "Cargo.toml"
             options: Command = ["--locked", "--manifest-path", manifest, "--target-dir", target]
-            env = {**os.environ, "RUSTFLAGS": "-C target-cpu=native"}
+            env = {**os.environ, "RUSTFLAGS": f"-C target-cpu={peers_cpu()}"}
             try:
                 call([require("cargo"), "build", "--release", "--quiet", *options], env)
             except Unavailable as error:
@@ -203,13 +223,14 @@ def contenders(
             found.append(Contender(name, kind, lambda: prepare(*arguments)))
 
     add("copy", "floor", builder.native, PEERS / "c" / "copy.c", ["-O3"])
-    for name, flags in RAGEL_BUILDS.items():
+    for name, templates in RAGEL_BUILDS.items():
+        flags = [flag.format(cpu=peers_cpu()) for flag in templates]
         add(name, "generator", builder.native, PEERS / "ragel" / f"{workload}.rl", flags)
     for name in RUST_PEERS[workload]:
         add(name, "general" if name in RUST_GENERAL else "specialist", builder.rust, workload, name)
     if workload == "json_minify":
-        add("simdjson", "specialist", builder.simdjson)
-        add("simdjson-avx2", "specialist", builder.simdjson, "haswell")
+        for name, kernel in SIMDJSON_KERNELS[peers_cpu()].items():
+            add(name, "specialist", builder.simdjson, kernel)
     for kind, commands in tomllib.loads((PEERS / "tools.toml").read_text())[workload].items():
         for name, command in commands.items():
             add(name, kind, tool, command)
@@ -243,7 +264,6 @@ def check(contender: Contender, sample: Sample) -> None:
             stdin=source,
             stdout=output,
             stderr=subprocess.PIPE,
-            env=FILTER_ENV,
             timeout=CHECK_TIMEOUT_S,
             preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (limit, limit)),
         )
@@ -266,7 +286,7 @@ def time_once(contender: Contender, sample: Sample) -> float:
     with sample.path.open("rb") as source:
         start = time.perf_counter()
         subprocess.run(
-            contender.command, stdin=source, stdout=subprocess.DEVNULL, env=FILTER_ENV, check=True
+            contender.command, stdin=source, stdout=subprocess.DEVNULL, check=True
         )
         return time.perf_counter() - start
 
@@ -434,6 +454,7 @@ def parse_arguments() -> argparse.Namespace:
     add("--classes", type=names_from(CLASSES), default=CLASSES, help=f"of {','.join(CLASSES)}")
     add("--untwistc", metavar="PATH", help="also build, check and time programs/*.tdx")
     add("--json", action="store_true", help="print JSON instead of tables")
+    add_level_option(parser)
     args = parser.parse_args()
     if args.runs < 1:
         parser.error("--runs must be at least 1")
@@ -452,6 +473,7 @@ def cache_folder() -> Path:
 def main() -> int:
     args = parse_arguments()
     cache = cache_folder()
+    os.environ["LC_ALL"] = "C"
 
     with tempfile.TemporaryDirectory(dir=cache) as scratch:
         builder = Builder(cache, Path(scratch))

@@ -180,10 +180,9 @@ def secrets(count: int) -> Case:
         name, _, example = r.choice(rules)
         return example(r, name) if r.chance(0.5) else f"{name} is unreachable"
 
-    union = "|".join(f"(?:{shape.replace('NAME', name)})" for name, shape, _ in rules)
-    return Case(
-        f"secrets_{count}", "secrets", [Replace([union], ["[secret]"])], text(log_line, leak)
-    )
+    patterns = [shape.replace("NAME", name) for name, shape, _ in rules]
+    union = Replace(["|".join(f"(?:{pattern})" for pattern in patterns)], ["[secret]"])
+    return Case(f"secrets_{count}", "secrets", [union], text(log_line, leak), patterns)
 
 
 # Log formats, written loosely, as log shippers' pattern libraries write them.

@@ -1,7 +1,7 @@
 """A case, and its two spellings: as .tdx, and as stages for the peer."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 
@@ -75,6 +75,8 @@ class Case:
     stages: list[Replace | Dictionary]
     text: Callable[[], bytes]
     """Whole lines, which are repeated to the size of the run."""
+    rules: Sequence[str] = ()
+    """For a union, its patterns one by one."""
 
     def tdx(self) -> str:
         return "pub rule main = " + "\n |> ".join(stage.tdx() for stage in self.stages) + ";\n"

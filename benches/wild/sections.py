@@ -14,7 +14,7 @@ from pathlib import Path
 import large
 from harness import HERE, Harness, Table, expect, one_core, seconds, whole
 from inputs import MB
-from run import Command, cache_folder, call, note, require
+from run import PEERS, Builder, Command, cache_folder, call, note, peers_cpu, require
 
 from wild.cases import CASES, OVERFLOW_SIZES, OVERFLOWS
 from wild.model import Case
@@ -34,7 +34,7 @@ NAMES = {name for case in (*CASES, *OVERFLOWS) for name in (case.name, case.kind
 def build_peer() -> Path:
     manifest, target = HERE / "wild" / "peer" / "Cargo.toml", cache_folder() / "cargo"
     options: Command = ["--locked", "--manifest-path", manifest, "--target-dir", target]
-    env = {**os.environ, "RUSTFLAGS": "-C target-cpu=native"}
+    env = {**os.environ, "RUSTFLAGS": f"-C target-cpu={peers_cpu()}"}
     call([require("cargo"), "build", "--release", "--quiet", *options], env)
     return target / "release" / "wild-peer"
 
@@ -129,14 +129,37 @@ def speeds(only: Sequence[str], harness: Harness) -> Table:
         own, other = (size / MB / statistics.median(side) for side in zip(*rounds, strict=True))
         ratios.append(own / other)
         built = [f"{to_rust:.1f}", *whole([rust.stat().st_size / 1000]), f"{to_binary:.1f}"]
-        return [*built, *whole([own, other]), f"{own / other:.2f}"]
+        interpreter: Command = [harness.untwistc, "run", source]
+        with one_core():
+            interpreted = harness.speeds((interpreter, path))
+        return [*built, *whole([own, other]), f"{own / other:.2f}", *whole(interpreted)]
 
-    columns = ["to Rust, s", "Rust, KB", "to a binary, s", "MB/s", "peer, MB/s", "ratio"]
+    columns = ["to Rust, s", "Rust, KB", "to a binary, s", "MB/s", "peer, MB/s", "ratio", "`run`"]
     rows = table(harness, CASES, only, columns, figures)
     if ratios:
         mean = statistics.geometric_mean(ratios)
-        rows.append([f"geometric mean of {len(ratios)}", *[""] * 5, f"{mean:.2f}"])
+        rows.append([f"geometric mean of {len(ratios)}", *[""] * 5, f"{mean:.2f}", ""])
     return rows
+
+
+def hyperscan(only: Sequence[str], harness: Harness) -> Table:
+    """Hyperscan only counts the ends of matches, where we find their starts and write the output."""
+    builder = Builder(cache_folder(), harness.scratch)
+    scanner = builder.native(PEERS / "c" / "hyperscan_ends.c", ["-O3", "-lhs"])
+
+    def figures(case: Case, source: Path) -> list[str]:
+        ours = harness.filter(source)
+        check(harness, case, ours)
+        theirs = [*scanner, harness.save("rules.txt", "\n".join(case.rules).encode())]
+        path = harness.save("wild.input", cut(case.text(), harness.size))
+        with one_core():
+            rounds = [(seconds(ours, path), peer_seconds(theirs, path)) for _ in range(harness.runs)]
+        sides = zip(*rounds, strict=True)
+        own, other = (harness.size / MB / statistics.median(side) for side in sides)
+        return [*whole([own, other]), f"{own / other:.2f}"]
+
+    unions = [case for case in CASES if case.rules]
+    return table(harness, unions, only, ["MB/s", "Hyperscan, MB/s", "ratio"], figures)
 
 
 def during_a_pause(command: Command, lines: bytes, expected: bytes) -> str:
