@@ -50,9 +50,11 @@ const FIXED: &str = include_str!("../runtime/fixed.rs");
 const TABLE: &str = include_str!("../runtime/table.rs");
 const CHAIN: [&str; 2] =
     [include_str!("../runtime/chain.rs"), include_str!("../runtime/located.rs")];
-const SEARCH: [&str; 4] = [
+const SEARCH: [&str; 6] = [
     include_str!("../runtime/packed.rs"),
     include_str!("../runtime/search/mod.rs"),
+    include_str!("../runtime/search/bucketed.rs"),
+    include_str!("../runtime/search/hashed.rs"),
     include_str!("../runtime/search/needles.rs"),
     include_str!("../runtime/search/sifted.rs"),
 ];

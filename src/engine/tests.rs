@@ -137,6 +137,19 @@ fn a_needle_joins_the_last_round_of_a_group_to_what_follows() {
 }
 
 #[test]
+fn a_plan_behind_a_search_still_rejects() {
+    let sample = Sample::new(
+        r#"rule no_digits = r"\D*";
+        pub rule main = extract<x:r"(?:[a-c]{1,3}жq)+(?iu:kq@a)[^#]{0,6}" => no_digits(x)>;"#,
+    );
+    let design = sample.design(Wishes::default(), Limits::default()).unwrap();
+    assert!(design.engine == Engine::Plan && design.stages[0].searches());
+    let input = format!("{0}aжqkq@a7{0}", " ".repeat(400)).into_bytes();
+    let (_, outcome) = interpret::output_until_stopped(&design, [&input[..]]);
+    assert_eq!(outcome.unwrap_err().offset, 408);
+}
+
+#[test]
 fn a_split_delimiter_splits_the_function() {
     let (mut rng, mut splitting) = (Rng::with_seed(6), 0);
     for round in 0..1_800 {

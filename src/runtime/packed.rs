@@ -54,6 +54,12 @@ impl Symbols {
     pub(super) fn has(&self, symbol: usize) -> bool {
         self.0[symbol / 64] >> (symbol % 64) & 1 == 1
     }
+
+    /// The first member, if it has any.
+    pub(super) fn least(&self) -> usize {
+        let word = self.0.iter().position(|&word| word != 0).unwrap_or(0);
+        64 * word + self.0[word].trailing_zeros() as usize
+    }
 }
 
 /// Unpacked tables and caches that no call is using. All transducers of a program share them, so a

@@ -63,11 +63,7 @@ impl<'a, M: Machine> Engine<'a> for Planned<'a, M> {
                 None => self.finish(level, output),
             });
         self.stage = stage;
-        outcome.map_err(|found| Rejection {
-            accepted: (self.offset - start) as usize,
-            found,
-            expected: self.machine.expected(self.registers.state),
-        })
+        outcome.map_err(|found| self.rejection(start, found))
     }
 
     fn held(&self) -> usize {
@@ -117,6 +113,12 @@ impl<'a, M: Machine> Planned<'a, M> {
             #[cfg(not(untwist_no_rereading))]
             rereading: None,
         }
+    }
+
+    /// For a part of the input that began at the offset `start`.
+    pub(super) fn rejection(&self, start: u64, found: Option<u8>) -> Rejection<'a> {
+        let expected = self.machine.expected(self.registers.state);
+        Rejection { accepted: (self.offset - start) as usize, found, expected }
     }
 
     pub(super) fn feed(

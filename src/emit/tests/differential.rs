@@ -58,7 +58,8 @@ impl Crate {
             None => {
                 let (letters, outcome) =
                     crate::interpret::output_until_stopped(design, [&input[..]]);
-                (letters, Some(outcome.unwrap_err().offset as usize))
+                let failure = format!("{} accepts {}", sample.source, input.escape_ascii());
+                (letters, Some(outcome.expect_err(&failure).offset as usize))
             }
         };
         let letters = letters.into_iter().map(|letter| match letter {

@@ -29,8 +29,11 @@ impl Runs {
         }
         output.copy::<64>(source, source.input, *unwritten, *at);
         let (indices, letters) = self.shuffles[64 * length..][..64].split_at(32);
-        let word = vector.pick(first(block), first(indices));
-        *output.room::<32>() = core::array::from_fn(|index| word[index] | letters[index]);
+        let mut word = vector.pick(first(block), first(indices));
+        for index in 0..32 {
+            word[index] |= letters[index];
+        }
+        *output.room() = word;
         output.advance(usize::from(self.lengths[length]));
         *at += length;
         *unwritten = *at;

@@ -206,12 +206,25 @@ impl Cache {
     pub(super) fn transition(&mut self, row: u32, symbol: usize) -> u64 {
         let index = row as usize + usize::from(self.net.columns[symbol]);
         if self.rows[index] as u32 == flag::UNKNOWN {
-            self.rows[index] = self.make_transition(row, symbol);
+            self.add_transitions(row, symbol);
         }
         self.rows[index]
     }
 
+    /// Makes one transition, and enters it for every symbol that would have made the same.
     #[inline(never)]
+    fn add_transitions(&mut self, row: u32, symbol: usize) {
+        let transition = self.make_transition(row, symbol);
+        let (row, columns) = (&mut self.rows[row as usize..], &self.net.columns);
+        row[usize::from(columns[symbol])] = transition;
+        for (word, mut bits) in self.stepper.alike.0.into_iter().enumerate() {
+            while bits != 0 {
+                row[usize::from(columns[64 * word + bits.trailing_zeros() as usize])] = transition;
+                bits &= bits - 1;
+            }
+        }
+    }
+
     fn make_transition(&mut self, row: u32, symbol: usize) -> u64 {
         self.load(row);
         if let Err(lookahead) = self.stepper.take_step(&self.net, &self.state, symbol) {

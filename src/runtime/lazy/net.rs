@@ -92,6 +92,8 @@ pub(crate) struct Net {
     pub(super) columns: [u16; 257],
     /// For each byte, and then for the start of the input, what assertions can tell of it afterwards.
     pub(super) contexts: [u8; 257],
+    /// For each context, one byte of each column that leaves it. The last set is empty.
+    pub(super) peers: [Symbols; 6],
     pub(super) nodes: Vec<Node>,
     /// The bytes, and where they are copied.
     pub(super) reads: Vec<(Symbols, u32)>,
@@ -133,13 +135,14 @@ impl Net {
         };
         let long =
             |packed: &mut Packed<'_>| i64::from(packed.number()) << 32 | i64::from(packed.number());
-        Self {
+        let mut net = Self {
             start: packed.number(),
             idle: packed.number().checked_sub(1),
             reach: packed.number() as usize,
             registers: packed.number() as usize,
             columns: [0; 257].map(|_| packed.number() as u16),
             contexts: [0; 257].map(|_| packed.number() as u8),
+            peers: [Symbols([0; 5]); 6],
             nodes: packed.list(&mut node),
             reads: packed.list(|packed| (packed.symbols(), packed.number())),
             looks: packed.list(|packed| [0; 5].map(|_| packed.symbols())),
@@ -165,7 +168,14 @@ impl Net {
             texts: offsets(packed),
             formulas: packed.list(|packed| packed.list(|packed| (packed.number(), long(packed)))),
             expected: packed.list(Packed::symbols),
+        };
+        let mut is_taken = [false; 256];
+        for byte in 0..256 {
+            let is_first = !core::mem::replace(&mut is_taken[usize::from(net.columns[byte])], true);
+            net.peers[usize::from(net.contexts[byte])].0[byte / 64] |=
+                u64::from(is_first) << (byte % 64);
         }
+        net
     }
 
     /// The length of a row of transitions.

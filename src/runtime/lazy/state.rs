@@ -99,6 +99,8 @@ pub(crate) struct Stepper {
     earlier: Vec<u32>,
     /// For each lookbehind, whether a match of it ends here.
     ends_here: Vec<bool>,
+    /// The symbols that no test of this step has told from its own. They make the same step.
+    pub(super) alike: Symbols,
 }
 
 impl Stepper {
@@ -114,6 +116,7 @@ impl Stepper {
             latest: Vec::new(),
             earlier: Vec::new(),
             ends_here: Vec::new(),
+            alike: Symbols([0; 5]),
         }
     }
 
@@ -123,6 +126,8 @@ impl Stepper {
             *self = Self::new(net);
         }
         self.untried.clear();
+        self.alike =
+            net.peers[if symbol == Symbols::END { 5 } else { net.contexts[symbol].into() }];
         self.step_lookbehinds(net, state, symbol)?;
         self.stamp += 1;
         self.target.empty(net.contexts[symbol].into(), state.open);
@@ -184,7 +189,7 @@ impl Stepper {
             let passes = match node.kind.into() {
                 kind::READ => {
                     let (bytes, to) = &net.reads[value];
-                    return Ok(bytes.has(symbol).then_some((index, *to)));
+                    return Ok(self.test(bytes, symbol).then_some((index, *to)));
                 }
                 kind::SPLIT => {
                     self.untried.push((index, self.path.len()));
@@ -195,13 +200,13 @@ impl Stepper {
                     self.path.push(2 * node.value);
                     true
                 }
-                kind::LOOK => net.looks[value][state.context as usize].has(symbol),
+                kind::LOOK => self.test(&net.looks[value][state.context as usize], symbol),
                 kind::GATE => state.open >> value & 1 == 1,
                 kind::AHEAD => {
                     let ahead = &net.lookaheads[value];
                     let answer = || state.answers.iter().find(|&answer| answer / 2 == node.value);
-                    let matches = ahead.must.has(symbol)
-                        || ahead.may.has(symbol) && answer().ok_or(node.value)? % 2 == 1;
+                    let matches = self.test(&ahead.must, symbol)
+                        || self.test(&ahead.may, symbol) && answer().ok_or(node.value)? % 2 == 1;
                     matches != ahead.negated
                 }
                 kind::BEHIND => self.ends_here[value / 2] != (value % 2 == 1),
@@ -217,6 +222,14 @@ impl Stepper {
             }
         }
         Ok(None)
+    }
+
+    #[inline(always)]
+    fn test(&mut self, symbols: &Symbols, symbol: usize) -> bool {
+        let has = symbols.has(symbol);
+        let flip = u64::from(has).wrapping_sub(1);
+        (0..4).for_each(|word| self.alike.0[word] &= symbols.0[word] ^ flip);
+        has
     }
 
     /// Adds a thread after the actions that follow at once, so that output is not kept waiting for

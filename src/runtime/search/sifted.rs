@@ -33,7 +33,13 @@ impl<'a, M: Machine> Sifted<'a, M> {
         Self { sifter, planned: Planned::new(machine), kept: Kept::NOTHING }
     }
 
-    fn sift(&mut self, gates: &mut Gates, input: &[u8], level: Level, output: &mut Output<'_>) {
+    fn sift(
+        &mut self,
+        gates: &mut Gates,
+        input: &[u8],
+        level: Level,
+        output: &mut Output<'_>,
+    ) -> Result<(), Option<u8>> {
         gates.survey(input, 0, level);
         let (mut at, mut step) = (0, Self::STEP);
         while at < input.len() {
@@ -53,10 +59,10 @@ impl<'a, M: Machine> Sifted<'a, M> {
                 step += step / 2;
             }
             end = end.min(input.len());
-            // A rule that searches takes every input.
-            _ = self.planned.feed(&input[at..end], level, output);
+            self.planned.feed(&input[at..end], level, output)?;
             at = end;
         }
+        Ok(())
     }
 }
 
@@ -67,12 +73,13 @@ impl<'a, M: Machine> Engine<'a> for Sifted<'a, M> {
         };
         let (sifter, mut stage) = (self.sifter, core::mem::take(&mut self.planned.stage));
         let mut gates = sifter.pool.borrow_or(&mut self.kept, || Gates::new(sifter.needles));
-        stage.write(part.len(), target, |output| {
-            part.chunks(1 << 18).for_each(|input| self.sift(&mut gates, input, level, output));
+        let start = self.planned.offset;
+        let outcome = stage.write(part.len(), target, |output| {
+            part.chunks(1 << 18).try_for_each(|input| self.sift(&mut gates, input, level, output))
         });
         sifter.pool.give_back(&mut self.kept, gates);
         self.planned.stage = stage;
-        Ok(())
+        outcome.map_err(|found| self.planned.rejection(start, found))
     }
 
     fn held(&self) -> usize {

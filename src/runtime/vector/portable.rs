@@ -91,9 +91,14 @@ impl Vector for Portable {
     }
 
     #[inline]
-    fn probe(self, block: &[u8; 80], probes: &[Probe; 4]) -> u64 {
-        let allowed = |at: usize| u64::from(Probe::buckets(probes, &block[at..at + 16]) != 0);
-        (0..64).fold(0, |mask, at| mask | allowed(at) << at)
+    fn probe(self, block: &[u8; 80], probes: &[Probe]) -> Bytes64 {
+        let mut buckets = [u8::MAX; 64];
+        for Probe { offset, nibbles: [low, high] } in probes {
+            for (allowed, &byte) in buckets.iter_mut().zip(&block[offset % 16..]) {
+                *allowed &= low[usize::from(byte & 15)] & high[usize::from(byte >> 4)];
+            }
+        }
+        buckets
     }
 
     #[inline(always)]

@@ -154,12 +154,6 @@ impl<L: Lanes> Shuffled<L> {
             _ => fours.shift_left(32).shift_right(32 - 4 * bits).or(fours.shift_right(32)),
         }
     }
-
-    #[inline(always)]
-    fn buckets_of(self, block: &[u8; 80], &Probe { offset, nibbles: [low, high] }: &Probe) -> L {
-        let bytes = L::load(self.0, &block[offset % 16..]);
-        self.look_up(low, bytes.and(self.all(15))).and(self.look_up(high, self.high_nibbles(bytes)))
-    }
 }
 
 impl<L: Lanes> Vector for Shuffled<L> {
@@ -254,10 +248,14 @@ impl<L: Lanes> Vector for Shuffled<L> {
     }
 
     #[inline(always)]
-    fn probe(self, block: &[u8; 80], [a, b, c, d]: &[Probe; 4]) -> u64 {
-        let buckets = self.buckets_of(block, a).and(self.buckets_of(block, b));
-        let buckets = buckets.and(self.buckets_of(block, c)).and(self.buckets_of(block, d));
-        !buckets.equals(self.all(0)).signs()
+    fn probe(self, block: &[u8; 80], probes: &[Probe]) -> Bytes64 {
+        let mut buckets = self.all(u8::MAX);
+        for &Probe { offset, nibbles: [low, high] } in probes {
+            let bytes = L::load(self.0, &block[offset % 16..]);
+            buckets = buckets.and(self.look_up(low, bytes.and(self.all(15))));
+            buckets = buckets.and(self.look_up(high, self.high_nibbles(bytes)));
+        }
+        stored(buckets)
     }
 
     #[inline(always)]

@@ -86,14 +86,3 @@ pub(crate) struct Probe {
     pub(crate) offset: usize,
     pub(crate) nibbles: [[u8; 16]; 2],
 }
-
-impl Probe {
-    /// The buckets that all the probes allow at the start of `bytes`.
-    #[inline(always)]
-    pub(crate) fn buckets(probes: &[Self; 4], bytes: &[u8]) -> u8 {
-        probes.iter().fold(u8::MAX, |buckets, Self { offset, nibbles: [low, high] }| {
-            let byte = usize::from(bytes[offset % 16]);
-            buckets & low[byte & 15] & high[byte >> 4]
-        })
-    }
-}

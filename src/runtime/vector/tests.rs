@@ -96,14 +96,14 @@ fn check_shuffles(vector: impl Vector, rng: &mut Rng, round: usize) {
         nibbles: [random(rng), random(rng)].map(|it| it.map(|bits| bits | 1 << (round % 8) & 3)),
     });
     let window: [u8; 80] = random(rng);
-    let allows = |at: usize, bucket: u8| {
-        probes.iter().all(|Probe { offset, nibbles: [low, high] }| {
+    let probes = &probes[..=round % 4];
+    let allowed = std::array::from_fn(|at| {
+        probes.iter().fold(u8::MAX, |buckets, Probe { offset, nibbles: [low, high] }| {
             let byte = usize::from(window[at + offset]);
-            (low[byte & 15] & high[byte >> 4]) >> bucket & 1 == 1
+            buckets & low[byte & 15] & high[byte >> 4]
         })
-    };
-    let allowed = mask_of(|at| (0..8).any(|bucket| allows(at, bucket)));
-    assert_eq!(vector.probe(&window, &probes), allowed);
+    });
+    assert_eq!(vector.probe(&window, probes), allowed);
 }
 
 struct Checks;

@@ -208,7 +208,7 @@ impl Vector for Avx512 {
     }
 
     #[inline(always)]
-    fn probe(self, block: &[u8; 80], probes: &[Probe; 4]) -> u64 {
+    fn probe(self, block: &[u8; 80], probes: &[Probe]) -> Bytes64 {
         self.plainly().probe(block, probes)
     }
 

@@ -87,7 +87,7 @@ impl Vector for Baseline {
     }
 
     #[inline(always)]
-    fn probe(self, block: &[u8; 80], probes: &[Probe; 4]) -> u64 {
+    fn probe(self, block: &[u8; 80], probes: &[Probe]) -> Bytes64 {
         match self.0 {
             Some(ssse3) => ssse3.probe(block, probes),
             None => portably(move || Portable.probe(block, probes)),

@@ -1,0 +1,122 @@
+//! Finds a few needles with vector shuffles on the nibbles of some of their bytes, as Hyperscan's
+//! Teddy does.
+
+use super::{Class, Job, Level, Needle, Probe, Spelling, Vector};
+
+/// Up to 8 buckets of needles, which the probes tell apart.
+pub(crate) struct Bucketed {
+    /// Those that tell most come first.
+    probes: [Probe; 4],
+    buckets: Vec<Vec<Needle>>,
+    /// How many probes the input has called for.
+    in_use: usize,
+    /// Since that last changed: the bytes searched, and the positions that passed in vain.
+    searched: usize,
+    false_alarms: usize,
+}
+
+/// Lists what the probes allow in the first blocks of `input`: each position times 256, plus a bit
+/// for each bucket. Gives the length of the list, and that of the blocks.
+struct Probing<'a> {
+    probes: &'a [Probe],
+    input: &'a [u8],
+    allowed: &'a mut [u32; 128],
+}
+
+impl Job for Probing<'_> {
+    type Output = (usize, usize);
+
+    #[inline(always)]
+    fn work(self, vector: impl Vector) -> (usize, usize) {
+        const SOME_BUCKET: Class = Class::new(b"\0\0", true);
+        let Self { probes, input, allowed } = self;
+        let (input, mut count, mut at) = (&input[..input.len().min(1 << 24)], 0, 0);
+        while let Some(block) = input[at..].first_chunk() {
+            let buckets = vector.probe(block, probes);
+            let mut positions = SOME_BUCKET.mask(vector, buckets);
+            at += 64;
+            if positions != 0 {
+                while positions != 0 {
+                    let index = positions.trailing_zeros() as usize % 64;
+                    allowed[count % 128] =
+                        ((at - 64 + index) as u32) << 8 | u32::from(buckets[index]);
+                    (count, positions) = (count + 1, positions & (positions - 1));
+                }
+                if count > 64 {
+                    break;
+                }
+            }
+        }
+        (count, at)
+    }
+}
+
+impl Bucketed {
+    /// One probe of this many bytes costs as much as a false alarm.
+    const BYTES_PER_ALARM: usize = 512;
+    /// After this many bytes, one probe fewer is tried.
+    const TRIAL_AFTER: usize = 1 << 22;
+
+    pub(super) fn new(offsets: [usize; 4], buckets: Vec<Vec<Needle>>) -> Self {
+        let probes = offsets.map(|offset| Probe { offset, ..Probe::default() });
+        Self { probes, buckets, in_use: 1, searched: 0, false_alarms: 0 }
+    }
+
+    pub(super) fn learn(&mut self, spelling: &Spelling) {
+        for Probe { offset, nibbles } in &mut self.probes {
+            for (bucket, needles) in self.buckets.iter().enumerate() {
+                for needle in needles {
+                    let class = needle.letters.clone().nth(*offset).map(|it| spelling.class(it));
+                    for byte in (0..256).filter(|&byte| class.is_none_or(|it| it.has(byte))) {
+                        nibbles[0][byte & 15] |= 1 << bucket;
+                        nibbles[1][byte >> 4] |= 1 << bucket;
+                    }
+                }
+            }
+        }
+    }
+
+    #[inline(never)]
+    pub(super) fn search(
+        &mut self,
+        spelling: &Spelling,
+        (input, mut start): (&[u8], usize),
+        level: Level,
+        hits: &mut Vec<u64>,
+    ) {
+        let (allowed, mut padded) = (&mut [0; 128], [0; 80]);
+        while start < input.len() {
+            let mut rest = &input[start..];
+            if rest.len() < padded.len() {
+                padded[..rest.len()].copy_from_slice(rest);
+                rest = &padded;
+            }
+            let (probes, known) = (&self.probes[..self.in_use], hits.len());
+            let (count, length) = level.run(Probing { probes, input: rest, allowed });
+            for &entry in &allowed[..count] {
+                let (at, mut buckets) = (start + (entry >> 8) as usize, entry as u8);
+                while buckets != 0 && at < input.len() {
+                    for needle in &self.buckets[buckets.trailing_zeros() as usize] {
+                        spelling.verify(needle, input, at, hits);
+                    }
+                    buckets &= buckets - 1;
+                }
+            }
+            start += length;
+            self.adapt(length, count.saturating_sub(hits.len() - known));
+        }
+    }
+
+    fn adapt(&mut self, searched: usize, false_alarms: usize) {
+        self.searched += searched;
+        self.false_alarms += false_alarms;
+        self.in_use = if self.false_alarms > 32 + self.searched / Self::BYTES_PER_ALARM {
+            (self.in_use + 1).min(self.probes.len())
+        } else if self.searched > Self::TRIAL_AFTER {
+            (self.in_use - 1).max(1)
+        } else {
+            return;
+        };
+        (self.searched, self.false_alarms) = (0, 0);
+    }
+}
