@@ -45,9 +45,9 @@ pub(super) fn search(search: &Search) -> TokenStream {
 }
 
 pub(super) fn runs(runs: &Runs) -> TokenStream {
-    let (members, ends, (lengths, shuffles)) = (class(runs.class), class(runs.ends), runs.tables());
-    let (lengths, shuffles) = (bytes(&lengths), bytes(&shuffles));
-    quote!(Runs { class: #members, ends: #ends, lengths: *#lengths, shuffles: *#shuffles })
+    let (classes, factor, list) = runs.tables();
+    let (classes, factor, list) = (classes.map(class), number(factor as usize), bytes(&list));
+    quote!(Runs::new([#(#classes),*], #factor, #list))
 }
 
 pub(super) fn anchor(anchor: Anchor) -> TokenStream {

@@ -28,8 +28,8 @@ fn probes(search: &plan::Search) -> Vec<(Class, u16)> {
 }
 
 fn runs(runs: &plan::Runs) -> Box<Runs> {
-    let (lengths, shuffles) = runs.tables();
-    Box::new(Runs { class: class(runs.class), ends: class(runs.ends), lengths, shuffles })
+    let (classes, factor, list) = runs.tables();
+    Box::new(Runs::new(classes.map(class), factor, &list))
 }
 
 fn sieve(sieve: &plan::Sieve) -> Box<Sieve> {

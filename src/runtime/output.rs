@@ -89,6 +89,12 @@ fn stage_token(stage: &mut [u8], filled: u32, target: Target<'_>, token: Token<'
     }
 }
 
+/// As a function of its own, it tells LLVM that the two do not overlap.
+#[inline]
+fn reverse_block(bytes: &[u8; 128], room: &mut [u8; 128]) {
+    room.iter_mut().zip(bytes.iter().rev()).for_each(|(slot, &byte)| *slot = byte);
+}
+
 impl<'a> Output<'a> {
     pub(super) const SMALLEST: usize = 256;
 
@@ -224,8 +230,7 @@ impl<'a> Output<'a> {
     pub(crate) fn reverse(&mut self, source: &Source<'_>, from: usize, to: usize) {
         match source.input[..to].last_chunk::<128>() {
             Some(bytes) if to - from <= 128 => {
-                let room = self.room::<128>();
-                room.iter_mut().zip(bytes.iter().rev()).for_each(|(slot, &byte)| *slot = byte);
+                reverse_block(bytes, self.room());
                 self.advance(to - from);
             }
             _ => self.span(source, from, to, Style(None, true)),

@@ -178,7 +178,11 @@ impl Tables<'_> {
                     at = window.find(vector, *search, input, at);
                     let places = (&mut registers.unwritten, &mut at);
                     match runs {
-                        Some(runs) if runs.rewrite(vector, source, places, &mut out) => continue,
+                        Some(runs)
+                            if runs.rewrite::<128>(vector, (source, input), places, &mut out) =>
+                        {
+                            continue;
+                        }
                         _ => {}
                     }
                 }

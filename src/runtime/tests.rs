@@ -15,7 +15,8 @@ fn an_index_passes_over_no_hit_and_stops_at_few_others() {
             |at: usize| length < 64 || at + 2 >= length || [input[at], input[at + 2]] == *b"aa";
         let (mut space, mut at, mut found) = (kernels::Hits::EMPTY, 0, Vec::new());
         while at <= length {
-            let mut index = kernels::Index::new(&mut space, Portable, (&probes, 2), &input, at);
+            let mut index =
+                kernels::Index::new(&mut space, Portable, ((&probes, 2), false), &input, at);
             while index.seek(&mut at) {
                 found.push(at);
                 at += 1;

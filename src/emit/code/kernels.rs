@@ -5,6 +5,7 @@ use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 
 use super::{Cost, Writer};
+use crate::base::ByteSet;
 use crate::emit::constants::{self, number};
 use crate::plan::{Kernel, Regroup, Search};
 
@@ -29,9 +30,13 @@ impl Writer<'_> {
         // An index would be made anew after each visit to the tables.
         let mut arms = self.states.iter().flat_map(|state| &state.arms);
         let is_whole = arms.all(|arm| arm.target < self.states.len());
-        self.indexed = uses.first().is_some_and(|(search, &(count, has_runs))| {
-            is_whole && 3 * count >= 2 * total && search.suits_an_index() && !has_runs
-        });
+        if let Some((search, &(count, has_runs))) = uses.first() {
+            // Where a cluster is the text of a match, its first hit is all that the machine needs.
+            let is_matched = has_runs || search.reach > 0;
+            self.thinned = search.clusters().filter(|&first| is_matched && first != ByteSet::ALL);
+            let suits = search.density() > 0.0 && search.clusters() == self.thinned;
+            self.indexed = is_whole && 3 * count >= 2 * total && suits;
+        }
         uses.into_keys().for_each(|search| _ = self.searches.id(search.clone()));
     }
 
@@ -52,14 +57,14 @@ impl Writer<'_> {
         let writing = quote!(input, &mut at, &mut out);
         Some(match kernel {
             Kernel::Search(search, runs) => {
-                let search = self.search(id, search, false);
+                let (search, width) = (self.search(id, search, false), number(self.width));
                 let runs =
                     runs.iter().filter(|_| self.allowance.pays(Cost::Kernel)).collect::<Vec<_>>();
                 let runs =
                     runs.into_iter().map(|runs| self.constant(quote!(Runs), constants::runs(runs)));
                 quote! {
                     #search
-                    #(if #runs.rewrite(vector, source, (&mut unwritten, &mut at), &mut out) { continue; })*
+                    #(if #runs.rewrite::<#width>(vector, (source, input), (&mut unwritten, &mut at), &mut out) { continue; })*
                 }
             }
             Kernel::Count(search) => self.search(id, search, true),
@@ -98,7 +103,7 @@ impl Writer<'_> {
         let (index, id) = (self.searches.id(search.clone()), number(id));
         let (search, window) = (format_ident!("SEARCH_{index}"), format_ident!("window_{index}"));
         if self.indexed && index == 0 && self.allowance.pays(Cost::Seek) {
-            return match counts {
+            let seek = match counts {
                 false => quote! { if !index.seek(&mut at) { break 'index #id; } },
                 true => quote! {
                     let limit = at + count;
@@ -107,6 +112,10 @@ impl Writer<'_> {
                     if !is_found { break 'index #id; }
                 },
             };
+            let Some(firsts) = self.thinned else { return seek };
+            // Inside a cluster the index knows of no hits, so the arms take the byte.
+            let table = self.table((0..=255).map(|byte| firsts.contains(byte).into()).collect());
+            return quote! { if input.get(at).is_none_or(|&byte| #table[usize::from(byte)] == 0) { #seek } };
         }
         let window =
             if index < self.window_count() { quote!(#window) } else { quote!(Window::default()) };

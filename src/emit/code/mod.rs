@@ -30,6 +30,8 @@ struct Writer<'a> {
     kernels: IndexMap<String, (Ident, TokenStream)>,
     /// Whether the first search goes through an index.
     indexed: bool,
+    /// If that has only the first hit of each cluster, the bytes at which a hit can stand.
+    thinned: Option<ByteSet>,
     /// How long the span that the current state owes is likely to be, at most.
     width: usize,
     allowance: Allowance,
@@ -207,8 +209,8 @@ pub(super) fn pattern(bytes: ByteSet) -> TokenStream {
 
 impl<'a> Writer<'a> {
     fn new(states: &'a [State], maps: Catalog<ByteMap>, allowance: Allowance) -> Self {
-        let (tables, searches, kernels, indexed, width) = Default::default();
-        Self { states, maps, tables, searches, kernels, indexed, width, allowance }
+        let (tables, searches, kernels, indexed, thinned, width) = Default::default();
+        Self { states, maps, tables, searches, kernels, indexed, thinned, width, allowance }
     }
 
     fn run(&mut self, settings: &Settings) -> TokenStream {
@@ -222,8 +224,9 @@ impl<'a> Writer<'a> {
             false => quote! { state = 'next: { #(if state < #ends { #groups } else)* { #last } }; },
         };
         let (memory, body) = if self.indexed {
+            let thins = self.thinned.is_some();
             let body = quote! {
-                let mut index = Index::new(&mut space, vector, SEARCH_0, input, at);
+                let mut index = Index::new(&mut space, vector, (SEARCH_0, #thins), input, at);
                 state = 'index: loop { #step };
             };
             (quote! { let mut space = Hits::EMPTY; }, body)

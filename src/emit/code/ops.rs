@@ -13,21 +13,20 @@ const LONGEST_EXACT_COPY: u32 = 64;
 /// How many bytes to copy in any case for the span that a state owes: many only if it can have
 /// grown during a search that seldom stops.
 pub(super) fn owed_width(states: &[State], id: usize) -> usize {
-    let sparse = |state: &State| match &state.kernel {
-        Some(Kernel::Search(search, _) | Kernel::Count(search)) => Some(search.density() < 0.05),
-        Some(Kernel::Anchor(_) | Kernel::Chars(_)) => Some(true),
+    let density = |state: &State| match &state.kernel {
+        Some(Kernel::Search(search, _) | Kernel::Count(search)) => Some(search.density()),
+        Some(Kernel::Anchor(_) | Kernel::Chars(_)) => Some(0.0),
         _ => None,
     };
     let grows =
-        |state: &State| state.pending.as_ref().is_some_and(|owed| owed.end.base == Base::Cursor);
-    let is_long = |state: &State| grows(state) && sparse(state) == Some(true);
-    let is_picky = |state: &State| matches!(&state.kernel, Some(Kernel::Search(search, None)) if search.reach >= 5);
-    if sparse(&states[id]) == Some(false) || !states.iter().any(is_long) {
-        32
-    } else if states.iter().any(is_picky) {
-        256
-    } else {
-        128
+        |state: &&State| state.pending.as_ref().is_some_and(|owed| owed.end.base == Base::Cursor);
+    let sparsest = states.iter().filter(grows).filter_map(density).fold(1.0, f64::min);
+    let is_picky = |state: &State| matches!(&state.kernel, Some(Kernel::Search(search, _)) if search.reach >= 5);
+    match density(&states[id]).unwrap_or(0.0).max(sparsest) {
+        0.05.. => 32,
+        _ if states.iter().any(is_picky) => 256,
+        0.02.. => 64,
+        _ => 128,
     }
 }
 

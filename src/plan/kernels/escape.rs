@@ -7,7 +7,7 @@ use crate::plan::State;
 /// Each takes a few hundred runs of the machine to try.
 const MOST_MARKERS: usize = 4;
 
-/// All its bytes are ASCII, so that it cannot overlap a longer character.
+/// All its bytes are ASCII, so that it cannot overlap a longer character, or else any may follow.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Escape {
     /// Which of the sieve's states reads it.
@@ -87,7 +87,13 @@ fn pair(states: &[State], home: usize, marker: u8) -> Option<(ByteSet, Escaped)>
         (false, _) => {
             Some((mapped, Escaped::Follower(ByteMap::new(|byte| table[usize::from(byte)]))))
         }
-        (true, false) => Some((copied, Escaped::Itself)),
+        (true, false) => {
+            // If any byte may follow, the kernel has no need to look at it.
+            let copies =
+                |byte| Trial::round_trip(states, home, &[marker, byte]) == Some(vec![marker, byte]);
+            let takes_any = copied.len() == 0x80 && (0x80..=0xFF).all(copies);
+            Some((if takes_any { ByteSet::ALL } else { copied }, Escaped::Itself))
+        }
         (true, true) => None,
     }
 }

@@ -63,7 +63,9 @@ pub(super) fn add_writers(states: &mut [State]) {
 
 /// The runs that each state rewrites. Copies must not have been deferred yet.
 pub(super) fn find_runs(states: &[State]) -> Vec<Option<Runs>> {
-    (0..states.len()).map(|id| states[id].holds_nothing.then(|| Runs::find(states, id))?).collect()
+    let mut budget = runs::BUDGET;
+    let find = |id: usize| states[id].holds_nothing.then(|| Runs::find(states, id, &mut budget))?;
+    (0..states.len()).map(find).collect()
 }
 
 /// Adds the kernels that skip input. Copies must have been deferred.

@@ -59,15 +59,17 @@ impl Search {
         self.probes.iter().map(|&(class, offsets)| pass_rate(class, offsets)).product()
     }
 
-    /// Whether it is better to list the hits ahead of the machine than to take them from a mask.
-    /// That needs them to be few, and not to come in clusters that the machine would step over.
-    pub(crate) fn suits_an_index(&self) -> bool {
+    /// Whether hits come in clusters that the machine would step over, if so with the bytes at
+    /// which they can stand.
+    pub(crate) fn clusters(&self) -> Option<ByteSet> {
         let apart = |&(class, offsets): &(ByteSet, u16)| {
             let mut others = self.probes.iter();
             others.any(|&(other, next)| offsets << 1 & next != 0 && !class.intersects(other))
         };
-        let density = self.density();
-        0.0 < density && density < 0.15 && (self.reach == 0 || self.probes.iter().any(apart))
+        let is_scattered =
+            self.probes.iter().any(apart) || self.reach == 0 && self.density() < 0.15;
+        let first = self.probes.iter().find(|probe| probe.1 & 1 == 1);
+        (!is_scattered).then(|| first.map_or(ByteSet::ALL, |probe| probe.0))
     }
 
     fn filter(classes: &[ByteSet]) -> Self {

@@ -59,16 +59,18 @@ impl Sieve {
         if let Some(escape) = &escape {
             stops = stops.map(|stops| stops | escape.marker);
         }
-        // With nothing to drop, a search and a lazy copy do better, unless escapes are all there is.
+        // With nothing to drop, a search and a lazy copy do better, unless there is only a table or escapes.
         let is_all = |it: &Escape| {
             it.shrinks() && super::ascii_exits(&states[id], stops[0] - it.marker).is_empty()
         };
-        (!idle.is_empty() || escape.as_ref().is_some_and(is_all)).then_some(())?;
+        let translates = stops[0].is_empty() && map != ByteMap::identity();
+        (!idle.is_empty() || translates || escape.as_ref().is_some_and(is_all)).then_some(())?;
 
         let is_unmapped = map.agrees_on(&ByteMap::identity(), (0x80..=0xFF).collect());
-        let leads = pair.map(|state| {
-            if is_unmapped && toggle.iter().all(|it| it.is_ascii()) {
-                copied_leads(states, state)
+        let others = escape.as_ref().map_or(toggle, |escape| toggle | escape.followers);
+        let leads = [0, 1].map(|side| {
+            if is_unmapped && others.iter().all(|it| it.is_ascii()) {
+                copied_leads(states, pair[side]) & stops[side]
             } else {
                 ByteSet::EMPTY
             }

@@ -1,68 +1,90 @@
 //! A search that runs ahead of the machine.
 //!
 //! Taking hits from a bit mask costs a mispredicted branch for each block, as their number varies.
-//! Listing those of many blocks first, a fixed number at a time, costs almost none.
+//! So the masks of many blocks are listed first, leaving out the empty ones. Going from the last
+//! bit of one to the first bit of the next then takes no branch.
 
 use super::{Search, Vector, hits};
 
-/// What an index is kept in.
+/// What an index is kept in: the masks, up to one that is 0, and where each block starts.
 pub(crate) struct Hits {
-    offsets: [u16; 256],
-    /// How many hits are listed for each block in any case: well above the recent average.
-    batch: usize,
+    pub(super) masks: [u64; Self::BLOCKS + 1],
+    pub(super) starts: [usize; Self::BLOCKS],
 }
 
 impl Hits {
-    pub(crate) const EMPTY: Self = Self { offsets: [0; 256], batch: 4 };
+    pub(super) const BLOCKS: usize = 64;
+    pub(crate) const EMPTY: Self = Self { masks: [0; Self::BLOCKS + 1], starts: [0; Self::BLOCKS] };
 }
 
 /// The hits of a search from some position up to `end`.
+#[derive(Clone, Copy)]
 pub(crate) struct Index<'a> {
-    ahead: core::slice::Iter<'a, u16>,
-    start: usize,
+    space: &'a Hits,
+    /// The block that has the next hit, and the hits that are left in it.
+    block: usize,
+    left: u64,
     end: usize,
 }
 
 impl<'a> Index<'a> {
     /// Lists some hits from `start` on. The end of the input is one, as is any position so near
-    /// it that the search cannot tell.
+    /// it that the search cannot tell. If it `thins`, it may leave out a hit that follows another.
     #[inline(always)]
     pub(crate) fn new(
         space: &'a mut Hits,
         vector: impl Vector,
-        (probes, reach): Search<'_>,
+        ((probes, reach), thins): (Search<'_>, bool),
         input: &[u8],
         start: usize,
     ) -> Self {
-        let (mut count, mut end, decided) = (0, start, u64::MAX >> reach);
-        let Hits { offsets, batch } = space;
-        let mut last = false;
-        while !last && count < 192 && end - start < 8192 {
-            let (offset, rest) = ((end - start) as u16, input.len() - end);
-            let found = if let Some(&block) = input[end..].first_chunk() {
-                end += 64 - reach;
-                hits(vector, probes, block) & decided
-            } else {
-                (end, last) = (input.len(), true);
-                let tail = match input.last_chunk() {
-                    Some(&block) => hits(vector, probes, block) | !decided,
-                    None => u64::MAX,
-                };
-                (tail >> 1 | 1 << 63) >> (63 - rest)
-            };
-            vector.list(found, offset, *batch, offsets[count..].first_chunk_mut().unwrap());
-            count += found.count_ones() as usize;
+        let (mut count, mut end, decided, mut before) = (0, start, u64::MAX >> reach, 0);
+        // Other states may take the machine far on, so it does not go far ahead.
+        let near = &input[..input.len().min(start + (1 << 14))];
+        while let (..Hits::BLOCKS, Some(&block)) = (count, near[end..].first_chunk()) {
+            let mut found = hits(vector, probes, block) & decided;
+            if thins {
+                (found, before) = (found & !(found << 1 | before), found >> (63 - reach));
+            }
+            (space.masks[count], space.starts[count]) = (found, end);
+            (count, end) = (count + usize::from(found != 0), end + 64 - reach);
         }
-        *batch = (1 + 112 * count / (end - start).max(64)).min(16);
-        Self { ahead: offsets[..count].iter(), start, end }
+        if let (..Hits::BLOCKS, rest @ ..64) = (count, input.len() - end) {
+            let tail = match input.last_chunk() {
+                Some(&block) => hits(vector, probes, block) | !decided,
+                None => u64::MAX,
+            };
+            (space.masks[count], space.starts[count]) = ((tail >> 1 | 1 << 63) >> (63 - rest), end);
+            (count, end) = (count + 1, input.len());
+        }
+        Self::over(space, count, end)
+    }
+
+    /// Over the first `count` blocks.
+    #[inline(always)]
+    pub(super) fn over(space: &'a mut Hits, count: usize, end: usize) -> Self {
+        space.masks[count] = 0;
+        Self { space, block: 0, left: space.masks[0], end }
+    }
+
+    #[inline(always)]
+    pub(super) fn next_hit(&mut self) -> Option<usize> {
+        if self.left == 0 {
+            return None;
+        }
+        let (block, rest) = (self.block % Hits::BLOCKS, self.left & (self.left - 1));
+        let hit = self.space.starts[block] + self.left.trailing_zeros() as usize;
+        self.left = core::hint::select_unpredictable(rest == 0, self.space.masks[block + 1], rest);
+        self.block = block + usize::from(rest == 0);
+        Some(hit)
     }
 
     /// Moves `at` to the next hit, or returns `false` if a new index is needed.
     #[inline(always)]
     pub(crate) fn seek(&mut self, at: &mut usize) -> bool {
-        for &offset in &mut self.ahead {
-            if self.start + usize::from(offset) >= *at {
-                *at = self.start + usize::from(offset);
+        while let Some(hit) = self.next_hit() {
+            if hit >= *at {
+                *at = hit;
                 return true;
             }
         }
@@ -73,10 +95,10 @@ impl<'a> Index<'a> {
     /// The same, but it goes no further than `limit`.
     #[inline(always)]
     pub(crate) fn seek_up_to(&mut self, at: &mut usize, limit: usize) -> bool {
-        let ahead = self.ahead.clone();
+        let before = *self;
         let is_found = self.seek(at);
         if *at > limit {
-            (self.ahead, *at) = (ahead, limit);
+            (*self, *at) = (before, limit);
             return true;
         }
         is_found

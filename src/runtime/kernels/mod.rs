@@ -12,7 +12,6 @@ mod words;
 use super::{Bytes64, Class, Grouping, Job, Map, Output, Source, Vector, first, present};
 pub(crate) use chars::Chars;
 use chars::whole_chars;
-#[cfg(test)]
 pub(super) use index::{Hits, Index};
 pub(crate) use runs::Runs;
 pub(crate) use search::Anchor;

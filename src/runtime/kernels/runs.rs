@@ -1,41 +1,86 @@
-//! Rewrites a short run of a class with a shuffle that its length chooses.
+//! Rewrites a short run of a class with a shuffle that its shape chooses.
+//!
+//! The *shape* has a bit for each marked byte of the run, and one for where it ends. With the dots
+//! marked, that of `10.0.0.1` is `0b1_0101_0100`.
 
 use super::{Class, Output, Source, Vector, first};
 
 pub(crate) struct Runs {
-    pub(crate) class: Class,
+    class: Class,
+    marked: Class,
     /// The bytes that may follow the run.
-    pub(crate) ends: Class,
-    /// For each length up to 15, that of the output, or 255.
-    pub(crate) lengths: [u8; 16],
-    /// For each length, 32 indices into the run and then 32 letters for the indices that are 128.
-    pub(crate) shuffles: [u8; 1024],
+    ends: Class,
+    factor: u32,
+    /// For each hash: a shape, the number of its word, and the length of that. With no marked
+    /// bytes, the length of a run is its hash and the number of its word.
+    slots: [(u16, u8, u8); 1024],
+    /// For each word, 32 indices into the run and then 32 letters for the indices that are 128.
+    words: [[u8; 64]; Self::MOST_WORDS],
 }
 
 impl Runs {
-    /// If a run starts at `at`, writes the input before it and then its word, and moves past it.
+    pub(crate) const MOST_WORDS: usize = 128;
+
     #[inline(always)]
-    pub(crate) fn rewrite(
+    pub(crate) const fn slot(shape: u16, factor: u32) -> usize {
+        ((shape as u32).wrapping_mul(factor) >> 22) as usize
+    }
+
+    /// `list` has each shape, the length of its word, and an index and a letter for each byte.
+    pub(crate) const fn new(
+        [class, marked, ends]: [Class; 3],
+        factor: u32,
+        mut list: &[u8],
+    ) -> Self {
+        let (mut slots, mut words, mut count) = ([(0, 0, 0); 1024], [[0; 64]; Self::MOST_WORDS], 0);
+        while let &[low, high, length, ref rest @ ..] = list {
+            let (shape, mut place) = (u16::from_le_bytes([low, high]), 0);
+            let (slot, word) = match marked.is_nothing() {
+                true => (shape.ilog2() as usize, shape.ilog2() as usize),
+                false => (Self::slot(shape, factor), count),
+            };
+            slots[slot] = (shape, word as u8, length);
+            while place < length as usize {
+                (words[word][place], words[word][32 + place]) =
+                    (rest[2 * place], rest[2 * place + 1]);
+                place += 1;
+            }
+            (count, list) = (count + 1, rest.split_at(2 * place).1);
+        }
+        Self { class, marked, ends, factor, slots, words }
+    }
+
+    /// If a run starts at `at`, writes the input before it and then its word, and moves past it.
+    /// That input is likely to have at most `N` bytes.
+    #[inline(always)]
+    pub(crate) fn rewrite<const N: usize>(
         &self,
         vector: impl Vector,
-        source: &Source<'_>,
+        (source, input): (&Source<'_>, &[u8]),
         (unwritten, at): (&mut usize, &mut usize),
         output: &mut Output<'_>,
     ) -> bool {
-        let Some(block) = source.input[*at..].first_chunk() else { return false };
-        let length = (!self.class.mask(vector, *block) as u16).trailing_zeros() as usize % 16;
-        if self.lengths[length] == 255 || !self.ends.has(block[length]) {
+        let Some(&block) = input[*at..].first_chunk() else { return false };
+        let run = self.class.mask(vector, block) as u32 & 0x7FFF;
+        let end = (run + 1) & !run;
+        let shape = (self.marked.mask(vector, block) as u32 & (end - 1) | end) as u16;
+        let taken = end.trailing_zeros() as usize % 16;
+        let (known, word, length) = match self.marked.is_nothing() {
+            true => (self.slots[taken].0, taken as u8, self.slots[taken].2),
+            false => self.slots[Self::slot(shape, self.factor)],
+        };
+        if known != shape || self.ends.mask(vector, block) as u32 & end == 0 {
             return false;
         }
-        output.copy::<64>(source, source.input, *unwritten, *at);
-        let (indices, letters) = self.shuffles[64 * length..][..64].split_at(32);
-        let mut word = vector.pick(first(block), first(indices));
+        output.copy::<N>(source, input, *unwritten, *at);
+        let (indices, letters) = self.words[usize::from(word) % Self::MOST_WORDS].split_at(32);
+        let mut word = vector.pick(first(&input[*at..]), first(indices));
         for index in 0..32 {
             word[index] |= letters[index];
         }
         *output.room() = word;
-        output.advance(usize::from(self.lengths[length]));
-        *at += length;
+        output.advance(length.into());
+        *at += taken;
         *unwritten = *at;
         true
     }

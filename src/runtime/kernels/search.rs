@@ -10,9 +10,11 @@ pub(super) fn hits(vector: impl Vector, probes: &[(Class, u16)], block: Bytes64)
     let mut hits = u64::MAX;
     for (class, offsets) in probes {
         let (mask, mut offsets) = (class.mask(vector, block), *offsets);
+        let twice = mask & mask >> 1;
         while offsets != 0 {
-            hits &= mask >> offsets.trailing_zeros();
-            offsets &= offsets - 1;
+            let offset = offsets.trailing_zeros();
+            hits &= if offsets >> offset & 2 == 0 { mask } else { twice } >> offset;
+            offsets &= !(3 << offset);
         }
     }
     hits

@@ -11,7 +11,7 @@
 //! ```
 
 use super::chars::CHAR_REACH;
-use super::{Bytes64, Class, Map, Output, Vector, present, whole_chars};
+use super::{Bytes64, Class, Map, Output, Vector, first, present, whole_chars};
 
 /// Each pair is for the two sides of a toggle.
 pub(crate) struct Sieve {
@@ -69,7 +69,33 @@ impl Escape {
     }
 }
 
+/// What one block leaves to the next.
+#[derive(Default)]
+struct Sifting {
+    /// Not 0 while the second set of rules holds; all ones, unless it has stopped.
+    switched: u64,
+    /// The first bytes of the block that an escape or a character has taken.
+    taken: u64,
+    /// A bit for each stop.
+    stops: u64,
+}
+
 impl Sieve {
+    /// The masks of this many blocks are worked out before any is written. Each half is a long
+    /// chain of steps, and a processor overlaps more of them when they are apart.
+    const BATCH: usize = 16;
+
+    /// A block decides only what starts early enough to end in it. So steps have a fixed length,
+    /// and do not wait for the block before.
+    #[inline(always)]
+    fn reach(&self) -> usize {
+        match &self.escape {
+            _ if self.chars[0] | self.chars[1] => CHAR_REACH,
+            Some(escape) => escape.reach(),
+            None => 0,
+        }
+    }
+
     /// Goes on to the first stop or the end of the input. Returns whether the rules have switched.
     #[inline(always)]
     pub(crate) fn sift<V: Vector>(
@@ -80,84 +106,115 @@ impl Sieve {
         at: &mut usize,
         output: &mut Output<'_>,
     ) -> bool {
-        // A block decides only what starts early enough to end in it. Steps of a fixed length do
-        // not wait for the block before.
-        let has_chars = self.chars[0] | self.chars[1];
-        let reach =
-            if has_chars { CHAR_REACH } else { self.escape.as_ref().map_or(0, Escape::reach) };
-        let (mut switched, mut taken) = (0_u64, 0);
-        while let rest @ [_, after @ ..] = &input[*at..] {
-            let (block, present) = (vector.block(rest), present(rest));
-            let open = u64::MAX >> reach & !taken;
-            let (escapes, inside) = match &self.escape {
-                Some(escape) => escape.find(vector, block, open, present),
-                None => (0, 0),
-            };
-            let chars = if has_chars {
-                whole_chars(vector, block, &self.leads, (open, present))
-            } else {
-                0
-            };
-
-            let toggles = self.toggle.mask(vector, block) & open & !inside;
-            let parity = running_parity(toggles);
-            let other = parity ^ toggles ^ switched;
-            let sides = if side == 0 { [!other, other] } else { [other, !other] };
-            let escapes = escapes & self.escape.as_ref().map_or(0, |it| sides[it.side % 2]);
-            let on_side = |index: usize| if self.chars[index] { sides[index] } else { 0 };
-            let chars = chars & (on_side(0) | on_side(1));
-
-            let plain = open & !inside & !escapes & !chars;
-            let stops = plain & (Self::by_side(&self.stops, vector, block, sides) | !present);
-            let mut kept = plain & !Self::by_side(&self.dropped, vector, block, sides) | chars;
-            let mut bytes = block;
-            if let Some(map) = &self.map {
-                bytes = vector.translate(block, map);
+        let takes_all =
+            self.stops[0].is_nothing() & self.dropped[0].is_nothing() & self.toggle.is_nothing();
+        if let (Some(map), true) = (&self.map, takes_all) {
+            for blocks in input[*at..].as_chunks::<128>().0 {
+                let [low, high] = vector.translate_two([first(blocks), first(&blocks[64..])], map);
+                let room = output.room::<128>();
+                room[..64].copy_from_slice(&low);
+                room[64..].copy_from_slice(&high);
+                output.advance(128);
+                *at += 128;
             }
-            match self.escape.as_ref().map(|escape| &escape.becomes) {
-                None => {}
-                Some(Escaped::Itself) => kept |= escapes | inside,
-                Some(Escaped::Follower(map)) => {
-                    kept |= inside;
-                    bytes = vector.blend(bytes, inside, vector.translate(block, map));
-                }
-                Some(&Escaped::Number(offsets)) => {
-                    kept |= escapes << 1;
-                    let numbers = vector.join_digits(block, vector.block(after), offsets);
-                    bytes = vector.blend(bytes, inside, numbers);
-                }
-            }
-            kept &= !stops & stops.wrapping_sub(1);
-            match V::COMPRESSES_AT_ONCE || kept & kept.wrapping_add(1) != 0 {
-                true => vector.compress(bytes, kept, output.room()),
-                false => *output.room() = bytes,
-            }
-            output.advance(kept.count_ones() as usize);
-
-            if stops != 0 {
-                *at += stops.trailing_zeros() as usize;
-                return other >> stops.trailing_zeros() & 1 == 1;
-            }
-            *at += 64 - reach;
-            taken = (inside | chars) >> 1 >> (63 - reach);
-            switched ^= (parity as i64 >> 63) as u64;
         }
-        switched != 0
+        let (mut sifting, step) = (Sifting::default(), 64 - self.reach());
+        let (mut batch, mut padded) = ([([0; 8], 0); Self::BATCH], [0; 65]);
+        while let (0, mut rest @ [_, ..]) = (sifting.stops, &input[*at..]) {
+            let (present, mut count, mut gaps) = (present(rest), 0, 0);
+            if rest.len() < padded.len() {
+                padded[..64].copy_from_slice(&vector.block(rest));
+                rest = &padded;
+            }
+            let block = |index: usize| rest[index * step..].first_chunk::<65>();
+            while let (0, ..Self::BATCH, Some(bytes)) = (sifting.stops, count, block(count)) {
+                let (kept, inside) =
+                    self.decide(vector, side, (first(bytes), present), &mut sifting);
+                batch[count] = (kept.to_le_bytes(), inside);
+                (count, gaps) = (count + 1, gaps | kept & kept.wrapping_add(1));
+            }
+            for (index, (kept, inside)) in batch[..count].iter().enumerate() {
+                let bytes = self.rewritten(vector, block(index).unwrap(), *inside);
+                match V::COMPRESSES_AT_ONCE || gaps != 0 {
+                    true => vector.compress(bytes, kept, output.room()),
+                    false => *output.room() = bytes,
+                }
+                output.advance(u64::from_le_bytes(*kept).count_ones() as usize);
+            }
+            *at += (count - 1) * step + step.min(sifting.stops.trailing_zeros() as usize);
+        }
+        sifting.switched != 0
+    }
+
+    /// A bit for each byte that is kept before the first stop, and for each that follows the
+    /// marker of an escape.
+    #[inline(always)]
+    fn decide(
+        &self,
+        vector: impl Vector,
+        side: usize,
+        (block, present): (Bytes64, u64),
+        sifting: &mut Sifting,
+    ) -> (u64, u64) {
+        let reach = self.reach();
+        let open = u64::MAX >> reach & !sifting.taken;
+        let (escapes, inside) = match &self.escape {
+            Some(escape) => escape.find(vector, block, open, present),
+            None => (0, 0),
+        };
+        let chars = match self.chars[0] | self.chars[1] {
+            true => whole_chars(vector, block, &self.leads, (open, present)),
+            false => 0,
+        };
+
+        let toggles = self.toggle.mask(vector, block) & open & !inside;
+        let parity = if self.toggle.is_nothing() { 0 } else { vector.running_parity(toggles) };
+        let other = parity ^ toggles ^ sifting.switched;
+        let sides = if side == 0 { [!other, other] } else { [other, !other] };
+        let escapes = escapes & self.escape.as_ref().map_or(0, |it| sides[it.side % 2]);
+        let on_side = |index: usize| if self.chars[index] { sides[index] } else { 0 };
+        let chars = chars & (on_side(0) | on_side(1));
+
+        let plain = open & !inside & !escapes & !chars;
+        let stops = plain & (Self::by_side(&self.stops, vector, block, sides) | !present);
+        let mut kept = plain & !Self::by_side(&self.dropped, vector, block, sides) | chars;
+        kept |= match self.escape.as_ref().map(|escape| &escape.becomes) {
+            None => 0,
+            Some(Escaped::Itself) => escapes | inside,
+            Some(Escaped::Follower(_)) => inside,
+            Some(Escaped::Number(_)) => escapes << 1,
+        };
+        if stops == 0 {
+            sifting.taken = (inside | chars) >> 1 >> (63 - reach);
+            sifting.switched ^= (parity as i64 >> 63) as u64;
+        } else {
+            kept &= !stops & (stops - 1);
+            (sifting.switched, sifting.stops) = (other >> stops.trailing_zeros() & 1, stops);
+        }
+        (kept, inside)
+    }
+
+    /// What each byte of the first block becomes if it is kept.
+    #[inline(always)]
+    fn rewritten(&self, vector: impl Vector, rest: &[u8; 65], inside: u64) -> Bytes64 {
+        let block = first(rest);
+        let bytes = match &self.map {
+            Some(map) => vector.translate(block, map),
+            None => block,
+        };
+        match self.escape.as_ref().map(|escape| &escape.becomes) {
+            None | Some(Escaped::Itself) => bytes,
+            Some(Escaped::Follower(map)) => {
+                vector.blend(bytes, inside, vector.translate(block, map))
+            }
+            Some(&Escaped::Number(offsets)) => {
+                vector.blend(bytes, inside, vector.join_digits(block, first(&rest[1..]), offsets))
+            }
+        }
     }
 
     #[inline(always)]
     fn by_side(classes: &[Class; 2], vector: impl Vector, block: Bytes64, sides: [u64; 2]) -> u64 {
         classes[0].mask(vector, block) & sides[0] | classes[1].mask(vector, block) & sides[1]
     }
-}
-
-/// A bit for each position up to which an odd number of bits are set.
-#[inline(always)]
-fn running_parity(mut bits: u64) -> u64 {
-    bits ^= bits << 1;
-    bits ^= bits << 2;
-    bits ^= bits << 4;
-    bits ^= bits << 8;
-    bits ^= bits << 16;
-    bits ^ bits << 32
 }

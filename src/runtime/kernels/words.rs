@@ -4,7 +4,7 @@
 //! `a<b` is copied, `&lt;` is written at 1, and the next step starts at `b`. Where changed bytes are
 //! common, each byte is looked up instead.
 
-use super::{Class, Output, Vector, first, present};
+use super::{Class, Hits, Index, Output, Vector, first, present};
 
 pub(crate) struct Words {
     /// The bytes whose words are not themselves.
@@ -62,7 +62,7 @@ impl Words {
                 hits |= 1 << (length - 1);
                 while hits != 0 {
                     let hit = hits.trailing_zeros() as usize;
-                    self.step(padded[from % 64..].first_chunk().unwrap(), hit - from, output);
+                    self.step::<64>(padded[from % 64..].first_chunk().unwrap(), hit - from, output);
                     (from, hits) = (hit + 1, hits & (hits - 1));
                 }
             }
@@ -79,9 +79,9 @@ impl Words {
 
     /// Copies the bytes before `hit`, and writes the word for that one.
     #[inline(always)]
-    fn step(&self, bytes: &[u8; 64], hit: usize, output: &mut Output<'_>) {
-        let (room, hit) = (output.room::<80>(), hit % 64);
-        room[..64].copy_from_slice(bytes);
+    fn step<const N: usize>(&self, bytes: &[u8; N], hit: usize, output: &mut Output<'_>) {
+        let (room, hit) = (output.room::<144>(), hit % N);
+        room[..N].copy_from_slice(bytes);
         room[hit..hit + 16].copy_from_slice(&self.words[usize::from(bytes[hit])]);
         output.advance(hit + usize::from(self.lengths[usize::from(bytes[hit])]));
     }
@@ -103,9 +103,8 @@ impl Words {
         }
     }
 
-    /// Takes blocks while they have few hits and no stop. Listing the hits of many blocks first
-    /// saves a mispredicted branch for each. The last byte of a block counts as a hit, so that no
-    /// step is longer than its copy.
+    /// Takes blocks while they have few hits and no stop, through an index. In a block with no hit
+    /// the last byte counts as one, so that no step is longer than two blocks.
     #[inline(always)]
     fn write_sparse<'a>(
         &self,
@@ -113,26 +112,28 @@ impl Words {
         mut rest: &'a [u8],
         output: &mut Output<'_>,
     ) -> &'a [u8] {
-        let mut offsets = [0; 256];
+        let mut space = Hits::EMPTY;
         loop {
-            let (mut count, mut end) = (0, 0);
-            while let (..192, Some(blocks)) = (count, rest[end..].first_chunk::<128>()) {
-                let hits = self.changed.mask(vector, first(blocks)) | 1 << 63;
+            let mut count = 0;
+            while let (..Hits::BLOCKS, Some(blocks)) =
+                (count, rest[64 * count..].first_chunk::<192>())
+            {
+                let hits = self.changed.mask(vector, first(blocks));
                 let is_dense = Self::STEP_COST * hits.count_ones() as usize > 64;
                 if is_dense || self.stops.mask(vector, first(blocks)) != 0 {
                     break;
                 }
-                vector.list(hits, end as u16, 6, offsets[count..].first_chunk_mut().unwrap());
-                (count, end) = (count + hits.count_ones() as usize, end + 64);
+                (space.masks[count], space.starts[count]) =
+                    (hits | u64::from(hits == 0) << 63, 64 * count);
+                count += 1;
             }
-            let mut from = 0;
-            for &hit in &offsets[..count] {
-                let hit = usize::from(hit);
-                self.step(rest[from..from + 64].try_into().unwrap(), hit - from, output);
+            let (mut index, mut from) = (Index::over(&mut space, count, 0), 0);
+            while let Some(hit) = index.next_hit() {
+                self.step::<128>(rest[from..from + 128].try_into().unwrap(), hit - from, output);
                 from = hit + 1;
             }
-            rest = &rest[end..];
-            if count < 192 {
+            rest = &rest[from..];
+            if count < Hits::BLOCKS {
                 return rest;
             }
         }

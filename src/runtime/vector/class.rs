@@ -63,8 +63,8 @@ impl Class {
     }
 
     #[inline(always)]
-    pub(crate) fn has(&self, byte: u8) -> bool {
-        self.lists(byte) != self.negated
+    pub(crate) const fn is_nothing(&self) -> bool {
+        self.range_count == 0 && !self.negated
     }
 
     /// A bit for each member.

@@ -1,5 +1,7 @@
 //! The few instructions that each vector unit has to supply.
 
+use super::parity_by_shifts;
+
 /// Up to 64 bytes in registers, as *lanes* of 16. Having a value proves that the processor has the
 /// instructions for it.
 pub(crate) trait Lanes: Copy {
@@ -24,6 +26,8 @@ pub(crate) trait Lanes: Copy {
     fn add(self, other: Self) -> Self;
     /// Of signed bytes, saturating.
     fn subtract(self, other: Self) -> Self;
+    /// Of unsigned bytes.
+    fn greater(self, other: Self) -> Self;
     /// All ones where the bytes are equal.
     fn equals(self, other: Self) -> Self;
     /// All ones where the signed byte is the greater.
@@ -45,6 +49,12 @@ pub(crate) trait Lanes: Copy {
     #[inline(always)]
     fn enabled<T>(_: Self::Proof, work: impl FnOnce() -> T) -> T {
         work()
+    }
+
+    /// A bit for each position up to which an odd number of bits are set.
+    #[inline(always)]
+    fn running_parity(_: Self::Proof, bits: u64) -> u64 {
+        parity_by_shifts(bits)
     }
 
     /// The signs of two registers in a row.
@@ -115,6 +125,11 @@ impl<L: Lanes> Lanes for Pair<L> {
     }
 
     #[inline(always)]
+    fn greater(self, other: Self) -> Self {
+        Self(self.0.greater(other.0), self.1.greater(other.1))
+    }
+
+    #[inline(always)]
     fn equals(self, other: Self) -> Self {
         Self(self.0.equals(other.0), self.1.equals(other.1))
     }
@@ -157,5 +172,10 @@ impl<L: Lanes> Lanes for Pair<L> {
     #[inline(always)]
     fn enabled<T>(proof: L::Proof, work: impl FnOnce() -> T) -> T {
         L::enabled(proof, work)
+    }
+
+    #[inline(always)]
+    fn running_parity(proof: L::Proof, bits: u64) -> u64 {
+        L::running_parity(proof, bits)
     }
 }

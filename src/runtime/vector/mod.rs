@@ -24,6 +24,7 @@ pub(crate) use level::Level;
 pub(super) use portable::Portable;
 use shuffled::Shuffled;
 pub(super) use tables::Probe;
+use tables::Stairs;
 pub(crate) use tables::{Grouping, Map};
 
 pub(crate) type Bytes64 = [u8; 64];
@@ -44,7 +45,7 @@ pub(crate) trait Vector: Copy {
     /// Other bytes give anything, and leave the pairs beside them alone.
     fn join_digits(self, high: Bytes64, low: Bytes64, offsets: [u8; 16]) -> Bytes64;
     /// Writes the bytes that have a bit in `kept`, and then anything.
-    fn compress(self, block: Bytes64, kept: u64, output: &mut [u8; 72]);
+    fn compress(self, block: Bytes64, kept: &[u8; 8], output: &mut [u8; 72]);
     /// Cuts the first `8 * bits` bytes into values, and gives the symbol for each. If there are
     /// fewer bytes, anything follows their symbols.
     fn spread(self, input: &[u8], grouping: &Grouping) -> Bytes64;
@@ -64,18 +65,10 @@ pub(crate) trait Vector: Copy {
         [self.translate(low, map), self.translate(high, map)]
     }
 
-    /// Writes `start` plus the index of each set bit, and then anything. Up to `batch` bits take
-    /// no branch that depends on them.
+    /// A bit for each position up to which an odd number of bits are set.
     #[inline(always)]
-    fn list(self, mut bits: u64, start: u16, batch: usize, output: &mut [u16; 64]) {
-        for pair in
-            output.chunks_exact_mut(2).take(batch.max(bits.count_ones() as usize).div_ceil(2))
-        {
-            for slot in pair {
-                *slot = start + bits.trailing_zeros() as u16;
-                bits &= bits.wrapping_sub(1);
-            }
-        }
+    fn running_parity(self, bits: u64) -> u64 {
+        parity_by_shifts(bits)
     }
 }
 
@@ -89,4 +82,14 @@ pub(super) fn first<const N: usize>(bytes: &[u8]) -> [u8; N] {
 #[inline(always)]
 pub(super) fn present(input: &[u8]) -> u64 {
     if input.len() < 64 { (1 << input.len()) - 1 } else { u64::MAX }
+}
+
+#[inline(always)]
+fn parity_by_shifts(mut bits: u64) -> u64 {
+    bits ^= bits << 1;
+    bits ^= bits << 2;
+    bits ^= bits << 4;
+    bits ^= bits << 8;
+    bits ^= bits << 16;
+    bits ^ bits << 32
 }

@@ -109,6 +109,11 @@ impl Lanes for Quad {
     }
 
     #[inline(always)]
+    fn greater(self, other: Self) -> Self {
+        Self(unsafe { vmaxq_u8(self.0, other.0) })
+    }
+
+    #[inline(always)]
     fn equals(self, other: Self) -> Self {
         Self(unsafe { vceqq_u8(self.0, other.0) })
     }

@@ -56,11 +56,11 @@ impl Vector for Portable {
     }
 
     #[inline]
-    fn compress(self, block: Bytes64, kept: u64, output: &mut [u8; 72]) {
+    fn compress(self, block: Bytes64, kept: &[u8; 8], output: &mut [u8; 72]) {
         let mut length = 0;
         for (index, &byte) in block.iter().enumerate() {
             output[length & 63] = byte;
-            length += (kept >> index & 1) as usize;
+            length += usize::from(kept[index / 8] >> (index % 8) & 1);
         }
     }
 

@@ -1,12 +1,12 @@
 //! The block operations, for any vector unit that can look up a nibble in a table of 16 bytes.
 
-use super::{Bytes64, Class, Grouping, Lanes, Map, Pair, Probe, Test, Vector, first};
+use super::{Bytes64, Class, Grouping, Lanes, Map, Pair, Probe, Stairs, Test, Vector, first};
 
 /// `L` is 64 bytes wide.
 #[derive(Clone, Copy)]
 pub(crate) struct Shuffled<L: Lanes>(pub(super) L::Proof);
 
-pub(super) const ASCENDING: Bytes64 = {
+const ASCENDING: Bytes64 = {
     let (mut indices, mut index) = ([0; 64], 0);
     while index < 64 {
         indices[index] = index as u8;
@@ -15,11 +15,12 @@ pub(super) const ASCENDING: Bytes64 = {
     indices
 };
 
-/// For each set of 8 bits, the indices of those that are set, a byte for each.
-static SET_BITS: [u64; 256] = {
-    let (mut table, mut bits) = ([0; 256], 1);
+/// For each half of a lane and each set of 8 bits, the indices of the bytes that have one.
+static SET_BITS: [[u64; 256]; 2] = {
+    let (mut table, mut bits) = ([[0; 256]; 2], 1);
     while bits < 256 {
-        table[bits] = table[bits & (bits - 1)] << 8 | bits.trailing_zeros() as u64;
+        table[0][bits] = table[0][bits & (bits - 1)] << 8 | bits.trailing_zeros() as u64;
+        table[1][bits] = table[0][bits] | 0x0808_0808_0808_0808;
         bits += 1;
     }
     table
@@ -51,10 +52,10 @@ fn short_lane(input: &[u8]) -> [u8; 16] {
 
 /// The indices of the bytes of a lane that have a bit in `kept`, for each half by itself.
 #[inline(always)]
-fn kept_indices(kept: u64) -> [u8; 16] {
+fn kept_indices(kept: &[u8; 8], lane: usize) -> [u8; 16] {
     let mut indices = [0; 16];
-    indices[..8].copy_from_slice(&SET_BITS[kept as usize & 0xFF].to_le_bytes());
-    indices[8..].copy_from_slice(&SET_BITS[kept as usize >> 8 & 0xFF].to_le_bytes());
+    indices[..8].copy_from_slice(&SET_BITS[0][usize::from(kept[2 * lane])].to_le_bytes());
+    indices[8..].copy_from_slice(&SET_BITS[1][usize::from(kept[2 * lane + 1])].to_le_bytes());
     indices
 }
 
@@ -208,11 +209,10 @@ impl<L: Lanes> Vector for Shuffled<L> {
     }
 
     #[inline(always)]
-    fn compress(self, block: Bytes64, kept: u64, output: &mut [u8; 72]) {
-        let (low, high) = ([kept_indices(kept), kept_indices(kept >> 16)], kept >> 32);
-        let indices = [low[0], low[1], kept_indices(high), kept_indices(high >> 16)];
-        let halves = L::repeat(self.0, (0x0808_0808_0808_0808_u128 << 64).to_le_bytes());
-        let indices = L::of_lanes(self.0, &indices).add(halves);
+    fn compress(self, block: Bytes64, kept: &[u8; 8], output: &mut [u8; 72]) {
+        let (low, high) = ([kept_indices(kept, 0), kept_indices(kept, 1)], kept_indices(kept, 2));
+        let indices = L::of_lanes(self.0, &[low[0], low[1], high, kept_indices(kept, 3)]);
+        let kept = u64::from_le_bytes(*kept);
         let packed = stored(L::load(self.0, &block).shuffle(indices));
         write_halves(&packed, kept, 0, output);
         write_halves(&packed, kept, 1, output);
@@ -224,10 +224,20 @@ impl<L: Lanes> Vector for Shuffled<L> {
     fn spread(self, input: &[u8], grouping: &Grouping) -> Bytes64 {
         let (bytes, bits) = (self.lanes_at(input, 2 * grouping.bits), grouping.bits);
         let ones = 0x0001_0001_0001_0001 * ((1 << bits) - 1);
-        let even = self.alternate_values(bytes, grouping, 0).shift_right(16 - bits);
-        let odd = self.alternate_values(bytes, grouping, 1).shift_right(8 - bits);
-        let values = even.and(self.all_words(ones)).or(odd.and(self.all_words(ones << 8)));
-        stored(self.mapped(values, &grouping.map))
+        let even = self.alternate_values(bytes, grouping, 0);
+        // Unless it has 7 bits, an odd value is in the same word as the even one before it.
+        let odd = match bits {
+            7 => self.alternate_values(bytes, grouping, 1).shift_right(1),
+            5.. => even.shift_left(2 * bits - 8),
+            _ => even.shift_right(8 - 2 * bits),
+        };
+        let even = even.shift_right(16 - bits).and(self.all_words(ones));
+        let values = even.or(odd.and(self.all_words(ones << 8)));
+        let Some(Stairs { step, offsets }) = grouping.stairs else {
+            return stored(self.mapped(values, &grouping.map));
+        };
+        let stair = values.greater(self.all(Stairs::FLOOR)).add(self.all(step).exceeds(values));
+        stored(values.add(self.look_up(offsets, stair)))
     }
 
     #[inline(always)]
@@ -261,5 +271,10 @@ impl<L: Lanes> Vector for Shuffled<L> {
     #[inline(always)]
     fn enable<T>(self, work: impl FnOnce() -> T) -> T {
         L::enabled(self.0, work)
+    }
+
+    #[inline(always)]
+    fn running_parity(self, bits: u64) -> u64 {
+        L::running_parity(self.0, bits)
     }
 }

@@ -56,6 +56,36 @@ pub(crate) struct Grouping {
     /// For each byte, where it stands once the values are joined: in fours if `bits` is even, and
     /// else in eights.
     pub(super) places: [u8; 64],
+    pub(super) stairs: Option<Stairs>,
+}
+
+/// A quicker form of a map from 64 values that adds one number to those below `step`, and another
+/// to those from there up to 49. The alphabets of base64 are like that.
+#[derive(Clone, Copy)]
+pub(crate) struct Stairs {
+    pub(super) step: u8,
+    /// What is added, by the low nibble of 48, of 49, and of each later value.
+    pub(super) offsets: [u8; 16],
+}
+
+impl Stairs {
+    pub(super) const FLOOR: u8 = 49;
+
+    const fn new(table: &[u8; 256]) -> Option<Self> {
+        let (mut step, mut offsets, mut value) = (0, [table[0]; 16], 0);
+        while value < 64 {
+            let offset = table[value as usize].wrapping_sub(value);
+            if value == step && value < Self::FLOOR && offset == offsets[0] {
+                step += 1;
+            } else if value >= Self::FLOOR {
+                offsets[value as usize % 16] = offset;
+            } else if offset != table[Self::FLOOR as usize].wrapping_sub(Self::FLOOR) {
+                return None;
+            }
+            value += 1;
+        }
+        Some(Self { step, offsets })
+    }
 }
 
 impl Grouping {
@@ -75,7 +105,8 @@ impl Grouping {
             places[index] = ((index / bytes * word + bytes - 1 - index % bytes) % 64) as u8;
             index += 1;
         }
-        Self { bits, map: Map::new(table), pairs, factors, words, shifts, places }
+        let stairs = if bits == 6 { Stairs::new(table) } else { None };
+        Self { bits, map: Map::new(table), pairs, factors, words, shifts, places, stairs }
     }
 }
 

@@ -46,12 +46,11 @@ fn check_masks(vector: impl Vector, rng: &mut Rng, round: usize) {
     let set = || (0..64).filter(|bit| mask >> bit & 1 == 1);
 
     let mut packed = [0; 72];
-    vector.compress(bytes, mask, &mut packed);
+    vector.compress(bytes, &mask.to_le_bytes(), &mut packed);
     assert!(packed.starts_with(&Vec::from_iter(set().map(|bit| bytes[bit]))));
 
-    let mut listed = [0; 64];
-    vector.list(mask, 100, round % 17, &mut listed);
-    assert!(listed.starts_with(&Vec::from_iter(set().map(|bit| 100 + bit as u16))));
+    let parity = mask_of(|at| (mask << (63 - at)).count_ones() % 2 == 1);
+    assert_eq!(vector.running_parity(mask), parity);
 
     let blended = from_fn(|at| if mask >> at & 1 == 1 { chosen[at] } else { bytes[at] });
     assert_eq!(vector.blend(bytes, mask, chosen), blended);

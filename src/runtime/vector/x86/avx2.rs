@@ -63,6 +63,11 @@ impl Lanes for Ymm {
     }
 
     #[inline(always)]
+    fn greater(self, other: Self) -> Self {
+        Self(unsafe { _mm256_max_epu8(self.0, other.0) })
+    }
+
+    #[inline(always)]
     fn equals(self, other: Self) -> Self {
         Self(unsafe { _mm256_cmpeq_epi8(self.0, other.0) })
     }
@@ -102,14 +107,33 @@ impl Lanes for Ymm {
         Self(unsafe { _mm256_madd_epi16(_mm256_set1_epi32(0x1_0000 | 1 << bits), self.0) })
     }
 
+    /// Code without `std` may be built for x86-64-v3, which does not promise the instruction.
+    #[cfg(not(untwist_no_std))]
+    #[inline(always)]
+    fn running_parity(_: Avx2, bits: u64) -> u64 {
+        unsafe {
+            let product =
+                _mm_clmulepi64_si128::<0>(_mm_cvtsi64_si128(bits as i64), _mm_set1_epi8(-1));
+            _mm_cvtsi128_si64(product) as u64
+        }
+    }
+
     #[inline(always)]
     fn enabled<T>(_: Avx2, work: impl FnOnce() -> T) -> T {
-        #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
-        fn with_features<T>(work: impl FnOnce() -> T) -> T {
-            work()
-        }
-        unsafe { with_features(work) }
+        unsafe { with_avx2(work) }
     }
+}
+
+#[cfg(not(untwist_no_std))]
+#[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt,pclmulqdq")]
+fn with_avx2<T>(work: impl FnOnce() -> T) -> T {
+    work()
+}
+
+#[cfg(untwist_no_std)]
+#[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
+fn with_avx2<T>(work: impl FnOnce() -> T) -> T {
+    work()
 }
 
 #[inline(always)]

@@ -6,8 +6,7 @@ use core::mem::transmute;
 
 use super::avx2::lane_of;
 use super::{
-    ASCENDING, Avx512, Bytes64, Class, Grouping, Lanes, Map, Probe, Shuffled, Vector, first,
-    present,
+    Avx512, Bytes64, Class, Grouping, Lanes, Map, Probe, Shuffled, Vector, first, present,
 };
 
 #[derive(Clone, Copy)]
@@ -68,6 +67,11 @@ impl Lanes for Zmm {
     }
 
     #[inline(always)]
+    fn greater(self, other: Self) -> Self {
+        Self(unsafe { _mm512_max_epu8(self.0, other.0) })
+    }
+
+    #[inline(always)]
     fn equals(self, other: Self) -> Self {
         Self(unsafe { _mm512_movm_epi8(_mm512_cmpeq_epi8_mask(self.0, other.0)) })
     }
@@ -110,7 +114,7 @@ impl Lanes for Zmm {
     #[inline(always)]
     fn enabled<T>(_: Avx512, work: impl FnOnce() -> T) -> T {
         #[target_feature(
-            enable = "avx512bw,avx512vl,avx512vbmi,avx512vbmi2,bmi1,bmi2,lzcnt,popcnt"
+            enable = "avx512bw,avx512vl,avx512vbmi,avx512vbmi2,bmi1,bmi2,lzcnt,popcnt,pclmulqdq"
         )]
         fn with_features<T>(work: impl FnOnce() -> T) -> T {
             work()
@@ -179,7 +183,8 @@ impl Vector for Avx512 {
 
     /// The form of the instruction that stores is many times slower on Zen 4.
     #[inline(always)]
-    fn compress(self, block: Bytes64, kept: u64, output: &mut [u8; 72]) {
+    fn compress(self, block: Bytes64, kept: &[u8; 8], output: &mut [u8; 72]) {
+        let kept = u64::from_le_bytes(*kept);
         Zmm(unsafe { _mm512_maskz_compress_epi8(kept, register(&block)) }).store(output);
     }
 
@@ -218,15 +223,7 @@ impl Vector for Avx512 {
     }
 
     #[inline(always)]
-    fn list(self, bits: u64, start: u16, _: usize, output: &mut [u16; 64]) {
-        let set = contents(unsafe { _mm512_maskz_compress_epi8(bits, register(&ASCENDING)) });
-        for index in 0..16 {
-            output[index] = start + u16::from(set[index]);
-        }
-        if bits.count_ones() > 16 {
-            for index in 16..64 {
-                output[index] = start + u16::from(set[index]);
-            }
-        }
+    fn running_parity(self, bits: u64) -> u64 {
+        self.0.vector().running_parity(bits)
     }
 }

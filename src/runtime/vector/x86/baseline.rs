@@ -55,7 +55,7 @@ impl Vector for Baseline {
     }
 
     #[inline(always)]
-    fn compress(self, block: Bytes64, kept: u64, output: &mut [u8; 72]) {
+    fn compress(self, block: Bytes64, kept: &[u8; 8], output: &mut [u8; 72]) {
         match self.0 {
             Some(ssse3) => ssse3.compress(block, kept, output),
             None => portably(move || Portable.compress(block, kept, output)),

@@ -10,7 +10,6 @@ mod avx512;
 mod baseline;
 mod ssse3;
 
-use super::shuffled::ASCENDING;
 use super::{
     Bytes64, Class, Grouping, Job, Lanes, Map, Pair, Portable, Probe, Shuffled, Vector, first,
     present,
@@ -60,9 +59,10 @@ impl Native {
     #[cold]
     fn detect() -> Self {
         use std::is_x86_feature_detected as has;
+        let bits = has!("bmi1") && has!("bmi2") && has!("lzcnt") && has!("popcnt");
         let found = [
             has!("ssse3"),
-            has!("avx2") && has!("bmi1") && has!("bmi2") && has!("lzcnt") && has!("popcnt"),
+            has!("avx2") && has!("pclmulqdq") && bits,
             has!("avx512bw") && has!("avx512vl") && has!("avx512vbmi") && has!("avx512vbmi2"),
         ];
         let cap = std::env::var_os("UNTWIST_VECTORS").unwrap_or_default();

@@ -67,6 +67,11 @@ impl Lanes for Xmm {
     }
 
     #[inline(always)]
+    fn greater(self, other: Self) -> Self {
+        Self(unsafe { _mm_max_epu8(self.0, other.0) })
+    }
+
+    #[inline(always)]
     fn equals(self, other: Self) -> Self {
         Self(unsafe { _mm_cmpeq_epi8(self.0, other.0) })
     }
