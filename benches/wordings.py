@@ -30,6 +30,10 @@ def escaped(text: bytes) -> str:
     return "".join(chr(it) if it in LOWER + UPPER + DIGITS else f"\\x{it:02X}" for it in text)
 
 
+def literal(text: bytes) -> str:
+    return f'{"" if text.isascii() else "b"}"{escaped(text)}"'
+
+
 def brackets(members: bytes) -> str:
     return f"[^{escaped(but(members))}]" if len(members) > 128 else f"[{escaped(members)}]"
 
@@ -39,8 +43,8 @@ class Wording(Random):
         return self.choice(ways)
 
     def text(self, text: bytes) -> str:
-        letters = " ".join(f'"{escaped(bytes([byte]))}"' for byte in text)
-        return self.either(f'"{escaped(text)}"', f'r"{escaped(text)}"', f"({letters})")
+        letters = " ".join(literal(bytes([byte])) for byte in text)
+        return self.either(literal(text), f'r"{escaped(text)}"', f"({letters})")
 
     def one_of(self, members: bytes) -> str:
         halves = f'(r"{brackets(members[:1])}" | r"{brackets(members[1:] or members)}")'

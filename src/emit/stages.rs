@@ -8,7 +8,7 @@ use quote::{format_ident, quote};
 use super::constants::{self, bytes, number};
 use super::{Module, Parser, Settings, code, events, scanner, tables};
 use crate::engine::{Design, Function, Rule, Runner, Sifter, Stage};
-use crate::plan::{self, Plan};
+use crate::plan::{self, Kernel, Plan, Regroup};
 use crate::scan::Scanner;
 
 /// When the stages so far have this much code, the rest are tables, which rustc hardly notices.
@@ -53,19 +53,45 @@ pub(super) fn items(module: &Module, settings: &Settings) -> TokenStream {
 /// The function `at_once`, which runs a single plan with no stream around it.
 pub(super) fn at_once(Module { design, written, .. }: &Module) -> TokenStream {
     let body = match &design.stages[..] {
-        [Stage { runner: Runner::Plan(..), decodes, .. }] if written.is_empty() => {
+        [Stage { runner: Runner::Plan(plan, _), decodes, .. }] if written.is_empty() => {
             let unless_marked = decodes.then(|| {
                 quote!(if let [0xFE.., ..] = input {
                     return None;
                 })
             });
-            quote!(#unless_marked run_at_once(&PROGRAM, input, room))
+            let run = match &plan.states[0].kernel {
+                Some(Kernel::Regroup(Regroup::Encode { bits, map, pads: Some(pads) })) => {
+                    let encoder = encoder(constants::grouping(*bits, map), pads);
+                    quote!(#encoder run_encoder::<Grouped>)
+                }
+                Some(Kernel::Sieve(_) | Kernel::Words(_) | Kernel::Regroup(_)) => {
+                    quote!(run_bytewise)
+                }
+                _ => quote!(run_at_once),
+            };
+            quote!(#unless_marked #run(&PROGRAM, input, room))
         }
         _ => quote!(None),
     };
     quote! {
         #[inline]
         fn at_once(input: &[u8], room: Room<'_>) -> Option<usize> { #body }
+    }
+}
+
+fn encoder(grouping: TokenStream, pads: &[Vec<u8>]) -> TokenStream {
+    let mut tails = vec![0; 8 * pads.len()];
+    for (tail, pad) in tails.chunks_mut(8).zip(pads).skip(1) {
+        tail[1..=pad.len()].copy_from_slice(pad);
+        tail[7] = 1 + pad.len() as u8;
+    }
+    let tails = constants::bytes(&tails);
+    quote! {
+        struct Grouped;
+        impl Encoder for Grouped {
+            const GROUPING: &'static Grouping = &#grouping;
+            const TAILS: &'static [u8] = #tails;
+        }
     }
 }
 

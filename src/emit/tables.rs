@@ -50,7 +50,7 @@ fn kernel((kernel, side): &(Kernel, usize), stride: usize) -> TokenStream {
         Kernel::Anchor(anchor) => (quote!(Anchor), constants::anchor(*anchor)),
         Kernel::Chars(chars) => (quote!(Chars), constants::chars(*chars)),
         Kernel::Words(words) => (quote!(Words), constants::words(words)),
-        Kernel::Regroup(Regroup::Encode { bits, map }) => {
+        Kernel::Regroup(Regroup::Encode { bits, map, .. }) => {
             (quote!(Encode), constants::grouping(*bits, map))
         }
         Kernel::Regroup(Regroup::Decode { bits, map }) => {

@@ -73,7 +73,7 @@ impl OwnedKernel {
             plan::Kernel::Words(it) => {
                 Self::Words(Box::new(Words::new(class(it.changed), class(it.stops), &it.list)))
             }
-            plan::Kernel::Regroup(Regroup::Encode { bits, map }) => {
+            plan::Kernel::Regroup(Regroup::Encode { bits, map, .. }) => {
                 Self::Encode(grouping(*bits, map))
             }
             plan::Kernel::Regroup(Regroup::Decode { bits, map }) => {

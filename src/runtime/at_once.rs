@@ -3,11 +3,16 @@
 //! The machine writes straight into the caller's memory. If that is too small, or the input is
 //! rejected, nothing has happened, and the caller streams the input after all.
 
-use super::{Job, Level, Machine, Output, Source, Style, Token, Vector, make_room};
+use super::{
+    Grouping, Job, Level, Machine, Output, Portable, Source, Style, TINY, Token, Vector, first,
+    make_room,
+};
 
 /// What an input of up to [`SHORT`] bytes gets. Clearing this is most of what a call costs.
 pub(crate) const SHORT_ROOM: usize = Output::SMALLEST;
 const SHORT: usize = 96;
+/// What a machine gets that writes a few bytes at a time, for a [`TINY`] input.
+const TINY_ROOM: usize = 80;
 /// Past this, what a stream costs to start is lost in the rest.
 const LONGEST_AT_ONCE: usize = 4096;
 
@@ -21,14 +26,39 @@ struct AtOnce<'a, M> {
     machine: &'a M,
     input: &'a [u8],
     room: Room<'a>,
-    level: Level,
 }
 
 /// The length of the output.
 #[inline(always)]
 pub(crate) fn run_at_once(machine: &impl Machine, input: &[u8], room: Room<'_>) -> Option<usize> {
-    let level = Level::best();
-    level.run(AtOnce { machine, input, room, level })
+    Level::best().run(AtOnce { machine, input, room })
+}
+
+/// The same for a machine that writes a few bytes at a time. On a tiny input it needs no vectors,
+/// and so no call to enable them.
+#[inline(always)]
+pub(crate) fn run_bytewise(
+    machine: &impl Machine,
+    input: &[u8],
+    mut room: Room<'_>,
+) -> Option<usize> {
+    let length = match &mut room {
+        _ if input.len() > TINY => None,
+        Room::Stack(stage) => run_in((Portable, Level::default()), machine, input, &mut stage[..]),
+        Room::After(bytes) => {
+            let start = bytes.len();
+            make_room(bytes, TINY_ROOM).then(|| bytes.extend_from_slice(&[0; TINY_ROOM]))?;
+            let length = run_in(
+                (Portable, Level::default()),
+                machine,
+                input,
+                &mut bytes[start..][..TINY_ROOM],
+            );
+            bytes.truncate(start + length.unwrap_or(0));
+            length
+        }
+    };
+    length.or_else(|| run_at_once(machine, input, room))
 }
 
 impl<M: Machine> Job for AtOnce<'_, M> {
@@ -36,7 +66,7 @@ impl<M: Machine> Job for AtOnce<'_, M> {
 
     #[inline(always)]
     fn work(self, vector: impl Vector) -> Option<usize> {
-        let Self { machine, input, mut room, level } = self;
+        let Self { machine, input, mut room } = self;
         let (stage, start) = match &mut room {
             Room::Stack(stage) if input.len() <= SHORT => (&mut stage[..], 0),
             Room::After(bytes) if input.len() <= SHORT => {
@@ -51,29 +81,90 @@ impl<M: Machine> Job for AtOnce<'_, M> {
             }
             _ => return None,
         };
-        let mut overflows = false;
-        let target = &mut |_: Token<'_>| overflows = true;
-        let (mut output, mut registers) = (Output::new(stage, target), machine.registers());
-        let source = Source {
-            input,
-            maps: machine.maps(),
-            level,
-            #[cfg(not(untwist_no_rereading))]
-            gaps: &[],
-        };
-        machine.run(vector, &mut registers, &source, &mut output);
-        let layout = machine.layout(registers.state);
-        if let Some((.., map)) = layout.pending {
-            let end = layout.pending_end(registers.marks.as_mut(), registers.cursor);
-            output.span(&source, registers.unwritten, end, Style(map, false));
-        }
-        let is_accepted =
-            registers.cursor == input.len() && machine.end(&mut registers, &source, &mut output);
-        let length = output.filled as usize;
-        let length = (is_accepted && !overflows).then_some(length);
+        let length = run_in((vector, Level::best()), machine, input, stage);
         if let Room::After(bytes) = room {
             bytes.truncate(start + length.unwrap_or(0));
         }
+        length
+    }
+}
+
+#[inline(always)]
+fn run_in(
+    (vector, level): (impl Vector, Level),
+    machine: &impl Machine,
+    input: &[u8],
+    stage: &mut [u8],
+) -> Option<usize> {
+    let mut overflows = false;
+    let target = &mut |_: Token<'_>| overflows = true;
+    let (mut output, mut registers) = (Output::new(stage, target), machine.registers());
+    let source = Source {
+        input,
+        maps: machine.maps(),
+        level,
+        #[cfg(not(untwist_no_rereading))]
+        gaps: &[],
+    };
+    machine.run(vector, &mut registers, &source, &mut output);
+    let layout = machine.layout(registers.state);
+    if let Some((.., map)) = layout.pending {
+        let end = layout.pending_end(registers.marks.as_mut(), registers.cursor);
+        output.span(&source, registers.unwritten, end, Style(map, false));
+    }
+    let is_accepted =
+        registers.cursor == input.len() && machine.end(&mut registers, &source, &mut output);
+    let length = output.filled as usize;
+    (is_accepted && !overflows).then_some(length)
+}
+
+/// What a machine does that is all one grouping, but for a pad at the end.
+pub(crate) trait Encoder {
+    const GROUPING: &'static Grouping;
+    /// For each number of bits left over: room for their symbol, the pad, and last the length.
+    const TAILS: &'static [u8];
+}
+
+struct Encoding<'a, E>(&'a [u8], &'a mut Vec<u8>, core::marker::PhantomData<E>);
+
+/// As [`run_at_once`], with no machine at all for an input of up to two blocks.
+#[inline(always)]
+pub(crate) fn run_encoder<E: Encoder>(
+    machine: &impl Machine,
+    input: &[u8],
+    room: Room<'_>,
+) -> Option<usize> {
+    match room {
+        Room::After(bytes) if input.len() <= 16 * E::GROUPING.bits => make_room(bytes, 136)
+            .then(|| Level::best().run(Encoding::<E>(input, bytes, core::marker::PhantomData))),
+        _ => run_at_once(machine, input, room),
+    }
+}
+
+impl<E: Encoder> Job for Encoding<'_, E> {
+    type Output = usize;
+
+    #[inline(always)]
+    fn work(self, vector: impl Vector) -> usize {
+        let (Self(input, bytes, _), grouping) = (self, E::GROUPING);
+        let (start, bits) = (bytes.len(), grouping.bits);
+        let Some(&last) = input.last() else { return 0 };
+        assert!(bytes.capacity() - start >= 136);
+        if input.len() <= 4 * bits {
+            bytes.extend_from_slice(&vector.spread(input, grouping)[..32]);
+        } else {
+            bytes.extend_from_slice(&vector.spread(input, grouping));
+            if input.len() > 8 * bits {
+                bytes.extend_from_slice(&vector.spread(&input[8 * bits..], grouping));
+            }
+        }
+        let (whole, spare) = (8 * input.len() / bits, 8 * input.len() % bits);
+        let tail = u64::from_le_bytes(first(&E::TAILS[8 * spare..]));
+        let symbol = grouping.map.table[(usize::from(last) << (bits - spare)) % (1 << bits)];
+        bytes.truncate(start + whole);
+        bytes.extend_from_slice(&(tail | u64::from(symbol)).to_le_bytes());
+        let length = whole + (tail >> 56) as usize;
+        bytes.truncate(start + length);
         length
     }
 }

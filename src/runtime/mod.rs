@@ -66,7 +66,7 @@ pub(crate) use located::Located;
 pub(crate) use machine::{Layout, Machine, Registers};
 pub(crate) use nested::Function;
 use nested::Nested;
-use output::{Output, Stage};
+use output::{Output, Stage, TINY};
 use packed::{Kept, filled};
 pub(crate) use packed::{Packed, Pool, Symbols};
 pub(crate) use parse::{
@@ -86,5 +86,5 @@ use source::Source;
 pub(crate) use source::{Note, Style, Target, Token};
 pub(crate) use stream::{ErrorKind, Failure, Stream};
 pub(crate) use table::{Instruction, Kernel, Tables, opcode};
-use vector::{Bytes64, Job, Probe, Vector, first, present};
+use vector::{Bytes64, Job, Portable, Probe, Vector, first, present};
 pub(crate) use vector::{Class, Grouping, Level, Map};

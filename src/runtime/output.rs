@@ -2,9 +2,12 @@
 
 use super::{Buffer, Map, Note, Source, Style, Target, Token, Transcription, Vector};
 
+/// On an input of up to this many bytes, no kernel writes with vectors.
+pub(super) const TINY: usize = 16;
+
 /// A machine works on a copy of this whose address is never taken, so it stays in registers.
 pub(crate) struct Output<'a> {
-    /// At least [`Self::SMALLEST`] bytes.
+    /// As many bytes as any call of [`Self::room`] asks for, which [`Self::SMALLEST`] is.
     stage: &'a mut [u8],
     pub(crate) filled: u32,
     target: Target<'a>,
@@ -105,7 +108,6 @@ impl<'a> Output<'a> {
     /// The copy to work on. Its `filled` must be stored back.
     #[inline(always)]
     pub(crate) fn local(&mut self) -> Output<'_> {
-        assert!(self.stage.len() >= Self::SMALLEST);
         Output { stage: self.stage, filled: self.filled, target: self.target }
     }
 
@@ -175,6 +177,7 @@ impl<'a> Output<'a> {
                 *room = *bytes;
                 self.advance(to - from);
             }
+            _ if from == to => {}
             _ => self.span(source, from, to, Style::COPY),
         }
     }

@@ -27,6 +27,22 @@ fn an_index_passes_over_no_hit_and_stops_at_few_others() {
 }
 
 #[test]
+fn a_thinned_index_has_the_first_hit_of_each_cluster() {
+    let (mut rng, probes) = (Rng::with_seed(24), [(Class::new(b"aa", false), 0b11)]);
+    for _ in 0..100 {
+        let input = Vec::from_iter((0..2_000).map(|_| if rng.u8(..9) == 0 { b'b' } else { b'a' }));
+        let is_hit = |at: usize| input[at..].starts_with(b"aa");
+        let mut space = kernels::Hits::EMPTY;
+        let mut index = kernels::Index::new(&mut space, Portable, ((&probes, 1), true), &input, 0);
+        let mut at = 0;
+        for first in (0..1_900).filter(|&at| is_hit(at) && (at == 0 || !is_hit(at - 1))) {
+            assert!(index.seek(&mut at) && at == first);
+            at += 1;
+        }
+    }
+}
+
+#[test]
 fn buffers_grow_at_both_ends_and_keep_their_events() {
     let mut rng = Rng::with_seed(22);
     let (mut buffers, mut models) = ([Slot::default(), Slot::default()], [vec![], vec![]]);

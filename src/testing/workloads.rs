@@ -15,6 +15,7 @@ const KINDS: &[&str] = &[
     r#"replace<m:r"K{2}" "D" d:r"K{2}" "D" y:r"K{3}" => y "E" m "E" d>"#,
     r#"replace<r"K{1,2}(DK{1,2}){2}" => "[x]">"#,
     r#"replace<r"\bK+DK+" => "[x]">"#,
+    r#"replace<a:r"K{1,3}" "D" b:r"K+" => b "E" a>"#,
     r#"replace<r"K{1,3}" (group:r"K{3}" => "D" group)* !r"K">"#,
     r#"(r"D([^DE]|E(?s:.))*D" | ~r"K" | r"[^D]")*"#,
     r#"(~"D" (~r"K" | r"[^D]")* "D" | ~r"[ \n]" | r"[^D]")*"#,

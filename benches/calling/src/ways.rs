@@ -41,7 +41,7 @@ pub fn of(item: &str) -> Vec<Way> {
             way("html-escape", |it, out| {
                 html_escape::encode_quoted_attribute_to_vec(text(it), out).len()
             }),
-            way("v_htmlescape", |it, out| v_htmlescape::escape_bytes(text(it), out)),
+            way("v_htmlescape", |it, out| v_htmlescape::escape_bytes(it, out)),
         ],
         "url::encode" => vec![
             way("untwist", |it, out| ours::url_encode::append(it, out).unwrap()),

@@ -88,7 +88,7 @@ impl Writer<'_> {
                 let words = self.constant(quote!(Words), constants::words(words));
                 quote! { #words.write(vector, #writing); }
             }
-            Kernel::Regroup(Regroup::Encode { bits, map }) => {
+            Kernel::Regroup(Regroup::Encode { bits, map, .. }) => {
                 let grouping = self.constant(quote!(Grouping), constants::grouping(*bits, map));
                 quote! { #grouping.encode(vector, #writing); }
             }

@@ -20,6 +20,7 @@ use crate::plan::{Arm, Catalog, Kernel, Op, Plan, Search, State};
 use inlining::{Allowance, Cost};
 
 const GROUP: usize = 12;
+const MOST_INLINED_AT_THE_END: usize = 12;
 
 struct Writer<'a> {
     states: &'a [State],
@@ -122,6 +123,10 @@ fn implementation(
     let new_buffers =
         has_buffers.map(|()| quote! { buffers: core::array::from_fn(|_| Slot::default()) });
     let constants = writer.constants();
+    // In line, it lets a call on a short string keep the output and the registers out of memory.
+    let endings = writer.states.iter().flat_map(|state| state.ending.iter().flatten());
+    let inline_end =
+        (endings.count() <= MOST_INLINED_AT_THE_END).then(|| quote!(#[inline(always)]));
     quote! {
         #constants
 
@@ -146,7 +151,7 @@ fn implementation(
                 #run
             }
 
-            #[inline]
+            #inline_end
             fn end(&self, registers: &mut Registers<Self>, source: &Source<'_>, out: &mut Output<'_>) -> bool {
                 #end
             }

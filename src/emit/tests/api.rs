@@ -6,6 +6,7 @@ use tempfile::TempDir;
 
 use super::{Compiled, Module, Options, file, has, succeed};
 use crate::driver::Session;
+use crate::engine::Utf8;
 use crate::testing::Sample;
 
 fn compiled(name: &str, expr: &str) -> Compiled {
@@ -27,6 +28,39 @@ fn the_api_behaves_as_documented() {
     if cfg!(target_os = "linux") {
         fs::write(folder.path().join("limited"), "ulimit -v 400000; ./user --ignored").unwrap();
         succeed(folder.path(), "sh limited");
+    }
+}
+
+#[test]
+fn whole_strings_have_functions_of_their_own() {
+    // Each has whether it takes a `str`, and whether it makes a `String` of any input.
+    let items = [
+        ("base64", "std::base64::encode", [true, true]),
+        ("unpadded", "std::base64::url_encode_unpadded", [true, true]),
+        ("odd_ending", r#"std::base64::encode ("" => "!")"#, [true, true]),
+        ("hex", "std::hex::encode", [true, true]),
+        ("letters", r#"r"(?u)[a-zà-ü]*""#, [true, true]),
+        ("escape", "std::html::escape", [true, false]),
+        ("unescape", "std::url::decode", [false, false]),
+        ("unbase64", "std::base64::decode", [false, false]),
+        ("halves", "(any ~any)*", [false, false]),
+    ];
+    let source: String =
+        items.iter().map(|it| format!("pub rule {} = {};\n", it.0, it.1)).collect();
+    let (Sample { program, .. }, folder) =
+        (Sample::unlowered(&format!("{source} pub rule main = any;")), TempDir::new().unwrap());
+    let compiled = items.map(|it| program.item(it.0).unwrap());
+    let compiled = Session::default().compile_modules(&program, &compiled).unwrap();
+    let modules = Vec::from_iter(compiled.iter().map(|it| it.module(&program)));
+    for (module, (name, _, expected)) in modules.iter().zip(items) {
+        assert_eq!([Utf8::FromUtf8, Utf8::Always].map(|it| module.utf8 >= it), expected, "{name}");
+    }
+    fs::write(folder.path().join("generated.rs"), crate::emit::file(&modules, &Options::default()))
+        .unwrap();
+    fs::write(folder.path().join("caller.rs"), include_str!("caller.rs")).unwrap();
+    succeed(folder.path(), "rustc --edition 2021 -D warnings --test caller.rs");
+    for level in ["portable", "ssse3", "avx2"] {
+        succeed(folder.path(), &format!("env UNTWIST_VECTORS={level} ./caller"));
     }
 }
 

@@ -234,7 +234,7 @@ fn code_beside_tables_agrees_with_the_evaluator() {
     let programs = named(samples.iter().zip(fields.iter().cycle()).map(|(sample, fields)| {
         let rest = sample.source.replace("pub rule main", "rule rest");
         Sample::new(&format!(
-            r#"{rest} pub rule main = ("<" {fields} (r"\d" => "9"){{0,400}})* (">" rest)?;"#
+            r#"{rest} pub rule main = ("<" {fields} ((r"\d" => "9") "x"?){{0,200}})* (">" rest)?;"#
         ))
     }));
     let is_mixed = |it: &&Compiled| file([*it], &Options::default()).contains("TABLES.run_above");

@@ -5,11 +5,15 @@ use rustc_hash::FxHashSet;
 use crate::base::{ByteMap, ByteSet};
 use crate::plan::State;
 
+/// With the symbol before it and its length, a pad fills a word of 8 bytes.
+const LONGEST_PAD: usize = 6;
+
 /// Eight symbols of `bits` bits each stand for `bits` bytes, most significant first.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Regroup {
-    /// From bytes to symbols; the map has the symbol for each value.
-    Encode { bits: usize, map: ByteMap },
+    /// From bytes to symbols; the map has the symbol for each value. If the input always ends with
+    /// a symbol for the bits left over and then a text, `pads` has that for each number of them.
+    Encode { bits: usize, map: ByteMap, pads: Option<Vec<Vec<u8>>> },
     /// From symbols, which are ASCII, to bytes; the map has 128 plus the value of each, and leaves
     /// other bytes alone.
     Decode { bits: usize, map: ByteMap },
@@ -23,13 +27,15 @@ fn step(states: &[State], state: usize, byte: u8) -> Option<(Vec<u8>, usize)> {
 
 /// Follows every sequence of `symbols` from `home`, cutting their values of `from` bits into values
 /// of `to` bits. Each must be written as soon as it is complete, as a byte that `matches` accepts,
-/// and the machine must be home whenever no bits are left over.
+/// and the machine must be home whenever no bits are left over. `ends` is told what the end of the
+/// input would write after each step, the bits that are left over, and how many they are.
 fn verify(
     states: &[State],
     home: usize,
     (from, to): (u32, u32),
     symbols: &[(u8, u8)],
     mut matches: impl FnMut(u8, u8) -> bool,
+    mut ends: impl FnMut(Option<Vec<u8>>, u32, u32),
 ) -> Option<()> {
     let (mut seen, mut stack) = (FxHashSet::default(), vec![(home, 0_u32, 0)]);
     while let Some((state, spare, spare_bits)) = stack.pop() {
@@ -42,6 +48,10 @@ fn verify(
                 matches((spare >> spare_bits) as u8, written).then_some(())?;
                 spare &= (1 << spare_bits) - 1;
             }
+            let ending = states[target].ending.as_ref().and_then(|ops| {
+                ops.iter().try_fold(Vec::new(), |all, op| Some([&all, op.word(byte)?].concat()))
+            });
+            ends(ending, spare, spare_bits);
             if spare_bits == 0 {
                 (target == home).then_some(())?;
             } else if seen.insert((target, spare, spare_bits)) {
@@ -50,6 +60,25 @@ fn verify(
         }
     }
     Some(())
+}
+
+fn pads(
+    endings: FxHashSet<(Option<Vec<u8>>, u32, u32)>,
+    bits: u32,
+    alphabet: &[u8],
+) -> Option<Vec<Vec<u8>>> {
+    let mut pads = vec![None; bits as usize];
+    for (word, spare, count) in endings {
+        let (word, last) = (word?, alphabet[(spare << (bits - count)) as usize]);
+        let pad = if count == 0 {
+            word.is_empty().then_some(&word[..])
+        } else {
+            word.strip_prefix(&[last])
+        };
+        let pad = pad.filter(|pad| pad.len() <= LONGEST_PAD)?;
+        (pads[count as usize].get_or_insert_with(|| pad.to_vec()) == pad).then_some(())?;
+    }
+    Some(pads.into_iter().map(Option::unwrap_or_default).collect())
 }
 
 impl Regroup {
@@ -63,9 +92,10 @@ impl Regroup {
         (states[home].accepted_bytes() == ByteSet::ALL).then_some(())?;
         let mut alphabet = vec![None; 1 << bits];
         let bytes: Vec<_> = (0..=255).map(|byte| (byte, byte)).collect();
-        verify(states, home, (8, bits), &bytes, |value, symbol| {
-            *alphabet[usize::from(value)].get_or_insert(symbol) == symbol
-        })?;
+        let mut endings = FxHashSet::default();
+        let matches = |value, symbol| *alphabet[usize::from(value)].get_or_insert(symbol) == symbol;
+        let ends = |word, spare, count| _ = endings.insert((word, spare, count));
+        verify(states, home, (8, bits), &bytes, matches, ends)?;
         let alphabet: Vec<u8> = alphabet.into_iter().collect::<Option<_>>()?;
         // Past its end, the map changes a byte as it does the one 16 below, which costs nothing.
         let map = ByteMap::new(|byte| {
@@ -75,7 +105,8 @@ impl Regroup {
             }
             alphabet.get(like).map_or(byte, |symbol| symbol ^ like as u8 ^ byte)
         });
-        Some(Self::Encode { bits: bits as usize, map })
+        let pads = pads(endings, bits, &alphabet);
+        Some(Self::Encode { bits: bits as usize, map, pads })
     }
 
     fn decoder(states: &[State], home: usize, bits: u32) -> Option<Self> {
@@ -91,7 +122,7 @@ impl Regroup {
         };
         let symbols: Vec<_> = silent.iter().filter(u8::is_ascii).filter_map(value).collect();
         (symbols.len() >= 1 << bits).then_some(())?;
-        verify(states, home, (bits, 8), &symbols, |value, written| value == written)?;
+        verify(states, home, (bits, 8), &symbols, |value, written| value == written, |_, _, _| {})?;
         let value = |byte| symbols.iter().find(|(symbol, _)| *symbol == byte);
         let map = ByteMap::new(|byte| value(byte).map_or(byte, |(_, value)| 0x80 | value));
         Some(Self::Decode { bits: bits as usize, map })

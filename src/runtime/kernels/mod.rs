@@ -9,7 +9,7 @@ mod sieve;
 mod transcribe;
 mod words;
 
-use super::{Bytes64, Class, Grouping, Job, Map, Output, Source, Vector, first, present};
+use super::{Bytes64, Class, Grouping, Job, Map, Output, Source, TINY, Vector, first, present};
 pub(crate) use chars::Chars;
 use chars::whole_chars;
 pub(super) use index::{Hits, Index};

@@ -1,6 +1,6 @@
 //! Cuts bits into groups of another width, as hex and base64 do.
 
-use super::{Class, Grouping, Output, Vector, present};
+use super::{Class, Grouping, Output, TINY, Vector, present};
 
 const NOT_ASCII: Class = Class::new(b"\x80\xFF", false);
 
@@ -21,7 +21,19 @@ impl Grouping {
         at: &mut usize,
         output: &mut Output<'_>,
     ) {
-        let (mut rest, step) = (&input[*at..], 8 * self.bits);
+        let (mut rest, step, (symbols, bytes)) = (&input[*at..], 8 * self.bits, self.period());
+        if input.len() <= TINY {
+            for period in rest.chunks_exact(bytes) {
+                let word = period.iter().fold(0, |word, &byte| word << 8 | u64::from(byte));
+                for (slot, later) in output.room::<8>().iter_mut().zip((0..symbols).rev()) {
+                    *slot =
+                        self.map.table[(word >> (later * self.bits)) as usize % (1 << self.bits)];
+                }
+                output.advance(symbols);
+                *at += bytes;
+            }
+            return;
+        }
         while let Some(blocks) = rest.first_chunk::<128>() {
             let (low, high) = output.room::<128>().split_at_mut(64);
             low.copy_from_slice(&vector.spread(blocks, self));
@@ -29,7 +41,6 @@ impl Grouping {
             output.advance(128);
             rest = &rest[2 * step..];
         }
-        let (symbols, bytes) = self.period();
         while rest.len() >= bytes {
             let periods = rest.len().min(step) / bytes;
             *output.room() = vector.spread(rest, self);
@@ -50,6 +61,23 @@ impl Grouping {
         output: &mut Output<'_>,
     ) {
         let (mut rest, (symbols, bytes)) = (&input[*at..], self.period());
+        if input.len() <= TINY {
+            for period in rest.chunks_exact(symbols) {
+                let (mut word, mut known) = (0, 0x80);
+                for &symbol in period {
+                    let value = self.map.table[usize::from(symbol)];
+                    word = word << self.bits | u64::from(value) & ((1 << self.bits) - 1);
+                    known &= value & !symbol;
+                }
+                if known == 0 {
+                    break;
+                }
+                *output.room() = (word << (64 - 8 * bytes)).to_be_bytes();
+                output.advance(bytes);
+                *at += symbols;
+            }
+            return;
+        }
         while rest.len() >= symbols {
             let block = vector.block(rest);
             let values = vector.translate(block, &self.map);

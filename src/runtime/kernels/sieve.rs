@@ -11,7 +11,7 @@
 //! ```
 
 use super::chars::CHAR_REACH;
-use super::{Bytes64, Class, Map, Output, Vector, first, present, whole_chars};
+use super::{Bytes64, Class, Map, Output, TINY, Vector, first, present, whole_chars};
 
 /// Each pair is for the two sides of a toggle.
 pub(crate) struct Sieve {
@@ -96,19 +96,53 @@ impl Sieve {
         }
     }
 
-    /// Goes on to the first stop or the end of the input. Returns whether the rules have switched.
+    /// Goes on at most to the first stop. Returns whether the rules have switched.
     #[inline(always)]
-    pub(crate) fn sift<V: Vector>(
+    pub(crate) fn sift(
         &self,
-        vector: V,
+        vector: impl Vector,
         side: usize,
         input: &[u8],
         at: &mut usize,
         output: &mut Output<'_>,
     ) -> bool {
-        let takes_all =
-            self.stops[0].is_nothing() & self.dropped[0].is_nothing() & self.toggle.is_nothing();
-        if let (Some(map), true) = (&self.map, takes_all) {
+        if input.len() <= TINY {
+            return false;
+        }
+        let (mut sifting, step) = (Sifting::default(), 64 - self.reach());
+        while let rest @ [_, after @ ..] = &input[*at..] {
+            let block = vector.block(rest);
+            let (kept, inside) = self.decide(vector, side, (block, present(rest)), &mut sifting);
+            if inside | kept & kept.wrapping_add(1) == 0 {
+                *output.room() = self.translated(vector, block);
+            } else {
+                let bytes = self.rewritten(vector, [block, vector.block(after)], inside);
+                vector.compress(bytes, &kept.to_le_bytes(), output.room());
+            }
+            output.advance(kept.count_ones() as usize);
+            *at += step.min(sifting.stops.trailing_zeros() as usize);
+            // One copy of the code for long stretches is enough, and the first state has it.
+            if side == 0 && sifting.stops == 0 {
+                self.sift_batches(vector, (input, at), &mut sifting, output);
+            }
+            if sifting.stops != 0 || side != 0 && sifting.switched != 0 && sifting.taken == 0 {
+                break;
+            }
+        }
+        sifting.switched != 0
+    }
+
+    /// Goes on to the first stop, or to the last 64 bytes.
+    #[inline(always)]
+    fn sift_batches<V: Vector>(
+        &self,
+        vector: V,
+        (input, at): (&[u8], &mut usize),
+        sifting: &mut Sifting,
+        output: &mut Output<'_>,
+    ) {
+        let takes_all = self.stops[0].is_nothing() & self.dropped[0].is_nothing();
+        if let (Some(map), true) = (&self.map, takes_all & self.toggle.is_nothing()) {
             for blocks in input[*at..].as_chunks::<128>().0 {
                 let [low, high] = vector.translate_two([first(blocks), first(&blocks[64..])], map);
                 let room = output.room::<128>();
@@ -117,24 +151,20 @@ impl Sieve {
                 output.advance(128);
                 *at += 128;
             }
+            return;
         }
-        let (mut sifting, step) = (Sifting::default(), 64 - self.reach());
-        let (mut batch, mut padded) = ([([0; 8], 0); Self::BATCH], [0; 65]);
-        while let (0, mut rest @ [_, ..]) = (sifting.stops, &input[*at..]) {
-            let (present, mut count, mut gaps) = (present(rest), 0, 0);
-            if rest.len() < padded.len() {
-                padded[..64].copy_from_slice(&vector.block(rest));
-                rest = &padded;
-            }
+        let (mut batch, step) = ([([0; 8], 0); Self::BATCH], 64 - self.reach());
+        while sifting.stops == 0 && input.len() - *at > 64 {
+            let (rest, mut count, mut gaps) = (&input[*at..], 0, 0);
             let block = |index: usize| rest[index * step..].first_chunk::<65>();
             while let (0, ..Self::BATCH, Some(bytes)) = (sifting.stops, count, block(count)) {
-                let (kept, inside) =
-                    self.decide(vector, side, (first(bytes), present), &mut sifting);
+                let (kept, inside) = self.decide(vector, 0, (first(bytes), u64::MAX), sifting);
                 batch[count] = (kept.to_le_bytes(), inside);
                 (count, gaps) = (count + 1, gaps | kept & kept.wrapping_add(1));
             }
             for (index, (kept, inside)) in batch[..count].iter().enumerate() {
-                let bytes = self.rewritten(vector, block(index).unwrap(), *inside);
+                let bytes = block(index).unwrap();
+                let bytes = self.rewritten(vector, [first(bytes), first(&bytes[1..])], *inside);
                 match V::COMPRESSES_AT_ONCE || gaps != 0 {
                     true => vector.compress(bytes, kept, output.room()),
                     false => *output.room() = bytes,
@@ -143,7 +173,6 @@ impl Sieve {
             }
             *at += (count - 1) * step + step.min(sifting.stops.trailing_zeros() as usize);
         }
-        sifting.switched != 0
     }
 
     /// A bit for each byte that is kept before the first stop, and for each that follows the
@@ -194,21 +223,25 @@ impl Sieve {
         (kept, inside)
     }
 
-    /// What each byte of the first block becomes if it is kept.
     #[inline(always)]
-    fn rewritten(&self, vector: impl Vector, rest: &[u8; 65], inside: u64) -> Bytes64 {
-        let block = first(rest);
-        let bytes = match &self.map {
+    fn translated(&self, vector: impl Vector, block: Bytes64) -> Bytes64 {
+        match &self.map {
             Some(map) => vector.translate(block, map),
             None => block,
-        };
+        }
+    }
+
+    /// What each byte of a block becomes if it is kept. `after` starts one byte later.
+    #[inline(always)]
+    fn rewritten(&self, vector: impl Vector, [block, after]: [Bytes64; 2], inside: u64) -> Bytes64 {
+        let bytes = self.translated(vector, block);
         match self.escape.as_ref().map(|escape| &escape.becomes) {
             None | Some(Escaped::Itself) => bytes,
             Some(Escaped::Follower(map)) => {
                 vector.blend(bytes, inside, vector.translate(block, map))
             }
             Some(&Escaped::Number(offsets)) => {
-                vector.blend(bytes, inside, vector.join_digits(block, first(&rest[1..]), offsets))
+                vector.blend(bytes, inside, vector.join_digits(block, after, offsets))
             }
         }
     }

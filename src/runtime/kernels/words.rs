@@ -4,7 +4,7 @@
 //! `a<b` is copied, `&lt;` is written at 1, and the next step starts at `b`. Where changed bytes are
 //! common, each byte is looked up instead.
 
-use super::{Class, Hits, Index, Output, Vector, first, present};
+use super::{Class, Hits, Index, Output, TINY, Vector, first, present};
 
 pub(crate) struct Words {
     /// The bytes whose words are not themselves.
@@ -18,12 +18,15 @@ pub(crate) struct Words {
 impl Words {
     /// A step costs about as much as looking up this many bytes.
     const STEP_COST: usize = 4;
+    /// The length for a stop.
+    const NO_WORD: u8 = u8::MAX;
 
     /// `list` has each changed byte, the length of its word, and that word.
     pub(crate) const fn new(changed: Class, stops: Class, mut list: &[u8]) -> Self {
-        let (mut words, mut lengths, mut byte) = ([[0; 16]; 256], [1; 256], 0);
+        let (mut words, mut lengths, mut byte) = ([[0; 16]; 256], [0; 256], 0);
         while byte < 256 {
             words[byte][0] = byte as u8;
+            lengths[byte] = if stops.has(byte as u8) { Self::NO_WORD } else { 1 };
             byte += 1;
         }
         while let &[byte, length, ref rest @ ..] = list {
@@ -44,6 +47,15 @@ impl Words {
         at: &mut usize,
         output: &mut Output<'_>,
     ) {
+        if input.len() <= TINY {
+            while let Some(&byte) =
+                input.get(*at).filter(|&&byte| self.lengths[usize::from(byte)] != Self::NO_WORD)
+            {
+                self.look_up(byte, output);
+                *at += 1;
+            }
+            return;
+        }
         let mut rest = &input[*at..];
         loop {
             let block = vector.block(rest);
@@ -98,9 +110,14 @@ impl Words {
             output.advance(filled);
         }
         for &byte in others {
-            *output.room() = self.words[usize::from(byte)];
-            output.advance(usize::from(self.lengths[usize::from(byte)]));
+            self.look_up(byte, output);
         }
+    }
+
+    #[inline(always)]
+    fn look_up(&self, byte: u8, output: &mut Output<'_>) {
+        *output.room() = self.words[usize::from(byte)];
+        output.advance(usize::from(self.lengths[usize::from(byte)]));
     }
 
     /// Takes blocks while they have few hits and no stop, through an index. In a block with no hit

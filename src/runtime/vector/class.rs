@@ -58,13 +58,18 @@ impl Class {
 
     /// Whether `byte` is in the ranges, before any negation.
     #[inline(always)]
-    pub(super) fn lists(&self, byte: u8) -> bool {
-        self.bitmap[usize::from(byte >> 7)][usize::from(byte & 15)] >> (byte >> 4 & 7) & 1 == 1
+    pub(super) const fn lists(&self, byte: u8) -> bool {
+        self.bitmap[byte as usize >> 7][byte as usize & 15] >> (byte >> 4 & 7) & 1 == 1
     }
 
     #[inline(always)]
     pub(crate) const fn is_nothing(&self) -> bool {
         self.range_count == 0 && !self.negated
+    }
+
+    #[inline(always)]
+    pub(crate) const fn has(&self, byte: u8) -> bool {
+        self.lists(byte) != self.negated
     }
 
     /// A bit for each member.

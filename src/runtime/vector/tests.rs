@@ -60,7 +60,15 @@ fn check_masks(vector: impl Vector, rng: &mut Rng, round: usize) {
 }
 
 fn check_groups(vector: impl Vector, rng: &mut Rng, round: usize) {
-    let (bits, table, bytes): (_, _, Bytes64) = (1 + round % 7, random(rng), random(rng));
+    let (bits, mut table, bytes): (_, [u8; 256], Bytes64) =
+        (1 + round % 7, random(rng), random(rng));
+    if round.is_multiple_of(2) {
+        // Two stretches with one offset each, as the alphabets of base64 have.
+        let (step, end, offsets) = (rng.u8(..55), rng.u8(45..60), [rng.u8(..), rng.u8(..)]);
+        for value in 0..end {
+            table[usize::from(value)] = value.wrapping_add(offsets[usize::from(value < step)]);
+        }
+    }
     let grouping = Grouping::new(bits, &table);
     let bit = |index: usize| bytes[index / 8] >> (7 - index % 8) & 1;
     let values: Bytes64 =
