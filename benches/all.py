@@ -55,7 +55,7 @@ def sections(picture: Path | None, only: Sequence[str]) -> dict[str, Callable[[H
     others = (
         *(variations.siblings, variations.cliffs, variations.ways, variations.threads),
         *(variations.compiling, library.library, library.keywords, large.pipes, large.files),
-        *(wordings.wordings, wordings.bounds, calls.calls),
+        *(wordings.wordings, wordings.bounds, calls.calls, library.minify),
     )
     return {
         "peers": partial(peers, picture),

@@ -52,6 +52,15 @@ def library(harness: Harness) -> Table:
     return rows
 
 
+def minify(harness: Harness) -> Table:
+    """simdjson checks nothing but that the last string ends."""
+    ours, source = harness.filter("std::json::minify"), harness.input("json_minify")
+    theirs = Builder(cache_folder(), harness.scratch).simdjson("haswell")
+    with one_core():
+        speeds = harness.speeds((ours, source), (theirs, source))
+    return [["`json::minify`", "simdjson", "ratio"], [*whole(speeds), f"{speeds[0] / speeds[1]:.2f}"]]
+
+
 def keywords(harness: Harness) -> Table:
     """Each becomes upper case. 50 are long words of the text, and the rest are random."""
     random = Random(1)

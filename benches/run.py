@@ -285,9 +285,7 @@ def check(contender: Contender, sample: Sample) -> None:
 def time_once(contender: Contender, sample: Sample) -> float:
     with sample.path.open("rb") as source:
         start = time.perf_counter()
-        subprocess.run(
-            contender.command, stdin=source, stdout=subprocess.DEVNULL, check=True
-        )
+        subprocess.run(contender.command, stdin=source, stdout=subprocess.DEVNULL, check=True)
         return time.perf_counter() - start
 
 

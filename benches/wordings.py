@@ -175,7 +175,9 @@ def csv_project(w: Wording, field: Field) -> str:
 
 
 def csv_reorder(w: Wording, field: Field) -> str:
-    fields = (f"f{index}:" * (index in (0, 1, 4)) + field(but(b",\n"), 0, 255) for index in range(6))
+    fields = (
+        f"f{index}:" * (index in (0, 1, 4)) + field(but(b",\n"), 0, 255) for index in range(6)
+    )
     return f'({f" {w.text(bytes([44]))} ".join(fields)} "\\n" => f4 "," f1 "," f0 "\\n")*'
 
 
@@ -194,7 +196,9 @@ def clf_to_tsv(w: Wording, field: Field) -> str:
 def syslog(w: Wording, field: Field) -> str:
     """The header of RFC 5424, with its bounds."""
     names = {"time": 32, "host": 255, "app": 48, "pid": 128, "id": 32}
-    head = " ".join(f"{name}:{field(ALL[33:127], 1, most)} {w.text(b' ')}" for name, most in names.items())
+    head = " ".join(
+        f"{name}:{field(ALL[33:127], 1, most)} {w.text(b' ')}" for name, most in names.items()
+    )
     priority, message = field(DIGITS, 1, 3), field(but(b"\n"), 0, 2048)
     return (
         f'("<" level:{priority} ">1 " {head} "- " text:{message} "\\n"'

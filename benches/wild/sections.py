@@ -143,7 +143,7 @@ def speeds(only: Sequence[str], harness: Harness) -> Table:
 
 
 def hyperscan(only: Sequence[str], harness: Harness) -> Table:
-    """Hyperscan only counts the ends of matches, where we find their starts and write the output."""
+    """Hyperscan only counts the ends of matches. We find their starts, and write the output."""
     builder = Builder(cache_folder(), harness.scratch)
     scanner = builder.native(PEERS / "c" / "hyperscan_ends.c", ["-O3", "-lhs"])
 
@@ -153,7 +153,9 @@ def hyperscan(only: Sequence[str], harness: Harness) -> Table:
         theirs = [*scanner, harness.save("rules.txt", "\n".join(case.rules).encode())]
         path = harness.save("wild.input", cut(case.text(), harness.size))
         with one_core():
-            rounds = [(seconds(ours, path), peer_seconds(theirs, path)) for _ in range(harness.runs)]
+            rounds = [
+                (seconds(ours, path), peer_seconds(theirs, path)) for _ in range(harness.runs)
+            ]
         sides = zip(*rounds, strict=True)
         own, other = (harness.size / MB / statistics.median(side) for side in sides)
         return [*whole([own, other]), f"{own / other:.2f}"]

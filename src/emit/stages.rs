@@ -55,7 +55,7 @@ pub(super) fn at_once(Module { design, written, .. }: &Module) -> TokenStream {
     let body = match &design.stages[..] {
         [Stage { runner: Runner::Plan(plan, _), decodes, .. }] if written.is_empty() => {
             let unless_marked = decodes.then(|| {
-                quote!(if let [0xFE.., ..] = input {
+                quote!(if let [0xFE | 0xFF, ..] = input {
                     return None;
                 })
             });

@@ -28,7 +28,8 @@ pub(crate) enum Escaped {
 }
 
 impl Escape {
-    /// The first that starts with one of the `stops`, and leads from `home` back to it.
+    /// The first that starts with one of the `stops`, and leads from `home` back to it. A letter or
+    /// a digit starts a token instead, which must not take the place of a true escape.
     pub(super) fn find(
         states: &[State],
         (home, side): (usize, usize),
@@ -37,7 +38,7 @@ impl Escape {
         let arms = states[home].arms.iter().filter(|arm| arm.target != home);
         let markers = arms
             .filter_map(|arm| arm.bytes.only())
-            .filter(|&it| it.is_ascii() && stops.contains(it));
+            .filter(|&it| it.is_ascii() && !it.is_ascii_alphanumeric() && stops.contains(it));
         markers.take(MOST_MARKERS).find_map(|marker| {
             let (followers, becomes) =
                 number(states, home, marker).or_else(|| pair(states, home, marker))?;
