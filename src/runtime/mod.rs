@@ -60,7 +60,7 @@ pub(crate) use filter::{
     BadLines, Destination, EventPrinting, Manner, Options, Printer, Watch, filter, identity,
 };
 pub(crate) use kernels::{Anchor, Chars, Escape, Escaped, Runs, Sieve, Words};
-use kernels::{Search, Transcription, Window};
+use kernels::{Hits, Index, Search, Transcription, Window};
 pub(crate) use lazy::{Lazy, Rule, deed, formula, kind, to};
 pub(crate) use located::Located;
 pub(crate) use machine::{Layout, Machine, Registers};

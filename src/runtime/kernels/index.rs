@@ -8,12 +8,12 @@ use super::{Search, Vector, hits};
 
 /// What an index is kept in: the masks, up to one that is 0, and where each block starts.
 pub(crate) struct Hits {
-    pub(super) masks: [u64; Self::BLOCKS + 1],
-    pub(super) starts: [usize; Self::BLOCKS],
+    pub(crate) masks: [u64; Self::BLOCKS + 1],
+    pub(crate) starts: [usize; Self::BLOCKS],
 }
 
 impl Hits {
-    pub(super) const BLOCKS: usize = 64;
+    pub(crate) const BLOCKS: usize = 64;
     pub(crate) const EMPTY: Self = Self { masks: [0; Self::BLOCKS + 1], starts: [0; Self::BLOCKS] };
 }
 
@@ -62,13 +62,13 @@ impl<'a> Index<'a> {
 
     /// Over the first `count` blocks.
     #[inline(always)]
-    pub(super) fn over(space: &'a mut Hits, count: usize, end: usize) -> Self {
+    pub(crate) fn over(space: &'a mut Hits, count: usize, end: usize) -> Self {
         space.masks[count] = 0;
         Self { space, block: 0, left: space.masks[0], end }
     }
 
     #[inline(always)]
-    pub(super) fn next_hit(&mut self) -> Option<usize> {
+    pub(crate) fn next_hit(&mut self) -> Option<usize> {
         if self.left == 0 {
             return None;
         }

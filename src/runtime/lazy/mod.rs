@@ -217,7 +217,10 @@ impl<'a> Lazy<'a> {
             if carry.len() > 2 * self.needed() {
                 carry.drain(..carry.len() - self.needed());
             }
-            let step = done.max(512).min(chunk.len() - done);
+            // Every gate opens where the input ends, which costs least at the end of a line.
+            let least = done.max(256);
+            let line = chunk.iter().skip(done + least).take(256).position(|&byte| byte == b'\n');
+            let step = (least + line.map_or(0, |at| at + 1)).min(chunk.len() - done);
             if !append_to(carry, &chunk[done..done + step]) {
                 return advance(self, None);
             }

@@ -24,6 +24,8 @@ pub(crate) mod kind {
     pub(crate) const BEHIND: u32 = 8;
     /// Ends a match of a lookbehind.
     pub(crate) const REACHED: u32 = 9;
+    /// A split whose first node is a gate: an index into the leaps. Only unpacking makes one.
+    pub(crate) const LEAP: u32 = 10;
 }
 
 /// Where output goes: nowhere, out, or into register `to - FIRST_REGISTER`.
@@ -71,6 +73,14 @@ pub(crate) struct Deed {
     pub(super) to: u32,
 }
 
+/// A way past the next few alternatives of a union, for when their gates are all closed.
+#[derive(Clone, Copy)]
+pub(crate) struct Leap {
+    pub(super) first: u32,
+    pub(super) gates: u64,
+    pub(super) beyond: u32,
+}
+
 pub(crate) struct Lookahead {
     pub(super) body: u32,
     pub(super) negated: bool,
@@ -95,6 +105,7 @@ pub(crate) struct Net {
     /// For each context, one byte of each column that leaves it. The last set is empty.
     pub(super) peers: [Symbols; 6],
     pub(super) nodes: Vec<Node>,
+    pub(super) leaps: Vec<Leap>,
     /// The bytes, and where they are copied.
     pub(super) reads: Vec<(Symbols, u32)>,
     /// For each context, the next symbols with which an assertion holds.
@@ -144,6 +155,7 @@ impl Net {
             contexts: [0; 257].map(|_| packed.number() as u8),
             peers: [Symbols([0; 5]); 6],
             nodes: packed.list(&mut node),
+            leaps: Vec::new(),
             reads: packed.list(|packed| (packed.symbols(), packed.number())),
             looks: packed.list(|packed| [0; 5].map(|_| packed.symbols())),
             lookaheads: packed.list(|packed| Lookahead {
@@ -169,13 +181,42 @@ impl Net {
             formulas: packed.list(|packed| packed.list(|packed| (packed.number(), long(packed)))),
             expected: packed.list(Packed::symbols),
         };
+        net.find_peers();
+        net.find_leaps();
+        net
+    }
+
+    fn find_peers(&mut self) {
         let mut is_taken = [false; 256];
         for byte in 0..256 {
-            let is_first = !core::mem::replace(&mut is_taken[usize::from(net.columns[byte])], true);
-            net.peers[usize::from(net.contexts[byte])].0[byte / 64] |=
+            let is_first =
+                !core::mem::replace(&mut is_taken[usize::from(self.columns[byte])], true);
+            self.peers[usize::from(self.contexts[byte])].0[byte / 64] |=
                 u64::from(is_first) << (byte % 64);
         }
-        net
+    }
+
+    /// A union's later alternatives have the lower numbers, so its splits are changed from the first.
+    fn find_leaps(&mut self) {
+        for index in (0..self.nodes.len()).rev() {
+            let mut leap = Leap { first: self.nodes[index].value, gates: 0, beyond: index as u32 };
+            for _ in 0..12 {
+                let split = self.nodes[leap.beyond as usize];
+                match self.nodes.get(split.value as usize) {
+                    Some(gate)
+                        if [split.kind, gate.kind] == [kind::SPLIT as u8, kind::GATE as u8] =>
+                    {
+                        (leap.gates, leap.beyond) = (leap.gates | 1 << gate.value, split.next);
+                    }
+                    _ => break,
+                }
+            }
+            if leap.gates != 0 {
+                let node = &mut self.nodes[index];
+                (node.kind, node.value) = (kind::LEAP as u8, self.leaps.len() as u32);
+                self.leaps.push(leap);
+            }
+        }
     }
 
     /// The length of a row of transitions.

@@ -196,6 +196,16 @@ impl Stepper {
                     index = node.value;
                     true
                 }
+                kind::LEAP => {
+                    let leap = net.leaps[value];
+                    if leap.gates & state.open == 0 {
+                        index = leap.beyond;
+                    } else {
+                        self.untried.push((index, self.path.len()));
+                        index = leap.first;
+                    }
+                    true
+                }
                 kind::ACT => {
                     self.path.push(2 * node.value);
                     true

@@ -85,7 +85,9 @@ impl Bucketed {
         hits: &mut Vec<u64>,
     ) {
         let (allowed, mut padded) = (&mut [0; 128], [0; 80]);
-        while start < input.len() {
+        // From here on, a probe may lie past the end.
+        let last = input.len().saturating_sub(15).max(start);
+        while start < last {
             let mut rest = &input[start..];
             if rest.len() < padded.len() {
                 padded[..rest.len()].copy_from_slice(rest);
@@ -94,16 +96,35 @@ impl Bucketed {
             let (probes, known) = (&self.probes[..self.in_use], hits.len());
             let (count, length) = level.run(Probing { probes, input: rest, allowed });
             for &entry in &allowed[..count] {
-                let (at, mut buckets) = (start + (entry >> 8) as usize, entry as u8);
-                while buckets != 0 && at < input.len() {
-                    for needle in &self.buckets[buckets.trailing_zeros() as usize] {
-                        spelling.verify(needle, input, at, hits);
-                    }
-                    buckets &= buckets - 1;
-                }
+                let at = start + (entry >> 8) as usize;
+                self.verify(spelling, if at < last { entry as u8 } else { 0 }, (input, at), hits);
             }
             start += length;
             self.adapt(length, count.saturating_sub(hits.len() - known));
+        }
+        for at in last..input.len() {
+            let buckets = self.probes.iter().map(|Probe { offset, nibbles: [low, high] }| {
+                let byte = input.get(at + offset).map(|&byte| usize::from(byte));
+                byte.map_or(u8::MAX, |byte| low[byte & 15] & high[byte >> 4])
+            });
+            let all = u8::MAX >> (8 - self.buckets.len());
+            self.verify(spelling, buckets.fold(all, |all, some| all & some), (input, at), hits);
+        }
+    }
+
+    #[inline(always)]
+    fn verify(
+        &self,
+        spelling: &Spelling,
+        mut buckets: u8,
+        (input, at): (&[u8], usize),
+        hits: &mut Vec<u64>,
+    ) {
+        while buckets != 0 {
+            for needle in &self.buckets[buckets.trailing_zeros() as usize] {
+                spelling.verify(needle, input, at, hits);
+            }
+            buckets &= buckets - 1;
         }
     }
 

@@ -1,6 +1,6 @@
 //! Finds many needles by hashing some bytes at every first, second, third or fourth position.
 
-use super::{Needle, Spelling, filled, first, first_word};
+use super::{Hits, Index, Needle, Spelling, filled, first, first_word};
 
 /// Needles in whose first bytes each class is one byte, once bit 5 is set to ignore case.
 pub(crate) struct Hashed {
@@ -15,6 +15,9 @@ pub(crate) struct Hashed {
     filter: Vec<u32>,
     /// What leaves the number of the word and the first five bits.
     shift: u32,
+    /// For the top 16 bits of a hash, whether any entry has them. That is quicker to look up, and
+    /// empty if there are too many entries for it to tell much.
+    coarse: Vec<u8>,
     /// For each word of the filter, where its entries start.
     starts: Vec<u32>,
     /// Four times the index of a needle, plus the offset.
@@ -22,10 +25,8 @@ pub(crate) struct Hashed {
 }
 
 impl Hashed {
-    /// How many positions are looked at in a batch.
-    const LOOKS: usize = 256;
-    /// Room for a batch at any stride below 8, which spares the checks of bounds.
-    const WINDOW: usize = 8 * Self::LOOKS + 8;
+    /// Room for 64 looks at any stride below 8, which spares the checks of bounds.
+    const WINDOW: usize = 512;
 
     pub(super) fn new(width: u32, stride: usize, needles: Vec<Needle>) -> Self {
         let count = needles.len() * stride;
@@ -37,9 +38,15 @@ impl Hashed {
             stride,
             filter: filled(1 << (bits - 5), 0),
             shift: 64 - bits,
+            coarse: filled(if count <= 1 << 11 { 1 << 16 } else { 0 }, 0),
             starts: filled((1 << (bits - 5)) + 1, 0),
             entries: filled(count, 0),
         }
+    }
+
+    /// A needle that starts in this many last bytes may be missed.
+    pub(super) fn blind(&self) -> usize {
+        self.width as usize + self.stride - 2
     }
 
     #[inline(always)]
@@ -60,7 +67,9 @@ impl Hashed {
             let start =
                 self.needles[index / self.stride].letters.start + (index % self.stride) as u32;
             let letters = (start..start + self.width).map(|it| spelling.class(it).least());
-            let (list, bits) = self.place(letters.rfold(0, |word, byte| word << 8 | byte as u64));
+            let word = letters.rfold(0, |word, byte| word << 8 | byte as u64);
+            let ((list, bits), top) = (self.place(word), self.hash(word) >> 48);
+            self.coarse.get_mut(top as usize).into_iter().for_each(|has| *has = 1);
             self.filter[list] |= bits;
             self.starts[list] += 1;
             lists.push(list);
@@ -75,17 +84,30 @@ impl Hashed {
         }
     }
 
-    /// Lists the looks that find their first bit set. No branch depends on them.
+    /// A bit for each of 64 looks that may be at an entry.
     #[inline(never)]
-    fn pass(&self, window: &[u8; Self::WINDOW], passed: &mut [u8; Self::LOOKS]) -> usize {
-        let (stride, mut count) = (self.stride % 8, 0);
-        let Some(last) = self.filter.len().checked_sub(1) else { return 0 };
-        for look in 0..Self::LOOKS {
-            let slot = self.hash(u64::from_le_bytes(first(&window[look * stride..]))) >> self.shift;
-            passed[count % Self::LOOKS] = look as u8;
-            count += (self.filter[(slot as usize >> 5) & last] >> (slot % 32) & 1) as usize;
+    fn passing(&self, window: &[u8; Self::WINDOW]) -> u64 {
+        match (self.coarse.first_chunk::<{ 1 << 16 }>(), self.filter.len().checked_sub(1)) {
+            (Some(coarse), _) => self.test(window, |hash| coarse[(hash >> 48) as usize].into()),
+            (_, Some(last)) => self.test(window, |hash| {
+                let slot = hash >> self.shift;
+                (self.filter[(slot as usize >> 5) & last] >> (slot % 32) & 1).into()
+            }),
+            _ => 0,
         }
-        count
+    }
+
+    #[inline(always)]
+    fn test(&self, window: &[u8; Self::WINDOW], bit: impl Fn(u64) -> u64) -> u64 {
+        let (stride, mut bits) = (self.stride % 8, 0);
+        for round in (0..8).rev() {
+            let bytes = &window[8 * round * stride..][..64];
+            for look in (0..8).rev() {
+                bits =
+                    2 * bits + bit(self.hash(u64::from_le_bytes(first(&bytes[look * stride..]))));
+            }
+        }
+        bits
     }
 
     #[inline(never)]
@@ -95,14 +117,20 @@ impl Hashed {
         (input, from): (&[u8], usize),
         hits: &mut Vec<u64>,
     ) {
-        let (passed, mut start) = (&mut [0; Self::LOOKS], from);
-        while let Some(window) = input[start..].first_chunk() {
-            let count = self.pass(window, passed);
-            for &look in &passed[..count] {
-                self.check(spelling, (input, from), start + usize::from(look) * self.stride, hits);
+        let (mut space, mut looks) = (Hits::EMPTY, 0);
+        let window = |looks: usize| input[from + looks * self.stride..].first_chunk();
+        while window(looks).is_some() {
+            let mut count = 0;
+            while let (..Hits::BLOCKS, Some(window)) = (count, window(looks)) {
+                (space.masks[count], space.starts[count]) = (self.passing(window), looks);
+                (count, looks) = (count + usize::from(space.masks[count] != 0), looks + 64);
             }
-            start += Self::LOOKS * self.stride;
+            let mut index = Index::over(&mut space, count, looks);
+            while let Some(look) = index.next_hit() {
+                self.check(spelling, (input, from), from + look * self.stride, hits);
+            }
         }
+        let mut start = from + looks * self.stride;
         while start < input.len() {
             self.check(spelling, (input, from), start, hits);
             start += self.stride;

@@ -10,8 +10,8 @@ mod needles;
 mod sifted;
 
 use super::{
-    Class, Engine, InputFile, Job, Kept, Level, Machine, Output, Packed, Planned, Pool, Probe,
-    Pushed, Symbols, Target, Token, Vector, filled, first,
+    Class, Engine, Hits, Index, InputFile, Job, Kept, Level, Machine, Output, Packed, Planned,
+    Pool, Probe, Pushed, Symbols, Target, Token, Vector, filled, first,
 };
 use bucketed::Bucketed;
 use hashed::Hashed;

@@ -129,7 +129,8 @@ impl Needles {
 
     /// The first position at which a needle may start that [`Self::find_all`] misses.
     pub(super) fn earliest_cut_off(&self, input: &[u8]) -> usize {
-        let last = input.iter().rev().take(15);
+        let last =
+            input.iter().rev().take(self.hashed.iter().map(Hashed::blind).max().unwrap_or(0));
         input.len() - last.take_while(|&&byte| self.bytes.has(byte.into())).count()
     }
 }
