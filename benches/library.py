@@ -58,7 +58,10 @@ def minify(harness: Harness) -> Table:
     theirs = Builder(cache_folder(), harness.scratch).simdjson("haswell")
     with one_core():
         speeds = harness.speeds((ours, source), (theirs, source))
-    return [["`json::minify`", "simdjson", "ratio"], [*whole(speeds), f"{speeds[0] / speeds[1]:.2f}"]]
+    return [
+        ["`json::minify`", "simdjson", "ratio"],
+        [*whole(speeds), f"{speeds[0] / speeds[1]:.2f}"],
+    ]
 
 
 def keywords(harness: Harness) -> Table:

@@ -251,25 +251,32 @@ impl<'a, E: Engine<'a> + Clone + Sync> Filter<'a, '_, E> {
                 Err(failure) => Err(Report::new(&stream, failure)),
             };
         }
-        let mut block = Block::new(BLOCK);
+        // An engine goes on most cheaply after a whole line. So the end of a full block of a file,
+        // which cannot pause, waits in front of the next.
+        const FRONT: usize = 1024;
+        let (mut block, mut waiting) = (Block::new(FRONT + BLOCK), 0);
         loop {
-            let length = read_some(&mut input.reader, &mut block).map_err(Report::Read)?;
-            let outcome =
-                stream.push((length > 0).then(|| &block[..length]), |token| match token {
-                    Token::Bytes(bytes) => printer.write_all(bytes),
-                    Token::Note(Note::Event(event)) => printer.event(event),
-                    Token::Note(_) => Ok(()),
-                    #[cfg(not(untwist_no_fields))]
-                    Token::Fields(fields) => printer.event_with(fields),
-                });
+            let length = read_some(&mut input.reader, &mut block[FRONT..]).map_err(Report::Read)?;
+            let (start, end) = (FRONT - waiting, FRONT + length);
+            let last = block[..end].iter().rev().take(FRONT).position(|&byte| byte == b'\n');
+            waiting = last.filter(|_| length == BLOCK && input.is_file()).unwrap_or(0);
+            let part = &block[start..end - waiting];
+            let outcome = stream.push((!part.is_empty()).then_some(part), |token| match token {
+                Token::Bytes(bytes) => printer.write_all(bytes),
+                Token::Note(Note::Event(event)) => printer.event(event),
+                Token::Note(_) => Ok(()),
+                #[cfg(not(untwist_no_fields))]
+                Token::Fields(fields) => printer.event_with(fields),
+            });
             let flushed = printer.flush().map_err(Report::Write);
             if !input.is_file() {
-                lines.count(&block[..length], stream.stop_offset());
+                lines.count(part, stream.stop_offset());
             }
             outcome.map_err(|failure| Report::new(&stream, failure)).and(flushed)?;
-            if length == 0 {
+            if part.is_empty() {
                 return Ok(());
             }
+            block.copy_within(end - waiting..end, FRONT - waiting);
             input.show_progress(stream.offset);
         }
     }

@@ -70,21 +70,21 @@ impl Workspace {
     /// Follows known transitions without flags from `at` to the end of `input`.
     // Inlined, it keeps `row` on the stack, which costs a Zen 2 up to a quarter of its speed.
     #[inline(never)]
-    fn forward(&mut self, mut row: u32, input: &[u8], mut at: usize) -> (u32, usize) {
+    fn forward(&mut self, row: u32, input: &[u8], mut at: usize) -> (u32, usize) {
         let (rows, columns) = (&self.cache.rows[..], &self.cache.net.columns);
-        let (log, mut logged) = (&mut *self.log, self.logged);
+        let (log, mut logged, mut row) = (&mut *self.log, self.logged, row as usize);
         while let Some(&byte) = input.get(at) {
-            let transition = rows[usize::from(columns[usize::from(byte)])..][row as usize];
+            let transition = rows[usize::from(columns[usize::from(byte)])..][row];
             if transition as u32 >= flag::CALM {
                 break;
             }
             let step = (transition >> 32) as u32;
             log[logged % Self::LOG] = (step, at);
             logged += usize::from(step != 0);
-            (row, at) = (transition as u32, at + 1);
+            (row, at) = (transition as u32 as usize, at + 1);
         }
         self.logged = logged;
-        (row, at)
+        (row as u32, at)
     }
 }
 
@@ -362,7 +362,8 @@ impl<'a> Lazy<'a> {
             // The path's acts take the places of the steps that have been walked.
             for index in (0..cut).rev() {
                 let (step, at) = log[index];
-                let Origin { parent, acts } = steps[step as usize + 1 + group];
+                // Only the load waits for the group, if the step's place is worked out first.
+                let Origin { parent, acts } = steps[step as usize + 1..][group];
                 log[first - 1] = (acts, at);
                 (group, first) = (parent as usize, first - usize::from(acts != 0));
             }

@@ -8,8 +8,8 @@ pub(crate) struct Bucketed {
     /// Those that tell most come first.
     probes: [Probe; 4],
     buckets: Vec<Vec<Needle>>,
-    /// How many probes the input has called for.
-    in_use: usize,
+    /// Which of the `EFFORTS` the input has called for.
+    effort: usize,
     /// Since that last changed: the bytes searched, and the positions that passed in vain.
     searched: usize,
     false_alarms: usize,
@@ -19,6 +19,7 @@ pub(crate) struct Bucketed {
 /// for each bucket. Gives the length of the list, and that of the blocks.
 struct Probing<'a> {
     probes: &'a [Probe],
+    is_whole: bool,
     input: &'a [u8],
     allowed: &'a mut [u32; 128],
 }
@@ -29,10 +30,13 @@ impl Job for Probing<'_> {
     #[inline(always)]
     fn work(self, vector: impl Vector) -> (usize, usize) {
         const SOME_BUCKET: Class = Class::new(b"\0\0", true);
-        let Self { probes, input, allowed } = self;
+        let Self { probes, is_whole, input, allowed } = self;
         let (input, mut count, mut at) = (&input[..input.len().min(1 << 24)], 0, 0);
         while let Some(block) = input[at..].first_chunk() {
-            let buckets = vector.probe(block, probes);
+            let buckets = match is_whole {
+                true => vector.probe(block, probes, true),
+                false => vector.probe(block, probes, false),
+            };
             let mut positions = SOME_BUCKET.mask(vector, buckets);
             at += 64;
             if positions != 0 {
@@ -52,14 +56,16 @@ impl Job for Probing<'_> {
 }
 
 impl Bucketed {
+    /// How many probes to use, and whether on whole bytes, from the cheapest on.
+    const EFFORTS: [(usize, bool); 5] = [(1, true), (2, true), (4, false), (3, true), (4, true)];
     /// One probe of this many bytes costs as much as a false alarm.
     const BYTES_PER_ALARM: usize = 512;
-    /// After this many bytes, one probe fewer is tried.
+    /// After this many bytes, less effort is tried.
     const TRIAL_AFTER: usize = 1 << 22;
 
     pub(super) fn new(offsets: [usize; 4], buckets: Vec<Vec<Needle>>) -> Self {
         let probes = offsets.map(|offset| Probe { offset, ..Probe::default() });
-        Self { probes, buckets, in_use: 1, searched: 0, false_alarms: 0 }
+        Self { probes, buckets, effort: 0, searched: 0, false_alarms: 0 }
     }
 
     pub(super) fn learn(&mut self, spelling: &Spelling) {
@@ -93,8 +99,9 @@ impl Bucketed {
                 padded[..rest.len()].copy_from_slice(rest);
                 rest = &padded;
             }
-            let (probes, known) = (&self.probes[..self.in_use], hits.len());
-            let (count, length) = level.run(Probing { probes, input: rest, allowed });
+            let (in_use, is_whole) = Self::EFFORTS[self.effort];
+            let (probes, known) = (&self.probes[..in_use], hits.len());
+            let (count, length) = level.run(Probing { probes, is_whole, input: rest, allowed });
             for &entry in &allowed[..count] {
                 let at = start + (entry >> 8) as usize;
                 self.verify(spelling, if at < last { entry as u8 } else { 0 }, (input, at), hits);
@@ -131,10 +138,10 @@ impl Bucketed {
     fn adapt(&mut self, searched: usize, false_alarms: usize) {
         self.searched += searched;
         self.false_alarms += false_alarms;
-        self.in_use = if self.false_alarms > 32 + self.searched / Self::BYTES_PER_ALARM {
-            (self.in_use + 1).min(self.probes.len())
+        self.effort = if self.false_alarms > 32 + self.searched / Self::BYTES_PER_ALARM {
+            (self.effort + 1).min(Self::EFFORTS.len() - 1)
         } else if self.searched > Self::TRIAL_AFTER {
-            (self.in_use - 1).max(1)
+            self.effort.saturating_sub(1)
         } else {
             return;
         };

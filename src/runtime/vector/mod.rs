@@ -53,8 +53,9 @@ pub(crate) trait Vector: Copy {
     fn pack(self, values: Bytes64, grouping: &Grouping, output: &mut Bytes64);
     /// For each index, that one of the bytes, or 0 for 128.
     fn pick(self, bytes: [u8; 16], indices: [u8; 32]) -> [u8; 32];
-    /// For each of the first 64 positions, the buckets that all the probes allow.
-    fn probe(self, block: &[u8; 80], probes: &[Probe]) -> Bytes64;
+    /// For each of the first 64 positions, the buckets that all the probes allow: by the whole
+    /// byte, or else by its low nibble.
+    fn probe(self, block: &[u8; 80], probes: &[Probe], is_whole: bool) -> Bytes64;
 
     /// Runs `work` with these instructions enabled, for a function that is not inlined.
     fn enable<T>(self, work: impl FnOnce() -> T) -> T;

@@ -91,11 +91,12 @@ impl Vector for Portable {
     }
 
     #[inline]
-    fn probe(self, block: &[u8; 80], probes: &[Probe]) -> Bytes64 {
+    fn probe(self, block: &[u8; 80], probes: &[Probe], is_whole: bool) -> Bytes64 {
         let mut buckets = [u8::MAX; 64];
         for Probe { offset, nibbles: [low, high] } in probes {
             for (allowed, &byte) in buckets.iter_mut().zip(&block[offset % 16..]) {
-                *allowed &= low[usize::from(byte & 15)] & high[usize::from(byte >> 4)];
+                *allowed &= low[usize::from(byte & 15)]
+                    & if is_whole { high[usize::from(byte >> 4)] } else { u8::MAX };
             }
         }
         buckets

@@ -258,12 +258,14 @@ impl<L: Lanes> Vector for Shuffled<L> {
     }
 
     #[inline(always)]
-    fn probe(self, block: &[u8; 80], probes: &[Probe]) -> Bytes64 {
+    fn probe(self, block: &[u8; 80], probes: &[Probe], is_whole: bool) -> Bytes64 {
         let mut buckets = self.all(u8::MAX);
         for &Probe { offset, nibbles: [low, high] } in probes {
             let bytes = L::load(self.0, &block[offset % 16..]);
             buckets = buckets.and(self.look_up(low, bytes.and(self.all(15))));
-            buckets = buckets.and(self.look_up(high, self.high_nibbles(bytes)));
+            if is_whole {
+                buckets = buckets.and(self.look_up(high, self.high_nibbles(bytes)));
+            }
         }
         stored(buckets)
     }

@@ -103,14 +103,14 @@ fn check_shuffles(vector: impl Vector, rng: &mut Rng, round: usize) {
         nibbles: [random(rng), random(rng)].map(|it| it.map(|bits| bits | 1 << (round % 8) & 3)),
     });
     let window: [u8; 80] = random(rng);
-    let probes = &probes[..=round % 4];
+    let (probes, is_whole) = (&probes[..=round % 4], rng.bool());
     let allowed = std::array::from_fn(|at| {
         probes.iter().fold(u8::MAX, |buckets, Probe { offset, nibbles: [low, high] }| {
             let byte = usize::from(window[at + offset]);
-            buckets & low[byte & 15] & high[byte >> 4]
+            buckets & low[byte & 15] & if is_whole { high[byte >> 4] } else { u8::MAX }
         })
     });
-    assert_eq!(vector.probe(&window, probes), allowed);
+    assert_eq!(vector.probe(&window, probes, is_whole), allowed);
 }
 
 struct Checks;

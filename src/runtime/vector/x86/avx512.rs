@@ -213,8 +213,8 @@ impl Vector for Avx512 {
     }
 
     #[inline(always)]
-    fn probe(self, block: &[u8; 80], probes: &[Probe]) -> Bytes64 {
-        self.plainly().probe(block, probes)
+    fn probe(self, block: &[u8; 80], probes: &[Probe], is_whole: bool) -> Bytes64 {
+        self.plainly().probe(block, probes, is_whole)
     }
 
     #[inline(always)]

@@ -87,10 +87,10 @@ impl Vector for Baseline {
     }
 
     #[inline(always)]
-    fn probe(self, block: &[u8; 80], probes: &[Probe]) -> Bytes64 {
+    fn probe(self, block: &[u8; 80], probes: &[Probe], is_whole: bool) -> Bytes64 {
         match self.0 {
-            Some(ssse3) => ssse3.probe(block, probes),
-            None => portably(move || Portable.probe(block, probes)),
+            Some(ssse3) => ssse3.probe(block, probes, is_whole),
+            None => portably(move || Portable.probe(block, probes, is_whole)),
         }
     }
 
