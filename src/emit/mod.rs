@@ -178,7 +178,7 @@ fn body(module: &Module, settings: &Settings) -> TokenStream {
     let whole = (!settings.no_heap()).then(|| {
         let (api, at_once) = (settings.template(Template::Whole), stages::at_once(module));
         let from_text =
-            (module.utf8 >= Utf8::FromUtf8).then(|| settings.template(Template::FromText));
+            (module.utf8 >= Utf8::Preserved).then(|| settings.template(Template::FromText));
         let to_text = (module.utf8 == Utf8::Always).then(|| settings.template(Template::ToText));
         quote!(#api #from_text #to_text #at_once)
     });

@@ -30,7 +30,7 @@ pub(crate) struct Traits {
 pub(crate) enum Utf8 {
     Unproved,
     /// If those of the input are.
-    FromUtf8,
+    Preserved,
     Always,
 }
 

@@ -28,7 +28,7 @@ fn prove(study: &mut Study) -> Utf8 {
         };
         match holds(true) {
             Ok(true) if holds(false) == Ok(true) => return Utf8::Always,
-            Ok(true) => return Utf8::FromUtf8,
+            Ok(true) => return Utf8::Preserved,
             Ok(false) => return Utf8::Unproved,
             Err(_) => {}
         }
@@ -37,7 +37,7 @@ fn prove(study: &mut Study) -> Utf8 {
         return Utf8::Unproved;
     };
     match part(function) {
-        Utf8::FromUtf8 => part(source),
+        Utf8::Preserved => part(source),
         other => other,
     }
 }

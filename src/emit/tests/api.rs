@@ -53,7 +53,7 @@ fn whole_strings_have_functions_of_their_own() {
     let compiled = Session::default().compile_modules(&program, &compiled).unwrap();
     let modules = Vec::from_iter(compiled.iter().map(|it| it.module(&program)));
     for (module, (name, _, expected)) in modules.iter().zip(items) {
-        assert_eq!([Utf8::FromUtf8, Utf8::Always].map(|it| module.utf8 >= it), expected, "{name}");
+        assert_eq!([Utf8::Preserved, Utf8::Always].map(|it| module.utf8 >= it), expected, "{name}");
     }
     fs::write(folder.path().join("generated.rs"), crate::emit::file(&modules, &Options::default()))
         .unwrap();

@@ -60,11 +60,10 @@ impl Native {
     fn detect() -> Self {
         use std::is_x86_feature_detected as has;
         let bits = has!("bmi1") && has!("bmi2") && has!("lzcnt") && has!("popcnt");
-        let found = [
-            has!("ssse3"),
-            has!("avx2") && has!("pclmulqdq") && bits,
-            has!("avx512bw") && has!("avx512vl") && has!("avx512vbmi") && has!("avx512vbmi2"),
-        ];
+        let avx2 = has!("avx2") && has!("pclmulqdq") && bits;
+        let avx512 =
+            has!("avx512bw") && has!("avx512vl") && has!("avx512vbmi") && has!("avx512vbmi2");
+        let found = [has!("ssse3"), avx2, avx512];
         let cap = std::env::var_os("UNTWIST_VECTORS").unwrap_or_default();
         let most = Self::NAMES.iter().position(|&name| cap == name).unwrap_or(found.len());
         Self(found.iter().take(most).take_while(|&&has| has).count() as u8)
