@@ -1,14 +1,12 @@
 """Calls on strings in memory, beside the crates that are written for each job."""
 
 import base64
-import os
 import subprocess
 from collections.abc import Callable
 from pathlib import Path
 
 import inputs
-from harness import HERE, Harness, Table, one_core, output
-from run import Command, cache_folder, call, require
+from harness import Harness, Table, one_core, output
 
 SIZE = inputs.MB
 """Too much for the branch predictor to learn, and little enough to stay in the cache."""
@@ -31,11 +29,7 @@ def build(harness: Harness) -> Path:
     rules = (f"pub rule {item.replace('::', '_')} = std::{item};\n" for item in INPUTS)
     source = harness.save("items.tdx", "".join(rules).encode())
     subprocess.run([harness.untwistc, "build", source, "-o", source.with_suffix(".rs")], check=True)
-    manifest, target = HERE / "calling" / "Cargo.toml", cache_folder() / "cargo"
-    options: Command = ["--locked", "--manifest-path", manifest, "--target-dir", target]
-    env = {**os.environ, "GENERATED": str(harness.scratch)}
-    call([require("cargo"), "build", "--release", "--quiet", *options], env)
-    return target / "release" / "calling"
+    return harness.crate("calling")
 
 
 def calls(harness: Harness) -> Table:

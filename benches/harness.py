@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import inputs
-from run import Command
+from run import Command, cache_folder, call, require
 
 HERE = Path(__file__).resolve().parent
 Table = list[list[str]]
@@ -49,6 +49,14 @@ class Harness:
         env = {**os.environ, "MODULE": str(module)}
         subprocess.run([*rustc, "-o", executable], env=env, check=True)
         return executable
+
+    def crate(self, name: str) -> Path:
+        """Builds a crate of this folder, which includes the modules in the scratch folder."""
+        manifest, target = HERE / name / "Cargo.toml", cache_folder() / "cargo"
+        options: Command = ["--locked", "--manifest-path", manifest, "--target-dir", target]
+        env = {**os.environ, "GENERATED": str(self.scratch)}
+        call([require("cargo"), "build", "--release", "--quiet", *options], env)
+        return target / "release" / name
 
     def speeds(self, *trials: tuple[Command, Path]) -> list[float]:
         """The median MB/s of each command on its input. They take turns, to share any noise."""

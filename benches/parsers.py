@@ -1,6 +1,5 @@
 """Generated parsers beside httparse, logos and simd-csv."""
 
-import os
 import subprocess
 from collections.abc import Callable
 from pathlib import Path
@@ -8,7 +7,7 @@ from pathlib import Path
 import inputs
 from harness import HERE, Harness, Table, one_core, output
 from inputs import DOMAINS, MB, PLATFORMS, Source
-from run import Command, cache_folder, call, require
+from run import Command
 
 SIZE = 4 * MB
 """Too much for the branch predictor to learn, and little enough to stay in the cache."""
@@ -102,11 +101,7 @@ def build(harness: Harness) -> Path:
     for name, program in PROGRAMS.items():
         command: Command = [harness.untwistc, "build", *program]
         subprocess.run([*command, "-o", harness.scratch / f"{name}.rs"], check=True)
-    manifest, target = HERE / "pulling" / "Cargo.toml", cache_folder() / "cargo"
-    options: Command = ["--locked", "--manifest-path", manifest, "--target-dir", target]
-    env = {**os.environ, "GENERATED": str(harness.scratch)}
-    call([require("cargo"), "build", "--release", "--quiet", *options], env)
-    return target / "release" / "pulling"
+    return harness.crate("pulling")
 
 
 def parsers(harness: Harness) -> Table:

@@ -16,13 +16,13 @@ fn mask_of(holds: impl Fn(usize) -> bool) -> u64 {
 
 /// Ranges of every shape that has a test of its own.
 fn ranges(rng: &mut Rng, round: usize) -> Vec<u8> {
-    let count = if round % 5 == 0 { 1 } else { rng.usize(1..12) };
+    let count = if round.is_multiple_of(5) { 1 } else { rng.usize(1..12) };
     let mut ranges: Vec<u8> = (0..2 * count).map(|_| rng.u8(..) >> (round % 2)).collect();
     ranges.sort();
     match round % 21 {
         1 => vec![0x80, 0xFF],
         2 => vec![0, 0xFF],
-        _ if round % 3 == 0 => ranges.chunks(2).flat_map(|range| [range[0]; 2]).collect(),
+        _ if round.is_multiple_of(3) => ranges.chunks(2).flat_map(|range| [range[0]; 2]).collect(),
         _ => ranges,
     }
 }
