@@ -50,7 +50,8 @@ pub(super) fn items(module: &Module, settings: &Settings) -> TokenStream {
     }
 }
 
-/// The function `at_once`, which runs a single plan with no stream around it.
+/// The function `at_once`, which runs a single plan with no stream around it. That takes more
+/// copies of the machine, which a debug build would compile for no gain.
 pub(super) fn at_once(Module { design, written, .. }: &Module) -> TokenStream {
     let body = match &design.stages[..] {
         [Stage { runner: Runner::Plan(plan, _), decodes, .. }] if written.is_empty() => {
@@ -74,9 +75,11 @@ pub(super) fn at_once(Module { design, written, .. }: &Module) -> TokenStream {
         _ => quote!(None),
     };
     quote! {
-        #[inline]
-        fn at_once(input: &[u8], room: Room<'_>) -> Option<usize> { #body }
+           #[inline]
+           fn at_once(input: &[u8], room: Room<'_>) -> Option<usize> {
+    if cfg!(debug_assertions) { None } else { #body }
     }
+       }
 }
 
 fn encoder(grouping: TokenStream, pads: &[Vec<u8>]) -> TokenStream {

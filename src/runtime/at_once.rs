@@ -22,6 +22,28 @@ pub(crate) enum Room<'a> {
     After(&'a mut Vec<u8>),
 }
 
+impl Room<'_> {
+    /// `N` bytes to write to, and how many come before them.
+    #[inline(always)]
+    fn take<const N: usize>(&mut self) -> Option<(&mut [u8], usize)> {
+        match self {
+            Self::Stack(stage) => Some((&mut stage[..N], 0)),
+            Self::After(bytes) => {
+                let start = bytes.len();
+                make_room(bytes, N).then(|| bytes.extend_from_slice(&[0; N]))?;
+                Some((&mut bytes[start..][..N], start))
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn keep(&mut self, length: usize) {
+        if let Self::After(bytes) = self {
+            bytes.truncate(length);
+        }
+    }
+}
+
 struct AtOnce<'a, M> {
     machine: &'a M,
     input: &'a [u8],
@@ -42,23 +64,15 @@ pub(crate) fn run_bytewise(
     input: &[u8],
     mut room: Room<'_>,
 ) -> Option<usize> {
-    let length = match &mut room {
-        _ if input.len() > TINY => None,
-        Room::Stack(stage) => run_in((Portable, Level::default()), machine, input, &mut stage[..]),
-        Room::After(bytes) => {
-            let start = bytes.len();
-            make_room(bytes, TINY_ROOM).then(|| bytes.extend_from_slice(&[0; TINY_ROOM]))?;
-            let length = run_in(
-                (Portable, Level::default()),
-                machine,
-                input,
-                &mut bytes[start..][..TINY_ROOM],
-            );
-            bytes.truncate(start + length.unwrap_or(0));
-            length
+    if input.len() <= TINY {
+        let (stage, start) = room.take::<TINY_ROOM>()?;
+        let length = run_in((Portable, Level::default()), machine, input, stage);
+        room.keep(start + length.unwrap_or(0));
+        if length.is_some() {
+            return length;
         }
-    };
-    length.or_else(|| run_at_once(machine, input, room))
+    }
+    run_at_once(machine, input, room)
 }
 
 impl<M: Machine> Job for AtOnce<'_, M> {
@@ -68,12 +82,7 @@ impl<M: Machine> Job for AtOnce<'_, M> {
     fn work(self, vector: impl Vector) -> Option<usize> {
         let Self { machine, input, mut room } = self;
         let (stage, start) = match &mut room {
-            Room::Stack(stage) if input.len() <= SHORT => (&mut stage[..], 0),
-            Room::After(bytes) if input.len() <= SHORT => {
-                let start = bytes.len();
-                make_room(bytes, SHORT_ROOM).then(|| bytes.extend_from_slice(&[0; SHORT_ROOM]))?;
-                (&mut bytes[start..], start)
-            }
+            room if input.len() <= SHORT => room.take::<SHORT_ROOM>()?,
             Room::After(bytes) if input.len() <= LONGEST_AT_ONCE => {
                 let (start, wanted) = (bytes.len(), 2 * input.len() + SHORT_ROOM);
                 make_room(bytes, wanted).then(|| bytes.resize(start + wanted, 0))?;
@@ -82,9 +91,7 @@ impl<M: Machine> Job for AtOnce<'_, M> {
             _ => return None,
         };
         let length = run_in((vector, Level::best()), machine, input, stage);
-        if let Room::After(bytes) = room {
-            bytes.truncate(start + length.unwrap_or(0));
-        }
+        room.keep(start + length.unwrap_or(0));
         length
     }
 }

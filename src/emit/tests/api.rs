@@ -58,8 +58,11 @@ fn whole_strings_have_functions_of_their_own() {
     fs::write(folder.path().join("generated.rs"), crate::emit::file(&modules, &Options::default()))
         .unwrap();
     fs::write(folder.path().join("caller.rs"), include_str!("caller.rs")).unwrap();
-    succeed(folder.path(), "rustc --edition 2021 -D warnings --test caller.rs");
-    for level in ["portable", "ssse3", "avx2"] {
+    succeed(
+        folder.path(),
+        "rustc --edition 2021 -D warnings -C debug-assertions=n -C overflow-checks=y --test caller.rs",
+    );
+    for level in ["portable", "ssse3", "avx2", "avx512"] {
         succeed(folder.path(), &format!("env UNTWIST_VECTORS={level} ./caller"));
     }
 }

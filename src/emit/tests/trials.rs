@@ -26,6 +26,10 @@ impl Trials {
     }
 
     pub(super) fn write(&self, name: &str, text: &str) {
+        // Inlining takes most of an unoptimised build's time. That build is to have `at_once` too.
+        let text = text
+            .replace("#[inline(always)]", "#[cfg_attr(not(debug_assertions), inline(always))]")
+            .replace("if cfg!(debug_assertions)", "if false");
         fs::write(self.folder.path().join(name), text).unwrap();
     }
 
