@@ -42,14 +42,14 @@ impl Stage {
             const PAGE: usize = 4096;
             let wanted = 2 * length.min(1 << 16);
             if wanted > self.memory.len().max(2 * stage.len()) {
-                self.memory.resize(wanted + if wanted > 4 * PAGE { PAGE } else { 0 }, 0);
+                self.memory.resize(wanted + if wanted > PAGE { PAGE } else { 0 }, 0);
             }
             // Input tends to start near the start of a page. Stores that are as far into their
             // pages as the loads after them delay those, so a large stage starts in the middle.
             let middle = (PAGE / 2).wrapping_sub(self.memory.as_ptr() as usize) % PAGE;
             match self.memory.len() {
                 0 => stage,
-                length => &mut self.memory[if length > 4 * PAGE { middle } else { 0 }..],
+                length => &mut self.memory[if length > 2 * PAGE { middle } else { 0 }..],
             }
         };
         let mut output = Output::new(stage, target);

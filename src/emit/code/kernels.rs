@@ -115,7 +115,10 @@ impl Writer<'_> {
             let Some(firsts) = self.thinned else { return seek };
             // Inside a cluster the index knows of no hits, so the arms take the byte.
             let table = self.table((0..=255).map(|byte| firsts.contains(byte).into()).collect());
-            return quote! { if input.get(at).is_none_or(|&byte| #table[usize::from(byte)] == 0) { #seek } };
+            return quote! {
+                let may_hit = |at: usize| input.get(at).is_some_and(|&byte| #table[usize::from(byte)] == 1);
+                if !(may_hit(at) && may_hit(at.wrapping_sub(1))) { #seek }
+            };
         }
         let window =
             if index < self.window_count() { quote!(#window) } else { quote!(Window::default()) };
