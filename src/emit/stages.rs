@@ -70,16 +70,18 @@ pub(super) fn at_once(Module { design, written, .. }: &Module) -> TokenStream {
                 }
                 _ => quote!(run_at_once),
             };
-            quote!(#unless_marked #run(&PROGRAM, input, room))
+            quote! {
+                if cfg!(debug_assertions) { return None; }
+                #unless_marked
+                #run(&PROGRAM, input, room)
+            }
         }
         _ => quote!(None),
     };
     quote! {
            #[inline]
-           fn at_once(input: &[u8], room: Room<'_>) -> Option<usize> {
-    if cfg!(debug_assertions) { None } else { #body }
+           fn at_once(input: &[u8], room: Room<'_>) -> Option<usize> { #body }
     }
-       }
 }
 
 fn encoder(grouping: TokenStream, pads: &[Vec<u8>]) -> TokenStream {
