@@ -5,7 +5,7 @@ from string import ascii_lowercase
 
 import inputs
 from harness import Harness, Table, expect, one_core, output, whole
-from run import Builder, cache_folder
+from run import SIMDJSON_KERNELS, Builder, cache_folder, peers_cpu
 
 # Each item reads a workload's input, which another item may have encoded first.
 ITEMS = {
@@ -55,7 +55,8 @@ def library(harness: Harness) -> Table:
 def minify(harness: Harness) -> Table:
     """simdjson checks nothing but that the last string ends."""
     ours, source = harness.filter("std::json::minify"), harness.input("json_minify")
-    theirs = Builder(cache_folder(), harness.scratch).simdjson("haswell")
+    kernel = SIMDJSON_KERNELS[peers_cpu()]["simdjson"]
+    theirs = Builder(cache_folder(), harness.scratch).simdjson(kernel)
     with one_core():
         speeds = harness.speeds((ours, source), (theirs, source))
     return [

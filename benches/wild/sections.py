@@ -61,6 +61,12 @@ def peer_seconds(command: Command, source: Path) -> float:
         return time.perf_counter() - start - float(done.stderr)
 
 
+def paired_speeds(harness: Harness, ours: Command, theirs: Command, path: Path) -> list[float]:
+    with one_core():
+        rounds = [(seconds(ours, path), peer_seconds(theirs, path)) for _ in range(harness.runs)]
+    return [path.stat().st_size / MB / statistics.median(side) for side in zip(*rounds, strict=True)]
+
+
 def cut(text: bytes, size: int) -> bytes:
     """Whole lines of the repeated text, to the end of the line that reaches `size`."""
     repeated = text * (size // len(text) + 1)
@@ -117,16 +123,11 @@ def speeds(only: Sequence[str], harness: Harness) -> Table:
         to_binary = cpu_seconds([harness.untwistc, "build", source, "--bin", "-o", binary])
         check(harness, case, [binary], [harness.untwistc, "run", source])
         theirs = peer(harness, case)
-
-        def times(path: Path) -> tuple[float, float]:
-            with one_core():
-                return seconds([binary], path), peer_seconds(theirs, path)
-
-        trial = max(times(harness.save("wild.input", cut(case.text(), MB))))
+        path = harness.save("wild.input", cut(case.text(), MB))
+        trial = max(seconds([binary], path), peer_seconds(theirs, path))
         size = min(harness.size, int(MB * max(1, LONGEST_RUN_S / trial)))
         path = harness.save("wild.input", cut(case.text(), size))
-        rounds = [times(path) for _ in range(harness.runs)]
-        own, other = (size / MB / statistics.median(side) for side in zip(*rounds, strict=True))
+        own, other = paired_speeds(harness, [binary], theirs, path)
         ratios.append(own / other)
         built = [f"{to_rust:.1f}", *whole([rust.stat().st_size / 1000]), f"{to_binary:.1f}"]
         interpreter: Command = [harness.untwistc, "run", source]
@@ -152,12 +153,7 @@ def hyperscan(only: Sequence[str], harness: Harness) -> Table:
         check(harness, case, ours)
         theirs = [*scanner, harness.save("rules.txt", "\n".join(case.rules).encode())]
         path = harness.save("wild.input", cut(case.text(), harness.size))
-        with one_core():
-            rounds = [
-                (seconds(ours, path), peer_seconds(theirs, path)) for _ in range(harness.runs)
-            ]
-        sides = zip(*rounds, strict=True)
-        own, other = (harness.size / MB / statistics.median(side) for side in sides)
+        own, other = paired_speeds(harness, ours, theirs, path)
         return [*whole([own, other]), f"{own / other:.2f}"]
 
     unions = [case for case in CASES if case.rules]

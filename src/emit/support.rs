@@ -50,19 +50,22 @@ const FIXED: &str = include_str!("../runtime/fixed.rs");
 const TABLE: &str = include_str!("../runtime/table.rs");
 const CHAIN: [&str; 2] =
     [include_str!("../runtime/chain.rs"), include_str!("../runtime/located.rs")];
-const SEARCH: [&str; 6] = [
+const SEARCH: [&str; 7] = [
     include_str!("../runtime/packed.rs"),
     include_str!("../runtime/search/mod.rs"),
+    include_str!("../runtime/search/allowed.rs"),
     include_str!("../runtime/search/bucketed.rs"),
     include_str!("../runtime/search/hashed.rs"),
     include_str!("../runtime/search/needles.rs"),
     include_str!("../runtime/search/sifted.rs"),
 ];
-const LAZY: [&str; 8] = [
+const LAZY: [&str; 10] = [
     include_str!("../runtime/lazy/mod.rs"),
     include_str!("../runtime/lazy/net.rs"),
     include_str!("../runtime/lazy/state.rs"),
+    include_str!("../runtime/lazy/stroke.rs"),
     include_str!("../runtime/lazy/cache.rs"),
+    include_str!("../runtime/lazy/log.rs"),
     include_str!("../runtime/lazy/ahead.rs"),
     include_str!("../runtime/lazy/history.rs"),
     include_str!("../runtime/lazy/scribe.rs"),

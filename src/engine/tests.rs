@@ -119,6 +119,51 @@ fn large_programs_agree_with_the_evaluator() {
     assert!(searching > 120 && sifted > 5, "{searching} search, {sifted} before a plan");
 }
 
+/// The input comes round again, so that the cache knows its transitions and strands can be walked.
+#[test]
+fn long_inputs_agree_with_the_evaluator() {
+    let mut rng = Rng::with_seed(9);
+    for round in 0..40 {
+        let sample = Sample::random_large(&mut rng);
+        let cache_size = [100_000, Limit::CacheSize.default_value()][usize::from(round % 4 > 0)];
+        let design = sample.design(LAZY, Sample::large_limits(cache_size)).unwrap();
+        let pieces: Vec<_> = (0..6).map(|_| sample.patchwork(&mut rng)).collect();
+        let mut input = Vec::new();
+        while input.len() < 45_000 {
+            input.extend(pieces[rng.usize(..pieces.len())].iter().chain(b"\n"));
+        }
+        if round % 3 == 0 {
+            input.retain(|&byte| byte != b'\n');
+        }
+        assert_agrees(&sample, &design, &[input], &mut rng);
+    }
+}
+
+#[test]
+fn a_large_dictionary_is_found_among_words_and_among_numbers() {
+    let mut rng = Rng::with_seed(10);
+    for (alphabet, shortest) in [("abcdefgh", 4), ("abXYжя", 7), ("ab", 11)] {
+        let letters = Vec::from_iter(alphabet.chars());
+        let word = |rng: &mut Rng| -> String {
+            (0..rng.usize(shortest..shortest + 4)).filter_map(|_| rng.choice(&letters)).collect()
+        };
+        let words: Vec<_> = (0..200).map(|_| word(&mut rng)).collect();
+        let source = format!(r#"pub rule main = replace<r"(?u){}" => "!">;"#, words.join("|"));
+        let sample = Sample::unlowered(&source);
+        let inputs = [1, 60].map(|most_digits| {
+            let pieces = (0..150).map(|_| match rng.u8(..3) {
+                0 => words[rng.usize(..words.len())].clone(),
+                1 => word(&mut rng),
+                _ => "7".repeat(rng.usize(..=most_digits)),
+            });
+            pieces.collect::<String>().into_bytes()
+        });
+        let design = sample.design(LAZY, Limits::default()).unwrap();
+        assert!(design.stages[0].searches());
+        assert_agrees(&sample, &design, &inputs, &mut rng);
+    }
+}
+
 #[test]
 fn a_needle_joins_the_last_round_of_a_group_to_what_follows() {
     let mut rng = Rng::with_seed(8);

@@ -333,8 +333,7 @@ impl Arm {
 
     /// What it writes for `byte`, if that is all it does and depends on.
     fn word(&self, byte: u8) -> Option<Vec<u8>> {
-        let words: Option<Vec<&[u8]>> = self.ops.iter().map(|op| op.word(byte)).collect();
-        Some(words?.concat())
+        Op::joined_words(&self.ops, byte)
     }
 }
 
@@ -377,6 +376,11 @@ impl Op {
             }
             _ => None,
         }
+    }
+
+    fn joined_words(ops: &[Self], byte: u8) -> Option<Vec<u8>> {
+        let words: Option<Vec<&[u8]>> = ops.iter().map(|op| op.word(byte)).collect();
+        Some(words?.concat())
     }
 }
 

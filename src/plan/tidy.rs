@@ -25,8 +25,7 @@ fn through(map: ByteMap) -> Vec<Op> {
 
 /// An arm that writes the byte that it reads says so.
 fn spell_plainly(arm: &mut Arm) {
-    let is_copy = |op: &Op| arm.bytes.iter().all(|byte| op.word(byte) == Some(&[byte]));
-    if matches!(&arm.ops[..], [op] if is_copy(op)) {
+    if arm.copies() {
         arm.ops = through(ByteMap::identity());
     }
 }

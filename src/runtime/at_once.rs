@@ -4,8 +4,7 @@
 //! rejected, nothing has happened, and the caller streams the input after all.
 
 use super::{
-    Grouping, Job, Level, Machine, Output, Portable, Source, Style, TINY, Token, Vector, first,
-    make_room,
+    Grouping, Job, Level, Machine, Output, Portable, Source, TINY, Token, Vector, first, make_room,
 };
 
 /// What an input of up to [`SHORT`] bytes gets. Clearing this is most of what a call costs.
@@ -114,11 +113,7 @@ fn run_in(
         gaps: &[],
     };
     machine.run(vector, &mut registers, &source, &mut output);
-    let layout = machine.layout(registers.state);
-    if let Some((.., map)) = layout.pending {
-        let end = layout.pending_end(registers.marks.as_mut(), registers.cursor);
-        output.span(&source, registers.unwritten, end, Style(map, false));
-    }
+    machine.layout(registers.state).write_pending(&mut registers, &source, &mut output);
     let is_accepted =
         registers.cursor == input.len() && machine.end(&mut registers, &source, &mut output);
     let length = output.filled as usize;

@@ -1,6 +1,6 @@
 //! What the runtime needs from a compiled program.
 
-use super::{Map, Output, Slot, Source, Vector};
+use super::{Map, Output, Slot, Source, Style, Vector};
 
 pub(crate) trait Machine: Clone {
     type Marks: AsMut<[usize]> + Clone;
@@ -75,6 +75,20 @@ impl<'a> Layout<'a> {
 
     pub(super) fn pending_end(&self, marks: &[usize], cursor: usize) -> usize {
         self.pending.map_or(0, |(mark, back, _)| mark.map_or(cursor, |mark| marks[mark]) - back)
+    }
+
+    /// Writes the settled input that a run has left unwritten.
+    #[inline(always)]
+    pub(super) fn write_pending(
+        &self,
+        registers: &mut Registers<impl Machine>,
+        source: &Source<'_>,
+        output: &mut Output<'_>,
+    ) {
+        if let Some((.., map)) = self.pending {
+            let end = self.pending_end(registers.marks.as_mut(), registers.cursor);
+            output.span(source, registers.unwritten, end, Style(map, false));
+        }
     }
 
     /// Packs the input that is needed from position 0 on: `keep` is told each range and its new

@@ -26,7 +26,7 @@ mod engine;
 mod filter;
 #[cfg(test)]
 mod fixed;
-#[allow(dead_code, reason = "only generated code has indexes, and searches through a call")]
+#[allow(dead_code, reason = "only generated code has rows of hits, and searches through a call")]
 mod kernels;
 mod lazy;
 mod located;
@@ -48,7 +48,7 @@ mod stream;
 mod table;
 #[cfg(test)]
 mod tests;
-#[allow(dead_code, reason = "only generated code has indexes")]
+#[allow(dead_code, reason = "only generated code has some of the operations")]
 mod vector;
 
 use buffer::{Buffer, Slot};

@@ -61,10 +61,9 @@ impl Stage {
 
 #[cold]
 #[inline(never)]
-fn hand_on(bytes: &[u8], target: Target<'_>) {
-    if !bytes.is_empty() {
-        target(Token::Bytes(bytes));
-    }
+fn make_way(bytes: &[u8], target: Target<'_>) {
+    assert!(!bytes.is_empty(), "the stage is smaller than the room that is asked for");
+    target(Token::Bytes(bytes));
 }
 
 /// Adds a token of any size, and returns how much of the stage is filled.
@@ -76,7 +75,7 @@ fn stage_token(stage: &mut [u8], filled: u32, target: Target<'_>, token: Token<'
         Token::Bytes(bytes) if bytes.len() <= stage.len() / 2 => {
             let fits = start + bytes.len() <= stage.len();
             if !fits {
-                hand_on(&stage[..start], target);
+                make_way(&stage[..start], target);
             }
             let start = if fits { start } else { 0 };
             stage[start..start + bytes.len()].copy_from_slice(bytes);
@@ -113,13 +112,15 @@ impl<'a> Output<'a> {
 
     #[inline(always)]
     pub(super) fn flush(&mut self) {
-        hand_on(&self.stage[..self.filled as usize], self.target);
+        if self.filled > 0 {
+            make_way(&self.stage[..self.filled as usize], self.target);
+        }
         self.filled = 0;
     }
 
     /// The next `N` bytes of the stage if it has them, of which [`Self::advance`] keeps some.
     #[inline(always)]
-    fn spare<const N: usize>(&mut self) -> Option<&mut [u8; N]> {
+    pub(super) fn spare<const N: usize>(&mut self) -> Option<&mut [u8; N]> {
         let start = self.filled as usize;
         self.stage.get_mut(start..start + N)?.try_into().ok()
     }
@@ -128,7 +129,8 @@ impl<'a> Output<'a> {
     #[inline(always)]
     pub(super) fn room<const N: usize>(&mut self) -> &mut [u8; N] {
         while self.spare::<N>().is_none() {
-            self.flush();
+            make_way(&self.stage[..self.filled as usize], self.target);
+            self.filled = 0;
         }
         self.spare().unwrap()
     }

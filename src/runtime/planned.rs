@@ -5,8 +5,8 @@
 //! older; then it moves over to the chunk itself. So the machine never sees a boundary.
 
 use super::{
-    Engine, Job, Level, Machine, Note, Output, Pushed, Registers, Rejection, Source, Stage, Style,
-    Target, Token, Vector, append_to,
+    Engine, Job, Level, Machine, Note, Output, Pushed, Registers, Rejection, Source, Stage, Target,
+    Token, Vector, append_to,
 };
 #[cfg(not(untwist_no_rereading))]
 use super::{Gap, InputFile, Rereading};
@@ -209,10 +209,7 @@ impl<'a, M: Machine> Planned<'a, M> {
         level.run(Advance { machine, registers, source: &source, output });
         let layout = machine.layout(registers.state);
         let start = layout.start(registers.marks.as_mut(), registers.cursor);
-        if let Some((.., map)) = layout.pending {
-            let end = layout.pending_end(registers.marks.as_mut(), registers.cursor);
-            output.span(&source, registers.unwritten, end, Style(map, false));
-        }
+        layout.write_pending(registers, &source, output);
         self.offset += (registers.cursor - first) as u64;
         source.input.get(registers.cursor).map_or(Ok(start), |&byte| Err(Some(byte)))
     }

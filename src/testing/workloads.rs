@@ -101,7 +101,7 @@ impl Sample {
         input.extend(self.automaton.shortest().input_from(state));
         // Loops of several bytes, such as characters and escapes, get long runs too.
         if rng.u8(..3) == 0 && input.len() < 300 {
-            input = input.repeat(1 + 400 / input.len().max(1));
+            input = input.repeat(1 + [400, 1_300][input.len() % 2] / input.len().max(1));
         }
         if rng.u8(..4) == 0 {
             input = accepted_input(rng, &self.automaton, 400).unwrap_or_default();

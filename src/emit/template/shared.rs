@@ -10,9 +10,9 @@ pub trait Sink {
     fn event(&mut self, _event: Event<'_>) -> Result<(), Self::Error> {
         Ok(())
     }
-    /// Whether there is memory for these bytes, which come next.
+    /// Whether there is memory for this many more bytes.
     #[doc(hidden)]
-    fn __has_room(&mut self, _bytes: &[u8]) -> bool {
+    fn __has_room(&mut self, _length: usize) -> bool {
         true
     }
 }
@@ -26,8 +26,8 @@ impl Sink for Vec<u8> {
         Ok(())
     }
 
-    fn __has_room(&mut self, bytes: &[u8]) -> bool {
-        make_room(self, bytes.len())
+    fn __has_room(&mut self, length: usize) -> bool {
+        make_room(self, length)
     }
 }
 
@@ -37,7 +37,7 @@ pub(crate) type Borrowing<'a, T> = std::borrow::Cow<'a, T>;
 #[cfg(not(untwist_no_heap))]
 pub(crate) type Borrowing<'a, T> = alloc::borrow::Cow<'a, T>;
 
-/// A sink that allocates nothing for as long as the output is the start of the input.
+/// Output that allocates nothing for as long as it is the start of the input.
 #[cfg(not(untwist_no_heap))]
 pub(crate) struct Compared<'a> {
     input: &'a [u8],
@@ -53,37 +53,29 @@ impl<'a> Compared<'a> {
         Self { input, same: 0, own: Vec::new() }
     }
 
+    /// Fails with `None` if there is no memory.
+    pub(crate) fn take(
+        &mut self,
+        token: Token<'_>,
+    ) -> Result<(), Option<core::convert::Infallible>> {
+        let Token::Bytes(bytes) = token else { return Ok(()) };
+        if self.own.is_empty() {
+            if self.input[self.same..].starts_with(bytes) {
+                self.same += bytes.len();
+                return Ok(());
+            }
+            // The output may be shorter, so it is no error yet if there is no room for this much.
+            _ = self.own.try_reserve_exact(self.input.len());
+            append_to(&mut self.own, &self.input[..self.same]).then_some(()).ok_or(None)?;
+        }
+        append_to(&mut self.own, bytes).then_some(()).ok_or(None)
+    }
+
     pub(crate) fn into_bytes(self) -> Borrowing<'a, [u8]> {
         match self.own.is_empty() {
             true if self.same == self.input.len() => self.input.into(),
             true => self.input[..self.same].to_vec().into(),
             false => self.own.into(),
-        }
-    }
-}
-
-#[cfg(not(untwist_no_heap))]
-impl Sink for Compared<'_> {
-    type Error = core::convert::Infallible;
-
-    fn bytes(&mut self, bytes: &[u8]) -> Result<(), Self::Error> {
-        match self.own.capacity() {
-            0 => self.same += bytes.len(),
-            _ => self.own.extend_from_slice(bytes),
-        }
-        Ok(())
-    }
-
-    fn __has_room(&mut self, bytes: &[u8]) -> bool {
-        match self.own.capacity() {
-            0 if self.input[self.same..].starts_with(bytes) => true,
-            0 => {
-                let wanted = self.input.len().max(self.same + bytes.len());
-                let has_room = make_room(&mut self.own, wanted);
-                has_room.then(|| self.own.reserve(wanted)).is_some()
-                    && append_to(&mut self.own, &self.input[..self.same])
-            }
-            _ => make_room(&mut self.own, bytes.len()),
         }
     }
 }
@@ -125,7 +117,7 @@ pub(crate) fn deliver<S: Sink + ?Sized>(
     token: Token<'_>,
 ) -> Result<(), Option<S::Error>> {
     match token {
-        Token::Bytes(bytes) if !sink.__has_room(bytes) => Err(None),
+        Token::Bytes(bytes) if !sink.__has_room(bytes.len()) => Err(None),
         Token::Bytes(bytes) => sink.bytes(bytes).map_err(Some),
         Token::Note(Note::Event(event)) => {
             let event = make_event::<false>(event, |_, _| &[], |_, _| &[]);

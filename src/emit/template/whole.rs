@@ -21,8 +21,7 @@ pub fn transform_cow(input: &[u8]) -> Result<Borrowing<'_, [u8]>, Error> {
         let output = &room[..length];
         return Ok(if output == input { input.into() } else { output.to_vec().into() });
     }
-    let mut output = Compared::new(input);
-    stream_whole(input, &mut output).map(|()| output.into_bytes())
+    stream_compared(input)
 }
 
 /// Transforms a whole input, and adds the result to `output`. After an error, `output` has what it
@@ -37,8 +36,17 @@ pub fn append(input: &[u8], output: &mut Vec<u8>) -> Result<(), Error> {
 }
 
 #[inline(never)]
-fn stream_whole<S: Sink>(input: &[u8], sink: &mut S) -> Result<(), Error<S::Error>> {
+fn stream_whole(input: &[u8], output: &mut Vec<u8>) -> Result<(), Error> {
     let mut transducer = Transducer::new();
-    transducer.feed(input, sink)?;
-    transducer.finish(sink)
+    transducer.feed(input, output)?;
+    transducer.finish(output)
+}
+
+#[inline(never)]
+fn stream_compared(input: &[u8]) -> Result<Borrowing<'_, [u8]>, Error> {
+    let (mut transducer, mut output) = (Transducer::new(), Compared::new(input));
+    for part in [Some(input), None] {
+        transducer.push(part, |token| output.take(token))?;
+    }
+    Ok(output.into_bytes())
 }

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use crate::base::{ByteMap, ByteSet};
-use crate::plan::State;
+use crate::plan::{Op, State};
 
 /// With the symbol before it and its length, a pad fills a word of 8 bytes.
 const LONGEST_PAD: usize = 6;
@@ -27,15 +27,15 @@ fn step(states: &[State], state: usize, byte: u8) -> Option<(Vec<u8>, usize)> {
 
 /// Follows every sequence of `symbols` from `home`, cutting their values of `from` bits into values
 /// of `to` bits. Each must be written as soon as it is complete, as a byte that `matches` accepts,
-/// and the machine must be home whenever no bits are left over. `ends` is told what the end of the
-/// input would write after each step, the bits that are left over, and how many they are.
+/// and the machine must be home whenever no bits are left over. `ends` is told the target and the
+/// byte of each step, the bits that are left over, and how many they are.
 fn verify(
     states: &[State],
     home: usize,
     (from, to): (u32, u32),
     symbols: &[(u8, u8)],
     mut matches: impl FnMut(u8, u8) -> bool,
-    mut ends: impl FnMut(Option<Vec<u8>>, u32, u32),
+    mut ends: impl FnMut(usize, u8, u32, u32),
 ) -> Option<()> {
     let (mut seen, mut stack) = (FxHashSet::default(), vec![(home, 0_u32, 0)]);
     while let Some((state, spare, spare_bits)) = stack.pop() {
@@ -48,10 +48,7 @@ fn verify(
                 matches((spare >> spare_bits) as u8, written).then_some(())?;
                 spare &= (1 << spare_bits) - 1;
             }
-            let ending = states[target].ending.as_ref().and_then(|ops| {
-                ops.iter().try_fold(Vec::new(), |all, op| Some([&all, op.word(byte)?].concat()))
-            });
-            ends(ending, spare, spare_bits);
+            ends(target, byte, spare, spare_bits);
             if spare_bits == 0 {
                 (target == home).then_some(())?;
             } else if seen.insert((target, spare, spare_bits)) {
@@ -63,13 +60,15 @@ fn verify(
 }
 
 fn pads(
-    endings: FxHashSet<(Option<Vec<u8>>, u32, u32)>,
+    states: &[State],
+    steps: &[(usize, u8, u32, u32)],
     bits: u32,
     alphabet: &[u8],
 ) -> Option<Vec<Vec<u8>>> {
     let mut pads = vec![None; bits as usize];
-    for (word, spare, count) in endings {
-        let (word, last) = (word?, alphabet[(spare << (bits - count)) as usize]);
+    for &(state, byte, spare, count) in steps {
+        let word = Op::joined_words(states[state].ending.as_ref()?, byte)?;
+        let last = alphabet[(spare << (bits - count)) as usize];
         let pad = if count == 0 {
             word.is_empty().then_some(&word[..])
         } else {
@@ -92,9 +91,9 @@ impl Regroup {
         (states[home].accepted_bytes() == ByteSet::ALL).then_some(())?;
         let mut alphabet = vec![None; 1 << bits];
         let bytes: Vec<_> = (0..=255).map(|byte| (byte, byte)).collect();
-        let mut endings = FxHashSet::default();
+        let mut steps = Vec::new();
         let matches = |value, symbol| *alphabet[usize::from(value)].get_or_insert(symbol) == symbol;
-        let ends = |word, spare, count| _ = endings.insert((word, spare, count));
+        let ends = |state, byte, spare, count| steps.push((state, byte, spare, count));
         verify(states, home, (8, bits), &bytes, matches, ends)?;
         let alphabet: Vec<u8> = alphabet.into_iter().collect::<Option<_>>()?;
         // Past its end, the map changes a byte as it does the one 16 below, which costs nothing.
@@ -105,7 +104,7 @@ impl Regroup {
             }
             alphabet.get(like).map_or(byte, |symbol| symbol ^ like as u8 ^ byte)
         });
-        let pads = pads(endings, bits, &alphabet);
+        let pads = pads(states, &steps, bits, &alphabet);
         Some(Self::Encode { bits: bits as usize, map, pads })
     }
 
@@ -122,7 +121,14 @@ impl Regroup {
         };
         let symbols: Vec<_> = silent.iter().filter(u8::is_ascii).filter_map(value).collect();
         (symbols.len() >= 1 << bits).then_some(())?;
-        verify(states, home, (bits, 8), &symbols, |value, written| value == written, |_, _, _| {})?;
+        verify(
+            states,
+            home,
+            (bits, 8),
+            &symbols,
+            |value, written| value == written,
+            |_, _, _, _| {},
+        )?;
         let value = |byte| symbols.iter().find(|(symbol, _)| *symbol == byte);
         let map = ByteMap::new(|byte| value(byte).map_or(byte, |(_, value)| 0x80 | value));
         Some(Self::Decode { bits: bits as usize, map })

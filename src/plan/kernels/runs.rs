@@ -99,7 +99,9 @@ impl Runs {
             slots.dedup();
             slots.len()
         };
-        let factors = (1..500_u32).map(|turn| turn.wrapping_mul(0x9E37_79B9) | 1);
+        // Unless some byte is marked, a run's length is its slot.
+        let turns = if self.marked.is_empty() { 0 } else { 499_u32 };
+        let factors = (1..=turns).map(|turn| turn.wrapping_mul(0x9E37_79B9) | 1);
         let perfect = factors.clone().find(|&factor| slots_used(factor) == self.words.len());
         let factor = perfect.or_else(|| factors.max_by_key(|&it| slots_used(it))).unwrap_or(1);
         let mut list = Vec::new();

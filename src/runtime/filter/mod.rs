@@ -258,8 +258,9 @@ impl<'a, E: Engine<'a> + Clone + Sync> Filter<'a, '_, E> {
         loop {
             let length = read_some(&mut input.reader, &mut block[FRONT..]).map_err(Report::Read)?;
             let (start, end) = (FRONT - waiting, FRONT + length);
-            let last = block[..end].iter().rev().take(FRONT).position(|&byte| byte == b'\n');
-            waiting = last.filter(|_| length == BLOCK && input.is_file()).unwrap_or(0);
+            let reach = if length == BLOCK && input.is_file() { FRONT } else { 0 };
+            let mut last = block[..end].iter().rev().take(reach);
+            waiting = last.position(|&byte| byte == b'\n').unwrap_or(0);
             let part = &block[start..end - waiting];
             let outcome = stream.push((!part.is_empty()).then_some(part), |token| match token {
                 Token::Bytes(bytes) => printer.write_all(bytes),

@@ -64,7 +64,19 @@ impl<'a> Index<'a> {
     #[inline(always)]
     pub(crate) fn over(space: &'a mut Hits, count: usize, end: usize) -> Self {
         space.masks[count] = 0;
+        Self::of(space, end)
+    }
+
+    /// Over the blocks up to a mask that is 0.
+    #[inline(always)]
+    pub(crate) fn of(space: &'a Hits, end: usize) -> Self {
         Self { space, block: 0, left: space.masks[0], end }
+    }
+
+    /// Which of the listed blocks has the next hit.
+    #[inline(always)]
+    pub(crate) fn block(&self) -> usize {
+        self.block % Hits::BLOCKS
     }
 
     #[inline(always)]
@@ -72,7 +84,7 @@ impl<'a> Index<'a> {
         if self.left == 0 {
             return None;
         }
-        let (block, rest) = (self.block % Hits::BLOCKS, self.left & (self.left - 1));
+        let (block, rest) = (self.block(), self.left & (self.left - 1));
         let hit = self.space.starts[block] + self.left.trailing_zeros() as usize;
         self.left = core::hint::select_unpredictable(rest == 0, self.space.masks[block + 1], rest);
         self.block = block + usize::from(rest == 0);

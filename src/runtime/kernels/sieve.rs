@@ -81,9 +81,9 @@ struct Sifting {
 }
 
 impl Sieve {
-    /// The masks of this many blocks are worked out before any is written. Each half is a long
-    /// chain of steps, and a processor overlaps more of them when they are apart.
+    /// Blocks are taken this many at a time, which spares the checks of bounds.
     const BATCH: usize = 16;
+    const WINDOW: usize = 64 * Self::BATCH + 1;
 
     /// A block decides only what starts early enough to end in it. So steps have a fixed length,
     /// and do not wait for the block before.
@@ -132,47 +132,62 @@ impl Sieve {
         sifting.switched != 0
     }
 
-    /// Goes on to the first stop, or to the last 64 bytes.
+    /// Goes on to the first stop, or to within a batch of the end.
     #[inline(always)]
-    fn sift_batches<V: Vector>(
+    fn sift_batches(
         &self,
-        vector: V,
+        vector: impl Vector,
         (input, at): (&[u8], &mut usize),
         sifting: &mut Sifting,
         output: &mut Output<'_>,
     ) {
         let takes_all = self.stops[0].is_nothing() & self.dropped[0].is_nothing();
         if let (Some(map), true) = (&self.map, takes_all & self.toggle.is_nothing()) {
-            for blocks in input[*at..].as_chunks::<128>().0 {
-                let [low, high] = vector.translate_two([first(blocks), first(&blocks[64..])], map);
-                let room = output.room::<128>();
-                room[..64].copy_from_slice(&low);
-                room[64..].copy_from_slice(&high);
+            for &blocks in input[*at..].as_chunks().0 {
+                vector.translate_two(blocks, map, output.room());
                 output.advance(128);
                 *at += 128;
             }
             return;
         }
         let (mut batch, step) = ([([0; 8], 0); Self::BATCH], 64 - self.reach());
-        while sifting.stops == 0 && input.len() - *at > 64 {
-            let (rest, mut count, mut gaps) = (&input[*at..], 0, 0);
-            let block = |index: usize| rest[index * step..].first_chunk::<65>();
-            while let (0, ..Self::BATCH, Some(bytes)) = (sifting.stops, count, block(count)) {
-                let (kept, inside) = self.decide(vector, 0, (first(bytes), u64::MAX), sifting);
-                batch[count] = (kept.to_le_bytes(), inside);
-                (count, gaps) = (count + 1, gaps | kept & kept.wrapping_add(1));
-            }
-            for (index, (kept, inside)) in batch[..count].iter().enumerate() {
-                let bytes = block(index).unwrap();
-                let bytes = self.rewritten(vector, [first(bytes), first(&bytes[1..])], *inside);
-                match V::COMPRESSES_AT_ONCE || gaps != 0 {
-                    true => vector.compress(bytes, kept, output.room()),
-                    false => *output.room() = bytes,
+        while let (0, Some(all)) = (sifting.stops, input[*at..].first_chunk::<{ Self::WINDOW }>()) {
+            let (mut count, mut gaps) = (Self::BATCH, 0);
+            for index in 0..Self::BATCH {
+                let block = first(&all[index * step..]);
+                let (kept, inside) = self.decide(vector, 0, (block, u64::MAX), sifting);
+                (batch[index], gaps) =
+                    ((kept.to_le_bytes(), inside), gaps | kept & kept.wrapping_add(1));
+                // The masks take a long chain of steps. The block before is written meanwhile.
+                if let Some(index) = index.checked_sub(1) {
+                    self.write(vector, &all[index * step..], (&batch[index], gaps), output);
                 }
-                output.advance(u64::from_le_bytes(*kept).count_ones() as usize);
+                if sifting.stops != 0 {
+                    count = index + 1;
+                    break;
+                }
             }
+            self.write(vector, &all[(count - 1) * step..], (&batch[count - 1], gaps), output);
             *at += (count - 1) * step + step.min(sifting.stops.trailing_zeros() as usize);
         }
+    }
+
+    /// Writes the first block. If `gaps` is 0, it keeps no byte after one that it drops.
+    #[inline(always)]
+    fn write<V: Vector>(
+        &self,
+        vector: V,
+        input: &[u8],
+        ((kept, inside), gaps): (&([u8; 8], u64), u64),
+        output: &mut Output<'_>,
+    ) {
+        let drops = !(self.dropped[0].is_nothing() & self.dropped[1].is_nothing());
+        let bytes = self.rewritten(vector, [first(input), first(&input[1..])], *inside);
+        match V::COMPRESSES_AT_ONCE || drops || gaps != 0 {
+            true => vector.compress(bytes, kept, output.room()),
+            false => *output.room() = bytes,
+        }
+        output.advance(u64::from_le_bytes(*kept).count_ones() as usize);
     }
 
     /// A bit for each byte that is kept before the first stop, and for each that follows the

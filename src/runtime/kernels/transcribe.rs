@@ -1,6 +1,6 @@
 //! Writes a long span backwards, through a table, or both.
 
-use super::{Job, Map, Vector, first};
+use super::{Job, Map, Vector};
 
 pub(crate) struct Transcription<'a> {
     pub(crate) input: &'a [u8],
@@ -21,11 +21,8 @@ impl Job for Transcription<'_> {
         }
         let Some(map) = map else { return };
         let whole = input.len() - input.len() % 128;
-        for (part, input) in output.chunks_exact_mut(128).zip(input.chunks_exact(128)) {
-            let bytes = if reversed { &*part } else { input };
-            let [low, high] = vector.translate_two([first(bytes), first(&bytes[64..])], map);
-            part[..64].copy_from_slice(&low);
-            part[64..].copy_from_slice(&high);
+        for (part, input) in output.as_chunks_mut().0.iter_mut().zip(input.as_chunks().0) {
+            vector.translate_two(if reversed { *part } else { *input }, map, part);
         }
         for (slot, &byte) in output[whole..].iter_mut().zip(&input[whole..]) {
             *slot = map.table[usize::from(if reversed { *slot } else { byte })];

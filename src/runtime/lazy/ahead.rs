@@ -90,7 +90,7 @@ impl Cursors {
         let stop = input.len().min(at + (Self::INTERVAL - 1 - run.at % Self::INTERVAL) as usize);
         while at < stop {
             let column = usize::from(cache.net.columns[usize::from(input[at])]);
-            match cache.rows[row as usize + column] as u32 {
+            match cache.rows[row as usize + column].row {
                 next @ ..flag::CALM => (row, at) = (next, at + 1),
                 _ => break,
             }
@@ -103,9 +103,9 @@ impl Cursors {
         };
         let (transition, is_old) = (cache.transition(row, symbol), run.at + 1 < self.seen);
         self.seen = self.seen.max(run.at + 1);
-        let matches = match transition as u32 {
+        let matches = match transition.row {
             flag::ASK => {
-                self.ask(cache, (transition >> 32) as u32);
+                self.ask(cache, transition.step);
                 return true;
             }
             flag::DEAD => false,

@@ -1,15 +1,22 @@
 //! The states and transitions that the input has reached so far.
 
-use super::{Net, Origin, State, Stepper, act, filled, to};
+use super::{Net, Origin, State, Stepper, Stroke, filled, to};
 
-/// A transition has the row of its target in its low half, and the index of its step in the high
-/// half: 0 if every group goes on as itself and does nothing. These flags make a run stop and look.
+#[derive(Clone, Copy)]
+pub(crate) struct Transition {
+    /// The row of its target, or a flag.
+    pub(super) row: u32,
+    /// The index of its step: 0 if every group goes on as itself and does nothing.
+    pub(super) step: u32,
+}
+
+/// These make a run stop and look.
 pub(crate) mod flag {
     /// Not yet made.
     pub(crate) const UNKNOWN: u32 = u32::MAX;
     /// No thread can read the symbol.
     pub(crate) const DEAD: u32 = u32::MAX - 1;
-    /// The lookahead in the high half has to be run first.
+    /// The lookahead that stands in place of the step has to be run first.
     pub(crate) const ASK: u32 = u32::MAX - 2;
     /// Added to the row of a state with nothing left to do: it is idle, or has matched.
     pub(crate) const CALM: u32 = 1 << 31;
@@ -31,8 +38,12 @@ pub(crate) enum Variant {
 /// A state is named by the index at which its row starts.
 pub(crate) struct Cache {
     pub(super) net: Net,
+    /// Those of the rule, for its words.
+    texts: Vec<u8>,
+    /// Those of the net, as wide as an addition can take them from memory.
+    columns: [u64; 256],
     /// A row has a transition for each column, then the start and the end of the state's words.
-    pub(super) rows: Vec<u64>,
+    pub(super) rows: Vec<Transition>,
     words: Vec<u32>,
     /// Counted, because a scan asks for the footprint too often to divide the rows by their width.
     states: usize,
@@ -40,8 +51,9 @@ pub(crate) struct Cache {
     slots: Vec<(u32, u32)>,
     /// A step is a header and an origin for each group. The header has the number of groups as its
     /// `parent`, and as its `acts` whether they all have the same parent.
+    /// An origin's `acts` is the index of its first stroke, or 0.
     pub(super) steps: Vec<Origin>,
-    pub(super) acts: Vec<u32>,
+    pub(super) strokes: Vec<Stroke>,
     /// Recent answers of [`Self::variant`].
     variants: Vec<(u32, Variant, u32)>,
     stepper: Stepper,
@@ -57,16 +69,18 @@ fn hash(words: &[u32]) -> u32 {
 }
 
 impl Cache {
-    pub(super) fn new(net: Net) -> Self {
+    pub(super) fn new(net: Net, texts: &[u8]) -> Self {
         let mut cache = Self {
             stepper: Stepper::new(&net),
+            columns: core::array::from_fn(|byte| net.columns[byte].into()),
             net,
+            texts: texts.to_vec(),
             rows: Vec::new(),
             words: Vec::new(),
             states: 0,
             slots: filled(64, (0, 0)),
             steps: Vec::new(),
-            acts: Vec::new(),
+            strokes: Vec::new(),
             variants: filled(1024, (flag::UNKNOWN, Variant::Idle(0), 0)),
             state: State::default(),
         };
@@ -83,21 +97,27 @@ impl Cache {
         self.variants.iter_mut().for_each(|variant| variant.0 = flag::UNKNOWN);
         self.steps.clear();
         self.steps.push(Origin { parent: 0, acts: 0 });
-        self.acts.clear();
-        self.acts.push(act::STOP);
+        self.strokes.clear();
+        self.strokes.push(Stroke::default());
     }
 
     /// How many bytes are in use.
     pub(super) fn footprint(&self) -> usize {
         8 * (self.rows.len() + self.steps.len() + 3 * self.states)
-            + 4 * (self.words.len() + self.acts.len())
+            + 4 * self.words.len()
+            + size_of_val(&self.strokes[..])
     }
 
     /// A state as [`State::pack`] writes it, which outlasts the cache.
     #[inline]
     pub(super) fn packed(&self, row: u32) -> &[u32] {
-        let range = self.rows[row as usize + self.net.width()];
-        &self.words[range as u32 as usize..(range >> 32) as usize]
+        &self.words[self.words_of(row)]
+    }
+
+    #[inline]
+    fn words_of(&self, row: u32) -> core::ops::Range<usize> {
+        let Transition { row: start, step: end } = self.rows[row as usize + self.net.width()];
+        start as usize..end as usize
     }
 
     pub(super) fn group_count(&self, row: u32) -> usize {
@@ -127,8 +147,8 @@ impl Cache {
         }
         let row = self.rows.len();
         self.slots[slot] = (hash, row as u32 + 1);
-        self.rows.resize(row + width, flag::UNKNOWN.into());
-        self.rows.push(start as u64 | (self.words.len() as u64) << 32);
+        self.rows.resize(row + width, Transition { row: flag::UNKNOWN, step: 0 });
+        self.rows.push(Transition { row: start as u32, step: self.words.len() as u32 });
         self.states += 1;
         if 2 * self.states > self.slots.len() {
             let size = 2 * self.slots.len();
@@ -146,8 +166,7 @@ impl Cache {
     }
 
     fn load(&mut self, row: u32) {
-        let range = self.rows[row as usize + self.net.width()];
-        self.state.unpack(&self.words[range as u32 as usize..(range >> 32) as usize]);
+        self.state.unpack(&self.words[self.words_of(row)]);
     }
 
     /// The row of `self.state`.
@@ -201,11 +220,18 @@ impl Cache {
         self.store()
     }
 
+    /// The entry for a byte, which may have a flag. A `row` that has one leads out of the rows.
+    #[inline(always)]
+    pub(super) fn known(&self, row: u32, byte: u8) -> Option<&Transition> {
+        let index = u64::from(row) + self.columns[usize::from(byte)];
+        self.rows.get(usize::try_from(index).ok()?)
+    }
+
     /// The transition on a symbol, which is made if it is new.
     #[inline]
-    pub(super) fn transition(&mut self, row: u32, symbol: usize) -> u64 {
+    pub(super) fn transition(&mut self, row: u32, symbol: usize) -> Transition {
         let index = row as usize + usize::from(self.net.columns[symbol]);
-        if self.rows[index] as u32 == flag::UNKNOWN {
+        if self.rows[index].row == flag::UNKNOWN {
             self.add_transitions(row, symbol);
         }
         self.rows[index]
@@ -225,15 +251,15 @@ impl Cache {
         }
     }
 
-    fn make_transition(&mut self, row: u32, symbol: usize) -> u64 {
+    fn make_transition(&mut self, row: u32, symbol: usize) -> Transition {
         self.load(row);
         if let Err(lookahead) = self.stepper.take_step(&self.net, &self.state, symbol) {
-            return u64::from(lookahead) << 32 | u64::from(flag::ASK);
+            return Transition { row: flag::ASK, step: lookahead };
         }
         core::mem::swap(&mut self.state, &mut self.stepper.target);
         let State { open, groups, threads, .. } = &self.state;
         let calm = match threads[..] {
-            [] => return flag::DEAD.into(),
+            [] => return Transition { row: flag::DEAD, step: 0 },
             [.., [0, _]] => true,
             [[node, _]] => node == self.net.start && *open == 0 && Some(groups[0]) == self.net.idle,
             _ => false,
@@ -242,15 +268,14 @@ impl Cache {
         if origins.iter().zip(0..).any(|(origin, group)| origin.parent != group || origin.acts != 0)
         {
             let narrow = origins.iter().all(|origin| origin.parent == origins[0].parent);
-            let shift = self.acts.len() as u32 - 1;
-            step = self.steps.len() as u64;
+            step = self.steps.len() as u32;
             self.steps.push(Origin { parent: origins.len() as u32, acts: narrow.into() });
-            self.steps.extend(origins.iter().map(|&Origin { parent, acts }| Origin {
-                parent,
-                acts: if acts == 0 { 0 } else { acts + shift },
-            }));
-            self.acts.extend_from_slice(&self.stepper.acts[1..]);
+            for &Origin { parent, acts } in origins {
+                let acts = &self.stepper.acts[acts as usize..];
+                let acts = Stroke::add_all(&mut self.strokes, (&self.net, &self.texts), acts);
+                self.steps.push(Origin { parent, acts });
+            }
         }
-        step << 32 | u64::from(self.store() | if calm { flag::CALM } else { 0 })
+        Transition { row: self.store() | if calm { flag::CALM } else { 0 }, step }
     }
 }

@@ -2,12 +2,12 @@
 //! settled act and in which each group holds a node. A branch that no group holds is cut off, and
 //! when the root has one child and no holder, that child is settled.
 
-use super::{Origin, act, make_room};
+use super::{Origin, Stroke, make_room};
 
 /// Nodes are named by their indices, and 0 is none.
 #[derive(Clone, Copy, Default)]
 struct Record {
-    act: u32,
+    act: Stroke,
     at: u64,
     holders: u32,
     parent: u32,
@@ -44,7 +44,7 @@ impl History {
         self.in_use * size_of::<Record>()
     }
 
-    fn add_child(&mut self, parent: u32, act: u32, at: u64) -> u32 {
+    fn add_child(&mut self, parent: u32, act: Stroke, at: u64) -> u32 {
         if self.unused == 0 && !make_room(&mut self.records, 1) {
             self.is_lost = true;
             return parent;
@@ -91,14 +91,14 @@ impl History {
     }
 
     /// Takes a step over the byte at `position`.
-    pub(super) fn branch(&mut self, origins: &[Origin], acts: &[u32], position: u64) {
+    pub(super) fn branch(&mut self, origins: &[Origin], strokes: &[Stroke], position: u64) {
         let mut tips = core::mem::take(&mut self.spare);
         for origin in origins {
-            let (mut tip, mut at) = (self.tips[origin.parent as usize], position);
-            for &act in acts[origin.acts as usize..].iter().take_while(|&&act| act != act::STOP) {
-                match act {
-                    act::PAST => at += 1,
-                    _ => tip = self.add_child(tip, act, at),
+            let mut tip = self.tips[origin.parent as usize];
+            for &stroke in strokes[origin.acts as usize..].iter().take_while(|_| origin.acts != 0) {
+                tip = self.add_child(tip, stroke, position + u64::from(stroke.past));
+                if stroke.is_last {
+                    break;
                 }
             }
             self.records[tip as usize].holders += 1;
@@ -125,7 +125,7 @@ impl History {
     }
 
     /// The next act that all groups share, and its position.
-    pub(super) fn next_settled(&mut self) -> Option<(u32, u64)> {
+    pub(super) fn next_settled(&mut self) -> Option<(Stroke, u64)> {
         let Record { holders, children: [first, last], .. } = self.records[self.root as usize];
         (holders == 0 && first == last).then(|| {
             self.discard(self.root);

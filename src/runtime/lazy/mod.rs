@@ -11,24 +11,30 @@ mod ahead;
 mod cache;
 mod clock;
 mod history;
+mod log;
 mod net;
 mod scribe;
 mod state;
+mod stroke;
+#[cfg(test)]
+mod tests;
 
 use super::{
-    Buffer, Engine, Function, Gates, Kept, Level, Nested, Note, Output, Packed, Pool, Pushed,
-    Rejection, Slot, Source, Stage, Symbols, Target, Token, append_to, could_allocate, filled,
-    make_room, mark,
+    Buffer, Class, Engine, Function, Gates, Job, Kept, Level, Nested, Note, Output, Packed, Pool,
+    Pushed, Rejection, Slot, Source, Stage, Symbols, Target, Token, Vector, append_to,
+    could_allocate, filled, first, make_room, mark,
 };
 use ahead::Cursors;
-use cache::{Cache, Variant, flag};
+use cache::{Cache, Transition, Variant, flag};
 use clock::Clock;
 use history::History;
+use log::{Entry, Log, trace_back};
 use net::{Deed, Net};
 pub(crate) use net::{deed, kind, to};
 pub(crate) use scribe::formula;
 use scribe::{Desk, Scribe};
 use state::{Origin, State, Stepper, act};
+use stroke::{Stroke, Work};
 
 /// A rule as data.
 pub(crate) struct Rule<'a> {
@@ -49,42 +55,16 @@ pub(crate) struct Rule<'a> {
 pub(crate) struct Workspace {
     cache: Cache,
     gates: Option<Gates>,
-    /// Each step that was logged, with the position of its byte.
-    log: Box<[(u32, usize); Workspace::LOG]>,
-    logged: usize,
+    log: Log,
 }
 
 impl Workspace {
-    /// Small enough to stay in the first-level cache beside the rows.
-    const LOG: usize = 1024;
-
     fn new(rule: &Rule<'_>) -> Self {
         Self {
-            cache: Cache::new(Net::new(rule.net)),
+            cache: Cache::new(Net::new(rule.net), rule.text),
             gates: (!rule.needles.is_empty()).then(|| Gates::new(rule.needles)),
-            log: Box::new([(0, 0); Self::LOG]),
-            logged: 0,
+            log: Log::new(),
         }
-    }
-
-    /// Follows known transitions without flags from `at` to the end of `input`.
-    // Inlined, it keeps `row` on the stack, which costs a Zen 2 up to a quarter of its speed.
-    #[inline(never)]
-    fn forward(&mut self, row: u32, input: &[u8], mut at: usize) -> (u32, usize) {
-        let (rows, columns) = (&self.cache.rows[..], &self.cache.net.columns);
-        let (log, mut logged, mut row) = (&mut *self.log, self.logged, row as usize);
-        while let Some(&byte) = input.get(at) {
-            let transition = rows[usize::from(columns[usize::from(byte)])..][row];
-            if transition as u32 >= flag::CALM {
-                break;
-            }
-            let step = (transition >> 32) as u32;
-            log[logged % Self::LOG] = (step, at);
-            logged += usize::from(step != 0);
-            (row, at) = (transition as u32 as usize, at + 1);
-        }
-        self.logged = logged;
-        (row as u32, at)
     }
 }
 
@@ -155,12 +135,13 @@ impl<'a> Engine<'a> for Lazy<'a> {
         self.cursors.unpark(&mut workspace.cache);
         let (cache, mut row) = (&workspace.cache, self.cursors.main.row);
         let groups = cache.group_count(row);
-        // A transition with no step has nothing in its upper half, but the last groups may die on it.
-        let quiet = input.iter().take_while(|&&byte| {
-            let column = usize::from(cache.net.columns[usize::from(byte)]);
-            let transition = cache.rows[column + row as usize];
-            row = transition as u32;
-            transition < flag::CALM.into() && (groups == 1 || cache.group_count(row) == groups)
+        // The last groups may die on a transition with no step.
+        let quiet = input.iter().take_while(|&&byte| match cache.known(row, byte) {
+            Some(&Transition { row: next @ ..flag::CALM, step: 0 }) => {
+                row = next;
+                groups == 1 || cache.group_count(row) == groups
+            }
+            _ => false,
         });
         let length = quiet.count();
         rule.pool.give_back(&mut self.kept, workspace);
@@ -217,10 +198,7 @@ impl<'a> Lazy<'a> {
             if carry.len() > 2 * self.needed() {
                 carry.drain(..carry.len() - self.needed());
             }
-            // Every gate opens where the input ends, which costs least at the end of a line.
-            let least = done.max(256);
-            let line = chunk.iter().skip(done + least).take(256).position(|&byte| byte == b'\n');
-            let step = (least + line.map_or(0, |at| at + 1)).min(chunk.len() - done);
+            let step = done.max(256).min(chunk.len() - done);
             if !append_to(carry, &chunk[done..done + step]) {
                 return advance(self, None);
             }
@@ -280,8 +258,9 @@ impl<'a> Lazy<'a> {
         let (input, base) = (source.input, self.offset - source.input.len() as u64);
         // Where the gates may change, once the input has been searched.
         let mut change = None;
+        workspace.log.origin = (self.cursors.main.at - base) as usize;
         while self.scribe.outcome.is_ok() {
-            if workspace.logged > Workspace::LOG * 3 / 4 {
+            if workspace.log.is_full((self.cursors.main.at - base) as usize) {
                 self.settle(workspace, source, output);
             }
             if workspace.cache.footprint() > self.rule.cache_size {
@@ -308,8 +287,8 @@ impl<'a> Lazy<'a> {
                 }
                 stop = stop.min(change.unwrap_or(stop));
             }
-            let room = Workspace::LOG - 1 - workspace.logged;
-            (row, at) = workspace.forward(row, &input[..stop.min(at + room)], at);
+            (row, at) =
+                workspace.log.forward((&workspace.cache, source.level), row, &input[..stop], at);
             (self.cursors.main.row, self.cursors.main.at) = (row, base + at as u64);
             let symbol = match input.get(at) {
                 Some(_) if at == stop => continue,
@@ -317,24 +296,22 @@ impl<'a> Lazy<'a> {
                 None if ended => Symbols::END,
                 None => break,
             };
-            let transition = workspace.cache.transition(row, symbol);
-            let step = (transition >> 32) as u32;
-            row = transition as u32 & !flag::CALM;
-            match transition as u32 {
+            let Transition { row: next, step } = workspace.cache.transition(row, symbol);
+            row = next & !flag::CALM;
+            match next {
                 flag::DEAD => return false,
                 flag::ASK => {
                     self.cursors.ask(&mut workspace.cache, step);
                     continue;
                 }
-                _ => workspace.log[workspace.logged] = (step, at),
+                _ => workspace.log.add(step, at),
             }
-            workspace.logged += usize::from(step != 0);
             if symbol == Symbols::END {
                 self.cursors.main.row = row;
                 break;
             }
             at += 1;
-            if transition as u32 >= flag::CALM && at + workspace.cache.net.reach < stop {
+            if next >= flag::CALM && at + workspace.cache.net.reach < stop {
                 at = stop - workspace.cache.net.reach;
                 let context = workspace.cache.net.contexts[usize::from(input[at - 1])];
                 row = workspace.cache.variant(row, Variant::Idle(context.into()));
@@ -347,42 +324,28 @@ impl<'a> Lazy<'a> {
     /// Empties the log, and writes what all threads agree on.
     #[inline(never)]
     fn settle(&mut self, workspace: &mut Workspace, source: &Source<'_>, output: &mut Output<'_>) {
-        let Workspace { cache, log, logged, .. } = workspace;
-        let (log, base) =
-            (&mut log[..core::mem::take(logged)], self.offset - source.input.len() as u64);
+        let Workspace { cache, log, .. } = workspace;
+        let base = self.offset - source.input.len() as u64;
+        let now = (self.cursors.main.at - base) as usize;
+        let (origin, log) = (core::mem::replace(&mut log.origin, now), log.take());
         let desk = &mut Desk { net: &cache.net, text: self.rule.text, source, base, output };
         let (steps, groups) = (&cache.steps[..], cache.group_count(self.cursors.main.row));
+        let step = |entry: &Entry| &steps[entry.index as usize..];
         // Up to the last step on which all groups have one parent, there is only one path.
-        let narrow = |&(step, _): &(u32, usize)| steps[step as usize].acts == 1;
+        let narrow = |entry: &Entry| step(entry)[0].acts == 1;
         let cut = if groups == 1 { log.len() } else { log.iter().rposition(narrow).unwrap_or(0) };
+        let (settled, open) = log.split_at_mut(cut);
         if cut > 0 {
-            let last =
-                log.get(cut).map_or(0, |&(step, _)| steps[step as usize + 1].parent as usize);
-            let (mut group, mut first) = (last, cut);
-            // The path's acts take the places of the steps that have been walked.
-            for index in (0..cut).rev() {
-                let (step, at) = log[index];
-                // Only the load waits for the group, if the step's place is worked out first.
-                let Origin { parent, acts } = steps[step as usize + 1..][group];
-                log[first - 1] = (acts, at);
-                (group, first) = (parent as usize, first - usize::from(acts != 0));
-            }
+            let last = open.first().map_or(0, |entry| step(entry)[1].parent as usize);
+            let (group, path) = trace_back(settled, steps, last);
             self.history.keep_only(group, last + 1);
             self.catch_up(desk);
-            for &(acts, at) in &log[first..cut] {
-                let mut at = base + at as u64;
-                for &act in &cache.acts[acts as usize..] {
-                    match act {
-                        act::STOP => break,
-                        act::PAST => at += 1,
-                        _ => self.scribe.perform(desk, act, at),
-                    }
-                }
-            }
+            self.scribe.follow(desk, path, &cache.strokes, origin);
         }
-        for &(step, at) in &log[cut..] {
-            let origins = &steps[step as usize + 1..][..steps[step as usize].parent as usize];
-            self.history.branch(origins, &cache.acts, base + at as u64);
+        for entry in &*open {
+            let origins = &step(entry)[1..][..step(entry)[0].parent as usize];
+            let at = origin + entry.at as usize;
+            self.history.branch(origins, &cache.strokes, base + at as u64);
         }
         if self.history.is_lost {
             _ = self.scribe.give_up(desk.output);
@@ -393,8 +356,8 @@ impl<'a> Lazy<'a> {
 
     #[inline(never)]
     fn catch_up(&mut self, desk: &mut Desk<'_, '_>) {
-        while let Some((act, at)) = self.history.next_settled() {
-            self.scribe.perform(desk, act, at);
+        while let Some((stroke, at)) = self.history.next_settled() {
+            self.scribe.perform(desk, stroke, at);
         }
     }
 
@@ -403,7 +366,7 @@ impl<'a> Lazy<'a> {
     fn expectation(&self, cache: &mut Cache) -> Option<&'a str> {
         let mut next = Symbols([0; 5]);
         for symbol in 0..=Symbols::END {
-            let lives = cache.transition(self.cursors.main.row, symbol) as u32 != flag::DEAD;
+            let lives = cache.transition(self.cursors.main.row, symbol).row != flag::DEAD;
             next.0[symbol / 64] |= u64::from(lives) << (symbol % 64);
         }
         Some(self.rule.expected[cache.net.expected.iter().position(|symbols| *symbols == next)?])

@@ -219,6 +219,11 @@ impl Net {
         }
     }
 
+    /// Where one of the texts lies in all of them.
+    pub(super) fn text(&self, index: u32) -> core::ops::Range<usize> {
+        self.texts[index as usize] as usize..self.texts[index as usize + 1] as usize
+    }
+
     /// The length of a row of transitions.
     pub(super) fn width(&self) -> usize {
         usize::from(self.columns[Symbols::END]) + 1

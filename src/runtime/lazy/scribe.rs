@@ -1,8 +1,8 @@
 //! Carries out the acts of the settled parse.
 
 use super::{
-    Buffer, Clock, Deed, Engine, Function, Nested, Net, Note, Output, Pushed, Rejection, Slot,
-    Source, Token, deed, filled, to,
+    Buffer, Clock, Deed, Engine, Entry, Function, Nested, Net, Note, Output, Pushed, Rejection,
+    Slot, Source, Stroke, Token, Work, deed, filled, to,
 };
 
 /// The operations of a formula. Those from `ADD` on take two values.
@@ -28,10 +28,11 @@ pub(crate) struct Desk<'d, 'o> {
     pub(super) output: &'d mut Output<'o>,
 }
 
-impl<'d> Desk<'d, '_> {
-    fn text_range(&self, index: usize) -> core::ops::Range<usize> {
-        self.net.texts[index] as usize..self.net.texts[index + 1] as usize
-    }
+#[derive(Clone, Copy, Default)]
+struct Register {
+    span: (usize, usize),
+    /// If not, its buffer is known to be empty.
+    may_be_buffered: bool,
 }
 
 #[derive(Clone)]
@@ -49,7 +50,8 @@ pub(crate) struct Scribe<'a> {
     to: u32,
     /// A register has its buffer and then its span of the input, which most captures get by with.
     buffers: Vec<Slot>,
-    spans: Vec<(usize, usize)>,
+    /// There is one more of these, to which input that goes nowhere is given.
+    registers: Vec<Register>,
     /// The calls that have not returned, the innermost last.
     calls: Vec<Call<'a>>,
     values: Vec<i64>,
@@ -60,6 +62,40 @@ pub(crate) struct Scribe<'a> {
     pub(super) outcome: Pushed<'a>,
 }
 
+/// Copies a span, if one move can.
+#[inline(always)]
+fn copy_short(output: &mut Output<'_>, input: &[u8], (start, end): (usize, usize)) -> bool {
+    match (input.get(start..).and_then(<[u8]>::first_chunk), output.spare::<32>()) {
+        (Some(bytes), Some(room)) if end - start <= 32 => *room = *bytes,
+        _ => return false,
+    }
+    output.advance(end - start);
+    true
+}
+
+/// Does the work of a stroke, if that is to write and takes two moves.
+#[inline(always)]
+fn write_short(
+    output: &mut Output<'_>,
+    input: &[u8],
+    stroke: &Stroke,
+    registers: &mut [Register],
+) -> bool {
+    if stroke.work != Work::Write {
+        return false;
+    }
+    if let Some(register) = registers.get_mut((stroke.value as usize).wrapping_sub(1)) {
+        if register.may_be_buffered || !copy_short(output, input, register.span) {
+            return false;
+        }
+        register.span = (0, 0);
+    }
+    let Some(room) = output.spare() else { return false };
+    *room = stroke.word;
+    output.advance(stroke.length.into());
+    true
+}
+
 impl<'a> Scribe<'a> {
     pub(super) fn new(functions: &'a [Function<'a>]) -> Self {
         Self {
@@ -67,7 +103,7 @@ impl<'a> Scribe<'a> {
             copied: 0,
             to: to::NOWHERE,
             buffers: Vec::new(),
-            spans: Vec::new(),
+            registers: Vec::new(),
             calls: Vec::new(),
             values: Vec::new(),
             #[cfg(not(untwist_no_stamps))]
@@ -77,9 +113,9 @@ impl<'a> Scribe<'a> {
     }
 
     pub(super) fn prepare(&mut self, net: &Net) {
-        if self.buffers.len() < net.registers {
+        if self.registers.is_empty() {
             self.buffers = filled(net.registers, Slot::default());
-            self.spans = filled(net.registers, (0, 0));
+            self.registers = filled(net.registers + 1, Register::default());
         }
     }
 
@@ -106,34 +142,98 @@ impl<'a> Scribe<'a> {
         self.outcome
     }
 
-    /// Copies the input up to `at`, and then does `act`.
-    #[inline]
-    pub(super) fn perform(&mut self, desk: &mut Desk<'_, '_>, act: u32, at: u64) {
+    /// Makes the strokes of each entry of `path`, whose positions count from `origin`.
+    #[inline(never)]
+    pub(super) fn follow(
+        &mut self,
+        desk: &mut Desk<'_, '_>,
+        mut path: &mut [Entry],
+        strokes: &[Stroke],
+        origin: usize,
+    ) {
+        while self.outcome.is_ok() {
+            let Some((left, index)) = self.follow_quickly(desk, path, strokes, origin) else {
+                return;
+            };
+            let (next, stroke) = (path.len() - left, strokes[index]);
+            let at = origin + path[next].at as usize + usize::from(stroke.past);
+            self.perform(desk, stroke, desk.base + at as u64);
+            path[next].index = index as u32 + 1;
+            path = &mut path[next + usize::from(stroke.is_last)..];
+        }
+    }
+
+    #[inline(never)]
+    pub(super) fn perform(&mut self, desk: &mut Desk<'_, '_>, stroke: Stroke, at: u64) {
         if self.outcome.is_err() {
             return;
         }
         self.copy_up_to(desk, at);
-        if act % 2 == 1 {
-            self.to = act / 2;
-            return;
+        match stroke.work {
+            Work::Nothing => {}
+            Work::Write => {
+                if let Some(value) = stroke.value.checked_sub(1) {
+                    self.do_deed(desk, Deed { kind: deed::MOVE, value, to: to::OUTPUT });
+                }
+                desk.output.put(&stroke.word[..stroke.length.into()]);
+            }
+            Work::Deed => self.do_deed(desk, desk.net.deeds[stroke.value as usize]),
         }
-        let (net, action) = (desk.net, act as usize / 2);
-        for deed in &net.deeds[net.actions[action] as usize..net.actions[action + 1] as usize] {
-            let index = deed.value as usize;
-            match (deed.kind, deed.to) {
-                (deed::TEXT, to::OUTPUT) if desk.text_range(index).len() <= 16 => {
-                    let range = desk.text_range(index);
-                    desk.output.room::<16>().copy_from_slice(&desk.text[range.start..][..16]);
-                    desk.output.advance(range.len());
+        self.to = stroke.to.checked_sub(1).unwrap_or(self.to);
+    }
+
+    /// Goes on up to a stroke that needs a call. Gives the number of entries left, and its index.
+    /// Whatever part of it has been done does no harm if it is done again.
+    #[inline(never)]
+    fn follow_quickly(
+        &mut self,
+        desk: &mut Desk<'_, '_>,
+        path: &[Entry],
+        strokes: &[Stroke],
+        origin: usize,
+    ) -> Option<(usize, usize)> {
+        let input = desk.source.input;
+        #[cfg(not(untwist_no_stamps))]
+        let input = if self.clock.is_some() { &[] } else { input };
+        let (mut copied, mut to) = ((self.copied - desk.base) as usize, self.to);
+        let (mut output, registers) = (desk.output.local(), &mut self.registers[..]);
+        let (mut entries, nowhere) = (path.iter(), registers.len().checked_sub(1)?);
+        let mut stopped = None;
+        'path: for entry in &mut entries {
+            let (mut index, position) = (entry.index as usize, origin + entry.at as usize);
+            loop {
+                let stroke = &strokes[index];
+                let at = position + usize::from(stroke.past);
+                stopped = Some(index);
+                if to == to::OUTPUT {
+                    if !copy_short(&mut output, input, (copied, at)) {
+                        break 'path;
+                    }
+                } else if copied < at {
+                    let register = (to.wrapping_sub(to::FIRST_REGISTER) as usize).min(nowhere);
+                    let span = &mut registers[register].span;
+                    if span.0 != span.1 {
+                        break 'path;
+                    }
+                    *span = (copied, at);
+                    registers[nowhere].span = (0, 0);
                 }
-                (deed::MOVE, to) if self.buffers[index].size() == 0 => {
-                    let span = core::mem::take(&mut self.spans[index]);
-                    self.write_span(desk, span, to);
+                copied = at;
+                if stroke.work != Work::Nothing
+                    && !write_short(&mut output, input, stroke, registers)
+                {
+                    break 'path;
                 }
-                _ if self.do_slowly(desk, *deed) => {}
-                _ => return,
+                to = stroke.to.checked_sub(1).unwrap_or(to);
+                (index, stopped) = (index + 1, None);
+                if stroke.is_last {
+                    break;
+                }
             }
         }
+        desk.output.filled = output.filled;
+        (self.copied, self.to) = (desk.base + copied as u64, to);
+        stopped.map(|index| (entries.len() + 1, index))
     }
 
     #[inline(always)]
@@ -162,7 +262,8 @@ impl<'a> Scribe<'a> {
     /// Moves a register's span into its buffer, and gives it another.
     #[inline(always)]
     fn gathered(&mut self, desk: &Desk<'_, '_>, register: usize, span: (usize, usize)) {
-        let (start, end) = core::mem::replace(&mut self.spans[register], span);
+        let new = Register { span, may_be_buffered: true };
+        let (start, end) = core::mem::replace(&mut self.registers[register], new).span;
         if start < end {
             #[cfg(not(untwist_no_stamps))]
             if self.clock.is_some() && !self.buffers[register].ends_in_bytes() {
@@ -198,14 +299,16 @@ impl<'a> Scribe<'a> {
         *self.buffers[register] = buffer;
     }
 
-    /// Returns whether all is well.
-    #[inline(never)]
-    fn do_slowly(&mut self, desk: &mut Desk<'_, '_>, Deed { kind, value, to }: Deed) -> bool {
+    fn do_deed(&mut self, desk: &mut Desk<'_, '_>, Deed { kind, value, to }: Deed) {
         let (index, register) = (value as usize, to.wrapping_sub(to::FIRST_REGISTER) as usize);
         match kind {
+            deed::MOVE if self.buffers[index].size() == 0 => {
+                let Register { span, .. } = core::mem::take(&mut self.registers[index]);
+                self.write_span(desk, span, to);
+            }
             deed::TEXT => {
                 let text = desk.text;
-                self.write_token(desk, Token::Bytes(&text[desk.text_range(index)]), to);
+                self.write_token(desk, Token::Bytes(&text[desk.net.text(value)]), to);
             }
             deed::EVENT => {
                 let note = Note::Event(value);
@@ -220,7 +323,7 @@ impl<'a> Scribe<'a> {
                 Buffer::join(&mut self.buffers, register, index, kind == deed::PREPEND);
             }
             deed::COPY if self.buffers[index].size() == 0 => {
-                self.write_span(desk, self.spans[index], to);
+                self.write_span(desk, self.registers[index].span, to);
             }
             deed::COPY | deed::MOVE => self.lend(desk, index, |this, desk, buffer| {
                 buffer.show(&mut |token| this.write_token(desk, token, to));
@@ -243,7 +346,6 @@ impl<'a> Scribe<'a> {
                 }
             }
         }
-        self.outcome.is_ok()
     }
 
     /// Gives a call what its register has gained, and then the end of its input if it `ends`.
@@ -274,14 +376,14 @@ impl<'a> Scribe<'a> {
             let value = match operation {
                 formula::NUMBER => operand,
                 formula::REGISTER => {
-                    let (start, end) = self.spans[operand as usize];
+                    let (start, end) = self.registers[operand as usize].span;
                     let buffer = self.buffers[operand as usize].bytes();
                     let byte = desk.source.input[start..end].first().or(buffer.first());
                     byte.map_or(0, |&byte| byte.into())
                 }
                 formula::INDEX => {
                     let index = self.values.pop().unwrap_or(0) as usize;
-                    desk.text[desk.text_range(operand as usize)][index].into()
+                    desk.text[desk.net.text(operand as u32)][index].into()
                 }
                 _ => {
                     let (right, left) =
@@ -315,7 +417,7 @@ impl<'a> Scribe<'a> {
             self.outcome = self.feed_call(desk, call, false).and(self.outcome);
         }
         self.calls = calls;
-        (0..self.spans.len()).for_each(|register| self.gathered(desk, register, (0, 0)));
+        (0..self.buffers.len()).for_each(|register| self.gathered(desk, register, (0, 0)));
         if self.buffers.iter().any(|buffer| buffer.is_lost) {
             _ = self.give_up(desk.output);
         }

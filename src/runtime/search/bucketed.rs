@@ -1,7 +1,7 @@
 //! Finds a few needles with vector shuffles on the nibbles of some of their bytes, as Hyperscan's
 //! Teddy does.
 
-use super::{Class, Job, Level, Needle, Probe, Spelling, Vector};
+use super::{Allowed, Level, Needle, Probe, Spelling};
 
 /// Up to 8 buckets of needles, which the probes tell apart.
 pub(crate) struct Bucketed {
@@ -13,46 +13,6 @@ pub(crate) struct Bucketed {
     /// Since that last changed: the bytes searched, and the positions that passed in vain.
     searched: usize,
     false_alarms: usize,
-}
-
-/// Lists what the probes allow in the first blocks of `input`: each position times 256, plus a bit
-/// for each bucket. Gives the length of the list, and that of the blocks.
-struct Probing<'a> {
-    probes: &'a [Probe],
-    is_whole: bool,
-    input: &'a [u8],
-    allowed: &'a mut [u32; 128],
-}
-
-impl Job for Probing<'_> {
-    type Output = (usize, usize);
-
-    #[inline(always)]
-    fn work(self, vector: impl Vector) -> (usize, usize) {
-        const SOME_BUCKET: Class = Class::new(b"\0\0", true);
-        let Self { probes, is_whole, input, allowed } = self;
-        let (input, mut count, mut at) = (&input[..input.len().min(1 << 24)], 0, 0);
-        while let Some(block) = input[at..].first_chunk() {
-            let buckets = match is_whole {
-                true => vector.probe(block, probes, true),
-                false => vector.probe(block, probes, false),
-            };
-            let mut positions = SOME_BUCKET.mask(vector, buckets);
-            at += 64;
-            if positions != 0 {
-                while positions != 0 {
-                    let index = positions.trailing_zeros() as usize % 64;
-                    allowed[count % 128] =
-                        ((at - 64 + index) as u32) << 8 | u32::from(buckets[index]);
-                    (count, positions) = (count + 1, positions & (positions - 1));
-                }
-                if count > 64 {
-                    break;
-                }
-            }
-        }
-        (count, at)
-    }
 }
 
 impl Bucketed {
@@ -69,15 +29,9 @@ impl Bucketed {
     }
 
     pub(super) fn learn(&mut self, spelling: &Spelling) {
-        for Probe { offset, nibbles } in &mut self.probes {
-            for (bucket, needles) in self.buckets.iter().enumerate() {
-                for needle in needles {
-                    let class = needle.letters.clone().nth(*offset).map(|it| spelling.class(it));
-                    for byte in (0..256).filter(|&byte| class.is_none_or(|it| it.has(byte))) {
-                        nibbles[0][byte & 15] |= 1 << bucket;
-                        nibbles[1][byte >> 4] |= 1 << bucket;
-                    }
-                }
+        for (bucket, needles) in self.buckets.iter().enumerate() {
+            for needle in needles {
+                self.probes.iter_mut().for_each(|probe| spelling.allow(needle, bucket, probe));
             }
         }
     }
@@ -87,10 +41,10 @@ impl Bucketed {
         &mut self,
         spelling: &Spelling,
         (input, mut start): (&[u8], usize),
-        level: Level,
+        (level, allowed): (Level, &mut Allowed),
         hits: &mut Vec<u64>,
     ) {
-        let (allowed, mut padded) = (&mut [0; 128], [0; 80]);
+        let mut padded = [0; 80];
         // From here on, a probe may lie past the end.
         let last = input.len().saturating_sub(15).max(start);
         while start < last {
@@ -101,10 +55,11 @@ impl Bucketed {
             }
             let (in_use, is_whole) = Self::EFFORTS[self.effort];
             let (probes, known) = (&self.probes[..in_use], hits.len());
-            let (count, length) = level.run(Probing { probes, is_whole, input: rest, allowed });
-            for &entry in &allowed[..count] {
-                let at = start + (entry >> 8) as usize;
-                self.verify(spelling, if at < last { entry as u8 } else { 0 }, (input, at), hits);
+            let (count, length) = allowed.list(level, (probes, is_whole), rest);
+            let mut index = allowed.index();
+            while let (block, Some(offset)) = (index.block(), index.next_hit()) {
+                let (buckets, at) = (allowed.buckets(block, offset), start + offset);
+                self.verify(spelling, if at < last { buckets } else { 0 }, (input, at), hits);
             }
             start += length;
             self.adapt(length, count.saturating_sub(hits.len() - known));

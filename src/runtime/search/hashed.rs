@@ -1,6 +1,7 @@
-//! Finds many needles by hashing some bytes at every first, second, third or fourth position.
+//! Finds many needles by hashing some bytes at every first, second, third or fourth position, or
+//! only where vectors have found bytes that could be a needle's, if those are few.
 
-use super::{Hits, Index, Needle, Spelling, filled, first, first_word};
+use super::{Allowed, Hits, Index, Level, Needle, Probe, Spelling, filled, first, first_word};
 
 /// Needles in whose first bytes each class is one byte, once bit 5 is set to ignore case.
 pub(crate) struct Hashed {
@@ -22,11 +23,18 @@ pub(crate) struct Hashed {
     starts: Vec<u32>,
     /// Four times the index of a needle, plus the offset.
     entries: Vec<u32>,
+    /// One for each byte that is hashed.
+    probes: Vec<Probe>,
+    /// How many more bytes to search without them, as they have allowed too much.
+    resting: usize,
 }
 
 impl Hashed {
     /// Room for 64 looks at any stride below 8, which spares the checks of bounds.
     const WINDOW: usize = 512;
+    /// The probes cost as much as a look at every fourth byte, and what they allow costs two looks.
+    const PROBING_COST: usize = 4;
+    const REST: usize = 1 << 20;
 
     pub(super) fn new(width: u32, stride: usize, needles: Vec<Needle>) -> Self {
         let count = needles.len() * stride;
@@ -41,6 +49,10 @@ impl Hashed {
             coarse: filled(if count <= 1 << 11 { 1 << 16 } else { 0 }, 0),
             starts: filled((1 << (bits - 5)) + 1, 0),
             entries: filled(count, 0),
+            probes: (0..width as usize)
+                .map(|offset| Probe { offset, ..Probe::default() })
+                .collect(),
+            resting: 0,
         }
     }
 
@@ -62,6 +74,10 @@ impl Hashed {
     }
 
     pub(super) fn learn(&mut self, spelling: &Spelling) {
+        for needle in &self.needles {
+            let bucket = spelling.class(needle.letters.start).least() % 8;
+            self.probes.iter_mut().for_each(|probe| spelling.allow(needle, bucket, probe));
+        }
         let mut lists = Vec::with_capacity(self.entries.len());
         for index in 0..self.entries.len() {
             let start =
@@ -110,14 +126,55 @@ impl Hashed {
         bits
     }
 
-    #[inline(never)]
     pub(super) fn search(
+        &mut self,
+        spelling: &Spelling,
+        (input, mut from): (&[u8], usize),
+        (level, allowed): (Level, &mut Allowed),
+        hits: &mut Vec<u64>,
+    ) {
+        while self.resting == 0 && level.has_vectors() && input.len() - from >= Self::WINDOW {
+            let (count, length) = allowed.list(level, (&self.probes, true), &input[from..]);
+            self.check_listed(spelling, (input, from), allowed.index(), hits);
+            if length / Self::PROBING_COST + 2 * count > length / self.stride {
+                self.resting = Self::REST;
+            }
+            from += length;
+        }
+        self.resting = self.resting.saturating_sub(input.len() - from);
+        self.look_all_over(spelling, (input, from), &mut allowed.space, hits);
+    }
+
+    /// Few pass the filter, so it is applied to a batch with no branch.
+    #[inline(never)]
+    fn check_listed(
         &self,
         spelling: &Spelling,
         (input, from): (&[u8], usize),
+        mut index: Index<'_>,
         hits: &mut Vec<u64>,
     ) {
-        let (mut space, mut looks) = (Hits::EMPTY, 0);
+        let (mut passed, mut count) = ([0; 64], 64);
+        while count == passed.len() {
+            count = 0;
+            while let Some(at) = (count < passed.len()).then(|| index.next_hit()).flatten() {
+                let (list, bits) = self.place(u64::from_le_bytes(first(&input[from + at..])));
+                passed[count] = from + at;
+                count += usize::from(self.filter[list] & bits == bits);
+            }
+            passed[..count].iter().for_each(|&at| self.check(spelling, (input, from), at, hits));
+        }
+    }
+
+    #[inline(never)]
+    fn look_all_over(
+        &self,
+        spelling: &Spelling,
+        (input, from): (&[u8], usize),
+        space: &mut Hits,
+        hits: &mut Vec<u64>,
+    ) {
+        let mut looks = 0;
         let window = |looks: usize| input[from + looks * self.stride..].first_chunk();
         while window(looks).is_some() {
             let mut count = 0;
@@ -125,7 +182,7 @@ impl Hashed {
                 (space.masks[count], space.starts[count]) = (self.passing(window), looks);
                 (count, looks) = (count + usize::from(space.masks[count] != 0), looks + 64);
             }
-            let mut index = Index::over(&mut space, count, looks);
+            let mut index = Index::over(space, count, looks);
             while let Some(look) = index.next_hit() {
                 self.check(spelling, (input, from), from + look * self.stride, hits);
             }

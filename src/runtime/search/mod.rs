@@ -4,15 +4,17 @@
 //! letters. In `to: bob@example`, the needle is found at 7, so a match can only start from 4 to 6.
 //! That stretch is a *span* in which the pattern's *gate* is open. A union has up to 64 gates.
 
+mod allowed;
 mod bucketed;
 mod hashed;
 mod needles;
 mod sifted;
 
 use super::{
-    Class, Engine, Hits, Index, InputFile, Job, Kept, Level, Machine, Output, Packed, Planned,
-    Pool, Probe, Pushed, Symbols, Target, Token, Vector, filled, first,
+    Bytes64, Class, Engine, Hits, Index, InputFile, Job, Kept, Level, Machine, Output, Packed,
+    Planned, Pool, Probe, Pushed, Symbols, Target, Token, Vector, filled, first,
 };
+use allowed::Allowed;
 use bucketed::Bucketed;
 use hashed::Hashed;
 use needles::{Needle, Needles, Spelling, first_word};

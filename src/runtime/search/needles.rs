@@ -3,7 +3,7 @@
 //! A filter lists the positions at which one may start, a batch at a time, and those are checked.
 //! [`Bucketed`] is the filter for a few needles, and [`Hashed`] that for many.
 
-use super::{Bucketed, Hashed, Level, Packed, Symbols};
+use super::{Allowed, Bucketed, Hashed, Level, Packed, Probe, Symbols};
 
 pub(crate) struct Needle {
     /// A range of `Spelling::letters`.
@@ -20,6 +20,8 @@ pub(crate) struct Needle {
 /// The classes that the needles are made of.
 pub(crate) struct Spelling {
     classes: Vec<Symbols>,
+    /// For each class, a bit for each low nibble that it has, and the same for high ones.
+    nibbles: Vec<[u16; 2]>,
     letters: Vec<u32>,
 }
 
@@ -29,6 +31,7 @@ pub(crate) struct Needles {
     bytes: Symbols,
     bucketed: Vec<Bucketed>,
     hashed: Vec<Hashed>,
+    allowed: Box<Allowed>,
 }
 
 /// The first 8 bytes, with zeros for those that are missing.
@@ -49,9 +52,26 @@ fn common_bits(class: &Symbols) -> (u8, u8, bool) {
     (!(all ^ any), all, count == 1 << (all ^ any).count_ones())
 }
 
+fn nibbles_of(class: &Symbols) -> [u16; 2] {
+    let bytes = (0..256).filter(|&byte| class.has(byte));
+    bytes.fold([0; 2], |[low, high], byte| [low | 1 << (byte & 15), high | 1 << (byte >> 4)])
+}
+
 impl Spelling {
     pub(super) fn class(&self, letter: u32) -> &Symbols {
         &self.classes[self.letters[letter as usize] as usize]
+    }
+
+    /// Makes a probe let a needle into a bucket.
+    pub(super) fn allow(&self, needle: &Needle, bucket: usize, probe: &mut Probe) {
+        let letter = needle.letters.clone().nth(probe.offset);
+        let nibbles = letter.map(|it| self.nibbles[self.letters[it as usize] as usize]);
+        for (table, mut bits) in probe.nibbles.iter_mut().zip(nibbles.unwrap_or([u16::MAX; 2])) {
+            while bits != 0 {
+                table[bits.trailing_zeros() as usize] |= 1 << bucket;
+                bits &= bits - 1;
+            }
+        }
     }
 
     /// Adds a hit if the input goes on as the needle does, for as long as both last.
@@ -105,10 +125,11 @@ impl Needles {
         });
         let mut hashed =
             packed.list(|it| Hashed::new(it.number(), it.number() as usize, it.list(&mut needle)));
-        let spelling = Spelling { classes, letters };
+        let spelling =
+            Spelling { nibbles: classes.iter().map(nibbles_of).collect(), classes, letters };
         bucketed.iter_mut().for_each(|it| it.learn(&spelling));
         hashed.iter_mut().for_each(|it| it.learn(&spelling));
-        Self { spelling, bytes, bucketed, hashed }
+        Self { spelling, bytes, bucketed, hashed, allowed: Box::new(Allowed::NOTHING) }
     }
 
     /// Adds each needle that starts from `from` on. It may miss one that the end cuts short.
@@ -120,10 +141,10 @@ impl Needles {
         hits: &mut Vec<u64>,
     ) {
         for bucketed in &mut self.bucketed {
-            bucketed.search(&self.spelling, (input, from), level, hits);
+            bucketed.search(&self.spelling, (input, from), (level, &mut self.allowed), hits);
         }
-        for hashed in &self.hashed {
-            hashed.search(&self.spelling, (input, from), hits);
+        for hashed in &mut self.hashed {
+            hashed.search(&self.spelling, (input, from), (level, &mut self.allowed), hits);
         }
     }
 

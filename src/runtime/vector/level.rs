@@ -50,6 +50,18 @@ impl Level {
         vec![Self::best()]
     }
 
+    /// Whether a vector unit looks up nibbles, where plain Rust takes a byte at a time.
+    #[allow(unreachable_code)]
+    pub(crate) fn has_vectors(self) -> bool {
+        #[cfg(not(untwist_safe))]
+        #[cfg(any(
+            all(target_arch = "x86_64", target_feature = "sse2"),
+            all(target_arch = "aarch64", target_feature = "neon", target_endian = "little")
+        ))]
+        return self.native.has_vectors();
+        false
+    }
+
     #[inline(always)]
     #[allow(unreachable_code)]
     pub(crate) fn run<J: Job>(self, job: J) -> J::Output {

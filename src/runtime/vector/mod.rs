@@ -62,8 +62,9 @@ pub(crate) trait Vector: Copy {
 
     /// Two blocks at once, which can share a walk through the map.
     #[inline(always)]
-    fn translate_two(self, [low, high]: [Bytes64; 2], map: &Map) -> [Bytes64; 2] {
-        [self.translate(low, map), self.translate(high, map)]
+    fn translate_two(self, blocks: [u8; 128], map: &Map, output: &mut [u8; 128]) {
+        output[..64].copy_from_slice(&self.translate(first(&blocks), map));
+        output[64..].copy_from_slice(&self.translate(first(&blocks[64..]), map));
     }
 
     /// A bit for each position up to which an odd number of bits are set.

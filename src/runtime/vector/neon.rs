@@ -17,6 +17,10 @@ impl Native {
         Self
     }
 
+    pub(super) fn has_vectors(self) -> bool {
+        true
+    }
+
     #[inline(always)]
     pub(super) fn work_on<J: Job>(self, job: J) -> J::Output {
         job.work(Shuffled::<Pair<Pair<Quad>>>(self))

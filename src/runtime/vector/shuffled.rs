@@ -15,12 +15,14 @@ const ASCENDING: Bytes64 = {
     indices
 };
 
-/// For each half of a lane and each set of 8 bits, the indices of the bytes that have one.
-static SET_BITS: [[u64; 256]; 2] = {
-    let (mut table, mut bits) = ([[0; 256]; 2], 1);
+/// For each half of a lane and each set of 8 bits, the indices of the bytes that have one. The last
+/// entry lets a whole lane be loaded from any other.
+static SET_BITS: [[u8; 8]; 513] = {
+    let (mut table, mut bits) = ([[0; 8]; 513], 1);
     while bits < 256 {
-        table[0][bits] = table[0][bits & (bits - 1)] << 8 | bits.trailing_zeros() as u64;
-        table[1][bits] = table[0][bits] | 0x0808_0808_0808_0808;
+        let low = u64::from_le_bytes(table[bits & (bits - 1)]) << 8 | bits.trailing_zeros() as u64;
+        table[bits] = low.to_le_bytes();
+        table[256 + bits] = (low | 0x0808_0808_0808_0808).to_le_bytes();
         bits += 1;
     }
     table
@@ -50,24 +52,6 @@ fn short_lane(input: &[u8]) -> [u8; 16] {
     (u128::from(high) << 64 | u128::from(low)).to_le_bytes()
 }
 
-/// The indices of the bytes of a lane that have a bit in `kept`, for each half by itself.
-#[inline(always)]
-fn kept_indices(kept: &[u8; 8], lane: usize) -> [u8; 16] {
-    let mut indices = [0; 16];
-    indices[..8].copy_from_slice(&SET_BITS[0][usize::from(kept[2 * lane])].to_le_bytes());
-    indices[8..].copy_from_slice(&SET_BITS[1][usize::from(kept[2 * lane + 1])].to_le_bytes());
-    indices
-}
-
-/// Writes the two halves of a lane, each after the bytes that are kept before it.
-#[inline(always)]
-fn write_halves(packed: &Bytes64, kept: u64, lane: usize, output: &mut [u8; 72]) {
-    let start = (kept & !(u64::MAX << (16 * lane))).count_ones() as usize;
-    output[start..start + 8].copy_from_slice(&packed[16 * lane..][..8]);
-    let start = (kept & !(u64::MAX << (16 * lane + 8))).count_ones() as usize;
-    output[start..start + 8].copy_from_slice(&packed[16 * lane + 8..][..8]);
-}
-
 #[inline(always)]
 fn stored(lanes: impl Lanes) -> Bytes64 {
     let mut block = [0; 64];
@@ -94,6 +78,21 @@ impl<L: Lanes> Shuffled<L> {
     #[inline(always)]
     fn high_nibbles(self, bytes: L) -> L {
         bytes.shift_right(4).and(self.all(15))
+    }
+
+    /// Writes the bytes of half a lane that have a bit in `kept`, and gives what follows them.
+    #[inline(always)]
+    fn compress_half<'o>(
+        self,
+        (block, kept): (&Bytes64, &[u8; 8]),
+        half: usize,
+        output: &'o mut [u8],
+    ) -> &'o mut [u8] {
+        let entry = 256 * (half % 2) + usize::from(kept[half]);
+        let indices = L::repeat(self.0, first(&SET_BITS.as_flattened()[8 * entry..]));
+        let packed = stored(self.look_up(first(&block[half / 2 * 16..]), indices));
+        output[..16].copy_from_slice(&packed[..16]);
+        &mut output[kept[half].count_ones() as usize..]
     }
 
     /// Lanes that start at each multiple of `step`. One that would pass the end of the input is
@@ -188,10 +187,8 @@ impl<L: Lanes> Vector for Shuffled<L> {
     }
 
     #[inline(always)]
-    fn translate_two(self, blocks: [Bytes64; 2], map: &Map) -> [Bytes64; 2] {
-        let both = Pair::load(self.0, blocks.as_flattened());
-        let Pair(low, high) = Shuffled::<Pair<L>>(self.0).mapped(both, map);
-        [stored(low), stored(high)]
+    fn translate_two(self, blocks: [u8; 128], map: &Map, output: &mut [u8; 128]) {
+        Shuffled::<Pair<L>>(self.0).mapped(Pair::load(self.0, &blocks), map).store(output);
     }
 
     #[inline(always)]
@@ -210,14 +207,11 @@ impl<L: Lanes> Vector for Shuffled<L> {
 
     #[inline(always)]
     fn compress(self, block: Bytes64, kept: &[u8; 8], output: &mut [u8; 72]) {
-        let (low, high) = ([kept_indices(kept, 0), kept_indices(kept, 1)], kept_indices(kept, 2));
-        let indices = L::of_lanes(self.0, &[low[0], low[1], high, kept_indices(kept, 3)]);
-        let kept = u64::from_le_bytes(*kept);
-        let packed = stored(L::load(self.0, &block).shuffle(indices));
-        write_halves(&packed, kept, 0, output);
-        write_halves(&packed, kept, 1, output);
-        write_halves(&packed, kept, 2, output);
-        write_halves(&packed, kept, 3, output);
+        let given = (&block, kept);
+        let rest = self.compress_half(given, 1, self.compress_half(given, 0, output));
+        let rest = self.compress_half(given, 3, self.compress_half(given, 2, rest));
+        let rest = self.compress_half(given, 5, self.compress_half(given, 4, rest));
+        self.compress_half(given, 7, self.compress_half(given, 6, rest));
     }
 
     #[inline(always)]

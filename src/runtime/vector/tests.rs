@@ -37,7 +37,9 @@ fn check_classes(vector: impl Vector, rng: &mut Rng, round: usize) {
     let (map, others) = (Map::new(&table), random(rng));
     let images = [bytes, others].map(|block| block.map(|byte| table[usize::from(byte)]));
     assert_eq!(vector.translate(bytes, &map), images[0]);
-    assert_eq!(vector.translate_two([bytes, others], &map), images);
+    let mut both = [0; 128];
+    vector.translate_two(first([bytes, others].as_flattened()), &map, &mut both);
+    assert_eq!(both, images.as_flattened());
 }
 
 fn check_masks(vector: impl Vector, rng: &mut Rng, round: usize) {

@@ -83,6 +83,10 @@ impl Native {
         (0..=Self::best().0).map(Self)
     }
 
+    pub(super) fn has_vectors(self) -> bool {
+        self.0 > 0
+    }
+
     #[inline(always)]
     pub(super) fn work_on<J: Job>(self, job: J) -> J::Output {
         match self.0 {

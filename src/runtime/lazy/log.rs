@@ -1,0 +1,213 @@
+//! Goes forward by table lookups and logs the steps, and goes back to find the path that survived.
+//!
+//! Each lookup waits for the one before, so a long stretch is cut into *strands* that are walked
+//! side by side. Only the first starts in a known state. The others guess theirs, by walking from
+//! the start of their line in the state in which the first strand's line started:
+//!
+//! ```text
+//! input    ab⏎cdefghijk⏎lmnopqrs⏎tuvw
+//! strands     11111111111122222222222     walked side by side
+//! guess                 ==                in the state that was reached after `ab⏎`
+//! ```
+//!
+//! The guess was right if the strand before ends in the same state. If not, the work is dropped.
+
+use super::{Cache, Class, Job, Level, Origin, Transition, Vector, filled, flag};
+
+#[derive(Clone, Copy)]
+pub(crate) struct Entry {
+    /// Where its step starts in the cache, or on the way back where its acts do.
+    pub(super) index: u32,
+    /// The position of its byte, counted from [`Log::origin`].
+    pub(super) at: u32,
+}
+
+pub(crate) struct Log {
+    entries: Box<[Entry; Self::ROOM]>,
+    length: usize,
+    pub(super) origin: usize,
+    /// The step that the strands took at each byte.
+    trail: Box<[u32; Self::SPAN]>,
+    /// How many more bytes to walk in one strand, and how many the next wrong guess will cost.
+    resting: usize,
+    next_rest: usize,
+}
+
+fn boxed<T: Clone, const N: usize>(item: T) -> Box<[T; N]> {
+    filled(N, item).try_into().ok().unwrap()
+}
+
+impl Log {
+    /// So many entries stay in the first-level cache beside the rows.
+    const FULL: usize = 768;
+    /// As many as x86-64 has registers for.
+    const STRANDS: usize = 6;
+    /// The length of one. It is no power of two, so that they do not compete for the cache's sets.
+    const STRAND: usize = 2112;
+    const SPAN: usize = Self::STRANDS * Self::STRAND;
+    /// How far the end of a line is looked for.
+    const LINE: usize = 512;
+    const ROOM: usize = (Self::FULL + Self::LINE + Self::SPAN + 1).next_power_of_two();
+
+    pub(super) fn new() -> Self {
+        let (entries, trail) = (boxed(Entry { index: 0, at: 0 }), boxed(0));
+        Self { entries, length: 0, origin: 0, trail, resting: 0, next_rest: Self::SPAN }
+    }
+
+    /// Whether it has to be emptied before a walk from `at`.
+    pub(super) fn is_full(&self, at: usize) -> bool {
+        self.length > Self::FULL || at - self.origin > 1 << 30
+    }
+
+    pub(super) fn add(&mut self, step: u32, at: usize) {
+        self.entries[self.length] = Entry { index: step, at: (at - self.origin) as u32 };
+        self.length += usize::from(step != 0);
+    }
+
+    /// Empties it.
+    pub(super) fn take(&mut self) -> &mut [Entry] {
+        &mut self.entries[..core::mem::take(&mut self.length)]
+    }
+
+    /// Follows known transitions without flags from `at`, for some part of `input`.
+    #[inline(always)]
+    pub(super) fn forward(
+        &mut self,
+        (cache, level): (&Cache, Level),
+        row: u32,
+        input: &[u8],
+        at: usize,
+    ) -> (u32, usize) {
+        let (row, end) = match self.resting == 0 && input.len() - at >= Self::LINE + Self::SPAN {
+            true => self.in_strands((cache, level), row, input, at),
+            false => self.alone(cache, row, &input[..input.len().min(at + 1024)], at),
+        };
+        self.resting = self.resting.saturating_sub(end - at);
+        (row, end)
+    }
+
+    // Inlined, it keeps `row` on the stack, which costs a Zen 2 up to a quarter of its speed.
+    #[inline(never)]
+    fn alone(&mut self, cache: &Cache, row: u32, input: &[u8], at: usize) -> (u32, usize) {
+        let (rows, columns) = (&cache.rows[..], &cache.net.columns);
+        let (log, mut length, mut row) = (&mut *self.entries, self.length, row as usize);
+        let (input, mut at) = (&input[self.origin..], at - self.origin);
+        while let Some(&byte) = input.get(at) {
+            let next = &rows[usize::from(columns[usize::from(byte)])..][row];
+            if next.row >= flag::CALM {
+                break;
+            }
+            log[length % Self::ROOM] = Entry { index: next.step, at: at as u32 };
+            length += usize::from(next.step != 0);
+            (row, at) = (next.row as usize, at + 1);
+        }
+        self.length = length;
+        (row as u32, self.origin + at)
+    }
+
+    #[inline(never)]
+    fn in_strands(
+        &mut self,
+        (cache, level): (&Cache, Level),
+        row: u32,
+        input: &[u8],
+        at: usize,
+    ) -> (u32, usize) {
+        let is_end = |&byte: &u8| byte == b'\n';
+        let line = input[at..at + Self::LINE].iter().position(is_end).map_or(at, |it| at + it + 1);
+        let (mut row, at) = self.alone(cache, row, &input[..line], at);
+        let mut starts = [row; Self::STRANDS];
+        for (number, start) in starts.iter_mut().enumerate().skip(1).filter(|_| at == line) {
+            let before = &input[at + number * Self::STRAND - Self::LINE..][..Self::LINE];
+            // With no line to go by, a few bytes are enough for a search to fall into step.
+            let line = before.iter().rposition(is_end).map_or(Self::LINE - 64, |it| it + 1);
+            for &byte in &before[line..] {
+                *start = cache.known(*start, byte).map_or(*start, |transition| transition.row);
+            }
+        }
+        let ends = (at == line).then(|| self.side_by_side(cache, starts, &input[at..])).flatten();
+        let mut length = 0;
+        for (start, end) in starts.into_iter().zip(ends.unwrap_or([flag::DEAD; Self::STRANDS])) {
+            if start != row || end >= flag::CALM {
+                break;
+            }
+            (row, length) = (end, length + Self::STRAND);
+        }
+        let (trail, entries) = (&self.trail[..length], &mut self.entries[self.length..]);
+        self.length += level.run(Gathering { trail, at: (at - self.origin) as u32, entries });
+        (self.resting, self.next_rest) = match length {
+            Self::SPAN => (0, Self::SPAN),
+            _ => (self.next_rest, (2 * self.next_rest).min(1 << 18)),
+        };
+        (row, at + length)
+    }
+
+    /// Fills the trail, and gives the last state of each strand, unless one meets a flag before it.
+    #[inline(never)]
+    fn side_by_side(
+        &mut self,
+        cache: &Cache,
+        starts: [u32; Self::STRANDS],
+        input: &[u8],
+    ) -> Option<[u32; Self::STRANDS]> {
+        let (input, trail) = (input.first_chunk::<{ Self::SPAN }>()?, &mut *self.trail);
+        let mut rows = starts.map(u64::from);
+        for index in 0..Self::STRAND {
+            for (number, row) in rows.iter_mut().enumerate() {
+                let at = number * Self::STRAND + index;
+                let &Transition { row: next, step } = cache.known(*row as u32, input[at])?;
+                (*row, trail[at]) = (next.into(), step);
+            }
+        }
+        Some(rows.map(|row| row as u32))
+    }
+}
+
+/// Makes an entry of each step of a trail that starts `at` some position, and gives their number.
+struct Gathering<'a> {
+    trail: &'a [u32],
+    at: u32,
+    entries: &'a mut [Entry],
+}
+
+impl Job for Gathering<'_> {
+    type Output = usize;
+
+    #[inline(always)]
+    fn work(self, vector: impl Vector) -> usize {
+        const TAKEN: Class = Class::new(b"\x80\xFF", false);
+        let (Self { trail, mut at, entries }, mut count) = (self, 0);
+        for steps in trail.as_chunks::<64>().0 {
+            let mut flags = [0; 64];
+            for (flag, &step) in flags.iter_mut().zip(steps) {
+                *flag = if step == 0 { 0 } else { u8::MAX };
+            }
+            let mut taken = TAKEN.mask(vector, flags);
+            for entry in &mut entries[count..][..taken.count_ones() as usize] {
+                let offset = taken.trailing_zeros() % 64;
+                *entry = Entry { index: steps[offset as usize], at: at + offset };
+                (count, taken) = (count + 1, taken & taken.wrapping_sub(1));
+            }
+            at += 64;
+        }
+        count
+    }
+}
+
+/// Goes back through `log` from one of its last groups. Gives the first group, and the acts on the
+/// way, which take the places of the steps.
+#[inline(never)]
+pub(super) fn trace_back<'l>(
+    log: &'l mut [Entry],
+    steps: &[Origin],
+    mut group: usize,
+) -> (usize, &'l mut [Entry]) {
+    let mut first = log.len();
+    for index in (0..log.len()).rev() {
+        let Entry { index: step, at } = log[index];
+        let Origin { parent, acts } = steps[step as usize + 1 + group];
+        log[first - 1] = Entry { index: acts, at };
+        (group, first) = (parent as usize, first - usize::from(acts != 0));
+    }
+    (group, &mut log[first..])
+}

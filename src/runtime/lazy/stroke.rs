@@ -1,0 +1,91 @@
+//! Joins the acts of a step into strokes, so that the scribe has few branches to take.
+//!
+//! At the end of `k:key "=" v:value => v ":" k`, the acts are to move `v` to the output, to write
+//! `:`, to move `k`, and to copy what follows. That makes two strokes: `v` with `:`, and `k` with
+//! the change of where the input goes.
+
+use super::{Deed, Net, act, deed, first, to};
+
+/// Copies the input up to its position, then does its work, then changes where the input goes.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Stroke {
+    pub(super) work: Work,
+    /// 1 if it comes after the byte of its step.
+    pub(super) past: u8,
+    /// Whether it ends its step.
+    pub(super) is_last: bool,
+    pub(super) word: [u8; Self::LONGEST_WORD],
+    pub(super) length: u8,
+    /// One more than the register that it moves, or 0; or else the index of its deed.
+    pub(super) value: u32,
+    /// One more than where the input goes next, or 0 if that stays.
+    pub(super) to: u32,
+}
+
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(crate) enum Work {
+    #[default]
+    Nothing,
+    /// Moves any register to the output, and then writes a word there.
+    Write,
+    Deed,
+}
+
+impl Stroke {
+    pub(super) const LONGEST_WORD: usize = 16;
+
+    fn of_deed((net, texts): (&Net, &[u8]), index: u32) -> Self {
+        let (Deed { kind, value, to }, write) =
+            (net.deeds[index as usize], Self { work: Work::Write, ..Self::default() });
+        match (kind, to) {
+            (deed::MOVE, to::OUTPUT) => Self { value: value + 1, ..write },
+            (deed::TEXT, to::OUTPUT) if net.text(value).len() <= Self::LONGEST_WORD => {
+                let text = net.text(value);
+                Self { word: first(&texts[text.start..]), length: text.len() as u8, ..write }
+            }
+            _ => Self { work: Work::Deed, value: index, ..Self::default() },
+        }
+    }
+
+    /// Takes on what the next one does, if it can.
+    fn absorbs(&mut self, next: Self) -> bool {
+        match (self.work, next.work) {
+            _ if self.past != next.past => return false,
+            (_, Work::Nothing) => self.to = next.to,
+            (Work::Write, Work::Write) if self.length == 0 && next.value == 0 => {
+                (self.word, self.length) = (next.word, next.length);
+            }
+            _ => return false,
+        }
+        true
+    }
+
+    /// Adds the strokes for the first list of `acts`. Gives the index of the first, or 0 for none.
+    pub(super) fn add_all(
+        strokes: &mut Vec<Self>,
+        (net, texts): (&Net, &[u8]),
+        acts: &[u32],
+    ) -> u32 {
+        let (start, mut past) = (strokes.len(), 0);
+        let mut add = |stroke: Self| {
+            if !strokes[start..].last_mut().is_some_and(|last| last.absorbs(stroke)) {
+                strokes.push(stroke);
+            }
+        };
+        for &act in acts.iter().take_while(|&&act| act != act::STOP) {
+            match act {
+                act::PAST => past = 1,
+                _ if act % 2 == 1 => add(Self { past, to: act / 2 + 1, ..Self::default() }),
+                _ => {
+                    for index in net.actions[act as usize / 2]..net.actions[act as usize / 2 + 1] {
+                        add(Self { past, ..Self::of_deed((net, texts), index) });
+                    }
+                }
+            }
+        }
+        strokes[start..].last_mut().map_or(0, |last| {
+            last.is_last = true;
+            start as u32
+        })
+    }
+}
