@@ -87,11 +87,13 @@ pub(crate) fn filter(module: &Module, notes: &[Watch], options: &Options) -> Str
     let (machine, main) = (stages::items(module, &settings), settings.template(Template::Main));
     let (decodes, count, notes) =
         (module.design.decodes(), number(notes.len()), notes.iter().map(watch));
+    let rereads = module.design.may_reread();
     let program = quote! {
         use {runtime::front::*, std::borrow::Cow};
         const ABOUT: &str = #about;
         const DELIMITER: Option<u8> = #delimiter;
         const DECODES: bool = #decodes;
+        const REREADS: bool = #rereads;
         static NOTES: [Watch; #count] = [#(#notes),*];
         #machine
         #main

@@ -8,6 +8,7 @@ use syn::{Attribute, Expr, Item, Stmt};
 use super::constants::number;
 use super::{Module, Options, shake};
 use crate::engine::Design;
+use crate::plan::Plan;
 
 const CORE: [&str; 8] = [
     include_str!("../runtime/engine.rs"),
@@ -122,6 +123,7 @@ pub(super) struct Settings {
     avx512: bool,
     fits_in_arrays: bool,
     calls_plans: bool,
+    has_writers: bool,
     has_parsers: bool,
     has_fields: bool,
     has_stamps: bool,
@@ -152,6 +154,10 @@ impl Settings {
                 && designs().all(|design| states(design) <= MOST_STATES_FOR_AVX512),
             fits_in_arrays: designs().all(Design::fits_in_arrays),
             calls_plans: designs().any(|design| design.called_plans().next().is_some()),
+            has_writers: designs()
+                .flat_map(Design::called_plans)
+                .chain(plans())
+                .any(Plan::has_writers),
             has_parsers: designs().any(|design| design.pulling.is_some()),
             has_fields: modules.iter().any(|module| module.design.pulling.is_some()),
             has_stamps: designs().any(|design| design.pulling.is_some() && design.ends_lazily()),
@@ -325,6 +331,7 @@ impl Settings {
             "untwist_no_avx512" => !self.avx512,
             "untwist_no_buffers" => self.no_buffers,
             "untwist_no_called_plans" => !self.calls_plans,
+            "untwist_no_writers" => !self.has_writers,
             "untwist_no_fields" => !self.has_fields,
             "untwist_no_stamps" => !self.has_stamps,
             "untwist_no_rereading" => self.no_rereading(),

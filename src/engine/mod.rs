@@ -206,6 +206,10 @@ impl Design {
         self.stages[0].decodes
     }
 
+    pub(crate) fn may_reread(&self) -> bool {
+        self.traits.most_held.is_none() && self.stages.iter().any(|stage| stage.plan().is_some())
+    }
+
     /// Input that any stage decodes cannot be cut there.
     pub(crate) fn split_delimiter(&self) -> Option<u8> {
         self.traits.delimiters.best()

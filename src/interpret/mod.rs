@@ -79,6 +79,11 @@ fn push<'a>(
 
 /// Runs the design as a filter, and returns the exit status. `holding` says what it holds.
 pub(crate) fn filter(design: &Design, holding: &str, notes: &[Watch], options: &Options) -> u8 {
-    let manner = Manner { delimiter: design.split_delimiter(), decodes: design.decodes(), notes };
+    let manner = Manner {
+        delimiter: design.split_delimiter(),
+        decodes: design.decodes(),
+        rereads: design.may_reread(),
+        notes,
+    };
     with_stream(design, holding, |stream| runtime::filter(stream, &manner, options))
 }

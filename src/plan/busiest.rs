@@ -26,6 +26,11 @@ impl Plan {
         let size = |id: &usize| statements(&states[*id..=*id]);
         let mut busiest =
             BTreeSet::from_iter((0..states.len()).filter(|&id| states[id].searches()));
+        // Among more searches of other kinds, counts tend to bound a lookahead or a rare alternative.
+        let counts = |&id: &usize| matches!(states[id].kernel, Some(Kernel::Count(_)));
+        if 2 * busiest.iter().filter(|id| counts(id)).count() < busiest.len() {
+            busiest.retain(|id| !counts(id));
+        }
         // An anchor would search the same input again after each change between code and tables.
         let is_anchored = states.iter().any(|it| matches!(it.kernel, Some(Kernel::Anchor(_))));
         if is_anchored || busiest.len() < FEWEST_SEARCHES {
@@ -33,7 +38,7 @@ impl Plan {
         }
         busiest.insert(0);
         let mut left = room.checked_sub(busiest.iter().map(size).sum())?;
-        let mut ways = Vec::from_iter(busiest.iter().flat_map(|&id| ways_to_searches(states, id)));
+        let mut ways = Vec::from_iter(busiest.iter().flat_map(|&id| ways_on(states, id, &busiest)));
         ways.sort_by_key(Vec::len);
         for way in ways.iter().take_while(|way| way.len() <= LONGEST_WAY) {
             let added = way.iter().filter(|id| !busiest.contains(id)).map(size).sum();
@@ -56,12 +61,12 @@ impl State {
     }
 }
 
-/// One shortest way from `start` to each search that can come next, and to the plan's start.
-fn ways_to_searches(states: &[State], start: usize) -> Vec<Vec<usize>> {
+/// One shortest way from `start` to each of the `goals` that can come next.
+fn ways_on(states: &[State], start: usize, goals: &BTreeSet<usize>) -> Vec<Vec<usize>> {
     let (mut reached_from, mut ways) = (IndexMap::from([(start, start)]), Vec::new());
     for index in 0..FURTHEST {
         let Some((&id, _)) = reached_from.get_index(index) else { break };
-        if id != start && (id == 0 || states[id].searches()) {
+        if id != start && goals.contains(&id) {
             let earlier = |later: &usize| (*later != start).then(|| reached_from[later]);
             ways.push(std::iter::successors(Some(id), earlier).collect());
         } else {

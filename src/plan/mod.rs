@@ -260,6 +260,12 @@ impl Plan {
         states.filter(|states| statements(states) <= MOST_STATEMENTS)
     }
 
+    /// Whether some state has a kernel that does nothing but write.
+    pub(crate) fn has_writers(&self) -> bool {
+        let mut kernels = self.states.iter().flat_map(|state| &state.kernel);
+        kernels.any(|it| matches!(it, Kernel::Sieve(_) | Kernel::Words(_) | Kernel::Regroup(_)))
+    }
+
     /// The states as they are, unless they would be too much code.
     pub(crate) fn unfolded(&self) -> Option<Vec<State>> {
         (statements(&self.states) <= MOST_STATEMENTS).then(|| self.states.clone())

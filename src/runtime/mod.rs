@@ -13,6 +13,7 @@
 //! | `untwist_no_avx512` | a third copy of the machines is not allowed, or not worth compiling |
 //! | `untwist_no_buffers` | no plan has buffers |
 //! | `untwist_no_called_plans` | the lazy engine calls no plan |
+//! | `untwist_no_writers` | no plan has a kernel that writes, so that tables need none |
 //! | `untwist_no_fields` | no item writes an event that has fields |
 //! | `untwist_no_stamps` | no parser runs on the lazy engine |
 //! | `untwist_no_rereading` | no plan gains by reading a file again |

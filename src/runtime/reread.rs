@@ -326,8 +326,11 @@ impl<'a, M: Machine> Planned<'a, M> {
             if stop - start > SMALL {
                 let (from, to) = (file_end + MARGIN as u64, file_stop - MARGIN as u64);
                 if let Some(rereading) = &mut self.rereading {
-                    let mut older = Vec::from_iter(self.gaps.iter().copied().filter(inside));
-                    older.sort_unstable_by_key(|gap| gap.at);
+                    // They are few, and a sort is slow to compile.
+                    let mut older = Vec::<Gap>::new();
+                    for &gap in self.gaps.iter().filter(|gap| inside(gap)) {
+                        older.insert(older.partition_point(|it| it.at < gap.at), gap);
+                    }
                     let (mut at, mut from) = (start + MARGIN, from);
                     for gap in older.into_iter().chain([Gap { at: stop - MARGIN, from: to, to }]) {
                         rereading.remember(from, &self.carry[at..gap.at]);

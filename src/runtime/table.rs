@@ -41,9 +41,13 @@ pub(crate) enum Kernel<'a> {
     Anchor(&'a Anchor),
     Chars(&'a Chars),
     /// The sieve, this state's side of it, and the state on the other.
+    #[cfg(not(untwist_no_writers))]
     Sieve(&'a Sieve, usize, usize),
+    #[cfg(not(untwist_no_writers))]
     Words(&'a Words),
+    #[cfg(not(untwist_no_writers))]
     Encode(&'a Grouping),
+    #[cfg(not(untwist_no_writers))]
     Decode(&'a Grouping),
 }
 
@@ -194,6 +198,7 @@ impl Tables<'_> {
                 }
                 Some(Kernel::Chars(chars)) => at = chars.skip(vector, input, at),
                 Some(Kernel::Anchor(anchor)) => at = anchor.skip(vector, input, at, &mut searched),
+                #[cfg(not(untwist_no_writers))]
                 Some(&Kernel::Sieve(sieve, side, other)) => {
                     state = if sieve.sift(vector, side, input, &mut at, &mut out) {
                         other
@@ -201,8 +206,11 @@ impl Tables<'_> {
                         state
                     };
                 }
+                #[cfg(not(untwist_no_writers))]
                 Some(Kernel::Words(words)) => words.write(vector, input, &mut at, &mut out),
+                #[cfg(not(untwist_no_writers))]
                 Some(Kernel::Encode(it)) => it.encode(vector, input, &mut at, &mut out),
+                #[cfg(not(untwist_no_writers))]
                 Some(Kernel::Decode(it)) => it.decode(vector, input, &mut at, &mut out),
                 None => {}
             }

@@ -15,12 +15,17 @@
 //! out.put(b";");                                                     // costs 1, leaves 3
 //! ```
 
+use proc_macro2::TokenStream;
+use quote::quote;
+
 use crate::plan::{Op, State};
 
 /// Enough for each item of the standard library, where a ration would cost up to 30% of the speed.
 const MOST_FOR_ALL: usize = 450;
 /// Five searches. Kernels gain most from inlining, so earlier writes must not use up their share.
 const RATION_FOR_KERNELS: usize = 5 * Cost::KERNEL;
+/// So many more searches get a function each, in which their classes are constants.
+const RATION_OF_FUNCTIONS: usize = 16;
 /// With the kernels, this keeps the largest machine under 10 s, of which any filter takes 2.
 const RATION_FOR_WRITES: usize = 90;
 /// x86-64 has no registers for more, so further marks would be spilled in any case.
@@ -62,15 +67,20 @@ impl Cost {
 pub(super) struct Allowance {
     for_kernels: usize,
     for_writes: usize,
+    functions: usize,
     spent: usize,
 }
 
 impl Allowance {
     /// For a first try, which finds what all the pieces cost.
     pub(super) const UNLIMITED: Self =
-        Self { for_kernels: usize::MAX, for_writes: usize::MAX, spent: 0 };
-    pub(super) const RATION: Self =
-        Self { for_kernels: RATION_FOR_KERNELS, for_writes: RATION_FOR_WRITES, spent: 0 };
+        Self { for_kernels: usize::MAX, for_writes: usize::MAX, functions: 0, spent: 0 };
+    pub(super) const RATION: Self = Self {
+        for_kernels: RATION_FOR_KERNELS,
+        for_writes: RATION_FOR_WRITES,
+        functions: RATION_OF_FUNCTIONS,
+        spent: 0,
+    };
 
     /// Whether one more piece may be inlined.
     pub(super) fn pays(&mut self, cost: Cost) -> bool {
@@ -82,6 +92,12 @@ impl Allowance {
         *left = rest;
         self.spent += cost.amount();
         true
+    }
+
+    /// A search from `at` as a function of its own, if there may be one more.
+    pub(super) fn function(&mut self, search: TokenStream) -> Option<TokenStream> {
+        self.functions = self.functions.checked_sub(1)?;
+        Some(quote!(search_apart(vector, at, #[inline(always)] move |at| #search)))
     }
 
     pub(super) fn needs_a_ration(&self) -> bool {

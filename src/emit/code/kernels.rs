@@ -49,7 +49,7 @@ impl Writer<'_> {
     pub(super) fn kernel(&mut self, id: usize) -> Option<TokenStream> {
         let kernel = self.states[id].kernel.as_ref()?;
         // The arms do the same work, so a kernel that has no form as a call can be left out.
-        if !matches!(kernel, Kernel::Search(..) | Kernel::Count(_))
+        if !matches!(kernel, Kernel::Search(..) | Kernel::Count(_) | Kernel::Chars(_))
             && !self.allowance.pays(Cost::Kernel)
         {
             return None;
@@ -74,7 +74,11 @@ impl Writer<'_> {
             }
             Kernel::Chars(chars) => {
                 let chars = self.constant(quote!(Chars), constants::chars(*chars));
-                quote! { at = #chars.skip(vector, input, at); }
+                let mut skip = quote!(#chars.skip(vector, input, at));
+                if !self.allowance.pays(Cost::Kernel) {
+                    skip = self.allowance.function(skip)?;
+                }
+                quote! { at = #skip; }
             }
             Kernel::Sieve(sieve) => {
                 let side = usize::from(sieve.states[0] != id);
@@ -122,17 +126,20 @@ impl Writer<'_> {
         }
         let window =
             if index < self.window_count() { quote!(#window) } else { quote!(Window::default()) };
-        let find = match (self.allowance.pays(Cost::Kernel), counts) {
-            (true, false) => quote!(find(vector, #search, input, at)),
-            (true, true) => quote!(find_near(vector, #search, input, (at, limit))),
-            (false, false) => quote!(find_apart(vector, &#search, input, (at, usize::MAX))),
-            (false, true) => quote!(find_apart(vector, &#search, input, (at, limit))),
+        let (own, limit) = match counts {
+            false => (quote!(find(vector, #search, input, at)), quote!(usize::MAX)),
+            true => (quote!(find_near(vector, #search, input, (at, limit))), quote!(limit)),
+        };
+        let shared = || quote!(#window.find_apart(vector, &#search, input, (at, #limit)));
+        let find = match self.allowance.pays(Cost::Kernel) {
+            true => quote!(#window.#own),
+            false => self.allowance.function(quote!(Window::default().#own)).unwrap_or_else(shared),
         };
         match counts {
-            false => quote! { at = #window.#find; },
+            false => quote! { at = #find; },
             true => quote! {
                 let limit = at + count;
-                at = #window.#find.min(limit);
+                at = #find.min(limit);
                 count = limit - at;
             },
         }

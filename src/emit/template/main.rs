@@ -78,7 +78,7 @@ fn main() -> std::process::ExitCode {
     let status = match parse(arguments) {
         Ok(Some(options)) => filter(
             start(),
-            &Manner { delimiter: DELIMITER, decodes: DECODES, notes: &NOTES },
+            &Manner { delimiter: DELIMITER, decodes: DECODES, rereads: REREADS, notes: &NOTES },
             &options,
         ),
         Ok(None) => writeln!(std::io::stdout(), "{ABOUT}{usage}\n\n{USAGE}").map_or(2, |()| 0),

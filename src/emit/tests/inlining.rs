@@ -27,7 +27,18 @@ fn a_machine_with_many_fields_inlines_few_searches_and_hides_its_marks() {
     let backwards: String = (0..40).rev().map(|field| format!("f{field} ")).collect();
     let code = code(&format!("({fields} => {backwards})*"));
     assert!(code.contains("black_box(&mutmarks)") && code.contains(".find_apart("));
-    assert!(code.matches(".find(vector,SEARCH").count() <= 5);
+    let functions = code.matches("search_apart(vector,at,").count();
+    assert!(functions <= 16 && code.matches(".find(vector,SEARCH").count() <= 5 + functions);
+}
+
+#[test]
+fn counted_fields_leave_later_ones_their_searches() {
+    let counted = r#"r"[^ ,]{1,40}" ("," => ";") r"[^,;]{1,50}" (";" => ",") "#.repeat(20);
+    let code = code(&format!(
+        r#"({counted} r"(?u)[^!]*" ("!" => "
+"))*"#
+    ));
+    assert!(code.contains("search_apart(vector,at,") && code.contains(".skip(vector,input,at)"));
 }
 
 #[test]

@@ -49,6 +49,8 @@ pub(crate) struct Manner<'m> {
     pub(crate) delimiter: Option<u8>,
     /// Whether it reads UTF-16 that starts with a byte-order mark.
     pub(crate) decodes: bool,
+    /// Whether it may gain by reading a file again.
+    pub(crate) rereads: bool,
     pub(crate) notes: &'m [Watch],
 }
 
@@ -239,7 +241,7 @@ impl<'a, E: Engine<'a> + Clone + Sync> Filter<'a, '_, E> {
             return run_jobs(worker, (jobs, delimiter), (input, name), (lines, tally), printer);
         }
         #[cfg(not(untwist_no_rereading))]
-        if let (Some((file, ..)), false) = (&input.file, has_events) {
+        if let (Some((file, ..)), true) = (&input.file, self.manner.rereads && !has_events) {
             let (mut file, mut write_failed) = (file.try_clone().map_err(Report::Read)?, false);
             let mut write =
                 |bytes: &[u8]| printer.write_all(bytes).inspect_err(|_| write_failed = true);

@@ -63,16 +63,18 @@ impl Grouping {
         let (mut rest, (symbols, bytes)) = (&input[*at..], self.period());
         if input.len() <= TINY {
             for period in rest.chunks_exact(symbols) {
-                let (mut word, mut known) = (0, 0x80);
+                // The top bits are added in with the values, and taken out all at once.
+                let (mut word, mut tops, mut known, mut any) = (0_u64, 0_u64, 0x80, 0);
                 for &symbol in period {
                     let value = self.map.table[usize::from(symbol)];
-                    word = word << self.bits | u64::from(value) & ((1 << self.bits) - 1);
-                    known &= value & !symbol;
+                    (word, tops) =
+                        ((word << self.bits) + u64::from(value), (tops << self.bits) + 0x80);
+                    (known, any) = (known & value, any | symbol);
                 }
-                if known == 0 {
+                if known & !any == 0 {
                     break;
                 }
-                *output.room() = (word << (64 - 8 * bytes)).to_be_bytes();
+                *output.room() = ((word - tops) << (64 - 8 * bytes)).to_be_bytes();
                 output.advance(bytes);
                 *at += symbols;
             }

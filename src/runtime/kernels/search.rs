@@ -92,6 +92,19 @@ impl Window {
     }
 }
 
+/// Keeps the code of a search from `at` out of a machine.
+#[inline(never)]
+pub(crate) fn search_apart(
+    vector: impl Vector,
+    at: usize,
+    search: impl FnOnce(usize) -> usize,
+) -> usize {
+    vector.enable(
+        #[inline(always)]
+        move || search(at),
+    )
+}
+
 /// The hits in less than a block, and then anything. All searches share this one copy.
 #[cold]
 #[inline(never)]
