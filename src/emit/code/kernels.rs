@@ -35,7 +35,8 @@ impl Writer<'_> {
             let is_matched = has_runs || search.reach > 0;
             self.thinned = search.clusters().filter(|&first| is_matched && first != ByteSet::ALL);
             let suits = search.density() > 0.0 && search.clusters() == self.thinned;
-            self.indexed = is_whole && 3 * count >= 2 * total && suits;
+            // Runs keep the machine in one state, however many others search.
+            self.indexed = is_whole && (has_runs || 3 * count >= 2 * total) && suits;
         }
         uses.into_keys().for_each(|search| _ = self.searches.id(search.clone()));
     }

@@ -19,7 +19,10 @@ use crate::base::{ByteMap, ByteSet};
 use crate::plan::{Arm, Catalog, Kernel, Op, Plan, Search, State};
 use inlining::{Allowance, Cost};
 
+/// Each state of a group is one more level of nesting, which indents all those before it.
 const GROUP: usize = 12;
+/// A machine with no more states is one group. That gains a fifth on the pattern for an IPv4 address.
+const LARGEST_WHOLE: usize = 48;
 const MOST_INLINED_AT_THE_END: usize = 12;
 
 struct Writer<'a> {
@@ -199,6 +202,18 @@ fn by_state<T: Clone + Eq + std::hash::Hash>(
     }
 }
 
+/// Picks the code of the state's group. `before` groups come before these.
+fn by_halves(groups: &[TokenStream], before: usize) -> TokenStream {
+    if let [only] = groups {
+        return only.clone();
+    }
+    let (low, high) = groups.split_at(groups.len() / 2);
+    let middle = before + low.len();
+    let (low, high, end) =
+        (by_halves(low, before), by_halves(high, middle), number(middle * GROUP));
+    quote! { if state < #end { #low } else { #high } }
+}
+
 pub(super) fn label(state: usize) -> Lifetime {
     Lifetime::new(&format!("'s{state}"), Span::call_site())
 }
@@ -220,14 +235,12 @@ impl<'a> Writer<'a> {
 
     fn run(&mut self, settings: &Settings) -> TokenStream {
         self.choose_searches();
-        let mut groups: Vec<_> =
-            (0..self.states.len()).step_by(GROUP).map(|first| self.group(first)).collect();
-        let last = groups.pop();
-        let ends = (1..=groups.len()).map(|group| number(group * GROUP));
-        let step = match groups.is_empty() {
-            true => quote! { state = 'next: { #last }; },
-            false => quote! { state = 'next: { #(if state < #ends { #groups } else)* { #last } }; },
-        };
+        let groups: Vec<_> = (0..self.states.len())
+            .step_by(self.group_size())
+            .map(|first| self.group(first))
+            .collect();
+        let groups = by_halves(&groups, 0);
+        let step = quote! { state = 'next: { #groups }; };
         let (memory, body) = if self.indexed {
             let thins = self.thinned.is_some();
             let body = quote! {
@@ -263,13 +276,17 @@ impl<'a> Writer<'a> {
         }
     }
 
+    fn group_size(&self) -> usize {
+        if self.states.len() <= LARGEST_WHOLE { LARGEST_WHOLE } else { GROUP }
+    }
+
     fn go(&self, from: usize, to: usize) -> TokenStream {
         let (label, state) = (label(to), number(to));
         if from == to {
             quote!()
         } else if to >= self.states.len() {
             quote!(break 'run #state)
-        } else if from < to && from / GROUP == to / GROUP {
+        } else if from < to && from / self.group_size() == to / self.group_size() {
             quote!(break #label)
         } else {
             quote!(break 'next #state)
@@ -277,7 +294,7 @@ impl<'a> Writer<'a> {
     }
 
     fn group(&mut self, first: usize) -> TokenStream {
-        let later = first + 1..self.states.len().min(first + GROUP);
+        let later = first + 1..self.states.len().min(first + self.group_size());
         let (numbers, labels) = (later.clone().map(number), later.clone().map(label));
         let entry = match later.len() {
             0 => quote!(),

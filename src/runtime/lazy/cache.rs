@@ -1,6 +1,6 @@
 //! The states and transitions that the input has reached so far.
 
-use super::{Net, Origin, State, Stepper, Stroke, filled, to};
+use super::{Net, Origin, State, Stepper, Stroke, act, filled, to};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Transition {
@@ -54,6 +54,9 @@ pub(crate) struct Cache {
     /// An origin's `acts` is the index of its first stroke, or 0.
     pub(super) steps: Vec<Origin>,
     pub(super) strokes: Vec<Stroke>,
+    /// By a hash, where some recent steps and lists of strokes start. Many are the same, and they
+    /// are read at most steps, so they should take little room.
+    recent: Vec<[u32; 2]>,
     /// Recent answers of [`Self::variant`].
     variants: Vec<(u32, Variant, u32)>,
     stepper: Stepper,
@@ -66,6 +69,16 @@ fn hash(words: &[u32]) -> u32 {
     let (pairs, rest) = words.as_chunks();
     let hash = pairs.iter().fold(0, |hash, &[a, b]| mix(hash, u64::from(a) << 32 | u64::from(b)));
     (mix(hash, rest.first().map_or(0, |&word| word.into())) >> 32) as u32
+}
+
+/// The start of the items from `start` on, or of the same ones at `earlier`, which then replace them.
+fn shared<T: PartialEq>(items: &mut Vec<T>, start: usize, earlier: &mut u32) -> u32 {
+    let (old, new) = items.split_at(start);
+    match old.get(*earlier as usize..).is_some_and(|old| old.starts_with(new)) {
+        true => items.truncate(start),
+        false => *earlier = start as u32,
+    }
+    *earlier
 }
 
 impl Cache {
@@ -81,6 +94,7 @@ impl Cache {
             slots: filled(64, (0, 0)),
             steps: Vec::new(),
             strokes: Vec::new(),
+            recent: filled(1024, [0; 2]),
             variants: filled(1024, (flag::UNKNOWN, Variant::Idle(0), 0)),
             state: State::default(),
         };
@@ -268,13 +282,23 @@ impl Cache {
         if origins.iter().zip(0..).any(|(origin, group)| origin.parent != group || origin.acts != 0)
         {
             let narrow = origins.iter().all(|origin| origin.parent == origins[0].parent);
-            step = self.steps.len() as u32;
+            let (start, mut key) = (self.steps.len(), 0);
             self.steps.push(Origin { parent: origins.len() as u32, acts: narrow.into() });
-            for &Origin { parent, acts } in origins {
-                let acts = &self.stepper.acts[acts as usize..];
-                let acts = Stroke::add_all(&mut self.strokes, (&self.net, &self.texts), acts);
+            for &Origin { parent, mut acts } in origins {
+                if acts != 0 {
+                    let (all, first) = (&self.stepper.acts[acts as usize..], self.strokes.len());
+                    let list = &all[..all.iter().take_while(|&&it| it != act::STOP).count()];
+                    Stroke::add_all(&mut self.strokes, (&self.net, &self.texts), list);
+                    let earlier = &mut self.recent[hash(list) as usize % 1024][0];
+                    acts = match self.strokes.len() > first {
+                        true => shared(&mut self.strokes, first, earlier),
+                        false => 0,
+                    };
+                }
                 self.steps.push(Origin { parent, acts });
+                key = hash(&[key ^ parent, acts]);
             }
+            step = shared(&mut self.steps, start, &mut self.recent[key as usize % 1024][1]);
         }
         Transition { row: self.store() | if calm { flag::CALM } else { 0 }, step }
     }

@@ -5,9 +5,9 @@
 //! the start of their line in the state in which the first strand's line started:
 //!
 //! ```text
-//! input    ab⏎cdefghijk⏎lmnopqrs⏎tuvw
-//! strands     11111111111122222222222     walked side by side
-//! guess                 ==                in the state that was reached after `ab⏎`
+//! input    ab⏎cdefghij⏎klmnopqrs⏎tuv
+//! strands     1111111111122222222222    walked side by side
+//! guess                ==               from the state that was reached after `ab⏎`
 //! ```
 //!
 //! The guess was right if the strand before ends in the same state. If not, the work is dropped.
@@ -47,6 +47,8 @@ impl Log {
     const SPAN: usize = Self::STRANDS * Self::STRAND;
     /// How far the end of a line is looked for.
     const LINE: usize = 512;
+    /// A program whose guesses are all wrong loses about a tenth.
+    const LONGEST_REST: usize = 5 * Self::SPAN;
     const ROOM: usize = (Self::FULL + Self::LINE + Self::SPAN + 1).next_power_of_two();
 
     pub(super) fn new() -> Self {
@@ -137,7 +139,7 @@ impl Log {
         self.length += level.run(Gathering { trail, at: (at - self.origin) as u32, entries });
         (self.resting, self.next_rest) = match length {
             Self::SPAN => (0, Self::SPAN),
-            _ => (self.next_rest, (2 * self.next_rest).min(1 << 18)),
+            _ => (self.next_rest, (2 * self.next_rest).min(Self::LONGEST_REST)),
         };
         (row, at + length)
     }

@@ -75,7 +75,7 @@ impl State {
 }
 
 /// Where a group comes from.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub(crate) struct Origin {
     pub(super) parent: u32,
     /// Where its acts start in the list of acts; 0 if it has none.

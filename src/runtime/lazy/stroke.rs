@@ -7,7 +7,7 @@
 use super::{Deed, Net, act, deed, first, to};
 
 /// Copies the input up to its position, then does its work, then changes where the input goes.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, PartialEq)]
 pub(crate) struct Stroke {
     pub(super) work: Work,
     /// 1 if it comes after the byte of its step.
@@ -60,19 +60,15 @@ impl Stroke {
         true
     }
 
-    /// Adds the strokes for the first list of `acts`. Gives the index of the first, or 0 for none.
-    pub(super) fn add_all(
-        strokes: &mut Vec<Self>,
-        (net, texts): (&Net, &[u8]),
-        acts: &[u32],
-    ) -> u32 {
+    /// Adds the strokes for some acts.
+    pub(super) fn add_all(strokes: &mut Vec<Self>, (net, texts): (&Net, &[u8]), acts: &[u32]) {
         let (start, mut past) = (strokes.len(), 0);
         let mut add = |stroke: Self| {
             if !strokes[start..].last_mut().is_some_and(|last| last.absorbs(stroke)) {
                 strokes.push(stroke);
             }
         };
-        for &act in acts.iter().take_while(|&&act| act != act::STOP) {
+        for &act in acts {
             match act {
                 act::PAST => past = 1,
                 _ if act % 2 == 1 => add(Self { past, to: act / 2 + 1, ..Self::default() }),
@@ -83,9 +79,6 @@ impl Stroke {
                 }
             }
         }
-        strokes[start..].last_mut().map_or(0, |last| {
-            last.is_last = true;
-            start as u32
-        })
+        strokes[start..].last_mut().into_iter().for_each(|last| last.is_last = true);
     }
 }

@@ -20,21 +20,31 @@ impl Job for Probing<'_> {
 
     #[inline(always)]
     fn work(self, vector: impl Vector) -> (usize, usize) {
+        // The tables of so few probes stay in registers, if their number is known.
+        match (self.probes, self.is_whole) {
+            (&[one], true) => self.with(vector, &[one], true),
+            (&[one, two], true) => self.with(vector, &[one, two], true),
+            (&[one, two, three, four], false) => self.with(vector, &[one, two, three, four], false),
+            (probes, _) => self.with(vector, probes, true),
+        }
+    }
+}
+
+impl Probing<'_> {
+    #[inline(always)]
+    fn with(self, vector: impl Vector, probes: &[Probe], is_whole: bool) -> (usize, usize) {
         const SOME_BUCKET: Class = Class::new(b"\x01\xFF", false);
-        let Self { probes, is_whole, input, allowed: Allowed { space, buckets } } = self;
-        let (mut blocks, mut count, mut at) = (0, 0, 0);
-        while let (..Hits::BLOCKS, Some(block)) = (blocks, input[at..].first_chunk()) {
-            let allowed = match is_whole {
-                true => vector.probe(block, probes, true),
-                false => vector.probe(block, probes, false),
-            };
+        let Self { input, allowed: Allowed { space, buckets }, .. } = self;
+        let (mut rest, mut blocks) = (input, 0);
+        while let (..Hits::BLOCKS, Some(block)) = (blocks, rest.first_chunk()) {
+            let allowed = vector.probe(block, probes, is_whole);
             let mask = SOME_BUCKET.mask(vector, allowed);
-            (space.masks[blocks], space.starts[blocks], buckets[blocks]) = (mask, at, allowed);
-            (blocks, at) = (blocks + usize::from(mask != 0), at + 64);
+            (space.masks[blocks], space.starts[blocks]) = (mask, input.len() - rest.len());
+            buckets[blocks] = allowed;
+            (blocks, rest) = (blocks + usize::from(mask != 0), &rest[64..]);
         }
         space.masks[blocks] = 0;
-        space.masks[..blocks].iter().for_each(|mask| count += mask.count_ones() as usize);
-        (count, at)
+        (blocks, input.len() - rest.len())
     }
 }
 
@@ -49,7 +59,8 @@ impl Allowed {
         (probes, is_whole): (&[Probe], bool),
         input: &[u8],
     ) -> (usize, usize) {
-        level.run(Probing { probes, is_whole, input, allowed: self })
+        let (blocks, length) = level.run(Probing { probes, is_whole, input, allowed: self });
+        (self.space.masks[..blocks].iter().map(|mask| mask.count_ones() as usize).sum(), length)
     }
 
     #[inline(always)]

@@ -134,6 +134,10 @@ impl Gates {
         }
     }
 
+    pub(super) fn may_lead(&self, byte: u8) -> bool {
+        self.leads.iter().any(|lead| lead.bytes.has(byte.into()))
+    }
+
     /// A bit for each gate that is open at `at`, and where that may change. `at` never goes back.
     #[inline]
     pub(super) fn at(&mut self, at: usize) -> (u64, usize) {

@@ -58,7 +58,11 @@ impl<'a, M: Machine> Sifted<'a, M> {
             } else {
                 step += step / 2;
             }
-            end = end.min(input.len());
+            // Inside what may be a lead the machine would not be idle, and would have to carry it.
+            let limit = input.len().min(end.saturating_add(Self::STEP));
+            end = (end.min(limit)..limit)
+                .find(|&end| !gates.may_lead(input[end - 1]))
+                .unwrap_or(limit);
             self.planned.feed(&input[at..end], level, output)?;
             at = end;
         }
