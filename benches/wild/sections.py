@@ -64,7 +64,9 @@ def peer_seconds(command: Command, source: Path) -> float:
 def paired_speeds(harness: Harness, ours: Command, theirs: Command, path: Path) -> list[float]:
     with one_core():
         rounds = [(seconds(ours, path), peer_seconds(theirs, path)) for _ in range(harness.runs)]
-    return [path.stat().st_size / MB / statistics.median(side) for side in zip(*rounds, strict=True)]
+    return [
+        path.stat().st_size / MB / statistics.median(side) for side in zip(*rounds, strict=True)
+    ]
 
 
 def cut(text: bytes, size: int) -> bytes:

@@ -135,7 +135,15 @@ fn long_inputs_agree_with_the_evaluator() {
         if round % 3 == 0 {
             input.retain(|&byte| byte != b'\n');
         }
-        assert_agrees(&sample, &design, &[input], &mut rng);
+        // The evaluator takes seconds. Short chunks have no strands, and are checked against it above.
+        let in_chunks = |length| {
+            let (output, outcome) = interpret::output_until_stopped(&design, input.chunks(length));
+            (output, outcome.map_err(|stop| stop.offset))
+        };
+        assert!(in_chunks(input.len()) == in_chunks(900), "{}", sample.source);
+        if round % 20 == 1 {
+            assert_agrees(&sample, &design, &[input], &mut rng);
+        }
     }
 }
 

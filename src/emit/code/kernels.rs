@@ -77,7 +77,8 @@ impl Writer<'_> {
                 let chars = self.constant(quote!(Chars), constants::chars(*chars));
                 let mut skip = quote!(#chars.skip(vector, input, at));
                 if !self.allowance.pays(Cost::Kernel) {
-                    skip = self.allowance.function(skip)?;
+                    let shared = || quote!(#chars.skip_apart(vector, input, at));
+                    skip = self.allowance.function(skip).unwrap_or_else(shared);
                 }
                 quote! { at = #skip; }
             }

@@ -277,13 +277,15 @@ fn pieces_that_are_not_inlined_agree_with_the_evaluator() {
     let pieces: String = names()
         .map(|name| format!(r#"{name} "-" flip({name}) "<>" back({name}) "..." "#))
         .collect();
-    let record = format!("({fields} => {pieces} {pieces})");
+    let skipped = r#"~r"[^!]*" "!" "#.repeat(10);
+    let record = format!("{skipped} ({fields} => {pieces} {pieces})");
     let seconds = [
         r##"(x:r"[^#]*" "#" => flip(x) "-" back(x) "<>" x "...")*"##,
         r#"replace<"a" => "&amp;" | "b" => "<>" | "c" => "" | "d" => "dee">"#,
         r#"rev<r"[^,]*" "," => "ab" @Mark>"#,
         r#"((r"[a-c]" => "xy" | "d")* "," | ~r"[a-d]*" ";")*"#,
         r#"(c:any => { T[c >> 4] } { T[c & 15] })*"#,
+        r#"(x:r"(?u)[^!]*" "!" => x x)*"#,
     ];
     let programs = named(seconds.map(|second| {
         Sample::new(&format!(
@@ -292,10 +294,11 @@ fn pieces_that_are_not_inlined_agree_with_the_evaluator() {
         ))
     }));
     let code = file(&programs, &Options::default());
-    for piece in ["put", "word", "copy", "reverse", "translated", "find", "clear", "prepend"] {
+    let writes = ["put", "word", "copy", "reverse", "translated", "clear", "prepend"];
+    for piece in writes.into_iter().chain(["find", "skip"]) {
         assert!(code.contains(&format!(".{piece}_apart")), "no call of {piece}_apart");
     }
-    assert!(code.contains("black_box"));
+    assert!(code.contains("black_box") && code.contains("search_apart("));
     let mut tested = Crate::new(14);
     tested.add("plain", &Vec::from_iter(&programs), PLAIN);
     tested.add("safe", &Vec::from_iter(&programs), SAFE);

@@ -38,7 +38,9 @@ fn counted_fields_leave_later_ones_their_searches() {
         r#"({counted} r"(?u)[^!]*" ("!" => "
 "))*"#
     ));
-    assert!(code.contains("search_apart(vector,at,") && code.contains(".skip(vector,input,at)"));
+    assert!(
+        code.contains("search_apart(vector,at,") && code.contains(".skip_apart(vector,input,at)")
+    );
 }
 
 #[test]

@@ -69,4 +69,13 @@ impl Chars {
             taken = chars >> (64 - CHAR_REACH);
         }
     }
+
+    /// The same as a call, with one copy of the code for all classes.
+    #[inline(never)]
+    pub(crate) fn skip_apart(&self, vector: impl Vector, input: &[u8], at: usize) -> usize {
+        vector.enable(
+            #[inline(always)]
+            move || self.skip(vector, input, at),
+        )
+    }
 }
