@@ -124,6 +124,7 @@ pub(super) struct Settings {
     fits_in_arrays: bool,
     calls_plans: bool,
     has_writers: bool,
+    rereads: bool,
     has_parsers: bool,
     has_fields: bool,
     has_stamps: bool,
@@ -154,10 +155,8 @@ impl Settings {
                 && designs().all(|design| states(design) <= MOST_STATES_FOR_AVX512),
             fits_in_arrays: designs().all(Design::fits_in_arrays),
             calls_plans: designs().any(|design| design.called_plans().next().is_some()),
-            has_writers: designs()
-                .flat_map(Design::called_plans)
-                .chain(plans())
-                .any(Plan::has_writers),
+            has_writers: plans().any(Plan::has_writers),
+            rereads: !options.no_std && designs().any(Design::may_reread),
             has_parsers: designs().any(|design| design.pulling.is_some()),
             has_fields: modules.iter().any(|module| module.design.pulling.is_some()),
             has_stamps: designs().any(|design| design.pulling.is_some() && design.ends_lazily()),
@@ -177,10 +176,6 @@ impl Settings {
     pub(super) fn growth(&self, design: &Design) -> usize {
         let most = if self.no_heap() || design.stages.len() == 1 { LARGEST_GROWTH } else { 256 };
         design.traits.growth.clamp(1, most) as usize
-    }
-
-    fn no_rereading(&self) -> bool {
-        self.no_std || self.most_held.is_some()
     }
 
     pub(super) fn template(&self, template: Template) -> TokenStream {
@@ -259,7 +254,7 @@ impl Settings {
             (&ROOM, !self.no_heap()),
             (&[FIXED], self.no_heap()),
             (&[READ], !self.no_std),
-            (&[REREAD], !self.no_rereading()),
+            (&[REREAD], self.rereads),
             (&[TABLE], reached.contains("Tables")),
             (&CHAIN, is_lazy || reached.contains("Chain")),
             (&SEARCH, is_lazy || reached.contains("Sifted")),
@@ -334,7 +329,7 @@ impl Settings {
             "untwist_no_writers" => !self.has_writers,
             "untwist_no_fields" => !self.has_fields,
             "untwist_no_stamps" => !self.has_stamps,
-            "untwist_no_rereading" => self.no_rereading(),
+            "untwist_no_rereading" => !self.rereads,
             _ => return None,
         };
         Some(value != negated.is_some())

@@ -91,9 +91,9 @@ impl Nfa {
         (packer.0, expectations.into_iter().map(Next::in_words).collect())
     }
 
-    /// The texts of its templates, with the padding that lets short ones be copied as a block.
+    /// The texts of its templates.
     pub(crate) fn text(&self) -> Vec<u8> {
-        self.tables.texts.iter().flatten().copied().chain([b' '; 16]).collect()
+        self.tables.texts.iter().flatten().copied().collect()
     }
 
     fn pack_node(&self, packer: &mut Packer, id: NodeId, conditions: &mut Conditions) {

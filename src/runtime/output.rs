@@ -165,6 +165,22 @@ impl<'a> Output<'a> {
         self.take(Token::Note(Note::Event(event)));
     }
 
+    /// Copies a span, if one move of `N` bytes can.
+    #[inline(always)]
+    pub(super) fn copy_short<const N: usize>(
+        &mut self,
+        input: &[u8],
+        from: usize,
+        to: usize,
+    ) -> bool {
+        match (input.get(from..).and_then(<[u8]>::first_chunk), self.spare::<N>()) {
+            (Some(bytes), Some(room)) if to - from <= N => *room = *bytes,
+            _ => return false,
+        }
+        self.advance(to - from);
+        true
+    }
+
     /// Copies a span, with no branch on its length if that is at most `N`.
     #[inline(always)]
     pub(crate) fn copy<const N: usize>(
@@ -174,13 +190,8 @@ impl<'a> Output<'a> {
         from: usize,
         to: usize,
     ) {
-        match (input.get(from..).and_then(<[u8]>::first_chunk), self.spare::<N>()) {
-            (Some(bytes), Some(room)) if to - from <= N => {
-                *room = *bytes;
-                self.advance(to - from);
-            }
-            _ if from == to => {}
-            _ => self.span(source, from, to, Style::COPY),
+        if !self.copy_short::<N>(input, from, to) && from != to {
+            self.span(source, from, to, Style::COPY);
         }
     }
 

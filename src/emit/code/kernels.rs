@@ -11,6 +11,8 @@ use crate::plan::{Kernel, Regroup, Search};
 
 /// With more searches than this, each is too rarely used for its last block to be of use again.
 const MOST_WINDOWS: usize = 2;
+/// A search with such a density is expected to stop within 32 bytes.
+pub(super) const DENSE: f64 = 0.05;
 
 impl Writer<'_> {
     /// Numbers the searches. The most used is first, and is indexed if it does most of the work.
@@ -106,6 +108,7 @@ impl Writer<'_> {
     }
 
     fn search(&mut self, id: usize, search: &Search, counts: bool) -> TokenStream {
+        let stops_soon = search.reach == 0 && search.density() >= DENSE;
         let (index, id) = (self.searches.id(search.clone()), number(id));
         let (search, window) = (format_ident!("SEARCH_{index}"), format_ident!("window_{index}"));
         if self.indexed && index == 0 && self.allowance.pays(Cost::Seek) {
@@ -134,6 +137,9 @@ impl Writer<'_> {
         };
         let shared = || quote!(#window.find_apart(vector, &#search, input, (at, #limit)));
         let find = match self.allowance.pays(Cost::Kernel) {
+            true if stops_soon && index >= self.window_count() => {
+                quote!(match hit_soon(vector, #search, input, at) { Some(hit) => hit, None => #window.#own })
+            }
             true => quote!(#window.#own),
             false => self.allowance.function(quote!(Window::default().#own)).unwrap_or_else(shared),
         };

@@ -3,6 +3,7 @@
 use proc_macro2::TokenStream;
 use quote::quote;
 
+use super::kernels::DENSE;
 use super::{Cost, Writer};
 use crate::emit::constants::{self, bytes, number};
 use crate::plan::{Base, Kernel, Op, Piece, Position, Span, State, Table};
@@ -23,7 +24,7 @@ pub(super) fn owed_width(states: &[State], id: usize) -> usize {
     let sparsest = states.iter().filter(grows).filter_map(density).fold(1.0, f64::min);
     let is_picky = |state: &State| matches!(&state.kernel, Some(Kernel::Search(search, _)) if search.reach >= 5);
     match density(&states[id]).unwrap_or(0.0).max(sparsest) {
-        0.05.. => 32,
+        DENSE.. => 32,
         _ if states.iter().any(is_picky) => 256,
         0.02.. => 64,
         _ => 128,

@@ -17,11 +17,14 @@ const NO_STD: (bool, bool) = (true, false);
 struct Crate {
     rng: Rng,
     trials: Trials,
+    /// What each program is tried on beside its random inputs.
+    inputs: Vec<Vec<u8>>,
 }
 
 impl Crate {
     fn new(seed: u64) -> Self {
-        Self { rng: Rng::with_seed(seed), trials: Trials::new(include_str!("driver.rs")) }
+        let trials = Trials::new(include_str!("driver.rs"));
+        Self { rng: Rng::with_seed(seed), trials, inputs: Vec::new() }
     }
 
     fn add(&mut self, name: &str, programs: &[&Compiled], (no_std, safe): (bool, bool)) {
@@ -39,20 +42,27 @@ impl Crate {
             } else {
                 "whole_api"
             };
-            (0..12).for_each(|trial| self.add_trial(program, trial % 2 == 0));
+            for trial in 0..12 {
+                let input = self.input(&program.sample, trial % 2 == 0);
+                self.add_trial(program, input);
+            }
+            self.inputs.clone().into_iter().for_each(|input| self.add_trial(program, input));
             self.trials
                 .checks
                 .push((format!("{api}!({name}::{})", program.name), program.sample.source.clone()));
         }
     }
 
-    /// A rejection, and the output before it, are the interpreter's, which has tests of its own.
-    fn add_trial(&mut self, Compiled { sample, design, .. }: &Compiled, long: bool) {
-        let input = match long {
+    fn input(&mut self, sample: &Sample, long: bool) -> Vec<u8> {
+        match long {
             _ if sample.automaton.starts.is_empty() => sample.patchwork(&mut self.rng),
             true => sample.long_input(&mut self.rng),
             false => sample.input(&mut self.rng, 24),
-        };
+        }
+    }
+
+    /// A rejection, and the output before it, are the interpreter's, which has tests of its own.
+    fn add_trial(&mut self, Compiled { sample, design, .. }: &Compiled, input: Vec<u8>) {
         let (letters, offset) = match sample.expected(&input) {
             Some(letters) => (letters, None),
             None => {
@@ -178,6 +188,26 @@ fn every_engine_agrees_with_the_evaluator() {
     if has("clippy-driver") {
         tested.trials.build("clippy-driver --edition 2024 --emit metadata");
     }
+}
+
+/// Guesses at the first states of strands are all right for the first rule, and half for the second.
+#[test]
+fn strands_agree_with_the_evaluator() {
+    let mut tested = Crate::new(17);
+    let lines = ["a=1\n", "bcd='22\n", "=\n", "efg='hij'=k\n"];
+    let input = (0..7_000).flat_map(|_| lines[tested.rng.usize(..lines.len())].bytes());
+    tested.inputs.push(input.collect());
+    let rules =
+        [r#"(k:r"[^=\n]*" "=" v:r".*" "\n" => v ":" k)*"#, r#"(q:r"'[^']*'" => "<" q ">" | any)*"#];
+    let programs = Vec::from_iter(rules.into_iter().zip(0..).map(|(rule, index)| {
+        let sample = Sample::unlowered(&format!("pub rule main = {rule};"));
+        let wishes = Wishes { engine: Some(Engine::Lazy), ..Wishes::default() };
+        let design = sample.design(wishes, limits_with(&[])).unwrap();
+        Compiled { name: format!("p{index}"), sample, design }
+    }));
+    tested.add("plain", &Vec::from_iter(&programs), PLAIN);
+    tested.trials.build("rustc --edition 2024");
+    tested.trials.run_on_every_level();
 }
 
 #[test]

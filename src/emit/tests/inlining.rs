@@ -34,10 +34,7 @@ fn a_machine_with_many_fields_inlines_few_searches_and_hides_its_marks() {
 #[test]
 fn counted_fields_leave_later_ones_their_searches() {
     let counted = r#"r"[^ ,]{1,40}" ("," => ";") r"[^,;]{1,50}" (";" => ",") "#.repeat(20);
-    let code = code(&format!(
-        r#"({counted} r"(?u)[^!]*" ("!" => "
-"))*"#
-    ));
+    let code = code(&format!(r#"({counted} r"(?u)[^!]*" ("!" => "\n"))*"#));
     assert!(
         code.contains("search_apart(vector,at,") && code.contains(".skip_apart(vector,input,at)")
     );

@@ -1,6 +1,6 @@
 //! Passes over valid UTF-8.
 
-use super::{Bytes64, Class, Vector, present};
+use super::{Bytes64, Class, Vector, present, search_apart};
 
 /// The longest character has this many bytes after its first.
 pub(super) const CHAR_REACH: usize = 3;
@@ -71,11 +71,13 @@ impl Chars {
     }
 
     /// The same as a call, with one copy of the code for all classes.
-    #[inline(never)]
+    #[inline(always)]
     pub(crate) fn skip_apart(&self, vector: impl Vector, input: &[u8], at: usize) -> usize {
-        vector.enable(
+        search_apart(
+            vector,
+            at,
             #[inline(always)]
-            move || self.skip(vector, input, at),
+            move |at| self.skip(vector, input, at),
         )
     }
 }

@@ -2,8 +2,6 @@
 
 use super::{Class, Grouping, Output, TINY, Vector, present};
 
-const NOT_ASCII: Class = Class::new(b"\x80\xFF", false);
-
 impl Grouping {
     /// The fewest symbols that are whole bytes, and how many bytes they are.
     #[inline(always)]
@@ -64,14 +62,15 @@ impl Grouping {
         if input.len() <= TINY {
             for period in rest.chunks_exact(symbols) {
                 // The top bits are added in with the values, and taken out all at once.
-                let (mut word, mut tops, mut known, mut any) = (0_u64, 0_u64, 0x80, 0);
+                let (mut word, mut tops, mut known, mut all) = (0_u64, 0_u64, 0x80, [0; 8]);
                 for &symbol in period {
                     let value = self.map.table[usize::from(symbol)];
                     (word, tops) =
                         ((word << self.bits) + u64::from(value), (tops << self.bits) + 0x80);
-                    (known, any) = (known & value, any | symbol);
+                    known &= value;
                 }
-                if known & !any == 0 {
+                all[..symbols].copy_from_slice(period);
+                if known == 0 || u64::from_le_bytes(all) & u64::from_le_bytes([0x80; 8]) != 0 {
                     break;
                 }
                 *output.room() = ((word - tops) << (64 - 8 * bytes)).to_be_bytes();
@@ -83,8 +82,9 @@ impl Grouping {
         while rest.len() >= symbols {
             let block = vector.block(rest);
             let values = vector.translate(block, &self.map);
-            let known =
-                NOT_ASCII.mask(vector, values) & !NOT_ASCII.mask(vector, block) & present(rest);
+            let known = Class::NOT_ASCII.mask(vector, values)
+                & !Class::NOT_ASCII.mask(vector, block)
+                & present(rest);
             vector.pack(values, self, output.room());
             if known != u64::MAX {
                 let periods = known.trailing_ones() as usize / symbols;

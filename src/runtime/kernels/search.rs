@@ -20,6 +20,18 @@ pub(super) fn hits(vector: impl Vector, probes: &[(Class, u16)], block: Bytes64)
     hits
 }
 
+/// A hit of a search with no reach in the next 32 bytes, which take less to test than a block.
+#[inline(always)]
+pub(crate) fn hit_soon(
+    vector: impl Vector,
+    (probes, _): Search<'_>,
+    input: &[u8],
+    at: usize,
+) -> Option<usize> {
+    let hits = hits(vector, probes, *input.get(at..)?.first_chunk()?) as u32;
+    (hits != 0).then(|| at + hits.trailing_zeros() as usize)
+}
+
 /// The hits of a search in the block that it classified last, so that a short step costs a shift.
 #[derive(Default)]
 pub(crate) struct Window {
@@ -77,17 +89,19 @@ impl Window {
     }
 
     /// The same as a call, with one copy of the code for all searches.
-    #[inline(never)]
+    #[inline(always)]
     pub(crate) fn find_apart(
         &mut self,
         vector: impl Vector,
         search: &Search<'_>,
         input: &[u8],
-        places: (usize, usize),
+        (at, limit): (usize, usize),
     ) -> usize {
-        vector.enable(
+        search_apart(
+            vector,
+            at,
             #[inline(always)]
-            move || self.find_near(vector, *search, input, places),
+            move |at| self.find_near(vector, *search, input, (at, limit)),
         )
     }
 }

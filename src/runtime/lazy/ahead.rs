@@ -89,9 +89,8 @@ impl Cursors {
         let (mut row, mut at) = (run.row, (run.at - base) as usize);
         let stop = input.len().min(at + (Self::INTERVAL - 1 - run.at % Self::INTERVAL) as usize);
         while at < stop {
-            let column = usize::from(cache.net.columns[usize::from(input[at])]);
-            match cache.rows[row as usize + column].row {
-                next @ ..flag::CALM => (row, at) = (next, at + 1),
+            match cache.known(row, input[at]).map(|transition| transition.row) {
+                Some(next @ ..flag::CALM) => (row, at) = (next, at + 1),
                 _ => break,
             }
         }

@@ -38,8 +38,6 @@ pub(crate) enum Variant {
 /// A state is named by the index at which its row starts.
 pub(crate) struct Cache {
     pub(super) net: Net,
-    /// Those of the rule, for its words.
-    texts: Vec<u8>,
     /// Those of the net, as wide as an addition can take them from memory.
     columns: [u64; 256],
     /// A row has a transition for each column, then the start and the end of the state's words.
@@ -82,12 +80,11 @@ fn shared<T: PartialEq>(items: &mut Vec<T>, start: usize, earlier: &mut u32) -> 
 }
 
 impl Cache {
-    pub(super) fn new(net: Net, texts: &[u8]) -> Self {
+    pub(super) fn new(net: Net) -> Self {
         let mut cache = Self {
             stepper: Stepper::new(&net),
             columns: core::array::from_fn(|byte| net.columns[byte].into()),
             net,
-            texts: texts.to_vec(),
             rows: Vec::new(),
             words: Vec::new(),
             states: 0,
@@ -288,7 +285,7 @@ impl Cache {
                 if acts != 0 {
                     let (all, first) = (&self.stepper.acts[acts as usize..], self.strokes.len());
                     let list = &all[..all.iter().take_while(|&&it| it != act::STOP).count()];
-                    Stroke::add_all(&mut self.strokes, (&self.net, &self.texts), list);
+                    Stroke::add_all(&mut self.strokes, &self.net, list);
                     let earlier = &mut self.recent[hash(list) as usize % 1024][0];
                     acts = match self.strokes.len() > first {
                         true => shared(&mut self.strokes, first, earlier),

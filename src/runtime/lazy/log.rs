@@ -23,18 +23,15 @@ pub(crate) struct Entry {
 }
 
 pub(crate) struct Log {
-    entries: Box<[Entry; Self::ROOM]>,
+    /// These and the trail get their room for strands when an input is first long enough.
+    entries: Vec<Entry>,
     length: usize,
     pub(super) origin: usize,
     /// The step that the strands took at each byte.
-    trail: Box<[u32; Self::SPAN]>,
+    trail: Vec<u32>,
     /// How many more bytes to walk in one strand, and how many the next wrong guess will cost.
     resting: usize,
     next_rest: usize,
-}
-
-fn boxed<T: Clone, const N: usize>(item: T) -> Box<[T; N]> {
-    filled(N, item).try_into().ok().unwrap()
 }
 
 impl Log {
@@ -47,12 +44,16 @@ impl Log {
     const SPAN: usize = Self::STRANDS * Self::STRAND;
     /// How far the end of a line is looked for.
     const LINE: usize = 512;
-    /// A program whose guesses are all wrong loses about a tenth.
+    /// So a program whose guesses are all wrong walks at most a fifth of its input in vain.
     const LONGEST_REST: usize = 5 * Self::SPAN;
-    const ROOM: usize = (Self::FULL + Self::LINE + Self::SPAN + 1).next_power_of_two();
+    /// The longest walk in one strand.
+    const ALONE: usize = 1024;
+    const ROOM_ALONE: usize = (Self::FULL + Self::ALONE + 1).next_power_of_two();
+    const ROOM_IN_STRANDS: usize = Self::FULL + Self::LINE + Self::SPAN + 1;
+    const BLANK: Entry = Entry { index: 0, at: 0 };
 
     pub(super) fn new() -> Self {
-        let (entries, trail) = (boxed(Entry { index: 0, at: 0 }), boxed(0));
+        let (entries, trail) = (filled(Self::ROOM_ALONE, Self::BLANK), Vec::new());
         Self { entries, length: 0, origin: 0, trail, resting: 0, next_rest: Self::SPAN }
     }
 
@@ -82,7 +83,7 @@ impl Log {
     ) -> (u32, usize) {
         let (row, end) = match self.resting == 0 && input.len() - at >= Self::LINE + Self::SPAN {
             true => self.in_strands((cache, level), row, input, at),
-            false => self.alone(cache, row, &input[..input.len().min(at + 1024)], at),
+            false => self.alone(cache, row, &input[..input.len().min(at + Self::ALONE)], at),
         };
         self.resting = self.resting.saturating_sub(end - at);
         (row, end)
@@ -92,14 +93,15 @@ impl Log {
     #[inline(never)]
     fn alone(&mut self, cache: &Cache, row: u32, input: &[u8], at: usize) -> (u32, usize) {
         let (rows, columns) = (&cache.rows[..], &cache.net.columns);
-        let (log, mut length, mut row) = (&mut *self.entries, self.length, row as usize);
+        let (log, mut length, mut row) =
+            (&mut self.entries[..Self::ROOM_ALONE], self.length, row as usize);
         let (input, mut at) = (&input[self.origin..], at - self.origin);
         while let Some(&byte) = input.get(at) {
             let next = &rows[usize::from(columns[usize::from(byte)])..][row];
             if next.row >= flag::CALM {
                 break;
             }
-            log[length % Self::ROOM] = Entry { index: next.step, at: at as u32 };
+            log[length % Self::ROOM_ALONE] = Entry { index: next.step, at: at as u32 };
             length += usize::from(next.step != 0);
             (row, at) = (next.row as usize, at + 1);
         }
@@ -118,8 +120,14 @@ impl Log {
         let is_end = |&byte: &u8| byte == b'\n';
         let line = input[at..at + Self::LINE].iter().position(is_end).map_or(at, |it| at + it + 1);
         let (mut row, at) = self.alone(cache, row, &input[..line], at);
+        if at < line {
+            self.rest();
+            return (row, at);
+        }
+        self.entries.resize(Self::ROOM_IN_STRANDS, Self::BLANK);
+        self.trail.resize(Self::SPAN, 0);
         let mut starts = [row; Self::STRANDS];
-        for (number, start) in starts.iter_mut().enumerate().skip(1).filter(|_| at == line) {
+        for (number, start) in starts.iter_mut().enumerate().skip(1) {
             let before = &input[at + number * Self::STRAND - Self::LINE..][..Self::LINE];
             // With no line to go by, a few bytes are enough for a search to fall into step.
             let line = before.iter().rposition(is_end).map_or(Self::LINE - 64, |it| it + 1);
@@ -127,7 +135,7 @@ impl Log {
                 *start = cache.known(*start, byte).map_or(*start, |transition| transition.row);
             }
         }
-        let ends = (at == line).then(|| self.side_by_side(cache, starts, &input[at..])).flatten();
+        let ends = self.side_by_side(cache, starts, &input[at..]);
         let mut length = 0;
         for (start, end) in starts.into_iter().zip(ends.unwrap_or([flag::DEAD; Self::STRANDS])) {
             if start != row || end >= flag::CALM {
@@ -137,11 +145,16 @@ impl Log {
         }
         let (trail, entries) = (&self.trail[..length], &mut self.entries[self.length..]);
         self.length += level.run(Gathering { trail, at: (at - self.origin) as u32, entries });
-        (self.resting, self.next_rest) = match length {
-            Self::SPAN => (0, Self::SPAN),
-            _ => (self.next_rest, (2 * self.next_rest).min(Self::LONGEST_REST)),
-        };
+        match length {
+            Self::SPAN => self.next_rest = Self::SPAN,
+            _ => self.rest(),
+        }
         (row, at + length)
+    }
+
+    fn rest(&mut self) {
+        self.resting = self.next_rest;
+        self.next_rest = (2 * self.next_rest).min(Self::LONGEST_REST);
     }
 
     /// Fills the trail, and gives the last state of each strand, unless one meets a flag before it.
@@ -152,7 +165,7 @@ impl Log {
         starts: [u32; Self::STRANDS],
         input: &[u8],
     ) -> Option<[u32; Self::STRANDS]> {
-        let (input, trail) = (input.first_chunk::<{ Self::SPAN }>()?, &mut *self.trail);
+        let (input, trail) = (input.get(..Self::SPAN)?, &mut self.trail[..Self::SPAN]);
         let mut rows = starts.map(u64::from);
         for index in 0..Self::STRAND {
             for (number, row) in rows.iter_mut().enumerate() {
@@ -177,14 +190,13 @@ impl Job for Gathering<'_> {
 
     #[inline(always)]
     fn work(self, vector: impl Vector) -> usize {
-        const TAKEN: Class = Class::new(b"\x80\xFF", false);
         let (Self { trail, mut at, entries }, mut count) = (self, 0);
         for steps in trail.as_chunks::<64>().0 {
             let mut flags = [0; 64];
             for (flag, &step) in flags.iter_mut().zip(steps) {
                 *flag = if step == 0 { 0 } else { u8::MAX };
             }
-            let mut taken = TAKEN.mask(vector, flags);
+            let mut taken = Class::NOT_ASCII.mask(vector, flags);
             for entry in &mut entries[count..][..taken.count_ones() as usize] {
                 let offset = taken.trailing_zeros() % 64;
                 *entry = Entry { index: steps[offset as usize], at: at + offset };

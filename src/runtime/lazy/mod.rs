@@ -22,7 +22,7 @@ mod tests;
 use super::{
     Buffer, Class, Engine, Function, Gates, Job, Kept, Level, Nested, Note, Output, Packed, Pool,
     Pushed, Rejection, Slot, Source, Stage, Symbols, Target, Token, Vector, append_to,
-    could_allocate, filled, first, make_room, mark,
+    could_allocate, filled, make_room, mark,
 };
 use ahead::Cursors;
 use cache::{Cache, Transition, Variant, flag};
@@ -42,7 +42,7 @@ pub(crate) struct Rule<'a> {
     pub(crate) net: &'a str,
     /// Its needles, packed; empty if it has none.
     pub(crate) needles: &'a str,
-    /// The texts of its templates, and 16 bytes of padding.
+    /// The texts of its templates.
     pub(crate) text: &'a [u8],
     /// Sets of next symbols, in words.
     pub(crate) expected: &'a [&'a str],
@@ -61,7 +61,7 @@ pub(crate) struct Workspace {
 impl Workspace {
     fn new(rule: &Rule<'_>) -> Self {
         Self {
-            cache: Cache::new(Net::new(rule.net), rule.text),
+            cache: Cache::new(Net::new(rule.net, rule.text)),
             gates: (!rule.needles.is_empty()).then(|| Gates::new(rule.needles)),
             log: Log::new(),
         }
@@ -230,8 +230,8 @@ impl<'a> Lazy<'a> {
         if self.cursors.is_lost {
             return self.scribe.give_up(output);
         }
-        let (net, text, at) = (&workspace.cache.net, self.rule.text, self.cursors.main.at);
-        let desk = &mut Desk { net, text, source, base, output };
+        let (net, at) = (&workspace.cache.net, self.cursors.main.at);
+        let desk = &mut Desk { net, source, base, output };
         self.scribe.pause(desk, self.history.first_open().unwrap_or(at));
         self.scribe.outcome?;
         if alive {
@@ -328,7 +328,7 @@ impl<'a> Lazy<'a> {
         let base = self.offset - source.input.len() as u64;
         let now = (self.cursors.main.at - base) as usize;
         let (origin, log) = (core::mem::replace(&mut log.origin, now), log.take());
-        let desk = &mut Desk { net: &cache.net, text: self.rule.text, source, base, output };
+        let desk = &mut Desk { net: &cache.net, source, base, output };
         let (steps, groups) = (&cache.steps[..], cache.group_count(self.cursors.main.row));
         let step = |entry: &Entry| &steps[entry.index as usize..];
         // Up to the last step on which all groups have one parent, there is only one path.

@@ -116,7 +116,8 @@ pub(crate) struct Net {
     /// Action `n` is the deeds from `actions[n]` up to `actions[n + 1]`, and so for texts.
     pub(super) actions: Vec<u32>,
     pub(super) deeds: Vec<Deed>,
-    pub(super) texts: Vec<u32>,
+    text_starts: Vec<u32>,
+    texts: Vec<u8>,
     /// Byte expressions in postfix form: an operation and an operand.
     pub(super) formulas: Vec<Vec<(u32, i64)>>,
     /// What each of the rule's phrases describes.
@@ -124,8 +125,8 @@ pub(crate) struct Net {
 }
 
 impl Net {
-    pub(super) fn new(text: &str) -> Self {
-        let packed = &mut Packed(text.bytes());
+    pub(super) fn new(packed: &str, texts: &[u8]) -> Self {
+        let packed = &mut Packed(packed.bytes());
         let (mut index, mut deeds) = (0_u32, Vec::new());
         let mut node = |packed: &mut Packed<'_>| {
             let (head, value) = (packed.number(), packed.number());
@@ -177,7 +178,8 @@ impl Net {
                 deeds.len() as u32
             }),
             deeds,
-            texts: offsets(packed),
+            text_starts: offsets(packed),
+            texts: texts.to_vec(),
             formulas: packed.list(|packed| packed.list(|packed| (packed.number(), long(packed)))),
             expected: packed.list(Packed::symbols),
         };
@@ -219,9 +221,9 @@ impl Net {
         }
     }
 
-    /// Where one of the texts lies in all of them.
-    pub(super) fn text(&self, index: u32) -> core::ops::Range<usize> {
-        self.texts[index as usize] as usize..self.texts[index as usize + 1] as usize
+    pub(super) fn text(&self, index: u32) -> &[u8] {
+        let starts = &self.text_starts[index as usize..];
+        &self.texts[starts[0] as usize..starts[1] as usize]
     }
 
     /// The length of a row of transitions.

@@ -20,8 +20,6 @@ pub(crate) mod formula {
 /// What one call of the engine reads and writes.
 pub(crate) struct Desk<'d, 'o> {
     pub(super) net: &'d Net,
-    /// The texts of the templates, and 16 bytes of padding.
-    pub(super) text: &'d [u8],
     pub(super) source: &'d Source<'d>,
     /// The offset of `source.input` in the whole input.
     pub(super) base: u64,
@@ -62,17 +60,6 @@ pub(crate) struct Scribe<'a> {
     pub(super) outcome: Pushed<'a>,
 }
 
-/// Copies a span, if one move can.
-#[inline(always)]
-fn copy_short(output: &mut Output<'_>, input: &[u8], (start, end): (usize, usize)) -> bool {
-    match (input.get(start..).and_then(<[u8]>::first_chunk), output.spare::<32>()) {
-        (Some(bytes), Some(room)) if end - start <= 32 => *room = *bytes,
-        _ => return false,
-    }
-    output.advance(end - start);
-    true
-}
-
 /// Does the work of a stroke, if that is to write and takes two moves.
 #[inline(always)]
 fn write_short(
@@ -85,7 +72,8 @@ fn write_short(
         return false;
     }
     if let Some(register) = registers.get_mut((stroke.value as usize).wrapping_sub(1)) {
-        if register.may_be_buffered || !copy_short(output, input, register.span) {
+        let (start, end) = register.span;
+        if register.may_be_buffered || !output.copy_short::<32>(input, start, end) {
             return false;
         }
         register.span = (0, 0);
@@ -206,7 +194,7 @@ impl<'a> Scribe<'a> {
                 let at = position + usize::from(stroke.past);
                 stopped = Some(index);
                 if to == to::OUTPUT {
-                    if !copy_short(&mut output, input, (copied, at)) {
+                    if !output.copy_short::<32>(input, copied, at) {
                         break 'path;
                     }
                 } else if copied < at {
@@ -307,8 +295,8 @@ impl<'a> Scribe<'a> {
                 self.write_span(desk, span, to);
             }
             deed::TEXT => {
-                let text = desk.text;
-                self.write_token(desk, Token::Bytes(&text[desk.net.text(value)]), to);
+                let text = desk.net.text(value);
+                self.write_token(desk, Token::Bytes(text), to);
             }
             deed::EVENT => {
                 let note = Note::Event(value);
@@ -383,7 +371,7 @@ impl<'a> Scribe<'a> {
                 }
                 formula::INDEX => {
                     let index = self.values.pop().unwrap_or(0) as usize;
-                    desk.text[desk.net.text(operand as u32)][index].into()
+                    desk.net.text(operand as u32)[index].into()
                 }
                 _ => {
                     let (right, left) =

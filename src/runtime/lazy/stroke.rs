@@ -4,7 +4,7 @@
 //! `:`, to move `k`, and to copy what follows. That makes two strokes: `v` with `:`, and `k` with
 //! the change of where the input goes.
 
-use super::{Deed, Net, act, deed, first, to};
+use super::{Deed, Net, act, deed, to};
 
 /// Copies the input up to its position, then does its work, then changes where the input goes.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -34,14 +34,15 @@ pub(crate) enum Work {
 impl Stroke {
     pub(super) const LONGEST_WORD: usize = 16;
 
-    fn of_deed((net, texts): (&Net, &[u8]), index: u32) -> Self {
+    fn of_deed(net: &Net, index: u32) -> Self {
         let (Deed { kind, value, to }, write) =
             (net.deeds[index as usize], Self { work: Work::Write, ..Self::default() });
         match (kind, to) {
             (deed::MOVE, to::OUTPUT) => Self { value: value + 1, ..write },
             (deed::TEXT, to::OUTPUT) if net.text(value).len() <= Self::LONGEST_WORD => {
-                let text = net.text(value);
-                Self { word: first(&texts[text.start..]), length: text.len() as u8, ..write }
+                let (text, mut word) = (net.text(value), [0; Self::LONGEST_WORD]);
+                word[..text.len()].copy_from_slice(text);
+                Self { word, length: text.len() as u8, ..write }
             }
             _ => Self { work: Work::Deed, value: index, ..Self::default() },
         }
@@ -61,7 +62,7 @@ impl Stroke {
     }
 
     /// Adds the strokes for some acts.
-    pub(super) fn add_all(strokes: &mut Vec<Self>, (net, texts): (&Net, &[u8]), acts: &[u32]) {
+    pub(super) fn add_all(strokes: &mut Vec<Self>, net: &Net, acts: &[u32]) {
         let (start, mut past) = (strokes.len(), 0);
         let mut add = |stroke: Self| {
             if !strokes[start..].last_mut().is_some_and(|last| last.absorbs(stroke)) {
@@ -74,7 +75,7 @@ impl Stroke {
                 _ if act % 2 == 1 => add(Self { past, to: act / 2 + 1, ..Self::default() }),
                 _ => {
                     for index in net.actions[act as usize / 2]..net.actions[act as usize / 2 + 1] {
-                        add(Self { past, ..Self::of_deed((net, texts), index) });
+                        add(Self { past, ..Self::of_deed(net, index) });
                     }
                 }
             }

@@ -154,15 +154,15 @@ impl Hashed {
         mut index: Index<'_>,
         hits: &mut Vec<u64>,
     ) {
-        let (mut passed, mut count) = ([0; 64], 64);
+        let (mut passed, mut count) = ([(0, 0); 64], 64);
         while count == passed.len() {
             count = 0;
             while let Some(at) = (count < passed.len()).then(|| index.next_hit()).flatten() {
                 let (list, bits) = self.place(u64::from_le_bytes(first(&input[from + at..])));
-                passed[count] = from + at;
+                passed[count] = (from + at, list);
                 count += usize::from(self.filter[list] & bits == bits);
             }
-            passed[..count].iter().for_each(|&at| self.check(spelling, (input, from), at, hits));
+            passed[..count].iter().for_each(|&it| self.verify(spelling, (input, from), it, hits));
         }
     }
 
@@ -203,9 +203,20 @@ impl Hashed {
         hits: &mut Vec<u64>,
     ) {
         let (list, bits) = self.place(first_word(&input[at..]));
-        if self.filter[list] & bits != bits {
-            return;
+        if self.filter[list] & bits == bits {
+            self.verify(spelling, (input, from), (at, list), hits);
         }
+    }
+
+    /// Tries the entries for one word of the filter.
+    #[inline(always)]
+    fn verify(
+        &self,
+        spelling: &Spelling,
+        (input, from): (&[u8], usize),
+        (at, list): (usize, usize),
+        hits: &mut Vec<u64>,
+    ) {
         for &entry in &self.entries[self.starts[list] as usize..self.starts[list + 1] as usize] {
             let (needle, offset) = (&self.needles[entry as usize / 4], entry as usize % 4);
             if at >= from + offset {

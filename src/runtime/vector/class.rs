@@ -28,6 +28,8 @@ pub(super) enum Test {
 }
 
 impl Class {
+    pub(crate) const NOT_ASCII: Self = Self::new(b"\x80\xFF", false);
+
     /// `ranges` has the first and last byte of each range.
     pub(crate) const fn new(ranges: &[u8], negated: bool) -> Self {
         let (mut kept, mut bitmap, mut by_nibble) = ([[0; 2]; 8], [[0; 16]; 2], [0xFF; 16]);
