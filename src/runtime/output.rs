@@ -243,8 +243,8 @@ impl<'a> Output<'a> {
 
     /// Writes a span backwards, with no branch on its length if that is short.
     #[inline(always)]
-    pub(crate) fn reverse(&mut self, source: &Source<'_>, from: usize, to: usize) {
-        match source.input[..to].last_chunk::<128>() {
+    pub(crate) fn reverse(&mut self, source: &Source<'_>, input: &[u8], from: usize, to: usize) {
+        match input[..to].last_chunk::<128>() {
             Some(bytes) if to - from <= 128 => {
                 reverse_block(bytes, self.room());
                 self.advance(to - from);
@@ -307,7 +307,7 @@ impl Output<'_> {
 
     #[inline(never)]
     pub(crate) fn reverse_apart(&mut self, source: &Source<'_>, from: usize, to: usize) {
-        self.reverse(source, from, to);
+        self.reverse(source, source.input, from, to);
     }
 
     #[inline(never)]

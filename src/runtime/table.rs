@@ -124,7 +124,7 @@ impl Tables<'_> {
                     (from, to, Style(Some(map), _)) if to - from == 1 => {
                         output.put(&[self.maps[map].table[usize::from(source.input[from])]]);
                     }
-                    (from, to, Style(None, _)) => output.reverse(source, from, to),
+                    (from, to, Style(None, _)) => output.reverse(source, source.input, from, to),
                     (from, to, style) => output.span(source, from, to, style),
                 },
                 #[cfg(not(untwist_no_buffers))]

@@ -173,7 +173,7 @@ impl Writer<'_> {
             }
             (None, false) => Some(quote!(copy_apart(source, #from, #to))),
             (None, true) if self.allowance.pays(Cost::Loop) => {
-                Some(quote!(reverse(source, #from, #to)))
+                Some(quote!(reverse(source, input, #from, #to)))
             }
             (None, true) => Some(quote!(reverse_apart(source, #from, #to))),
             (Some(map), false) if self.allowance.pays(Cost::Block) => {

@@ -4,7 +4,7 @@
 //! So the masks of many blocks are listed first, leaving out the empty ones. Going from the last
 //! bit of one to the first bit of the next then takes no branch.
 
-use super::{Search, Vector, hits};
+use super::{Search, Vector, first, hits};
 
 /// What an index is kept in: the masks, up to one that is 0, and where each block starts.
 pub(crate) struct Hits {
@@ -41,8 +41,9 @@ impl<'a> Index<'a> {
         let (mut count, mut end, decided, mut before) = (0, start, u64::MAX >> reach, 0);
         // Other states may take the machine far on, so it does not go far ahead.
         let near = &input[..input.len().min(start + (1 << 14))];
-        while let (..Hits::BLOCKS, Some(&block)) = (count, near[end..].first_chunk()) {
-            let mut found = hits(vector, probes, block) & decided;
+        let last = near.len().checked_sub(64);
+        while count < Hits::BLOCKS && last.is_some_and(|last| end <= last) {
+            let mut found = hits(vector, probes, first(&near[end..])) & decided;
             if thins {
                 (found, before) = (found & !(found << 1 | before), found >> (63 - reach));
             }
