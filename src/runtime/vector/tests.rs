@@ -44,7 +44,11 @@ fn check_classes(vector: impl Vector, rng: &mut Rng, round: usize) {
 
 fn check_masks(vector: impl Vector, rng: &mut Rng, round: usize) {
     let (bytes, chosen): (Bytes64, Bytes64) = (random(rng), random(rng));
-    let mask = (rng.u64(..) | rng.u64(..) << (round % 64)) >> (round % 67 % 64);
+    let mask = match round {
+        0 => 0,
+        1 => u64::MAX,
+        _ => (rng.u64(..) | rng.u64(..) << (round % 64)) >> (round % 67 % 64),
+    };
     let set = || (0..64).filter(|bit| mask >> bit & 1 == 1);
 
     let mut packed = [0; 72];
