@@ -12,21 +12,37 @@ SIZE = inputs.MB
 """Too much for the branch predictor to learn, and little enough to stay in the cache."""
 SHORT_LENGTHS = (8, 16, 32, 64)
 LONG_LENGTH = 1 << 16
-# Each item reads a workload's input, which may be encoded first.
-INPUTS: dict[str, tuple[str, Callable[[bytes], bytes]]] = {
-    "html::escape": ("html_escape", bytes),
-    "url::encode": ("html_escape", bytes),
-    "url::decode": ("url_decode", bytes),
-    "base64::encode": ("base64_encode", bytes),
-    "base64::decode": ("base64_encode", base64.b64encode),
-    "hex::decode": ("base64_encode", lambda data: data.hex().encode()),
-    "utf8::validate": ("html_escape", bytes),
-    "utf8::to_utf16le": ("html_escape", bytes),
-}
+Encoding = Callable[[bytes, int], bytes]
+
+
+def as_it_is(data: bytes, _: int) -> bytes:
+    return data
+
+
+def padded(data: bytes, length: int) -> bytes:
+    """Strings of base64 of that length, each with one or two pads, as chance has it."""
+    most = length // 4 * 3
+    starts = range(0, len(data) - most, most)
+    return b"".join(base64.b64encode(data[at : at + most - 1 - data[at] % 2]) for at in starts)
+
+
+# An item, a remark, and the workload whose input it reads once that is encoded for a length.
+ROWS: list[tuple[str, str, str, Encoding]] = [
+    ("html::escape", "", "html_escape", as_it_is),
+    ("url::encode", "", "html_escape", as_it_is),
+    ("url::decode", "", "url_decode", as_it_is),
+    ("base64::encode", "", "base64_encode", as_it_is),
+    ("base64::decode", "", "base64_encode", lambda data, _: base64.b64encode(data)),
+    ("base64::decode", ", padded", "base64_encode", padded),
+    ("hex::decode", "", "base64_encode", lambda data, _: data.hex().encode()),
+    ("utf8::validate", "", "html_escape", as_it_is),
+    ("utf8::to_utf16le", "", "html_escape", as_it_is),
+]
 
 
 def build(harness: Harness) -> Path:
-    rules = (f"pub rule {item.replace('::', '_')} = std::{item};\n" for item in INPUTS)
+    items = dict.fromkeys(item for item, *_ in ROWS)
+    rules = (f"pub rule {item.replace('::', '_')} = std::{item};\n" for item in items)
     source = harness.save("items.tdx", "".join(rules).encode())
     subprocess.run([harness.untwistc, "build", source, "-o", source.with_suffix(".rs")], check=True)
     return harness.crate("calling")
@@ -35,10 +51,11 @@ def build(harness: Harness) -> Path:
 def calls(harness: Harness) -> Table:
     executable = build(harness)
     rows = [["item", *(f"{length} bytes, ns" for length in SHORT_LENGTHS), "64 KiB, MB/s"]]
-    for item, (workload, encode) in INPUTS.items():
-        source = harness.save("called", encode(inputs.generate(workload, SIZE)))
-        rows.append([f"`{item}`"])
+    for item, remark, workload, encode in ROWS:
+        data = inputs.generate(workload, SIZE)
+        rows.append([f"`{item}`{remark}"])
         for length in (*SHORT_LENGTHS, LONG_LENGTH):
+            source = harness.save("called", encode(data, length))
             with one_core():
                 report = output([executable, item, source, str(length), str(9 * harness.runs)], b"")
             lines = (line.split("\t") for line in report.decode().splitlines())

@@ -8,7 +8,7 @@ use quote::{format_ident, quote};
 use super::constants::{self, bytes, number};
 use super::{Module, Parser, Settings, code, events, scanner, tables};
 use crate::engine::{Design, Function, Rule, Runner, Sifter, Stage};
-use crate::plan::{self, Kernel, Plan, Regroup};
+use crate::plan::{self, Endings, Kernel, Plan, Regroup};
 use crate::scan::Scanner;
 
 /// When the stages so far have this much code, the rest are tables, which rustc hardly notices.
@@ -65,6 +65,10 @@ pub(super) fn at_once(Module { design, written, .. }: &Module) -> TokenStream {
                     let encoder = encoder(constants::grouping(*bits, map), pads);
                     quote!(#encoder run_encoder::<Grouped>)
                 }
+                Some(Kernel::Regroup(Regroup::Decode { bits, map, endings })) => {
+                    let decoder = decoder(constants::grouping(*bits, map), *endings);
+                    quote!(#decoder run_decoder::<Grouped>)
+                }
                 Some(Kernel::Sieve(_) | Kernel::Words(_) | Kernel::Regroup(_)) => {
                     quote!(run_bytewise)
                 }
@@ -96,6 +100,18 @@ fn encoder(grouping: TokenStream, pads: &[Vec<u8>]) -> TokenStream {
         impl Encoder for Grouped {
             const GROUPING: &'static Grouping = &#grouping;
             const TAILS: &'static [u8] = #tails;
+        }
+    }
+}
+
+fn decoder(grouping: TokenStream, Endings { bare, padded, pad }: Endings) -> TokenStream {
+    quote! {
+        struct Grouped;
+        impl GroupDecoder for Grouped {
+            const GROUPING: &'static Grouping = &#grouping;
+            const BARE: u8 = #bare;
+            const PADDED: u8 = #padded;
+            const PAD: u8 = #pad;
         }
     }
 }

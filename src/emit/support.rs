@@ -86,7 +86,11 @@ const PARSE: [&str; 9] = [
 ];
 const READ: &str = include_str!("../runtime/read.rs");
 const REREAD: &str = include_str!("../runtime/reread.rs");
-const ROOM: [&str; 2] = [include_str!("../runtime/room.rs"), include_str!("../runtime/at_once.rs")];
+const ROOM: [&str; 3] = [
+    include_str!("../runtime/room.rs"),
+    include_str!("../runtime/at_once.rs"),
+    include_str!("../runtime/at_once_grouped.rs"),
+];
 const FILTER: [&str; 8] = [
     include_str!("../runtime/filter/mod.rs"),
     include_str!("../runtime/filter/input.rs"),

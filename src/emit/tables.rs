@@ -53,7 +53,7 @@ fn kernel((kernel, side): &(Kernel, usize), stride: usize) -> TokenStream {
         Kernel::Regroup(Regroup::Encode { bits, map, .. }) => {
             (quote!(Encode), constants::grouping(*bits, map))
         }
-        Kernel::Regroup(Regroup::Decode { bits, map }) => {
+        Kernel::Regroup(Regroup::Decode { bits, map, .. }) => {
             (quote!(Decode), constants::grouping(*bits, map))
         }
     };

@@ -76,7 +76,7 @@ impl OwnedKernel {
             plan::Kernel::Regroup(Regroup::Encode { bits, map, .. }) => {
                 Self::Encode(grouping(*bits, map))
             }
-            plan::Kernel::Regroup(Regroup::Decode { bits, map }) => {
+            plan::Kernel::Regroup(Regroup::Decode { bits, map, .. }) => {
                 Self::Decode(grouping(*bits, map))
             }
         }

@@ -23,7 +23,7 @@ pub(crate) use encode::{Catalog, Encoded, EncodedPending, class_ranges};
 pub(crate) use fold::Table;
 pub(crate) use holding::{Holding, Release, Unbounded};
 pub(crate) use kernels::{
-    Anchor, Chars, Escape, Escaped, Kernel, Regroup, Runs, Search, Sieve, Words,
+    Anchor, Chars, Endings, Escape, Escaped, Kernel, Regroup, Runs, Search, Sieve, Words,
 };
 pub(crate) use memory::{Flow, Sum, Usage, bound};
 pub(crate) use subsets::Subsets;

@@ -3,9 +3,7 @@
 //! The machine writes straight into the caller's memory. If that is too small, or the input is
 //! rejected, nothing has happened, and the caller streams the input after all.
 
-use super::{
-    Grouping, Job, Level, Machine, Output, Portable, Source, TINY, Token, Vector, first, make_room,
-};
+use super::{Job, Level, Machine, Output, Portable, Source, TINY, Token, Vector, make_room};
 
 /// What an input of up to [`SHORT`] bytes gets. Clearing this is most of what a call costs.
 pub(crate) const SHORT_ROOM: usize = Output::SMALLEST;
@@ -24,7 +22,7 @@ pub(crate) enum Room<'a> {
 impl Room<'_> {
     /// `N` bytes to write to, and how many come before them.
     #[inline(always)]
-    fn take<const N: usize>(&mut self) -> Option<(&mut [u8], usize)> {
+    pub(super) fn take<const N: usize>(&mut self) -> Option<(&mut [u8], usize)> {
         match self {
             Self::Stack(stage) => Some((&mut stage[..N], 0)),
             Self::After(bytes) => {
@@ -36,7 +34,7 @@ impl Room<'_> {
     }
 
     #[inline(always)]
-    fn keep(&mut self, length: usize) {
+    pub(super) fn keep(&mut self, length: usize) {
         if let Self::After(bytes) = self {
             bytes.truncate(length);
         }
@@ -118,55 +116,4 @@ fn run_in(
         registers.cursor == input.len() && machine.end(&mut registers, &source, &mut output);
     let length = output.filled as usize;
     (is_accepted && !overflows).then_some(length)
-}
-
-/// What a machine does that is all one grouping, but for a pad at the end.
-pub(crate) trait Encoder {
-    const GROUPING: &'static Grouping;
-    /// For each number of bits left over: room for their symbol, the pad, and last the length.
-    const TAILS: &'static [u8];
-}
-
-struct Encoding<'a, E>(&'a [u8], &'a mut Vec<u8>, core::marker::PhantomData<E>);
-
-/// As [`run_at_once`], with no machine at all for an input of up to two blocks.
-#[inline(always)]
-pub(crate) fn run_encoder<E: Encoder>(
-    machine: &impl Machine,
-    input: &[u8],
-    room: Room<'_>,
-) -> Option<usize> {
-    match room {
-        Room::After(bytes) if input.len() <= 16 * E::GROUPING.bits => make_room(bytes, 136)
-            .then(|| Level::best().run(Encoding::<E>(input, bytes, core::marker::PhantomData))),
-        _ => run_at_once(machine, input, room),
-    }
-}
-
-impl<E: Encoder> Job for Encoding<'_, E> {
-    type Output = usize;
-
-    #[inline(always)]
-    fn work(self, vector: impl Vector) -> usize {
-        let (Self(input, bytes, _), grouping) = (self, E::GROUPING);
-        let (start, bits) = (bytes.len(), grouping.bits);
-        let Some(&last) = input.last() else { return 0 };
-        assert!(bytes.capacity() - start >= 136);
-        if input.len() <= 4 * bits {
-            bytes.extend_from_slice(&vector.spread(input, grouping)[..32]);
-        } else {
-            bytes.extend_from_slice(&vector.spread(input, grouping));
-            if input.len() > 8 * bits {
-                bytes.extend_from_slice(&vector.spread(&input[8 * bits..], grouping));
-            }
-        }
-        let (whole, spare) = (8 * input.len() / bits, 8 * input.len() % bits);
-        let tail = u64::from_le_bytes(first(&E::TAILS[8 * spare..]));
-        let symbol = grouping.map.table[(usize::from(last) << (bits - spare)) % (1 << bits)];
-        bytes.truncate(start + whole);
-        bytes.extend_from_slice(&(tail | u64::from(symbol)).to_le_bytes());
-        let length = whole + (tail >> 56) as usize;
-        bytes.truncate(start + length);
-        length
-    }
 }

@@ -20,6 +20,8 @@
 
 #[expect(dead_code, reason = "only generated code has an API")]
 mod at_once;
+#[expect(dead_code, reason = "only generated code has an API")]
+mod at_once_grouped;
 mod buffer;
 mod chain;
 mod decoded;

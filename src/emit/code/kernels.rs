@@ -100,7 +100,7 @@ impl Writer<'_> {
                 let grouping = self.constant(quote!(Grouping), constants::grouping(*bits, map));
                 quote! { #grouping.encode(vector, #writing); }
             }
-            Kernel::Regroup(Regroup::Decode { bits, map }) => {
+            Kernel::Regroup(Regroup::Decode { bits, map, .. }) => {
                 let grouping = self.constant(quote!(Grouping), constants::grouping(*bits, map));
                 quote! { #grouping.decode(vector, #writing); }
             }

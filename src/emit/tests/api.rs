@@ -31,8 +31,30 @@ fn the_api_behaves_as_documented() {
     }
 }
 
+/// Of symbols that are their own values of an odd number of `bits`. Any period may be the last,
+/// and is then filled with `=`.
+fn decoder(bits: usize) -> String {
+    let group = |symbols: usize| {
+        let byte = |byte: usize| {
+            let parts = (8 * byte / bits..=(8 * byte + 7) / bits).map(|symbol| {
+                match (8 * byte + 8, bits * symbol + bits) {
+                    (end, own) if own <= end => format!("(s{symbol} << {} & 255)", end - own),
+                    (end, own) => format!("s{symbol} >> {}", own - end),
+                }
+            });
+            format!("{{ {} }} ", Vec::from_iter(parts).join(" | "))
+        };
+        let symbol = |symbol| format!(r#"s{symbol}:r"[\x00-\x{:02X}]" "#, (1 << bits) - 1);
+        let (read, pad) = (String::from_iter((0..symbols).map(symbol)), "=".repeat(8 - symbols));
+        let written = String::from_iter((0..symbols * bits / 8).map(byte));
+        format!(r#"({read} "{pad}" => "" {written})"#)
+    };
+    format!("{}* ({})?", group(8), Vec::from_iter((1..8).map(group)).join(" | "))
+}
+
 #[test]
 fn whole_strings_have_functions_of_their_own() {
+    let [octal, base32] = [3, 5].map(decoder);
     // Each has whether it takes a `str`, and whether it makes a `String` of any input.
     let items = [
         ("base64", "std::base64::encode", [true, true]),
@@ -43,6 +65,11 @@ fn whole_strings_have_functions_of_their_own() {
         ("escape", "std::html::escape", [true, false]),
         ("unescape", "std::url::decode", [false, false]),
         ("unbase64", "std::base64::decode", [false, false]),
+        ("lenient", "std::base64::url_decode", [false, false]),
+        ("shouting", r#"std::base64::decode ("" => "!")"#, [false, false]),
+        ("unhex", "std::hex::decode", [false, false]),
+        ("unoctal", &octal, [false, false]),
+        ("unbase32", &base32, [false, false]),
         ("halves", "(any ~any)*", [false, false]),
     ];
     let source: String =
@@ -55,8 +82,10 @@ fn whole_strings_have_functions_of_their_own() {
     for (module, (name, _, expected)) in modules.iter().zip(items) {
         assert_eq!([Utf8::Preserved, Utf8::Always].map(|it| module.utf8 >= it), expected, "{name}");
     }
-    fs::write(folder.path().join("generated.rs"), crate::emit::file(&modules, &Options::default()))
-        .unwrap();
+    let code = crate::emit::file(&modules, &Options::default());
+    assert_eq!(code.matches("run_decoder::<Grouped>").count(), 6);
+    assert_eq!(code.matches("const PADDED: u8 = 0u8").count(), 2);
+    fs::write(folder.path().join("generated.rs"), code).unwrap();
     fs::write(folder.path().join("caller.rs"), include_str!("caller.rs")).unwrap();
     succeed(
         folder.path(),

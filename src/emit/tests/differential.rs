@@ -328,7 +328,8 @@ fn pieces_that_are_not_inlined_agree_with_the_evaluator() {
     for piece in writes.into_iter().chain(["find", "skip"]) {
         assert!(code.contains(&format!(".{piece}_apart")), "no call of {piece}_apart");
     }
-    assert!(code.contains("black_box") && code.contains("move |at| Window::default()"));
+    // The runtime defines this function, and calls it twice.
+    assert!(code.contains("black_box") && code.matches(" search_apart(").count() > 3);
     let mut tested = Crate::new(14);
     tested.add("plain", &Vec::from_iter(&programs), PLAIN);
     tested.add("safe", &Vec::from_iter(&programs), SAFE);

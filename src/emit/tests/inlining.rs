@@ -3,12 +3,12 @@
 use super::{Compiled, Options, file};
 use crate::testing::Sample;
 
-/// How a search that has a function of its own starts.
-const OWN_FUNCTION: &str = "move|at|Window::default()";
-
+/// The code that runs the machine, with no spaces.
 fn code(expression: &str) -> String {
     let sample = Sample::new(&format!("pub rule main = {expression};"));
-    file([&Compiled::new("main", sample)], &Options::default()).split_whitespace().collect()
+    let code = file([&Compiled::new("main", sample)], &Options::default());
+    let machine = code.split_once("impl Machine for Program").unwrap().1;
+    machine.split_once("fn maps").unwrap().0.split_whitespace().collect()
 }
 
 #[test]
@@ -30,7 +30,7 @@ fn a_machine_with_many_fields_inlines_few_searches_and_hides_its_marks() {
     let backwards: String = (0..40).rev().map(|field| format!("f{field} ")).collect();
     let code = code(&format!("({fields} => {backwards})*"));
     assert!(code.contains("black_box(&mutmarks)") && code.contains(".find_apart("));
-    let functions = code.matches(OWN_FUNCTION).count();
+    let functions = code.matches("search_apart(").count();
     assert!(functions <= 16 && code.matches(".find(vector,SEARCH").count() <= 5 + functions);
 }
 
@@ -38,7 +38,7 @@ fn a_machine_with_many_fields_inlines_few_searches_and_hides_its_marks() {
 fn counted_fields_leave_later_ones_their_searches() {
     let counted = r#"r"[^ ,]{1,40}" ("," => ";") r"[^,;]{1,50}" (";" => ",") "#.repeat(20);
     let code = code(&format!(r#"({counted} r"(?u)[^!]*" ("!" => "\n"))*"#));
-    assert!(code.contains(OWN_FUNCTION) && code.contains(".skip_apart(vector,input,at)"));
+    assert!(code.contains("search_apart(") && code.contains(".skip_apart(vector,input,at)"));
 }
 
 #[test]

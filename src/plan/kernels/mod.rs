@@ -16,7 +16,7 @@ mod words;
 pub(crate) use anchor::Anchor;
 pub(crate) use chars::Chars;
 pub(crate) use escape::{Escape, Escaped};
-pub(crate) use regroup::Regroup;
+pub(crate) use regroup::{Endings, Regroup};
 pub(crate) use runs::Runs;
 pub(crate) use search::Search;
 pub(super) use search::pass_rate;

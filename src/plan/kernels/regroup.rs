@@ -16,7 +16,49 @@ pub(crate) enum Regroup {
     Encode { bits: usize, map: ByteMap, pads: Option<Vec<Vec<u8>>> },
     /// From symbols, which are ASCII, to bytes; the map has 128 plus the value of each, and leaves
     /// other bytes alone.
-    Decode { bits: usize, map: ByteMap },
+    Decode { bits: usize, map: ByteMap, endings: Endings },
+}
+
+/// Ways to end a decoder's input that write nothing more. Each set has a bit for each number of
+/// bits left over with which it is allowed, if they are all 0.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Endings {
+    /// Right after the last symbol.
+    pub(crate) bare: u8,
+    /// After so many of `pad` as fill the period.
+    pub(crate) padded: u8,
+    pub(crate) pad: u8,
+}
+
+impl Endings {
+    /// `reached` has each state that symbols lead to with only zeros left over, and their number.
+    fn find(
+        states: &[State],
+        reached: &FxHashSet<(usize, u32)>,
+        bits: u32,
+        others: ByteSet,
+    ) -> Self {
+        let ends_after = |state: usize, pad: u8, pads: u32| {
+            let silently =
+                |state, _| step(states, state, pad).filter(|it| it.0.is_empty()).map(|it| it.1);
+            let last = (0..pads).try_fold(state, silently);
+            last.is_some_and(|last| states[last].ending.as_ref().is_some_and(Vec::is_empty))
+        };
+        let period = 8 >> bits.trailing_zeros();
+        let allowed = |pad: Option<u8>| -> u8 {
+            let holds = |&symbols: &u32| {
+                let pads = if pad.is_some() { period - symbols } else { 0 };
+                let mut here = reached.iter().filter(|it| it.1 == symbols * bits % 8);
+                here.all(|&(state, _)| ends_after(state, pad.unwrap_or(0), pads))
+            };
+            let first = u32::from(pad.is_some());
+            (first..period).filter(holds).map(|symbols| 1 << (symbols * bits % 8)).sum()
+        };
+        // Of bytes that do equally well the last is taken, which puts `=` before a line break.
+        let candidates = others.iter().map(|pad| (pad, allowed(Some(pad))));
+        let (pad, padded) = candidates.max_by_key(|it| it.1.count_ones()).unwrap_or_default();
+        Self { bare: allowed(None), padded, pad }
+    }
 }
 
 /// What `state` writes on `byte` and where it goes, if it does nothing else.
@@ -121,16 +163,14 @@ impl Regroup {
         };
         let symbols: Vec<_> = silent.iter().filter(u8::is_ascii).filter_map(value).collect();
         (symbols.len() >= 1 << bits).then_some(())?;
-        verify(
-            states,
-            home,
-            (bits, 8),
-            &symbols,
-            |value, written| value == written,
-            |_, _, _, _| {},
-        )?;
+        // With no symbol at all, the input ends at home.
+        let mut reached = FxHashSet::from_iter([(home, 0)]);
+        let ends = |state, _, spare, count| reached.extend((spare == 0).then_some((state, count)));
+        verify(states, home, (bits, 8), &symbols, |value, written| value == written, ends)?;
+        let others = !ByteSet::from_iter(symbols.iter().map(|symbol| symbol.0));
+        let endings = Endings::find(states, &reached, bits, others);
         let value = |byte| symbols.iter().find(|(symbol, _)| *symbol == byte);
         let map = ByteMap::new(|byte| value(byte).map_or(byte, |(_, value)| 0x80 | value));
-        Some(Self::Decode { bits: bits as usize, map })
+        Some(Self::Decode { bits: bits as usize, map, endings })
     }
 }

@@ -1,11 +1,11 @@
 //! Cuts bits into groups of another width, as hex and base64 do.
 
-use super::{Class, Grouping, Output, TINY, Vector, present};
+use super::{Bytes64, Class, Grouping, Output, TINY, Vector, present};
 
 impl Grouping {
     /// The fewest symbols that are whole bytes, and how many bytes they are.
     #[inline(always)]
-    fn period(&self) -> (usize, usize) {
+    pub(crate) fn period(&self) -> (usize, usize) {
         let zeros = self.bits.trailing_zeros();
         (8 >> zeros, self.bits >> zeros)
     }
@@ -48,6 +48,19 @@ impl Grouping {
         *at = input.len() - rest.len();
     }
 
+    /// Writes the bytes for a block, and gives a bit for each symbol in it.
+    #[inline(always)]
+    pub(crate) fn decode_block(
+        &self,
+        vector: impl Vector,
+        block: Bytes64,
+        bytes: &mut Bytes64,
+    ) -> u64 {
+        let values = vector.translate(block, &self.map);
+        vector.pack(values, self, bytes);
+        Class::NOT_ASCII.mask(vector, values) & !Class::NOT_ASCII.mask(vector, block)
+    }
+
     /// Turns symbols into bytes, up to the last whole period. The map sets the top bit of each
     /// symbol, all of which are ASCII, and leaves other bytes alone.
     #[inline(always)]
@@ -60,32 +73,11 @@ impl Grouping {
     ) {
         let (mut rest, (symbols, bytes)) = (&input[*at..], self.period());
         if input.len() <= TINY {
-            for period in rest.chunks_exact(symbols) {
-                // The top bits are added in with the values, and taken out all at once.
-                let (mut word, mut tops, mut known, mut all) = (0_u64, 0_u64, 0x80, [0; 8]);
-                for &symbol in period {
-                    let value = self.map.table[usize::from(symbol)];
-                    (word, tops) =
-                        ((word << self.bits) + u64::from(value), (tops << self.bits) + 0x80);
-                    known &= value;
-                }
-                all[..symbols].copy_from_slice(period);
-                if known == 0 || u64::from_le_bytes(all) & u64::from_le_bytes([0x80; 8]) != 0 {
-                    break;
-                }
-                *output.room() = ((word - tops) << (64 - 8 * bytes)).to_be_bytes();
-                output.advance(bytes);
-                *at += symbols;
-            }
             return;
         }
         while rest.len() >= symbols {
-            let block = vector.block(rest);
-            let values = vector.translate(block, &self.map);
-            let known = Class::NOT_ASCII.mask(vector, values)
-                & !Class::NOT_ASCII.mask(vector, block)
-                & present(rest);
-            vector.pack(values, self, output.room());
+            let known =
+                self.decode_block(vector, vector.block(rest), output.room()) & present(rest);
             if known != u64::MAX {
                 let periods = known.trailing_ones() as usize / symbols;
                 output.advance(periods * bytes);
