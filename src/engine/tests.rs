@@ -190,6 +190,25 @@ fn a_needle_joins_the_last_round_of_a_group_to_what_follows() {
 }
 
 #[test]
+fn needles_of_counts_and_runs_miss_no_match() {
+    let mut rng = Rng::with_seed(11);
+    let classes = [r"\d", "[0-9a-f]", "[A-Z0-9]", "(?:жZ)", "Q"];
+    let counts = ["{1,3}", "{0,2}?", "{1,4}", "{8,10}", "{2}", "{17,18}", "+"];
+    for round in 0..60 {
+        let part = |rng: &mut Rng| {
+            let [class, count, end] = [&classes[..], &counts, &[":", r"\.", "", "KQ"]]
+                .map(|choices| choices[rng.usize(..choices.len())]);
+            format!("{class}{count}{end}")
+        };
+        let pattern = |_| format!("{}{}@?{}=", part(&mut rng), part(&mut rng), part(&mut rng));
+        let regex = Vec::from_iter((0..[1, 3, 20][round % 3]).map(pattern)).join("|");
+        let sample = Sample::unlowered(&format!(r#"pub rule main = replace<r"{regex}" => "X">;"#));
+        let inputs: Vec<_> = (0..8).map(|_| sample.patchwork(&mut rng)).collect();
+        assert_agrees(&sample, &sample.design(LAZY, Limits::default()).unwrap(), &inputs, &mut rng);
+    }
+}
+
+#[test]
 fn a_plan_behind_a_search_still_rejects() {
     let sample = Sample::new(
         r#"rule no_digits = r"\D*";

@@ -6,6 +6,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::layout::cost_of_alarms;
 use super::rarity::{rate, share};
 use super::words::{self, Word};
 use crate::base::ByteSet;
@@ -15,6 +16,8 @@ use crate::hir::{ExprId, ExprKind, Program};
 const MOST_ATOMS: usize = 200;
 /// What one more needle adds to the search.
 const NEEDLE_COST: f64 = 0.004;
+/// So few optional copies are written out, which lets a needle go on past them.
+const SHORT_COUNT: u32 = 3;
 /// A lead that can be longer is taken to have no bound.
 const LONGEST_LEAD: usize = 1 << 20;
 
@@ -46,6 +49,8 @@ enum Atom {
 #[derive(Clone, Copy, PartialEq)]
 enum Copies {
     First,
+    LastOfGroups,
+    /// As `\d{0,2} \d{8}`, the digits in `\d{8,10}:` are in one needle with the colon.
     Last,
 }
 
@@ -91,7 +96,8 @@ impl Extent {
 impl Cover {
     fn new(words: Vec<Word>, lead: Extent) -> Self {
         let hit = lead.cost_of_a_hit();
-        let cost = words.iter().map(|word| rate(&word.classes) * hit + NEEDLE_COST).sum();
+        let each = |Word { classes, .. }: &Word| rate(classes) * hit + cost_of_alarms(classes);
+        let cost = words.iter().map(|word| each(word) + NEEDLE_COST).sum();
         Self { words, lead, cost, is_literal: false }
     }
 }
@@ -111,7 +117,8 @@ impl<'a> Covers<'a> {
         if let Some(known) = self.covers.get(&pattern) {
             return known.clone();
         }
-        let mut rows = vec![self.atoms(pattern, Copies::First), self.atoms(pattern, Copies::Last)];
+        let ways = [Copies::First, Copies::LastOfGroups, Copies::Last];
+        let mut rows = Vec::from(ways.map(|copies| self.atoms(pattern, copies)));
         rows.dedup();
         let cover = rows.iter().fold(None, |best, atoms| self.cheapest(atoms, best));
         self.covers.entry(pattern).or_insert(cover).clone()
@@ -181,7 +188,8 @@ impl<'a> Covers<'a> {
             &ExprKind::Repeat { body, min, max, .. } => {
                 let count = min.min(words::LONGEST as u32);
                 let is_group = !matches!(self.program[body].kind, ExprKind::Class(_));
-                let before = if is_group && copies == Copies::Last { 0 } else { count };
+                let are_last = copies == Copies::Last || is_group && copies == Copies::LastOfGroups;
+                let before = if are_last { 0 } else { count };
                 (0..before).for_each(|_| self.flatten(body, copies, atoms));
                 if max != Some(count) && atoms.len() < MOST_ATOMS {
                     atoms.push(Atom::Repeat(body, min - count, max.map(|max| max - count)));
@@ -201,7 +209,15 @@ impl<'a> Covers<'a> {
             Atom::Class(bytes) => vec![Word::new([bytes], true)],
             Atom::Repeat(body, min, max) => {
                 let once = self.starts(body);
-                let some = if max == Some(1) { once } else { words::cut_short(&once) };
+                let some = match max {
+                    Some(max @ ..=SHORT_COUNT) if min == 0 && once.len() == 1 => {
+                        let more = |words: &Vec<Word>| Some(words::joined(words, &once));
+                        let counts = std::iter::successors(Some(once.clone()), more);
+                        counts.take(max as usize).flatten().collect()
+                    }
+                    Some(1) => once,
+                    _ => words::cut_short(&once),
+                };
                 words::either(some.into_iter().chain((min == 0).then_some(Word::EMPTY)).collect())
             }
             Atom::Expr(expr) => match &self.program[expr].kind {

@@ -9,6 +9,7 @@ use crate::base::ByteSet;
 use crate::nfa::Packer;
 
 const BUCKETS: usize = 8;
+const PROBES: usize = 4;
 /// With more needles in a group, its buckets let too much through.
 const LARGEST_GROUP: usize = 32;
 const SHUFFLE_COST: f64 = 0.1;
@@ -16,14 +17,14 @@ const SHUFFLE_COST: f64 = 0.1;
 const HASH_COST: f64 = 0.8;
 const FALSE_ALARM_COST: f64 = 16.0;
 
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Needle {
     pub(super) classes: Vec<ByteSet>,
     pub(super) gate: usize,
 }
 
 struct Shuffled {
-    offsets: [usize; 4],
+    offsets: [usize; PROBES],
     needles: Vec<Needle>,
 }
 
@@ -47,6 +48,24 @@ impl Needle {
         };
         self.classes.iter().take_while(is_one).count()
     }
+}
+
+/// What it costs that a filter looks at only four classes of a needle. A wide class tends to go on
+/// once it has begun, so a run of digits is much more common than the long one that is looked for.
+pub(super) fn cost_of_alarms(classes: &[ByteSet]) -> f64 {
+    if classes.len() <= PROBES || classes.iter().filter(|it| !is_wide(it)).count() >= PROBES {
+        return 0.0;
+    }
+    let goes_on = |at: usize| at > 0 && is_wide(&classes[at]) && classes[at] == classes[at - 1];
+    let tells =
+        |at: usize| if goes_on(at) { share(classes[at]).sqrt() } else { share(classes[at]) };
+    let mut shares = Vec::from_iter((0..classes.len()).map(tells));
+    shares.sort_by(f64::total_cmp);
+    FALSE_ALARM_COST * shares[..PROBES].iter().product::<f64>()
+}
+
+fn is_wide(class: &ByteSet) -> bool {
+    class.len() >= 10
 }
 
 impl Hashing {
@@ -76,10 +95,10 @@ impl Layout {
             };
             (part(true), part(false))
         };
-        let (mut best, mut cost) = (None, shuffling_cost(&split(usize::MAX).1));
+        let (mut best, mut cost) = (None, groups(&split(usize::MAX).1).1);
         for length in (2..=11).filter(|_| needles.len() > BUCKETS) {
             let (hashed, others) = split(length);
-            let shuffling = shuffling_cost(&others);
+            let shuffling = groups(&others).1;
             for stride in (1..=4.min(length)).filter(|stride| length + 1 - stride <= 8) {
                 let hashing = Hashing { width: length + 1 - stride, stride };
                 let total = shuffling + hashing.cost(&hashed);
@@ -91,12 +110,11 @@ impl Layout {
         let least = best.map_or(usize::MAX, Hashing::length);
         let (hashed, others): (Vec<_>, Vec<_>) =
             needles.into_iter().partition(|it| it.hashable() >= least);
-        let (size, mut others, mut shuffled) =
-            (group_size(others.len()), others.into_iter(), Vec::new());
-        while others.len() > 0 {
-            let needles: Vec<_> = others.by_ref().take(size).collect();
-            shuffled.push(Shuffled { offsets: probes(&Vec::from_iter(&needles)).0, needles });
-        }
+        let shuffled = groups(&Vec::from_iter(&others)).0.into_iter().map(|group| Shuffled {
+            offsets: probes(&group).0,
+            needles: group.into_iter().cloned().collect(),
+        });
+        let shuffled = Vec::from_iter(shuffled);
         Self { shuffled, hashed: best.map(|hashing| (hashing, hashed)), cost }
     }
 
@@ -121,23 +139,39 @@ impl Layout {
     }
 }
 
-fn group_size(needles: usize) -> usize {
-    needles.div_ceil(needles.div_ceil(LARGEST_GROUP).max(1)).max(1)
+fn group_size(needles: usize, largest: usize) -> usize {
+    needles.div_ceil(needles.div_ceil(largest).max(1)).max(1)
 }
 
 fn buckets<T>(needles: &[T]) -> std::slice::Chunks<'_, T> {
     needles.chunks(needles.len().div_ceil(BUCKETS))
 }
 
-fn shuffling_cost(needles: &[&Needle]) -> f64 {
-    let groups = needles.chunks(group_size(needles.len()));
-    let step = groups.len().div_ceil(8).max(1);
-    let each = |group| SHUFFLE_COST + probes(group).1 * FALSE_ALARM_COST;
-    groups.step_by(step).map(each).sum::<f64>() * step as f64
+/// The groups that are searched for one after another, and what that costs. A needle with a wide
+/// class near its start spoils a bucket and wants other offsets, so those may do better apart.
+fn groups<'a>(needles: &[&'a Needle]) -> (Vec<Vec<&'a Needle>>, f64) {
+    let in_groups = |needles: &[&'a Needle], largest: usize| {
+        let groups = needles.chunks(group_size(needles.len(), largest));
+        let step = groups.len().div_ceil(8).max(1);
+        let each = |group| SHUFFLE_COST + probes(group).1 * FALSE_ALARM_COST;
+        let cost = groups.clone().step_by(step).map(each).sum::<f64>() * step as f64;
+        (Vec::from_iter(groups.map(<[_]>::to_vec)), cost)
+    };
+    let together = in_groups(needles, LARGEST_GROUP);
+    let (loose, tight): (Vec<_>, Vec<_>) =
+        needles.iter().partition(|it| it.classes.iter().take(2).any(is_wide));
+    if loose.is_empty() {
+        return together;
+    }
+    let (loose, tight) = (in_groups(&loose, BUCKETS), in_groups(&tight, LARGEST_GROUP));
+    match loose.1 + tight.1 {
+        apart if apart < together.1 => ([tight.0, loose.0].concat(), apart),
+        _ => together,
+    }
 }
 
 /// The four offsets that let the least through, chosen greedily, and how much that is.
-fn probes(needles: &[&Needle]) -> ([usize; 4], f64) {
+fn probes(needles: &[&Needle]) -> ([usize; PROBES], f64) {
     let passing = |bucket: &[&Needle], offset: usize| {
         let classes =
             bucket.iter().map(|it| it.classes.get(offset).copied().unwrap_or(ByteSet::ALL));
@@ -147,7 +181,7 @@ fn probes(needles: &[&Needle]) -> ([usize; 4], f64) {
         .map(|offset| buckets(needles).map(|it| passing(it, offset)).collect())
         .collect();
     let (mut offsets, mut rates) = (Vec::new(), vec![1.0; shares[0].len()]);
-    for _ in 0..4 {
+    for _ in 0..PROBES {
         let after = |offset: usize| {
             // Neighbours tell less than bytes that are apart.
             let is_near = offsets.iter().any(|other: &usize| other.abs_diff(offset) == 1);

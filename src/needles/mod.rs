@@ -10,6 +10,8 @@
 mod cover;
 mod layout;
 mod rarity;
+#[cfg(test)]
+mod tests;
 mod words;
 
 use crate::base::ByteSet;
@@ -62,8 +64,12 @@ pub(crate) fn find(program: &Program, rule: ExprId) -> Option<Needles> {
         needles
             .extend(cover.words.iter().map(|word| Needle { classes: word.classes.clone(), gate }));
     }
+    // A needle that starts with another for the same gate would only find the same places again.
+    needles.sort_unstable_by(|a, b| (a.gate, &a.classes).cmp(&(b.gate, &b.classes)));
+    needles.dedup_by(|later, kept| {
+        later.gate == kept.gate && later.classes.starts_with(&kept.classes)
+    });
     needles.sort_unstable();
-    needles.dedup();
     let leads: Vec<Extent> = leads.into_iter().flatten().collect();
     let hit_costs: Vec<f64> = leads.iter().map(Extent::cost_of_a_hit).collect();
     let hits: f64 = needles.iter().map(|it| rarity::rate(&it.classes) * hit_costs[it.gate]).sum();

@@ -30,7 +30,14 @@ pub(crate) fn share(class: ByteSet) -> f64 {
 
 /// The share of positions at which the classes stand in a row.
 pub(super) fn rate(classes: &[ByteSet]) -> f64 {
-    // Far along a word, its next byte is no surprise.
-    let surprise = |(index, &class)| if index < 3 { share(class) } else { share(class).sqrt() };
+    // Far along a word its next byte is no surprise, and nor is any inside a number or a date.
+    let is_numeric = |class: &ByteSet| {
+        class.contains(b'0') || class.iter().all(|byte| b"0123456789.,:-/".contains(&byte))
+    };
+    let surprise = |(index, &class): (usize, &ByteSet)| match classes[..=index] {
+        [_, _, _, _, ..] => share(class).sqrt(),
+        [.., before, _] if is_numeric(&before) && is_numeric(&class) => share(class).sqrt(),
+        _ => share(class),
+    };
     classes.iter().enumerate().map(surprise).product()
 }
