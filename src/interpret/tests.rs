@@ -113,6 +113,15 @@ fn fast_paths_agree_with_the_evaluator() {
 }
 
 #[test]
+fn a_shorter_escape_leaves_a_number_its_sieve() {
+    let design =
+        plan_of(r#"replace<"=" h:r"[0-9]" l:r"[0-9]" => { (h & 15) << 4 | l & 15 } | ~"=\n">"#);
+    let plan = design.plans().next().unwrap();
+    let Some(plan::Kernel::Sieve(sieve)) = &plan.states[0].kernel else { panic!("no sieve") };
+    assert_eq!(sieve.escape.as_ref().unwrap().followers, (b'0'..=b'9').collect());
+}
+
+#[test]
 fn known_cases_give_their_examples() {
     for case in cases() {
         let plan = plan::build(&Sample::new(&case.source).automaton, &Limits::default()).unwrap();

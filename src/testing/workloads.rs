@@ -56,7 +56,7 @@ const KINDS: &[&str] = &[
     r#"("D" => "<>" | char)*"#,
     r#"(x:(!"D" char)* "D" y:(!"E" char)* "E" => y x)*"#,
     r#"(c:r"K" => "D" { T[c >> 4] } { T[c & 15] } | r"[^E]")*"#,
-    r#"replace<"D" h:nibble l:nibble => { h << 4 | l } | "E" => " ">"#,
+    r#"replace<"D" h:nibble l:nibble => { h << 4 | l } | "E" => " " | ~"D\n">"#,
     r#"("Dn" => "\n" | "Dt" => "\t" | "DD" => "D" | "Du" r"K" => "?" | !"D" char)*"#,
     r#"("D" ("E" r"[DEa-f]" | !r"[DE]" char)* "D" | ~r"[ \n]" | r"[!-~&&[^D]]")*"#,
     r#"replace<c:r"[a-z]" => { c - 32 } | "D" => "E" | ~" ">"#,

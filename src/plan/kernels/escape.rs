@@ -56,7 +56,9 @@ fn number(states: &[State], home: usize, marker: u8) -> Option<(ByteSet, Escaped
         [byte] => Some(byte),
         _ => None,
     };
-    let digits = (0..0x80).filter(|&digit| digit != marker);
+    // A byte that ends a shorter escape, as the line break does in `=⏎`, is no digit.
+    let goes_on = |digit| Trial::round_trip(states, home, &[marker, digit]).is_none();
+    let digits = (0..0x80).filter(|&digit| digit != marker && goes_on(digit));
     let values =
         Vec::from_iter(digits.filter_map(|digit| Some((digit, spelled(digit, digit)? & 15))));
     let mut offsets = [0; 16];

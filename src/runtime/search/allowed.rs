@@ -25,7 +25,7 @@ impl Job for Probing<'_> {
             (&[one], true) => self.with(vector, &[one], true),
             (&[one, two], true) => self.with(vector, &[one, two], true),
             (&[one, two, three, four], false) => self.with(vector, &[one, two, three, four], false),
-            // Whole bytes allow no less than the needles need, so they will always do.
+            // To probe whole bytes is right even where nibbles would have done.
             (probes, _) => self.with(vector, probes, true),
         }
     }
