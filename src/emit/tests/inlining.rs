@@ -3,10 +3,14 @@
 use super::{Compiled, Options, file};
 use crate::testing::Sample;
 
+fn whole_file(expression: &str) -> String {
+    let sample = Sample::new(&format!("pub rule main = {expression};"));
+    file([&Compiled::new("main", sample)], &Options::default())
+}
+
 /// The code that runs the machine, with no spaces.
 fn code(expression: &str) -> String {
-    let sample = Sample::new(&format!("pub rule main = {expression};"));
-    let code = file([&Compiled::new("main", sample)], &Options::default());
+    let code = whole_file(expression);
     let machine = code.split_once("impl Machine for Program").unwrap().1;
     machine.split_once("fn maps").unwrap().0.split_whitespace().collect()
 }
@@ -43,6 +47,6 @@ fn counted_fields_leave_later_ones_their_searches() {
 
 #[test]
 fn a_small_machine_inlines_everything() {
-    let code = code(r#"(a:r"[^,\n]*" "," b:r"[^\n]*" "\n" => b "," a "\n")*"#);
+    let code = whole_file(r#"(a:r"[^,\n]*" "," b:r"[^\n]*" "\n" => b "," a "\n")*"#);
     assert!(!code.contains("_apart") && !code.contains("black_box"));
 }
