@@ -1,8 +1,17 @@
 //! Lowers rules and machines to automata that fill holes.
 //!
-//! A rule is first lowered with what it feeds to functions left between [`markers`]. The parse is
-//! then fixed, as the language requires, and the [`calls`] are made on the whole automaton, one
-//! level of nesting at a time. Each function is lowered once, by itself.
+//! ```text
+//! (x:"a"* "#" y:"b"* => y x) |> ("b" => "c")+ "a"*
+//! ```
+//!
+//! 1. [`rules`] lowers all but the function on the right. What is fed to it is left between
+//!    [`markers`], so on `aa#b` this automaton writes `<baa>`, if `<` and `>` are the markers.
+//!    The parse is now fixed, as the language requires.
+//! 2. The function is lowered by itself, once however often it is used.
+//! 3. [`calls`] makes the call on the whole automaton. On `aa#b` the result writes `caa`.
+//!
+//! Nested calls are made one *level* at a time, innermost first. A [`machine`] is always lowered
+//! by itself, and a rule that uses one calls it.
 
 mod calls;
 mod machine;

@@ -1,8 +1,15 @@
-//! What is left of a byte expression once some of its operands are known.
+//! What is left of a byte expression once some of its operands are known: its *residual*.
 //!
 //! Each distinct residual becomes a state, so it should forget all that cannot affect the value.
 //! Besides folding constants, this clears the bits that a later mask or shift throws away:
-//! `(a << 8 | b) >> 4 & 63` keeps two bits of `a`.
+//!
+//! ```text
+//! (a << 8 | b) >> 4 & 63
+//! (0x4100 | b) >> 4 & 63     with 0x41 for a, folded
+//! (0x0100 | b) >> 4 & 63     narrowed: only the bits 0x03F0 get past the shift and the mask
+//! ```
+//!
+//! That keeps two bits of `a`, so there are 4 residuals and not 256.
 
 use crate::hir::{ByteExpr, CaptureId, Operator};
 
@@ -105,6 +112,7 @@ fn possible_bits(expr: &ByteExpr) -> Option<u64> {
             }
         }
     };
+    // Below this, the sum of two values cannot overflow an `i64`.
     (bits < 1 << 62).then_some(bits)
 }
 

@@ -14,7 +14,8 @@ pub(super) type Limited<T> = Result<T, LimitReached>;
 /// Values numbered in the order in which they were first seen.
 pub(super) type Numbered<T> = IndexSet<T, FxBuildHasher>;
 
-/// A step is a word of memory that is kept, or a comparable amount of time.
+/// A step is a word of memory that is kept, or a comparable amount of time. The numbers that
+/// callers spend are estimates of those. They decide only when `ir-steps` is reached.
 pub(super) struct Work<'a> {
     pub(super) limits: &'a Limits,
     steps: Cell<usize>,

@@ -1,9 +1,28 @@
 //! Feeds one automaton's output to the reader.
 //!
 //! The reader goes through `X0 □ X1 □ … Xm` in order, but the holes are not filled yet. So each
-//! hole carries a guess, a *passage*: the reader's modes at its two ends, and how the holes that
-//! the reader has on leaving lie within those that it had on entering. The reader's output during
-//! a passage then falls into a known number of *pieces*, and these are the holes of the result.
+//! hole carries a guess, a *passage*, with the reader's modes at its two ends. Take
+//!
+//! ```text
+//! (x:"a"* "#" y:"b"* => y x) |> ("b" => "c")+ "a"*
+//! ```
+//!
+//! After `a`, the first automaton has written `< □ a □`, where `<` is the opening marker. The
+//! reader must read that `a` now, though the `b`s in front of it are still to come. It enters the
+//! first hole in the function's start state `q0`, and there are two passages:
+//!
+//! ```text
+//! q0 to q0    no b will come       q0 cannot read a, so this run stops
+//! q0 to q1    some b will come     q1 copies the a
+//! ```
+//!
+//! Each later fill of the hole is read in a *walk*, which must bear the guess out. So the input
+//! cannot end before a `b` has taken the reader to `q1`.
+//!
+//! The reader has holes of its own. A passage also has a *shape*: how the holes that the reader has
+//! on leaving lie within those that it had on entering. The reader's output during a passage then
+//! falls into a known number of *pieces*, and these are the holes of the result. Above, the first
+//! piece of the first hole gets the `c`s, and its others stay empty.
 //!
 //! The passages worth guessing come from a fixed point that treats holes as independent. A hole
 //! that runs to the end of the output needs no guess, so for one-way automata this is the product.

@@ -1,5 +1,19 @@
-//! The automaton that replaces marked stretches by their results. It is built as it is needed,
-//! since a byte expression has a state for each residual, and most never arise.
+//! The automaton that replaces marked stretches by their results.
+//!
+//! It reads the output of another automaton, and its states are called *modes*. Let `<` and `>` be
+//! the markers and `;` the separator. For a pipe into `("b" => "c")+ "a"*`, it runs that function's
+//! automaton. For `{ (a & 1) + b }`, it keeps the residual:
+//!
+//! ```text
+//! reads  writes  mode                  reads  writes  mode
+//! <              the function's q0     <              (a & 1) + b
+//! b      c       the function's q1     1 ;            1 + b
+//! a      a       the function's q2     0 ;    1       the value is written
+//! >              outside               >              outside
+//! ```
+//!
+//! Outside, it copies what it reads, and so the stretches of later levels too. It is built as it is
+//! needed, since a byte expression has a mode for each residual, and most never arise.
 
 use std::rc::Rc;
 

@@ -2,15 +2,19 @@
 //!
 //! The machine is first lowered with the number of each action as its output. The *carrier* reads
 //! those numbers and writes what the actions do, so composing the two gives the machine's function.
+//! Here is the machine that swaps each two bytes, on `xy`. `F` is the *front*, the hole in which
+//! the machine is now writing.
 //!
 //! ```text
-//! s    { c:any => right t(c); }          copy goes behind a hole:   □ copy □
-//! t(a) { c:any => c a, right s; }        the hole is filled, and the front moves on past it:   copy, □
+//!                                    reads   output
+//! s    { c:any => right t(c); }      x       F x □    x is written at once, behind the front
+//! t(a) { c:any => c a, right s; }    y       y x F    at the use of a, the front moves past it
 //! ```
 //!
-//! The carrier's holes are one for each guess that is written and not yet checked, the *front*, and
+//! The carrier's holes are one for each guess that is written and not yet checked, the front, and
 //! one after each use that a remembered byte will get. Which uses those are, and in what order, is
-//! the run's *agenda*. It is guessed among those that the arms allow.
+//! the run's *agenda*: nothing in `s`, and one use of `a` in `t`. It is guessed among those that
+//! the arms allow.
 
 use std::rc::Rc;
 

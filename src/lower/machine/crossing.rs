@@ -1,9 +1,23 @@
 //! Crossing sequences: the runs of a two-way machine, one cell at a time.
 //!
 //! A state lists the run's *excursions* to the right of a cut, each a hole: the machine's state on
-//! leaving and the one guessed for coming back. A transition follows each excursion through the
-//! next cell, where it may set out on new ones. Only runs that never repeat a configuration are
-//! followed, which keeps the lists short and loses no output of a functional machine.
+//! leaving and the one guessed for coming back. This machine reverses its input:
+//!
+//! ```text
+//! skip  { any => right skip;       end => left write; }
+//! write { c:any => c, left write;  begin => right leave; }
+//! leave { any => right leave;      end => accept; }
+//! ```
+//!
+//! At every cut it has two excursions. One leaves in `skip` and returns in `write`. The other
+//! leaves in `leave` and never returns. So the automaton has one state, with two holes.
+//!
+//! A transition follows each excursion through the next cell, where it may set out on new ones. The
+//! first sets out in `skip`, is guessed to return in `write`, copies the byte and goes left in
+//! `write`, which bears out its own guess. Its fill is `_ copy`, and that of the second is `_`.
+//!
+//! Only runs that never repeat a configuration are followed, which keeps the lists short and loses
+//! no output of a functional machine.
 
 use super::moves::{Cell, Moves, NEVER};
 use crate::base::ByteSet;

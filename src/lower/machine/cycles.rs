@@ -1,9 +1,22 @@
 //! Finds an input on which an accepting run can go round a cycle that writes.
 //!
-//! Such an input has infinitely many outputs, and crossing sequences, which never repeat a
-//! configuration, do not see them. Each prefix of the input is summed up by how much the runs
-//! across it can write, from the start or from each state in which the head may come back. There
-//! are finitely many such summaries, and each follows from the one before and the next byte.
+//! ```text
+//! s { "a" => "x", stay s;  "a" => right s;  end => accept; }
+//! ```
+//!
+//! On `a` this machine writes any number of `x`. Such an input has infinitely many outputs, and
+//! crossing sequences, which never repeat a configuration, see only the empty one here.
+//!
+//! So each prefix of the input is summed up by how much the runs across it can write, its *yield*,
+//! from the start or from each state in which the head may come back. From the start:
+//!
+//! ```text
+//! the empty prefix    is left in s, with nothing written
+//! a                   is left in s, with an unbounded yield, as a cycle on that cell writes
+//! a, and the end      is accepted with an unbounded yield, so a is the input
+//! ```
+//!
+//! There are finitely many such summaries, and each follows from the one before and the next byte.
 
 use std::collections::VecDeque;
 

@@ -1,4 +1,15 @@
 //! Makes a state for each value of the spelled parameters, and splits arms by what they then do.
+//!
+//! ```text
+//! s    { c:r"[ab]" => right t(c); }
+//! t(p) { p => right t(p);  end => p, accept; }
+//! ```
+//!
+//! `p` is compared with the input, so it is spelled. The *instances* are `s`, `t("a")` and
+//! `t("b")`: only those that the arms lead to are made. An *action* is an arm of an instance, on
+//! bytes for which it does the same. The arm of `s` splits into two, as `a` and `b` lead to
+//! different instances. In `t("a")`, the first arm is an action on `a` alone, and the second writes
+//! the constant `"a"`.
 
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;

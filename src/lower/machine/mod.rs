@@ -1,8 +1,23 @@
 //! Lowers a two-way machine, and checks that it is a function.
 //!
-//! Parameters that have to be known ([`roles`]) are spelled out as states ([`instances`]). The runs
-//! of that machine become an automaton ([`crossing`]), and the other parameters become holes
-//! ([`carrier`]).
+//! This machine swaps each two bytes:
+//!
+//! ```text
+//! s    { c:any => right t(c);  end => accept; }
+//! t(a) { c:any => c a, right s; }
+//! ```
+//!
+//! 1. [`roles`] finds the parameters whose values have to be known. `a` is only written, so it is
+//!    not one of them.
+//! 2. [`instances`] spells those out as states, and numbers the *actions*, which are the arms
+//!    between such states. Here the three arms are the actions 0, 1 and 2.
+//! 3. [`crossing`] makes an automaton of the runs. It writes only the numbers: on `xy`, `0 2 1`,
+//!    after one that marks the start.
+//! 4. [`carrier`] reads those, and turns the other parameters into holes. The result has two
+//!    states, where spelling `a` out would take 257.
+//!
+//! If all parameters are spelled, step 3 writes the output itself and there is no step 4. A machine
+//! with overlapping arms is then compared with itself, and searched for [`cycles`] that write.
 
 mod carrier;
 mod crossing;

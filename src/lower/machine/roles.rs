@@ -6,6 +6,13 @@
 //! *guessed*: it leaves a hole, which the check fills. Any other parameter is *spelled*, with a
 //! state for each value.
 //!
+//! After `s { any, guess z:any => z, right t(z); }`, for example:
+//!
+//! ```text
+//! t(p) { p => right u; }       p is checked once, so it is guessed
+//! t(p) { p => right u(p); }    p is checked and also passed on, so it is spelled
+//! ```
+//!
 //! What is passed to a spelled parameter is spelled too.
 
 use crate::base::Digraph;

@@ -1,9 +1,26 @@
 //! Builds the NFA of an expression, from its last node to its first.
 //!
+//! Holes have names here, called *sinks*, and an *action* replaces some of them by words. The
+//! output starts as the one hole `out`. For `x:"a"* "#" y:"b"* => y x`, the nodes are:
+//!
+//! ```text
+//! 0  act     out := y x out
+//! 1  split   2, or else 3
+//! 2  read a  x := copy x, and back to 1
+//! 3  read #
+//! 4  split   5, or else 6
+//! 5  read b  y := copy y, and back to 4
+//! 6  act     y := "", x := ""
+//! 7  accept
+//! ```
+//!
 //! A subexpression writes to a list of holes. `p => t` puts `t` in front of each, with a new hole
-//! for each use of a capture, and `x:p` adds the holes of `x` to the list. A function may reject
-//! what it is fed even if its result is not wanted, so such results go to a last hole, the bin,
-//! whose contents are discarded once every function has run.
+//! for each use of a capture, and starts `p` with an empty list. That is why `#` writes nothing.
+//! `x:p` adds the holes of `x` to the list.
+//!
+//! A function may reject what it is fed even if its result is not wanted, as in `~(p |> q)`. So
+//! such results go to a last hole, the *bin*, whose contents are discarded once every function has
+//! run.
 
 use rustc_hash::FxHashMap;
 
@@ -16,6 +33,7 @@ use crate::ir::Item;
 use crate::lower::markers::{Callee, Marker, Markers, Site};
 use crate::lower::work::{Limited, Numbered, Work};
 
+/// The two holes that are there from the start. All others get the names from 2 on.
 const OUTPUT: Sink = Sink(0);
 const BIN: Sink = Sink(1);
 

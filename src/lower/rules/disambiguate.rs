@@ -1,9 +1,24 @@
 //! Turns priorities into conditions, so that each accepted input has one run.
 //!
-//! A state is a *team* and its *rivals*. The team is a list of threads, best first, that have all
-//! written the same output; the rivals are the better threads that wrote something else, and must
-//! all fail. On a byte, neighbours in the team that write alike stay together, so alternatives with
-//! a common prefix form a trie and a pattern that only copies becomes deterministic.
+//! In `("ab" => "x" | any)*`, an `a` is copied only if `"ab"` fails there. Let `R` be the thread
+//! of the NFA that starts a round, and `B` the one that waits for the `b`. A state is a *team* and
+//! its *rivals*. The team is a list of threads, best first, that have all written the same output.
+//! The rivals are the better threads that wrote something else, and must all fail.
+//!
+//! ```text
+//! state  team  rivals  on a                        on b            on another byte
+//! q0     R     none    to q2, or copy and to q1    copy, to q0     copy, to q0
+//! q1     R     B       to q2, or copy and to q1    stuck           copy, to q0
+//! q2     B     none    stuck                       "x", to q0      stuck
+//! ```
+//!
+//! On `a` the team `R` splits into two *branches*, and the better one becomes the rival of the
+//! other. If `b` follows, `B` is sure to succeed, so the run that copied stops in `q1`. If not, the
+//! run in `q2` stops.
+//!
+//! On a byte, neighbours in the team that write alike stay together: `"ab" => "x" | "ac" => "y"`
+//! has one team of two threads after `a`. So alternatives with a common prefix form a trie, and a
+//! pattern that only copies becomes deterministic.
 
 use std::collections::BTreeMap;
 use std::rc::Rc;
@@ -227,7 +242,8 @@ impl Builder<'_> {
         Ok(LabelId::new(self.tables.labels.insert_full((fills, layout)).0))
     }
 
-    /// The expression with the most threads in the newest states.
+    /// The expression with over half of the threads in the newest states. Those are a sample of
+    /// what was growing when a limit was reached, and decide only what the error points at.
     fn culprit(&self) -> Option<Span> {
         let mut counts: BTreeMap<Span, usize> = BTreeMap::new();
         for key in self.tables.keys.iter().rev().take(64) {

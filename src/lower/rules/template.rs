@@ -1,4 +1,13 @@
 //! Writes a template out as text, markers, and a hole for each use of a capture.
+//!
+//! ```text
+//! x "," x      _ "," _
+//! g(f(x))      Open(g) Open(f) _ Close Close
+//! { a + b }    Open(a + b) _ Separator _ Separator Close
+//! ```
+//!
+//! The call of `f` has level 1 and that of `g` level 2, so `f` is applied first. If the left side
+//! of the `=>` feeds functions too, its *height*, the depth of their nesting, is added to both.
 
 use super::nfa::{Piece, Sink};
 use crate::base::Span;

@@ -1,12 +1,23 @@
 //! Threads of the NFA, and sets of them, as conditions on the rest of the input.
 //!
-//! A thread is a node with a guard: the lookaheads that it has passed and that are not yet settled.
+//! A *thread* is a node with a *guard*: the lookaheads that it has passed and that are not yet
+//! settled. In `"a" !"b" any*`, the thread goes on into `any*` without waiting for the lookahead:
+//!
+//! ```text
+//! input  node    guard
+//! a      any*    forbids the set of one thread, which waits for b
+//! ab             that set always holds now, so the thread is dropped
+//! ac     any*    that set is empty now, and never holds, so no guard is left
+//! ```
+//!
 //! A set holds if any of its threads succeeds, and a guard holds if each of some sets does and one
-//! other does not. Reading a symbol turns a set into a set; there are finitely many, because the
-//! sets in a guard come from lookaheads that are nested more deeply.
+//! other does not. A *symbol* is a class of bytes, or the end of the input. Reading one turns a set
+//! into a set. There are finitely many sets, because those in a guard come from lookaheads that are
+//! nested more deeply.
 //!
 //! What assertions know of the input so far is a *context*. For `after<"ab">` it has the threads
-//! that started at any earlier position: after `xa`, one that waits for `b` and one that starts now.
+//! that started at any earlier position: after `xa`, one that waits for `b` and one that starts
+//! now.
 
 use std::rc::Rc;
 
