@@ -1,14 +1,26 @@
 //! Keeps as few holes as possible.
 //!
-//! A hole that can receive nothing is removed. Text that follows a hole on every run into a state
-//! becomes part of the hole's future, and two holes with nothing left between them become one. So
-//! `a:p b:q => a "," b` ends up with the single hole of a one-way transducer.
+//! `x:"a"* y:"b"* => x "," y` is lowered with a hole for `x`, one for `y`, and one for whatever
+//! follows the rule. It ends up with the single hole of a one-way transducer:
+//!
+//! ```text
+//!                     start        on the first a    on the first b
+//! as lowered          _ "," _ _    copy _, _, _      _, copy _, _
+//! no dead holes       _ "," _      copy _, _         "", copy _
+//! known text delayed  _            copy _            "," copy _
+//! ```
+//!
+//! A hole that can receive nothing is *dead*, and is removed. That is the last one, and that of `x`
+//! after a `b`. Text that follows a hole on every run into a state is *known*, as the comma is. It
+//! becomes part of the hole's future, so it is written only when the hole closes. Two holes with
+//! nothing left between them become one.
 
 use std::collections::VecDeque;
 
 use super::{Automaton, Item, StateId, Word, count_holes};
 
-/// The most text after one hole that is moved into its future.
+/// The most text after one hole that is moved into its future. It bounds what is stored for each
+/// hole of each state. The rest of a longer text stays, and keeps the holes around it apart.
 const LONGEST_DELAY: usize = 256;
 
 /// What the register after a hole holds on every run into a state.

@@ -1,8 +1,20 @@
 //! Merges bisimilar states, and parallel transitions that differ only in their tables.
 //!
-//! Classes of states are split until the members of each have the same transitions, counted up to
-//! the class of the target. Only states with a successor that changed class are looked at again, so
-//! a long chain takes linear time.
+//! `"a" "c"+ | "b" "c"+` is lowered to five states, and all of its transitions copy:
+//!
+//! ```text
+//! q0 [a] -> q1    q1 [c] -> q3    q3 [c] -> q3    q3 end
+//! q0 [b] -> q2    q2 [c] -> q4    q4 [c] -> q4    q4 end
+//! ```
+//!
+//! States start in one *class* if they have the same holes and endings: `q0 q1 q2`, and `q3 q4`.
+//! Classes are split until the members of each have the same *signature*: their transitions,
+//! counted up to the class of the target. Here `q0` leaves its class, and three states remain. The
+//! two transitions of `q0` now have one target and one *shape*, the fills without their tables, so
+//! they become one on `[ab]`.
+//!
+//! Only states with a successor that changed class are looked at again, so a long chain takes
+//! linear time.
 
 use std::hash::Hash;
 
