@@ -1,9 +1,23 @@
 //! Looks for an accepted input on which the text of a field, or the whole output, is not what it
 //! should be.
 //!
-//! A small deterministic machine reads an output, and ends in `CAUGHT` if it has such a field. The
-//! search follows the automaton, and keeps for each register what reading it would do to that
-//! machine, so a register that is filled early and written late costs nothing extra.
+//! A small deterministic machine, the *watcher*, reads an output, and ends in `CAUGHT` if it has
+//! such a field. With `event N(n: u8);`, the rule `d:r"[0-9a]+" => @N(d)` is caught on `a`:
+//!
+//! ```text
+//! output    the watcher after it
+//!           FINE
+//! OPEN      in the field, whose text is Empty
+//! a         in the field, whose text is Wrong
+//! N         CAUGHT
+//! ```
+//!
+//! A field's event is known only after its text. So a wrong text is only `SUSPECT` until the event
+//! comes, and `FINE` again if that is not one of those watched.
+//!
+//! The search follows the automaton, and keeps for each register what reading it would do to the
+//! watcher, as a table from states to states. So a register that is filled early and written late
+//! costs nothing extra.
 
 use std::collections::VecDeque;
 
@@ -44,7 +58,9 @@ enum FloatPart {
     Exponent,
 }
 
-/// A number with no more digits than these before its point and in its exponent is finite.
+/// A number with no more digits than these before its point and in its exponent is finite: it is
+/// below 1e139, and `f64` goes past 1e308. An exponent of three digits could be too large. Each
+/// digit that is counted is one more state of the watcher.
 const SURE_DIGITS: [usize; 2] = [40, 2];
 
 impl Text {

@@ -1,7 +1,16 @@
 //! Finds a path of weight zero in a graph with integer weights, or proves that there is none.
 //!
-//! Call a strongly connected component *falling* if it has a negative cycle, and *rising* if it has
-//! a positive one. Every path is of one of three kinds, each with a finite search.
+//! ```text
+//! start --(+2)--> A --(0)--> B --(0)--> goal      A has a loop of -4, and B one of +6
+//! ```
+//!
+//! Call a strongly connected component *falling* if it has a negative cycle, as `A` does, and
+//! *rising* if it has a positive one, as `B` does. Sums have no bound here, so a plain search might
+//! never end. But the loops can change a sum by any multiple of 2, and by nothing else. With +1 on
+//! the first arc there would be no path. With +2 there is one, so it is safe to search for it:
+//! `2 - 4 - 4 + 6`.
+//!
+//! Every path is of one of three kinds, each with a finite search.
 //!
 //! - It avoids falling components. The least weight still to come is then finite, and so is the
 //!   least weight so far, which leaves a finite range of sums worth visiting at each node.

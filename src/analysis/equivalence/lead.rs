@@ -1,4 +1,15 @@
-//! How far one output is ahead of the other.
+//! How far one output is ahead of the other: its *lead*.
+//!
+//! ```text
+//!         ("a" => "x") ("b" => "yx")* ("c" => "y")    ("a" => "xy") ("b" => "xy")* ~"c"    lead
+//! a       x                                           xy                                   y
+//! ab      xyx                                         xyxy                                 y
+//! abc     xyxy                                        xyxy                                 none
+//! ```
+//!
+//! `a` and `ab` reach one state of the product, and have the same lead, so the loop on `b` needs no
+//! second look. If the right side wrote `yx` for `b`, the outputs on `ab` would be `xyx` and
+//! `xyyx`. Neither is a prefix of the other, and the shortest way on gives the witness `abc`.
 //!
 //! Fix one way on from a state of the product. If the outputs are always equal, it must make up the
 //! lead of every path into that state, so all those paths have the same lead. Two that do not are

@@ -1,9 +1,19 @@
 //! Looks for a position at which the two outputs hold different letters.
 //!
-//! Each side guesses where its letter is: in which hole until it is written, and in which register
-//! from then on. That tells, at every step, how many of the letters now written come before it. So
-//! the two letters have the same position exactly when the differences of those counts sum to zero
-//! along the path, which is a question for [`counter`](super::counter).
+//! Each side guesses where its letter is, its *place*: in which hole until it is written, and in
+//! which register from then on. That tells, at every step, how many of the letters now written come
+//! before it. Here is one such guess for `r"[ab]"*` and `rev<r"[ab]">` on `ba`, with the chosen
+//! letters in brackets:
+//!
+//! ```text
+//! reads   left     before    right     before    difference
+//! b       b □      1         □ [b]     0         +1
+//! a       b [a] □  0         □ a [b]   1         -1
+//! ```
+//!
+//! The two letters have the same position exactly when the differences sum to zero along the path,
+//! which is a question for [`counter`](super::counter). The path is found over classes of bytes.
+//! Bytes that make the two letters differ are chosen afterwards.
 
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;

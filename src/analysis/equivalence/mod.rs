@@ -1,9 +1,20 @@
 //! Whether two automata compute the same function, and whether one computes a function at all.
 //!
 //! Both ask whether two runs on one input can write different outputs. The pairs of runs are the
-//! paths of the [`product`]. If both sides write in input order, each of its states allows just one
-//! [`lead`] of one output over the other. Otherwise the lengths are compared in the same way, and
-//! [`mismatch`] looks for one position that holds two different letters.
+//! paths of the [`product`]. These two rules are equal, though they write at different times:
+//!
+//! ```text
+//! ("a" => "x")  ("b" => "yx")* ("c" => "y")
+//! ("a" => "xy") ("b" => "xy")* ~"c"
+//! ```
+//!
+//! After `a`, `ab`, `abb` and so on, the second is always ahead by `y`, and on `c` the first makes
+//! that up. If both sides write in input order, as here, each state of the product allows just one
+//! such [`lead`] of one output over the other.
+//!
+//! `r"[ab]"*` and `rev<r"[ab]">` do not both write in input order. Then the lengths are compared in
+//! the same way. They agree, so [`mismatch`] looks for one position that holds two different
+//! letters, and finds one on `ba`.
 
 mod counter;
 mod lead;

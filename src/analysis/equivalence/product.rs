@@ -1,4 +1,16 @@
 //! The pairs of accepting runs of two automata on the same input.
+//!
+//! A state is a pair of states, and an *edge* a pair of transitions that share a byte. Each of the
+//! two *sides* keeps its own fills. Starting and ending are edges too:
+//!
+//! ```text
+//!                 ("a" => "x") ("b" => "yx")* ("c" => "y")    ("a" => "xy") ("b" => "xy")* ~"c"
+//! 0 start -> 1    _                                           _
+//! 1 [a]   -> 2    "x" _                                       "xy" _
+//! 2 [b]   -> 2    "yx" _                                      "xy" _
+//! 2 [c]   -> 3    "y"                                         ""
+//! 3 end   -> 4
+//! ```
 
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
@@ -44,6 +56,8 @@ impl Product {
     /// and one that remembers has the opposite. So this searches from each end in turn.
     pub(super) fn new(automata: [&Automaton; 2], budget: &mut Budget) -> Result<Self, Exhausted> {
         let links = [false, true].map(|backward| automata.map(|side| links(side, backward)));
+        // The steps that each end gets. They grow by a factor, so the tries that fail cost only a
+        // multiple of the one that succeeds.
         let mut allowance = 1 << 14;
         loop {
             for (root, links) in links.iter().enumerate() {

@@ -1,8 +1,23 @@
 //! An upper bound on the passes: the longest chain if every pair were unsafe.
 //!
-//! One more anchor then never shortens the chain, so all the pumps that keep their holes are taken
-//! together. Each state keeps only the runs to it that no other beats whatever follows. That keeps
-//! the search small where fifty optional fields could otherwise be present in any combination.
+//! A *label* is a run so far: its state, the order of its anchors ([`Gaps`]) and the length of its
+//! chain. For `x:"a"* "#" y:"b"* => y x`, with anchors numbered in input order, the best run is:
+//!
+//! ```text
+//! move          state   output    chain
+//! start         q0      □ □       0
+//! the pump a    q0      □ 1 □     0
+//! read #        q1      □ 1       0
+//! the pump b    q1      2 □ 1     1
+//! ```
+//!
+//! More turns add nothing, so two passes are enough. If a run comes back to a state with the same
+//! gaps and a longer chain, there is no bound. That is so in `(x:"a"* "#" y:"b"* ";" => y x)*`.
+//!
+//! One more anchor never shortens such a chain, so all the pumps that keep their holes are taken
+//! together, as a *round*. Each state keeps only the runs to it that no other beats whatever
+//! follows. That keeps the search small where fifty optional fields could otherwise be present in
+//! any combination.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -17,6 +32,7 @@ use crate::base::{Budget, Exhausted};
 use crate::ir::{Automaton, Start, StateId, Transition, count_holes};
 
 /// How often a cycle that lengthens the chain is taken, so that pairs have room to close in it.
+/// If that run proves too little, the exact search decides.
 const ROUNDS: usize = 3;
 
 /// A run so far.

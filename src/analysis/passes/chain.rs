@@ -1,5 +1,14 @@
 //! The longest chain of unsafe pairs among the anchors of one concrete run.
 //!
+//! It writes the run's output, and tries each anchor with those before it, back to the end of the
+//! last pair. With a `|` for each anchor, these runs have one inversion each:
+//!
+//! ```text
+//!                                   output     first trace   between, then second trace
+//! x:"a"* "#" y:"b"* => y x          |b|a       bbb…          b aa…         unsafe
+//! x:"ab"* "#" y:"ba"* => y "b" x    |bab|ab    bababa…       bab abab…     safe
+//! ```
+//!
 //! A stretch of input that can repeat proves more. If it writes a piece of output that has no hole
 //! and holds an unsafe inversion (and a co-inversion, for sweeping), then every round writes one
 //! more such piece, and no number of passes is enough.

@@ -2,7 +2,18 @@
 //!
 //! Read the anchors in output order. Across the *gap* between two neighbours the input position
 //! goes up or down, and the longest chain is the number of turns (sweeping) or of downs (rotating).
+//! The gap before the first anchor goes up. With anchors numbered in input order:
+//!
+//! ```text
+//!                               anchors    slopes           turns   downs
+//! x:"a"* "#" y:"b"* => y x      2 1        up down          1       1
+//! u:any* => u u                 1 3 2 4    up up down up    2       1
+//! ```
+//!
+//! So the second takes at most three sweeps, or two rotating passes.
+//!
 //! A new anchor is later in the input than all others, so it splits its gap into an up and a down.
+//! The numbers are therefore not kept: a gap is only its slope, and how many holes lie in it.
 
 use super::Head;
 use super::run::{Edge, Side};

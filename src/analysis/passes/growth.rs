@@ -1,8 +1,14 @@
 //! Which holes and registers may grow without bound, found in linear time.
 //!
+//! While `x:"a"* "#" y:"b"* => y x` reads `a`s, its output is `X0 □ X1 □ X2`. The loop on `a` adds
+//! to `X1`, and the loop on `b` will add to the first hole. So a growing hole stands before a
+//! growing register: the automaton is *twisted*, and may have an inversion. With `=> x y` there is
+//! one hole, and nothing after it, so one pass is enough.
+//!
 //! Each hole of a transition's target lies in one hole of its source, and each register of its
-//! source lies in one register of its target. Either kind of piece can grow only by going round a
-//! cycle of these links on which it has company: a letter, or another piece.
+//! source lies in one register of its target. Either kind of *piece* can grow only by going round a
+//! cycle of these links on which it has *company*: a letter, or another piece. On `a`, `X1` lies in
+//! `X1` with the copied letter for company. Whatever a growing piece lies in grows too.
 
 use super::run::Flow;
 use crate::base::Digraph;

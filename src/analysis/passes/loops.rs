@@ -1,9 +1,21 @@
 //! All idempotent loops at one header, up to their effect.
 //!
 //! The *effect* of a path says in which hole of its first state each hole of its last state lies.
+//! In `rev<"b" "a"*>`, the header has hole 0 for later rounds and hole 1 for this round:
+//!
+//! ```text
+//! loop   fills           effect     trace
+//! a      _, copy _       0 and 1    a, at the left edge of hole 1
+//! b      _ copy _, ""    0 and 0    b, at the right edge of hole 0
+//! ```
+//!
+//! Both are *idempotent*: two turns have the effect of one. The loops `ab` and `ba` have the effect
+//! and the anchor of `b`, so only `b`, the shortest, is kept.
+//!
 //! Under an idempotent effect, a hole either *survives* (it lies in itself) or lies in a survivor
-//! and is closed by the next turn. So each letter of the loop belongs to the trace at one edge of
-//! one survivor, and following a single letter is enough to find a trace that is not empty.
+//! and is closed by the next turn, as hole 1 is on `b`. So each letter of the loop belongs to the
+//! trace at one edge of one survivor, and following a single letter is enough to find a trace that
+//! is not empty.
 
 use std::collections::hash_map::Entry;
 use std::rc::Rc;

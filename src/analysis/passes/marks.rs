@@ -1,8 +1,20 @@
 //! Registers that hold the marks of a chain, reduced to what can still matter.
 //!
-//! A mark is an anchor chosen as one end of a pair, and no other mark lies between a pair's ends.
+//! A *mark* is an anchor chosen as one end of a pair, and no other mark lies between a pair's ends.
 //! Whichever end comes first in the input *waits* for the other. The two are then *paired*, and the
 //! pair is kept only if the text between them turns out to break their period.
+//!
+//! Here is `x:"a"* "#" y:"a"* => y x` on `a#a`. A mark is `<` or `>`, and points to its other end:
+//!
+//! ```text
+//! the pump of x    □ <a □     the mark begins an inversion, and waits for an end on its left
+//! read #           □ <a
+//! the pump of y    >a □ <a    this mark completes it, and the two are paired
+//! the end          >a <a      the text between keeps the period, so the run is dropped
+//! ```
+//!
+//! No text is stored. A register without marks is the fit of its text. One with marks is its two
+//! *faces*: what its outermost marks show to the left and to the right.
 
 use super::run::{Edge, Side};
 use super::texts::{TextId, Texts};

@@ -1,12 +1,25 @@
 //! Decides the least number of sweeping passes, and of rotating passes, that a function needs.
 //!
+//! The modules here share an example, the *swap* `x:"a"* "#" y:"b"* => y x`. Its automaton is:
+//!
+//! ```text
+//! start -> q0: _ _
+//! q0 [a] -> q0: _, copy _       q1 [b] -> q1: copy _
+//! q0 [#] -> q1: _, ""           q1 end: ""
+//! ```
+//!
 //! An idempotent *loop* of a run can be repeated at will, and each turn inserts a fixed word, the
-//! *trace*, at a fixed place in the output, the *anchor*. Two anchors of disjoint loops are an
-//! *inversion* if the output has them in the opposite order to the input, and a *co-inversion* if
-//! in the same order. With traces `u` and `w` and the text `v` between them, the pair is *safe* if
-//! `u^ω = v·w^ω`: then it does not matter which loop wrote what. A function needs one pass more
-//! than its longest chain of unsafe pairs: of inversions for rotating passes, and of inversions and
-//! co-inversions in turn for sweeping passes.
+//! *trace*, at a fixed place in the output, the *anchor*. The run on `a#b` has the loops `a` and
+//! `b`, with the traces `a` and `b`. With a `|` for each anchor, its output is `|b|a`.
+//!
+//! Two anchors of disjoint loops are an *inversion* if the output has them in the opposite order to
+//! the input, as here, and a *co-inversion* if in the same order. With traces `u` and `w` and the
+//! text `v` between them, the pair is *safe* if `u^ω = v·w^ω`: then it does not matter which loop
+//! wrote what. Here `bbb…` is not `baaa…`, so the pair is unsafe, and the swap needs two passes. In
+//! the *safe swap* `x:"a"* "#" y:"a"* => y x` both are `aaa…`, and one pass is enough.
+//!
+//! A function needs one pass more than its longest *chain* of unsafe pairs: of inversions for
+//! rotating passes, and of inversions and co-inversions in turn for sweeping passes.
 //!
 //! The work goes from cheap to dear, and stops as soon as the bounds meet:
 //!
@@ -14,6 +27,9 @@
 //! 2. [`ceiling`]: counting every pair as unsafe gives an upper bound, and a run that reaches it.
 //! 3. [`chain`]: the pairs of that run which really are unsafe give a lower bound.
 //! 4. [`search`]: an exact search that follows the text between anchors.
+//!
+//! Step 2 gives both swaps at most two passes. Step 3 then settles the swap, and the safe swap
+//! needs step 4. Steps 2 and 4 put anchors only on a few loops, the [`pumps`].
 //!
 //! Every lower bound is a concrete run, which [`witness`] shortens. docs/algorithm.md has the
 //! argument.
@@ -41,7 +57,8 @@ use growth::Growth;
 use pumps::Pumps;
 use run::MarkedRun;
 
-/// A stored configuration counts once more towards the size limit for each so many holes.
+/// A stored configuration counts once more towards the size limit for each so many holes, so that
+/// the limit bounds memory on wide automata too.
 const HOLES_PER_CONFIGURATION: usize = 8;
 
 /// How a machine's head moves from one pass to the next.

@@ -1,7 +1,14 @@
 //! How the cycles of an automaton nest.
 //!
-//! Each strongly connected component gets a *header*. What is left without it is split in the same
-//! way, so every cycle passes the header of the innermost nest that contains it.
+//! Each strongly connected component, a *nest*, gets a *header*. What is left without it is split
+//! in the same way, so every cycle passes the header of the innermost nest that contains it. For
+//! `(x:"a"* "#" y:"b"* ";" => y x)*`:
+//!
+//! ```text
+//! q0, between records    heads the nest of all three states, as it has the fewest holes
+//!     q2, in x           heads a nest of its own, for the loop on a
+//!     q1, in y           heads a nest of its own, for the loop on b
+//! ```
 
 use std::cmp::Reverse;
 
@@ -11,7 +18,8 @@ use crate::base::{Budget, Digraph, Exhausted};
 use crate::ir::{Automaton, StateId};
 
 /// From this product of transitions in and out, a state breaks so many cycles that it is a better
-/// header than one with fewer holes. The start of a Unicode class is such a state.
+/// header than one with fewer holes. The start of a Unicode class is such a state. Passing it over
+/// makes hundreds of nested headers, and finding pumps takes time quadratic in their number.
 const HUB_DEGREE: usize = 256;
 
 pub(super) struct Nesting {

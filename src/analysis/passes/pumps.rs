@@ -1,9 +1,19 @@
 //! Pumps: the few loops that stand in for all others.
 //!
-//! One loop is kept for each header, idempotent effect and anchor. Another loop of the same kind
-//! need not be marked itself, since taking it unmarked next to the pump puts its trace beside the
-//! anchor. Where that breaks the pump's period on both sides, the pump is *wild*: every pair that
-//! it is in is unsafe. Missing that a pump is wild costs time, but never changes an answer.
+//! One loop is kept for each header, idempotent effect and anchor. `x:"a"* "#" y:"b"* => y x` has
+//! two pumps, `a` and `b`, and they stand for `aa`, `bbb` and the rest.
+//!
+//! Another loop of the same kind, a *variant*, need not be marked itself, since taking it unmarked
+//! next to the pump puts its trace beside the anchor. With `x:r"[ab]"*`, the pump of `x` is still
+//! `a`, and `b` is a variant:
+//!
+//! ```text
+//! b a b      the input: the variant, the pump, the variant
+//! b|a b      what they write, with the pump's anchor: on neither side is it aaa…
+//! ```
+//!
+//! Where that breaks the pump's period on both sides, the pump is *wild*: every pair that it is in
+//! is unsafe. Missing that a pump is wild costs time, but never changes an answer.
 
 use super::loops::{Found, Loops};
 use super::nesting::Nesting;
@@ -11,7 +21,8 @@ use super::run::{Leg, Piece, Step, fills};
 use crate::base::{Budget, Exhausted, Letter};
 use crate::ir::{Automaton, StateId};
 
-/// How many other loops are tried in search of one that makes a pump wild.
+/// How many other loops are tried in search of one that makes a pump wild. It bounds the time for
+/// each pump. One that is missed leaves more to the exact search.
 const VARIANTS_TRIED: usize = 12;
 
 pub(super) struct Pump<'a> {

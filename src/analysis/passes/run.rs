@@ -1,4 +1,14 @@
 //! Concrete runs with some of their loops marked, and what they write.
+//!
+//! A run is cut into *legs*, and a leg that is a loop may be *marked* with an anchor. Here is a run
+//! of `x:"a"* "#" y:"b"* => y x`:
+//!
+//! ```text
+//! leg   reads   anchor                      output so far
+//! 0     a       the left edge of hole 1     □ Anchor(0) a □
+//! 1     #                                   □ Anchor(0) a
+//! 2     b       the left edge of hole 0     Anchor(2) b □ Anchor(0) a
+//! ```
 
 use std::ops::Range;
 

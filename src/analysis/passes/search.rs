@@ -4,6 +4,17 @@
 //! a pair weighs one. The product is finite, but exponential in the number of holes, so it is built
 //! only as far as runs that begin a given number of pairs can reach. A chain of that length is then
 //! in it if there is one at all.
+//!
+//! `x:"a"* "#" y:"a"* => y x` comes here with bounds of one and two passes, so the question is
+//! whether there is a chain of one pair:
+//!
+//! ```text
+//! no pair begun     runs accept, but have no marks and weigh 0
+//! one pair begun    the pump of x begins it, and that of y completes it, which weighs 1;
+//!                   but the pair is safe, so no such run accepts
+//! ```
+//!
+//! There is no such chain, and one pass is enough.
 
 use std::collections::{BTreeMap, VecDeque};
 use std::rc::Rc;

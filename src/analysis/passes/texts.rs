@@ -1,7 +1,20 @@
 //! Finished text, reduced to how it fits into the repetitions of the pumps' traces.
 //!
-//! These fits form a finite monoid. An anchor stands for its trace repeated for ever, which fits in
-//! one phase only, so a pair is unsafe exactly if anchor, text between and anchor multiply to zero.
+//! In `x:"ab"* "#" y:"ba"* => y "b" x`, both traces repeat `ab`. That has two *phases*: 0 before an
+//! `a`, and 1 before a `b`. A text's *fit* says from which phases it can be read, and to which:
+//!
+//! ```text
+//! the anchor of ba    1 to 1
+//! the text bab        1 to 0
+//! the anchor of ab    0 to 0
+//! all three           1 to 0, so the pair is safe
+//! ```
+//!
+//! With only `ba` between the anchors, 1 to 1 would meet 0 to 0, and the whole would fit nowhere.
+//!
+//! These fits form a finite monoid, whose zero is the text that fits nowhere. An anchor stands for
+//! its trace repeated for ever, which fits in one phase only, so a pair is unsafe exactly if
+//! anchor, text between and anchor multiply to zero.
 
 use rustc_hash::FxHashMap;
 

@@ -1,4 +1,17 @@
 //! Turns the run that proves a lower bound into a short input that a person can follow.
+//!
+//! For `x:"a"* "#" y:"b"* => y x` and two passes, the [`Witness`] is:
+//!
+//! ```text
+//! input    a#b    with the loops 0..1 and 2..3
+//! output   ba     written by loop 1, then by loop 0
+//! pairs    one: the trace b at offset 0, and the trace a at offset 1
+//! ```
+//!
+//! The run that a search finds can be much longer. So only the anchors of the chain are kept, the
+//! repeatable stretch is tightened, the steps between loops take short cuts, and spare cycles go.
+//! Bytes are varied, so that the parts can be told apart. Each change is kept only if [`chain`]
+//! still finds the proof in the run.
 
 use std::ops::Range;
 
@@ -10,9 +23,11 @@ use super::{Head, Need};
 use crate::base::{Budget, Digraph, Letter, Limit, Limits};
 use crate::ir::{Automaton, StateId, Transition};
 
-/// The most steps of runs to try out while shortening one witness.
+/// The most steps of runs to try out while shortening one witness. Each try goes through the whole
+/// run, so this bounds the time. Past it the witness is longer, but still a proof.
 const EFFORT: usize = 60_000;
-/// How many steps from the outermost loops the ends of a repeatable stretch are looked for.
+/// How many steps from the outermost loops the ends of a repeatable stretch are looked for. Each
+/// start is paired with each end, so the candidates are at most the square of this.
 const REACH: usize = 128;
 
 /// An input whose run has a chain of unsafe pairs.

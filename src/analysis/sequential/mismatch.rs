@@ -1,9 +1,19 @@
 //! Searches two runs on one input for different letters at one position of their first registers.
 //!
 //! One letter of each run is guessed and followed: through the holes until it is written, then
-//! through the registers until it is in the first. One counter holds how many more letters the first
-//! run has written left of its letter than the second. It stays bounded, since no loop is uneven
-//! and only the first register is unbounded.
+//! through the registers until it is in the first, where it is *settled*. One counter, the *lead*,
+//! holds how many more letters the first run has written left of its letter than the second. For
+//! `"a"* "b" | ("a" => "x")* "c"`, with the followed letters in brackets:
+//!
+//! ```text
+//! reads   first run    second run    lead
+//!         □            □             0       both letters are still in the hole
+//! a       [x] □        [a] □         0       both are settled, at one position, and differ
+//! ```
+//!
+//! Both runs can then loop on `a` and write, so ever more output waits behind that position.
+//!
+//! The counter stays bounded, since no loop is uneven and only the first register is unbounded.
 
 use rustc_hash::FxHashSet;
 

@@ -1,4 +1,15 @@
 //! The pairs of states that one input reaches, and the loops that both can take.
+//!
+//! In `"a"* "b" | (~"a")* "c"`, an `a` leads from `q0` to `q1`, which drops, or to `q2`, which
+//! copies. An edge's *lead* is how much more its first run writes than its second:
+//!
+//! ```text
+//! q0 q0  [a] -> q1 q1    lead 0        q1 q1  [a] -> q1 q1    lead 0
+//! q0 q0  [a] -> q1 q2    lead -1       q1 q2  [a] -> q1 q2    lead -1
+//! ```
+//!
+//! These are some of the edges. The last is a loop whose leads do not sum to zero, so it is
+//! *uneven*. A pair is *live* if a loop on which the first run writes can follow it.
 
 use rustc_hash::FxHashMap;
 
