@@ -1,5 +1,16 @@
 //! Writes each periodic block from left to right.
 //!
+//! On `abc`, `u:"abc"* => u u` has the one block `abcabc`. It repeats the *root* `abc` from *phase*
+//! 0, which is the place of `a` in the root. Each step writes two letters somewhere in the block,
+//! and now writes the next two of the root instead:
+//!
+//! ```text
+//! reads   wrote                written before   phase   now writes
+//! a       a in each copy       0 letters        0       ab
+//! b       b in each copy       2                2       ca
+//! c       c in each copy       4                1       bc
+//! ```
+//!
 //! A *block* is the output between two neighbouring walls. If it is a factor of a repeated root,
 //! then only its first phase and its length matter, not the order in which its letters come. So a
 //! block that is under way gets one hole of its own, and each letter that belongs anywhere in the

@@ -1,10 +1,29 @@
 //! Finds the stretches of output that inversions cover.
 //!
+//! With its openers (`<`) and closers (`>`), `u:"abc"* => u u` writes the first line below on
+//! `abc`. Say that one mark is enough. Then each cut of the run covers the output from the first
+//! opener that is still to be written to the last closer that has been:
+//!
+//! ```text
+//! the whole output       <a<b<c<>a>b>c>
+//! covered at the start   <a<b<c<>
+//! after reading a          <b<c<>a>
+//! after ab                   <c<>a>b>
+//! after abc                    <>a>b>c>
+//! ```
+//!
+//! A gap that no cut covers gets a *wall*. Here the stretches overlap, so there are walls only at
+//! the two ends, and `abcabc` is one *block*.
+//!
 //! A position is *covered* if, at some cut of the run, enough openers are still to be written left
 //! of it and enough closers have been written right of it. As time passes the first condition can
 //! only cease to hold and the second only begin to. So a hole counts the closers right of it, and
 //! once they are enough, the openers written left of it from then on. A register does the same
 //! backward in time. The two counters decide every position of a step.
+//!
+//! Above, the first hole has a closer right of it from the start, so its counter is 1. Reading `a`
+//! writes an opener left of it, which makes 2: all that goes into that hole from then on is
+//! covered.
 
 use super::net::{Mark, Net, Side, Step, Token};
 use crate::base::{Budget, Exhausted};

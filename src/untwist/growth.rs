@@ -1,9 +1,23 @@
 //! Which registers and holes grow without bound, and which letters make them grow.
 //!
-//! A *strand* is a strongly connected set of pieces: one that can be followed round a loop. A
-//! letter *feeds* a strand if, on some loop through its step, the strand's piece stays itself and
-//! ends up holding the letter. The letter may first travel in another piece, so the search is over
-//! pairs of pieces. A piece is unbounded exactly if a fed strand flows into it.
+//! In `u:"abc"* => u u` the output so far is `X0 □ X1 □ X2`. Round the loop, `X1` stays `X1` and
+//! gains `abc` at its right end. So the `X1` of the three nodes are one *strand*, each of these
+//! letters *feeds* it, and its *trace* is `abc`. `X2` is a strand that nothing feeds, and is
+//! bounded.
+//!
+//! In `rev<"ab">` the `a` first has a register of its own. The strand *swallows* that on the next
+//! step, so the `a` feeds it too:
+//!
+//! ```text
+//! after ab     □ ab
+//! after aba    □ a □ ab
+//! after abab   □ abab
+//! ```
+//!
+//! In general, a strand is a strongly connected set of pieces: one that can be followed round a
+//! loop. A letter feeds a strand if, on some loop through its step, the strand's piece stays itself
+//! and ends up holding the letter. The letter may first travel in another piece, so the search is
+//! over pairs of pieces. A piece is unbounded exactly if a fed strand flows into it.
 
 use std::collections::VecDeque;
 

@@ -1,9 +1,17 @@
 //! Turns a one-way transducer round, so that it reads what it wrote and writes what it read.
 //!
-//! An arm becomes a chain of arms, one for each letter of its word.
-//! `c:any => { HEX[c >> 4] } { HEX[c & 15] }` gives an arm for each first digit, which leaves 16
-//! candidates for `c`, and then one that looks `c` up by the second. What was remembered is now
-//! guessed, and what was guessed is now remembered.
+//! An arm becomes a *chain* of arms, one for each letter of its word. Each *link* of the chain
+//! knows the *candidates*: the bytes that the arm may have read, given the letters so far. Undoing
+//! `c:any => { HEX[c >> 4] } { HEX[c & 15] }` on `4a` goes like this:
+//!
+//! ```text
+//! link   reads   candidates left   writes
+//! 0      4       0x40 to 0x4F      nothing
+//! 1      a       0x4A              J
+//! ```
+//!
+//! So there is an arm for each first digit, and after each an arm that looks `c` up by the second.
+//! What was remembered is now guessed, and what was guessed is now remembered.
 
 use indexmap::IndexMap;
 

@@ -1,5 +1,19 @@
 //! Builds automata and machines that write their output in order.
 //!
+//! Several modules here share one example, `u:"abc"* => u u`. Cut its run after some input. The
+//! output is then *registers*, which have been written, and *holes* (`□`), which are still to come:
+//!
+//! ```text
+//! input read   as written     untwisted
+//! a            a □ a □        ab □
+//! ab           ab □ ab □      abca □
+//! abc          abc □ abc □    abcabc □
+//! ```
+//!
+//! As written, the rest of the first copy stands before the start of the second, and both can be of
+//! any length. Such a pair is an *inversion*. But the whole output repeats `abc`, so only its
+//! length matters. The untwisted automaton writes the next two letters of `abcabc…` for each byte.
+//!
 //! An automaton is *twisted* where an unbounded hole stands before an unbounded register. If its
 //! function is one-way definable, all that is out of order is either periodic or short. Periodic
 //! blocks are rewritten from left to right ([`cover`], [`blocks`]), and short holes before an
@@ -43,7 +57,8 @@ use net::{Mark, Net};
 use spell::{EarlyHoles, Spelled};
 use twists::{Marking, Twists};
 
-/// How many texts of a hole are guessed at first, and by what factor that number then grows.
+/// How many texts of a hole are guessed at first, and by what factor that number then grows. Each
+/// text takes nodes of its own, and a few can show that the function is not sequential.
 const FIRST_GUESSES: usize = 4;
 const MORE_GUESSES: usize = 16;
 

@@ -1,10 +1,22 @@
 //! An automaton laid out so that past and future look alike.
 //!
 //! A step spells the whole output as it is known at one input cell: the registers of its source
-//! (`Past`), what it writes, and the holes of its target (`Future`). The loop of `u:any* => u u` is
-//! `Past copy Future Past copy Future Past`. Starts and endings are steps too, from [`SOURCE`] and
-//! to [`SINK`]. Swapping the two kinds of token reverses time, so each construction is written once
-//! for a [`Side`], and calls the registers or the holes its *pieces*.
+//! (`Past`), what it writes, and the holes of its target (`Future`). Starts and endings are steps
+//! too, from [`SOURCE`] and to [`SINK`]. `u:"abc"* => u u` has two holes, and so three registers:
+//!
+//! ```text
+//! step      in the automaton    in the net
+//! start     _ _                 Future Future
+//! a byte    copy _, copy _      Past copy Future Past copy Future Past
+//! ending    "", ""              Past Past Past
+//! ```
+//!
+//! Cut a word at each `Future`, and the parts are the target's registers: `Past copy`, `Past copy`
+//! and `Past`. Cut it at each `Past`, and the inner parts are the source's holes: `copy Future`,
+//! twice.
+//!
+//! Swapping the two kinds of token reverses time, so each construction is written once for a
+//! [`Side`], and calls the registers or the holes its *pieces*.
 
 use crate::base::{ByteSet, EventId, Letter, index_type};
 use crate::ir::{Automaton, Item, Start, State, StateId, Transition, Word};

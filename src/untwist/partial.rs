@@ -1,8 +1,15 @@
 //! The one-way part of any function: the paper's main construction, with a bound of the user's.
 //!
 //! A run is kept if each of its blocks is periodic, where a block is what [`cover`] finds once more
-//! than twice the bound is out of order both ways. With a bound of 2, `u:r"[ab]*" => u u` keeps the
-//! short inputs, and those like `aaaaaaaaaaaa` and `abababababab` of any length.
+//! than twice the bound is out of order both ways. For `u:r"[ab]*" => u u` and a bound of 2, that
+//! takes five marks at each end, and the roots are `a`, `b` and `ab`:
+//!
+//! ```text
+//! aab            kept: it is too short to have a block
+//! aaaaaaaaaaaa   kept, at any length: its block repeats a
+//! abababababab   kept, at any length: its block repeats ab
+//! aabaabaabaab   left out: its block repeats aab, which is longer than the bound
+//! ```
 //!
 //! The bound is doubled because a block of the paper's may have a head before its period starts,
 //! while as much again of the output before it is still unwritten. The same holds at its other end.

@@ -1,4 +1,12 @@
 //! Makes nets smaller. Labels about the future leave guesses behind that no longer matter.
+//!
+//! To place its walls, `cover` splits the first node of `u:"abc"* => u u` by whether more input
+//! follows. The step on `c` has to guess which of the two it enters. Once the block is in order,
+//! that step writes `bc` either way, so the two can be one node again.
+//!
+//! Nodes are joined if they have the same future, or the same past, which is the future in the
+//! mirrored net. A subset construction then joins the runs that have written the same, and is kept
+//! if it has no more nodes.
 
 use std::collections::BTreeMap;
 
@@ -8,7 +16,8 @@ use super::net::{Net, NodeId, SINK, SOURCE, Side, Step, Token};
 use crate::base::{Budget, ByteSet, Exhausted};
 use crate::ir::Item;
 
-/// How many times larger than the net its deterministic form may be before it is minimised.
+/// How many times larger than the net its deterministic form may be before it is minimised. The
+/// subset construction can be exponential, and its work is bounded by the square of this.
 const MOST_GROWTH: usize = 4;
 /// The weight above which a net is only minimised. Merging takes several times as long.
 const HEAVIEST_MERGED: usize = 400_000;

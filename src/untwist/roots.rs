@@ -1,9 +1,14 @@
 //! The short words that a block of a function that is not one-way can repeat.
 //!
+//! For `u:r"[ab]*" => u u` and a bound of 2, these *roots* are `a`, `b` and `ab`. The letters `a`
+//! and `b` are one *class*, as all steps treat them alike. So only one word of each length is
+//! tried, `a` and then `aa`. Each fits a block and occurs twice in a row, and is then spelled in
+//! every way. Of `aa`, `ab`, `ba` and `bb`, only `ab` is kept: `ba` is a rotation of it, and the
+//! others repeat a shorter root.
+//!
 //! There are 256 times as many words for each further letter, and most are of no use. In
 //! `k:r"[a-z]*" "=" v:r"[0-9]*" => v "=" k` every block has the `=`, and no output has a word with
-//! an `=` twice, so there are none. Words are tried with a *class* for each letter: letters that
-//! all steps treat alike.
+//! an `=` twice, so there are none.
 
 use std::collections::BTreeSet;
 

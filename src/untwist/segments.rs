@@ -1,5 +1,15 @@
 //! Splits the output greedily into periodic segments, with a wall between each two.
 //!
+//! On `ab#xy`, `u:"ab"* "#" v:any* => u u v v` writes `ababxyxy`. One of its roots is `ab`. A byte
+//! that is copied from a wide class fits no root, so the walls (`|`) are:
+//!
+//! ```text
+//! abab|x|y|x|y
+//! ```
+//!
+//! The inversion between the copies of `u` crosses no wall, so one pass can write it. That between
+//! the copies of `v` does, and ends the pass.
+//!
 //! A scanner reads the output from left to right and keeps the phases that it may be in. Where none
 //! is left, it puts a wall and starts afresh. The output is not written in that order, so each hole
 //! is first labelled with what its text will do to each state of the scanner.

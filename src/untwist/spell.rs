@@ -1,5 +1,17 @@
 //! Moves the text of bounded pieces into the nodes: a register is then remembered, and a hole is
 //! guessed. Either way it is written where it joins a piece that is not spelled out.
+//!
+//! In `u:"a"* z:r"[bc]" => z u`, the hole for `z` stands before the unbounded register for `u`, so
+//! it is *early*. Its text is `b` or `c`. The loop's node becomes one for each text, and the start
+//! writes it:
+//!
+//! ```text
+//! start => "b", qb     qb:  a => "a", qb;   b => done
+//! start => "c", qc     qc:  a => "a", qc;   c => done
+//! ```
+//!
+//! In `a:r"[ab]" "-" b:r"[ab]" => b a`, the register for `a` stands behind a hole. [`in_order`]
+//! makes one node for each of its two texts, and writes that text after `b`.
 
 use rustc_hash::FxHashSet;
 

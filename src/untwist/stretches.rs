@@ -1,5 +1,19 @@
 //! Cuts off the longest first stretch of the output that one pass can write.
 //!
+//! On `ab#xy`, `u:"ab"* "#" v:any* => u u v v` has two inversions, and two rotating passes are
+//! enough. Here `<` and `>` are one opener and one closer of each inversion, and `|` is a wall
+//! between periodic segments:
+//!
+//! ```text
+//! <ab>ab<|x|y>|x|y
+//!            ^ the stretch ends here
+//! ```
+//!
+//! No wall lies between the first opener and closer, so that inversion is periodic and may pass.
+//! The second ends the stretch. The first pass writes `ababxy`, and the last `xy` is *deferred* to
+//! the next. Two simpler *rules* are tried first, which put a wall before every closer. They end
+//! the stretch after the first `ab`, and are refused, as that leaves too much for one pass.
+//!
 //! At each cut of a run, read the output from left to right and look for this sequence: enough
 //! openers that are still to be written, then a wall, then enough closers that have been written.
 //! The last of these closers ends an inversion that is not periodic. The stretch ends at the

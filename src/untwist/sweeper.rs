@@ -1,4 +1,9 @@
 //! Machines that make a fixed number of whole passes over the input.
+//!
+//! Three sweeps are enough for `u:any* => u u`. The first *stretch* that is cut off is the first
+//! `u`. The rest is mirrored, as the second pass reads backward. That pass can write none of it, so
+//! its stretch is empty. Mirrored once more, the rest is the second `u` in order, and is the last
+//! stretch.
 
 use super::net::Net;
 use super::stretches::{self, Rule};

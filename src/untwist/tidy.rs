@@ -1,5 +1,17 @@
 //! Makes a flat one-way transducer small.
 //!
+//! `("a" => "x") ~"c" | ~"b" ~"c" ("" => "x")` writes its `x` on the first byte or on the second.
+//! Every future of the start begins with `x`, so it is written there. The two middle states are
+//! then alike, and are joined:
+//!
+//! ```text
+//! before                              after
+//! start => s0                         start => "x", s0
+//! s0:  a => "x", s1;   b => s2        s0:  [ab] => s1
+//! s1:  c => done                      s1:  c => done
+//! s2:  c => "x", done
+//! ```
+//!
 //! The constructions settle when a letter is written without regard to how the machine will read.
 //! Here letters are written as early as possible, if that saves arms. Every state has one hole, at
 //! the end of the output.
@@ -11,7 +23,8 @@ use super::pass::MOST_ARMS;
 use crate::base::{Budget, ByteSet, Exhausted};
 use crate::ir::{Automaton, Item, Start, State, StateId, Transition, Word};
 
-/// The most letters that are written before the input that they come from.
+/// The most letters that are written before the input that they come from. It bounds the text
+/// that is kept for each state.
 const LONGEST_ADVANCE: usize = 16;
 
 /// The smallest of several transducers of the same function.

@@ -1,5 +1,19 @@
 //! Finds where an unbounded hole stands before an unbounded register, and marks the positions at
 //! which the inversions that this makes possible can begin and end.
+//!
+//! In `u:"abc"* => u u` the output so far is `X0 □ X1 □ X2`. The first hole and `X1` are unbounded,
+//! so they are *twisted*. Seen backward in time, the hole grows at its left end, which gets an
+//! *opener* (`<`). `X1` grows at its right end, which gets a *closer* (`>`). That is
+//! [`Marking::Edges`]:
+//!
+//! ```text
+//! start     Future > Future
+//! a byte    Past < copy Future Past copy > Future Past
+//! ending    Past < Past Past
+//! ```
+//!
+//! On `abc` the marked net writes `<a<b<c<>a>b>c>`. The one candidate period is `abc`, the trace of
+//! `X1`.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -25,6 +39,7 @@ pub(super) enum Marking {
 impl Marking {
     /// The markings that can find periodic blocks, the cheapest first.
     pub(super) fn all() -> impl Iterator<Item = Self> {
+        // 1, 2, 4, 7, 11 and so on. A larger count takes more nodes, and each try takes time.
         let counts = std::iter::successors(Some(1), |count| Some(count + 1 + count / 2));
         [Self::Edges].into_iter().chain(counts.map(Self::Letters))
     }

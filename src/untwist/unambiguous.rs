@@ -1,5 +1,16 @@
 //! Keeps one run for each input, so that passes that guess separately agree with each other.
 //!
+//! Suppose that a machine with overlapping arms has two runs on `ab`. Both write `x`, at different
+//! times:
+//!
+//! ```text
+//! s  -a-> p, writes x     p  -b-> f
+//! s  -a-> q               q  -b-> f, writes x
+//! ```
+//!
+//! After `a`, the input reaches the set `{p, q}`. Two steps lead from that set to `f` on `b`, and
+//! only the one from `p` is kept. Then `q` leads nowhere, and is dropped.
+//!
 //! Each node is paired with the set of nodes that the same input reaches. Of the steps that lead
 //! from that set to one node on one byte, only the first is kept. A run is then determined from its
 //! end backward (Schützenberger's covering).

@@ -1,4 +1,15 @@
 //! Splits a net's nodes by something that is worked out along its runs, forward or backward.
+//!
+//! The net of `u:any* => u u` has one node `q` with a loop. Take as the *label* the number of bytes
+//! read, and leave out a step that would make it 3. That gives the net for inputs of up to two
+//! bytes:
+//!
+//! ```text
+//! source -> (q, 0) -> (q, 1) -> (q, 2)     and from each of the three to the sink
+//! ```
+//!
+//! A label that is worked out backward is a fact about the rest of the input. Read forward, the new
+//! net guesses it, and only the right guess reaches the sink.
 
 use std::hash::{Hash, Hasher};
 

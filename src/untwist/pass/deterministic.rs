@@ -1,8 +1,15 @@
 //! Follows all runs at once, and writes a letter when they agree on it.
 //!
-//! After `1` and `2`, `replace<a:digit b:digit "!" => b a>` has a run that has copied both and one
+//! After `1` and `2`, `replace<a:r"\d" b:r"\d" "!" => b a>` has a run that has copied both and one
 //! that has them in registers. They agree on nothing yet, so the two digits become the parameters
-//! of one state.
+//! of one state. Each run is a *thread* of that state. The next byte settles some or all of what
+//! they hold:
+//!
+//! ```text
+//! s2(r1, r2):  "!"        => r2 r1, s0         only the match is left
+//!              c:[0-9]    => r1, s2(r2, c)     all that are left have copied r1
+//!              c:[^!0-9]  => r1 r2 c, s0       only the copy is left
+//! ```
 
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
@@ -11,7 +18,8 @@ use super::{Arm, Pass, State, Term, Variable};
 use crate::base::{Budget, ByteSet, Limit, Limits};
 use crate::ir::{Automaton, Item, StateId, Word};
 
-/// How many letters the search may handle for each arm that it may make.
+/// How many letters the search may handle for each arm that it may make. This ends the search
+/// for a function that is not sequential, whose threads hold ever more.
 const WORK_PER_ARM: usize = 256;
 
 /// A state that the input leads to, with what its run has in its registers and has yet to write.

@@ -1,12 +1,12 @@
 //! Joins the states that differ only in a byte that they have spelled out, which becomes a
 //! parameter.
 //!
-//! A partial machine for `rev<any>` has a state that loops on `"a"`, one that loops on `"b"`, and
-//! so on. Every path into the first has read an `a`, so that is its *key*. With the key as a
-//! parameter, they are one:
+//! The partial machine for `rev<any>` with a bound of 1 has a state that loops on `"a"`, one that
+//! loops on `"b"`, and so on. Every path into the first has read an `a`, so that is its *key*. With
+//! the key as a last parameter, they are one:
 //!
 //! ```text
-//! s7(r1) { r1 => r1, right s7(r1); … }
+//! s6(…, r3) { r3 => r3, right s6(…, r3); … }
 //! ```
 //!
 //! Each state is exactly its new form with its key put in, so a poor key costs only a chance to
@@ -68,6 +68,7 @@ impl Pass {
             Keyed { state: state.retargeted(|target| target), key: key.clone() }
         });
         let folded = Self::numbered(&Vec::from_iter(states.into_iter().map(|it| it.state)));
+        // Parameters and conditions are harder to read, so they have to save over half the arms.
         if 2 * folded.arm_count() < self.arm_count() { folded } else { self }
     }
 

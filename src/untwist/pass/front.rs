@@ -9,6 +9,9 @@
 //! g1     written      front   r1 r2
 //! ```
 //!
+//! The start of the loop guesses `g1` and writes it. The step that reads `z` fills the first hole,
+//! so it checks its byte against `g1`. No hole is left before `d` then, and it writes `r1 r2`.
+//!
 //! A state knows how long each of these texts is and where it has events. Its bytes are parameters.
 
 use indexmap::IndexSet;

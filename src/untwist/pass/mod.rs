@@ -1,8 +1,8 @@
 //! One pass as a one-way transducer whose states hold a few bytes.
 //!
 //! A parameter is a byte that was *guessed* and written and is yet to be checked against the input,
-//! or one that is *remembered* and is yet to be written. Moving the last byte to the front takes
-//! one guess, where a flat transducer takes 256 states:
+//! or one that is *remembered* and is yet to be written. `u:any* z:any => z u` moves the last byte
+//! to the front. That takes one guess, where a flat transducer takes 256 states:
 //!
 //! ```text
 //! start, guess g1:any => g1, s0(g1)

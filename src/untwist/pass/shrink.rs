@@ -1,5 +1,13 @@
 //! Narrows guesses, drops the parameters that can have only one value, and joins states that are
 //! alike.
+//!
+//! `u:"a"* z:r"[bc]" => z u` first guesses any byte for `z`. The guess is checked only against `b`
+//! or `c`, so these are its *wanted* values, and `guess g1:any` becomes `guess g1:r"[bc]"`. With
+//! `z:"b"` one value is left. The start then writes `"b"`, and the parameter and its check are
+//! dropped.
+//!
+//! A remembered byte is treated likewise, by its *possible* values: those that the arms into its
+//! state can pass.
 
 use indexmap::IndexSet;
 
@@ -122,6 +130,7 @@ impl State {
         // A byte that is written as it is read can go with a class that is copied.
         let mut index = 0;
         while let Some(arm) = arms.get(index) {
+            // The search is quadratic in the arms, so a state with very many is left as it is.
             let wider = arm.bytes.only().filter(|_| arms.len() <= 256).and_then(|byte| {
                 arms.iter().position(|other| other.bytes.len() > 1 && other.on(byte) == *arm)
             });
