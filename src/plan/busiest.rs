@@ -1,9 +1,18 @@
 //! Picks the states that are worth code, in a plan that is too large to be code as a whole.
 //!
 //! A format of records spends its time in the searches for the ends of its fields, and on the
-//! shortest ways from one search to the next. What makes its plan large is counts and rare
-//! alternatives. In `(r"[^,]*" ", " r"[^;]*" ";" r"[^!]*" "!" r"\d{0,900}" "\n")*`, the three
-//! searches and the states after `,` and `!` are picked, and the digits are left to tables.
+//! shortest *ways* from one search to the next. What makes its plan large is counts and rare
+//! alternatives. This has 806 states, as a count of two classes in turn is not rolled into one:
+//!
+//! ```text
+//! (r"[^,]*" ", " r"[^;]*" ";" r"[^!]*" "!" r"(\d-){0,400}" "\n")*
+//! ```
+//!
+//! Six are picked: the start, the three searches, and the states after `,` and `!`, which are on
+//! the ways between them. The 800 that count are left to tables.
+//!
+//! Timed with its counts not rolled, `log::clf_to_json` runs at about 600 MB/s from tables alone,
+//! and at 1,100 to 1,400 MB/s with its busiest states as code.
 
 use std::collections::BTreeSet;
 
@@ -13,7 +22,7 @@ use super::{Kernel, MOST_STATEMENTS, Plan, State, in_order, statements};
 
 /// With fewer searches the plan is more like a dictionary, whose branches tables take faster.
 const FEWEST_SEARCHES: usize = 3;
-/// How many states to look through for the searches that follow one.
+/// How many states to look through for the searches that follow one. It bounds compile time.
 const FURTHEST: usize = 500;
 /// A longer way is a count that has run out, and not a date or a keyword.
 const LONGEST_WAY: usize = 40;
@@ -26,7 +35,9 @@ impl Plan {
         let size = |id: &usize| statements(&states[*id..=*id]);
         let mut busiest =
             BTreeSet::from_iter((0..states.len()).filter(|&id| states[id].searches()));
-        // Among more searches of other kinds, counts tend to bound a lookahead or a rare alternative.
+        // Among more searches of other kinds, counts tend to bound a lookahead or a rare
+        // alternative, and they use up the ration for inlining. This rule of thumb is timed on
+        // `log::clf_to_json` alone.
         let counts = |&id: &usize| matches!(states[id].kernel, Some(Kernel::Count(_)));
         if 2 * busiest.iter().filter(|id| counts(id)).count() < busiest.len() {
             busiest.retain(|id| !counts(id));

@@ -1,7 +1,8 @@
 //! Rolls a row of states that only count into one state with a counter.
 //!
-//! `r"[^,]{0,255}" ","` has a state for each length, and each takes one byte. They differ only in how
-//! far they are from the last, so one state can stand for all, and search as an unbounded field does:
+//! `r"[^,]{0,255}" ","` has a state for each length, and each takes one byte. They differ only in
+//! how far they are from the last, so one state can stand for all, and search as an unbounded field
+//! does:
 //!
 //! ```text
 //! 0  [^,] -> 1, set count 253     "," -> 3

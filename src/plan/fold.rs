@@ -1,8 +1,17 @@
 //! Folds arms and states that differ only in the words they write, so that a branch which cannot
 //! be predicted becomes a table lookup.
 //!
-//! The five arms of an HTML escaper become one. The sixteen states that remember the first digit of
-//! `%XX` become one state and a *row* number.
+//! The five arms of an HTML escaper become one. A URL decoder has sixteen states that remember the
+//! first digit of `%XX`. On a second digit each writes a short text and goes back to the start:
+//!
+//! ```text
+//! after %4:   "0" writes "@"    "1" writes "A"    …
+//! after %5:   "0" writes "P"    "1" writes "Q"    …
+//! ```
+//!
+//! With those *words* left out, the operations have one *outline*. So the states are one *block*,
+//! and become one state with a *row* number. The first digit sets the row, and one arm for all
+//! second digits writes the word that a table has for the row and the byte.
 
 use std::ops::RangeInclusive;
 
@@ -11,7 +20,7 @@ use rustc_hash::FxHashMap;
 use super::{Arm, Kernel, Op, Piece, Span, State, reverse_postorder};
 use crate::base::{ByteMap, ByteSet};
 
-/// Longer words are not worth a table of their size.
+/// Longer words are not worth a table of their size. With its length, this one fills 32 bytes.
 const LONGEST_WORD: usize = 31;
 
 /// A word for each row and byte. A dimension that makes no difference is left out.

@@ -3,6 +3,10 @@
 //! In `a:r"[a-z]*" "," b:r"[a-z]*" "\n" => b a`, the first state's arm for `[a-z]` adds to an atom.
 //! That atom flows on through `,` and `[a-z]`, and through no other arm. So it is held until the
 //! next newline.
+//!
+//! That is one *part* of what is held. Its *release* says that only a newline can let it go, and
+//! that it survives letters and commas. Its evidence is an input in three pieces: an empty prefix,
+//! a letter that is *pumped* many times, and the suffix `",\n"`.
 
 use std::collections::VecDeque;
 

@@ -1,5 +1,20 @@
 //! Puts off copying settled input until the span stops growing.
 //!
+//! In `replace<r"[a-z]+" "!" => "X">`, every arm but that for `!` writes the input that comes next,
+//! or nothing. So one more position, *unwritten*, can keep the place up to which the input has been
+//! written:
+//!
+//! ```text
+//!             before                    after
+//! 0  [^a-z]   write the byte            nothing
+//!    [a-z]    set mark 0                set mark 0
+//! 1  [a-z]    nothing                   nothing
+//!    [^!a-z]  write mark 0 to cursor    nothing
+//!    "!"      write "X"                 write unwritten to mark 0, write "X", unwritten = cursor
+//! ```
+//!
+//! State 0 now *owes* the input from there to the cursor, and state 1 that from there to mark 0.
+//!
 //! A state with `pending` set owes the output a span. An arm that would write the next bytes of
 //! that span then has nothing to do, so a loop that copies, or a partial match that fails, costs no
 //! more than one that skips.
@@ -78,6 +93,8 @@ fn started(states: &[State], arm: &Arm) -> Option<Pending> {
 /// Whether a span owed in `home` can grow by going round a loop of a few arms.
 fn grows(states: &[State], home: usize, owed: &Pending) -> bool {
     let mut frontier = vec![(home, owed.clone(), false)];
+    // Loops of up to 4 arms are found, along at most 16 ways at once. One that is missed costs only
+    // speed.
     for _ in 0..4 {
         let mut next = Vec::new();
         for (state, pending, grown) in &frontier {

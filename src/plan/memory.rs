@@ -1,8 +1,19 @@
 //! How much a plan holds between calls: a bound, or inputs on which there is none.
 //!
-//! Each thing of varying length that a state holds is an *atom*. An arm makes each atom of its
-//! target out of atoms of its source and a few more bytes. There is a bound unless some atom flows
-//! back into itself with something added.
+//! In a word, `replace<r"[a-z]+" "!" => "X">` holds that word. It is the one *atom* of that state,
+//! and each arm into the state has a *flow* that gives its length:
+//!
+//! ```text
+//! 0  [a-z] -> 1     word = 1
+//! 1  [a-z] -> 1     word = word + 1
+//! ```
+//!
+//! The second flow is a loop that adds a byte, so there is no bound. With `r"[a-z]{1,3}"` no loop
+//! adds anything, and the bound is 3 bytes.
+//!
+//! Each thing of varying length that a state holds is an atom. An arm makes each atom of its target
+//! out of atoms of its source and a few more bytes. There is a bound unless some atom flows back
+//! into itself with something added.
 
 use std::cmp::Reverse;
 

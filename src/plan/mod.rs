@@ -1,5 +1,22 @@
 //! The plan: a deterministic machine with explicit operations, which both back ends execute.
 //!
+//! Several modules here share one example, `replace<r"[a-z]+" "!" => "X">`. Inside a word its
+//! automaton may be in two states: one has copied the word, and one has dropped it and waits for
+//! `!`. The plan follows both. It saves where the word starts, and writes it once a byte shows
+//! which was right:
+//!
+//! ```text
+//! 0  [^a-z]  -> 0, write the byte
+//!    [a-z]   -> 1, set mark 0 before the byte
+//! 1  [a-z]   -> 1
+//!    "!"     -> 0, write "X"
+//!    [^!a-z] -> 0, write the input from mark 0 to the cursor
+//! ```
+//!
+//! Each line is an *arm*, and the *cursor* is just past the byte that it has read. [`subsets`]
+//! finds the states and [`shapes`] the operations. `Plan::new` lists the passes that then make them
+//! fast. `untwistc dump --stage plan` prints the result.
+//!
 //! A state of the plan stands for a set of states of the automaton, its *threads*, and for a
 //! description of the output that each thread has not settled yet. Output is described rather than
 //! built: as constants and spans of the input, so that a fork costs a saved position (a *mark*).
@@ -149,7 +166,8 @@ pub(crate) enum Base {
 pub(crate) fn build(automaton: &Automaton, limits: &Limits) -> Result<Plan, LimitReached> {
     let mut work = Work::new(limits);
     let subsets = Subsets::new(automaton, &mut work)?;
-    // Telling more descriptions apart avoids buffers, for as long as the code stays small.
+    // Telling more descriptions apart avoids buffers, for as long as the code stays small: twice
+    // the states that any plan needs, or a few dozen. Past that, fewer variants are tried.
     let affordable = (2 * subsets.len()).max(48);
     for variants in [5, 2] {
         let precision = Precision::Variants { each: variants, total: affordable };

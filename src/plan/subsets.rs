@@ -1,5 +1,18 @@
 //! The subset construction, which remembers where each thread came from.
 //!
+//! The automaton of `replace<r"[a-z]+" "!" => "X">` has `q0` between words, `q1` in a word that it
+//! copies, and `q2` in one that it drops. Each state in a subset is a *thread*, and its *origin* is
+//! the thread that it continues:
+//!
+//! ```text
+//! subset     bytes     target     origins
+//! {q0}       [^a-z]    {q0}       q0
+//!            [a-z]     {q1, q2}   q0, q0
+//! {q1, q2}   [a-z]     {q1, q2}   q1, q2
+//!            "!"       {q0}       q2
+//!            [^!a-z]   {q0}       q1
+//! ```
+//!
 //! The automaton is trimmed and functional, so two runs that meet in a state give the same output
 //! on every continuation, and it is enough to follow one of them.
 

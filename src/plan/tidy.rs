@@ -1,7 +1,8 @@
 //! Takes out of a plan what is left of its wording, so that equal functions get equal kernels.
 //!
-//! `c:r"[a-z]" => { c - 32 } | "%" => "=" | any` gives three arms: one with a table, one with a text
-//! and one that copies. Here they become one arm with one table, as if the source had had that.
+//! `(c:r"[a-z]" => { c - 32 } | "%" => "=" | any)*` gives three arms: one with a table, one with a
+//! text and one that copies. Here they become one arm with one table, as if the source had had
+//! that. Equal states are joined first.
 
 use rustc_hash::FxHashMap;
 

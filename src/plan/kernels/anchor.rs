@@ -3,13 +3,23 @@
 //! An address `[a-z]+@[a-z.]+` may start at any letter, so no filter on the first bytes helps. But
 //! until there is an `@` the machine only moves marks, and any space brings it back to where it
 //! started. So it may go straight to the last space before the next `@`.
+//!
+//! Here `@` is the *anchor*, and every other byte but a letter is a *reset*. The states that are
+//! reached without an anchor, the start and that inside a word, are the *region*:
+//!
+//! ```text
+//! write to bob@example.org
+//!         ^   ^ the search finds the anchor
+//!         the last reset before it, from where the arms go on
+//! ```
 
 use super::search::pass_rate;
 use crate::base::ByteSet;
 use crate::plan::{Arm, Op, State};
 
-/// The most states that may lie between a reset and an anchor.
+/// The most states that may lie between a reset and an anchor. It bounds compile time.
 const LARGEST_REGION: usize = 48;
+/// How many classes are tried as anchors, the rarest first. Each takes a walk over its region.
 const MOST_CANDIDATES: usize = 8;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -65,6 +75,7 @@ impl Anchor {
             anchors |= !state.bytes_where(is_quiet);
             resets = resets & state.bytes_where(|arm| is_quiet(arm) && arm.target == home);
         }
+        // Where resets are rare, the way back from an anchor is long and little is skipped.
         (pass_rate(resets, 1) > 0.1).then_some(Self { anchors, resets })
     }
 }

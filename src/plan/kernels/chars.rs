@@ -1,4 +1,10 @@
 //! Loops that take whole UTF-8 characters, as `char*` does.
+//!
+//! `(!"<" char)*` loops on ASCII, but leaves its state on the `C3` of `é` and comes back on the
+//! `A9`. A plain search would stop at each such character. Here the machine is run on every valid
+//! character that starts with `C3`. Each leads back with nothing done, so `C3` is a *lead*, as are
+//! all of `C2` to `F4`. The *stops* are `<` and the bytes that are not ASCII, and the kernel passes
+//! those of them that make up a valid character with such a lead.
 
 use super::search::{Run, advance, start_of_run};
 use super::trial::Trial;

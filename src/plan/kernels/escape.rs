@@ -1,10 +1,18 @@
 //! Escapes of two or three bytes, such as `\n` and `%0A`, that a sieve can take in its stride.
+//!
+//! In `replace<"\\n" => "\n" | "\\t" => "\t">`, the backslash leaves the sieve's state, so it is
+//! tried as a *marker*. The machine is run on it and each ASCII byte. With `n` or `t` it is back
+//! and has written one byte, so these are the *followers*, and a table has what each becomes. Any
+//! other pair is left to the arms.
+//!
+//! A URL decoder writes `A` for `%41`. Running it on `%00`, `%11` and so on gives each digit's
+//! value, and then every pair of digits is checked. That escape is a *number*.
 
 use super::trial::Trial;
 use crate::base::{ByteMap, ByteSet};
 use crate::plan::State;
 
-/// Each takes a few hundred runs of the machine to try.
+/// How many bytes are tried as the marker. Each takes a few hundred runs of the machine.
 const MOST_MARKERS: usize = 4;
 
 /// All its bytes are ASCII, so that it cannot overlap a longer character, or else any may follow.
@@ -69,6 +77,7 @@ fn number(states: &[State], home: usize, marker: u8) -> Option<(ByteSet, Escaped
         high.wrapping_add(offsets[usize::from(high >> 4)]) == upper
             && values.iter().all(|&(low, lower)| spelled(high, low) == Some(upper << 4 | lower))
     };
+    // With fewer digits than the ten decimal ones, it is not taken for a number.
     (values.len() >= 10 && values.iter().all(holds))
         .then(|| (values.iter().map(|&(digit, _)| digit).collect(), Escaped::Number(offsets)))
 }

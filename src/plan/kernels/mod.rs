@@ -1,5 +1,9 @@
 //! Recognises states whose arms can be taken many bytes at a time.
 //!
+//! `(~" " | any)*` has one state, with an arm that drops a space and one that copies any other
+//! byte. Both stay in the state. So it gets a *kernel*, here a [`Sieve`], which drops the spaces of
+//! a whole block at once. The arms are still there, and take whatever the kernel leaves.
+//!
 //! Each kernel is derived from the arms and checked against them for every byte, so it leaves the
 //! machine exactly where the arms would have, and may stop early at any point.
 
@@ -77,6 +81,7 @@ pub(super) fn add_searches(states: &mut [State], runs: Vec<Option<Runs>>) {
             let runs = runs.filter(|_| states[id].pending == Some(copies));
             let search = Search::find(states, id, &mut budget);
             // An anchor costs more for each stop, as the machine starts again some bytes before it.
+            // So it has to stop less than an eighth as often as the search.
             let rate = search.as_ref().map_or(1.0, Search::density) / 8.0;
             let anchor = Anchor::find(states, id).filter(|anchor| anchor.density() < rate);
             let search = search.map(|search| Kernel::Search(search, runs));

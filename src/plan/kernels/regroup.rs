@@ -1,4 +1,18 @@
 //! Cycles that cut the same bits into groups of another width, as hex, base32 and base64 do.
+//!
+//! Nothing in a plan says that it is base64. Each width from 1 to 7 bits is tried, by following the
+//! arms from a state, *home*, while keeping the bits that are left over. With 6 bits, on `Man`:
+//!
+//! ```text
+//! reads          complete groups   writes   left over
+//! M  01001101    010011            T        01
+//! a  01100001    010110            W        0001
+//! n  01101110    000101 101110     F u      none, and the machine is home
+//! ```
+//!
+//! If all inputs agree on one *symbol* for each group, that is the alphabet. Ending after `M`
+//! writes `Q==`: the symbol for `01` filled with zeros, and then the *pad* for two bits left over.
+//! A decoder is found in the same way, from symbols to bytes.
 
 use rustc_hash::FxHashSet;
 

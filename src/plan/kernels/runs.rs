@@ -1,5 +1,17 @@
 //! States that rewrite each run of one class according to its shape alone.
 //!
+//! `replace<r"\d+" d:r"\d\d" => "*" d>` needs only the length of a run of digits.
+//! `replace<r"\d+\.\d+" => "X">` needs the places of the dots too. As a number, a shape has a bit
+//! for each dot, and one just past the run's end:
+//!
+//! ```text
+//! program   run     shape      word
+//! first     12      0b100      Input(0) Input(1)
+//! first     1234    0b10000    * Input(2) Input(3)
+//! second    1.5     0b1010     X
+//! second    12.5    0b10100    X
+//! ```
+//!
 //! The shape is the run's length, and where it has bytes of a second, *marked* class. Grouping
 //! digits, masking all but the last four and reversing words go by the length. Redacting an
 //! address goes by the places of the dots too. The arms would branch on the shape, which cannot be
@@ -11,9 +23,11 @@ use crate::base::ByteSet;
 use crate::plan::State;
 use crate::runtime;
 
+/// The runtime shuffles 16 bytes, and a shape with the bit for its end has to fit a `u16`.
 const LONGEST_RUN: u32 = 15;
+/// The runtime stores this much for each word.
 const LONGEST_WORD: usize = 32;
-/// The shapes that one plan may try.
+/// The shapes with a marked class that one plan may try. Their number can double with each byte.
 pub(super) const BUDGET: usize = 12_000;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -99,7 +113,8 @@ impl Runs {
             slots.dedup();
             slots.len()
         };
-        // Unless some byte is marked, a run's length is its slot.
+        // Unless some byte is marked, a run's length is its slot. Otherwise a few hundred
+        // multipliers are tried for a hash with no collision, and failing that the best is taken.
         let turns = if self.marked.is_empty() { 0 } else { 499_u32 };
         let factors = (1..=turns).map(|turn| turn.wrapping_mul(0x9E37_79B9) | 1);
         let perfect = factors.clone().find(|&factor| slots_used(factor) == self.words.len());

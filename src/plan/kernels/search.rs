@@ -4,6 +4,18 @@
 //! copies unless a match completes can do better. Run the machine from here and from one byte on;
 //! if the two runs meet before either has acted, the byte here may be skipped. The bytes that can
 //! stand at each offset of the remaining inputs make a filter, such as `DD/DD/DDDD` for a date.
+//!
+//! For `replace<r"\d\d/" => "X">`, the two runs do this:
+//!
+//! ```text
+//! input   from here         from one byte on
+//! x       at the start      at the start       they meet, so the x may be skipped
+//! 1x      at the start      at the start       so may the 1
+//! 123     two digits seen   two digits seen    so may the 1
+//! 12/     writes            at the start       the search has to stop here
+//! ```
+//!
+//! That gives two *probes*: a `/` at offset 2, and a digit at offsets 0 and 1. Their *reach* is 2.
 
 use rustc_hash::FxHashMap;
 
@@ -12,8 +24,9 @@ use crate::plan::{Base, Op, Position, State};
 
 /// How far a filter may look. Each byte of reach is one less position for each block searched.
 const DEEPEST: usize = 12;
+/// How many probes a filter keeps, the rarest first. Each is one more class to test in each block.
 const MOST_CLASSES: usize = 3;
-/// The steps of paired runs that one plan may explore.
+/// The steps of paired runs that one plan may explore. Past that, filters look less far.
 pub(super) const BUDGET: usize = 200_000;
 
 /// The machine stays as it is until a position where every probe holds.
@@ -36,6 +49,7 @@ impl Search {
     pub(super) fn find(states: &[State], home: usize, budget: &mut usize) -> Option<Self> {
         let state = &states[home];
         let idle = state.idle_bytes(home);
+        // A loop on one or two bytes is left to the arms.
         if idle.len() < 3 {
             return None;
         }
@@ -47,6 +61,7 @@ impl Search {
             return (idle.len() >= 64).then_some(plain);
         }
         let filter = Self::filter(&classes_by_offset(states, home, budget));
+        // A filter is more work for each block, so it has to save over a third of the stops.
         Some(if filter.density() < plain.density() / 1.5 { filter } else { plain })
     }
 
@@ -66,6 +81,7 @@ impl Search {
             let mut others = self.probes.iter();
             others.any(|&(other, next)| offsets << 1 & next != 0 && !class.intersects(other))
         };
+        // Hits are apart if two cannot be neighbours, or if a plain search seldom stops.
         let is_scattered =
             self.probes.iter().any(apart) || self.reach == 0 && self.density() < 0.15;
         let first = self.probes.iter().find(|probe| probe.1 & 1 == 1);
@@ -80,6 +96,7 @@ impl Search {
                 None => probes.push((class, 1 << offset)),
             }
         }
+        // A probe that nearly all text passes is not worth its test.
         probes.retain(|&(class, offsets)| pass_rate(class, offsets) < 0.8);
         probes.sort_by(|left, right| {
             pass_rate(left.0, left.1).total_cmp(&pass_rate(right.0, right.1))
@@ -89,6 +106,8 @@ impl Search {
     }
 }
 
+/// A rough share of the positions in text that have a byte of `class` at each of the `offsets`.
+/// The weights say how common each byte is taken to be, and offsets count as independent.
 pub(in crate::plan) fn pass_rate(class: ByteSet, offsets: u16) -> f64 {
     let weight = |byte: u8| match byte {
         b' ' => 120,

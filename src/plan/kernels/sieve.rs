@@ -1,4 +1,17 @@
 //! Loops that keep some bytes and drop others, perhaps differently inside quotes.
+//!
+//! `(~" " | "\"" r#"[^"]*"# "\"" | r#"[^"]"#)*` drops the spaces outside quotes. It has two states,
+//! which are the *sides* of the sieve. A quote leads from each to the other, so it is the *toggle*.
+//! Side 0 has the space as *dropped*, and side 1 drops nothing:
+//!
+//! ```text
+//! input    a "b c" d
+//! side     000111100     before the byte is read
+//! output   a"b c"d
+//! ```
+//!
+//! The side of each byte follows from the number of toggles before it, so a whole block is done at
+//! once. A byte whose arm does anything else is a *stop*. This program has none.
 
 use super::chars::copied_leads;
 use super::escape::Escape;

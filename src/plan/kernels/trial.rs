@@ -1,4 +1,15 @@
 //! Runs a plan on input of which only the classes are known. Copies must not have been deferred.
+//!
+//! Give `replace<r"\d+" d:r"\d\d" => "*" d>` the class of digits four times, and then that of all
+//! other bytes. Whichever bytes they are, the same arms are taken. So the output can be spelled in
+//! *symbols*:
+//!
+//! ```text
+//! Letter('*')  Input(2)  Input(3)  Input(4)
+//! ```
+//!
+//! A trial fails if no one arm takes a whole class, or if a byte that is written is neither a copy
+//! nor a constant.
 
 use crate::base::{ByteMap, ByteSet};
 use crate::plan::{Base, Op, Piece, Position, State};

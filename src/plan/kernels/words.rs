@@ -1,4 +1,8 @@
 //! Loops that write a word for each byte, as an escaper does.
+//!
+//! In `replace<"<" => "&lt;" | ">" => "&gt;">`, every arm stays in the state, and what it writes
+//! depends only on its byte. That is the byte's *word*. `<` and `>` are *changed*, and any other
+//! byte is its own word. A byte whose arm left the state or did anything else would be a *stop*.
 
 use super::pass_rate;
 use crate::base::ByteSet;
@@ -34,7 +38,8 @@ impl Words {
                 }
             }
         }
-        // In a short field, a search and a lazy copy do better.
+        // In a short field, a search and a lazy copy do better. A field counts as long if it is
+        // expected to have more than four changed bytes.
         let exits = super::ascii_exits(&states[home], words.stops);
         let pays = exits.is_empty() || 4.0 * pass_rate(exits, 1) < pass_rate(words.changed, 1);
         (grows && pays).then_some(words)

@@ -1,4 +1,19 @@
 //! The operations that carry out a step from one shape to another.
+//!
+//! A segment of varying length starts at a mark. One of fixed length is found by counting back from
+//! the next mark, or from the cursor. In a word, `replace<r"[a-z]+" "!" => "X">` has one of varying
+//! length, and the byte just read is another:
+//!
+//! ```text
+//! |  s0: the word  |  s1: the byte  |
+//! mark 0           cursor - 1       cursor
+//! ```
+//!
+//! A space settles `s0 s1`. They are neighbours in the input, so one operation writes the span from
+//! mark 0 to the cursor. A letter joins `s1` to `s0`, which still starts at mark 0, so there is
+//! nothing to do.
+//!
+//! Settled output is written first, then buffers are filled and moved, and then the marks are set.
 
 use super::draft::{Draft, link};
 use super::embed::Embedding;

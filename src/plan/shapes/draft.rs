@@ -1,4 +1,18 @@
 //! One step of a shape: read a byte, settle what all threads agree on, and tidy the rest.
+//!
+//! In a word, `replace<r"[a-z]+" "!" => "X">` has the segment `s0` in its copying thread, and
+//! nothing in its dropping thread. The byte that is read is one more segment, `s1`:
+//!
+//! ```text
+//! byte      threads after it     settled   the draft's shape
+//! a letter  s0 s1, and nothing   nothing   s0, and nothing
+//! a space   s0 s1                s0 s1     nothing
+//! !         "X"                  "X"       nothing
+//! ```
+//!
+//! After a letter, `s0` and `s1` occur only side by side, so they are *joined* into the new `s0`.
+//! After the other bytes one thread is left, so all that it has is *settled*. A segment that
+//! nothing uses is dropped if no used one comes before it.
 
 use super::{Maps, Part, Shape};
 use crate::base::{ByteMap, ByteSet, Letter};

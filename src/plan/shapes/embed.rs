@@ -1,4 +1,10 @@
 //! Whether one shape is an instance of another: the same, but for segments and buffers left empty.
+//!
+//! In `a:r"[a-z]*" "," b:r"[a-z]*" "\n" => b a`, the register for `a` is empty at the start. After
+//! a letter it has a segment `s0` of length 1. The first shape is an *instance* of the second, with
+//! `s0` left empty, so the *embedding* takes `s0` to none. The two do not share a length for `s0`,
+//! and *loosening* lets it vary. That one shape then stands for the start and for any number of
+//! letters.
 
 use std::hash::BuildHasher;
 

@@ -1,12 +1,27 @@
 //! Finds, for each subset, a few descriptions of its unsettled output that are closed under steps.
 //!
-//! The input read so far is cut into *segments*, each of fixed or varying length. A *shape* spells
-//! out every register of every thread in letters, segments and buffers. A step gives a new shape,
-//! which is placed among the target subset's *variants* by the first of these that works:
+//! In a word, `replace<r"[a-z]+" "!" => "X">` has a thread that copies and a thread that drops.
+//! What they have not settled is described by a *shape*, in terms of a *segment* `s0` of the input:
 //!
-//! 1. It is an instance of a variant, perhaps once some lengths are allowed to vary.
-//! 2. A variant is an instance of it, and is replaced. This is how a loop's span comes to vary.
-//! 3. There is room for one more variant.
+//! ```text
+//! input   copying thread   dropping thread   length of s0
+//! h       s0               nothing           1              the subset's first variant
+//! hi      s0               nothing           2              the same, but for the length
+//! both    s0               nothing           varies         replaces the first, and fits any word
+//! ```
+//!
+//! A further letter gives the last shape again, so the subset needs one *variant*: one state of the
+//! plan, with a mark at the start of `s0`. In contrast, `rev<r"[a-z]+,">` gains a segment with each
+//! word. No shape stands for all of those, so after a few words they go into a buffer.
+//!
+//! In general, the input read so far is cut into segments, each of fixed or varying length. A shape
+//! spells out every register of every thread in letters, segments and buffers. A step gives a new
+//! shape, which is placed among the target subset's variants by the first of these that works:
+//!
+//! 1. It is an instance of a variant, perhaps once some lengths are allowed to vary, as for `hi`.
+//! 2. A variant is an instance of it, and is replaced. This is how the span of a loop that starts
+//!    with nothing held comes to vary.
+//! 3. There is room for one more variant, as for `h`.
 //! 4. It is collapsed into buffers, which leaves finitely many shapes, and placed again.
 //!
 //! Subsets are visited in reverse postorder, so a loop is stable before what follows it is seen.
