@@ -1,4 +1,18 @@
 //! Builds the NFA of an expression, from its last node to its first. Equal nodes are made once.
+//!
+//! Each subexpression is given the node that follows it, and returns its own first node. For
+//! `"ab" | "cb"`, both alternatives are given the accept:
+//!
+//! ```text
+//! 1  accept
+//! 2  read b → 1             made for "ab", and found again for "cb"
+//! 3  read a → 2
+//! 4  read c → 2
+//! 5  split: 3, or else 4
+//! ```
+//!
+//! It is also given a *place*, which says where its output goes. Here that is the output. Inside
+//! `~p` it is nowhere, and inside a capture it is wherever [`super::rewrite`] sends that capture.
 
 use std::convert::Infallible;
 
@@ -293,6 +307,7 @@ impl Builder<'_> {
         if deeds.is_empty() {
             return next;
         }
+        // Actions in a row are joined. Each join copies the deeds, so it stops at a short list.
         if let Node::Act { action, next: after } = self.nodes[next.index()]
             && deeds.len() + self.tables.actions[action as usize].len() <= 16
         {

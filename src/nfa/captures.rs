@@ -1,4 +1,12 @@
 //! What can be told about the captures in an expression without running it.
+//!
+//! In `k:r"[a-z]{1,8}" "=" v:any => v k`, both captures are *open* in the left side, as their `=>`
+//! is further out. `k` writes at most 8 bytes, which bounds the register that holds it.
+//!
+//! A byte expression is *sound* if its value is always a byte. In `c:any => { c >> 4 }` the capture
+//! holds exactly one byte, so all 256 are tried, and none fails. `c:any => { c + 1 }` fails on 255.
+//! It is then left to an automaton, which knows the bytes that reach it: after `&r"[a-z]"` it is
+//! sound.
 
 use std::rc::Rc;
 

@@ -1,4 +1,15 @@
 //! Facts that flow back to a node from those that follow it.
+//!
+//! A fact is mostly a set of next *symbols*: bytes, and the end of the input. Take
+//! `&("b" any* end) any*`.
+//!
+//! A node's *certain* symbols are those with which it succeeds whatever follows them. The loop in
+//! `any* end` goes round on each byte and leaves at the end, so it has them all, and is sure. The
+//! lookahead is therefore cut short after its `b`, and waits for no more input.
+//!
+//! A node's *prospect* is the symbols with which it may succeed, and those with which it must. For
+//! this lookahead both are now `b`, so the next symbol always answers it. For `&r"[^\n]*x"`, an `x`
+//! says yes, a newline or the end says no, and any other byte makes the engine run the lookahead.
 
 use super::{Nfa, Node, NodeId};
 use crate::base::Digraph;

@@ -2,6 +2,14 @@
 //!
 //! Input is held while threads disagree about it. When a thread reaches a sure node, all later
 //! threads are dropped, so a disagreement lasts no longer than a path between sure nodes.
+//!
+//! In the NFA of `replace<"ab" => "X">`, a match leaves the sure head of the loop, reads `a`, and
+//! is sure again as soon as it reads `b`. So at most 1 byte is held between two calls. Only `any`
+//! reads a newline, and it goes straight back to the head, so a newline is a *delimiter*: the input
+//! can be cut after one.
+//!
+//! In `replace<r"a+b" => "X">`, the loop on `a` has no sure node, so there is no bound. A *pump* is
+//! an input that goes round such a loop, here with more and more `a`s.
 
 use regex_syntax::hir::Look;
 

@@ -1,10 +1,25 @@
 //! A rule as the prioritised NFA that the lazy engine runs. Its size is linear in the rule's.
 //!
-//! Each read says where its byte is copied, and each action is a list of deeds on registers.
-//! `k:any "=" v:any => v k` becomes these nodes, in a row:
+//! `replace<"ab" => "X">`, which is `("ab" => "X" | any)*`, becomes these nodes. It starts at 8.
 //!
 //! ```text
-//! read any → register 0;  read = → nowhere;  read any → output;  move register 0 → output;  accept
+//! 8  split: 6, or else 7                  sure
+//! 6  split: 4, or else 5
+//! 4  gate 0 → 3                           passes only where the literal search allows a match
+//! 3  read a, copy it nowhere → 2
+//! 2  read b, copy it nowhere → 1
+//! 1  act: write "X" to the output → 8     sure
+//! 5  read any, copy it to the output → 8
+//! 7  accept, if the input ends here
+//! ```
+//!
+//! A *thread* is one way through the nodes, and a split's first way has priority. A node is *sure*
+//! if a thread on it succeeds whatever input follows. Each read says where its byte is copied, and
+//! each action is a list of *deeds*, which write text or move what a *register* holds.
+//! `k:any "=" v:any => v k` needs one register, and is these nodes in a row:
+//!
+//! ```text
+//! read any → register 0; read = → nowhere; read any → output; move register 0 → output; accept
 //! ```
 //!
 //! Nothing is determinised, and a function that the rule calls stays a call.

@@ -1,4 +1,16 @@
 //! The NFA as the text that the runtime's `Net::new` reads.
+//!
+//! It is a row of numbers, in the letters of [`Packed`]. A node is two numbers: a head, and a value
+//! that depends on its kind. Nodes name each other by a *distance*, which is `2 * n` for `n` nodes
+//! back and `2 * n - 1` for `n` nodes on. For the sure node `8  split: 6, or else 7`:
+//!
+//! ```text
+//! head    1 for a split + 16 as it is sure + 32 * (2 ^ 2), where 2 is the distance of 7  =  17
+//! value   the distance of 6                                                             =   4
+//! ```
+//!
+//! Most nodes go on to the node before them. The `^ 2` makes that distance 0, so that their head is
+//! one letter.
 
 use regex_syntax::hir::{Look, LookSet};
 

@@ -1,4 +1,12 @@
 //! Whether a parse can fail, whether the lazy engine notices in time, and what it can then say.
+//!
+//! In `"ab" | "c" | "ad"`, each node has a way to the accept. So a thread lives only while the
+//! input can still be completed, and the engine rejects *in time*. Its *expectations* are found by
+//! following sets of nodes: `[ac]` at the start, `[bd]` after `a`, and then the end of the input.
+//! The engine looks these up, and so `ax` gets "expected `[bd]`".
+//!
+//! In `"a" !"b" "b" | "c"`, an `a` is already hopeless, but its thread lives until the next byte.
+//! That is not in time.
 
 use rustc_hash::FxHashSet;
 
@@ -8,6 +16,7 @@ use crate::hir::look::Next;
 
 /// The work spent on finding what may be expected. What is not found is called "other input".
 const MOST_VISITS: usize = 300_000;
+/// Each is a phrase in the generated code, so this bounds its size.
 const MOST_EXPECTATIONS: usize = 200;
 
 impl Nfa {
