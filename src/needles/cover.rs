@@ -1,8 +1,20 @@
-//! Finds the cheapest set of needles of which every match of a pattern has one.
+//! Finds the cheapest *cover* of a pattern: a set of needles of which every match has one.
 //!
-//! A pattern is read as a row of atoms. A needle may start at any of them, and the atoms before are
-//! its lead. Whatever a thread has looked at before the end of its needle is in one or the other,
-//! so a gate is never closed on a thread that would still be alive at the end of a chunk.
+//! A pattern is read as a row of *atoms*. A needle may start at any of them, and the atoms before
+//! are its lead. `\d+ms` is the row `\d \d* m s`, and also `\d* \d m s`. Among its covers are:
+//!
+//! ```text
+//! lead   needle   cost
+//! none   \d       5.4      stops at every digit
+//! \d+    ms       0.044
+//! \d*    \dms     0.009    chosen
+//! ```
+//!
+//! The cost is how often the needle occurs times the work for one hit, plus a little for each
+//! needle. All that is kept of a lead is its *extent*: here digits, from none to any number.
+//!
+//! Whatever a thread has looked at before the end of its needle is in the lead or the needle, so a
+//! gate is never closed on a thread that would still be alive at the end of a chunk.
 
 use rustc_hash::FxHashMap;
 
@@ -45,7 +57,7 @@ enum Atom {
 }
 
 /// Where the copies that a repeated group must have are written out. As `(\w+\.)* \w+\.`, the group
-/// in `(\w+\.)+com` shows the needle `.com`.
+/// in `(\w+\.)+\w\w` shows the needle `\.\w\w`.
 #[derive(Clone, Copy, PartialEq)]
 enum Copies {
     First,
@@ -87,6 +99,7 @@ impl Extent {
 
     /// In nanoseconds: to stop, to go back over this as a lead, and to run the engine from there.
     pub(super) fn cost_of_a_hit(&self) -> f64 {
+        // The usual length of a lead. One that can have any byte goes back as far as it may.
         let usual = (self.least as f64).max(1.0 / (1.0 - share(self.bytes).min(0.9)));
         let usual = if self.bytes == ByteSet::ALL { 1e9 } else { usual };
         45.0 + 3.0 * self.most.map_or(usual, |most| usual.min(most as f64))

@@ -1,4 +1,20 @@
 //! Shares the needles out between the runtime's two ways of searching, shuffles and hashes.
+//!
+//! The needles of `cat|dog` are one *group* for shuffles, and each has a *bucket* to itself. The
+//! group's four *probes* are the offsets that let the least through, best first:
+//!
+//! ```text
+//! offset     0  2  1  4
+//! bucket 0   c  t  a  any     an offset past a needle's end allows any byte
+//! bucket 1   d  g  o  any
+//! ```
+//!
+//! A position that passes the probes and has no needle is a *false alarm*. Needles that share a
+//! bucket make more of those, and each further group is one more pass over the input.
+//!
+//! So 300 words of six letters are hashed instead, with a *width* of 4 and a *stride* of 3: four
+//! bytes are hashed at every third position. Each width and stride is priced, with the needles that
+//! are too short for it left to shuffles, and the cheapest is taken.
 
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
@@ -8,13 +24,17 @@ use super::words::LONGEST;
 use crate::base::ByteSet;
 use crate::nfa::Packer;
 
+/// A shuffle gives one byte for each position, with a bit for each bucket.
 const BUCKETS: usize = 8;
+/// As many as the runtime's `Bucketed` has.
 const PROBES: usize = 4;
 /// With more needles in a group, its buckets let too much through.
 const LARGEST_GROUP: usize = 32;
+/// For each byte of input and each group.
 const SHUFFLE_COST: f64 = 0.1;
-/// For one look at the filter, and for a position that passes a filter in vain.
+/// For one look at the filter of hashes.
 const HASH_COST: f64 = 0.8;
+/// For a position that passes either filter in vain.
 const FALSE_ALARM_COST: f64 = 16.0;
 
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
@@ -64,6 +84,7 @@ pub(super) fn cost_of_alarms(classes: &[ByteSet]) -> f64 {
     FALSE_ALARM_COST * shares[..PROBES].iter().product::<f64>()
 }
 
+/// Whether it has as many bytes as the digits, or more.
 fn is_wide(class: &ByteSet) -> bool {
     class.len() >= 10
 }
@@ -96,6 +117,7 @@ impl Layout {
             (part(true), part(false))
         };
         let (mut best, mut cost) = (None, groups(&split(usize::MAX).1).1);
+        // The runtime hashes at most 8 bytes, at a stride of at most 4, which covers 11.
         for length in (2..=11).filter(|_| needles.len() > BUCKETS) {
             let (hashed, others) = split(length);
             let shuffling = groups(&others).1;
@@ -152,6 +174,7 @@ fn buckets<T>(needles: &[T]) -> std::slice::Chunks<'_, T> {
 fn groups<'a>(needles: &[&'a Needle]) -> (Vec<Vec<&'a Needle>>, f64) {
     let in_groups = |needles: &[&'a Needle], largest: usize| {
         let groups = needles.chunks(group_size(needles.len(), largest));
+        // Probes take long to choose, so a sample of the groups stands for all.
         let step = groups.len().div_ceil(8).max(1);
         let each = |group| SHUFFLE_COST + probes(group).1 * FALSE_ALARM_COST;
         let cost = groups.clone().step_by(step).map(each).sum::<f64>() * step as f64;

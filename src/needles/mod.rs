@@ -1,8 +1,11 @@
 //! Chooses what to search for in front of `replace` and `extract`.
 //!
-//! Every match of `[a-z]{1,8}@example|ERROR \d+` has one of two *needles*, `@example` and `ERROR \d`.
-//! [`cover`] finds the cheapest such set for each alternative, with the *lead* that may stand before
-//! it. Alternatives are then given *gates*, and [`layout`] arranges the needles for the runtime.
+//! Every match of `[a-z]{1,8}@example|ERROR \d+` has one of two *needles*, `@example` and
+//! `ERROR \d`. [`cover`] finds the cheapest such set for each alternative, with the *lead* that may
+//! stand before it: 1 to 8 letters for the first, and nothing for the second. Alternatives are then
+//! given *gates*. A gate is open only where a needle and its lead allow a match to start, and the
+//! engine tries an alternative only there. These two are few enough to share one, whose lead is 0
+//! to 8 letters. [`layout`] arranges the needles for the runtime.
 //!
 //! Costs are rough nanoseconds per byte of input, from the byte frequencies in [`rarity`]. A bad
 //! estimate costs speed only.
@@ -25,6 +28,7 @@ pub(crate) use rarity::share;
 const ENGINE_COST: f64 = 2.5;
 /// With no more alternatives than this, one gate serves them all.
 const FEW: usize = 8;
+/// The runtime keeps the open gates as the bits of a `u64`.
 const MOST_GATES: usize = 64;
 
 pub(crate) struct Needles {

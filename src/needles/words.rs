@@ -1,9 +1,21 @@
 //! The ways in which a match can start, as a few short strings of byte classes.
+//!
+//! The *words* of `(GET|PUT) /\d+` grow from left to right:
+//!
+//! ```text
+//! (GET|PUT)       GET       PUT        whole: they spell all that was matched, and can grow
+//! (GET|PUT) /\d   GET /\d   PUT /\d    still whole
+//! ```
+//!
+//! A word that is not whole stays as it is. That happens at a repeat with no bound, and at
+//! [`LONGEST`] classes. Too many words are *blurred* into one, which for `GET` and `PUT` would be
+//! `[GP][EU]T`.
 
 use crate::base::ByteSet;
 
 /// The runtime looks at no more of a needle.
 pub(super) const LONGEST: usize = 16;
+/// More words are blurred into one, as each choice in a sequence multiplies them.
 const MOST_WORDS: usize = 16;
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -1,5 +1,20 @@
 //! Finds a few needles with vector shuffles on the nibbles of some of their bytes, as Hyperscan's
 //! Teddy does.
+//!
+//! A *probe* looks at the byte at one offset. It has a table for each nibble, with a bit for each
+//! *bucket* of needles. With `cat` in bucket 0 and `dog` in bucket 1, the first probe is for offset
+//! 0:
+//!
+//! ```text
+//! c is 0x63, d is 0x64     low[3] = 1   low[4] = 2   high[6] = 1 + 2
+//!
+//! input        a cow, a dog
+//! low & high   ..1......2..
+//! ```
+//!
+//! Each position that passes is checked against the needles of its buckets. `dog` is a hit, and
+//! `cow` is a *false alarm*. Too many of those raise the *effort*: a second probe, for `t` or `g`
+//! at offset 2, rules `cow` out.
 
 use super::{Allowed, Level, Needle, Probe, Spelling};
 
@@ -93,6 +108,7 @@ impl Bucketed {
     fn adapt(&mut self, searched: usize, false_alarms: usize) {
         self.searched += searched;
         self.false_alarms += false_alarms;
+        // The first few alarms are free, so that one cluster does not raise the effort.
         self.effort = if self.false_alarms > 32 + self.searched / Self::BYTES_PER_ALARM {
             (self.effort + 1).min(Self::EFFORTS.len() - 1)
         } else if self.searched > Self::TRIAL_AFTER {

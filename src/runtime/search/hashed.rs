@@ -1,5 +1,17 @@
 //! Finds many needles by hashing some bytes at every first, second, third or fourth position, or
 //! only where vectors have found bytes that could be a needle's, if those are few.
+//!
+//! With a *width* of 4 and a *stride* of 3, each needle has three *entries*, so that a *look* at
+//! every third position meets one of them:
+//!
+//! ```text
+//! entries of walnut   waln at offset 0, alnu at 1, lnut at 2
+//! input               a walnut
+//! looks               a wa           at 0
+//!                        alnu        at 3: passes the filter, so the needle is checked at 3 - 1
+//! ```
+//!
+//! The *filter* is a table of bits in which each entry's hash has set two.
 
 use super::{Allowed, Hits, Index, Level, Needle, Probe, Spelling, filled, first, first_word};
 
@@ -34,10 +46,12 @@ impl Hashed {
     const WINDOW: usize = 512;
     /// The probes cost as much as a look at every fourth byte, and what they allow costs two looks.
     const PROBING_COST: usize = 4;
+    // For how many bytes the probes are left out, once they have cost more than they saved.
     const REST: usize = 1 << 20;
 
     pub(super) fn new(width: u32, stride: usize, needles: Vec<Needle>) -> Self {
         let count = needles.len() * stride;
+        // 64 bits or more for each entry, as far as a filter of 8 to 256 KiB allows.
         let bits = (count.next_power_of_two().trailing_zeros() + 6).clamp(16, 21);
         Self {
             needles,

@@ -1,8 +1,11 @@
 //! Literal search: finds the stretches of input in which a match may start.
 //!
 //! Every match of `[a-z]{1,8}@example` has the *needle* `@example`, after a *lead* of 1 to 8
-//! letters. In `to: bob@example`, the needle is found at 7, so a match can only start from 4 to 6.
-//! That stretch is a *span* in which the pattern's *gate* is open. A union has up to 64 gates.
+//! letters. In `to: bob@example.org`, the needle is found at 7, so a match can only start from 4 to
+//! 6. That stretch is a *span* in which the pattern's *gate* is open. A union has up to 64 gates.
+//!
+//! The gate is also open for the last `org`, which may be the lead of a needle in the next chunk.
+//! Where needles are everywhere, the search *rests*, and leaves all gates open for a while.
 
 mod allowed;
 mod bucketed;
@@ -86,6 +89,7 @@ impl Gates {
     pub(super) fn survey(&mut self, input: &[u8], from: usize, level: Level) {
         (self.entered, self.open, self.all_from) = (0, 0, from);
         self.spans.clear();
+        // An input no longer than a needle can be is not worth a search.
         if input.len() - from <= 16 || self.resting > 0 {
             self.resting = self.resting.saturating_sub(1);
             return;

@@ -2,6 +2,17 @@
 //!
 //! A filter lists the positions at which one may start, a batch at a time, and those are checked.
 //! [`Bucketed`] is the filter for a few needles, and [`Hashed`] that for many.
+//!
+//! The check starts with one comparison of a word. For the needle `\dms`:
+//!
+//! ```text
+//! class   \d   m    s
+//! mask    F0   FF   FF     the bits that all bytes of the class have in common
+//! value   30   6D   73
+//! ```
+//!
+//! `5ms` passes that, but so does `:ms`. So this needle is not *exact*, and its classes are then
+//! tested one by one.
 
 use super::{Allowed, Bucketed, Hashed, Level, Packed, Probe, Symbols};
 

@@ -1,4 +1,16 @@
 //! Literal search in front of a plan.
+//!
+//! Take `replace<r"\d+ms" => "X">` on a chunk of 1,000 bytes, whose only digits are in `15ms` at
+//! 500. The gate is open at 500 and 501, and the machine starts *idle*: between two matches.
+//!
+//! ```text
+//!   0..499    copied, with no machine
+//! 499..524    given to the machine: one byte for its assertions to see, and a step of 24
+//! 524..999    copied, as the machine is idle again
+//! 999..1000   given to the machine, since a match may start with the next chunk
+//! ```
+//!
+//! While the machine is not idle, it gets longer and longer steps.
 
 #[cfg(not(untwist_no_rereading))]
 use super::InputFile;
@@ -72,6 +84,7 @@ impl<'a, M: Machine> Sifted<'a, M> {
 
 impl<'a, M: Machine> Engine<'a> for Sifted<'a, M> {
     fn push(&mut self, part: Option<&[u8]>, level: Level, target: Target<'_>) -> Pushed<'a> {
+        // A short part does not repay the start of a search.
         let Some(part) = part.filter(|part| part.len() > 256) else {
             return self.planned.push(part, level, target);
         };
@@ -79,6 +92,7 @@ impl<'a, M: Machine> Engine<'a> for Sifted<'a, M> {
         let mut gates = sifter.pool.borrow_or(&mut self.kept, || Gates::new(sifter.needles));
         let start = self.planned.offset;
         let outcome = stage.write(part.len(), target, |output| {
+            // The search lists all hits of a piece at once, so pieces are bounded.
             part.chunks(1 << 18).try_for_each(|input| self.sift(&mut gates, input, level, output))
         });
         sifter.pool.give_back(&mut self.kept, gates);
