@@ -2,6 +2,15 @@
 //!
 //! That decides the type of `parse`, so it may not depend on the engine or on any budget. It holds
 //! of a capture that takes part at most once, and drops input only at its two ends.
+//!
+//! For `@Key(k)`, with these ways to capture `k`:
+//!
+//! ```text
+//! k:r"[a-z]+"                copies                              a part
+//! k:(~"<" r"[a-z]+" ~">")    drops before, copies, drops after   a part
+//! k:(r"[a-z]" | ~"-")+       may drop between two copies         no part: "a-b" gives "ab"
+//! (k:r"[a-z]" "-")+          takes part more than once           no part
+//! ```
 
 use rustc_hash::FxHashMap;
 

@@ -1,4 +1,22 @@
 //! Finds a scanner's states, breadth first: each is a place in the input's machine and a shape.
+//!
+//! A *place* is mostly a *subset*, the states of the automaton that the input so far can reach. A
+//! *shape* is what each of those has written and not handed over. Take
+//! `((k:r"[a-z]+" => @Key(k)) ~"=")*` on `ab=`:
+//!
+//! ```text
+//! byte   shape with the byte              the arm                     shape afterwards
+//! a      START OPEN byte                  Start(0) Begin(0) Advance   start0 OPEN piece0
+//! b      start0 OPEN piece0 byte          Advance                     the same, so this is a loop
+//! =      start0 OPEN piece0 END Key       Close(0) Emit(Key)          nothing
+//! ```
+//!
+//! The last shape has a whole event that does not need the `=`. So the arm leaves that byte, and
+//! goes to the place *before* it, where it is read again. This `Key` is *late*, as the last byte of
+//! its span did not settle it.
+//!
+//! In `(k:r"[a-z]" => @Key(k))* "!" | r"[a-z]*"`, each letter adds an unsettled event to the shape.
+//! The events *pile up*, and there is no scanner.
 
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
@@ -10,8 +28,8 @@ use crate::base::{ByteSet, EventId, Limit, LimitReached, Limits};
 use crate::ir::Automaton;
 use crate::plan::{Subsets, Work};
 
-/// How often one subset may be reached with more unsettled events, or pieces, than ever before. A loop that
-/// piles them up is stopped by this, and a few optional events in a row are not.
+/// How often one subset may be reached with more unsettled events, or pieces, than ever before. A
+/// loop that piles them up is stopped by this, and a few optional events in a row are not.
 const MOST_PILING: usize = 6;
 
 /// Why a parser has no scanner.
@@ -182,6 +200,7 @@ impl Explorer<'_> {
         }
         let Step { mut shape, mut ops, .. } = step;
         let registers = self.nodes[source].homes.pieces.len() + ops.len();
+        // Giving out registers takes time that is quadratic in their number.
         self.work.spend(8 + 2 * shape.size() + registers * registers / 4)?;
         let is_again = matches!(self.nodes.get_index(source), Some(((Place::Before(..), _), _)));
         let parent = (source, bytes.sample().filter(|_| !is_again));

@@ -3,6 +3,18 @@
 //! A state that only one arm leads to, as in the middle of a keyword, is written inside that arm.
 //! Only the others, the *entries*, can be started in. After the end of a chunk the tables run until
 //! they reach one.
+//!
+//! `("id" k:r"[a-z]+" "=" => @Key(k))*` has four states that read, and two entries:
+//!
+//! ```text
+//! entry 0: on "i"                the start
+//!     on "d"                     inside the arm for "i"
+//!         on [a-z], go to 1      inside the arm for "d"
+//! entry 1: on [a-z], go to 1     two arms lead here
+//!          on "=", stop at 0
+//! ```
+//!
+//! If a chunk ends after `i`, the tables take the `d` and the first letter of the next.
 
 use super::tidy::retarget;
 use super::{Op, Scanner, State};

@@ -1,4 +1,13 @@
 //! How much a scanner holds, by the same analysis as for a plan: each piece of a state is an atom.
+//!
+//! An *atom* is a length that a state holds, and each arm gives the atoms of its target as sums of
+//! its own. In `(k:r"[a-z]+" "=" => @Key(k))*`, the arm for a further letter makes piece 0 one
+//! longer and returns to its state, so there is no bound. With `{1,9}` in place of `+` there is no
+//! such cycle, and the bound is 10: nine letters, and one for the byte of the arm that hands them
+//! over.
+//!
+//! With `k:rev<r"[a-z]">`, each round puts the old piece behind a new letter, which copies it. A
+//! copy on a cycle would take quadratic time, so that scanner is refused.
 
 use rustc_hash::FxHashMap;
 

@@ -2,13 +2,19 @@
 //! has the fields of that event as ranges of its input wherever they are such.
 //!
 //! [`stamping`] first makes the program write where each event's span starts and ends. For
-//! `(k:r"[a-z]+" "=" => @Key(k))*`, [`explore`] then finds these two states:
+//! `(k:r"[a-z]+" "=" => @Key(k))*`, [`explore`] then finds these two states, and one for after the
+//! end:
 //!
 //! ```text
 //! 0  [a-z]  Start(0) Begin(0) Advance → 1
 //! 1  [a-z]  Advance → 1
 //!    "="    Close(0) Advance Emit(Key, fields [0], from stamp 0 to the cursor) → 0
 //! ```
+//!
+//! Each line is an *arm*. A *stamp* is a register for an offset, and a *piece* is one for text. On
+//! `ab=`, the `a` sets stamp 0 to 0 and *opens* piece 0, which from then on ends at the cursor. So
+//! `b` only moves the cursor. The `=` closes the piece at `0..2`, and hands over `Key` with the
+//! span `0..3`.
 //!
 //! An event that is settled by a byte after its span does not take that byte: the arm has no
 //! `Advance`, and the next state reads the byte again.

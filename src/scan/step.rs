@@ -1,5 +1,18 @@
-//! The operations of one arm: they put what is new in a shape into registers, and hand over what
-//! is settled. A register that an arm takes into use has a number from `NEW` on until the arm is done.
+//! The operations of one arm: they put what is new in a shape into registers, and hand over what is
+//! settled.
+//!
+//! For `(k:(r"[a-z]" | ~"-")+ "=" => @Key(k))*` on `a-b=`, the arms do this to the field:
+//!
+//! ```text
+//! a   Begin(0) Advance    the byte is new text, and gets a piece, which is open
+//! -   Close(0) Advance    the piece does not get this byte, so its range ends
+//! b   Resume(0) Advance   a new piece that always follows piece 0 is joined to it
+//! =   Close(0) Advance Emit(Key, fields [0])
+//! ```
+//!
+//! A register that an arm takes into use has a number from `NEW` on until the arm is done. Then
+//! [`allot`] gives it a real one. If the target state exists already and has its pieces in other
+//! registers, which are its *homes*, the arm swaps them there.
 
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
@@ -8,6 +21,7 @@ use super::shape::{Homes, Part, Shape, drop_unused_stamps};
 use super::{Emit, Op};
 use crate::base::EventId;
 
+/// Above the number of any real register.
 const NEW: u32 = 1 << 30;
 
 pub(super) struct Step {

@@ -1,4 +1,15 @@
-//! Makes a scanner small: joins states that do the same, and turns a row of them into a counted loop.
+//! Makes a scanner small: joins equal states, and turns a row of like ones into a counted loop.
+//!
+//! `(k:r"[a-z]{1,9}" "=" => @Key(k))*` has a state for each number of letters. Those for 1 to 8
+//! differ only in where a letter leads, so the first stands for seven of them. Without the arms for
+//! `=`, which are all the same:
+//!
+//! ```text
+//! 0  [a-z]  Count(7) Start(0) Begin(0) Advance → 1
+//! 1  [a-z]  Advance CountDown → 1, or 2 when the count is used up
+//! 2  [a-z]  Advance → 3        after 8 letters: the last of the row stays
+//! 3                            after 9 letters
+//! ```
 
 use rustc_hash::FxHashMap;
 

@@ -2,6 +2,16 @@
 //!
 //! A [`Puller`] does the work. It is a scanner, the lazy engine behind a queue, or either of those
 //! behind the earlier stages of a pipe. [`Parsing`] adds the offset, the limit and lasting errors.
+//!
+//! The files here share the example `(k:r"[a-z]+" "=" => @Key(k))*`. A *feed* is a chunk, and how
+//! far it has been read. With the chunks `ab=c` and `d=`, each *pull* reads up to an event:
+//!
+//! ```text
+//! feed   pull reads   and finds
+//! ab=c   ab=          Key, with the span 0..3; its field "ab" is a part of the chunk
+//!        c            nothing; the puller is told to keep what it needs, which is "c"
+//! d=     d=           Key, with the span 3..6; its field "cd" is in the puller
+//! ```
 
 mod fields;
 mod parsing;

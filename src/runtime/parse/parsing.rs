@@ -3,6 +3,11 @@
 //! The path from one event to the next is inlined into the caller's loop, and passes only numbers.
 //! An error is kept here and fetched afterwards: as part of each result it would put the event in
 //! memory, which took a third of the time.
+//!
+//! With a limit it is *careful*: the puller sees only a *window* of the feed, too short to pass the
+//! limit. With a limit of 4, `(k:r"[a-z]+" "=" => @Key(k))*` on `abcdefg=` first gets `abcd`, as
+//! each byte adds at most one. With no room left it gets `e` alone, holds 5, and *halts* at offset
+//! 5. That is the same place however the input is cut.
 
 use super::{ErrorKind, Feed, Found, Halt, Puller, Text};
 

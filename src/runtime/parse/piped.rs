@@ -1,5 +1,11 @@
 //! A parser behind the earlier stages of a pipe, which get one byte at a time.
 //!
+//! In `ascii::lower |> (k:r"[a-z]+" "=" => @Key(k))*`, the *front* is `ascii::lower`. On `Ab=C`, it
+//! is given `A` and writes `a` into the buffer *between* the two, which the parser reads. So it
+//! goes for `b` and `=`. Then the parser has `Key` with `ab`, and the `C` is still in the caller's
+//! input. Only where it is no harm to read past an event, in an *eager* feed, can the front get
+//! whole blocks.
+//!
 //! The parser's spans count the bytes of its own input, and those that were taken past the pipe.
 
 use super::scanner::Spill;

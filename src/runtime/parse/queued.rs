@@ -2,6 +2,18 @@
 //!
 //! So that it stops at the byte that settles an event, it is asked how many bytes would only be
 //! copied or passed over, and gets one more than those.
+//!
+//! Take `(k:r"[a-z]+" "=" => @Key(k))*` on `abc=d`, with `--engine lazy` and a warm cache:
+//!
+//! ```text
+//! quiet bytes   it gets   and writes
+//! none          a         START at 0, OPEN, "a" copied from 0
+//! bc            bc=       "bc", END at 4, Key
+//! ```
+//!
+//! The queue now has one *entry*, `Key` with the span `0..4`, and one *stretch* of text, `abc`. As
+//! that was copied from 0, the field can be given as a part of the chunk. The `d` has not been
+//! read.
 
 use super::{
     Engine, ErrorKind, Feed, Found, Halt, Level, Note, Pulled, Puller, Text, Token, append_to,

@@ -2,6 +2,17 @@
 //!
 //! It runs on each chunk as it is. A piece is a range of that chunk, and is copied only if the chunk
 //! ends first or the text turns out not to be one range.
+//!
+//! The piece for the field of `(k:r"[a-z]+" "=" => @Key(k))*` goes through this, on the chunks
+//! `ab=c` and `d=`:
+//!
+//! ```text
+//!                           copied   range
+//! at the first "="          ""       0..2     the field is "ab", in the chunk
+//! when the chunk ends       "c"      0..0     the range 3..4 is spilled
+//! at the second "="         "c"      0..1
+//! when it is handed over    "cd"     1..1     made whole, so that the field is one slice
+//! ```
 
 use super::{ErrorKind, Feed, Found, Halt, Pulled, Puller, ScanTables, Text, append_to, seldom};
 

@@ -1,5 +1,17 @@
 //! A scanner as tables, and the meaning of its operations. Generated code does the same faster,
 //! and leaves to these tables the ends of chunks, rejections, and the states that it lacks.
+//!
+//! These are the tables of `(k:r"[a-z]+" "=" => @Key(k))*`. A byte's column and the state's row
+//! give one of the state's arms, and the arm after those is for the end of the input.
+//!
+//! ```text
+//! state   arm   on        operations                         target
+//! 0       0     [a-z]     Start(0) Begin(0) Advance          1
+//!         1     the end                                      2, which is DONE
+//! 1       2     "="       Close(0, false) Advance Emit(..)   0
+//!         3     [a-z]     Advance                            1
+//!         4     the end                                      NOWHERE
+//! ```
 
 use super::{ErrorKind, Feed, Found, Halt, Piece, Pulled, Scan, Text};
 
