@@ -1,4 +1,18 @@
 //! The choice of an engine, as a list: the first entry that applies is taken.
+//!
+//! `replace<"ab" => "X">` stops near the top: a quick try finds a plan that is small and fast.
+//! `url::decode |> base64::decode` goes nearly to the end:
+//!
+//! ```text
+//! is it a machine?                              no
+//! does it fuse into a small plan?               no, so the other engine is made: a chain
+//! might a plan of any size hold less?           no matter, as the chain holds at most 2 bytes
+//! does the chain reject at the first bad byte?  not proved, as its second stage may reject
+//! is there a small guard that does?             yes: the chain is taken, behind that guard
+//! ```
+//!
+//! Each side of the pipe goes through the same list, in the *role* of a stage. So does each
+//! function that the lazy engine calls, in the role of a function.
 
 use super::parts::{Parts, Role};
 use super::{Design, Engine, choose_parser, delay, guard};

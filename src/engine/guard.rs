@@ -2,6 +2,11 @@
 //!
 //! A lazy engine or a chain may not notice at once that an input is hopeless. The inputs that a
 //! program accepts have a far smaller machine than its outputs do, so that machine goes in front.
+//!
+//! In `url::decode |> base64::decode`, the input `%1F` is hopeless at the `1`, since no byte from
+//! `%10` to `%1F` is base64. A bare chain finds out only at the `F`, when its first stage writes
+//! the byte. The *guard* knows that only `0` and `2` to `7` can follow a `%` here, and rejects the
+//! `1`.
 
 use super::parts::Role;
 use super::{Design, Runner, Stage, Traits};

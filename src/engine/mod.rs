@@ -1,5 +1,17 @@
 //! Chooses how a program is run: as a plan, lazily, or as a chain of stages. [`choose`] has the
 //! list of choices. They all compute the same function, so a choice changes only speed and memory.
+//!
+//! The result is a *design*: a row of *stages*, each with its own runner, and the *traits* that are
+//! proved of the whole, such as a bound on its memory. `check` prints the engine and the reason:
+//!
+//! ```text
+//! replace<"ab" => "X">                     plan, as it is small
+//! replace<r"ERROR.{0,40}timeout" => "X">   lazy with literal search, as a plan would be too large
+//! url::decode |> base64::decode            chain, as fused, its stages would be too large
+//! ```
+//!
+//! The first two have one stage. The third has a plan for each side of the pipe, and in front of
+//! them a [`guard`], which only checks the input.
 
 mod choose;
 mod delay;

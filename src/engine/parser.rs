@@ -1,6 +1,14 @@
 //! The engine of a parser: a scanner if there is one, and else the lazy engine behind a queue.
 //!
-//! The earlier stages of a pipe are never fused with it. They get their engines as in any chain.
+//! ```text
+//! (k:r"[a-z]+" "=" => @Key(k))*                    a scanner
+//! (k:rev<r"[a-z]"> "=" => @Key(k))*                lazy, as a field grows at its front
+//! (k:r"[a-z]" => @Key(k))* "!" | r"[a-z]*"         lazy, as any number of events may have to wait
+//! ascii::lower |> (k:r"[a-z]+" "=" => @Key(k))*    a plan, and then a scanner
+//! ```
+//!
+//! The earlier stages of a pipe, its *front*, are never fused with it. They get their engines as in
+//! any chain.
 
 use std::cell::OnceCell;
 

@@ -1,5 +1,10 @@
 //! Finds the plan that holds least. Every candidate computes the same function, so an analysis that
 //! runs out costs memory at run time and never correctness.
+//!
+//! As it is written, `u:"abc"* => u u` has a plan that holds all of its input for the second copy.
+//! That has no bound, and the analysis says that one pass is enough, so the automaton is untwisted
+//! and planned again. The new plan writes `ab` for `a`, `ca` for `b` and `bc` for `c`. It holds
+//! nothing, and is taken.
 
 use crate::base::{Exhausted, Limit, LimitReached};
 use crate::plan::{self, Plan};

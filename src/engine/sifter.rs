@@ -1,4 +1,10 @@
 //! Decides whether literal search in front of a plan beats the plan's own search.
+//!
+//! For `replace<r"cat|dog" => "X">`, the plan's own search stops wherever `[cd][ao][gt]` stands, as
+//! in `cot` and `date`. The needles `cat` and `dog` are estimated to cost much less, so the plan
+//! gets a *sifter*, which skips input while the plan is *idle*: between two matches, and holding
+//! nothing. For `ERROR|WARN` the plan's own search is for three capitals, which are rare already,
+//! and it gets none.
 
 use super::Sifter;
 use crate::hir::{ExprId, Program};
@@ -14,6 +20,7 @@ pub(super) fn find(program: &Program, rule: ExprId, plan: &Plan) -> Option<Sifte
     let costs = idle.iter().map(|&it| cost(&plan.states[it]));
     // At each hit the plan's own search starts again, which the estimates leave out.
     let pays = 1.5 * needles.cost < costs.reduce(f64::max)?;
+    // If more of the input can start a match, the lazy engine is likely to be faster.
     let is_often_idle = share(first_bytes) < 0.15;
     pays.then_some(Sifter {
         needles: needles.packed,
