@@ -3,6 +3,14 @@
 //! `&r"[^\n]*x"` at every position of a line would take quadratic time. So a run that goes over old
 //! ground notes its state at every 64th position, and a later run that is in the same state there
 //! takes over its answer.
+//!
+//! On a line of 200 `a`s, with that lookahead at each:
+//!
+//! ```text
+//! the run from 0   goes to the newline and fails; the ground is new, so it notes nothing
+//! the run from 1   does the same, and notes its state and "no" at 64, 128 and 192
+//! the run from 2   is in the noted state at 64, and fails there
+//! ```
 
 use super::{Cache, Symbols, Variant, could_allocate, flag, make_room};
 
@@ -38,6 +46,8 @@ pub(crate) struct Cursors {
 }
 
 impl Cursors {
+    // A run over old ground goes up to this far before it can find an answer. A shorter interval
+    // takes more memory.
     const INTERVAL: u64 = 64;
     /// How much is noted between two checks that there is memory for it.
     const RATION: usize = 1 << 20;

@@ -1,4 +1,18 @@
 //! The states and transitions that the input has reached so far.
+//!
+//! Each state has a *row*, with a transition for each *column*, which is a class of symbols that
+//! the rule does not tell apart. Leaving gates aside, `aab` fills three entries for
+//! `replace<"ab" => "X">`:
+//!
+//! ```text
+//! row  threads                      a             b             other     end
+//! S    at the loop                  T, step 1     unknown       unknown   unknown
+//! T    before "b", at the loop      T, step 2     S, step 3     unknown   unknown
+//! ```
+//!
+//! The steps are those shown in `state.rs`. An unknown entry is made when the input first needs it.
+//! A *variant* of a state differs in something that no byte changes, such as the open gates, and
+//! has a row of its own. When the cache is full, all rows are forgotten.
 
 use super::{Net, Origin, State, Stepper, Stroke, act, filled, to};
 
@@ -91,6 +105,7 @@ impl Cache {
             slots: filled(64, (0, 0)),
             steps: Vec::new(),
             strokes: Vec::new(),
+            // A collision in either of these two only repeats some work, so they need not grow.
             recent: filled(1024, [0; 2]),
             variants: filled(1024, (flag::UNKNOWN, Variant::Idle(0), 0)),
             state: State::default(),

@@ -1,4 +1,8 @@
 //! Turns places in the lazy engine's input into offsets of a stream from which bytes are taken.
+//!
+//! If a parser's caller takes 5 bytes after the engine has had 3, there is a *gap* of 5 at place 3.
+//! A span that ends at place 3 ends at offset 3, and one that starts there starts at offset 8.
+//! Place 4 is offset 9 for both.
 
 use super::{Note, mark};
 

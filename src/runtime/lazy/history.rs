@@ -1,6 +1,17 @@
 //! What each group of threads has done that is not settled: a tree of acts, whose root is the last
 //! settled act and in which each group holds a node. A branch that no group holds is cut off, and
 //! when the root has one child and no holder, that child is settled.
+//!
+//! Say that a chunk ends after `aa`, for `replace<"ab" => "X">`. The first `a` is written, and the
+//! two groups disagree about the second:
+//!
+//! ```text
+//! root                       held by group 1, which goes on copying
+//! └─ at 1, copy nowhere      held by group 0, which is inside the pattern
+//! ```
+//!
+//! If `b` comes next, group 1 is dropped, and the child is settled. If `c` comes, group 0 dies, the
+//! child is cut off, and the second `a` is copied.
 
 use super::{Origin, Stroke, make_room};
 

@@ -1,5 +1,14 @@
 //! Goes forward by table lookups and logs the steps, and goes back to find the path that survived.
 //!
+//! For `replace<"ab" => "X">` on `aab`, the log has the three steps shown in `state.rs`. One group
+//! is left, and the way back follows its parents:
+//!
+//! ```text
+//! at 2   group 0 writes "X" after the byte   its parent is 0
+//! at 1   group 0 copies nowhere              its parent is 1
+//! at 0   group 1 copies to the output        its parent is 0
+//! ```
+//!
 //! Each lookup waits for the one before, so a long stretch is cut into *strands* that are walked
 //! side by side. Only the first starts in a known state. The others guess theirs, by walking from
 //! the start of their line in the state in which the first strand's line started:
@@ -10,7 +19,8 @@
 //! guess                ==               from the state that was reached after `ab⏎`
 //! ```
 //!
-//! The guess was right if the strand before ends in the same state. If not, the work is dropped.
+//! The guess was right if the strand before ends in the same state. If not, the work is dropped,
+//! and the strands *rest* for a while.
 
 use super::{Cache, Class, Job, Level, Origin, Transition, Vector, filled, flag};
 
@@ -59,6 +69,7 @@ impl Log {
 
     /// Whether it has to be emptied before a walk from `at`.
     pub(super) fn is_full(&self, at: usize) -> bool {
+        // An entry has 32 bits for its position.
         self.length > Self::FULL || at - self.origin > 1 << 30
     }
 

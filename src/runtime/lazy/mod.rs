@@ -1,11 +1,13 @@
-//! The lazy engine: runs a rule's NFA, and makes only the deterministic states that the input reaches.
+//! The lazy engine: runs a rule's NFA, and makes only the deterministic states that are reached.
 //!
-//! Take `replace<"ab" => "X">` on `aab`. After the first `a` there are two threads: one inside the
-//! pattern, which has stopped copying, and one that has copied the `a`. Going *forward* only looks
-//! up transitions, and logs the steps on which threads fork, die or act. After `b`, one thread is
-//! left. Going *back* through the log finds that it copied the first `a` and started the pattern at
-//! the second. Those acts are settled, and the scribe writes `aX`. What is still open at the end of
-//! the log goes into the history.
+//! Take `replace<"ab" => "X">` on `aab`, with `--engine lazy`. After the first `a` there are two
+//! threads: one inside the pattern, which has stopped copying, and one that has copied the `a`.
+//! Going *forward* only looks up transitions, and logs the steps on which threads fork, die or act.
+//! After `b`, one thread is left. Going *back* through the log finds that it copied the first `a`
+//! and started the pattern at the second. Those acts are *settled*, and the *scribe* writes `aX`.
+//! What is still open at the end of the log goes into the *history*.
+//!
+//! The other files go on with this example. `nfa/mod.rs` shows its nodes.
 
 mod ahead;
 mod cache;
@@ -105,6 +107,7 @@ impl<'a> Engine<'a> for Lazy<'a> {
             };
             match part {
                 Some(part) => {
+                    // The literal search lists all hits of a piece at once, so pieces are bounded.
                     part.chunks(1 << 18).try_for_each(|it| self.join(&mut carry, it, &mut advance))
                 }
                 None => advance(self, Some(&carry)),
@@ -198,6 +201,7 @@ impl<'a> Lazy<'a> {
             if carry.len() > 2 * self.needed() {
                 carry.drain(..carry.len() - self.needed());
             }
+            // Doubling keeps the rounds few, and what is copied in proportion to what was needed.
             let step = done.max(256).min(chunk.len() - done);
             if !append_to(carry, &chunk[done..done + step]) {
                 return advance(self, None);

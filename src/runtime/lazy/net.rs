@@ -1,4 +1,9 @@
 //! A rule as a prioritised NFA, unpacked from its text.
+//!
+//! `nfa/mod.rs` shows the nodes of a small rule, and `nfa/pack.rs` their text. Unpacking adds
+//! *leaps*. A union is a row of splits, each of which tries a gate first. A leap knows the gates of
+//! the next few, so in a union of 20 patterns one test passes the first 12 if all of theirs are
+//! closed.
 
 use super::{Packed, Symbols};
 
@@ -202,6 +207,7 @@ impl Net {
     fn find_leaps(&mut self) {
         for index in (0..self.nodes.len()).rev() {
             let mut leap = Leap { first: self.nodes[index].value, gates: 0, beyond: index as u32 };
+            // A longer leap passes more alternatives, and is more often stopped by an open gate.
             for _ in 0..12 {
                 let split = self.nodes[leap.beyond as usize];
                 match self.nodes.get(split.value as usize) {

@@ -1,4 +1,20 @@
 //! Carries out the acts of the settled parse.
+//!
+//! The *scribe* knows how far the input has been copied, and where what follows goes. Each stroke
+//! first copies the input up to its own position. For `k:r"[a-z]+" "=" v:r"[0-9]+" ";" => v ":" k`
+//! on `ab=1;`:
+//!
+//! ```text
+//! at   copies first               then                            output
+//! 0                               input goes to register 0
+//! 2    "ab" to register 0         input goes nowhere
+//! 3    "=" nowhere                input goes to the output
+//! 4    "1" to the output          input goes nowhere              1
+//! 5    ";" nowhere                writes ":", moves register 0    1:ab
+//! ```
+//!
+//! The register has only the span `0..2`. Its bytes go into a buffer if it gets more text, or if
+//! the chunk ends first.
 
 use super::{
     Buffer, Clock, Deed, Engine, Entry, Function, Nested, Net, Note, Output, Pushed, Rejection,

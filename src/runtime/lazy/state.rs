@@ -1,7 +1,21 @@
 //! A state of the deterministic machine, and the step from one to the next.
 //!
 //! A state is a list of threads, best first. Threads that have done the same so far are one
-//! *group*, and a step says for each group which it comes from and what it has done on the way.
+//! *group*. A *step* says for each group which it comes from, its *parent*, and what it has done on
+//! the way, its *acts*. For `replace<"ab" => "X">` on `aab`, each group has one thread:
+//!
+//! ```text
+//! byte   group   its thread    parent   acts
+//! start  0       at the loop
+//! a      0       before "b"    0        none: at the start, input is copied nowhere
+//!        1       at the loop   0        copy to the output
+//! a      0       before "b"    1        copy nowhere
+//!        1       at the loop   1        none
+//! b      0       at the loop   0        after the byte, write "X"
+//! ```
+//!
+//! The last thread is sure to succeed, so the step ends there, and the old group 1 is never tried.
+//!
 //! Each lookbehind has threads too, which started at any earlier position and write nothing.
 
 use super::{Net, Symbols, filled, kind, to};

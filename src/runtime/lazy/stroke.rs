@@ -1,8 +1,12 @@
 //! Joins the acts of a step into strokes, so that the scribe has few branches to take.
 //!
-//! At the end of `k:key "=" v:value => v ":" k`, the acts are to move `v` to the output, to write
-//! `:`, to move `k`, and to copy what follows. That makes two strokes: `v` with `:`, and `k` with
-//! the change of where the input goes.
+//! In `(a:"a" b:"b" c:"c"+ => c b ":" a) ~";"`, `c` goes straight to the output, and the other two
+//! wait in registers. The step on `;` then does four things, which make two *strokes*:
+//!
+//! ```text
+//! move b to the output, write ":"        a move and a short word
+//! move a to the output, copy nowhere     a move, and a change of where the input goes
+//! ```
 
 use super::{Deed, Net, act, deed, to};
 
@@ -32,6 +36,7 @@ pub(crate) enum Work {
 }
 
 impl Stroke {
+    // A word is written by one store of this size. A longer text stays a deed.
     pub(super) const LONGEST_WORD: usize = 16;
 
     fn of_deed(net: &Net, index: u32) -> Self {
