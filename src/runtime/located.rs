@@ -1,4 +1,8 @@
 //! Finds the byte of the input that made a later stage, or a called function, reject.
+//!
+//! Run as a chain on `xa?y`, the first stage of `replace<"a" => "bb"> |> r"[a-z]*"` writes `xbb?y`.
+//! The second rejects that at offset 3, which is no use to the caller. So a copy of the chain from
+//! before is given `x`, `a` and `?`, one at a time. It rejects the third, and the offset is 2.
 
 use super::{Engine, Level, Note, Pushed, Rejection, Target, Token, append_to, could_allocate};
 

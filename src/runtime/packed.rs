@@ -1,5 +1,8 @@
 //! Large tables as text, which is short in a source file and quick to compile, and what is
 //! unpacked from them.
+//!
+//! The list `[5, 70]` is the text `_b)_`: its length 2 is `_`, and 5 is `b`. 70 is `6 + 2 * 32`, so
+//! it is a `)` for 6 with more to come, and a `_` for 2.
 
 /// Numbers in groups of 5 bits, lowest first. A last group is written from `]` on, and any other
 /// from `#` on, so that no character needs an escape.

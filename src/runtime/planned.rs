@@ -3,6 +3,15 @@
 //! The input that the machine still refers to when a chunk ends is packed into the *carry*. The
 //! start of the next chunk is added to it, a little at a time, until the machine refers to nothing
 //! older; then it moves over to the chunk itself. So the machine never sees a boundary.
+//!
+//! Take `replace<"ab" => "X">` on the chunk `xa`, and then on a long one that starts with `b`:
+//!
+//! ```text
+//! it runs on                          writes    and then
+//! the chunk "xa"                      x         the carry is "a", which may start a match
+//! the carry: "a" and 96 more bytes    X…        nothing refers to the "a", so the carry is dropped
+//! the second chunk, from 96 on        …         the carry is whatever that leaves open
+//! ```
 
 use super::{
     Engine, Job, Level, Machine, Note, Output, Pushed, Registers, Rejection, Source, Stage, Target,
@@ -129,6 +138,7 @@ impl<'a, M: Machine> Planned<'a, M> {
     ) -> Result<(), Option<u8>> {
         let mut done = 0;
         while !self.carry.is_empty() && done < chunk.len() {
+            // Doubling keeps the rounds few, and what is copied in proportion to what was needed.
             let step = done.clamp(96, LONGEST_STEP).min(chunk.len() - done);
             if !append_to(&mut self.carry, &chunk[done..done + step]) {
                 output.take(Token::Note(Note::Lost));

@@ -6,6 +6,18 @@
 //! a gap or a note is due in the output, its part of the file is swept again, block by block and in
 //! whichever direction the output needs. What is let go of leaves a fingerprint, so a file that
 //! has changed since is an error and never a mixture.
+//!
+//! `u:any* => u u` writes its first copy at once, and holds the input for the second. On a file of
+//! 300,000 bytes, in blocks of 131,072:
+//!
+//! ```text
+//! after block 1   the carry has 0..1024, a gap for 1024..130048, and 130048..131072
+//! after block 2   the carry has 0..1024, a gap for 1024..261120, and 261120..262144
+//! at the end      it writes 0..1024 from the carry, reads the gap again, and writes the rest
+//! ```
+//!
+//! `(e:r"E.*\n" | o:r".*\n")* => e o` gathers scattered lines in a buffer, which no range of the
+//! file can name. That is what checkpoints are for.
 
 use std::io::{self, Read, Seek, SeekFrom};
 
@@ -277,6 +289,7 @@ impl<'a, M: Machine> Planned<'a, M> {
     pub(super) fn spill(&mut self, max_held: usize) {
         let size: usize =
             self.registers.buffers.as_mut().iter().map(|buffer| buffer.byte_count()).sum();
+        // A larger size takes more memory, and a smaller one more checkpoints.
         let large = size >= (max_held / 2).min(2 << 20);
         let Some(mut rereading) = self.rereading.take_if(|_| large) else { return };
         let (checkpoint, mut all_notes) = (rereading.checkpoints.len() as u32 - 1, Vec::new());

@@ -1,4 +1,17 @@
 //! A machine that is data: for the interpreter, and for programs too large to be worth code.
+//!
+//! `("ab" => "X")*` has two states and three classes of bytes. A row is then 7 words, so the states
+//! are named 0 and 7. Leaving out their layouts, phrases and kernels:
+//!
+//! ```text
+//! row   ending   a      b          other         code
+//! 0     0        7      NONE       NONE          0  GO 0
+//! 7     NONE     NONE   CODE + 1   NONE          1  TEXT to the output, "X"
+//!                                                2  GO 0
+//! ```
+//!
+//! An arm that does nothing, as on `a`, is only its target, and stays in the inner loop. An arm
+//! that acts, or leads to a state with a kernel, names a list of instructions.
 
 use super::{
     Anchor, Buffer, Chars, Grouping, Layout, Machine, Map, Output, Registers, Runs, Search, Sieve,

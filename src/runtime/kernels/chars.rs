@@ -1,4 +1,15 @@
 //! Passes over valid UTF-8.
+//!
+//! Each step is arithmetic on masks, with a bit for each byte. For `aé€` and then a stray byte, in
+//! a state that stops at whatever is not ASCII:
+//!
+//! ```text
+//! input    61 C3 A9 E2 82 AC FF
+//! tails    .  .  1  .  1  1  .     from 80 to BF
+//! leads    .  1  .  1  .  .  .     each needs as many tails as its value says
+//! chars    .  1  1  1  1  1  .     all bytes of the whole characters
+//! stops    .  .  .  .  .  .  1     not ASCII, and in no character
+//! ```
 
 use super::{Bytes64, Class, Vector, present, search_apart};
 

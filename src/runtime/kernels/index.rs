@@ -3,6 +3,15 @@
 //! Taking hits from a bit mask costs a mispredicted branch for each block, as their number varies.
 //! So the masks of many blocks are listed first, leaving out the empty ones. Going from the last
 //! bit of one to the first bit of the next then takes no branch.
+//!
+//! With hits at 3, 10 and 130, and a search that looks at one byte, the *index* is:
+//!
+//! ```text
+//! start   mask
+//! 0       bits 3 and 10
+//! 128     bit 2             the block at 64 has no hit, and is left out
+//!         0                 ends the list
+//! ```
 
 use super::{Search, Vector, first, hits};
 
@@ -13,6 +22,7 @@ pub(crate) struct Hits {
 }
 
 impl Hits {
+    // The most blocks in one index. More make a new index rarer, and take more of the stack.
     pub(crate) const BLOCKS: usize = 64;
     pub(crate) const EMPTY: Self = Self { masks: [0; Self::BLOCKS + 1], starts: [0; Self::BLOCKS] };
 }

@@ -1,4 +1,15 @@
 //! Cuts bits into groups of another width, as hex and base64 do.
+//!
+//! For base64 a *symbol* has 6 bits, so a *period* is 3 bytes and 4 symbols:
+//!
+//! ```text
+//! bytes     M        a        n
+//! bits      01001101 01100001 01101110
+//! regrouped 010011 010110 000101 101110
+//! symbols   T      W      F      u         through the map
+//! ```
+//!
+//! Only whole periods are taken, up to 64 symbols at a time. The arms do the rest, and any padding.
 
 use super::{Bytes64, Class, Grouping, Output, TINY, Vector, present};
 

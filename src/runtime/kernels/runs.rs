@@ -2,6 +2,18 @@
 //!
 //! The *shape* has a bit for each marked byte of the run, and one for where it ends. With the dots
 //! marked, that of `10.0.0.1` is `0b1_0101_0100`.
+//!
+//! Each known shape has a *word*: for each byte of the output, an index into the run or else a
+//! letter. Where digits are grouped in thousands, nothing is marked, and `1234` has the shape
+//! `0b1_0000`:
+//!
+//! ```text
+//! indices   0  -  1  2  3
+//! letters   -  ,  -  -  -
+//! output    1  ,  2  3  4
+//! ```
+//!
+//! A run whose shape is not known is left to the arms.
 
 use super::{Class, Output, Source, Vector, first};
 
@@ -19,6 +31,7 @@ pub(crate) struct Runs {
 }
 
 impl Runs {
+    // Each word takes 64 bytes, and each shape needs a slot to itself among the 1024.
     pub(crate) const MOST_WORDS: usize = 128;
 
     #[inline(always)]

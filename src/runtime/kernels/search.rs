@@ -1,4 +1,20 @@
 //! Searches for the next byte that matters.
+//!
+//! A search has a *probe* for each class, with the offsets at which it must stand. For `\d\d/\d\d`,
+//! digits stand at 0, 1, 3 and 4, and the slash at 2. The masks are shifted by those, and joined:
+//!
+//! ```text
+//! input    7 up 12/25.
+//! digits   1....11.11.
+//! slash    .......1...
+//! hits     .....1.....
+//! ```
+//!
+//! Its *reach* is 4, so a block of 64 bytes decides 60 positions.
+//!
+//! `[a-z]+@` may start at any letter, so it searches for its *anchor*, the `@`. It then goes back
+//! to the last *reset*, a byte that no match has. In `… to: bob@`, the machine goes on from the
+//! first `b`.
 
 use super::{Bytes64, Class, Vector};
 
