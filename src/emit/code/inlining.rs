@@ -49,6 +49,7 @@ pub(super) enum Cost {
 }
 
 impl Cost {
+    /// What a kernel costs, where a store costs 1.
     const KERNEL: usize = 12;
 
     /// In rough proportion to the branches and loops of the piece.

@@ -21,8 +21,11 @@ use inlining::{Allowance, Cost};
 
 /// Each state of a group is one more level of nesting, which indents all those before it.
 const GROUP: usize = 12;
-/// A machine with no more states is one group. That gains a fifth on the pattern for an IPv4 address.
+/// A machine with no more states is one group. That gains a fifth on the pattern for an IPv4
+/// address.
 const LARGEST_WHOLE: usize = 48;
+/// `end` is inlined only if the endings of all states have no more operations than this, which
+/// bounds the code that each caller gets.
 const MOST_INLINED_AT_THE_END: usize = 12;
 
 struct Writer<'a> {

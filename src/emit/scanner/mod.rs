@@ -18,10 +18,11 @@ use crate::plan::Catalog;
 use crate::runtime::{ScanState, ScanTables};
 use crate::scan::{Arm, Emit, Encoded, Kind, Layout, Op, Scanner, State};
 
-/// Its code has no loops but those of its runs, so rustc takes about as long as for a third of this
-/// in a plan.
+/// The most states and operations that become code; the rest run from tables. A scanner's code has
+/// no loops but those of its runs, so rustc takes about as long as for a third of this in a plan.
 const MOST_STATEMENTS: usize = 5_000;
-/// How many entries are nested in one another.
+/// How many entries are nested in one another. A jump forward inside a group is direct, and each
+/// entry is one more level of nesting.
 const GROUP: usize = 32;
 
 struct Writer<'a> {

@@ -9,7 +9,8 @@ use crate::scan::Op;
 
 /// A run of a smaller class, such as white space, is mostly a byte or two.
 const SMALLEST_CLASS: usize = 8;
-/// A vector test takes one instruction for a byte and two for a range, and one to combine them.
+/// The most ranges in the vector test of a run. It takes one instruction for a byte and two for a
+/// range, and one to combine them.
 const MOST_RANGES: usize = 5;
 
 impl Writer<'_> {
