@@ -7,7 +7,7 @@
 //! With a limit it is *careful*: the puller sees only a *window* of the feed, too short to pass the
 //! limit. With a limit of 4, `(k:r"[a-z]+" "=" => @Key(k))*` on `abcdefg=` first gets `abcd`, as
 //! each byte adds at most one. With no room left it gets `e` alone, holds 5, and *halts* at offset
-//! 5. That is the same place however the input is cut.
+//! 5, which is the same place however the input is cut.
 
 use super::{ErrorKind, Feed, Found, Halt, Puller, Text};
 

@@ -1,8 +1,9 @@
 //! Literal search: finds the stretches of input in which a match may start.
 //!
 //! Every match of `[a-z]{1,8}@example` has the *needle* `@example`, after a *lead* of 1 to 8
-//! letters. In `to: bob@example.org`, the needle is found at 7, so a match can only start from 4 to
-//! 6. That stretch is a *span* in which the pattern's *gate* is open. A union has up to 64 gates.
+//! letters. In `to: bob@example.org`, the needle is found at 7, so a match can only start at 4, 5
+//! or 6, in `bob`. That stretch is a *span* in which the pattern's *gate* is open. A union has up
+//! to 64 gates.
 //!
 //! The gate is also open for the last `org`, which may be the lead of a needle in the next chunk.
 //! Where needles are everywhere, the search *rests*, and leaves all gates open for a while.

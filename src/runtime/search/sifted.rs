@@ -1,7 +1,8 @@
 //! Literal search in front of a plan.
 //!
-//! Take `replace<r"\d+ms" => "X">` on a chunk of 1,000 bytes, whose only digits are in `15ms` at
-//! 500. The gate is open at 500 and 501, and the machine starts *idle*: between two matches.
+//! Take `replace<r"\d+ms" => "X">` on a chunk of 1,000 bytes, whose only digits are in a `15ms`
+//! that starts at offset 500. The gate is open at 500 and 501, and the machine starts *idle*:
+//! between two matches.
 //!
 //! ```text
 //!   0..499    copied, with no machine
