@@ -54,7 +54,7 @@ fn with_program(source: &[u8], inspect: impl FnOnce(&mut Session, &Program)) {
         Err(_) => assert!(!session.diagnostics.is_empty(), "a failure with no message"),
     }
     for diagnostic in &session.diagnostics {
-        assert!(!driver::render(&session.sources, diagnostic, false).is_empty());
+        assert!(!driver::render(&session.sources, diagnostic).is_empty());
     }
 }
 

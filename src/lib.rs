@@ -18,6 +18,9 @@
     allow(dead_code, unused_imports, reason = "much of each stage serves only the commands")
 )]
 
+// For the parser that pest generates.
+extern crate alloc;
+
 mod base;
 
 mod syntax;
@@ -38,6 +41,9 @@ mod untwist;
 
 mod study;
 
+mod files;
+mod formats;
+#[cfg(feature = "tools")]
 mod runtime;
 
 mod nfa;
@@ -49,17 +55,17 @@ mod scan;
 mod engine;
 
 mod emit;
-#[cfg(feature = "cli")]
+#[cfg(feature = "tools")]
 mod interpret;
 
 #[cfg(test)]
 mod testing;
 
-#[cfg(feature = "cli")]
+#[cfg(feature = "tools")]
 mod draw;
 mod verdict;
 
-#[cfg(any(feature = "cli", test))]
+#[cfg(feature = "tools")]
 mod certify;
 
 mod driver;

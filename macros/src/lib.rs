@@ -82,6 +82,9 @@ fn crate_root() -> PathBuf {
 fn finish(expansion: Expansion, spans: impl Fn(&Message) -> [Span; 2]) -> TokenStream {
     let Expansion { items, sources, messages } = expansion;
     let messages = messages.iter().map(|message| report(message, spans(message)));
+    // rustc's own lexer is optimised, where that of proc-macro2 is not.
+    let items = items.parse::<proc_macro::TokenStream>().expect("the emitter writes valid Rust");
+    let items = TokenStream::from(items);
     // Including a file is how a macro tells the compiler that it depends on it.
     let sources = sources
         .iter()

@@ -1,41 +1,71 @@
 //! `no_std`, `safe`, `engine = name` and `limit(name = N)`.
 
-use syn::meta::ParseNestedMeta;
-use syn::parse::{ParseStream, Parser};
-use syn::{Attribute, Ident, LitInt, LitStr};
+use proc_macro2::TokenStream;
+use syn::ext::IdentExt;
+use syn::parse::ParseStream;
+use syn::{Error, Ident, LitInt, LitStr, Token, bracketed, parenthesized};
 use untwistc::{Compiler, Engine};
 
 /// Options written as inner attributes.
 pub(crate) fn attributes(input: ParseStream) -> syn::Result<Compiler> {
-    let attributes = input.call(Attribute::parse_inner)?;
-    let options = attributes.iter().map(|attribute| &attribute.meta);
-    let options = options.filter(|option| !option.path().is_ident("doc"));
-    (|input: ParseStream| list(Compiler::new(), input)).parse2(quote::quote!(#(#options),*))
-}
-
-/// Options separated by commas.
-pub(crate) fn list(mut compiler: Compiler, input: ParseStream) -> syn::Result<Compiler> {
-    syn::meta::parser(|option| apply(&mut compiler, &option)).parse2(input.parse()?)?;
+    let mut compiler = Compiler::new();
+    while input.peek(Token![#]) && input.peek2(Token![!]) {
+        input.parse::<Token![#]>()?;
+        input.parse::<Token![!]>()?;
+        let attribute;
+        bracketed!(attribute in input);
+        match attribute.cursor().ident() {
+            Some((name, _)) if name == "doc" => _ = attribute.parse::<TokenStream>()?,
+            _ => compiler = option(compiler, &attribute)?,
+        }
+    }
     Ok(compiler)
 }
 
-fn apply(compiler: &mut Compiler, option: &ParseNestedMeta) -> syn::Result<()> {
-    match option.path.require_ident()?.to_string().as_str() {
-        "no_std" => *compiler = compiler.clone().no_std(true),
-        "safe" => *compiler = compiler.clone().safe(true),
-        "engine" => *compiler = compiler.clone().engine(engine(option.value()?)?),
-        "limit" => option.parse_nested_meta(|limit| {
-            let name = limit.path.require_ident()?.to_string().replace('_', "-");
-            let value = limit.value()?.parse::<LitInt>()?.base10_parse()?;
-            *compiler = compiler.clone().limit(&name, value);
-            Ok(())
-        })?,
-        _ => {
-            let options = "`no_std`, `safe`, `engine = name` and `limit(name = N)`";
-            return Err(option.error(format!("the options are {options}")));
+/// Options separated by commas.
+pub(crate) fn list(compiler: Compiler, input: ParseStream) -> syn::Result<Compiler> {
+    separated(compiler, input, option)
+}
+
+fn separated(
+    mut compiler: Compiler,
+    input: ParseStream,
+    apply: fn(Compiler, ParseStream) -> syn::Result<Compiler>,
+) -> syn::Result<Compiler> {
+    while !input.is_empty() {
+        compiler = apply(compiler, input)?;
+        if !input.is_empty() {
+            input.parse::<Token![,]>()?;
         }
     }
-    Ok(())
+    Ok(compiler)
+}
+
+fn option(compiler: Compiler, input: ParseStream) -> syn::Result<Compiler> {
+    let name = Ident::parse_any(input)?;
+    match name.to_string().as_str() {
+        "no_std" => Ok(compiler.no_std(true)),
+        "safe" => Ok(compiler.safe(true)),
+        "engine" => {
+            input.parse::<Token![=]>()?;
+            Ok(compiler.engine(engine(input)?))
+        }
+        "limit" => {
+            let limits;
+            parenthesized!(limits in input);
+            separated(compiler, &limits, limit)
+        }
+        _ => {
+            let options = "`no_std`, `safe`, `engine = name` and `limit(name = N)`";
+            Err(Error::new(name.span(), format!("the options are {options}")))
+        }
+    }
+}
+
+fn limit(compiler: Compiler, input: ParseStream) -> syn::Result<Compiler> {
+    let name = Ident::parse_any(input)?.to_string().replace('_', "-");
+    input.parse::<Token![=]>()?;
+    Ok(compiler.limit(&name, input.parse::<LitInt>()?.base10_parse()?))
 }
 
 /// The name of an engine, with or without quotes.
@@ -49,6 +79,6 @@ fn engine(input: ParseStream) -> syn::Result<Engine> {
         "plan" => Ok(Engine::Plan),
         "lazy" => Ok(Engine::Lazy),
         "chain" => Ok(Engine::Chain),
-        _ => Err(syn::Error::new(span, "the engines are `plan`, `lazy` and `chain`")),
+        _ => Err(Error::new(span, "the engines are `plan`, `lazy` and `chain`")),
     }
 }

@@ -3,7 +3,8 @@
 use std::ops::Range;
 
 use proc_macro2::{Delimiter, Group, Spacing, Span, TokenStream, TokenTree};
-use syn::{Expr, ExprLit, Lit, MetaNameValue};
+use syn::parse::{ParseStream, Parser};
+use syn::{Ident, LitStr, Token};
 
 #[derive(Default)]
 pub(crate) struct Source {
@@ -57,15 +58,11 @@ impl Source {
 
     /// Turns `[doc = "…"]` back into the comment that it was, which may stand anywhere.
     fn document(&mut self, attribute: &Group) -> bool {
-        let Ok(MetaNameValue {
-            path, value: Expr::Lit(ExprLit { lit: Lit::Str(docs), .. }), ..
-        }) = syn::parse2(attribute.stream())
-        else {
-            return false;
+        let parser = |input: ParseStream| {
+            Ok((input.parse::<Ident>()?, input.parse::<Token![=]>()?, input.parse::<LitStr>()?))
         };
-        if !path.is_ident("doc") {
-            return false;
-        }
+        let parsed = parser.parse2(attribute.stream()).ok();
+        let Some((_, _, docs)) = parsed.filter(|it| it.0 == "doc") else { return false };
         for line in docs.value().split('\n') {
             self.text.extend(["/// ", line.strip_prefix(' ').unwrap_or(line), "\n"]);
         }

@@ -3,8 +3,6 @@
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use proc_macro2::TokenStream;
-
 use super::{Compiler, respell_limits};
 use crate::base::{Diagnostic, FileId, Severity, Span};
 use crate::driver::{self, Session};
@@ -12,8 +10,8 @@ use crate::emit;
 use crate::resolve::Root;
 
 pub struct Expansion {
-    /// Empty if there are errors.
-    pub items: TokenStream,
+    /// Rust, which is empty if there are errors.
+    pub items: String,
     /// The files that were read.
     pub sources: Vec<PathBuf>,
     pub messages: Vec<Message>,
@@ -38,7 +36,7 @@ pub fn of_file(compiler: &Compiler, path: &Path) -> Expansion {
 
 fn expand(compiler: &Compiler, root: Root, tokens: Option<FileId>) -> Expansion {
     let session = &mut Session::default();
-    let items = compiler.emit(session, root, emit::tokens).unwrap_or_default();
+    let items = compiler.emit(session, root, emit::items).unwrap_or_default();
     let (open, close) = if tokens.is_some() { ("#![", "]") } else { ("", "") };
     respell_limits(session, |name| format!("{open}limit({} = N){close}", name.replace('-', "_")));
     let messages =
@@ -55,7 +53,7 @@ fn messages(session: &Session, diagnostic: &Diagnostic, tokens: Option<FileId>) 
     if let Some((_, label)) = own.first().filter(|label| !label.1.is_empty()) {
         main.notes.insert(0, label.clone());
     }
-    let rendered = driver::render(&session.sources, &main, false);
+    let rendered = driver::render(&session.sources, &main);
     let text = rendered
         .split_once(": ")
         .map_or(&*rendered, |(_severity, text)| text)

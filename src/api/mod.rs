@@ -118,8 +118,7 @@ impl Compiler {
         respell_limits(session, |name| format!("Compiler::limit({name:?}, N)"));
         let code = code.map_err(|Failed| Error::new(session))?;
         let warnings = session.diagnostics.iter().filter(|it| it.severity == Severity::Warning);
-        let warnings =
-            warnings.map(|warning| driver::render(&session.sources, warning, false)).collect();
+        let warnings = warnings.map(|warning| driver::render(&session.sources, warning)).collect();
         Ok(Generated {
             code,
             sources: session.sources.paths().map(Path::to_owned).collect(),
@@ -174,7 +173,7 @@ fn respell_limits(session: &mut Session, spelling: impl Fn(&str) -> String) {
 
 impl Error {
     fn new(session: &Session) -> Self {
-        let text = session.diagnostics.iter().map(|it| driver::render(&session.sources, it, false));
+        let text = session.diagnostics.iter().map(|it| driver::render(&session.sources, it));
         Self { text: text.collect(), is_limit: session.only_limits_failed() }
     }
 

@@ -7,14 +7,8 @@ use clap::{Args, ValueEnum};
 
 use super::program::{Loaded, ProgramArguments};
 use super::{Answer, TimeLimit, terminal, usage_error};
-use crate::analysis::passes::{self, Head};
-use crate::base::{Diagnostic, Severity};
-use crate::draw::{Evidence, Graph, Walk};
-use crate::driver::{Failed, Session};
-use crate::hir::{ExprKind, Item, Program};
-use crate::ir::Automaton;
-use crate::study::Effort;
-use crate::{lower, untwist, verdict};
+use crate::analysis::passes::Head;
+use crate::driver::{Failed, Pictures, Session};
 
 /// Draw the state graph, or a run
 #[derive(Args)]
@@ -64,17 +58,19 @@ impl Draw {
         let format = self.format(session)?;
         let Loaded { program, entry, .. } = &self.program.load(session)?;
         let item = session.entry(program, entry.as_deref())?;
-        let mut subject = Subject { session, program, item };
-        let (picture, answer) = match &self.input {
-            Some(input) => subject.run(input.as_encoded_bytes())?,
+        let mut pictures = Pictures { session, program, item };
+        let (picture, is_accepted) = match &self.input {
+            Some(input) => pictures.run(input.as_encoded_bytes())?,
             None if self.witness => {
                 let head = if self.rotating { Head::Rotating } else { Head::Sweeping };
-                let Some(picture) = subject.witness(head)? else { return Ok(Answer::No) };
-                (picture, Answer::Yes)
+                let Some(picture) = pictures.witness(head)? else { return Ok(Answer::No) };
+                (picture, true)
             }
-            None => (subject.graph(format)?, Answer::Yes),
+            None if format == Format::Dot => (pictures.graph()?.dot(), true),
+            None => (pictures.graph_as_svg()?, true),
         };
-        terminal::deliver(session, self.output.as_deref(), &picture).map(|_| answer)
+        terminal::deliver(session, self.output.as_deref(), &picture)?;
+        Ok(if is_accepted { Answer::Yes } else { Answer::No })
     }
 
     fn format(&self, session: &mut Session) -> Result<Format, Failed> {
@@ -93,93 +89,5 @@ impl Draw {
             return Err(usage_error(session, "a run can only be drawn as SVG", "name a .svg file"));
         }
         Ok(format)
-    }
-}
-
-/// The item to draw. Where it has no picture of the kind asked for, the session is told why.
-struct Subject<'a> {
-    session: &'a mut Session,
-    program: &'a Program,
-    item: &'a Item,
-}
-
-impl Subject<'_> {
-    fn lower(&mut self) -> Result<Automaton, Failed> {
-        lower::automaton(self.program, self.item.body, &self.session.limits)
-            .map_err(|error| self.session.fail(error))
-    }
-
-    fn graph(&mut self, format: Format) -> Result<String, Failed> {
-        let (name, program) = (&self.item.named.name, self.program);
-        let graph = match &program[self.item.body].kind {
-            ExprKind::Machine(machine) => Graph::of_machine(name, machine, program),
-            _ => Graph::of_automaton(name, &self.lower()?, program),
-        };
-        if format == Format::Dot {
-            return Ok(graph.dot());
-        }
-        graph.svg(&self.session.limits).map_err(|limit| {
-            let error = limit.blame(self.item.named.span);
-            self.session.fail(error.note("`--format dot` has no such limit"))
-        })
-    }
-
-    fn walk<'i>(&mut self, automaton: &Automaton, input: &'i [u8]) -> Result<Walk<'i>, Failed> {
-        let limits = &self.session.limits;
-        let walk = match &self.program[self.item.body].kind {
-            ExprKind::Machine(machine) => Walk::of_machine(machine, self.program, input, limits),
-            _ => Walk::of_automaton(automaton, input, limits),
-        };
-        walk.map_err(|limit| self.session.fail(limit.blame(self.item.named.span)))
-    }
-
-    /// The picture, and whether the input is accepted.
-    fn run(&mut self, input: &[u8]) -> Result<(String, Answer), Failed> {
-        let (automaton, name) = (&self.lower()?, &self.item.named.name);
-        let walk = self.walk(automaton, input)?;
-        if !walk.is_accepted {
-            let error = Diagnostic::error(format!("`{name}` rejects this input"));
-            self.session
-                .diagnostics
-                .push(error.note("the picture shows the run up to where it stops"));
-            return Ok((walk.svg(name, self.program, Evidence::Nothing), Answer::No));
-        }
-        let blocks = self.session.allowance().spend(Effort::Full, |budget| {
-            let is_one_way = passes::is_one_way(automaton, budget)?;
-            is_one_way.then(|| untwist::blocks_on(automaton, input, budget)).transpose()
-        });
-        let blocks = blocks.unwrap_or_else(|cause| {
-            let warning = Diagnostic::new(Severity::Warning, "no diagonals or blocks are shaded");
-            self.session
-                .diagnostics
-                .push(warning.note(cause.to_string()).note(verdict::remedy(cause)));
-            None
-        });
-        let evidence = blocks.as_deref().map_or(Evidence::Nothing, Evidence::Blocks);
-        Ok((walk.svg(name, self.program, evidence), Answer::Yes))
-    }
-
-    fn witness(&mut self, head: Head) -> Result<Option<String>, Failed> {
-        let (automaton, name) = (self.lower()?, &self.item.named.name);
-        let passes = self
-            .session
-            .allowance()
-            .spend(Effort::Full, |budget| passes::decide(&automaton, budget));
-        let count = passes.of(head);
-        if let Some(witness) = &count.witness(&automaton, count.at_least) {
-            let walk = self.walk(&automaton, &witness.input)?;
-            return Ok(Some(walk.svg(name, self.program, Evidence::Chain(witness, head))));
-        }
-        if let Err(exhausted) = count.exact() {
-            let error = Diagnostic::new(
-                Severity::Limit,
-                format!("no witness was found for `{name}`: {exhausted}"),
-            );
-            return Err(self.session.fail(error.note(verdict::remedy(exhausted))));
-        }
-        let error =
-            Diagnostic::error(format!("`{name}` is one-way, so it has no inversion to draw"));
-        self.session.diagnostics.push(error.note("`--input TEXT` draws any run"));
-        Ok(None)
     }
 }

@@ -5,9 +5,8 @@ use std::path::PathBuf;
 use clap::{Args, ValueHint};
 
 use super::program::{self, Loaded};
-use super::test::outcome;
 use super::{Answer, TimeLimit, terminal, usage_error};
-use crate::driver::{Failed, Session};
+use crate::driver::{Failed, Session, outcome};
 
 /// Prove that two programs are equal, or print an input on which they differ
 #[derive(Args)]

@@ -10,6 +10,7 @@ use super::Answer;
 use crate::base::Diagnostic;
 use crate::driver::files::{self, Mode};
 use crate::driver::{self, Failed, Session};
+use crate::syntax::Sources;
 
 /// Further diagnostics are only counted.
 const MOST_SHOWN: usize = 50;
@@ -22,8 +23,9 @@ fn is_capable(stream: &impl IsTerminal) -> bool {
     stream.is_terminal() && env::var_os("TERM").is_none_or(|name| name != "dumb")
 }
 
-pub(super) fn has_colour(stream: &impl IsTerminal) -> bool {
-    is_capable(stream) && env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+pub(super) fn renderer(stream: &impl IsTerminal) -> fn(&Sources, &Diagnostic) -> String {
+    let is_wanted = env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
+    if is_capable(stream) && is_wanted { driver::render_in_colour } else { driver::render }
 }
 
 pub(super) fn progress() -> Option<fn(u64)> {
@@ -52,9 +54,9 @@ pub(super) fn show_diagnostics(session: &mut Session) {
     if hidden > 0 {
         diagnostics.sort_by_key(|diagnostic| std::cmp::Reverse(diagnostic.severity));
     }
-    let colour = has_colour(&io::stderr());
+    let render = renderer(&io::stderr());
     let shown = diagnostics.iter().take(MOST_SHOWN);
-    let mut text: String = shown.map(|it| driver::render(&session.sources, it, colour)).collect();
+    let mut text: String = shown.map(|it| render(&session.sources, it)).collect();
     if hidden > 0 {
         text += &format!("{hidden} more messages are not shown\n");
     }

@@ -178,7 +178,7 @@ impl Session {
             report.parser =
                 Some(inquiry.parser_report(design.as_ref().unwrap_or(own), has_proved_fields));
         }
-        #[cfg(feature = "cli")]
+        #[cfg(feature = "tools")]
         if self.certify {
             let automaton = inquiry.subject(Effort::Full).map(|subject| subject.automaton);
             report.certificate =

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use crate::base::Diagnostic;
-use crate::runtime::{Destination, identity};
+use crate::files::{Destination, identity};
 use crate::syntax::Sources;
 
 #[derive(Clone, Copy, PartialEq)]

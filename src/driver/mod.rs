@@ -1,12 +1,20 @@
 //! Runs the stages in order, for the command line, the macros and build scripts alike.
 
-#[cfg(feature = "cli")]
+#[cfg(feature = "tools")]
 mod compare;
 mod compile;
 pub(crate) mod files;
-#[cfg(feature = "cli")]
+#[cfg(feature = "tools")]
 mod notes;
+#[cfg(feature = "tools")]
+mod pictures;
 mod render;
+#[cfg(feature = "tools")]
+mod sections;
+#[cfg(feature = "tools")]
+mod trials;
+#[cfg(feature = "tools")]
+mod untwisting;
 
 use std::time::Duration;
 
@@ -18,6 +26,15 @@ use crate::syntax::Sources;
 use crate::{lint, verdict};
 pub(crate) use compile::Compiled;
 pub(crate) use render::render;
+#[cfg(feature = "cli")]
+pub(crate) use render::render_in_colour;
+#[cfg(feature = "tools")]
+pub(crate) use {
+    pictures::Pictures,
+    sections::{sections, table},
+    trials::{Tally, outcome},
+    untwisting::Untwisting,
+};
 
 /// One run of the compiler: its settings, the files it has read and what it has to say.
 #[derive(Default)]

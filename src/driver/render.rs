@@ -2,7 +2,6 @@
 
 use codespan_reporting::diagnostic::{self as report, Label, LabelStyle};
 use codespan_reporting::files::Files;
-use codespan_reporting::term::termcolor::Buffer;
 use codespan_reporting::term::{self, Config};
 
 use crate::base::{Diagnostic, FileId, Severity, Span};
@@ -12,7 +11,20 @@ use crate::syntax::Sources;
 const LONGEST_LINE: usize = 400;
 const EXCERPT_CHARACTERS: usize = 60;
 
-pub(crate) fn render(sources: &Sources, diagnostic: &Diagnostic, colour: bool) -> String {
+const INSIDE: &str = "spans lie inside their files";
+
+pub(crate) fn render(sources: &Sources, diagnostic: &Diagnostic) -> String {
+    term::emit_into_string(&Config::default(), sources, &report(sources, diagnostic)).expect(INSIDE)
+}
+
+#[cfg(feature = "cli")]
+pub(crate) fn render_in_colour(sources: &Sources, diagnostic: &Diagnostic) -> String {
+    let (mut buffer, report) = (term::termcolor::Buffer::ansi(), report(sources, diagnostic));
+    term::emit_to_write_style(&mut buffer, &Config::default(), sources, &report).expect(INSIDE);
+    String::from_utf8_lossy(buffer.as_slice()).into_owned()
+}
+
+fn report(sources: &Sources, diagnostic: &Diagnostic) -> report::Diagnostic<FileId> {
     let severity = match diagnostic.severity {
         Severity::Note => report::Severity::Note,
         Severity::Warning => report::Severity::Warning,
@@ -29,10 +41,7 @@ pub(crate) fn render(sources: &Sources, diagnostic: &Diagnostic, colour: bool) -
         }
     }
     report.notes.extend(diagnostic.notes.iter().cloned());
-    let mut buffer = if colour { Buffer::ansi() } else { Buffer::no_color() };
-    term::emit_to_write_style(&mut buffer, &Config::default(), sources, &report)
-        .expect("spans lie inside their files");
-    String::from_utf8_lossy(buffer.as_slice()).into_owned()
+    report
 }
 
 /// Whether the lines under a span are short, and hold nothing that a terminal would obey.

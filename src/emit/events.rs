@@ -7,8 +7,8 @@ use super::constants::number;
 use super::names;
 use crate::base::EventId;
 use crate::engine::{Design, field_checks};
+use crate::formats::Form;
 use crate::hir::event::{Event, Field, FieldType, Scalar};
-use crate::runtime::Form;
 
 /// The events of one output.
 pub(super) struct Events<'a> {
@@ -39,8 +39,8 @@ impl<'a> Events<'a> {
         self.scalars().any(Scalar::borrows)
     }
 
-    /// `Event`, and the function `make_event`.
-    pub(super) fn items(&self) -> TokenStream {
+    /// `Event` and the function `make_event`, each with its name.
+    pub(super) fn items(&self) -> [(&'static str, TokenStream); 2] {
         let events = || self.listed.iter().map(|event| &self.all[event.index()]);
         let names = names::identifiers(events().map(|event| event.named.name.as_str()));
         let (variants, values): (Vec<_>, Vec<_>) = events().map(variant).unzip();
@@ -49,11 +49,12 @@ impl<'a> Events<'a> {
         let lifetime = self.borrow().then(|| quote!(<'a>));
         let hashing =
             self.scalars().all(|scalar| scalar != Scalar::Float).then(|| quote!(, Eq, Hash));
-        quote! {
+        let event = quote! {
             /// An output symbol that is not a byte.
             #[derive(Clone, Copy, Debug, PartialEq #hashing)]
             pub enum Event #lifetime { #(#docs #names #variants,)* }
-
+        };
+        let maker = quote! {
             /// `kept` gives the text of a field that stays text, and `read` that of a number.
             #[inline(always)]
             pub(crate) fn make_event<'a, 'n, const PROVED: bool>(
@@ -66,7 +67,8 @@ impl<'a> Events<'a> {
                     _ => Err("there is no such event"),
                 }
             }
-        }
+        };
+        [("Event", event), ("make_event", maker)]
     }
 }
 

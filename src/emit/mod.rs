@@ -6,25 +6,28 @@
 mod code;
 mod constants;
 mod events;
+#[cfg(feature = "tools")]
+mod filter;
 mod names;
+#[cfg(any(test, not(feature = "pretty")))]
+mod plain;
 mod scanner;
-mod shake;
 mod stages;
 mod support;
 mod tables;
 #[cfg(test)]
 mod tests;
+#[cfg(feature = "pretty")]
 mod widen;
 
-use proc_macro2::TokenStream;
-use quote::{format_ident, quote};
+use quote::format_ident;
 
 use crate::base::EventId;
 use crate::engine::{Design, Utf8};
 use crate::hir::event::Event;
-use crate::runtime::Watch;
-use constants::number;
 use events::Events;
+#[cfg(feature = "tools")]
+pub(crate) use filter::filter;
 use support::{Settings, Template};
 
 /// One item to compile. All modules of an output are of one program.
@@ -73,145 +76,101 @@ pub(crate) struct Options {
 
 /// A formatted file, for use as a module or through `include!`.
 pub(crate) fn file(modules: &[Module], options: &Options) -> String {
-    format(tokens(modules, options), options)
+    format(&items(modules, options), options)
 }
 
-/// A formatted `main.rs` that runs the module as a filter.
-pub(crate) fn filter(module: &Module, notes: &[Watch], options: &Options) -> String {
-    let options = &Options { no_std: false, ..options.clone() };
-    let module = &Module { parser: None, ..*module };
-    let settings = Settings::new(std::slice::from_ref(module), false, options);
-    let delimiter = constants::option(module.design.split_delimiter().map(usize::from));
-    let about = [module.docs.trim(), module.verdict].into_iter().filter(|text| !text.is_empty());
-    let about: String = about.map(|text| format!("{text}\n\n")).collect();
-    let (machine, main) = (stages::items(module, &settings), settings.template(Template::Main));
-    let (decodes, count, notes) =
-        (module.design.decodes(), number(notes.len()), notes.iter().map(watch));
-    let rereads = module.design.may_reread();
-    let program = quote! {
-        use {runtime::front::*, std::borrow::Cow};
-        const ABOUT: &str = #about;
-        const DELIMITER: Option<u8> = #delimiter;
-        const DECODES: bool = #decodes;
-        const REREADS: bool = #rereads;
-        static NOTES: [Watch; #count] = [#(#notes),*];
-        #machine
-        #main
-    };
-    let (runtime, lints) = (settings.filter_runtime(&program), allowed_lints());
-    format(quote! { #![allow(#lints)] use runtime::*; #program mod runtime { #runtime } }, options)
-}
-
-fn watch(Watch { text, start, steps, endings }: &Watch) -> TokenStream {
-    let steps = steps.iter().map(|&(from, first, last, next)| {
-        let numbers = [from, first.into(), last.into(), next].map(|it| number(it as usize));
-        quote!((#(#numbers),*))
-    });
-    let endings = endings.iter().map(|&state| number(state as usize));
-    let (text, start) = (&text[..], number(*start as usize));
-    quote!(Watch {
-        text: Cow::Borrowed(#text),
-        start: #start,
-        steps: Cow::Borrowed(&[#(#steps),*]),
-        endings: Cow::Borrowed(&[#(#endings),*]),
-    })
-}
-
-/// The items of [`file`].
-pub(crate) fn tokens(modules: &[Module], options: &Options) -> TokenStream {
+/// The items of [`file`], in no particular layout.
+pub(crate) fn items(modules: &[Module], options: &Options) -> String {
     // A module of the library may gain parsers, and its earlier items have to keep their `Event`.
     let is_apart = |module: &Module| module.design.pulling.is_some() && options.is_library;
     let (apart, others): (Vec<_>, Vec<_>) = modules.iter().copied().partition(is_apart);
     [others, apart].iter().map(|modules| with_one_runtime(modules, options)).collect()
 }
 
-fn with_one_runtime(modules: &[Module], options: &Options) -> TokenStream {
-    let Some(first) = modules.first() else { return TokenStream::new() };
+fn with_one_runtime(modules: &[Module], options: &Options) -> String {
+    let Some(first) = modules.first() else { return String::new() };
     let events = Events::new(
         first.events,
         &Vec::from_iter(modules.iter().flat_map(|it| it.written).copied()),
     );
     let settings = Settings::new(modules, events.borrow(), options);
     let bodies: Vec<_> = modules.iter().map(|module| body(module, &settings)).collect();
-    let runtime = settings.library_runtime(&bodies, &events.items());
+    let runtime = settings.library_runtime(&bodies, &events);
     let names = names::identifiers(modules.iter().map(|module| module.name));
-    let docs =
-        modules.iter().map(|module| names::docs(&[module.docs, module.verdict], module.name));
-    let (lints, exports) = (allowed_lints(), quote!({ Error, ErrorKind, Event, Progress, Sink }));
+    let docs = |module: &Module| names::docs(&[module.docs, module.verdict], module.name);
+    let exports = "{ Error, ErrorKind, Event, Progress, Sink }";
     if let ([name], [body]) = (&names[..], &bodies[..]) {
-        return quote! {
-            #(#docs)*
-            #[allow(#lints)]
-            pub mod #name {
+        let docs = docs(first);
+        return format!(
+            "{docs}
+            #[allow({ALLOWED_LINTS})]
+            pub mod {name} {{
                 use self::runtime::*;
-                pub use self::runtime::#exports;
-                #body
-                mod runtime { #runtime }
-            }
-        };
+                pub use self::runtime::{exports};
+                {body}
+                mod runtime {{ {runtime} }}
+            }}"
+        );
     }
     // A wrapper keeps the runtime's name out of the user's scope, which may be a function's body.
     let wrapper = format_ident!("__untwist_{}", names[0]);
     let shared = format_ident!("{wrapper}_runtime");
-    let wrapped = docs.zip(&names).zip(&bodies).map(|((docs, name), body)| {
-        quote! { #docs pub mod #name { use super::#shared::*; pub use super::#shared::#exports; #body } }
+    let wrapped = modules.iter().zip(&names).zip(&bodies).map(|((module, name), body)| {
+        let imports = format!("use super::{shared}::*; pub use super::{shared}::{exports};");
+        format!("{}\npub mod {name} {{ {imports} {body} }}\n", docs(module))
     });
-    quote! {
-        #[allow(unused_imports)]
-        pub use #wrapper::{#(#names),*};
-        #[allow(#lints)]
-        mod #wrapper {
-            #(#wrapped)*
-            mod #shared { #runtime }
-        }
-    }
+    let wrapped = String::from_iter(wrapped);
+    let names = Vec::from_iter(names.iter().map(ToString::to_string)).join(", ");
+    format!(
+        "#[allow(unused_imports)]
+        pub use {wrapper}::{{{names}}};
+        #[allow({ALLOWED_LINTS})]
+        mod {wrapper} {{
+            {wrapped}
+            mod {shared} {{ {runtime} }}
+        }}"
+    )
 }
 
-fn body(module: &Module, settings: &Settings) -> TokenStream {
-    let (api, machine) = (settings.template(Template::Module), stages::items(module, settings));
-    let adapters = (!settings.no_std).then(|| settings.template(Template::Adapters));
-    let (imports, growth) = (settings.module_imports(), number(settings.growth(module.design)));
-    let parser = module.parser.map(|parser| {
-        let next = if parser.has_only_parts { Template::Iterator } else { Template::Lender };
-        let (api, next) = (settings.template(Template::Parser), settings.template(next));
-        let machine = stages::parser(module, parser, settings);
-        quote!(#api #next #machine)
-    });
-    let whole = (!settings.no_heap()).then(|| {
-        let (api, at_once) = (settings.template(Template::Whole), stages::at_once(module));
-        let from_text =
-            (module.utf8 >= Utf8::Preserved).then(|| settings.template(Template::FromText));
-        let to_text = (module.utf8 == Utf8::Always).then(|| settings.template(Template::ToText));
-        quote!(#api #from_text #to_text #at_once)
-    });
-    quote! {
-        #imports
-        #whole
-        #api
-        #adapters
-        #parser
-        /// The most output that one byte can add.
-        const GROWTH: usize = #growth;
-        #machine
+fn body(module: &Module, settings: &Settings) -> String {
+    let mut parts = vec![settings.module_imports().to_owned()];
+    if !settings.no_heap() {
+        parts.push(settings.template(Template::Whole));
+        parts.extend(
+            (module.utf8 >= Utf8::Preserved).then(|| settings.template(Template::FromText)),
+        );
+        parts.extend((module.utf8 == Utf8::Always).then(|| settings.template(Template::ToText)));
+        parts.push(stages::at_once(module).to_string());
     }
+    parts.push(settings.template(Template::Module));
+    parts.extend((!settings.no_std).then(|| settings.template(Template::Adapters)));
+    if let Some(parser) = module.parser {
+        let next = if parser.has_only_parts { Template::Iterator } else { Template::Lender };
+        parts.extend([settings.template(Template::Parser), settings.template(next)]);
+        parts.push(stages::parser(module, parser, settings).to_string());
+    }
+    parts.push("/// The most output that one byte can add.".to_owned());
+    parts.push(format!("const GROWTH: usize = {};", settings.growth(module.design)));
+    parts.push(stages::items(module, settings).to_string());
+    parts.join("\n")
 }
 
 /// Users call few of the items, not every state uses every register, and names and docs are theirs.
-fn allowed_lints() -> TokenStream {
-    quote! {
-        unused, unreachable_pub, nonstandard_style, uncommon_codepoints, rustdoc::all,
-        clippy::pedantic, clippy::nursery, clippy::restriction, clippy::precedence, clippy::never_loop,
-        clippy::module_inception, clippy::upper_case_acronyms, clippy::enum_variant_names,
-        clippy::doc_lazy_continuation, clippy::doc_overindented_list_items, clippy::should_implement_trait,
-        clippy::needless_lifetimes, clippy::extra_unused_lifetimes, clippy::match_single_binding
-    }
-}
+const ALLOWED_LINTS: &str = "
+    unused, unreachable_pub, nonstandard_style, uncommon_codepoints, rustdoc::all,
+    clippy::pedantic, clippy::nursery, clippy::restriction, clippy::precedence, clippy::never_loop,
+    clippy::module_inception, clippy::upper_case_acronyms, clippy::enum_variant_names,
+    clippy::doc_lazy_continuation, clippy::doc_overindented_list_items, clippy::should_implement_trait,
+    clippy::needless_lifetimes, clippy::extra_unused_lifetimes, clippy::match_single_binding";
 
-fn format(tokens: TokenStream, options: &Options) -> String {
-    let file = syn::parse2(tokens).expect("the emitter writes valid Rust");
-    let (version, origin) = (env!("CARGO_PKG_VERSION"), options.origin.escape_default());
-    format!(
-        "// @generated by untwistc {version} from {origin}. Do not edit.\n\n{}",
+fn format(code: &str, options: &Options) -> String {
+    #[cfg(feature = "pretty")]
+    let code = {
+        let file = syn::parse_file(code).expect("the emitter writes valid Rust");
         widen::widen(&prettyplease::unparse(&file))
-    )
+    };
+    #[cfg(not(feature = "pretty"))]
+    let code = plain::lay_out(code.parse().expect("the emitter writes valid Rust"));
+    let (version, origin) = (env!("CARGO_PKG_VERSION"), options.origin.escape_default());
+    format!("// @generated by untwistc {version} from {origin}. Do not edit.\n\n{code}")
 }

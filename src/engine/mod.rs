@@ -19,17 +19,17 @@ mod guard;
 mod parser;
 mod parts;
 mod planning;
-#[cfg(all(test, feature = "cli"))]
+#[cfg(test)]
 mod regex_tests;
 mod sifter;
-#[cfg(all(test, feature = "cli"))]
+#[cfg(test)]
 mod tests;
 mod traits;
 
 use crate::base::LimitReached;
+use crate::formats::Form;
 use crate::hir::ExprId;
 use crate::plan::{Plan, Unbounded};
-use crate::runtime::Form;
 use crate::scan::Scanner;
 pub(crate) use choose::{Wishes, choose};
 pub(crate) use parser::{choose_parser, field_checks, late_event, writes_other_text};

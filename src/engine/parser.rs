@@ -15,10 +15,10 @@ use std::cell::OnceCell;
 use super::parts::{Parts, Role};
 use super::{Design, Engine, Pulling, Runner, Stage, Traits, Wishes, guard};
 use crate::base::{Delimiters, Diagnostic, Exhausted};
+use crate::formats::Form;
 use crate::hir::event::{Event, Scalar};
 use crate::hir::{ExprId, ExprKind, Program};
 use crate::lower;
-use crate::runtime::Form;
 use crate::scan::{self, Late, Scanner, Unscannable, Wanted};
 use crate::study::{Answer, Effort, Study};
 

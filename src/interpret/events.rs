@@ -6,8 +6,9 @@ use std::io::{self, BufWriter, Write};
 use serde_json::{Map, json};
 
 use crate::engine::field_checks;
+use crate::formats::{FieldCheck, Value};
 use crate::hir::event::Event;
-use crate::runtime::{EventPrinting, FieldCheck, Fields, Printer, Value};
+use crate::runtime::{EventPrinting, Fields, Printer};
 
 /// Text with no event in it is cut into lines of about this size, so that memory stays bounded.
 const LONGEST_TEXT: usize = 1 << 20;

@@ -6,9 +6,10 @@ use super::pulling::Pulling;
 use super::running::with_data;
 use crate::base::{EventId, Limit, Limits};
 use crate::engine::{Design, Engine, Runner, Wishes, field_checks};
+use crate::formats::FieldCheck;
 use crate::hir::ExprKind;
 use crate::hir::event::Written;
-use crate::runtime::{ErrorKind, FieldCheck, Found, Halt, Parsing, Puller, mark};
+use crate::runtime::{ErrorKind, Found, Halt, Parsing, Puller, mark};
 use crate::testing::{Parsed, Sample, limits_with};
 use crate::{plan, scan};
 

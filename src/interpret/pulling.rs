@@ -1,9 +1,9 @@
 //! A parser's design as pullers of the runtime. Generated code has a type for each; here they share one.
 
 use super::running::Running;
+use crate::formats::ScanTables;
 use crate::runtime::{
-    Decoder, Feed, Piece, Piped, Pulled, Puller, Queued, ScanMachine, ScanTables, Scanning, Staged,
-    Text,
+    Decoder, Feed, Piece, Piped, Pulled, Puller, Queued, ScanMachine, Scanning, Staged, Text,
 };
 
 /// A scanner's tables, and how many pieces and stamps it has.

@@ -3,10 +3,11 @@
 use super::pulling::{Pulling, Tabled};
 use super::tables::Owned;
 use crate::engine::{self, Design, Runner};
+use crate::formats::{FieldCheck, ScanTables};
 use crate::runtime::{
-    Chain, Decoded, Decoder, Engine, FieldCheck, Function, Halt, InputFile, Lazy, Level, Located,
-    Piped, Planned, Pool, Pushed, Pushing, Queued, Rule, ScanTables, Scanning, Sifted, Sifter,
-    Staged, Stream, Tables, Target,
+    Chain, Decoded, Decoder, Engine, Function, Halt, InputFile, Lazy, Level, Located, Piped,
+    Planned, Pool, Pushed, Pushing, Queued, Rule, Scanning, Sifted, Sifter, Staged, Stream, Tables,
+    Target,
 };
 
 #[derive(Clone)]

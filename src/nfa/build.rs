@@ -21,10 +21,10 @@ use rustc_hash::FxHashMap;
 use super::captures::Captures;
 use super::{Deed, Gating, Nfa, Node, NodeId, Search, Tables};
 use crate::base::{ByteSet, Diagnostic, Limits};
+use crate::formats::{deed, to};
 use crate::hir::ruler::Nodes;
 use crate::hir::{CaptureId, Edge, ExprId, ExprKind, Program};
 use crate::lower;
-use crate::runtime::{deed, to};
 
 pub(super) fn build(
     program: &Program,

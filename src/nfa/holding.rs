@@ -15,7 +15,7 @@ use regex_syntax::hir::Look;
 
 use super::{Deed, Nfa, Node, NodeId};
 use crate::base::{ByteSet, Delimiters, Digraph};
-use crate::runtime::{deed, to};
+use crate::formats::{deed, to};
 
 /// Inputs of the form `prefix pumped* suffix`, on which the amount held may grow.
 #[derive(Clone, Debug)]

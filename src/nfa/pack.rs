@@ -16,8 +16,8 @@ use regex_syntax::hir::{Look, LookSet};
 
 use super::{Nfa, Node, NodeId, Numbered};
 use crate::base::ByteSet;
+use crate::formats::{Packed, Symbols, deed, kind};
 use crate::hir::look::{self, Before, Next};
-use crate::runtime::{Packed, Symbols, deed, kind};
 
 /// Writes what the runtime's [`Packed`] reads.
 #[derive(Default)]

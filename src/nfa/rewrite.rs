@@ -8,8 +8,8 @@ use rustc_hash::FxHashMap;
 use super::build::{Builder, Place};
 use super::{Deed, NodeId};
 use crate::base::EventId;
+use crate::formats::{deed, formula, to};
 use crate::hir::{ByteExpr, CaptureId, ExprId, ExprKind, Part, PartKind};
-use crate::runtime::{deed, formula, to};
 
 /// A template with its calls written out in line.
 enum Step<'a> {

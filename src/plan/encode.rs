@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Base, Kernel, Layout, Op, Pending, Piece, Plan, Position, State};
 use crate::base::{ByteMap, ByteSet};
-use crate::runtime::{Instruction, Tables, opcode};
+use crate::formats::{Instruction, opcode, row};
 
 /// A search that stops more often than this is slower than the table's own loop.
 const DENSEST_SEARCH: f64 = 0.2;
@@ -57,7 +57,7 @@ impl Pending {
     }
 }
 
-/// The owned form of the runtime's [`Tables`], which documents the fields.
+/// The owned form of the runtime's `Tables`, which documents the fields.
 #[derive(Default)]
 pub(crate) struct Encoded {
     /// The tables call state `n` by `n * stride`.
@@ -85,7 +85,7 @@ impl Plan {
         self.states.iter().flat_map(|state| &state.arms).for_each(|arm| _ = sets.id(arm.bytes));
         let classes = ByteSet::partition(sets.values.into_iter().chain([ByteSet::ALL]));
         let firsts: ByteSet = classes.iter().filter_map(ByteSet::first).collect();
-        let stride = Tables::HEADER + classes.len();
+        let stride = row::HEADER + classes.len();
         let mut encoded = Encoded { stride, columns: vec![0; 256], ..Encoded::default() };
         for (column, class) in classes.iter().enumerate() {
             class.iter().for_each(|byte| encoded.columns[usize::from(byte)] = column as u8);
@@ -97,7 +97,7 @@ impl Plan {
                     .entry((ops, target))
                     .or_insert_with(|| encoded.add_code(ops, target * stride))
             };
-            let mut row = vec![Tables::NONE; stride];
+            let mut row = vec![row::NONE; stride];
             let pending = state.pending.as_ref().map(|pending| pending.encode(&mut encoded.maps));
             row[0] = encoded.layouts.id((state.layout.clone(), pending)) as u32;
             row[1] = *expected
@@ -119,10 +119,10 @@ impl Plan {
                     && worthwhile_kernel(&self.states[arm.target]).is_none()
                 {
                     true => (arm.target * stride) as u32,
-                    false => Tables::CODE + code(&mut encoded, &arm.ops[..], arm.target),
+                    false => row::CODE + code(&mut encoded, &arm.ops[..], arm.target),
                 };
                 for byte in (arm.bytes & firsts).iter() {
-                    row[Tables::HEADER + usize::from(encoded.columns[usize::from(byte)])] = entry;
+                    row[row::HEADER + usize::from(encoded.columns[usize::from(byte)])] = entry;
                 }
             }
             encoded.rows.extend(row.into_iter().flat_map(u32::to_le_bytes));

@@ -19,7 +19,7 @@ fn messages(programs: &str) -> String {
     for text in programs.split("\n\n") {
         let (_, session) = load(text);
         assert!(!session.diagnostics.is_empty(), "nothing is reported for {text}");
-        all.extend(session.diagnostics.iter().map(|it| render(&session.sources, it, false)));
+        all.extend(session.diagnostics.iter().map(|it| render(&session.sources, it)));
     }
     all
 }
@@ -119,7 +119,7 @@ fn programs_that_blow_up_name_the_limit() {
     for (limit, text) in cases {
         let (program, session) = load(&text);
         let [diagnostic] = &session.diagnostics[..] else { panic!("{:?}", session.diagnostics) };
-        let message = render(&session.sources, diagnostic, false);
+        let message = render(&session.sources, diagnostic);
         assert!(program.is_none() && diagnostic.severity == Severity::Limit, "{message}");
         assert!(message.contains(&format!("`{limit}`")) && message.contains("a.tdx:"), "{message}");
         assert!(message.len() < 1500, "{message}");
@@ -152,7 +152,7 @@ fn damaged_programs_give_messages_and_never_panic() {
         let mut session = Session::default();
         let loaded = session.load(Root::Inline(&String::from_iter(text)));
         let rendered: String =
-            session.diagnostics.iter().map(|it| render(&session.sources, it, false)).collect();
+            session.diagnostics.iter().map(|it| render(&session.sources, it)).collect();
         assert!(loaded.is_ok() || rendered.contains("error"));
     }
 }

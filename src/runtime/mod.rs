@@ -38,11 +38,10 @@ mod machine;
 mod nested;
 #[allow(dead_code, reason = "only generated code has tables of words")]
 mod output;
-mod packed;
 #[allow(dead_code, reason = "only generated code pulls, and has scanners as code")]
 mod parse;
 mod planned;
-mod read;
+mod pool;
 mod reread;
 mod room;
 mod search;
@@ -54,32 +53,31 @@ mod tests;
 #[allow(dead_code, reason = "only generated code has some of the operations")]
 mod vector;
 
+use crate::files::{BLOCK, Block, read_some};
+use crate::formats::{Packed, Symbols};
 use buffer::{Buffer, Slot};
 pub(crate) use chain::Chain;
 pub(crate) use decoded::{Decoded, Decoder};
 use engine::Rejection;
 pub(crate) use engine::{Engine, Pushed};
-pub(crate) use filter::{
-    BadLines, Destination, EventPrinting, Manner, Options, Printer, Watch, filter, identity,
-};
+pub(crate) use filter::{BadLines, EventPrinting, Manner, Options, Printer, Watch, filter};
 pub(crate) use kernels::{Anchor, Chars, Escape, Escaped, Runs, Sieve, Words};
 use kernels::{Hits, Index, Search, Transcription, Window};
-pub(crate) use lazy::{Lazy, Rule, deed, formula, kind, to};
+pub(crate) use lazy::{Lazy, Rule};
 pub(crate) use located::Located;
 pub(crate) use machine::{Layout, Machine, Registers};
 pub(crate) use nested::Function;
 use nested::Nested;
 use output::{Output, Stage, TINY};
-use packed::{Kept, filled};
-pub(crate) use packed::{Packed, Pool, Symbols};
 pub(crate) use parse::{
-    Feed, FieldCheck, Fields, Form, Halt, Piece, Piped, Pulled, Puller, Pushing, Queued,
-    ScanMachine, ScanOp, ScanState, ScanTables, Scanning, Staged, Text, Value, mark,
+    Feed, Fields, Halt, Piece, Piped, Pulled, Puller, Pushing, Queued, ScanMachine, Scanning,
+    Staged, Text, mark,
 };
 #[cfg(test)]
 pub(crate) use parse::{Found, Parsing};
 pub(crate) use planned::Planned;
-use read::{BLOCK, Block, read_some};
+pub(crate) use pool::Pool;
+use pool::{Kept, filled};
 use reread::{Gap, Rereading};
 pub(crate) use reread::{InputFile, sweep_file};
 use room::{append_to, could_allocate, make_room};
@@ -88,6 +86,6 @@ pub(crate) use search::{Sifted, Sifter};
 use source::Source;
 pub(crate) use source::{Note, Style, Target, Token};
 pub(crate) use stream::{ErrorKind, Failure, Stream};
-pub(crate) use table::{Instruction, Kernel, Tables, opcode};
+pub(crate) use table::{Kernel, Tables};
 use vector::{Bytes64, Job, Portable, Probe, Vector, first, present};
 pub(crate) use vector::{Class, Grouping, Level, Map};

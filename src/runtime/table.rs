@@ -17,34 +17,7 @@ use super::{
     Anchor, Buffer, Chars, Grouping, Layout, Machine, Map, Output, Registers, Runs, Search, Sieve,
     Slot, Source, Style, Vector, Window, Words,
 };
-
-/// The first word of an instruction. `to` is 0 for the output, `1 + 2 * b` for the back of buffer
-/// `b` and `2 + 2 * b` for its front. A position is a base (0 for the cursor, 1 for the unwritten
-/// input, `2 + m` for mark `m`) and a distance back from it.
-pub(crate) mod opcode {
-    /// `state`: ends the list.
-    pub(crate) const GO: u32 = 0;
-    /// `to, start, length`
-    pub(crate) const TEXT: u32 = 1;
-    /// `to, event`
-    pub(crate) const EVENT: u32 = 2;
-    /// `to, position, position, 2 * (1 + map) + reversed`
-    pub(crate) const SPAN: u32 = 3;
-    /// `to, buffer`
-    pub(crate) const BUFFER: u32 = 4;
-    /// `buffer`
-    pub(crate) const CLEAR: u32 = 5;
-    /// `buffer, buffer`
-    pub(crate) const SWAP: u32 = 6;
-    /// `base, position`
-    pub(crate) const SET: u32 = 7;
-    /// Unless the count is 0, lowers it and ends the list in the same state.
-    pub(crate) const COUNT: u32 = 8;
-    /// `count`
-    pub(crate) const SET_COUNT: u32 = 9;
-}
-
-pub(crate) type Instruction = [u32; 7];
+use crate::formats::{opcode, row};
 
 pub(crate) enum Kernel<'a> {
     /// A search, and the runs to try at each of its hits.
@@ -84,13 +57,6 @@ pub(crate) struct Tables<'a> {
 }
 
 impl Tables<'_> {
-    /// The words of a row before its columns.
-    pub(crate) const HEADER: usize = 4;
-    /// An entry below this is a state to go to; otherwise it is this plus an index into the code.
-    pub(crate) const CODE: u32 = 1 << 31;
-    /// No kernel, no ending, or a byte that is rejected.
-    pub(crate) const NONE: u32 = u32::MAX;
-
     #[inline(always)]
     fn entry(&self, index: usize) -> u32 {
         u32::from_le_bytes(self.rows[4 * index..4 * index + 4].try_into().unwrap())
@@ -184,7 +150,7 @@ impl Tables<'_> {
     ) {
         let (input, mut out) = (source.input, output.local());
         let (mut state, mut at) = (registers.state, registers.cursor);
-        let (mut window, mut last_search, mut searched) = (Window::default(), Tables::NONE, 0);
+        let (mut window, mut last_search, mut searched) = (Window::default(), row::NONE, 0);
         'run: loop {
             let kernel = self.entry(state + 2);
             match self.kernels.get(kernel as usize) {
@@ -229,20 +195,20 @@ impl Tables<'_> {
             }
             let entry = loop {
                 let Some(&byte) = input.get(at) else { break 'run };
-                let entry = self
-                    .entry(state + Tables::HEADER + usize::from(self.columns[usize::from(byte)]));
-                if entry >= Tables::CODE {
+                let entry =
+                    self.entry(state + row::HEADER + usize::from(self.columns[usize::from(byte)]));
+                if entry >= row::CODE {
                     break entry;
                 }
                 (state, at) = (entry as usize, at + 1);
             };
-            if entry == Tables::NONE {
+            if entry == row::NONE {
                 break;
             }
             at += 1;
             registers.cursor = at;
             state =
-                self.execute((state, (entry - Tables::CODE) as usize), registers, source, &mut out);
+                self.execute((state, (entry - row::CODE) as usize), registers, source, &mut out);
             if state < lowest {
                 break;
             }
@@ -260,10 +226,10 @@ impl Tables<'_> {
         output: &mut Output<'_>,
     ) -> bool {
         let ending = self.entry(state + 3);
-        if ending != Tables::NONE {
+        if ending != row::NONE {
             self.execute((state, ending as usize), registers, source, output);
         }
-        ending != Tables::NONE
+        ending != row::NONE
     }
 }
 

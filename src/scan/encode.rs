@@ -4,8 +4,8 @@ use rustc_hash::FxHashMap;
 
 use super::{Arm, Kind, Op, Scanner};
 use crate::base::{ByteMap, ByteSet};
+use crate::formats::{ScanOp, ScanState, ScanTables};
 use crate::hir::look::Next;
-use crate::runtime::{ScanOp, ScanState, ScanTables};
 
 /// The owned form of the runtime's `ScanTables`, which documents the fields.
 pub(crate) struct Encoded {

@@ -1,9 +1,8 @@
 //! Joins the passes into one machine, with the turns and silent walks between them.
 
 use super::pass::{self, Joint, Pass};
-use super::sweeper::Sweeper;
 use crate::analysis::passes::Head;
-use crate::base::{Budget, ByteSet, Exhausted};
+use crate::base::ByteSet;
 use crate::hir::machine::{Arm, Guard, Machine, MachineState, Move, Printer};
 use crate::hir::{Named, Program};
 
@@ -11,28 +10,6 @@ use crate::hir::{Named, Program};
 pub(crate) struct Assembled {
     pub(crate) machine: Machine,
     remarks: Vec<(usize, String)>,
-}
-
-impl Sweeper {
-    pub(crate) fn assemble(
-        &self,
-        named: &Named,
-        budget: &mut Budget,
-    ) -> Result<Assembled, Exhausted> {
-        let passes = self
-            .stretches
-            .iter()
-            .map(|stretch| Ok(Pass::best(stretch, budget)?.folded(&self.classes)));
-        let mut passes: Vec<Pass> = passes.collect::<Result<_, Exhausted>>()?;
-        // A pass that writes nothing may walk over any input, if one is left to check the domain.
-        let checker = passes.iter().position(|pass| !pass.is_silent()).unwrap_or(0);
-        for (index, pass) in passes.iter_mut().enumerate() {
-            if index != checker && pass.is_silent() {
-                *pass = Pass::walk();
-            }
-        }
-        Ok(Assembled::new(&passes, self.head, named))
-    }
 }
 
 impl Assembled {

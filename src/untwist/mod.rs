@@ -22,32 +22,41 @@
 //! ([`stretches`]). docs/untwisting.md has the argument.
 
 mod assemble;
+#[cfg(feature = "tools")]
 mod att;
 mod blocks;
 mod cover;
 mod growth;
 mod inverse;
 mod net;
+#[cfg(feature = "tools")]
 mod partial;
 mod pass;
 mod pieces;
 mod reduce;
+#[cfg(feature = "tools")]
 mod roots;
+#[cfg(feature = "tools")]
 mod segments;
 mod spell;
+#[cfg(feature = "tools")]
 mod stretches;
+#[cfg(feature = "tools")]
 mod sweeper;
 #[cfg(test)]
 mod tests;
 mod tidy;
 mod twists;
+#[cfg(feature = "tools")]
 mod unambiguous;
 mod unfold;
 
 use std::ops::Range;
 
 pub(crate) use inverse::{inverse, plain_collision, without_guesses};
+#[cfg(feature = "tools")]
 pub(crate) use partial::{Partial, partial};
+#[cfg(feature = "tools")]
 pub(crate) use sweeper::{Sweeper, fewest_passes};
 
 use crate::analysis::sequential::{self, UndecidedChoice};

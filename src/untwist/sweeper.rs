@@ -5,11 +5,14 @@
 //! its stretch is empty. Mirrored once more, the rest is the second `u` in order, and is the last
 //! stretch.
 
+use super::assemble::Assembled;
 use super::net::Net;
+use super::pass::Pass;
 use super::stretches::{self, Rule};
 use super::{first_success, straighten};
 use crate::analysis::passes::{self, Head};
 use crate::base::{Budget, ByteSet, Exhausted};
+use crate::hir::Named;
 use crate::ir::Automaton;
 
 /// Passes whose outputs, one after another, make the whole output.
@@ -72,4 +75,26 @@ fn are_enough(count: u32, head: Head, net: &Net, budget: &mut Budget) -> Result<
         return passes::is_one_way(&automaton, budget);
     }
     passes::decide(&automaton, budget).of(head).is_at_most(count)
+}
+
+impl Sweeper {
+    pub(crate) fn assemble(
+        &self,
+        named: &Named,
+        budget: &mut Budget,
+    ) -> Result<Assembled, Exhausted> {
+        let passes = self
+            .stretches
+            .iter()
+            .map(|stretch| Ok(Pass::best(stretch, budget)?.folded(&self.classes)));
+        let mut passes: Vec<Pass> = passes.collect::<Result<_, Exhausted>>()?;
+        // A pass that writes nothing may walk over any input, if one is left to check the domain.
+        let checker = passes.iter().position(|pass| !pass.is_silent()).unwrap_or(0);
+        for (index, pass) in passes.iter_mut().enumerate() {
+            if index != checker && pass.is_silent() {
+                *pass = Pass::walk();
+            }
+        }
+        Ok(Assembled::new(&passes, self.head, named))
+    }
 }

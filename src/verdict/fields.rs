@@ -10,9 +10,9 @@ use super::{Answer, Inquiry};
 use crate::analysis::fields::{self, Demand};
 use crate::base::{Diagnostic, EventId, Exhausted, Letter};
 use crate::engine::field_checks;
+use crate::formats::{FieldCheck, Value};
 use crate::hir::Program;
 use crate::hir::event::{FieldType, Scalar, Written};
-use crate::runtime::{FieldCheck, Value};
 use crate::study::{Effort, Study};
 
 /// A place among the fields and a type, with the events that have it there.

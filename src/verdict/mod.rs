@@ -13,7 +13,7 @@ mod memory;
 mod report;
 mod require;
 mod summary;
-#[cfg(all(test, feature = "cli"))]
+#[cfg(test)]
 mod tests;
 mod utf8;
 

@@ -3,7 +3,6 @@
 mod json;
 #[cfg(test)]
 mod tests;
-mod text;
 
 use std::io;
 
@@ -11,7 +10,7 @@ use clap::Args;
 
 use super::program::{Loaded, ProgramArguments};
 use super::{Answer, EngineChoice, TimeLimit, terminal};
-use crate::driver::{Failed, Session};
+use crate::driver::{self, Failed, Session};
 
 /// Say how many passes and how much memory a program needs, and why
 #[derive(Args)]
@@ -51,11 +50,11 @@ impl Check {
         let (reports, outcome) = session.check(program, &items);
         let output = match self.json {
             true => json::array(program, &reports),
-            false => text::sections(
+            false => driver::sections(
                 program,
                 &session.sources,
                 &reports,
-                terminal::has_colour(&io::stdout()),
+                terminal::renderer(&io::stdout()),
             ),
         };
         terminal::print(session, output)?;

@@ -2,7 +2,7 @@ use std::path::Path;
 
 use serde_json::{Value, json};
 
-use super::{json, text};
+use super::json;
 use crate::base::{Limit, Severity};
 use crate::driver::{self, Session};
 use crate::hir::Program;
@@ -28,12 +28,12 @@ fn check(source: &str, limits: &[(Limit, u64)]) -> (Session, Program, Vec<Report
 }
 
 fn messages(session: &Session) -> String {
-    session.diagnostics.iter().map(|it| driver::render(&session.sources, it, false)).collect()
+    session.diagnostics.iter().map(|it| driver::render(&session.sources, it)).collect()
 }
 
 fn as_text(source: &str, limits: &[(Limit, u64)]) -> String {
     let (session, program, reports) = check(source, limits);
-    text::sections(&program, &session.sources, &reports, false) + &messages(&session)
+    driver::sections(&program, &session.sources, &reports, driver::render) + &messages(&session)
 }
 
 fn as_json(source: &str, limits: &[(Limit, u64)]) -> Value {

@@ -14,8 +14,8 @@ use quote::{format_ident, quote};
 use super::code::label;
 use super::constants::{bytes, number};
 use crate::base::{ByteSet, EventId};
+use crate::formats::{ScanState, ScanTables};
 use crate::plan::Catalog;
-use crate::runtime::{ScanState, ScanTables};
 use crate::scan::{Arm, Emit, Encoded, Kind, Layout, Op, Scanner, State};
 
 /// The most states and operations that become code; the rest run from tables. A scanner's code has

@@ -20,8 +20,8 @@
 
 use super::trial::{Symbol, Trial};
 use crate::base::ByteSet;
+use crate::formats::run_table;
 use crate::plan::State;
-use crate::runtime;
 
 /// The runtime shuffles 16 bytes, and a shape with the bit for its end has to fit a `u16`.
 const LONGEST_RUN: u32 = 15;
@@ -84,7 +84,7 @@ impl Runs {
             let all_do = self.words.iter().all(keeps_first);
             self.words.retain(|it| !is_copy(it) && (all_do || !keeps_first(it)));
         }
-        self.words.truncate(runtime::Runs::MOST_WORDS);
+        self.words.truncate(run_table::MOST_WORDS);
         self
     }
 
@@ -108,7 +108,7 @@ impl Runs {
     pub(crate) fn tables(&self) -> ([ByteSet; 3], u32, Vec<u8>) {
         let slots_used = |factor: u32| {
             let mut slots =
-                Vec::from_iter(self.words.iter().map(|it| runtime::Runs::slot(it.0, factor)));
+                Vec::from_iter(self.words.iter().map(|it| run_table::slot(it.0, factor)));
             slots.sort_unstable();
             slots.dedup();
             slots.len()

@@ -1,6 +1,5 @@
 //! An engine as a command-line filter: what `untwistc run` and `build --bin` have in common.
 
-mod destination;
 mod input;
 mod jobs;
 mod notes;
@@ -16,8 +15,7 @@ use super::{
     BLOCK, Block, Decoder, Engine, ErrorKind, Failure, Fields, Note, Stream, Token, append_to,
     make_room, read_some, sweep_file,
 };
-use destination::as_file;
-pub(crate) use destination::{Destination, identity};
+use crate::files::{Destination, as_file, identity};
 use input::Input;
 use jobs::{lock, run_jobs};
 pub(crate) use notes::Watch;

@@ -16,6 +16,7 @@
 //! A run whose shape is not known is left to the arms.
 
 use super::{Class, Output, Source, Vector, first};
+use crate::formats::run_table;
 
 pub(crate) struct Runs {
     class: Class,
@@ -27,30 +28,23 @@ pub(crate) struct Runs {
     /// bytes, the length of a run is its hash and the number of its word.
     slots: [(u16, u8, u8); 1024],
     /// For each word, 32 indices into the run and then 32 letters for the indices that are 128.
-    words: [[u8; 64]; Self::MOST_WORDS],
+    words: [[u8; 64]; run_table::MOST_WORDS],
 }
 
 impl Runs {
-    // Each word takes 64 bytes, and each shape needs a slot to itself among the 1024.
-    pub(crate) const MOST_WORDS: usize = 128;
-
-    #[inline(always)]
-    pub(crate) const fn slot(shape: u16, factor: u32) -> usize {
-        ((shape as u32).wrapping_mul(factor) >> 22) as usize
-    }
-
     /// `list` has each shape, the length of its word, and an index and a letter for each byte.
     pub(crate) const fn new(
         [class, marked, ends]: [Class; 3],
         factor: u32,
         mut list: &[u8],
     ) -> Self {
-        let (mut slots, mut words, mut count) = ([(0, 0, 0); 1024], [[0; 64]; Self::MOST_WORDS], 0);
+        let (mut slots, mut words, mut count) =
+            ([(0, 0, 0); 1024], [[0; 64]; run_table::MOST_WORDS], 0);
         while let &[low, high, length, ref rest @ ..] = list {
             let (shape, mut place) = (u16::from_le_bytes([low, high]), 0);
             let (slot, word) = match marked.is_nothing() {
                 true => (shape.ilog2() as usize, shape.ilog2() as usize),
-                false => (Self::slot(shape, factor), count),
+                false => (run_table::slot(shape, factor), count),
             };
             slots[slot] = (shape, word as u8, length);
             while place < length as usize {
@@ -80,13 +74,13 @@ impl Runs {
         let taken = end.trailing_zeros() as usize % 16;
         let (known, word, length) = match self.marked.is_nothing() {
             true => (self.slots[taken].0, taken as u8, self.slots[taken].2),
-            false => self.slots[Self::slot(shape, self.factor)],
+            false => self.slots[run_table::slot(shape, self.factor)],
         };
         if known != shape || self.ends.mask(vector, block) as u32 & end == 0 {
             return false;
         }
         output.copy::<N>(source, input, *unwritten, *at);
-        let (indices, letters) = self.words[usize::from(word) % Self::MOST_WORDS].split_at(32);
+        let (indices, letters) = self.words[usize::from(word) % run_table::MOST_WORDS].split_at(32);
         let mut word = vector.pick(first(&input[*at..]), first(indices));
         for index in 0..32 {
             word[index] |= letters[index];

@@ -26,14 +26,13 @@ use super::{
     Pushed, Rejection, Slot, Source, Stage, Symbols, Target, Token, Vector, append_to,
     could_allocate, filled, make_room, mark,
 };
+use crate::formats::{deed, kind, to};
 use ahead::Cursors;
 use cache::{Cache, Transition, Variant, flag};
 use clock::Clock;
 use history::History;
 use log::{Entry, Log, trace_back};
 use net::{Deed, Net};
-pub(crate) use net::{deed, kind, to};
-pub(crate) use scribe::formula;
 use scribe::{Desk, Scribe};
 use state::{Origin, State, Stepper, act};
 use stroke::{Stroke, Work};

@@ -5,62 +5,7 @@
 //! the next few, so in a union of 20 patterns one test passes the first 12 if all of theirs are
 //! closed.
 
-use super::{Packed, Symbols};
-
-/// The kinds of node, and what the `value` of each is.
-pub(crate) mod kind {
-    /// Reads a byte: an index into the reads.
-    pub(crate) const READ: u32 = 0;
-    /// Tries another node first: its index.
-    pub(crate) const SPLIT: u32 = 1;
-    /// Does something once the parse is settled: an index into the actions.
-    pub(crate) const ACT: u32 = 2;
-    /// Needs an assertion to hold: an index into the looks.
-    pub(crate) const LOOK: u32 = 3;
-    /// Needs a lookahead to hold: an index into the lookaheads.
-    pub(crate) const AHEAD: u32 = 4;
-    /// Needs the literal search to have opened a gate: its number.
-    pub(crate) const GATE: u32 = 5;
-    /// Succeeds at the end of the input.
-    pub(crate) const ACCEPT: u32 = 6;
-    /// Succeeds whatever follows. Node 0 is the only one.
-    pub(crate) const MATCHED: u32 = 7;
-    /// Needs a lookbehind to hold: twice its index, plus 1 if it is negated.
-    pub(crate) const BEHIND: u32 = 8;
-    /// Ends a match of a lookbehind.
-    pub(crate) const REACHED: u32 = 9;
-    /// A split whose first node is a gate: an index into the leaps. Only unpacking makes one.
-    pub(crate) const LEAP: u32 = 10;
-}
-
-/// Where output goes: nowhere, out, or into register `to - FIRST_REGISTER`.
-pub(crate) mod to {
-    pub(crate) const NOWHERE: u32 = 0;
-    pub(crate) const OUTPUT: u32 = 1;
-    pub(crate) const FIRST_REGISTER: u32 = 2;
-}
-
-/// The kinds of operation. Each has a `value`, and a place that it writes `to`.
-pub(crate) mod deed {
-    /// Writes a text.
-    pub(crate) const TEXT: u32 = 0;
-    /// Writes an event.
-    pub(crate) const EVENT: u32 = 1;
-    /// Writes what a register has.
-    pub(crate) const COPY: u32 = 2;
-    /// The same, and empties the register.
-    pub(crate) const MOVE: u32 = 3;
-    /// The same, before what is there.
-    pub(crate) const PREPEND: u32 = 4;
-    /// Writes the value of a formula.
-    pub(crate) const BYTE: u32 = 5;
-    /// Starts a call of a function, which is fed what goes into the register `to`.
-    pub(crate) const CALL: u32 = 6;
-    /// Says where the result of the latest call goes.
-    pub(crate) const RESULT: u32 = 7;
-    /// Ends the latest call.
-    pub(crate) const RETURN: u32 = 8;
-}
+use super::{Packed, Symbols, kind};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Node {

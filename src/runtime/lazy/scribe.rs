@@ -20,18 +20,7 @@ use super::{
     Buffer, Clock, Deed, Engine, Entry, Function, Nested, Net, Note, Output, Pushed, Rejection,
     Slot, Source, Stroke, Token, Work, deed, filled, to,
 };
-
-/// The operations of a formula. Those from `ADD` on take two values.
-pub(crate) mod formula {
-    /// The operand.
-    pub(crate) const NUMBER: u32 = 0;
-    /// The byte in a register.
-    pub(crate) const REGISTER: u32 = 1;
-    /// The byte of a text, at the index that is the last value.
-    pub(crate) const INDEX: u32 = 2;
-    /// Followed by `- * / % & | ^ << >>`.
-    pub(crate) const ADD: u32 = 3;
-}
+use crate::formats::formula;
 
 /// What one call of the engine reads and writes.
 pub(crate) struct Desk<'d, 'o> {

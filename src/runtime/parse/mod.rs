@@ -13,7 +13,6 @@
 //! d=     d=           Key, with the span 3..6; its field "cd" is in the puller
 //! ```
 
-mod fields;
 mod parsing;
 mod piped;
 mod pushing;
@@ -26,7 +25,7 @@ mod steps;
 use super::{
     Decoder, Engine, ErrorKind, Level, Note, Pushed, Rejection, Target, Token, append_to, make_room,
 };
-pub(crate) use fields::{FieldCheck, Form, Value};
+use crate::formats::{FieldCheck, Form, ScanOp, ScanState, ScanTables};
 pub(crate) use parsing::Parsing;
 pub(crate) use piped::{Piped, Staged};
 pub(crate) use pushing::{Fields, Pushing};
@@ -34,7 +33,6 @@ pub(crate) use queued::{Queued, mark};
 use scanner::Scan;
 pub(crate) use scanner::{Piece, ScanMachine, Scanning};
 use skip::seldom;
-pub(crate) use steps::{ScanOp, ScanState, ScanTables};
 
 /// Some input, and how far it has been read.
 #[derive(Clone, Copy)]

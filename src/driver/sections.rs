@@ -1,20 +1,19 @@
 //! Reports as text.
 
 use crate::analysis::passes::Need;
-use crate::base::Exhausted;
-use crate::driver;
+use crate::base::{Diagnostic, Exhausted};
 use crate::hir::Program;
 use crate::syntax::Sources;
 use crate::verdict::{Answer, PassCount, Report, Sequential, lateness, quote, remedy};
 
 /// Each report's table, followed by its evidence.
-pub(super) fn sections(
+pub(crate) fn sections(
     program: &Program,
     sources: &Sources,
     reports: &[Report],
-    colour: bool,
+    render: fn(&Sources, &Diagnostic) -> String,
 ) -> String {
-    let render = |evidence| driver::render(sources, evidence, colour);
+    let render = |evidence| render(sources, evidence);
     let sections = reports.iter().flat_map(|report| {
         std::iter::once(table(program, report)).chain(report.evidence.iter().map(render))
     });
@@ -22,7 +21,7 @@ pub(super) fn sections(
     sections.join("\n")
 }
 
-fn table(program: &Program, report: &Report) -> String {
+pub(crate) fn table(program: &Program, report: &Report) -> String {
     let mut gaps: Vec<Exhausted> = Vec::new();
     let mut cell = |answer: Answer<String>, bounds: String| {
         answer.unwrap_or_else(|exhausted| {

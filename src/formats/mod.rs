@@ -1,0 +1,18 @@
+//! The forms of the tables that the compiler writes and the runtime reads.
+//!
+//! These files go into generated code, on the terms that `runtime` states. They are apart from it so
+//! that a macro need not compile the engines that it only copies.
+
+mod fields;
+mod net;
+mod packed;
+mod runs;
+mod scan;
+mod table;
+
+pub(crate) use fields::{FieldCheck, Form, Value};
+pub(crate) use net::{deed, formula, kind, to};
+pub(crate) use packed::{Packed, Symbols};
+pub(crate) use runs::run_table;
+pub(crate) use scan::{ScanOp, ScanState, ScanTables};
+pub(crate) use table::{Instruction, opcode, row};
