@@ -76,6 +76,13 @@ pub use api::expansion;
 pub use api::{Compiler, Error, Generated};
 pub use engine::Engine;
 
+#[cfg(feature = "tools")]
+#[doc(hidden)]
+pub mod playground;
+
+#[cfg(feature = "cli")]
+mod lsp;
+
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;

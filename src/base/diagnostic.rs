@@ -55,6 +55,12 @@ impl Diagnostic {
         self
     }
 
+    /// Its lines, for an editor that shows the place of this label by itself.
+    pub(crate) fn in_words(&self, label: Option<&(Span, String)>) -> String {
+        let lines = [&self.message].into_iter().chain(label.map(|it| &it.1)).chain(&self.notes);
+        Vec::from_iter(lines.map(String::as_str).filter(|line| !line.is_empty())).join("\n")
+    }
+
     pub(crate) fn note(mut self, text: impl Into<String>) -> Self {
         self.notes.push(text.into());
         self

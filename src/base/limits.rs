@@ -1,6 +1,8 @@
 //! Limits on everything that a small program can make large.
 
 use std::fmt;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::{Diagnostic, Severity, Span};
 
@@ -61,21 +63,43 @@ limits! {
 
 /// The value of each limit.
 #[derive(Clone, Debug)]
-pub(crate) struct Limits([u64; Limit::ALL.len()]);
+pub(crate) struct Limits {
+    values: [u64; Limit::ALL.len()],
+    stop: Option<Stop>,
+}
+
+/// Lets another thread end a compilation, whose result is then to be thrown away.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Stop(Arc<AtomicBool>);
+
+impl Stop {
+    pub(crate) fn raise(&self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+
+    pub(crate) fn is_raised(&self) -> bool {
+        self.0.load(Ordering::Relaxed)
+    }
+}
 
 impl Default for Limits {
     fn default() -> Self {
-        Self(std::array::from_fn(|index| Limit::ALL[index].default_value()))
+        Self { values: std::array::from_fn(|index| Limit::ALL[index].default_value()), stop: None }
     }
 }
 
 impl Limits {
+    /// Every limit counts as reached once `stop` is raised. All long work checks one as it goes.
+    pub(crate) fn until(self, stop: &Stop) -> Self {
+        Self { stop: Some(stop.clone()), ..self }
+    }
+
     pub(crate) fn get(&self, limit: Limit) -> u64 {
-        self.0[limit as usize]
+        self.values[limit as usize]
     }
 
     pub(crate) fn set(&mut self, limit: Limit, value: u64) {
-        self.0[limit as usize] = value;
+        self.values[limit as usize] = value;
     }
 
     /// Sets the limit, unless it is lower already.
@@ -85,7 +109,8 @@ impl Limits {
 
     pub(crate) fn check(&self, limit: Limit, used: usize) -> Result<(), LimitReached> {
         let value = self.get(limit);
-        if used as u64 > value { Err(LimitReached { limit, value }) } else { Ok(()) }
+        let is_reached = used as u64 > value || self.stop.as_ref().is_some_and(Stop::is_raised);
+        if is_reached { Err(LimitReached { limit, value }) } else { Ok(()) }
     }
 }
 

@@ -16,7 +16,7 @@ pub(crate) use byte_set::ByteSet;
 pub(crate) use delimiters::Delimiters;
 pub(crate) use diagnostic::{Diagnostic, FileId, Severity, Span};
 pub(crate) use digraph::Digraph;
-pub(crate) use limits::{Limit, LimitReached, Limits};
+pub(crate) use limits::{Limit, LimitReached, Limits, Stop};
 pub(crate) use periods::{Fit, Periods, Phase};
 pub(crate) use refine::refine;
 

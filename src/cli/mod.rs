@@ -6,6 +6,7 @@ mod draw;
 mod dump;
 mod equiv;
 mod library;
+mod lsp;
 mod program;
 mod run;
 mod rustc;
@@ -59,6 +60,7 @@ enum Command {
     Draw(draw::Draw),
     Dump(dump::Dump),
     Std(library::Std),
+    Lsp(lsp::Lsp),
     /// List the limits and their values
     #[command(after_help = "Example:\n  untwistc limits --limit ir-states=2M")]
     Limits,
@@ -139,6 +141,7 @@ impl Command {
             Self::Draw(command) => command.execute(session),
             Self::Dump(command) => command.execute(session),
             Self::Std(command) => command.execute(session),
+            Self::Lsp(command) => command.execute(session),
             Self::Limits => terminal::print(session, limits_table(&session.limits)),
             Self::Completions { shell } => {
                 let mut script = Vec::new();

@@ -4,7 +4,7 @@ use clap::Args;
 
 use super::program::{Loaded, ProgramArguments};
 use super::{Answer, EngineChoice, TimeLimit, terminal};
-use crate::driver::{Failed, Session, Tally};
+use crate::driver::{Failed, Session};
 
 /// Run a program's `test` items and prove its `assert` items
 #[derive(Args)]
@@ -29,14 +29,10 @@ impl Tests {
         self.time_limit.apply(session);
         let Loaded { program, entry, .. } = &self.program.load(session)?;
         let only = entry.as_deref().map(|name| session.entry(program, Some(name))).transpose()?;
-        let Tally { passed, failed, undecided } = session.test(program, only)?;
-        let mut summary = format!("{passed} passed, {failed} failed");
-        if undecided > 0 {
-            summary += &format!(", {undecided} unknown");
-        }
+        let tally = session.test(program, only)?;
         terminal::show_diagnostics(session);
-        terminal::print(session, summary + "\n")?;
-        Ok(match (failed, undecided) {
+        terminal::print(session, format!("{tally}\n"))?;
+        Ok(match (tally.failed, tally.undecided) {
             (0, 0) => Answer::Yes,
             (0, _) => Answer::Status(super::LIMIT_STATUS),
             _ => Answer::No,

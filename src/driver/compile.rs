@@ -128,6 +128,13 @@ impl Session {
         (reports, outcome)
     }
 
+    /// A report on one item, whatever is required of it or of others.
+    pub(crate) fn report(&mut self, program: &Program, item: &Item) -> Option<Report> {
+        let mut reports = Vec::new();
+        _ = self.check_item(program, item, &mut reports);
+        reports.pop()
+    }
+
     fn compile_item(
         &mut self,
         program: &Program,

@@ -32,7 +32,7 @@ pub(crate) use render::render_in_colour;
 pub(crate) use {
     pictures::Pictures,
     sections::{sections, table},
-    trials::{Tally, outcome},
+    trials::outcome,
     untwisting::Untwisting,
 };
 
@@ -157,17 +157,22 @@ pub(crate) fn with_deep_stack<T: Send>(
     limits: &Limits,
     work: impl FnOnce() -> T + Send,
 ) -> Result<T, Diagnostic> {
+    std::thread::scope(|scope| {
+        let worker = deep_thread(limits).spawn_scoped(scope, work).map_err(no_stack)?;
+        Ok(worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+    })
+}
+
+pub(crate) fn deep_thread(limits: &Limits) -> std::thread::Builder {
     const BASE: u64 = 64 << 20;
     const PER_LEVEL: u64 = 64 << 10;
     let size = limits.get(Limit::Nesting).saturating_mul(PER_LEVEL).saturating_add(BASE);
-    let thread = std::thread::Builder::new().stack_size(size.min(isize::MAX as u64 / 2) as usize);
-    std::thread::scope(|scope| match thread.spawn_scoped(scope, work) {
-        Ok(worker) => Ok(worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))),
-        Err(cause) => {
-            Err(Diagnostic::error(format!("cannot reserve {} MiB of stack: {cause}", size >> 20))
-                .note("the stack grows with the limit `nesting`; lower it"))
-        }
-    })
+    std::thread::Builder::new().stack_size(size.min(isize::MAX as u64 / 2) as usize)
+}
+
+pub(crate) fn no_stack(cause: std::io::Error) -> Diagnostic {
+    Diagnostic::error(format!("cannot reserve the compiler's stack: {cause}"))
+        .note("the stack is 64 MiB, and 64 KiB for each level of the limit `nesting`; lower that")
 }
 
 pub(crate) fn limit_named(name: &str) -> Result<Limit, String> {

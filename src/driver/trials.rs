@@ -1,6 +1,7 @@
 //! Runs `test` items, and proves `assert` items.
 
 use std::collections::BTreeMap;
+use std::fmt;
 
 use super::{Failed, Session};
 use crate::analysis::equivalence::Difference;
@@ -14,6 +15,13 @@ pub(crate) struct Tally {
     pub(crate) passed: usize,
     pub(crate) failed: usize,
     pub(crate) undecided: usize,
+}
+
+impl fmt::Display for Tally {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "{} passed, {} failed", self.passed, self.failed)?;
+        if self.undecided == 0 { Ok(()) } else { write!(formatter, ", {} unknown", self.undecided) }
+    }
 }
 
 impl Session {

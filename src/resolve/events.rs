@@ -9,7 +9,7 @@ use crate::hir::event::{Event, Field, FieldType, Scalar};
 use crate::hir::{CaptureId, Named, Part, PartKind, Template};
 use crate::syntax::ast::{self, DefinitionKind, Path};
 
-const TYPES: [&str; 11] =
+pub(crate) const TYPES: [&str; 11] =
     ["bytes", "str", "u8", "u16", "u32", "u64", "i8", "i16", "i32", "i64", "f64"];
 
 impl Resolver<'_> {

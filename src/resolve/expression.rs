@@ -7,7 +7,7 @@ use super::names::{COMBINATORS, RESERVED, Rewrite, Scope};
 use super::{Resolver, all, groups, template};
 use crate::base::{ByteSet, Diagnostic, Limit, Severity, Span};
 use crate::hir::{CaptureId, ExprId, ExprKind, Named, Template};
-use crate::syntax::ast::{self, DefinitionKind, Name, Reference};
+use crate::syntax::ast::{self, Name, Reference};
 
 impl Resolver<'_> {
     pub(super) fn expr<'a>(
@@ -294,13 +294,8 @@ impl Resolver<'_> {
         })
     }
 
-    /// The number of parameters; `None` for an event.
     fn arity(&self, id: DefinitionId) -> Option<usize> {
-        match &self.tree(id.module).definitions[id.index].kind {
-            DefinitionKind::Rule { parameters, .. } => Some(parameters.len()),
-            DefinitionKind::Machine(_) | DefinitionKind::Constant(_) => Some(0),
-            DefinitionKind::Event(_) => None,
-        }
+        self.tree(id.module).definitions[id.index].kind.arity()
     }
 
     fn check_arity(&mut self, reference: &Reference, arity: usize) -> Option<()> {

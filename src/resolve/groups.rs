@@ -5,7 +5,6 @@ use rustc_hash::FxHashMap;
 
 use super::Resolver;
 use super::names::Scope;
-use super::regex::span_inside;
 use crate::base::{Diagnostic, Severity, Span};
 use crate::hir::CaptureId;
 use crate::syntax::ast::{self, DefinitionKind, Literal};
@@ -68,7 +67,7 @@ impl Resolver<'_> {
         self.spend(pattern.len() / 256, literal.span)?;
         let start = pattern.find(&format!("<{name}>")).map(|opening| opening + 1);
         let span =
-            start.map_or(literal.span, |start| span_inside(literal, start..start + name.len()));
+            start.map_or(literal.span, |start| literal.span_inside(start..start + name.len()));
         self.group_names.entry(name.to_owned()).or_insert(span);
         let is_free = !scope.in_lookaround && !self.stands_for_text(name, scope);
         let rewrite =

@@ -7,6 +7,8 @@ use crate::base::{Diagnostic, Span};
 use crate::hir::{Assert, Expr, ExprId, ExprKind, Item, Named, Note, Requirement, Test};
 use crate::syntax::ast::{self, Definition, DefinitionKind};
 
+pub(crate) const REQUIREMENTS: [&str; 5] = ["total", "sequential", "one_way", "passes", "prompt"];
+
 impl Resolver<'_> {
     /// Resolves everything in the main file. Of other files, only what it uses is resolved.
     pub(super) fn main_module(&mut self, module: ModuleId) {
@@ -66,7 +68,6 @@ impl Resolver<'_> {
     }
 
     fn requirement(&mut self, requirement: &ast::Requirement) -> Option<Requirement> {
-        const NAMES: [&str; 5] = ["total", "sequential", "one_way", "passes", "prompt"];
         let name = requirement.name.text.as_str();
         let repair = match (name, requirement.value.map(u32::try_from)) {
             ("total", None) => return Some(Requirement::Total),
@@ -75,8 +76,8 @@ impl Resolver<'_> {
             ("prompt", None) => return Some(Requirement::Prompt),
             ("passes", Some(Ok(passes @ 1..))) => return Some(Requirement::Passes(passes)),
             ("passes", _) => Some("write `passes = K`, where K is at least 1".to_owned()),
-            _ if NAMES.contains(&name) => Some(format!("`{name}` takes no value")),
-            _ => did_you_mean(name, NAMES.into_iter()),
+            _ if REQUIREMENTS.contains(&name) => Some(format!("`{name}` takes no value")),
+            _ => did_you_mean(name, REQUIREMENTS.into_iter()),
         };
         let choices =
             "the requirements are `total`, `sequential`, `one_way`, `passes = K` and `prompt`";

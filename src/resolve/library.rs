@@ -10,4 +10,9 @@ macro_rules! modules {
 pub(crate) const LIBRARY: &[(&str, &str)] = modules!("": "ascii" "base64" "csv" "hex" "html" "http" "json" "log" "logfmt" "resp" "sse" "syslog" "text" "unicode" "url" "utf8");
 
 /// Long lists that the library uses. They are apart so that only their users have to parse them.
-pub(super) const TABLES: &[(&str, &str)] = modules!("tables/": "html_names" "unicode_cases");
+const TABLES: &[(&str, &str)] = modules!("tables/": "html_names" "unicode_cases");
+
+/// The name and the source of a module or a table.
+pub(crate) fn library_module(name: &str) -> Option<(&'static str, &'static str)> {
+    LIBRARY.iter().chain(TABLES).find(|module| module.0 == name).copied()
+}

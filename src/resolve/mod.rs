@@ -36,9 +36,11 @@ use crate::hir::{ExprId, Program};
 use crate::syntax::Sources;
 use facts::Facts;
 pub(crate) use inverse::{Inverse, Invert};
-pub(crate) use library::LIBRARY;
+pub(crate) use library::{LIBRARY, library_module};
 use modules::{DefinitionId, Module};
-pub(crate) use names::did_you_mean;
+pub(crate) use modules::{imported_name, imported_path};
+pub(crate) use names::{COMBINATORS, RESERVED, did_you_mean};
+pub(crate) use {events::TYPES, items::REQUIREMENTS};
 
 /// Where the main file comes from.
 #[derive(Clone, Copy, Debug)]

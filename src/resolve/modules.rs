@@ -4,12 +4,12 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-use super::library::TABLES;
+use super::library::library_module;
 use super::names::{RESERVED, did_you_mean};
 use super::{LIBRARY, Resolver, Root};
 use crate::base::{Diagnostic, FileId, Limit, Span, index_type};
 use crate::syntax::ast::{self, ImportSource, Name};
-use crate::syntax::{parse_file, parse_inline};
+use crate::syntax::{Sources, parse_file, parse_inline};
 
 index_type!(ModuleId);
 
@@ -77,8 +77,7 @@ impl Resolver<'_> {
     }
 
     pub(super) fn load_library(&mut self, name: &str, at: Option<Span>) -> Option<ModuleId> {
-        let Some(&(name, text)) = LIBRARY.iter().chain(TABLES).find(|module| module.0 == name)
-        else {
+        let Some((name, text)) = library_module(name) else {
             let error = Diagnostic::error(format!("the standard library has no module `{name}`"));
             let hint = did_you_mean(name, LIBRARY.iter().map(|module| module.0));
             let hint = hint.unwrap_or_else(|| "`untwistc std` lists the library".to_owned());
@@ -90,7 +89,7 @@ impl Resolver<'_> {
     }
 
     fn load_file(&mut self, path: &Path, at: Option<Span>) -> Option<ModuleId> {
-        let identity = Identity::File(path.canonicalize().unwrap_or_else(|_| path.to_owned()));
+        let identity = Identity::File(Sources::identity(path));
         let folder = path.parent().unwrap_or(Path::new(""));
         self.load(identity, path.display().to_string(), folder, at, |this| {
             match this.sources.read(path, this.limits) {
@@ -167,34 +166,26 @@ impl Resolver<'_> {
     }
 
     fn import(&mut self, module: ModuleId, import: &ast::Import, folder: &Path) {
-        let (imported, name) = match &import.source {
+        let name = &imported_name(import);
+        let imported = match &import.source {
             ImportSource::File(literal) => {
-                let path = folder.join(&*String::from_utf8_lossy(&literal.bytes));
-                let text = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
-                (self.load_file(&path, Some(literal.span)), Name { text, span: literal.span })
+                self.load_file(&imported_path(folder, literal), Some(literal.span))
             }
             ImportSource::Library(path) => match path.modules.as_slice() {
-                [std] if std.text == "std" => {
-                    (self.load_library(&path.name.text, Some(path.span)), path.name.clone())
-                }
+                [std] if std.text == "std" => self.load_library(&path.name.text, Some(path.span)),
                 [] => {
                     let name = &path.name.text;
                     let repair =
                         format!("write `use std::{name};` or `use \"{name}.tdx\" as {name};`");
                     let error = Diagnostic::error("an import names a library module or a file");
-                    (self.fail(error.label(path.span, "").note(repair)), path.name.clone())
+                    self.fail(error.label(path.span, "").note(repair))
                 }
                 _ => {
                     let definition = self.foreign_definition(module, path);
-                    return self.define(
-                        module,
-                        import.alias.as_ref().unwrap_or(&path.name),
-                        definition,
-                    );
+                    return self.define(module, name, definition);
                 }
             },
         };
-        let name = import.alias.as_ref().unwrap_or(&name);
         let imports = &mut self.modules[module.index()].imports;
         if let Some((_, first)) = imports.insert(name.text.clone(), (imported, name.span)) {
             self.report(defined_twice(name, first));
@@ -214,6 +205,22 @@ impl Resolver<'_> {
 
     pub(super) fn tree(&self, module: ModuleId) -> Rc<ast::File> {
         self.modules[module.index()].tree.clone().expect("only modules that parse get an id")
+    }
+}
+
+pub(crate) fn imported_path(folder: &Path, literal: &ast::Literal) -> PathBuf {
+    folder.join(&*String::from_utf8_lossy(&literal.bytes))
+}
+
+/// The name that an import brings in.
+pub(crate) fn imported_name(import: &ast::Import) -> Name {
+    match (&import.alias, &import.source) {
+        (Some(name), _) | (None, ImportSource::Library(ast::Path { name, .. })) => name.clone(),
+        (None, ImportSource::File(literal)) => {
+            let path = imported_path(Path::new(""), literal);
+            let text = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+            Name { text, span: literal.span }
+        }
     }
 }
 

@@ -4,12 +4,12 @@ use super::modules::{DefinitionId, ModuleId};
 use super::{LIBRARY, Resolver};
 use crate::base::Diagnostic;
 use crate::hir::{CaptureId, ExprId};
-use crate::syntax::ast::{DefinitionKind, Name, Path};
+use crate::syntax::ast::{Name, Path};
 
 /// Names that no item or parameter may take.
-pub(super) const RESERVED: [&str; 5] = ["any", "char", "begin", "end", "_"];
+pub(crate) const RESERVED: [&str; 5] = ["any", "char", "begin", "end", "_"];
 /// Built-in rules with one parameter.
-pub(super) const COMBINATORS: [&str; 7] =
+pub(crate) const COMBINATORS: [&str; 7] =
     ["rev", "replace", "extract", "after", "decoded", "longest", "inverse"];
 
 /// What is in reach inside one rule, arm, test or assertion.
@@ -114,11 +114,7 @@ impl Resolver<'_> {
         };
         let (tree, name) = (self.tree(module), &path.name.text);
         let module_name = &self.modules[module.index()].name;
-        let visible = |index: &usize| {
-            let definition = &tree.definitions[*index];
-            definition.public
-                || matches!(definition.kind, DefinitionKind::Constant(_) | DefinitionKind::Event(_))
-        };
+        let visible = |index: &usize| tree.definitions[*index].is_visible();
         let error = match tree.definitions.iter().position(|it| it.name.text == *name) {
             Some(index) if visible(&index) => return Some(DefinitionId { module, index }),
             Some(index) => Diagnostic::error(format!("`{name}` is private to {module_name}"))

@@ -127,7 +127,7 @@ fn explain(error: &Error, literal: &Literal, nesting: u64) -> Diagnostic {
                     let opening = error.span().start.offset..error.span().end.offset;
                     let error = Diagnostic::error("a regex cannot look ahead or behind");
                     return error
-                        .label(span_inside(literal, opening.clone()), "")
+                        .label(literal.span_inside(opening.clone()), "")
                         .note(our_lookaround(&String::from_utf8_lossy(&literal.bytes), opening));
                 }
                 SyntaxError::UnsupportedBackreference
@@ -153,16 +153,8 @@ fn explain(error: &Error, literal: &Literal, nesting: u64) -> Diagnostic {
         }
         _ => return Diagnostic::error(error.to_string()).label(literal.span, ""),
     };
-    let span = span_inside(literal, at.start.offset..at.end.offset);
+    let span = literal.span_inside(at.start.offset..at.end.offset);
     Diagnostic::error(format!("invalid regex: {cause}")).label(span, "").note(repair)
-}
-
-/// The place in the source of some of a regex's text.
-pub(super) fn span_inside(literal: &Literal, range: Range<usize>) -> Span {
-    // Around the pattern are `r`, two quotes and two equal runs of `#`.
-    let Span { file, start, end } = literal.span;
-    let start = start + 2 + (end - start - literal.bytes.len() as u32 - 3) / 2;
-    Span { file, start: start + range.start as u32, end: start + range.end as u32 }
 }
 
 /// How to write the lookaround that begins with the text at `opening`, such as `(?<=`.

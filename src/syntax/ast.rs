@@ -1,5 +1,7 @@
 //! A source file as it was written.
 
+use std::ops::Range;
+
 use crate::base::Span;
 use crate::hir::Operator;
 
@@ -40,6 +42,16 @@ pub(crate) struct Literal {
     pub(crate) span: Span,
 }
 
+impl Literal {
+    /// The span of a part of a regex's pattern.
+    pub(crate) fn span_inside(&self, range: Range<usize>) -> Span {
+        // Around the pattern are `r`, two quotes and two equal runs of `#`.
+        let Span { file, start, end } = self.span;
+        let start = start + 2 + (end - start - self.bytes.len() as u32 - 3) / 2;
+        Span { file, start: start + range.start as u32, end: start + range.end as u32 }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Import {
     pub(crate) source: ImportSource,
@@ -60,6 +72,15 @@ pub(crate) struct Definition {
     pub(crate) requirements: Vec<Requirement>,
     pub(crate) notes: Vec<Note>,
     pub(crate) kind: DefinitionKind,
+    /// All of it but its docs and attributes.
+    pub(crate) span: Span,
+}
+
+impl Definition {
+    /// Whether other files can use it.
+    pub(crate) fn is_visible(&self) -> bool {
+        self.public || matches!(self.kind, DefinitionKind::Constant(_) | DefinitionKind::Event(_))
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -68,6 +89,17 @@ pub(crate) enum DefinitionKind {
     Machine(Vec<State>),
     Constant(Literal),
     Event(Vec<Field>),
+}
+
+impl DefinitionKind {
+    /// The number of parameters; `None` for an event.
+    pub(crate) fn arity(&self) -> Option<usize> {
+        match self {
+            Self::Rule { parameters, .. } => Some(parameters.len()),
+            Self::Machine(_) | Self::Constant(_) => Some(0),
+            Self::Event(_) => None,
+        }
+    }
 }
 
 /// `name: Option<hex scalar>`.
@@ -117,6 +149,7 @@ pub(crate) struct State {
     pub(crate) name: Name,
     pub(crate) parameters: Vec<Name>,
     pub(crate) arms: Vec<Arm>,
+    pub(crate) span: Span,
 }
 
 #[derive(Clone, Debug)]
@@ -152,6 +185,22 @@ pub(crate) enum Move {
 pub(crate) struct Expr {
     pub(crate) kind: ExprKind,
     pub(crate) span: Span,
+}
+
+impl Expr {
+    /// For a guard that is `name` or `capture:name`, the two.
+    pub(crate) fn lone_name(&self) -> Option<(Option<&Name>, &Name)> {
+        match &self.kind {
+            ExprKind::Reference(it) if it.arguments.is_empty() => {
+                it.path.plain().map(|_| (None, &it.path.name))
+            }
+            ExprKind::Capture { name, body } => match body.lone_name()? {
+                (None, inner) => Some((Some(name), inner)),
+                _ => None,
+            },
+            _ => None,
+        }
+    }
 }
 
 #[derive(Clone, Debug)]

@@ -2,6 +2,8 @@
 
 pub(crate) mod ast;
 mod build;
+#[cfg(feature = "cli")]
+mod cursor;
 mod encoding;
 mod grammar;
 mod literal;
@@ -10,5 +12,7 @@ mod parse;
 mod scan;
 mod sources;
 
-pub(crate) use parse::{parse_file, parse_inline};
+#[cfg(feature = "cli")]
+pub(crate) use cursor::{word_at, words_around};
+pub(crate) use parse::{is_name, parse_file, parse_inline, parse_sound_items};
 pub(crate) use sources::Sources;

@@ -16,7 +16,24 @@ pub(crate) fn parse_file(
     file: FileId,
     limits: &Limits,
 ) -> Result<File, Vec<Diagnostic>> {
-    let text = sources.text(file);
+    parse_items(sources.text(file), file, limits)?.finish()
+}
+
+/// The items that have no syntax error, and whether that is all of them.
+pub(crate) fn parse_sound_items(sources: &Sources, file: FileId, limits: &Limits) -> (File, bool) {
+    let builder = parse_items(sources.text(file), file, limits);
+    builder.map(|builder| (builder.tree, builder.errors.is_empty())).unwrap_or_default()
+}
+
+pub(crate) fn is_name(text: &str) -> bool {
+    parse(Rule::name, text).is_ok_and(|name| name.as_str() == text)
+}
+
+fn parse_items<'a>(
+    text: &str,
+    file: FileId,
+    limits: &'a Limits,
+) -> Result<Builder<'a>, Vec<Diagnostic>> {
     let mut builder = checked_builder(text, file, limits)?;
     let mut offset = 0;
     while builder.errors.len() < MOST_ERRORS {
@@ -39,7 +56,7 @@ pub(crate) fn parse_file(
             }
         }
     }
-    builder.finish()
+    Ok(builder)
 }
 
 /// Parses the text of `-e`: an expression, which becomes `pub rule main`, or else whole items.
@@ -59,6 +76,7 @@ pub(crate) fn parse_inline(
     let body = builder.expr(whole.into_inner().next().expect("the expression comes first"), 0);
     let main = Definition {
         notes: Vec::new(),
+        span: body.span,
         name: Name { text: "main".to_owned(), span: body.span },
         public: true,
         docs: String::new(),
@@ -99,7 +117,7 @@ fn checked_builder<'a>(
     }
 }
 
-fn starts_item(text: &str) -> bool {
+pub(super) fn starts_item(text: &str) -> bool {
     // A short window keeps each failure cheap: pest copies the whole line into its error.
     let window = (0..=text.len().min(256)).rfind(|&end| text.is_char_boundary(end));
     parse(Rule::recovery_point, &text[..window.unwrap_or(0)]).is_ok()

@@ -1,8 +1,10 @@
 //! The text of every file that a compilation has loaded.
 
+use std::collections::BTreeMap;
 use std::fs;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use codespan_reporting::files::{self, Files, SimpleFile};
 
@@ -12,6 +14,8 @@ use crate::base::{Diagnostic, FileId, Limit, LimitReached, Limits, Span};
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Sources {
     files: Vec<SourceFile>,
+    /// An editor's text for some files, by their identity.
+    unsaved: BTreeMap<PathBuf, Arc<str>>,
 }
 
 #[derive(Clone, Debug)]
@@ -21,6 +25,18 @@ struct SourceFile {
 }
 
 impl Sources {
+    pub(crate) fn with_unsaved(texts: impl Iterator<Item = (PathBuf, Arc<str>)>) -> Self {
+        Self { files: Vec::new(), unsaved: texts.collect() }
+    }
+
+    /// The one path of a file that has several, even if the file is not there yet.
+    pub(crate) fn identity(path: &Path) -> PathBuf {
+        let path = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
+        let mut known = path.ancestors().filter_map(|it| Some((it.canonicalize().ok()?, it)));
+        let Some((real, ancestor)) = known.next() else { return path };
+        real.components().chain(path.components().skip(ancestor.components().count())).collect()
+    }
+
     /// Adds text that comes from no file.
     pub(crate) fn add(&mut self, name: &str, text: &str) -> FileId {
         self.push(name.to_owned(), text.to_owned(), None)
@@ -35,7 +51,18 @@ impl Sources {
         let mut bytes = Vec::new();
         // Spans are 32 bits wide, and decoding can triple a file's length.
         let most = limits.get(Limit::SourceSize).min(u64::from(u32::MAX / 4));
-        fs::File::open(path)?.take(most + 1).read_to_end(&mut bytes)?;
+        match self.unsaved.get(&Self::identity(path)) {
+            // An editor that sends a byte-order mark counts it as a column.
+            Some(text) if text.starts_with('\u{FEFF}') => {
+                bytes = text.replacen('\u{FEFF}', " ", 1).into()
+            }
+            Some(text) => bytes = text.as_bytes().to_vec(),
+            // `use "/dev/stdin";` would read the editor's messages, and a pipe would block.
+            None if !self.unsaved.is_empty() && !fs::metadata(path)?.is_file() => {
+                return Err(io::Error::other("it is not a plain file"));
+            }
+            None => _ = fs::File::open(path)?.take(most + 1).read_to_end(&mut bytes)?,
+        }
         let mut push = |text| self.push(path.display().to_string(), text, Some(path.to_owned()));
         if bytes.len() as u64 > most {
             let start = Span { file: push(String::new()), start: 0, end: 0 };
@@ -60,9 +87,18 @@ impl Sources {
         self.files[file.index()].text.source()
     }
 
-    pub(crate) fn is_library(&self, file: FileId) -> bool {
+    pub(crate) fn path(&self, file: FileId) -> Option<&Path> {
+        self.files[file.index()].path.as_deref()
+    }
+
+    /// `csv` for the file of `std::csv`.
+    pub(crate) fn library_module(&self, file: FileId) -> Option<&str> {
         let SourceFile { text, path } = &self.files[file.index()];
-        path.is_none() && text.name().starts_with("std::")
+        text.name().strip_prefix("std::").filter(|_| path.is_none())
+    }
+
+    pub(crate) fn is_library(&self, file: FileId) -> bool {
+        self.library_module(file).is_some()
     }
 
     /// The text that a span covers.

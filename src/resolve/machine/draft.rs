@@ -44,9 +44,10 @@ impl Resolver<'_> {
     ) -> Option<Draft> {
         let scope = &mut Scope::new(machine.module);
         // `_`, or a parameter, stands for any byte at first.
-        let lone = lone_name(&written.guard);
-        let is_fallback = lone.is_some_and(|(_, name)| name == "_");
-        let equals = lone.and_then(|it| state.parameters.iter().position(|own| own.text == it.1));
+        let lone = written.guard.lone_name();
+        let is_fallback = lone.is_some_and(|(_, name)| name.text == "_");
+        let equals =
+            lone.and_then(|it| state.parameters.iter().position(|own| own.text == it.1.text));
         let wildcard = lone.filter(|_| is_fallback || equals.is_some()).map(|it| it.0);
         let (pattern, mut rewrite) = self.left_side(written, wildcard, scope);
         let of_guard: Vec<_> = rewrite.captures.iter().filter_map(|capture| capture.1).collect();
@@ -199,17 +200,5 @@ impl Resolver<'_> {
         Diagnostic::error(format!("unknown state `{text}`"))
             .label(*span, "")
             .note(hint.unwrap_or_else(|| format!("add `{text} {{ … }}` to the machine")))
-    }
-}
-
-/// For a guard that is `name` or `capture:name`, the two.
-fn lone_name(guard: &ast::Expr) -> Option<(Option<&Name>, &str)> {
-    match &guard.kind {
-        ast::ExprKind::Reference(it) if it.arguments.is_empty() => Some((None, it.path.plain()?)),
-        ast::ExprKind::Capture { name, body } => match lone_name(body)? {
-            (None, inner) => Some((Some(name), inner)),
-            _ => None,
-        },
-        _ => None,
     }
 }

@@ -6,11 +6,11 @@ use crate::syntax::grammar::{Pair, Rule};
 
 impl Builder<'_> {
     pub(super) fn state(&mut self, state: Pair) -> State {
-        let mut children = Children::of(state);
+        let (span, mut children) = (self.span(&state), Children::of(state));
         let name = self.name(&children.required());
         let list = children.optional(Rule::state_parameters).into_iter();
         let parameters = list.flat_map(|it| Children::of(it).0).map(|it| self.name(&it)).collect();
-        State { name, parameters, arms: children.0.map(|arm| self.arm(arm)).collect() }
+        State { name, parameters, arms: children.0.map(|arm| self.arm(arm)).collect(), span }
     }
 
     fn arm(&mut self, arm: Pair) -> Arm {

@@ -21,7 +21,7 @@ pub(super) struct Builder<'a> {
     /// Where in the file the text of the current pairs begins.
     pub(super) offset: usize,
     pub(super) errors: Vec<Diagnostic>,
-    tree: File,
+    pub(super) tree: File,
     /// Documentation and attributes that wait for their item.
     docs: Vec<String>,
     requirements: Vec<Requirement>,
@@ -100,7 +100,7 @@ impl<'a> Builder<'a> {
     }
 
     pub(super) fn item(&mut self, item: Pair) {
-        let mut outer = Children::of(item);
+        let (whole, mut outer) = (self.span(&item), Children::of(item));
         let public = outer.optional(Rule::public).is_some();
         let item = outer.required();
         let (rule, span) = (item.as_rule(), self.span(&item));
@@ -113,7 +113,7 @@ impl<'a> Builder<'a> {
                 let [left, right] = [(); 2].map(|()| self.expr(children.required(), 0));
                 self.tree.asserts.push(Assert { left, right, span });
             }
-            _ => self.definition(rule, public, children),
+            _ => self.definition(rule, public, children, whole),
         }
         self.docs.clear();
         self.refuse_attributes();
@@ -156,7 +156,7 @@ impl<'a> Builder<'a> {
         self.tree.tests.push(Test { subject, input, expected, span });
     }
 
-    fn definition(&mut self, rule: Rule, public: bool, mut children: Children) {
+    fn definition(&mut self, rule: Rule, public: bool, mut children: Children, span: Span) {
         let name = self.name(&children.required());
         let kind = match rule {
             Rule::named_rule => {
@@ -175,7 +175,15 @@ impl<'a> Builder<'a> {
         };
         let notes = if rule == Rule::named_rule { take(&mut self.notes) } else { Vec::new() };
         let docs = self.docs.join("\n");
-        self.tree.definitions.push(Definition { name, public, docs, requirements, notes, kind });
+        self.tree.definitions.push(Definition {
+            name,
+            public,
+            docs,
+            requirements,
+            notes,
+            kind,
+            span,
+        });
     }
 
     fn fields(&mut self, fields: Pair) -> Vec<Field> {
