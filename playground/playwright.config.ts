@@ -10,6 +10,8 @@ export default defineConfig({
   testDir: "tests",
   timeout: 120_000,
   expect: { timeout: 30_000 },
+  fullyParallel: true,
+  workers: "100%",
   reporter: "list",
   webServer: { command: `vite preview --port ${PORT} --strictPort`, port: Number(PORT) },
   use: {

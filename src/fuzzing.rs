@@ -49,7 +49,7 @@ fn with_program(source: &[u8], inspect: impl FnOnce(&mut Session, &Program)) {
     let mut limits = Limits::default();
     LIMITS.into_iter().for_each(|(limit, value)| limits.set(limit, value));
     let mut session = Session { limits, ..Session::default() };
-    match session.load(Root::Inline(&String::from_utf8_lossy(source))) {
+    match session.load(Root::Inline { name: "-e", text: &String::from_utf8_lossy(source) }) {
         Ok(program) => inspect(&mut session, &program),
         Err(_) => assert!(!session.diagnostics.is_empty(), "a failure with no message"),
     }

@@ -9,13 +9,16 @@ import swap from "../../docs/run.tdx?raw";
 import type { State } from "./state.ts";
 
 function example(program: string, input: string, rest: Partial<State> = {}): State {
+  // The editor wraps a comment itself, at a width that the files cannot know.
+  program = program.replace(/(?<=^\/\/ .*)\n\/\/ /gm, " ");
   return { program, input, entry: "", escapes: false, tab: "verdict", ...rest };
 }
 
 const columns = String.raw`rule field = r"[^,\n]*";
 
 /// Turns "last,first" into "first last" on each line.
-pub rule main = (last:field "," first:field "\n" => first " " last "\n")*;
+pub rule main =
+    (last:field "," first:field "\n" => first " " last "\n")*;
 
 test main "Lovelace,Ada\n" => "Ada Lovelace\n";
 `;
@@ -24,7 +27,8 @@ const pairs = String.raw`event Pair(key: str, value: u32);
 
 /// A parser: its events have typed fields.
 #[require(prompt)]
-pub rule pairs = (key:r"[a-z]+" "=" value:r"[0-9]{1,9}" "\n" => @Pair(key, value))*;
+pub rule pairs =
+    (k:r"[a-z]+" "=" v:r"[0-9]{1,9}" "\n" => @Pair(k, v))*;
 `;
 
 const inverse = String.raw`rule escape = replace<"\n" => "\\n" | "\\" => "\\\\">;

@@ -68,15 +68,12 @@ export class Views {
     switch (tab) {
       case "verdict": {
         const [headline = "", ...rest] = text.split("\n");
-        const parts = headline
-          .split("`")
-          .map((part, index) => (index % 2 === 1 ? make("code", "", part) : part));
         const drawn = witness?.text
           ? [picture(witness.text, "The run on the witness, with its inversions")]
           : [];
         const [table = "", ...evidence] = rest.join("\n").split("\n\n");
         const words = make("pre", "", evidence.join("\n\n").trimEnd());
-        return [make("h3", "", ...parts), rows(table), ...drawn, words, ...said];
+        return [make("h3", "", ...withCode(headline)), rows(table), ...drawn, words, ...said];
       }
       case "picture":
         return [picture(text, "The run on the input"), ...said];
@@ -97,13 +94,19 @@ function listing(
   return { element, editor: new Editor(element, label, [language]) };
 }
 
+/** Sets what stands between backticks as code. A quoted input may hold backticks of its own. */
+function withCode(text: string): (string | Node)[] {
+  const parts = text.split(/("(?:\\.|[^"\\])*"|`[^`]+`)/);
+  return parts.map((part) => (/^`.+`$/.test(part) ? make("code", "", part.slice(1, -1)) : part));
+}
+
 /** The table of `check`, in a form that wraps on a narrow screen. */
 function rows(table: string): HTMLElement {
   const cells = table.split("\n").flatMap((line) => {
     const [, name, value] = /^ {2}(.*?) {2,}(\S.*)$/.exec(line) ?? [];
     return name === undefined || value === undefined
       ? []
-      : [make("dt", "", name), make("dd", "", value)];
+      : [make("dt", "", name), make("dd", "", ...withCode(value))];
   });
   return make("dl", "", ...cells);
 }

@@ -49,7 +49,7 @@ pub(super) fn load_expression(
     text: &str,
     entry: Option<&str>,
 ) -> Result<Loaded, Failed> {
-    load(session, Root::Inline(text), entry)
+    load(session, Root::Inline { name: "-e", text }, entry)
 }
 
 pub(super) fn load_path(

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use std::sync::mpsc::{self, Sender};
 
 use super::Event;
-use super::diagnostics::{self, Depth, Findings};
+use super::diagnostics::{self, Depth, FAULT, Findings};
 use super::documents::Documents;
 use super::hover::{self, Subject};
 use crate::base::{Diagnostic, Stop};
@@ -75,8 +75,6 @@ impl Task {
         }
     }
 }
-
-pub(super) const FAULT: &str = "untwistc failed, which is a bug in it; its log has the cause";
 
 /// A bug in the compiler costs the user one answer, and not the server.
 pub(super) fn survive<T>(work: impl FnOnce() -> T) -> Option<T> {

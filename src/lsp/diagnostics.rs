@@ -6,7 +6,6 @@ use std::rc::Rc;
 
 use ls_types::{DiagnosticRelatedInformation, DiagnosticSeverity, Location, Range};
 
-use super::background::FAULT;
 use super::documents::{Documents, Lines};
 use super::library;
 use super::project::{Module, Origin, Project};
@@ -15,6 +14,8 @@ use crate::driver::Session;
 use crate::resolve::Root;
 use crate::syntax::Sources;
 use crate::syntax::ast::ImportSource;
+
+pub(super) const FAULT: &str = "untwistc failed, which is a bug in it; its log has the cause";
 
 /// As many as the command line shows.
 const MOST_SHOWN: usize = 50;

@@ -12,8 +12,8 @@ use lsp_server::{ErrorCode, Message, Notification, Request, RequestId, Response}
 use serde_json::{Value, json};
 
 use super::Event;
-use super::background::{Background, FAULT, Outcome, Product, Task, survive};
-use super::diagnostics::{Depth, Findings};
+use super::background::{Background, Outcome, Product, Task, survive};
+use super::diagnostics::{Depth, FAULT, Findings};
 use super::documents::{Document, Documents, path_of};
 use super::hover::{Card, Subject};
 use super::project::Project;

@@ -23,22 +23,17 @@ fn tables(state: &mut State) -> impl Iterator<Item = (&mut ByteMap, ByteSet)> {
 }
 
 pub(super) fn share_tables(state: &mut State) {
-    let mut overlays: Vec<([u8; 256], ByteSet)> = Vec::new();
+    let mut overlays: Vec<(ByteMap, ByteSet)> = Vec::new();
     let place = |(map, bytes): (&mut ByteMap, ByteSet)| {
-        let fits = |(table, used): &([u8; 256], ByteSet)| {
-            (*used & bytes).iter().all(|byte| table[usize::from(byte)] == map.apply(byte))
-        };
+        let fits = |(table, used): &(ByteMap, ByteSet)| table.agrees_on(map, *used & bytes);
         let index = overlays.iter().position(fits).unwrap_or_else(|| {
-            overlays.push((*ByteMap::identity().table(), ByteSet::EMPTY));
+            overlays.push((ByteMap::identity(), ByteSet::EMPTY));
             overlays.len() - 1
         });
-        let (table, used) = &mut overlays[index];
-        bytes.iter().for_each(|byte| table[usize::from(byte)] = map.apply(byte));
-        *used |= bytes;
+        let (table, used) = &overlays[index];
+        overlays[index] = (map.overlay(bytes, table), *used | bytes);
         index
     };
     let places: Vec<usize> = tables(state).map(place).collect();
-    let shared: Vec<_> =
-        overlays.iter().map(|(table, _)| ByteMap::new(|byte| table[usize::from(byte)])).collect();
-    tables(state).zip(places).for_each(|((map, _), place)| *map = shared[place].clone());
+    tables(state).zip(places).for_each(|((map, _), place)| *map = overlays[place].0.clone());
 }

@@ -13,11 +13,12 @@ pub(super) fn delimiters(states: &[State], usage: &[Usage]) -> Delimiters {
     }
     let (mut restarting, mut continuing) = (ByteSet::EMPTY, ByteSet::EMPTY);
     for (state, usage) in states.iter().zip(usage) {
-        for (index, arm) in state.arms.iter().enumerate() {
-            let holds = |flow: &Flow| {
-                flow.arm == index && (flow.length.fixed > 0 || !flow.length.atoms.is_empty())
-            };
-            let restarts = arm.target == 0 && !usage.flows.iter().any(holds);
+        let mut holds = vec![false; state.arms.len()];
+        for Flow { arm, length, .. } in &usage.flows {
+            holds[*arm] |= length.fixed > 0 || !length.atoms.is_empty();
+        }
+        for (arm, holds) in state.arms.iter().zip(holds) {
+            let restarts = arm.target == 0 && !holds;
             *if restarts { &mut restarting } else { &mut continuing } |= arm.bytes;
         }
     }

@@ -32,6 +32,12 @@ struct Source {
     entry: String,
 }
 
+impl Source {
+    fn root(&self) -> Root<'_> {
+        Root::Inline { name: "program", text: &self.text }
+    }
+}
+
 impl Playground {
     /// Both the question and the answer are JSON.
     pub fn answer(&mut self, question: &[u8]) -> String {
@@ -53,7 +59,7 @@ impl Playground {
 
     fn compile(&mut self, session: &mut Session, source: &Source) -> Value {
         let (mut items, mut entry) = (Vec::new(), None);
-        self.last = session.load(Root::Inline(&source.text)).ok().and_then(|program| {
+        self.last = session.load(source.root()).ok().and_then(|program| {
             items = Vec::from_iter(program.items.iter().map(|item| item.named.name.clone()));
             let item = chosen(session, &program, source).ok()?;
             entry = Some(item.named.name.clone());
@@ -73,14 +79,18 @@ impl Playground {
 }
 
 /// The item that is asked for, or else `main`, the last public one, or the last.
-fn chosen<'p>(session: &mut Session, program: &'p Program, source: &Source) -> Result<&'p Item, Failed> {
+fn chosen<'p>(
+    session: &mut Session,
+    program: &'p Program,
+    source: &Source,
+) -> Result<&'p Item, Failed> {
     let named = program.item(&source.entry).or(program.item("main"));
     let last = || program.items.iter().max_by_key(|item| item.public);
     named.or_else(last).map_or_else(|| session.entry(program, None), Ok)
 }
 
 fn test(session: &mut Session, source: &Source) -> Value {
-    let program = session.load(Root::Inline(&source.text));
+    let program = session.load(source.root());
     let program = program.ok().filter(|it| !it.tests.is_empty() || !it.asserts.is_empty());
     let tally = program.and_then(|program| session.test(&program, None).ok());
     json!({ "summary": tally.map(|it| it.to_string()), "problems": problems(session) })
@@ -88,16 +98,26 @@ fn test(session: &mut Session, source: &Source) -> Value {
 
 /// What a command would print, or draw, and what it would say beside that.
 fn view(session: &mut Session, source: &Source, kind: &str, input: &[u8]) -> Value {
-    let made = session.load(Root::Inline(&source.text)).and_then(|program| {
+    let made = session.load(source.root()).and_then(|program| {
         let item = chosen(session, &program, source)?;
         session.diagnostics.clear();
         make(session, &program, item, kind, input)
     });
-    let said = session.diagnostics.iter().take(MOST_PROBLEMS).map(|it| driver::render(&session.sources, it));
+    let said = session
+        .diagnostics
+        .iter()
+        .take(MOST_PROBLEMS)
+        .map(|it| driver::render(&session.sources, it));
     json!({ "text": made.ok().flatten(), "remarks": String::from_iter(said) })
 }
 
-fn make(session: &mut Session, program: &Program, item: &Item, kind: &str, input: &[u8]) -> Result<Option<String>, Failed> {
+fn make(
+    session: &mut Session,
+    program: &Program,
+    item: &Item,
+    kind: &str,
+    input: &[u8],
+) -> Result<Option<String>, Failed> {
     match kind {
         "verdict" => {
             let report = Vec::from_iter(session.report(program, item));
@@ -105,10 +125,12 @@ fn make(session: &mut Session, program: &Program, item: &Item, kind: &str, input
         }
         "witness" => Pictures { session, program, item }.witness(Head::Sweeping),
         "picture" => Pictures { session, program, item }.run(input).map(|(svg, _)| Some(svg)),
-        "machine" => Untwisting { head: Head::Sweeping, partial: None, as_att: false }.print(session, program, item),
+        "machine" => Untwisting { head: Head::Sweeping, partial: None, as_att: false }
+            .print(session, program, item),
         "rust" => {
             let compiled = session.compile_modules(program, &[item])?;
-            let options = emit::Options { origin: "the playground".to_owned(), ..Default::default() };
+            let options =
+                emit::Options { origin: "the playground".to_owned(), ..Default::default() };
             Ok(Some(emit::file(&[compiled[0].module(program)], &options)))
         }
         _ => Err(session.fail(Diagnostic::error(format!("there is no view `{kind}`")))),

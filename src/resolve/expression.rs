@@ -3,8 +3,8 @@
 use regex_syntax::hir::Look;
 
 use super::modules::DefinitionId;
-use super::names::{COMBINATORS, RESERVED, Rewrite, Scope};
-use super::{Resolver, all, groups, template};
+use super::names::{Rewrite, Scope};
+use super::{COMBINATORS, RESERVED, Resolver, all, groups, template};
 use crate::base::{ByteSet, Diagnostic, Limit, Severity, Span};
 use crate::hir::{CaptureId, ExprId, ExprKind, Named, Template};
 use crate::syntax::ast::{self, Name, Reference};

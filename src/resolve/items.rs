@@ -1,8 +1,8 @@
 //! Definitions, tests and assertions.
 
 use super::modules::{DefinitionId, ModuleId, built_in, defined_twice};
-use super::names::{RESERVED, Rewrite, Scope};
-use super::{Resolver, did_you_mean};
+use super::names::{Rewrite, Scope};
+use super::{RESERVED, Resolver, did_you_mean};
 use crate::base::{Diagnostic, Span};
 use crate::hir::{Assert, Expr, ExprId, ExprKind, Item, Named, Note, Requirement, Test};
 use crate::syntax::ast::{self, Definition, DefinitionKind};

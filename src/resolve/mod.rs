@@ -5,6 +5,7 @@
 //! still resolved, so one run reports many errors and none that merely follows from another.
 
 mod boundaries;
+mod built_in;
 mod constant;
 mod empty_matches;
 mod events;
@@ -20,6 +21,7 @@ mod modules;
 mod names;
 mod nullable_repeat;
 mod regex;
+mod suggest;
 mod template;
 #[cfg(test)]
 pub(crate) mod testing;
@@ -34,12 +36,13 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::base::{Diagnostic, EventId, Limit, Limits, Severity, Span};
 use crate::hir::{ExprId, Program};
 use crate::syntax::Sources;
+pub(crate) use built_in::{COMBINATORS, RESERVED};
 use facts::Facts;
 pub(crate) use inverse::{Inverse, Invert};
 pub(crate) use library::{LIBRARY, library_module};
 use modules::{DefinitionId, Module};
 pub(crate) use modules::{imported_name, imported_path};
-pub(crate) use names::{COMBINATORS, RESERVED, did_you_mean};
+pub(crate) use suggest::did_you_mean;
 pub(crate) use {events::TYPES, items::REQUIREMENTS};
 
 /// Where the main file comes from.
@@ -54,8 +57,11 @@ pub(crate) enum Root<'a> {
         text: &'a str,
         folder: &'a Path,
     },
-    /// An expression, or whole items, from the command line.
-    Inline(&'a str),
+    /// An expression, or whole items, from the command line or the playground.
+    Inline {
+        name: &'a str,
+        text: &'a str,
+    },
 }
 
 impl Root<'_> {
@@ -65,7 +71,7 @@ impl Root<'_> {
             Self::File(path) => path.file_name().unwrap_or_default().to_string_lossy().into_owned(),
             Self::Library(module) => format!("std::{module}"),
             Self::Text { name, .. } => name.to_owned(),
-            Self::Inline(_) => "an expression".to_owned(),
+            Self::Inline { .. } => "an expression".to_owned(),
         }
     }
 }

@@ -5,8 +5,7 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use super::library::library_module;
-use super::names::{RESERVED, did_you_mean};
-use super::{LIBRARY, Resolver, Root};
+use super::{LIBRARY, RESERVED, Resolver, Root, did_you_mean};
 use crate::base::{Diagnostic, FileId, Limit, Span, index_type};
 use crate::syntax::ast::{self, ImportSource, Name};
 use crate::syntax::{Sources, parse_file, parse_inline};
@@ -66,11 +65,13 @@ impl Resolver<'_> {
             Root::File(path) => return self.load_file(path, None),
             Root::Library(name) => return self.load_library(name, None),
             Root::Text { name, text, folder } => (name, text, folder),
-            Root::Inline(text) => ("-e", text, Path::new("")),
+            Root::Inline { name, text } => (name, text, Path::new("")),
         };
         let file = self.sources.add(name, text);
         let (identity, tree) = match root {
-            Root::Inline(_) => (Identity::Inline, parse_inline(self.sources, file, self.limits)),
+            Root::Inline { .. } => {
+                (Identity::Inline, parse_inline(self.sources, file, self.limits))
+            }
             _ => (Identity::Text, parse_file(self.sources, file, self.limits)),
         };
         self.add_module(identity, name.to_owned(), tree, folder)

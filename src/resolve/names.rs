@@ -1,16 +1,10 @@
-//! Looks names up, and suggests what an unknown one was meant to be.
+//! Looks names up.
 
 use super::modules::{DefinitionId, ModuleId};
-use super::{LIBRARY, Resolver};
+use super::{LIBRARY, Resolver, did_you_mean};
 use crate::base::Diagnostic;
 use crate::hir::{CaptureId, ExprId};
 use crate::syntax::ast::{Name, Path};
-
-/// Names that no item or parameter may take.
-pub(crate) const RESERVED: [&str; 5] = ["any", "char", "begin", "end", "_"];
-/// Built-in rules with one parameter.
-pub(crate) const COMBINATORS: [&str; 7] =
-    ["rev", "replace", "extract", "after", "decoded", "longest", "inverse"];
 
 /// What is in reach inside one rule, arm, test or assertion.
 pub(super) struct Scope<'a> {
@@ -52,14 +46,6 @@ impl Rewrite<'_> {
 }
 
 impl Resolver<'_> {
-    pub(super) fn suggest<'a>(
-        &self,
-        name: &str,
-        candidates: impl Iterator<Item = &'a str>,
-    ) -> Option<String> {
-        (self.diagnostics.len() < MOST_SUGGESTIONS).then(|| did_you_mean(name, candidates))?
-    }
-
     pub(super) fn is_defined(&self, module: ModuleId, name: &str) -> bool {
         self.modules[module.index()].definitions.contains_key(name)
     }
@@ -152,22 +138,4 @@ impl Resolver<'_> {
         };
         self.fail(Diagnostic::error(format!("unknown module `{text}`")).label(*span, "").note(hint))
     }
-}
-
-/// Each suggestion looks at every name, so a file full of errors gets only this many.
-const MOST_SUGGESTIONS: usize = 100;
-
-/// A note that offers the candidate nearest to `name`, if one is near enough to be a slip.
-pub(crate) fn did_you_mean<'a>(
-    name: &str,
-    candidates: impl Iterator<Item = &'a str>,
-) -> Option<String> {
-    let (lower, allowed) = (name.to_lowercase(), name.len().clamp(2, 12) / 3);
-    let near = candidates.filter(|candidate| {
-        candidate.len().abs_diff(name.len()) <= allowed && candidate.len() < 100
-    });
-    let scored =
-        near.map(|candidate| (strsim::osa_distance(&lower, &candidate.to_lowercase()), candidate));
-    let (_, nearest) = scored.filter(|&(distance, _)| distance <= allowed).min_by_key(|it| it.0)?;
-    Some(format!("did you mean `{nearest}`?"))
 }

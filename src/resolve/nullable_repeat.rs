@@ -11,20 +11,9 @@ use regex_syntax::hir::{Hir, HirKind, Look, LookSet, Repetition};
 use rustc_hash::FxHashMap;
 
 use super::Resolver;
-use super::regex::Regex;
+use super::regex::{Regex, is_nullable};
 use crate::base::Span;
 use crate::hir::{CaptureId, Edge, ExprId, ExprKind};
-
-pub(super) fn is_nullable(hir: &Hir) -> bool {
-    match hir.kind() {
-        HirKind::Empty | HirKind::Look(_) => true,
-        HirKind::Literal(_) | HirKind::Class(_) => false,
-        HirKind::Capture(group) => is_nullable(&group.sub),
-        HirKind::Concat(parts) => parts.iter().all(is_nullable),
-        HirKind::Alternation(parts) => parts.iter().any(is_nullable),
-        HirKind::Repetition(repeat) => repeat.min == 0 || is_nullable(&repeat.sub),
-    }
-}
 
 #[derive(Clone)]
 enum State {

@@ -9,7 +9,6 @@ use rustc_hash::FxHashMap;
 
 use super::Resolver;
 use super::names::Scope;
-use super::nullable_repeat::is_nullable;
 use crate::base::{Diagnostic, Limit, LimitReached, Span};
 use crate::hir::{CaptureId, ExprId, ExprKind};
 use crate::syntax::ast::Literal;
@@ -22,6 +21,17 @@ pub(super) struct Regex {
     pub(super) span: Span,
     /// The capture that each group fills, by the group's index.
     pub(super) captures: FxHashMap<u32, CaptureId>,
+}
+
+pub(super) fn is_nullable(hir: &Hir) -> bool {
+    match hir.kind() {
+        HirKind::Empty | HirKind::Look(_) => true,
+        HirKind::Literal(_) | HirKind::Class(_) => false,
+        HirKind::Capture(group) => is_nullable(&group.sub),
+        HirKind::Concat(parts) => parts.iter().all(is_nullable),
+        HirKind::Alternation(parts) => parts.iter().any(is_nullable),
+        HirKind::Repetition(repeat) => repeat.min == 0 || is_nullable(&repeat.sub),
+    }
 }
 
 impl Resolver<'_> {

@@ -150,7 +150,7 @@ fn damaged_programs_give_messages_and_never_panic() {
         let graft = donor[from..].iter().take(rng.usize(..6)).copied();
         text.splice(at..text.len().min(at + rng.usize(..4)), graft);
         let mut session = Session::default();
-        let loaded = session.load(Root::Inline(&String::from_iter(text)));
+        let loaded = session.load(Root::Inline { name: "-e", text: &String::from_iter(text) });
         let rendered: String =
             session.diagnostics.iter().map(|it| render(&session.sources, it)).collect();
         assert!(loaded.is_ok() || rendered.contains("error"));

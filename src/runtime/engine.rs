@@ -2,7 +2,7 @@
 
 #[cfg(not(untwist_no_rereading))]
 use super::InputFile;
-use super::{Halt, Level, Target};
+use super::{Level, Target};
 
 /// A program that is under way. Its output and its rejections do not depend on how the input is cut.
 pub(crate) trait Engine<'a> {
@@ -67,4 +67,31 @@ pub(crate) struct Rejection<'a> {
     pub(super) found: Option<u8>,
     /// What could have come instead, in words.
     pub(super) expected: &'a str,
+}
+
+/// Why a transducer has stopped.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// No input that starts like this one is accepted.
+    Rejected,
+    /// More was held back than the limit that the caller set.
+    TooMuchHeld,
+    /// The sink failed.
+    Sink,
+    /// There was input after the end.
+    Finished,
+    /// There was no memory for what had to be held, or for the output.
+    OutOfMemory,
+    /// A number is out of the range of its field, or a field's text is not of its type.
+    BadField,
+}
+
+/// Why and where a parser has stopped.
+#[derive(Clone, Copy)]
+pub(crate) struct Halt<'a> {
+    pub(crate) kind: ErrorKind,
+    pub(crate) offset: u64,
+    pub(crate) found: Option<u8>,
+    pub(crate) detail: &'a str,
 }

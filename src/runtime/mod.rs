@@ -1,6 +1,6 @@
 //! The support code of generated Rust, which the interpreter runs too.
 //!
-//! The emitter copies these files into one module of its output, leaving out `use` and `mod` lines
+//! The emitter copies these files, with `formats` and `files`, into one module of its output, leaving out `use` and `mod` lines
 //! and every item that the program does not reach. So they depend on nothing, give no name twice,
 //! are valid in editions 2021 and 2024, and keep what a reader of the output needs in the docs of
 //! types. It also resolves:
@@ -29,6 +29,7 @@ mod engine;
 mod filter;
 #[cfg(test)]
 mod fixed;
+mod input_file;
 #[allow(dead_code, reason = "only generated code has rows of hits, and searches through a call")]
 mod kernels;
 mod lazy;
@@ -59,8 +60,9 @@ use buffer::{Buffer, Slot};
 pub(crate) use chain::Chain;
 pub(crate) use decoded::{Decoded, Decoder};
 use engine::Rejection;
-pub(crate) use engine::{Engine, Pushed};
+pub(crate) use engine::{Engine, ErrorKind, Halt, Pushed};
 pub(crate) use filter::{BadLines, EventPrinting, Manner, Options, Printer, Watch, filter};
+pub(crate) use input_file::InputFile;
 pub(crate) use kernels::{Anchor, Chars, Escape, Escaped, Runs, Sieve, Words};
 use kernels::{Hits, Index, Search, Transcription, Window};
 pub(crate) use lazy::{Lazy, Rule};
@@ -70,22 +72,21 @@ pub(crate) use nested::Function;
 use nested::Nested;
 use output::{Output, Stage, TINY};
 pub(crate) use parse::{
-    Feed, Fields, Halt, Piece, Piped, Pulled, Puller, Pushing, Queued, ScanMachine, Scanning,
-    Staged, Text, mark,
+    Feed, Piece, Piped, Pulled, Puller, Pushing, Queued, ScanMachine, Scanning, Staged, Text, mark,
 };
 #[cfg(test)]
 pub(crate) use parse::{Found, Parsing};
 pub(crate) use planned::Planned;
 pub(crate) use pool::Pool;
 use pool::{Kept, filled};
-use reread::{Gap, Rereading};
-pub(crate) use reread::{InputFile, sweep_file};
+use reread::Rereading;
+pub(crate) use reread::sweep_file;
 use room::{append_to, could_allocate, make_room};
 use search::Gates;
 pub(crate) use search::{Sifted, Sifter};
-use source::Source;
-pub(crate) use source::{Note, Style, Target, Token};
-pub(crate) use stream::{ErrorKind, Failure, Stream};
+pub(crate) use source::{Fields, Note, Style, Target, Token};
+use source::{Gap, Source};
+pub(crate) use stream::{Failure, Stream};
 pub(crate) use table::{Kernel, Tables};
 use vector::{Bytes64, Job, Portable, Probe, Vector, first, present};
 pub(crate) use vector::{Class, Grouping, Level, Map};

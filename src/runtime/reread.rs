@@ -19,25 +19,18 @@
 //! `(e:r"E.*\n" | o:r".*\n")* => e o` gathers scattered lines in a buffer, which no range of the
 //! file can name. That is what checkpoints are for.
 
-use std::io::{self, Read, Seek, SeekFrom};
+use std::io::{self, SeekFrom};
 
+use super::input_file::{InputFile, Seekable, changed};
 use super::{
-    BLOCK, Block, Engine, ErrorKind, Failure, Level, Machine, Note, Planned, Registers, Stream,
-    Style, Target, Token, Transcription, read_some,
+    BLOCK, Block, Engine, ErrorKind, Failure, Gap, Level, Machine, Note, Planned, Registers,
+    Stream, Style, Target, Token, Transcription,
 };
 
 /// Spans and buffers up to this size stay in memory.
 const SMALL: usize = 1 << 16;
 /// What is kept on either side of a gap, so that a span short enough for a fast path has none.
 const MARGIN: usize = 1024;
-
-/// Input that is left out of the carry before index `at`.
-#[derive(Clone, Copy)]
-pub(crate) struct Gap {
-    pub(super) at: usize,
-    pub(super) from: u64,
-    pub(super) to: u64,
-}
 
 /// A part of a gap, of at most a block.
 #[derive(Clone, Copy)]
@@ -53,21 +46,6 @@ pub(crate) struct Checkpoint<'a, M: Machine> {
     planned: Planned<'a, M>,
     #[cfg(not(untwist_no_buffers))]
     fingerprint: u64,
-}
-
-pub(crate) trait Seekable: Read + Seek {}
-
-impl<T: Read + Seek> Seekable for T {}
-
-/// The input, for an engine that reads parts of it again.
-pub(crate) struct InputFile<'f> {
-    file: &'f mut dyn Seekable,
-    /// Where the input starts and ends in the file, and where the file is now.
-    origin: u64,
-    end: u64,
-    position: u64,
-    /// The first failure to read or to write, after which nothing more is read.
-    error: &'f core::cell::OnceCell<io::Error>,
 }
 
 /// What a plan needs to make its large buffers again.
@@ -121,10 +99,6 @@ pub(crate) fn sweep_file<'a, E: Engine<'a>>(
     }
 }
 
-fn changed() -> io::Error {
-    io::Error::other("the input file changed between two sweeps over it")
-}
-
 /// A hash that is quick, and is not meant to stand up to someone who aims at it.
 fn fingerprint(seed: u64, bytes: &[u8]) -> u64 {
     let mix = |lane: u64, pair: &[u8; 16]| {
@@ -141,32 +115,6 @@ fn fingerprint(seed: u64, bytes: &[u8]) -> u64 {
         lanes = core::array::from_fn(|index| mix(lanes[index], &row.as_chunks().0[index]));
     }
     lanes.iter().fold(0, |all, &lane| mix(all, &u128::from(lane).to_le_bytes()))
-}
-
-impl InputFile<'_> {
-    /// Fills as much of `block` as the input has from `offset` on.
-    fn read(&mut self, offset: u64, block: &mut [u8]) -> io::Result<usize> {
-        if self.position != self.origin + offset {
-            self.position = self.file.seek(SeekFrom::Start(self.origin + offset))?;
-        }
-        let mut length = 0;
-        while length < block.len() {
-            match read_some(self.file, &mut block[length..])? {
-                0 => break,
-                more => length += more,
-            }
-        }
-        self.position += length as u64;
-        Ok(length)
-    }
-
-    fn read_again(&mut self, offset: u64, block: &mut [u8]) -> io::Result<()> {
-        self.position = self.file.seek(SeekFrom::End(0))?;
-        let same = self.error.get().is_none()
-            && self.position == self.end
-            && self.read(offset, block)? == block.len();
-        if same { Ok(()) } else { Err(changed()) }
-    }
 }
 
 impl<'a, M: Machine> Rereading<'a, M> {

@@ -1,8 +1,6 @@
 //! The input that a machine runs on, and the tokens that spans of it become.
 
-#[cfg(not(untwist_no_rereading))]
-use super::Gap;
-use super::{Fields, Level, Map};
+use super::{Level, Map};
 
 /// How a span is written: through which of the machine's tables, and in which direction.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -20,6 +18,13 @@ pub(crate) enum Token<'a> {
     /// An event of a program whose events have fields.
     #[cfg(not(untwist_no_fields))]
     Fields(&'a dyn Fields),
+}
+
+/// An event whose fields have the right forms.
+pub(crate) trait Fields {
+    fn number(&self) -> u32;
+    fn count(&self) -> usize;
+    fn text_of(&self, index: usize) -> &[u8];
 }
 
 /// Output that is not bytes in memory.
@@ -50,6 +55,14 @@ pub(crate) enum Note {
 }
 
 pub(crate) type Target<'a> = &'a mut dyn FnMut(Token<'_>);
+
+/// Input that is left out of the carry before index `at`.
+#[derive(Clone, Copy)]
+pub(crate) struct Gap {
+    pub(super) at: usize,
+    pub(super) from: u64,
+    pub(super) to: u64,
+}
 
 /// Every position that the machine holds is an index into `input`.
 pub(crate) struct Source<'a> {

@@ -1,24 +1,6 @@
 //! An engine as its users see it: with an offset, a limit on what it holds, and errors that last.
 
-use super::{Engine, Level, Note, Pushed, Target, Token};
-
-/// Why a transducer has stopped.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum ErrorKind {
-    /// No input that starts like this one is accepted.
-    Rejected,
-    /// More was held back than the limit that the caller set.
-    TooMuchHeld,
-    /// The sink failed.
-    Sink,
-    /// There was input after the end.
-    Finished,
-    /// There was no memory for what had to be held, or for the output.
-    OutOfMemory,
-    /// A number is out of the range of its field, or a field's text is not of its type.
-    BadField,
-}
+use super::{Engine, ErrorKind, Level, Note, Pushed, Target, Token};
 
 /// A stop, with the sink's error if that has just caused it.
 pub(crate) struct Failure<E>(pub(crate) ErrorKind, pub(crate) Option<E>);

@@ -7,6 +7,7 @@ mod machines;
 mod parsers;
 mod reorderings;
 mod rules;
+mod tools;
 mod workloads;
 
 use std::cell::OnceCell;
@@ -26,6 +27,7 @@ pub(crate) use parsers::Parsed;
 pub(crate) use reorderings::{random_records, random_reordering, random_short_reordering};
 use rules::random_pipe;
 pub(crate) use rules::random_rules;
+pub(crate) use tools::has_tool;
 pub(crate) use workloads::workloads;
 
 /// A program's item `main`, lowered.

@@ -1,6 +1,7 @@
 //! What each command prints, and its exit status.
 
-use crate::support::{Scratch, has_tool};
+use crate::support::Scratch;
+use crate::tools::has_tool;
 
 const CASES: &str = r#"
     rule letters = r"[a-z]*";

@@ -6,7 +6,8 @@ use std::sync::mpsc;
 use std::thread;
 use std::time::Duration;
 
-use crate::support::{Outcome, Scratch, UNTWISTC, finish, has_tool, pipe, spawn};
+use crate::support::{Outcome, Scratch, UNTWISTC, finish, pipe, spawn};
+use crate::tools::has_tool;
 
 const SWAP: &str =
     r#"pub rule main = (key:r"[a-z]+" "=" value:r"[0-9]*" "\n" => value ":" key "\n")*;"#;

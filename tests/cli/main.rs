@@ -10,6 +10,8 @@ mod filters;
 mod library;
 mod limits;
 #[cfg(unix)]
+mod lsp;
+#[cfg(unix)]
 mod manual;
 mod parsers;
 mod pictures;
@@ -17,4 +19,6 @@ mod pictures;
 mod released;
 mod sources;
 mod support;
+#[path = "../../src/testing/tools.rs"]
+mod tools;
 mod untwist;

@@ -3,7 +3,7 @@
 use std::io::Write;
 use std::path::PathBuf;
 use std::process::{Child, Command, Stdio};
-use std::{env, fs, thread};
+use std::{fs, thread};
 
 use tempfile::TempDir;
 
@@ -115,11 +115,4 @@ impl Outcome {
         }
         self
     }
-}
-
-/// Whether an outside tool is installed. In CI it must be.
-pub fn has_tool(name: &str) -> bool {
-    let found = Command::new(name).arg("--version").output().is_ok();
-    assert!(found || env::var_os("CI").is_none(), "CI needs `{name}`");
-    found
 }

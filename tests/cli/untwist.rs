@@ -4,7 +4,8 @@ use std::collections::BTreeSet;
 use std::fmt::Write;
 use std::fs;
 
-use crate::support::{Scratch, has_tool};
+use crate::support::Scratch;
+use crate::tools::has_tool;
 
 const PAPER: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/paper");
 

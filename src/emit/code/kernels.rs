@@ -60,7 +60,8 @@ impl Writer<'_> {
         let writing = quote!(input, &mut at, &mut out);
         Some(match kernel {
             Kernel::Search(search, runs) => {
-                let (search, width) = (self.search(id, search, false), number(self.width));
+                let width = number(self.owed_widths.of(Some(&self.states[id])));
+                let search = self.search(id, search, false);
                 let runs =
                     runs.iter().filter(|_| self.allowance.pays(Cost::Kernel)).collect::<Vec<_>>();
                 let runs =

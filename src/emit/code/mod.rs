@@ -18,6 +18,7 @@ use super::{Settings, tables};
 use crate::base::{ByteMap, ByteSet};
 use crate::plan::{Arm, Catalog, Kernel, Op, Plan, Search, State};
 use inlining::{Allowance, Cost};
+use ops::OwedWidths;
 
 /// Each state of a group is one more level of nesting, which indents all those before it.
 const GROUP: usize = 12;
@@ -39,8 +40,7 @@ struct Writer<'a> {
     indexed: bool,
     /// If that has only the first hit of each cluster, the bytes at which a hit can stand.
     thinned: Option<ByteSet>,
-    /// How long the span that the current state owes is likely to be, at most.
-    width: usize,
+    owed_widths: OwedWidths,
     allowance: Allowance,
 }
 
@@ -232,8 +232,9 @@ pub(super) fn pattern(bytes: ByteSet) -> TokenStream {
 
 impl<'a> Writer<'a> {
     fn new(states: &'a [State], maps: Catalog<ByteMap>, allowance: Allowance) -> Self {
-        let (tables, searches, kernels, indexed, thinned, width) = Default::default();
-        Self { states, maps, tables, searches, kernels, indexed, thinned, width, allowance }
+        let (tables, searches, kernels, indexed, thinned) = Default::default();
+        let owed_widths = OwedWidths::new(states);
+        Self { states, maps, tables, searches, kernels, indexed, thinned, owed_widths, allowance }
     }
 
     fn run(&mut self, settings: &Settings) -> TokenStream {
@@ -312,7 +313,6 @@ impl<'a> Writer<'a> {
     }
 
     fn state(&mut self, id: usize) -> TokenStream {
-        self.width = ops::owed_width(self.states, id);
         let (kernel, choice) = (self.kernel(id), self.choice(id));
         let loops =
             self.states[id].arms.iter().any(|arm| arm.target == id || arm.ops.contains(&Op::Count));
@@ -347,14 +347,15 @@ impl<'a> Writer<'a> {
     }
 
     fn arm(&mut self, id: usize, arm: &Arm) -> TokenStream {
-        let (ops, go) = (self.ops(&arm.ops), self.go(id, arm.target));
+        let width = self.owed_widths.of(Some(&self.states[id]));
+        let (ops, go) = (self.ops(&arm.ops, width), self.go(id, arm.target));
         if ops.is_empty() && !go.is_empty() { go } else { quote!({ #ops #go }) }
     }
 
     fn end(&mut self, settings: &Settings) -> TokenStream {
         let states = self.states;
         let accepts = by_state(states.iter().map(|state| &state.ending), |ending| {
-            match ending.as_ref().map(|ops| self.ops(ops)) {
+            match ending.as_ref().map(|ops| self.ops(ops, self.owed_widths.of(None))) {
                 None => quote!(false),
                 Some(ops) if ops.is_empty() => quote!(true),
                 Some(ops) => quote!({ #ops true }),

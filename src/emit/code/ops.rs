@@ -11,23 +11,41 @@ use crate::plan::{Base, Kernel, Op, Piece, Position, Span, State, Table};
 /// A span of fixed length up to this is copied by stores of exactly its size.
 const LONGEST_EXACT_COPY: u32 = 64;
 
-/// How many bytes to copy in any case for the span that a state owes: many only if it can have
-/// grown during a search that seldom stops.
-pub(super) fn owed_width(states: &[State], id: usize) -> usize {
-    let density = |state: &State| match &state.kernel {
+/// Chooses how many bytes to copy in any case for the span that a state owes: many only if it can
+/// have grown during a search that seldom stops.
+#[derive(Clone, Copy)]
+pub(super) struct OwedWidths {
+    /// The lowest density of a search during which an owed span grows.
+    sparsest: f64,
+    has_picky_search: bool,
+}
+
+fn density(state: &State) -> Option<f64> {
+    match &state.kernel {
         Some(Kernel::Search(search, _) | Kernel::Count(search)) => Some(search.density()),
         Some(Kernel::Anchor(_) | Kernel::Chars(_)) => Some(0.0),
         _ => None,
-    };
-    let grows =
-        |state: &&State| state.pending.as_ref().is_some_and(|owed| owed.end.base == Base::Cursor);
-    let sparsest = states.iter().filter(grows).filter_map(density).fold(1.0, f64::min);
-    let is_picky = |state: &State| matches!(&state.kernel, Some(Kernel::Search(search, _)) if search.reach >= 5);
-    match density(&states[id]).unwrap_or(0.0).max(sparsest) {
-        DENSE.. => 32,
-        _ if states.iter().any(is_picky) => 256,
-        0.02.. => 64,
-        _ => 128,
+    }
+}
+
+impl OwedWidths {
+    pub(super) fn new(states: &[State]) -> Self {
+        let grows =
+            |state: &&State| state.pending.as_ref().is_some_and(|it| it.end.base == Base::Cursor);
+        let is_picky =
+            |state: &State| matches!(&state.kernel, Some(Kernel::Search(it, _)) if it.reach >= 5);
+        let sparsest = states.iter().filter(grows).filter_map(density).fold(1.0, f64::min);
+        Self { sparsest, has_picky_search: states.iter().any(is_picky) }
+    }
+
+    /// In a state, or with `None` at the end of the input.
+    pub(super) fn of(self, state: Option<&State>) -> usize {
+        match state.and_then(density).unwrap_or(0.0).max(self.sparsest) {
+            DENSE.. => 32,
+            _ if self.has_picky_search => 256,
+            0.02.. => 64,
+            _ => 128,
+        }
     }
 }
 
@@ -60,13 +78,13 @@ fn index(table: &Table) -> TokenStream {
 }
 
 impl Writer<'_> {
-    pub(super) fn ops(&mut self, ops: &[Op]) -> TokenStream {
-        ops.iter().map(|op| self.op(op)).collect()
+    pub(super) fn ops(&mut self, ops: &[Op], owed_width: usize) -> TokenStream {
+        ops.iter().map(|op| self.op(op, owed_width)).collect()
     }
 
-    fn op(&mut self, op: &Op) -> TokenStream {
+    fn op(&mut self, op: &Op, owed_width: usize) -> TokenStream {
         match *op {
-            Op::Write(ref piece) => self.write(piece),
+            Op::Write(ref piece) => self.write(piece, owed_width),
             Op::Append(into, Piece::Buffer(from)) | Op::Prepend(into, Piece::Buffer(from)) => {
                 let (into, from, front) =
                     (number(into), number(from), matches!(op, Op::Prepend(..)));
@@ -155,20 +173,20 @@ impl Writer<'_> {
         }
     }
 
-    fn write(&mut self, piece: &Piece) -> TokenStream {
+    fn write(&mut self, piece: &Piece, owed_width: usize) -> TokenStream {
         let call = match piece {
-            Piece::Span(span) if span.fixed_len().is_none() => self.varying_span(span),
+            Piece::Span(span) if span.fixed_len().is_none() => self.varying_span(span, owed_width),
             _ => None,
         };
         let call = call.unwrap_or_else(|| self.call(piece));
         quote! { out.#call; }
     }
 
-    fn varying_span(&mut self, span: &Span) -> Option<TokenStream> {
+    fn varying_span(&mut self, span: &Span, owed_width: usize) -> Option<TokenStream> {
         let (from, to) = (position(span.from), position(span.to));
         match (self.maps.table(&span.map).map(number), span.reversed) {
             (None, false) if self.allowance.pays(Cost::Copy) => {
-                let width = number(if span.from.base == Base::Unwritten { self.width } else { 64 });
+                let width = number(if span.from.base == Base::Unwritten { owed_width } else { 64 });
                 Some(quote!(copy::<#width>(source, input, #from, #to)))
             }
             (None, false) => Some(quote!(copy_apart(source, #from, #to))),

@@ -32,7 +32,8 @@ pub(super) const LANES: [&str; 2] = [
     include_str!("../../runtime/vector/lanes.rs"),
     include_str!("../../runtime/vector/shuffled.rs"),
 ];
-pub(super) const X86: [&str; 4] = [
+pub(super) const X86: [&str; 5] = [
+    include_str!("../../runtime/vector/x86/proofs.rs"),
     include_str!("../../runtime/vector/x86/mod.rs"),
     include_str!("../../runtime/vector/x86/baseline.rs"),
     include_str!("../../runtime/vector/x86/ssse3.rs"),
@@ -82,7 +83,8 @@ pub(super) const PARSE: [&str; 10] = [
     include_str!("../../runtime/parse/pushing.rs"),
 ];
 pub(super) const READ: &str = include_str!("../../files/read.rs");
-pub(super) const REREAD: &str = include_str!("../../runtime/reread.rs");
+pub(super) const REREAD: [&str; 2] =
+    [include_str!("../../runtime/input_file.rs"), include_str!("../../runtime/reread.rs")];
 pub(super) const ROOM: [&str; 3] = [
     include_str!("../../runtime/room.rs"),
     include_str!("../../runtime/at_once.rs"),

@@ -158,7 +158,7 @@ impl Settings {
             (&ROOM, !self.no_heap()),
             (&[FIXED], self.no_heap()),
             (&[READ], !self.no_std),
-            (&[REREAD], self.rereads),
+            (&REREAD, self.rereads),
             (&TABLE, reached.contains("Tables")),
             (&CHAIN, is_lazy || reached.contains("Chain")),
             (&SEARCH, is_lazy || reached.contains("Sifted")),

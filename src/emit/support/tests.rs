@@ -5,7 +5,7 @@ use super::outline::{self, Item};
 use super::shake::{Names, subjects};
 
 fn every_file() -> impl Iterator<Item = &'static str> {
-    let groups: [&[&str]; 13] = [
+    let groups: [&[&str]; 14] = [
         &TABLE,
         &CORE,
         &KERNELS,
@@ -18,7 +18,8 @@ fn every_file() -> impl Iterator<Item = &'static str> {
         &PARSE,
         &ROOM,
         &FILTER,
-        &[AVX512, NEON, FIXED, CLOCK, READ, REREAD, SHARED],
+        &REREAD,
+        &[AVX512, NEON, FIXED, CLOCK, READ, SHARED],
     ];
     groups.concat().into_iter()
 }

@@ -4,10 +4,11 @@ use std::fs;
 
 use tempfile::TempDir;
 
-use super::{Compiled, Module, Options, file, has, succeed};
+use super::{Compiled, Module, Options, file, succeed};
 use crate::driver::Session;
 use crate::engine::Utf8;
 use crate::testing::Sample;
+use crate::testing::has_tool;
 
 fn compiled(name: &str, expr: &str) -> Compiled {
     Compiled::new(name, Sample::of(expr))
@@ -175,7 +176,7 @@ fn names_and_text_stay_names_and_text() {
         folder.path(),
         "rustc --edition 2024 -D warnings --crate-type lib --emit metadata lib.rs",
     );
-    if has("rustdoc") {
+    if has_tool("rustdoc") {
         let output = succeed(folder.path(), "rustdoc --edition 2024 --test lib.rs");
         assert!(String::from_utf8_lossy(&output.stdout).contains("running 0 tests"));
     }

@@ -5,10 +5,10 @@ use std::fmt::Write;
 use fastrand::Rng;
 
 use super::trials::Trials;
-use super::{Compiled, Options, file, has};
+use super::{Compiled, Options, file};
 use crate::base::{Letter, Limit};
 use crate::engine::{Engine, Wishes};
-use crate::testing::{Sample, limits_with, workloads};
+use crate::testing::{Sample, has_tool, limits_with, workloads};
 
 const PLAIN: (bool, bool) = (false, false);
 const SAFE: (bool, bool) = (false, true);
@@ -134,7 +134,7 @@ fn random_programs_agree_with_the_evaluator() {
     tested.add("machines", &Vec::from_iter(&machines), PLAIN);
     tested.trials.build("rustc --edition 2021");
     tested.trials.run_on_every_level();
-    if has("clippy-driver") {
+    if has_tool("clippy-driver") {
         tested.trials.build("clippy-driver --edition 2024 --emit metadata");
     }
 }
@@ -185,7 +185,7 @@ fn every_engine_agrees_with_the_evaluator() {
     }
     tested.trials.build("rustc --edition 2021");
     tested.trials.run_on_every_level();
-    if has("clippy-driver") {
+    if has_tool("clippy-driver") {
         tested.trials.build("clippy-driver --edition 2024 --emit metadata");
     }
 }
@@ -231,7 +231,7 @@ fn fast_paths_agree_with_the_evaluator() {
     tested.add("alone", &[&programs[programs.len() - 2]], PLAIN);
     tested.trials.build("rustc --edition 2024");
     tested.trials.run_on_every_level();
-    if has("clippy-driver") {
+    if has_tool("clippy-driver") {
         tested.trials.build("clippy-driver --edition 2021 --emit metadata");
     }
 }
@@ -274,7 +274,7 @@ fn code_beside_tables_agrees_with_the_evaluator() {
     tested.add("heapless", &bounded(&programs), NO_STD);
     tested.trials.build("rustc --edition 2024");
     tested.trials.run_on_every_level();
-    if has("clippy-driver") {
+    if has_tool("clippy-driver") {
         tested.trials.build("clippy-driver --edition 2021 --emit metadata");
     }
 }
@@ -289,10 +289,10 @@ fn optimised_vector_code_stays_inside_its_chunks() {
     tested.trials.build("rustc --edition 2024 -C opt-level=1");
     // Only an optimised build uses AVX-512, which valgrind hides.
     tested.trials.run_on_every_level();
-    if has("valgrind") {
+    if has_tool("valgrind") {
         tested.trials.run("valgrind -q --error-exitcode=9 --partial-loads-ok=no ./driver");
     }
-    if has("clippy-driver") {
+    if has_tool("clippy-driver") {
         tested.trials.build("clippy-driver --edition 2021 --emit metadata");
     }
 }
@@ -336,7 +336,7 @@ fn pieces_that_are_not_inlined_agree_with_the_evaluator() {
     tested.add("with_alloc", &Vec::from_iter(&programs), NO_STD);
     tested.trials.build("rustc --edition 2024");
     tested.trials.run_on_every_level();
-    if has("clippy-driver") {
+    if has_tool("clippy-driver") {
         tested.trials.build("clippy-driver --edition 2021 --emit metadata");
     }
 }

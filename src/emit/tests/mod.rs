@@ -44,6 +44,19 @@ impl Compiled {
     }
 }
 
+#[test]
+fn the_plain_layout_changes_nothing_but_white_space() {
+    let samples = crate::testing::workloads(&mut fastrand::Rng::with_seed(1));
+    let programs = Vec::from_iter(samples.into_iter().take(20).map(|it| Compiled::new("main", it)));
+    let options = Options::default();
+    for program in [&programs[..1], &programs] {
+        let code = super::items(&Vec::from_iter(program.iter().map(Compiled::module)), &options);
+        let plain = super::plain::lay_out(code.parse().unwrap());
+        assert!(super::format(&plain, &options) == super::format(&code, &options), "{plain}");
+        assert!(plain.contains("\n    pub struct Transducer") || program.len() > 1, "{plain}");
+    }
+}
+
 fn file<'a>(programs: impl IntoIterator<Item = &'a Compiled>, options: &Options) -> String {
     super::file(&programs.into_iter().map(Compiled::module).collect::<Vec<_>>(), options)
 }
@@ -63,15 +76,4 @@ fn succeed(folder: &Path, line: &str) -> Output {
     let errors = String::from_utf8_lossy(&output.stderr);
     assert!(output.status.success(), "{line}\n{}", errors.chars().take(6_000).collect::<String>());
     output
-}
-
-/// Whether an optional tool is installed. CI installs them all.
-fn has(tool: &str) -> bool {
-    let found =
-        Command::new(tool).arg("--version").output().is_ok_and(|output| output.status.success());
-    assert!(found || std::env::var_os("CI").is_none(), "{tool} is missing");
-    if !found {
-        eprintln!("skipping the checks that need {tool}");
-    }
-    found
 }

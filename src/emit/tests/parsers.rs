@@ -5,12 +5,12 @@ use std::fmt::Write;
 use fastrand::Rng;
 
 use super::trials::Trials;
-use super::{Module, Options, has};
+use super::{Module, Options};
 use crate::driver::{Compiled, Session};
 use crate::engine::Engine;
 use crate::hir::ExprKind;
 use crate::interpret;
-use crate::testing::{Parsed, Sample};
+use crate::testing::{Parsed, Sample, has_tool};
 
 struct Crate(Trials);
 
@@ -129,7 +129,7 @@ fn parsers_agree_with_the_evaluator_on_every_engine() {
     );
     tested.0.build("rustc --edition 2021");
     tested.0.run("./driver");
-    if has("clippy-driver") {
+    if has_tool("clippy-driver") {
         tested.0.build("clippy-driver --edition 2024 --emit metadata");
     }
 }
@@ -153,7 +153,7 @@ fn the_code_of_parsers_stays_inside_its_chunks() {
     }
     tested.0.build("rustc --edition 2024");
     tested.0.run("./driver");
-    if has("valgrind") {
+    if has_tool("valgrind") {
         tested.0.run("valgrind -q --error-exitcode=9 --partial-loads-ok=no ./driver");
     }
 }

@@ -23,12 +23,13 @@ mod skip;
 mod steps;
 
 use super::{
-    Decoder, Engine, ErrorKind, Level, Note, Pushed, Rejection, Target, Token, append_to, make_room,
+    Decoder, Engine, ErrorKind, Fields, Halt, Level, Note, Pushed, Rejection, Target, Token,
+    append_to, make_room,
 };
 use crate::formats::{FieldCheck, Form, ScanOp, ScanState, ScanTables};
 pub(crate) use parsing::Parsing;
 pub(crate) use piped::{Piped, Staged};
-pub(crate) use pushing::{Fields, Pushing};
+pub(crate) use pushing::Pushing;
 pub(crate) use queued::{Queued, mark};
 use scanner::Scan;
 pub(crate) use scanner::{Piece, ScanMachine, Scanning};
@@ -77,15 +78,6 @@ impl Found {
     pub(crate) fn span(&self) -> core::ops::Range<u64> {
         self.start.min(self.end)..self.end
     }
-}
-
-/// Why and where a parser has stopped.
-#[derive(Clone, Copy)]
-pub(crate) struct Halt<'a> {
-    pub(crate) kind: ErrorKind,
-    pub(crate) offset: u64,
-    pub(crate) found: Option<u8>,
-    pub(crate) detail: &'a str,
 }
 
 impl<'a> Halt<'a> {

@@ -1,15 +1,9 @@
 //! A parser as an engine, so that a sink gets the same events and errors as one who pulls them.
 
 use super::{
-    Engine, Feed, FieldCheck, Form, Halt, Level, Parsing, Puller, Pushed, Rejection, Target, Token,
+    Engine, Feed, FieldCheck, Fields, Form, Halt, Level, Parsing, Puller, Pushed, Rejection,
+    Target, Token,
 };
-
-/// An event whose fields have the right forms.
-pub(crate) trait Fields {
-    fn number(&self) -> u32;
-    fn count(&self) -> usize;
-    fn text_of(&self, index: usize) -> &[u8];
-}
 
 struct Shown<'s, P> {
     puller: &'s P,

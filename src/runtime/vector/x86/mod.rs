@@ -8,6 +8,7 @@
 mod avx2;
 mod avx512;
 mod baseline;
+mod proofs;
 mod ssse3;
 
 use super::{
@@ -16,16 +17,7 @@ use super::{
 };
 use avx2::Ymm;
 use baseline::Baseline;
-
-#[derive(Clone, Copy)]
-pub(crate) struct Ssse3(());
-
-#[derive(Clone, Copy)]
-pub(crate) struct Avx2(());
-
-#[cfg(not(untwist_no_avx512))]
-#[derive(Clone, Copy)]
-pub(crate) struct Avx512(Avx2);
+use proofs::{Avx2, Avx512, Ssse3};
 
 impl Avx2 {
     #[inline(always)]

@@ -1,0 +1,7 @@
+//! The names that the language gives.
+
+/// Names that no item or parameter may take.
+pub(crate) const RESERVED: [&str; 5] = ["any", "char", "begin", "end", "_"];
+/// Built-in rules with one parameter.
+pub(crate) const COMBINATORS: [&str; 7] =
+    ["rev", "replace", "extract", "after", "decoded", "longest", "inverse"];
