@@ -27,7 +27,8 @@ pub(crate) fn words_around(text: &str, offset: usize) -> Option<(Vec<&str>, Vec<
         if is_inside && !is_name(word) {
             return None;
         }
-        if !is_comment && !((range.start..=range.end).contains(&offset) && is_name(word)) {
+        let is_being_typed = (range.start..=range.end).contains(&offset) && is_name(word);
+        if !is_comment && !is_being_typed {
             if range.start < offset { &mut before } else { &mut after }.push((range.start, word));
         }
     }
