@@ -14,9 +14,11 @@ sys.dont_write_bytecode = True
 
 import calls  # noqa: E402
 import chart  # noqa: E402
+import editor  # noqa: E402
 import inputs  # noqa: E402
 import large  # noqa: E402
 import library  # noqa: E402
+import macros  # noqa: E402
 import parsers  # noqa: E402
 import variations  # noqa: E402
 import wordings  # noqa: E402
@@ -56,6 +58,7 @@ def sections(picture: Path | None, only: Sequence[str]) -> dict[str, Callable[[H
         *(variations.siblings, variations.cliffs, variations.ways, variations.threads),
         *(variations.compiling, library.library, library.keywords, large.pipes, large.files),
         *(wordings.wordings, wordings.bounds, calls.calls, library.minify),
+        *(macros.macros, editor.editor),
     )
     return {
         "peers": partial(peers, picture),

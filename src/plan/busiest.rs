@@ -10,9 +10,6 @@
 //!
 //! Six are picked: the start, the three searches, and the states after `,` and `!`, which are on
 //! the ways between them. The 800 that count are left to tables.
-//!
-//! Timed with its counts not rolled, `log::clf_to_json` runs at about 600 MB/s from tables alone,
-//! and at 1,100 to 1,400 MB/s with its busiest states as code.
 
 use std::collections::BTreeSet;
 

@@ -6,7 +6,7 @@
 //! | `tdx invalid` | is a program that is refused |
 //! | `console` | has `$ commands`, each followed by what it prints; a line `...` is any lines |
 //! | `rust` | is a doctest of the macros' crate, which must include the page |
-//! | `rs PATH` | is part of that file, which other tests compile |
+//! | `rs PATH`, `lua PATH` | is part of that file, which other tests compile or run |
 //! | `text`, `json`, `toml`, `dot`, `sh` | is not run |
 //!
 //! A file name after any other tag saves the block in the folder, for the blocks after it.
@@ -66,7 +66,9 @@ fn check(page: &Path, block: &Block, scratch: &Scratch) -> Result<(), String> {
             read("macros/src/lib.rs").contains(&format!("{}\")", page.display())),
             "macros/src/lib.rs does not include this page",
         ),
-        ["rs", path] => require(read(path).contains(&block.text), "the file does not hold it"),
+        ["rs" | "lua", path] => {
+            require(read(path).contains(&block.text), "the file does not hold it")
+        }
         ["text" | "json" | "toml" | "dot" | "sh", names @ ..] => {
             names.iter().for_each(|name| scratch.write(name, &block.text));
             Ok(())

@@ -50,7 +50,7 @@ fn the_picture_in_the_readme_is_current() {
 #[test]
 fn each_stage_can_be_printed() {
     let dump = |stage| Scratch::new().call(&["dump", "-e", "rev<any>", "--stage", stage]).output();
-    assert!(dump("expressions").contains("Reverse("));
+    assert_eq!(dump("expressions"), "e0 = [\\x00-\\xFF]\ne1 = rev<e0>\n");
     assert_eq!(dump("automaton"), "start -> q0: _\nq0 [\\x00-\\xFF] -> q0: _ copy\nq0 end: \"\"\n");
-    assert!(dump("plan").starts_with("0: State {"));
+    assert!(dump("plan").ends_with("end: write m0..at reversed\n"));
 }

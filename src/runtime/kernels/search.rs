@@ -18,7 +18,8 @@
 
 use super::{Bytes64, Class, Vector};
 
-/// Classes, each with a bit for each offset at which it must stand, and the greatest offset.
+/// Classes, each with a bit for each offset at which it must stand, and how many bytes after a position
+/// must be at hand to judge it.
 pub(crate) type Search<'a> = (&'a [(Class, u16)], usize);
 
 #[inline(always)]

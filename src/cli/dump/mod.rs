@@ -1,5 +1,7 @@
 //! `untwistc dump`.
 
+mod notation;
+
 use clap::{Args, ValueEnum};
 
 use super::program::{Loaded, ProgramArguments};
@@ -38,7 +40,10 @@ impl Dump {
         let item = session.entry(program, entry.as_deref())?;
         let text = match self.stage {
             Stage::Expressions => {
-                numbered(program.exprs[..=item.body.index()].iter().map(|expr| &expr.kind))
+                let exprs = program.exprs[..=item.body.index()].iter().enumerate();
+                exprs
+                    .map(|(id, it)| format!("e{id} = {}\n", notation::expression(&it.kind)))
+                    .collect()
             }
             Stage::Automaton => lower::automaton(program, item.body, &session.limits)
                 .map_err(|error| session.fail(error))?
@@ -47,7 +52,9 @@ impl Dump {
                 session.engine = Some(Engine::Plan);
                 let compiled = session.compile(program, &[item])?;
                 let states = compiled[0].design.stages.iter().map(|stage| match &stage.runner {
-                    Runner::Plan(plan, _) => numbered(plan.states.iter()),
+                    Runner::Plan(plan, _) => {
+                        plan.states.iter().enumerate().map(notation::state).collect()
+                    }
                     Runner::Scan(scanner) => numbered(scanner.states.iter()),
                     Runner::Lazy(_) => unreachable!("a plan was asked for"),
                 });
