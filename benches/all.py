@@ -18,13 +18,14 @@ import editor  # noqa: E402
 import inputs  # noqa: E402
 import large  # noqa: E402
 import library  # noqa: E402
-import macros  # noqa: E402
 import parsers  # noqa: E402
 import variations  # noqa: E402
 import wordings  # noqa: E402
 from harness import HERE, Harness, Table, output, whole  # noqa: E402
 from run import Command, add_level_option, cache_folder  # noqa: E402
 from wild import sections as wild  # noqa: E402
+
+import macros  # noqa: E402
 
 YARDSTICKS = ("generator", "specialist")
 

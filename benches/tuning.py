@@ -78,7 +78,11 @@ class Sweep:
     def compare(self, changes: list[tuple[Program, str]]) -> list[str]:
         """For each program's other code: its speed, rustc's time and its size, against the usual."""
         usual = [self.usual["build", program].text for program, _ in changes]
-        wanted = {(code, it.way) for (it, new), old in zip(changes, usual, strict=True) for code in (old, new)}
+        wanted = {
+            (code, it.way)
+            for (it, new), old in zip(changes, usual, strict=True)
+            for code in (old, new)
+        }
         drivers = dict(zip(wanted, POOL.map(lambda it: self.driver(*it), wanted), strict=True))
         lines = []
         for (program, code), usual_code in zip(changes, usual, strict=True):
@@ -119,7 +123,9 @@ class Sweep:
         answers = dict(zip(tasks, POOL.map(lambda it: self.ask(it, knobs), tasks), strict=True))
         changed = [task for task in tasks if answers[task].text != self.usual[task].text]
         seconds = [sum(it[task].seconds for task in tasks) for it in (self.usual, answers)]
-        lines = [f"changes {len(changed)} of {len(tasks)}; {seconds[0]:.1f} s to {seconds[1]:.1f} s"]
+        lines = [
+            f"changes {len(changed)} of {len(tasks)}; {seconds[0]:.1f} s to {seconds[1]:.1f} s"
+        ]
         for verb, program in tasks:
             old, new = self.usual[verb, program], answers[verb, program]
             if old.status != new.status:

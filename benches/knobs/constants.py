@@ -63,7 +63,9 @@ def find(wanted: list[str]) -> list[Constant]:
 def with_knob(text: str, constant: Constant) -> str:
     if constant.is_in_runtime:
         start = f"const {constant.name}: {constant.type} = "
-        return text.replace(f"{start}{constant.value};", f"{start}({constant.value}){constant.tag};")
+        return text.replace(
+            f"{start}{constant.value};", f"{start}({constant.value}){constant.tag};"
+        )
     use = re.compile(rf"(?<![\w{{])(\w+::)*{constant.name}\b(?!\.\. =>)")
     call = rf"crate::knob_{constant.index}(\g<0>)"
     lines = text.splitlines(keepends=True)

@@ -102,7 +102,9 @@ def for_the_runtime(file: str, known: dict[str, Program]) -> list[Program]:
         "kernels/index": named("html_escape", "iso_dates"),
         "kernels/sieve": named("json_minify", "url_decode"),
         "kernels/words": named("url::encode", "html_escape"),
-        "lazy/ahead": [of("lookahead", r'replace<r"[a-z]+" &r"(?s).{20}[a-m].{20}\." => "x">', "html_escape")],
+        "lazy/ahead": [
+            of("lookahead", r'replace<r"[a-z]+" &r"(?s).{20}[a-m].{20}\." => "x">', "html_escape")
+        ],
         "lazy": named("access_log", "tokens", "words_ru"),
         "located": named("pipeline_4"),
         "parse/piped": [replace(rows, name="piped parser", source=fields + piped_fields)],

@@ -93,6 +93,7 @@ fn element_length(lines: &[&str]) -> usize {
     while let Some(line) = lines.get(length) {
         let carries_on = || match line.trim_ascii_start() {
             "{" | "where" => !lines[length - 1].ends_with([';', '}']),
+            line if line.starts_with("->") => true,
             line => line.starts_with([')', ']', '}', '>', '|', '.']) && !line.starts_with(".."),
         };
         let depth = indent(line);

@@ -35,7 +35,7 @@ fn the_outline_has_the_items_that_syn_finds() {
     for file in every_file() {
         let items = outline::items(&outline::configure(file, &|_| None));
         let expected = syn::parse_file(file).unwrap().items;
-        assert_eq!(items.len(), expected.len());
+        assert_eq!(items.len(), expected.len(), "{file}");
         for (item, expected) in items.iter().zip(expected) {
             let found = parsed::<syn::Item>(item);
             assert_eq!(found.to_token_stream().to_string(), expected.to_token_stream().to_string());

@@ -132,11 +132,8 @@ fn random_programs_agree_with_the_evaluator() {
     let machines =
         named(machines.filter(|it| it.automaton.states.len() < 12).take(6).chain([inverse]));
     tested.add("machines", &Vec::from_iter(&machines), PLAIN);
-    tested.trials.build("rustc --edition 2021");
+    tested.trials.build("--edition 2021");
     tested.trials.run_on_every_level();
-    if has_tool("clippy-driver") {
-        tested.trials.build("clippy-driver --edition 2024 --emit metadata");
-    }
 }
 
 #[test]
@@ -183,11 +180,8 @@ fn every_engine_agrees_with_the_evaluator() {
         assert!(!file([&program], &Options::default()).contains("struct Tables"), "{name}");
         tested.add(name, &[&program], options);
     }
-    tested.trials.build("rustc --edition 2021");
+    tested.trials.build("--edition 2021");
     tested.trials.run_on_every_level();
-    if has_tool("clippy-driver") {
-        tested.trials.build("clippy-driver --edition 2024 --emit metadata");
-    }
 }
 
 /// Guesses at the first states of strands are all right for the first rule, and half for the second.
@@ -206,7 +200,7 @@ fn strands_agree_with_the_evaluator() {
         Compiled { name: format!("p{index}"), sample, design }
     }));
     tested.add("plain", &Vec::from_iter(&programs), PLAIN);
-    tested.trials.build("rustc --edition 2024");
+    tested.trials.build("--edition 2024");
     tested.trials.run_on_every_level();
 }
 
@@ -229,11 +223,8 @@ fn fast_paths_agree_with_the_evaluator() {
     );
     tested.add("heapless", &bounded(&programs), NO_STD);
     tested.add("alone", &[&programs[programs.len() - 2]], PLAIN);
-    tested.trials.build("rustc --edition 2024");
+    tested.trials.build("--edition 2024");
     tested.trials.run_on_every_level();
-    if has_tool("clippy-driver") {
-        tested.trials.build("clippy-driver --edition 2021 --emit metadata");
-    }
 }
 
 #[test]
@@ -272,11 +263,8 @@ fn code_beside_tables_agrees_with_the_evaluator() {
     assert!(3 * mixed.len() > 2 * programs.len());
     tested.add("plain", &mixed, PLAIN);
     tested.add("heapless", &bounded(&programs), NO_STD);
-    tested.trials.build("rustc --edition 2024");
+    tested.trials.build("--edition 2024");
     tested.trials.run_on_every_level();
-    if has_tool("clippy-driver") {
-        tested.trials.build("clippy-driver --edition 2021 --emit metadata");
-    }
 }
 
 #[test]
@@ -286,14 +274,11 @@ fn optimised_vector_code_stays_inside_its_chunks() {
     programs
         .retain(|it| it.design.plans().all(|it| it.buffer_count() == 0 && it.state_count() < 25));
     tested.add("plain", &Vec::from_iter(&programs), PLAIN);
-    tested.trials.build("rustc --edition 2024 -C opt-level=1");
+    tested.trials.build("--edition 2021 -C opt-level=1");
     // Only an optimised build uses AVX-512, which valgrind hides.
     tested.trials.run_on_every_level();
     if has_tool("valgrind") {
         tested.trials.run("valgrind -q --error-exitcode=9 --partial-loads-ok=no ./driver");
-    }
-    if has_tool("clippy-driver") {
-        tested.trials.build("clippy-driver --edition 2021 --emit metadata");
     }
 }
 
@@ -334,9 +319,6 @@ fn pieces_that_are_not_inlined_agree_with_the_evaluator() {
     tested.add("plain", &Vec::from_iter(&programs), PLAIN);
     tested.add("safe", &Vec::from_iter(&programs), SAFE);
     tested.add("with_alloc", &Vec::from_iter(&programs), NO_STD);
-    tested.trials.build("rustc --edition 2024");
+    tested.trials.build("--edition 2024");
     tested.trials.run_on_every_level();
-    if has_tool("clippy-driver") {
-        tested.trials.build("clippy-driver --edition 2021 --emit metadata");
-    }
 }

@@ -127,11 +127,8 @@ fn parsers_agree_with_the_evaluator_on_every_engine() {
     assert!(
         !tested.add("heapless", (&bounded, rng), (None, no_std), is_heapless).contains("alloc::")
     );
-    tested.0.build("rustc --edition 2021");
+    tested.0.build("--edition 2021");
     tested.0.run("./driver");
-    if has_tool("clippy-driver") {
-        tested.0.build("clippy-driver --edition 2024 --emit metadata");
-    }
 }
 
 #[test]
@@ -151,7 +148,7 @@ fn the_code_of_parsers_stays_inside_its_chunks() {
     for sign in ["skip_run(", "scan.count -= end", "while end > feed.at", "!= Some(b\"", ".swap("] {
         assert!(code.contains(sign), "no {sign}");
     }
-    tested.0.build("rustc --edition 2024");
+    tested.0.build("--edition 2024");
     tested.0.run("./driver");
     if has_tool("valgrind") {
         tested.0.run("valgrind -q --error-exitcode=9 --partial-loads-ok=no ./driver");

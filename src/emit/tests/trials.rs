@@ -6,6 +6,7 @@ use std::fs::{self, File};
 use tempfile::TempDir;
 
 use super::{command, succeed};
+use crate::testing::has_tool;
 
 pub(super) struct Trials {
     folder: TempDir,
@@ -33,7 +34,13 @@ impl Trials {
         fs::write(self.folder.path().join(name), text).unwrap();
     }
 
-    pub(super) fn build(&self, compiler: &str) {
+    /// Clippy compiles as rustc does, so one run both lints and builds. The tests share the editions out.
+    pub(super) fn build(&self, flags: &str) {
+        let compiler = if has_tool("clippy-driver") { "clippy-driver" } else { "rustc" };
+        self.build_with(&format!("{compiler} {flags}"));
+    }
+
+    fn build_with(&self, compiler: &str) {
         let checks = Vec::from_iter(self.checks.iter().map(|(check, _)| &check[..])).join(",");
         let modules = format!("{}const CHECKS: &[fn(&mut Trial)] = &[{checks}];", self.items);
         self.write("modules.rs", &modules);
@@ -53,7 +60,7 @@ impl Trials {
     pub(super) fn run_on_arm(&self) {
         match ["UNTWIST_ARM_RUSTC", "UNTWIST_ARM_RUNNER"].map(std::env::var) {
             [Ok(rustc), Ok(runner)] => {
-                self.build(&format!("{rustc} --edition 2024"));
+                self.build_with(&format!("{rustc} --edition 2024"));
                 self.run(&format!("{runner} ./driver"));
             }
             _ => assert!(std::env::var_os("CI").is_none(), "the tools for aarch64 are not set"),
