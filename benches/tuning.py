@@ -68,15 +68,15 @@ class Sweep:
         module = self.save(code.encode(), ".rs")
         executable = module.with_suffix(f".{way}")
         if executable not in self.rustc_seconds:
-            rustc: Command = ["rustc", "--edition=2021", "-Copt-level=3", "-Ccodegen-units=1"]
-            rustc += [f'--cfg=way="{way}"', HERE / "drivers" / "tuned.rs", "-o", executable]
+            flags = ["--edition=2021", "-Copt-level=3", "-Ccodegen-units=1", f'--cfg=way="{way}"']
+            rustc: Command = ["rustc", *flags, HERE / "drivers" / "tuned.rs", "-o", executable]
             start = time.perf_counter()
             subprocess.run(rustc, env=os.environ | {"MODULE": str(module)}, capture_output=True)
             self.rustc_seconds[executable] = time.perf_counter() - start
         return executable if executable.exists() else None
 
     def compare(self, changes: list[tuple[Program, str]]) -> list[str]:
-        """For each program's other code: its speed, rustc's time and its size, against the usual."""
+        """For each program's other code: speed, rustc's time and size, against the usual."""
         usual = [self.usual["build", program].text for program, _ in changes]
         wanted = {
             (code, it.way)

@@ -223,7 +223,7 @@ impl<'a> Covers<'a> {
             Atom::Repeat(body, min, max) => {
                 let once = self.starts(body);
                 let some = match max {
-                    Some(max @ ..=SHORT_COUNT) if min == 0 && once.len() == 1 => {
+                    Some(max) if max <= SHORT_COUNT && min == 0 && once.len() == 1 => {
                         let more = |words: &Vec<Word>| Some(words::joined(words, &once));
                         let counts = std::iter::successors(Some(once.clone()), more);
                         counts.take(max as usize).flatten().collect()

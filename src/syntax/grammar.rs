@@ -1,7 +1,7 @@
 //! The parser that pest generates from `tdx.pest`.
 //!
 //! It is kept in `tdx.pest.rs` and not derived, which spares each user of the macro the build of
-//! pest_derive: 14 crates and 13 CPU seconds. After a change to the grammar,
+//! pest_derive and all that it needs. After a change to the grammar,
 //! `INSTA_UPDATE=always cargo test grammar` writes it again.
 
 pub(super) use generated::{Grammar, Rule};

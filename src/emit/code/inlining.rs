@@ -76,12 +76,15 @@ impl Allowance {
     /// For a first try, which finds what all the pieces cost.
     pub(super) const UNLIMITED: Self =
         Self { for_kernels: usize::MAX, for_writes: usize::MAX, functions: 0, spent: 0 };
-    pub(super) const RATION: Self = Self {
-        for_kernels: RATION_FOR_KERNELS,
-        for_writes: RATION_FOR_WRITES,
-        functions: RATION_OF_FUNCTIONS,
-        spent: 0,
-    };
+
+    pub(super) fn ration() -> Self {
+        Self {
+            for_kernels: RATION_FOR_KERNELS,
+            for_writes: RATION_FOR_WRITES,
+            functions: RATION_OF_FUNCTIONS,
+            spent: 0,
+        }
+    }
 
     /// Whether one more piece may be inlined.
     pub(super) fn pays(&mut self, cost: Cost) -> bool {

@@ -107,7 +107,7 @@ fn rationed<'a, T>(
         (write(&mut writer), writer)
     };
     match attempt(Allowance::UNLIMITED) {
-        (_, writer) if writer.allowance.needs_a_ration() => attempt(Allowance::RATION),
+        (_, writer) if writer.allowance.needs_a_ration() => attempt(Allowance::ration()),
         all_inlined => all_inlined,
     }
 }

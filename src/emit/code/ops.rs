@@ -149,7 +149,7 @@ impl Writer<'_> {
                     (position(span.from), position(span.to), self.maps.table(&span.map));
                 let style = constants::style(map, span.reversed);
                 match (span.fixed_len(), map.map(number)) {
-                    (Some(..=LONGEST_EXACT_COPY), None) if !span.reversed => {
+                    (Some(length), None) if length <= LONGEST_EXACT_COPY && !span.reversed => {
                         self.put(quote!(&input[#from..#to]))
                     }
                     (Some(1), Some(map)) => {
