@@ -12,6 +12,7 @@ use crate::plan::{self, Endings, Kernel, Plan, Regroup};
 use crate::scan::Scanner;
 
 /// When the stages so far have this much code, the rest are tables, which rustc hardly notices.
+/// Measured: at a quarter, `csv::to_jsonl_auto` loses 66%. Four times changes no program.
 const MOST_STATEMENTS_IN_ALL: usize = 2 * plan::MOST_STATEMENTS;
 
 /// An engine's type, and an expression that makes one.

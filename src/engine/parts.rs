@@ -14,8 +14,10 @@ use crate::plan::{self, Plan};
 use crate::study::{Allowance, Effort, Study};
 
 /// Larger tables are slower than the lazy engine, and take about three times as much source.
+/// Measured: at four times, `log::redact_ipv6` gets tables, loses 46% and has 1.7 times the source.
 const LARGEST_TABLES: usize = 100_000;
-/// The same for the lookup tables of a plan as code, whose words take about 20 characters each.
+/// The most words in the lookup tables of a plan as code. They take about 20 characters each.
+/// Measured: a quarter and four times each change one of 241 results.
 const MOST_WORDS: usize = 30_000;
 /// The cache names its rows with 31 bits.
 const LARGEST_CACHE: u64 = 1 << 31;

@@ -15,6 +15,7 @@ use crate::base::ByteSet;
 use crate::hir::look::Next;
 
 /// The work spent on finding what may be expected. What is not found is called "other input".
+/// Measured: a quarter or four times as many change none of 16 results.
 const MOST_VISITS: usize = 300_000;
 /// Each is a phrase in the generated code, so this bounds its size.
 const MOST_EXPECTATIONS: usize = 200;

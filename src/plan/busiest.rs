@@ -18,10 +18,13 @@ use indexmap::IndexMap;
 use super::{Kernel, MOST_STATEMENTS, Plan, State, in_order, statements};
 
 /// With fewer searches the plan is more like a dictionary, whose branches tables take faster.
+/// Measured: with 12, `log::clf_to_json` loses 60%. With 1, `unicode::upper` gains 33%.
 const FEWEST_SEARCHES: usize = 3;
 /// How many states to look through for the searches that follow one. It bounds compile time.
+/// Measured: 125 and 2,000 change no program.
 const FURTHEST: usize = 500;
 /// A longer way is a count that has run out, and not a date or a keyword.
+/// Measured: 10 and 160 change no program.
 const LONGEST_WAY: usize = 40;
 
 impl Plan {

@@ -9,6 +9,7 @@ use crate::base::{ByteMap, ByteSet};
 use crate::formats::{Instruction, opcode, row};
 
 /// A search that stops more often than this is slower than the table's own loop.
+/// Measured: a quarter changes two programs and not their speed. Four times changes none.
 const DENSEST_SEARCH: f64 = 0.2;
 
 /// Numbers distinct values in order of appearance.

@@ -54,8 +54,11 @@ use memory::Memory;
 use shapes::Precision;
 
 /// Larger plans are not worth folding, as they would stay too large.
+/// Measured: at a quarter, `utf8::to_utf16le` has five times the source. Four times changes none.
 const MOST_UNFOLDED_STATES: usize = 3_000;
 /// Past this many arms and operations, rustc needs more time than the speed of code is worth.
+/// Measured: at a quarter, `csv::to_jsonl_auto` loses 47%. At four times, `unicode::upper` gains
+/// 77% and rustc takes twice as long for it.
 pub(crate) const MOST_STATEMENTS: usize = 1_500;
 
 /// The machine starts in state 0 and rejects a byte that no arm takes.

@@ -11,6 +11,7 @@ use super::{Arm, Catalog, Op, Piece, Span, State, reverse_postorder};
 use crate::base::{ByteMap, ByteSet, refine};
 
 /// A search for bytes that are rarer than this beats a table for all, in a loop that is often left.
+/// Measured: at a quarter, `csv::to_tsv` loses 15%. Four times changes no program.
 const RAREST_MAPPED: f64 = 0.02;
 
 pub(super) fn tidy(mut states: Vec<State>) -> Vec<State> {

@@ -7,10 +7,14 @@ use super::{Job, Level, Machine, Output, Portable, Source, TINY, Token, Vector, 
 
 /// What an input of up to [`SHORT`] bytes gets. Clearing this is most of what a call costs.
 pub(crate) const SHORT_ROOM: usize = Output::SMALLEST;
+/// A longer input is too likely to outgrow that room, and then it is run twice.
+/// Measured: with 24, a call on 64 bytes loses 21%. With 384, one on 256 bytes loses 63%.
 const SHORT: usize = 96;
 /// What a machine gets that writes a few bytes at a time, for a [`TINY`] input.
+/// Measured: a call on 8 bytes loses 64% with 20, and 29% with 320.
 const TINY_ROOM: usize = 80;
 /// Past this, what a stream costs to start is lost in the rest.
+/// Measured: as a stream, a call on 2 KiB loses 64%, and one on 8 KiB less than 10%.
 const LONGEST_AT_ONCE: usize = 4096;
 
 pub(crate) enum Room<'a> {

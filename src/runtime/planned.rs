@@ -26,6 +26,7 @@ type Carry = Vec<u8>;
 type Carry = Fixed<u8, { MOST_HELD + LONGEST_STEP }>;
 
 /// The most that is added to the carry at once.
+/// Measured: the speed is the same at a quarter and at four times.
 #[cfg(not(untwist_no_heap))]
 const LONGEST_STEP: usize = 1 << 16;
 #[cfg(untwist_no_heap)]

@@ -17,6 +17,7 @@ use super::{Arm, Kind, Op, State};
 use crate::base::{ByteSet, refine};
 
 /// A shorter row of states is as fast as a loop with a count.
+/// Measured: with 2 `json::tokens` loses 9%, and 24 gains nothing.
 const FEWEST_ROUNDS: usize = 6;
 
 pub(super) fn tidied(mut states: Vec<State>) -> Vec<State> {

@@ -66,9 +66,11 @@ use net::{Mark, Net};
 use spell::{EarlyHoles, Spelled};
 use twists::{Marking, Twists};
 
-/// How many texts of a hole are guessed at first, and by what factor that number then grows. Each
-/// text takes nodes of its own, and a few can show that the function is not sequential.
+/// How many texts of a hole are guessed at first. Each text takes nodes of its own, and a few can
+/// show that the function is not sequential.
+/// Measured: 1 and 16 change none of 12 results.
 const FIRST_GUESSES: usize = 4;
+/// By what factor that number then grows.
 const MORE_GUESSES: usize = 16;
 
 /// A one-way definable function, made ready for planning.

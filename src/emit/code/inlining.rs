@@ -20,15 +20,21 @@ use quote::quote;
 
 use crate::plan::{Op, State};
 
-/// Enough for each item of the standard library, where a ration would cost up to 30% of the speed.
+/// A machine that costs no more than this is inlined whole, and a larger one gets a ration.
+/// Measured: at 113, `clf_to_json` loses 11%. At 1,800, rustc takes 2.7 times as long for
+/// `csv::to_jsonl_auto`, which gains 6%.
 const MOST_FOR_ALL: usize = 450;
 /// Five searches. Kernels gain most from inlining, so earlier writes must not use up their share.
+/// Measured: with 20, rustc takes 1.6 times as long for `csv::to_jsonl_auto`, at the same speed.
 const RATION_FOR_KERNELS: usize = 5 * Cost::KERNEL;
 /// So many more searches get a function each, in which their classes are constants.
+/// Measured: `csv::to_jsonl_auto` is as fast with 4 and with 64.
 const RATION_OF_FUNCTIONS: usize = 16;
 /// With the kernels, this keeps the largest machine under 10 s, of which any filter takes 2.
+/// Measured: `csv::to_jsonl_auto` is as fast with 23 and with 360.
 const RATION_FOR_WRITES: usize = 90;
 /// x86-64 has no registers for more, so further marks would be spilled in any case.
+/// Measured: the speed is the same with 3 and with 48.
 const MOST_MARKS_IN_REGISTERS: usize = 12;
 
 /// A kind of piece, by what inlining it adds to rustc's time.

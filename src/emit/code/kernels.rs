@@ -10,8 +10,11 @@ use crate::emit::constants::{self, number};
 use crate::plan::{Kernel, Regroup, Search};
 
 /// With more searches than this, each is too rarely used for its last block to be of use again.
+/// Measured: with 1, a bounded syslog line loses 12%. With 8, `redact_email` gains 36%, and two
+/// others nothing.
 const MOST_WINDOWS: usize = 2;
 /// A search with such a density is expected to stop within 32 bytes.
+/// Measured: `clf_to_json` loses about 5% both at a quarter and at four times.
 pub(super) const DENSE: f64 = 0.05;
 
 impl Writer<'_> {

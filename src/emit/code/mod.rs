@@ -21,12 +21,15 @@ use inlining::{Allowance, Cost};
 use ops::OwedWidths;
 
 /// Each state of a group is one more level of nesting, which indents all those before it.
+/// Measured: 3 and 48 are within 7% of this speed, and 48 makes the source up to 42% longer.
 const GROUP: usize = 12;
 /// A machine with no more states is one group. That gains a fifth on the pattern for an IPv4
 /// address.
+/// Measured: 12 loses up to 7%. 192 gains up to 9%, and doubles the source.
 const LARGEST_WHOLE: usize = 48;
 /// `end` is inlined only if the endings of all states have no more operations than this, which
 /// bounds the code that each caller gets.
+/// Measured: streams are as fast with 3 and with 48.
 const MOST_INLINED_AT_THE_END: usize = 12;
 
 struct Writer<'a> {

@@ -8,9 +8,11 @@ use crate::base::ByteSet;
 use crate::scan::Op;
 
 /// A run of a smaller class, such as white space, is mostly a byte or two.
+/// Measured: with 2 `http::requests` loses 13%, and 32 gains nothing.
 const SMALLEST_CLASS: usize = 8;
 /// The most ranges in the vector test of a run. It takes one instruction for a byte and two for a
 /// range, and one to combine them.
+/// Measured: with 2 a lexer loses 44%, and 20 gains nothing.
 const MOST_RANGES: usize = 5;
 
 impl Writer<'_> {

@@ -23,10 +23,14 @@ use crate::base::ByteSet;
 use crate::plan::{Base, Op, Position, State};
 
 /// How far a filter may look. Each byte of reach is one less position for each block searched.
+/// Measured: with 3, `iso_dates` loses 24%.
 const DEEPEST: usize = 12;
+const _: () = assert!(DEEPEST <= u16::BITS as usize, "a probe has one bit for each offset");
 /// How many probes a filter keeps, the rarest first. Each is one more class to test in each block.
+/// Measured: with 12, `names_ru` loses 79%. With 1, `blank_then_tag` gains 52%.
 const MOST_CLASSES: usize = 3;
 /// The steps of paired runs that one plan may explore. Past that, filters look less far.
+/// Measured: a quarter or four times as many change none of 346 results.
 pub(super) const BUDGET: usize = 200_000;
 
 /// The machine stays as it is until a position where every probe holds.

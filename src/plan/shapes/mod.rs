@@ -43,8 +43,10 @@ use draft::Draft;
 use embed::Embedding;
 
 /// How often a variant may gain segments. A loop that keeps adding them needs a buffer.
+/// Measured: with 8, `text::tac` loses 46%. With 1, `text::reverse_lines` gains 56%.
 const GROWTH_ALLOWED: u32 = 2;
 /// How many collapsed variants may keep their last segment. It can go through any of many tables.
+/// Measured: 2 and 24 change none of 350 results.
 const MOST_OPEN: usize = 6;
 
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -82,6 +82,7 @@ struct Sifting {
 
 impl Sieve {
     /// Blocks are taken this many at a time, which spares the checks of bounds.
+    /// Measured: with 4 `json_minify` loses 10%, and 64 gains nothing.
     const BATCH: usize = 16;
     const WINDOW: usize = 64 * Self::BATCH + 1;
 

@@ -17,6 +17,7 @@ pub(crate) struct Words {
 
 impl Words {
     /// A step costs about as much as looking up this many bytes.
+    /// Measured: 1 gains nothing. With 16, `html_escape` loses 19% and `url::encode` gains 8%.
     const STEP_COST: usize = 4;
     /// The length for a stop.
     const NO_WORD: u8 = u8::MAX;

@@ -37,6 +37,7 @@ pub(crate) enum Work {
 
 impl Stroke {
     // A word is written by one store of this size. A longer text stays a deed.
+    // Measured: the speed is the same with 4.
     pub(super) const LONGEST_WORD: usize = 16;
 
     fn of_deed(net: &Net, index: u32) -> Self {

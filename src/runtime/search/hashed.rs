@@ -45,8 +45,10 @@ impl Hashed {
     /// Room for 64 looks at any stride below 8, which spares the checks of bounds.
     const WINDOW: usize = 512;
     /// The probes cost as much as a look at every fourth byte, and what they allow costs two looks.
+    /// Measured: with 1 `dictionary_5000` loses 53%, and with 16 `secrets_200` loses 15%.
     const PROBING_COST: usize = 4;
     // For how many bytes the probes are left out, once they have cost more than they saved.
+    // Measured: neither a quarter nor four times is faster.
     const REST: usize = 1 << 20;
 
     pub(super) fn new(width: u32, stride: usize, needles: Vec<Needle>) -> Self {
