@@ -5,6 +5,7 @@ import resource
 import statistics
 import subprocess
 import time
+from collections.abc import Callable
 from pathlib import Path
 
 from harness import HERE, Harness, Table
@@ -22,17 +23,22 @@ RULES = [
     ("0x[0-9a-f]+", 'x "u64"'),
     ("[a-z]+=", '"--" x'),
 ]
+Rules = list[tuple[int, str, str]]
+"""Some of those, each after its index."""
 
 
-def transducer(index: int, regex: str, template: str) -> str:
-    capture = "x:" if "x" in template.split() else ""
-    rule = f'pub rule rule{index} = replace<{capture}r"{regex}" => {template}>;'
-    return f"untwistc_macros::transducer! {{ {rule} }}\n"
+def transducer(rules: Rules) -> str:
+    def rule(index: int, regex: str, template: str) -> str:
+        capture = "x:" if "x" in template.split() else ""
+        return f'pub rule rule{index} = replace<{capture}r"{regex}" => {template}>;'
+
+    return f"untwistc_macros::transducer! {{ {' '.join(rule(*it) for it in rules)} }}\n"
 
 
-def lexer(index: int, regex: str, _: str) -> str:
-    variants = f'#[regex(r"{regex}", priority = 9)] Match, #[regex("(?s).")] Other'
-    return f"#[derive(logos::Logos)] pub enum Token{index} {{ {variants} }}\n"
+def lexer(rules: Rules) -> str:
+    tokens = [f'#[regex(r"{regex}", priority = {9 + at})] Match{at},' for at, regex, _ in rules]
+    variants = f'{" ".join(tokens)} #[regex("(?s).")] Other'
+    return f"#[derive(logos::Logos)] pub enum Token{rules[0][0]} {{ {variants} }}\n"
 
 
 def cargo(folder: Path, *arguments: str) -> tuple[float, float]:
@@ -43,30 +49,33 @@ def cargo(folder: Path, *arguments: str) -> tuple[float, float]:
     return time.perf_counter() - start, sum(after[:2]) - sum(before[:2])
 
 
-def measure(folder: Path, dependency: str, items: list[str], runs: int) -> list[str]:
+def measure(folder: Path, dependency: str, macro: Callable[[Rules], str], runs: int) -> list[str]:
+    rules = [(index, *rule) for index, rule in enumerate(RULES)]
     root = folder / "src" / "lib.rs"
     root.parent.mkdir(parents=True)
     package = '[package]\nname = "user"\nedition = "2024"\n[workspace]\n'
     (folder / "Cargo.toml").write_text(f"{package}[dependencies]\n{dependency}\n")
-    root.write_text(items[0])
+    root.write_text(macro(rules[:1]))
     subprocess.run(["cargo", "fetch", "--quiet"], cwd=folder, check=True)
     tree = ["cargo", "tree", "--edges=normal,build", "--prefix=none", "--no-dedupe"]
     crates = len(set(subprocess.check_output(tree, cwd=folder).splitlines())) - 1
     _, cold = cargo(folder, "build")
-    checks = []
-    for run in range(runs + 1):
-        root.write_text("".join(items) + f"pub const EDIT: u32 = {run};\n")
-        checks.append(cargo(folder, "check")[0])
-    return [str(crates), f"{cold:.0f}", f"{statistics.median(checks[1:]):.2f}"]
+    row = [str(crates), f"{cold:.0f}"]
+    for text in ("".join(macro([rule]) for rule in rules), macro(rules)):
+        checks = []
+        for run in range(runs + 1):
+            root.write_text(f"{text}pub const EDIT: u32 = {run};\n")
+            checks.append(cargo(folder, "check")[0])
+        row.append(f"{statistics.median(checks[1:]):.2f}")
+    return row
 
 
 def macros(harness: Harness) -> Table:
-    rows = [["macro", "crates", "cold build, CPU s", "`cargo check` of ten, s"]]
+    rows = [["macro", "crates", "cold build, CPU s", "ten macros, s", "ten rules in one, s"]]
     path = json.dumps(str(HERE.parent / "macros"))
-    for name, dependency, item in (
+    for name, dependency, macro in (
         ("untwist", f"untwistc-macros = {{ path = {path} }}", transducer),
         ("logos", 'logos = "0.16"', lexer),
     ):
-        items = [item(index, *rule) for index, rule in enumerate(RULES)]
-        rows.append([name, *measure(harness.scratch / name, dependency, items, harness.runs)])
+        rows.append([name, *measure(harness.scratch / name, dependency, macro, harness.runs)])
     return rows

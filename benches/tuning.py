@@ -57,7 +57,7 @@ class Sweep:
 
     def ask(self, task: Task, knobs: dict[str, str]) -> Answer:
         source = self.save(task[1].source.encode(), ".tdx")
-        command: Command = ["timeout", str(LONGEST_S), self.compiler, task[0], source]
+        command: Command = ["timeout", str(LONGEST_S), self.compiler, *task[0].split(), source]
         start = time.perf_counter()
         done = subprocess.run(command, env=os.environ | knobs, capture_output=True, text=True)
         read = {int(index) for index in re.findall(r"(?m)^knob (\d+)$", done.stderr)}
@@ -149,6 +149,7 @@ def main() -> None:
         sweep = Sweep(compiler, Path(scratch))
         tasks = [(verb, program) for program in known.values() for verb in ("build", "check")]
         tasks += [(verb, it) for it in programs.analysed() for verb in ("check", "untwist")]
+        tasks += [("untwist --partial 1", it) for it in programs.reversals()]
         sweep.usual = dict(zip(tasks, POOL.map(lambda it: sweep.ask(it, {}), tasks), strict=True))
         for constant in chosen:
             print(f"{constant.file}:{constant.name} = {constant.value}")

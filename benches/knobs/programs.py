@@ -39,6 +39,10 @@ def records(record: Callable[[inputs.Source], str]) -> bytes:
     return bytes(text)
 
 
+def utf16_text() -> bytes:
+    return text_of("html_escape").decode(errors="ignore").encode("utf-16")
+
+
 def of(name: str, expression: str, text: str) -> Program:
     return Program(name, f"pub rule main = {expression};", functools.partial(text_of, text))
 
@@ -80,6 +84,14 @@ def analysed() -> Iterator[Program]:
         yield Program(case["name"], case["source"])
     for item in ("base64::encode", "hex::encode", "html::escape"):
         yield Program(f"inverse of {item}", f"pub rule main = inverse<std::{item}>;")
+    for most in (9, 40, 100):
+        yield Program(f"{most} guesses", f'pub rule main = u:"ab"* "#" z:"ab"{{0,{most}}} => z u;')
+
+
+def reversals() -> Iterator[Program]:
+    """Those that get a partial machine."""
+    for letters in ("[ab]", "[a-c]", "[a-f]", "[0-9]", "[a-z]"):
+        yield Program(f"reversal of {letters}", f'pub rule main = rev<r"{letters}">;')
 
 
 def for_the_runtime(file: str, known: dict[str, Program]) -> list[Program]:
@@ -95,9 +107,11 @@ def for_the_runtime(file: str, known: dict[str, Program]) -> list[Program]:
     fields = "event Field(text: bytes); pub rule main = "
     lazy_fields = r'(t:r"[^,\n]*a[^,\n]{20}" r"[,\n]" => @Field(t) | ~any)*;'
     piped_fields = r'std::ascii::upper |> (t:r"[^,\n]*" r"[,\n]" => @Field(t))*;'
+    chain = "std::html::decode |> std::utf8::to_utf16le"
     rows = replace(known["csv_project"], way="parse")
     by_prefix = {
         "at_once": calls(8, 64, 256, 2048, 8192),
+        "decoded": [replace(of("UTF-16", "decoded<std::html::escape>", ""), text=utf16_text)],
         "output": calls(8, 32),
         "kernels/index": named("html_escape", "iso_dates"),
         "kernels/sieve": named("json_minify", "url_decode"),
@@ -106,7 +120,7 @@ def for_the_runtime(file: str, known: dict[str, Program]) -> list[Program]:
             of("lookahead", r'replace<r"[a-z]+" &r"(?s).{20}[a-m].{20}\." => "x">', "html_escape")
         ],
         "lazy": named("access_log", "tokens", "words_ru"),
-        "located": named("pipeline_4"),
+        "located": [of("checked chain", chain, "html_escape")],
         "parse/piped": [replace(rows, name="piped parser", source=fields + piped_fields)],
         "parse/queued": [replace(rows, name="lazy parser", source=fields + lazy_fields)],
         "planned": [of("two long lines", 'u:r"(?s).*" => u u', "html_escape")],

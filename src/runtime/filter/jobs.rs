@@ -11,6 +11,8 @@ use super::{
     Block, Engine, Gathered, Input, Lines, Printer, Relay, Report, Tally, Worker, read_some,
 };
 
+/// The input that a thread takes at a time. Filters of `utf8::to_utf16le` on two threads were as
+/// fast with a quarter, and lost 16% with four times as much.
 const JOB: usize = 1 << 19;
 
 struct Reading<'a> {

@@ -252,7 +252,8 @@ impl<'a, E: Engine<'a> + Clone + Sync> Filter<'a, '_, E> {
             };
         }
         // An engine goes on most cheaply after a whole line. So the end of a full block of a file,
-        // which cannot pause, waits in front of the next.
+        // which cannot pause, waits in front of the next. Filters of `csv_reorder` were as fast
+        // with a quarter of this room, and with four times.
         const FRONT: usize = 1024;
         let (mut block, mut waiting) = (Block::new(FRONT + BLOCK), 0);
         loop {

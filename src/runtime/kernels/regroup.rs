@@ -68,7 +68,7 @@ impl Grouping {
         bytes: &mut Bytes64,
     ) -> u64 {
         let values = vector.translate(block, &self.map);
-        vector.pack(values, self, bytes);
+        vector.pack_bits(values, self, bytes);
         Class::NOT_ASCII.mask(vector, values) & !Class::NOT_ASCII.mask(vector, block)
     }
 

@@ -37,7 +37,7 @@ impl Bucketed {
     /// Measured: with 128 `names_any_case` loses 9%, and 2,048 gains nothing.
     const BYTES_PER_ALARM: usize = 512;
     /// After this many bytes, less effort is tried.
-    /// Measured: the speed is the same at a quarter, which the input of 2 MB reaches.
+    /// Measured: the speed is the same at a quarter.
     const TRIAL_AFTER: usize = 1 << 22;
 
     pub(super) fn new(offsets: [usize; 4], buckets: Vec<Vec<Needle>>) -> Self {

@@ -50,7 +50,7 @@ pub(crate) trait Vector: Copy {
     /// fewer bytes, anything follows their symbols.
     fn spread(self, input: &[u8], grouping: &Grouping) -> Bytes64;
     /// Writes the `8 * bits` bytes that the low bits of the values make, and then anything.
-    fn pack(self, values: Bytes64, grouping: &Grouping, output: &mut Bytes64);
+    fn pack_bits(self, values: Bytes64, grouping: &Grouping, output: &mut Bytes64);
     /// For each index, that one of the bytes, or 0 for 128.
     fn pick(self, bytes: [u8; 16], indices: [u8; 32]) -> [u8; 32];
     /// For each of the first 64 positions, the buckets that all the probes allow: by the whole

@@ -77,7 +77,7 @@ impl Vector for Portable {
     }
 
     #[inline(always)]
-    fn pack(self, values: Bytes64, &Grouping { bits, .. }: &Grouping, output: &mut Bytes64) {
+    fn pack_bits(self, values: Bytes64, &Grouping { bits, .. }: &Grouping, output: &mut Bytes64) {
         for (group, eight) in values.chunks_exact(8).enumerate() {
             let join = |word: u64, &value: &u8| word << bits | u64::from(value & !(0xFF << bits));
             let word = eight.iter().fold(0, join) << (64 - 8 * bits);

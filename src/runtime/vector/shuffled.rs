@@ -235,7 +235,7 @@ impl<L: Lanes> Vector for Shuffled<L> {
     }
 
     #[inline(always)]
-    fn pack(self, values: Bytes64, grouping: &Grouping, output: &mut Bytes64) {
+    fn pack_bits(self, values: Bytes64, grouping: &Grouping, output: &mut Bytes64) {
         let places = L::repeat(self.0, first(&grouping.places));
         let packed = stored(self.joined(values, grouping.bits).shuffle(places));
         let step = 2 * grouping.bits;

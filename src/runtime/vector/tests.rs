@@ -85,7 +85,7 @@ fn check_groups(vector: impl Vector, rng: &mut Rng, round: usize) {
     assert_eq!(vector.spread(&bytes[..length], &grouping)[..whole], symbols[..whole]);
 
     let mut packed = [0; 64];
-    vector.pack(values.map(|value| value | rng.u8(..) << bits), &grouping, &mut packed);
+    vector.pack_bits(values.map(|value| value | rng.u8(..) << bits), &grouping, &mut packed);
     assert_eq!(packed[..8 * bits], bytes[..8 * bits]);
 
     let mut offsets = [0; 16];

@@ -202,7 +202,7 @@ impl Vector for Avx512 {
     }
 
     #[inline(always)]
-    fn pack(self, values: Bytes64, grouping: &Grouping, output: &mut Bytes64) {
+    fn pack_bits(self, values: Bytes64, grouping: &Grouping, output: &mut Bytes64) {
         let Zmm(joined) = self.plainly().joined(values, grouping.bits);
         *output = contents(unsafe { _mm512_permutexvar_epi8(register(&grouping.places), joined) });
     }

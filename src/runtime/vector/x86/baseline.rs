@@ -71,10 +71,10 @@ impl Vector for Baseline {
     }
 
     #[inline(always)]
-    fn pack(self, values: Bytes64, grouping: &Grouping, output: &mut Bytes64) {
+    fn pack_bits(self, values: Bytes64, grouping: &Grouping, output: &mut Bytes64) {
         match self.0 {
-            Some(ssse3) => ssse3.pack(values, grouping, output),
-            None => portably(move || Portable.pack(values, grouping, output)),
+            Some(ssse3) => ssse3.pack_bits(values, grouping, output),
+            None => portably(move || Portable.pack_bits(values, grouping, output)),
         }
     }
 
