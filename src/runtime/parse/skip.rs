@@ -23,6 +23,7 @@ pub(crate) fn skip_listed(input: &[u8], mut at: usize, table: &[u8; 256], bit: u
 /// a part of the class, or if `negated` of all other bytes. A run that `is_long` is likely to have
 /// more than 16 bytes.
 #[inline(always)]
+#[cfg_attr(not(target_arch = "x86_64"), allow(unused_mut, unused_variables))]
 pub(crate) fn skip_run<const N: usize>(
     input: &[u8],
     mut at: usize,
