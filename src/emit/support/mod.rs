@@ -15,7 +15,8 @@ use outline::Item;
 
 const LARGEST_GROWTH: u64 = u32::MAX as u64;
 /// Larger plans, and those with buffers, spend their time on branches and not on vectors.
-/// Measured: only in rustc's time, which is down to 0.6 times as long at 16, and up to 1.4 at 256.
+/// Measured: rustc takes down to 0.6 times as long at 16, and up to 1.4 times at 256. The speed
+/// with AVX-512 was not timed.
 const MOST_STATES_FOR_AVX512: usize = 64;
 
 pub(super) enum Template {

@@ -186,7 +186,8 @@ fn names_and_text_stay_names_and_text() {
 fn only_the_runtime_that_a_program_reaches_is_written() {
     let code = file(&[compiled("escape", r#"replace<"<" => "&lt;">"#)], &Options::default());
     assert!(code.contains("struct Words"));
-    for unused in ["struct Buffer", "struct Tables", "fn sift", "Grouping", "Rereading", "untwist_"]
+    let kernels = ["fn sift", "fn spread", "struct Grouping"];
+    for unused in kernels.iter().chain(&["struct Buffer", "struct Tables", "Rereading", "untwist_"])
     {
         assert!(!code.contains(unused), "{unused}");
     }
