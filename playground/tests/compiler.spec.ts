@@ -30,7 +30,7 @@ function output(program: string, input: string): string | null | undefined {
 
 test("the known cases have their outputs and verdicts", () => {
   const lines = read("tests/cases/verdicts.jsonl").toString().trim().split("\n");
-  const sample = lines.filter((_, index) => index % 5 === 0);
+  const sample = lines.filter((_, index) => index % 3 === 0);
   for (const known of sample.map((line) => JSON.parse(line) as Case)) {
     const outputs = known.examples.map(([input]) => [input, output(known.source, input)]);
     expect(outputs, known.name).toEqual(known.examples);
