@@ -3,7 +3,7 @@
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxBuildHasher;
 
-use crate::base::{Budget, ByteMap, ByteSet, Exhausted};
+use crate::base::{Budget, ByteMap, ByteSet, Dfa, DfaState, Exhausted};
 use crate::ir::{Automaton, Item, Start, State, StateId, Transition};
 
 /// A deterministic automaton that accepts the same inputs, and copies them.
@@ -35,6 +35,16 @@ pub(crate) fn recogniser(
     }
     let starts = vec![Start { target: StateId(0), word: vec![Item::Hole] }];
     Ok(Automaton { starts, states }.simplify())
+}
+
+/// The same without its output.
+pub(crate) fn dfa(automaton: &Automaton, budget: &mut Budget) -> Result<Dfa, Exhausted> {
+    let Automaton { starts, states } = recogniser(automaton, budget)?;
+    let states = states.iter().map(|state| DfaState {
+        edges: state.transitions.iter().map(|it| (it.bytes, it.target.index())).collect(),
+        can_end: state.can_end(),
+    });
+    Ok(Dfa { states: states.collect() }.starting_at(starts.first().map(|it| it.target.index())))
 }
 
 /// A shortest input that only one of them accepts.

@@ -162,7 +162,8 @@ const FIRST_FIELD: u16 = 3;
 
 /// The machine that reads an output, and watches one field of some events.
 struct Watcher<'a> {
-    /// None if it watches all the bytes of the output as one text, and no event.
+    /// None if it watches the bytes outside all fields as one text. Then `texts` has each state a
+    /// second time, for the inside of a field, where bytes change nothing.
     events: Option<&'a [EventId]>,
     first_text: u16,
     /// For each state of the text, where each byte leads and whether the text may end.
@@ -188,6 +189,10 @@ impl<'a> Watcher<'a> {
             let column = texts.iter().map(|text: &([u16; 256], _)| text.0[usize::from(byte)]);
             classes.entry(column.collect()).or_default().insert(byte);
         }
+        if events.is_none() {
+            let resting = (first_text + texts.len() as u16..).map(|state| ([state; 256], false));
+            texts.extend(resting.take(texts.len()));
+        }
         Self { events, first_text, texts, classes: classes.into_values().collect() }
     }
 
@@ -197,7 +202,11 @@ impl<'a> Watcher<'a> {
             Letter::Byte(byte) => return text.map_or(state, |text| text.0[usize::from(byte)]),
             Letter::Event(event) => event,
         };
-        let Some(events) = self.events else { return state };
+        let Some(events) = self.events else {
+            let (count, index) =
+                (self.texts.len() as u16 / 2, state.saturating_sub(self.first_text));
+            return self.first_text + index % count + if event.is_mark() { count } else { 0 };
+        };
         match (text.map_or(state, |text| if text.1 { FINE } else { SUSPECT }), event) {
             (CAUGHT, _) => CAUGHT,
             (_, EventId::OPEN) => FIRST_FIELD,
@@ -268,7 +277,8 @@ pub(crate) fn misfit(
     search(automaton, &Watcher::new(Some(events), index, kind, demand), false, budget)
 }
 
-/// A shortest accepted input, of UTF-8 if it has to be `from_text`, whose output is not UTF-8.
+/// A shortest accepted input, of UTF-8 if it has to be `from_text`, whose text outside all
+/// fields is not UTF-8.
 pub(crate) fn broken_text(
     automaton: &Automaton,
     from_text: bool,

@@ -6,10 +6,11 @@ use std::path::{Path, PathBuf};
 use std::{env, fmt};
 
 use crate::base::{Diagnostic, Limit, Severity};
-use crate::driver::files::{self, Mode};
+use crate::driver::files;
 use crate::driver::{self, Compiled, Failed, Session};
 use crate::emit;
 use crate::engine::Engine;
+use crate::files::Purpose;
 use crate::hir::Program;
 use crate::resolve::Root;
 
@@ -108,8 +109,8 @@ impl Compiler {
         let mut name = path.file_stem().unwrap_or_default().to_owned();
         name.push(".rs");
         let target = Path::new(&folder).join(name);
-        let written =
-            files::write(&target, code.as_bytes(), Mode::Text).map_err(|error| session.fail(error));
+        let written = files::write(&target, code.as_bytes(), Purpose::Output)
+            .map_err(|error| session.fail(error));
         written.map(|()| target).map_err(|Failed| Error::new(session))
     }
 

@@ -7,9 +7,10 @@ use clap::Args;
 use super::program::{Loaded, ProgramArguments};
 use super::{Answer, EngineChoice, rustc, terminal};
 use crate::base::{Diagnostic, Severity};
-use crate::driver::files::{self, Mode};
+use crate::driver::files;
 use crate::driver::{Compiled, Failed, Session};
 use crate::emit;
+use crate::files::Purpose;
 
 /// Write a self-contained Rust file, or build a native filter
 #[derive(Args)]
@@ -73,9 +74,11 @@ impl Build {
         };
         match output {
             Some(path) if self.bin => {
-                let code = emit::filter(&modules[0], &session.notes(program, items[0]), &options);
+                let (notes, writes_text) =
+                    (session.notes(program, items[0]), program.writes_text(items[0].body));
+                let code = emit::filter(&modules[0], &notes, writes_text, &options);
                 rustc::compile(&code)
-                    .and_then(|executable| files::write(path, &executable, Mode::Executable))
+                    .and_then(|executable| files::write(path, &executable, Purpose::Executable))
                     .map(|()| Answer::Yes)
                     .map_err(|error| session.fail(error))
             }

@@ -39,11 +39,11 @@ pub(super) struct Run {
     #[arg(short, long, conflicts_with = "events")]
     in_place: bool,
 
-    /// Run on each line by itself, and go on after one that is rejected
+    /// Go on after a line that is rejected
     #[arg(long, value_name = "WHAT")]
     bad_lines: Option<BadLine>,
 
-    /// Print events and the bytes between them as JSON lines
+    /// Print events and the bytes between them as JSON lines; the default if there are only events
     #[arg(long)]
     events: bool,
 
@@ -90,8 +90,9 @@ impl Run {
                 BadLine::Skip => BadLines::Skip,
                 BadLine::Keep => BadLines::Keep,
             }),
-            events: self.events.then(|| interpret::event_printing(&program.events)),
+            events: self.events,
         };
-        Ok(Answer::Status(interpret::filter(&compiled.design, &compiled.holding, &notes, &options)))
+        let design = (&compiled.design, &compiled.holding[..]);
+        Ok(Answer::Status(interpret::filter((program, item.body), design, &notes, &options)))
     }
 }

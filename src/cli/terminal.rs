@@ -8,8 +8,9 @@ use std::time::{Duration, Instant};
 
 use super::Answer;
 use crate::base::Diagnostic;
-use crate::driver::files::{self, Mode};
+use crate::driver::files;
 use crate::driver::{self, Failed, Session};
+use crate::files::{Patient, Purpose};
 use crate::syntax::Sources;
 
 /// Further diagnostics are only counted.
@@ -61,13 +62,13 @@ pub(super) fn show_diagnostics(session: &mut Session) {
         text += &format!("{hidden} more messages are not shown\n");
     }
     // If standard error is gone, there is nowhere left to say so.
-    _ = io::stderr().write_all(text.as_bytes());
+    _ = Patient(io::stderr()).write_all(text.as_bytes());
 }
 
 /// Writes to standard output. A reader that has had enough is no error.
 pub(super) fn print(session: &mut Session, text: impl AsRef<[u8]>) -> Result<Answer, Failed> {
     clear_progress();
-    let mut output = io::stdout().lock();
+    let mut output = Patient(io::stdout().lock());
     match output.write_all(text.as_ref()).and_then(|()| output.flush()) {
         Err(cause) if cause.kind() != ErrorKind::BrokenPipe => {
             Err(session.fail(Diagnostic::error(format!("cannot write the output: {cause}"))))
@@ -86,7 +87,7 @@ pub(super) fn deliver(
         return print(session, text);
     };
     files::check_target(path, &session.sources)
-        .and_then(|()| files::write(path, text.as_bytes(), Mode::Text))
+        .and_then(|()| files::write(path, text.as_bytes(), Purpose::Output))
         .map_err(|error| session.fail(error))?;
     Ok(Answer::Yes)
 }

@@ -5,14 +5,8 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use crate::base::Diagnostic;
-use crate::files::{Destination, identity};
+use crate::files::{Destination, Purpose, identity};
 use crate::syntax::Sources;
-
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Mode {
-    Text,
-    Executable,
-}
 
 /// Refuses an output path that names one of the program's own files.
 pub(crate) fn check_target(path: &Path, sources: &Sources) -> Result<(), Diagnostic> {
@@ -31,16 +25,16 @@ pub(crate) fn check_target(path: &Path, sources: &Sources) -> Result<(), Diagnos
     }
 }
 
-pub(crate) fn write(path: &Path, contents: &[u8], mode: Mode) -> Result<(), Diagnostic> {
-    replace(path, contents, mode)
+pub(crate) fn write(path: &Path, contents: &[u8], purpose: Purpose) -> Result<(), Diagnostic> {
+    replace(path, contents, purpose)
         .map_err(|cause| Diagnostic::error(format!("cannot write {}: {cause}", path.display())))
 }
 
-fn replace(path: &Path, contents: &[u8], mode: Mode) -> io::Result<()> {
-    let opened = Destination::open(path, mode == Mode::Executable);
+fn replace(path: &Path, contents: &[u8], purpose: Purpose) -> io::Result<()> {
+    let opened = Destination::open(path, purpose);
     let is_stream = opened.as_ref().is_ok_and(|destination| !destination.is_draft());
     // An equal file needs no draft, so its folder may be full or read-only.
-    if mode == Mode::Text && !is_stream && holds(path, contents) {
+    if purpose == Purpose::Output && !is_stream && holds(path, contents) {
         return Ok(());
     }
     let mut destination = opened?;

@@ -76,7 +76,7 @@ impl Session {
 
     pub(crate) fn load(&mut self, root: Root) -> Result<Program, Failed> {
         let (program, diagnostics) =
-            resolve::resolve(root, &mut self.sources, &self.limits, verdict::invert);
+            resolve::resolve(root, &mut self.sources, &self.limits, verdict::LATER_STAGES);
         self.diagnostics.extend(diagnostics);
         let program = program.ok_or(Failed)?;
         self.diagnostics

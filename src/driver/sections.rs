@@ -54,7 +54,12 @@ pub(crate) fn table(program: &Program, report: &Report) -> String {
     if let Ok(memory) = &report.memory {
         rows.extend(memory.advice().map(|advice| ("", advice)));
         rows.extend(memory.split_delimiter.map(|delimiter| {
-            let unless = if memory.decodes { " unless it reads UTF-16" } else { "" };
+            let unless = match (memory.decodes, memory.refuses) {
+                (false, false) => "",
+                (true, false) => " unless it reads UTF-16",
+                (false, true) => " unless a part is refused",
+                (true, true) => " unless it reads UTF-16 or a part is refused",
+            };
             ("splits", format!("after each {}{unless}, so `--jobs` is safe", quote(&[delimiter])))
         }));
     }

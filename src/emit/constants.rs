@@ -4,6 +4,8 @@ use proc_macro2::{Literal, TokenStream};
 use quote::quote;
 
 use crate::base::{ByteMap, ByteSet};
+use crate::engine;
+use crate::formats::Watch;
 use crate::plan::{
     Anchor, Chars, EncodedPending, Escape, Escaped, Layout, Runs, Search, Sieve, Words,
     class_ranges,
@@ -122,4 +124,14 @@ pub(super) fn layout(layout: &Layout, pending: Option<EncodedPending>) -> TokenS
 pub(super) fn maps(maps: &[ByteMap]) -> TokenStream {
     let (count, tables) = (number(maps.len()), maps.iter().map(|map| bytes(map.table())));
     quote! { static MAPS: [Map; #count] = [#(Map::new(#tables)),*]; }
+}
+
+pub(super) fn watch(watch: &engine::Watch) -> TokenStream {
+    let Watch { text, start, steps, endings } = watch.tables();
+    let steps = steps.iter().map(|&(from, first, last, next)| {
+        let numbers = [from, first.into(), last.into(), next].map(|it| number(it as usize));
+        quote!((#(#numbers),*))
+    });
+    let (start, endings) = (number(start as usize), endings.iter().map(|&it| number(it as usize)));
+    quote!(Watch { text: #text, start: #start, steps: &[#(#steps),*], endings: &[#(#endings),*] })
 }

@@ -7,7 +7,7 @@ use super::constants::number;
 use super::names;
 use crate::base::EventId;
 use crate::engine::{Design, field_checks};
-use crate::formats::Form;
+use crate::formats::{FieldCheck, Form};
 use crate::hir::event::{Event, Field, FieldType, Scalar};
 
 /// The events of one output.
@@ -77,12 +77,16 @@ pub(super) fn checks(design: &Design, is_trusted: bool) -> TokenStream {
     let events = design.checks.iter().map(|fields| {
         let checks = fields.iter().map(|(form, is_optional, fault)| {
             let form = if is_trusted && matches!(form, Form::Utf8) { Form::Any } else { *form };
-            let form: TokenStream = format!("Form::{form:?}").parse().expect("a name and numbers");
-            quote!(FieldCheck(#form, #is_optional, #fault))
+            field_check(FieldCheck(form, *is_optional, fault))
         });
         quote!(&[#(#checks),*])
     });
     quote! { const CHECKS: &[&[FieldCheck<'static>]] = &[#(#events),*]; }
+}
+
+pub(super) fn field_check(FieldCheck(form, is_optional, fault): FieldCheck) -> TokenStream {
+    let form: TokenStream = format!("Form::{form:?}").parse().expect("a name and numbers");
+    quote!(FieldCheck(#form, #is_optional, #fault))
 }
 
 /// The fields of a variant, and their values.

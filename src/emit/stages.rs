@@ -7,7 +7,7 @@ use quote::{format_ident, quote};
 
 use super::constants::{self, bytes, number};
 use super::{Module, Parser, Settings, code, events, scanner, tables};
-use crate::engine::{Design, Function, Rule, Runner, Sifter, Stage};
+use crate::engine::{Design, Function, Rule, Runner, Sifter, Stage, Watch};
 use crate::plan::{self, Endings, Kernel, Plan, Regroup};
 use crate::scan::Scanner;
 
@@ -55,9 +55,14 @@ pub(super) fn items(module: &Module, settings: &Settings) -> TokenStream {
 /// copies of the machine, which a debug build would compile for no gain.
 pub(super) fn at_once(Module { design, written, .. }: &Module) -> TokenStream {
     let body = match &design.stages[..] {
-        [Stage { runner: Runner::Plan(plan, _), decodes, .. }] if written.is_empty() => {
+        [Stage { runner: Runner::Plan(plan, _), decodes, refusals, .. }] if written.is_empty() => {
             let unless_marked = decodes.then(|| {
                 quote!(if let [0xFE | 0xFF, ..] = input {
+                    return None;
+                })
+            });
+            let unless_refused = (!refusals.is_empty()).then(|| {
+                quote!(if REFUSALS.iter().any(|refusal| refusal.matches(input)) {
                     return None;
                 })
             });
@@ -78,6 +83,7 @@ pub(super) fn at_once(Module { design, written, .. }: &Module) -> TokenStream {
             quote! {
                 if cfg!(debug_assertions) { return None; }
                 #unless_marked
+                #unless_refused
                 #run(&PROGRAM, input, room)
             }
         }
@@ -195,6 +201,7 @@ fn engines(design: &Design, settings: &Settings) -> (TokenStream, Vec<Running>) 
             Runner::Lazy(rule) => lazy(rule, is_pulled),
             Runner::Scan(it) => scanned(it),
         };
+        let (constants, engine) = refusing(constants, engine, &stage.refusals);
         let Running { kind, start } =
             if stage.decodes && !is_pulled { engine.inside(quote!(Decoded)) } else { engine };
         if design.stages.len() == 1 {
@@ -217,6 +224,19 @@ fn engines(design: &Design, settings: &Settings) -> (TokenStream, Vec<Running>) 
         items.extend(functions(&design.functions));
     }
     (items, engines)
+}
+
+/// A stage behind its `#[reject]`s.
+fn refusing(mut items: TokenStream, engine: Running, refusals: &[Watch]) -> (TokenStream, Running) {
+    if !refusals.is_empty() {
+        let (count, watches) = (number(refusals.len()), refusals.iter().map(constants::watch));
+        items.extend(quote! { static REFUSALS: [Watch<'static>; #count] = [#(#watches),*]; });
+    }
+    let wrap = |Running { kind, start }, index| Running {
+        kind: quote!(Refusing<'static, #kind>),
+        start: quote!(Refusing::new(#start, &REFUSALS[#index])),
+    };
+    (items, (0..refusals.len()).map(number).fold(engine, wrap))
 }
 
 fn scanned(it: &Scanner) -> (TokenStream, Running) {
@@ -348,6 +368,10 @@ fn functions(functions: &[Function]) -> TokenStream {
         &Function::Decoded(inner) => {
             let inner = number(inner);
             quote!(Function::Decoded(#inner))
+        }
+        Function::Refusing(inner, watch) => {
+            let (inner, watch) = (number(*inner), constants::watch(watch));
+            quote!(Function::Refusing(#inner, #watch))
         }
         &Function::Chain(first, second) => {
             let (first, second) = (number(first), number(second));

@@ -55,6 +55,9 @@ impl Parts<'_> {
         if let Some(inside) = study.program.inside_decoded(study.expr) {
             return self.decoded(inside, |this, study| this.forced(study, engine));
         }
+        if let Some(parts) = study.program.behind_refusal(study.expr) {
+            return self.refusing(parts, |this, study| this.forced(study, engine));
+        }
         let expr = &study.program[study.expr];
         let cannot = |cause: &str| {
             let message = format!("the engine `{}` cannot run this", engine.name());
@@ -74,6 +77,9 @@ impl Parts<'_> {
     pub(super) fn choose(&mut self, study: &mut Study, role: Role) -> Result<Design, Diagnostic> {
         if let Some(inside) = study.program.inside_decoded(study.expr) {
             return self.decoded(inside, |this, study| this.choose(study, role));
+        }
+        if let Some(parts) = study.program.behind_refusal(study.expr) {
+            return self.refusing(parts, |this, study| this.choose(study, role));
         }
         let known = self.function_count();
         let design = self.first_that_applies(study, role)?;

@@ -25,6 +25,7 @@ mod sifter;
 #[cfg(test)]
 mod tests;
 mod traits;
+mod watch;
 
 use crate::base::LimitReached;
 use crate::formats::Form;
@@ -32,8 +33,9 @@ use crate::hir::ExprId;
 use crate::plan::{Plan, Unbounded};
 use crate::scan::Scanner;
 pub(crate) use choose::{Wishes, choose};
-pub(crate) use parser::{choose_parser, field_checks, late_event, writes_other_text};
+pub(crate) use parser::{choose_parser, field_checks, late_event, named_checks, writes_other_text};
 pub(crate) use traits::{Traits, Utf8};
+pub(crate) use watch::Watch;
 
 /// A design that holds more than this gets a heap or re-reading, as if it had no bound.
 const LARGEST_FIXED: u64 = 1 << 20;
@@ -94,6 +96,8 @@ pub(crate) struct Stage {
     pub(crate) runner: Runner,
     /// Whether UTF-16 is decoded in front of it.
     pub(crate) decodes: bool,
+    /// The `#[reject]`s that come after that, innermost first.
+    pub(crate) refusals: Vec<Watch>,
 }
 
 pub(crate) enum Runner {
@@ -110,6 +114,8 @@ pub(crate) enum Function {
     Chain(usize, usize),
     /// An earlier function, with UTF-16 decoded in front of it.
     Decoded(usize),
+    /// An earlier function, behind a `#[reject]`.
+    Refusing(usize, Watch),
 }
 
 /// The owned form of the runtime's `Rule`, which documents the fields.
@@ -230,7 +236,7 @@ impl Design {
 
 impl Stage {
     fn new(expr: Option<ExprId>, runner: Runner) -> Self {
-        Self { expr, runner, decodes: false }
+        Self { expr, runner, decodes: false, refusals: Vec::new() }
     }
 
     pub(crate) fn plan(&self) -> Option<&Plan> {

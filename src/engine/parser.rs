@@ -15,7 +15,7 @@ use std::cell::OnceCell;
 use super::parts::{Parts, Role};
 use super::{Design, Engine, Pulling, Runner, Stage, Traits, Wishes, guard};
 use crate::base::{Delimiters, Diagnostic, Exhausted};
-use crate::formats::Form;
+use crate::formats::{FieldCheck, Form};
 use crate::hir::event::{Event, Scalar};
 use crate::hir::{ExprId, ExprKind, Program};
 use crate::lower;
@@ -59,17 +59,26 @@ pub(crate) fn writes_other_text(program: &Program, expr: ExprId, design: &Design
 }
 
 fn last_stage(program: &Program, mut expr: ExprId) -> ExprId {
-    while let ExprKind::Pipe { function, .. } = program[expr].kind {
+    while let Some((_, function)) = stages_of(program, expr) {
         expr = function;
     }
     expr
+}
+
+/// The two sides of a pipe, which may be behind refusals.
+fn stages_of(program: &Program, expr: ExprId) -> Option<(ExprId, ExprId)> {
+    match (program.behind_refusal(expr), &program[expr].kind) {
+        (Some((_, rest)), _) => stages_of(program, rest),
+        (None, &ExprKind::Pipe { source, function }) => Some((source, function)),
+        _ => None,
+    }
 }
 
 /// An input on which an event is not settled by the last byte of its span, if there is one.
 pub(crate) fn late_event(study: &mut Study, effort: Effort) -> Answer<Option<Late>> {
     let (program, allowance) = (study.program, study.allowance);
     let unknown = |cause, remedy| Err(Exhausted::Beyond(cause, remedy));
-    if let ExprKind::Pipe { source, function } = program[study.expr].kind {
+    if let Some((source, function)) = stages_of(program, study.expr) {
         let late =
             late_event(&mut Study::new(program, function, allowance, &OnceCell::new()), effort)?;
         let front = || Parts::new(study, Wishes::default()).chain(source, Role::Whole);
@@ -129,6 +138,12 @@ impl Parts<'_> {
         let (program, allowance) = (study.program, study.allowance);
         if let Some(inside) = program.inside_decoded(study.expr) {
             return self.decoded(inside, |this, study| this.parser(study, has_text, role));
+        }
+        // Only an engine can have a refusal in front of it. A scanner has it as a lookahead.
+        if let (Some(parts), Some(_)) =
+            (program.behind_refusal(study.expr), stages_of(program, study.expr))
+        {
+            return self.refusing(parts, |this, study| this.parser(study, has_text, role));
         }
         // A parser that comes with a program without fields was not asked for, so it gets little time.
         let is_asked_for = self.wishes.prompt || program.writes_fields(study.expr);
@@ -225,6 +240,12 @@ impl Parts<'_> {
         design.stages[0].expr = Some(expr);
         Ok(Design { pulling: Some(Pulling { front: 0 }), ..design }.because(reason))
     }
+}
+
+/// The name of each field, and the check that reads its value.
+pub(crate) fn named_checks(event: &Event) -> Vec<(&str, FieldCheck<'_>)> {
+    let fields = event.fields.iter().zip(field_checks(event));
+    fields.map(|(field, check)| (&field.named.name[..], FieldCheck(check.0, check.1, ""))).collect()
 }
 
 /// For each field, what the runtime's `FieldCheck` has.

@@ -5,13 +5,13 @@ use std::cell::OnceCell;
 use rustc_hash::FxHashMap;
 
 use super::planning::{self, Planned};
-use super::{Design, Engine, Function, Rule, Runner, Stage, Traits, Wishes, sifter};
+use super::{Design, Engine, Function, Rule, Runner, Stage, Traits, Watch, Wishes, sifter};
 use crate::base::{Diagnostic, Limit, LimitReached};
-use crate::hir::{ExprId, ExprKind, Program};
+use crate::hir::{ExprId, ExprKind, Program, Refusal};
 use crate::needles;
 use crate::nfa::Nfa;
 use crate::plan::{self, Plan};
-use crate::study::{Allowance, Effort, Study};
+use crate::study::{self, Allowance, Effort, Study};
 
 /// Larger tables are slower than the lazy engine, and take about three times as much source.
 /// Measured: at four times, `log::redact_ipv6` gets tables, loses 46% and has 1.7 times the source.
@@ -185,6 +185,19 @@ impl<'a> Parts<'a> {
         Ok(Design { traits: design.traits.decoded(), ..design })
     }
 
+    /// Puts a refusal in front of the design that `make` finds for the rest of its rule.
+    pub(super) fn refusing(
+        &mut self,
+        (refusal, rest): (&Refusal, ExprId),
+        make: impl FnOnce(&mut Self, &mut Study) -> Result<Design, Diagnostic>,
+    ) -> Result<Design, Diagnostic> {
+        let mut design =
+            make(self, &mut Study::new(self.program, rest, self.allowance, &OnceCell::new()))?;
+        let refused = study::domain(self.program, refusal.watcher, &self.allowance.limits)?;
+        design.stages[0].refusals.push(Watch::new(&refused, refusal.cause.clone()));
+        Ok(Design { traits: Traits { refuses: true, ..design.traits }, ..design })
+    }
+
     /// The number of a function, which gets its engine the first time that it is called.
     fn function(&mut self, expr: ExprId) -> Result<(usize, Traits), Diagnostic> {
         if let Some(&known) = self.called.get(&expr) {
@@ -204,6 +217,10 @@ impl<'a> Parts<'a> {
             match stages.remove(0) {
                 stage @ Stage { decodes: true, .. } => {
                     Function::Decoded(self.add_functions(vec![Stage { decodes: false, ..stage }]))
+                }
+                mut stage if !stage.refusals.is_empty() => {
+                    let refusal = stage.refusals.pop().expect("it has one");
+                    Function::Refusing(self.add_functions(vec![stage]), refusal)
                 }
                 Stage { runner: Runner::Plan(plan, _), .. } => Function::Plan(plan),
                 Stage { runner: Runner::Lazy(rule), .. } => Function::Lazy(rule),
@@ -235,6 +252,7 @@ fn lazy_traits(nfa: &Nfa, called: &[Traits]) -> Traits {
     let most_held = by_a_function.and_then(|bytes| nfa.most_held(bytes));
     Traits {
         is_total: calls_succeed && nfa.parses_everything(),
+        refuses: called.iter().any(|function| function.refuses),
         is_one_way: nfa.keeps_order() && called.iter().all(|function| function.is_one_way),
         rejects_in_time: calls_succeed && nfa.rejects_in_time(),
         rejects_elsewhere: !calls_succeed,

@@ -174,3 +174,21 @@ fn after_holds_where_the_regex_crate_can_end_a_match() {
         });
     }
 }
+
+#[test]
+fn ignoring_case_folds_the_letters_that_a_regex_spells_out() {
+    let pieces = ["é", "É", "t", "T", "σ", "Σ", "ς", "ǅ", "ǆ", "€", " "].map(str::as_bytes);
+    let inputs = texts(&mut Rng::with_seed(4), &pieces, 200);
+    for pattern in
+        ["(?i)été", r"(?i)\u00E9+|σ", "é(?i:ǆ)?Σ", "t|(?i)€|É", "((?i)é)é", "(?i)σ(?-i)É"]
+    {
+        let theirs = Regex::new(pattern).unwrap();
+        let expr = format!("replace<r\"{pattern}\" => \"x\">");
+        compare(&expr, &inputs, &[], |input| theirs.replace_all(input, &b"x"[..]).into());
+    }
+    // These are bytes, and no letters.
+    for pattern in [r"(?i)\xC3\xA9", "(?i-u)é"] {
+        let expr = format!("replace<r\"{pattern}\" => \"x\">");
+        compare(&expr, &inputs, &[], |input| regex("é").replace_all(input, &b"x"[..]).into());
+    }
+}

@@ -7,7 +7,10 @@ use crate::scan::Scanner;
 /// A `false` or a `None` means only that there is no proof.
 #[derive(Clone, Copy)]
 pub(crate) struct Traits {
+    /// Whether it accepts every input that it does not refuse.
     pub(crate) is_total: bool,
+    /// Whether it has a `#[reject]`. That is about an input as a whole, and has no place to find.
+    pub(crate) refuses: bool,
     pub(crate) is_one_way: bool,
     /// Whether it rejects at the first byte after which nothing could be accepted.
     pub(crate) rejects_in_time: bool,
@@ -35,10 +38,15 @@ pub(crate) enum Utf8 {
 }
 
 impl Traits {
+    pub(crate) fn accepts_all(&self) -> bool {
+        self.is_total && !self.refuses
+    }
+
     pub(super) fn of_plan(plan: &Plan, is_in_order: bool) -> Self {
         let most_held = plan.held_bytes();
         Self {
             is_total: plan.is_total(),
+            refuses: false,
             is_one_way: is_in_order || most_held.is_some(),
             rejects_in_time: true,
             rejects_elsewhere: false,
@@ -55,6 +63,7 @@ impl Traits {
         let most_held = scanner.bound.as_ref().ok().copied();
         Self {
             is_total: scanner.is_total(),
+            refuses: false,
             is_one_way: most_held.is_some(),
             rejects_in_time: true,
             rejects_elsewhere: false,
@@ -83,6 +92,7 @@ impl Traits {
         let grown = |bytes: u64| bytes.saturating_mul(second.growth);
         Self {
             is_total: self.is_total && second.is_total,
+            refuses: self.refuses || second.refuses,
             is_one_way: self.is_one_way && second.is_one_way,
             rejects_in_time: self.rejects_in_time && second.is_total,
             rejects_elsewhere: self.rejects_elsewhere || !second.is_total,

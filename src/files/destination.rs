@@ -1,24 +1,16 @@
 //! Where output goes. A plain file is replaced whole or not at all, and anything else is written to.
 
-use std::fs::{self, File, Metadata};
-use std::io::{self, Read, Seek, SeekFrom, Write};
-use std::path::{Path, PathBuf};
+use std::fs::{self, File};
+use std::io::{self, Write};
+use std::path::Path;
 
-use super::{BLOCK, Block, read_some};
+use super::draft::{Draft, folder_of};
+use super::{Patient, Purpose, identity};
 
 pub(crate) struct Destination {
     /// Standard output if there is none.
     file: Option<File>,
     draft: Option<Draft>,
-}
-
-/// A new file that is to take the place of `target`.
-struct Draft {
-    target: PathBuf,
-    /// Where the system allows, it has no name until it is whole, so not even a kill leaves it behind.
-    name: Option<PathBuf>,
-    /// The file whose owner and permissions it gets.
-    model: Option<Metadata>,
 }
 
 /// A standard stream without its buffer, where that can be had.
@@ -32,25 +24,13 @@ pub(crate) fn as_file<Stream>(_stream: Stream) -> Option<File> {
     None
 }
 
-/// What tells a plain file from all others, under any name.
-pub(crate) fn identity(file: io::Result<Metadata>) -> Option<(u64, u64)> {
-    let _file = file.ok().filter(Metadata::is_file)?;
-    #[cfg(unix)]
-    return Some((
-        std::os::unix::fs::MetadataExt::dev(&_file),
-        std::os::unix::fs::MetadataExt::ino(&_file),
-    ));
-    #[cfg(not(unix))]
-    None
-}
-
 impl Destination {
     pub(crate) fn standard_output() -> Self {
         Self { file: as_file(io::stdout()), draft: None }
     }
 
     /// Follows links, even to a file that is not there yet.
-    pub(crate) fn open(path: &Path, is_executable: bool) -> io::Result<Self> {
+    pub(crate) fn open(path: &Path, purpose: Purpose) -> io::Result<Self> {
         let existing = match fs::metadata(path) {
             Err(error) if error.kind() == io::ErrorKind::NotFound => None,
             existing => Some(existing?),
@@ -76,7 +56,8 @@ impl Destination {
                 File::options().write(true).open(path)?
             }
             (None, existing) => {
-                return Self::replacing(target, existing.filter(|_| !is_executable), is_executable);
+                let (draft, file) = Draft::create(target, existing, purpose)?;
+                return Ok(Self { file: Some(file), draft: Some(draft) });
             }
         };
         Ok(Self { file: Some(file), draft: None })
@@ -94,27 +75,13 @@ impl Destination {
         Ok(Self { file: Some(file), draft: None })
     }
 
-    pub(crate) fn replacing(
-        target: PathBuf,
-        model: Option<Metadata>,
-        is_executable: bool,
-    ) -> io::Result<Self> {
-        let mut options = File::options();
-        options.read(true).write(true);
-        let _mode = if model.is_some() {
-            0o600
-        } else if is_executable {
-            0o777
-        } else {
-            0o666
-        };
-        #[cfg(unix)]
-        std::os::unix::fs::OpenOptionsExt::mode(&mut options, _mode);
-        let mut draft = Draft { target, name: None, model };
-        let file = match open_nameless(options.clone(), folder_of(&draft.target)) {
-            Some(file) => file,
-            None => draft.name_by(|name| options.create_new(true).open(name))?,
-        };
+    /// For a file that is to be replaced by what is made from it. `path` is no link.
+    pub(crate) fn editing(path: &Path) -> io::Result<Self> {
+        let old = fs::metadata(path)?;
+        if !old.is_file() {
+            return Err(io::Error::other("it is not a plain file"));
+        }
+        let (draft, file) = Draft::create(path.to_owned(), Some(old), Purpose::Edit)?;
         Ok(Self { file: Some(file), draft: Some(draft) })
     }
 
@@ -133,117 +100,19 @@ impl Destination {
 
     /// Puts a draft in its place, unless the file there has the same contents already.
     pub(crate) fn commit(self) -> io::Result<()> {
-        let (Some(mut file), Some(mut draft)) = (self.file, self.draft) else { return Ok(()) };
-        if let Some(model) = &draft.model {
-            if has_contents_of(&mut file, &draft.target).unwrap_or(false) {
-                return Ok(());
-            }
-            #[cfg(unix)]
-            {
-                use std::os::unix::fs::{MetadataExt, fchown};
-                // Only root can give a file away.
-                _ = fchown(&file, Some(model.uid()), Some(model.gid()))
-                    .or_else(|_| fchown(&file, None, Some(model.gid())));
-            }
-            file.set_permissions(model.permissions())?;
-        }
-        file.sync_data()?;
-        if draft.name.is_none() {
-            draft.name_by(|name| link_nameless(&file, name))?;
-        }
-        drop(file);
-        draft.name.iter().try_for_each(|name| fs::rename(name, &draft.target))?;
-        draft.name = None;
-        Ok(())
+        self.draft.zip(self.file).map_or(Ok(()), |(draft, file)| draft.put_in_place(file))
     }
 }
 
 impl Write for Destination {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.file.as_mut().map_or_else(|| io::stdout().write(bytes), |file| file.write(bytes))
+        match &mut self.file {
+            Some(file) => Patient(file).write(bytes),
+            None => Patient(io::stdout()).write(bytes),
+        }
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        self.file.as_mut().map_or_else(|| io::stdout().flush(), File::flush)
+        self.file.as_mut().map_or_else(|| Patient(io::stdout()).flush(), File::flush)
     }
-}
-
-impl Draft {
-    /// Tries names beside the target until `create` finds one free.
-    fn name_by<T>(&mut self, mut create: impl FnMut(&Path) -> io::Result<T>) -> io::Result<T> {
-        let mut attempt = 0;
-        loop {
-            let name =
-                folder_of(&self.target).join(format!(".untwist-{}-{attempt}", std::process::id()));
-            match create(&name) {
-                Err(error) if error.kind() == io::ErrorKind::AlreadyExists && attempt < 1000 => {
-                    attempt += 1
-                }
-                created => return created.inspect(|_| self.name = Some(name)),
-            }
-        }
-    }
-}
-
-impl Drop for Draft {
-    fn drop(&mut self) {
-        self.name.iter().for_each(|name| _ = fs::remove_file(name));
-    }
-}
-
-fn folder_of(path: &Path) -> &Path {
-    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
-}
-
-fn has_contents_of(file: &mut File, path: &Path) -> io::Result<bool> {
-    let mut other = File::open(path)?;
-    let mut is_same = file.metadata()?.len() == other.metadata()?.len();
-    let (mut ours, mut theirs) = (Block::new(BLOCK), Block::new(BLOCK));
-    file.seek(SeekFrom::Start(0))?;
-    while let (true, length @ 1..) = (is_same, read_some(file, &mut ours)?) {
-        other.read_exact(&mut theirs[..length])?;
-        is_same = ours[..length] == theirs[..length];
-    }
-    Ok(is_same)
-}
-
-/// Linux's `O_TMPFILE`. Its number depends on the processor, and it is named through `/proc`.
-fn open_nameless(mut _options: fs::OpenOptions, _folder: &Path) -> Option<File> {
-    #[cfg(not(untwist_safe))]
-    #[cfg(all(target_os = "linux", any(target_arch = "x86_64", target_arch = "aarch64")))]
-    if Path::new("/proc/self/fd").is_dir() {
-        let flag = if cfg!(target_arch = "x86_64") { 0o20_200_000 } else { 0o20_040_000 };
-        return std::os::unix::fs::OpenOptionsExt::custom_flags(&mut _options, flag)
-            .open(_folder)
-            .ok();
-    }
-    None
-}
-
-fn link_nameless(_file: &File, _name: &Path) -> io::Result<()> {
-    #[cfg(not(untwist_safe))]
-    #[cfg(target_os = "linux")]
-    {
-        use std::ffi::{CString, c_char, c_int};
-        const AT_FDCWD: c_int = -100;
-        const AT_SYMLINK_FOLLOW: c_int = 0x400;
-        unsafe extern "C" {
-            fn linkat(
-                _: c_int,
-                from: *const c_char,
-                _: c_int,
-                to: *const c_char,
-                flags: c_int,
-            ) -> c_int;
-        }
-        let from =
-            CString::new(format!("/proc/self/fd/{}", std::os::fd::AsRawFd::as_raw_fd(_file)))?;
-        let to = CString::new(_name.as_os_str().as_encoded_bytes())?;
-        // SAFETY: both pointers are to strings that end in NUL and outlive the call.
-        if unsafe { linkat(AT_FDCWD, from.as_ptr(), AT_FDCWD, to.as_ptr(), AT_SYMLINK_FOLLOW) } != 0
-        {
-            return Err(io::Error::last_os_error());
-        }
-    }
-    Ok(())
 }

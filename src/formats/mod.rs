@@ -9,6 +9,7 @@ mod packed;
 mod runs;
 mod scan;
 mod table;
+mod watch;
 
 pub(crate) use fields::{FieldCheck, Form, Value};
 pub(crate) use net::{deed, formula, kind, to};
@@ -16,3 +17,4 @@ pub(crate) use packed::{Packed, Symbols};
 pub(crate) use runs::run_table;
 pub(crate) use scan::{ScanOp, ScanState, ScanTables};
 pub(crate) use table::{Instruction, opcode, row};
+pub(crate) use watch::Watch;

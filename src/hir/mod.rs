@@ -40,6 +40,8 @@ pub(crate) struct Program {
     pub(crate) tests: Vec<Test>,
     pub(crate) asserts: Vec<Assert>,
     pub(crate) notes: Vec<Note>,
+    /// In the order of their checks.
+    pub(crate) refusals: Vec<Refusal>,
     /// What `decoded<p>` pipes into `p`, if the program uses that.
     pub(crate) decoder: Option<ExprId>,
 }
@@ -93,6 +95,16 @@ pub(crate) struct Note {
     pub(crate) text: String,
 }
 
+/// A `#[reject]`. The body of its rule is the sequence of `check` and the rest.
+#[derive(Clone, Debug)]
+pub(crate) struct Refusal {
+    /// The lookahead `!pattern`.
+    pub(crate) check: ExprId,
+    /// Accepts the inputs that the check does not pass.
+    pub(crate) watcher: ExprId,
+    pub(crate) cause: String,
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Expr {
     pub(crate) kind: ExprKind,
@@ -133,7 +145,8 @@ pub(crate) enum ExprKind {
     },
     /// `~body`. Captures in the body still capture.
     Drop(ExprId),
-    /// `&body` or `!body`. Only the parse counts: pipes and calls in the body cannot reject.
+    /// `&body` or `!body`. Only the parse counts: `resolve` has written out what any pipes and
+    /// calls in the body accept.
     Lookahead {
         body: ExprId,
         negated: bool,
@@ -222,6 +235,14 @@ impl Program {
             ExprKind::Pipe { source, function } if Some(source) == self.decoder => Some(function),
             _ => None,
         }
+    }
+
+    /// The `#[reject]` that an expression starts with, and the rest of it.
+    pub(crate) fn behind_refusal(&self, expr: ExprId) -> Option<(&Refusal, ExprId)> {
+        let ExprKind::Sequence(parts) = &self[expr].kind else { return None };
+        let &[check, rest] = &parts[..] else { return None };
+        let index = self.refusals.binary_search_by_key(&check, |refusal| refusal.check).ok()?;
+        Some((&self.refusals[index], rest))
     }
 
     /// The expression inside whatever changes only its output.

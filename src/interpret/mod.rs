@@ -1,6 +1,5 @@
 //! Runs a design at once, on the runtime that generated code has. Plans run from tables.
 
-mod events;
 mod kernels;
 #[cfg(test)]
 mod parser_tests;
@@ -13,10 +12,10 @@ pub(crate) mod tests;
 use std::convert::Infallible;
 
 use crate::base::{EventId, Letter};
-use crate::engine::Design;
-use crate::runtime::{self, Engine, Manner, Note, Options, Stream, Token, Watch};
-pub(crate) use events::event_printing;
-use running::with_stream;
+use crate::engine::{Design, Watch, named_checks};
+use crate::hir::{ExprId, Program};
+use crate::runtime::{self, Engine, Manner, Note, Options, Signature, Stream, Token};
+pub(crate) use running::with_stream;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Rejection {
@@ -72,18 +71,34 @@ fn push<'a>(
     });
     outcome.map_err(|failure| {
         let mut message = String::new();
-        _ = failure.0.describe(stream.detail(failure.0), stream.found, &mut message);
+        _ = failure.0.describe(
+            stream.detail(failure.0),
+            stream.found,
+            stream.is_refused,
+            &mut message,
+        );
         Rejection { offset: stream.stop_offset(), message }
     })
 }
 
-/// Runs the design as a filter, and returns the exit status. `holding` says what it holds.
-pub(crate) fn filter(design: &Design, holding: &str, notes: &[Watch], options: &Options) -> u8 {
+/// Runs the design of `expr` as a filter, and returns the exit status. `holding` says what it holds.
+pub(crate) fn filter(
+    (program, expr): (&Program, ExprId),
+    (design, holding): (&Design, &str),
+    notes: &[Watch],
+    options: &Options,
+) -> u8 {
+    let fields = Vec::from_iter(program.events.iter().map(named_checks));
+    let signatures = program.events.iter().zip(&fields).map(|it| Signature(&it.0.named.name, it.1));
     let manner = Manner {
         delimiter: design.split_delimiter(),
         decodes: design.decodes(),
         rereads: design.may_reread(),
-        notes,
+        is_total: design.traits.is_total,
+        notes: &Vec::from_iter(notes.iter().map(Watch::tables)),
+        writes_text: program.writes_text(expr),
+        writes_events: !program.events_of(expr).is_empty(),
+        signatures: &Vec::from_iter(signatures),
     };
     with_stream(design, holding, |stream| runtime::filter(stream, &manner, options))
 }

@@ -71,6 +71,10 @@ impl<'a> Puller<'a> for Pulling<'a> {
         whichever!(self, it => it.reach(feed, room))
     }
 
+    fn has_read_past(&self, end: u64, last: u64) -> bool {
+        whichever!(self, it => it.has_read_past(end, last))
+    }
+
     fn start_again(&mut self, fresh: Self, offset: u64) {
         match (self, fresh) {
             (Self::Scanning(own), Self::Scanning(fresh)) => own.start_again(fresh, offset),

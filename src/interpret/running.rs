@@ -3,11 +3,11 @@
 use super::pulling::{Pulling, Tabled};
 use super::tables::Owned;
 use crate::engine::{self, Design, Runner};
-use crate::formats::{FieldCheck, ScanTables};
+use crate::formats::{FieldCheck, ScanTables, Watch};
 use crate::runtime::{
     Chain, Decoded, Decoder, Engine, Function, Halt, InputFile, Lazy, Level, Located, Piped,
-    Planned, Pool, Pushed, Pushing, Queued, Rule, Scanning, Sifted, Sifter, Staged, Stream, Tables,
-    Target,
+    Planned, Pool, Pushed, Pushing, Queued, Refusing, Rule, Scanning, Sifted, Sifter, Staged,
+    Stream, Tables, Target,
 };
 
 #[derive(Clone)]
@@ -18,6 +18,7 @@ pub(crate) enum Running<'a> {
     Chain(Box<Chain<Self, Self>>),
     Located(Box<Located<Self>>),
     Decoded(Box<Decoded<Self>>),
+    Refusing(Box<Refusing<'a, Self>>),
     Pushing(Box<Pushing<'a, Pulling<'a>>>),
 }
 
@@ -37,6 +38,7 @@ macro_rules! whichever {
             Running::Chain($engine) => $result,
             Running::Located($engine) => $result,
             Running::Decoded($engine) => $result,
+            Running::Refusing($engine) => $result,
             Running::Pushing($engine) => $result,
         }
     };
@@ -55,8 +57,8 @@ impl<'a> Engine<'a> for Running<'a> {
         whichever!(self, engine => engine.bookkeeping())
     }
 
-    fn reads_bytes(&self) -> bool {
-        whichever!(self, engine => engine.reads_bytes())
+    fn is_past_the_start(&self) -> bool {
+        whichever!(self, engine => engine.is_past_the_start())
     }
 
     fn hold_at_most(&mut self, bytes: usize) {
@@ -114,9 +116,15 @@ pub(crate) fn with_stream<T>(
     })
 }
 
-/// What all the engines of a design run from. Each stage comes with whether it decodes UTF-16.
+struct Stage<'a> {
+    data: Data<'a>,
+    decodes: bool,
+    refusals: Vec<Watch<'a>>,
+}
+
+/// What all the engines of a design run from.
 pub(super) struct Stages<'a> {
-    stages: Vec<(Data<'a>, bool)>,
+    stages: Vec<Stage<'a>>,
     functions: Vec<Function<'a>>,
 }
 
@@ -158,12 +166,18 @@ pub(super) fn with_data<T>(design: &Design, run: impl for<'a> FnOnce(&'a Stages<
             Data::Scan(scanner.as_ref().expect("it was encoded").tables(), [it.pieces, it.stamps])
         }
     });
-    let stages: Vec<_> = stages.zip(design.stages.iter().map(|stage| stage.decodes)).collect();
+    let stages = stages.zip(&design.stages).map(|(data, it)| Stage {
+        data,
+        decodes: it.decodes,
+        refusals: it.refusals.iter().map(engine::Watch::tables).collect(),
+    });
+    let stages: Vec<_> = stages.collect();
     let functions = design.functions.iter().map(|function| match function {
         engine::Function::Plan(_) => Function::Plan(tables()),
         engine::Function::Lazy(owned) => Function::Lazy(rule(owned, next_phrases())),
         &engine::Function::Chain(first, second) => Function::Chain(first, second),
         &engine::Function::Decoded(inner) => Function::Decoded(inner),
+        engine::Function::Refusing(inner, watch) => Function::Refusing(*inner, watch.tables()),
     });
     run(&Stages { stages, functions: functions.collect() })
 }
@@ -175,8 +189,8 @@ fn rule<'a>(owned: &'a engine::Rule, expected: &'a [&'a str]) -> Rule<'a> {
 
 impl<'a> Stages<'a> {
     /// If they are `pulled`, decoding is left to the caller.
-    fn in_a_row(&'a self, stages: &'a [(Data<'a>, bool)], pulled: bool) -> Running<'a> {
-        let [(data, decodes)] = stages else {
+    fn in_a_row(&'a self, stages: &'a [Stage<'a>], pulled: bool) -> Running<'a> {
+        let [Stage { data, decodes, refusals }] = stages else {
             let (first, second) = stages.split_at(stages.len() / 2);
             return Running::Chain(Box::new(Chain(
                 self.in_a_row(first, pulled),
@@ -192,6 +206,8 @@ impl<'a> Stages<'a> {
             }
             Data::Scan(..) => unreachable!("a scanner is pulled"),
         };
+        let refusing = |inner, watch| Running::Refusing(Box::new(Refusing::new(inner, watch)));
+        let running = refusals.iter().fold(running, refusing);
         if *decodes && !pulled {
             Running::Decoded(Box::new(Decoded::new(running)))
         } else {
@@ -203,12 +219,12 @@ impl<'a> Stages<'a> {
         let ((front, rest), singly) =
             (self.stages.split_at(design.front()), design.traits.rejects_elsewhere);
         let mut puller = match rest {
-            [(Data::Scan(tables, counts), _)] => {
+            [Stage { data: Data::Scan(tables, counts), .. }] => {
                 Pulling::Scanning(Scanning::new(Tabled(tables, *counts)))
             }
             _ => Pulling::Queued(Box::new(Queued::new(self.in_a_row(rest, true), singly))),
         };
-        if rest[0].1 {
+        if rest[0].decodes {
             puller = Pulling::Decoded(Box::new(Piped::new(Decoder::Start, puller, true)));
         }
         if !front.is_empty() {

@@ -41,7 +41,7 @@ pub(crate) fn assert_agrees(sample: &Sample, design: &Design, inputs: &[Vec<u8>]
             match (sample.expected(input), &first) {
                 (Some(expected), (None, output)) => assert!(expected == *output, "{}", context()),
                 (None, (Some(rejection), output)) => {
-                    assert!(!design.traits.is_total, "{}", context());
+                    assert!(!design.traits.accepts_all(), "{}", context());
                     assert_rejected(sample, design, input, (rejection.offset, output));
                 }
                 _ => panic!("{:?} from {}", first.0, context()),
@@ -387,4 +387,35 @@ fn a_rejection_in_utf16_is_at_the_end_of_its_character() {
         [offset(&long), offset(b"\xFE\xFF\0a\0"), offset(b"\xFFa"), offset(b"a?")],
         [1003, 5, 1, 1]
     );
+}
+
+#[test]
+fn a_refusal_has_its_cause_on_every_engine_and_under_every_chunking() {
+    let mut rng = Rng::with_seed(9);
+    let places = ["f", "decoded<f>", "f |> any*", "any* |> f", "x:any* => f(x)", "(f |> any*) f"];
+    let attributes = r##"#[reject(r"a+b", "first")] #[reject("#" any? end, "second")]"##;
+    let refused = regex::bytes::Regex::new(r"(?s-u)^(a+b|#.?$)").unwrap();
+    for round in 0..120 {
+        let inner = if round < 6 { Sample::of("any*") } else { Sample::random_rules(&mut rng) };
+        if inner.source.contains('@') {
+            continue;
+        }
+        let source = inner.source.replace("pub rule main", &format!("{attributes} rule f"));
+        let sample = Sample::unlowered(&format!("{source} pub rule main = {};", places[round % 6]));
+        let engine = [None, None, None, Some(Engine::Chain), Some(Engine::Lazy), None][round % 6];
+        let wishes = Wishes { engine, ..Wishes::default() };
+        let design = sample.design(wishes, Limits::default()).unwrap();
+        let inputs: Vec<_> = (0..30).map(|_| inner.input(&mut rng, 6)).collect();
+        assert_agrees(&sample, &design, &inputs, &mut rng);
+        for input in inputs.iter().filter(|it| round % 6 < 5 && it.first() < Some(&0xFE)) {
+            let outcome = transform(&design, input);
+            match inner.expected(input) {
+                Some(_) if refused.is_match(input) => {
+                    let message = if input[0] == b'a' { "first" } else { "second" }.to_owned();
+                    assert_eq!(outcome, Err(Rejection { offset: 0, message }), "{}", sample.source);
+                }
+                expected => assert_eq!(outcome.ok(), expected, "{}", sample.source),
+            }
+        }
+    }
 }

@@ -49,7 +49,7 @@ impl Project<'_> {
             ([], _) => plain(ITEM_WORDS, Icon::KEYWORD),
             (["rule" | "machine" | "const" | "event"] | [.., "as"], _) => Vec::new(),
             (["use"], _) => modules(&module),
-            (["#", "["], _) => plain(["require", "note"], Icon::KEYWORD),
+            (["#", "["], _) => plain(["require", "reject", "note"], Icon::KEYWORD),
             (["#", "[", "require", ..], _) => plain(REQUIREMENTS, Icon::PROPERTY),
             (["event", .., ":" | "<" | "hex"], _) => {
                 plain(TYPES.into_iter().chain(["Option", "hex"]), Icon::TYPE_PARAMETER)

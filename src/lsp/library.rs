@@ -7,7 +7,8 @@ use std::{env, fs};
 
 use rustc_hash::FxBuildHasher;
 
-use crate::driver::files::{self, Mode};
+use crate::driver::files;
+use crate::files::Purpose;
 use crate::resolve::{LIBRARY, library_module};
 use crate::syntax::Sources;
 
@@ -25,7 +26,7 @@ pub(super) fn copy_of(module: &str) -> Option<PathBuf> {
     let (folder, (name, text)) = (FOLDER.as_ref()?, library_module(module)?);
     let path = folder.join(format!("{name}.tdx"));
     fs::create_dir_all(folder).ok()?;
-    files::write(&path, text.as_bytes(), Mode::Text).ok()?;
+    files::write(&path, text.as_bytes(), Purpose::Output).ok()?;
     let mut permissions = fs::metadata(&path).ok()?.permissions();
     permissions.set_readonly(true);
     _ = fs::set_permissions(&path, permissions);

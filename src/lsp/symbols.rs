@@ -169,7 +169,7 @@ impl Walk<'_, '_> {
                 let mut declared = Vec::new();
                 self.declare(parameters.iter().cloned(), Kind::Parameter, &mut declared);
                 self.parameters = declared;
-                definition.notes.iter().for_each(|note| self.expr(&note.pattern));
+                definition.watches.iter().for_each(|watch| self.expr(&watch.pattern));
                 self.expr(body);
                 self.parameters.clear();
             }

@@ -48,7 +48,7 @@ impl Resolver<'_> {
                     ExprKind::Lookbehind { body, negated: inner } => {
                         ExprKind::Lookbehind { body, negated: inner != negated }
                     }
-                    _ => ExprKind::Lookahead { body, negated },
+                    _ => ExprKind::Lookahead { body: self.accepted_ahead(body, span)?, negated },
                 }
             }
             ast::ExprKind::Rewrite { body, template } => {
@@ -63,12 +63,9 @@ impl Resolver<'_> {
                 }
                 let function =
                     self.closed(self.as_function(into), function.span, "the right side of `|>`")?;
-                // With the decoder in front of both, the stages can be fused without it.
-                if let Some(source) = self.program.inside_decoded(from) {
-                    let both = self.add(ExprKind::Pipe { source, function }, span)?;
-                    return self.decoded(both, span);
-                }
-                ExprKind::Pipe { source: from, function }
+                return self.behind_the_start(from, span, |this, source| {
+                    this.add(ExprKind::Pipe { source, function }, span)
+                });
             }
         };
         self.add(kind, span)
@@ -177,7 +174,8 @@ impl Resolver<'_> {
         let body = self.expr(written, scope);
         let rewrite = scope.rewrites.pop().expect("pushed above");
         let held = body.map(|body| self.facts(body).open_captures.clone()).unwrap_or_default();
-        self.warn_of_group_references(template, body.map_or(0, |body| self.facts(body).groups));
+        let groups = body.map(|body| self.facts(body).groups.clone()).unwrap_or_default();
+        self.refuse_group_references(template, &groups);
         let template = self.template(template, &rewrite, &held, scope)?;
         Some((body?, rewrite.captures.iter().filter_map(|capture| capture.1).collect(), template))
     }
@@ -343,7 +341,10 @@ impl Resolver<'_> {
     fn combinator(&mut self, name: &str, body: ExprId, reference: &Reference) -> Option<ExprId> {
         let span = reference.span;
         match name {
-            "after" => return self.add(ExprKind::Lookbehind { body, negated: false }, span),
+            "after" => {
+                let body = self.accepted_behind(body, span)?;
+                return self.add(ExprKind::Lookbehind { body, negated: false }, span);
+            }
             "longest" => return self.longest(body, span),
             "inverse" => return self.inverse(body, reference.arguments[0].span, span),
             "decoded" => {

@@ -1,6 +1,7 @@
 //! What can be told about an expression from its operands, kept as the program grows.
 
 use super::Resolver;
+use super::groups::Groups;
 use crate::base::{Limit, Span};
 use crate::hir::{CaptureId, Expr, ExprId, ExprKind, Part, PartKind};
 
@@ -13,10 +14,12 @@ pub(super) struct Facts {
     /// Whether it looks at input outside its match.
     pub(super) looks_around: bool,
     pub(super) emits_events: bool,
+    /// Whether it has a pipe, a call or a machine, outside its lookarounds.
+    pub(super) has_functions: bool,
     /// The captures in it whose `=>` is further out, each with whether it may hold events.
     pub(super) open_captures: Vec<(CaptureId, bool)>,
-    /// How many groups its regexes have, outside any `=>`.
-    pub(super) groups: usize,
+    /// Those of its regexes, outside any `=>`.
+    pub(super) groups: Groups,
     height: usize,
     /// How many expressions it has once rules and repeats are written out, saturating.
     size: usize,
@@ -31,7 +34,8 @@ impl Facts {
     fn include(&mut self, operand: &Self) {
         self.looks_around |= operand.looks_around;
         self.emits_events |= operand.emits_events;
-        self.groups = self.groups.saturating_add(operand.groups);
+        self.has_functions |= operand.has_functions;
+        self.groups.include(&operand.groups);
         self.open_captures.extend(&operand.open_captures);
         self.include_cost(operand);
     }
@@ -50,6 +54,7 @@ impl Resolver<'_> {
     pub(super) fn add(&mut self, kind: ExprKind, span: Span) -> Option<ExprId> {
         let mut facts = self.derive(&kind);
         facts.size = facts.size.saturating_add(1);
+        facts.has_functions |= matches!(kind, ExprKind::Machine(_)) || !kind.functions().is_empty();
         facts.open_captures.sort_unstable();
         facts.open_captures.dedup();
         self.check(Limit::Nesting, facts.height, span)?;
@@ -111,7 +116,7 @@ impl Resolver<'_> {
                 facts
             }
             ExprKind::Rewrite { body, captures, template } => {
-                let mut facts = Facts { groups: 0, ..self.sequence_facts([*body]) };
+                let mut facts = Facts { groups: Groups::default(), ..self.sequence_facts([*body]) };
                 facts.emits_events = self.emits_events(template, &facts.open_captures);
                 facts.open_captures.retain(|(capture, _)| !captures.contains(capture));
                 self.include_calls(template, &mut facts);

@@ -1,5 +1,7 @@
 //! A regex's groups: the named ones as captures, and `$1` where a capture was meant.
 
+use std::rc::Rc;
+
 use regex_syntax::hir::{Hir, HirKind};
 use rustc_hash::FxHashMap;
 
@@ -8,6 +10,45 @@ use super::names::Scope;
 use crate::base::{Diagnostic, Severity, Span};
 use crate::hir::CaptureId;
 use crate::syntax::ast::{self, DefinitionKind, Literal};
+
+/// The groups of some regexes.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Groups {
+    /// None if there is no regex.
+    count: Option<usize>,
+    names: Vec<Rc<str>>,
+}
+
+impl Groups {
+    pub(super) fn of(regex: &Hir) -> Self {
+        let (mut names, mut pending) = (Vec::new(), vec![regex]);
+        while let Some(hir) = pending.pop() {
+            if let HirKind::Capture(group) = hir.kind() {
+                names.extend(group.name.as_deref().map(Rc::from));
+            }
+            pending.extend(hir.kind().subs());
+        }
+        Self { count: Some(regex.properties().explicit_captures_len()), names }
+    }
+
+    pub(super) fn include(&mut self, other: &Self) {
+        let Some(more) = other.count else { return };
+        self.count = Some(self.count.unwrap_or(0).saturating_add(more));
+        if !other.names.is_empty() {
+            self.names.extend(other.names.iter().cloned());
+            self.names.sort();
+            self.names.dedup();
+        }
+    }
+
+    /// Every regex has the group 0. But where it has no other, `\0` is more likely an escape.
+    fn has(&self, written: &str, group: &str) -> bool {
+        match group.parse::<usize>() {
+            Ok(number) => self.count >= Some(number.max(usize::from(written == "\\0"))),
+            Err(_) => self.names.iter().any(|name| **name == *group),
+        }
+    }
+}
 
 /// The names that a left side captures with `name:`, for its own `=>`.
 pub(super) fn spelled_out(left_side: &ast::Expr) -> Vec<&str> {
@@ -107,24 +148,19 @@ impl Resolver<'_> {
         )
     }
 
-    /// Warns of `$1`, `${1}`, `$name` and `\1` in the template of a left side with `groups` groups.
-    pub(super) fn warn_of_group_references(&mut self, template: &ast::Template, groups: usize) {
-        for part in template.iter().filter(|_| groups > 0) {
+    /// `$1`, `${1}`, `$name` and `\1` are errors in a template whose left side has that group.
+    pub(super) fn refuse_group_references(&mut self, template: &ast::Template, groups: &Groups) {
+        for part in template.iter().filter(|_| groups.count.is_some()) {
             match &part.kind {
                 ast::PartKind::Call { argument, .. } => {
-                    self.warn_of_group_references(argument, groups)
+                    self.refuse_group_references(argument, groups)
+                }
+                ast::PartKind::Event { arguments, .. } => {
+                    arguments.iter().for_each(|it| self.refuse_group_references(it, groups))
                 }
                 ast::PartKind::Literal(literal) => {
-                    let is_group = |name: &str| {
-                        name.parse().map_or_else(
-                            |_| self.group_names.contains_key(name),
-                            |it: usize| it <= groups,
-                        )
-                    };
-                    if let Some(warning) =
-                        warning(&String::from_utf8_lossy(&literal.bytes), is_group)
-                    {
-                        self.report(warning.label(part.span, ""));
+                    if let Some(error) = misuse(&String::from_utf8_lossy(&literal.bytes), groups) {
+                        self.report(error.label(part.span, ""));
                     }
                 }
                 _ => {}
@@ -133,34 +169,36 @@ impl Resolver<'_> {
     }
 }
 
-fn warning(text: &str, is_group: impl Fn(&str) -> bool) -> Option<Diagnostic> {
+fn misuse(text: &str, groups: &Groups) -> Option<Diagnostic> {
     let (mut first, mut parts, mut done) = (None, Vec::new(), 0);
+    let (mut plain, mut cut) = (Vec::new(), 0);
     let quoted = |text: &str| (!text.is_empty()).then(|| format!("{text:?}"));
     for (start, _) in text.match_indices(['$', '\\']) {
-        let Some((written, group)) = reference(&text[start..]).filter(|it| is_group(it.1)) else {
+        let Some((written, group)) = reference(&text[start..]).filter(|it| groups.has(it.0, it.1))
+        else {
             continue;
         };
         let name =
             if group.parse::<usize>().is_ok() { format!("g{group}") } else { group.to_owned() };
         first.get_or_insert((written, group, name.clone()));
+        plain.extend(quoted(&text[cut..=start]));
+        cut = start + 1;
         parts.extend(quoted(&text[done..start]).into_iter().chain([name]));
         done = start + written.len();
     }
     parts.extend(quoted(&text[done..]));
+    plain.extend(quoted(&text[cut..]));
     let ((written, group, name), parts) = (first?, parts.join(" "));
     let repair = match group {
         "0" => format!("capture the whole, as in `{name}:r\"…\"`, and write `{parts}`"),
         _ if group == name => format!("write `{parts}`"),
         _ => format!("name the groups, as in `(?<{name}>…)`, and write `{parts}`"),
     };
-    let warning = Diagnostic::new(
-        Severity::Warning,
-        format!("`{written}` is plain text here, and not a group"),
-    );
+    let error = Diagnostic::error(format!("`{written}` does not stand for a group here"));
     Some(
-        warning
+        error
             .note(repair)
-            .note("if the text is meant, cut it in two literals after its first character"),
+            .note(format!("if the text itself is meant, write `{}`", plain.join(" "))),
     )
 }
 

@@ -4,7 +4,7 @@ use super::modules::{DefinitionId, ModuleId, built_in, defined_twice};
 use super::names::{Rewrite, Scope};
 use super::{RESERVED, Resolver, did_you_mean};
 use crate::base::{Diagnostic, Span};
-use crate::hir::{Assert, Expr, ExprId, ExprKind, Item, Named, Note, Requirement, Test};
+use crate::hir::{Assert, ExprId, Item, Named, Requirement, Test};
 use crate::syntax::ast::{self, Definition, DefinitionKind};
 
 pub(crate) const REQUIREMENTS: [&str; 5] = ["total", "sequential", "one_way", "passes", "prompt"];
@@ -126,7 +126,7 @@ impl Resolver<'_> {
                 let parameters = names.zip(instance.1.iter().copied()).collect();
                 let scope = &mut Scope { parameters, ..Scope::new(id.module) };
                 let body = self.expr(body, scope);
-                definition.notes.iter().fold(body, |body, note| self.noted(body, note, scope))
+                definition.watches.iter().fold(body, |body, it| self.watched(body, it, scope))
             }
             DefinitionKind::Machine(states) => self.machine(id.module, named(definition), states),
             DefinitionKind::Constant(literal) => self.literal(&literal.bytes, literal.span),
@@ -135,30 +135,6 @@ impl Resolver<'_> {
         self.active.pop();
         self.instances.insert(instance, body);
         body
-    }
-
-    /// A copy of a rule's body that has the note, which another name for the body does not get.
-    fn noted<'a>(
-        &mut self,
-        body: Option<ExprId>,
-        note: &'a ast::Note,
-        scope: &mut Scope<'a>,
-    ) -> Option<ExprId> {
-        let (pattern, span) = (self.tested(&note.pattern, scope)?, note.pattern.span);
-        let starts = self.add(ExprKind::Lookahead { body: pattern, negated: false }, span)?;
-        let rest = self.any_text(span)?;
-        let watcher = self.add(ExprKind::Sequence(vec![starts, rest]), span)?;
-
-        let inside = self.program.inside_decoded(body?);
-        let original = inside.or(body)?;
-        let Expr { kind, span } = self.program[original].clone();
-        let (subject, text) =
-            (self.add(kind, span)?, String::from_utf8_lossy(&note.text.bytes).into());
-        let earlier = self.program.notes.iter().filter(|note| note.subject == original);
-        let earlier: Vec<_> = earlier.map(|note| Note { subject, ..note.clone() }).collect();
-        self.spend(self.program.notes.len() / 16 + earlier.len(), span)?;
-        self.program.notes.extend(earlier.into_iter().chain([Note { subject, watcher, text }]));
-        if inside.is_some() { self.decoded(subject, span) } else { Some(subject) }
     }
 
     pub(super) fn check_parameters(&mut self, parameters: &[ast::Name]) {

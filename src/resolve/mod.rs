@@ -4,8 +4,10 @@
 //! Resolving an expression gives `None` once an error has been reported in it. Its neighbours are
 //! still resolved, so one run reports many errors and none that merely follows from another.
 
+mod attributes;
 mod boundaries;
 mod built_in;
+mod case_folding;
 mod constant;
 mod empty_matches;
 mod events;
@@ -16,6 +18,9 @@ mod inverse;
 mod items;
 mod library;
 mod longest;
+mod lookaround;
+#[cfg(test)]
+mod lookaround_tests;
 mod machine;
 mod modules;
 mod names;
@@ -33,12 +38,12 @@ use std::path::Path;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::base::{Diagnostic, EventId, Limit, Limits, Severity, Span};
-use crate::hir::{ExprId, Program};
+use crate::base::{Dfa, Diagnostic, EventId, Limit, Limits, Severity, Span};
+use crate::hir::{ExprId, Named, Program};
 use crate::syntax::Sources;
 pub(crate) use built_in::{COMBINATORS, RESERVED};
 use facts::Facts;
-pub(crate) use inverse::{Inverse, Invert};
+pub(crate) use inverse::Inverse;
 pub(crate) use library::{LIBRARY, library_module};
 use modules::{DefinitionId, Module};
 pub(crate) use modules::{imported_name, imported_path};
@@ -76,14 +81,22 @@ impl Root<'_> {
     }
 }
 
+/// What takes an automaton to work out, and so is provided by whoever resolves a program.
+#[derive(Clone, Copy)]
+pub(crate) struct LaterStages {
+    pub(crate) invert: fn(&Program, ExprId, Named, &Limits) -> Result<Inverse, Diagnostic>,
+    /// The inputs that an expression accepts.
+    pub(crate) domain: fn(&Program, ExprId, &Limits) -> Result<Dfa, Diagnostic>,
+}
+
 /// The program, unless there are errors, and every error and warning in source order.
 pub(crate) fn resolve(
     root: Root,
     sources: &mut Sources,
     limits: &Limits,
-    invert: Invert,
+    later: LaterStages,
 ) -> (Option<Program>, Vec<Diagnostic>) {
-    let mut resolver = Resolver::new(sources, limits, invert);
+    let mut resolver = Resolver::new(sources, limits, later);
     if let Some(main) = resolver.load_root(root) {
         resolver.main_module(main);
     }
@@ -99,7 +112,7 @@ type Instance = (DefinitionId, Vec<Option<ExprId>>);
 struct Resolver<'a> {
     sources: &'a mut Sources,
     limits: &'a Limits,
-    invert: Invert,
+    later: LaterStages,
     program: Program,
     /// What is known of each expression of the program.
     facts: Vec<Facts>,
@@ -108,6 +121,8 @@ struct Resolver<'a> {
     /// The inverse of each expression that has been asked for, and the machine of each inverse.
     inverses: FxHashMap<ExprId, Option<ExprId>>,
     undoers: FxHashMap<ExprId, ExprId>,
+    /// Whether each function that stands in a lookaround is total.
+    totals: FxHashMap<ExprId, bool>,
     regexes: FxHashMap<Span, Option<ExprId>>,
     /// The Unicode word boundaries, by `Look::as_repr`.
     boundaries: FxHashMap<u32, ExprId>,
@@ -127,14 +142,15 @@ struct Resolver<'a> {
 }
 
 impl<'a> Resolver<'a> {
-    fn new(sources: &'a mut Sources, limits: &'a Limits, invert: Invert) -> Self {
+    fn new(sources: &'a mut Sources, limits: &'a Limits, later: LaterStages) -> Self {
         let (program, facts, modules, instances, regexes, events, event_names) = Default::default();
         let (active, depth, work, exhausted, diagnostics, reported) = Default::default();
-        let (boundaries, word_sides, group_names, inverses, undoers) = Default::default();
+        let (boundaries, word_sides, group_names, inverses, undoers, totals) = Default::default();
         Self {
             sources,
             limits,
-            invert,
+            later,
+            totals,
             inverses,
             undoers,
             program,

@@ -2,12 +2,16 @@
 
 use std::ops::Range;
 
+use regex_syntax::Error;
 use regex_syntax::ast::ErrorKind as SyntaxError;
+use regex_syntax::ast::parse::ParserBuilder;
+use regex_syntax::hir::translate::TranslatorBuilder;
 use regex_syntax::hir::{Class, ErrorKind as MeaningError, Hir, HirKind, LookSet};
-use regex_syntax::{Error, ParserBuilder};
 use rustc_hash::FxHashMap;
 
 use super::Resolver;
+use super::case_folding::fold_beyond_ascii;
+use super::groups::Groups;
 use super::names::Scope;
 use crate::base::{Diagnostic, Limit, LimitReached, Span};
 use crate::hir::{CaptureId, ExprId, ExprKind};
@@ -49,7 +53,7 @@ impl Resolver<'_> {
         };
         let expr = hir.and_then(|hir| {
             let expr = self.regex_part(&hir, &regex)?;
-            self.facts[expr.index()].groups = hir.properties().explicit_captures_len();
+            self.facts[expr.index()].groups = Groups::of(&hir);
             Some(expr)
         });
         // Each use of a rule has captures of its own.
@@ -64,10 +68,16 @@ impl Resolver<'_> {
         self.spend(pattern.len() + ESCAPE_COST * pattern.matches('\\').count(), literal.span)?;
         let nesting = self.limits.get(Limit::Nesting);
         let mut parser = ParserBuilder::new();
-        parser.unicode(false).utf8(false).nest_limit(nesting.try_into().unwrap_or(u32::MAX));
-        match parser.build().parse(&pattern) {
+        parser.nest_limit(nesting.try_into().unwrap_or(u32::MAX));
+        let mut tree = match parser.build().parse(&pattern) {
+            Ok(tree) => tree,
+            Err(error) => return self.fail(explain(&error.into(), literal, nesting)),
+        };
+        fold_beyond_ascii(&mut tree);
+        match TranslatorBuilder::new().unicode(false).utf8(false).build().translate(&pattern, &tree)
+        {
             Ok(hir) => Some(hir),
-            Err(error) => self.fail(explain(&error, literal, nesting)),
+            Err(error) => self.fail(explain(&error.into(), literal, nesting)),
         }
     }
 

@@ -10,7 +10,7 @@ use crate::syntax::Sources;
 pub(crate) fn try_program(text: &str) -> Result<Program, Vec<Diagnostic>> {
     let root = Root::Text { name: "test.tdx", text, folder: Path::new("") };
     let (program, diagnostics) =
-        resolve(root, &mut Sources::default(), &Limits::default(), crate::verdict::invert);
+        resolve(root, &mut Sources::default(), &Limits::default(), crate::verdict::LATER_STAGES);
     program.ok_or(diagnostics)
 }
 

@@ -39,8 +39,8 @@ impl<'a, First: Engine<'a>, Second: Engine<'a>> Engine<'a> for Chain<First, Seco
         self.0.bookkeeping() + self.1.bookkeeping()
     }
 
-    fn reads_bytes(&self) -> bool {
-        self.0.reads_bytes() && self.1.reads_bytes()
+    fn is_past_the_start(&self) -> bool {
+        self.0.is_past_the_start() && self.1.is_past_the_start()
     }
 
     /// In a parser, the first stage only checks the input and passes it on.

@@ -116,11 +116,8 @@ impl Decoder {
                 found => {
                     *self = Self::Bytes;
                     let expected = "the rest of a byte-order mark";
-                    inner(Some(&[first])).map_err(|_| Rejection {
-                        accepted: skipped,
-                        found,
-                        expected,
-                    })?;
+                    let own = Rejection { accepted: skipped, found, expected, is_refusal: false };
+                    inner(Some(&[first])).map_err(|it| if it.is_refusal { it } else { own })?;
                 }
             }
         }
@@ -165,8 +162,8 @@ impl<'a, E: Engine<'a>> Engine<'a> for Decoded<E> {
         self.inner.bookkeeping()
     }
 
-    fn reads_bytes(&self) -> bool {
-        self.decoder == Decoder::Bytes && self.inner.reads_bytes()
+    fn is_past_the_start(&self) -> bool {
+        self.decoder == Decoder::Bytes && self.inner.is_past_the_start()
     }
 
     #[cfg(not(untwist_no_rereading))]

@@ -15,8 +15,8 @@ pub(crate) trait Engine<'a> {
     /// The memory that this takes beyond a byte for each.
     fn bookkeeping(&self) -> usize;
 
-    /// Whether it is settled that no stage reads UTF-16.
-    fn reads_bytes(&self) -> bool {
+    /// Whether it is settled that no stage reads UTF-16, and that none refuses its input.
+    fn is_past_the_start(&self) -> bool {
         true
     }
 
@@ -67,6 +67,8 @@ pub(crate) struct Rejection<'a> {
     pub(super) found: Option<u8>,
     /// What could have come instead, in words.
     pub(super) expected: &'a str,
+    /// Whether a `#[reject]` refuses the input as a whole. Then `expected` is the cause.
+    pub(super) is_refusal: bool,
 }
 
 /// Why a transducer has stopped.
@@ -77,7 +79,7 @@ pub enum ErrorKind {
     Rejected,
     /// More was held back than the limit that the caller set.
     TooMuchHeld,
-    /// The sink failed.
+    /// The sink failed, or panicked.
     Sink,
     /// There was input after the end.
     Finished,
@@ -85,6 +87,8 @@ pub enum ErrorKind {
     OutOfMemory,
     /// A number is out of the range of its field, or a field's text is not of its type.
     BadField,
+    /// Bytes were taken past a parser that had already read beyond the end of its last event.
+    NotPrompt,
 }
 
 /// Why and where a parser has stopped.
@@ -94,4 +98,5 @@ pub(crate) struct Halt<'a> {
     pub(crate) offset: u64,
     pub(crate) found: Option<u8>,
     pub(crate) detail: &'a str,
+    pub(crate) is_refusal: bool,
 }

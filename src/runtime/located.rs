@@ -8,11 +8,17 @@ use super::{Engine, Level, Note, Pushed, Rejection, Target, Token, append_to, co
 
 /// Keeps an earlier copy of an engine, and the input since. After a rejection the copy takes that
 /// input one byte at a time, so the place does not depend on how the input was cut.
-#[derive(Clone)]
 pub(crate) struct Located<E> {
     engine: E,
     earlier: E,
     since: Vec<u8>,
+}
+
+/// A copy starts from the present, so it has less to take over and less to run again.
+impl<E: Clone> Clone for Located<E> {
+    fn clone(&self) -> Self {
+        Self::new(self.engine.clone())
+    }
 }
 
 impl<E: Clone> Located<E> {
@@ -60,7 +66,7 @@ impl<'a, E: Engine<'a> + Clone> Engine<'a> for Located<E> {
         self.engine.bookkeeping()
     }
 
-    fn reads_bytes(&self) -> bool {
-        self.engine.reads_bytes()
+    fn is_past_the_start(&self) -> bool {
+        self.engine.is_past_the_start()
     }
 }

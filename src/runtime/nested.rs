@@ -1,6 +1,8 @@
 //! Functions that are wholly data, which the lazy engine calls.
 
-use super::{Chain, Decoded, Engine, Lazy, Level, Planned, Pushed, Rule, Tables, Target};
+use super::{
+    Chain, Decoded, Engine, Lazy, Level, Planned, Pushed, Refusing, Rule, Tables, Target, Watch,
+};
 
 /// An entry in the list of the functions that a program calls.
 pub(crate) enum Function<'a> {
@@ -11,6 +13,8 @@ pub(crate) enum Function<'a> {
     Chain(usize, usize),
     /// An earlier entry, which reads UTF-16 too.
     Decoded(usize),
+    /// An earlier entry, behind a `#[reject]`.
+    Refusing(usize, Watch<'a>),
 }
 
 /// A call that is under way.
@@ -21,6 +25,7 @@ pub(crate) enum Nested<'a> {
     Lazy(Box<Lazy<'a>>),
     Chain(Box<Chain<Nested<'a>, Nested<'a>>>),
     Decoded(Box<Decoded<Nested<'a>>>),
+    Refusing(Box<Refusing<'a, Nested<'a>>>),
 }
 
 impl<'a> Nested<'a> {
@@ -36,6 +41,9 @@ impl<'a> Nested<'a> {
             &Function::Decoded(inner) => {
                 Self::Decoded(Box::new(Decoded::new(Self::new(functions, inner))))
             }
+            Function::Refusing(inner, watch) => {
+                Self::Refusing(Box::new(Refusing::new(Self::new(functions, *inner), watch)))
+            }
         }
     }
 }
@@ -48,6 +56,7 @@ impl<'a> Engine<'a> for Nested<'a> {
             Self::Lazy(lazy) => lazy.push(part, level, target),
             Self::Chain(chain) => chain.push(part, level, target),
             Self::Decoded(decoded) => decoded.push(part, level, target),
+            Self::Refusing(refusing) => refusing.push(part, level, target),
         }
     }
 
@@ -58,6 +67,7 @@ impl<'a> Engine<'a> for Nested<'a> {
             Self::Lazy(lazy) => lazy.held(),
             Self::Chain(chain) => chain.held(),
             Self::Decoded(decoded) => decoded.held(),
+            Self::Refusing(refusing) => refusing.held(),
         }
     }
 
@@ -68,6 +78,7 @@ impl<'a> Engine<'a> for Nested<'a> {
             Self::Lazy(lazy) => lazy.bookkeeping(),
             Self::Chain(chain) => chain.bookkeeping(),
             Self::Decoded(decoded) => decoded.bookkeeping(),
+            Self::Refusing(refusing) => refusing.bookkeeping(),
         }
     }
 }

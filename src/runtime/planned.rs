@@ -128,7 +128,7 @@ impl<'a, M: Machine> Planned<'a, M> {
     /// For a part of the input that began at the offset `start`.
     pub(super) fn rejection(&self, start: u64, found: Option<u8>) -> Rejection<'a> {
         let expected = self.machine.expected(self.registers.state);
-        Rejection { accepted: (self.offset - start) as usize, found, expected }
+        Rejection { accepted: (self.offset - start) as usize, found, expected, is_refusal: false }
     }
 
     pub(super) fn feed(

@@ -18,6 +18,8 @@ pub(crate) struct Stream<'a, E> {
     /// The byte that was rejected.
     pub(crate) found: Option<u8>,
     expected: &'a str,
+    /// Whether a `#[reject]` has refused the input, and `expected` is its cause.
+    pub(crate) is_refused: bool,
     /// What the program may hold, in words.
     holding: &'a str,
     /// Whether that has a proved bound, which counts an event as one byte.
@@ -36,6 +38,7 @@ impl<'a, E: Engine<'a>> Stream<'a, E> {
             max_held: usize::MAX,
             found: None,
             expected: "",
+            is_refused: false,
             holding,
             is_bounded,
             stopped: None,
@@ -62,6 +65,8 @@ impl<'a, E: Engine<'a>> Stream<'a, E> {
         self.engine.hold_at_most(self.max_held);
         while self.stopped.is_none() {
             let (part, later) = rest.split_at(rest.len().min(self.max_held.clamp(16, 1 << 18)));
+            // This stays if the sink panics, which leaves the engine in the middle of a step.
+            self.stopped = Some(ErrorKind::Sink);
             let outcome = push(&mut self.engine, chunk.map(|_| part), self.level, &mut |token| {
                 is_lost |= matches!(token, Token::Note(Note::Lost));
                 if error.is_none() && !is_lost {
@@ -92,6 +97,10 @@ impl<'a, E: Engine<'a>> Stream<'a, E> {
         if let Err(rejection) = outcome {
             self.offset += rejection.accepted as u64;
             (self.found, self.expected) = (rejection.found, rejection.expected);
+            if rejection.is_refusal {
+                (self.is_refused, self.cause) = (true, Some(0));
+                return Some(ErrorKind::Rejected);
+            }
             #[cfg(not(untwist_no_fields))]
             if let Some(halt) = self.engine.halt() {
                 self.cause = Some(halt.offset);
@@ -104,6 +113,16 @@ impl<'a, E: Engine<'a>> Stream<'a, E> {
         let Some(length) = length else { return Some(ErrorKind::Finished) };
         self.offset += length as u64;
         (self.held > self.max_held).then_some(ErrorKind::TooMuchHeld)
+    }
+
+    /// Hands on output that has been waiting, unless the sink has failed. A panic in `write` is such
+    /// a failure, as nobody knows how much it has taken.
+    #[allow(dead_code, reason = "only generated code has a backlog")]
+    pub(crate) fn hand_on<T>(&mut self, write: impl FnOnce() -> T) -> Option<T> {
+        let before = self.stopped.replace(ErrorKind::Sink);
+        let outcome = (before != Some(ErrorKind::Sink)).then(write);
+        self.stopped = before;
+        outcome
     }
 
     /// Stops because the sink has failed.
@@ -138,14 +157,16 @@ impl<'a, E: Engine<'a>> Stream<'a, E> {
 }
 
 impl ErrorKind {
-    /// The cause in words. `detail` is what was expected, or what was held.
+    /// The cause in words. `detail` is what was expected or held, or the cause of a refusal.
     pub(crate) fn describe(
         self,
         detail: &str,
         found: Option<u8>,
+        is_refusal: bool,
         out: &mut dyn core::fmt::Write,
     ) -> core::fmt::Result {
         match (self, found) {
+            (Self::Rejected, _) if is_refusal => out.write_str(detail),
             (Self::Rejected, Some(byte)) => {
                 write!(out, "expected {detail}, found '{}'", byte.escape_ascii())
             }
@@ -154,6 +175,9 @@ impl ErrorKind {
             (Self::OutOfMemory, _) => write!(out, "out of memory: the program {detail}"),
             (Self::BadField, _) => out.write_str(detail),
             (Self::Sink, _) => out.write_str("the output failed"),
+            (Self::NotPrompt, _) => out.write_str(
+                "`take` came after an event that is not prompt, so it took the wrong bytes",
+            ),
             (Self::Finished, _) => out.write_str("there is input after `finish`"),
         }
     }

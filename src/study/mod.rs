@@ -7,8 +7,9 @@
 use std::cell::OnceCell;
 use std::time::Duration;
 
+use crate::analysis::domain;
 use crate::analysis::passes::{self, Passes};
-use crate::base::{Budget, Diagnostic, Exhausted, Limit, LimitReached, Limits};
+use crate::base::{Budget, Dfa, Diagnostic, Exhausted, Limit, LimitReached, Limits};
 use crate::hir::{ExprId, Program};
 use crate::ir::Automaton;
 use crate::lower;
@@ -40,6 +41,15 @@ pub(crate) struct Study<'a> {
     too_large: Option<(Effort, LimitReached, Diagnostic)>,
     passes: Option<(Effort, Passes<'a>)>,
     untwisted: Option<(Effort, OneWay)>,
+}
+
+/// The inputs that an expression accepts. No clock is used, so every machine gives the same answer.
+pub(crate) fn domain(program: &Program, expr: ExprId, limits: &Limits) -> Result<Dfa, Diagnostic> {
+    let automaton = lower::automaton(program, expr, limits)?;
+    domain::dfa(&automaton, &mut Budget::new(limits)).map_err(|cause| match cause {
+        Exhausted::Limit(reached) => reached.blame(program[expr].span),
+        _ => unreachable!("only a limit ends a budget without a clock"),
+    })
 }
 
 impl Allowance {

@@ -70,7 +70,7 @@ pub(crate) struct Definition {
     pub(crate) public: bool,
     pub(crate) docs: String,
     pub(crate) requirements: Vec<Requirement>,
-    pub(crate) notes: Vec<Note>,
+    pub(crate) watches: Vec<Watch>,
     pub(crate) kind: DefinitionKind,
     /// All of it but its docs and attributes.
     pub(crate) span: Span,
@@ -113,9 +113,10 @@ pub(crate) struct Field {
     pub(crate) scalar: Name,
 }
 
-/// `#[note(pattern, "text")]`.
+/// `#[note(pattern, "text")]` or `#[reject(pattern, "text")]`.
 #[derive(Clone, Debug)]
-pub(crate) struct Note {
+pub(crate) struct Watch {
+    pub(crate) rejects: bool,
     pub(crate) pattern: Expr,
     pub(crate) text: Literal,
 }

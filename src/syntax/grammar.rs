@@ -28,6 +28,7 @@ impl Rule {
             Self::assert_word => "assert",
             Self::require_word => "require",
             Self::note_word => "note",
+            Self::reject_word => "reject",
             Self::guess_word => "guess",
             Self::arrow => "=>",
             Self::double_equals => "==",

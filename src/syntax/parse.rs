@@ -75,7 +75,7 @@ pub(crate) fn parse_inline(
         .map_err(|error| vec![mistakes::explain(text, file, 0, &error).0])?;
     let body = builder.expr(whole.into_inner().next().expect("the expression comes first"), 0);
     let main = Definition {
-        notes: Vec::new(),
+        watches: Vec::new(),
         span: body.span,
         name: Name { text: "main".to_owned(), span: body.span },
         public: true,

@@ -19,6 +19,8 @@ pub enum Rule {
     r#documentation,
     r#requirements,
     r#note,
+    r#refusal,
+    r#watch,
     r#requirement,
     r#named_rule,
     r#parameters,
@@ -87,6 +89,7 @@ pub enum Rule {
     r#test_word,
     r#assert_word,
     r#note_word,
+    r#reject_word,
     r#guess_word,
     r#require_word,
     r#arrow,
@@ -121,6 +124,8 @@ impl Rule {
             Rule::r#documentation,
             Rule::r#requirements,
             Rule::r#note,
+            Rule::r#refusal,
+            Rule::r#watch,
             Rule::r#requirement,
             Rule::r#named_rule,
             Rule::r#parameters,
@@ -189,6 +194,7 @@ impl Rule {
             Rule::r#test_word,
             Rule::r#assert_word,
             Rule::r#note_word,
+            Rule::r#reject_word,
             Rule::r#guess_word,
             Rule::r#require_word,
             Rule::r#arrow,
@@ -735,6 +741,9 @@ impl ::pest::Parser<Rule> for Grammar {
                                                     .or_else(|state| {
                                                         state.restore_on_err(|state| self::r#note(state))
                                                     })
+                                                    .or_else(|state| {
+                                                        state.restore_on_err(|state| self::r#refusal(state))
+                                                    })
                                             })
                                             .and_then(|state| { super::hidden::skip(state) })
                                             .and_then(|state| { self::r#close_bracket(state) })
@@ -840,22 +849,54 @@ impl ::pest::Parser<Rule> for Grammar {
                                     .sequence(|state| {
                                         self::r#note_word(state)
                                             .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| { self::r#open_paren(state) })
-                                            .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| { self::r#pipe(state) })
-                                            .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| { self::r#comma(state) })
-                                            .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| { self::r#literal(state) })
-                                            .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| {
-                                                state.optional(|state| { self::r#comma(state) })
-                                            })
-                                            .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| { self::r#close_paren(state) })
+                                            .and_then(|state| { self::r#watch(state) })
                                     })
                             },
                         )
+                }
+                #[inline]
+                #[allow(non_snake_case, unused_variables)]
+                pub fn r#refusal(
+                    state: ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
+                ) -> ::pest::ParseResult<
+                    ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
+                > {
+                    state
+                        .rule(
+                            Rule::r#refusal,
+                            |state| {
+                                state
+                                    .sequence(|state| {
+                                        self::r#reject_word(state)
+                                            .and_then(|state| { super::hidden::skip(state) })
+                                            .and_then(|state| { self::r#watch(state) })
+                                    })
+                            },
+                        )
+                }
+                #[inline]
+                #[allow(non_snake_case, unused_variables)]
+                pub fn r#watch(
+                    state: ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
+                ) -> ::pest::ParseResult<
+                    ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
+                > {
+                    state
+                        .sequence(|state| {
+                            self::r#open_paren(state)
+                                .and_then(|state| { super::hidden::skip(state) })
+                                .and_then(|state| { self::r#pipe(state) })
+                                .and_then(|state| { super::hidden::skip(state) })
+                                .and_then(|state| { self::r#comma(state) })
+                                .and_then(|state| { super::hidden::skip(state) })
+                                .and_then(|state| { self::r#literal(state) })
+                                .and_then(|state| { super::hidden::skip(state) })
+                                .and_then(|state| {
+                                    state.optional(|state| { self::r#comma(state) })
+                                })
+                                .and_then(|state| { super::hidden::skip(state) })
+                                .and_then(|state| { self::r#close_paren(state) })
+                        })
                 }
                 #[inline]
                 #[allow(non_snake_case, unused_variables)]
@@ -3381,6 +3422,35 @@ impl ::pest::Parser<Rule> for Grammar {
                 }
                 #[inline]
                 #[allow(non_snake_case, unused_variables)]
+                pub fn r#reject_word(
+                    state: ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
+                ) -> ::pest::ParseResult<
+                    ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
+                > {
+                    state
+                        .rule(
+                            Rule::r#reject_word,
+                            |state| {
+                                state
+                                    .atomic(
+                                        ::pest::Atomicity::Atomic,
+                                        |state| {
+                                            state
+                                                .sequence(|state| {
+                                                    state
+                                                        .match_string("reject")
+                                                        .and_then(|state| {
+                                                            state
+                                                                .lookahead(false, |state| { self::r#XID_CONTINUE(state) })
+                                                        })
+                                                })
+                                        },
+                                    )
+                            },
+                        )
+                }
+                #[inline]
+                #[allow(non_snake_case, unused_variables)]
                 pub fn r#guess_word(
                     state: ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
                 ) -> ::pest::ParseResult<
@@ -3674,6 +3744,8 @@ impl ::pest::Parser<Rule> for Grammar {
                     Rule::r#documentation => rules::r#documentation(state),
                     Rule::r#requirements => rules::r#requirements(state),
                     Rule::r#note => rules::r#note(state),
+                    Rule::r#refusal => rules::r#refusal(state),
+                    Rule::r#watch => rules::r#watch(state),
                     Rule::r#requirement => rules::r#requirement(state),
                     Rule::r#named_rule => rules::r#named_rule(state),
                     Rule::r#parameters => rules::r#parameters(state),
@@ -3742,6 +3814,7 @@ impl ::pest::Parser<Rule> for Grammar {
                     Rule::r#test_word => rules::r#test_word(state),
                     Rule::r#assert_word => rules::r#assert_word(state),
                     Rule::r#note_word => rules::r#note_word(state),
+                    Rule::r#reject_word => rules::r#reject_word(state),
                     Rule::r#guess_word => rules::r#guess_word(state),
                     Rule::r#require_word => rules::r#require_word(state),
                     Rule::r#arrow => rules::r#arrow(state),

@@ -6,13 +6,12 @@ use crate::analysis::passes::{self, Need};
 use crate::base::{Budget, Diagnostic, Exhausted, Letter, Limits, Severity, Span};
 use crate::hir::event::Written;
 use crate::hir::{ExprId, Item, Named, Program};
-use crate::ir::{Automaton, State};
 use crate::resolve::Inverse;
 use crate::{lower, untwist};
 
 /// `named` has the place of `body`. No clock is used, so a program compiles on every machine or on
 /// none.
-pub(crate) fn invert(
+pub(super) fn invert(
     program: &Program,
     body: ExprId,
     named: Named,
@@ -53,16 +52,9 @@ pub(crate) fn invert(
     let undoing = undoing.map_err(|(_, inputs)| {
         collision(inputs.map(|it| it.into_iter().filter_map(Letter::byte).collect()))
     })?;
-    let Automaton { states, .. } =
-        domain::recogniser(&undoing, &mut budget()).map_err(too_large)?;
-    let row = |state: &State| {
-        (
-            state.transitions.iter().map(|it| (it.bytes, it.target.index())).collect(),
-            state.can_end(),
-        )
-    };
+    let domain = domain::dfa(&undoing, &mut budget()).map_err(too_large)?;
     let machine = untwist::without_guesses(&undoing, &named, limits).unwrap_or(machine);
-    Ok(Inverse { machine, domain: states.iter().map(row).collect() })
+    Ok(Inverse { machine, domain })
 }
 
 fn too_large(span: Span, cause: Exhausted) -> Diagnostic {

@@ -19,6 +19,8 @@ pub(crate) struct Memory {
     pub(crate) split_delimiter: Option<u8>,
     /// Whether that is so only for input that no stage decodes as UTF-16.
     pub(crate) decodes: bool,
+    /// Whether it is so only for parts that no `#[reject]` refuses.
+    pub(crate) refuses: bool,
     /// A byte that is proved to let go of all that has no bound.
     record_end: Option<u8>,
     /// Whether something is held that only the end of the input lets go of.
@@ -56,6 +58,7 @@ impl Memory {
                     _ => held_by(stage, design, program),
                 });
                 let is_proof = design.engine == Engine::Plan || design.traits.is_total;
+                let is_proof = is_proof && !design.traits.refuses;
                 let is_marked =
                     |it: &Holding| it.prefix.iter().chain(&it.pumped).next() >= Some(&0xFE);
                 let shown = own.map(|it| it.worst().clone());
@@ -74,6 +77,7 @@ impl Memory {
             cache_size: design.cache_size(),
             split_delimiter,
             decodes: design.stages.iter().any(|stage| stage.decodes),
+            refuses: design.stages.iter().any(|stage| !stage.refusals.is_empty()),
             record_end: split_delimiter
                 .into_iter()
                 .chain(Delimiters::USUAL.into_iter().filter(ends_all))

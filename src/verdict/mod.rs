@@ -18,7 +18,6 @@ mod tests;
 mod utf8;
 
 pub(crate) use fields::look_the_same;
-pub(crate) use inverse::invert;
 pub(crate) use marked::quote;
 pub(crate) use memory::{Bound, Memory};
 pub(crate) use report::{PassCount, Report};
@@ -32,8 +31,13 @@ use crate::engine::{Design, Traits};
 use crate::eval::Metered;
 use crate::hir::{Item, Program};
 use crate::ir::Automaton;
+use crate::resolve::LaterStages;
 pub(crate) use crate::study::Answer;
-use crate::study::{Effort, Study};
+use crate::study::{self, Effort, Study};
+
+/// What `resolve` asks of the stages after it.
+pub(crate) const LATER_STAGES: LaterStages =
+    LaterStages { invert: inverse::invert, domain: study::domain };
 
 /// The work spent on trying the shortest inputs of a program that has no automaton.
 const TRIAL_STEPS: usize = 2_000_000;
@@ -92,7 +96,7 @@ impl<'a> Inquiry<'a> {
 
     /// A shortest rejected input, or `None` if the function is total.
     fn rejected_input(&mut self) -> Answer<Option<Vec<u8>>> {
-        if self.engine_proves(|traits| traits.is_total) {
+        if self.engine_proves(Traits::accepts_all) {
             return Ok(None);
         }
         let found = self.subject(Effort::Full).and_then(|Subject { automaton, .. }| {
@@ -103,7 +107,9 @@ impl<'a> Inquiry<'a> {
         let found = found.or_else(|exhausted| {
             let evaluator = Metered::new(self.study.program, TRIAL_STEPS);
             let bytes = (b'a'..=u8::MAX).chain(0..b'a').map(|byte| vec![byte]);
-            let mut inputs = std::iter::once(Vec::new()).chain(bytes);
+            let refusals = self.design.iter().flat_map(|it| &it.stages[0].refusals);
+            let refused = refusals.filter_map(|it| it.example.clone());
+            let mut inputs = std::iter::once(Vec::new()).chain(refused).chain(bytes);
             let rejected = inputs.find(|input| evaluator.run(self.item.body, input).is_none());
             rejected.filter(|_| evaluator.steps_left() > 0).map(Some).ok_or(exhausted)
         });

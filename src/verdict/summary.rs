@@ -13,7 +13,7 @@ impl Inquiry<'_> {
         let design = self.design.ok()?;
         let holding = Memory::new(self.study.program, design).phrase;
         let class = self.class(Effort::Quick).map(|class| format!("The function {class}. "));
-        let total = if design.traits.is_total { ", and accepts every input" } else { "" };
+        let total = if design.traits.accepts_all() { ", and accepts every input" } else { "" };
         let verdict = format!("{}The code {holding}{total}.", class.unwrap_or_default());
         let required = self.item.requirements.iter().any(|it| it.0 == Requirement::Sequential);
         let warning = self.needless_holding(if required { Effort::Full } else { Effort::Quick });

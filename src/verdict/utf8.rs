@@ -21,6 +21,9 @@ fn prove(study: &mut Study) -> Utf8 {
     if let Some(inside) = program.inside_decoded(study.expr) {
         return part(inside);
     }
+    if let Some((_, rest)) = program.behind_refusal(study.expr) {
+        return part(rest);
+    }
     if let Ok(Ok(automaton)) = study.lower(Effort::Quick) {
         let holds = |from_text| {
             let found = allowance.spend(Effort::Quick, |it| broken_text(automaton, from_text, it));

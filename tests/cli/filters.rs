@@ -49,9 +49,11 @@ impl Filter<'_> {
             self.passes_over_bad_lines(jobs, &input, &output);
         }
         self.takes_each_file_by_itself();
+        self.reads_long_records_again_on_threads();
         #[cfg(target_os = "linux")]
         {
             self.edits_in_place();
+            self.waits_for_streams_that_do_not_block(&input, &output);
             self.writes_through_links_and_never_over_its_input();
             self.says_when_memory_runs_out();
         }
@@ -147,8 +149,8 @@ impl Filter<'_> {
 
     fn passes_over_bad_lines(&self, jobs: &str, input: &str, output: &str) {
         let (long, bad) = ("k".repeat(1 << 20), "x=1?\n".repeat(7));
-        let input = format!("a=\n?\n{input}{long}=2\n{bad}cut=3");
-        for (what, kept) in [("skip", ["", "", ""]), ("keep", ["?\n", &bad, "cut=3"])] {
+        let input = format!("a=\n?\n{input}{long}=2\n{bad}cut=?");
+        for (what, kept) in [("skip", ["", "", ""]), ("keep", ["?\n", &bad, "cut=?"])] {
             let expected = format!(":a\n{}{output}2:{long}\n{}{}", kept[0], kept[1], kept[2]);
             let count = format!("9 bad lines, of {} in all", LINES + 11);
             let fifth = format!("line {}, column 4: expected", LINES + 7);
@@ -159,6 +161,50 @@ impl Filter<'_> {
         }
         pipe(&mut self.command(&["--bad-lines=skip", "--max-held=9K"]), &input)
             .exits(3, &["a line"]);
+        for outcome in self.both_ways(&["-j", jobs, "--bad-lines=skip"], "?\nlast=1") {
+            assert_eq!(outcome.exits(0, &["1 bad line, of 2"]).stdout, "1:last\n");
+        }
+        self.scratch.write("crlf", "a=1\r\nb=2\r\n");
+        pipe(&mut self.command(&["-j", jobs, "--bad-lines=skip", "-i", "crlf"]), "")
+            .exits(1, &["every line is bad", "crlf is left as it was"]);
+        assert_eq!(self.scratch.read("crlf"), "a=1\r\nb=2\r\n");
+    }
+
+    fn reads_long_records_again_on_threads(&self) {
+        let (long, short) = ("k".repeat(3 << 20), "a=1\n".repeat(200_000));
+        let input = format!("{long}=2\n{short}{long}=3\n{long}=4\n{short}");
+        let output = "1:a\n".repeat(200_000);
+        let output = format!("2:{long}\n{output}3:{long}\n4:{long}\n{output}");
+        let run = |input: &str| {
+            self.scratch.write("long", input);
+            pipe(&mut self.command(&["-j3", "--max-held=1M", "long"]), "")
+        };
+        assert!(run(&input).output() == output);
+        let place = format!("line 400004, column {}", long.len() + 1);
+        run(&format!("{input}{long}?\n{short}")).exits(1, &[&place]);
+        run(&format!("{input}{long}")).exits(1, &[&place, "the end of the input"]);
+    }
+
+    #[cfg(target_os = "linux")]
+    fn waits_for_streams_that_do_not_block(&self, input: &str, output: &str) {
+        use std::os::fd::OwnedFd;
+        use std::os::unix::net::UnixStream;
+        let [(mut sender, stdin), (mut receiver, stdout)] =
+            [(); 2].map(|()| UnixStream::pair().unwrap());
+        [&stdin, &stdout].iter().for_each(|stream| stream.set_nonblocking(true).unwrap());
+        let [stdin, stdout] = [stdin, stdout].map(OwnedFd::from);
+        let mut child = self.command(&[]).stdin(stdin).stdout(stdout).spawn().unwrap();
+        let mut received = String::new();
+        thread::scope(|scope| {
+            // The filter finds no input at first, and then no room for its output.
+            scope.spawn(move || {
+                thread::sleep(Duration::from_millis(200));
+                sender.write_all(input.as_bytes())
+            });
+            thread::sleep(Duration::from_millis(400));
+            receiver.read_to_string(&mut received).unwrap();
+        });
+        assert!(child.wait().unwrap().success() && received == output);
     }
 
     fn takes_each_file_by_itself(&self) {

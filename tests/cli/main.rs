@@ -4,6 +4,8 @@
 mod api;
 mod cases;
 mod commands;
+#[cfg(target_os = "linux")]
+mod editing;
 mod engines;
 mod faults;
 mod filters;

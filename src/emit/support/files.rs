@@ -1,10 +1,12 @@
 //! The files of the runtime, in groups that an output takes whole or not at all.
 
-pub(super) const CORE: [&str; 8] = [
+pub(super) const CORE: [&str; 10] = [
     include_str!("../../runtime/engine.rs"),
     include_str!("../../runtime/planned.rs"),
     include_str!("../../runtime/stream.rs"),
     include_str!("../../runtime/decoded.rs"),
+    include_str!("../../formats/watch.rs"),
+    include_str!("../../runtime/refusing.rs"),
     include_str!("../../runtime/machine.rs"),
     include_str!("../../runtime/source.rs"),
     include_str!("../../runtime/output.rs"),
@@ -70,18 +72,18 @@ pub(super) const LAZY: [&str; 11] = [
     include_str!("../../runtime/nested.rs"),
 ];
 pub(super) const CLOCK: &str = include_str!("../../runtime/lazy/clock.rs");
-pub(super) const PARSE: [&str; 10] = [
+pub(super) const PARSE: [&str; 9] = [
     include_str!("../../formats/scan.rs"),
     include_str!("../../runtime/parse/mod.rs"),
     include_str!("../../runtime/parse/parsing.rs"),
     include_str!("../../runtime/parse/scanner.rs"),
     include_str!("../../runtime/parse/steps.rs"),
     include_str!("../../runtime/parse/skip.rs"),
-    include_str!("../../formats/fields.rs"),
     include_str!("../../runtime/parse/queued.rs"),
     include_str!("../../runtime/parse/piped.rs"),
     include_str!("../../runtime/parse/pushing.rs"),
 ];
+pub(super) const FIELDS: &str = include_str!("../../formats/fields.rs");
 pub(super) const READ: &str = include_str!("../../files/read.rs");
 pub(super) const REREAD: [&str; 2] =
     [include_str!("../../runtime/input_file.rs"), include_str!("../../runtime/reread.rs")];
@@ -91,14 +93,22 @@ pub(super) const ROOM: [&str; 3] = [
     include_str!("../../runtime/at_once_grouped.rs"),
 ];
 #[cfg(feature = "tools")]
-pub(super) const FILTER: [&str; 8] = [
+pub(super) const FILTER: [&str; 16] = [
     include_str!("../../runtime/filter/mod.rs"),
     include_str!("../../runtime/filter/input.rs"),
     include_str!("../../files/destination.rs"),
+    include_str!("../../files/draft.rs"),
+    include_str!("../../files/patient.rs"),
+    include_str!("../../files/system.rs"),
+    include_str!("../../runtime/filter/events.rs"),
+    include_str!("../../runtime/filter/gathered.rs"),
+    include_str!("../../runtime/filter/recovery.rs"),
+    include_str!("../../runtime/filter/tally.rs"),
     include_str!("../../runtime/filter/report.rs"),
     include_str!("../../runtime/filter/notes.rs"),
     include_str!("../../runtime/filter/worker.rs"),
     include_str!("../../runtime/filter/relay.rs"),
+    include_str!("../../runtime/filter/excerpt.rs"),
     include_str!("../../runtime/filter/jobs.rs"),
 ];
 pub(super) const SHARED: &str = include_str!("../template/shared.rs");
@@ -122,10 +132,9 @@ mod neon {
 #[cfg(feature = "tools")]
 pub(super) const FRONT: &str = "pub(crate) mod front {
     use super::*;
-    use std::borrow::Cow;
-    use std::fs::{self, File, Metadata};
-    use std::io::{BufRead, IsTerminal, Write};
+    use std::fs::{self, File, Metadata, OpenOptions};
+    use std::io::{BufWriter, IsTerminal, Write};
     use std::path::{Path, PathBuf};
     use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
-    use std::time::{Duration, Instant};
+    use std::time::{Duration, Instant, SystemTime};
 }";

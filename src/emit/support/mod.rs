@@ -155,7 +155,7 @@ impl Settings {
         let mut reached = shake::Names::default();
         users.iter().for_each(|user| reached.add(user));
         let is_lazy = reached.contains("Lazy");
-        let optional: [(&[&str], bool); 11] = [
+        let optional: [(&[&str], bool); 12] = [
             (&LANES, !self.safe),
             (&ROOM, !self.no_heap()),
             (&[FIXED], self.no_heap()),
@@ -167,6 +167,7 @@ impl Settings {
             (&LAZY, is_lazy),
             (&[CLOCK], self.has_stamps),
             (&PARSE, self.has_parsers),
+            (&[FIELDS], self.has_parsers || reached.contains("Manner")),
         ];
         let optional = optional.into_iter().filter(|it| it.1).flat_map(|it| it.0).copied();
         let always = CORE.into_iter().chain(KERNELS).chain(VECTOR);

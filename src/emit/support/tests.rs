@@ -19,7 +19,7 @@ fn every_file() -> impl Iterator<Item = &'static str> {
         &ROOM,
         &FILTER,
         &REREAD,
-        &[AVX512, NEON, FIXED, CLOCK, READ, SHARED],
+        &[AVX512, NEON, FIXED, CLOCK, FIELDS, READ, SHARED],
     ];
     groups.concat().into_iter()
 }

@@ -140,9 +140,10 @@ impl<W: io::Write> Writer<W> {
     }
 
     fn write_backlog(&mut self) -> io::Result<()> {
-        let backlog = &mut self.transducer.backlog;
+        let Transducer { stream, backlog } = &mut self.transducer;
         while let (Some(inner), waiting @ [_, ..]) = (&mut self.inner, backlog.waiting()) {
-            match inner.write(waiting) {
+            let written = stream.hand_on(|| inner.write(waiting));
+            match written.ok_or_else(|| io::Error::other("the writer has panicked"))? {
                 Ok(0) => return Err(io::ErrorKind::WriteZero.into()),
                 Ok(length) => backlog.consume(length),
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => {}

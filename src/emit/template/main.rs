@@ -1,12 +1,12 @@
-//! The command line of a filter. The emitter adds `start`, `NOTES`, `DELIMITER`, `DECODES` and
-//! `ABOUT`.
+//! The command line of a filter. The emitter adds `start`, `MANNER` and `ABOUT`.
 
 const USAGE: &str = "Transforms each INPUT, or standard input, to standard output.
 
 Options:
   -o, --output FILE     Write to FILE, which is replaced only if all goes well
   -i, --in-place        Replace each INPUT by its output
-      --bad-lines WHAT  Run on each line by itself, and `skip` or `keep` those that are rejected
+      --bad-lines WHAT  Go on after a line that is rejected, and `skip` or `keep` it
+      --events          Print events and the bytes between them as JSON lines
       --max-held BYTES  Stop if more than this is held back (K, M and G are powers of 1024)
   -j, --jobs N          Use N threads, if the program splits at a delimiter
   -h, --help            Print this help
@@ -47,6 +47,7 @@ fn parse(mut arguments: std::env::ArgsOs) -> Result<Option<Options>, String> {
         match name {
             "-h" | "--help" => return Ok(None),
             "-i" | "--in-place" if joined.is_none() => options.in_place = true,
+            "--events" if joined.is_none() => options.events = true,
             "-o" | "--output" => options.output = Some(value().ok_or(needs("a file"))?.into()),
             "--max-held" => {
                 options.max_held = Some(word().as_deref().and_then(size).ok_or(needs("a number"))?)
@@ -76,11 +77,7 @@ fn main() -> std::process::ExitCode {
     let name = arguments.next().unwrap_or_default();
     let usage = format!("Usage: {} [OPTIONS] [INPUT]...", name.to_string_lossy());
     let status = match parse(arguments) {
-        Ok(Some(options)) => filter(
-            start(),
-            &Manner { delimiter: DELIMITER, decodes: DECODES, rereads: REREADS, notes: &NOTES },
-            &options,
-        ),
+        Ok(Some(options)) => filter(start(), &MANNER, &options),
         Ok(None) => writeln!(std::io::stdout(), "{ABOUT}{usage}\n\n{USAGE}").map_or(2, |()| 0),
         Err(message) => {
             writeln!(std::io::stderr(), "error: {message}\n\n{usage}").map_or(2, |()| 2)

@@ -1,7 +1,7 @@
 //! The public items of each generated module. The emitter adds `Running`, `start` and `GROWTH`.
 
 /// Transforms input that comes in chunks. Any chunking gives the same output, which is passed on
-/// as soon as it is settled. After an error, every call returns that error again.
+/// as soon as it is settled. After an error, or a panic in a sink, every call fails.
 #[derive(Clone)]
 pub struct Transducer {
     stream: Stream<'static, Running>,
@@ -58,7 +58,10 @@ impl Transducer {
         mut sink: impl FnMut(Token<'_>) -> Result<(), Option<E>>,
     ) -> Result<(), Error<E>> {
         let waiting = self.backlog.waiting();
-        let earlier = if waiting.is_empty() { Ok(()) } else { sink(Token::Bytes(waiting)) };
+        let earlier = match waiting {
+            [] => Ok(()),
+            _ => self.stream.hand_on(|| sink(Token::Bytes(waiting))).unwrap_or(Ok(())),
+        };
         self.backlog.consume(waiting.len());
         let outcome = earlier.map_err(|error| self.stream.fail(error));
         let outcome = outcome.and_then(|()| self.stream.push(chunk, sink));

@@ -61,7 +61,8 @@ impl Parser {
     }
 
     /// Takes up to `most` bytes from `input` past the machine, which goes on as if they were not
-    /// there. Spans still count them.
+    /// there. Spans still count them. If the parser had to read beyond its last event to settle
+    /// it, these are not the bytes after that event, and the next call fails with `NotPrompt`.
     #[inline]
     pub fn take<'i>(&mut self, input: &mut &'i [u8], most: u64) -> &'i [u8] {
         self.parsing.take_past(input, most)

@@ -84,6 +84,7 @@ impl<'a> Compared<'a> {
 #[cfg(not(untwist_no_heap))]
 #[allow(unreachable_code)]
 pub(crate) fn proved_text(bytes: Vec<u8>) -> String {
+    debug_assert!(core::str::from_utf8(&bytes).is_ok());
     #[cfg(not(untwist_safe))]
     #[allow(unsafe_code)]
     return unsafe { String::from_utf8_unchecked(bytes) };
@@ -141,6 +142,7 @@ pub struct Error<E = core::convert::Infallible> {
     offset: u64,
     found: Option<u8>,
     detail: &'static str,
+    is_refusal: bool,
     sink: Option<E>,
 }
 
@@ -163,13 +165,14 @@ impl<E> Error<E> {
             offset: stream.stop_offset(),
             found: stream.found,
             detail: stream.detail(kind),
+            is_refusal: stream.is_refused,
             sink,
         }
     }
 
     #[inline]
-    pub(crate) fn of_halt(Halt { kind, offset, found, detail }: Halt<'static>) -> Self {
-        Self { kind, offset, found, detail, sink: None }
+    pub(crate) fn of_halt(Halt { kind, offset, found, detail, is_refusal }: Halt<'static>) -> Self {
+        Self { kind, offset, found, detail, is_refusal, sink: None }
     }
 
     /// The cause.
@@ -179,14 +182,19 @@ impl<E> Error<E> {
 
     /// For a rejection, the first byte after which no continuation could be accepted, or the
     /// length of an input that ends too soon. A program that is too large to analyse may name a
-    /// later byte. For a bad field, the start of its event. For other errors, how much input had been read.
+    /// later byte. For an input that is refused as a whole, 0. For a bad field, the start of its
+    /// event. For other errors, how much input had been read.
     pub fn offset(&self) -> u64 {
         self.offset
     }
 
     /// For a rejection, what could have come at the offset.
     pub fn expected(&self) -> Option<&'static str> {
-        (self.kind == ErrorKind::Rejected).then_some(self.detail)
+        (self.kind == ErrorKind::Rejected).then_some(if self.is_refusal {
+            "other input"
+        } else {
+            self.detail
+        })
     }
 
     /// The sink's own error. Only the call in which the sink failed has it.
@@ -198,7 +206,7 @@ impl<E> Error<E> {
 impl<E: core::fmt::Display> core::fmt::Display for Error<E> {
     fn fmt(&self, formatter: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
         write!(formatter, "at offset {}: ", self.offset)?;
-        self.kind.describe(self.detail, self.found, formatter)?;
+        self.kind.describe(self.detail, self.found, self.is_refusal, formatter)?;
         self.sink.iter().try_for_each(|error| write!(formatter, ": {error}"))
     }
 }
@@ -209,9 +217,17 @@ impl<E: core::fmt::Debug + core::fmt::Display> core::error::Error for Error<E> {
 /// around an [`Error`].
 #[cfg(not(untwist_no_std))]
 impl From<Error<io::Error>> for io::Error {
-    fn from(Error { kind, offset, found, detail, sink }: Error<io::Error>) -> Self {
+    fn from(Error { kind, offset, found, detail, is_refusal, sink }: Error<io::Error>) -> Self {
         sink.unwrap_or_else(|| {
-            Error::<core::convert::Infallible> { kind, offset, found, detail, sink: None }.into()
+            Error::<core::convert::Infallible> {
+                kind,
+                offset,
+                found,
+                detail,
+                is_refusal,
+                sink: None,
+            }
+            .into()
         })
     }
 }

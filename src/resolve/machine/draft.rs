@@ -57,7 +57,7 @@ impl Resolver<'_> {
         let declared = state.parameters.iter().chain(guesses.iter().flatten().map(|it| it.0));
         let others = self.declare_variables(declared.collect(), &mut rewrite, scope);
         let facts = pattern.map(|pattern| self.facts(pattern).clone()).unwrap_or_default();
-        self.warn_of_group_references(&written.template, facts.groups);
+        self.refuse_group_references(&written.template, &facts.groups);
         let template = self.template(&written.template, &rewrite, &facts.open_captures, scope);
         let (action, pattern) = (self.action(written, machine)?, pattern?);
         let guard = self.guard(pattern, written.guard.span)?;

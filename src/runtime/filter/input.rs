@@ -5,7 +5,7 @@ use std::io::{self, IsTerminal, Read, Seek, SeekFrom, Write};
 use std::path::Path;
 use std::time::Instant;
 
-use super::{BLOCK, Block, Lines, as_file, read_some};
+use super::{BLOCK, Block, Lines, Patient, as_file, read_some};
 
 pub(crate) struct Input {
     /// A regular file, with the place where the input starts in it and the input's length.
@@ -20,7 +20,7 @@ impl Input {
     pub(super) fn open(path: Option<&Path>) -> io::Result<Self> {
         let file = path.map(File::open).transpose()?.or_else(|| as_file(io::stdin()));
         let Some(mut reader) = file else {
-            return Ok(Self { file: None, reader: Box::new(io::stdin()), progress: None });
+            return Ok(Self { file: None, reader: Box::new(Patient(io::stdin())), progress: None });
         };
         let (metadata, mut file) = (reader.metadata()?, None);
         // Files such as those in /proc claim to be empty, and cannot be read twice.
@@ -29,7 +29,8 @@ impl Input {
             file = Some((reader.try_clone()?, origin, metadata.len().saturating_sub(origin)));
         }
         let shown = io::stderr().is_terminal() && !io::stdout().is_terminal();
-        Ok(Self { file, reader: Box::new(reader), progress: shown.then(|| (Instant::now(), 0)) })
+        let progress = shown.then(|| (Instant::now(), 0));
+        Ok(Self { file, reader: Box::new(Patient(reader)), progress })
     }
 
     /// Whether lines can be counted later, and only if there is an error.

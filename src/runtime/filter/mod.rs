@@ -1,28 +1,41 @@
 //! An engine as a command-line filter: what `untwistc run` and `build --bin` have in common.
 
+mod events;
+mod excerpt;
+mod gathered;
 mod input;
 mod jobs;
 mod notes;
+mod recovery;
 mod relay;
 mod report;
+mod tally;
+#[cfg(test)]
+mod tests;
 mod worker;
 
 use std::fs;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
+use super::input_file::Seekable;
 use super::{
-    BLOCK, Block, Decoder, Engine, ErrorKind, Failure, Fields, Note, Stream, Token, append_to,
-    make_room, read_some, sweep_file,
+    BLOCK, Block, Decoder, Engine, ErrorKind, Failure, Fields, Note, Stream, Token, Watch,
+    append_to, could_allocate, make_room, read_some, sweep_file,
 };
-use crate::files::{Destination, as_file, identity};
+use crate::files::{Destination, Patient, Purpose, as_file, identity};
+use events::EventPrinter;
+pub(crate) use events::Signature;
+use excerpt::Excerpt;
+use gathered::Gathered;
 use input::Input;
-use jobs::{lock, run_jobs};
-pub(crate) use notes::Watch;
+use jobs::{Sharing, lock, run_jobs};
+use recovery::Recovery;
 use relay::Relay;
-use report::{Lines, Report, say};
-pub(crate) use worker::BadLines;
-use worker::{Gathered, Tally, Worker};
+use report::{Lines, Report, count_newlines, say};
+pub(crate) use tally::BadLines;
+use tally::Tally;
+use worker::Worker;
 
 /// What the user has asked for.
 #[derive(Default)]
@@ -35,13 +48,10 @@ pub(crate) struct Options {
     pub(crate) max_held: Option<usize>,
     pub(crate) jobs: usize,
     pub(crate) bad_lines: Option<BadLines>,
-    /// Makes a printer that wants events.
-    pub(crate) events: Option<Box<EventPrinting>>,
+    pub(crate) events: bool,
 }
 
-pub(crate) type EventPrinting = dyn Fn(&mut Destination) -> Box<dyn Printer + '_>;
-
-/// What the compiler knows of how the program reads its input.
+/// What the compiler knows of how the program reads and writes.
 pub(crate) struct Manner<'m> {
     /// The byte after which the input may be cut.
     pub(crate) delimiter: Option<u8>,
@@ -49,7 +59,13 @@ pub(crate) struct Manner<'m> {
     pub(crate) decodes: bool,
     /// Whether it may gain by reading a file again.
     pub(crate) rereads: bool,
-    pub(crate) notes: &'m [Watch],
+    /// Whether it is proved to reject nothing but what it refuses as a whole.
+    pub(crate) is_total: bool,
+    pub(crate) notes: &'m [Watch<'m>],
+    /// Whether it may write text outside any field, and whether it may write events.
+    pub(crate) writes_text: bool,
+    pub(crate) writes_events: bool,
+    pub(crate) signatures: &'m [Signature<'m>],
 }
 
 impl Manner<'_> {
@@ -80,6 +96,9 @@ struct Filter<'a, 'f, E> {
     start: Stream<'a, E>,
     manner: &'f Manner<'f>,
     options: &'f Options,
+    /// None if no line can be bad.
+    bad_lines: Option<BadLines>,
+    prints_events: bool,
     /// The worst exit status so far.
     status: u8,
 }
@@ -91,18 +110,30 @@ pub(crate) fn filter<'a, E: Engine<'a> + Clone + Sync>(
     options: &Options,
 ) -> u8 {
     start.max_held = options.max_held.unwrap_or(usize::MAX);
-    if options.jobs > 1 && manner.delimiter.is_none() && options.bad_lines.is_none() {
-        say("warning", "--jobs has no effect, as this program does not split at a delimiter");
+    let bad_lines = options.bad_lines.filter(|_| !manner.is_total);
+    let prints_events = options.events || manner.writes_events && !manner.writes_text;
+    match (options.jobs, manner.delimiter) {
+        (..2, _) | (_, Some(b'\n')) => {}
+        (_, Some(_)) if bad_lines.is_none() => {}
+        (_, Some(_)) => {
+            say("warning", "--jobs has no effect, as this program does not split at LF")
+        }
+        _ => say("warning", "--jobs has no effect, as this program does not split at a delimiter"),
     }
     let mut inputs = Vec::from_iter(options.inputs.iter().map(|path| named_file(path)));
     inputs.extend(inputs.is_empty().then_some(None));
-    let mut filter = Filter { start, manner, options, status: 0 };
+    let mut filter = Filter { start, manner, options, bad_lines, prints_events, status: 0 };
     match (options.in_place, options.output.as_deref()) {
         (false, output) => filter.write_to(output.and_then(named_file), &inputs),
         (true, Some(_)) => filter.complain(2, "-i writes each input back, so it cannot go with -o"),
         (true, None) if inputs.contains(&None) => {
             filter.complain(2, "-i needs files, and not standard input")
         }
+        (true, None) if manner.writes_events || prints_events => filter.complain(
+            2,
+            "-i keeps only text, and would lose this program's events\n\
+             help: `--events -o FILE` writes them to another file",
+        ),
         (true, None) => filter.edit_all(&options.inputs),
     }
     filter.status
@@ -124,7 +155,7 @@ impl<'a, E: Engine<'a> + Clone + Sync> Filter<'a, '_, E> {
 
     fn write_to(&mut self, output: Option<&Path>, inputs: &[Option<&Path>]) {
         let name = name_or(output, "the output");
-        let mut destination = match output.map(|path| Destination::open(path, false)) {
+        let mut destination = match output.map(|path| Destination::open(path, Purpose::Output)) {
             None => Destination::standard_output(),
             Some(Ok(destination)) => destination,
             Some(Err(error)) => return self.complain(2, &format!("cannot write {name}: {error}")),
@@ -163,7 +194,7 @@ impl<'a, E: Engine<'a> + Clone + Sync> Filter<'a, '_, E> {
                 let name = target.as_os_str().to_owned();
                 let Err(place) = done.binary_search(&name) else { return Ok(()) };
                 done.insert(place, name);
-                self.edit(path, target)
+                self.edit(path, &target)
             });
             _ = outcome.map_err(|error| {
                 self.complain(2, &format!("cannot edit {}: {error}", path.display()))
@@ -171,20 +202,11 @@ impl<'a, E: Engine<'a> + Clone + Sync> Filter<'a, '_, E> {
         }
     }
 
-    fn edit(&mut self, path: &Path, target: PathBuf) -> io::Result<()> {
-        let (name, before) = (path.to_string_lossy(), fs::metadata(path)?);
-        if !before.is_file() {
-            return Err(io::Error::other("it is not a plain file"));
-        }
-        let version = |file: &fs::Metadata| (file.len(), file.modified().ok());
-        let (read, mut destination) =
-            (version(&before), Destination::replacing(target, Some(before), false)?);
+    fn edit(&mut self, path: &Path, target: &Path) -> io::Result<()> {
+        let (name, mut destination) = (path.to_string_lossy(), Destination::editing(target)?);
         if self.run_on(Some(path), (&mut destination, &name)).is_err() {
             say("note", &format!("{name} is left as it was"));
             return Ok(());
-        }
-        if version(&fs::metadata(path)?) != read {
-            return Err(io::Error::other("it changed while it was being read"));
         }
         destination.commit()
     }
@@ -197,9 +219,9 @@ impl<'a, E: Engine<'a> + Clone + Sync> Filter<'a, '_, E> {
     ) -> Result<(), Report> {
         let (name, mut lines, mut tally) =
             (name_or(path, "standard input"), Lines::default(), Tally::default());
-        let mut printer = match &self.options.events {
-            Some(printing) => printing(destination),
-            None => Box::new(destination),
+        let mut printer: Box<dyn Printer> = match self.prints_events {
+            true => Box::new(EventPrinter::new(self.manner.signatures, destination)),
+            false => Box::new(destination),
         };
         let outcome = Input::open(path).map_err(Report::Read).and_then(|mut input| {
             input.watch(&name, self.manner).map_err(Report::Read)?;
@@ -212,7 +234,8 @@ impl<'a, E: Engine<'a> + Clone + Sync> Filter<'a, '_, E> {
             }
             outcome
         });
-        tally.sum_up(&name, self.options.bad_lines);
+        tally.sum_up(&name, self.bad_lines);
+        let outcome = if tally.is_all_bad() { outcome.and(Err(Report::AllBad)) } else { outcome };
         match &outcome {
             Ok(()) => {}
             Err(Report::Write(error)) if error.kind() == io::ErrorKind::BrokenPipe => {}
@@ -230,26 +253,30 @@ impl<'a, E: Engine<'a> + Clone + Sync> Filter<'a, '_, E> {
         (lines, tally): (&mut Lines, &mut Tally),
         printer: &mut dyn Printer,
     ) -> Result<(), Report> {
-        let (mut stream, &Options { jobs, bad_lines, .. }) = (self.start.clone(), self.options);
-        let has_events = self.options.events.is_some();
-        if let Some(delimiter) =
-            bad_lines.map(|_| b'\n').or(self.manner.delimiter.filter(|_| jobs > 1))
-        {
-            let worker = Worker::new(stream, bad_lines, has_events, self.manner.decoder());
-            return run_jobs(worker, (jobs, delimiter), (input, name), (lines, tally), printer);
+        let (mut stream, delimiter) = (self.start.clone(), self.manner.delimiter);
+        let (output, threads) = (Gathered::new(self.prints_events), self.options.jobs);
+        let rereads = self.manner.rereads && input.is_file() && !self.prints_events;
+        let work = match (self.bad_lines, delimiter) {
+            (Some(bad_lines), _) => {
+                let splits = delimiter == Some(b'\n');
+                let recovery = Recovery::new(stream.clone(), bad_lines, splits, output.clone());
+                let threads = if splits { threads } else { 1 };
+                let sharing = Sharing { threads, delimiter: b'\n', rereads: false, output };
+                Some((sharing, Some((recovery, self.manner.decoder()))))
+            }
+            (None, Some(delimiter)) if threads > 1 => {
+                Some((Sharing { threads, delimiter, rereads, output }, None))
+            }
+            _ => None,
+        };
+        if let Some((sharing, recovery)) = work {
+            let worker = Worker::new(stream, recovery);
+            return run_jobs(worker, &sharing, (input, name), (lines, tally), printer);
         }
         #[cfg(not(untwist_no_rereading))]
-        if let (Some((file, ..)), true) = (&input.file, self.manner.rereads && !has_events) {
-            let (mut file, mut write_failed) = (file.try_clone().map_err(Report::Read)?, false);
-            let mut write =
-                |bytes: &[u8]| printer.write_all(bytes).inspect_err(|_| write_failed = true);
-            return match sweep_file(&mut stream, &mut file, &mut write, &mut |offset| {
-                input.show_progress(offset)
-            }) {
-                Ok(()) => Ok(()),
-                Err(Failure(_, Some(error))) if !write_failed => Err(Report::Read(error)),
-                Err(failure) => Err(Report::new(&stream, failure)),
-            };
+        if let (Some((file, ..)), true) = (&input.file, rereads) {
+            let mut file = file.try_clone().map_err(Report::Read)?;
+            return sweep(&mut stream, &mut file, printer, &mut |it| input.show_progress(it));
         }
         // An engine goes on most cheaply after a whole line. So the end of a full block of a file,
         // which cannot pause, waits in front of the next. Filters of `csv_reorder` were as fast
@@ -282,4 +309,20 @@ impl<'a, E: Engine<'a> + Clone + Sync> Filter<'a, '_, E> {
             input.show_progress(stream.offset);
         }
     }
+}
+
+/// Transforms a file, and reads it again instead of holding it.
+#[cfg(not(untwist_no_rereading))]
+fn sweep<'a, E: Engine<'a>>(
+    stream: &mut Stream<'a, E>,
+    file: &mut dyn Seekable,
+    printer: &mut dyn Printer,
+    progress: &mut dyn FnMut(u64),
+) -> Result<(), Report> {
+    let mut write_failed = false;
+    let mut write = |bytes: &[u8]| printer.write_all(bytes).inspect_err(|_| write_failed = true);
+    sweep_file(stream, file, &mut write, progress).map_err(|failure| match failure {
+        Failure(_, Some(error)) if !write_failed => Report::Read(error),
+        failure => Report::new(stream, failure),
+    })
 }

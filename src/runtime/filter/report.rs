@@ -2,12 +2,21 @@
 
 use std::io;
 
-use super::{Engine, ErrorKind, Failure, Manner, Stream};
+use super::{Engine, ErrorKind, Failure, Manner, Patient, Stream};
 
 pub(crate) enum Report {
     Read(io::Error),
     Write(io::Error),
-    Stopped { kind: ErrorKind, cause: String, offset: u64 },
+    Stopped {
+        kind: ErrorKind,
+        cause: String,
+        offset: u64,
+    },
+    /// By a `#[reject]`, with its cause.
+    Refused(String),
+    /// `--bad-lines` has found no good line, or has had to go back too often.
+    AllBad,
+    Hopeless,
 }
 
 impl Report {
@@ -18,12 +27,15 @@ impl Report {
         if let Some(error) = error {
             return Self::Write(error);
         }
+        if stream.is_refused {
+            return Self::Refused(Self::cause(stream, kind));
+        }
         Self::Stopped { kind, cause: Self::cause(stream, kind), offset: stream.stop_offset() }
     }
 
     pub(super) fn cause<'a, E: Engine<'a>>(stream: &Stream<'a, E>, kind: ErrorKind) -> String {
         let mut cause = String::new();
-        _ = kind.describe(stream.detail(kind), stream.found, &mut cause);
+        _ = kind.describe(stream.detail(kind), stream.found, stream.is_refused, &mut cause);
         cause
     }
 
@@ -37,6 +49,12 @@ impl Report {
         let (kind, cause, offset) = match self {
             Self::Read(error) => return (2, format!("cannot read {input}: {error}")),
             Self::Write(error) => return (2, format!("cannot write {output}: {error}")),
+            Self::Refused(cause) => return (1, format!("{input}: {cause}")),
+            Self::AllBad => return (1, format!("{input}: every line is bad")),
+            Self::Hopeless => {
+                let cause = "too many records are found to be bad only far from their start";
+                return (3, format!("{input}: `--bad-lines` gives up, as {cause}"));
+            }
             Self::Stopped { kind, cause, offset } => (*kind, cause, offset),
         };
         let line = lines.newlines + 1;
@@ -78,7 +96,14 @@ impl Report {
 
 pub(crate) fn say(severity: &str, message: &str) {
     // If standard error is gone, there is nowhere left to say so.
-    _ = io::Write::write_all(&mut io::stderr(), format!("{severity}: {message}\n").as_bytes());
+    let line = format!("{severity}: {message}\n");
+    _ = io::Write::write_all(&mut Patient(io::stderr()), line.as_bytes());
+}
+
+pub(crate) fn count_newlines(bytes: &[u8]) -> u64 {
+    let count =
+        |part: &[u8]| part.iter().map(|&byte| u8::from(byte == b'\n')).fold(0, u8::wrapping_add);
+    bytes.chunks(192).map(|part| u64::from(count(part))).sum()
 }
 
 /// What an error message needs to know of the input so far.
@@ -95,10 +120,7 @@ impl Lines {
     pub(super) fn count(&mut self, bytes: &[u8], limit: u64) {
         self.first_bytes.extend(bytes.iter().take(4 - self.first_bytes.len()));
         let bytes = &bytes[..limit.saturating_sub(self.offset).min(bytes.len() as u64) as usize];
-        let count = |part: &[u8]| {
-            part.iter().map(|&byte| u8::from(byte == b'\n')).fold(0, u8::wrapping_add)
-        };
-        let newlines: u64 = bytes.chunks(192).map(|part| u64::from(count(part))).sum();
+        let newlines = count_newlines(bytes);
         if newlines > 0 {
             let tail = bytes.iter().rev().take_while(|&&byte| byte != b'\n').count();
             self.line_start = self.offset + (bytes.len() - tail) as u64;

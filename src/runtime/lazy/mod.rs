@@ -247,6 +247,7 @@ impl<'a> Lazy<'a> {
             accepted: place.saturating_sub(start) as usize,
             found: source.input.get((place - base) as usize).copied(),
             expected: expected.unwrap_or("other input"),
+            is_refusal: false,
         })
     }
 

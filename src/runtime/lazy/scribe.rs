@@ -131,7 +131,7 @@ impl<'a> Scribe<'a> {
     #[cold]
     pub(super) fn give_up(&mut self, output: &mut Output<'_>) -> Pushed<'a> {
         output.take(Token::Note(Note::Lost));
-        self.outcome = Err(Rejection { accepted: 0, found: None, expected: "" });
+        self.outcome = Err(Rejection { accepted: 0, found: None, expected: "", is_refusal: false });
         self.outcome
     }
 

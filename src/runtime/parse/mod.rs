@@ -82,11 +82,15 @@ impl Found {
 
 impl<'a> Halt<'a> {
     fn new(kind: ErrorKind, offset: u64, detail: &'a str) -> Self {
-        Self { kind, offset, found: None, detail }
+        Self { kind, offset, found: None, detail, is_refusal: false }
     }
 
-    fn rejecting(Rejection { found, expected, .. }: Rejection<'a>, offset: u64) -> Self {
-        Self { kind: ErrorKind::Rejected, offset, found, detail: expected }
+    fn rejecting(
+        Rejection { found, expected, is_refusal, .. }: Rejection<'a>,
+        offset: u64,
+    ) -> Self {
+        let offset = if is_refusal { 0 } else { offset };
+        Self { kind: ErrorKind::Rejected, offset, found, detail: expected, is_refusal }
     }
 }
 
@@ -128,6 +132,12 @@ pub(crate) trait Puller<'a> {
 
     /// How many more bytes surely add no more than `room` to that.
     fn reach(&mut self, feed: &Feed<'_>, room: usize) -> usize;
+
+    /// Whether it has read beyond `end`, the end of its last event. It has read its feed up to `last`.
+    #[inline(always)]
+    fn has_read_past(&self, end: u64, last: u64) -> bool {
+        last > end
+    }
 
     /// Becomes like `fresh`, at this offset.
     fn start_again(&mut self, fresh: Self, offset: u64);

@@ -17,6 +17,8 @@ pub(crate) struct Parsing<'a, P> {
     /// How much input has been read or taken.
     pub(crate) offset: u64,
     last: u64,
+    /// Where the span of the last event ends, if the last call gave one.
+    event_end: u64,
     max_held: usize,
     /// What the program may hold, in words.
     holding: &'a str,
@@ -39,6 +41,7 @@ impl<'a, P: Puller<'a>> Parsing<'a, P> {
             puller,
             offset: 0,
             last: 0,
+            event_end: u64::MAX,
             max_held: usize::MAX,
             holding,
             halt: None,
@@ -66,6 +69,7 @@ impl<'a, P: Puller<'a>> Parsing<'a, P> {
     ) -> Option<Found> {
         let found = self.read_on(feed, text);
         (self.offset, self.last) = (feed.start_here(), feed.end_here());
+        self.event_end = found.map_or(u64::MAX, |found| found.end);
         match found {
             Some(Found { holds: 0, .. }) => found,
             Some(found) => self.keep_from(*feed).then_some(found),
@@ -219,6 +223,13 @@ impl<'a, P: Puller<'a>> Parsing<'a, P> {
     #[inline]
     pub(crate) fn take_past<'i>(&mut self, input: &mut &'i [u8], most: u64) -> &'i [u8] {
         let (taken, rest) = input.split_at(most.min(input.len() as u64) as usize);
+        if most > 0
+            && self.event_end != u64::MAX
+            && self.halt.is_none()
+            && self.puller.has_read_past(self.event_end, self.last)
+        {
+            self.halt_with(Halt::new(ErrorKind::NotPrompt, self.offset, ""));
+        }
         (*input, self.offset) = (rest, self.offset + taken.len() as u64);
         taken
     }
@@ -226,7 +237,7 @@ impl<'a, P: Puller<'a>> Parsing<'a, P> {
     #[inline]
     pub(crate) fn restart_as(&mut self, fresh: P) {
         self.puller.start_again(fresh, self.offset);
-        (self.last, self.halt) = (self.offset, None);
+        (self.last, self.event_end, self.halt) = (self.offset, u64::MAX, None);
         self.limit_to(self.max_held);
     }
 

@@ -227,6 +227,15 @@ impl<'a, F: Front<'a>, P: Puller<'a>> Puller<'a> for Piped<'a, F, P> {
         if self.is_direct { self.parser.reach(feed, room) } else { 0 }
     }
 
+    fn has_read_past(&self, end: u64, last: u64) -> bool {
+        if self.is_direct {
+            return self.parser.has_read_past(end, last);
+        }
+        self.front.held_in_front() > 0
+            || self.place.at < self.between.len()
+            || self.parser.has_read_past(end, self.place.end_here())
+    }
+
     fn start_again(&mut self, fresh: Self, offset: u64) {
         self.parser.start_again(fresh.parser, offset);
         self.between.clear();

@@ -77,7 +77,8 @@ impl<'a, P: Puller<'a>> Engine<'a> for Pushing<'a, P> {
         let is_eager = !self.parsing.has_a_limit();
         let mut feed = Feed { is_eager, ..self.parsing.feed_of(part.unwrap_or_default()) };
         let Some(halt) = self.hand_over(&mut feed, part.is_none(), target) else { return Ok(()) };
-        Err(Rejection { accepted: feed.at, found: halt.found, expected: halt.detail })
+        let Halt { found, detail: expected, is_refusal, .. } = halt;
+        Err(Rejection { accepted: feed.at, found, expected, is_refusal })
     }
 
     fn held(&self) -> usize {

@@ -57,7 +57,7 @@ impl<'a> ScanTables<'a> {
             };
             let Some([start, end, target]) = arm.map(|arm| self.arms[arm as usize]) else {
                 let detail = &self.phrases[from as usize..to as usize];
-                return Err(Halt { kind: ErrorKind::Rejected, offset, found, detail });
+                return Err(Halt { found, ..Halt::new(ErrorKind::Rejected, offset, detail) });
             };
             scan.state = target as usize;
             for &op in &self.ops[start as usize..end as usize] {

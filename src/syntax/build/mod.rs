@@ -25,7 +25,7 @@ pub(super) struct Builder<'a> {
     /// Documentation and attributes that wait for their item.
     docs: Vec<String>,
     requirements: Vec<Requirement>,
-    notes: Vec<Note>,
+    watches: Vec<Watch>,
 }
 
 /// The children of a pair, without keywords and punctuation.
@@ -48,8 +48,8 @@ impl<'a> Children<'a> {
 
 impl<'a> Builder<'a> {
     pub(super) fn new(file: FileId, limits: &'a Limits) -> Self {
-        let (errors, docs, requirements, notes) = Default::default();
-        Self { file, limits, offset: 0, errors, tree: File::default(), docs, requirements, notes }
+        let (errors, docs, requirements, watches) = Default::default();
+        Self { file, limits, offset: 0, errors, tree: File::default(), docs, requirements, watches }
     }
 
     pub(super) fn finish(mut self) -> Result<File, Vec<Diagnostic>> {
@@ -85,12 +85,13 @@ impl<'a> Builder<'a> {
     pub(super) fn skip_item(&mut self, error: Diagnostic) {
         self.errors.push(error);
         self.requirements.clear();
-        self.notes.clear();
+        self.watches.clear();
     }
 
     fn refuse_attributes(&mut self) {
-        if let Some(stray) = take(&mut self.notes).first() {
-            let error = Diagnostic::error("`#[note]` must come before a rule");
+        if let Some(stray) = take(&mut self.watches).first() {
+            let name = if stray.rejects { "reject" } else { "note" };
+            let error = Diagnostic::error(format!("`#[{name}]` must come before a rule"));
             self.errors.push(error.label(stray.pattern.span, ""));
         }
         if let Some(stray) = take(&mut self.requirements).first() {
@@ -120,11 +121,11 @@ impl<'a> Builder<'a> {
     }
 
     fn attribute(&mut self, attribute: Pair) {
-        if attribute.as_rule() == Rule::note {
+        if let kind @ (Rule::note | Rule::refusal) = attribute.as_rule() {
             let mut children = Children::of(attribute);
             let pattern = self.expr(children.required(), 0);
             let text = self.literal(&children.required());
-            return self.notes.push(Note { pattern, text });
+            return self.watches.push(Watch { rejects: kind == Rule::refusal, pattern, text });
         }
         for entry in Children::of(attribute).0 {
             if entry.as_rule() == Rule::literal {
@@ -173,14 +174,14 @@ impl<'a> Builder<'a> {
             Rule::named_rule | Rule::machine => take(&mut self.requirements),
             _ => Vec::new(),
         };
-        let notes = if rule == Rule::named_rule { take(&mut self.notes) } else { Vec::new() };
+        let watches = if rule == Rule::named_rule { take(&mut self.watches) } else { Vec::new() };
         let docs = self.docs.join("\n");
         self.tree.definitions.push(Definition {
             name,
             public,
             docs,
             requirements,
-            notes,
+            watches,
             kind,
             span,
         });

@@ -1,4 +1,5 @@
 mod memory;
+mod soundness;
 
 use std::cell::OnceCell;
 
