@@ -21,7 +21,7 @@ ITEMS = {
     "json::unescape": ("html_escape", "json::escape"),
     "json::minify": ("json_minify", None),
     "csv::to_jsonl": ("csv_project", None),
-    "csv::to_jsonl_auto": ("csv_project", None),
+    'csv::to_jsonl_with<",">': ("csv_project", None),
     "csv::to_tsv": ("csv_project", None),
     "utf8::validate": ("html_escape", None),
     "utf8::lossy": ("html_escape", None),

@@ -13,7 +13,7 @@ SIZE = 4 * MB
 """Too much for the branch predictor to learn, and little enough to stay in the cache."""
 PROGRAMS: dict[str, Command] = {
     "http": ["std::http::requests"],
-    "csv": ["std::csv::fields"],
+    "csv": ["-e", 'pub rule fields = std::csv::fields_with<",">;'],
     "lexer": [HERE / "pulling" / "lexer.tdx"],
 }
 OURS = ("parse", "Parser", "Parser with a limit", "Sink")

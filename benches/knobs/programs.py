@@ -69,7 +69,7 @@ def timed() -> Iterator[Program]:
             (item, f"pub rule main = std::{item};", record)
             for item, record in [
                 ("http::requests", parsers.browser_head),
-                ("csv::fields", parsers.quoted_row),
+                ('csv::fields_with<",">', parsers.quoted_row),
                 ("json::tokens", inputs.json_document),
             ]
         ),

@@ -141,7 +141,7 @@ fn a_whole_input_needs_no_buffer() {
 #[test]
 fn events_without_fields_keep_their_type_and_gain_a_parser() {
     transducer! {
-        pub rule records = std::csv::records;
+        pub rule records = std::csv::records_with<",">;
     }
     struct Kept(Vec<records::Event>);
     let kept = Kept(records::parse(b"a,b\n").map(|item| item.unwrap().0).collect());

@@ -89,7 +89,7 @@ impl Build {
 }
 
 /// Crates with no allocator may build these as a whole, whatever items they gain.
-const HEAPLESS_MODULES: [&str; 3] = ["std::csv", "std::html", "std::json"];
+const HEAPLESS_MODULES: [&str; 2] = ["std::html", "std::json"];
 
 fn leave_out_what_needs_a_heap(session: &mut Session, module: &str, items: &mut Vec<Compiled>) {
     let is_heapless = |item: &Compiled| item.design.fits_in_arrays();

@@ -16,7 +16,7 @@ use crate::driver::{Failed, Pictures, Session};
   untwistc draw dates.tdx -o states.svg
   untwistc draw dates.tdx --input 12/31/1999 -o run.svg
   untwistc draw -e 'u:any* => u u' --witness -o why.svg
-  untwistc draw std::csv::records --format dot | dot -Tpdf > states.pdf"#)]
+  untwistc draw std::url::decode --format dot | dot -Tpdf > states.pdf"#)]
 pub(super) struct Draw {
     #[command(flatten)]
     program: ProgramArguments,

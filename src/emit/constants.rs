@@ -118,7 +118,8 @@ pub(super) fn layout(layout: &Layout, pending: Option<EncodedPending>) -> TokenS
         let (mark, back, map) = (option(mark), number(back), option(map));
         quote!(Some((#mark, #back, #map)))
     });
-    quote!(Layout::new(#leading, &[#(#stretches),*], #pending))
+    let bypassed = layout.can_be_bypassed.then(|| quote!(.bypassed()));
+    quote!(Layout::new(#leading, &[#(#stretches),*], #pending) #bypassed)
 }
 
 pub(super) fn maps(maps: &[ByteMap]) -> TokenStream {

@@ -173,9 +173,11 @@ fn puller(design: &Design, settings: &Settings) -> TokenStream {
     }
     if count > 0 {
         let Running { kind: front, start: first } = in_a_row(&engines[..count]);
+        let (growth, clears) =
+            (constants::option(design.growth_ahead()), design.front_may_be_bypassed());
         (kind, start) = (
-            quote!(Piped<'static, Staged<#front>, #kind>),
-            quote!(Piped::new(Staged(#first), #start, #singly)),
+            quote!(Piped<'static, Staged<#front, #clears>, #kind>),
+            quote!(Piped::new(Staged(#first), #start, #singly).reading_ahead(#growth)),
         );
     }
     quote! {

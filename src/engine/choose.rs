@@ -46,6 +46,10 @@ pub(crate) fn choose(study: &mut Study, wishes: Wishes) -> Result<Design, Diagno
     Ok(Design { functions: parts.into_functions(), ..design })
 }
 
+/// A stage with more states than this is too large to fuse. The search for a CSV file's separator has
+/// 293, and trying takes 2 s.
+const LARGEST_FUSED_STAGE: usize = 200;
+
 impl Parts<'_> {
     pub(super) fn forced(
         &mut self,
@@ -121,6 +125,13 @@ impl Parts<'_> {
         let is_better = |fused: &Design| self.wishes.no_std || !fused.is_slower_than(&other, role);
         if let Some(fused) = plan.take_if(|fused| is_pipe && is_small && is_better(fused)) {
             return Ok(fused.because("its stages fuse into a small machine"));
+        }
+
+        // A chain that has to hold records anyway gains too little to be worth the whole budget.
+        let holds_records = other.traits.most_held.is_none() && other.traits.releases;
+        let is_large = other.plans().any(|plan| plan.state_count() > LARGEST_FUSED_STAGE);
+        if is_pipe && plan.is_none() && !self.wishes.bounded && holds_records && is_large {
+            return Ok(other.because("fused, its stages would be too large"));
         }
 
         // Memory comes before size. Only then is the whole budget spent on a plan.

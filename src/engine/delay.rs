@@ -23,12 +23,15 @@ const EVALUATION_STEPS: usize = 20_000_000;
 /// Ways to go on that are likely to spoil a match, and to leave the input acceptable.
 const OTHER_ENDINGS: [&[u8]; 3] = [b"\n", b"", b"\0\n"];
 
-/// Tries the loops of each stage of the design on the whole function.
+/// Tries the loops of each stage of the design, and of its functions, on the whole function.
 pub(super) fn grows(&Study { program, expr, allowance, .. }: &Study, design: &Design) -> bool {
     let evaluator = Metered::new(program, EVALUATION_STEPS);
     let stages = design.stages.iter().filter(|stage| stage.most_held().is_none());
-    let nfas =
-        stages.filter_map(|stage| Nfa::new(program, stage.expr?, None, &allowance.limits).ok());
+    let nfa_of = |expr| Nfa::new(program, expr, None, &allowance.limits).ok();
+    let mut nfas = Vec::from_iter(stages.filter_map(|stage| nfa_of(stage.expr?)));
+    // A function that is applied to each line may be what holds it.
+    let called = Vec::from_iter(nfas.iter().flat_map(Nfa::functions).take(MOST_PUMPS));
+    nfas.extend(called.into_iter().filter_map(nfa_of));
     let (mut pumps, mut variants) = (Vec::new(), Vec::new());
     for nfa in nfas {
         let own = nfa.pumps(MOST_PUMPS);

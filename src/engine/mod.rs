@@ -83,11 +83,13 @@ pub(crate) struct Design {
     pub(crate) checks: Vec<Vec<(Form, bool, String)>>,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(crate) struct Pulling {
     /// How many stages are the earlier stages of a pipe. The rest are the one that writes the events,
     /// perhaps after one that only checks its input.
     pub(crate) front: usize,
+    /// The most output that one byte adds to the front's, if that is given whole blocks.
+    pub(crate) growth_ahead: Option<u64>,
 }
 
 pub(crate) struct Stage {
@@ -213,6 +215,18 @@ impl Design {
     /// How many stages stand in front of its parser.
     pub(crate) fn front(&self) -> usize {
         self.pulling.map_or(0, |pulling| pulling.front)
+    }
+
+    /// For a parser whose front is given whole blocks, the most output that one byte adds there.
+    pub(crate) fn growth_ahead(&self) -> Option<usize> {
+        let growth = self.pulling?.growth_ahead.filter(|_| !self.traits.rejects_elsewhere)?;
+        Some(usize::try_from(growth).unwrap_or(usize::MAX))
+    }
+
+    /// Whether the front of a parser may come to where it only copies.
+    pub(crate) fn front_may_be_bypassed(&self) -> bool {
+        let may = |plan: &Plan| plan.states.iter().any(|state| state.layout.can_be_bypassed);
+        self.stages[..self.front()].iter().all(|stage| stage.plan().is_some_and(may))
     }
 
     pub(crate) fn ends_lazily(&self) -> bool {

@@ -33,7 +33,15 @@ pub(crate) fn choose_parser(
     has_text: bool,
 ) -> Result<Design, Diagnostic> {
     let mut parts = Parts::new(study, wishes);
-    let design = parts.parser(study, has_text, Role::Whole)?;
+    let mut design = parts.parser(study, has_text, Role::Whole)?;
+    // A scanner finds the place of a rejection by itself, so it needs no front that only copies.
+    if let [front @ .., Stage { runner: Runner::Scan(_), .. }] = &mut design.stages[..] {
+        for stage in front {
+            if let Runner::Plan(plan, _) = &mut stage.runner {
+                plan.allow_bypassing(stage.expr.is_none());
+            }
+        }
+    }
     let has_numbers = study
         .program
         .events_of(study.expr)
@@ -163,8 +171,14 @@ impl Parts<'_> {
                     has_text,
                     Role::Stage,
                 )?;
-                let pulling =
-                    back.pulling.map(|it| Pulling { front: front.stages.len() + it.front });
+                // Behind a front that may hold any amount, no event is prompt anyway.
+                let reads_ahead = front.traits.most_held.is_none()
+                    && front.rules().next().is_none()
+                    && back.scans_alone();
+                let pulling = back.pulling.map(|it| Pulling {
+                    front: front.stages.len() + it.front,
+                    growth_ahead: reads_ahead.then_some(front.traits.growth.max(1)),
+                });
                 front.stages.extend(back.stages);
                 let design = Design::new(
                     self.wishes.engine.unwrap_or(Engine::Chain),
@@ -182,12 +196,15 @@ impl Parts<'_> {
         if design.traits.rejects_in_time || role != Role::Whole {
             return Ok(design);
         }
+        // Without a guard, the front would have to go byte by byte to find the place of a rejection.
+        let reads_ahead = design.pulling.is_some_and(|it| it.growth_ahead.is_some());
+        let effort = if reads_ahead { Effort::Full } else { effort };
         let (Ok(automaton), count) = (study.lower(effort)?, design.stages.len()) else {
             return Ok(design);
         };
         let mut design =
             guard::guarded(design, automaton, allowance).unwrap_or_else(|design| *design);
-        if let Some(Pulling { front: front @ 1.. }) = &mut design.pulling {
+        if let Some(Pulling { front: front @ 1.., .. }) = &mut design.pulling {
             *front += design.stages.len() - count;
         }
         Ok(design)
@@ -216,7 +233,7 @@ impl Parts<'_> {
                         Stage::new(Some(expr), Runner::Scan(scanner)),
                     );
                     let design = Design {
-                        pulling: Some(Pulling { front: 0 }),
+                        pulling: Some(Pulling::default()),
                         ..Design::new(Engine::Plan, vec![stage], traits)
                     };
                     let reason = if must_plan {
@@ -238,7 +255,7 @@ impl Parts<'_> {
         let stamped = scan::stamped(study.program, expr, Wanted { text, arms: false });
         let mut design = self.lazy_parser(&stamped.program, stamped.expr)?;
         design.stages[0].expr = Some(expr);
-        Ok(Design { pulling: Some(Pulling { front: 0 }), ..design }.because(reason))
+        Ok(Design { pulling: Some(Pulling::default()), ..design }.because(reason))
     }
 }
 

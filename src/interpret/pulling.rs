@@ -28,7 +28,7 @@ pub(crate) enum Pulling<'a> {
     Scanning(Scanning<'a, Tabled<'a>>),
     Queued(Box<Queued<'a, Running<'a>>>),
     Decoded(Box<Piped<'a, Decoder, Self>>),
-    Piped(Box<Piped<'a, Staged<Running<'a>>, Self>>),
+    Piped(Box<Piped<'a, Staged<Running<'a>, true>, Self>>),
 }
 
 macro_rules! whichever {

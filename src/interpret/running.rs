@@ -53,6 +53,10 @@ impl<'a> Engine<'a> for Running<'a> {
         whichever!(self, engine => engine.held())
     }
 
+    fn can_be_bypassed(&self) -> bool {
+        whichever!(self, engine => engine.can_be_bypassed())
+    }
+
     fn bookkeeping(&self) -> usize {
         whichever!(self, engine => engine.bookkeeping())
     }
@@ -228,11 +232,8 @@ impl<'a> Stages<'a> {
             puller = Pulling::Decoded(Box::new(Piped::new(Decoder::Start, puller, true)));
         }
         if !front.is_empty() {
-            puller = Pulling::Piped(Box::new(Piped::new(
-                Staged(self.in_a_row(front, false)),
-                puller,
-                singly,
-            )));
+            let piped = Piped::new(Staged(self.in_a_row(front, false)), puller, singly);
+            puller = Pulling::Piped(Box::new(piped.reading_ahead(design.growth_ahead())));
         }
         puller
     }

@@ -48,7 +48,8 @@ impl Owned {
     pub(super) fn lists(&self) -> Lists<'_> {
         let layouts = self.encoded.layouts.values.iter().zip(&self.stretches);
         let layouts = layouts.map(|((layout, pending), stretches)| {
-            Layout::new(layout.leading as usize, stretches, *pending)
+            let plain = Layout::new(layout.leading as usize, stretches, *pending);
+            if layout.can_be_bypassed { plain.bypassed() } else { plain }
         });
         Lists {
             owned: self,

@@ -110,14 +110,20 @@ impl Nfa {
             components[node] == components[next]
                 && !std::mem::replace(&mut seen[components[node]], true)
         });
+        // The shortest way on may pass a lookahead without matching it, so that is tried too.
+        let goals: [fn(&Node) -> bool; 2] =
+            [|it| matches!(it, Node::Accept | Node::Matched), |it| matches!(it, Node::Matched)];
         let pumps = looping.take(count).filter_map(|(edge, &(node, next))| {
-            let prefix = whole.path(self.start.index(), |it| it == node)?.0;
-            let suffix =
-                whole.path(node, |it| matches!(self.nodes[it], Node::Accept | Node::Matched))?.0;
+            let prefix = spell(&all, whole.path(self.start.index(), |it| it == node)?.0);
             let pumped = spell(&unsettled, [vec![edge], loops.route(next, node)].concat());
-            Some(Pump { prefix: spell(&all, prefix), pumped, suffix: spell(&all, suffix) })
+            let ways = goals.iter().filter_map(|goal| whole.path(node, |it| goal(&self.nodes[it])));
+            let mut suffixes = Vec::from_iter(ways.map(|way| spell(&all, way.0)));
+            suffixes.dedup();
+            let pump =
+                move |suffix| Pump { prefix: prefix.clone(), pumped: pumped.clone(), suffix };
+            Some(suffixes.into_iter().map(pump))
         });
-        pumps.collect()
+        pumps.flatten().collect()
     }
 
     /// The usual separators after which every thread is back at the start of the rule's loop.

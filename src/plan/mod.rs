@@ -96,6 +96,8 @@ pub(crate) struct Pending {
 pub(crate) struct Layout {
     pub(crate) leading: u32,
     pub(crate) stretches: Vec<Stretch>,
+    /// Whether all further input may as well go round the machine, since that would only copy it.
+    pub(crate) can_be_bypassed: bool,
 }
 
 /// Input of varying length that starts at a mark and ends `trailing` bytes before the next mark,
@@ -212,6 +214,13 @@ impl Plan {
         Self { states: counts::roll(states), memory, delimiters }
     }
 
+    /// Marks the states that copy the rest of the input, or all if the plan `is_a_guard`.
+    pub(crate) fn allow_bypassing(&mut self, is_a_guard: bool) {
+        for (id, state) in self.states.iter_mut().enumerate() {
+            state.layout.can_be_bypassed = is_a_guard || state.copies_the_rest(id);
+        }
+    }
+
     /// The most input or output held back between calls, unless there is no bound.
     pub(crate) fn held_bytes(&self) -> Option<u64> {
         self.memory.bound.as_ref().ok().copied()
@@ -323,6 +332,16 @@ impl State {
 
     fn arm(&self, byte: u8) -> Option<&Arm> {
         self.arms.iter().find(|arm| arm.bytes.contains(byte))
+    }
+
+    /// Whether it copies whatever follows and does nothing else, if its number is `id`.
+    fn copies_the_rest(&self, id: usize) -> bool {
+        self.idle_bytes(id) == ByteSet::ALL
+            && self.ending.as_ref().is_some_and(Vec::is_empty)
+            && self
+                .pending
+                .as_ref()
+                .is_some_and(|it| it.end == Position::CURSOR && it.map.is_identity())
     }
 
     /// The bytes on which it does nothing, if its number is `id`.

@@ -12,7 +12,10 @@ pub(crate) const LIBRARY: &[(&str, &str)] = modules!("": "ascii" "base64" "csv" 
 /// Long lists that the library uses. They are apart so that only their users have to parse them.
 const TABLES: &[(&str, &str)] = modules!("tables/": "html_names" "unicode_cases");
 
-/// The name and the source of a module or a table.
+/// What the modules are made of, where one file would have several jobs.
+const PARTS: &[(&str, &str)] = modules!("parts/": "csv_separator");
+
+/// The name and the source of a module, a table or a part.
 pub(crate) fn library_module(name: &str) -> Option<(&'static str, &'static str)> {
-    LIBRARY.iter().chain(TABLES).find(|module| module.0 == name).copied()
+    LIBRARY.iter().chain(TABLES).chain(PARTS).find(|module| module.0 == name).copied()
 }

@@ -35,6 +35,10 @@ impl<'a, First: Engine<'a>, Second: Engine<'a>> Engine<'a> for Chain<First, Seco
         self.0.held() + self.1.held()
     }
 
+    fn can_be_bypassed(&self) -> bool {
+        self.0.can_be_bypassed() && self.1.can_be_bypassed()
+    }
+
     fn bookkeeping(&self) -> usize {
         self.0.bookkeeping() + self.1.bookkeeping()
     }

@@ -158,6 +158,10 @@ impl<'a, E: Engine<'a>> Engine<'a> for Decoded<E> {
         self.decoder.bytes_held() + self.inner.held()
     }
 
+    fn can_be_bypassed(&self) -> bool {
+        self.decoder == Decoder::Bytes && self.inner.can_be_bypassed()
+    }
+
     fn bookkeeping(&self) -> usize {
         self.inner.bookkeeping()
     }

@@ -20,6 +20,11 @@ pub(crate) trait Engine<'a> {
         true
     }
 
+    /// Whether it holds nothing, and would only copy the rest of its input.
+    fn can_be_bypassed(&self) -> bool {
+        false
+    }
+
     /// Tells an engine that checks the limit itself, as a parser does, what that is.
     #[cfg(not(untwist_no_fields))]
     fn hold_at_most(&mut self, _bytes: usize) {}

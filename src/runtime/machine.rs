@@ -58,6 +58,8 @@ pub(crate) struct Layout<'a> {
     /// next mark (or the cursor) are needed in any case.
     pub(crate) stretches: &'a [(bool, usize)],
     pub(crate) pending: Option<Pending>,
+    /// Whether the machine would only copy the rest of its input.
+    pub(super) can_be_bypassed: bool,
 }
 
 impl<'a> Layout<'a> {
@@ -66,7 +68,11 @@ impl<'a> Layout<'a> {
         stretches: &'a [(bool, usize)],
         pending: Option<Pending>,
     ) -> Self {
-        Self { leading, stretches, pending }
+        Self { leading, stretches, pending, can_be_bypassed: false }
+    }
+
+    pub(crate) const fn bypassed(self) -> Self {
+        Self { can_be_bypassed: true, ..self }
     }
 
     pub(super) fn start(&self, marks: &[usize], cursor: usize) -> usize {

@@ -80,6 +80,10 @@ impl<'a, M: Machine> Engine<'a> for Planned<'a, M> {
         self.held
     }
 
+    fn can_be_bypassed(&self) -> bool {
+        self.held == 0 && self.machine.layout(self.registers.state).can_be_bypassed
+    }
+
     fn bookkeeping(&self) -> usize {
         self.bookkeeping
     }

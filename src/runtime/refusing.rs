@@ -43,6 +43,10 @@ impl<'a, E: Engine<'a>> Engine<'a> for Refusing<'a, E> {
         self.inner.held()
     }
 
+    fn can_be_bypassed(&self) -> bool {
+        self.state == Watch::FAILED && self.inner.can_be_bypassed()
+    }
+
     fn bookkeeping(&self) -> usize {
         self.inner.bookkeeping()
     }

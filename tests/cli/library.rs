@@ -4,7 +4,7 @@ use std::fs;
 
 use serde_json::Value;
 
-use crate::support::{Scratch, UNTWISTC, pipe};
+use crate::support::Scratch;
 
 fn modules() -> impl Iterator<Item = String> {
     let entries = fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/std-lib")).unwrap();
@@ -26,12 +26,9 @@ fn every_verdict_is_decided_and_is_in_the_manual() {
     for module in modules() {
         let json = Scratch::new().call(&["check", "--json", &format!("std::{module}")]).output();
         for mut report in serde_json::from_str::<Vec<Value>>(&json).unwrap() {
-            // It is a pipe whose first stage holds a row.
-            let parser = if report["name"] == "records_auto" {
-                report["parser"].take()
-            } else {
-                report["parser"].clone()
-            };
+            // A pipe whose first stages hold rows is not proved to be prompt, or not to be.
+            let parser =
+                if module == "csv" { report["parser"].take() } else { report["parser"].clone() };
             assert!(!report.to_string().contains(":\"unknown\""), "{report}");
             let class = match (report["sequential"] == true, report["one_way"] == true) {
                 (true, _) => "sequential",
@@ -119,29 +116,25 @@ fn a_cut_line_in_a_log_names_the_option_that_passes_over_it() {
 }
 
 #[test]
-fn a_table_with_another_separator_gets_a_note_wherever_it_is_read_by_commas() {
-    let scratch =
-        Scratch::with_main("use std::csv; pub rule main = csv::to_tsv |> std::ascii::upper;");
-    scratch.call(&["build", "main.tdx", "--bin", "-o", "filter"]).output();
-    let filter = scratch.path("filter");
-    let calls = [
-        (&[UNTWISTC, "run", "std::csv::to_jsonl"][..], "csv::to_jsonl_auto"),
-        (&[UNTWISTC, "run", "-e", "utf8::from_cp1252 |> csv::records"], "csv::records_auto"),
-        (&[filter.to_str().unwrap()], "csv::to_tsv_auto"),
-    ];
-    for (call, item) in calls {
-        let run = |input: &str| pipe(&mut scratch.command(call[0], &call[1..]), input);
-        for input in ["a;b\n1;2\n", "a\tb", "\ntea|3,50\n", "sep=;\na;b\n"] {
-            run(input).exits(0, &["note: standard input: ", item]);
-        }
-        for input in ["a,b;c\n", "\"a;b\"\n", "a\nb;c\n", ""] {
-            run(input).output();
-        }
+fn a_table_with_two_likely_readings_is_an_error_that_says_how_to_choose() {
+    let scratch = Scratch::new();
+    let run = |item: &str, input: &str| scratch.pipe(&["run", item], input);
+    for (input, cause) in [
+        ("a,b;c\nd,e;f\n", "by commas or by another separator"),
+        ("price\n3,50\n4,20\n", "one column with decimal commas"),
+        ("sep=:\na:b\n", "the `sep=` line names"),
+    ] {
+        run("std::csv::to_tsv", input).exits(1, &[cause, "_with<"]);
     }
-    scratch.write("wide.csv", b"\xFF\xFEa\0;\0b\0");
-    let outcome = scratch.call(&["run", "std::csv::to_jsonl", "wide.csv"]);
-    assert_eq!(outcome.exits(0, &["note: wide.csv: "]).stdout, "[\"a;b\"]\n");
-    scratch.call(&["run", "std::csv::to_jsonl_with<\",\">", "wide.csv"]).output();
+    assert_eq!(run("std::csv::to_tsv", "sep=;\na,b;c\nd,e;f\n").output(), "a,b\tc\nd,e\tf\n");
+    assert_eq!(run("std::csv::to_tsv_with<\",\">", "a;b\n1;2\n").output(), "a;b\n1;2\n");
+}
+
+#[test]
+fn a_fault_in_the_rows_that_show_the_separator_is_reported_where_it_is() {
+    let scratch = Scratch::new();
+    scratch.write("input", b"caf\xE9;b\n1;2\n3;4\n");
+    scratch.call(&["run", "std::csv::to_jsonl", "input"]).exits(1, &["line 1,", "from_cp1252"]);
 }
 
 #[test]
@@ -155,11 +148,17 @@ fn a_legacy_code_page_is_an_error_that_names_the_conversion() {
 
 #[test]
 fn a_module_that_has_needed_no_heap_leaves_out_the_items_that_do() {
-    for (module, item) in [("csv", "fields"), ("html", "decode"), ("json", "values")] {
+    for (module, item) in [("html", "decode"), ("json", "values")] {
         let outcome = Scratch::new().call(&["build", &format!("std::{module}"), "--no-std"]);
         let code = outcome.exits(0, &[&format!("build `std::{module}::{item}`")]).stdout;
         assert!(!code.contains("crate alloc") && !code.contains(&format!("pub mod {item} ")));
     }
     let code = Scratch::new().call(&["build", "std::json::values", "--no-std"]).output();
     assert!(code.contains("pub mod values"));
+}
+
+#[test]
+fn csv_with_a_given_separator_needs_no_heap() {
+    let call = ["build", "std::csv::records_with<\",\">", "--no-std"];
+    assert!(!Scratch::new().call(&call).output().contains("crate alloc"));
 }

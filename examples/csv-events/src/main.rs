@@ -1,4 +1,4 @@
-//! Sums one column of the CSV on standard input, and never holds more than a field.
+//! Sums one column of the CSV on standard input, and holds no more than its first rows.
 //!
 //! `cargo run -p csv-events -- amount < examples/orders.csv`
 
@@ -8,7 +8,6 @@ use std::process::ExitCode;
 untwistc_macros::transducer! {
     use std::csv;
 
-    #[require(sequential)]
     pub rule table = csv::records;
 }
 
@@ -96,6 +95,11 @@ mod tests {
     fn fields_may_be_quoted_and_cut_anywhere() {
         let input = io::BufReader::with_capacity(3, &include_bytes!("../../orders.csv")[..]);
         assert_eq!(sum("amount", input).unwrap(), 1262.75);
+    }
+
+    #[test]
+    fn the_separator_is_found() {
+        assert_eq!(sum("n", &b"item;n\ntea;1\nmilk;2\n"[..]).unwrap(), 3.0);
     }
 
     #[test]

@@ -50,6 +50,7 @@ fn object(program: &Program, report: &Report) -> Value {
     object["memory"] = json!(memory.ok().map(|it| &it.phrase));
     let delimiter = memory.ok().and_then(|it| it.split_delimiter);
     object["split_delimiter"] = json!(delimiter.map(|byte| text(&[byte])));
+    object["refuses"] = json!(memory.ok().map(|it| it.refuses));
     object["decodes_utf16"] = json!(memory.ok().map(|it| it.decodes));
     object["parser"] = json!(report.parser.as_ref().map(|parser| {
         if let Err(exhausted) = parser.late {

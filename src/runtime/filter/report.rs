@@ -76,7 +76,14 @@ impl Report {
             (kind == ErrorKind::TooMuchHeld, "raise --max-held"),
             (
                 is_rejected && is_misread,
-                "the input looks like UTF-16; `untwistc run std::utf8::from_utf16` converts it",
+                match lines.first_bytes[..] {
+                    [0, ..] => {
+                        "the input looks like UTF-16; `untwistc run std::utf8::from_utf16be` converts it"
+                    }
+                    _ => {
+                        "the input looks like UTF-16; `untwistc run std::utf8::from_utf16` converts it"
+                    }
+                },
             ),
             (
                 is_rejected && is_legacy && !is_marked && !is_wide,

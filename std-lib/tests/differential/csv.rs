@@ -4,13 +4,14 @@ use std::convert::Infallible;
 use std::mem::take;
 use std::sync::LazyLock;
 
+use csv::QuoteStyle;
 use fastrand::Rng;
 use regex::bytes::Regex;
 
 use crate::generated::csv::records::{Event, Sink};
 use crate::harness::{
-    BOM, EVERY_ENGINE, WITHOUT_A_PLAN, compare, compare_on, damage, decoded, file_contents,
-    perhaps_utf16, pick, regex, words,
+    BOM, WITHOUT_A_PLAN, compare, compare_on, cut, damage, decoded, file_contents, perhaps_utf16,
+    pick, regex, words,
 };
 
 type Row = Vec<Vec<u8>>;
@@ -53,12 +54,6 @@ fn table(rng: &mut Rng, separator: &str) -> String {
     text
 }
 
-fn saved(rng: &mut Rng) -> Vec<u8> {
-    let text = pick(rng, &["", "", "\u{FEFF}"]).to_owned() + &table(rng, ",");
-    let bytes = perhaps_utf16(rng, text);
-    damage(rng, bytes)
-}
-
 const SEPARATORS: [u8; 4] = *b",;\t|";
 
 /// The crate's reading. It guesses at an open quote and at text after a closing one, which the
@@ -80,16 +75,12 @@ fn read_with(separator: u8, text: &[u8]) -> Option<Vec<Row>> {
     })
 }
 
-fn read(input: &[u8]) -> Option<Vec<Row>> {
-    read_with(b',', file_contents(&decoded(input))?)
-}
-
-/// A table whose first line shows its separator, and has others in ways that must not mislead.
-fn in_any_dialect(rng: &mut Rng) -> Vec<u8> {
+/// Any rows at all, under a start that settles the separator.
+fn saved(rng: &mut Rng) -> Vec<u8> {
     let separator = char::from(pick(rng, &SEPARATORS)).to_string();
-    let first = match rng.u8(..4) {
+    let first = match rng.u8(..3) {
         0 => format!("sep={separator}"),
-        1 if separator != "," => ["id", "3,50", "Lee, Ann"][..rng.usize(2..4)].join(&separator),
+        1 => vec![["id", "3,50", "Lee, Ann"].join(&separator); 3].join("\n"),
         _ => ["id", "\"a;b;c,d,e|f|g\th\"", "x"][..rng.usize(2..4)].join(&separator),
     };
     let rest = table(rng, &separator);
@@ -99,12 +90,41 @@ fn in_any_dialect(rng: &mut Rng) -> Vec<u8> {
     perhaps_utf16(rng, text)
 }
 
-fn read_any_dialect(input: &[u8]) -> Option<Vec<Row>> {
+fn read(input: &[u8]) -> Option<Vec<Row>> {
     let text = decoded(input);
     match file_contents(&text)?.trim_ascii_start() {
         [b's', b'e', b'p', b'=', separator, rest @ ..] => read_with(*separator, rest),
         text => read_with(text[2], text),
     }
+}
+
+/// A table as the crate writes it, with a header, perhaps under titles, and the rows that it has.
+fn report(rng: &mut Rng) -> (Vec<u8>, Vec<Row>) {
+    const TITLES: [&str; 5] = ["Prices", "Prices, 2024", "# Source: us", "1,200 items", "\"Q1\""];
+    const COLUMNS: [&[&str]; 6] = [
+        &["tea", "Köln", ""],
+        &["7", "1200", "0.5"],
+        &["3,50", "-0,25"],
+        &["Lee, Ann", "Kim"],
+        &["a;b;c", "a;b", "a|b|c", "a,b"],
+        &["one two", "one\ttwo", "one; two", "one\ntwo", "5\" nail"],
+    ];
+    let (separator, width) = (pick(rng, &SEPARATORS), pick(rng, &[2, 2, 3, 8]));
+    let padding = pick(rng, &[0, width - 1]);
+    let title = |rng: &mut Rng| [vec![pick(rng, &TITLES)], vec![""; padding]].concat();
+    let mut rows: Vec<_> = (0..pick(rng, &[0, 0, 1, 2, 4])).map(|_| title(rng)).collect();
+    rows.push((0..width).map(|_| pick(rng, &["id", "unit price", "name"])).collect());
+    let columns: Vec<_> = (0..width).map(|_| pick(rng, &COLUMNS)).collect();
+    for _ in 0..pick(rng, &[1, 2, 3, 20]) {
+        rows.push(columns.iter().map(|column| pick(rng, column)).collect());
+    }
+    let mut builder = csv::WriterBuilder::new();
+    let quotes = if rng.u8(..5) == 0 { QuoteStyle::Always } else { QuoteStyle::Necessary };
+    builder.delimiter(separator).flexible(true).quote_style(quotes);
+    let mut writer = builder.from_writer(Vec::new());
+    rows.iter().for_each(|row| writer.write_record(row).unwrap());
+    let rows = rows.into_iter().map(|row| row.into_iter().map(Vec::from).collect());
+    (writer.into_inner().unwrap(), rows.collect())
 }
 
 fn jsonl(rows: Vec<Row>) -> Option<Vec<u8>> {
@@ -147,7 +167,9 @@ fn fields_are_those_of_the_csv_crate() {
 
 #[test]
 fn to_jsonl_agrees_with_csv_and_serde_json() {
-    compare_on(("csv::to_jsonl", EVERY_ENGINE), item!(csv::to_jsonl), saved, |it| jsonl(read(it)?));
+    compare_on(("csv::to_jsonl", WITHOUT_A_PLAN), item!(csv::to_jsonl), saved, |it| {
+        jsonl(read(it)?)
+    });
 }
 
 #[test]
@@ -156,12 +178,29 @@ fn to_tsv_escapes_the_fields_of_the_csv_crate() {
 }
 
 #[test]
-fn the_auto_items_read_what_the_crate_does_when_it_is_told_the_separator() {
-    compare(item!(csv::records_auto, Table), in_any_dialect, |input| {
-        Some(Table { rows: read_any_dialect(input)?, ..Table::default() })
-    });
-    let (ours, theirs) = (item!(csv::to_jsonl_auto), |it: &[u8]| jsonl(read_any_dialect(it)?));
-    compare_on(("csv::to_jsonl_auto", WITHOUT_A_PLAN), ours, in_any_dialect, theirs);
-    let (ours, theirs) = (item!(csv::to_tsv_auto), |it: &[u8]| read_any_dialect(it).map(tsv));
-    compare_on(("csv::to_tsv_auto", WITHOUT_A_PLAN), ours, in_any_dialect, theirs);
+fn a_table_with_a_header_is_read_as_it_was_written() {
+    let rng = &mut Rng::with_seed(1);
+    for _ in 0..5_000 {
+        let (file, rows) = report(rng);
+        let table = item!(csv::records, Table)(&cut(rng, &file));
+        assert_eq!(table.map(|it| it.rows), Some(rows), "on \"{}\"", file.escape_ascii());
+    }
+}
+
+#[test]
+fn only_the_first_rows_are_held() {
+    use crate::generated::csv::to_tsv::Transducer;
+    let cases = [("a,b\n", 2), ("1,2\n", 2), ("a;3,5\n", 3), ("a, b\n", 11), ("a;b\nc\n", 4)];
+    for (row, most) in cases.into_iter().chain([("a\n", 11), ("\"a\";b\n", 1)]) {
+        let (mut transducer, mut output) = (Transducer::new(), Vec::new());
+        transducer.feed(row.repeat(most).as_bytes(), &mut output).unwrap();
+        assert!(!output.is_empty(), "{most} times {row:?} are held");
+    }
+}
+
+#[test]
+fn the_auto_names_are_the_same_items() {
+    compare(item!(csv::records_auto, Table), saved, |it| item!(csv::records, Table)(&[it]));
+    compare(item!(csv::to_jsonl_auto), saved, |it| jsonl(read(it)?));
+    compare(item!(csv::to_tsv_auto), saved, |it| read(it).map(tsv));
 }

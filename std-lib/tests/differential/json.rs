@@ -99,6 +99,24 @@ fn minified_documents_are_what_serde_json_writes() {
 }
 
 #[test]
+fn documents_in_a_row_get_a_line_each() {
+    let documents = |rng: &mut Rng| {
+        let document = |_| {
+            let text = format!("{:#}", value(rng, 2));
+            let can_touch = text.ends_with(['"', ']', '}']);
+            text + pick(rng, &["\n", " ", "\r\n\r\n", if can_touch { "" } else { "\t" }])
+        };
+        String::from_iter((0..4).map(document)).into()
+    };
+    let compact = |input: &[u8]| {
+        let values = serde_json::Deserializer::from_slice(input).into_iter::<Value>();
+        Some(Vec::from_iter(values.map(|it| it.unwrap().to_string())).join("\n").into())
+    };
+    compare(item!(json::minify), documents, compact);
+    compare(item!(json::strip_space), documents, compact);
+}
+
+#[test]
 fn minify_lines_writes_each_line_as_serde_json_does() {
     let lines = |rng: &mut Rng| {
         let line = |_| {

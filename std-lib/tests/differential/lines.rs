@@ -6,7 +6,7 @@ use futures_util::{FutureExt, StreamExt, stream};
 use syslog_loose::{ProcId, Variant};
 
 use crate::generated::{logfmt, sse, syslog};
-use crate::harness::{BOM, agree, compare, pick, regex, soup, words};
+use crate::harness::{BOM, agree, compare, cut, pick, regex, soup, string, words};
 
 #[test]
 fn server_sent_events_agree_with_eventsource_stream() {
@@ -144,7 +144,9 @@ fn rfc3164_agrees_with_syslog_loose() {
         format!("{priority}{time} {host} {tag}: x{}", words(rng, &["é", " ", "a:", "\""]))
     };
     // Where there is no plain host and tag, the two guess differently.
-    let usual = regex(r"^[^ ]+( +[12]?[1-8] [0-9:]+)? [\w.]+ [\w/]+(\[[1-9]\d*\])?: x");
+    let usual = regex(
+        r"^(<\d+>)?((Oct|Feb) +[12]?[1-8] [0-9:]+|[0-9-]+T[^ ]+) [\w.]+ [\w/]+(\[[1-9]\d*\])?: x",
+    );
     let is_excused = |input: &[u8]| str::from_utf8(input).is_err() || !usual.is_match(input);
     agree(
         message!(rfc3164_message),
@@ -155,22 +157,104 @@ fn rfc3164_agrees_with_syslog_loose() {
 }
 
 #[test]
-fn syslog_lines_are_each_a_message() {
+fn syslog_lines_are_each_a_message_or_continue_one() {
     use syslog::{rfc5424, rfc5424_message};
     let lines = |rng: &mut Rng| {
-        let text =
-            String::from_iter((0..3).map(|_| rfc5424(rng) + pick(rng, &["\n", "\r\n", "\n\n"])));
-        crate::harness::damage(rng, text)
+        let ends = ["\n", "\r\n", "\n\n", "\r\n\tmore\r\n"];
+        let text = String::from_iter((0..3).map(|_| rfc5424(rng) + pick(rng, &ends)));
+        let mut text = crate::harness::damage(rng, text);
+        text.push(b'\n');
+        text
     };
     let each = |input: &[u8]| {
-        let lines =
-            input.split(|&byte| byte == b'\n').map(|it| it.strip_suffix(b"\r").unwrap_or(it));
-        let events = lines
-            .filter(|it| !it.iter().all(|byte| b" \t".contains(byte)))
-            .map(|line| events!(rfc5424_message)(&[line]));
-        events.collect::<Option<Vec<_>>>().map(|it| it.concat())
+        let mut events = Vec::new();
+        for line in input.split(|&byte| byte == b'\n') {
+            match line.strip_suffix(b"\r").unwrap_or(line) {
+                text if text.iter().all(|byte| b" \t".contains(byte)) => {}
+                text @ [b' ' | b'\t', ..] if !events.is_empty() => {
+                    events.push(format!("{:?}", rfc5424::Event::Message { text }));
+                }
+                text => events.extend(events!(rfc5424_message)(&[text])?),
+            }
+        }
+        Some(events)
     };
     compare(events!(rfc5424), lines, each);
+}
+
+#[test]
+fn journals_give_the_fields_that_they_were_written_from() {
+    use syslog::rfc3164::{self, Event};
+    let timestamps = [
+        "Mar  1 10:00:00",
+        "Mar 01 10:00:00.123456",
+        "févr. 01 10:00:00",
+        " 3月 01 10:00:00",
+        "2024-03-01T15:45:01+0545",
+        "2024-03-01T15:45:01.623456-03:30",
+        "Fri 2024-03-01 10:00:00 CET",
+        "金 2024-03-01 10:00:00 +0545",
+        "[    1.500005]",
+        "[    1.500005                ]",
+        "[    3.000005 <    1.500000*>]",
+        "1709287201.623456",
+        "        12.000001",
+    ];
+    let programs = [
+        ("kernel", None),
+        ("(sd-pam)", Some("8")),
+        ("café", Some("9")),
+        ("/usr/libexec/a-name-that-goes-on-for-longer-than-any-rfc-allows", None),
+        ("user@1000.service/dbus-:1.2-a@0.service", Some("7")),
+    ];
+    let remarks = ["", "", "-- Boot 0f --\n", "-- Reboot --\n", "░░ Subject: a\n░░ \n", "\n"];
+    let rng = &mut Rng::with_seed(1);
+    for _ in 0..1_000 {
+        let (mut journal, mut expected) = (String::new(), Vec::new());
+        for _ in 0..3 {
+            let (timestamp, (tag, process)) = (pick(rng, &timestamps), pick(rng, &programs));
+            let host = pick(rng, &["", "box", "10.0.0.9", "2001:db8::"]);
+            let header =
+                Event::BsdHeader { priority: None, timestamp, host, tag: Some(tag), process };
+            expected.push(format!("{header:?}"));
+            journal += &format!("{}{timestamp} {host}", pick(rng, &remarks));
+            journal += &format!("{}{tag}", if host.is_empty() { "" } else { " " });
+            journal += &process.map_or(": ".into(), |it| format!("[{it}]: "));
+            for indent in &["", "\t.", "                    ."][..rng.usize(1..=3)] {
+                let text = indent.to_string() + &words(rng, &["a", " ", ": ", "[1]", "é", "--"]);
+                expected.push(format!("{:?}", Event::Message { text: text.as_bytes() }));
+                journal += &(text + "\n");
+            }
+        }
+        let saved = journal.replace('\n', pick(rng, &["\n", "\r\n"]));
+        let saved = if rng.bool() { &saved } else { saved.trim_end_matches(['\r', '\n']) };
+        assert_eq!(events!(rfc3164)(&cut(rng, saved.as_bytes())), Some(expected), "{saved}");
+    }
+}
+
+#[test]
+fn logfmt_gives_the_text_that_go_has_quoted() {
+    use logfmt::pairs::{self, Event};
+    let quote = |rng: &mut Rng, text: &str| {
+        let spell = |letter: char| match (letter, u32::from(letter), rng.u8(..3)) {
+            ('"' | '\\', ..) => format!("\\{letter}"),
+            (_, code @ 7..=13, _) => format!("\\{}", &"abtnvfr"[code as usize - 7..][..1]),
+            (_, ..0x20, _) | (.., 0) => {
+                letter.to_string().bytes().map(|byte| format!("\\x{byte:02x}")).collect()
+            }
+            (_, code @ ..0x10000, 1) => format!("\\u{code:04x}"),
+            (_, code, 1) => format!("\\U{code:08x}"),
+            _ => letter.into(),
+        };
+        format!("\"{}\"", String::from_iter(text.chars().map(spell)))
+    };
+    let rng = &mut Rng::with_seed(1);
+    for _ in 0..1_000 {
+        let (key, value) = (&string(rng), &string(rng));
+        let line = format!("{}={}\n", quote(rng, key), quote(rng, value));
+        let expected = [Event::Pair { key, value }, Event::Record].map(|it| format!("{it:?}"));
+        assert_eq!(events!(pairs)(&cut(rng, line.as_bytes())), Some(expected.into()), "{line}");
+    }
 }
 
 #[test]

@@ -3,8 +3,8 @@
 use fastrand::Rng;
 use redis_protocol::{resp2, resp3};
 
-use crate::generated::resp::{v2, v3};
-use crate::harness::{agree, pick, regex, words};
+use crate::generated::resp::{commands, v2, v3};
+use crate::harness::{agree, bytes, cut, pick, regex, words};
 use v3::Event;
 
 fn frame(rng: &mut Rng, kinds: &str, depth: usize) -> String {
@@ -132,6 +132,72 @@ fn flat3(frame: &resp3::types::OwnedFrame) -> Vec<String> {
             );
         }
     })]
+}
+
+/// The word as someone might type it in an inline command.
+fn typed(rng: &mut Rng, word: &[u8]) -> Vec<u8> {
+    let plain = word.iter().take_while(|byte| byte.is_ascii_alphanumeric()).count();
+    let (bare, rest) = word.split_at(if rng.bool() { plain } else { 0 });
+    if rest.is_empty() && !bare.is_empty() {
+        return bare.into();
+    }
+    let is_single = rng.bool() && !rest.iter().any(|byte| b"\0\n\\".contains(byte));
+    let spell = |&byte: &u8| match byte {
+        b'\'' if is_single => br"\'".into(),
+        _ if is_single => vec![byte],
+        b'\x07' => br"\a".into(),
+        b'\x08' => br"\b".into(),
+        _ => byte.escape_ascii().collect(),
+    };
+    let quote: &[u8] = if is_single { b"'" } else { b"\"" };
+    [bare, quote, &Vec::from_iter(rest.iter().flat_map(spell)), quote].concat()
+}
+
+#[test]
+fn commands_give_the_words_that_were_sent_or_typed() {
+    let rng = &mut Rng::with_seed(1);
+    for _ in 0..500 {
+        let word = |rng: &mut Rng| match rng.bool() {
+            true => bytes(rng),
+            false => words(rng, &["SET", "1", "x41", "'", "\"", " ", "\r\n", "$", "*"]).into(),
+        };
+        let sent = [(); 3].map(|()| Vec::from_iter((0..rng.usize(1..4)).map(|_| word(rng))));
+        let mut stream = Vec::new();
+        for command in &sent {
+            if rng.bool() {
+                stream.extend(format!("*{}\r\n", command.len()).bytes());
+                for word in command {
+                    stream.extend(
+                        [format!("${}\r\n", word.len()).as_bytes(), word, b"\r\n"].concat(),
+                    );
+                }
+            } else {
+                let typed = Vec::from_iter(command.iter().map(|word| typed(rng, word)));
+                stream.extend(typed.join(pick(rng, &[" ", " \t"]).as_bytes()));
+                stream.extend(pick(rng, &["\n", "\r\n", " \r\n"]).bytes());
+            }
+            stream.extend(pick(rng, &["", "", "\r\n", "*0\r\n"]).bytes());
+        }
+        let (mut parser, mut due) = (commands::Parser::new(), 0);
+        let (mut got, mut string) = (Vec::<Vec<Vec<u8>>>::new(), Vec::new());
+        for mut input in cut(rng, &stream) {
+            loop {
+                let taken = parser.take(&mut input, due);
+                string.extend_from_slice(taken);
+                due -= taken.len() as u64;
+                let Some((event, _)) = parser.next(&mut input).unwrap() else { break };
+                match event {
+                    Event::Array { .. } | Event::StreamedArray => got.push(Vec::new()),
+                    Event::Bulk { length } => due = length,
+                    Event::BulkEnd => got.last_mut().unwrap().push(std::mem::take(&mut string)),
+                    Event::Simple { text } => got.last_mut().unwrap().push(text.into()),
+                    other => assert_eq!(other, Event::StreamEnd),
+                }
+            }
+        }
+        assert_eq!(parser.finish(), Ok(None));
+        assert_eq!(got, sent, "on \"{}\"", stream.escape_ascii());
+    }
 }
 
 #[test]

@@ -1,11 +1,15 @@
 //! `ascii`, `html` and `text`, against std and the regex crate.
 
+use std::fs;
+use std::process::Command;
+
+use fastrand::Rng;
 use regex::bytes::Captures;
 
-use crate::harness::{bytes, compare, regex, replacing, soup};
+use crate::harness::{BOM, bytes, compare, cut, regex, replacing, soup, words};
 
 const LINES: &[&str] =
-    &["\n", "\r\n", "\r", " ", "\t", "word", "é", "€", "😀", "a-line-that-goes-on"];
+    &["\n", "\r\n", "\r", " ", "\t", "word", "é", "€", "😀", "\u{FEFF}", "a-line-that-goes-on"];
 
 #[test]
 fn ascii_agrees_with_std() {
@@ -42,15 +46,30 @@ fn html_replaces_five_characters() {
 fn white_space_is_changed_as_by_a_regex() {
     compare(item!(text::dos2unix), soup(LINES), replacing(r"\r\n", "\n"));
     compare(item!(text::unix2dos), soup(LINES), replacing(r"\r?\n", "\r\n"));
-    compare(item!(text::trim_start), soup(LINES), replacing(r"(?m)^[ \t]+", ""));
+    compare(item!(text::trim_start), soup(LINES), replacing(r"(?m)^(\xEF\xBB\xBF)?[ \t]+", "$1"));
     compare(item!(text::trim_end), soup(LINES), replacing(r"[ \t]+(\r?\n|$)", "$1"));
     compare(item!(text::squeeze_spaces), soup(LINES), replacing(r"[ \t]+", " "));
+}
+
+/// The byte-order mark, the text and the end of each line.
+fn lines(input: &[u8]) -> impl Iterator<Item = [&[u8]; 3]> {
+    input.split_inclusive(|&byte| byte == b'\n').map(|line| {
+        let (mark, rest) = line.split_at(if line.starts_with(BOM) { BOM.len() } else { 0 });
+        let text = rest.strip_suffix(b"\r\n").or(rest.strip_suffix(b"\n")).unwrap_or(rest);
+        [mark, text, &rest[text.len()..]]
+    })
 }
 
 #[test]
 fn reversals_agree_with_std() {
     compare(item!(text::tac), soup(LINES), |input| {
-        Some(input.split_inclusive(|&byte| byte == b'\n').rev().flatten().copied().collect())
+        let rest = input.strip_prefix(BOM).unwrap_or(input);
+        let mut lines = Vec::from_iter(lines(rest));
+        if let [.., [.., before], [.., last @ []]] = &mut lines[..] {
+            *last = before;
+        }
+        lines.reverse();
+        Some([&input[..input.len() - rest.len()], &lines.concat().concat()].concat())
     });
     let reverse = |line: &[u8]| {
         let mut backwards = Vec::new();
@@ -61,16 +80,75 @@ fn reversals_agree_with_std() {
         backwards
     };
     compare(item!(text::reverse_lines), soup(LINES), |input| {
-        Some(input.split(|&byte| byte == b'\n').map(reverse).collect::<Vec<_>>().join(&b'\n'))
+        Some(
+            lines(input)
+                .flat_map(|[mark, text, end]| [&reverse(&[mark, text].concat()), end].concat())
+                .collect(),
+        )
     });
 }
 
 #[test]
-fn strip_ansi_agrees_with_a_regex() {
+fn grep_keeps_the_lines_in_which_the_regex_crate_finds_a_match() {
+    let (rng, folder) = (&mut Rng::with_seed(1), tempfile::tempdir().unwrap());
+    let words = soup(&["\n", "\n", "\r\n", "\r", "\u{FEFF}", "a", "b", " ", "+"]);
+    let mut input: Vec<_> = (0..200).flat_map(|_| words(rng)).collect();
+    input.extend(b"\na b");
+    let path = folder.path().join("input");
+    fs::write(&path, &input).unwrap();
+    for pattern in ["^a", "b$", "^$", "^[ab]*$", "a[^+]*b", r"\s", r"\ba\b", "a.$", r"\Ab|\+\z"] {
+        let theirs = regex(pattern);
+        let kept = Vec::from_iter(lines(&input).filter(|line| theirs.is_match(line[1])));
+        assert!(kept.len() > 5 && kept.len() < lines(&input).count(), "{pattern} tests too little");
+        for engine in ["plan", "lazy", "chain"] {
+            let mut command = Command::new(env!("CARGO_BIN_EXE_interpreter"));
+            command.args(["run", "--engine", engine, "-e", &format!("text::grep<r\"{pattern}\">")]);
+            let output = command.arg(&path).output().unwrap().stdout;
+            assert!(output == kept.concat().concat(), "{pattern} on {engine}");
+        }
+    }
+}
+
+#[test]
+fn strip_ansi_leaves_exactly_the_text_between_sequences() {
+    let sequences = [
+        "\x1B[1;31m",
+        "\x1B[m\x0F",
+        "\x0E",
+        "\x1B(B",
+        "\x1B)0",
+        "\x1B7",
+        "\x1B%G",
+        "\x1B[?25l",
+        "\x1B]0;title\x07",
+        "\x1B]8;;a\x1B\\",
+        "\x1Bktitle\x1B\\",
+        "\x1B!message\x1B\\",
+        "\x1BPtmux;\x1B\x1B]0;a\x07\x1B\\",
+        "\x1B]R",
+        "\x1B]P1ff8000",
+        "\x1B[[A",
+        "\x1B[9;15]",
+    ];
+    let rng = &mut Rng::with_seed(1);
+    for _ in 0..2_000 {
+        let texts = [(); 4].map(|()| words(rng, &["face", "0", "é", " ", "\r\n", "]", "[", "\t"]));
+        let input = String::from_iter(texts.iter().map(|it| words(rng, &sequences) + it));
+        let output = item!(text::strip_ansi)(&cut(rng, input.as_bytes()));
+        assert_eq!(output, Some(texts.concat().into()), "{input:?}");
+    }
+}
+
+#[test]
+fn strip_ansi_ends_a_broken_sequence_with_its_line() {
     let screen =
-        ["\x1B[1;31m", "\x1B[", "\x1B]0;title", "\x07", "\x1B\\", "\x1B(B", "\x1B", "text", "\n"];
-    let sequence = r"\x1B(\[[0-?]*[ -/]*[@-~]?|[\]PX^_][^\x07\x1B\n]*\x07?|[ -/]*[0-~]?)";
-    compare(item!(text::strip_ansi), soup(&screen), replacing(sequence, ""));
+        ["\x1B[1;31m", "\x1B[", "\x1B]0;title", "\x07", "\x1B\\", "\x1Bk", "\x1B", "text", "\r\n"];
+    compare(item!(text::strip_ansi), soup(&screen), |input| {
+        let stripped = |[mark, text, end]: [&[u8]; 3]| {
+            Some([mark, &item!(text::strip_ansi)(&[text])?, end].concat())
+        };
+        lines(input).map(stripped).collect::<Option<Vec<_>>>().map(|it| it.concat())
+    });
 }
 
 #[test]

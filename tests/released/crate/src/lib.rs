@@ -17,7 +17,7 @@ transducer! {
     use std::csv;
 
     #[require(sequential)]
-    pub rule table = csv::records;
+    pub rule table = csv::records_with<",">;
 }
 
 transducer! {
