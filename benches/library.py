@@ -36,6 +36,7 @@ ITEMS = {
     "log::redact_ipv6": ("redact_ipv4", None),
     "log::redact_email": ("csv_project", None),
     "log::redact_secrets": ("redact_ipv4", None),
+    "log::redact": ("redact_ipv4", None),
 }
 
 

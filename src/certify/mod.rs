@@ -42,10 +42,11 @@ pub(crate) fn certify(
     // That limit is for the sake of readers, and these machines are not printed.
     let mut allowance = allowance.clone();
     allowance.limits.set(Limit::Parameters, u64::MAX);
-    let is_pipe = matches!(program[item.body].kind, ExprKind::Pipe { .. });
+    // A refusal is a sequential stage, which matters only to whether the function is total.
+    let is_partial = matches!(report.rejected_input, Ok(Some(_)));
+    let parts = stages(program, item.body, is_partial);
     let lowered = |stage| lower::automaton(program, stage, &allowance.limits).ok();
-    let stages =
-        is_pipe.then(|| stages(program, item.body).into_iter().map(lowered).collect()).flatten();
+    let stages = (parts.len() > 1).then(|| parts.into_iter().map(lowered).collect()).flatten();
     let certifier = Certifier { program, item, automaton, stages, allowance: &allowance };
     match known("total", &report.rejected_input)? {
         Some(input) => certifier.rejected(input)?,
@@ -71,10 +72,13 @@ pub(crate) fn certify(
     }
 }
 
-fn stages(program: &Program, expr: ExprId) -> Vec<ExprId> {
+fn stages(program: &Program, expr: ExprId, skips_refusals: bool) -> Vec<ExprId> {
+    if let Some((_, rest)) = program.behind_refusal(expr).filter(|_| skips_refusals) {
+        return stages(program, rest, skips_refusals);
+    }
     match program[expr].kind {
         ExprKind::Pipe { source, function } => {
-            [source, function].map(|it| stages(program, it)).concat()
+            [source, function].map(|it| stages(program, it, skips_refusals)).concat()
         }
         _ => vec![expr],
     }

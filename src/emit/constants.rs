@@ -129,9 +129,9 @@ pub(super) fn maps(maps: &[ByteMap]) -> TokenStream {
 
 pub(super) fn watch(watch: &engine::Watch) -> TokenStream {
     let Watch { text, start, steps, endings } = watch.tables();
-    let steps = steps.iter().map(|&(from, first, last, next)| {
-        let numbers = [from, first.into(), last.into(), next].map(|it| number(it as usize));
-        quote!((#(#numbers),*))
+    let steps = steps.iter().map(|&(last, next)| {
+        let (last, next) = (number(last.into()), number(next as usize));
+        quote!((#last, #next))
     });
     let (start, endings) = (number(start as usize), endings.iter().map(|&it| number(it as usize)));
     quote!(Watch { text: #text, start: #start, steps: &[#(#steps),*], endings: &[#(#endings),*] })

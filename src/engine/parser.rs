@@ -35,7 +35,9 @@ pub(crate) fn choose_parser(
     let mut parts = Parts::new(study, wishes);
     let mut design = parts.parser(study, has_text, Role::Whole)?;
     // A scanner finds the place of a rejection by itself, so it needs no front that only copies.
-    if let [front @ .., Stage { runner: Runner::Scan(_), .. }] = &mut design.stages[..] {
+    if let [front @ .., Stage { runner: Runner::Scan(_), decodes: false, .. }] =
+        &mut design.stages[..]
+    {
         for stage in front {
             if let Runner::Plan(plan, _) = &mut stage.runner {
                 plan.allow_bypassing(stage.expr.is_none());

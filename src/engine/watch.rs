@@ -8,7 +8,7 @@ use crate::formats;
 pub(crate) struct Watch {
     text: String,
     start: u32,
-    steps: Vec<(u32, u8, u8, u32)>,
+    steps: Vec<(u8, u32)>,
     endings: Vec<u32>,
     /// A shortest input that starts with a match.
     pub(crate) example: Option<Vec<u8>>,
@@ -18,21 +18,27 @@ impl Watch {
     /// `dfa` accepts the inputs that start with a match.
     pub(crate) fn new(dfa: &Dfa, text: String) -> Self {
         let universal = dfa.universal();
-        let number = |state: usize| match universal.get(state) {
-            Some(true) => formats::Watch::MATCHED,
-            Some(false) => state as u32,
-            None => formats::Watch::FAILED,
-        };
-        let (mut steps, mut endings) = (Vec::new(), Vec::new());
-        for (from, state) in (0..).zip(&dfa.states).filter(|it| !universal[it.0 as usize]) {
-            endings.extend(state.can_end.then_some(from));
-            for &(bytes, target) in &state.edges {
-                let ranges = bytes.ranges().into_iter();
-                steps.extend(ranges.map(|it| (from, *it.start(), *it.end(), number(target))));
+        let (mut ranges, mut firsts) = (Vec::new(), Vec::new());
+        for (state, &is_settled) in dfa.states.iter().zip(&universal) {
+            if is_settled {
+                firsts.push(formats::Watch::MATCHED);
+                continue;
             }
+            firsts.push(ranges.len() as u32);
+            let mut targets = [None; 256];
+            for &(bytes, target) in &state.edges {
+                bytes.iter().for_each(|byte| targets[usize::from(byte)] = Some(target));
+            }
+            let is_last = |&byte: &usize| targets.get(byte + 1) != Some(&targets[byte]);
+            ranges.extend((0..256).filter(is_last).map(|last| (last as u8, targets[last])));
         }
-        steps.sort_unstable();
-        Self { text, start: number(0), steps, endings, example: dfa.shortest() }
+        let number = |state: Option<usize>| {
+            state.and_then(|state| firsts.get(state).copied()).unwrap_or(formats::Watch::FAILED)
+        };
+        let steps = ranges.into_iter().map(|(last, target)| (last, number(target))).collect();
+        let endings = dfa.states.iter().zip(&firsts).filter(|it| it.0.can_end).map(|it| *it.1);
+        let endings = endings.filter(|&state| state != formats::Watch::MATCHED).collect();
+        Self { text, start: number(Some(0)), steps, endings, example: dfa.shortest() }
     }
 
     pub(crate) fn tables(&self) -> formats::Watch<'_> {

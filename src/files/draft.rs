@@ -162,14 +162,20 @@ impl Draft {
     /// Where a new file cannot be made like the old one, the old one gets the new contents.
     fn overwrite_from(mut self, mut file: File) -> io::Result<()> {
         let mut old = File::options().write(true).open(&self.target)?;
-        let old_length = self.original.map_or(0, |version| version.1);
         let mut copy = || {
-            file.seek(SeekFrom::Start(0))?;
-            let length = io::copy(&mut file, &mut old)?;
-            if old.metadata()?.len() > length.max(old_length) {
-                return Err(io::Error::other("it was written to just as it was replaced"));
+            // Whatever is appended from now on lands beyond both the old and the new contents.
+            let (length, old_length) = (file.metadata()?.len(), old.metadata()?.len());
+            if length > old_length {
+                old.set_len(length)?;
             }
-            old.set_len(length)?;
+            file.seek(SeekFrom::Start(0))?;
+            io::copy(&mut file, &mut old)?;
+            if length < old_length {
+                if old.metadata()?.len() > old_length {
+                    return Err(io::Error::other("it was written to just as it was replaced"));
+                }
+                old.set_len(length)?;
+            }
             old.sync_data()
         };
         copy().map_err(|error| {

@@ -5,8 +5,9 @@
 pub(crate) struct Watch<'a> {
     pub(crate) text: &'a str,
     pub(crate) start: u32,
-    /// A state, a range of bytes, and the next state; sorted.
-    pub(crate) steps: &'a [(u32, u8, u8, u32)],
+    /// The last byte of a range, and the next state. A state is the index of its first step, and its
+    /// ranges cover all bytes in order.
+    pub(crate) steps: &'a [(u8, u32)],
     /// The states in which the end of the input completes a match.
     pub(crate) endings: &'a [u32],
 }
@@ -24,11 +25,8 @@ impl Watch<'_> {
             if *state >= Self::FAILED {
                 break;
             }
-            let index = self.steps.partition_point(|step| (step.0, step.2) < (*state, byte));
-            *state = match self.steps.get(index) {
-                Some(&(from, first, _, next)) if from == *state && first <= byte => next,
-                _ => Self::FAILED,
-            };
+            let step = self.steps[*state as usize..].iter().find(|step| byte <= step.0);
+            *state = step.map_or(Self::FAILED, |step| step.1);
             read += 1;
         }
         if part.is_none() && *state < Self::FAILED {

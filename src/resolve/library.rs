@@ -13,7 +13,7 @@ pub(crate) const LIBRARY: &[(&str, &str)] = modules!("": "ascii" "base64" "csv" 
 const TABLES: &[(&str, &str)] = modules!("tables/": "html_names" "unicode_cases");
 
 /// What the modules are made of, where one file would have several jobs.
-const PARTS: &[(&str, &str)] = modules!("parts/": "csv_separator");
+const PARTS: &[(&str, &str)] = modules!("parts/": "clf" "csv_separator" "email" "headers" "ipv4" "ipv6" "keyed" "names" "pem" "readable" "signs" "spelled" "tokens" "userinfo" "values");
 
 /// The name and the source of a module, a table or a part.
 pub(crate) fn library_module(name: &str) -> Option<(&'static str, &'static str)> {

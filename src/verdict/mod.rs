@@ -12,6 +12,7 @@ mod marked;
 mod memory;
 mod report;
 mod require;
+mod restriction;
 mod summary;
 #[cfg(test)]
 mod tests;
@@ -64,6 +65,8 @@ pub(crate) struct Inquiry<'a> {
     item: &'a Item,
     study: Study<'a>,
     design: Result<&'a Design, LimitReached>,
+    /// The automaton of a part of the function, if only that has shown it not to be sequential.
+    part: Option<Automaton>,
 }
 
 impl<'a> Inquiry<'a> {
@@ -72,7 +75,7 @@ impl<'a> Inquiry<'a> {
         study: Study<'a>,
         design: Result<&'a Design, LimitReached>,
     ) -> Self {
-        Self { item, study, design }
+        Self { item, study, design, part: None }
     }
 
     fn engine_proves(&self, claim: impl FnOnce(&Traits) -> bool) -> bool {
@@ -92,6 +95,14 @@ impl<'a> Inquiry<'a> {
             item: self.item,
             automaton: self.study.automaton()?,
         })
+    }
+
+    /// The subject on which an undecided choice was found.
+    fn subject_of_choice(&mut self, effort: Effort) -> Answer<Subject<'_>> {
+        let (whole, program) = (self.subject(effort), self.study.program);
+        self.part
+            .as_ref()
+            .map_or(whole, |automaton| Ok(Subject { program, item: self.item, automaton }))
     }
 
     /// A shortest rejected input, or `None` if the function is total.
@@ -135,7 +146,12 @@ impl<'a> Inquiry<'a> {
         if !self.one_way(effort)? {
             return Ok(Sequential::Twisted);
         }
-        self.subject(effort)?;
+        if let Err(exhausted) = self.subject(effort) {
+            let found = (effort == Effort::Full).then(|| self.choice_on_few_letters());
+            let (choice, part) = found.flatten().ok_or(exhausted)?;
+            self.part = Some(part);
+            return Ok(Sequential::Undecided(choice));
+        }
         let choice = self.study.untwisted(effort)?.undecided.clone()?;
         Ok(choice.map_or(Sequential::Yes, Sequential::Undecided))
     }

@@ -64,6 +64,7 @@ impl Inquiry<'_> {
             let (at_least, at_most) = (count.at_least, count.at_most);
             PassCount { exact: count.exact(), at_least, at_most, witness }
         });
+        let subject = self.subject_of_choice(Effort::Quick).ok();
         let evidence = subject.map(|it| it.evidence(&sequential, &sweeping, &rotating));
 
         let design = self.design.map_err(Exhausted::from);

@@ -38,7 +38,7 @@ impl Inquiry<'_> {
             Requirement::Sequential => match self.sequential(Effort::Full)? {
                 Sequential::Yes => None,
                 Sequential::Undecided(choice) => {
-                    Some(self.subject(Effort::Full)?.explain_choice(&choice))
+                    Some(self.subject_of_choice(Effort::Full)?.explain_choice(&choice))
                 }
                 Sequential::Twisted => {
                     let message = format!("`{name}` is not sequential, nor even one-way");

@@ -9,7 +9,7 @@ untwistc_macros::transducer! {
 
     rule passwords = replace<"password=" (r"[^\s&]+" => "[hidden]")>;
 
-    #[require(total, one_way)]
+    #[require(one_way)]
     pub rule redact = passwords |> log::redact_email |> log::redact_ipv4;
 }
 

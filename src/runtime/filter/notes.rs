@@ -7,7 +7,7 @@ use super::{Decoder, Input, Manner, Watch, say};
 /// A watch with tables of its own, as the reader may outlive the program on another thread.
 struct Noting {
     text: String,
-    steps: Vec<(u32, u8, u8, u32)>,
+    steps: Vec<(u8, u32)>,
     endings: Vec<u32>,
     state: u32,
 }

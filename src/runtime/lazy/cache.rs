@@ -253,6 +253,18 @@ impl Cache {
         self.rows.get(usize::try_from(index).ok()?)
     }
 
+    /// Follows known transitions from `at` for as long as they are calm and do nothing, as they are
+    /// where only lookbehinds are catching up. Returns the state and the place.
+    #[inline]
+    pub(super) fn idle_through(&self, mut row: u32, input: &[u8], mut at: usize) -> (u32, usize) {
+        while let Some(&Transition { row: next @ flag::CALM..flag::ASK, step: 0 }) =
+            input.get(at).and_then(|&byte| self.known(row, byte))
+        {
+            (row, at) = (next & !flag::CALM, at + 1);
+        }
+        (row, at)
+    }
+
     /// The transition on a symbol, which is made if it is new.
     #[inline]
     pub(super) fn transition(&mut self, row: u32, symbol: usize) -> Transition {

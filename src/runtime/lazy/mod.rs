@@ -320,6 +320,9 @@ impl<'a> Lazy<'a> {
                 let context = workspace.cache.net.contexts[usize::from(input[at - 1])];
                 row = workspace.cache.variant(row, Variant::Idle(context.into()));
             }
+            if next >= flag::CALM {
+                (row, at) = workspace.cache.idle_through(row, &input[..stop], at);
+            }
             (self.cursors.main.row, self.cursors.main.at) = (row, base + at as u64);
         }
         true

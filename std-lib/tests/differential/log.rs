@@ -81,6 +81,7 @@ impl Reader {
             let value = match key {
                 "status" | "size" => str::from_utf8(field).ok()?.parse::<u64>().ok().into(),
                 "user" if self.shifted.is_match(&[field, b" "].concat()) => return None,
+                "user" if field == b"\"\"" => "".into(),
                 _ => self.text(field)?,
             };
             object.insert(key.to_owned(), value);
@@ -114,7 +115,9 @@ fn clf_to_json_writes_valid_json_with_the_fields_that_a_regex_finds() {
 /// A line with what may stand before the client, and the keys that it has.
 fn behind_proxies(rng: &mut Rng) -> (String, Value) {
     let addresses = ["192.0.2.1", "10.0.0.200", "2001:db8::1", "::1", "::ffff:192.0.2.7"];
-    let vhost = pick(rng, &["", "", "site.example:80", "www.example.org", "localhost", "_"]);
+    let names = ["", "", "site.example:80", "www.example.org", "localhost", "_"];
+    let vhost =
+        pick(rng, &[&names[..], &["192.0.2.7:8000", "2001:db8::7:443", "[::1]:80"]].concat());
     let mut hops: Vec<_> = (0..rng.usize(..4)).map(|_| pick(rng, &addresses)).collect();
     if hops.len() == 1 && rng.bool() {
         hops[0] = pick(rng, &["unknown", "-"]);

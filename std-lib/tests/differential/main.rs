@@ -13,6 +13,8 @@ mod lines;
 mod log;
 mod redact;
 mod resp;
+mod secrets;
+mod spellings;
 mod text;
 mod unicode;
 

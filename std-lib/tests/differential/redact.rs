@@ -1,4 +1,4 @@
-//! The redactors of `log`. A text is made of words, and std's parsers or a regex say which of them
+//! The redactors of `log`, and those of addresses above all. A text is made of words, and std's parsers or a regex say which of them
 //! have to go. Everything else, the escapes between the words above all, has to stay.
 
 use std::net::{Ipv4Addr, Ipv6Addr};
@@ -7,8 +7,9 @@ use fastrand::Rng;
 use regex::bytes::Captures;
 
 use crate::harness::{
-    EVERY_ENGINE, WITHOUT_A_PLAN, compare, compare_on, decoded, perhaps_utf16, pick, regex, soup,
+    WITHOUT_A_PLAN, compare, compare_on, cut, decoded, perhaps_utf16, pick, regex, soup,
 };
+use crate::spellings::{SPELLINGS, in_context, spelled};
 
 const GAPS: [&str; 21] = [
     " ", " ", "\n", "\r\n", ", ", "\" \"", "<", ">", "=", "“", "”", "—", "失败", "。", r"\n",
@@ -68,7 +69,7 @@ fn redact_ipv4_finds_what_std_parses_after_any_escape() {
     };
     let is_address = |word: &str| word.parse::<Ipv4Addr>().is_ok();
     redacts(
-        ("log::redact_ipv4", EVERY_ENGINE),
+        ("log::redact_ipv4", WITHOUT_A_PLAN),
         item!(log::redact_ipv4),
         word,
         (is_address, "[ip]"),
@@ -96,7 +97,7 @@ fn redact_ipv6_finds_what_std_parses_unless_it_looks_like_code() {
     };
     let is_address = |word: &str| word.parse::<Ipv6Addr>().is_ok() && !CODE.contains(&word);
     redacts(
-        ("log::redact_ipv6", EVERY_ENGINE),
+        ("log::redact_ipv6", WITHOUT_A_PLAN),
         item!(log::redact_ipv6),
         word,
         (is_address, "[ip]"),
@@ -121,7 +122,7 @@ fn redact_email_takes_the_address_and_nothing_else() {
     let address = regex(r"(?u)^[\w.+'’-]+@([\w-]+\.)+\p{L}{2,}$");
     let is_address = |word: &str| address.is_match(word.as_bytes());
     redacts(
-        ("log::redact_email", EVERY_ENGINE),
+        ("log::redact_email", WITHOUT_A_PLAN),
         item!(log::redact_email),
         word,
         (is_address, "[email]"),
@@ -129,73 +130,134 @@ fn redact_email_takes_the_address_and_nothing_else() {
 }
 
 #[test]
-fn redact_secrets_finds_each_format_at_its_usual_length() {
-    // `#` stands for a letter or a digit, and a number after it for that many.
-    const SECRETS: [&str; 19] = [
-        "AKIA7777EXAMPLE77777",
-        "ASIA7777EXAMPLE77777",
-        "ghp_#36",
-        "ghs_#36",
-        "github_pat_#22_#59",
-        "glpat-#9_#10",
-        "glrt-#40.01.#9",
-        "xoxb-1234567890-1234567890-#24",
-        "xapp-1-#11-123-#64",
-        "sk_live_#99",
-        "whsec_#32",
-        "AIza#20-#14",
-        "ya29.#120",
-        "npm_#36",
-        "hf_#34",
-        "pypi-#150",
-        "sk-ant-api03-#50_#42",
-        "SG.#22.#43",
-        "eyJ#33.eyJ#60.#20-#22",
-    ];
-    const OTHERS: [&str; 7] =
-        ["ghp_short", "task-#40", "pk_live_#24", "#40", "AKIA", "eyJ#30", "npm_config_cache"];
-    let (count, formats) = (regex(r"#(\d+)"), SECRETS.map(|it| it.replace('.', r"\.")).join("|"));
-    let word = |rng: &mut Rng| {
-        let shape = pick(rng, &[&SECRETS[..], &OTHERS].concat());
-        let fill = |found: &Captures| -> String {
-            (0..str::from_utf8(&found[1]).unwrap().parse().unwrap())
-                .map(|_: u8| rng.alphanumeric())
-                .collect()
-        };
-        String::from_utf8(count.replace_all(shape.as_bytes(), fill).into()).unwrap()
+fn addresses_go_whole_in_every_spelling() {
+    let rng = &mut Rng::with_seed(1);
+    let ipv4 = |rng: &mut Rng| Ipv4Addr::from(rng.u32(..)).to_string();
+    let ipv6 = |rng: &mut Rng| {
+        let group = rng.u16(1..);
+        let short = format!("2001:db8::{group:x}");
+        let long = Ipv6Addr::from(rng.u128(..) | 1 << 127).to_string();
+        [short, long, "::1".into(), format!("::ffff:10.0.0.{}", rng.u8(..))][rng.usize(..4)].clone()
     };
-    let formats = count.replace_all(formats.as_bytes(), b"[[:alnum:]]{$1}");
-    let secret = regex(&format!("^({})$", str::from_utf8(&formats).unwrap()));
-    let is_secret = |word: &str| secret.is_match(word.as_bytes());
-    redacts(
-        ("log::redact_secrets", WITHOUT_A_PLAN),
-        item!(log::redact_secrets),
-        word,
-        (is_secret, "[secret]"),
-    );
+    let email = |rng: &mut Rng| {
+        let name = pick(rng, &["ann", "a.b+tag", "a_1-x", "josé", "émile", "o'brien", "иван"]);
+        let domain =
+            pick(rng, &["example.org", "mail.a-b.example", "1.2.3.a.example", "münchen.de"]);
+        format!("{name}@{domain}")
+    };
+    for _ in 0..40 {
+        for spelling in &SPELLINGS {
+            let mut check = |word: fn(&mut Rng) -> String, mark, ours: &Item| {
+                let (open, close) = pick(rng, &[("", ""), ("<", ">"), ("\"", "\""), ("to=", ",")]);
+                let text = format!("{open}«{}»{close}", word(rng));
+                let (input, expected) = spelled(&in_context(rng, &text), mark, spelling);
+                for item in [ours, &item!(log::redact)] {
+                    let output = item(&cut(rng, input.as_bytes())).unwrap();
+                    assert_eq!(String::from_utf8_lossy(&output), expected, "on {input}");
+                }
+            };
+            check(ipv4, "[ip]", &item!(log::redact_ipv4));
+            check(ipv6, "[ip]", &item!(log::redact_ipv6));
+            check(email, "[email]", &item!(log::redact_email));
+        }
+    }
+}
+
+type Item = dyn Fn(&[&[u8]]) -> Option<Vec<u8>>;
+
+/// In the order in which `log::redact`, which is last, applies the others.
+const REDACTORS: [&Item; 5] = [
+    &item!(log::redact_secrets),
+    &item!(log::redact_email),
+    &item!(log::redact_ipv6),
+    &item!(log::redact_ipv4),
+    &item!(log::redact),
+];
+
+#[test]
+fn redact_is_the_four_in_a_row_and_leaves_json_valid() {
+    let parts = [
+        "password=x1",
+        "token: y2",
+        "secret=\"z 3\"",
+        "{\"api_key\":12}",
+        "password:",
+        "token=",
+        "Cookie: a=1; b=2",
+        "Bearer a1b2",
+        "db://u:p@h.example/x",
+        "db://u:",
+        "ann@a.example",
+        "ann%40a.example",
+        "10.0.0.1",
+        "::ffff:10.0.0.1",
+        "2001%3Adb8%3A%3A1",
+        "Chrome/131.0.0.0",
+        "pwd='a b'",
+        "\"",
+        "\\",
+        "é",
+        "word",
+    ];
+    let rng = &mut Rng::with_seed(1);
+    for _ in 0..600 {
+        let mut text = || -> String {
+            let part = |_| [pick(rng, &parts), pick(rng, &[" ", " ", "\n", ", "])].concat();
+            (0..3).map(part).collect()
+        };
+        let input = serde_json::json!({ "a": text(), "b": [text(), 1] }).to_string();
+        let run = |text: Vec<u8>, item: &&Item| item(&[&text]).unwrap();
+        let output = run(input.clone().into(), &REDACTORS[4]);
+        let shown = format!("{input}\n{}", output.escape_ascii());
+        assert!(output == REDACTORS[..4].iter().fold(input.into(), run), "{shown}");
+        let value: serde_json::Value = serde_json::from_slice(&output).expect(&shown);
+        assert_eq!(value["b"][1], 1, "{shown}");
+    }
 }
 
 #[test]
-fn redact_secrets_keeps_the_text_that_shows_a_secret() {
-    let (long, edge) =
-        ("aB3+".repeat(16), |word: &str| format!("-----{word} RSA PRIVATE KEY-----"));
-    let key = |newline: &str| [&edge("BEGIN"), &long, &long, "aB==", &edge("END")].join(newline);
-    let table = [
-        (format!("a\n{}\nb", key("\n")), "a\n[secret]\nb"),
-        (format!("{{\"key\":\"{}\\n\"}}", key("\\n")), "{\"key\":\"[secret]\\n\"}"),
-        (format!("{}\r\n{long}\r\ncut short", edge("BEGIN")), "[secret]\r\ncut short"),
-        (format!("Authorization: Bearer {long}\n"), "Authorization: Bearer [secret]\n"),
-        (
-            format!("aws_secret_access_key = {}\n", &long[..40]),
-            "aws_secret_access_key = [secret]\n",
-        ),
-        (
-            "redis://:hunter2@host http://host:80/a@b".into(),
-            "redis://:[secret]@host http://host:80/a@b",
-        ),
+fn what_does_not_start_as_text_is_rejected() {
+    let text = "from 10.0.0.1\n";
+    let wide = |spell: fn(u8) -> Vec<u8>| text.bytes().flat_map(spell).collect::<Vec<_>>();
+    let unreadable: [&[u8]; 11] = [
+        b"\x1F\x8B\x08\0",
+        b"\x28\xB5\x2F\xFD\x04",
+        b"\xFD7zXZ\0\0",
+        b"BZh91AY&SY",
+        b"PK\x03\x04\x14\0",
+        b"\x04\x22\x4D\x18d",
+        b"\x1F\x9D\x90f",
+        b"x\x9CK+",
+        &wide(|it| vec![it, 0]),
+        &wide(|it| vec![0, it]),
+        &wide(|it| vec![it, 0, 0, 0]),
     ];
-    for (input, expected) in table {
-        let output = item!(log::redact_secrets)(&[input.as_bytes()]).unwrap();
-        assert_eq!(String::from_utf8_lossy(&output), expected);
+    let readable: [&[u8]; 6] = [
+        b"\0\0\0\0\0\0\0\0\0\0\0\0a",
+        b"a\0b\0c",
+        b"caf\xE9 \xFF",
+        b"BZh9 ",
+        b"PK ",
+        b"a \x1F\x8B\x08",
+    ];
+    // Whoever can write to a log must not be able to stop its redactor.
+    let before = &b"a line\n".repeat(10)[..];
+    for item in REDACTORS {
+        for input in unreadable {
+            assert_eq!(item(&[input]), None, "{}", input.escape_ascii());
+            assert!(item(&[before, input]).is_some(), "{}", input.escape_ascii());
+        }
+        for input in readable {
+            assert_eq!(item(&[input]), Some(input.to_vec()));
+        }
     }
+}
+
+#[test]
+fn the_redactors_of_addresses_are_proved_to_keep_utf8_whole() {
+    use crate::generated::log::{redact_email, redact_ipv4, redact_ipv6};
+
+    assert_eq!(redact_ipv4::transform_str("é 10.0.0.1").unwrap(), "é [ip]");
+    assert_eq!(redact_ipv6::transform_str("é ::1").unwrap(), "é [ip]");
+    assert_eq!(redact_email::transform_str("é é@a.example").unwrap(), "é [email]");
 }

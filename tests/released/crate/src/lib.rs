@@ -26,7 +26,7 @@ transducer! {
 }
 
 transducer! {
-    #[require(total, sequential)]
+    #[require(sequential)]
     pub rule redact = std::log::redact_ipv4 |> std::html::escape;
 }
 
