@@ -134,7 +134,8 @@ byId("share", HTMLButtonElement).onclick = () => {
   writeAddress();
   copy(location.href);
 };
-addEventListener("hashchange", () => load(fromFragment(location.hash) ?? FIRST));
+// The timer may have written the old state over `location` before the event arrives.
+addEventListener("hashchange", ({ newURL }) => load(fromFragment(new URL(newURL).hash) ?? FIRST));
 load(state);
 
 setText(byId("outcome", HTMLElement), "loading the compiler…");
