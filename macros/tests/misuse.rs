@@ -14,7 +14,8 @@ transducer! {
     #[reject(b"\x1F\x8B", "this is compressed")]
     pub rule text = replace<"a" => "b">;
 
-    pub rule late = ((n:r"[0-9]+" => @Length(n)) ~r"[^0-9]" | "#" n:r"[0-9]" => @Length(n))*;
+    pub rule late = ((n:r"[0-9]" => @Length(n)) ~"hi" | ~"2ho" | "#" n:r"[0-9]" => @Length(n))*;
+    pub rule peeking = ((n:r"[0-9]+" => @Length(n)) | ~" ")*;
     pub rule piped = replace<"ab" => "1"> |> (n:r"[0-9]" => @Length(n) | ~"a")*;
 }
 
@@ -89,11 +90,14 @@ fn to_take_bytes_after_an_event_that_was_late_is_an_error() {
             let (mut parser, mut input) = ($item::Parser::new(), &$input[..]);
             assert!(parser.next(&mut input).unwrap().is_some());
             let taken = parser.take(&mut input, 2);
+            let _ = parser.next(&mut input);
             parser.finish().map(|_| taken).map_err(|error| error.kind())
         }};
     }
     assert_eq!(after_taking!(late, b"#2hi"), Ok(&b"hi"[..]));
     assert_eq!(after_taking!(late, b"2hi"), Err(late::ErrorKind::NotPrompt));
+    // A byte that was only looked at is still in the input.
+    assert_eq!(after_taking!(peeking, b"2 i "), Ok(&b" i"[..]));
     assert_eq!(after_taking!(piped, b"abhi"), Ok(&b"hi"[..]));
     assert_eq!(after_taking!(piped, b"a2hi"), Ok(&b"hi"[..]));
 }
