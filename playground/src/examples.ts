@@ -40,8 +40,8 @@ pub rule unescape = inverse<escape>;
 assert escape |> unescape == any*;
 `;
 
-const log = `203.0.113.7 login ann@example.org
-198.51.100.23 paid with 4111 1111 1111 1111
+const log = `203.0.113.7 GET /login Chrome/131.0.0.0
+198.51.100.23 GET /ping?host=192%2E0%2E2%2E1
 `;
 
 export const FIRST = example(columns, "Hopper,Grace\nTuring,Alan\n");
@@ -52,7 +52,7 @@ export const EXAMPLES: Record<string, Record<string, State>> = {
     "Swap two columns": FIRST,
     "Dates to ISO 8601": example(dates, invoices),
     "Reverse the lines": example(`rev<r"[^\\n]*\\n">\n`, "one\ntwo\nthree\n"),
-    "Redact a log": example("std::log::redact_ipv4 |> std::log::redact_email\n", log),
+    "Redact a log": example("std::log::redact_ipv4\n", log),
     "A parser with events": example(pairs, "width=80\nheight=24\n"),
     "An HTTP request": example(
       "std::http::requests\n",
