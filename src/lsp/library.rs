@@ -9,7 +9,7 @@ use rustc_hash::FxBuildHasher;
 
 use crate::driver::files;
 use crate::files::Purpose;
-use crate::resolve::{LIBRARY, library_module};
+use crate::resolve::{LIBRARY_FILES, library_module};
 use crate::syntax::Sources;
 
 /// In the user's cache, under a name that differs for each version of the library.
@@ -17,7 +17,7 @@ pub(super) static FOLDER: LazyLock<Option<PathBuf>> = LazyLock::new(|| {
     let folder = |name| env::var_os(name).map(PathBuf::from).filter(|it| it.is_absolute());
     let cache = folder("XDG_CACHE_HOME").or_else(|| folder("LOCALAPPDATA"));
     let cache = cache.or_else(|| Some(folder("HOME")?.join(".cache")))?;
-    let name = format!("std-{:016x}", FxBuildHasher.hash_one(LIBRARY));
+    let name = format!("std-{:016x}", FxBuildHasher.hash_one(LIBRARY_FILES));
     Some(Sources::identity(&cache.join("untwist").join(name)))
 });
 

@@ -15,7 +15,10 @@ const TABLES: &[(&str, &str)] = modules!("tables/": "html_names" "unicode_cases"
 /// What the modules are made of, where one file would have several jobs.
 const PARTS: &[(&str, &str)] = modules!("parts/": "clf" "csv_separator" "email" "headers" "ipv4" "ipv6" "keyed" "names" "pem" "readable" "signs" "spelled" "tokens" "userinfo" "values");
 
+/// All that a `use std::…` can name.
+pub(crate) const LIBRARY_FILES: [&[(&str, &str)]; 3] = [LIBRARY, TABLES, PARTS];
+
 /// The name and the source of a module, a table or a part.
 pub(crate) fn library_module(name: &str) -> Option<(&'static str, &'static str)> {
-    LIBRARY.iter().chain(TABLES).chain(PARTS).find(|module| module.0 == name).copied()
+    LIBRARY_FILES.into_iter().flatten().find(|module| module.0 == name).copied()
 }

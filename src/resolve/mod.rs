@@ -44,7 +44,7 @@ use crate::syntax::Sources;
 pub(crate) use built_in::{COMBINATORS, RESERVED};
 use facts::Facts;
 pub(crate) use inverse::Inverse;
-pub(crate) use library::{LIBRARY, library_module};
+pub(crate) use library::{LIBRARY, LIBRARY_FILES, library_module};
 use modules::{DefinitionId, Module};
 pub(crate) use modules::{imported_name, imported_path};
 pub(crate) use suggest::did_you_mean;
