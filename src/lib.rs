@@ -21,72 +21,33 @@
 // For the parser that pest generates.
 extern crate alloc;
 
-mod base;
-
-mod syntax;
-
-mod hir;
-
-mod eval;
-mod lint;
-mod resolve;
-
-mod ir;
-
-mod lower;
-
 mod analysis;
-
-mod untwist;
-
-mod study;
-
-mod files;
-mod formats;
+mod backend;
+mod base;
+mod frontend;
+mod ir;
 #[cfg(feature = "tools")]
 mod runtime;
-
-mod nfa;
-mod plan;
-
-mod needles;
-mod scan;
-
-mod engine;
-
-mod emit;
-#[cfg(feature = "tools")]
-mod interpret;
-
+/// A macro only copies the engines, so it compiles just what the compiler shares with them.
+#[cfg(not(feature = "tools"))]
+mod runtime {
+    pub(crate) mod files;
+    pub(crate) mod tables;
+}
 #[cfg(test)]
 mod testing;
+mod tools;
 
-#[cfg(feature = "tools")]
-mod draw;
-mod verdict;
-
-#[cfg(feature = "tools")]
-mod certify;
-
-mod driver;
-
-mod api;
+pub use backend::engine::Engine;
 #[doc(hidden)]
-pub use api::expansion;
-pub use api::{Compiler, Error, Generated};
-pub use engine::Engine;
-
-#[cfg(feature = "tools")]
-#[doc(hidden)]
-pub mod playground;
-
-#[cfg(feature = "cli")]
-mod lsp;
-
+pub use tools::api::expansion;
+pub use tools::api::{Compiler, Error, Generated};
 #[cfg(feature = "cli")]
 #[doc(hidden)]
-pub mod cli;
-
+pub use tools::cli;
 #[cfg(all(feature = "cli", any(fuzzing, test)))]
 #[doc(hidden)]
-pub mod fuzzing;
+pub use tools::fuzzing;
+#[cfg(feature = "tools")]
+#[doc(hidden)]
+pub use tools::playground;

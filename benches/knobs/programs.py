@@ -125,8 +125,8 @@ def for_the_runtime(file: str, known: dict[str, Program]) -> list[Program]:
         "parse/queued": [replace(rows, name="lazy parser", source=fields + lazy_fields)],
         "planned": [of("two long lines", 'u:r"(?s).*" => u u', "html_escape")],
         "reread": [replace(of("reversed file", "rev<any>", "html_escape"), way="file")],
-        "search/hashed": named("dictionary_5000", "secrets_200"),
-        "search/sifted": named("names", "blank_then_tag"),
-        "search": named("names_any_case", "secrets_20", "card"),
+        "prefilter/hashed": named("dictionary_5000", "secrets_200"),
+        "prefilter/prefiltered": named("names", "blank_then_tag"),
+        "prefilter": named("names_any_case", "secrets_20", "card"),
     }
     return next(it for prefix, it in by_prefix.items() if file.startswith(f"runtime/{prefix}"))

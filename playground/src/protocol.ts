@@ -1,4 +1,4 @@
-// What the page asks the compiler, and what src/playground/mod.rs answers.
+// What the page asks the compiler, and what src/tools/playground/mod.rs answers.
 
 export interface Question {
   kind: keyof Answers;

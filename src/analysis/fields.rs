@@ -25,7 +25,7 @@ use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::base::{Budget, ByteMap, ByteSet, EventId, Exhausted, Letter};
-use crate::hir::event::{FieldType, Scalar};
+use crate::frontend::hir::event::{FieldType, Scalar};
 use crate::ir::{Automaton, Item, StateId, Word};
 
 /// What a text has to be besides of its type's form.

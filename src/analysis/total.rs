@@ -1,7 +1,7 @@
 //! Whether an automaton accepts every input.
 
-use super::domain;
 use crate::base::{Budget, ByteSet, Exhausted};
+use crate::ir::domain;
 use crate::ir::{Automaton, Start, State, StateId, Transition};
 
 /// A shortest rejected input, or `None` if there is none.

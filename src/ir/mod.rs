@@ -8,7 +8,10 @@
 //! Past and future are independent given the state, which is what makes every analysis finite.
 
 mod display;
+pub(crate) mod domain;
+pub(crate) mod equivalence;
 mod holes;
+pub(crate) mod lower;
 mod minimize;
 mod run;
 mod shortest;

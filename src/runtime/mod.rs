@@ -1,6 +1,6 @@
 //! The support code of generated Rust, which the interpreter runs too.
 //!
-//! The emitter copies these files, with `formats` and `files`, into one module of its output, leaving out `use` and `mod` lines
+//! The emitter copies these files, into one module of its output, leaving out `use` and `mod` lines
 //! and every item that the program does not reach. So they depend on nothing, give no name twice,
 //! are valid in editions 2021 and 2024, and keep what a reader of the output needs in the docs of
 //! types. It also resolves:
@@ -26,6 +26,7 @@ mod buffer;
 mod chain;
 mod decoded;
 mod engine;
+pub(crate) mod files;
 mod filter;
 #[cfg(test)]
 mod fixed;
@@ -43,25 +44,25 @@ mod output;
 mod parse;
 mod planned;
 mod pool;
+mod prefilter;
 mod refusing;
 mod reread;
 mod room;
-mod search;
 mod source;
 mod stream;
 mod table;
+pub(crate) mod tables;
 #[cfg(test)]
 mod tests;
 #[allow(dead_code, reason = "only generated code has some of the operations")]
 mod vector;
 
-use crate::files::{BLOCK, Block, read_some};
-use crate::formats::{Packed, Symbols, Watch};
 use buffer::{Buffer, Slot};
 pub(crate) use chain::Chain;
 pub(crate) use decoded::{Decoded, Decoder};
 use engine::Rejection;
 pub(crate) use engine::{Engine, ErrorKind, Halt, Pushed};
+use files::{BLOCK, Block, read_some};
 pub(crate) use filter::{BadLines, Manner, Options, Signature, filter};
 pub(crate) use input_file::InputFile;
 pub(crate) use kernels::{Anchor, Chars, Escape, Escaped, Runs, Sieve, Words};
@@ -80,15 +81,16 @@ pub(crate) use parse::{Found, Parsing};
 pub(crate) use planned::Planned;
 pub(crate) use pool::Pool;
 use pool::{Kept, filled};
+use prefilter::Gates;
+pub(crate) use prefilter::{Prefilter, Prefiltered};
 pub(crate) use refusing::Refusing;
 use reread::Rereading;
 pub(crate) use reread::sweep_file;
 use room::{append_to, could_allocate, make_room};
-use search::Gates;
-pub(crate) use search::{Sifted, Sifter};
 pub(crate) use source::{Fields, Note, Style, Target, Token};
 use source::{Gap, Source};
 pub(crate) use stream::{Failure, Stream};
 pub(crate) use table::{Kernel, Tables};
+use tables::{Packed, Symbols, Watch};
 use vector::{Bytes64, Job, Portable, Probe, Vector, first, present};
 pub(crate) use vector::{Class, Grouping, Level, Map};

@@ -17,7 +17,7 @@ use super::{
     Anchor, Buffer, Chars, Grouping, Layout, Machine, Map, Output, Registers, Runs, Search, Sieve,
     Slot, Source, Style, Vector, Window, Words,
 };
-use crate::formats::{opcode, row};
+use crate::runtime::tables::{opcode, row};
 
 pub(crate) enum Kernel<'a> {
     /// A search, and the runs to try at each of its hits.

@@ -3,7 +3,7 @@
 use fastrand::Rng;
 
 use super::Sample;
-use crate::hir::{ExprId, ExprKind};
+use crate::frontend::hir::{ExprId, ExprKind};
 
 const CLASSES: [&str; 8] =
     ["[a-c]", r"\w", ".", "[^#]", r"\d", "[a-z .]", r"(?u:\p{Greek})", r"(?iu:ж|é)"];

@@ -14,12 +14,14 @@ use std::cell::OnceCell;
 
 use fastrand::Rng;
 
+use crate::analysis::cache::{Allowance, Analyses};
+use crate::backend::engine::{self, Design, Engine, Wishes};
 use crate::base::{Diagnostic, Letter, Limit, Limits, Severity};
-use crate::engine::{self, Design, Engine, Wishes};
-use crate::hir::{ExprId, Program};
+use crate::frontend::eval;
+use crate::frontend::hir::{ExprId, Program};
+use crate::frontend::resolve;
 use crate::ir::Automaton;
-use crate::study::{Allowance, Study};
-use crate::{eval, lower, resolve};
+use crate::ir::lower;
 pub(crate) use cases::cases;
 pub(crate) use inputs::{accepted_input, all_inputs, random_input};
 pub(crate) use machines::{random_machine, random_machine_with_parameters};
@@ -75,15 +77,15 @@ impl Sample {
     pub(crate) fn design(&self, wishes: Wishes, limits: Limits) -> Result<Design, Diagnostic> {
         let (allowance, automaton) =
             (Allowance { limits, ..Allowance::default() }, OnceCell::new());
-        engine::choose(&mut Study::new(&self.program, self.main, &allowance, &automaton), wishes)
+        engine::choose(&mut Analyses::new(&self.program, self.main, &allowance, &automaton), wishes)
     }
 
     /// The design that writes only events.
     pub(crate) fn parser(&self, wishes: Wishes, limits: Limits) -> Result<Design, Diagnostic> {
         let (allowance, automaton) =
             (Allowance { limits, ..Allowance::default() }, OnceCell::new());
-        let mut study = Study::new(&self.program, self.main, &allowance, &automaton);
-        engine::choose_parser(&mut study, wishes, false)
+        let mut analyses = Analyses::new(&self.program, self.main, &allowance, &automaton);
+        engine::choose_parser(&mut analyses, wishes, false)
     }
 
     pub(crate) fn planned(&self, limits: Limits) -> Result<Design, Diagnostic> {

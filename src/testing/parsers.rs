@@ -7,8 +7,8 @@ use fastrand::Rng;
 use super::Sample;
 use super::rules::random_parser;
 use crate::base::{EventId, Letter};
-use crate::eval;
-use crate::hir::event::Written;
+use crate::frontend::eval;
+use crate::frontend::hir::event::Written;
 
 /// What every such program starts with. Only `Number` can be out of range.
 pub(super) const EVENTS: &str = r#"event Text(text: bytes);

@@ -4,7 +4,7 @@
 use std::io::{self, BufWriter, Write};
 
 use super::{Destination, Fields, Printer};
-use crate::formats::{FieldCheck, Value};
+use crate::runtime::tables::{FieldCheck, Value};
 
 /// An event's name, and the name of each field with the check that reads it.
 pub(crate) struct Signature<'a>(pub(crate) &'a str, pub(crate) &'a [(&'a str, FieldCheck<'a>)]);

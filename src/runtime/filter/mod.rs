@@ -23,7 +23,7 @@ use super::{
     BLOCK, Block, Decoder, Engine, ErrorKind, Failure, Fields, Note, Stream, Token, Watch,
     append_to, could_allocate, make_room, read_some, sweep_file,
 };
-use crate::files::{Destination, Patient, Purpose, as_file, identity};
+use crate::runtime::files::{Destination, Patient, Purpose, as_file, identity};
 use events::EventPrinter;
 pub(crate) use events::Signature;
 use excerpt::Excerpt;

@@ -3,9 +3,9 @@
 use fastrand::Rng;
 
 use super::{BadLines, Gathered, Recovery, Report};
+use crate::backend::engine::{Design, Engine, Wishes};
+use crate::backend::interpret::with_stream;
 use crate::base::{Letter, Limits};
-use crate::engine::{Design, Engine, Wishes};
-use crate::interpret::with_stream;
 use crate::testing::Sample;
 
 const PROGRAMS: [&str; 10] = [

@@ -16,7 +16,7 @@
 //! A run whose shape is not known is left to the arms.
 
 use super::{Class, Output, Source, Vector, first};
-use crate::formats::run_table;
+use crate::runtime::tables::run_table;
 
 pub(crate) struct Runs {
     class: Class,

@@ -26,7 +26,7 @@ use super::{
     Pushed, Rejection, Slot, Source, Stage, Symbols, Target, Token, Vector, append_to,
     could_allocate, filled, make_room, mark,
 };
-use crate::formats::{deed, kind, to};
+use crate::runtime::tables::{deed, kind, to};
 use ahead::Cursors;
 use cache::{Cache, Transition, Variant, flag};
 use clock::Clock;

@@ -20,7 +20,7 @@ use super::{
     Buffer, Clock, Deed, Engine, Entry, Function, Nested, Net, Note, Output, Pushed, Rejection,
     Slot, Source, Stroke, Token, Work, deed, filled, to,
 };
-use crate::formats::formula;
+use crate::runtime::tables::formula;
 
 /// What one call of the engine reads and writes.
 pub(crate) struct Desk<'d, 'o> {

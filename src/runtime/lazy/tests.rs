@@ -1,8 +1,8 @@
 use fastrand::Rng;
 
 use super::{Cache, Level, Log, Net};
+use crate::backend::engine::{Engine, Wishes};
 use crate::base::Limits;
-use crate::engine::{Engine, Wishes};
 use crate::testing::Sample;
 
 /// The longest stretch that one call walks, once it is checked against a walk byte by byte.

@@ -26,7 +26,7 @@ use super::{
     Decoder, Engine, ErrorKind, Fields, Halt, Level, Note, Pushed, Rejection, Target, Token,
     append_to, make_room,
 };
-use crate::formats::{FieldCheck, Form, ScanOp, ScanState, ScanTables};
+use crate::runtime::tables::{FieldCheck, Form, ScanOp, ScanState, ScanTables};
 pub(crate) use parsing::Parsing;
 pub(crate) use piped::{Piped, Staged};
 pub(crate) use pushing::Pushing;

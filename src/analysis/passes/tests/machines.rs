@@ -1,7 +1,7 @@
 //! The runs of a machine without parameters, as the paper draws them.
 
-use crate::certify::definitions::TwoWayRun;
-use crate::hir::machine::{Guard, Machine, Move};
+use crate::frontend::hir::machine::{Guard, Machine, Move};
+use crate::tools::certify::definitions::TwoWayRun;
 
 /// Up to `most` accepting runs that repeat no configuration.
 pub(super) fn machine_runs(machine: &Machine, input: &[u8], most: usize) -> Vec<TwoWayRun> {

@@ -6,11 +6,11 @@ use serde_json::json;
 
 use super::{Head, Need, decide, is_one_way};
 use crate::base::{Budget, Limit, Limits};
-use crate::certify::checker;
-use crate::certify::definitions::{self, TwoWayRun};
-use crate::hir::ExprKind;
+use crate::frontend::hir::ExprKind;
 use crate::ir::Automaton;
 use crate::testing::{Sample, accepted_input, cases, random_reordering};
+use crate::tools::certify::checker;
+use crate::tools::certify::definitions::{self, TwoWayRun};
 
 const HEADS: [Head; 2] = [Head::Sweeping, Head::Rotating];
 

@@ -1,0 +1,176 @@
+//! Writes designs as Rust that depends on nothing.
+//!
+//! An output has a module for each item, with its machine and the public items of `template/`, and
+//! one private copy of as much of the runtime as they reach.
+
+mod code;
+mod constants;
+mod events;
+#[cfg(feature = "tools")]
+mod filter;
+mod names;
+#[cfg(any(test, not(feature = "pretty")))]
+mod plain;
+mod scanner;
+mod stages;
+mod support;
+mod tables;
+#[cfg(test)]
+mod tests;
+#[cfg(feature = "pretty")]
+mod widen;
+
+use quote::format_ident;
+
+use crate::backend::engine::{Design, Utf8};
+use crate::base::EventId;
+use crate::frontend::hir::event::Event;
+use events::Events;
+#[cfg(feature = "tools")]
+pub(crate) use filter::filter;
+use support::{Settings, Template};
+
+/// One item to compile. All modules of an output are of one program.
+#[derive(Clone, Copy)]
+pub(crate) struct Module<'a> {
+    pub(crate) name: &'a str,
+    pub(crate) docs: &'a str,
+    pub(crate) verdict: &'a str,
+    /// What it may hold without bound, in words.
+    pub(crate) holding: &'a str,
+    pub(crate) events: &'a [Event],
+    /// Those that it may write.
+    pub(crate) written: &'a [EventId],
+    /// Whether their fields are proved to have the forms of their types.
+    pub(crate) has_proved_fields: bool,
+    pub(crate) utf8: Utf8,
+    pub(crate) design: &'a Design,
+    pub(crate) parser: Option<Parser<'a>>,
+}
+
+/// The parser of an item that has events.
+#[derive(Clone, Copy)]
+pub(crate) struct Parser<'a> {
+    /// None if it is the item's own.
+    pub(crate) design: Option<&'a Design>,
+    pub(crate) holding: &'a str,
+    /// Whether each field that borrows is proved to be a part of the input.
+    pub(crate) has_only_parts: bool,
+}
+
+impl<'a> Module<'a> {
+    fn designs(&self) -> impl Iterator<Item = &'a Design> + use<'a> {
+        [self.design].into_iter().chain(self.parser.and_then(|parser| parser.design))
+    }
+}
+
+#[derive(Clone, Default)]
+pub(crate) struct Options {
+    pub(crate) no_std: bool,
+    pub(crate) safe: bool,
+    /// Whether the source is a module of the library.
+    pub(crate) is_library: bool,
+    /// The name of the source, for the first line.
+    pub(crate) origin: String,
+}
+
+/// A formatted file, for use as a module or through `include!`.
+pub(crate) fn file(modules: &[Module], options: &Options) -> String {
+    format(&items(modules, options), options)
+}
+
+/// The items of [`file`], in no particular layout.
+pub(crate) fn items(modules: &[Module], options: &Options) -> String {
+    // A module of the library may gain parsers, and its earlier items have to keep their `Event`.
+    let is_apart = |module: &Module| module.design.pulling.is_some() && options.is_library;
+    let (apart, others): (Vec<_>, Vec<_>) = modules.iter().copied().partition(is_apart);
+    [others, apart].iter().map(|modules| with_one_runtime(modules, options)).collect()
+}
+
+fn with_one_runtime(modules: &[Module], options: &Options) -> String {
+    let Some(first) = modules.first() else { return String::new() };
+    let events = Events::new(
+        first.events,
+        &Vec::from_iter(modules.iter().flat_map(|it| it.written).copied()),
+    );
+    let settings = Settings::new(modules, events.borrow(), options);
+    let bodies: Vec<_> = modules.iter().map(|module| body(module, &settings)).collect();
+    let runtime = settings.library_runtime(&bodies, &events);
+    let names = names::identifiers(modules.iter().map(|module| module.name));
+    let docs = |module: &Module| names::docs(&[module.docs, module.verdict], module.name);
+    let exports = "{ Error, ErrorKind, Event, Progress, Sink }";
+    if let ([name], [body]) = (&names[..], &bodies[..]) {
+        let docs = docs(first);
+        return format!(
+            "{docs}
+            #[allow({ALLOWED_LINTS})]
+            pub mod {name} {{
+                use self::runtime::*;
+                pub use self::runtime::{exports};
+                {body}
+                mod runtime {{ {runtime} }}
+            }}"
+        );
+    }
+    // A wrapper keeps the runtime's name out of the user's scope, which may be a function's body.
+    let wrapper = format_ident!("__untwist_{}", names[0]);
+    let shared = format_ident!("{wrapper}_runtime");
+    let wrapped = modules.iter().zip(&names).zip(&bodies).map(|((module, name), body)| {
+        let imports = format!("use super::{shared}::*; pub use super::{shared}::{exports};");
+        format!("{}\npub mod {name} {{ {imports} {body} }}\n", docs(module))
+    });
+    let wrapped = String::from_iter(wrapped);
+    let names = Vec::from_iter(names.iter().map(ToString::to_string)).join(", ");
+    format!(
+        "#[allow(unused_imports)]
+        pub use {wrapper}::{{{names}}};
+        #[allow({ALLOWED_LINTS})]
+        mod {wrapper} {{
+            {wrapped}
+            mod {shared} {{ {runtime} }}
+        }}"
+    )
+}
+
+fn body(module: &Module, settings: &Settings) -> String {
+    let mut parts = vec![settings.module_imports().to_owned()];
+    if !settings.no_heap() {
+        parts.push(settings.template(Template::Whole));
+        parts.extend(
+            (module.utf8 >= Utf8::Preserved).then(|| settings.template(Template::FromText)),
+        );
+        parts.extend((module.utf8 == Utf8::Always).then(|| settings.template(Template::ToText)));
+        parts.push(stages::at_once(module).to_string());
+    }
+    parts.push(settings.template(Template::Module));
+    parts.extend((!settings.no_std).then(|| settings.template(Template::Adapters)));
+    if let Some(parser) = module.parser {
+        let next = if parser.has_only_parts { Template::Iterator } else { Template::Lender };
+        parts.extend([settings.template(Template::Parser), settings.template(next)]);
+        parts.push(stages::parser(module, parser, settings).to_string());
+    }
+    parts.push("/// The most output that one byte can add.".to_owned());
+    parts.push(format!("const GROWTH: usize = {};", settings.growth(module.design)));
+    parts.push(stages::items(module, settings).to_string());
+    parts.join("\n")
+}
+
+/// Users call few of the items, not every state uses every register, and names and docs are theirs.
+const ALLOWED_LINTS: &str = "
+    unused, unreachable_pub, nonstandard_style, uncommon_codepoints, rustdoc::all,
+    clippy::pedantic, clippy::nursery, clippy::restriction, clippy::precedence, clippy::never_loop,
+    clippy::module_inception, clippy::upper_case_acronyms, clippy::enum_variant_names,
+    clippy::doc_lazy_continuation, clippy::doc_overindented_list_items, clippy::should_implement_trait,
+    clippy::needless_lifetimes, clippy::extra_unused_lifetimes, clippy::match_single_binding";
+
+fn format(code: &str, options: &Options) -> String {
+    #[cfg(feature = "pretty")]
+    let code = {
+        let file = syn::parse_file(code).expect("the emitter writes valid Rust");
+        widen::widen(&prettyplease::unparse(&file))
+    };
+    #[cfg(not(feature = "pretty"))]
+    let code = plain::lay_out(code.parse().expect("the emitter writes valid Rust"));
+    let (version, origin) = (env!("CARGO_PKG_VERSION"), options.origin.escape_default());
+    format!("// @generated by untwistc {version} from {origin}. Do not edit.\n\n{code}")
+}

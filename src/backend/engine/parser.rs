@@ -1,0 +1,294 @@
+//! The engine of a parser: a scanner if there is one, and else the lazy engine behind a queue.
+//!
+//! ```text
+//! (k:r"[a-z]+" "=" => @Key(k))*                    a scanner
+//! (k:rev<r"[a-z]"> "=" => @Key(k))*                lazy, as a field grows at its front
+//! (k:r"[a-z]" => @Key(k))* "!" | r"[a-z]*"         lazy, as any number of events may have to wait
+//! ascii::lower |> (k:r"[a-z]+" "=" => @Key(k))*    a plan, and then a scanner
+//! ```
+//!
+//! The earlier stages of a pipe, its *front*, are never fused with it. They get their engines as in
+//! any chain.
+
+use std::cell::OnceCell;
+
+use super::parts::{Parts, Role};
+use super::{Design, Engine, Pulling, Runner, Stage, Traits, Wishes, guard};
+use crate::analysis::cache::{Analyses, Answer, Effort};
+use crate::backend::scan::{self, Late, Scanner, Unscannable, Wanted};
+use crate::base::{Delimiters, Diagnostic, Exhausted};
+use crate::frontend::hir::event::{Event, Scalar};
+use crate::frontend::hir::{ExprId, ExprKind, Program};
+use crate::ir::lower;
+use crate::runtime::tables::{FieldCheck, Form};
+
+/// Tables for more states than this are more source than their speed is worth.
+/// Measured: the four parsers fit into a quarter of this.
+const MOST_STATES: usize = 20_000;
+
+/// `has_text` is whether it also writes the output that is in no field.
+pub(crate) fn choose_parser(
+    analyses: &mut Analyses,
+    wishes: Wishes,
+    has_text: bool,
+) -> Result<Design, Diagnostic> {
+    let mut parts = Parts::new(analyses, wishes);
+    let mut design = parts.parser(analyses, has_text, Role::Whole)?;
+    // A scanner finds the place of a rejection by itself, so it needs no front that only copies.
+    if let [front @ .., Stage { runner: Runner::Scan(_), decodes: false, .. }] =
+        &mut design.stages[..]
+    {
+        for stage in front {
+            if let Runner::Plan(plan, _) = &mut stage.runner {
+                plan.allow_bypassing(stage.expr.is_none());
+            }
+        }
+    }
+    let has_numbers = analyses
+        .program
+        .events_of(analyses.expr)
+        .into_iter()
+        .flat_map(|it| &analyses.program.events[it.index()].fields);
+    let is_total =
+        design.traits.is_total && has_numbers.into_iter().all(|it| it.kind.scalar.borrows());
+    // Spans count from the start, so the input cannot be cut.
+    let traits = Traits { is_total, delimiters: Delimiters::NONE, rereads: false, ..design.traits };
+    let checks = analyses.program.events.iter().map(field_checks).collect();
+    Ok(Design { functions: parts.into_functions(), traits, checks, ..design })
+}
+
+/// Whether a parser's design for an expression does any work for text that is in no field.
+pub(crate) fn writes_other_text(program: &Program, expr: ExprId, design: &Design) -> bool {
+    match design.stages.last().map(|stage| &stage.runner) {
+        Some(Runner::Scan(scanner)) => scanner.writes_text(),
+        _ => {
+            scan::stamped(program, last_stage(program, expr), Wanted { text: false, arms: false })
+                .lacks_text
+        }
+    }
+}
+
+fn last_stage(program: &Program, mut expr: ExprId) -> ExprId {
+    while let Some((_, function)) = stages_of(program, expr) {
+        expr = function;
+    }
+    expr
+}
+
+/// The two sides of a pipe, which may be behind refusals.
+fn stages_of(program: &Program, expr: ExprId) -> Option<(ExprId, ExprId)> {
+    match (program.behind_refusal(expr), &program[expr].kind) {
+        (Some((_, rest)), _) => stages_of(program, rest),
+        (None, &ExprKind::Pipe { source, function }) => Some((source, function)),
+        _ => None,
+    }
+}
+
+/// An input on which an event is not settled by the last byte of its span, if there is one.
+pub(crate) fn late_event(analyses: &mut Analyses, effort: Effort) -> Answer<Option<Late>> {
+    let (program, allowance) = (analyses.program, analyses.allowance);
+    let unknown = |cause, remedy| Err(Exhausted::Beyond(cause, remedy));
+    if let Some((source, function)) = stages_of(program, analyses.expr) {
+        let late =
+            late_event(&mut Analyses::new(program, function, allowance, &OnceCell::new()), effort)?;
+        let front = || Parts::new(analyses, Wishes::default()).chain(source, Role::Whole);
+        return match late {
+            _ if program.inside_decoded(analyses.expr).is_some() => Ok(late),
+            None if front().is_ok_and(|it| it.traits.most_held == Some(0)) => Ok(None),
+            _ => unknown(
+                "a pipe is proved prompt only if its last stage is, and the others hold nothing back",
+                "do the work of the earlier stages inside the fields",
+            ),
+        };
+    }
+    match scanner(analyses, Wanted { text: false, arms: true }, effort) {
+        Ok(Scanner { late, .. }) | Err((_, late @ Some(_))) => Ok(late),
+        Err((Unscannable::Limit(reached), _)) => Err(reached.into()),
+        Err((cause, _)) => {
+            unknown(obstacle(cause), "only a parser that is planned is proved prompt")
+        }
+    }
+}
+
+fn scanner(
+    analyses: &mut Analyses,
+    wanted: Wanted,
+    effort: Effort,
+) -> Result<Scanner, (Unscannable, Option<Late>)> {
+    // With stamps the automaton is only larger. Any fault in the program is found again elsewhere.
+    _ = analyses.lower(effort);
+    let reached = |reached| (Unscannable::Limit(reached), None);
+    analyses.automaton().map_err(reached)?;
+    let (stamped, limits) = (
+        scan::stamped(analyses.program, analyses.expr, wanted),
+        analyses.allowance.for_building(effort),
+    );
+    let automaton = lower::automaton(&stamped.program, stamped.expr, &limits);
+    let automaton =
+        automaton.map_err(|error| error.reached.map_or((Unscannable::Wanders, None), reached))?;
+    scan::build(&stamped, &automaton, &limits)
+}
+
+/// Why there is no scanner, as a clause.
+fn obstacle(cause: Unscannable) -> &'static str {
+    match cause {
+        Unscannable::Limit(_) => "a plan would be too large",
+        Unscannable::PilesUp => "any number of events may have to wait",
+        Unscannable::Wanders => "the machine may write an event at either of two places",
+        Unscannable::Splinters => "text may have to wait in any number of pieces",
+        Unscannable::Prepends => "a field grows at its front",
+    }
+}
+
+impl Parts<'_> {
+    fn parser(
+        &mut self,
+        analyses: &mut Analyses,
+        has_text: bool,
+        role: Role,
+    ) -> Result<Design, Diagnostic> {
+        let (program, allowance) = (analyses.program, analyses.allowance);
+        if let Some(inside) = program.inside_decoded(analyses.expr) {
+            return self.decoded(inside, |this, analyses| this.parser(analyses, has_text, role));
+        }
+        // Only an engine can have a refusal in front of it. A scanner has it as a lookahead.
+        if let (Some(parts), Some(_)) =
+            (program.behind_refusal(analyses.expr), stages_of(program, analyses.expr))
+        {
+            return self.refusing(parts, |this, analyses| this.parser(analyses, has_text, role));
+        }
+        // A parser that comes with a program without fields was not asked for, so it gets little time.
+        let is_asked_for = self.wishes.prompt || program.writes_fields(analyses.expr);
+        let effort = if is_asked_for { Effort::Full } else { Effort::Quick };
+        let design = match program[analyses.expr].kind {
+            ExprKind::Pipe { source, function } => {
+                let mut front =
+                    match self.wishes.engine.filter(|&it| is_asked_for && it != Engine::Chain) {
+                        Some(engine) => self.forced(
+                            &mut Analyses::new(program, source, allowance, &OnceCell::new()),
+                            engine,
+                        )?,
+                        None => self.chain(source, Role::Whole)?,
+                    };
+                let back = self.parser(
+                    &mut Analyses::new(program, function, allowance, &OnceCell::new()),
+                    has_text,
+                    Role::Stage,
+                )?;
+                // Behind a front that may hold any amount, no event is prompt anyway.
+                let reads_ahead = front.traits.most_held.is_none()
+                    && front.rules().next().is_none()
+                    && back.scans_alone();
+                let pulling = back.pulling.map(|it| Pulling {
+                    front: front.stages.len() + it.front,
+                    growth_ahead: reads_ahead.then_some(front.traits.growth.max(1)),
+                });
+                front.stages.extend(back.stages);
+                let design = Design::new(
+                    self.wishes.engine.unwrap_or(Engine::Chain),
+                    front.stages,
+                    front.traits.then(back.traits),
+                );
+                Design { pulling, ..design }
+                    .because("a parser is never fused with the stages before it")
+            }
+            _ if self.wishes.engine == Some(Engine::Chain) && role == Role::Whole => {
+                return self.forced(analyses, Engine::Chain);
+            }
+            _ => self.last_stage(analyses, has_text, effort)?,
+        };
+        if design.traits.rejects_in_time || role != Role::Whole {
+            return Ok(design);
+        }
+        // Without a guard, the front would have to go byte by byte to find the place of a rejection.
+        let reads_ahead = design.pulling.is_some_and(|it| it.growth_ahead.is_some());
+        let effort = if reads_ahead { Effort::Full } else { effort };
+        let (Ok(automaton), count) = (analyses.lower(effort)?, design.stages.len()) else {
+            return Ok(design);
+        };
+        let mut design =
+            guard::guarded(design, automaton, allowance).unwrap_or_else(|design| *design);
+        if let Some(Pulling { front: front @ 1.., .. }) = &mut design.pulling {
+            *front += design.stages.len() - count;
+        }
+        Ok(design)
+    }
+
+    fn last_stage(
+        &mut self,
+        analyses: &mut Analyses,
+        text: bool,
+        effort: Effort,
+    ) -> Result<Design, Diagnostic> {
+        let (expr, wishes) = (analyses.expr, self.wishes);
+        let is_machine = matches!(analyses.program[expr].kind, ExprKind::Machine(_));
+        let must_plan = wishes.engine == Some(Engine::Plan) && effort == Effort::Full;
+        let wants_plan = must_plan || wishes.prompt || is_machine;
+        let reason = if wishes.engine == Some(Engine::Lazy) && !wants_plan {
+            "it was asked for"
+        } else {
+            _ = analyses.lower(effort)?;
+            match scanner(analyses, Wanted { text, arms: true }, effort).map_err(|(cause, _)| cause)
+            {
+                Ok(scanner)
+                    if wants_plan || wishes.no_std || scanner.states.len() <= MOST_STATES =>
+                {
+                    let (traits, stage) = (
+                        Traits::of_scanner(&scanner),
+                        Stage::new(Some(expr), Runner::Scan(scanner)),
+                    );
+                    let design = Design {
+                        pulling: Some(Pulling::default()),
+                        ..Design::new(Engine::Plan, vec![stage], traits)
+                    };
+                    let reason = if must_plan {
+                        "it was asked for"
+                    } else {
+                        "that is the fastest for a parser"
+                    };
+                    return Ok(design.because(reason));
+                }
+                Ok(_) => "a plan would be too large",
+                Err(Unscannable::Limit(reached)) if must_plan => {
+                    return Err(analyses.blame(reached));
+                }
+                Err(cause) if must_plan => {
+                    let error = Diagnostic::error("the engine `plan` cannot run this");
+                    return Err(error.label(analyses.program[expr].span, "").note(obstacle(cause)));
+                }
+                Err(cause) => obstacle(cause),
+            }
+        };
+        let stamped = scan::stamped(analyses.program, expr, Wanted { text, arms: false });
+        let mut design = self.lazy_parser(&stamped.program, stamped.expr)?;
+        design.stages[0].expr = Some(expr);
+        Ok(Design { pulling: Some(Pulling::default()), ..design }.because(reason))
+    }
+}
+
+/// The name of each field, and the check that reads its value.
+pub(crate) fn named_checks(event: &Event) -> Vec<(&str, FieldCheck<'_>)> {
+    let fields = event.fields.iter().zip(field_checks(event));
+    fields.map(|(field, check)| (&field.named.name[..], FieldCheck(check.0, check.1, ""))).collect()
+}
+
+/// For each field, what the runtime's `FieldCheck` has.
+pub(crate) fn field_checks(event: &Event) -> Vec<(Form, bool, String)> {
+    let checks = event.fields.iter().map(|field| {
+        let (scalar, name) =
+            (field.kind.scalar, format!("`{}` of `{}`", field.named.name, event.named.name));
+        let (form, fault) = match (scalar, scalar.range()) {
+            (Scalar::Integer { radix, .. }, Some((least, most))) => (
+                Form::Integer(radix, least, most),
+                format!("{name} is not a number from {least} to {most}"),
+            ),
+            (Scalar::Float, _) => (Form::Float, format!("{name} is not a number that fits in f64")),
+            _ => (
+                if scalar == Scalar::Bytes { Form::Any } else { Form::Utf8 },
+                format!("{name} is not UTF-8"),
+            ),
+        };
+        (form, field.kind.is_optional, fault)
+    });
+    checks.collect()
+}

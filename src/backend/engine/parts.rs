@@ -1,0 +1,266 @@
+//! Makes each kind of engine, with engines of their own for its stages and its functions.
+
+use std::cell::OnceCell;
+
+use rustc_hash::FxHashMap;
+
+use super::planning::{self, Planned};
+use super::{Design, Engine, Function, Rule, Runner, Stage, Traits, Watch, Wishes, prefiltering};
+use crate::analysis::cache::{self, Allowance, Analyses, Effort};
+use crate::backend::nfa::Nfa;
+use crate::backend::plan::{self, Plan};
+use crate::backend::prefilter;
+use crate::base::{Diagnostic, Limit, LimitReached};
+use crate::frontend::hir::{ExprId, ExprKind, Program, Refusal};
+
+/// Larger tables are slower than the lazy engine, and take about three times as much source.
+/// Measured: at four times, `log::redact_ipv6` gets tables, loses 46% and has 1.7 times the source.
+const LARGEST_TABLES: usize = 100_000;
+/// The most words in the lookup tables of a plan as code. They take about 20 characters each.
+/// Measured: a quarter and four times each change one of 241 results.
+const MOST_WORDS: usize = 30_000;
+/// The cache names its rows with 31 bits.
+const LARGEST_CACHE: u64 = 1 << 31;
+/// The lazy engine has a heap for what it overruns, so its growth need only be a fair guess.
+const LAZY_GROWTH: u64 = 8;
+
+/// What an expression is to the item that is being compiled.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Role {
+    Whole,
+    Stage,
+    /// Called by the lazy engine, for which it has to be data.
+    Function,
+}
+
+pub(super) struct Parts<'a> {
+    program: &'a Program,
+    allowance: &'a Allowance,
+    pub(super) wishes: Wishes,
+    functions: Vec<Function>,
+    called: FxHashMap<ExprId, (usize, Traits)>,
+}
+
+impl Role {
+    pub(super) fn is_small(self, design: &Design) -> bool {
+        design.plans().all(|plan| self.suits(plan))
+    }
+
+    /// Whether a small plan is likely to beat the lazy engine, which has the better search and,
+    /// as its states leave captures out, the faster tables.
+    pub(super) fn is_fast(self, design: &Design) -> bool {
+        let is_fast = |stage: &Stage| match &stage.runner {
+            Runner::Plan(_, Some(prefilter)) => prefilter.is_often_idle,
+            Runner::Plan(plan, None) => {
+                let skips = plan.states.iter().take(2).any(|state| prefiltering::cost(state) < 1.0);
+                skips || plan.held_bytes().is_some() || plan.folded().is_some()
+            }
+            Runner::Lazy(_) | Runner::Scan(_) => false,
+        };
+        self.is_small(design) && design.stages.iter().all(is_fast)
+    }
+
+    pub(super) fn suits(self, plan: &Plan) -> bool {
+        match plan.folded().filter(|_| self != Self::Function) {
+            Some(states) => plan::table_words(&states) <= MOST_WORDS,
+            None => plan.table_size() <= LARGEST_TABLES,
+        }
+    }
+}
+
+impl Design {
+    /// Whether this, a fused plan, is likely to be slower than its stages in a row.
+    pub(super) fn is_slower_than(&self, chain: &Self, role: Role) -> bool {
+        let states = |it: &Self| {
+            it.stages.iter().filter_map(Stage::plan).map(Plan::state_count).sum::<usize>()
+        };
+        let is_code =
+            |it: &Self| it.stages.iter().all(|it| it.plan().and_then(Plan::folded).is_some());
+        let has_buffers = |it: &Self| it.plans().any(|plan| plan.buffer_count() > 0);
+        let are_planned = chain.stages.iter().all(|stage| stage.plan().is_some());
+        role == Role::Whole
+            && (are_planned || !is_code(self))
+            && (states(self) > states(chain)
+                || is_code(chain) && !is_code(self)
+                || has_buffers(self) && !has_buffers(chain))
+    }
+}
+
+impl<'a> Parts<'a> {
+    pub(super) fn new(analyses: &Analyses<'a>, wishes: Wishes) -> Self {
+        let (functions, called) = Default::default();
+        Self { program: analyses.program, allowance: analyses.allowance, wishes, functions, called }
+    }
+
+    /// The plan, or the limit that it is too large for.
+    pub(super) fn plan(
+        &self,
+        analyses: &mut Analyses,
+        effort: Effort,
+    ) -> Result<Result<Design, LimitReached>, Diagnostic> {
+        let automaton = analyses.lower(effort)?;
+        Ok(automaton.and_then(|automaton| {
+            let Planned { plan, obstacle } = planning::plan(analyses, effort, self.wishes.bounded)?;
+            let traits = Traits::of_plan(&plan, automaton.is_one_way());
+            // The search has its tables on the heap.
+            let prefilter = (!self.wishes.no_std)
+                .then(|| prefiltering::find(self.program, analyses.expr, &plan));
+            let stage = Stage::new(Some(analyses.expr), Runner::Plan(plan, prefilter.flatten()));
+            Ok(Design { obstacle, ..Design::new(Engine::Plan, vec![stage], traits) })
+        }))
+    }
+
+    pub(super) fn lazy(&mut self, expr: ExprId) -> Result<Design, Diagnostic> {
+        self.lazy_in(self.program, expr, false)
+    }
+
+    /// `program` has stamps, and all of ours before them. A parser has no search, as what it holds
+    /// would then depend on the chunks.
+    pub(super) fn lazy_parser(
+        &mut self,
+        program: &Program,
+        expr: ExprId,
+    ) -> Result<Design, Diagnostic> {
+        self.lazy_in(program, expr, true)
+    }
+
+    fn lazy_in(
+        &mut self,
+        program: &Program,
+        expr: ExprId,
+        is_parser: bool,
+    ) -> Result<Design, Diagnostic> {
+        let limits = &self.allowance.limits;
+        let needles = (!is_parser).then(|| prefilter::find(program, expr)).flatten();
+        let nfa = Nfa::new(program, expr, needles.as_ref().map(|it| &it.search), limits)?;
+        let called = nfa.functions().map(|function| self.function(function));
+        let (numbers, called): (Vec<_>, Vec<_>) = called.collect::<Result<_, _>>()?;
+        let mut traits = lazy_traits(&nfa, &called);
+        if is_parser {
+            // Each byte in a register may have a note of where it came from.
+            let fields = nfa
+                .fullest_event()
+                .filter(|_| !nfa.functions().any(|it| program.writes_fields(it)));
+            traits.most_held = traits
+                .most_held
+                .zip(fields)
+                .and_then(|(own, it)| own.checked_mul(2)?.checked_add(it));
+        }
+        let (net, expected) = nfa.pack(&numbers);
+        let rule = Rule {
+            net,
+            needles: needles.map(|it| it.packed).unwrap_or_default(),
+            text: nfa.text(),
+            expected,
+            cache_size: limits.get(Limit::CacheSize).min(LARGEST_CACHE) as usize,
+            most_held: traits.most_held,
+        };
+        Ok(Design::new(Engine::Lazy, vec![Stage::new(Some(expr), Runner::Lazy(rule))], traits))
+    }
+
+    pub(super) fn chain(&mut self, pipe: ExprId, role: Role) -> Result<Design, Diagnostic> {
+        let (&ExprKind::Pipe { source, function }, None) =
+            (&self.program[pipe].kind, self.program.inside_decoded(pipe))
+        else {
+            return self.part(pipe, if role == Role::Function { role } else { Role::Stage });
+        };
+        let (mut first, second) = (self.chain(source, role)?, self.chain(function, role)?);
+        first.stages.extend(second.stages);
+        Ok(Design::new(Engine::Chain, first.stages, first.traits.then(second.traits)))
+    }
+
+    fn part(&mut self, expr: ExprId, role: Role) -> Result<Design, Diagnostic> {
+        self.choose(&mut Analyses::new(self.program, expr, self.allowance, &OnceCell::new()), role)
+    }
+
+    /// Puts the runtime's decoder in front of the design that `make` finds for `inside`.
+    pub(super) fn decoded(
+        &mut self,
+        inside: ExprId,
+        make: impl FnOnce(&mut Self, &mut Analyses) -> Result<Design, Diagnostic>,
+    ) -> Result<Design, Diagnostic> {
+        let mut design =
+            make(self, &mut Analyses::new(self.program, inside, self.allowance, &OnceCell::new()))?;
+        design.stages[0].decodes = true;
+        Ok(Design { traits: design.traits.decoded(), ..design })
+    }
+
+    /// Puts a refusal in front of the design that `make` finds for the rest of its rule.
+    pub(super) fn refusing(
+        &mut self,
+        (refusal, rest): (&Refusal, ExprId),
+        make: impl FnOnce(&mut Self, &mut Analyses) -> Result<Design, Diagnostic>,
+    ) -> Result<Design, Diagnostic> {
+        let mut design =
+            make(self, &mut Analyses::new(self.program, rest, self.allowance, &OnceCell::new()))?;
+        let refused = cache::domain(self.program, refusal.watcher, &self.allowance.limits)?;
+        design.stages[0].refusals.push(Watch::new(&refused, refusal.cause.clone()));
+        Ok(Design { traits: Traits { refuses: true, ..design.traits }, ..design })
+    }
+
+    /// The number of a function, which gets its engine the first time that it is called.
+    fn function(&mut self, expr: ExprId) -> Result<(usize, Traits), Diagnostic> {
+        if let Some(&known) = self.called.get(&expr) {
+            return Ok(known);
+        }
+        let Design { stages, traits, .. } = self.part(expr, Role::Function)?;
+        let number = self.add_functions(stages);
+        Ok(*self.called.entry(expr).or_insert((number, traits)))
+    }
+
+    /// Adds the stages as a balanced tree of chains, and returns the number of its root.
+    fn add_functions(&mut self, mut stages: Vec<Stage>) -> usize {
+        let function = if stages.len() > 1 {
+            let later = stages.split_off(stages.len() / 2);
+            Function::Chain(self.add_functions(stages), self.add_functions(later))
+        } else {
+            match stages.remove(0) {
+                stage @ Stage { decodes: true, .. } => {
+                    Function::Decoded(self.add_functions(vec![Stage { decodes: false, ..stage }]))
+                }
+                mut stage if !stage.refusals.is_empty() => {
+                    let refusal = stage.refusals.pop().expect("it has one");
+                    Function::Refusing(self.add_functions(vec![stage]), refusal)
+                }
+                Stage { runner: Runner::Plan(plan, _), .. } => Function::Plan(plan),
+                Stage { runner: Runner::Lazy(rule), .. } => Function::Lazy(rule),
+                Stage { runner: Runner::Scan(_), .. } => unreachable!("a function is no parser"),
+            }
+        };
+        self.functions.push(function);
+        self.functions.len() - 1
+    }
+
+    pub(super) fn function_count(&self) -> usize {
+        self.functions.len()
+    }
+
+    /// Drops the functions that were added for an engine that was not chosen.
+    pub(super) fn forget_functions(&mut self, count: usize) {
+        self.functions.truncate(count);
+        self.called.retain(|_, (number, _)| *number < count);
+    }
+
+    pub(super) fn into_functions(self) -> Vec<Function> {
+        self.functions
+    }
+}
+
+fn lazy_traits(nfa: &Nfa, called: &[Traits]) -> Traits {
+    let calls_succeed = called.iter().all(|function| function.is_total);
+    let by_a_function = called.iter().try_fold(0, |most, it| Some(it.most_held?.max(most)));
+    let most_held = by_a_function.and_then(|bytes| nfa.most_held(bytes));
+    Traits {
+        is_total: calls_succeed && nfa.parses_everything(),
+        refuses: called.iter().any(|function| function.refuses),
+        is_one_way: nfa.keeps_order() && called.iter().all(|function| function.is_one_way),
+        rejects_in_time: calls_succeed && nfa.rejects_in_time(),
+        rejects_elsewhere: !calls_succeed,
+        most_held,
+        most_owed: most_held.unwrap_or(0),
+        growth: LAZY_GROWTH,
+        delimiters: nfa.delimiters(),
+        rereads: false,
+        releases: most_held.is_some() || nfa.settles_rounds(),
+    }
+}

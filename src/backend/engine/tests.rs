@@ -1,0 +1,323 @@
+use fastrand::Rng;
+
+use super::{Design, Engine, Stage, Wishes};
+use crate::backend::interpret::{self, tests::assert_agrees};
+use crate::base::{Limit, Limits};
+use crate::testing::{Sample, cases, limits_with, workloads};
+
+const LAZY: Wishes = Wishes {
+    engine: Some(Engine::Lazy),
+    no_std: false,
+    bounded: false,
+    prompt: false,
+    max_held: None,
+};
+
+fn chosen(expr: &str) -> Design {
+    chosen_with(expr, Wishes::default())
+}
+
+fn chosen_with(expr: &str, wishes: Wishes) -> Design {
+    let sample = Sample::unlowered(&format!("pub rule main = {expr};"));
+    sample.design(wishes, Limits::default()).unwrap()
+}
+
+/// In turn: a cache that overflows at every step, one that does now and then, and the usual one.
+fn cache_size(round: usize) -> (Limit, u64) {
+    (Limit::CacheSize, [0, 3_000, Limit::CacheSize.default_value()][round % 3])
+}
+
+fn inputs(sample: &Sample, rng: &mut Rng) -> Vec<Vec<u8>> {
+    let mut inputs: Vec<_> = (0..8).map(|_| sample.input(rng, 24)).collect();
+    inputs.push(sample.long_input(rng));
+    inputs
+}
+
+#[test]
+fn the_lazy_engine_agrees_with_the_evaluator() {
+    let mut rng = Rng::with_seed(1);
+    for round in 0..1_500 {
+        let sample = Sample::random_rules(&mut rng);
+        // With no steps for plans, the functions that it calls are lazy too.
+        let quick = (Limit::QuickSteps, if round % 2 == 0 { 0 } else { 100_000 });
+        let design = sample.design(LAZY, limits_with(&[cache_size(round), quick])).unwrap();
+        assert_agrees(&sample, &design, &inputs(&sample, &mut rng), &mut rng);
+    }
+}
+
+#[test]
+fn the_lazy_engine_runs_the_workloads_and_the_known_cases() {
+    let mut rng = Rng::with_seed(2);
+    for (round, sample) in workloads(&mut rng).iter().enumerate() {
+        let design = sample.design(LAZY, limits_with(&[cache_size(round)])).unwrap();
+        let inputs: Vec<_> = (0..20).map(|_| sample.long_input(&mut rng)).collect();
+        assert_agrees(sample, &design, &inputs, &mut rng);
+    }
+    let mut rules = 0;
+    for case in cases() {
+        let Ok(design) = Sample::unlowered(&case.source).design(LAZY, Limits::default()) else {
+            assert!(case.source.contains("machine main"), "{}", case.name);
+            continue;
+        };
+        rules += 1;
+        for (input, output) in case.examples {
+            assert_eq!(interpret::transform(&design, &input).ok(), output, "{}", case.name);
+        }
+    }
+    assert!(rules > 100, "{rules}");
+}
+
+/// Whatever stands in for a plan that is out of quick reach has to be as exact, and as bounded.
+#[test]
+fn a_choice_keeps_the_offsets_and_the_bounds_of_the_plan() {
+    let (mut rng, mut others, mut guarded) = (Rng::with_seed(3), 0, 0);
+    for round in 0..1_200 {
+        let sample = Sample::random_rules(&mut rng);
+        let Ok(plan) = sample.planned(limits_with(&[(Limit::PlanSteps, 300_000)])) else {
+            continue;
+        };
+        let limits = limits_with(&[(Limit::QuickSteps, if round % 4 == 0 { 100_000 } else { 0 })]);
+        let wishes = Wishes { no_std: round % 5 == 0, ..Wishes::default() };
+        let design = sample.design(wishes, limits).unwrap();
+        assert!(design.traits.rejects_in_time, "{}", sample.source);
+        if plan.traits.most_held.is_some() {
+            assert!(design.traits.most_held.is_some(), "{}", sample.source);
+            assert!(!(wishes.no_std && design.allocates()), "{}", sample.source);
+        }
+        assert_agrees(&sample, &design, &inputs(&sample, &mut rng), &mut rng);
+        others += usize::from(design.engine != Engine::Plan);
+        guarded += usize::from(design.stages[0].expr.is_none());
+    }
+    assert!(others > 250 && guarded > 15, "{others} others, {guarded} guarded");
+}
+
+#[test]
+fn chains_agree_with_the_evaluator() {
+    let (mut rng, mut chains) = (Rng::with_seed(4), 0);
+    let wishes = Wishes { engine: Some(Engine::Chain), ..Wishes::default() };
+    while chains < 200 {
+        let Some(sample) = Sample::random_pipe(&mut rng) else { continue };
+        let quick = (Limit::QuickSteps, if chains % 2 == 0 { 2_000 } else { 100_000 });
+        let design = sample.design(wishes, limits_with(&[cache_size(chains), quick])).unwrap();
+        assert_agrees(&sample, &design, &inputs(&sample, &mut rng), &mut rng);
+        chains += 1;
+    }
+}
+
+#[test]
+fn large_programs_agree_with_the_evaluator() {
+    let (mut rng, mut searching, mut prefiltered) = (Rng::with_seed(5), 0, 0);
+    for round in 0..250 {
+        let sample = Sample::random_large(&mut rng);
+        let design = sample.design(Wishes::default(), Sample::large_limits(cache_size(round).1));
+        let design = design.unwrap_or_else(|error| panic!("{}\n{error:?}", sample.source));
+        let inputs: Vec<_> = (0..5).map(|_| sample.patchwork(&mut rng)).collect();
+        assert_agrees(&sample, &design, &inputs, &mut rng);
+        searching += usize::from(design.stages.iter().any(Stage::searches));
+        prefiltered +=
+            usize::from(design.stages.iter().any(|it| it.searches() && it.plan().is_some()));
+    }
+    assert!(searching > 120 && prefiltered > 5, "{searching} search, {prefiltered} before a plan");
+}
+
+/// The input comes round again, so that the cache knows its transitions and strands can be walked.
+#[test]
+fn long_inputs_agree_with_the_evaluator() {
+    let mut rng = Rng::with_seed(9);
+    for round in 0..40 {
+        let sample = Sample::random_large(&mut rng);
+        let cache_size = [100_000, Limit::CacheSize.default_value()][usize::from(round % 4 > 0)];
+        let design = sample.design(LAZY, Sample::large_limits(cache_size)).unwrap();
+        let pieces: Vec<_> = (0..6).map(|_| sample.patchwork(&mut rng)).collect();
+        let mut input = Vec::new();
+        while input.len() < 45_000 {
+            input.extend(pieces[rng.usize(..pieces.len())].iter().chain(b"\n"));
+        }
+        if round % 3 == 0 {
+            input.retain(|&byte| byte != b'\n');
+        }
+        // The evaluator takes seconds. Short chunks have no strands, and are checked against it above.
+        let in_chunks = |length| {
+            let (output, outcome) = interpret::output_until_stopped(&design, input.chunks(length));
+            (output, outcome.map_err(|stop| stop.offset))
+        };
+        assert!(in_chunks(input.len()) == in_chunks(900), "{}", sample.source);
+        if round % 20 == 1 {
+            assert_agrees(&sample, &design, &[input], &mut rng);
+        }
+    }
+}
+
+#[test]
+fn a_large_dictionary_is_found_among_words_and_among_numbers() {
+    let mut rng = Rng::with_seed(10);
+    for (alphabet, shortest) in [("abcdefgh", 4), ("abXYжя", 7), ("ab", 11)] {
+        let letters = Vec::from_iter(alphabet.chars());
+        let word = |rng: &mut Rng| -> String {
+            (0..rng.usize(shortest..shortest + 4)).filter_map(|_| rng.choice(&letters)).collect()
+        };
+        let words: Vec<_> = (0..200).map(|_| word(&mut rng)).collect();
+        let source = format!(r#"pub rule main = replace<r"(?u){}" => "!">;"#, words.join("|"));
+        let sample = Sample::unlowered(&source);
+        let inputs = [1, 60].map(|most_digits| {
+            let pieces = (0..150).map(|_| match rng.u8(..3) {
+                0 => words[rng.usize(..words.len())].clone(),
+                1 => word(&mut rng),
+                _ => "7".repeat(rng.usize(..=most_digits)),
+            });
+            pieces.collect::<String>().into_bytes()
+        });
+        let design = sample.design(LAZY, Limits::default()).unwrap();
+        assert!(design.stages[0].searches());
+        assert_agrees(&sample, &design, &inputs, &mut rng);
+    }
+}
+
+#[test]
+fn a_needle_joins_the_last_round_of_a_group_to_what_follows() {
+    let mut rng = Rng::with_seed(8);
+    let rule =
+        |regex| Sample::unlowered(&format!(r#"pub rule main = replace<r"{regex}" => "X">;"#));
+    let needles =
+        |sample: &Sample| crate::backend::prefilter::find(&sample.program, sample.main).unwrap();
+    for (repeated, written_out) in [
+        (r"(?:\w+\.)+[a-z]{2}", r"(?:\w+\.)*\w+\.[a-z]{2}"),
+        (r"(?:\d{1,9}=){1,4}?[a-c]", r"(?:\d{1,9}=){0,3}?\d{1,9}=[a-c]"),
+    ] {
+        let sample = rule(repeated);
+        assert_eq!(needles(&sample).packed, needles(&rule(written_out)).packed, "{repeated}");
+        let inputs: Vec<_> = (0..60).map(|_| sample.patchwork(&mut rng)).collect();
+        assert_agrees(&sample, &sample.design(LAZY, Limits::default()).unwrap(), &inputs, &mut rng);
+    }
+}
+
+#[test]
+fn needles_of_counts_and_runs_miss_no_match() {
+    let mut rng = Rng::with_seed(11);
+    let classes = [r"\d", "[0-9a-f]", "[A-Z0-9]", "(?:жZ)", "Q"];
+    let counts = ["{1,3}", "{0,2}?", "{1,4}", "{8,10}", "{2}", "{17,18}", "+"];
+    for round in 0..60 {
+        let part = |rng: &mut Rng| {
+            let [class, count, end] = [&classes[..], &counts, &[":", r"\.", "", "KQ"]]
+                .map(|choices| choices[rng.usize(..choices.len())]);
+            format!("{class}{count}{end}")
+        };
+        let pattern = |_| format!("{}{}@?{}=", part(&mut rng), part(&mut rng), part(&mut rng));
+        let regex = Vec::from_iter((0..[1, 3, 20][round % 3]).map(pattern)).join("|");
+        let sample = Sample::unlowered(&format!(r#"pub rule main = replace<r"{regex}" => "X">;"#));
+        let inputs: Vec<_> = (0..8).map(|_| sample.patchwork(&mut rng)).collect();
+        assert_agrees(&sample, &sample.design(LAZY, Limits::default()).unwrap(), &inputs, &mut rng);
+    }
+}
+
+#[test]
+fn a_plan_behind_a_search_still_rejects() {
+    let sample = Sample::new(
+        r#"rule no_digits = r"\D*";
+        pub rule main = extract<x:r"(?:[a-c]{1,3}жq)+(?iu:kq@a)[^#]{0,6}" => no_digits(x)>;"#,
+    );
+    let design = sample.design(Wishes::default(), Limits::default()).unwrap();
+    assert!(design.engine == Engine::Plan && design.stages[0].searches());
+    let input = format!("{0}aжqkq@a7{0}", " ".repeat(400)).into_bytes();
+    let (_, outcome) = interpret::output_until_stopped(&design, [&input[..]]);
+    assert_eq!(outcome.unwrap_err().offset, 408);
+}
+
+#[test]
+fn a_split_delimiter_splits_the_function() {
+    let (mut rng, mut splitting) = (Rng::with_seed(6), 0);
+    for round in 0..1_800 {
+        let (sample, engine) = match round % 2 {
+            0 => (Some(Sample::random_rules(&mut rng)), Engine::Lazy),
+            _ => (Sample::random_pipe(&mut rng), Engine::Chain),
+        };
+        let Some(sample) = sample else { continue };
+        let wishes = Wishes { engine: Some(engine), ..Wishes::default() };
+        let design = sample.design(wishes, Limits::default()).unwrap();
+        let delimiters = design.traits.delimiters;
+        let Some(best) = delimiters.best() else { continue };
+        splitting += 1;
+        // Most bytes are alike to a random program, so try those that it tells apart.
+        let others = (0..6).flat_map(|_| sample.input(&mut rng, 8));
+        let others: Vec<_> = others.filter(|&byte| delimiters.bytes.contains(byte)).collect();
+        for delimiter in [best; 10].into_iter().chain(others) {
+            let left = [sample.input(&mut rng, 8), vec![delimiter]].concat();
+            let right = sample.input(&mut rng, 8);
+            let (first, second) = (sample.expected(&left), sample.expected(&right));
+            let last = delimiters.last_written(delimiter).map(crate::base::Letter::Byte);
+            let ends_so = first.as_ref().is_none_or(|it| it.last().copied() == last);
+            assert!(ends_so || last.is_none(), "{}", sample.source);
+            let apart = first.zip(second).map(|(first, second)| [first, second].concat());
+            assert_eq!(sample.expected(&[left, right].concat()), apart, "{}", sample.source);
+        }
+    }
+    assert!(splitting > 150, "{splitting}");
+}
+
+#[test]
+fn a_chain_splits_where_each_stage_leaves_the_next_at_a_delimiter() {
+    let wishes = Wishes { engine: Some(Engine::Chain), ..Wishes::default() };
+    let (fields, lines) = (r#"(rev<r"[^;]"> ";")*"#, r#"(rev<r"[^\n]"> "\n")*"#);
+    let cases = [
+        (r#"replace<"a" => "b">"#, fields, Some(b';')),
+        (r#"replace<"\n" => "end;">"#, fields, Some(b'\n')),
+        (r#"replace<~"\n">"#, r#"replace<"a" => "b">"#, Some(b'\n')),
+        (r#"replace<~"\n">"#, lines, None),
+        (lines, fields, None),
+    ];
+    for (first, second, delimiter) in cases {
+        let pipe = format!("{first} |> {second}");
+        assert_eq!(chosen_with(&pipe, wishes).split_delimiter(), delimiter, "{pipe}");
+    }
+}
+
+#[test]
+fn each_choice_has_its_case() {
+    let stages =
+        r#"replace<r"\d+\.\d+" => "N"> |> replace<r"\w+@\w+" => "E"> |> replace<r" +\n" => "\n">"#;
+    let choices = [
+        (r#"replace<"a" => "b">"#, Engine::Plan, "it is small"),
+        (r#"replace<r"ERROR.{0,40}timeout" => "X">"#, Engine::Lazy, "a plan would be too large"),
+        ("rev<any> |> rev<any>", Engine::Plan, "its stages fuse into a small machine"),
+        (stages, Engine::Chain, "fused, its stages would be"),
+    ];
+    for (expr, engine, reason) in choices {
+        let design = chosen(expr);
+        assert!(
+            design.engine == engine && design.reason.starts_with(reason),
+            "{expr}: {}",
+            design.reason
+        );
+    }
+}
+
+#[test]
+fn a_forced_engine_says_why_it_cannot_run() {
+    let refusal = |source: &str, engine| {
+        let wishes = Wishes { engine: Some(engine), ..Wishes::default() };
+        let error = Sample::unlowered(source).design(wishes, Limits::default()).err().unwrap();
+        format!("{} {}", error.message, error.notes.join(" "))
+    };
+    assert!(refusal("pub rule main = any*;", Engine::Chain).contains("needs a pipe"));
+    let machine = "pub machine main { start { end => accept; } }";
+    assert!(refusal(machine, Engine::Lazy).contains("a machine is always planned"));
+    assert!(refusal("pub rule main = c:any => { c + 1 };", Engine::Lazy).contains("can fail"));
+}
+
+#[test]
+fn a_byte_expression_may_rely_on_what_stands_around_it() {
+    for expr in
+        [r#"replace<r"[\x80-\xFF]" | c:any => { c + 100 }>"#, r#"(&"a" c:any => { c + 1 })*"#]
+    {
+        let output = interpret::transform(&chosen_with(expr, LAZY), b"a");
+        assert_eq!(output.ok(), Sample::of(expr).expected(b"a"));
+    }
+}
+
+#[test]
+fn the_lazy_engine_says_what_was_expected() {
+    let design = chosen_with(r#"(r"[0-9]+" ";")*"#, LAZY);
+    let message = |input: &[u8]| interpret::transform(&design, input).unwrap_err().message;
+    assert_eq!(message(b"1;\n"), r"expected [0-9] or the end of the input, found '\n'");
+    assert_eq!(message(b"1;2"), "expected [0-9;], found the end of the input");
+}

@@ -1,0 +1,104 @@
+//! Runs a design at once, on the runtime that generated code has. Plans run from tables.
+
+mod kernels;
+#[cfg(test)]
+mod parser_tests;
+mod pulling;
+mod running;
+mod tables;
+#[cfg(test)]
+pub(crate) mod tests;
+
+use std::convert::Infallible;
+
+use crate::backend::engine::{Design, Watch, named_checks};
+use crate::base::{EventId, Letter};
+use crate::frontend::hir::{ExprId, Program};
+use crate::runtime::{self, Engine, Manner, Note, Options, Signature, Stream, Token};
+pub(crate) use running::with_stream;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Rejection {
+    pub(crate) offset: u64,
+    /// What was expected and what was found.
+    pub(crate) message: String,
+}
+
+pub(crate) fn transform(design: &Design, input: &[u8]) -> Result<Vec<Letter>, Rejection> {
+    let (output, outcome) = output_until_stopped(design, [input]);
+    outcome.map(|()| output)
+}
+
+pub(crate) fn output_until_stopped<'a>(
+    design: &Design,
+    chunks: impl IntoIterator<Item = &'a [u8]>,
+) -> (Vec<Letter>, Result<(), Rejection>) {
+    with_stream(design, "", |mut stream| {
+        let mut output = Vec::new();
+        let outcome = chunks
+            .into_iter()
+            .map(Some)
+            .chain([None])
+            .try_for_each(|chunk| push(&mut stream, chunk, &mut output));
+        (output, outcome)
+    })
+}
+
+/// Feeds a chunk, or the end of the input.
+fn push<'a>(
+    stream: &mut Stream<'a, impl Engine<'a>>,
+    chunk: Option<&[u8]>,
+    output: &mut Vec<Letter>,
+) -> Result<(), Rejection> {
+    let outcome = stream.push(chunk, |token| {
+        match token {
+            Token::Bytes(bytes) => output.extend(bytes.iter().copied().map(Letter::Byte)),
+            Token::Note(Note::Event(event)) => output.push(Letter::Event(EventId(event))),
+            Token::Fields(fields) => {
+                for index in 0..fields.count() {
+                    output.push(Letter::Event(if index == 0 {
+                        EventId::OPEN
+                    } else {
+                        EventId::BETWEEN
+                    }));
+                    output.extend(fields.text_of(index).iter().copied().map(Letter::Byte));
+                }
+                output.push(Letter::Event(EventId(fields.number())));
+            }
+            Token::Note(_) => unreachable!("only `copy_seekable` leaves input in the file"),
+        }
+        Ok::<(), Infallible>(())
+    });
+    outcome.map_err(|failure| {
+        let mut message = String::new();
+        _ = failure.0.describe(
+            stream.detail(failure.0),
+            stream.found,
+            stream.is_refused,
+            &mut message,
+        );
+        Rejection { offset: stream.stop_offset(), message }
+    })
+}
+
+/// Runs the design of `expr` as a filter, and returns the exit status. `holding` says what it holds.
+pub(crate) fn filter(
+    (program, expr): (&Program, ExprId),
+    (design, holding): (&Design, &str),
+    notes: &[Watch],
+    options: &Options,
+) -> u8 {
+    let fields = Vec::from_iter(program.events.iter().map(named_checks));
+    let signatures = program.events.iter().zip(&fields).map(|it| Signature(&it.0.named.name, it.1));
+    let manner = Manner {
+        delimiter: design.split_delimiter(),
+        decodes: design.decodes(),
+        rereads: design.may_reread(),
+        is_total: design.traits.is_total,
+        notes: &Vec::from_iter(notes.iter().map(Watch::tables)),
+        writes_text: program.writes_text(expr),
+        writes_events: !program.events_of(expr).is_empty(),
+        signatures: &Vec::from_iter(signatures),
+    };
+    with_stream(design, holding, |stream| runtime::filter(stream, &manner, options))
+}

@@ -1,0 +1,382 @@
+//! Builds the NFA of an expression, from its last node to its first. Equal nodes are made once.
+//!
+//! Each subexpression is given the node that follows it, and returns its own first node. For
+//! `"ab" | "cb"`, both alternatives are given the accept:
+//!
+//! ```text
+//! 1  accept
+//! 2  read b → 1             made for "ab", and found again for "cb"
+//! 3  read a → 2
+//! 4  read c → 2
+//! 5  split: 3, or else 4
+//! ```
+//!
+//! It is also given a *place*, which says where its output goes. Here that is the output. Inside
+//! `~p` it is nowhere, and inside a capture it is wherever [`super::rewrite`] sends that capture.
+
+use std::convert::Infallible;
+
+use rustc_hash::FxHashMap;
+
+use super::captures::Captures;
+use super::{Deed, Gating, Nfa, Node, NodeId, Search, Tables};
+use crate::base::{ByteSet, Diagnostic, Limits};
+use crate::frontend::hir::ruler::Nodes;
+use crate::frontend::hir::{CaptureId, Edge, ExprId, ExprKind, Program};
+use crate::ir::lower;
+use crate::runtime::tables::{deed, to};
+
+pub(super) fn build(
+    program: &Program,
+    expr: ExprId,
+    search: Option<&Search>,
+    limits: &Limits,
+) -> Result<Nfa, Diagnostic> {
+    let mut builder = Builder {
+        program,
+        captures: Captures::new(program, limits),
+        nodes: vec![Node::Matched],
+        known: FxHashMap::default(),
+        tested: FxHashMap::default(),
+        tables: Tables::default(),
+        destinations: FxHashMap::default(),
+        fullest_register: Some(0),
+        fullest_event: Some(0),
+        doubtful: None,
+    };
+    let gating = search.map(|it| Gating::Each([&it.gatings[..], &[Gating::Open]].concat()));
+    let place = Place {
+        to: to::OUTPUT,
+        free: to::FIRST_REGISTER,
+        looking_ahead: false,
+        gating: gating.as_ref().unwrap_or(&Gating::Open),
+    };
+    let accept = builder.node(Node::Accept);
+    let start = builder.expr(expr, place, accept);
+    let Builder { nodes, tables, fullest_register, fullest_event, doubtful, .. } = builder;
+    let reach = search.and_then(Search::skips_all_but);
+    let idle = reach.and(search).map(|it| if it.copies { to::OUTPUT } else { to::NOWHERE });
+    let is_loop = matches!(program[expr].kind, ExprKind::Repeat { min: 0, max: None, .. });
+    let has_rounds = is_loop || matches!(program[expr].kind, ExprKind::Graph(_));
+    let (reach, certain) = (reach.unwrap_or(0), Vec::new());
+    let nfa = Nfa {
+        nodes,
+        start,
+        is_loop,
+        has_rounds,
+        tables,
+        idle,
+        reach,
+        fullest_register,
+        fullest_event,
+        certain,
+    };
+    let Some(rewrite) = doubtful else { return Ok(nfa) };
+    // Only the whole automaton knows which texts ever reach the rewrite.
+    lower::automaton(program, expr, limits).map(|_| nfa).map_err(|error| match error.reached {
+        Some(_) => error
+            .label(program[rewrite].span, "to show that these byte expressions never fail")
+            .note("a byte expression needs no automaton if it is sound for every byte that its captures match"),
+        None => error,
+    })
+}
+
+/// Where a subexpression stands.
+#[derive(Clone, Copy)]
+pub(super) struct Place<'a> {
+    /// Where its output goes.
+    pub(super) to: u32,
+    /// The first register that is not in use, as a place to write to.
+    pub(super) free: u32,
+    pub(super) looking_ahead: bool,
+    gating: &'a Gating,
+}
+
+pub(super) struct Builder<'a> {
+    pub(super) program: &'a Program,
+    pub(super) captures: Captures<'a>,
+    pub(super) nodes: Vec<Node>,
+    known: FxHashMap<Node, NodeId>,
+    /// The first node of each lookaround's body, by the node that ends it.
+    tested: FxHashMap<(ExprId, NodeId), NodeId>,
+    pub(super) tables: Tables,
+    /// Where the text of each capture in scope goes.
+    pub(super) destinations: FxHashMap<CaptureId, u32>,
+    fullest_register: Option<u64>,
+    pub(super) fullest_event: Option<u64>,
+    /// The first rewrite whose byte expressions might fail.
+    pub(super) doubtful: Option<ExprId>,
+}
+
+impl Deed {
+    /// A deed whose value is a register, given as a place to write to.
+    pub(super) fn taking(kind: u32, register: u32, to: u32) -> Self {
+        Self { kind, value: register - to::FIRST_REGISTER, to }
+    }
+}
+
+impl Builder<'_> {
+    /// The node that matches `id` and goes on to `next`.
+    pub(super) fn expr(&mut self, id: ExprId, place: Place, next: NodeId) -> NodeId {
+        if let &Gating::Gate(gate) = place.gating {
+            let next = self.expr(id, Place { gating: &Gating::Open, ..place }, next);
+            return self.node(Node::Gate { gate, next });
+        }
+        match &self.program[id].kind {
+            ExprKind::Literal(bytes) => bytes
+                .iter()
+                .rfold(next, |next, &byte| self.read(ByteSet::single(byte), place, next)),
+            &ExprKind::Class(bytes) => self.read(bytes, place, next),
+            ExprKind::Look(look) => self.node(Node::Look { look: look.as_repr(), next }),
+            ExprKind::Sequence(parts) => {
+                parts.iter().rfold(next, |next, &part| self.expr(part, place, next))
+            }
+            ExprKind::Choice(choices) => {
+                let firsts = choices.iter().enumerate().map(|(index, &choice)| {
+                    let gating = if let Gating::Each(all) = place.gating {
+                        &all[index]
+                    } else {
+                        place.gating
+                    };
+                    self.expr(choice, Place { gating, ..place }, next)
+                });
+                let firsts: Vec<_> = firsts.collect();
+                self.choice(&firsts)
+            }
+            &ExprKind::Repeat { body, min, max, greedy } => {
+                self.repeat((min, max), greedy, next, |this, next| this.expr(body, place, next))
+            }
+            ExprKind::Graph(nodes) => self.graph(nodes, place, next),
+            &ExprKind::Reverse(body) => self.reverse(id, body, place, next),
+            ExprKind::Longest { body, ruler } => {
+                let Ok(first) =
+                    ruler.measure(self, next, |this, exit| Ok(this.expr(*body, place, exit)));
+                first
+            }
+            &ExprKind::Capture { capture, body } => self.capture(capture, body, place, next),
+            &ExprKind::Drop(body) => self.expr(body, Place { to: to::NOWHERE, ..place }, next),
+            &ExprKind::Lookahead { body, negated } => {
+                let body = self.test(body, place, Nfa::MATCHED);
+                self.node(Node::Ahead { body, negated, next })
+            }
+            &ExprKind::Lookbehind { body, negated } => {
+                let last = self.node(Node::Reached);
+                let body = self.test(body, place, last);
+                self.node(Node::Behind { body, negated, next })
+            }
+            &ExprKind::Rewrite { body, .. } | &ExprKind::Pipe { source: body, .. }
+                if place.looking_ahead =>
+            {
+                self.expr(body, place, next)
+            }
+            ExprKind::Rewrite { .. } => self.rewrite(id, place, next),
+            &ExprKind::Pipe { source, function } => {
+                self.pipe(function, place, next, |this, place, next| this.expr(source, place, next))
+            }
+            ExprKind::Machine(_) if place.looking_ahead => self.anything(place, next),
+            ExprKind::Machine(_) => self.pipe(id, place, next, Self::anything),
+        }
+    }
+
+    /// The body of a lookaround, which writes nothing and so is the same wherever it stands.
+    fn test(&mut self, body: ExprId, place: Place, last: NodeId) -> NodeId {
+        if let Some(&known) = self.tested.get(&(body, last)) {
+            return known;
+        }
+        let first = self.expr(body, Place { to: to::NOWHERE, looking_ahead: true, ..place }, last);
+        *self.tested.entry((body, last)).or_insert(first)
+    }
+
+    fn read(&mut self, bytes: ByteSet, place: Place, next: NodeId) -> NodeId {
+        self.node(Node::Read { bytes, to: place.to, next })
+    }
+
+    fn anything(&mut self, place: Place, next: NodeId) -> NodeId {
+        self.repeat((0, None), true, next, |this, next| this.read(ByteSet::ALL, place, next))
+    }
+
+    fn repeat(
+        &mut self,
+        (mut min, max): (u32, Option<u32>),
+        greedy: bool,
+        next: NodeId,
+        mut round: impl FnMut(&mut Self, NodeId) -> NodeId,
+    ) -> NodeId {
+        let split = |round| match greedy {
+            true => Node::Split { first: round, next },
+            false => Node::Split { first: next, next: round },
+        };
+        let mut first = next;
+        match max {
+            // A lookahead has its answer once the rounds that it needs are there.
+            _ if next == Nfa::MATCHED => {}
+            Some(max) => {
+                for _ in min..max {
+                    let round = round(self, first);
+                    first = self.node(split(round));
+                }
+            }
+            None => {
+                let head = self.placeholder();
+                let round = round(self, head);
+                self.nodes[head.index()] = split(round);
+                first = if min == 0 { head } else { round };
+                min = min.saturating_sub(1);
+            }
+        }
+        (0..min).fold(first, |next, _| round(self, next))
+    }
+
+    fn graph(&mut self, nodes: &[Vec<Edge>], place: Place, next: NodeId) -> NodeId {
+        let heads: Vec<NodeId> = nodes.iter().map(|_| self.placeholder()).collect();
+        for (edges, head) in nodes.iter().zip(&heads) {
+            let firsts = edges.iter().map(|edge| {
+                self.expr(edge.body, place, edge.target.map_or(next, |target| heads[target]))
+            });
+            let firsts: Vec<_> = firsts.collect();
+            let first = self.choice(&firsts);
+            self.nodes[head.index()] = Node::Split { first, next: first };
+        }
+        heads[0]
+    }
+
+    fn reverse(&mut self, id: ExprId, body: ExprId, place: Place, next: NodeId) -> NodeId {
+        if place.to == to::NOWHERE {
+            return self.repeat((0, None), true, next, |this, next| this.expr(body, place, next));
+        }
+        let mut inside = place;
+        let (rounds, round) = (self.buffer(&[id], &mut inside), self.buffer(&[id], &mut inside));
+        let last = self.act(vec![Deed::taking(deed::MOVE, rounds, place.to)], next);
+        self.repeat((0, None), true, last, |this, next| {
+            let end = this.act(vec![Deed::taking(deed::PREPEND, round, rounds)], next);
+            this.expr(body, Place { to: round, ..inside }, end)
+        })
+    }
+
+    fn capture(&mut self, capture: CaptureId, body: ExprId, place: Place, next: NodeId) -> NodeId {
+        let Some(&destination) = self.destinations.get(&capture) else {
+            return self.expr(body, place, next);
+        };
+        if place.to == to::NOWHERE && !self.captures.occurs(capture, body) {
+            return self.expr(body, Place { to: destination, ..place }, next);
+        }
+        // A read copies its byte to one place only.
+        let mut inside = place;
+        inside.to = self.buffer(&[body], &mut inside);
+        let deeds = [(deed::COPY, place.to), (deed::MOVE, destination)];
+        let last = self.act(deeds.map(|(kind, to)| Deed::taking(kind, inside.to, to)).into(), next);
+        self.expr(body, inside, last)
+    }
+
+    fn pipe(
+        &mut self,
+        function: ExprId,
+        mut place: Place,
+        next: NodeId,
+        source: impl FnOnce(&mut Self, Place, NodeId) -> NodeId,
+    ) -> NodeId {
+        let (opening, closing) = self.call(function, &mut place);
+        let last = self.act(vec![closing], next);
+        let first = source(self, place, last);
+        self.act(opening.into(), first)
+    }
+
+    /// The deeds that start and end a call. What is written to `place` then goes to the function.
+    pub(super) fn call(&mut self, function: ExprId, place: &mut Place) -> ([Deed; 2], Deed) {
+        let value = self.tables.functions.insert_full(function).0 as u32;
+        let result = Deed { kind: deed::RESULT, value: 0, to: place.to };
+        place.to = self.register(place);
+        let start = Deed { kind: deed::CALL, value, to: place.to };
+        ([start, result], Deed { kind: deed::RETURN, value: 0, to: to::NOWHERE })
+    }
+
+    fn register(&mut self, place: &mut Place) -> u32 {
+        place.free += 1;
+        self.tables.registers = self.tables.registers.max(place.free - to::FIRST_REGISTER);
+        place.free - 1
+    }
+
+    /// A register that keeps some of what is written while `fillers` match.
+    pub(super) fn buffer(&mut self, fillers: &[ExprId], place: &mut Place) -> u32 {
+        let both = self.fullest_register.zip(self.captures.most_written(fillers));
+        self.fullest_register = both.map(|(one, other)| one.max(other));
+        self.register(place)
+    }
+
+    pub(super) fn act(&mut self, mut deeds: Vec<Deed>, mut next: NodeId) -> NodeId {
+        if deeds.is_empty() {
+            return next;
+        }
+        // Actions in a row are joined. Each join copies the deeds, so it stops at a short list.
+        if let Node::Act { action, next: after } = self.nodes[next.index()]
+            && deeds.len() + self.tables.actions[action as usize].len() <= 16
+        {
+            deeds.extend(&self.tables.actions[action as usize]);
+            next = after;
+        }
+        let action = self.tables.actions.insert_full(deeds).0 as u32;
+        self.node(Node::Act { action, next })
+    }
+
+    pub(super) fn node(&mut self, node: Node) -> NodeId {
+        *self.known.entry(node).or_insert_with(|| {
+            self.nodes.push(node);
+            NodeId::new(self.nodes.len() - 1)
+        })
+    }
+
+    /// A new node, which the caller makes a split.
+    fn placeholder(&mut self) -> NodeId {
+        self.nodes.push(Node::Accept);
+        NodeId::new(self.nodes.len() - 1)
+    }
+}
+
+impl Nodes for Builder<'_> {
+    type Id = NodeId;
+    type Error = Infallible;
+
+    fn blank(&mut self) -> Result<NodeId, Infallible> {
+        Ok(self.placeholder())
+    }
+
+    fn fill(&mut self, blank: NodeId, like: NodeId) {
+        self.nodes[blank.index()] = self.nodes[like.index()];
+    }
+
+    fn inspect(&self, node: NodeId) -> (Option<ByteSet>, Vec<NodeId>) {
+        let node = self.nodes[node.index()];
+        (
+            if let Node::Read { bytes, .. } = node { Some(bytes) } else { None },
+            node.onward().collect(),
+        )
+    }
+
+    fn vary(
+        &mut self,
+        node: NodeId,
+        read: ByteSet,
+        onward: &[NodeId],
+    ) -> Result<NodeId, Infallible> {
+        let mut node = self.nodes[node.index()];
+        let bodies = node.successors().count() - onward.len();
+        node.successors_mut().skip(bodies).zip(onward).for_each(|(slot, &next)| *slot = next);
+        if let Node::Read { bytes, .. } = &mut node {
+            *bytes = read;
+        }
+        Ok(self.node(node))
+    }
+
+    fn assert(&mut self, assertion: ExprId, next: NodeId) -> Result<NodeId, Infallible> {
+        let (to, free) = (to::NOWHERE, to::FIRST_REGISTER);
+        Ok(self.expr(
+            assertion,
+            Place { to, free, looking_ahead: true, gating: &Gating::Open },
+            next,
+        ))
+    }
+
+    fn either(&mut self, nodes: Vec<NodeId>) -> Result<NodeId, Infallible> {
+        Ok(self.choice(&nodes))
+    }
+}

@@ -1,0 +1,176 @@
+//! How much the lazy engine holds back, and where its input can be cut.
+//!
+//! Input is held while threads disagree about it. When a thread reaches a sure node, all later
+//! threads are dropped, so a disagreement lasts no longer than a path between sure nodes.
+//!
+//! In the NFA of `replace<"ab" => "X">`, a match leaves the sure head of the loop, reads `a`, and
+//! is sure again as soon as it reads `b`. So at most 1 byte is held between two calls. Only `any`
+//! reads a newline, and it goes straight back to the head, so a newline is a *delimiter*: the input
+//! can be cut after one.
+//!
+//! In `replace<r"a+b" => "X">`, the loop on `a` has no sure node, so there is no bound. A *pump* is
+//! an input that goes round such a loop, here with more and more `a`s.
+
+use regex_syntax::hir::Look;
+
+use super::{Deed, Nfa, Node, NodeId};
+use crate::base::{ByteSet, Delimiters, Digraph};
+use crate::runtime::tables::{deed, to};
+
+/// Inputs of the form `prefix pumped* suffix`, on which the amount held may grow.
+#[derive(Clone, Debug)]
+pub(crate) struct Pump {
+    pub(crate) prefix: Vec<u8>,
+    pub(crate) pumped: Vec<u8>,
+    pub(crate) suffix: Vec<u8>,
+}
+
+impl Nfa {
+    /// The most that it holds between calls, given the most that any of its functions holds.
+    pub(crate) fn most_held(&self, by_a_function: u64) -> Option<u64> {
+        let graph = self.unsettled_paths();
+        let components = Digraph::new(self.nodes.len(), graph.iter().copied()).components();
+        let mut edges = graph;
+        edges.sort_unstable_by_key(|&(node, _)| components[node]);
+        let mut longest = vec![0; self.nodes.len()];
+        for (node, next) in edges {
+            if components[node] == components[next] {
+                return None;
+            }
+            let reads = u64::from(matches!(self.nodes[node], Node::Read { .. }));
+            longest[node] = longest[node].max(longest[next] + reads);
+        }
+        let path = longest.iter().copied().max().unwrap_or(0);
+        let waits = self.nodes.iter().filter_map(|node| match node {
+            Node::Ahead { body, .. } => Some(longest[body.index()]),
+            _ => None,
+        });
+        // A lookahead may wait for a lookbehind, which waits for a lookahead of its own.
+        let is_behind = self.inside_lookbehinds();
+        let nests =
+            self.ids().any(|id| is_behind[id.index()] && matches!(self[id], Node::Ahead { .. }));
+        let depth = if nests { 1 + self.lookbehinds().len() as u64 } else { 1 };
+        let waits = waits.max().unwrap_or(0).checked_mul(depth)?;
+        let each = self.fullest_register?.max(by_a_function);
+        each.checked_mul(self.tables.registers.into())?.checked_add(path + waits)
+    }
+
+    /// Whether it is a loop whose rounds are settled one by one, and not only by the end.
+    pub(crate) fn settles_rounds(&self) -> bool {
+        self.has_rounds && self.parses_everything() || self.delimiters().best().is_some()
+    }
+
+    /// Whether what it moves is bounded, so that apart from its functions it is one-way.
+    pub(crate) fn keeps_order(&self) -> bool {
+        self.fullest_register.is_some()
+    }
+
+    /// The edges, without those after which the threads are sure to agree.
+    fn unsettled_paths(&self) -> Vec<(usize, usize)> {
+        let delimiter = self.delimiters().best();
+        let ends_a_record = |node: NodeId| match self[node] {
+            Node::Read { bytes, .. } => delimiter.is_some() && bytes.only() == delimiter,
+            _ => false,
+        };
+        // The threads of a lookbehind write nothing, so they hold nothing back.
+        let is_behind = &self.inside_lookbehinds();
+        let edges = |id: NodeId| {
+            let unsure = self[id]
+                .successors()
+                .filter(|&next| !self.is_sure(next) && !is_behind[next.index()]);
+            unsure.map(move |next| (id.index(), next.index()))
+        };
+        self.ids().filter(|&id| !ends_a_record(id)).flat_map(edges).collect()
+    }
+
+    /// The bytes that some node reads and no others, which are likely to mean something to it.
+    pub(crate) fn special_bytes(&self) -> ByteSet {
+        let only =
+            |node: &Node| if let Node::Read { bytes, .. } = node { bytes.only() } else { None };
+        self.nodes.iter().filter_map(only).collect()
+    }
+
+    /// Inputs that go round the first loops in which threads may disagree, or a lookahead waits.
+    pub(crate) fn pumps(&self, count: usize) -> Vec<Pump> {
+        let unsettled = self.unsettled_paths();
+        let loops = Digraph::new(self.nodes.len(), unsettled.iter().copied());
+        let components = loops.components();
+        let edges = |id: NodeId| self[id].successors().map(move |next| (id.index(), next.index()));
+        let all: Vec<_> = self.ids().flat_map(edges).collect();
+        let whole = Digraph::new(self.nodes.len(), all.iter().copied());
+        let spell = |edges: &[(usize, usize)], path: Vec<usize>| -> Vec<u8> {
+            let reads = path.into_iter().filter_map(|edge| match self.nodes[edges[edge].0] {
+                Node::Read { bytes, .. } => bytes.sample(),
+                _ => None,
+            });
+            reads.collect()
+        };
+        let mut seen = vec![false; self.nodes.len()];
+        let looping = unsettled.iter().enumerate().rev().filter(|&(_, &(node, next))| {
+            components[node] == components[next]
+                && !std::mem::replace(&mut seen[components[node]], true)
+        });
+        // The shortest way on may pass a lookahead without matching it, so that is tried too.
+        let goals: [fn(&Node) -> bool; 2] =
+            [|it| matches!(it, Node::Accept | Node::Matched), |it| matches!(it, Node::Matched)];
+        let pumps = looping.take(count).filter_map(|(edge, &(node, next))| {
+            let prefix = spell(&all, whole.path(self.start.index(), |it| it == node)?.0);
+            let pumped = spell(&unsettled, [vec![edge], loops.route(next, node)].concat());
+            let ways = goals.iter().filter_map(|goal| whole.path(node, |it| goal(&self.nodes[it])));
+            let mut suffixes = Vec::from_iter(ways.map(|way| spell(&all, way.0)));
+            suffixes.dedup();
+            let pump =
+                move |suffix| Pump { prefix: prefix.clone(), pumped: pumped.clone(), suffix };
+            Some(suffixes.into_iter().map(pump))
+        });
+        pumps.flatten().collect()
+    }
+
+    /// The usual separators after which every thread is back at the start of the rule's loop.
+    pub(crate) fn delimiters(&self) -> Delimiters {
+        if !self.is_loop {
+            return Delimiters::NONE;
+        }
+        let is_main = self.outside_lookaheads();
+        let (mut usable, mut read, mut kept) = (ByteSet::ALL, ByteSet::EMPTY, ByteSet::ALL);
+        for id in self.ids() {
+            match self[id] {
+                Node::Read { bytes, next, .. } if !is_main[id.index()] && next != Self::MATCHED => {
+                    usable = usable - bytes;
+                }
+                Node::Read { bytes, to, mut next } if is_main[id.index()] => {
+                    let mut last = if to == to::OUTPUT { bytes } else { ByteSet::EMPTY };
+                    while let Node::Act { action, next: after } = self[next] {
+                        let deeds = self.tables.actions[action as usize].iter();
+                        (last, next) =
+                            (deeds.fold(last, |last, it| self.last_after(*it, last)), after);
+                    }
+                    (read, kept) = (read | bytes, kept - (bytes - last));
+                    if next != self.start {
+                        usable = usable - bytes;
+                    }
+                }
+                // The start of a part has to look like the place after a delimiter.
+                Node::Look { look, .. } => match Look::from_repr(look) {
+                    None | Some(Look::Start) => return Delimiters::NONE,
+                    Some(Look::End | Look::EndLF) => {}
+                    _ => usable = usable & ByteSet::single(b'\n'),
+                },
+                _ => {}
+            }
+        }
+        let bytes = usable & read & Delimiters::USUAL.into_iter().collect();
+        Delimiters::new(bytes, |byte| kept.contains(byte).then_some(byte))
+    }
+
+    /// The bytes that the output ends in whenever they were just read, after one more deed.
+    fn last_after(&self, Deed { kind, value, to }: Deed, last: ByteSet) -> ByteSet {
+        match (kind, to) {
+            (deed::TEXT, to::OUTPUT) => {
+                self.tables.texts[value as usize].last().copied().into_iter().collect()
+            }
+            (deed::RETURN, _) | (_, to::OUTPUT) => ByteSet::EMPTY,
+            _ => last,
+        }
+    }
+}

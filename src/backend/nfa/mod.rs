@@ -1,0 +1,236 @@
+//! A rule as the prioritised NFA that the lazy engine runs. Its size is linear in the rule's.
+//!
+//! `replace<"ab" => "X">`, which is `("ab" => "X" | any)*`, becomes these nodes. It starts at 8.
+//!
+//! ```text
+//! 8  split: 6, or else 7                  sure
+//! 6  split: 4, or else 5
+//! 4  gate 0 → 3                           passes only where the literal search allows a match
+//! 3  read a, copy it nowhere → 2
+//! 2  read b, copy it nowhere → 1
+//! 1  act: write "X" to the output → 8     sure
+//! 5  read any, copy it to the output → 8
+//! 7  accept, if the input ends here
+//! ```
+//!
+//! A *thread* is one way through the nodes, and a split's first way has priority. A node is *sure*
+//! if a thread on it succeeds whatever input follows. Each read says where its byte is copied, and
+//! each action is a list of *deeds*, which write text or move what a *register* holds.
+//! `k:any "=" v:any => v k` needs one register, and is these nodes in a row:
+//!
+//! ```text
+//! read any → register 0; read = → nowhere; read any → output; move register 0 → output; accept
+//! ```
+//!
+//! Nothing is determinised, and a function that the rule calls stays a call.
+
+mod build;
+mod captures;
+mod flow;
+mod holding;
+mod pack;
+mod rejections;
+mod rewrite;
+mod trie;
+
+use std::ops::Index;
+
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
+
+use crate::base::{ByteSet, Diagnostic, Limits, index_type};
+use crate::frontend::hir::look::Next;
+use crate::frontend::hir::{ExprId, Program};
+pub(crate) use holding::Pump;
+pub(crate) use pack::Packer;
+
+type Numbered<T> = IndexSet<T, FxBuildHasher>;
+
+index_type!(NodeId);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Node {
+    /// The end of a lookahead's body, which succeeds whatever follows.
+    Matched,
+    /// The end of a lookbehind's body.
+    Reached,
+    Accept,
+    Read {
+        bytes: ByteSet,
+        to: u32,
+        next: NodeId,
+    },
+    Split {
+        first: NodeId,
+        next: NodeId,
+    },
+    Act {
+        action: u32,
+        next: NodeId,
+    },
+    Look {
+        look: u32,
+        next: NodeId,
+    },
+    Ahead {
+        body: NodeId,
+        negated: bool,
+        next: NodeId,
+    },
+    Behind {
+        body: NodeId,
+        negated: bool,
+        next: NodeId,
+    },
+    Gate {
+        gate: u32,
+        next: NodeId,
+    },
+}
+
+/// An operation, in the terms of the runtime's `deed`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+struct Deed {
+    kind: u32,
+    value: u32,
+    to: u32,
+}
+
+/// Which parts of a pattern wait for the literal search to open a gate.
+#[derive(Clone, Debug)]
+pub(crate) enum Gating {
+    Open,
+    Gate(u32),
+    /// One for each alternative of the choice that the pattern is, or wraps.
+    Each(Vec<Gating>),
+}
+
+/// A rule of the form `(p | q | any)*` or `(p | q | ~any)*`, whose patterns have gates.
+pub(crate) struct Search {
+    pub(crate) copies: bool,
+    pub(crate) gatings: Vec<Gating>,
+    /// How many bytes back its lookbehinds can see, if there is a bound.
+    pub(crate) reach: Option<usize>,
+}
+
+impl Search {
+    /// If input can be skipped while every gate is closed, how many of its last bytes may not be.
+    pub(crate) fn skips_all_but(&self) -> Option<usize> {
+        self.reach.filter(|_| self.gatings.iter().all(Gating::is_closed))
+    }
+}
+
+impl Gating {
+    fn is_closed(&self) -> bool {
+        match self {
+            Self::Open => false,
+            Self::Gate(_) => true,
+            Self::Each(gatings) => gatings.iter().all(Self::is_closed),
+        }
+    }
+}
+
+#[derive(Default)]
+struct Tables {
+    actions: Numbered<Vec<Deed>>,
+    texts: Numbered<Vec<u8>>,
+    formulas: Numbered<Vec<(u32, i64)>>,
+    functions: Numbered<ExprId>,
+    registers: u32,
+}
+
+pub(crate) struct Nfa {
+    nodes: Vec<Node>,
+    start: NodeId,
+    /// Whether the rule is a `*`, whose head is the start.
+    is_loop: bool,
+    /// Whether it is that or a graph.
+    has_rounds: bool,
+    tables: Tables,
+    /// Where input goes that is passed over while every gate is closed.
+    idle: Option<u32>,
+    /// How much of that input the lookbehinds have to see.
+    reach: usize,
+    /// The most that one register holds, if there is a bound.
+    fullest_register: Option<u64>,
+    /// The same for the fields of one event.
+    fullest_event: Option<u64>,
+    /// For each node, the next symbols with which it succeeds whatever follows them.
+    certain: Vec<Next>,
+}
+
+impl Nfa {
+    const MATCHED: NodeId = NodeId(0);
+
+    /// Fails if a byte expression cannot be shown to be sound.
+    pub(crate) fn new(
+        program: &Program,
+        expr: ExprId,
+        search: Option<&Search>,
+        limits: &Limits,
+    ) -> Result<Self, Diagnostic> {
+        let mut nfa = build::build(program, expr, search, limits)?;
+        nfa.drop_unreached();
+        nfa.certain = nfa.find_certain();
+        nfa.shorten_lookaheads();
+        Ok(nfa)
+    }
+
+    /// The most that the fields of one of its own events have, if there is a bound.
+    pub(crate) fn fullest_event(&self) -> Option<u64> {
+        self.fullest_event
+    }
+
+    /// The functions that it calls.
+    pub(crate) fn functions(&self) -> impl Iterator<Item = ExprId> {
+        self.tables.functions.iter().copied()
+    }
+
+    /// Whether a thread on the node succeeds on every input, so that no later thread matters.
+    fn is_sure(&self, node: NodeId) -> bool {
+        self.certain[node.index()] == Next::ANY
+    }
+
+    fn ids(&self) -> impl DoubleEndedIterator<Item = NodeId> + use<> {
+        (0..self.nodes.len()).map(NodeId::new)
+    }
+}
+
+impl Node {
+    fn successors_mut(&mut self) -> impl Iterator<Item = &mut NodeId> {
+        let (other, next) = match self {
+            Self::Matched | Self::Reached | Self::Accept => (None, None),
+            Self::Split { first: other, next }
+            | Self::Ahead { body: other, next, .. }
+            | Self::Behind { body: other, next, .. } => (Some(other), Some(next)),
+            Self::Read { next, .. }
+            | Self::Act { next, .. }
+            | Self::Look { next, .. }
+            | Self::Gate { next, .. } => (None, Some(next)),
+        };
+        other.into_iter().chain(next)
+    }
+
+    /// The nodes that it names, with `next` last.
+    fn successors(mut self) -> impl DoubleEndedIterator<Item = NodeId> {
+        let both = {
+            let mut successors = self.successors_mut().map(|node| *node);
+            [successors.next(), successors.next()]
+        };
+        both.into_iter().flatten()
+    }
+
+    /// The nodes that a thread goes on to: a lookaround's body is not one.
+    fn onward(self) -> impl Iterator<Item = NodeId> {
+        self.successors()
+            .skip(usize::from(matches!(self, Self::Ahead { .. } | Self::Behind { .. })))
+    }
+}
+
+impl Index<NodeId> for Nfa {
+    type Output = Node;
+
+    fn index(&self, id: NodeId) -> &Node {
+        &self.nodes[id.index()]
+    }
+}

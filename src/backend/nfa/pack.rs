@@ -1,0 +1,180 @@
+//! The NFA as the text that the runtime's `Net::new` reads.
+//!
+//! It is a row of numbers, in the letters of [`Packed`]. A node is two numbers: a head, and a value
+//! that depends on its kind. Nodes name each other by a *distance*, which is `2 * n` for `n` nodes
+//! back and `2 * n - 1` for `n` nodes on. For the sure node `8  split: 6, or else 7`:
+//!
+//! ```text
+//! head    1 for a split + 16 as it is sure + 32 * (2 ^ 2), where 2 is the distance of 7  =  17
+//! value   the distance of 6                                                             =   4
+//! ```
+//!
+//! Most nodes go on to the node before them. The `^ 2` makes that distance 0, so that their head is
+//! one letter.
+
+use regex_syntax::hir::{Look, LookSet};
+
+use super::{Nfa, Node, NodeId, Numbered};
+use crate::base::ByteSet;
+use crate::frontend::hir::look::{self, Before, Next};
+use crate::runtime::tables::{Packed, Symbols, deed, kind};
+
+/// Writes what the runtime's [`Packed`] reads.
+#[derive(Default)]
+pub(crate) struct Packer(pub(crate) String);
+
+impl Packer {
+    pub(crate) fn number(&mut self, number: impl TryInto<u32>) {
+        let mut number = number.try_into().ok().expect("limits keep numbers small");
+        while number >= 32 {
+            self.0.push((Packed::MORE + (number % 32) as u8).into());
+            number /= 32;
+        }
+        self.0.push((Packed::LAST + number as u8).into());
+    }
+
+    pub(crate) fn list<T>(
+        &mut self,
+        items: impl IntoIterator<Item = T, IntoIter: ExactSizeIterator>,
+        mut item: impl FnMut(&mut Self, T),
+    ) {
+        let items = items.into_iter();
+        self.number(items.len());
+        items.for_each(|it| item(self, it));
+    }
+
+    pub(crate) fn bytes(&mut self, bytes: ByteSet) {
+        self.symbols(Next::byte_in(bytes));
+    }
+
+    fn symbols(&mut self, Next { bytes, end }: Next) {
+        let ranges = bytes.ranges().into_iter().map(|it| [*it.start(), *it.end()].map(usize::from));
+        let ranges: Vec<_> = ranges.chain(end.then_some([Symbols::END; 2])).collect();
+        self.list(ranges, |packer, range| range.into_iter().for_each(|it| packer.number(it)));
+    }
+}
+
+/// What nodes refer to by number.
+#[derive(Default)]
+struct Conditions {
+    reads: Numbered<(ByteSet, u32)>,
+    looks: Numbered<u32>,
+    lookaheads: Numbered<(NodeId, bool)>,
+    lookbehinds: Numbered<NodeId>,
+}
+
+impl Nfa {
+    /// The packed net, and the phrases for its sets of expected symbols. `functions` has the
+    /// number by which the runtime knows each of [`Self::functions`].
+    pub(crate) fn pack(&self, functions: &[usize]) -> (String, Vec<String>) {
+        let lookbehinds = self.lookbehinds().into_iter().collect();
+        let (mut nodes, mut conditions) =
+            (Packer::default(), Conditions { lookbehinds, ..Conditions::default() });
+        nodes.list(0..self.nodes.len(), |packer, index| {
+            self.pack_node(packer, NodeId::new(index), &mut conditions);
+        });
+        let mut packer = Packer::default();
+        packer.number(self.start.0);
+        packer.number(self.idle.map_or(0, |to| to + 1));
+        packer.number(self.reach);
+        packer.number(self.tables.registers);
+        conditions.pack_alphabet(&mut packer);
+        packer.0 += &nodes.0;
+        packer.list(conditions.reads, |packer, (bytes, to)| {
+            packer.bytes(bytes);
+            packer.number(to);
+        });
+        packer.list(conditions.looks, |packer, look| {
+            Before::ALL.into_iter().for_each(|it| packer.symbols(Next::satisfying(look, it)));
+        });
+        let (prospects, last_lookbehinds) = (self.prospects(), self.last_lookbehinds());
+        packer.list(conditions.lookaheads, |packer, (body, negated)| {
+            packer.number(body.0);
+            packer.number(negated);
+            packer.symbols(prospects[body.index()].may);
+            packer.symbols(prospects[body.index()].must);
+            let last = last_lookbehinds[body.index()];
+            packer.number(conditions.lookbehinds.partition_point(|&it| Some(it) <= last));
+        });
+        packer.list(conditions.lookbehinds, |packer, body| packer.number(body.0));
+        self.pack_actions(&mut packer, functions);
+        let expectations = self.expectations();
+        packer.list(&expectations, |packer, &next| packer.symbols(next));
+        (packer.0, expectations.into_iter().map(Next::in_words).collect())
+    }
+
+    /// The texts of its templates.
+    pub(crate) fn text(&self) -> Vec<u8> {
+        self.tables.texts.iter().flatten().copied().collect()
+    }
+
+    fn pack_node(&self, packer: &mut Packer, id: NodeId, conditions: &mut Conditions) {
+        let distance = |other: NodeId| match id.0.checked_sub(other.0) {
+            Some(back) => 2 * back as usize,
+            None => 2 * (other.0 - id.0) as usize - 1,
+        };
+        let (kind, value) = match self[id] {
+            Node::Matched => (kind::MATCHED, 0),
+            Node::Reached => (kind::REACHED, 0),
+            Node::Accept => (kind::ACCEPT, 0),
+            Node::Read { bytes, to, .. } => {
+                (kind::READ, conditions.reads.insert_full((bytes, to)).0)
+            }
+            Node::Split { first, .. } => (kind::SPLIT, distance(first)),
+            Node::Act { action, .. } => (kind::ACT, action as usize),
+            Node::Look { look, .. } => (kind::LOOK, conditions.looks.insert_full(look).0),
+            Node::Ahead { body, negated, .. } => {
+                (kind::AHEAD, conditions.lookaheads.insert_full((body, negated)).0)
+            }
+            Node::Behind { body, negated, .. } => {
+                let index = conditions.lookbehinds.insert_full(body).0;
+                (kind::BEHIND, 2 * index + usize::from(negated))
+            }
+            Node::Gate { gate, .. } => (kind::GATE, gate as usize),
+        };
+        let next = distance(self[id].successors().last().unwrap_or(id));
+        packer.number(kind as usize + 16 * usize::from(self.is_sure(id)) + 32 * (next ^ 2));
+        packer.number(value);
+    }
+
+    fn pack_actions(&self, packer: &mut Packer, functions: &[usize]) {
+        // The runtime wants where each action and text starts, so both lists begin with nothing.
+        packer.number(self.tables.actions.len() + 1);
+        packer.number(0);
+        for deeds in &self.tables.actions {
+            packer.list(deeds, |packer, it| {
+                let value = it.value as usize;
+                packer.number(it.kind);
+                packer.number(if it.kind == deed::CALL { functions[value] } else { value });
+                packer.number(it.to);
+            });
+        }
+        packer.number(self.tables.texts.len() + 1);
+        packer.number(0);
+        self.tables.texts.iter().for_each(|text| packer.number(text.len()));
+        packer.list(&self.tables.formulas, |packer, formula| {
+            packer.list(formula, |packer, &(operation, operand)| {
+                packer.number(operation);
+                packer.number((operand >> 32) as u32);
+                packer.number(operand as u32);
+            });
+        });
+    }
+}
+
+impl Conditions {
+    /// The column of each symbol, and the context that each leaves.
+    fn pack_alphabet(&self, packer: &mut Packer) {
+        let looks = self.looks.iter().filter_map(|&look| Look::from_repr(look));
+        let looks = looks.fold(LookSet::empty(), LookSet::insert);
+        let sets = self.reads.iter().map(|read| read.0).chain(look::distinguished(looks));
+        let classes = ByteSet::partition(sets.chain([ByteSet::ALL]).collect::<Numbered<_>>());
+        for byte in 0..=u8::MAX {
+            packer.number(classes.iter().take_while(|class| !class.contains(byte)).count());
+        }
+        packer.number(classes.len());
+        for byte in (0..=u8::MAX).map(Some).chain([None]) {
+            packer.number(Before::of(byte, looks) as u32);
+        }
+    }
+}

@@ -1,0 +1,316 @@
+//! Finds the cheapest *cover* of a pattern: a set of needles of which every match has one.
+//!
+//! A pattern is read as a row of *atoms*. A needle may start at any of them, and the atoms before
+//! are its lead. `\d+ms` is the row `\d \d* m s`, and also `\d* \d m s`. Among its covers are:
+//!
+//! ```text
+//! lead   needle   cost
+//! none   \d       5.4      stops at every digit
+//! \d+    ms       0.044
+//! \d*    \dms     0.009    chosen
+//! ```
+//!
+//! The cost is how often the needle occurs times the work for one hit, plus a little for each
+//! needle. All that is kept of a lead is its *extent*: here digits, from none to any number.
+//!
+//! Whatever a thread has looked at before the end of its needle is in the lead or the needle, so a
+//! gate is never closed on a thread that would still be alive at the end of a chunk.
+
+use rustc_hash::FxHashMap;
+
+use super::layout::cost_of_alarms;
+use super::rarity::{rate, share};
+use super::words::{self, Word};
+use crate::base::ByteSet;
+use crate::frontend::hir::{ExprId, ExprKind, Program};
+
+/// Needles are looked for in this many atoms from the start of a pattern.
+/// Measured: 50 and 800 change none of 92 results.
+const MOST_ATOMS: usize = 200;
+/// What one more needle adds to the search.
+/// Measured: at a quarter, `log::redact_ipv6` gains 57% and `log::redact_secrets` loses 13%. At
+/// four times, `names_ru_any_case` loses 11%.
+const NEEDLE_COST: f64 = 0.004;
+/// So few optional copies are written out, which lets a needle go on past them.
+/// Measured: with 1, `log::redact_ipv6` loses 56%. 12 changes no program.
+const SHORT_COUNT: u32 = 3;
+/// A lead that can be longer is taken to have no bound.
+const LONGEST_LEAD: usize = 1 << 20;
+
+/// The bytes and the lengths that some stretch of a match can have.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Extent {
+    pub(super) bytes: ByteSet,
+    pub(super) least: usize,
+    pub(super) most: Option<usize>,
+}
+
+#[derive(Clone)]
+pub(super) struct Cover {
+    pub(super) words: Vec<Word>,
+    pub(super) lead: Extent,
+    pub(super) cost: f64,
+    pub(super) is_literal: bool,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Atom {
+    Class(ByteSet),
+    Expr(ExprId),
+    Repeat(ExprId, u32, Option<u32>),
+}
+
+/// Where the copies that a repeated group must have are written out. As `(\w+\.)* \w+\.`, the group
+/// in `(\w+\.)+\w\w` shows the needle `\.\w\w`.
+#[derive(Clone, Copy, PartialEq)]
+enum Copies {
+    First,
+    LastOfGroups,
+    /// As `\d{0,2} \d{8}`, the digits in `\d{8,10}:` are in one needle with the colon.
+    Last,
+}
+
+pub(super) struct Covers<'a> {
+    program: &'a Program,
+    covers: FxHashMap<ExprId, Option<Cover>>,
+    extents: FxHashMap<ExprId, Extent>,
+    starts: FxHashMap<ExprId, Vec<Word>>,
+    reaches: FxHashMap<(ExprId, bool), Option<usize>>,
+}
+
+impl Extent {
+    const EMPTY: Self = Self { bytes: ByteSet::EMPTY, least: 0, most: Some(0) };
+    const ANY: Self = Self { bytes: ByteSet::ALL, least: 0, most: None };
+
+    fn new(bytes: ByteSet, least: usize, most: Option<usize>) -> Self {
+        Self { bytes, least: least.min(LONGEST_LEAD), most: most.filter(|&it| it <= LONGEST_LEAD) }
+    }
+
+    pub(super) fn or(self, other: Self) -> Self {
+        let most = self.most.zip(other.most).map(|(one, other)| one.max(other));
+        Self::new(self.bytes | other.bytes, self.least.min(other.least), most)
+    }
+
+    fn then(self, other: Self) -> Self {
+        let most = self.most.zip(other.most).map(|(one, other)| one + other);
+        Self::new(self.bytes | other.bytes, self.least + other.least, most)
+    }
+
+    fn repeated(self, min: u32, max: Option<u32>) -> Self {
+        let most = self.most.zip(max).map(|(most, max)| most.saturating_mul(max as usize));
+        Self::new(self.bytes, self.least.saturating_mul(min as usize), most)
+    }
+
+    /// In nanoseconds: to stop, to go back over this as a lead, and to run the engine from there.
+    pub(super) fn cost_of_a_hit(&self) -> f64 {
+        // The usual length of a lead. One that can have any byte goes back as far as it may.
+        let usual = (self.least as f64).max(1.0 / (1.0 - share(self.bytes).min(0.9)));
+        let usual = if self.bytes == ByteSet::ALL { 1e9 } else { usual };
+        45.0 + 3.0 * self.most.map_or(usual, |most| usual.min(most as f64))
+    }
+}
+
+impl Cover {
+    fn new(words: Vec<Word>, lead: Extent) -> Self {
+        let hit = lead.cost_of_a_hit();
+        let each = |Word { classes, .. }: &Word| rate(classes) * hit + cost_of_alarms(classes);
+        let cost = words.iter().map(|word| each(word) + NEEDLE_COST).sum();
+        Self { words, lead, cost, is_literal: false }
+    }
+}
+
+impl<'a> Covers<'a> {
+    pub(super) fn new(program: &'a Program) -> Self {
+        let (covers, extents, starts, reaches) = Default::default();
+        Self { program, covers, extents, starts, reaches }
+    }
+
+    pub(super) fn of(&mut self, pattern: ExprId) -> Option<Cover> {
+        if let ExprKind::Literal(bytes) = &self.program[pattern].kind {
+            let word = Word::new(bytes.iter().copied().map(ByteSet::single), false);
+            let cover = Cover { is_literal: true, ..Cover::new(vec![word], Extent::EMPTY) };
+            return Some(cover).filter(|_| !bytes.is_empty());
+        }
+        if let Some(known) = self.covers.get(&pattern) {
+            return known.clone();
+        }
+        let ways = [Copies::First, Copies::LastOfGroups, Copies::Last];
+        let mut rows = Vec::from(ways.map(|copies| self.atoms(pattern, copies)));
+        rows.dedup();
+        let cover = rows.iter().fold(None, |best, atoms| self.cheapest(atoms, best));
+        self.covers.entry(pattern).or_insert(cover).clone()
+    }
+
+    fn cheapest(&mut self, atoms: &[Atom], mut best: Option<Cover>) -> Option<Cover> {
+        let starts: Vec<_> = atoms.iter().map(|&atom| self.atom_starts(atom)).collect();
+        let mut lead = Extent::EMPTY;
+        for (index, &atom) in atoms.iter().enumerate() {
+            let (mut words, mut candidates) = (vec![Word::EMPTY], Vec::new());
+            for next in &starts[index..] {
+                words = words::joined(&words, next);
+                candidates.push(Cover::new(words.clone(), lead));
+                if !words.iter().any(|word| word.is_whole) {
+                    break;
+                }
+            }
+            candidates.extend(self.one_for_each_alternative(atom, lead));
+            candidates.retain(|it| it.words.iter().all(|word| !word.classes.is_empty()));
+            // Of needles that are about as rare, the earliest has the least to go back over.
+            if let Some(cover) = candidates.into_iter().min_by(|a, b| a.cost.total_cmp(&b.cost))
+                && best.as_ref().is_none_or(|best| cover.cost < best.cost - NEEDLE_COST / 2.0)
+            {
+                best = Some(cover);
+            }
+            lead = lead.then(self.atom_extent(atom));
+        }
+        best
+    }
+
+    fn one_for_each_alternative(&mut self, atom: Atom, lead: Extent) -> Option<Cover> {
+        let Atom::Expr(expr) = atom else { return None };
+        let ExprKind::Choice(choices) = &self.program[expr].kind else { return None };
+        let covers: Vec<_> =
+            choices.iter().map(|&choice| self.of(choice)).collect::<Option<_>>()?;
+        let inner = covers.iter().map(|cover| cover.lead).reduce(Extent::or)?;
+        let mut words: Vec<_> = covers.into_iter().flat_map(|cover| cover.words).collect();
+        words.sort_unstable();
+        words.dedup();
+        // Many needles are hashed, which costs the same for any number.
+        let discount = words.len().saturating_sub(64) as f64 * NEEDLE_COST;
+        let cover = Cover::new(words, lead.then(inner));
+        Some(Cover { cost: cover.cost - discount, ..cover })
+    }
+
+    fn atoms(&self, expr: ExprId, copies: Copies) -> Vec<Atom> {
+        let mut atoms = Vec::new();
+        self.flatten(expr, copies, &mut atoms);
+        atoms
+    }
+
+    /// Adds the atoms of `expr` while there is room. The rest of a pattern goes unseen.
+    fn flatten(&self, expr: ExprId, copies: Copies, atoms: &mut Vec<Atom>) {
+        let room = MOST_ATOMS.saturating_sub(atoms.len());
+        match &self.program[expr].kind {
+            _ if room == 0 => {}
+            ExprKind::Literal(bytes) => {
+                atoms.extend(
+                    bytes.iter().take(room).map(|&byte| Atom::Class(ByteSet::single(byte))),
+                );
+            }
+            &ExprKind::Class(bytes) => atoms.push(Atom::Class(bytes)),
+            ExprKind::Look(_) | ExprKind::Lookbehind { .. } => {}
+            ExprKind::Sequence(parts) => {
+                parts.iter().for_each(|&part| self.flatten(part, copies, atoms))
+            }
+            &ExprKind::Repeat { body, min, max, .. } => {
+                let count = min.min(words::LONGEST as u32);
+                let is_group = !matches!(self.program[body].kind, ExprKind::Class(_));
+                let are_last = copies == Copies::Last || is_group && copies == Copies::LastOfGroups;
+                let before = if are_last { 0 } else { count };
+                (0..before).for_each(|_| self.flatten(body, copies, atoms));
+                if max != Some(count) && atoms.len() < MOST_ATOMS {
+                    atoms.push(Atom::Repeat(body, min - count, max.map(|max| max - count)));
+                }
+                (before..count).for_each(|_| self.flatten(body, copies, atoms));
+            }
+            &ExprKind::Capture { body, .. }
+            | &ExprKind::Drop(body)
+            | &ExprKind::Rewrite { body, .. }
+            | &ExprKind::Pipe { source: body, .. } => self.flatten(body, copies, atoms),
+            _ => atoms.push(Atom::Expr(expr)),
+        }
+    }
+
+    fn atom_starts(&mut self, atom: Atom) -> Vec<Word> {
+        match atom {
+            Atom::Class(bytes) => vec![Word::new([bytes], true)],
+            Atom::Repeat(body, min, max) => {
+                let once = self.starts(body);
+                let some = match max {
+                    Some(max) if max <= SHORT_COUNT && min == 0 && once.len() == 1 => {
+                        let more = |words: &Vec<Word>| Some(words::joined(words, &once));
+                        let counts = std::iter::successors(Some(once.clone()), more);
+                        counts.take(max as usize).flatten().collect()
+                    }
+                    Some(1) => once,
+                    _ => words::cut_short(&once),
+                };
+                words::either(some.into_iter().chain((min == 0).then_some(Word::EMPTY)).collect())
+            }
+            Atom::Expr(expr) => match &self.program[expr].kind {
+                ExprKind::Choice(choices) => {
+                    words::either(choices.iter().flat_map(|&choice| self.starts(choice)).collect())
+                }
+                &ExprKind::Longest { body, .. } => words::cut_short(&self.starts(body)),
+                _ => vec![Word::UNKNOWN],
+            },
+        }
+    }
+
+    /// The ways in which a match of `expr` can start.
+    pub(super) fn starts(&mut self, expr: ExprId) -> Vec<Word> {
+        if let Some(known) = self.starts.get(&expr) {
+            return known.clone();
+        }
+        let (atoms, mut words) = (self.atoms(expr, Copies::First), vec![Word::EMPTY]);
+        for &atom in &atoms {
+            if words.iter().any(|word| word.is_whole) {
+                words = words::joined(&words, &self.atom_starts(atom));
+            }
+        }
+        if atoms.len() >= MOST_ATOMS {
+            words = words::cut_short(&words);
+        }
+        self.starts.entry(expr).or_insert(words).clone()
+    }
+
+    /// How many bytes back the lookbehinds in `expr` can see. A lookahead inside one counts as
+    /// having no bound, since what it waits for does not depend on the gates.
+    pub(super) fn reach(&mut self, expr: ExprId, is_behind: bool) -> Option<usize> {
+        if let Some(&known) = self.reaches.get(&(expr, is_behind)) {
+            return known;
+        }
+        let reach = match &self.program[expr].kind {
+            ExprKind::Lookahead { .. } | ExprKind::Longest { .. } if is_behind => None,
+            &ExprKind::Lookbehind { body, .. } => {
+                self.extent(body).most.zip(self.reach(body, true)).map(|(own, inner)| own + inner)
+            }
+            other => {
+                let mut operands = other.operands().into_iter();
+                operands.try_fold(0, |most, it| Some(self.reach(it, is_behind)?.max(most)))
+            }
+        };
+        *self.reaches.entry((expr, is_behind)).or_insert(reach)
+    }
+
+    fn atom_extent(&mut self, atom: Atom) -> Extent {
+        match atom {
+            Atom::Class(bytes) => Extent::new(bytes, 1, Some(1)),
+            Atom::Expr(expr) => self.extent(expr),
+            Atom::Repeat(body, min, max) => self.extent(body).repeated(min, max),
+        }
+    }
+
+    fn extent(&mut self, expr: ExprId) -> Extent {
+        if let Some(&known) = self.extents.get(&expr) {
+            return known;
+        }
+        let kind = &self.program[expr].kind;
+        let operands: Vec<_> = kind.operands().into_iter().map(|it| self.extent(it)).collect();
+        let any = operands.iter().copied().reduce(Extent::or).unwrap_or(Extent::EMPTY);
+        let extent = match kind {
+            ExprKind::Literal(bytes) => {
+                Extent::new(bytes.iter().copied().collect(), bytes.len(), Some(bytes.len()))
+            }
+            &ExprKind::Class(bytes) => Extent::new(bytes, 1, Some(1)),
+            ExprKind::Sequence(_) => operands.into_iter().fold(Extent::EMPTY, Extent::then),
+            &ExprKind::Repeat { min, max, .. } => any.repeated(min, max),
+            ExprKind::Graph(_) | ExprKind::Reverse(_) => any.repeated(0, None),
+            ExprKind::Lookahead { .. } => Extent { least: 0, ..any },
+            ExprKind::Lookbehind { .. } => Extent::EMPTY,
+            ExprKind::Machine(_) => Extent::ANY,
+            _ => any,
+        };
+        *self.extents.entry(expr).or_insert(extent)
+    }
+}

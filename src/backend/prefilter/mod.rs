@@ -1,0 +1,157 @@
+//! Chooses what to search for in front of `replace` and `extract`.
+//!
+//! Every match of `[a-z]{1,8}@example|ERROR \d+` has one of two *needles*, `@example` and
+//! `ERROR \d`. [`cover`] finds the cheapest such set for each alternative, with the *lead* that may
+//! stand before it: 1 to 8 letters for the first, and nothing for the second. Alternatives are then
+//! given *gates*. A gate is open only where a needle and its lead allow a match to start, and the
+//! engine tries an alternative only there. These two are few enough to share one, whose lead is 0
+//! to 8 letters. [`layout`] arranges the needles for the runtime.
+//!
+//! Costs are rough nanoseconds per byte of input, from the byte frequencies in [`rarity`]. A bad
+//! estimate costs speed only.
+
+mod cover;
+mod layout;
+mod rarity;
+#[cfg(test)]
+mod tests;
+mod words;
+
+use crate::backend::nfa::{Gating, Packer, Search};
+use crate::base::ByteSet;
+use crate::frontend::hir::{ExprId, ExprKind, Program};
+use cover::{Cover, Covers, Extent};
+use layout::{Layout, Needle};
+pub(crate) use rarity::share;
+
+/// What the lazy engine costs with no search.
+/// Measured: at a quarter, `log::redact_secrets` loses 79%. Four times changes no program.
+const ENGINE_COST: f64 = 2.5;
+/// With no more alternatives than this, one gate serves them all.
+/// Measured: with 2 `ipv6` loses 69%, and 32 gains nothing.
+const FEW: usize = 8;
+/// The runtime keeps the open gates as the bits of a `u64`.
+const MOST_GATES: usize = 64;
+
+pub(crate) struct Needles {
+    pub(crate) search: Search,
+    /// The text that the runtime's `Gates::new` reads.
+    pub(crate) packed: String,
+    pub(crate) cost: f64,
+}
+
+/// The needles of a rule that searches, unless looking for them would not pay.
+pub(crate) fn find(program: &Program, rule: ExprId) -> Option<Needles> {
+    let (patterns, copies) = searched_for(program, rule)?;
+    let mut alternatives = Vec::new();
+    for &pattern in patterns {
+        walk(program, pattern, &mut |alternative| {
+            alternatives.push(alternative);
+            Gating::Open
+        });
+    }
+    let mut covers = Covers::new(program);
+    let reach = covers.reach(rule, false);
+    let covers = alternatives.iter().map(|&it| covers.of(it).filter(|it| it.cost < ENGINE_COST));
+    let covers: Vec<_> = covers.collect();
+    let covered = covers.iter().flatten().count();
+    // Gates that let nothing be skipped still keep a large union's states small.
+    if covered < covers.len() && covered <= 2 * FEW {
+        return None;
+    }
+
+    let gates = assign_gates(&covers);
+    let (mut leads, mut needles) = (Vec::<Option<Extent>>::new(), Vec::new());
+    for (cover, &gate) in
+        covers.iter().zip(&gates).filter_map(|(it, gate)| Some((it.as_ref()?, gate)))
+    {
+        leads.resize(leads.len().max(gate + 1), None);
+        leads[gate] = Some(leads[gate].map_or(cover.lead, |lead| lead.or(cover.lead)));
+        needles
+            .extend(cover.words.iter().map(|word| Needle { classes: word.classes.clone(), gate }));
+    }
+    // A needle that starts with another for the same gate would only find the same places again.
+    needles.sort_unstable_by(|a, b| (a.gate, &a.classes).cmp(&(b.gate, &b.classes)));
+    needles.dedup_by(|later, kept| {
+        later.gate == kept.gate && later.classes.starts_with(&kept.classes)
+    });
+    needles.sort_unstable();
+    let leads: Vec<Extent> = leads.into_iter().flatten().collect();
+    let hit_costs: Vec<f64> = leads.iter().map(Extent::cost_of_a_hit).collect();
+    let hits: f64 = needles.iter().map(|it| rarity::rate(&it.classes) * hit_costs[it.gate]).sum();
+    let layout = Layout::new(needles);
+    let cost = hits + layout.cost;
+    if cost > ENGINE_COST && covers.len() <= 2 * FEW {
+        return None;
+    }
+
+    let mut packer = Packer::default();
+    packer.list(&leads, |packer, lead| {
+        packer.bytes(lead.bytes);
+        packer.number(lead.least);
+        packer.number(lead.most.map_or(0, |most| most + 1));
+    });
+    layout.pack(&mut packer);
+    let mut gates = covers.iter().zip(gates).map(|(cover, gate)| match cover {
+        Some(_) => Gating::Gate(gate as u32),
+        None => Gating::Open,
+    });
+    let mut next = |_| gates.next().expect("both walks find the same alternatives");
+    let gatings = patterns.iter().map(|&pattern| walk(program, pattern, &mut next)).collect();
+    Some(Needles { search: Search { copies, gatings, reach }, packed: packer.0, cost })
+}
+
+/// The bytes with which a match may start, in a rule that searches.
+pub(crate) fn first_bytes(program: &Program, rule: ExprId) -> ByteSet {
+    let (mut covers, patterns) = (Covers::new(program), searched_for(program, rule));
+    let words = patterns.iter().flat_map(|it| it.0).flat_map(|&pattern| covers.starts(pattern));
+    words.fold(ByteSet::EMPTY, |all, word| {
+        all | word.classes.first().copied().unwrap_or(ByteSet::ALL)
+    })
+}
+
+/// The patterns of `(p | q | any)*` or `(p | q | ~any)*`, and whether it is the first.
+fn searched_for(program: &Program, rule: ExprId) -> Option<(&[ExprId], bool)> {
+    let ExprKind::Repeat { body, min: 0, max: None, .. } = program[rule].kind else { return None };
+    let ExprKind::Choice(alternatives) = &program[body].kind else { return None };
+    let (&last, patterns) = alternatives.split_last().filter(|it| !it.1.is_empty())?;
+    let (other, copies) = match program[last].kind {
+        ExprKind::Drop(dropped) => (dropped, false),
+        _ => (last, true),
+    };
+    matches!(program[other].kind, ExprKind::Class(ByteSet::ALL)).then_some((patterns, copies))
+}
+
+/// Asks `gate` about each alternative of a pattern, in order.
+fn walk(program: &Program, pattern: ExprId, gate: &mut dyn FnMut(ExprId) -> Gating) -> Gating {
+    let mut inner = pattern;
+    while let ExprKind::Capture { body, .. }
+    | ExprKind::Drop(body)
+    | ExprKind::Rewrite { body, .. } = program[inner].kind
+    {
+        inner = body;
+    }
+    match &program[inner].kind {
+        ExprKind::Choice(choices) => {
+            Gating::Each(choices.iter().map(|&choice| walk(program, choice, gate)).collect())
+        }
+        _ => gate(inner),
+    }
+}
+
+/// A gate for each cover, numbered from 0 without gaps. Literals share one, so that they stay a
+/// trie. Other alternatives share only when there are too many, and then by the shape of their leads.
+fn assign_gates(covers: &[Option<Cover>]) -> Vec<usize> {
+    let mut gates = vec![0; covers.len()];
+    let covered = covers.iter().enumerate().filter_map(|(index, it)| Some((index, it.as_ref()?)));
+    let (literals, mut others): (Vec<_>, Vec<_>) = covered.partition(|(_, it)| it.is_literal);
+    if covers.len() > FEW {
+        others.sort_by_key(|(_, it)| (it.lead.most.unwrap_or(usize::MAX), it.lead.bytes));
+        let first = usize::from(!literals.is_empty());
+        let available = others.len().min(MOST_GATES - first);
+        for (rank, &(index, _)) in others.iter().enumerate() {
+            gates[index] = first + rank * available / others.len();
+        }
+    }
+    gates
+}

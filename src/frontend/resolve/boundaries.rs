@@ -1,0 +1,115 @@
+//! Unicode word boundaries, written out as lookarounds: `\b` is `after<\w> !\w | !after<\w> &\w`.
+//!
+//! Beside invalid UTF-8 they hold where the regex crate's do. Such bytes are no word, `\B` and the
+//! half boundaries need a valid character, and a character is seen through stray continuation
+//! bytes after it, as long as they are four bytes in all.
+
+use regex_syntax::hir::{Class, ClassUnicode, ClassUnicodeRange, HirKind, Look, LookSet};
+
+use super::Resolver;
+use crate::base::Span;
+use crate::frontend::hir::{ExprId, ExprKind};
+
+/// What can be asked about the character on one side.
+#[derive(Clone, Copy)]
+struct Side {
+    word: ExprId,
+    no_word: ExprId,
+    /// It is valid, or there is none.
+    valid: ExprId,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Sides {
+    before: Side,
+    after: Side,
+}
+
+/// The characters of each encoded length.
+const LENGTHS: [(char, char); 4] =
+    [('\0', '\x7F'), ('\u{80}', '\u{7FF}'), ('\u{800}', '\u{FFFF}'), ('\u{10000}', char::MAX)];
+
+impl Resolver<'_> {
+    /// Any assertion of a regex.
+    pub(super) fn look(&mut self, look: Look, span: Span) -> Option<ExprId> {
+        if !LookSet::singleton(look).contains_word_unicode() {
+            return self.add(ExprKind::Look(look), span);
+        }
+        if let Some(&known) = self.boundaries.get(&look.as_repr()) {
+            return Some(known);
+        }
+        let Sides { before, after } = self.word_sides(span)?;
+        let (start, end) = (vec![before.no_word, after.word], vec![before.word, after.no_word]);
+        let (none_before, none_after) =
+            (vec![before.no_word, before.valid], vec![after.no_word, after.valid]);
+        let ways = match look {
+            Look::WordUnicode => vec![start, end],
+            Look::WordUnicodeNegate => {
+                vec![vec![before.word, after.word], [none_before, none_after].concat()]
+            }
+            Look::WordStartUnicode => vec![start],
+            Look::WordEndUnicode => vec![end],
+            Look::WordStartHalfUnicode => vec![none_before],
+            _ => vec![none_after],
+        };
+        let ways = ways.into_iter().map(|tests| self.add(ExprKind::Sequence(tests), span));
+        let ways = ways.collect::<Option<_>>()?;
+        let boundary = self.one_of(ways, span)?;
+        Some(*self.boundaries.entry(look.as_repr()).or_insert(boundary))
+    }
+
+    fn word_sides(&mut self, span: Span) -> Option<Sides> {
+        if self.word_sides.is_none() {
+            let Ok(HirKind::Class(Class::Unicode(word))) =
+                regex_syntax::parse(r"\w").map(|it| it.into_kind())
+            else {
+                unreachable!("`\\w` is a class")
+            };
+            let all = ClassUnicode::new([ClassUnicodeRange::new('\0', char::MAX)]);
+            let behind = [self.last_of(&word, span)?, self.last_of(&all, span)?];
+            let ahead = [self.one_character(&word, span)?, self.one_character(&all, span)?];
+            self.word_sides = Some(Sides {
+                before: self.side(behind, Look::Start, span, |body, negated| {
+                    ExprKind::Lookbehind { body, negated }
+                })?,
+                after: self.side(ahead, Look::End, span, |body, negated| ExprKind::Lookahead {
+                    body,
+                    negated,
+                })?,
+            });
+        }
+        self.word_sides
+    }
+
+    fn side(
+        &mut self,
+        [word, any]: [ExprId; 2],
+        edge: Look,
+        span: Span,
+        test: fn(ExprId, bool) -> ExprKind,
+    ) -> Option<Side> {
+        let mut test =
+            |body, negated| self.add(test(body, negated), span).inspect(|&it| self.count_once(it));
+        let (word, no_word, any) = (test(word, false)?, test(word, true)?, test(any, false)?);
+        let edge = self.add(ExprKind::Look(edge), span)?;
+        Some(Side { word, no_word, valid: self.add(ExprKind::Choice(vec![edge, any]), span)? })
+    }
+
+    fn one_character(&mut self, class: &ClassUnicode, span: Span) -> Option<ExprId> {
+        self.characters(class.iter().map(|range| (range.start(), range.end())), span)
+    }
+
+    /// A character of the class, and the stray continuation bytes that it is seen through.
+    fn last_of(&mut self, class: &ClassUnicode, span: Span) -> Option<ExprId> {
+        let stray = self.add(ExprKind::Class((0x80..=0xBF).collect()), span)?;
+        let by_length = LENGTHS.into_iter().zip([3, 2, 1, 0]).map(|((first, last), most)| {
+            let mut part = ClassUnicode::new([ClassUnicodeRange::new(first, last)]);
+            part.intersect(class);
+            let strays = ExprKind::Repeat { body: stray, min: 0, max: Some(most), greedy: true };
+            let both = vec![self.one_character(&part, span)?, self.add(strays, span)?];
+            self.add(ExprKind::Sequence(both), span)
+        });
+        let by_length = by_length.collect::<Option<_>>()?;
+        self.one_of(by_length, span)
+    }
+}

@@ -1,0 +1,204 @@
+//! Resolves the names in an arm.
+
+use super::Written;
+use crate::base::{ByteSet, Diagnostic, Span};
+use crate::frontend::hir::machine::{Arm, Condition, Guard, Move, READ};
+use crate::frontend::hir::{ByteExpr, CaptureId, ExprId, ExprKind, Template};
+use crate::frontend::resolve::modules::defined_twice;
+use crate::frontend::resolve::names::{Rewrite, Scope};
+use crate::frontend::resolve::{Resolver, all, groups, template};
+use crate::frontend::syntax::ast::{self, Name};
+
+/// An arm without its output.
+pub(super) struct Draft {
+    pub(super) arm: Arm,
+    pub(super) template: Template,
+    pub(super) names: Names,
+    pub(super) condition_spans: Vec<Span>,
+    pub(super) argument_spans: Vec<Span>,
+}
+
+/// The captures that an arm's template and expressions use.
+pub(super) struct Names {
+    pub(super) pattern: ExprId,
+    /// Whether a capture of the guard is just the byte under the head.
+    pub(super) is_plain: bool,
+    pub(super) of_guard: Vec<CaptureId>,
+    /// One for each parameter and then each guess.
+    pub(super) others: Vec<CaptureId>,
+}
+
+impl Names {
+    pub(super) fn variable(&self, capture: CaptureId) -> CaptureId {
+        let index = self.others.iter().position(|&other| other == capture);
+        index.map_or(READ, |index| CaptureId::new(index + 1))
+    }
+}
+
+impl Resolver<'_> {
+    pub(super) fn draft<'a>(
+        &mut self,
+        machine: &Written,
+        state: &'a ast::State,
+        written: &'a ast::Arm,
+    ) -> Option<Draft> {
+        let scope = &mut Scope::new(machine.module);
+        // `_`, or a parameter, stands for any byte at first.
+        let lone = written.guard.lone_name();
+        let is_fallback = lone.is_some_and(|(_, name)| name.text == "_");
+        let equals =
+            lone.and_then(|it| state.parameters.iter().position(|own| own.text == it.1.text));
+        let wildcard = lone.filter(|_| is_fallback || equals.is_some()).map(|it| it.0);
+        let (pattern, mut rewrite) = self.left_side(written, wildcard, scope);
+        let of_guard: Vec<_> = rewrite.captures.iter().filter_map(|capture| capture.1).collect();
+        let read = rewrite.captures.first().map(|capture| capture.0.to_owned());
+
+        let guesses = all(written.guesses.iter().map(|it| self.guess(it, machine)));
+        let declared = state.parameters.iter().chain(guesses.iter().flatten().map(|it| it.0));
+        let others = self.declare_variables(declared.collect(), &mut rewrite, scope);
+        let facts = pattern.map(|pattern| self.facts(pattern).clone()).unwrap_or_default();
+        self.refuse_group_references(&written.template, &facts.groups);
+        let template = self.template(&written.template, &rewrite, &facts.open_captures, scope);
+        let (action, pattern) = (self.action(written, machine)?, pattern?);
+        let guard = self.guard(pattern, written.guard.span)?;
+        if let (&ast::Move::Accept(accept), false) = (&written.movement, guard == Guard::End) {
+            let error = Diagnostic::error("a machine accepts only on `end`").label(accept, "");
+            return self.fail(
+                error.note("move to a state such as `done { any => right done; end => accept; }`"),
+            );
+        }
+
+        let is_plain = self.copied_bytes(self.uncaptured(pattern)).is_some();
+        let names = Names { pattern, is_plain, of_guard, others };
+        let mut expression =
+            |written, span| self.expression(written, span, &names, &rewrite, scope);
+        let conditions = all(written.conditions.iter().map(|it| {
+            let [left, right] = it.sides.each_ref().map(|side| expression(side, it.span));
+            Some(Condition { sides: [left?, right?], is_equal: it.is_equal })
+        }));
+        let arguments = all(written.arguments.iter().map(|it| expression(&it.0, it.1)))?;
+        let sameness = equals.map(|index| Condition {
+            sides: [READ, CaptureId::new(index + 1)].map(ByteExpr::Capture),
+            is_equal: true,
+        });
+        let arm = Arm {
+            read,
+            is_fallback,
+            guesses: guesses?.into_iter().map(|(name, set)| (name.text.clone(), set)).collect(),
+            conditions: conditions?.into_iter().chain(sameness).collect(),
+            arguments,
+            ..Arm::new(guard, action, written.span)
+        };
+        let condition_spans = written.conditions.iter().map(|it| it.span).collect();
+        let argument_spans = written.arguments.iter().map(|it| it.1).collect();
+        Some(Draft { arm, template: template?, names, condition_spans, argument_spans })
+    }
+
+    /// The guard and its captures. A `wildcard` takes any byte, perhaps under a name.
+    fn left_side<'a>(
+        &mut self,
+        written: &'a ast::Arm,
+        wildcard: Option<Option<&'a Name>>,
+        scope: &mut Scope<'a>,
+    ) -> (Option<ExprId>, Rewrite<'a>) {
+        let sides = written.conditions.iter().flat_map(|it| &it.sides);
+        let expressions = sides.chain(written.arguments.iter().map(|it| &it.0));
+        let mut mentioned = template::mentions(&written.template);
+        mentioned.extend(expressions.flat_map(template::operand_names));
+        let (spelled_out, span) = (groups::spelled_out(&written.guard), written.guard.span);
+        scope.rewrites.push(Rewrite { mentioned, spelled_out, captures: Vec::new() });
+        let pattern = match wildcard {
+            None => self.expr(&written.guard, scope),
+            Some(name) => self.add(ExprKind::Class(ByteSet::ALL), span).and_then(|body| match name
+                .and_then(|name| self.declare_capture(name, scope))
+            {
+                Some(capture) => self.add(ExprKind::Capture { capture, body }, span),
+                None => Some(body),
+            }),
+        };
+        (pattern, scope.rewrites.pop().expect("pushed above"))
+    }
+
+    fn guess<'a>(
+        &mut self,
+        guess: &'a ast::Expr,
+        machine: &Written,
+    ) -> Option<(&'a Name, ByteSet)> {
+        if let ast::ExprKind::Capture { name, body } = &guess.kind {
+            let class = self.expr(body, &mut Scope::new(machine.module))?;
+            if let Some(bytes) = self.copied_bytes(class) {
+                return Some((name, bytes));
+            }
+        }
+        let error = Diagnostic::error("a guess is a name and a class of bytes");
+        self.fail(error.label(guess.span, "").note("write `guess x:any` or `guess x:r\"[0-9]\"`"))
+    }
+
+    /// Brings parameters and guesses into reach of the template.
+    fn declare_variables<'a>(
+        &mut self,
+        names: Vec<&'a Name>,
+        rewrite: &mut Rewrite<'a>,
+        scope: &Scope<'a>,
+    ) -> Vec<CaptureId> {
+        let declare = |(index, name): (usize, &&'a Name)| {
+            let mut earlier = names[..index].iter().chain(&scope.captures_met);
+            if let Some(other) = earlier.find(|other| other.text == name.text) {
+                let mut both = [*name, *other];
+                both.sort_by_key(|it| it.span);
+                self.report(defined_twice(both[1], both[0].span));
+            }
+            _ = self.spend(1 + index / 16, name.span);
+            let capture = self.new_capture(&name.text, name.span);
+            rewrite.captures.push((&name.text, Some(capture)));
+            capture
+        };
+        names.iter().enumerate().map(declare).collect()
+    }
+
+    /// A side of a condition or an argument, over the arm's variables.
+    fn expression(
+        &mut self,
+        written: &ast::Arithmetic,
+        span: Span,
+        names: &Names,
+        rewrite: &Rewrite,
+        scope: &Scope,
+    ) -> Option<ByteExpr> {
+        let expr = self.arithmetic(written, rewrite, scope)?;
+        if !names.is_plain && expr.captures().iter().any(|it| names.of_guard.contains(it)) {
+            let error =
+                Diagnostic::error("only the byte under the head can be tested or passed on");
+            return self.fail(error.label(span, "").note("capture a whole class: `c:r\"[a-z]\"`"));
+        }
+        Some(expr.renamed(&|capture| names.variable(capture)))
+    }
+
+    fn action(&mut self, written: &ast::Arm, machine: &Written) -> Option<Move> {
+        let (name, towards): (_, fn(usize) -> Move) = match &written.movement {
+            ast::Move::Left(name) => (name, Move::Left),
+            ast::Move::Right(name) => (name, Move::Right),
+            ast::Move::Stay(name) => (name, Move::Stay),
+            ast::Move::Accept(_) => return Some(Move::Accept),
+        };
+        let Some(&next) = machine.numbers.get(name.text.as_str()) else {
+            return self.fail(self.unknown_state(name, machine.states));
+        };
+        let (state, given) = (&machine.states[next], written.arguments.len());
+        let wanted = state.parameters.len();
+        if wanted != given {
+            let plural = if wanted == 1 { "" } else { "s" };
+            let cause = format!("`{}` takes {wanted} byte{plural}, not {given}", name.text);
+            let error = Diagnostic::error(cause).label(name.span, "");
+            return self.fail(error.label(state.name.span, "defined here"));
+        }
+        Some(towards(next))
+    }
+
+    fn unknown_state(&self, Name { text, span }: &Name, states: &[ast::State]) -> Diagnostic {
+        let hint = self.suggest(text, states.iter().map(|state| state.name.text.as_str()));
+        Diagnostic::error(format!("unknown state `{text}`"))
+            .label(*span, "")
+            .note(hint.unwrap_or_else(|| format!("add `{text} {{ … }}` to the machine")))
+    }
+}

@@ -1,0 +1,216 @@
+//! Syntax trees to a [`Program`]: loads imports, looks up names, substitutes parameters and
+//! writes out regexes.
+//!
+//! Resolving an expression gives `None` once an error has been reported in it. Its neighbours are
+//! still resolved, so one run reports many errors and none that merely follows from another.
+
+mod attributes;
+mod boundaries;
+mod built_in;
+mod case_folding;
+mod constant;
+mod empty_matches;
+mod events;
+mod expression;
+mod facts;
+mod groups;
+mod inverse;
+mod items;
+mod library;
+mod longest;
+mod lookaround;
+#[cfg(test)]
+mod lookaround_tests;
+mod machine;
+mod modules;
+mod names;
+mod nullable_repeat;
+mod regex;
+mod suggest;
+mod template;
+#[cfg(test)]
+pub(crate) mod testing;
+#[cfg(test)]
+mod tests;
+mod unicode;
+
+use std::path::Path;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::base::{Dfa, Diagnostic, EventId, Limit, Limits, Severity, Span};
+use crate::frontend::hir::{ExprId, Named, Program};
+use crate::frontend::syntax::Sources;
+pub(crate) use built_in::{COMBINATORS, RESERVED};
+use facts::Facts;
+pub(crate) use inverse::Inverse;
+pub(crate) use library::{LIBRARY, LIBRARY_FILES, library_module};
+use modules::{DefinitionId, Module};
+pub(crate) use modules::{imported_name, imported_path};
+pub(crate) use suggest::did_you_mean;
+pub(crate) use {events::TYPES, items::REQUIREMENTS};
+
+/// Where the main file comes from.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Root<'a> {
+    File(&'a Path),
+    /// A module of the standard library.
+    Library(&'a str),
+    /// Whole items, with the name to show in messages and the folder that imports start from.
+    Text {
+        name: &'a str,
+        text: &'a str,
+        folder: &'a Path,
+    },
+    /// An expression, or whole items, from the command line or the playground.
+    Inline {
+        name: &'a str,
+        text: &'a str,
+    },
+}
+
+impl Root<'_> {
+    /// What generated code calls its source. It does not depend on where the file lies.
+    pub(crate) fn origin(self) -> String {
+        match self {
+            Self::File(path) => path.file_name().unwrap_or_default().to_string_lossy().into_owned(),
+            Self::Library(module) => format!("std::{module}"),
+            Self::Text { name, .. } => name.to_owned(),
+            Self::Inline { .. } => "an expression".to_owned(),
+        }
+    }
+}
+
+/// What takes an automaton to work out, and so is provided by whoever resolves a program.
+#[derive(Clone, Copy)]
+pub(crate) struct LaterStages {
+    pub(crate) invert: fn(&Program, ExprId, Named, &Limits) -> Result<Inverse, Diagnostic>,
+    /// The inputs that an expression accepts.
+    pub(crate) domain: fn(&Program, ExprId, &Limits) -> Result<Dfa, Diagnostic>,
+}
+
+/// The program, unless there are errors, and every error and warning in source order.
+pub(crate) fn resolve(
+    root: Root,
+    sources: &mut Sources,
+    limits: &Limits,
+    later: LaterStages,
+) -> (Option<Program>, Vec<Diagnostic>) {
+    let mut resolver = Resolver::new(sources, limits, later);
+    if let Some(main) = resolver.load_root(root) {
+        resolver.main_module(main);
+    }
+    let Resolver { program, mut diagnostics, .. } = resolver;
+    diagnostics.sort_by_key(|diagnostic| diagnostic.labels.first().map(|label| label.0));
+    let sound = diagnostics.iter().all(|diagnostic| diagnostic.severity < Severity::Error);
+    (sound.then_some(program), diagnostics)
+}
+
+/// A rule with a value for each parameter.
+type Instance = (DefinitionId, Vec<Option<ExprId>>);
+
+struct Resolver<'a> {
+    sources: &'a mut Sources,
+    limits: &'a Limits,
+    later: LaterStages,
+    program: Program,
+    /// What is known of each expression of the program.
+    facts: Vec<Facts>,
+    modules: Vec<Module>,
+    instances: FxHashMap<Instance, Option<ExprId>>,
+    /// The inverse of each expression that has been asked for, and the machine of each inverse.
+    inverses: FxHashMap<ExprId, Option<ExprId>>,
+    undoers: FxHashMap<ExprId, ExprId>,
+    /// Whether each function that stands in a lookaround is total.
+    totals: FxHashMap<ExprId, bool>,
+    regexes: FxHashMap<Span, Option<ExprId>>,
+    /// The Unicode word boundaries, by `Look::as_repr`.
+    boundaries: FxHashMap<u32, ExprId>,
+    word_sides: Option<boundaries::Sides>,
+    /// The first group of each name in any regex.
+    group_names: FxHashMap<String, Span>,
+    events: FxHashMap<DefinitionId, EventId>,
+    event_names: FxHashSet<String>,
+    /// The rules being resolved, outermost first, each with the place that uses it.
+    active: Vec<(DefinitionId, Span)>,
+    depth: usize,
+    work: usize,
+    /// Set once a limit is reached, after which nothing more is resolved.
+    exhausted: bool,
+    diagnostics: Vec<Diagnostic>,
+    reported: FxHashSet<(Option<Span>, String)>,
+}
+
+impl<'a> Resolver<'a> {
+    fn new(sources: &'a mut Sources, limits: &'a Limits, later: LaterStages) -> Self {
+        let (program, facts, modules, instances, regexes, events, event_names) = Default::default();
+        let (active, depth, work, exhausted, diagnostics, reported) = Default::default();
+        let (boundaries, word_sides, group_names, inverses, undoers, totals) = Default::default();
+        Self {
+            sources,
+            limits,
+            later,
+            totals,
+            inverses,
+            undoers,
+            program,
+            facts,
+            modules,
+            instances,
+            regexes,
+            boundaries,
+            word_sides,
+            group_names,
+            events,
+            event_names,
+            active,
+            depth,
+            work,
+            exhausted,
+            diagnostics,
+            reported,
+        }
+    }
+
+    /// Reports a fault once, however many times its rule is instantiated.
+    fn report(&mut self, diagnostic: Diagnostic) {
+        let key = (diagnostic.labels.first().map(|label| label.0), diagnostic.message.clone());
+        if !self.exhausted && self.reported.insert(key) {
+            self.exhausted = diagnostic.severity == Severity::Limit;
+            self.diagnostics.push(diagnostic);
+        }
+    }
+
+    fn fail<T>(&mut self, error: Diagnostic) -> Option<T> {
+        self.report(error);
+        None
+    }
+
+    fn check(&mut self, limit: Limit, used: usize, span: Span) -> Option<()> {
+        match self.limits.check(limit, used) {
+            Ok(()) => (!self.exhausted).then_some(()),
+            Err(reached) => self.fail(reached.blame(span)),
+        }
+    }
+
+    /// Counts work, in units of about one expression.
+    fn spend(&mut self, amount: usize, span: Span) -> Option<()> {
+        self.work = self.work.saturating_add(amount);
+        self.check(Limit::Expansion, self.work, span)
+    }
+
+    /// Runs `resolve` one level deeper.
+    fn nested<T>(&mut self, span: Span, resolve: impl FnOnce(&mut Self) -> Option<T>) -> Option<T> {
+        self.check(Limit::Nesting, self.depth, span)?;
+        self.spend(1, span)?;
+        self.depth += 1;
+        let resolved = resolve(self);
+        self.depth -= 1;
+        resolved
+    }
+}
+
+/// Collects every result, without stopping at the first failure as `collect` would.
+fn all<T>(results: impl Iterator<Item = Option<T>>) -> Option<Vec<T>> {
+    results.collect::<Vec<_>>().into_iter().collect()
+}

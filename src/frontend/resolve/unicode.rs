@@ -1,0 +1,59 @@
+//! Sets of characters as tries over their UTF-8 bytes, in which equal tails are one expression.
+
+use regex_syntax::utf8::{Utf8Range, Utf8Sequences};
+use rustc_hash::FxHashMap;
+
+use super::Resolver;
+use crate::base::{ByteSet, Span};
+use crate::frontend::hir::{ExprId, ExprKind};
+
+/// Disjoint sets of first bytes, each with what must follow it, if anything.
+type Branches = Vec<(ByteSet, Option<ExprId>)>;
+
+impl Resolver<'_> {
+    /// Matches one character of these ranges, which are sorted and disjoint.
+    pub(super) fn characters(
+        &mut self,
+        ranges: impl IntoIterator<Item = (char, char)>,
+        span: Span,
+    ) -> Option<ExprId> {
+        let sequences: Vec<_> =
+            ranges.into_iter().flat_map(|(start, end)| Utf8Sequences::new(start, end)).collect();
+        self.spend(sequences.len(), span)?;
+        let words: Vec<_> = sequences.iter().map(|sequence| sequence.as_slice()).collect();
+        self.trie(&words, 0, &mut FxHashMap::default(), span)
+    }
+
+    /// Matches what follows the first `depth` ranges of the words, which they all share.
+    fn trie(
+        &mut self,
+        words: &[&[Utf8Range]],
+        depth: usize,
+        built: &mut FxHashMap<Branches, ExprId>,
+        span: Span,
+    ) -> Option<ExprId> {
+        let mut branches = Branches::new();
+        for group in words.chunk_by(|left, right| left[depth] == right[depth]) {
+            let Utf8Range { start, end } = group[0][depth];
+            let ends_here = group[0].len() == depth + 1;
+            let tail =
+                if ends_here { None } else { Some(self.trie(group, depth + 1, built, span)?) };
+            let bytes = (start..=end).collect();
+            match branches.iter_mut().find(|branch| branch.1 == tail) {
+                Some(branch) => branch.0 |= bytes,
+                None => branches.push((bytes, tail)),
+            }
+        }
+        if let Some(&known) = built.get(&branches) {
+            return Some(known);
+        }
+        let alternatives = branches.iter().map(|&(bytes, tail)| {
+            let first = self.add(ExprKind::Class(bytes), span)?;
+            tail.map_or(Some(first), |tail| self.add(ExprKind::Sequence(vec![first, tail]), span))
+        });
+        let alternatives = alternatives.collect::<Option<_>>()?;
+        let trie = self.one_of(alternatives, span)?;
+        built.insert(branches, trie);
+        Some(trie)
+    }
+}
