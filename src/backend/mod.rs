@@ -7,4 +7,4 @@ pub(crate) mod interpret;
 pub(crate) mod nfa;
 pub(crate) mod plan;
 pub(crate) mod prefilter;
-pub(crate) mod scan;
+pub(crate) mod tdfa;

@@ -78,6 +78,7 @@ pub(crate) fn run_bytewise(
 
 impl<M: Machine> Job for AtOnce<'_, M> {
     type Output = Option<usize>;
+    const WANTS_AVX512: bool = M::WANTS_AVX512;
 
     #[inline(always)]
     fn work(self, vector: impl Vector) -> Option<usize> {
@@ -107,13 +108,7 @@ fn run_in(
     let mut overflows = false;
     let target = &mut |_: Token<'_>| overflows = true;
     let (mut output, mut registers) = (Output::new(stage, target), machine.registers());
-    let source = Source {
-        input,
-        maps: machine.maps(),
-        level,
-        #[cfg(not(untwist_no_rereading))]
-        gaps: &[],
-    };
+    let source = Source::new(input, machine.maps(), level);
     machine.run(vector, &mut registers, &source, &mut output);
     machine.layout(registers.state).write_pending(&mut registers, &source, &mut output);
     let is_accepted =

@@ -1,21 +1,29 @@
 //! What the runtime needs from a compiled program.
 
-use super::{Map, Output, Slot, Source, Style, Vector};
+use super::{FieldText, Map, Output, Slot, Source, Style, Vector};
 
+/// A plan, as code or as tables. `Planned` pushes chunks through one, and `PlanPuller` pulls events.
 pub(crate) trait Machine: Clone {
+    /// Whether a third copy of it is worth compiling.
+    const WANTS_AVX512: bool = true;
     type Marks: AsMut<[usize]> + Clone;
     #[cfg(not(untwist_no_buffers))]
     type Buffers: AsMut<[Slot]> + Clone;
+    #[cfg(not(untwist_no_parsers))]
+    type Fields: AsRef<[FieldText]> + AsMut<[FieldText]> + Clone;
+    #[cfg(not(untwist_no_parsers))]
+    type Stamps: AsMut<[u64]> + Clone;
 
     fn registers(&self) -> Registers<Self>;
-    /// Runs from the cursor to the end of the input, or to a byte that it rejects.
+    /// Runs from the cursor to the end of the input, to a byte that it rejects, or to an event
+    /// that it yields. The code of a parser also stops wherever it leaves the work to its tables.
     fn run<V: Vector>(
         &self,
         vector: V,
         registers: &mut Registers<Self>,
         source: &Source<'_>,
         output: &mut Output<'_>,
-    );
+    ) -> Option<Found>;
     /// Writes the rest of the output, or returns `false` if the input may not end here.
     fn end(
         &self,
@@ -43,13 +51,41 @@ pub(crate) struct Registers<M: Machine> {
     pub(crate) marks: M::Marks,
     #[cfg(not(untwist_no_buffers))]
     pub(crate) buffers: M::Buffers,
+    #[cfg(not(untwist_no_parsers))]
+    pub(crate) fields: M::Fields,
+    #[cfg(not(untwist_no_parsers))]
+    pub(crate) stamps: M::Stamps,
+    /// Where the fields of the last event are listed.
+    #[cfg(not(untwist_no_parsers))]
+    pub(crate) yielded: usize,
+    /// Whether there was no memory for some field.
+    #[cfg(not(untwist_no_parsers))]
+    pub(crate) is_lost: bool,
+}
+
+/// An event. Its fields stay in the machine until that runs again.
+#[derive(Clone, Copy)]
+pub(crate) struct Found {
+    pub(crate) event: u32,
+    pub(crate) start: u64,
+    pub(crate) end: u64,
+    /// How many fields the machine holds besides these, or any more.
+    pub(crate) holds: u32,
+}
+
+impl Found {
+    /// An empty span has its start after bytes that were taken there, and its end before them.
+    #[inline(always)]
+    pub(crate) fn span(&self) -> core::ops::Range<u64> {
+        self.start.min(self.end)..self.end
+    }
 }
 
 /// Settled input that is still to be written. It starts at `unwritten`, ends some bytes before a
 /// mark (or before the cursor), and may go through a table.
 type Pending = (Option<usize>, usize, Option<usize>);
 
-/// The input that a state still refers to.
+/// What a state holds.
 #[derive(Clone, Copy)]
 pub(crate) struct Layout<'a> {
     /// How many bytes come before the first mark, or before the cursor if there is none.
@@ -58,6 +94,9 @@ pub(crate) struct Layout<'a> {
     /// next mark (or the cursor) are needed in any case.
     pub(crate) stretches: &'a [(bool, usize)],
     pub(crate) pending: Option<Pending>,
+    /// The fields, each with whether it is open.
+    #[cfg(not(untwist_no_parsers))]
+    pub(crate) fields: &'a [(usize, bool)],
     /// Whether the machine would only copy the rest of its input.
     pub(super) can_be_bypassed: bool,
 }
@@ -68,7 +107,19 @@ impl<'a> Layout<'a> {
         stretches: &'a [(bool, usize)],
         pending: Option<Pending>,
     ) -> Self {
-        Self { leading, stretches, pending, can_be_bypassed: false }
+        Self {
+            leading,
+            stretches,
+            pending,
+            #[cfg(not(untwist_no_parsers))]
+            fields: &[],
+            can_be_bypassed: false,
+        }
+    }
+
+    #[cfg(not(untwist_no_parsers))]
+    pub(crate) const fn holding(self, fields: &'a [(usize, bool)]) -> Self {
+        Self { fields, ..self }
     }
 
     pub(crate) const fn bypassed(self) -> Self {

@@ -14,6 +14,7 @@
 //! | `untwist_no_buffers` | no plan has buffers |
 //! | `untwist_no_called_plans` | the lazy engine calls no plan |
 //! | `untwist_no_writers` | no plan has a kernel that writes, so that tables need none |
+//! | `untwist_no_parsers` | no item has a parser |
 //! | `untwist_no_fields` | no item writes an event that has fields |
 //! | `untwist_no_stamps` | no parser runs on the lazy engine |
 //! | `untwist_no_rereading` | no plan gains by reading a file again |
@@ -26,21 +27,22 @@ mod buffer;
 mod chain;
 mod decoded;
 mod engine;
+mod field_text;
 pub(crate) mod files;
 mod filter;
 #[cfg(test)]
 mod fixed;
 mod input_file;
+mod interpreter;
 #[allow(dead_code, reason = "only generated code has rows of hits, and searches through a call")]
 mod kernels;
 mod lazy;
 mod located;
-#[expect(dead_code, reason = "only generated code has rows")]
 mod machine;
 mod nested;
 #[allow(dead_code, reason = "only generated code has tables of words")]
 mod output;
-#[allow(dead_code, reason = "only generated code pulls, and has scanners as code")]
+#[allow(dead_code, reason = "only generated code pulls, and has a sink in its loop")]
 mod parse;
 mod planned;
 mod pool;
@@ -50,7 +52,6 @@ mod reread;
 mod room;
 mod source;
 mod stream;
-mod table;
 pub(crate) mod tables;
 #[cfg(test)]
 mod tests;
@@ -62,22 +63,25 @@ pub(crate) use chain::Chain;
 pub(crate) use decoded::{Decoded, Decoder};
 use engine::Rejection;
 pub(crate) use engine::{Engine, ErrorKind, Halt, Pushed};
+use field_text::{FieldText, Spill};
 use files::{BLOCK, Block, read_some};
 pub(crate) use filter::{BadLines, Manner, Options, Signature, filter};
 pub(crate) use input_file::InputFile;
-pub(crate) use kernels::{Anchor, Chars, Escape, Escaped, Runs, Sieve, Words};
-use kernels::{Hits, Index, Search, Transcription, Window};
+use interpreter::Stop;
+pub(crate) use interpreter::{Kernel, Tables};
+pub(crate) use kernels::{Chars, Escape, Escaped, RareBytes, Runs, Sieve, Words};
+use kernels::{Hits, Index, Search, Transcription, Window, find_far, seldom};
 pub(crate) use lazy::{Lazy, Rule};
 pub(crate) use located::Located;
-pub(crate) use machine::{Layout, Machine, Registers};
+pub(crate) use machine::{Found, Layout, Machine, Registers};
 pub(crate) use nested::Function;
 use nested::Nested;
 use output::{Output, Stage, TINY};
-pub(crate) use parse::{
-    Feed, Piece, Piped, Pulled, Puller, Pushing, Queued, ScanMachine, Scanning, Staged, Text, mark,
-};
 #[cfg(test)]
-pub(crate) use parse::{Found, Parsing};
+pub(crate) use parse::Parsing;
+pub(crate) use parse::{
+    Feed, Piped, PlanPuller, Pulled, Puller, Pushing, Queued, Staged, Text, mark,
+};
 pub(crate) use planned::Planned;
 pub(crate) use pool::Pool;
 use pool::{Kept, filled};
@@ -90,7 +94,6 @@ use room::{append_to, could_allocate, make_room};
 pub(crate) use source::{Fields, Note, Style, Target, Token};
 use source::{Gap, Source};
 pub(crate) use stream::{Failure, Stream};
-pub(crate) use table::{Kernel, Tables};
-use tables::{Packed, Symbols, Watch};
+use tables::{At, Instruction, Lookup, Operand, Packed, Symbols, Watch, row};
 use vector::{Bytes64, Job, Portable, Probe, Vector, first, present};
 pub(crate) use vector::{Class, Grouping, Level, Map};

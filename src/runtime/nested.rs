@@ -19,6 +19,7 @@ pub(crate) enum Function<'a> {
 
 /// A call that is under way.
 #[derive(Clone)]
+#[allow(clippy::large_enum_variant, reason = "a box would cost each call an allocation")]
 pub(crate) enum Nested<'a> {
     #[cfg(not(untwist_no_called_plans))]
     Plan(Planned<'a, Tables<'a>>),

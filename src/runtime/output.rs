@@ -98,6 +98,13 @@ fn reverse_block(bytes: &[u8; 128], room: &mut [u8; 128]) {
     room.iter_mut().zip(bytes.iter().rev()).for_each(|(slot, &byte)| *slot = byte);
 }
 
+/// A word of a table in which each takes `N` bytes, the last of them its length.
+#[inline(always)]
+pub(crate) fn padded_word<const N: usize>(table: &[u8], index: usize) -> &[u8] {
+    let entry = &table[index * N..][..N];
+    &entry[..usize::from(entry[N - 1])]
+}
+
 impl<'a> Output<'a> {
     pub(super) const SMALLEST: usize = 256;
 
@@ -153,7 +160,7 @@ impl<'a> Output<'a> {
         }
     }
 
-    /// Writes a word of a table in which each takes `N` bytes, the last of them its length.
+    /// Writes a [`padded_word`].
     #[inline(always)]
     pub(crate) fn word<const N: usize>(&mut self, table: &[u8], index: usize) {
         let entry = &table[index * N..][..N];

@@ -57,6 +57,7 @@ struct Advance<'a, 'o, M: Machine> {
 
 impl<M: Machine> Job for Advance<'_, '_, M> {
     type Output = ();
+    const WANTS_AVX512: bool = M::WANTS_AVX512;
 
     #[inline(always)]
     fn work(self, vector: impl Vector) {
@@ -212,11 +213,9 @@ impl<'a, M: Machine> Planned<'a, M> {
     ) -> Result<usize, Option<u8>> {
         let (machine, registers) = (self.machine, &mut self.registers);
         let source = Source {
-            input: chunk.unwrap_or(&self.carry),
-            maps: machine.maps(),
-            level,
             #[cfg(not(untwist_no_rereading))]
             gaps: &self.gaps,
+            ..Source::new(chunk.unwrap_or(&self.carry), machine.maps(), level)
         };
         let first = registers.cursor;
         registers.unwritten =
@@ -231,11 +230,9 @@ impl<'a, M: Machine> Planned<'a, M> {
 
     fn finish(&mut self, level: Level, output: &mut Output<'_>) -> Result<(), Option<u8>> {
         let source = Source {
-            input: &self.carry,
-            maps: self.machine.maps(),
-            level,
             #[cfg(not(untwist_no_rereading))]
             gaps: &self.gaps,
+            ..Source::new(&self.carry, self.machine.maps(), level)
         };
         self.machine.end(&mut self.registers, &source, output).then_some(()).ok_or(None)
     }

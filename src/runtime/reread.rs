@@ -73,12 +73,12 @@ pub(crate) fn sweep_file<'a, E: Engine<'a>>(
     let error = core::cell::OnceCell::new();
     let mut file = InputFile { file, origin, end, position: end, error: &error };
     let mut push = |stream: &mut Stream<'a, E>, file: &mut InputFile<'_>, chunk: Option<&[u8]>| {
-        let sink = |token: Token<'_>| match token {
+        let mut sink = |token: Token<'_>| match token {
             Token::Bytes(bytes) => write(bytes).map_err(|cause| drop(error.set(cause))),
             _ => Ok(()),
         };
-        let outcome = stream.push_with(chunk, sink, |engine, part, level, target| {
-            engine.push_from(file, part, level, target)
+        let outcome = stream.push_with(chunk, |engine, part, level, delivery| {
+            engine.push_from(file, part, level, &mut |token| delivery.pass_on(token, &mut sink))
         });
         outcome
             .map_err(|failure| failure.0)

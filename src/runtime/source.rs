@@ -71,9 +71,40 @@ pub(crate) struct Source<'a> {
     pub(super) level: Level,
     #[cfg(not(untwist_no_rereading))]
     pub(super) gaps: &'a [Gap],
+    /// For a parser: the offset of `input` in the stream, and that after the last byte before it
+    /// that was not taken past the machine.
+    #[cfg(not(untwist_no_parsers))]
+    pub(super) offsets: [u64; 2],
 }
 
-impl Source<'_> {
+impl<'a> Source<'a> {
+    #[inline(always)]
+    pub(super) fn new(input: &'a [u8], maps: &'a [Map], level: Level) -> Self {
+        Self {
+            input,
+            maps,
+            level,
+            #[cfg(not(untwist_no_rereading))]
+            gaps: &[],
+            #[cfg(not(untwist_no_parsers))]
+            offsets: [0; 2],
+        }
+    }
+
+    /// Where a span starts that starts with the byte at `at`.
+    #[cfg(not(untwist_no_parsers))]
+    #[inline(always)]
+    pub(crate) fn start_at(&self, at: usize) -> u64 {
+        self.offsets[0] + at as u64
+    }
+
+    /// Where a span ends that ends with the byte before `at`.
+    #[cfg(not(untwist_no_parsers))]
+    #[inline(always)]
+    pub(crate) fn end_at(&self, at: usize) -> u64 {
+        if at == 0 { self.offsets[1] } else { self.start_at(at) }
+    }
+
     /// Hands on the parts of a span in the order of its style, but with their bytes as they are.
     pub(super) fn parts(&self, from: usize, to: usize, style: Style, target: Target<'_>) {
         #[cfg(not(untwist_no_rereading))]

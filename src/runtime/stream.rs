@@ -1,9 +1,33 @@
 //! An engine as its users see it: with an offset, a limit on what it holds, and errors that last.
 
-use super::{Engine, ErrorKind, Level, Note, Pushed, Target, Token};
+use super::{Engine, ErrorKind, Level, Note, Pushed, Token};
 
 /// A stop, with the sink's error if that has just caused it.
 pub(crate) struct Failure<E>(pub(crate) ErrorKind, pub(crate) Option<E>);
+
+/// What has become of the output of one call.
+pub(super) struct Delivery<Cause> {
+    pub(super) error: Option<Cause>,
+    is_lost: bool,
+}
+
+impl<Cause> Delivery<Cause> {
+    #[inline(always)]
+    pub(super) fn unless_failed(&mut self, deliver: impl FnOnce() -> Result<(), Cause>) {
+        if self.error.is_none() && !self.is_lost {
+            self.error = deliver().err();
+        }
+    }
+
+    pub(super) fn pass_on(
+        &mut self,
+        token: Token<'_>,
+        sink: impl FnOnce(Token<'_>) -> Result<(), Cause>,
+    ) {
+        self.is_lost |= matches!(token, Token::Note(Note::Lost));
+        self.unless_failed(|| sink(token));
+    }
+}
 
 #[derive(Clone)]
 pub(crate) struct Stream<'a, E> {
@@ -49,35 +73,32 @@ impl<'a, E: Engine<'a>> Stream<'a, E> {
     pub(crate) fn push<Cause>(
         &mut self,
         chunk: Option<&[u8]>,
-        sink: impl FnMut(Token<'_>) -> Result<(), Cause>,
+        mut sink: impl FnMut(Token<'_>) -> Result<(), Cause>,
     ) -> Result<(), Failure<Cause>> {
-        self.push_with(chunk, sink, E::push)
+        self.push_with(chunk, |engine, part, level, delivery| {
+            engine.push(part, level, &mut |token| delivery.pass_on(token, &mut sink))
+        })
     }
 
     pub(super) fn push_with<Cause>(
         &mut self,
         chunk: Option<&[u8]>,
-        mut sink: impl FnMut(Token<'_>) -> Result<(), Cause>,
-        mut push: impl FnMut(&mut E, Option<&[u8]>, Level, Target<'_>) -> Pushed<'a>,
+        mut push: impl FnMut(&mut E, Option<&[u8]>, Level, &mut Delivery<Cause>) -> Pushed<'a>,
     ) -> Result<(), Failure<Cause>> {
-        let (mut rest, mut error, mut is_lost) = (chunk.unwrap_or_default(), None, false);
+        let (mut rest, mut delivery) =
+            (chunk.unwrap_or_default(), Delivery { error: None, is_lost: false });
         #[cfg(not(untwist_no_fields))]
         self.engine.hold_at_most(self.max_held);
         while self.stopped.is_none() {
             let (part, later) = rest.split_at(rest.len().min(self.max_held.clamp(16, 1 << 18)));
             // This stays if the sink panics, which leaves the engine in the middle of a step.
             self.stopped = Some(ErrorKind::Sink);
-            let outcome = push(&mut self.engine, chunk.map(|_| part), self.level, &mut |token| {
-                is_lost |= matches!(token, Token::Note(Note::Lost));
-                if error.is_none() && !is_lost {
-                    error = sink(token).err();
-                }
-            });
-            self.stopped = match is_lost {
+            let outcome = push(&mut self.engine, chunk.map(|_| part), self.level, &mut delivery);
+            self.stopped = match delivery.is_lost {
                 true => Some(ErrorKind::OutOfMemory),
                 false => self.account(chunk.map(|_| part.len()), outcome),
             };
-            if let Some(error) = error {
+            if let Some(error) = delivery.error.take() {
                 return Err(self.fail(error));
             }
             rest = later;

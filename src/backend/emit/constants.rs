@@ -5,7 +5,7 @@ use quote::quote;
 
 use crate::backend::engine;
 use crate::backend::plan::{
-    Anchor, Chars, EncodedPending, Escape, Escaped, Layout, Runs, Search, Sieve, Words,
+    Chars, EncodedPending, Escape, Escaped, Layout, RareBytes, Runs, Search, Sieve, Words,
     class_ranges,
 };
 use crate::base::{ByteMap, ByteSet};
@@ -30,7 +30,7 @@ pub(super) fn style(map: Option<usize>, reversed: bool) -> TokenStream {
     }
 }
 
-fn class(members: ByteSet) -> TokenStream {
+pub(super) fn class(members: ByteSet) -> TokenStream {
     let (ranges, negated) = class_ranges(members);
     let ranges = bytes(&ranges);
     quote!(Class::new(#ranges, #negated))
@@ -52,9 +52,9 @@ pub(super) fn runs(runs: &Runs) -> TokenStream {
     quote!(Runs::new([#(#classes),*], #factor, #list))
 }
 
-pub(super) fn anchor(anchor: Anchor) -> TokenStream {
-    let (anchors, resets) = (class(anchor.anchors), class(anchor.resets));
-    quote!(Anchor { anchors: [(#anchors, 1)], resets: #resets })
+pub(super) fn rare_bytes(it: RareBytes) -> TokenStream {
+    let (sought, resets) = (class(it.sought), class(it.resets));
+    quote!(RareBytes { sought: [(#sought, 1)], resets: #resets })
 }
 
 pub(super) fn chars(chars: Chars) -> TokenStream {
@@ -119,7 +119,12 @@ pub(super) fn layout(layout: &Layout, pending: Option<EncodedPending>) -> TokenS
         quote!(Some((#mark, #back, #map)))
     });
     let bypassed = layout.can_be_bypassed.then(|| quote!(.bypassed()));
-    quote!(Layout::new(#leading, &[#(#stretches),*], #pending) #bypassed)
+    let fields = layout.fields.iter().map(|&(field, is_open)| {
+        let field = number(field);
+        quote!((#field, #is_open))
+    });
+    let fields = (!layout.fields.is_empty()).then(|| quote!(.holding(&[#(#fields),*])));
+    quote!(Layout::new(#leading, &[#(#stretches),*], #pending) #fields #bypassed)
 }
 
 pub(super) fn maps(maps: &[ByteMap]) -> TokenStream {

@@ -11,7 +11,6 @@ mod filter;
 mod names;
 #[cfg(any(test, not(feature = "pretty")))]
 mod plain;
-mod scanner;
 mod stages;
 mod support;
 mod tables;
@@ -142,7 +141,7 @@ fn body(module: &Module, settings: &Settings) -> String {
         parts.extend((module.utf8 == Utf8::Always).then(|| settings.template(Template::ToText)));
         parts.push(stages::at_once(module).to_string());
     }
-    parts.push(settings.template(Template::Module));
+    parts.extend([settings.template(Template::Module), stages::delivery(module).to_string()]);
     parts.extend((!settings.no_std).then(|| settings.template(Template::Adapters)));
     if let Some(parser) = module.parser {
         let next = if parser.has_only_parts { Template::Iterator } else { Template::Lender };

@@ -6,40 +6,28 @@ use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 
 use super::constants::{self, bytes, number};
-use super::{Module, Parser, Settings, code, events, scanner, tables};
-use crate::backend::engine::{Design, Function, Prefilter, Rule, Runner, Stage, Watch};
-use crate::backend::plan::{self, Endings, Kernel, Plan, Regroup};
-use crate::backend::scan::Scanner;
+use super::{Module, Parser, Settings, code, events, tables};
+use crate::backend::engine::{
+    Assembly, Design, Function, Prefilter, PullerAssembly, Rule, Runner, Stage,
+};
+use crate::backend::plan::{self, Endings, Kernel, Regroup, Target};
 
 /// When the stages so far have this much code, the rest are tables, which rustc hardly notices.
-/// Measured: at a quarter, `csv::to_jsonl_auto` loses 66%. Four times changes no program.
 const MOST_STATEMENTS_IN_ALL: usize = 2 * plan::MOST_STATEMENTS;
 
-/// An engine's type, and an expression that makes one.
-#[derive(Clone)]
-struct Running {
-    kind: TokenStream,
-    start: TokenStream,
-}
+/// The type of an engine or a puller, and an expression that makes one.
+type Running = (TokenStream, TokenStream);
 
 pub(super) fn items(module: &Module, settings: &Settings) -> TokenStream {
     let (design, holding) = (module.design, module.holding);
-    let (items, Running { kind, start }) = match design.pulling {
+    let (kind, start) = engine(design, &design.assembly());
+    let items = match design.pulling {
         Some(_) => {
-            let (puller, checks) =
-                (puller(design, settings), events::checks(design, module.is_trusted(design)));
-            let (kind, start) =
-                (quote!(Pushing<'static, Pulling>), quote!(Pushing::new(puller(), CHECKS)));
-            (quote!(#puller #checks), Running { kind, start })
+            [puller_items(design, settings), events::checks(design, module.is_trusted(design))]
+                .into_iter()
+                .collect()
         }
-        None => {
-            let (items, engines) = engines(design, settings);
-            let whole = in_a_row(&engines);
-            match design.traits.rejects_elsewhere {
-                true => (items, whole.inside(quote!(Located))),
-                false => (items, whole),
-            }
-        }
+        None => stages(design, settings),
     };
     let is_bounded = design.traits.most_held.is_some();
     quote! {
@@ -51,11 +39,31 @@ pub(super) fn items(module: &Module, settings: &Settings) -> TokenStream {
     }
 }
 
+/// The function `push_to`, which gives a sink its output. A parser does so from its own loop.
+pub(super) fn delivery(module: &Module) -> TokenStream {
+    let is_trusted = module.is_trusted(module.design);
+    let body = match module.design.pulling {
+        Some(_) => quote!(deliver_events::<#is_trusted, _>(stream, chunk, sink)),
+        None => quote!(stream.push(chunk, |token| deliver(sink, token))),
+    };
+    quote! {
+        fn push_to<S: Sink + ?Sized>(
+            stream: &mut Stream<'static, Running>,
+            chunk: Option<&[u8]>,
+            sink: &mut S,
+        ) -> Result<(), Failure<Option<S::Error>>> {
+            #body
+        }
+    }
+}
+
 /// The function `at_once`, which runs a single plan with no stream around it. That takes more
 /// copies of the machine, which a debug build would compile for no gain.
 pub(super) fn at_once(Module { design, written, .. }: &Module) -> TokenStream {
     let body = match &design.stages[..] {
-        [Stage { runner: Runner::Plan(plan, _), decodes, refusals, .. }] if written.is_empty() => {
+        [Stage { runner: Runner::Plan(plan, _), decodes, refusals, .. }]
+            if written.is_empty() && !plan.yields() =>
+        {
             let unless_marked = decodes.then(|| {
                 quote!(if let [0xFE | 0xFF, ..] = input {
                     return None;
@@ -126,7 +134,7 @@ fn decoder(grouping: TokenStream, Endings { bare, padded, pad }: Endings) -> Tok
 /// The module `parser`.
 pub(super) fn parser(module: &Module, parser: Parser, settings: &Settings) -> TokenStream {
     let puller = match parser.design {
-        Some(design) => puller(design, settings),
+        Some(design) => puller_items(design, settings),
         None => quote!(
             pub(super) use super::{Pulling, puller};
         ),
@@ -150,36 +158,10 @@ impl Module<'_> {
     }
 }
 
-impl Running {
-    fn inside(self, wrapper: TokenStream) -> Self {
-        let Self { kind, start } = self;
-        Self { kind: quote!(#wrapper<#kind>), start: quote!(#wrapper::new(#start)) }
-    }
-}
-
 /// A parser's design as the type `Pulling`, and the function `puller` that makes one.
-fn puller(design: &Design, settings: &Settings) -> TokenStream {
-    let ((items, engines), count) = (engines(design, settings), design.front());
-    let (Running { mut kind, mut start }, singly) =
-        (in_a_row(&engines[count..]), design.traits.rejects_elsewhere);
-    if design.ends_lazily() {
-        (kind, start) = (quote!(Queued<'static, #kind>), quote!(Queued::new(#start, #singly)));
-    }
-    if design.stages[count].decodes {
-        (kind, start) = (
-            quote!(Piped<'static, Decoder, #kind>),
-            quote!(Piped::new(Decoder::Start, #start, true)),
-        );
-    }
-    if count > 0 {
-        let Running { kind: front, start: first } = in_a_row(&engines[..count]);
-        let (growth, clears) =
-            (constants::option(design.growth_ahead()), design.front_may_be_bypassed());
-        (kind, start) = (
-            quote!(Piped<'static, Staged<#front, #clears>, #kind>),
-            quote!(Piped::new(Staged(#first), #start, #singly).reading_ahead(#growth)),
-        );
-    }
+fn puller_items(design: &Design, settings: &Settings) -> TokenStream {
+    let ((kind, start), items) =
+        (puller(design, &design.puller_assembly()), stages(design, settings));
     quote! {
         pub(crate) type Pulling = #kind;
         #[inline]
@@ -188,157 +170,143 @@ fn puller(design: &Design, settings: &Settings) -> TokenStream {
     }
 }
 
-/// The constants of all stages, and each stage's engine.
-fn engines(design: &Design, settings: &Settings) -> (TokenStream, Vec<Running>) {
-    let (mut items, mut engines, mut room) =
-        (TokenStream::new(), Vec::new(), MOST_STATEMENTS_IN_ALL);
-    let visibility =
-        (design.stages.len() > 1 || design.pulling.is_some()).then(|| quote!(pub(crate)));
-    for (index, stage) in design.stages.iter().enumerate() {
-        let is_pulled = design.pulling.is_some() && index >= design.front();
-        let (constants, engine) = match &stage.runner {
-            Runner::Plan(plan, prefilter) => {
-                planned(plan, prefilter.as_ref(), settings, visibility.as_ref(), &mut room)
+/// The start of the path to a stage's constants. A single stage has no module.
+fn path(design: &Design, stage: usize) -> Option<TokenStream> {
+    let name = format_ident!("stage_{}", stage + 1);
+    (design.stages.len() > 1).then(|| quote!(#name::))
+}
+
+fn engine(design: &Design, assembly: &Assembly) -> Running {
+    let inside = |wrapper, inner| {
+        let (kind, start) = engine(design, inner);
+        (quote!(#wrapper<#kind>), quote!(#wrapper::new(#start)))
+    };
+    match assembly {
+        &Assembly::Stage(stage, stamps) => {
+            let (path, stamping) = (path(design, stage), stamps.then(|| quote!(.stamping())));
+            match design.stages[stage].runner {
+                Runner::Plan(_, None) => {
+                    (quote!(Planned<'static, #path Program>), quote!(Planned::new(&#path PROGRAM)))
+                }
+                Runner::Plan(_, Some(_)) => (
+                    quote!(Prefiltered<'static, #path Program>),
+                    quote!(Prefiltered::new(&#path PROGRAM, &#path PREFILTER)),
+                ),
+                Runner::Lazy(_) => {
+                    (quote!(Lazy<'static>), quote!(Lazy::new(&#path RULE, &FUNCTIONS) #stamping))
+                }
             }
-            Runner::Lazy(rule) => lazy(rule, is_pulled),
-            Runner::Scan(it) => scanned(it),
+        }
+        Assembly::Refusing(inner, stage, index) => {
+            let ((kind, start), path, index) =
+                (engine(design, inner), path(design, *stage), number(*index));
+            (
+                quote!(Refusing<'static, #kind>),
+                quote!(Refusing::new(#start, &#path REFUSALS[#index])),
+            )
+        }
+        Assembly::Decoded(inner) => inside(quote!(Decoded), inner),
+        Assembly::Located(inner) => inside(quote!(Located), inner),
+        Assembly::Chain(pair) => {
+            let [(a, x), (b, y)] = pair.each_ref().map(|it| engine(design, it));
+            (quote!(Chain<#a, #b>), quote!(Chain(#x, #y)))
+        }
+        Assembly::Pushing(_) => {
+            (quote!(Pushing<'static, Pulling>), quote!(Pushing::new(puller(), CHECKS)))
+        }
+    }
+}
+
+fn puller(design: &Design, assembly: &PullerAssembly) -> Running {
+    match assembly {
+        &PullerAssembly::Plan(stage) => {
+            let path = path(design, stage);
+            (quote!(PlanPuller<'static, #path Program>), quote!(PlanPuller::new(&#path PROGRAM)))
+        }
+        PullerAssembly::Queued(inner, singly) => {
+            let (kind, start) = engine(design, inner);
+            (quote!(Queued<'static, #kind>), quote!(Queued::new(#start, #singly)))
+        }
+        PullerAssembly::Decoded(inner) => {
+            let (kind, start) = puller(design, inner);
+            (
+                quote!(Piped<'static, Decoder, #kind>),
+                quote!(Piped::new(Decoder::Start, #start, true)),
+            )
+        }
+        PullerAssembly::Piped { front, parser, goes_singly, growth_ahead, may_be_bypassed } => {
+            let ((front, first), (kind, start)) = (engine(design, front), puller(design, parser));
+            let growth = constants::option(*growth_ahead);
+            (
+                quote!(Piped<'static, Staged<#front, #may_be_bypassed>, #kind>),
+                quote!(Piped::new(Staged(#first), #start, #goes_singly).reading_ahead(#growth)),
+            )
+        }
+    }
+}
+
+/// The constants of all stages and functions.
+fn stages(design: &Design, settings: &Settings) -> TokenStream {
+    let (mut items, mut room) = (TokenStream::new(), MOST_STATEMENTS_IN_ALL);
+    // An item's own module is public, and a type in a parser's is named outside it.
+    let visibility = if design.stages.len() > 1 || design.pulling.is_some() {
+        quote!(pub(crate))
+    } else {
+        quote!()
+    };
+    for (index, stage) in design.stages.iter().enumerate() {
+        let mut constants = match &stage.runner {
+            Runner::Plan(plan, prefilter) => {
+                // The parser is what its caller waits for, so it has room of its own.
+                let own = if plan.yields() { plan::MOST_STATEMENTS } else { room };
+                let schedule =
+                    plan.schedule(Target { room: own, keeps_numbers: prefilter.is_some() });
+                room = room.saturating_sub(plan::statements(&schedule.states[..schedule.coded]));
+                let machine =
+                    code::machine(&schedule, design.wants_avx512(), &visibility, settings);
+                machine
+                    .into_iter()
+                    .chain(prefilter.iter().flat_map(|it| prefilter_item(it, &visibility)))
+                    .collect()
+            }
+            Runner::Lazy(rule) => {
+                let value = rule_value(rule);
+                quote! { #visibility static RULE: Rule<'static> = #value; }
+            }
         };
-        let (constants, engine) = refusing(constants, engine, &stage.refusals);
-        let Running { kind, start } =
-            if stage.decodes && !is_pulled { engine.inside(quote!(Decoded)) } else { engine };
-        if design.stages.len() == 1 {
-            items.extend(constants);
-            engines.push(Running { kind, start });
-            continue;
+        if !stage.refusals.is_empty() {
+            let (count, watches) =
+                (number(stage.refusals.len()), stage.refusals.iter().map(constants::watch));
+            constants.extend(
+                quote! { #visibility static REFUSALS: [Watch<'static>; #count] = [#(#watches),*]; },
+            );
         }
         let name = format_ident!("stage_{}", index + 1);
-        items.extend(quote! {
-            mod #name {
-                use super::*;
-                pub(super) type Running = #kind;
-                pub(super) fn start() -> Running { #start }
-                #constants
-            }
+        items.extend(match design.stages.len() {
+            1 => constants,
+            _ => quote!(mod #name { use super::*; #constants }),
         });
-        engines.push(Running { kind: quote!(#name::Running), start: quote!(#name::start()) });
     }
     if design.rules().next().is_some() {
         items.extend(functions(&design.functions));
     }
-    (items, engines)
+    items
 }
 
-/// A stage behind its `#[reject]`s.
-fn refusing(mut items: TokenStream, engine: Running, refusals: &[Watch]) -> (TokenStream, Running) {
-    if !refusals.is_empty() {
-        let (count, watches) = (number(refusals.len()), refusals.iter().map(constants::watch));
-        items.extend(quote! { static REFUSALS: [Watch<'static>; #count] = [#(#watches),*]; });
-    }
-    let wrap = |Running { kind, start }, index| Running {
-        kind: quote!(Refusing<'static, #kind>),
-        start: quote!(Refusing::new(#start, &REFUSALS[#index])),
-    };
-    (items, (0..refusals.len()).map(number).fold(engine, wrap))
-}
-
-fn scanned(it: &Scanner) -> (TokenStream, Running) {
-    let machine = scanner::machine(it);
-    let running =
-        Running { kind: quote!(Scanning<'static, Program>), start: quote!(Scanning::new(Program)) };
-    (quote! { #[derive(Clone, Copy)] pub(crate) struct Program; #machine }, running)
-}
-
-/// A balanced tree, so that a long pipe is not a deep type.
-fn in_a_row(engines: &[Running]) -> Running {
-    if let [only] = engines {
-        return only.clone();
-    }
-    let (first, second) = engines.split_at(engines.len() / 2);
-    let (Running { kind: a, start: x }, Running { kind: b, start: y }) =
-        (in_a_row(first), in_a_row(second));
-    Running { kind: quote!(Chain<#a, #b>), start: quote!(Chain(#x, #y)) }
-}
-
-/// A plan as code, or as tables with or without some code if there is no `room` for all of it.
-fn planned(
-    plan: &Plan,
-    prefilter: Option<&Prefilter>,
-    settings: &Settings,
-    visibility: Option<&TokenStream>,
-    room: &mut usize,
-) -> (TokenStream, Running) {
-    // A prefilter tells states by their numbers alone, which folding would share out.
-    let states = if prefilter.is_some() { plan.unfolded() } else { plan.folded() };
-    let code = match states.filter(|states| plan::statements(states) <= *room) {
-        Some(states) => Some((code::machine(plan, &states, settings), plan::statements(&states))),
-        None if prefilter.is_some() => None,
-        None => plan.busiest_first(*room).map(|(plan, count)| {
-            let statements = plan::statements(&plan.states[..count]);
-            (code::machine_with_tables(&plan, count, settings), statements)
-        }),
-    };
-    let (mut items, stride) = match code {
-        Some((machine, statements)) => {
-            *room -= statements;
-            let items = quote! {
-                #[derive(Clone, Copy)]
-                #visibility struct Program;
-                static PROGRAM: Program = Program;
-                #machine
-            };
-            (items, 1)
-        }
-        None => {
-            let encoded = plan.encode();
-            let (value, maps) = (
-                tables::value(plan, &encoded, quote!(&MAPS)),
-                constants::maps(&encoded.maps.values),
-            );
-            let items = quote! {
-                type Program = Tables<'static>;
-                #[allow(long_running_const_eval)]
-                static PROGRAM: Program = #value;
-                #[allow(long_running_const_eval)]
-                #maps
-            };
-            (items, encoded.stride)
-        }
-    };
-    let Some(Prefilter { needles, copies, idle, reach, .. }) = prefilter else {
-        return (
-            items,
-            Running {
-                kind: quote!(Planned<'static, Program>),
-                start: quote!(Planned::new(&PROGRAM)),
-            },
-        );
-    };
-    let (idle, reach) = (idle.iter().map(|state| number(state * stride)), number(*reach));
-    items.extend(quote! {
-        static PREFILTER: Prefilter<'static> = Prefilter {
+fn prefilter_item(
+    Prefilter { needles, copies, idle, reach, .. }: &Prefilter,
+    visibility: &TokenStream,
+) -> TokenStream {
+    let (idle, reach) = (idle.iter().copied().map(number), number(*reach));
+    quote! {
+        #visibility static PREFILTER: Prefilter<'static> = Prefilter {
             needles: #needles,
             copies: #copies,
             idle: &[#(#idle),*],
             reach: #reach,
             pool: Pool::new(),
         };
-    });
-    (
-        items,
-        Running {
-            kind: quote!(Prefiltered<'static, Program>),
-            start: quote!(Prefiltered::new(&PROGRAM, &PREFILTER)),
-        },
-    )
-}
-
-fn lazy(rule: &Rule, is_pulled: bool) -> (TokenStream, Running) {
-    let (value, stamping) = (rule_value(rule), is_pulled.then(|| quote!(.stamping())));
-    let running = Running {
-        kind: quote!(Lazy<'static>),
-        start: quote!(Lazy::new(&RULE, &FUNCTIONS) #stamping),
-    };
-    (quote! { static RULE: Rule<'static> = #value; }, running)
+    }
 }
 
 fn rule_value(Rule { net, needles, text, expected, cache_size, .. }: &Rule) -> TokenStream {
@@ -358,9 +326,9 @@ fn rule_value(Rule { net, needles, text, expected, cache_size, .. }: &Rule) -> T
 fn functions(functions: &[Function]) -> TokenStream {
     let values = functions.iter().map(|function| match function {
         Function::Plan(plan) => {
-            let encoded = plan.encode();
+            let encoded = plan.schedule(Target::TABLES).encode();
             let maps = constants::maps(&encoded.maps.values);
-            let value = tables::value(plan, &encoded, quote!({ #maps &MAPS }));
+            let value = tables::value(&encoded, quote!({ #maps &MAPS }));
             quote!(Function::Plan(#value))
         }
         Function::Lazy(rule) => {

@@ -1,53 +1,71 @@
-//! A plan as constants for the runtime's table machine, which compile quickly at any size.
+//! A plan as constants for the runtime's interpreter, which compile quickly at any size.
 
 use proc_macro2::TokenStream;
 use quote::quote;
 
 use super::constants::{self, bytes, number};
-use crate::backend::plan::{Encoded, Kernel, Plan, Regroup};
+use crate::backend::plan::{Encoded, Kernel, Regroup};
 
 /// An expression for the runtime's `Tables`, given one for its maps.
-pub(super) fn value(plan: &Plan, encoded: &Encoded, maps: TokenStream) -> TokenStream {
-    let [columns, rows, code, text] =
-        [&encoded.columns, &encoded.rows, &encoded.code, &encoded.text].map(|table| bytes(table));
+pub(super) fn value(encoded: &Encoded, maps: TokenStream) -> TokenStream {
+    let Encoded { classes, states, rows, choices, actions, code, text, lists, expected, .. } =
+        encoded;
+    let [classes, states, rows, choices, actions, text] =
+        [classes, states, rows, &choices.items, actions, &text.items].map(|table| bytes(table));
+    let [code, lists, counts] = [
+        format!("{:?}", code.items),
+        format!("{:?}", lists.items),
+        format!("{:?}", encoded.counts),
+    ]
+    .map(|it| it.parse::<TokenStream>().expect("they are numbers and names"));
     let layouts =
         encoded.layouts.values.iter().map(|(layout, pending)| constants::layout(layout, *pending));
-    let kernels = encoded.kernels.values.iter().map(|it| kernel(it, encoded.stride));
-    let expected = &encoded.expected;
-    let (marks, buffers) = (number(plan.mark_count()), number(plan.buffer_count()));
+    let (kernels, growth) =
+        (encoded.kernels.values.iter().map(kernel), number(encoded.field_growth));
+    let thinned =
+        encoded.thinned.map(constants::class).map_or(quote!(None), |it| quote!(Some(#it)));
     quote! {
         Tables {
-            columns: #columns,
+            classes: #classes,
+            states: #states,
             rows: #rows,
-            code: #code,
+            choices: #choices,
+            actions: #actions,
+            code: { use {Instruction::*, Operand::*}; &#code },
             text: #text,
+            lists: &#lists,
             layouts: &[#(#layouts),*],
             expected: &[#(#expected),*],
             kernels: &[#(#kernels),*],
+            thinned: #thinned,
             maps: #maps,
-            marks: #marks,
-            buffers: #buffers,
+            counts: #counts,
+            field_growth: #growth,
         }
     }
 }
 
-fn kernel((kernel, side): &(Kernel, usize), stride: usize) -> TokenStream {
+fn kernel((kernel, side, is_indexed): &(Kernel, usize, bool)) -> TokenStream {
     let (name, value) = match kernel {
         Kernel::Search(search, runs) => {
             let (search, runs) = (constants::search(search), runs.as_ref().map(constants::runs));
             let runs = runs.map_or(quote!(None), |runs| quote!(Some(&#runs)));
-            return quote!(Kernel::Search(#search, #runs));
+            return quote!(Kernel::Search(#search, #is_indexed, #runs));
         }
         Kernel::Count(search) => {
             let search = constants::search(search);
             return quote!(Kernel::Count(#search));
         }
+        Kernel::Trim(search, blanks) => {
+            let (search, blanks) = (constants::search(search), constants::class(*blanks));
+            return quote!(Kernel::Trim(#search, #blanks));
+        }
         Kernel::Sieve(sieve) => {
-            let (value, other) = (constants::sieve(sieve), number(sieve.states[1 - side] * stride));
+            let (value, other) = (constants::sieve(sieve), number(sieve.states[1 - side]));
             let side = number(*side);
             (quote!(Sieve), quote!(#value, #side, #other))
         }
-        Kernel::Anchor(anchor) => (quote!(Anchor), constants::anchor(*anchor)),
+        Kernel::RareBytes(it) => (quote!(RareBytes), constants::rare_bytes(*it)),
         Kernel::Chars(chars) => (quote!(Chars), constants::chars(*chars)),
         Kernel::Words(words) => (quote!(Words), constants::words(words)),
         Kernel::Regroup(Regroup::Encode { bits, map, .. }) => {

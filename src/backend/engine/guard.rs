@@ -11,7 +11,7 @@
 use super::parts::Role;
 use super::{Design, Runner, Stage, Traits};
 use crate::analysis::cache::{Allowance, Effort};
-use crate::backend::plan;
+use crate::backend::tdfa;
 use crate::base::Limit;
 use crate::ir::Automaton;
 use crate::ir::domain;
@@ -27,7 +27,7 @@ pub(super) fn guarded(
     let Ok(recogniser) = recogniser else { return Ok(design) };
     let mut limits = allowance.limits.clone();
     limits.lower(Limit::PlanSteps, limits.get(Limit::BuildSteps));
-    let plan = plan::build(&recogniser, &limits).ok();
+    let plan = tdfa::build(&recogniser, &limits).ok();
     let Some(plan) = plan.filter(|plan| Role::Stage.suits(plan)) else {
         return Err(Box::new(design));
     };

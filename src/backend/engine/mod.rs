@@ -13,6 +13,7 @@
 //! The first two have one stage. The third has a plan for each side of the pipe, and in front of
 //! them a [`guard`], which only checks the input.
 
+mod assembly;
 mod choose;
 mod delay;
 mod guard;
@@ -28,12 +29,14 @@ mod traits;
 mod watch;
 
 use crate::backend::plan::{Plan, Unbounded};
-use crate::backend::scan::Scanner;
 use crate::base::LimitReached;
 use crate::frontend::hir::ExprId;
 use crate::runtime::tables::Form;
+pub(crate) use assembly::{Assembly, PullerAssembly};
 pub(crate) use choose::{Wishes, choose};
-pub(crate) use parser::{choose_parser, field_checks, late_event, named_checks, writes_other_text};
+pub(crate) use parser::{
+    choose_parser, field_checks, late_event, named_checks, plan_parser, writes_other_text,
+};
 pub(crate) use traits::{Traits, Utf8};
 pub(crate) use watch::Watch;
 
@@ -41,6 +44,8 @@ pub(crate) use watch::Watch;
 const LARGEST_FIXED: u64 = 1 << 20;
 /// The growths of stages multiply. Past this, room for the worst case is not set aside in an array.
 const LARGEST_OVERRUN: u64 = 1 << 14;
+/// Each vector level is one more copy of a machine to compile.
+const MOST_STATES_FOR_AVX512: usize = 64;
 
 /// A way to run a program. The compiler chooses one unless it is told which.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -105,8 +110,6 @@ pub(crate) struct Stage {
 pub(crate) enum Runner {
     Plan(Plan, Option<Prefilter>),
     Lazy(Rule),
-    /// The plan of a parser.
-    Scan(Scanner),
 }
 
 pub(crate) enum Function {
@@ -209,7 +212,7 @@ impl Design {
     /// Whether it is a parser that hands over only events that some accepted input has. Others may
     /// go on for a while with input that is hopeless.
     pub(crate) fn scans_alone(&self) -> bool {
-        matches!(self.stages[..], [Stage { runner: Runner::Scan(_), .. }])
+        matches!(&self.stages[..], [stage] if stage.yields())
     }
 
     /// How many stages stand in front of its parser.
@@ -217,16 +220,10 @@ impl Design {
         self.pulling.map_or(0, |pulling| pulling.front)
     }
 
-    /// For a parser whose front is given whole blocks, the most output that one byte adds there.
-    pub(crate) fn growth_ahead(&self) -> Option<usize> {
-        let growth = self.pulling?.growth_ahead.filter(|_| !self.traits.rejects_elsewhere)?;
-        Some(usize::try_from(growth).unwrap_or(usize::MAX))
-    }
-
-    /// Whether the front of a parser may come to where it only copies.
-    pub(crate) fn front_may_be_bypassed(&self) -> bool {
-        let may = |plan: &Plan| plan.states.iter().any(|state| state.layout.can_be_bypassed);
-        self.stages[..self.front()].iter().all(|stage| stage.plan().is_some_and(may))
+    /// Larger plans, and those with buffers, spend their time on branches and not on vectors.
+    pub(crate) fn wants_avx512(&self) -> bool {
+        let states = self.plans().filter(|it| !it.yields()).map(Plan::state_count).sum::<usize>();
+        states <= MOST_STATES_FOR_AVX512 && self.plans().all(|plan| plan.buffer_count() == 0)
     }
 
     pub(crate) fn ends_lazily(&self) -> bool {
@@ -239,7 +236,8 @@ impl Design {
     }
 
     pub(crate) fn may_reread(&self) -> bool {
-        self.traits.most_held.is_none() && self.stages.iter().any(|stage| stage.plan().is_some())
+        self.traits.most_held.is_none()
+            && self.stages.iter().any(|it| it.plan().is_some() && !it.yields())
     }
 
     /// Input that any stage decodes cannot be cut there.
@@ -260,28 +258,27 @@ impl Stage {
         }
     }
 
+    /// Whether it is the plan of a parser.
+    pub(crate) fn yields(&self) -> bool {
+        self.plan().is_some_and(Plan::yields)
+    }
+
     pub(crate) fn most_held(&self) -> Option<u64> {
         match &self.runner {
             Runner::Plan(plan, _) => plan.held_bytes(),
             Runner::Lazy(rule) => rule.most_held,
-            Runner::Scan(scanner) => scanner.bound.as_ref().ok().copied(),
         }
     }
 
     /// What it is proved to hold without a bound.
     pub(crate) fn unbounded(&self) -> Option<&Unbounded> {
-        match &self.runner {
-            Runner::Plan(plan, _) => plan.unbounded(),
-            Runner::Scan(scanner) => scanner.bound.as_ref().err(),
-            Runner::Lazy(_) => None,
-        }
+        self.plan()?.unbounded()
     }
 
     pub(crate) fn searches(&self) -> bool {
         match &self.runner {
             Runner::Plan(_, prefilter) => prefilter.is_some(),
             Runner::Lazy(rule) => !rule.needles.is_empty(),
-            Runner::Scan(_) => false,
         }
     }
 }

@@ -1,10 +1,10 @@
-//! The engine of a parser: a scanner if there is one, and else the lazy engine behind a queue.
+//! The engine of a parser: a plan if there is one, and else the lazy engine behind a queue.
 //!
 //! ```text
-//! (k:r"[a-z]+" "=" => @Key(k))*                    a scanner
+//! (k:r"[a-z]+" "=" => @Key(k))*                    a plan
 //! (k:rev<r"[a-z]"> "=" => @Key(k))*                lazy, as a field grows at its front
 //! (k:r"[a-z]" => @Key(k))* "!" | r"[a-z]*"         lazy, as any number of events may have to wait
-//! ascii::lower |> (k:r"[a-z]+" "=" => @Key(k))*    a plan, and then a scanner
+//! ascii::lower |> (k:r"[a-z]+" "=" => @Key(k))*    two plans
 //! ```
 //!
 //! The earlier stages of a pipe, its *front*, are never fused with it. They get their engines as in
@@ -15,7 +15,8 @@ use std::cell::OnceCell;
 use super::parts::{Parts, Role};
 use super::{Design, Engine, Pulling, Runner, Stage, Traits, Wishes, guard};
 use crate::analysis::cache::{Analyses, Answer, Effort};
-use crate::backend::scan::{self, Late, Scanner, Unscannable, Wanted};
+use crate::backend::plan::{Late, Observer, Plan};
+use crate::backend::tdfa::{self, Unplannable, Wanted};
 use crate::base::{Delimiters, Diagnostic, Exhausted};
 use crate::frontend::hir::event::{Event, Scalar};
 use crate::frontend::hir::{ExprId, ExprKind, Program};
@@ -34,9 +35,9 @@ pub(crate) fn choose_parser(
 ) -> Result<Design, Diagnostic> {
     let mut parts = Parts::new(analyses, wishes);
     let mut design = parts.parser(analyses, has_text, Role::Whole)?;
-    // A scanner finds the place of a rejection by itself, so it needs no front that only copies.
-    if let [front @ .., Stage { runner: Runner::Scan(_), decodes: false, .. }] =
-        &mut design.stages[..]
+    // A plan finds the place of a rejection by itself, so it needs no front that only copies.
+    if let [front @ .., last @ Stage { decodes: false, .. }] = &mut design.stages[..]
+        && last.yields()
     {
         for stage in front {
             if let Runner::Plan(plan, _) = &mut stage.runner {
@@ -59,10 +60,10 @@ pub(crate) fn choose_parser(
 
 /// Whether a parser's design for an expression does any work for text that is in no field.
 pub(crate) fn writes_other_text(program: &Program, expr: ExprId, design: &Design) -> bool {
-    match design.stages.last().map(|stage| &stage.runner) {
-        Some(Runner::Scan(scanner)) => scanner.writes_text(),
+    match design.stages.last().and_then(Stage::plan) {
+        Some(plan) => plan.writes(),
         _ => {
-            scan::stamped(program, last_stage(program, expr), Wanted { text: false, arms: false })
+            tdfa::stamped(program, last_stage(program, expr), Wanted { text: false, arms: false })
                 .lacks_text
         }
     }
@@ -101,42 +102,45 @@ pub(crate) fn late_event(analyses: &mut Analyses, effort: Effort) -> Answer<Opti
             ),
         };
     }
-    match scanner(analyses, Wanted { text: false, arms: true }, effort) {
-        Ok(Scanner { late, .. }) | Err((_, late @ Some(_))) => Ok(late),
-        Err((Unscannable::Limit(reached), _)) => Err(reached.into()),
+    match plan_parser(analyses, false, effort, &mut |_, _| {}) {
+        Ok(plan) => Ok(plan.facts.yielding.and_then(|it| it.late)),
+        Err((_, late @ Some(_))) => Ok(late),
+        Err((Unplannable::Limit(reached), _)) => Err(reached.into()),
         Err((cause, _)) => {
             unknown(obstacle(cause), "only a parser that is planned is proved prompt")
         }
     }
 }
 
-fn scanner(
+/// `text` is whether it also writes the output that is in no field.
+pub(crate) fn plan_parser(
     analyses: &mut Analyses,
-    wanted: Wanted,
+    text: bool,
     effort: Effort,
-) -> Result<Scanner, (Unscannable, Option<Late>)> {
+    observer: Observer,
+) -> Result<Plan, (Unplannable, Option<Late>)> {
     // With stamps the automaton is only larger. Any fault in the program is found again elsewhere.
     _ = analyses.lower(effort);
-    let reached = |reached| (Unscannable::Limit(reached), None);
+    let reached = |reached| (Unplannable::Limit(reached), None);
     analyses.automaton().map_err(reached)?;
     let (stamped, limits) = (
-        scan::stamped(analyses.program, analyses.expr, wanted),
+        tdfa::stamped(analyses.program, analyses.expr, Wanted { text, arms: true }),
         analyses.allowance.for_building(effort),
     );
     let automaton = lower::automaton(&stamped.program, stamped.expr, &limits);
     let automaton =
-        automaton.map_err(|error| error.reached.map_or((Unscannable::Wanders, None), reached))?;
-    scan::build(&stamped, &automaton, &limits)
+        automaton.map_err(|error| error.reached.map_or((Unplannable::Wanders, None), reached))?;
+    tdfa::build_parser(&stamped, &automaton, &limits, observer)
 }
 
-/// Why there is no scanner, as a clause.
-fn obstacle(cause: Unscannable) -> &'static str {
+/// Why there is no plan, as a clause.
+fn obstacle(cause: Unplannable) -> &'static str {
     match cause {
-        Unscannable::Limit(_) => "a plan would be too large",
-        Unscannable::PilesUp => "any number of events may have to wait",
-        Unscannable::Wanders => "the machine may write an event at either of two places",
-        Unscannable::Splinters => "text may have to wait in any number of pieces",
-        Unscannable::Prepends => "a field grows at its front",
+        Unplannable::Limit(_) => "a plan would be too large",
+        Unplannable::PilesUp => "any number of events may have to wait",
+        Unplannable::Wanders => "the machine may write an event at either of two places",
+        Unplannable::Splinters => "text may have to wait in any number of pieces",
+        Unplannable::Prepends => "a field grows at its front",
     }
 }
 
@@ -151,7 +155,7 @@ impl Parts<'_> {
         if let Some(inside) = program.inside_decoded(analyses.expr) {
             return self.decoded(inside, |this, analyses| this.parser(analyses, has_text, role));
         }
-        // Only an engine can have a refusal in front of it. A scanner has it as a lookahead.
+        // Only an engine can have a refusal in front of it. A plan has it as a lookahead.
         if let (Some(parts), Some(_)) =
             (program.behind_refusal(analyses.expr), stages_of(program, analyses.expr))
         {
@@ -228,14 +232,11 @@ impl Parts<'_> {
             "it was asked for"
         } else {
             _ = analyses.lower(effort)?;
-            match scanner(analyses, Wanted { text, arms: true }, effort).map_err(|(cause, _)| cause)
-            {
-                Ok(scanner)
-                    if wants_plan || wishes.no_std || scanner.states.len() <= MOST_STATES =>
-                {
+            match plan_parser(analyses, text, effort, &mut |_, _| {}).map_err(|(cause, _)| cause) {
+                Ok(plan) if wants_plan || wishes.no_std || plan.state_count() <= MOST_STATES => {
                     let (traits, stage) = (
-                        Traits::of_scanner(&scanner),
-                        Stage::new(Some(expr), Runner::Scan(scanner)),
+                        Traits::of_plan(&plan, false),
+                        Stage::new(Some(expr), Runner::Plan(plan, None)),
                     );
                     let design = Design {
                         pulling: Some(Pulling::default()),
@@ -249,7 +250,7 @@ impl Parts<'_> {
                     return Ok(design.because(reason));
                 }
                 Ok(_) => "a plan would be too large",
-                Err(Unscannable::Limit(reached)) if must_plan => {
+                Err(Unplannable::Limit(reached)) if must_plan => {
                     return Err(analyses.blame(reached));
                 }
                 Err(cause) if must_plan => {
@@ -259,7 +260,7 @@ impl Parts<'_> {
                 Err(cause) => obstacle(cause),
             }
         };
-        let stamped = scan::stamped(analyses.program, expr, Wanted { text, arms: false });
+        let stamped = tdfa::stamped(analyses.program, expr, Wanted { text, arms: false });
         let mut design = self.lazy_parser(&stamped.program, stamped.expr)?;
         design.stages[0].expr = Some(expr);
         Ok(Design { pulling: Some(Pulling::default()), ..design }.because(reason))

@@ -5,7 +5,9 @@ use std::cell::OnceCell;
 use rustc_hash::FxHashMap;
 
 use super::planning::{self, Planned};
-use super::{Design, Engine, Function, Rule, Runner, Stage, Traits, Watch, Wishes, prefiltering};
+use super::{
+    Assembly, Design, Engine, Function, Rule, Runner, Stage, Traits, Watch, Wishes, prefiltering,
+};
 use crate::analysis::cache::{self, Allowance, Analyses, Effort};
 use crate::backend::nfa::Nfa;
 use crate::backend::plan::{self, Plan};
@@ -55,14 +57,14 @@ impl Role {
                 let skips = plan.states.iter().take(2).any(|state| prefiltering::cost(state) < 1.0);
                 skips || plan.held_bytes().is_some() || plan.folded().is_some()
             }
-            Runner::Lazy(_) | Runner::Scan(_) => false,
+            Runner::Lazy(_) => false,
         };
         self.is_small(design) && design.stages.iter().all(is_fast)
     }
 
     pub(super) fn suits(self, plan: &Plan) -> bool {
         match plan.folded().filter(|_| self != Self::Function) {
-            Some(states) => plan::table_words(&states) <= MOST_WORDS,
+            Some(states) => plan::table_words(states) <= MOST_WORDS,
             None => plan.table_size() <= LARGEST_TABLES,
         }
     }
@@ -204,27 +206,36 @@ impl<'a> Parts<'a> {
             return Ok(known);
         }
         let Design { stages, traits, .. } = self.part(expr, Role::Function)?;
-        let number = self.add_functions(stages);
+        let assembly = Assembly::in_a_row(&stages, 0..stages.len(), false);
+        let number = self.add_functions(
+            &assembly,
+            &mut stages.into_iter().map(|it| (Some(it.runner), it.refusals)).collect(),
+        );
         Ok(*self.called.entry(expr).or_insert((number, traits)))
     }
 
-    /// Adds the stages as a balanced tree of chains, and returns the number of its root.
-    fn add_functions(&mut self, mut stages: Vec<Stage>) -> usize {
-        let function = if stages.len() > 1 {
-            let later = stages.split_off(stages.len() / 2);
-            Function::Chain(self.add_functions(stages), self.add_functions(later))
-        } else {
-            match stages.remove(0) {
-                stage @ Stage { decodes: true, .. } => {
-                    Function::Decoded(self.add_functions(vec![Stage { decodes: false, ..stage }]))
-                }
-                mut stage if !stage.refusals.is_empty() => {
-                    let refusal = stage.refusals.pop().expect("it has one");
-                    Function::Refusing(self.add_functions(vec![stage]), refusal)
-                }
-                Stage { runner: Runner::Plan(plan, _), .. } => Function::Plan(plan),
-                Stage { runner: Runner::Lazy(rule), .. } => Function::Lazy(rule),
-                Stage { runner: Runner::Scan(_), .. } => unreachable!("a function is no parser"),
+    /// Adds each engine of the assembly, taking its parts from the stages. Returns its root's number.
+    fn add_functions(
+        &mut self,
+        assembly: &Assembly,
+        stages: &mut Vec<(Option<Runner>, Vec<Watch>)>,
+    ) -> usize {
+        let function = match assembly {
+            Assembly::Chain(pair) => Function::Chain(
+                self.add_functions(&pair[0], stages),
+                self.add_functions(&pair[1], stages),
+            ),
+            Assembly::Decoded(inner) => Function::Decoded(self.add_functions(inner, stages)),
+            Assembly::Refusing(inner, stage, _) => {
+                let outermost = stages[*stage].1.pop().expect("it has one");
+                Function::Refusing(self.add_functions(inner, stages), outermost)
+            }
+            &Assembly::Stage(stage, _) => match stages[stage].0.take().expect("it is used once") {
+                Runner::Plan(plan, _) => Function::Plan(plan),
+                Runner::Lazy(rule) => Function::Lazy(rule),
+            },
+            Assembly::Located(_) | Assembly::Pushing(_) => {
+                unreachable!("these are for a whole item")
             }
         };
         self.functions.push(function);

@@ -7,7 +7,8 @@
 //! nothing, and is taken.
 
 use crate::analysis::cache::{Analyses, Answer, Effort};
-use crate::backend::plan::{self, Plan};
+use crate::backend::plan::Plan;
+use crate::backend::tdfa;
 use crate::base::{Exhausted, Limit, LimitReached};
 
 pub(super) struct Planned {
@@ -23,7 +24,7 @@ pub(super) fn plan(
     effort: Effort,
     required: bool,
 ) -> Result<Planned, LimitReached> {
-    let mut plan = plan::build(analyses.automaton()?, &analyses.allowance.for_building(effort))?;
+    let mut plan = tdfa::build(analyses.automaton()?, &analyses.allowance.for_building(effort))?;
     let effort = if required { Effort::Full } else { Effort::Quick };
     let obstacle = match improve(&mut plan, analyses, effort) {
         Err(Exhausted::Limit(LimitReached { limit: Limit::AnalysisSteps, value }))
@@ -51,13 +52,13 @@ fn improve(plan: &mut Plan, analyses: &mut Analyses, effort: Effort) -> Answer<(
         trial.lower(Limit::PlanSteps, limits.get(Limit::BuildSteps));
         trial.lower(Limit::PlanStates, affordable as u64);
     }
-    let candidate = (!in_order).then(|| plan::build(&untwisted.automaton, &trial).ok()).flatten();
+    let candidate = (!in_order).then(|| tdfa::build(&untwisted.automaton, &trial).ok()).flatten();
     let bounded = candidate.as_ref().is_some_and(|plan| plan.held_bytes().is_some());
     if let Some(better) = candidate.filter(|plan| bounded || plan.state_count() <= affordable) {
         *plan = better;
     }
     if !bounded && sequential == Ok(true) {
-        *plan = plan::build_exact(&untwisted.automaton, limits)?;
+        *plan = tdfa::build_exact(&untwisted.automaton, limits)?;
     }
     sequential.map(|_| ())
 }

@@ -42,11 +42,11 @@ pub(super) fn cost(state: &State) -> f64 {
             let rate = (each.clone().fold(1.0, f64::min) * each.product::<f64>()).sqrt();
             (0.1 + 15.0 * rate).min(3.0)
         }
-        Some(Kernel::Anchor(anchor)) => 0.05 + 30.0 * share(anchor.anchors),
+        Some(Kernel::RareBytes(rare)) => 0.05 + 30.0 * share(rare.sought),
         Some(Kernel::Chars(chars)) => {
             (0.1 + 15.0 * share(chars.stops & (0..0x80).collect())).min(3.0)
         }
         Some(Kernel::Sieve(_) | Kernel::Words(_) | Kernel::Regroup(_)) => 0.0,
-        Some(Kernel::Count(_)) | None => 2.0,
+        Some(Kernel::Count(_) | Kernel::Trim(..)) | None => 2.0,
     }
 }

@@ -1,7 +1,6 @@
 //! What is proved about a way to run a function, and how that carries over to stages in a row.
 
 use crate::backend::plan::Plan;
-use crate::backend::scan::Scanner;
 use crate::base::Delimiters;
 
 /// A `false` or a `None` means only that there is no proof.
@@ -43,7 +42,8 @@ impl Traits {
     }
 
     pub(super) fn of_plan(plan: &Plan, is_in_order: bool) -> Self {
-        let most_held = plan.held_bytes();
+        let (most_held, facts) = (plan.held_bytes(), &plan.facts);
+        let writes = facts.yielding.as_ref().map_or(1, |it| it.most_writes);
         Self {
             is_total: plan.is_total(),
             refuses: false,
@@ -51,28 +51,12 @@ impl Traits {
             rejects_in_time: true,
             rejects_elsewhere: false,
             most_held,
-            most_owed: most_held.unwrap_or(0),
-            growth: plan.growth() as u64,
-            delimiters: plan.delimiters(),
-            rereads: true,
-            releases: plan.unbounded().is_none_or(|it| !it.worst().release.lasts()),
-        }
-    }
-
-    pub(super) fn of_scanner(scanner: &Scanner) -> Self {
-        let most_held = scanner.bound.as_ref().ok().copied();
-        Self {
-            is_total: scanner.is_total(),
-            refuses: false,
-            is_one_way: most_held.is_some(),
-            rejects_in_time: true,
-            rejects_elsewhere: false,
-            most_held,
-            most_owed: most_held.unwrap_or(0).saturating_mul(scanner.most_writes as u64),
-            growth: scanner.most_written as u64,
-            delimiters: Delimiters::NONE,
-            rereads: false,
-            releases: true,
+            most_owed: most_held.unwrap_or(0).saturating_mul(writes as u64),
+            growth: facts.growth as u64,
+            delimiters: *facts.delimiters,
+            rereads: !plan.yields(),
+            releases: plan.yields()
+                || plan.unbounded().is_none_or(|it| !it.worst().release.lasts()),
         }
     }
 

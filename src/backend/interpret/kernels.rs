@@ -3,14 +3,15 @@
 use crate::backend::plan::{self, Regroup, class_ranges};
 use crate::base::{ByteMap, ByteSet};
 use crate::runtime::{
-    Anchor, Chars, Class, Escape, Escaped, Grouping, Kernel, Map, Runs, Sieve, Words,
+    Chars, Class, Escape, Escaped, Grouping, Kernel, Map, RareBytes, Runs, Sieve, Words,
 };
 
 /// What each [`Kernel`] borrows.
 pub(super) enum OwnedKernel {
-    Search(Vec<(Class, u16)>, usize, Option<Box<Runs>>),
+    Search(Vec<(Class, u16)>, usize, bool, Option<Box<Runs>>),
+    Trim(Vec<(Class, u16)>, Class),
     Count(Vec<(Class, u16)>),
-    Anchor(Anchor),
+    RareBytes(RareBytes),
     Chars(Chars),
     Sieve(Box<Sieve>, usize, usize),
     Words(Box<Words>),
@@ -18,7 +19,7 @@ pub(super) enum OwnedKernel {
     Decode(Box<Grouping>),
 }
 
-fn class(bytes: ByteSet) -> Class {
+pub(super) fn class(bytes: ByteSet) -> Class {
     let (ranges, negated) = class_ranges(bytes);
     Class::new(&ranges, negated)
 }
@@ -55,21 +56,22 @@ fn sieve(sieve: &plan::Sieve) -> Box<Sieve> {
 }
 
 impl OwnedKernel {
-    /// The tables call state `n` by `n * stride`.
-    pub(super) fn new((kernel, side): &(plan::Kernel, usize), stride: usize) -> Self {
+    pub(super) fn new((kernel, side, is_indexed): &(plan::Kernel, usize, bool)) -> Self {
         let grouping = |bits: usize, map: &ByteMap| Box::new(Grouping::new(bits, map.table()));
         match kernel {
             plan::Kernel::Search(search, it) => {
-                Self::Search(probes(search), search.reach, it.as_ref().map(runs))
+                Self::Search(probes(search), search.reach, *is_indexed, it.as_ref().map(runs))
             }
+            plan::Kernel::Trim(search, blanks) => Self::Trim(probes(search), class(*blanks)),
             plan::Kernel::Count(search) => Self::Count(probes(search)),
-            plan::Kernel::Anchor(it) => {
-                Self::Anchor(Anchor { anchors: [(class(it.anchors), 1)], resets: class(it.resets) })
-            }
+            plan::Kernel::RareBytes(it) => Self::RareBytes(RareBytes {
+                sought: [(class(it.sought), 1)],
+                resets: class(it.resets),
+            }),
             plan::Kernel::Chars(it) => {
                 Self::Chars(Chars { leads: class(it.leads), stops: class(it.stops) })
             }
-            plan::Kernel::Sieve(it) => Self::Sieve(sieve(it), *side, it.states[1 - side] * stride),
+            plan::Kernel::Sieve(it) => Self::Sieve(sieve(it), *side, it.states[1 - side]),
             plan::Kernel::Words(it) => {
                 Self::Words(Box::new(Words::new(class(it.changed), class(it.stops), &it.list)))
             }
@@ -84,9 +86,12 @@ impl OwnedKernel {
 
     pub(super) fn lend(&self) -> Kernel<'_> {
         match self {
-            Self::Search(probes, reach, runs) => Kernel::Search((probes, *reach), runs.as_deref()),
+            Self::Search(probes, reach, is_indexed, runs) => {
+                Kernel::Search((probes, *reach), *is_indexed, runs.as_deref())
+            }
+            Self::Trim(probes, blanks) => Kernel::Trim((probes, 0), *blanks),
             Self::Count(probes) => Kernel::Count((probes, 0)),
-            Self::Anchor(anchor) => Kernel::Anchor(anchor),
+            Self::RareBytes(rare) => Kernel::RareBytes(rare),
             Self::Chars(chars) => Kernel::Chars(chars),
             Self::Sieve(sieve, side, other) => Kernel::Sieve(sieve, *side, *other),
             Self::Words(words) => Kernel::Words(words),

@@ -4,9 +4,8 @@ use fastrand::Rng;
 
 use super::pulling::Pulling;
 use super::running::with_data;
-use crate::backend::engine::{Design, Engine, Runner, Wishes, field_checks};
-use crate::backend::plan;
-use crate::backend::scan;
+use crate::backend::engine::{Design, Engine, Wishes, field_checks};
+use crate::backend::tdfa;
 use crate::base::{EventId, Limit, Limits};
 use crate::frontend::hir::ExprKind;
 use crate::frontend::hir::event::Written;
@@ -80,7 +79,7 @@ impl<'a> Trial<'_, 'a> {
 
     fn pull_whole(&mut self, input: &[u8]) -> Result<(), Halt<'a>> {
         let (mut at, has_parts) =
-            (0, scan::fields_are_parts(&self.sample.program, self.sample.main));
+            (0, tdfa::fields_are_parts(&self.sample.program, self.sample.main));
         while let pulled = self.parsing.next_of_whole(input, &mut at)
             && self.record(pulled, input, has_parts)?
         {}
@@ -107,7 +106,7 @@ fn check(sample: &Sample, design: &Design, plain: &Design, rng: &mut Rng, input:
         format!("{}\non \"{}\" by {:?}", sample.source, input.escape_ascii(), design.engine);
     with_data(design, |data| {
         let start = || {
-            let parsing = Parsing::new(data.puller(design), "");
+            let parsing = Parsing::new(data.puller(&design.puller_assembly()), "");
             Trial { sample, design, parsing, events: Vec::new(), read: Vec::new() }
         };
         let mut first = start();
@@ -129,12 +128,11 @@ fn check(sample: &Sample, design: &Design, plain: &Design, rng: &mut Rng, input:
                 assert!(found == offset || !is_exact, "{found}, not {offset}: {context}");
             }
         }
-        if let [
-            crate::backend::engine::Stage { runner: Runner::Scan(scanner), decodes: false, .. },
-        ] = &design.stages[..]
+        if let ([stage], false) = (&design.stages[..], design.decodes())
+            && let Some(yielding) = stage.plan().and_then(|it| it.facts.yielding.as_ref())
         {
             let ends = Vec::from_iter(outcome.0.iter().map(|event| event.2.end));
-            assert!(scanner.late.is_some() || ends == first.read, "not prompt: {context}");
+            assert!(yielding.late.is_some() || ends == first.read, "not prompt: {context}");
         }
         assert_eq!(start().outcome(|it| it.pull_whole(input)), outcome, "whole: {context}");
 
@@ -163,7 +161,7 @@ fn check(sample: &Sample, design: &Design, plain: &Design, rng: &mut Rng, input:
             let gaps = places.filter(|&(at, _)| at < offset + u64::from(is_start));
             origin + offset + gaps.map(|gap| gap.1 as u64).sum::<u64>()
         };
-        first.parsing.restart_as(data.puller(design));
+        first.parsing.restart_as(data.puller(&design.puller_assembly()));
         let (events, halt) = first.outcome(|it| it.pull(&chunks));
         let expected = outcome.0.iter().map(|(event, fields, span)| {
             let end = moved(span.end, false);
@@ -197,12 +195,12 @@ fn check_pushed(sample: &Sample, design: &Design, rng: &mut Rng, input: &[u8]) {
     }
 }
 
-/// Returns whether it has a scanner.
+/// Returns whether it has a plan.
 fn check_all(sample: &Sample, rng: &mut Rng, (inputs, length): (usize, usize)) -> bool {
-    let Ok(plain) = plan::build(&sample.automaton, &Limits::default()).map(Design::of_plan) else {
+    let Ok(plain) = tdfa::build(&sample.automaton, &Limits::default()).map(Design::of_plan) else {
         return false;
     };
-    let mut is_scanned = false;
+    let mut is_planned = false;
     for engine in [None, Some(Engine::Lazy)] {
         let limits = limits_with(&[
             (Limit::PlanStates, 3_000),
@@ -215,30 +213,30 @@ fn check_all(sample: &Sample, rng: &mut Rng, (inputs, length): (usize, usize)) -
             assert!(engine.is_some(), "{}", sample.source);
             continue;
         };
-        is_scanned |= !pulled.ends_lazily();
+        is_planned |= !pulled.ends_lazily();
         for _ in 0..inputs {
             let input = sample.input(rng, length);
             check(sample, &pulled, &plain, rng, &input);
             check_pushed(sample, &pushed, rng, &input);
         }
     }
-    is_scanned
+    is_planned
 }
 
 #[test]
 fn random_parsers_agree_with_the_evaluator() {
     let rng = &mut Rng::with_seed(31);
     let count = 600;
-    let scanned =
+    let planned =
         (0..count).filter(|_| check_all(&Sample::random_parser(rng), rng, (10, 10))).count();
-    assert!(scanned > count * 3 / 4, "{scanned}");
+    assert!(planned > count * 3 / 4, "{planned}");
 }
 
 #[test]
 fn parsers_of_usual_shapes_agree_with_the_evaluator() {
     let rng = &mut Rng::with_seed(32);
-    let scanned = Sample::shaped_parsers().into_iter().map(|it| check_all(&it, rng, (150, 60)));
-    let lazy = scanned.enumerate().filter(|it| !it.1).map(|it| it.0);
+    let planned = Sample::shaped_parsers().into_iter().map(|it| check_all(&it, rng, (150, 60)));
+    let lazy = planned.enumerate().filter(|it| !it.1).map(|it| it.0);
     // Their events pile up, or their fields grow at the front.
     assert_eq!(Vec::from_iter(lazy), [9, 10, 11]);
 }

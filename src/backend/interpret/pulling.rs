@@ -1,31 +1,13 @@
 //! A parser's design as pullers of the runtime. Generated code has a type for each; here they share one.
 
 use super::running::Running;
-use crate::runtime::tables::ScanTables;
 use crate::runtime::{
-    Decoder, Feed, Piece, Piped, Pulled, Puller, Queued, ScanMachine, Scanning, Staged, Text,
+    Decoder, Feed, Piped, PlanPuller, Pulled, Puller, Queued, Staged, Tables, Text,
 };
-
-/// A scanner's tables, and how many pieces and stamps it has.
-#[derive(Clone, Copy)]
-pub(crate) struct Tabled<'a>(pub(super) &'a ScanTables<'a>, pub(super) [usize; 2]);
-
-impl<'a> ScanMachine<'a> for Tabled<'a> {
-    type Pieces = Vec<Piece>;
-    type Stamps = Vec<u64>;
-
-    fn scan_tables(self) -> &'a ScanTables<'a> {
-        self.0
-    }
-
-    fn blank_registers(self) -> (Vec<Piece>, Vec<u64>) {
-        (vec![Piece::default(); self.1[0]], vec![0; self.1[1]])
-    }
-}
 
 #[derive(Clone)]
 pub(crate) enum Pulling<'a> {
-    Scanning(Scanning<'a, Tabled<'a>>),
+    Plan(PlanPuller<'a, Tables<'a>>),
     Queued(Box<Queued<'a, Running<'a>>>),
     Decoded(Box<Piped<'a, Decoder, Self>>),
     Piped(Box<Piped<'a, Staged<Running<'a>, true>, Self>>),
@@ -34,7 +16,7 @@ pub(crate) enum Pulling<'a> {
 macro_rules! whichever {
     ($pulling:expr, $puller:ident => $result:expr) => {
         match $pulling {
-            Pulling::Scanning($puller) => $result,
+            Pulling::Plan($puller) => $result,
             Pulling::Queued($puller) => $result,
             Pulling::Decoded($puller) => $result,
             Pulling::Piped($puller) => $result,
@@ -77,7 +59,7 @@ impl<'a> Puller<'a> for Pulling<'a> {
 
     fn start_again(&mut self, fresh: Self, offset: u64) {
         match (self, fresh) {
-            (Self::Scanning(own), Self::Scanning(fresh)) => own.start_again(fresh, offset),
+            (Self::Plan(own), Self::Plan(fresh)) => own.start_again(fresh, offset),
             (Self::Queued(own), Self::Queued(fresh)) => own.start_again(*fresh, offset),
             (Self::Decoded(own), Self::Decoded(fresh)) => own.start_again(*fresh, offset),
             (Self::Piped(own), Self::Piped(fresh)) => own.start_again(*fresh, offset),

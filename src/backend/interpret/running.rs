@@ -1,19 +1,19 @@
 //! A design as engines of the runtime. Generated code has a type for each; here they share one.
 
-use super::pulling::{Pulling, Tabled};
+use super::pulling::Pulling;
 use super::tables::Owned;
-use crate::backend::engine::{self, Design, Runner};
-use crate::runtime::tables::{FieldCheck, ScanTables, Watch};
+use crate::backend::engine::{self, Assembly, Design, PullerAssembly, Runner};
+use crate::runtime::tables::{FieldCheck, Watch};
 use crate::runtime::{
     Chain, Decoded, Decoder, Engine, Function, Halt, InputFile, Lazy, Level, Located, Piped,
-    Planned, Pool, Prefilter, Prefiltered, Pushed, Pushing, Queued, Refusing, Rule, Scanning,
+    PlanPuller, Planned, Pool, Prefilter, Prefiltered, Pushed, Pushing, Queued, Refusing, Rule,
     Staged, Stream, Tables, Target,
 };
 
 #[derive(Clone)]
 pub(crate) enum Running<'a> {
-    Plan(Planned<'a, Tables<'a>>),
-    Prefiltered(Prefiltered<'a, Tables<'a>>),
+    Plan(Box<Planned<'a, Tables<'a>>>),
+    Prefiltered(Box<Prefiltered<'a, Tables<'a>>>),
     Lazy(Box<Lazy<'a>>),
     Chain(Box<Chain<Self, Self>>),
     Located(Box<Located<Self>>),
@@ -23,10 +23,10 @@ pub(crate) enum Running<'a> {
 }
 
 /// What a stage runs from.
+#[expect(clippy::large_enum_variant, reason = "there is one for each stage")]
 enum Data<'a> {
     Plan(Tables<'a>, Option<Prefilter<'a>>),
     Lazy(Rule<'a>),
-    Scan(ScanTables<'a>, [usize; 2]),
 }
 
 macro_rules! whichever {
@@ -109,71 +109,34 @@ pub(crate) fn with_stream<T>(
     let checks: Vec<Vec<FieldCheck>> = checks.collect();
     let checks: Vec<&[FieldCheck]> = checks.iter().map(Vec::as_slice).collect();
     with_data(design, |data| {
-        let engine = match design.pulling {
-            Some(_) => Running::Pushing(Box::new(Pushing::new(data.puller(design), &checks))),
-            None if design.traits.rejects_elsewhere => {
-                Running::Located(Box::new(Located::new(data.in_a_row(&data.stages, false))))
-            }
-            None => data.in_a_row(&data.stages, false),
-        };
+        let engine = data.engine(&design.assembly(), &checks);
         run(Stream::new(engine, holding, design.traits.most_held.is_some()))
     })
 }
 
-struct Stage<'a> {
-    data: Data<'a>,
-    decodes: bool,
-    refusals: Vec<Watch<'a>>,
-}
-
 /// What all the engines of a design run from.
 pub(super) struct Stages<'a> {
-    stages: Vec<Stage<'a>>,
+    /// Each with its `#[reject]`s.
+    stages: Vec<(Data<'a>, Vec<Watch<'a>>)>,
     functions: Vec<Function<'a>>,
 }
 
 pub(super) fn with_data<T>(design: &Design, run: impl for<'a> FnOnce(&'a Stages<'a>) -> T) -> T {
-    let scanner = design.stages.iter().find_map(|stage| match &stage.runner {
-        Runner::Scan(scanner) => Some(scanner.encode()),
-        _ => None,
-    });
     let owned: Vec<_> = design.plans().map(Owned::new).collect();
     let lists: Vec<_> = owned.iter().map(Owned::lists).collect();
     let phrases = design.rules().map(|it| it.expected.iter().map(String::as_str).collect());
     let phrases: Vec<Vec<&str>> = phrases.collect();
-    let idle = design.stages.iter().filter_map(|stage| match &stage.runner {
-        Runner::Plan(_, prefilter) => Some(prefilter.iter().flat_map(|prefilter| &prefilter.idle)),
-        _ => None,
-    });
-    let idle = idle
-        .zip(&owned)
-        .map(|(states, it)| states.map(|state| state * it.encoded.stride).collect());
-    let idle: Vec<Vec<usize>> = idle.collect();
 
     // These are in the order of the stages, and then of the functions.
-    let (mut lists, mut phrases, mut idle) = (lists.iter(), phrases.iter(), idle.iter());
+    let (mut lists, mut phrases) = (lists.iter(), phrases.iter());
     let mut tables = || lists.next().expect("each plan has its tables").tables();
     let mut next_phrases = || phrases.next().expect("each rule has its phrases");
-    let stages = design.stages.iter().map(|stage| match &stage.runner {
-        Runner::Plan(_, prefilter) => {
-            let prefilter = prefilter.as_ref().zip(idle.next()).map(|(it, idle)| Prefilter {
-                needles: &it.needles,
-                copies: it.copies,
-                idle,
-                reach: it.reach,
-                pool: Pool::new(),
-            });
-            Data::Plan(tables(), prefilter)
-        }
-        Runner::Lazy(owned) => Data::Lazy(rule(owned, next_phrases())),
-        Runner::Scan(it) => {
-            Data::Scan(scanner.as_ref().expect("it was encoded").tables(), [it.pieces, it.stamps])
-        }
-    });
-    let stages = stages.zip(&design.stages).map(|(data, it)| Stage {
-        data,
-        decodes: it.decodes,
-        refusals: it.refusals.iter().map(engine::Watch::tables).collect(),
+    let stages = design.stages.iter().map(|stage| {
+        let data = match &stage.runner {
+            Runner::Plan(_, it) => Data::Plan(tables(), it.as_ref().map(prefilter)),
+            Runner::Lazy(owned) => Data::Lazy(rule(owned, next_phrases())),
+        };
+        (data, stage.refusals.iter().map(engine::Watch::tables).collect())
     });
     let stages: Vec<_> = stages.collect();
     let functions = design.functions.iter().map(|function| match function {
@@ -186,57 +149,63 @@ pub(super) fn with_data<T>(design: &Design, run: impl for<'a> FnOnce(&'a Stages<
     run(&Stages { stages, functions: functions.collect() })
 }
 
+fn prefilter(owned: &engine::Prefilter) -> Prefilter<'_> {
+    let engine::Prefilter { needles, copies, idle, reach, .. } = owned;
+    Prefilter { needles, copies: *copies, idle, reach: *reach, pool: Pool::new() }
+}
+
 fn rule<'a>(owned: &'a engine::Rule, expected: &'a [&'a str]) -> Rule<'a> {
     let engine::Rule { net, needles, text, cache_size, .. } = owned;
     Rule { net, needles, text, expected, cache_size: *cache_size, pool: Pool::new() }
 }
 
 impl<'a> Stages<'a> {
-    /// If they are `pulled`, decoding is left to the caller.
-    fn in_a_row(&'a self, stages: &'a [Stage<'a>], pulled: bool) -> Running<'a> {
-        let [Stage { data, decodes, refusals }] = stages else {
-            let (first, second) = stages.split_at(stages.len() / 2);
-            return Running::Chain(Box::new(Chain(
-                self.in_a_row(first, pulled),
-                self.in_a_row(second, pulled),
-            )));
-        };
-        let running = match data {
-            Data::Plan(tables, None) => Running::Plan(Planned::new(tables)),
-            Data::Plan(tables, Some(prefilter)) => {
-                Running::Prefiltered(Prefiltered::new(tables, prefilter))
+    /// `checks` are for the fields of a parser.
+    fn engine(&'a self, assembly: &Assembly, checks: &'a [&'a [FieldCheck<'a>]]) -> Running<'a> {
+        let engine = |inner| self.engine(inner, checks);
+        match assembly {
+            &Assembly::Stage(stage, stamps) => match &self.stages[stage].0 {
+                Data::Plan(tables, None) => Running::Plan(Box::new(Planned::new(tables))),
+                Data::Plan(tables, Some(it)) => {
+                    Running::Prefiltered(Box::new(Prefiltered::new(tables, it)))
+                }
+                Data::Lazy(rule) => {
+                    let lazy = Lazy::new(rule, &self.functions);
+                    Running::Lazy(Box::new(if stamps { lazy.stamping() } else { lazy }))
+                }
+            },
+            Assembly::Refusing(inner, stage, index) => Running::Refusing(Box::new(Refusing::new(
+                engine(inner),
+                &self.stages[*stage].1[*index],
+            ))),
+            Assembly::Decoded(inner) => Running::Decoded(Box::new(Decoded::new(engine(inner)))),
+            Assembly::Chain(pair) => {
+                Running::Chain(Box::new(Chain(engine(&pair[0]), engine(&pair[1]))))
             }
-            Data::Lazy(rule) => {
-                let lazy = Lazy::new(rule, &self.functions);
-                Running::Lazy(Box::new(if pulled { lazy.stamping() } else { lazy }))
+            Assembly::Located(inner) => Running::Located(Box::new(Located::new(engine(inner)))),
+            Assembly::Pushing(puller) => {
+                Running::Pushing(Box::new(Pushing::new(self.puller(puller), checks)))
             }
-            Data::Scan(..) => unreachable!("a scanner is pulled"),
-        };
-        let refusing = |inner, watch| Running::Refusing(Box::new(Refusing::new(inner, watch)));
-        let running = refusals.iter().fold(running, refusing);
-        if *decodes && !pulled {
-            Running::Decoded(Box::new(Decoded::new(running)))
-        } else {
-            running
         }
     }
 
-    pub(super) fn puller(&'a self, design: &Design) -> Pulling<'a> {
-        let ((front, rest), singly) =
-            (self.stages.split_at(design.front()), design.traits.rejects_elsewhere);
-        let mut puller = match rest {
-            [Stage { data: Data::Scan(tables, counts), .. }] => {
-                Pulling::Scanning(Scanning::new(Tabled(tables, *counts)))
+    pub(super) fn puller(&'a self, assembly: &PullerAssembly) -> Pulling<'a> {
+        match assembly {
+            &PullerAssembly::Plan(stage) => match &self.stages[stage].0 {
+                Data::Plan(tables, _) => Pulling::Plan(PlanPuller::new(tables)),
+                Data::Lazy(_) => unreachable!("the stage has a plan"),
+            },
+            PullerAssembly::Queued(inner, singly) => {
+                Pulling::Queued(Box::new(Queued::new(self.engine(inner, &[]), *singly)))
             }
-            _ => Pulling::Queued(Box::new(Queued::new(self.in_a_row(rest, true), singly))),
-        };
-        if rest[0].decodes {
-            puller = Pulling::Decoded(Box::new(Piped::new(Decoder::Start, puller, true)));
+            PullerAssembly::Decoded(inner) => {
+                Pulling::Decoded(Box::new(Piped::new(Decoder::Start, self.puller(inner), true)))
+            }
+            PullerAssembly::Piped { front, parser, goes_singly, growth_ahead, .. } => {
+                let piped =
+                    Piped::new(Staged(self.engine(front, &[])), self.puller(parser), *goes_singly);
+                Pulling::Piped(Box::new(piped.reading_ahead(*growth_ahead)))
+            }
         }
-        if !front.is_empty() {
-            let piped = Piped::new(Staged(self.in_a_row(front, false)), puller, singly);
-            puller = Pulling::Piped(Box::new(piped.reading_ahead(design.growth_ahead())));
-        }
-        puller
     }
 }

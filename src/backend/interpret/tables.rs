@@ -1,19 +1,17 @@
 //! A plan as the runtime's tables. They borrow their parts, so that generated code can have them as
 //! constants. Here each layer of parts is therefore a value of its own, which the next borrows.
 
-use super::kernels::OwnedKernel;
-use crate::backend::plan::{Encoded, Plan};
+use super::kernels::{OwnedKernel, class};
+use crate::backend::plan::{Encoded, Plan, Target};
 use crate::runtime::{Kernel, Layout, Map, Tables};
 
 /// The parts that borrow nothing.
 pub(super) struct Owned {
-    pub(super) encoded: Encoded,
-    columns: [u8; 256],
+    encoded: Encoded,
+    classes: [u8; 256],
     stretches: Vec<Vec<(bool, usize)>>,
     kernels: Vec<OwnedKernel>,
     maps: Vec<Map>,
-    marks: usize,
-    buffers: usize,
 }
 
 pub(super) struct Lists<'a> {
@@ -25,22 +23,15 @@ pub(super) struct Lists<'a> {
 
 impl Owned {
     pub(super) fn new(plan: &Plan) -> Self {
-        let encoded = plan.encode();
+        let encoded = plan.schedule(Target::TABLES).encode();
         let stretches = encoded.layouts.values.iter().map(|(layout, _)| {
             layout.stretches.iter().map(|part| (part.live, part.trailing as usize)).collect()
         });
         Self {
-            columns: std::array::from_fn(|byte| encoded.columns[byte]),
+            classes: std::array::from_fn(|byte| encoded.classes[byte]),
             stretches: stretches.collect(),
-            kernels: encoded
-                .kernels
-                .values
-                .iter()
-                .map(|it| OwnedKernel::new(it, encoded.stride))
-                .collect(),
+            kernels: encoded.kernels.values.iter().map(OwnedKernel::new).collect(),
             maps: encoded.maps.values.iter().map(|map| Map::new(map.table())).collect(),
-            marks: plan.mark_count(),
-            buffers: plan.buffer_count(),
             encoded,
         }
     }
@@ -48,7 +39,8 @@ impl Owned {
     pub(super) fn lists(&self) -> Lists<'_> {
         let layouts = self.encoded.layouts.values.iter().zip(&self.stretches);
         let layouts = layouts.map(|((layout, pending), stretches)| {
-            let plain = Layout::new(layout.leading as usize, stretches, *pending);
+            let plain =
+                Layout::new(layout.leading as usize, stretches, *pending).holding(&layout.fields);
             if layout.can_be_bypassed { plain.bypassed() } else { plain }
         });
         Lists {
@@ -62,18 +54,23 @@ impl Owned {
 
 impl Lists<'_> {
     pub(super) fn tables(&self) -> Tables<'_> {
-        let Owned { encoded, columns, maps, marks, buffers, .. } = self.owned;
+        let Owned { encoded, classes, maps, .. } = self.owned;
         Tables {
-            columns,
+            classes,
             rows: &encoded.rows,
-            code: &encoded.code,
-            text: &encoded.text,
+            states: &encoded.states,
+            choices: &encoded.choices.items,
+            actions: &encoded.actions,
+            code: &encoded.code.items,
+            text: &encoded.text.items,
+            lists: &encoded.lists.items,
+            thinned: encoded.thinned.map(class),
             layouts: &self.layouts,
             expected: &self.expected,
             kernels: &self.kernels,
             maps,
-            marks: *marks,
-            buffers: *buffers,
+            counts: encoded.counts,
+            field_growth: encoded.field_growth,
         }
     }
 }

@@ -5,6 +5,7 @@ use fastrand::Rng;
 use super::*;
 use crate::backend::engine::{Engine, Wishes};
 use crate::backend::plan;
+use crate::backend::tdfa;
 use crate::base::{Limit, Limits};
 use crate::runtime::{ErrorKind, Level, sweep_file};
 use crate::testing::{Sample, cases, workloads};
@@ -17,7 +18,7 @@ fn small_limits() -> Limits {
 }
 
 fn plan_of(expr: &str) -> Design {
-    Design::of_plan(plan::build(&Sample::of(expr).automaton, &Limits::default()).unwrap())
+    Design::of_plan(tdfa::build(&Sample::of(expr).automaton, &Limits::default()).unwrap())
 }
 
 /// Runs on every level, in chunks of several sizes, against the evaluator.
@@ -89,9 +90,9 @@ fn random_programs_agree_with_the_evaluator() {
         };
         let mut inputs: Vec<_> = (0..8).map(|_| sample.input(&mut rng, 24)).collect();
         inputs.push(sample.long_input(&mut rng));
-        let exact = (round % 8 == 1).then(|| plan::build_exact(&sample.automaton, &small_limits()));
+        let exact = (round % 8 == 1).then(|| tdfa::build_exact(&sample.automaton, &small_limits()));
         for plan in
-            [plan::build(&sample.automaton, &small_limits())].into_iter().chain(exact).flatten()
+            [tdfa::build(&sample.automaton, &small_limits())].into_iter().chain(exact).flatten()
         {
             assert_agrees(&sample, &Design::of_plan(plan), &inputs, &mut rng);
             planned += 1;
@@ -105,7 +106,7 @@ fn fast_paths_agree_with_the_evaluator() {
     let mut rng = Rng::with_seed(2);
     for _ in 0..4 {
         for sample in workloads(&mut rng) {
-            let plan = plan::build(&sample.automaton, &Limits::default()).unwrap();
+            let plan = tdfa::build(&sample.automaton, &Limits::default()).unwrap();
             let inputs: Vec<_> = (0..25).map(|_| sample.long_input(&mut rng)).collect();
             assert_agrees(&sample, &Design::of_plan(plan), &inputs, &mut rng);
         }
@@ -124,7 +125,7 @@ fn a_shorter_escape_leaves_a_number_its_sieve() {
 #[test]
 fn known_cases_give_their_examples() {
     for case in cases() {
-        let plan = plan::build(&Sample::new(&case.source).automaton, &Limits::default()).unwrap();
+        let plan = tdfa::build(&Sample::new(&case.source).automaton, &Limits::default()).unwrap();
         let design = Design::of_plan(plan);
         for (input, output) in case.examples {
             assert_eq!(transform(&design, &input).ok(), output, "{}", case.name);
@@ -139,8 +140,8 @@ fn a_split_delimiter_splits_the_function() {
     let mut samples = workloads(&mut rng);
     samples.extend((0..400).map(|_| Sample::random_rules(&mut rng)));
     for sample in samples {
-        let Ok(plan) = plan::build(&sample.automaton, &small_limits()) else { continue };
-        let Some(delimiter) = plan.delimiters().best() else { continue };
+        let Ok(plan) = tdfa::build(&sample.automaton, &small_limits()) else { continue };
+        let Some(delimiter) = plan.facts.delimiters.best() else { continue };
         splitting += 1;
         for _ in 0..10 {
             let left = [sample.input(&mut rng, 8), vec![delimiter]].concat();
@@ -285,7 +286,7 @@ fn random_programs_sweep_files_as_they_stream() {
     let (mut rng, mut compared) = (Rng::with_seed(5), 0);
     while compared < 30 {
         let sample = Sample::random_rules(&mut rng);
-        let Ok(plan) = plan::build(&sample.automaton, &small_limits()) else { continue };
+        let Ok(plan) = tdfa::build(&sample.automaton, &small_limits()) else { continue };
         let Some(holding) = plan.unbounded().map(|it| it.worst().clone()) else { continue };
         let plan = Design::of_plan(plan);
         let pumped = holding.pumped.repeat(600_000 / holding.pumped.len());

@@ -1,16 +1,15 @@
-//! The plan as the data that the runtime's table machine executes.
+//! A schedule as the data that the runtime's interpreter executes.
 
 use std::hash::Hash;
 
 use rustc_hash::FxHashMap;
 
-use super::{Base, Kernel, Layout, Op, Pending, Piece, Plan, Position, State};
+use super::kernel::Kernel;
+use super::op::{Base, Op, Piece, Position, Table};
+use super::schedule::{Call, Schedule};
+use super::state::{Arm, Layout, Pending};
 use crate::base::{ByteMap, ByteSet};
-use crate::runtime::tables::{Instruction, opcode, row};
-
-/// A search that stops more often than this is slower than the table's own loop.
-/// Measured: a quarter changes two programs and not their speed. Four times changes none.
-const DENSEST_SEARCH: f64 = 0.2;
+use crate::runtime::tables::{At, Instruction, Lookup, Operand, row};
 
 /// Numbers distinct values in order of appearance.
 #[derive(Clone)]
@@ -58,27 +57,59 @@ impl Pending {
     }
 }
 
+/// Slices in a row, each of them once.
+pub(crate) struct Pool<T> {
+    pub(crate) items: Vec<T>,
+    ranges: FxHashMap<Vec<T>, [u32; 2]>,
+}
+
+impl<T> Default for Pool<T> {
+    fn default() -> Self {
+        Self { items: Vec::new(), ranges: FxHashMap::default() }
+    }
+}
+
+impl<T: Clone + Eq + Hash> Pool<T> {
+    pub(crate) fn range(&mut self, slice: Vec<T>) -> [u32; 2] {
+        *self.ranges.entry(slice).or_insert_with_key(|slice| {
+            self.items.extend_from_slice(slice);
+            [self.items.len() - slice.len(), self.items.len()].map(|index| index as u32)
+        })
+    }
+}
+
 /// The owned form of the runtime's `Tables`, which documents the fields.
 #[derive(Default)]
 pub(crate) struct Encoded {
-    /// The tables call state `n` by `n * stride`.
-    pub(crate) stride: usize,
-    pub(crate) columns: Vec<u8>,
+    pub(crate) classes: Vec<u8>,
+    pub(crate) states: Vec<u8>,
     pub(crate) rows: Vec<u8>,
-    pub(crate) code: Vec<u8>,
-    pub(crate) text: Vec<u8>,
+    pub(crate) choices: Pool<u8>,
+    pub(crate) actions: Vec<u8>,
+    pub(crate) code: Pool<Instruction>,
+    pub(crate) text: Pool<u8>,
+    pub(crate) lists: Pool<u32>,
     pub(crate) layouts: Catalog<(Layout, Option<EncodedPending>)>,
     pub(crate) expected: Vec<String>,
-    /// Each with the side of a sieve that its state is.
-    pub(crate) kernels: Catalog<(Kernel, usize)>,
+    /// Each with the side of a sieve that its state is, and whether it has the index.
+    pub(crate) kernels: Catalog<(Kernel, usize, bool)>,
+    pub(crate) thinned: Option<ByteSet>,
     pub(crate) maps: Catalog<ByteMap>,
+    pub(crate) counts: [usize; 4],
+    pub(crate) field_growth: usize,
 }
 
-impl Plan {
-    /// How many bytes its tables take.
-    pub(crate) fn table_size(&self) -> usize {
-        let Encoded { rows, code, text, maps, .. } = self.encode();
-        rows.len() + code.len() + text.len() + 256 * maps.values.len()
+fn little_endian(words: impl IntoIterator<Item = u32>) -> impl Iterator<Item = u8> {
+    words.into_iter().flat_map(u32::to_le_bytes)
+}
+
+impl Schedule {
+    /// The kernel that the tables run in a state. They leave an entry as soon as they can.
+    fn kernel_in_tables(&self, id: usize) -> Option<&Kernel> {
+        self.states[id]
+            .kernel
+            .as_ref()
+            .filter(|_| id >= self.entries && self.tunings[id].call.is_some())
     }
 
     pub(crate) fn encode(&self) -> Encoded {
@@ -86,113 +117,187 @@ impl Plan {
         self.states.iter().flat_map(|state| &state.arms).for_each(|arm| _ = sets.id(arm.bytes));
         let classes = ByteSet::partition(sets.values.into_iter().chain([ByteSet::ALL]));
         let firsts: ByteSet = classes.iter().filter_map(ByteSet::first).collect();
-        let stride = row::HEADER + classes.len();
-        let mut encoded = Encoded { stride, columns: vec![0; 256], ..Encoded::default() };
-        for (column, class) in classes.iter().enumerate() {
-            class.iter().for_each(|byte| encoded.columns[usize::from(byte)] = column as u8);
+        let counts = self.registers;
+        let mut encoded = Encoded {
+            classes: vec![0; 256],
+            thinned: self.thinned,
+            counts: [counts.marks_in_tables(), counts.buffers, counts.fields, counts.stamps],
+            field_growth: self.field_growth.unwrap_or(1),
+            ..Encoded::default()
+        };
+        for (number, class) in classes.iter().enumerate() {
+            class.iter().for_each(|byte| encoded.classes[usize::from(byte)] = number as u8);
         }
-        let (mut lists, mut expected) = (FxHashMap::default(), FxHashMap::default());
+        let mut starts = vec![0];
+        for state in &self.states {
+            let entries = if self.yields() { state.arms.len() + 1 } else { classes.len() };
+            starts.push(starts[starts.len() - 1] + (row::HEADER + entries) as u32);
+        }
+        let (mut lists, mut actions) = (FxHashMap::default(), Catalog::default());
+        let mut expected = FxHashMap::default();
         for (id, state) in self.states.iter().enumerate() {
-            let mut code = |encoded: &mut Encoded, ops, target| {
-                *lists
-                    .entry((ops, target))
-                    .or_insert_with(|| encoded.add_code(ops, target * stride))
+            let is_wide = self.tunings[id].width > 64;
+            let mut action = |encoded: &mut Encoded, index: usize| {
+                let Arm { ops, target, .. } = state.all_arms().nth(index).expect("it has the arm");
+                let [from, to] =
+                    *lists.entry((ops, is_wide)).or_insert_with(|| encoded.add_code(ops, is_wide));
+                row::ACTION + actions.id([from, to, starts[*target]]) as u32
             };
-            let mut row = vec![row::NONE; stride];
+            let unread = state
+                .all_arms()
+                .nth(state.arms.len())
+                .map(|_| action(&mut encoded, state.arms.len()));
+            let (mut entries, mut choices) = (Vec::new(), vec![state.arms.len(); classes.len()]);
+            for (index, Arm { bytes, ops, target }) in state.arms.iter().enumerate() {
+                // Only an action leaves the inner loop, as it must for a kernel, a jump or code.
+                let leaves = *target < self.entries
+                    || self.states[*target].jump.is_some()
+                    || self.kernel_in_tables(*target).is_some();
+                entries.push(if leaves || !ops.is_empty() {
+                    action(&mut encoded, index)
+                } else {
+                    starts[*target]
+                });
+                (*bytes & firsts)
+                    .iter()
+                    .for_each(|it| choices[usize::from(encoded.classes[usize::from(it)])] = index);
+            }
+            entries.push(row::NONE);
+            let mut header =
+                [id as u32, unread.filter(|_| state.jump.is_some()).unwrap_or(row::NONE), 0];
+            if let Some(kernel) = self.kernel_in_tables(id) {
+                let is_second = matches!(kernel, Kernel::Sieve(sieve) if sieve.states[0] != id);
+                let is_indexed = self.tunings[id].call == Some(Call::Indexed);
+                header[row::KERNEL] =
+                    encoded.kernels.id((kernel.clone(), is_second.into(), is_indexed)) as u32;
+            }
+            if self.yields() {
+                header[row::CHOICES] =
+                    encoded.choices.range(choices.iter().map(|&it| it as u8).collect())[0];
+            } else {
+                entries = choices.iter().map(|&arm| entries[arm]).collect();
+            }
+            encoded.rows.extend(little_endian(header.into_iter().chain(entries)));
+
             let pending = state.pending.as_ref().map(|pending| pending.encode(&mut encoded.maps));
-            row[0] = encoded.layouts.id((state.layout.clone(), pending)) as u32;
-            row[1] = *expected
+            let layout = encoded.layouts.id((state.layout.clone(), pending)) as u32;
+            let phrase = *expected
                 .entry((state.accepted_bytes(), state.ending.is_some()))
                 .or_insert_with(|| {
                     encoded.expected.push(state.expected());
                     encoded.expected.len() as u32 - 1
                 });
-            if let Some(kernel) = worthwhile_kernel(state) {
-                let is_second = matches!(kernel, Kernel::Sieve(sieve) if sieve.states[0] != id);
-                row[2] = encoded.kernels.id((kernel.clone(), is_second.into())) as u32;
-            }
-            if let Some(ops) = &state.ending {
-                row[3] = code(&mut encoded, &ops[..], 0);
-            }
-            for arm in &state.arms {
-                // Only an entry that leaves the inner loop gets a kernel run.
-                let entry = match arm.ops.is_empty()
-                    && worthwhile_kernel(&self.states[arm.target]).is_none()
-                {
-                    true => (arm.target * stride) as u32,
-                    false => row::CODE + code(&mut encoded, &arm.ops[..], arm.target),
-                };
-                for byte in (arm.bytes & firsts).iter() {
-                    row[row::HEADER + usize::from(encoded.columns[usize::from(byte)])] = entry;
-                }
-            }
-            encoded.rows.extend(row.into_iter().flat_map(u32::to_le_bytes));
+            let ending = unread.filter(|_| state.ending.is_some()).unwrap_or(row::NONE);
+            encoded.states.extend(little_endian([starts[id], layout, phrase, ending]));
         }
-        encoded.text.extend([0; 16]);
+        encoded.actions.extend(little_endian(actions.values.into_iter().flatten()));
+        encoded.text.items.extend([0; 16]);
         encoded
     }
 }
 
-fn worthwhile_kernel(state: &State) -> Option<&Kernel> {
-    let dense = |kernel: &Kernel| matches!(kernel, Kernel::Search(search, None) if search.density() > DENSEST_SEARCH);
-    state.kernel.as_ref().filter(|kernel| !dense(kernel))
-}
-
-fn position(Position { base, back }: Position) -> [usize; 2] {
-    let base = match base {
-        Base::Cursor => 0,
-        Base::Unwritten => 1,
-        Base::Mark(mark) => 2 + mark,
-    };
-    [base, back as usize]
-}
-
 impl Encoded {
-    /// Returns the index of the first instruction.
-    fn add_code(&mut self, ops: &[Op], target: usize) -> u32 {
-        let start = self.code.len() / size_of::<Instruction>();
+    /// How many bytes the tables take.
+    pub(crate) fn size(&self) -> usize {
+        let lists =
+            [&self.states, &self.rows, &self.choices.items, &self.actions, &self.text.items];
+        lists.iter().map(|it| it.len()).sum::<usize>()
+            + size_of_val(&self.code.items[..])
+            + 256 * self.maps.values.len()
+    }
+
+    /// If it `is_wide`, the span that the state owes is likely to be long.
+    fn add_code(&mut self, ops: &[Op], is_wide: bool) -> [u32; 2] {
+        let mut code = Vec::new();
         for op in ops {
-            match op {
-                Op::Write(piece) => self.add_piece(0, piece),
-                Op::Append(buffer, piece) => self.add_piece(1 + 2 * buffer, piece),
-                Op::Prepend(buffer, piece) => self.add_piece(2 + 2 * buffer, piece),
-                Op::Clear(buffer) => self.add(opcode::CLEAR, *buffer, &[]),
-                Op::Swap(one, other) => self.add(opcode::SWAP, *one, &[*other]),
-                Op::SetMark(mark, value) => self.add(opcode::SET, 2 + mark, &position(*value)),
-                Op::SetUnwritten(value) => self.add(opcode::SET, 1, &position(*value)),
-                Op::Count => self.add(opcode::COUNT, 0, &[]),
-                Op::SetCount(count) => self.add(opcode::SET_COUNT, *count, &[]),
-                Op::SetRow(_) => unreachable!("only a folded plan has rows"),
+            let is_owed =
+                matches!(op, Op::Write(Piece::Span(it)) if it.from.base == Base::Unwritten);
+            match (self.instruction(op), code.last_mut()) {
+                (Instruction::Write(Operand::Span(from, to, None, false)), _) => {
+                    code.push(if is_wide && is_owed {
+                        Instruction::CopyLong(from, to)
+                    } else {
+                        Instruction::CopyThen(from, to, 0, 0)
+                    });
+                }
+                (
+                    Instruction::Write(Operand::Text(start, length @ ..=16)),
+                    Some(Instruction::CopyThen(_, _, own, own_length @ 0)),
+                ) => {
+                    (*own, *own_length) = (start, length);
+                }
+                (instruction, _) => code.push(instruction),
             }
         }
-        self.add(opcode::GO, target, &[]);
-        start as u32
+        self.code.range(code)
     }
 
-    fn add_piece(&mut self, to: usize, piece: &Piece) {
-        match piece {
-            Piece::Text(text) => {
-                self.add(opcode::TEXT, to, &[self.text.len(), text.len()]);
-                self.text.extend(text);
+    fn at(&self, Position { base, back }: Position) -> At {
+        let mark = match base {
+            Base::Mark(mark) => mark,
+            Base::Unwritten => self.counts[0] - 2,
+            Base::Cursor => self.counts[0] - 1,
+        };
+        At(mark as u32, back)
+    }
+
+    fn instruction(&mut self, op: &Op) -> Instruction {
+        match *op {
+            Op::Write(ref piece) => Instruction::Write(self.operand(piece)),
+            Op::Append(buffer, ref piece) => {
+                Instruction::Append(buffer as u32, self.operand(piece), false)
             }
-            Piece::Event(event) => self.add(opcode::EVENT, to, &[event.index()]),
-            Piece::Buffer(buffer) => self.add(opcode::BUFFER, to, &[*buffer]),
-            Piece::Span(span) => {
-                let map = self.maps.table(&span.map).map_or(0, |map| 1 + map);
-                let style = [2 * map + usize::from(span.reversed)];
-                self.add(
-                    opcode::SPAN,
-                    to,
-                    &[&position(span.from)[..], &position(span.to), &style].concat(),
-                );
+            Op::Prepend(buffer, ref piece) => {
+                Instruction::Append(buffer as u32, self.operand(piece), true)
             }
-            Piece::Lookup(_) => unreachable!("only a folded plan has lookups"),
+            Op::Clear(buffer) => Instruction::Clear(buffer as u32),
+            Op::Swap(one, other) => Instruction::Swap(one as u32, other as u32),
+            Op::SetMark(mark, to) => Instruction::Set(mark as u32, self.at(to)),
+            Op::SetUnwritten(to) => Instruction::Set(self.counts[0] as u32 - 2, self.at(to)),
+            Op::SetRow(ref table) => Instruction::SetRow(self.lookup(table)),
+            Op::Count => Instruction::Count,
+            Op::SetCount(count) => Instruction::SetCount(count as u32),
+            Op::Open(field, to) => Instruction::Open(field as u32, self.at(to)),
+            Op::Reopen(field, to) => Instruction::Reopen(field as u32, self.at(to)),
+            Op::Close(field, to) => Instruction::Close(field as u32, self.at(to)),
+            Op::Extend(field, ref piece) => Instruction::Extend(field as u32, self.operand(piece)),
+            Op::SwapFields(one, other) => Instruction::SwapFields(one as u32, other as u32),
+            Op::StampStart(stamp, to) => Instruction::StampStart(stamp as u32, self.at(to)),
+            Op::StampEnd(stamp, to) => Instruction::StampEnd(stamp as u32, self.at(to)),
+            Op::SwapStamps(one, other) => Instruction::SwapStamps(one as u32, other as u32),
+            Op::Back(to) => Instruction::Back(self.at(to)),
+            Op::Yield(ref event) => {
+                let [from, to] = self.list(&event.fields);
+                let [start, end] = [event.start, event.end].map(|it| it.map(|it| it as u32));
+                Instruction::Yield(event.id.0, from, to, start, end)
+            }
         }
     }
 
-    fn add(&mut self, opcode: u32, first: usize, rest: &[usize]) {
-        let mut instruction: Instruction = [opcode, first as u32, 0, 0, 0, 0, 0];
-        instruction[2..].iter_mut().zip(rest).for_each(|(word, &value)| *word = value as u32);
-        self.code.extend(instruction.into_iter().flat_map(u32::to_le_bytes));
+    /// Where the lists have these fields.
+    pub(crate) fn list(&mut self, fields: &[usize]) -> [u32; 2] {
+        self.lists.range(fields.iter().map(|&it| it as u32).collect())
+    }
+
+    fn operand(&mut self, piece: &Piece) -> Operand {
+        match *piece {
+            Piece::Text(ref text) => {
+                Operand::Text(self.text.range(text.clone())[0], text.len() as u32)
+            }
+            Piece::Event(event) => Operand::Event(event.0),
+            Piece::Span(ref span) => {
+                let map = self.maps.table(&span.map).map(|it| it as u32);
+                Operand::Span(self.at(span.from), self.at(span.to), map, span.reversed)
+            }
+            Piece::Buffer(buffer) => Operand::Buffer(buffer as u32),
+            Piece::Field(field) => Operand::Field(field as u32),
+            Piece::Lookup(ref table) => Operand::Word(self.lookup(table)),
+        }
+    }
+
+    fn lookup(&mut self, table: &Table) -> Lookup {
+        let ((words, width), bytes) = (table.padded(), table.by_byte.as_ref());
+        let columns = if table.by_row { bytes.map_or(1, |it| it.len()) } else { 0 };
+        Lookup(self.text.range(words)[0], width as u8, columns as u16, bytes.map(|it| *it.start()))
     }
 }

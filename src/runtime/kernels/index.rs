@@ -72,6 +72,21 @@ impl<'a> Index<'a> {
         Self::over(space, count, end)
     }
 
+    /// The same as a call.
+    #[inline(never)]
+    pub(crate) fn apart(
+        space: &'a mut Hits,
+        vector: impl Vector,
+        search: (Search<'_>, bool),
+        input: &[u8],
+        start: usize,
+    ) -> Self {
+        vector.enable(
+            #[inline(always)]
+            move || Self::new(space, vector, search, input, start),
+        )
+    }
+
     /// Over the first `count` blocks.
     #[inline(always)]
     pub(crate) fn over(space: &'a mut Hits, count: usize, end: usize) -> Self {

@@ -1,7 +1,8 @@
-//! Ways to take many bytes at once. The plan says where each is exact: see `plan/kernels`.
+//! Ways to take many bytes at once. The plan says where each is exact: see `plan/passes/accelerate`.
 
 mod chars;
 mod index;
+mod near;
 mod regroup;
 mod runs;
 mod search;
@@ -9,12 +10,15 @@ mod sieve;
 mod transcribe;
 mod words;
 
-use super::{Bytes64, Class, Grouping, Job, Map, Output, Source, TINY, Vector, first, present};
+use super::{
+    Bytes64, Class, Grouping, Job, Level, Map, Output, Source, TINY, Vector, first, present,
+};
 pub(crate) use chars::Chars;
 use chars::whole_chars;
 pub(super) use index::{Hits, Index};
+pub(super) use near::{find_far, seldom};
 pub(crate) use runs::Runs;
-pub(crate) use search::Anchor;
+pub(crate) use search::RareBytes;
 pub(super) use search::{Search, Window};
 use search::{hits, search_apart};
 pub(crate) use sieve::{Escape, Escaped, Sieve};

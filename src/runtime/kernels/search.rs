@@ -12,7 +12,7 @@
 //!
 //! Its *reach* is 4, so a block of 64 bytes decides 60 positions.
 //!
-//! `[a-z]+@` may start at any letter, so it searches for its *anchor*, the `@`. It then goes back
+//! `[a-z]+@` may start at any letter, so it searches for its rare byte, the `@`. It then goes back
 //! to the last *reset*, a byte that no match has. In `… to: bob@`, the machine goes on from the
 //! first `b`.
 
@@ -146,14 +146,14 @@ fn last_hits(vector: impl Vector, probes: &[(Class, u16)], rest: &[u8]) -> u64 {
     )
 }
 
-/// Skips to the last reset before the next anchor.
+/// Skips to the last reset before the next of the bytes that are sought.
 #[derive(Clone, Copy)]
-pub(crate) struct Anchor {
-    pub(crate) anchors: [(Class, u16); 1],
+pub(crate) struct RareBytes {
+    pub(crate) sought: [(Class, u16); 1],
     pub(crate) resets: Class,
 }
 
-impl Anchor {
+impl RareBytes {
     /// Does nothing before `searched`, which it moves on, so that no input is searched twice.
     #[inline(always)]
     pub(crate) fn skip(
@@ -166,12 +166,12 @@ impl Anchor {
         if at < *searched {
             return at;
         }
-        let anchor = Window::default().find(vector, (&self.anchors, 0), input, at);
-        *searched = anchor + 1;
-        let Some(&block) = input[..anchor].last_chunk() else { return at };
+        let hit = Window::default().find(vector, (&self.sought, 0), input, at);
+        *searched = hit + 1;
+        let Some(&block) = input[..hit].last_chunk() else { return at };
         match self.resets.mask(vector, block) {
             0 => at,
-            resets => at.max(anchor - resets.leading_zeros() as usize),
+            resets => at.max(hit - resets.leading_zeros() as usize),
         }
     }
 }

@@ -95,13 +95,7 @@ impl<'a> Engine<'a> for Lazy<'a> {
         let outcome = stage.write(part.map_or(carry.len(), <[u8]>::len), target, |output| {
             let mut advance = |this: &mut Self, input: Option<&[u8]>| {
                 let Some(input) = input else { return this.scribe.give_up(output) };
-                let source = Source {
-                    input,
-                    maps: &[],
-                    level,
-                    #[cfg(not(untwist_no_rereading))]
-                    gaps: &[],
-                };
+                let source = Source::new(input, &[], level);
                 this.advance_over(&mut workspace, &source, part.is_none(), output, start)
             };
             match part {

@@ -1,6 +1,6 @@
 //! Parsers: engines that stop at each event, and hand it over whole.
 //!
-//! A [`Puller`] does the work. It is a scanner, the lazy engine behind a queue, or either of those
+//! A [`Puller`] does the work. It is a plan, the lazy engine behind a queue, or either of those
 //! behind the earlier stages of a pipe. [`Parsing`] adds the offset, the limit and lasting errors.
 //!
 //! The files here share the example `(k:r"[a-z]+" "=" => @Key(k))*`. A *feed* is a chunk, and how
@@ -15,25 +15,21 @@
 
 mod parsing;
 mod piped;
+mod plan_puller;
 mod pushing;
 mod queued;
-mod scanner;
-#[allow(dead_code, reason = "only generated code skips runs")]
-mod skip;
-mod steps;
 
+use super::tables::{FieldCheck, Form};
 use super::{
-    Decoder, Engine, ErrorKind, Fields, Halt, Level, Note, Pushed, Rejection, Target, Token,
-    append_to, make_room,
+    Decoder, Engine, ErrorKind, Failure, FieldText, Fields, Found, Halt, Level, Machine, Note,
+    Output, Portable, Pushed, Registers, Rejection, Source, Spill, Stop, Stream, Tables, Target,
+    Token, append_to, make_room, seldom,
 };
-use crate::runtime::tables::{FieldCheck, Form, ScanOp, ScanState, ScanTables};
 pub(crate) use parsing::Parsing;
 pub(crate) use piped::{Piped, Staged};
+pub(crate) use plan_puller::PlanPuller;
 pub(crate) use pushing::Pushing;
 pub(crate) use queued::{Queued, mark};
-use scanner::Scan;
-pub(crate) use scanner::{Piece, ScanMachine, Scanning};
-use skip::seldom;
 
 /// Some input, and how far it has been read.
 #[derive(Clone, Copy)]
@@ -59,24 +55,6 @@ impl Feed<'_> {
     #[inline(always)]
     pub(crate) fn end_here(&self) -> u64 {
         if self.at == 0 { self.last } else { self.start_here() }
-    }
-}
-
-/// An event. Its fields stay in the puller until the next pull.
-#[derive(Clone, Copy)]
-pub(crate) struct Found {
-    pub(crate) event: u32,
-    pub(crate) start: u64,
-    pub(crate) end: u64,
-    /// How many pieces of text the puller has besides these fields, or any more.
-    pub(crate) holds: u32,
-}
-
-impl Found {
-    /// An empty span has its start after bytes that were taken there, and its end before them.
-    #[inline(always)]
-    pub(crate) fn span(&self) -> core::ops::Range<u64> {
-        self.start.min(self.end)..self.end
     }
 }
 

@@ -11,10 +11,9 @@
 //!
 //! The parser's spans count the bytes of its own input, and those that were taken past the pipe.
 
-use super::scanner::Spill;
 use super::{
-    Decoder, Engine, ErrorKind, Feed, Found, Halt, Level, Note, Pulled, Puller, Pushed, Text,
-    Token, append_to, seldom,
+    Decoder, Engine, ErrorKind, Feed, Found, Halt, Level, Note, Pulled, Puller, Pushed, Spill,
+    Text, Token, append_to, seldom,
 };
 
 /// What stands in front of a parser.

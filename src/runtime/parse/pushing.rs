@@ -1,8 +1,8 @@
 //! A parser as an engine, so that a sink gets the same events and errors as one who pulls them.
 
 use super::{
-    Engine, Feed, FieldCheck, Fields, Form, Halt, Level, Parsing, Puller, Pushed, Rejection,
-    Target, Token,
+    Engine, Failure, Feed, FieldCheck, Fields, Form, Halt, Level, Parsing, Puller, Pushed,
+    Rejection, Stream, Target, Token,
 };
 
 struct Shown<'s, P> {
@@ -38,47 +38,86 @@ impl<'a, P: Puller<'a>> Pushing<'a, P> {
         Self { parsing: Parsing::new(puller, ""), checks }
     }
 
-    fn hand_over(
+    /// Takes a part of the input, or its end. `event` gets each event with the puller and the input
+    /// that have its fields, and fails with what is wrong with one of those.
+    #[inline(always)]
+    fn hand_over<R>(
         &mut self,
-        feed: &mut Feed<'_>,
-        ended: bool,
-        target: Target<'_>,
-    ) -> Option<Halt<'a>> {
+        part: Option<&[u8]>,
+        receiver: &mut R,
+        text: impl Fn(&mut R, &[u8]),
+        event: impl Fn(&mut R, &P, &[u8], u32) -> Result<(), &'a str>,
+    ) -> Pushed<'a> {
+        let is_eager = !self.parsing.has_a_limit();
+        let mut feed = Feed { is_eager, ..self.parsing.feed_of(part.unwrap_or_default()) };
         loop {
-            let text = &mut |bytes: &[u8]| target(Token::Bytes(bytes));
-            let found = if ended {
-                self.parsing.next_last(*feed, text)
-            } else {
-                self.parsing.read_on(feed, text)
+            let text = &mut |bytes: &[u8]| text(receiver, bytes);
+            let found = match part {
+                Some(_) => self.parsing.read_on(&mut feed, text),
+                None => self.parsing.next_last(feed, text),
             };
-            let Some(found) = found else {
-                self.parsing.keep_from(*feed);
-                return self.parsing.failure(false);
-            };
-            let (input, event, checks) =
-                (feed.input, found.event, self.checks[found.event as usize]);
+            let Some(found) = found else { break };
             // After a fault, the next round finds no event.
-            _ = self.parsing.typed(found, |puller| {
-                let shown = Shown { puller, input, event, count: checks.len() };
-                for (index, check) in
-                    checks.iter().enumerate().filter(|it| !matches!(it.1.0, Form::Any))
-                {
-                    check.value_of(shown.text_of(index))?;
-                }
-                target(Token::Fields(&shown));
-                Ok(())
-            });
+            _ = self.parsing.typed(
+                found,
+                #[inline(always)]
+                |puller| event(receiver, puller, feed.input, found.event),
+            );
         }
+        self.parsing.keep_from(feed);
+        let Some(Halt { found, detail: expected, is_refusal, .. }) = self.parsing.failure(false)
+        else {
+            return Ok(());
+        };
+        Err(Rejection { accepted: feed.at, found, expected, is_refusal })
+    }
+}
+
+impl<'a, P: Puller<'a>> Stream<'a, Pushing<'a, P>> {
+    /// As [`Stream::push`], but with the machine and the sink in one loop. `event` is as for
+    /// `hand_over`, and gives what the sink has made of the event.
+    #[inline(always)]
+    pub(crate) fn push_events<S: ?Sized, Cause>(
+        &mut self,
+        chunk: Option<&[u8]>,
+        sink: &mut S,
+        text: impl Fn(&mut S, &[u8]) -> Result<(), Cause>,
+        event: impl Fn(&mut S, &P, &[u8], u32) -> Result<Result<(), Cause>, &'a str>,
+    ) -> Result<(), Failure<Cause>> {
+        self.push_with(chunk, |engine, part, _, delivery| {
+            engine.hand_over(
+                part,
+                &mut (&mut *sink, delivery),
+                |(sink, delivery), bytes| delivery.unless_failed(|| text(sink, bytes)),
+                #[inline(always)]
+                |(sink, delivery), puller, input, number| {
+                    let is_open = delivery.error.is_none();
+                    match if is_open { event(sink, puller, input, number)? } else { Ok(()) } {
+                        Ok(()) => {}
+                        Err(error) => delivery.error = Some(error),
+                    }
+                    Ok(())
+                },
+            )
+        })
     }
 }
 
 impl<'a, P: Puller<'a>> Engine<'a> for Pushing<'a, P> {
-    fn push(&mut self, part: Option<&[u8]>, _level: Level, target: Target<'_>) -> Pushed<'a> {
-        let is_eager = !self.parsing.has_a_limit();
-        let mut feed = Feed { is_eager, ..self.parsing.feed_of(part.unwrap_or_default()) };
-        let Some(halt) = self.hand_over(&mut feed, part.is_none(), target) else { return Ok(()) };
-        let Halt { found, detail: expected, is_refusal, .. } = halt;
-        Err(Rejection { accepted: feed.at, found, expected, is_refusal })
+    fn push(&mut self, part: Option<&[u8]>, _level: Level, mut target: Target<'_>) -> Pushed<'a> {
+        let checks = self.checks;
+        let text = |target: &mut Target<'_>, bytes: &[u8]| target(Token::Bytes(bytes));
+        self.hand_over(part, &mut target, text, |target, puller, input, event| {
+            let checks = checks[event as usize];
+            let shown = Shown { puller, input, event, count: checks.len() };
+            for (index, check) in
+                checks.iter().enumerate().filter(|it| !matches!(it.1.0, Form::Any))
+            {
+                check.value_of(shown.text_of(index))?;
+            }
+            target(Token::Fields(&shown));
+            Ok(())
+        })
     }
 
     fn held(&self) -> usize {

@@ -6,15 +6,13 @@
 mod fields;
 mod net;
 mod packed;
+mod plan;
 mod runs;
-mod scan;
-mod table;
 mod watch;
 
 pub(crate) use fields::{FieldCheck, Form, Value};
 pub(crate) use net::{deed, formula, kind, to};
 pub(crate) use packed::{Packed, Symbols};
+pub(crate) use plan::{At, Instruction, Lookup, Operand, row};
 pub(crate) use runs::run_table;
-pub(crate) use scan::{ScanOp, ScanState, ScanTables};
-pub(crate) use table::{Instruction, opcode, row};
 pub(crate) use watch::Watch;

@@ -74,6 +74,15 @@ impl Class {
         self.lists(byte) != self.negated
     }
 
+    /// Where the input from `start` to `end` ends without the members at its end.
+    #[inline(always)]
+    pub(crate) fn trim_end(&self, input: &[u8], start: usize, mut end: usize) -> usize {
+        while end > start && self.has(input[end - 1]) {
+            end -= 1;
+        }
+        end
+    }
+
     /// A bit for each member.
     #[inline(always)]
     pub(crate) fn mask(&self, vector: impl Vector, block: Bytes64) -> u64 {

@@ -179,3 +179,23 @@ impl<L: Lanes> Lanes for Pair<L> {
         L::running_parity(proof, bits)
     }
 }
+
+/// A bit for each byte that is in one of the ranges. It has no shuffle, so SSE2 can run it.
+#[inline(always)]
+pub(super) fn ranges_in_lanes<L: Lanes, const N: usize>(
+    proof: L::Proof,
+    block: &[u8; 16],
+    ranges: [[u8; 2]; N],
+) -> u16 {
+    let (bytes, mut hits) = (L::load(proof, block), L::repeat(proof, [0; 16]));
+    for [first, last] in ranges {
+        hits = hits.or(if first == last {
+            bytes.equals(L::repeat(proof, [first; 16]))
+        } else {
+            // With the range moved to the highest signed bytes, one comparison will do.
+            let moved = bytes.add(L::repeat(proof, [0x7F_u8.wrapping_sub(last); 16]));
+            moved.exceeds(L::repeat(proof, [0x7E_u8.wrapping_sub(last - first); 16]))
+        });
+    }
+    hits.signs() as u16
+}

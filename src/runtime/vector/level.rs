@@ -9,6 +9,7 @@ use super::{Portable, Vector};
 /// Work that is compiled once for each set of instructions. `work` has to be `inline(always)`.
 pub(crate) trait Job {
     type Output;
+    const WANTS_AVX512: bool = true;
 
     fn work(self, vector: impl Vector) -> Self::Output;
 }
@@ -60,6 +61,20 @@ impl Level {
         ))]
         return self.native.has_vectors();
         false
+    }
+
+    /// A bit for each byte that is in one of the ranges, by instructions that the target always
+    /// has. None if it has no vector unit.
+    #[inline(always)]
+    #[allow(unreachable_code, unused_variables)]
+    pub(crate) fn in_ranges<const N: usize>(block: &[u8; 16], ranges: [[u8; 2]; N]) -> Option<u16> {
+        #[cfg(not(untwist_safe))]
+        #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+        return Some(x86::Native::mask_of_ranges(block, ranges));
+        #[cfg(not(untwist_safe))]
+        #[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
+        return Some(neon::Native::mask_of_ranges(block, ranges));
+        None
     }
 
     #[inline(always)]

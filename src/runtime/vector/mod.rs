@@ -18,7 +18,7 @@ mod x86;
 
 pub(crate) use class::Class;
 use class::Test;
-use lanes::{Lanes, Pair};
+use lanes::{Lanes, Pair, ranges_in_lanes};
 pub(super) use level::Job;
 pub(crate) use level::Level;
 pub(super) use portable::Portable;

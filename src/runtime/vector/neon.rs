@@ -6,7 +6,7 @@
 use core::arch::aarch64::*;
 use core::mem::transmute;
 
-use super::{Job, Lanes, Pair, Shuffled, first};
+use super::{Job, Lanes, Pair, Shuffled, first, ranges_in_lanes};
 
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Native;
@@ -19,6 +19,11 @@ impl Native {
 
     pub(super) fn has_vectors(self) -> bool {
         true
+    }
+
+    #[inline(always)]
+    pub(super) fn mask_of_ranges<const N: usize>(block: &[u8; 16], ranges: [[u8; 2]; N]) -> u16 {
+        ranges_in_lanes::<Quad, N>(Self, block, ranges)
     }
 
     #[inline(always)]

@@ -14,7 +14,7 @@ use crate::analysis::cache::{Allowance, Effort};
 use crate::analysis::passes::{self, Head, Need};
 use crate::analysis::sequential::UndecidedChoice;
 use crate::analysis::untwist;
-use crate::backend::plan;
+use crate::backend::tdfa;
 use crate::base::{Budget, ByteSet, Exhausted, Letter, Limit};
 use crate::frontend::eval::Metered;
 use crate::frontend::hir::event::Written;
@@ -212,7 +212,7 @@ impl Certifier<'_> {
         }
         let holds = self.spend("`sequential` was not confirmed", |budget| {
             let untwisted = untwist::one_way(automaton, budget);
-            let exact = || plan::build_exact(&untwisted.automaton, budget.limits);
+            let exact = || tdfa::build_exact(&untwisted.automaton, budget.limits);
             Ok(untwisted.undecided?.is_none() && (is_bounded || exact()?.held_bytes().is_some()))
         })?;
         require(holds, "a choice can stay undecided, so it is not sequential")

@@ -6,7 +6,7 @@ use super::{Failed, Session};
 use crate::analysis::cache::{Allowance, Analyses, Effort};
 use crate::backend::emit;
 use crate::backend::engine::{self, Design, Utf8, Wishes};
-use crate::backend::scan;
+use crate::backend::tdfa;
 use crate::base::{Diagnostic, EventId};
 use crate::frontend::hir::{Item, Program, Requirement};
 use crate::tools::verdict::{Inquiry, Memory, Report};
@@ -93,7 +93,7 @@ impl Session {
                 Err(error) => return Err(self.fail(error)),
             };
             let holding = Memory::new(program, design.as_ref().unwrap_or(&compiled.design)).phrase;
-            let has_only_parts = scan::fields_are_parts(program, item.body);
+            let has_only_parts = tdfa::fields_are_parts(program, item.body);
             compiled.parser = Some(Parser { design, holding, has_only_parts });
         }
         Ok(compiled)

@@ -5,7 +5,7 @@ use crate::analysis::cache::{Allowance, Effort};
 use crate::analysis::passes::{self, Count, Head, Need};
 use crate::analysis::untwist;
 use crate::analysis::untwist::{Partial, Sweeper};
-use crate::backend::plan;
+use crate::backend::tdfa;
 use crate::base::{Budget, Diagnostic, Exhausted, Limit, Severity};
 use crate::frontend::hir::{Item, Program};
 use crate::ir::domain;
@@ -134,7 +134,7 @@ impl Untwisting {
             // A period is spelled out when it is read back. It is kept only if `run` can do that.
             let assembled = sweeper.assemble(&subject.item.named, budget)?;
             if let Ok(read) = lower::function_of(&assembled.machine, budget.limits)? {
-                plan::build(&read, budget.limits)?;
+                tdfa::build(&read, budget.limits)?;
             }
             Ok(assembled.to_tdx(subject.program))
         };

@@ -3,7 +3,7 @@
 use super::blame::Blame;
 use super::held::byte_name;
 use super::marked::quote;
-use crate::backend::engine::{Design, Engine, Runner, Stage};
+use crate::backend::engine::{Design, Engine, Stage};
 use crate::backend::plan::Holding;
 use crate::base::Delimiters;
 use crate::frontend::hir::Program;
@@ -106,8 +106,8 @@ impl Memory {
 fn held_by(stage: &Stage, design: &Design, program: &Program) -> String {
     let is_parser =
         design.pulling.is_some() && design.stages.last().is_some_and(|it| std::ptr::eq(it, stage));
-    match (&stage.runner, stage.unbounded().zip(stage.expr), design.split_delimiter()) {
-        (Runner::Scan(_), ..) => "the text of an event until that is settled".to_owned(),
+    match (stage.yields(), stage.unbounded().zip(stage.expr), design.split_delimiter()) {
+        (true, ..) => "the text of an event until that is settled".to_owned(),
         _ if is_parser => "events and their text until they are settled".to_owned(),
         (_, Some((unbounded, expr)), _) => Blame { program, expr }.held(unbounded),
         (_, None, Some(byte)) if std::ptr::eq(stage, &design.stages[0]) => {

@@ -4,7 +4,8 @@ use super::{Answer, Bound, Inquiry, Memory, Sequential, Subject};
 use crate::analysis::cache::Effort;
 use crate::analysis::passes::{Head, Need, Witness};
 use crate::backend::engine::{self, Design, Engine, Stage};
-use crate::backend::scan::{self, Late};
+use crate::backend::plan::Late;
+use crate::backend::tdfa;
 use crate::base::{Diagnostic, Exhausted};
 use crate::frontend::hir::Requirement;
 
@@ -113,7 +114,7 @@ impl Inquiry<'_> {
             memory: Memory::new(program, design),
             late,
             has_proved_fields: has_fields.then_some(has_proved_fields),
-            has_only_parts: scan::fields_are_parts(program, expr),
+            has_only_parts: tdfa::fields_are_parts(program, expr),
         }
     }
 }

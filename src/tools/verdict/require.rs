@@ -4,7 +4,7 @@ use super::{Answer, Inquiry, Sequential, marked, remedy};
 use crate::analysis::cache::Effort;
 use crate::analysis::passes::Need;
 use crate::backend::engine;
-use crate::backend::scan::Late;
+use crate::backend::plan::Late;
 use crate::base::{Diagnostic, Severity};
 use crate::frontend::hir::{Program, Requirement};
 

@@ -5,7 +5,8 @@ use fastrand::Rng;
 
 use super::*;
 use crate::analysis::passes::{self, Head, Need};
-use crate::backend::plan::{self, Plan};
+use crate::backend::plan::Plan;
+use crate::backend::tdfa;
 use crate::base::{Limit, Limits};
 use crate::frontend::hir::ExprKind;
 use crate::ir::equivalence;
@@ -29,7 +30,7 @@ fn untwisted(sample: &Sample) -> OneWay {
 }
 
 fn plan_of(automaton: &Automaton) -> Plan {
-    plan::build(automaton, &Limits::default()).unwrap()
+    tdfa::build(automaton, &Limits::default()).unwrap()
 }
 
 /// Untwists a one-way program and confirms the answer, which is returned, by other means: "yes" by
@@ -37,7 +38,7 @@ fn plan_of(automaton: &Automaton) -> Plan {
 fn is_sequential(sample: &Sample) -> bool {
     let OneWay { automaton, undecided } = untwisted(sample);
     let Some(choice) = undecided.expect(&sample.source) else {
-        let exact = || plan::build_exact(&automaton, &Limits::default()).ok()?.held_bytes();
+        let exact = || tdfa::build_exact(&automaton, &Limits::default()).ok()?.held_bytes();
         assert!(plan_of(&automaton).held_bytes().or_else(exact).is_some(), "{}", sample.source);
         return true;
     };

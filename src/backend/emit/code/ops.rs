@@ -3,52 +3,12 @@
 use proc_macro2::TokenStream;
 use quote::quote;
 
-use super::kernels::DENSE;
-use super::{Cost, Writer};
+use super::states::Writer;
 use crate::backend::emit::constants::{self, bytes, number};
-use crate::backend::plan::{Base, Kernel, Op, Piece, Position, Span, State, Table};
+use crate::backend::plan::{Base, Op, Piece, Position, Span, Table};
 
 /// A span of fixed length up to this is copied by stores of exactly its size.
-/// Measured: 16 and 256 give the same code for all 31 programs that ask.
 const LONGEST_EXACT_COPY: u32 = 64;
-
-/// Chooses how many bytes to copy in any case for the span that a state owes: many only if it can
-/// have grown during a search that seldom stops.
-#[derive(Clone, Copy)]
-pub(super) struct OwedWidths {
-    /// The lowest density of a search during which an owed span grows.
-    sparsest: f64,
-    has_picky_search: bool,
-}
-
-fn density(state: &State) -> Option<f64> {
-    match &state.kernel {
-        Some(Kernel::Search(search, _) | Kernel::Count(search)) => Some(search.density()),
-        Some(Kernel::Anchor(_) | Kernel::Chars(_)) => Some(0.0),
-        _ => None,
-    }
-}
-
-impl OwedWidths {
-    pub(super) fn new(states: &[State]) -> Self {
-        let grows =
-            |state: &&State| state.pending.as_ref().is_some_and(|it| it.end.base == Base::Cursor);
-        let is_picky =
-            |state: &State| matches!(&state.kernel, Some(Kernel::Search(it, _)) if it.reach >= 5);
-        let sparsest = states.iter().filter(grows).filter_map(density).fold(1.0, f64::min);
-        Self { sparsest, has_picky_search: states.iter().any(is_picky) }
-    }
-
-    /// In a state, or with `None` at the end of the input.
-    pub(super) fn of(self, state: Option<&State>) -> usize {
-        match state.and_then(density).unwrap_or(0.0).max(self.sparsest) {
-            DENSE.. => 32,
-            _ if self.has_picky_search => 256,
-            0.02.. => 64,
-            _ => 128,
-        }
-    }
-}
 
 fn position(Position { base, back }: Position) -> TokenStream {
     let base = match base {
@@ -61,6 +21,12 @@ fn position(Position { base, back }: Position) -> TokenStream {
     };
     let distance = number(back as usize);
     if back == 0 { base } else { quote!(#base - #distance) }
+}
+
+fn assign(base: Base, to: Position) -> TokenStream {
+    let (register, back, value) =
+        (position(Position { base, back: 0 }), number(to.back as usize), position(to));
+    if to.base == base { quote!(#register -= #back;) } else { quote!(#register = #value;) }
 }
 
 /// The number of a table's word for the current row and byte.
@@ -78,152 +44,191 @@ fn index(table: &Table) -> TokenStream {
     }
 }
 
+/// A method's name, or that of its form as a call.
+fn method(name: &str, inlines: bool) -> proc_macro2::Ident {
+    quote::format_ident!("{name}{}", if inlines { "" } else { "_apart" })
+}
+
 impl Writer<'_> {
-    pub(super) fn ops(&mut self, ops: &[Op], owed_width: usize) -> TokenStream {
-        ops.iter().map(|op| self.op(op, owed_width)).collect()
+    /// `owed_width` is how many bytes are copied in any case for the span that the state owes.
+    pub(super) fn ops(&mut self, ops: &[Op], owed_width: usize, inlines: bool) -> TokenStream {
+        ops.iter().map(|op| self.op(op, owed_width, inlines)).collect()
     }
 
-    fn op(&mut self, op: &Op, owed_width: usize) -> TokenStream {
+    fn op(&mut self, op: &Op, owed_width: usize, inlines: bool) -> TokenStream {
+        // The numbers of the registers that it names.
+        let mut copy = op.clone();
+        let mut named = Vec::from_iter(copy.buffers().into_iter().map(|it| *it));
+        named.extend(copy.fields().into_iter().map(|it| *it));
+        named.extend(copy.stamps().into_iter().map(|it| *it));
+        let [one, other] = [0, 1].map(|index| named.get(index).copied().map(number));
         match *op {
-            Op::Write(ref piece) => self.write(piece, owed_width),
-            Op::Append(into, Piece::Buffer(from)) | Op::Prepend(into, Piece::Buffer(from)) => {
-                let (into, from, front) =
-                    (number(into), number(from), matches!(op, Op::Prepend(..)));
-                quote! { Buffer::join(buffers, #into, #from, #front); }
+            Op::Write(Piece::Field(_)) => quote! {
+                fields[#one].write_to(input, *is_lost, &mut out);
+                if *is_lost { break 'run 0 }
+            },
+            Op::Write(ref piece) => {
+                let call = match piece {
+                    Piece::Span(span) if span.fixed_len().is_none() => {
+                        self.varying_span(span, owed_width, inlines)
+                    }
+                    _ => None,
+                };
+                let call = call.unwrap_or_else(|| self.call(piece, inlines));
+                quote! { out.#call; }
             }
-            Op::Append(buffer, ref piece) => {
-                let (buffer, call) = (number(buffer), self.call(piece));
-                quote! { buffers[#buffer].#call; }
+            Op::Append(_, Piece::Buffer(_)) => {
+                quote! { Buffer::join(buffers, #one, #other, false); }
             }
-            Op::Prepend(buffer, ref piece) => {
-                let (buffer, call) = (number(buffer), self.call(piece));
-                match self.allowance.pays(Cost::Block) {
-                    true => quote! { buffers[#buffer].prepend(|buffer| buffer.#call); },
-                    false => quote! { buffers[#buffer].prepend_apart(&|buffer| buffer.#call); },
+            Op::Prepend(_, Piece::Buffer(_)) => {
+                quote! { Buffer::join(buffers, #one, #other, true); }
+            }
+            Op::Append(_, ref piece) => {
+                let call = self.call(piece, inlines);
+                quote! { buffers[#one].#call; }
+            }
+            Op::Prepend(_, ref piece) => {
+                let call = self.call(piece, inlines);
+                match inlines {
+                    true => quote! { buffers[#one].prepend(|buffer| buffer.#call); },
+                    false => quote! { buffers[#one].prepend_apart(&|buffer| buffer.#call); },
                 }
             }
-            Op::Clear(buffer) => {
-                let buffer = number(buffer);
-                match self.allowance.pays(Cost::Store) {
-                    true => quote! { buffers[#buffer].clear(); },
-                    false => quote! { buffers[#buffer].clear_apart(); },
-                }
+            Op::Clear(_) => {
+                let clear = method("clear", inlines);
+                quote! { buffers[#one].#clear(); }
             }
-            Op::Swap(one, other) => {
-                let (one, other) = (number(one), number(other));
-                quote! { buffers.swap(#one, #other); }
+            Op::Swap(..) => quote! { buffers.swap(#one, #other); },
+            Op::SwapFields(..) => quote! { fields.swap(#one, #other); },
+            Op::SwapStamps(..) => quote! { stamps.swap(#one, #other); },
+            Op::SetMark(mark, to) => assign(Base::Mark(mark), to),
+            Op::SetUnwritten(to) => assign(Base::Unwritten, to),
+            Op::Back(to) => assign(Base::Cursor, to),
+            Op::Count => {
+                self.loops = true;
+                quote! { if count > 0 { count -= 1; continue; } }
             }
-            Op::SetMark(mark, Position { base, back }) if base == Base::Mark(mark) => {
-                let (mark, back) = (number(mark), number(back as usize));
-                quote! { marks[#mark] -= #back; }
-            }
-            Op::SetMark(mark, value) => {
-                let (mark, value) = (number(mark), position(value));
-                quote! { marks[#mark] = #value; }
-            }
-            Op::SetUnwritten(value) => {
-                let value = position(value);
-                quote! { unwritten = #value; }
-            }
-            Op::Count => quote! { if count > 0 { count -= 1; continue; } },
             Op::SetCount(count) => {
                 let count = number(count);
                 quote! { count = #count; }
             }
             Op::SetRow(ref table) => self.set_row(table),
+            Op::Open(_, to)
+            | Op::Reopen(_, to)
+            | Op::Close(_, to)
+            | Op::StampStart(_, to)
+            | Op::StampEnd(_, to) => {
+                let to = position(to);
+                match op {
+                    Op::Open(..) => quote! { fields[#one].open_at(#to); },
+                    Op::Reopen(..) => quote! { fields[#one].reopen_at(input, #to, is_lost); },
+                    Op::Close(..) => quote! { fields[#one].to = #to; },
+                    Op::StampStart(..) => quote! { stamps[#one] = source.start_at(#to); },
+                    _ => quote! { stamps[#one] = source.end_at(#to); },
+                }
+            }
+            Op::Extend(_, Piece::Field(_)) => {
+                quote! { FieldText::join_up(fields, [#one, #other], input, is_lost); }
+            }
+            Op::Extend(_, ref piece) => {
+                let bytes = self.slice(piece).or_else(|| {
+                    let (table, width, index) = self.padded(piece)?;
+                    Some(quote!(padded_word::<#width>(#table, #index)))
+                });
+                quote! { fields[#one].add(input, #bytes, is_lost); }
+            }
+            // It ends the arm, and is written with that.
+            Op::Yield(_) => quote!(),
         }
     }
 
-    /// The call that adds a piece to the output or to a buffer, in the way that both have.
-    fn call(&mut self, piece: &Piece) -> TokenStream {
-        match piece {
+    /// The piece as a slice, if its length is always the same.
+    fn slice(&mut self, piece: &Piece) -> Option<TokenStream> {
+        Some(match piece {
             Piece::Text(text) => {
                 let text = bytes(text);
-                self.put(quote!(#text))
+                quote!(#text)
             }
+            Piece::Span(span) => {
+                let (from, to) = (position(span.from), position(span.to));
+                match (span.fixed_len()?, self.pools.maps.table(&span.map).map(number)) {
+                    (..=LONGEST_EXACT_COPY, None) if !span.reversed => quote!(&input[#from..#to]),
+                    (1, Some(map)) => quote!(&[MAPS[#map].table[usize::from(input[#from])]]),
+                    _ => return None,
+                }
+            }
+            Piece::Lookup(table) => {
+                let (index, length) = (index(table), table.words[0].len());
+                table.words.iter().all(|word| word.len() == length).then_some(())?;
+                let (name, width) = (self.pools.table(table.words.concat()), number(length));
+                if length == 1 {
+                    quote!(&[#name[#index]])
+                } else {
+                    quote!(&#name[#width * (#index)..][..#width])
+                }
+            }
+            _ => return None,
+        })
+    }
+
+    /// For a lookup: its table, the width of each entry, and the number of the entry.
+    fn padded(
+        &mut self,
+        piece: &Piece,
+    ) -> Option<(proc_macro2::Ident, proc_macro2::Literal, TokenStream)> {
+        let Piece::Lookup(table) = piece else { return None };
+        let (entries, width) = table.padded();
+        Some((self.pools.table(entries), number(width), index(table)))
+    }
+
+    /// The call that adds a piece to the output or to a buffer, in the way that both have.
+    fn call(&mut self, piece: &Piece, inlines: bool) -> TokenStream {
+        let (put, word) = (method("put", inlines), method("word", inlines));
+        if let Some(bytes) = self.slice(piece) {
+            return quote!(#put(#bytes));
+        }
+        if let Some((table, width, index)) = self.padded(piece) {
+            return quote!(#word::<#width>(#table, #index));
+        }
+        match piece {
             Piece::Event(event) => {
                 let event = number(event.index());
                 quote!(event(#event))
             }
             Piece::Span(span) => {
-                let (from, to, map) =
-                    (position(span.from), position(span.to), self.maps.table(&span.map));
-                let style = constants::style(map, span.reversed);
-                match (span.fixed_len(), map.map(number)) {
-                    (Some(length), None) if length <= LONGEST_EXACT_COPY && !span.reversed => {
-                        self.put(quote!(&input[#from..#to]))
-                    }
-                    (Some(1), Some(map)) => {
-                        self.put(quote!(&[MAPS[#map].table[usize::from(input[#from])]]))
-                    }
-                    _ => quote!(span(source, #from, #to, #style)),
-                }
+                let (from, to) = (position(span.from), position(span.to));
+                let style = constants::style(self.pools.maps.table(&span.map), span.reversed);
+                quote!(span(source, #from, #to, #style))
             }
             Piece::Buffer(buffer) => {
                 let buffer = number(*buffer);
                 quote!(empty_buffer(&mut buffers[#buffer]))
             }
-            Piece::Lookup(table) => self.look_up(table),
+            _ => unreachable!("the others are slices, words or fields"),
         }
     }
 
-    fn put(&mut self, bytes: TokenStream) -> TokenStream {
-        match self.allowance.pays(Cost::Store) {
-            true => quote!(put(#bytes)),
-            false => quote!(put_apart(#bytes)),
-        }
-    }
-
-    fn write(&mut self, piece: &Piece, owed_width: usize) -> TokenStream {
-        let call = match piece {
-            Piece::Span(span) if span.fixed_len().is_none() => self.varying_span(span, owed_width),
-            _ => None,
-        };
-        let call = call.unwrap_or_else(|| self.call(piece));
-        quote! { out.#call; }
-    }
-
-    fn varying_span(&mut self, span: &Span, owed_width: usize) -> Option<TokenStream> {
+    fn varying_span(
+        &mut self,
+        span: &Span,
+        owed_width: usize,
+        inlines: bool,
+    ) -> Option<TokenStream> {
         let (from, to) = (position(span.from), position(span.to));
-        match (self.maps.table(&span.map).map(number), span.reversed) {
-            (None, false) if self.allowance.pays(Cost::Copy) => {
-                let width = number(if span.from.base == Base::Unwritten { owed_width } else { 64 });
-                Some(quote!(copy::<#width>(source, input, #from, #to)))
+        let width = number(if span.from.base == Base::Unwritten { owed_width } else { 64 });
+        Some(match (self.pools.maps.table(&span.map).map(number), span.reversed, inlines) {
+            (None, false, true) => quote!(copy::<#width>(source, input, #from, #to)),
+            (None, false, false) => quote!(copy_apart(source, #from, #to)),
+            (None, true, true) => quote!(reverse(source, input, #from, #to)),
+            (None, true, false) => quote!(reverse_apart(source, #from, #to)),
+            (Some(map), false, true) => {
+                quote!(translated(vector, source, (#from, #to), (&MAPS, #map)))
             }
-            (None, false) => Some(quote!(copy_apart(source, #from, #to))),
-            (None, true) if self.allowance.pays(Cost::Loop) => {
-                Some(quote!(reverse(source, input, #from, #to)))
+            (Some(map), false, false) => {
+                quote!(translated_apart(vector, source, (#from, #to), #map))
             }
-            (None, true) => Some(quote!(reverse_apart(source, #from, #to))),
-            (Some(map), false) if self.allowance.pays(Cost::Block) => {
-                Some(quote!(translated(vector, source, (#from, #to), (&MAPS, #map))))
-            }
-            (Some(map), false) => {
-                Some(quote!(translated_apart(vector, source, (#from, #to), #map)))
-            }
-            (Some(_), true) => None,
-        }
-    }
-
-    fn look_up(&mut self, table: &Table) -> TokenStream {
-        let (index, longest) = (index(table), table.words.iter().map(Vec::len).max().unwrap_or(0));
-        if table.words.iter().all(|word| word.len() == longest) {
-            let (name, length) = (self.table(table.words.concat()), number(longest));
-            return match longest {
-                1 => self.put(quote!(&[#name[#index]])),
-                _ => self.put(quote!(&#name[#length * (#index)..][..#length])),
-            };
-        }
-        let width = (longest + 1).next_power_of_two();
-        let entries = table.words.iter().flat_map(|word| {
-            let padding = std::iter::repeat_n(0, width - 1 - word.len());
-            word.iter().copied().chain(padding).chain([word.len() as u8])
-        });
-        let (name, width) = (self.table(entries.collect()), number(width));
-        match self.allowance.pays(Cost::Loop) {
-            true => quote!(word::<#width>(#name, #index)),
-            false => quote!(word_apart::<#width>(#name, #index)),
-        }
+            (Some(_), true, _) => return None,
+        })
     }
 
     /// The table's words are little-endian numbers.
@@ -235,7 +240,7 @@ impl Writer<'_> {
         let index = index(table);
         let digits = (0..table.words[0].len()).map(|digit| {
             let (name, shift) = (
-                self.table(table.words.iter().map(|word| word[digit]).collect()),
+                self.pools.table(table.words.iter().map(|word| word[digit]).collect()),
                 number(8 * digit),
             );
             if digit == 0 {

@@ -44,8 +44,10 @@ pub(super) const X86: [&str; 5] = [
 pub(super) const AVX512: &str = include_str!("../../../runtime/vector/x86/avx512.rs");
 pub(super) const NEON: &str = include_str!("../../../runtime/vector/neon.rs");
 pub(super) const FIXED: &str = include_str!("../../../runtime/fixed.rs");
-pub(super) const TABLE: [&str; 2] =
-    [include_str!("../../../runtime/tables/table.rs"), include_str!("../../../runtime/table.rs")];
+pub(super) const TABLE: [&str; 2] = [
+    include_str!("../../../runtime/tables/plan.rs"),
+    include_str!("../../../runtime/interpreter.rs"),
+];
 pub(super) const CHAIN: [&str; 2] =
     [include_str!("../../../runtime/chain.rs"), include_str!("../../../runtime/located.rs")];
 pub(super) const SEARCH: [&str; 8] = [
@@ -72,13 +74,12 @@ pub(super) const LAZY: [&str; 11] = [
     include_str!("../../../runtime/nested.rs"),
 ];
 pub(super) const CLOCK: &str = include_str!("../../../runtime/lazy/clock.rs");
-pub(super) const PARSE: [&str; 9] = [
-    include_str!("../../../runtime/tables/scan.rs"),
+pub(super) const PARSE: [&str; 8] = [
+    include_str!("../../../runtime/field_text.rs"),
     include_str!("../../../runtime/parse/mod.rs"),
     include_str!("../../../runtime/parse/parsing.rs"),
-    include_str!("../../../runtime/parse/scanner.rs"),
-    include_str!("../../../runtime/parse/steps.rs"),
-    include_str!("../../../runtime/parse/skip.rs"),
+    include_str!("../../../runtime/parse/plan_puller.rs"),
+    include_str!("../../../runtime/kernels/near.rs"),
     include_str!("../../../runtime/parse/queued.rs"),
     include_str!("../../../runtime/parse/piped.rs"),
     include_str!("../../../runtime/parse/pushing.rs"),

@@ -14,10 +14,6 @@ use files::*;
 use outline::Item;
 
 const LARGEST_GROWTH: u64 = u32::MAX as u64;
-/// Larger plans, and those with buffers, spend their time on branches and not on vectors.
-/// Measured: rustc takes down to 0.6 times as long at 16, and up to 1.4 times at 256. The speed
-/// with AVX-512 was not timed.
-const MOST_STATES_FOR_AVX512: usize = 64;
 
 pub(super) enum Template {
     Module,
@@ -42,7 +38,7 @@ pub(super) struct Settings {
     calls_plans: bool,
     has_writers: bool,
     rereads: bool,
-    has_parsers: bool,
+    pub(super) has_parsers: bool,
     has_fields: bool,
     has_stamps: bool,
     /// Whether `Event` has a lifetime.
@@ -50,8 +46,7 @@ pub(super) struct Settings {
     /// The most that any module holds, as input or as output, if all have a bound.
     most_held: Option<usize>,
     most_growth: usize,
-    most_buffers: usize,
-    most_marks: usize,
+    most_registers: usize,
 }
 
 impl Settings {
@@ -61,15 +56,11 @@ impl Settings {
         let most_buffers = plans().map(|plan| plan.buffer_count()).max().unwrap_or(0);
         let most_growth = designs().map(|design| design.traits.growth).max().unwrap_or(0);
         let is_lazy = designs().any(|design| design.rules().next().is_some());
-        let states = |design: &Design| design.plans().map(|plan| plan.state_count()).sum::<usize>();
         Self {
             no_std: options.no_std,
             no_buffers: most_buffers == 0 && !is_lazy,
             safe: options.safe,
-            avx512: !options.safe
-                && !options.no_std
-                && most_buffers == 0
-                && designs().all(|design| states(design) <= MOST_STATES_FOR_AVX512),
+            avx512: !options.safe && !options.no_std && designs().any(Design::wants_avx512),
             fits_in_arrays: designs().all(Design::fits_in_arrays),
             calls_plans: designs().any(|design| design.called_plans().next().is_some()),
             has_writers: plans().any(Plan::has_writers),
@@ -80,8 +71,7 @@ impl Settings {
             events_borrow,
             most_held: designs().try_fold(0, |most, design| Some(design.fixed_size()?.max(most))),
             most_growth: most_growth.min(LARGEST_GROWTH) as usize,
-            most_buffers,
-            most_marks: plans().map(|plan| plan.mark_count()).max().unwrap_or(0),
+            most_registers: plans().map(Plan::most_registers).max().unwrap_or(0),
         }
     }
 
@@ -129,11 +119,10 @@ impl Settings {
 
     /// The part of the runtime that some generated modules reach, with the types that they share.
     pub(super) fn library_runtime(&self, users: &[String], events: &Events) -> String {
-        let registers = self.most_marks.max(self.most_buffers);
         let sizes = [
             ("MOST_HELD", self.most_held.unwrap_or(0)),
             ("MOST_GROWTH", self.most_growth),
-            ("MOST_REGISTERS", registers),
+            ("MOST_REGISTERS", self.most_registers),
         ];
         let sizes = sizes.map(|(name, value)| (name, format!("const {name}: usize = {value};")));
         let generated = events.items().map(|(name, tokens)| (name, tokens.to_string()));
@@ -161,7 +150,7 @@ impl Settings {
             (&[FIXED], self.no_heap()),
             (&[READ], !self.no_std),
             (&REREAD, self.rereads),
-            (&TABLE, reached.contains("Tables")),
+            (&TABLE, reached.contains("Tables") || self.has_parsers),
             (&CHAIN, is_lazy || reached.contains("Chain")),
             (&SEARCH, is_lazy || reached.contains("Prefiltered")),
             (&LAZY, is_lazy),
@@ -224,6 +213,7 @@ impl Settings {
             "untwist_no_buffers" => self.no_buffers,
             "untwist_no_called_plans" => !self.calls_plans,
             "untwist_no_writers" => !self.has_writers,
+            "untwist_no_parsers" => !self.has_parsers,
             "untwist_no_fields" => !self.has_fields,
             "untwist_no_stamps" => !self.has_stamps,
             "untwist_no_rereading" => !self.rereads,

@@ -1,4 +1,4 @@
-//! The public items of each generated module. The emitter adds `Running`, `start` and `GROWTH`.
+//! The public items of each generated module. The emitter adds `Running`, `start`, `push_to` and `GROWTH`.
 
 /// Transforms input that comes in chunks. Any chunking gives the same output, which is passed on
 /// as soon as it is settled. After an error, or a panic in a sink, every call fails.
@@ -33,12 +33,12 @@ impl Transducer {
         chunk: &[u8],
         sink: &mut S,
     ) -> Result<(), Error<S::Error>> {
-        self.push(Some(chunk), |token| deliver(sink, token))
+        self.push_to_sink(Some(chunk), sink)
     }
 
     /// Ends the input, and writes the rest of the output.
     pub fn finish<S: Sink + ?Sized>(&mut self, sink: &mut S) -> Result<(), Error<S::Error>> {
-        self.push(None, |token| deliver(sink, token))
+        self.push_to_sink(None, sink)
     }
 
     /// Takes input until `output` is full, for back-pressure. Call it again with the input that it
@@ -52,20 +52,38 @@ impl Transducer {
         self.push_into(None, output).map(|progress| progress.written)
     }
 
+    fn push_to_sink<S: Sink + ?Sized>(
+        &mut self,
+        chunk: Option<&[u8]>,
+        sink: &mut S,
+    ) -> Result<(), Error<S::Error>> {
+        let outcome = self.catch_up(|token| deliver(sink, token));
+        let outcome = outcome.and_then(|()| push_to(&mut self.stream, chunk, sink));
+        outcome.map_err(|failure| Error::sorted_out(&mut self.stream, failure))
+    }
+
+    /// All callers of this share one copy of a parser's code, where each sink has its own.
     fn push<E>(
         &mut self,
         chunk: Option<&[u8]>,
         mut sink: impl FnMut(Token<'_>) -> Result<(), Option<E>>,
     ) -> Result<(), Error<E>> {
+        let outcome = self.catch_up(&mut sink).and_then(|()| self.stream.push(chunk, sink));
+        outcome.map_err(|failure| Error::sorted_out(&mut self.stream, failure))
+    }
+
+    /// Hands on the output that `feed_into` had no room for.
+    fn catch_up<E>(
+        &mut self,
+        sink: impl FnOnce(Token<'_>) -> Result<(), E>,
+    ) -> Result<(), Failure<E>> {
         let waiting = self.backlog.waiting();
         let earlier = match waiting {
             [] => Ok(()),
             _ => self.stream.hand_on(|| sink(Token::Bytes(waiting))).unwrap_or(Ok(())),
         };
         self.backlog.consume(waiting.len());
-        let outcome = earlier.map_err(|error| self.stream.fail(error));
-        let outcome = outcome.and_then(|()| self.stream.push(chunk, sink));
-        outcome.map_err(|failure| Error::sorted_out(&mut self.stream, failure))
+        earlier.map_err(|error| self.stream.fail(error))
     }
 
     fn push_into(&mut self, input: Option<&[u8]>, mut room: &mut [u8]) -> Result<Progress, Error> {

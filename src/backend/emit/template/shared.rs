@@ -124,15 +124,29 @@ pub(crate) fn deliver<S: Sink + ?Sized>(
             let event = make_event::<false>(event, |_, _| &[], |_, _| &[]);
             event.map_or(Ok(()), |event| sink.event(event).map_err(Some))
         }
-        // The engine has checked the fields.
-        #[cfg(not(untwist_no_fields))]
-        Token::Fields(fields) => {
-            let field = |_, index| fields.text_of(index);
-            let event = make_event::<false>(fields.number(), field, field);
-            event.map_or(Ok(()), |event| sink.event(event).map_err(Some))
-        }
-        Token::Note(_) => Ok(()),
+        // The fields of events go to a sink through `deliver_events`.
+        _ => Ok(()),
     }
+}
+
+/// Runs a parser for a sink. If the forms of its fields are `PROVED`, they are not checked.
+#[cfg(not(untwist_no_fields))]
+#[inline(always)]
+pub(crate) fn deliver_events<const PROVED: bool, S: Sink + ?Sized>(
+    stream: &mut Stream<'static, Pushing<'static, impl Puller<'static>>>,
+    chunk: Option<&[u8]>,
+    sink: &mut S,
+) -> Result<(), Failure<Option<S::Error>>> {
+    stream.push_events(
+        chunk,
+        sink,
+        |sink, bytes| deliver(sink, Token::Bytes(bytes)),
+        #[inline(always)]
+        |sink, puller, input, event| {
+            let field = |event, index| puller.field(input, event, index);
+            Ok(sink.event(make_event::<PROVED>(event, field, field)?).map_err(Some))
+        },
+    )
 }
 
 /// Why a transducer has stopped, and where. `E` is the error of its sink.

@@ -38,8 +38,9 @@ pub fn append(input: &[u8], output: &mut Vec<u8>) -> Result<(), Error> {
 #[inline(never)]
 fn stream_whole(input: &[u8], output: &mut Vec<u8>) -> Result<(), Error> {
     let mut transducer = Transducer::new();
-    transducer.feed(input, output)?;
-    transducer.finish(output)
+    [Some(input), None]
+        .into_iter()
+        .try_for_each(|part| transducer.push(part, |token| deliver(output, token)))
 }
 
 #[inline(never)]

@@ -11,7 +11,7 @@ use std::process::{Command, Output};
 
 use super::{Module, Options};
 use crate::backend::engine::{Design, Utf8};
-use crate::backend::plan;
+use crate::backend::tdfa;
 use crate::base::Limits;
 use crate::testing::Sample;
 
@@ -23,7 +23,7 @@ struct Compiled {
 
 impl Compiled {
     fn new(name: &str, sample: Sample) -> Self {
-        let plan = plan::build(&sample.automaton, &Limits::default()).unwrap();
+        let plan = tdfa::build(&sample.automaton, &Limits::default()).unwrap();
         Self { name: name.to_owned(), sample, design: Design::of_plan(plan) }
     }
 

@@ -3,7 +3,8 @@
 //! Safety: [`Ssse3`], [`Avx2`] and [`Avx512`] are made only here, once their instructions have been
 //! found, and a register is made only from one of them. Each `unsafe` block runs no instructions
 //! but those, or converts between a vector and a byte array of the same size, for which every bit
-//! pattern is valid. Memory is reached only through references, but for one masked load.
+//! pattern is valid. `mask_of_ranges` makes an `Ssse3` unchecked, but runs nothing beyond SSE2.
+//! Memory is reached only through references, but for one masked load.
 
 mod avx2;
 mod avx512;
@@ -13,11 +14,12 @@ mod ssse3;
 
 use super::{
     Bytes64, Class, Grouping, Job, Lanes, Map, Pair, Portable, Probe, Shuffled, Vector, first,
-    present,
+    present, ranges_in_lanes,
 };
 use avx2::Ymm;
 use baseline::Baseline;
 use proofs::{Avx2, Avx512, Ssse3};
+use ssse3::Xmm;
 
 impl Avx2 {
     #[inline(always)]
@@ -79,12 +81,20 @@ impl Native {
         self.0 > 0
     }
 
+    /// The test needs only SSE2, so it may have a register where SSSE3 has not been found.
+    #[inline(always)]
+    pub(super) fn mask_of_ranges<const N: usize>(block: &[u8; 16], ranges: [[u8; 2]; N]) -> u16 {
+        ranges_in_lanes::<Xmm, N>(Ssse3(()), block, ranges)
+    }
+
     #[inline(always)]
     pub(super) fn work_on<J: Job>(self, job: J) -> J::Output {
         match self.0 {
             // A debug build would gain nothing for the time that it takes to compile.
             #[cfg(not(untwist_no_avx512))]
-            3.. if cfg!(any(test, not(debug_assertions))) => work_with(Avx512(Avx2(())), job),
+            3.. if const { J::WANTS_AVX512 && cfg!(any(test, not(debug_assertions))) } => {
+                work_with(Avx512(Avx2(())), job)
+            }
             2.. => work_with(Avx2(()).vector(), job),
             units => work_at_baseline(Baseline((units > 0).then_some(Shuffled(Ssse3(())))), job),
         }

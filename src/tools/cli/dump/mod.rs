@@ -6,7 +6,12 @@ use clap::{Args, ValueEnum};
 
 use super::program::{Loaded, ProgramArguments};
 use super::{Answer, terminal};
-use crate::backend::engine::{Engine, Runner};
+use crate::analysis::cache::{Allowance, Analyses, Effort};
+use crate::backend::engine::{self, Engine};
+use crate::backend::plan::{MOST_STATEMENTS, State, Target};
+use crate::backend::tdfa;
+use crate::base::Diagnostic;
+use crate::frontend::hir::{ExprId, Program};
 use crate::ir::lower;
 use crate::tools::driver::{Failed, Session};
 
@@ -32,6 +37,8 @@ enum Stage {
     Automaton,
     /// The deterministic machine that becomes code
     Plan,
+    /// The plan of the program as it is written, after each pass, and then how it is scheduled
+    Passes,
 }
 
 impl Dump {
@@ -51,22 +58,34 @@ impl Dump {
             Stage::Plan => {
                 session.engine = Some(Engine::Plan);
                 let compiled = session.compile(program, &[item])?;
-                let states = compiled[0].design.stages.iter().map(|stage| match &stage.runner {
-                    Runner::Plan(plan, _) => {
-                        plan.states.iter().enumerate().map(notation::state).collect()
-                    }
-                    Runner::Scan(scanner) => numbered(scanner.states.iter()),
-                    Runner::Lazy(_) => unreachable!("a plan was asked for"),
-                });
-                states.collect()
+                compiled[0]
+                    .design
+                    .stages
+                    .iter()
+                    .filter_map(|it| it.plan())
+                    .map(|it| notation::states(&it.states))
+                    .collect()
             }
+            Stage::Passes => passes(program, item.body, &session.allowance())
+                .map_err(|error| session.fail(error))?,
         };
         terminal::print(session, text)
     }
 }
 
-fn numbered(entries: impl Iterator<Item = impl std::fmt::Debug>) -> String {
-    let lines: Vec<_> =
-        entries.enumerate().map(|(index, entry)| format!("{index}: {entry:?}\n")).collect();
-    lines.concat()
+fn passes(program: &Program, expr: ExprId, allowance: &Allowance) -> Result<String, Diagnostic> {
+    let (mut text, cell) = (String::new(), std::cell::OnceCell::new());
+    let observer = &mut |pass: &str, states: &[State]| {
+        text += &format!("# {pass}\n{}\n", notation::states(states))
+    };
+    let mut analyses = Analyses::new(program, expr, allowance, &cell);
+    let automaton = analyses.lower(Effort::Full)?.map_err(|it| analyses.blame(it))?;
+    let plan = match program.writes_fields(expr) {
+        true => engine::plan_parser(&mut analyses, true, Effort::Full, observer)
+            .map_err(|_| Diagnostic::error("this parser has no plan").note("`check` says why"))?,
+        false => tdfa::build_observed(automaton, &allowance.limits, observer)
+            .map_err(|it| analyses.blame(it))?,
+    };
+    let schedule = plan.schedule(Target { room: MOST_STATEMENTS, keeps_numbers: false });
+    Ok(format!("{text}# schedule\n{}", notation::schedule(&schedule)))
 }

@@ -1,6 +1,6 @@
 //! Expressions and plans, with a line for each node or arm.
 
-use crate::backend::plan::{Base, Kernel, Op, Piece, Position, State};
+use crate::backend::plan::{Base, Kernel, Op, Piece, Position, Schedule, State};
 use crate::frontend::hir::{ExprId, ExprKind, Part, PartKind};
 
 fn joined<T>(entries: &[T], show: impl Fn(&T) -> String, separator: &str) -> String {
@@ -55,15 +55,34 @@ fn part(Part { kind, .. }: &Part) -> String {
     }
 }
 
-pub(super) fn state((id, state): (usize, &State)) -> String {
+pub(super) fn states(states: &[State]) -> String {
+    states.iter().enumerate().map(state).collect()
+}
+
+/// Each state with where it runs, and how its kernel is called.
+pub(super) fn schedule(Schedule { states, entries, coded, tunings, .. }: &Schedule) -> String {
+    let scheduled = |(id, it): (usize, &State)| {
+        let place = ["an entry", "inside an arm", "in tables"]
+            [usize::from(id >= *entries) + usize::from(id >= *coded)];
+        let call = tunings[id].call.iter().map(|call| format!(", its kernel {call:?}"));
+        format!("s{id} is {place}{}\n{}", String::from_iter(call), state((id, it)))
+    };
+    states.iter().enumerate().map(scheduled).collect()
+}
+
+fn state((id, state): (usize, &State)) -> String {
     let then =
         |ops: &[Op]| format!("{}{}", if ops.is_empty() { "" } else { ": " }, joined(ops, op, ", "));
     let owed =
         state.pending.iter().map(|it| format!("owes {:?} unwritten..{}", it.map, position(it.end)));
     let arms =
         state.arms.iter().map(|it| format!("{:?} -> s{}{}", it.bytes, it.target, then(&it.ops)));
-    let ending = state.ending.iter().map(|ops| format!("end{}", then(ops)));
-    let lines = owed.chain(state.kernel.iter().map(kernel)).chain(arms).chain(ending);
+    let ending = state.ending.iter().map(|it| {
+        let target = it.event().map(|_| format!(" -> s{}", it.target));
+        format!("end{}{}", target.unwrap_or_default(), then(&it.ops))
+    });
+    let jump = state.jump.iter().map(|it| format!("jump -> s{}{}", it.target, then(&it.ops)));
+    let lines = owed.chain(state.kernel.iter().map(kernel)).chain(arms).chain(ending).chain(jump);
     lines.map(|line| format!("s{id} {line}\n")).collect()
 }
 
@@ -87,6 +106,21 @@ fn op(op: &Op) -> String {
         Op::SetRow(table) => format!("row = {table:?}"),
         Op::Count => "stay while the count lasts".to_owned(),
         Op::SetCount(count) => format!("count = {count}"),
+        Op::Open(field, to) => format!("open f{field} at {}", position(*to)),
+        Op::Reopen(field, to) => format!("reopen f{field} at {}", position(*to)),
+        Op::Close(field, to) => format!("close f{field} at {}", position(*to)),
+        Op::Extend(field, added) => format!("add {} to f{field}", piece(added)),
+        Op::SwapFields(one, other) => format!("swap f{one} and f{other}"),
+        Op::StampStart(stamp, to) => format!("t{stamp} = start {}", position(*to)),
+        Op::StampEnd(stamp, to) => format!("t{stamp} = end {}", position(*to)),
+        Op::SwapStamps(one, other) => format!("swap t{one} and t{other}"),
+        Op::Back(to) => format!("at = {}", position(*to)),
+        Op::Yield(event) => {
+            let [start, end] = [event.start, event.end]
+                .map(|it| it.map_or("at".to_owned(), |it| format!("t{it}")));
+            let fields = joined(&event.fields, |it| format!("f{it}"), ", ");
+            format!("yield @{}({fields}) from {start} to {end}", event.id.index())
+        }
     }
 }
 
@@ -101,6 +135,7 @@ fn piece(piece: &Piece) -> String {
             format!("{}..{}{map}{order}", position(span.from), position(span.to))
         }
         Piece::Buffer(buffer) => format!("b{buffer}"),
+        Piece::Field(field) => format!("f{field}"),
         Piece::Lookup(table) => format!("{table:?}"),
     }
 }

@@ -12,7 +12,7 @@ use crate::analysis::total;
 use crate::analysis::untwist;
 use crate::backend::engine::{self, Design, Engine, Wishes};
 use crate::backend::interpret::tests::assert_agrees;
-use crate::backend::plan;
+use crate::backend::tdfa;
 use crate::base::{Budget, Limit, Limits};
 use crate::testing::{Sample, cases, random_reordering};
 
@@ -65,7 +65,7 @@ fn the_chosen_engine_is_right_and_bounded_exactly_if_sequential() {
     let (mut decided, mut rescued) = (0, 0);
     for _ in 0..600 {
         let sample = random_sample(&mut rng);
-        let as_written = plan::build(&sample.automaton, &small_limits());
+        let as_written = tdfa::build(&sample.automaton, &small_limits());
         let was_bounded = as_written.is_ok_and(|plan| plan.held_bytes().is_some());
         let (report, Some(design)) = report_on(&sample, None, small_limits()) else { continue };
         let mut inputs: Vec<_> = (0..6).map(|_| sample.input(&mut rng, 24)).collect();

@@ -1,0 +1,538 @@
+//! Runs a plan from tables: for `untwistc run`, and for the states that are not worth code.
+//!
+//! `("ab" => "X")*` has two states and three classes of bytes. A row is then 6 words, so the rows
+//! start at 0 and 6. Leaving out their headers:
+//!
+//! ```text
+//! row   a      b            other        action 0: write "X", and go to row 0
+//! 0     6      NONE         NONE
+//! 6     NONE   ACTION + 0   NONE
+//! ```
+//!
+//! An arm that does nothing, as on `a`, is only its target, and stays in the inner loop. An arm
+//! that acts, or leads to a state with a kernel, names an *action*: instructions and a target.
+//!
+//! The tables of a parser are seldom run and often large, so they are *sparse*: a row has an entry
+//! for each arm, and shares with other rows the list of which arm takes each class.
+
+use super::{
+    At, Buffer, Chars, Class, FieldText, Found, Grouping, Hits, Index, Instruction, Layout, Lookup,
+    Machine, Map, Operand, Output, RareBytes, Registers, Runs, Search, Sieve, Slot, Source, Style,
+    Vector, Window, Words, find_far, row,
+};
+
+pub(crate) enum Kernel<'a> {
+    /// A search, whether it is the one with an index, and the runs to try at each of its hits.
+    Search(Search<'a>, bool, Option<&'a Runs>),
+    /// A search that goes no further than the count allows.
+    Count(Search<'a>),
+    /// A search, and the bytes to go back over.
+    #[cfg(not(untwist_no_parsers))]
+    Trim(Search<'a>, Class),
+    RareBytes(&'a RareBytes),
+    Chars(&'a Chars),
+    /// The sieve, this state's side of it, and the state on the other.
+    #[cfg(not(untwist_no_writers))]
+    Sieve(&'a Sieve, usize, usize),
+    #[cfg(not(untwist_no_writers))]
+    Words(&'a Words),
+    #[cfg(not(untwist_no_writers))]
+    Encode(&'a Grouping),
+    #[cfg(not(untwist_no_writers))]
+    Decode(&'a Grouping),
+}
+
+/// `states`, `rows` and `actions` hold little-endian 32-bit words, as that is quickest to compile.
+#[derive(Clone)]
+pub(crate) struct Tables<'a> {
+    /// The class of each byte.
+    pub(crate) classes: &'a [u8; 256],
+    /// For each state: where its row starts, its layout, what it expects, and its ending.
+    pub(crate) states: &'a [u8],
+    pub(crate) rows: &'a [u8],
+    /// In sparse tables, which entry of a row is for each class.
+    pub(crate) choices: &'a [u8],
+    /// For each action: the range of its instructions, and the row of its target.
+    pub(crate) actions: &'a [u8],
+    pub(crate) code: &'a [Instruction],
+    /// Followed by 16 bytes of padding.
+    pub(crate) text: &'a [u8],
+    /// The fields of events.
+    pub(crate) lists: &'a [u32],
+    pub(crate) layouts: &'a [Layout<'a>],
+    pub(crate) expected: &'a [&'a str],
+    pub(crate) kernels: &'a [Kernel<'a>],
+    /// If the index has only the first hit of each cluster, the bytes at which a hit can stand.
+    pub(crate) thinned: Option<Class>,
+    pub(crate) maps: &'a [Map],
+    /// How many marks, buffers, fields and stamps there are.
+    pub(crate) counts: [usize; 4],
+    /// The most that one byte adds to the fields, and at least 1.
+    pub(crate) field_growth: usize,
+}
+
+/// Why the tables have stopped.
+pub(crate) enum Stop {
+    /// At the end of the input, or in a state that has code.
+    Paused,
+    /// Before a byte that the state does not take.
+    Rejected,
+    Yielded(Found),
+}
+
+/// `N` words from that number on.
+#[inline(always)]
+fn words_at<const N: usize>(table: &[u8], index: usize) -> [usize; N] {
+    let words = table[4 * index..][..4 * N].as_chunks().0;
+    core::array::from_fn(|index| u32::from_le_bytes(words[index]) as usize)
+}
+
+#[inline(always)]
+fn position(marks: &[usize], At(mark, back): At) -> usize {
+    marks[mark as usize] - back as usize
+}
+
+impl<'a> Tables<'a> {
+    #[inline(always)]
+    fn entry(&self, index: usize) -> u32 {
+        words_at::<1>(self.rows, index)[0] as u32
+    }
+
+    #[inline(always)]
+    fn row_of(&self, state: usize) -> usize {
+        words_at::<1>(self.states, 4 * state)[0]
+    }
+
+    /// The bytes of an operand that is a text, a word or the byte just read.
+    #[inline(always)]
+    fn bytes_of<'i>(&self, operand: Operand, row: usize, input: &'i [u8], at: usize) -> &'i [u8]
+    where
+        'a: 'i,
+    {
+        match operand {
+            Operand::Text(start, length) => &self.text[start as usize..][..length as usize],
+            Operand::Word(Lookup(start, width, columns, first)) => {
+                let column = first.map_or(0, |first| usize::from(input[at - 1] - first));
+                let (index, width) = (row * usize::from(columns) + column, usize::from(width));
+                let word = &self.text[start as usize + index * width..][..width];
+                &word[..usize::from(word[width - 1])]
+            }
+            Operand::Span(_, _, Some(map), _) => {
+                &self.maps[map as usize].table[usize::from(input[at - 1])..][..1]
+            }
+            _ => &input[at - 1..at],
+        }
+    }
+
+    /// Takes an action in the row `here`, and moves that on.
+    #[inline(always)]
+    fn act<M: Machine, const YIELDS: bool>(
+        &self,
+        action: u32,
+        (here, at): (&mut usize, &mut usize),
+        registers: &mut Registers<M>,
+        source: &Source<'_>,
+        out: &mut Output<'_>,
+    ) -> Option<Found> {
+        let [first, end, target] = words_at(self.actions, 3 * (action - row::ACTION) as usize);
+        let (input, before) = (source.input, core::mem::replace(here, target));
+        let marks = registers.marks.as_mut();
+        marks[self.counts[0] - 1] = *at;
+        for instruction in &self.code[first..end] {
+            if let Instruction::Set(mark, to) = *instruction {
+                marks[mark as usize] = position(marks, to);
+                continue;
+            }
+            if let Instruction::CopyThen(from, to, start, length) = *instruction {
+                out.copy::<64>(source, input, position(marks, from), position(marks, to));
+                out.room::<16>().copy_from_slice(&self.text[start as usize..][..16]);
+                out.advance(length as usize);
+                continue;
+            }
+            match *instruction {
+                Instruction::CopyLong(from, to) => {
+                    out.copy::<256>(source, input, position(marks, from), position(marks, to));
+                }
+                Instruction::Write(Operand::Text(start, length @ ..=16)) => {
+                    out.room::<16>().copy_from_slice(&self.text[start as usize..][..16]);
+                    out.advance(length as usize);
+                }
+                Instruction::Write(Operand::Event(event)) => out.event(event),
+                Instruction::Write(Operand::Span(from, to, map, reversed)) => {
+                    match (position(marks, from), position(marks, to), map.map(|it| it as usize)) {
+                        (from, to, Some(map)) if to - from == 1 => {
+                            out.put(&[self.maps[map].table[usize::from(input[from])]]);
+                        }
+                        (from, to, None) if reversed => out.reverse(source, input, from, to),
+                        (from, to, map) => out.span(source, from, to, Style(map, reversed)),
+                    }
+                }
+                #[cfg(not(untwist_no_buffers))]
+                Instruction::Write(Operand::Buffer(buffer)) => {
+                    out.empty_buffer(&mut registers.buffers.as_mut()[buffer as usize]);
+                }
+                #[cfg(not(untwist_no_parsers))]
+                Instruction::Write(Operand::Field(field)) => {
+                    registers.fields.as_mut()[field as usize].write_to(
+                        input,
+                        registers.is_lost,
+                        out,
+                    );
+                }
+                Instruction::Write(word) => out.put(self.bytes_of(word, registers.row, input, *at)),
+                Instruction::SetRow(rows) => {
+                    let digits = self.bytes_of(Operand::Word(rows), registers.row, input, *at);
+                    registers.row = digits.iter().rfold(0, |row, &it| row << 8 | usize::from(it));
+                }
+                Instruction::Count if registers.count > 0 => {
+                    (registers.count, *here) = (registers.count - 1, before);
+                    break;
+                }
+                Instruction::SetCount(count) => registers.count = count as usize,
+                Instruction::Back(to) => *at = position(marks, to),
+                Instruction::Count | Instruction::Set(..) | Instruction::CopyThen(..) => {}
+                #[cfg(not(untwist_no_buffers))]
+                Instruction::Append(..) | Instruction::Clear(_) | Instruction::Swap(..) => {
+                    self.on_buffers(instruction, marks, registers.buffers.as_mut(), source);
+                }
+                #[cfg(not(untwist_no_parsers))]
+                Instruction::Open(field, start) if YIELDS => {
+                    registers.fields.as_mut()[field as usize].open_at(position(marks, start));
+                }
+                #[cfg(not(untwist_no_parsers))]
+                Instruction::Close(field, end) if YIELDS => {
+                    registers.fields.as_mut()[field as usize].to = position(marks, end);
+                }
+                #[cfg(not(untwist_no_parsers))]
+                Instruction::Reopen(field, start) if YIELDS => {
+                    let field = &mut registers.fields.as_mut()[field as usize];
+                    field.reopen_at(input, position(marks, start), &mut registers.is_lost);
+                }
+                #[cfg(not(untwist_no_parsers))]
+                Instruction::Extend(into, Operand::Field(from)) if YIELDS => {
+                    let (fields, pair) =
+                        (registers.fields.as_mut(), [into, from].map(|it| it as usize));
+                    FieldText::join_up(fields, pair, input, &mut registers.is_lost);
+                }
+                #[cfg(not(untwist_no_parsers))]
+                Instruction::Extend(field, word) if YIELDS => {
+                    let word = self.bytes_of(word, registers.row, input, *at);
+                    registers.fields.as_mut()[field as usize].add(
+                        input,
+                        word,
+                        &mut registers.is_lost,
+                    );
+                }
+                #[cfg(not(untwist_no_parsers))]
+                Instruction::SwapFields(one, other) if YIELDS => {
+                    registers.fields.as_mut().swap(one as usize, other as usize);
+                }
+                #[cfg(not(untwist_no_parsers))]
+                Instruction::StampStart(stamp, to) if YIELDS => {
+                    registers.stamps.as_mut()[stamp as usize] =
+                        source.start_at(position(marks, to));
+                }
+                #[cfg(not(untwist_no_parsers))]
+                Instruction::StampEnd(stamp, to) if YIELDS => {
+                    registers.stamps.as_mut()[stamp as usize] = source.end_at(position(marks, to));
+                }
+                #[cfg(not(untwist_no_parsers))]
+                Instruction::SwapStamps(one, other) if YIELDS => {
+                    registers.stamps.as_mut().swap(one as usize, other as usize);
+                }
+                #[cfg(not(untwist_no_parsers))]
+                Instruction::Yield(event, from, to, start, end) if YIELDS => {
+                    registers.yielded = from as usize;
+                    for &field in &self.lists[from as usize..to as usize] {
+                        let field = &mut registers.fields.as_mut()[field as usize];
+                        field.make_whole(input, &mut registers.is_lost);
+                    }
+                    let stamps = registers.stamps.as_mut();
+                    let start = start.map_or(source.start_at(*at), |it| stamps[it as usize]);
+                    let end = end.map_or(source.end_at(*at), |it| stamps[it as usize]);
+                    return Some(Found { event, start, end, holds: 1 });
+                }
+                #[cfg(not(untwist_no_parsers))]
+                _ => unreachable!("only a parser has fields"),
+            }
+        }
+        None
+    }
+
+    #[cfg(not(untwist_no_buffers))]
+    #[inline(always)]
+    fn on_buffers(
+        &self,
+        instruction: &Instruction,
+        marks: &[usize],
+        buffers: &mut [Slot],
+        source: &Source<'_>,
+    ) {
+        match *instruction {
+            Instruction::Append(into, Operand::Buffer(from), front) => {
+                Buffer::join(buffers, into as usize, from as usize, front);
+            }
+            Instruction::Append(buffer, operand, front) => {
+                let append = |buffer: &mut Buffer| match operand {
+                    Operand::Span(from, to, map, reversed) => {
+                        let style = Style(map.map(|it| it as usize), reversed);
+                        buffer.span(source, position(marks, from), position(marks, to), style);
+                    }
+                    Operand::Event(event) => buffer.event(event),
+                    text => buffer.put(self.bytes_of(text, 0, &[], 0)),
+                };
+                let buffer = &mut buffers[buffer as usize];
+                if front { buffer.prepend(append) } else { append(buffer) }
+            }
+            Instruction::Clear(buffer) => buffers[buffer as usize].clear(),
+            Instruction::Swap(one, other) => buffers.swap(one as usize, other as usize),
+            _ => {}
+        }
+    }
+
+    /// As [`Machine::run`], but it also stops when an action leads to one of the first `entries`
+    /// states. A plan that `YIELDS` has sparse tables, and does without `vector`.
+    #[inline(always)]
+    pub(crate) fn run_beyond<M: Machine, const YIELDS: bool>(
+        &self,
+        entries: usize,
+        vector: impl Vector,
+        registers: &mut Registers<M>,
+        source: &Source<'_>,
+        output: &mut Output<'_>,
+    ) -> Stop {
+        let (input, mut out, unwritten) = (source.input, output.local(), self.counts[0] - 2);
+        let (mut here, mut at) = (self.row_of(registers.state), registers.cursor);
+        registers.marks.as_mut()[unwritten] = registers.unwritten;
+        let (mut space, mut index, mut searched) = (None, Index::of(&Hits::EMPTY, 0), 0);
+        // Each has the number of the kernel that used it last.
+        let mut windows = [(); 2].map(|()| (row::NONE, Window::default()));
+        let stop = 'run: loop {
+            let mut entry = self.entry(here + row::KERNEL);
+            match self.kernels.get(entry as usize) {
+                None => {}
+                #[cfg(not(untwist_no_parsers))]
+                Some(kernel) if YIELDS => at = kernel.skip_far(input, at, &mut registers.count),
+                Some(&Kernel::Search(search, is_indexed, runs)) if !YIELDS => 'kernel: {
+                    // Inside a cluster the index knows of no hits, so the arms take the byte.
+                    let may_hit =
+                        |at, firsts: &Class| input.get(at).is_some_and(|&it| firsts.has(it));
+                    let is_inside = |it| may_hit(at, it) && may_hit(at.wrapping_sub(1), it);
+                    if !is_indexed {
+                        let (user, window) = &mut windows[entry as usize % 2];
+                        if core::mem::replace(user, entry) != entry {
+                            *window = Window::default();
+                        }
+                        at = window.find(vector, search, input, at);
+                    } else if !self.thinned.as_ref().is_some_and(is_inside) {
+                        while !index.seek(&mut at) {
+                            let (space, thins) =
+                                (space.get_or_insert(Hits::EMPTY), self.thinned.is_some());
+                            index = Index::apart(space, vector, (search, thins), input, at);
+                        }
+                    }
+                    let Some(runs) = runs else { break 'kernel };
+                    let places = (&mut registers.marks.as_mut()[unwritten], &mut at);
+                    if runs.rewrite::<256>(vector, (source, input), places, &mut out) {
+                        continue 'run;
+                    }
+                }
+                Some(&Kernel::Count(search)) if !YIELDS => {
+                    let limit = at + registers.count;
+                    at = Window::default().find_near(vector, search, input, (at, limit)).min(limit);
+                    registers.count = limit - at;
+                }
+                Some(Kernel::Chars(chars)) if !YIELDS => at = chars.skip_apart(vector, input, at),
+                Some(Kernel::RareBytes(it)) if !YIELDS => {
+                    at = it.skip(vector, input, at, &mut searched)
+                }
+                #[cfg(not(untwist_no_writers))]
+                Some(writer) if !YIELDS => {
+                    let other;
+                    (at, out.filled, other) = writer.write_apart(vector, input, at, out.local());
+                    here = other.map_or(here, |state| self.row_of(state));
+                }
+                _ => {}
+            }
+            if !YIELDS || !(row::ACTION..row::NONE).contains(&entry) {
+                entry = loop {
+                    let Some(&byte) = input.get(at) else { break 'run Stop::Paused };
+                    let mut column = usize::from(self.classes[usize::from(byte)]);
+                    if YIELDS {
+                        column =
+                            self.choices[self.entry(here + row::CHOICES) as usize + column].into();
+                    }
+                    match self.entry(here + row::HEADER + column) {
+                        row::NONE => break 'run Stop::Rejected,
+                        action @ row::ACTION.. => break action,
+                        next => (here, at) = (next as usize, at + 1),
+                    }
+                };
+                at += 1;
+            }
+            if let Some(found) =
+                self.act::<M, YIELDS>(entry, (&mut here, &mut at), registers, source, &mut out)
+            {
+                break Stop::Yielded(found);
+            }
+            // At the end of the input there may still be a jump to take.
+            if entries > 0
+                && (self.entry(here + row::NUMBER) as usize) < entries
+                && at < input.len()
+            {
+                break Stop::Paused;
+            }
+        };
+        (registers.state, registers.cursor) = (self.entry(here + row::NUMBER) as usize, at);
+        registers.unwritten = registers.marks.as_mut()[unwritten];
+        output.filled = out.filled;
+        stop
+    }
+
+    /// Takes the state's ending. Unless that yields, the run is over.
+    pub(crate) fn end_run<M: Machine, const YIELDS: bool>(
+        &self,
+        registers: &mut Registers<M>,
+        source: &Source<'_>,
+        output: &mut Output<'_>,
+    ) -> Stop {
+        let ([mut here, .., ending], mut at) =
+            (words_at::<4>(self.states, 4 * registers.state), registers.cursor);
+        if ending as u32 == row::NONE {
+            return Stop::Rejected;
+        }
+        let found =
+            self.act::<M, YIELDS>(ending as u32, (&mut here, &mut at), registers, source, output);
+        found.map_or(Stop::Paused, |found| {
+            registers.state = self.entry(here + row::NUMBER) as usize;
+            Stop::Yielded(found)
+        })
+    }
+}
+
+impl Kernel<'_> {
+    /// Runs it for a parser, with the best instructions that the processor has.
+    #[cfg(not(untwist_no_parsers))]
+    fn skip_far(&self, input: &[u8], at: usize, count: &mut usize) -> usize {
+        match self {
+            Self::Search(search, ..) => find_far(search, input, at),
+            Self::Count(search) => {
+                let end = find_far(search, &input[..input.len().min(at + *count)], at);
+                *count -= end - at;
+                end
+            }
+            Self::Trim(search, blanks) => blanks.trim_end(input, at, find_far(search, input, at)),
+            Self::Chars(chars) => chars.skip_far(input, at),
+            _ => at,
+        }
+    }
+
+    /// Runs a kernel that writes, in a function of its own, where it has all the processor's
+    /// registers. Returns the cursor, how much of the output is filled, and any new state.
+    #[cfg(not(untwist_no_writers))]
+    #[inline(never)]
+    fn write_apart(
+        &self,
+        vector: impl Vector,
+        input: &[u8],
+        mut at: usize,
+        mut out: Output<'_>,
+    ) -> (usize, u32, Option<usize>) {
+        vector.enable(
+            #[inline(always)]
+            move || {
+                let mut state = None;
+                match *self {
+                    Self::Sieve(sieve, side, other) => {
+                        state = sieve.sift(vector, side, input, &mut at, &mut out).then_some(other);
+                    }
+                    Self::Words(words) => words.write(vector, input, &mut at, &mut out),
+                    Self::Encode(it) => it.encode(vector, input, &mut at, &mut out),
+                    Self::Decode(it) => it.decode(vector, input, &mut at, &mut out),
+                    _ => {}
+                }
+                (at, out.filled, state)
+            },
+        )
+    }
+}
+
+#[cfg(not(untwist_no_heap))]
+type Many<T> = Vec<T>;
+#[cfg(untwist_no_heap)]
+type Many<T> = [T; MOST_REGISTERS];
+
+#[cfg(not(untwist_no_heap))]
+fn many<T: Default>(count: usize) -> Many<T> {
+    (0..count).map(|_| T::default()).collect()
+}
+
+#[cfg(untwist_no_heap)]
+fn many<T: Default>(_: usize) -> Many<T> {
+    core::array::from_fn(|_| T::default())
+}
+
+impl Machine for Tables<'_> {
+    type Marks = Many<usize>;
+    #[cfg(not(untwist_no_buffers))]
+    type Buffers = Many<Slot>;
+    #[cfg(not(untwist_no_parsers))]
+    type Fields = Many<FieldText>;
+    #[cfg(not(untwist_no_parsers))]
+    type Stamps = Many<u64>;
+
+    fn registers(&self) -> Registers<Self> {
+        Registers {
+            state: 0,
+            row: 0,
+            count: 0,
+            cursor: 0,
+            unwritten: 0,
+            marks: many(self.counts[0]),
+            #[cfg(not(untwist_no_buffers))]
+            buffers: many(self.counts[1]),
+            #[cfg(not(untwist_no_parsers))]
+            fields: many(self.counts[2]),
+            #[cfg(not(untwist_no_parsers))]
+            stamps: many(self.counts[3]),
+            #[cfg(not(untwist_no_parsers))]
+            yielded: 0,
+            #[cfg(not(untwist_no_parsers))]
+            is_lost: false,
+        }
+    }
+
+    #[inline(always)]
+    fn run<V: Vector>(
+        &self,
+        vector: V,
+        registers: &mut Registers<Self>,
+        source: &Source<'_>,
+        output: &mut Output<'_>,
+    ) -> Option<Found> {
+        self.run_beyond::<Self, false>(0, vector, registers, source, output);
+        None
+    }
+
+    fn end(
+        &self,
+        registers: &mut Registers<Self>,
+        source: &Source<'_>,
+        output: &mut Output<'_>,
+    ) -> bool {
+        !matches!(self.end_run::<Self, false>(registers, source, output), Stop::Rejected)
+    }
+
+    #[inline(always)]
+    fn layout(&self, state: usize) -> Layout<'_> {
+        self.layouts[words_at::<1>(self.states, 4 * state + 1)[0]]
+    }
+
+    fn maps(&self) -> &[Map] {
+        self.maps
+    }
+
+    fn expected(&self, state: usize) -> &str {
+        self.expected[words_at::<1>(self.states, 4 * state + 2)[0]]
+    }
+}
