@@ -149,14 +149,36 @@ fn a_legacy_code_page_is_an_error_that_names_the_conversion() {
 }
 
 #[test]
-fn a_module_that_has_needed_no_heap_leaves_out_the_items_that_do() {
-    for (module, item) in [("html", "decode"), ("json", "values")] {
-        let outcome = Scratch::new().call(&["build", &format!("std::{module}"), "--no-std"]);
-        let code = outcome.exits(0, &[&format!("build `std::{module}::{item}`")]).stdout;
-        assert!(!code.contains("crate alloc") && !code.contains(&format!("pub mod {item} ")));
+fn only_broken_utf8_in_a_program_that_reads_it_suggests_a_code_page() {
+    let (scratch, letters) = (Scratch::new(), r#"r"(?u)[a-z\x{80}-\x{10FFFF}]*""#);
+    let cases: [(&str, &[u8], bool); 6] = [
+        (letters, b"caf\xE9", true),
+        (letters, b"caf\xE9s", true),
+        (letters, b"\xC3\xA9\x93", true),
+        (letters, b"caf\x01", false),
+        (letters, b"\xF0\x9F\x98\x80\x01", false),
+        ("std::hex::decode", b"\xFF", false),
+    ];
+    for (expr, input, is_suggested) in cases {
+        scratch.write("input", input);
+        let said = scratch.call(&["run", "-e", expr, "input"]).exits(1, &[]).stderr;
+        assert_eq!(said.contains("from_cp1252"), is_suggested, "{said}");
     }
-    let code = Scratch::new().call(&["build", "std::json::values", "--no-std"]).output();
-    assert!(code.contains("pub mod values"));
+}
+
+#[test]
+fn a_module_is_built_whole_and_with_one_runtime() {
+    let build =
+        |arguments: &[&str]| Scratch::new().call(&[&["build"], arguments].concat()).output();
+    let code = build(&["std::json", "--no-std"]);
+    assert!(code.contains("pub mod values") && code.contains("crate alloc"));
+    assert_eq!(code.matches("pub enum Event").count(), 1);
+    let code = build(&[
+        "-e",
+        "pub rule a = std::json::tokens; pub rule b = std::json::minify;",
+        "--no-std",
+    ]);
+    assert!(code.contains("pub struct Parser") && !code.contains("crate alloc"));
 }
 
 #[test]

@@ -9,6 +9,7 @@ mod editing;
 mod engines;
 mod faults;
 mod filters;
+mod generated;
 mod library;
 mod limits;
 #[cfg(unix)]

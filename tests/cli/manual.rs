@@ -3,7 +3,7 @@
 //! | Fence | The block |
 //! | --- | --- |
 //! | `tdx` | is a program, on which `untwistc test` passes with no warning |
-//! | `tdx invalid` | is a program that is refused |
+//! | `tdx invalid` | is a program that is refused; its last line is `// error: ` and the start of the message |
 //! | `console` | has `$ commands`, each followed by what it prints; a line `...` is any lines |
 //! | `rust` | is a doctest of the macros' crate, which must include the page |
 //! | `rs PATH`, `lua PATH` | is part of that file, which other tests compile or run |
@@ -56,7 +56,12 @@ fn check(page: &Path, block: &Block, scratch: &Scratch) -> Result<(), String> {
         scratch.call(&["test", name])
     };
     match &block.tags[..] {
-        ["tdx", "invalid", name @ ..] => require(test(name).status != Some(0), "it is accepted"),
+        ["tdx", "invalid", name @ ..] => {
+            let (_, error) = block.text.rsplit_once("\n// error: ").ok_or("it names no error")?;
+            let Outcome { status, stderr, .. } = test(name);
+            let is_named = stderr.starts_with(&format!("error: {}", error.trim_end()));
+            require(is_named && matches!(status, Some(1 | 2)), &format!("{status:?} {stderr}"))
+        }
         ["tdx", name @ ..] => {
             let Outcome { status, stdout, stderr } = test(name);
             require(status == Some(0) && stderr.is_empty(), &(stdout + &stderr))

@@ -17,14 +17,9 @@ pub(super) struct Events<'a> {
 }
 
 impl<'a> Events<'a> {
-    /// `written` are those that the output's items may write. Without fields, it has all events of
-    /// the modules that it uses, as it has had since before there were fields.
+    /// Those that the user's main file declares, and those that the output's items may write.
     pub(super) fn new(all: &'a [Event], written: &[EventId]) -> Self {
-        let has_fields = written.iter().any(|event| !all[event.index()].fields.is_empty());
-        let is_listed = |id: &EventId| {
-            let event = &all[id.index()];
-            event.is_own || if has_fields { written.contains(id) } else { event.fields.is_empty() }
-        };
+        let is_listed = |id: &EventId| all[id.index()].is_own || written.contains(id);
         Self { all, listed: (0..all.len()).map(EventId::new).filter(is_listed).collect() }
     }
 

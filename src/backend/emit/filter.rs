@@ -7,13 +7,13 @@ use super::events::field_check;
 use super::support::{Settings, Template};
 use super::{ALLOWED_LINTS, Module, Options, format, stages};
 use crate::backend::engine::{Watch, named_checks};
+use crate::frontend::hir::{ExprId, Program};
 
-/// A formatted `main.rs` that runs the module as a filter. `writes_text` is whether it may write
-/// any outside the fields of its events.
+/// A formatted `main.rs` that runs the module, which was made from `expr`, as a filter.
 pub(crate) fn filter(
     module: &Module,
+    (program, expr): (&Program, ExprId),
     notes: &[Watch],
-    writes_text: bool,
     options: &Options,
 ) -> String {
     let options = &Options { no_std: false, ..options.clone() };
@@ -27,6 +27,7 @@ pub(crate) fn filter(
     let (decodes, rereads, is_total) =
         (design.decodes(), design.may_reread(), design.traits.is_total);
     let (notes, writes_events) = (notes.iter().map(constants::watch), !written.is_empty());
+    let (reads_utf8, writes_text) = (program.reads_utf8(expr), program.writes_text(expr));
     let signatures = events.iter().map(|event| {
         let fields = named_checks(event).into_iter().map(|(name, check)| {
             let check = field_check(check);
@@ -41,6 +42,7 @@ pub(crate) fn filter(
         const MANNER: Manner<'static> = Manner {
             delimiter: #delimiter,
             decodes: #decodes,
+            reads_utf8: #reads_utf8,
             rereads: #rereads,
             is_total: #is_total,
             notes: &[#(#notes),*],

@@ -2,11 +2,13 @@
 
 use proc_macro2::{Delimiter, Group, Spacing, TokenStream, TokenTree};
 
+use super::{names, wrap};
+
 pub(super) fn lay_out(code: TokenStream) -> String {
     let mut page = Page::default();
     page.tokens(code, true);
     page.break_line();
-    page.text
+    wrap::flatten(&names::show_comments(&page.text))
 }
 
 #[derive(Default)]
@@ -23,10 +25,15 @@ impl Page {
         while let Some(token) = tokens.next() {
             match (&token, tokens.peek()) {
                 (TokenTree::Punct(mark), Some(TokenTree::Group(attribute)))
-                    if is_block && mark.as_char() == '#' =>
+                    if mark.as_char() == '#' =>
                 {
-                    self.attribute(attribute);
+                    self.attribute(attribute, false);
                     tokens.next();
+                }
+                (TokenTree::Punct(mark), Some(TokenTree::Punct(_))) if mark.as_char() == '#' => {
+                    if let Some(TokenTree::Group(attribute)) = tokens.nth(1) {
+                        self.attribute(&attribute, true);
+                    }
                 }
                 (TokenTree::Punct(mark), _) => {
                     let letter = mark.as_char();
@@ -93,15 +100,20 @@ impl Page {
         self.put(close, true);
     }
 
-    fn attribute(&mut self, attribute: &Group) {
+    fn attribute(&mut self, attribute: &Group, is_inner: bool) {
+        let (comment, opening) = if is_inner { ("//!", "#!") } else { ("///", "#") };
         self.break_line();
         let tokens = Vec::from_iter(attribute.stream().into_iter().map(|it| it.to_string()));
         match &tokens[..] {
-            [name, _, text] if name == "doc" && text.starts_with("\" ") && !text.contains('\\') => {
-                self.put(&format!("///{}", &text[1..text.len() - 1]), false);
+            [name, _, text]
+                if name == "doc"
+                    && (text.starts_with("\" ") || text.len() == 2)
+                    && !text.contains('\\') =>
+            {
+                self.put(&format!("{comment}{}", &text[1..text.len() - 1]), false);
             }
             _ => {
-                self.put("#", false);
+                self.put(opening, false);
                 self.is_joined = true;
                 self.group(attribute);
             }

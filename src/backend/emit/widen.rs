@@ -3,6 +3,8 @@
 //! Its margin is fixed and narrow, which makes the nested modules of an output a tenth longer than
 //! rustfmt would. It never breaks a literal, so outside doc comments a line's end is a token's end.
 
+use super::wrap::indent;
+
 /// rustfmt's width, and the indent of the runtime's module.
 const WIDTH: usize = 100 + 8;
 
@@ -16,10 +18,6 @@ pub(super) fn widen(text: &str) -> String {
         }
     }
     lines.join("\n") + "\n"
-}
-
-fn indent(line: &str) -> usize {
-    line.len() - line.trim_start().len()
 }
 
 fn is_comment(line: &str) -> bool {

@@ -1,38 +1,46 @@
-//! The choice of an engine, as a list: the first entry that applies is taken.
+//! The choice of an engine: each [`Candidate`] is made if it may yet win, and the one with the least
+//! [`Cost`] is taken.
 //!
-//! `replace<"ab" => "X">` stops near the top: a quick try finds a plan that is small and fast.
-//! `url::decode |> base64::decode` goes nearly to the end:
+//! For `replace<"ab" => "X">` the quick plan is small and fast, so nothing else is made. For
+//! `url::decode |> base64::decode`:
 //!
 //! ```text
-//! is it a machine?                              no
-//! does it fuse into a small plan?               no, so the other engine is made: a chain
-//! might a plan of any size hold less?           no matter, as the chain holds at most 2 bytes
-//! does the chain reject at the first bad byte?  not proved, as its second stage may reject
-//! is there a small guard that does?             yes: the chain is taken, behind that guard
+//! quick plan   made, and large
+//! lazy         not made, as this is a pipe
+//! chain        made; it holds at most 2 bytes, and may reject late
+//! full plan    not made, as there is a plan
 //! ```
 //!
-//! Each side of the pipe goes through the same list, in the *role* of a stage. So does each
-//! function that the lazy engine calls, in the role of a function.
+//! Size is the graver fault, so the chain wins, and gets a [`guard`] in front that rejects in time.
+//!
+//! Each side of a pipe is chosen in the same way, in the *role* of a stage. So is each function
+//! that the lazy engine calls, in the role of a function.
 
+use super::cost::{Cost, EXACT, Terms};
 use super::parts::{Parts, Role};
-use super::{Design, Engine, choose_parser, delay, guard};
+use super::{Design, Engine, Wishes, choose_parser, delay, guard};
 use crate::analysis::cache::{Analyses, Effort};
 use crate::base::Diagnostic;
 use crate::frontend::hir::ExprKind;
 
-/// What the user has asked for.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Wishes {
-    pub(crate) engine: Option<Engine>,
-    /// Code for `no_std`, which should do without a heap wherever it can.
-    pub(crate) no_std: bool,
-    /// `#[require(sequential)]`, which gets bounded memory.
-    pub(crate) bounded: bool,
-    /// `#[require(prompt)]`, which is proved of a planned parser.
-    pub(crate) prompt: bool,
-    /// The limit of `run --max-held`, which a bound on the memory should not pass.
-    pub(crate) max_held: Option<u64>,
+/// A stage with more states than this is too large to fuse. The search for a CSV file's separator has
+/// 293, and trying takes 2 s.
+const LARGEST_FUSED_STAGE: usize = 200;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Candidate {
+    /// It gets a small budget, so that giving up is cheap.
+    QuickPlan,
+    /// This and a chain are as large as the source, and refuse next to nothing.
+    Lazy,
+    Chain,
+    FullPlan,
 }
+
+use Candidate::{Chain, FullPlan, Lazy, QuickPlan};
+
+/// In the order in which they are made.
+const CANDIDATES: [Candidate; 4] = [QuickPlan, Lazy, Chain, FullPlan];
 
 pub(crate) fn choose(analyses: &mut Analyses, wishes: Wishes) -> Result<Design, Diagnostic> {
     if analyses.program.writes_fields(analyses.expr) {
@@ -45,10 +53,6 @@ pub(crate) fn choose(analyses: &mut Analyses, wishes: Wishes) -> Result<Design, 
     };
     Ok(Design { functions: parts.into_functions(), ..design })
 }
-
-/// A stage with more states than this is too large to fuse. The search for a CSV file's separator has
-/// 293, and trying takes 2 s.
-const LARGEST_FUSED_STAGE: usize = 200;
 
 impl Parts<'_> {
     pub(super) fn forced(
@@ -68,9 +72,7 @@ impl Parts<'_> {
             Err(Diagnostic::error(message).label(expr.span, "").note(cause))
         };
         match (engine, &expr.kind) {
-            (Engine::Plan, _) => {
-                self.plan(analyses, Effort::Full)?.map_err(|it| analyses.blame(it))
-            }
+            (Engine::Plan, _) => self.make(FullPlan, analyses, Role::Whole)?,
             (Engine::Lazy, ExprKind::Machine(_)) => {
                 cannot("the lazy engine runs rules; a machine is always planned")
             }
@@ -92,140 +94,148 @@ impl Parts<'_> {
             return self.refusing(parts, |this, analyses| this.choose(analyses, role));
         }
         let known = self.function_count();
-        let design = self.first_that_applies(analyses, role)?;
+        let design = self.cheapest(analyses, role)?;
         if design.engine == Engine::Plan {
             self.forget_functions(known);
         }
         Ok(design)
     }
 
-    fn first_that_applies(
-        &mut self,
-        analyses: &mut Analyses,
-        role: Role,
-    ) -> Result<Design, Diagnostic> {
-        let kind = &analyses.program[analyses.expr].kind;
-        let is_pipe = matches!(kind, ExprKind::Pipe { .. });
-
-        // A machine moves both ways, and only a plan can do without that.
-        if let ExprKind::Machine(_) = kind {
-            let plan = self.plan(analyses, Effort::Full)?.map_err(|it| analyses.blame(it))?;
-            return Ok(plan.because("it is a machine"));
-        }
-
-        // A small plan is the fastest engine. It gets a small budget, so that giving up is cheap.
-        let mut plan = self.plan(analyses, Effort::Quick)?.ok();
-        if let Some(small) = plan.take_if(|plan| !is_pipe && role.is_fast(plan)) {
-            return Ok(small.because("it is small"));
-        }
-
-        // The other engines are as large as the source. They refuse next to nothing.
-        let other = match if is_pipe {
-            self.chain(analyses.expr, role)
-        } else {
-            self.lazy(analyses.expr)
-        } {
-            Ok(other) => other,
-            Err(refusal) => {
-                let plan = self.plan(analyses, Effort::Full)?.map_err(|_| refusal)?;
-                return Ok(plan.because("no other engine can run it"));
+    fn cheapest(&mut self, analyses: &mut Analyses, role: Role) -> Result<Design, Diagnostic> {
+        let mut contest = Contest::new(analyses, role, self.wishes);
+        for candidate in CANDIDATES {
+            if contest.calls_for(candidate, analyses) {
+                contest.outcomes.push((candidate, self.make(candidate, analyses, role)?));
             }
-        };
-        let is_small = plan.as_ref().is_some_and(|plan| role.is_small(plan));
-
-        // One pass beats several, unless fusing has multiplied the states.
-        // Without `std` it also saves the arrays between the stages.
-        let is_better = |fused: &Design| self.wishes.no_std || !fused.is_slower_than(&other, role);
-        if let Some(fused) = plan.take_if(|fused| is_pipe && is_small && is_better(fused)) {
-            return Ok(fused.because("its stages fuse into a small machine"));
         }
-
-        // A chain that has to hold records anyway gains too little to be worth the whole budget.
-        let holds_records = other.traits.most_held.is_none() && other.traits.releases;
-        let is_large = other.plans().any(|plan| plan.state_count() > LARGEST_FUSED_STAGE);
-        if is_pipe && plan.is_none() && !self.wishes.bounded && holds_records && is_large {
-            return Ok(other.because("fused, its stages would be too large"));
-        }
-
-        // Memory comes before size. Only then is the whole budget spent on a plan.
-        let is_worth_it =
-            plan.is_none() && role != Role::Function && self.may_hold_too_much(analyses, &other);
-        if is_worth_it {
-            plan = self.plan(analyses, Effort::Full)?.ok();
-        }
-        if let Some(reason) = plan.as_ref().and_then(|plan| self.advantage(plan, &other, role)) {
-            return Ok(plan.take().expect("it has an advantage").because(reason));
-        }
-
-        let other = other.because(match (is_pipe, is_small) {
-            (true, true) => "fused, its stages would be slower",
-            (true, false) => "fused, its stages would be too large",
-            (false, true) => "a plan would be slower",
-            (false, false) => "a plan would be too large",
-        });
-        // Only the whole program has offsets to report.
-        if other.traits.rejects_in_time || role != Role::Whole {
-            return Ok(other);
+        let (may_guard, has_spent_all) =
+            (!contest.is_too_large_to_fuse(), contest.has_tried(FullPlan));
+        let terms = contest.terms;
+        let (winner, mut losers) = contest.decide()?;
+        if !terms.needs_a_guard(&winner) || !may_guard {
+            return Ok(winner);
         }
 
         // A rejection has to name the first hopeless byte, wherever an automaton can tell it.
-        const EXACT: &str = "it finds the exact place of a rejection";
-        if let Some(small) = plan.take_if(|_| is_small) {
-            return Ok(small.because(EXACT));
-        }
-        let Ok(automaton) = analyses.lower(Effort::Full)? else { return Ok(other) };
-        let other = match guard::guarded(other, automaton, analyses.allowance) {
-            Ok(guarded) => return Ok(guarded),
-            Err(other) => *other,
-        };
-        if plan.is_none() && !is_worth_it {
-            plan = self.plan(analyses, Effort::Full)?.ok();
-        }
-        Ok(plan.map_or(other, |plan| plan.because(EXACT)))
+        let Ok(automaton) = analyses.lower(Effort::Full)? else { return Ok(winner) };
+        guard::guarded(winner, automaton, analyses.allowance).or_else(|late| {
+            let exact = match losers.find(|it| it.traits.rejects_in_time) {
+                None if !has_spent_all => self.make(FullPlan, analyses, role)?.ok(),
+                found => found,
+            };
+            Ok(exact.map_or(*late, |design| design.because(EXACT)))
+        })
     }
 
-    /// Whether a plan, however large, might hold less.
-    fn may_hold_too_much(&self, analyses: &Analyses, other: &Design) -> bool {
+    /// The outer error is a fault in the program, and the inner one why this candidate cannot run it.
+    fn make(
+        &mut self,
+        candidate: Candidate,
+        analyses: &mut Analyses,
+        role: Role,
+    ) -> Result<Result<Design, Diagnostic>, Diagnostic> {
+        Ok(match candidate {
+            QuickPlan | FullPlan => {
+                self.plan(analyses, candidate.effort())?.map_err(|it| analyses.blame(it))
+            }
+            Lazy => self.lazy(analyses.expr),
+            Chain => self.chain(analyses.expr, role),
+        })
+    }
+}
+
+impl Candidate {
+    fn effort(self) -> Effort {
+        if self == FullPlan { Effort::Full } else { Effort::Quick }
+    }
+}
+
+/// The candidates that have been tried for one expression.
+struct Contest {
+    terms: Terms,
+    /// A machine moves both ways, and only a plan can do without that.
+    is_machine: bool,
+    must_be_bounded: bool,
+    outcomes: Vec<(Candidate, Result<Design, Diagnostic>)>,
+}
+
+impl Contest {
+    fn new(analyses: &Analyses, role: Role, wishes: Wishes) -> Self {
+        let kind = &analyses.program[analyses.expr].kind;
+        let is_pipe = matches!(kind, ExprKind::Pipe { .. });
+        Self {
+            terms: Terms { role, is_pipe, no_std: wishes.no_std },
+            is_machine: matches!(kind, ExprKind::Machine(_)),
+            must_be_bounded: wishes.bounded,
+            outcomes: Vec::new(),
+        }
+    }
+
+    fn has_tried(&self, candidate: Candidate) -> bool {
+        self.outcomes.iter().any(|it| it.0 == candidate)
+    }
+
+    fn made(&self, candidate: Candidate) -> Option<&Design> {
+        self.outcomes.iter().find(|it| it.0 == candidate)?.1.as_ref().ok()
+    }
+
+    /// Whether a candidate could beat those before it, and is worth the time that it takes to make.
+    fn calls_for(&self, candidate: Candidate, analyses: &Analyses) -> bool {
+        let (terms, quick) = (self.terms, self.made(QuickPlan));
+        match candidate {
+            _ if self.is_machine => candidate == FullPlan,
+            QuickPlan => true,
+            Lazy => !terms.is_pipe && !quick.is_some_and(|plan| terms.is_fast(plan, None)),
+            Chain => terms.is_pipe,
+            FullPlan => {
+                let other = self.made(Lazy).or(self.made(Chain));
+                quick.is_none() && other.is_none_or(|it| self.plan_may_hold_less(it, analyses))
+            }
+        }
+    }
+
+    /// Only memory is worth the whole budget.
+    fn plan_may_hold_less(&self, other: &Design, analyses: &Analyses) -> bool {
         match other.traits.most_held {
-            Some(most) => self.wishes.no_std && other.allocates() || self.is_past_the_limit(most),
-            None if self.wishes.bounded || !other.traits.releases => true,
-            None => !delay::grows(analyses, other),
+            _ if self.terms.role == Role::Function || self.is_too_large_to_fuse() => false,
+            Some(_) => self.terms.no_std && other.allocates(),
+            None => {
+                self.must_be_bounded || !other.traits.releases || !delay::grows(analyses, other)
+            }
         }
     }
 
-    fn is_past_the_limit(&self, most_held: u64) -> bool {
-        self.wishes.max_held.is_some_and(|limit| most_held > limit)
+    /// A chain with a large stage that has to hold records anyway gains too little from an automaton
+    /// of the whole, be it for a plan or for a guard.
+    fn is_too_large_to_fuse(&self) -> bool {
+        let Some(chain) = self.made(Chain) else { return false };
+        let holds_records = chain.traits.most_held.is_none() && chain.traits.releases;
+        let is_large = chain.plans().any(|plan| plan.state_count() > LARGEST_FUSED_STAGE);
+        holds_records && is_large && self.made(QuickPlan).is_none() && !self.must_be_bounded
     }
 
-    /// What the plan has that the other engine lacks.
-    fn advantage(&self, plan: &Design, other: &Design, role: Role) -> Option<&'static str> {
-        let splits_alone = plan
-            .split_delimiter()
-            .is_some_and(|byte| !other.traits.delimiters.bytes.contains(byte));
-        // A stage that checks the input would stand between the file and the stage that holds it.
-        let rereads = other.traits.rereads && other.traits.rejects_in_time;
-        match (plan.traits.most_held, other.traits.most_held) {
-            _ if role == Role::Function => None,
-            (Some(_), None) => Some("it has a bound on its memory"),
-            (Some(_), Some(_)) if self.wishes.no_std && other.allocates() => {
-                Some("it needs no heap")
-            }
-            (Some(less), Some(more)) if less < more && self.is_past_the_limit(more) => {
-                Some("it keeps closer to the limit on what is held")
-            }
-            (Some(less), Some(more))
-                if less < more && other.engine == Engine::Lazy && role.is_small(plan) =>
-            {
-                Some("it holds less")
-            }
-            (None, None) if !other.traits.releases && plan.traits.releases => {
-                Some("it lets go of input sooner")
-            }
-            (None, None) if !other.traits.releases && !rereads => Some("it can read a file again"),
-            _ if splits_alone && role.is_small(plan) => {
-                Some("it is proved to split at a delimiter")
-            }
-            _ => None,
+    /// The cheapest design with its reason, and then the others in order.
+    fn decide(self) -> Result<(Design, impl Iterator<Item = Design>), Diagnostic> {
+        let costs = Vec::from_iter(self.outcomes.iter().filter_map(|(candidate, made)| {
+            Some(self.terms.cost(made.as_ref().ok()?, candidate.effort(), self.made(Chain)))
+        }));
+        if costs.is_empty() {
+            // The refusal of an engine that refuses next to nothing says more than a plan's limit.
+            let refusals = self.outcomes.into_iter().filter_map(|it| Some((it.0, it.1.err()?)));
+            let telling = refusals.min_by_key(|it| matches!(it.0, QuickPlan | FullPlan));
+            return Err(telling.expect("a candidate was tried").1);
         }
+        let unopposed = match self.made(Lazy).or(self.made(Chain)) {
+            Some(_) => self.terms.too_large(),
+            None if self.is_machine => "it is a machine",
+            None if self.outcomes.len() == 1 => "it is small",
+            None => "no other engine can run it",
+        };
+        let designs = self.outcomes.into_iter().filter_map(|it| it.1.ok());
+        let mut ranked: Vec<(Cost, Design)> = costs.into_iter().zip(designs).collect();
+        ranked.sort_by(|one, other| one.0.cmp(&other.0));
+        let (least, winner) = ranked.remove(0);
+        let reason = ranked.first().map_or(unopposed, |next| least.reason_over(&next.0));
+        Ok((winner.because(reason), ranked.into_iter().map(|it| it.1)))
     }
 }

@@ -10,7 +10,6 @@ use crate::backend::nfa::{Nfa, Pump};
 use crate::frontend::eval::Metered;
 
 /// The most loops that are tried for each stage, and the most separators in front of each loop.
-/// Measured: 3 and 48 give the same results for all 14 that ask.
 const MOST_PUMPS: usize = 12;
 /// How often a loop is gone round, in a shorter and a longer input. The gap counts as growing if it
 /// gains a byte for every two more turns.
@@ -18,7 +17,6 @@ const TURNS: [usize; 2] = [70, 140];
 /// A union of 150 secret rules needs millions. With a tenth of this, large unions run out, and then
 /// spend two seconds on a plan that cannot exist. All of these steps take a tenth as long as a
 /// failed plan.
-/// Measured: a quarter or four times as many change none of 14 results.
 const EVALUATION_STEPS: usize = 20_000_000;
 /// Ways to go on that are likely to spoil a match, and to leave the input acceptable.
 const OTHER_ENDINGS: [&[u8]; 3] = [b"\n", b"", b"\0\n"];

@@ -14,6 +14,7 @@
 //! them a [`guard`], which only checks the input.
 
 mod choose;
+mod cost;
 mod delay;
 mod guard;
 mod parser;
@@ -26,16 +27,18 @@ mod regex_tests;
 mod tests;
 mod traits;
 mod watch;
+mod wishes;
 
 use crate::backend::plan::{Plan, Unbounded};
 use crate::backend::scan::Scanner;
 use crate::base::LimitReached;
 use crate::frontend::hir::ExprId;
 use crate::runtime::tables::Form;
-pub(crate) use choose::{Wishes, choose};
+pub(crate) use choose::choose;
 pub(crate) use parser::{choose_parser, field_checks, late_event, named_checks, writes_other_text};
 pub(crate) use traits::{Traits, Utf8};
 pub(crate) use watch::Watch;
+pub(crate) use wishes::Wishes;
 
 /// A design that holds more than this gets a heap or re-reading, as if it had no bound.
 const LARGEST_FIXED: u64 = 1 << 20;

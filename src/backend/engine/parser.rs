@@ -159,7 +159,8 @@ impl Parts<'_> {
         }
         // A parser that comes with a program without fields was not asked for, so it gets little time.
         let is_asked_for = self.wishes.prompt || program.writes_fields(analyses.expr);
-        let effort = if is_asked_for { Effort::Full } else { Effort::Quick };
+        // But without `std` it may take a plan to do without a heap.
+        let effort = if is_asked_for || self.wishes.no_std { Effort::Full } else { Effort::Quick };
         let design = match program[analyses.expr].kind {
             ExprKind::Pipe { source, function } => {
                 let mut front =

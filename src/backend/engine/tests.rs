@@ -5,13 +5,8 @@ use crate::backend::interpret::{self, tests::assert_agrees};
 use crate::base::{Limit, Limits};
 use crate::testing::{Sample, cases, limits_with, workloads};
 
-const LAZY: Wishes = Wishes {
-    engine: Some(Engine::Lazy),
-    no_std: false,
-    bounded: false,
-    prompt: false,
-    max_held: None,
-};
+const LAZY: Wishes =
+    Wishes { engine: Some(Engine::Lazy), no_std: false, bounded: false, prompt: false };
 
 fn chosen(expr: &str) -> Design {
     chosen_with(expr, Wishes::default())

@@ -91,6 +91,7 @@ pub(crate) fn filter(
     let fields = Vec::from_iter(program.events.iter().map(named_checks));
     let signatures = program.events.iter().zip(&fields).map(|it| Signature(&it.0.named.name, it.1));
     let manner = Manner {
+        reads_utf8: program.reads_utf8(expr),
         delimiter: design.split_delimiter(),
         decodes: design.decodes(),
         rereads: design.may_reread(),

@@ -170,15 +170,7 @@ impl Program {
 
     /// The events that an expression may write, in order of their ids.
     pub(crate) fn events_of(&self, expr: ExprId) -> Vec<EventId> {
-        let (mut pending, mut events) = (vec![expr], Vec::new());
-        let mut seen = vec![false; expr.index() + 1];
-        while let Some(expr) = pending.pop() {
-            let kind = &self[expr].kind;
-            if !kind.is_assertion() && !std::mem::replace(&mut seen[expr.index()], true) {
-                pending.extend(kind.operands().into_iter().chain(kind.functions()));
-                events.extend(kind.own_events());
-            }
-        }
+        let mut events = Vec::from_iter(self.reached(expr).flat_map(ExprKind::own_events));
         events.sort_unstable();
         events.dedup();
         events

@@ -6,12 +6,15 @@ pub(crate) mod event;
 pub(crate) mod look;
 pub(crate) mod machine;
 pub(crate) mod outline;
+#[allow(dead_code)]
+mod provenance;
 pub(crate) mod ruler;
 
 use std::ops::Index;
 use std::sync::Arc;
 
 use regex_syntax::hir::Look;
+use rustc_hash::FxHashMap;
 
 use crate::base::{ByteSet, EventId, Letter, Span, index_type};
 pub(crate) use byte_expr::ByteFault;
@@ -44,6 +47,14 @@ pub(crate) struct Program {
     pub(crate) refusals: Vec<Refusal>,
     /// What `decoded<p>` pipes into `p`, if the program uses that.
     pub(crate) decoder: Option<ExprId>,
+    /// The definitions of all files, by their bodies.
+    pub(crate) rules: FxHashMap<ExprId, Rule>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Rule {
+    pub(crate) name: String,
+    pub(crate) is_library: bool,
 }
 
 /// Something that the source gives a name.
@@ -255,6 +266,28 @@ impl Program {
             expr = body;
         }
         expr
+    }
+
+    /// An expression and all that it is made of or calls, without assertions and what is in them.
+    fn reached(&self, expr: ExprId) -> impl Iterator<Item = &ExprKind> {
+        let (mut pending, mut seen) = (vec![expr], vec![false; expr.index() + 1]);
+        std::iter::from_fn(move || {
+            loop {
+                let expr = pending.pop()?;
+                let kind = &self[expr].kind;
+                if !kind.is_assertion() && !std::mem::replace(&mut seen[expr.index()], true) {
+                    pending.extend(kind.operands().into_iter().chain(kind.functions()));
+                    return Some(kind);
+                }
+            }
+        })
+    }
+
+    /// Whether it matches characters beyond ASCII, as a class of the bytes that go on with one shows.
+    #[cfg(feature = "tools")]
+    pub(crate) fn reads_utf8(&self, expr: ExprId) -> bool {
+        let continuation = ByteSet::from_iter(0x80..=0xBF);
+        self.reached(expr).any(|kind| matches!(kind, ExprKind::Class(it) if *it == continuation))
     }
 
     pub(crate) fn generic(&self, name: &str) -> Option<&Named> {

@@ -14,7 +14,7 @@ pub(crate) const TYPES: [&str; 11] =
 
 impl Resolver<'_> {
     /// Numbers a module's events. Those with fields wait for their first use unless the module
-    /// `is_main`, so that a module can gain some and leave its users' `Event` as it is.
+    /// `is_main`, so that they take no names from the events that are used.
     pub(super) fn declare_events(&mut self, module: ModuleId, is_main: bool) {
         for (index, definition) in self.tree(module).definitions.iter().enumerate() {
             if matches!(&definition.kind, DefinitionKind::Event(fields) if is_main || fields.is_empty())

@@ -4,7 +4,7 @@ use super::modules::{DefinitionId, ModuleId, built_in, defined_twice};
 use super::names::{Rewrite, Scope};
 use super::{RESERVED, Resolver, did_you_mean};
 use crate::base::{Diagnostic, Span};
-use crate::frontend::hir::{Assert, ExprId, Item, Named, Requirement, Test};
+use crate::frontend::hir::{Assert, ExprId, Item, Named, Requirement, Rule, Test};
 use crate::frontend::syntax::ast::{self, Definition, DefinitionKind};
 
 pub(crate) const REQUIREMENTS: [&str; 5] = ["total", "sequential", "one_way", "passes", "prompt"];
@@ -133,6 +133,11 @@ impl Resolver<'_> {
             DefinitionKind::Event(_) => unreachable!("an event is not instantiated"),
         };
         self.active.pop();
+        if let Some(body) = body {
+            let ast::Name { text: name, span } = definition.name.clone();
+            let is_library = self.sources.is_library(span.file);
+            self.program.rules.entry(body).or_insert(Rule { name, is_library });
+        }
         self.instances.insert(instance, body);
         body
     }

@@ -37,7 +37,7 @@ pub(super) fn link_nameless(_file: &File, _name: &Path) -> io::Result<()> {
         let from =
             CString::new(format!("/proc/self/fd/{}", std::os::fd::AsRawFd::as_raw_fd(_file)))?;
         let to = CString::new(_name.as_os_str().as_encoded_bytes())?;
-        // SAFETY: both pointers are to strings that end in NUL and outlive the call.
+        // Safety: both pointers are to strings that end in NUL and outlive the call.
         if unsafe { linkat(AT_FDCWD, from.as_ptr(), AT_FDCWD, to.as_ptr(), AT_SYMLINK_FOLLOW) } != 0
         {
             return Err(io::Error::last_os_error());
@@ -75,7 +75,7 @@ pub(super) fn copy_attributes(_model: &File, _draft: &File) -> io::Result<()> {
             |result: isize| usize::try_from(result).map_err(|_| io::Error::last_os_error());
         let attributes = |file: &File| -> io::Result<Vec<(std::ffi::CString, Vec<u8>)>> {
             let (mut names, mut value, file) = (vec![0; ROOM], vec![0; ROOM], file.as_raw_fd());
-            // SAFETY: the buffer has the size that is given.
+            // Safety: the buffer has the size that is given.
             let length = match checked(unsafe { flistxattr(file, names.as_mut_ptr(), ROOM) }) {
                 Err(error) if error.kind() == io::ErrorKind::Unsupported => 0,
                 length => length?,
@@ -83,7 +83,7 @@ pub(super) fn copy_attributes(_model: &File, _draft: &File) -> io::Result<()> {
             let names = names[..length].split_inclusive(|&byte| byte == 0);
             let names = names.filter_map(|name| CStr::from_bytes_with_nul(name).ok());
             let each = names.filter(|name| !SIGNATURES.contains(name)).map(|name| {
-                // SAFETY: the name ends in NUL, and the buffer has the size that is given.
+                // Safety: the name ends in NUL, and the buffer has the size that is given.
                 let length = unsafe { fgetxattr(file, name.as_ptr(), value.as_mut_ptr(), ROOM) };
                 Ok((name.to_owned(), value[..checked(length)?].to_vec()))
             });
@@ -92,11 +92,11 @@ pub(super) fn copy_attributes(_model: &File, _draft: &File) -> io::Result<()> {
         let (wanted, present, draft) =
             (attributes(_model)?, attributes(_draft)?, _draft.as_raw_fd());
         for (name, _) in present.iter().filter(|it| wanted.iter().all(|other| other.0 != it.0)) {
-            // SAFETY: the name ends in NUL.
+            // Safety: the name ends in NUL.
             checked(unsafe { fremovexattr(draft, name.as_ptr()) } as isize)?;
         }
         for (name, value) in wanted.iter().filter(|it| !present.contains(it)) {
-            // SAFETY: the name ends in NUL, and the value has the size that is given.
+            // Safety: the name ends in NUL, and the value has the size that is given.
             let result = unsafe { fsetxattr(draft, name.as_ptr(), value.as_ptr(), value.len(), 0) };
             checked(result as isize)?;
         }
@@ -120,7 +120,7 @@ pub(super) fn has_a_writer(_file: &File) -> bool {
         const F_UNLCK: c_int = 2;
         const SIGURG: c_int = 23;
         let file = std::os::fd::AsRawFd::as_raw_fd(_file);
-        // SAFETY: both commands take one integer, and no memory is involved.
+        // Safety: both commands take one integer, and no memory is involved.
         let control = |command, argument: c_int| unsafe { fcntl(file, command, argument) } == 0;
         // A lease is refused if there is a writer. One who comes while we hold it causes a signal,
         // which therefore has to be one that is ignored.

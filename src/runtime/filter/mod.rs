@@ -57,6 +57,8 @@ pub(crate) struct Manner<'m> {
     pub(crate) delimiter: Option<u8>,
     /// Whether it reads UTF-16 that starts with a byte-order mark.
     pub(crate) decodes: bool,
+    /// Whether it matches characters beyond ASCII.
+    pub(crate) reads_utf8: bool,
     /// Whether it may gain by reading a file again.
     pub(crate) rereads: bool,
     /// Whether it is proved to reject nothing but what it refuses as a whole.
@@ -279,8 +281,7 @@ impl<'a, E: Engine<'a> + Clone + Sync> Filter<'a, '_, E> {
             return sweep(&mut stream, &mut file, printer, &mut |it| input.show_progress(it));
         }
         // An engine goes on most cheaply after a whole line. So the end of a full block of a file,
-        // which cannot pause, waits in front of the next. Filters of `csv_reorder` were as fast
-        // with a quarter of this room, and with four times.
+        // which cannot pause, waits in front of the next.
         const FRONT: usize = 1024;
         let (mut block, mut waiting) = (Block::new(FRONT + BLOCK), 0);
         loop {

@@ -51,7 +51,7 @@ pub(crate) struct Recovery<'a, E> {
 
 /// The offset is filled in later.
 fn stopped(kind: ErrorKind, cause: &str) -> Report {
-    Report::Stopped { kind, cause: cause.to_owned(), offset: 0 }
+    Report::Stopped { kind, cause: cause.to_owned(), offset: 0, found: None }
 }
 
 fn needing_memory(is_granted: bool) -> Result<(), Report> {

@@ -11,6 +11,8 @@ pub(crate) enum Report {
         kind: ErrorKind,
         cause: String,
         offset: u64,
+        /// The byte that was rejected.
+        found: Option<u8>,
     },
     /// By a `#[reject]`, with its cause.
     Refused(String),
@@ -30,7 +32,8 @@ impl Report {
         if stream.is_refused {
             return Self::Refused(Self::cause(stream, kind));
         }
-        Self::Stopped { kind, cause: Self::cause(stream, kind), offset: stream.stop_offset() }
+        let (offset, found) = (stream.stop_offset(), stream.found);
+        Self::Stopped { kind, cause: Self::cause(stream, kind), offset, found }
     }
 
     pub(super) fn cause<'a, E: Engine<'a>>(stream: &Stream<'a, E>, kind: ErrorKind) -> String {
@@ -46,7 +49,7 @@ impl Report {
         lines: &Lines,
         manner: &Manner<'_>,
     ) -> (u8, String) {
-        let (kind, cause, offset) = match self {
+        let (kind, cause, offset, found) = match self {
             Self::Read(error) => return (2, format!("cannot read {input}: {error}")),
             Self::Write(error) => return (2, format!("cannot write {output}: {error}")),
             Self::Refused(cause) => return (1, format!("{input}: {cause}")),
@@ -55,7 +58,7 @@ impl Report {
                 let cause = "too many records are found to be bad only far from their start";
                 return (3, format!("{input}: `--bad-lines` gives up, as {cause}"));
             }
-            Self::Stopped { kind, cause, offset } => (*kind, cause, offset),
+            Self::Stopped { kind, cause, offset, found } => (*kind, cause, offset, *found),
         };
         let line = lines.newlines + 1;
         // An event may have started on a line of a stream that is gone.
@@ -69,8 +72,7 @@ impl Report {
         let is_wide =
             matches!(lines.first_bytes[..], [1..=255, 0, 1..=255, 0] | [0, 1..=255, 0, 1..=255]);
         let is_misread = is_wide || is_marked && !manner.decodes;
-        let is_legacy =
-            cause.contains("rest of a UTF-8") || cause.contains("UTF-8") && cause.contains("'\\x");
+        let is_legacy = manner.reads_utf8 && lines.is_not_utf8_with(found);
         let is_rejected = kind == ErrorKind::Rejected;
         let hints = [
             (kind == ErrorKind::TooMuchHeld, "raise --max-held"),
@@ -120,6 +122,8 @@ pub(crate) struct Lines {
     newlines: u64,
     line_start: u64,
     first_bytes: Vec<u8>,
+    /// Enough for a character.
+    last_bytes: [u8; 4],
 }
 
 impl Lines {
@@ -134,5 +138,16 @@ impl Lines {
         }
         self.offset += bytes.len() as u64;
         self.newlines += newlines;
+        for &byte in &bytes[bytes.len().saturating_sub(4)..] {
+            self.last_bytes.rotate_left(1);
+            self.last_bytes[3] = byte;
+        }
+    }
+
+    /// Whether this byte, or the end, makes the last character of the input invalid.
+    fn is_not_utf8_with(&self, next: Option<u8>) -> bool {
+        let start = self.last_bytes.iter().rposition(|byte| byte & 0xC0 != 0x80).unwrap_or(0);
+        let text = [&self.last_bytes[start..], next.as_slice()].concat();
+        std::str::from_utf8(&text).is_err_and(|error| error.error_len().is_some() || next.is_none())
     }
 }

@@ -146,12 +146,7 @@ impl Compiler {
         let modules: Vec<_> = compiled.iter().map(|item| item.module(&program)).collect();
         Ok(write(
             &modules,
-            &emit::Options {
-                no_std: self.no_std,
-                safe: self.safe,
-                is_library: false,
-                origin: root.origin(),
-            },
+            &emit::Options { no_std: self.no_std, safe: self.safe, origin: root.origin() },
         ))
     }
 }

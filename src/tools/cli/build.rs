@@ -7,10 +7,10 @@ use clap::Args;
 use super::program::{Loaded, ProgramArguments};
 use super::{Answer, EngineChoice, rustc, terminal};
 use crate::backend::emit;
-use crate::base::{Diagnostic, Severity};
+use crate::base::Diagnostic;
 use crate::runtime::files::Purpose;
 use crate::tools::driver::files;
-use crate::tools::driver::{Compiled, Failed, Session};
+use crate::tools::driver::{Failed, Session};
 
 /// Write a self-contained Rust file, or build a native filter
 #[derive(Args)]
@@ -60,23 +60,14 @@ impl Build {
             false => session.items(program, entry.as_deref())?,
         };
         let compile = if self.bin { Session::compile } else { Session::compile_modules };
-        let mut compiled = compile(session, program, &items)?;
-        if self.no_std && entry.is_none() && HEAPLESS_MODULES.contains(&&origin[..]) {
-            leave_out_what_needs_a_heap(session, origin, &mut compiled);
-        }
+        let compiled = compile(session, program, &items)?;
         let modules: Vec<_> = compiled.iter().map(|item| item.module(program)).collect();
-        let is_library = session.sources.is_library(items[0].named.span.file);
-        let options = emit::Options {
-            no_std: self.no_std,
-            safe: self.safe,
-            is_library,
-            origin: origin.clone(),
-        };
+        let options =
+            emit::Options { no_std: self.no_std, safe: self.safe, origin: origin.clone() };
         match output {
             Some(path) if self.bin => {
-                let (notes, writes_text) =
-                    (session.notes(program, items[0]), program.writes_text(items[0].body));
-                let code = emit::filter(&modules[0], &notes, writes_text, &options);
+                let notes = session.notes(program, items[0]);
+                let code = emit::filter(&modules[0], (program, items[0].body), &notes, &options);
                 rustc::compile(&code)
                     .and_then(|executable| files::write(path, &executable, Purpose::Executable))
                     .map(|()| Answer::Yes)
@@ -85,25 +76,6 @@ impl Build {
             Some(path) if self.check => check_fresh(session, path, &emit::file(&modules, &options)),
             _ => terminal::deliver(session, output, &emit::file(&modules, &options)),
         }
-    }
-}
-
-/// Crates with no allocator may build these as a whole, whatever items they gain.
-const HEAPLESS_MODULES: [&str; 2] = ["std::html", "std::json"];
-
-fn leave_out_what_needs_a_heap(session: &mut Session, module: &str, items: &mut Vec<Compiled>) {
-    let is_heapless = |item: &Compiled| item.design.fits_in_arrays();
-    if !items.iter().any(is_heapless) {
-        return;
-    }
-    for item in items.extract_if(.., |item| !is_heapless(item)) {
-        let warning = Diagnostic::new(
-            Severity::Warning,
-            format!("`{}` is left out, as it needs `alloc`", item.name),
-        );
-        session
-            .diagnostics
-            .push(warning.note(format!("to have it, build `{module}::{}`", item.name)));
     }
 }
 

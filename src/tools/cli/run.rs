@@ -67,7 +67,6 @@ enum BadLine {
 impl Run {
     pub(super) fn execute(mut self, session: &mut Session) -> Result<Answer, Failed> {
         self.engine.apply(session);
-        session.max_held = self.max_held;
         // With `-e`, the first positional argument is an input.
         if self.program.expression.is_some() {
             self.inputs.splice(..0, self.program.path.take());

@@ -82,16 +82,11 @@ impl Session {
         items: &[&Item],
     ) -> Result<Vec<Compiled>, Failed> {
         let mut compiled = self.compile_all(program, items, true)?;
-        let is_heapless = self.no_std && compiled.iter().all(|it| it.design.fits_in_arrays());
         for (item, compiled) in
             items.iter().zip(&mut compiled).filter(|it| !it.1.written.is_empty())
         {
-            let design = match self.parser_design(program, item, &compiled.design) {
-                // Code that has done without `alloc` does not come to need it for a parser.
-                Ok(Some(design)) if is_heapless && !design.fits_in_arrays() => continue,
-                Ok(design) => design,
-                Err(error) => return Err(self.fail(error)),
-            };
+            let design = self.parser_design(program, item, &compiled.design);
+            let design = design.map_err(|error| self.fail(error))?;
             let holding = Memory::new(program, design.as_ref().unwrap_or(&compiled.design)).phrase;
             let has_only_parts = scan::fields_are_parts(program, item.body);
             compiled.parser = Some(Parser { design, holding, has_only_parts });
@@ -241,13 +236,7 @@ impl Session {
     fn wishes_for(&self, item: &Item) -> Wishes {
         let bounded = item.requirements.iter().any(|it| it.0 == Requirement::Sequential);
         let prompt = item.requirements.iter().any(|it| it.0 == Requirement::Prompt);
-        Wishes {
-            engine: self.engine,
-            no_std: self.no_std,
-            bounded,
-            prompt,
-            max_held: self.max_held,
-        }
+        Wishes { engine: self.engine, no_std: self.no_std, bounded, prompt }
     }
 
     pub(crate) fn allowance(&self) -> Allowance {

@@ -45,8 +45,6 @@ pub(crate) struct Session {
     pub(crate) engine: Option<Engine>,
     /// Whether the code is for `no_std`.
     pub(crate) no_std: bool,
-    /// The limit on what is held, if it is known before the engine is chosen.
-    pub(crate) max_held: Option<u64>,
     /// Whether `check` confirms its answers by other routes.
     pub(crate) certify: bool,
     /// The time allowed to each analysis. Without one, results are the same on every machine.

@@ -12,6 +12,7 @@ use crate::backend::engine::Design;
 use crate::backend::plan::Plan;
 use files::*;
 use outline::Item;
+pub(super) use shake::token_length;
 
 const LARGEST_GROWTH: u64 = u32::MAX as u64;
 /// Larger plans, and those with buffers, spend their time on branches and not on vectors.
@@ -184,8 +185,9 @@ impl Settings {
         let x86 = Vec::from_iter(X86.into_iter().chain(self.avx512.then_some(AVX512)));
         [(X86_MODULE, &x86[..]), (NEON_MODULE, &[NEON])].map(|(start, files)| {
             let mut module = self.module(start, files);
-            // The first file opens with the argument for safety.
-            module.lines.extend(files[0].lines().take_while(|line| line.starts_with("//!")));
+            let argument = files.iter().filter(|file| file.contains("//! Safety:"));
+            let lines = argument.flat_map(|file| file.lines());
+            module.lines.extend(lines.filter(|line| line.starts_with("//!")));
             module
         })
     }

@@ -16,6 +16,8 @@
 //!
 //! A test holds this to what syn finds in each file.
 
+use crate::backend::emit::names;
+
 /// An item, or a member of a trait or an `impl`.
 pub(super) struct Item<'a> {
     /// Its docs and attributes.
@@ -30,10 +32,14 @@ pub(super) struct Item<'a> {
 }
 
 /// The lines of `text` that are left when `decide` has settled the conditions that it knows.
+/// The only comments among them are docs, and the reasons why `unsafe` code is sound.
 pub(super) fn configure<'a>(text: &'a str, decide: &dyn Fn(&str) -> Option<bool>) -> Vec<&'a str> {
+    let mut is_reason = false;
     let is_kept = |line: &&str| {
         let line = line.trim_ascii_start();
-        !line.is_empty() && (!line.starts_with("//") || line.starts_with("///"))
+        let is_comment = line.starts_with("//") && !line.starts_with("///");
+        is_reason = is_comment && (is_reason || line.starts_with("// Safety:"));
+        !line.is_empty() && (!is_comment || is_reason)
     };
     let lines: Vec<_> = text.lines().filter(is_kept).collect();
     let (mut kept, mut at) = (Vec::<&str>::with_capacity(lines.len()), 0);
@@ -130,7 +136,10 @@ impl<'a> Item<'a> {
 
     fn write(&self, text: &mut String) {
         for line in self.preamble.iter().chain(&self.lines) {
-            text.push_str(line);
+            match line.trim_ascii_start().strip_prefix("// ") {
+                Some(reason) => text.push_str(&names::comment(reason).to_string()),
+                None => text.push_str(line),
+            }
             text.push('\n');
         }
         if let Some(members) = &self.members {

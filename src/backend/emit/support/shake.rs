@@ -55,7 +55,7 @@ impl<'a> Names<'a> {
 }
 
 /// This looks at every byte of the runtime, unoptimised in a macro, so it uses no iterators.
-fn token_length(code: &[u8]) -> usize {
+pub(in crate::backend::emit) fn token_length(code: &[u8]) -> usize {
     let (mut length, end) = (1, code.len());
     match code {
         [b' ', ..] => {

@@ -33,7 +33,11 @@ fn parsed<T: syn::parse::Parse>(item: &Item) -> T {
 #[test]
 fn the_outline_has_the_items_that_syn_finds() {
     for file in every_file() {
-        let items = outline::items(&outline::configure(file, &|_| None));
+        let mut lines = outline::configure(file, &|_| None);
+        // Each reason has to stand where a comment can.
+        syn::parse_file(&outline::text(&outline::items(&lines))).unwrap();
+        lines.retain(|line| !line.trim_start().starts_with("// "));
+        let items = outline::items(&lines);
         let expected = syn::parse_file(file).unwrap().items;
         assert_eq!(items.len(), expected.len(), "{file}");
         for (item, expected) in items.iter().zip(expected) {
@@ -101,4 +105,20 @@ fn names_in_comments_and_literals_reach_nothing() {
     names.add(r#"one::<'a>('"', two, b'\'', "three \" four", five) // six"#);
     let found = ["one", "two", "three", "four", "five", "six"].map(|name| names.contains(name));
     assert_eq!(found, [true, true, false, false, true, false]);
+}
+
+#[test]
+fn both_layouts_have_short_lines_and_comments_with_any_text() {
+    use crate::backend::emit::{Options, format, names, plain, wrap};
+    let texts = ["/ a\nfn b() {} \u{202E} \"é\\", &"word ".repeat(21), &"x".repeat(300)];
+    let [odd, long, unbroken] = texts.map(names::comment);
+    let (docs, numbers) = (names::docs(&[&"doc ".repeat(99)], ""), 0..999);
+    let code = quote::quote!(#odd #docs fn f() { #long g(&[#(#numbers),*]); #unbroken });
+    let plain = wrap::wrap(&plain::lay_out(code.clone()));
+    for text in [format(&code.to_string(), &Options::default()), plain] {
+        assert!(text.contains("// / a\\nfn b() {} \\u{202e} \"é\\\n"), "{text}");
+        assert!(text.contains(" word\n    // word word\n    g("), "{text}");
+        assert!(text.lines().all(|line| line.len() <= 108), "{text}");
+        assert_eq!(syn::parse_file(&text).unwrap().items.len(), 1);
+    }
 }

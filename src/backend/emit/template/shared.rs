@@ -85,6 +85,7 @@ impl<'a> Compared<'a> {
 #[allow(unreachable_code)]
 pub(crate) fn proved_text(bytes: Vec<u8>) -> String {
     debug_assert!(core::str::from_utf8(&bytes).is_ok());
+    // Safety: the compiler has proved that this output is UTF-8.
     #[cfg(not(untwist_safe))]
     #[allow(unsafe_code)]
     return unsafe { String::from_utf8_unchecked(bytes) };
