@@ -1,8 +1,9 @@
 //! What a candidate costs: a row of faults, the gravest first. The first that only one of two
 //! candidates has decides between them, and is the reason that `check` prints.
 //!
-//! For `u:"abc"* => u u`, say, a large plan and the lazy engine would both have the first fault.
-//! Only the lazy engine has the second, as it holds `u`. So the plan's size is never looked at.
+//! For `url::decode |> base64::decode`, neither the plan nor the chain is a fast plan, and both
+//! have a bound on their memory. Then only the plan is large, so the chain is taken. That only the
+//! chain needs a guard comes later in the row, and does not count.
 
 use super::parts::Role;
 use super::{Design, Engine};

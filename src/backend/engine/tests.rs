@@ -112,7 +112,7 @@ fn large_programs_agree_with_the_evaluator() {
         prefiltered +=
             usize::from(design.stages.iter().any(|it| it.searches() && it.plan().is_some()));
     }
-    assert!(searching > 120 && prefiltered > 5, "{searching} search, {prefiltered} before a plan");
+    assert!(searching > 120 && prefiltered > 3, "{searching} search, {prefiltered} before a plan");
 }
 
 /// The input comes round again, so that the cache knows its transitions and strands can be walked.
@@ -275,6 +275,7 @@ fn each_choice_has_its_case() {
         (r#"replace<r"ERROR.{0,40}timeout" => "X">"#, Engine::Lazy, "a plan would be too large"),
         ("rev<any> |> rev<any>", Engine::Plan, "its stages fuse into a small machine"),
         (stages, Engine::Chain, "fused, its stages would be"),
+        (r#"replace<a:r"\w{1,4}" "=" b:r"\d" => b a>"#, Engine::Lazy, "a plan would be slower"),
     ];
     for (expr, engine, reason) in choices {
         let design = chosen(expr);

@@ -181,3 +181,11 @@ fn a_prefix_has_the_names_of_the_rules_that_it_ends_in() {
         [Some("main"), Some("letter")]
     );
 }
+
+#[test]
+fn the_librarys_rules_are_named_where_the_user_has_none() {
+    let program =
+        crate::frontend::resolve::testing::program("pub rule main = std::http::requests;");
+    let labels = program.rules_after(program.items[0].body, &["GET /a", "GET / HTTP/1.1\r\nAb: c"]);
+    assert_eq!(labels, ["request > request_line", "headers > header"]);
+}
