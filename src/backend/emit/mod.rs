@@ -8,6 +8,7 @@ mod constants;
 mod events;
 #[cfg(feature = "tools")]
 mod filter;
+mod module;
 mod names;
 #[cfg(any(test, not(feature = "pretty")))]
 mod plain;
@@ -23,55 +24,12 @@ mod wrap;
 
 use quote::format_ident;
 
-use crate::backend::engine::{Design, Utf8};
-use crate::base::EventId;
-use crate::frontend::hir::event::Event;
+use crate::backend::engine::Utf8;
 use events::Events;
 #[cfg(feature = "tools")]
 pub(crate) use filter::filter;
+pub(crate) use module::{Module, Options, Parser};
 use support::{Settings, Template};
-
-/// One item to compile. All modules of an output are of one program.
-#[derive(Clone, Copy)]
-pub(crate) struct Module<'a> {
-    pub(crate) name: &'a str,
-    pub(crate) docs: &'a str,
-    pub(crate) verdict: &'a str,
-    /// What it may hold without bound, in words.
-    pub(crate) holding: &'a str,
-    pub(crate) events: &'a [Event],
-    /// Those that it may write.
-    pub(crate) written: &'a [EventId],
-    /// Whether their fields are proved to have the forms of their types.
-    pub(crate) has_proved_fields: bool,
-    pub(crate) utf8: Utf8,
-    pub(crate) design: &'a Design,
-    pub(crate) parser: Option<Parser<'a>>,
-}
-
-/// The parser of an item that has events.
-#[derive(Clone, Copy)]
-pub(crate) struct Parser<'a> {
-    /// None if it is the item's own.
-    pub(crate) design: Option<&'a Design>,
-    pub(crate) holding: &'a str,
-    /// Whether each field that borrows is proved to be a part of the input.
-    pub(crate) has_only_parts: bool,
-}
-
-impl<'a> Module<'a> {
-    fn designs(&self) -> impl Iterator<Item = &'a Design> + use<'a> {
-        [self.design].into_iter().chain(self.parser.and_then(|parser| parser.design))
-    }
-}
-
-#[derive(Clone, Default)]
-pub(crate) struct Options {
-    pub(crate) no_std: bool,
-    pub(crate) safe: bool,
-    /// The name of the source, for the first line.
-    pub(crate) origin: String,
-}
 
 /// A formatted file, for use as a module or through `include!`.
 pub(crate) fn file(modules: &[Module], options: &Options) -> String {

@@ -2,7 +2,7 @@
 
 use std::io::{self, Read};
 
-/// Filters of `html::escape` lost 7% with a quarter of this, and gained nothing with four times.
+/// A quarter of this costs `html::escape` 7%.
 pub(crate) const BLOCK: usize = 1 << 17;
 
 /// Memory to read into, which starts on a cache line.

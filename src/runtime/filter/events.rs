@@ -1,10 +1,30 @@
-//! Output as JSON lines: `{"event":"Field"}`, and the bytes between two events as `{"text":"…"}`,
+//! The printers: of bytes alone, and of JSON lines.
+//!
+//! Those are `{"event":"Field"}`, and the bytes between two events as `{"text":"…"}`,
 //! or as `{"bytes":[…]}` if they are not UTF-8. An event with fields has them under `"fields"`.
 
 use std::io::{self, BufWriter, Write};
 
-use super::{Destination, Fields, Printer};
+use super::{Destination, Fields};
 use crate::runtime::tables::{FieldCheck, Value};
+
+/// Takes the output. It is flushed whenever the input may pause.
+pub(crate) trait Printer: Write + Send {
+    fn event(&mut self, _event: u32) -> io::Result<()> {
+        Ok(())
+    }
+
+    #[cfg(not(untwist_no_fields))]
+    fn event_with(&mut self, _fields: &dyn Fields) -> io::Result<()> {
+        Ok(())
+    }
+
+    fn close(&mut self) -> io::Result<()> {
+        self.flush()
+    }
+}
+
+impl Printer for &mut Destination {}
 
 /// An event's name, and the name of each field with the check that reads it.
 pub(crate) struct Signature<'a>(pub(crate) &'a str, pub(crate) &'a [(&'a str, FieldCheck<'a>)]);

@@ -6,15 +6,14 @@
 //! hold it, and it is in a file, it is read again as it would be without threads.
 
 use std::io::{self, Seek, SeekFrom};
-use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
+use std::sync::{Condvar, Mutex, PoisonError};
 
 use super::{
-    Block, Engine, Excerpt, Gathered, Input, Lines, Printer, Relay, Report, Tally, Worker,
+    Block, Engine, Excerpt, Gathered, Input, Lines, Printer, Relay, Report, Tally, Worker, lock,
     read_some, sweep,
 };
 
-/// The input that a thread takes at a time. Filters of `utf8::to_utf16le` on two threads were as
-/// fast with a quarter, and lost 16% with four times as much.
+/// The input that a thread takes at a time. Four times as much costs `utf8::to_utf16le` 16%.
 const JOB: usize = 1 << 19;
 
 /// How the work is shared out.
@@ -52,10 +51,6 @@ struct Jobs<'a> {
     reading: Mutex<Reading<'a>>,
     writing: Mutex<Writing<'a>>,
     turn_ended: Condvar,
-}
-
-pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 pub(crate) fn run_jobs<'a, E: Engine<'a> + Clone + Sync>(

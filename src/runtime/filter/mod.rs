@@ -5,6 +5,7 @@ mod excerpt;
 mod gathered;
 mod input;
 mod jobs;
+mod manner;
 mod notes;
 mod recovery;
 mod relay;
@@ -15,7 +16,7 @@ mod tests;
 mod worker;
 
 use std::fs;
-use std::io::{self, Write};
+use std::io;
 use std::path::{Path, PathBuf};
 
 use super::input_file::Seekable;
@@ -24,18 +25,19 @@ use super::{
     append_to, could_allocate, make_room, read_some, sweep_file,
 };
 use crate::runtime::files::{Destination, Patient, Purpose, as_file, identity};
-use events::EventPrinter;
 pub(crate) use events::Signature;
+use events::{EventPrinter, Printer};
 use excerpt::Excerpt;
 use gathered::Gathered;
 use input::Input;
-use jobs::{Sharing, lock, run_jobs};
+use jobs::{Sharing, run_jobs};
+pub(crate) use manner::Manner;
 use recovery::Recovery;
-use relay::Relay;
+use relay::{Relay, lock};
 use report::{Lines, Report, count_newlines, say};
 pub(crate) use tally::BadLines;
 use tally::Tally;
-use worker::Worker;
+use worker::{Worker, sweep};
 
 /// What the user has asked for.
 #[derive(Default)]
@@ -50,49 +52,6 @@ pub(crate) struct Options {
     pub(crate) bad_lines: Option<BadLines>,
     pub(crate) events: bool,
 }
-
-/// What the compiler knows of how the program reads and writes.
-pub(crate) struct Manner<'m> {
-    /// The byte after which the input may be cut.
-    pub(crate) delimiter: Option<u8>,
-    /// Whether it reads UTF-16 that starts with a byte-order mark.
-    pub(crate) decodes: bool,
-    /// Whether it matches characters beyond ASCII.
-    pub(crate) reads_utf8: bool,
-    /// Whether it may gain by reading a file again.
-    pub(crate) rereads: bool,
-    /// Whether it is proved to reject nothing but what it refuses as a whole.
-    pub(crate) is_total: bool,
-    pub(crate) notes: &'m [Watch<'m>],
-    /// Whether it may write text outside any field, and whether it may write events.
-    pub(crate) writes_text: bool,
-    pub(crate) writes_events: bool,
-    pub(crate) signatures: &'m [Signature<'m>],
-}
-
-impl Manner<'_> {
-    fn decoder(&self) -> Decoder {
-        if self.decodes { Decoder::Start } else { Decoder::Bytes }
-    }
-}
-
-/// Takes the output. It is flushed whenever the input may pause.
-pub(crate) trait Printer: Write + Send {
-    fn event(&mut self, _event: u32) -> io::Result<()> {
-        Ok(())
-    }
-
-    #[cfg(not(untwist_no_fields))]
-    fn event_with(&mut self, _fields: &dyn Fields) -> io::Result<()> {
-        Ok(())
-    }
-
-    fn close(&mut self) -> io::Result<()> {
-        self.flush()
-    }
-}
-
-impl Printer for &mut Destination {}
 
 struct Filter<'a, 'f, E> {
     start: Stream<'a, E>,
@@ -310,20 +269,4 @@ impl<'a, E: Engine<'a> + Clone + Sync> Filter<'a, '_, E> {
             input.show_progress(stream.offset);
         }
     }
-}
-
-/// Transforms a file, and reads it again instead of holding it.
-#[cfg(not(untwist_no_rereading))]
-fn sweep<'a, E: Engine<'a>>(
-    stream: &mut Stream<'a, E>,
-    file: &mut dyn Seekable,
-    printer: &mut dyn Printer,
-    progress: &mut dyn FnMut(u64),
-) -> Result<(), Report> {
-    let mut write_failed = false;
-    let mut write = |bytes: &[u8]| printer.write_all(bytes).inspect_err(|_| write_failed = true);
-    sweep_file(stream, file, &mut write, progress).map_err(|failure| match failure {
-        Failure(_, Some(error)) if !write_failed => Report::Read(error),
-        failure => Report::new(stream, failure),
-    })
 }

@@ -2,10 +2,10 @@
 //! never stuck in it while there is a failure to report, or half a record to look at.
 
 use std::io::{self, Read};
-use std::sync::{Arc, Condvar, Mutex, PoisonError};
+use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-use super::{BLOCK, Block, lock, read_some};
+use super::{BLOCK, Block, read_some};
 
 pub(crate) struct Relay(Arc<(Mutex<Passing>, Condvar)>);
 
@@ -83,4 +83,8 @@ impl Drop for Relay {
         lock(&self.0.0).end.get_or_insert(Ok(0));
         self.0.1.notify_all();
     }
+}
+
+pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -1,6 +1,8 @@
-//! Transforms one block of input into memory.
+//! Transforms one block of input into memory, or a whole file in sweeps.
 
-use super::{Decoder, Engine, Gathered, Recovery, Report, Stream};
+use super::{
+    Decoder, Engine, Failure, Gathered, Printer, Recovery, Report, Seekable, Stream, sweep_file,
+};
 
 #[derive(Clone)]
 pub(crate) struct Worker<'a, E> {
@@ -58,4 +60,20 @@ impl<'a, E: Engine<'a> + Clone> Worker<'a, E> {
         }
         outcome
     }
+}
+
+/// Transforms a file, and reads it again instead of holding it.
+#[cfg(not(untwist_no_rereading))]
+pub(super) fn sweep<'a, E: Engine<'a>>(
+    stream: &mut Stream<'a, E>,
+    file: &mut dyn Seekable,
+    printer: &mut dyn Printer,
+    progress: &mut dyn FnMut(u64),
+) -> Result<(), Report> {
+    let mut write_failed = false;
+    let mut write = |bytes: &[u8]| printer.write_all(bytes).inspect_err(|_| write_failed = true);
+    sweep_file(stream, file, &mut write, progress).map_err(|failure| match failure {
+        Failure(_, Some(error)) if !write_failed => Report::Read(error),
+        failure => Report::new(stream, failure),
+    })
 }

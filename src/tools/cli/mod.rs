@@ -2,6 +2,7 @@
 
 mod build;
 mod check;
+mod common;
 mod draw;
 mod dump;
 mod equiv;
@@ -15,13 +16,12 @@ mod test;
 mod untwist;
 
 use std::process::ExitCode;
-use std::time::Duration;
 
-use clap::{Args, CommandFactory, Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
-use crate::backend::engine::Engine;
-use crate::base::{Diagnostic, Limit, Limits};
+use crate::base::{Limit, Limits};
 use crate::tools::driver::{self, Failed, Session};
+use common::{Answer, EngineChoice, TimeLimit, amount, seconds, usage_error};
 
 const LIMIT_STATUS: u8 = 3;
 
@@ -69,43 +69,6 @@ enum Command {
     Completions {
         shell: clap_complete::Shell,
     },
-}
-
-/// What a command found, when nothing went wrong.
-#[derive(Clone, Copy, PartialEq)]
-enum Answer {
-    Yes,
-    No,
-    /// The exit status of a command that has printed its own messages.
-    Status(u8),
-}
-
-/// The time budget of the commands that only analyse.
-#[derive(Args)]
-struct TimeLimit {
-    /// Give up on an analysis, with "unknown", after this long; 0 never gives up
-    #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = seconds, display_order = 99)]
-    time_limit: Duration,
-}
-
-impl TimeLimit {
-    fn apply(&self, session: &mut Session) {
-        session.time = Some(self.time_limit).filter(|time| !time.is_zero());
-    }
-}
-
-/// The choice of engine, for the commands that compile.
-#[derive(Args)]
-struct EngineChoice {
-    /// Use this engine, or say why it cannot run the program; by default the compiler chooses
-    #[arg(long, display_order = 98)]
-    engine: Option<Engine>,
-}
-
-impl EngineChoice {
-    fn apply(&self, session: &mut Session) {
-        session.engine = self.engine;
-    }
 }
 
 /// Runs the command that the process's arguments give.
@@ -162,28 +125,4 @@ fn limits_table(limits: &Limits) -> String {
 fn limit(text: &str) -> Result<(Limit, u64), String> {
     let (name, value) = text.split_once('=').ok_or("write NAME=N, as in `ir-states=2M`")?;
     Ok((driver::limit_named(name)?, amount(value)?))
-}
-
-/// A whole number, perhaps times a power of 1024: `4096`, `64K`, `2MiB`, `1G`.
-fn amount(text: &str) -> Result<u64, String> {
-    let (digits, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
-    let shift = match unit.to_ascii_lowercase().as_str() {
-        "" | "b" => Some(0),
-        "k" | "kb" | "kib" => Some(10),
-        "m" | "mb" | "mib" => Some(20),
-        "g" | "gb" | "gib" => Some(30),
-        _ => None,
-    };
-    let number = digits.replace('_', "").parse::<u64>().ok();
-    let amount = number.zip(shift).and_then(|(number, shift)| number.checked_mul(1 << shift));
-    amount.ok_or_else(|| "write a whole number, perhaps with K, M or G".to_owned())
-}
-
-fn seconds(text: &str) -> Result<Duration, String> {
-    let time = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-    time.ok_or_else(|| "write a number of seconds".to_owned())
-}
-
-fn usage_error(session: &mut Session, cause: &str, repair: &str) -> Failed {
-    session.fail(Diagnostic::error(cause).note(repair))
 }

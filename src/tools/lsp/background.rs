@@ -5,13 +5,22 @@ use std::panic::{self, AssertUnwindSafe};
 use std::path::PathBuf;
 use std::sync::mpsc::{self, Sender};
 
-use super::Event;
+use lsp_server::{ErrorCode, Message};
+
 use super::diagnostics::{self, Depth, FAULT, Findings};
 use super::documents::Documents;
 use super::hover::{self, Subject};
 use crate::analysis::cache::Allowance;
 use crate::base::{Diagnostic, Stop};
 use crate::tools::driver::{self, Session};
+
+/// What the server's thread waits for.
+pub(super) enum Event {
+    Received(Message),
+    Malformed(ErrorCode, String),
+    Finished(Outcome),
+    Closed,
+}
 
 pub(super) enum Task {
     Examine(PathBuf, Depth),

@@ -23,19 +23,10 @@ use std::io::{self, BufReader};
 use std::sync::mpsc;
 use std::thread;
 
-use lsp_server::{ErrorCode, Message};
-
 use crate::analysis::cache::Allowance;
 use crate::base::Diagnostic;
+use background::Event;
 use server::Server;
-
-/// What the server's thread waits for.
-enum Event {
-    Received(Message),
-    Malformed(ErrorCode, String),
-    Finished(background::Outcome),
-    Closed,
-}
 
 /// Serves an editor on standard input and output. Returns whether it asked to shut down before the end.
 pub(crate) fn serve(allowance: Allowance) -> Result<bool, Diagnostic> {

@@ -1,18 +1,22 @@
 //! `inverse<p>`: the machine that undoes `p`, or the reason why there is none.
 
 use super::{Subject, quote, remedy};
+use crate::analysis::cache;
 use crate::analysis::passes::{self, Need};
 use crate::analysis::untwist;
 use crate::base::{Budget, Diagnostic, Exhausted, Letter, Limits, Severity, Span};
 use crate::frontend::hir::event::Written;
 use crate::frontend::hir::{ExprId, Item, Named, Program};
-use crate::frontend::resolve::Inverse;
+use crate::frontend::resolve::{Inverse, LaterStages};
 use crate::ir::domain;
 use crate::ir::lower;
 
+/// What `resolve` asks of the stages after it.
+pub(crate) const LATER_STAGES: LaterStages = LaterStages { invert, domain: cache::domain };
+
 /// `named` has the place of `body`. No clock is used, so a program compiles on every machine or on
 /// none.
-pub(super) fn invert(
+fn invert(
     program: &Program,
     body: ExprId,
     named: Named,

@@ -19,13 +19,14 @@ mod tests;
 mod utf8;
 
 pub(crate) use fields::look_the_same;
+pub(crate) use inverse::LATER_STAGES;
 pub(crate) use marked::quote;
 pub(crate) use memory::{Bound, Memory};
 pub(crate) use report::{PassCount, Report};
 pub(crate) use require::lateness;
 
 pub(crate) use crate::analysis::cache::Answer;
-use crate::analysis::cache::{self, Analyses, Effort};
+use crate::analysis::cache::{Analyses, Effort};
 use crate::analysis::passes::Passes;
 use crate::analysis::sequential::UndecidedChoice;
 use crate::analysis::total;
@@ -33,12 +34,7 @@ use crate::backend::engine::{Design, Traits};
 use crate::base::{Exhausted, LimitReached};
 use crate::frontend::eval::Metered;
 use crate::frontend::hir::{Item, Program};
-use crate::frontend::resolve::LaterStages;
 use crate::ir::Automaton;
-
-/// What `resolve` asks of the stages after it.
-pub(crate) const LATER_STAGES: LaterStages =
-    LaterStages { invert: inverse::invert, domain: cache::domain };
 
 /// The work spent on trying the shortest inputs of a program that has no automaton.
 const TRIAL_STEPS: usize = 2_000_000;

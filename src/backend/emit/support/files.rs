@@ -93,8 +93,9 @@ pub(super) const ROOM: [&str; 3] = [
     include_str!("../../../runtime/at_once_grouped.rs"),
 ];
 #[cfg(feature = "tools")]
-pub(super) const FILTER: [&str; 16] = [
+pub(super) const FILTER: [&str; 17] = [
     include_str!("../../../runtime/filter/mod.rs"),
+    include_str!("../../../runtime/filter/manner.rs"),
     include_str!("../../../runtime/filter/input.rs"),
     include_str!("../../../runtime/files/destination.rs"),
     include_str!("../../../runtime/files/draft.rs"),
