@@ -7,4 +7,5 @@ pub(crate) mod interpret;
 pub(crate) mod nfa;
 pub(crate) mod plan;
 pub(crate) mod prefilter;
+mod rarity;
 pub(crate) mod tdfa;

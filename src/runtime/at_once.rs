@@ -3,7 +3,7 @@
 //! The machine writes straight into the caller's memory. If that is too small, or the input is
 //! rejected, nothing has happened, and the caller streams the input after all.
 
-use super::{Job, Level, Machine, Output, Portable, Source, TINY, Token, Vector, make_room};
+use super::{Job, Level, Machine, Output, Portable, Source, Stop, TINY, Token, Vector, make_room};
 
 /// What an input of up to [`SHORT`] bytes gets. Clearing this is most of what a call costs.
 pub(crate) const SHORT_ROOM: usize = Output::SMALLEST;
@@ -111,8 +111,8 @@ fn run_in(
     let source = Source::new(input, machine.maps(), level);
     machine.run(vector, &mut registers, &source, &mut output);
     machine.layout(registers.state).write_pending(&mut registers, &source, &mut output);
-    let is_accepted =
-        registers.cursor == input.len() && machine.end(&mut registers, &source, &mut output);
+    let is_accepted = registers.cursor == input.len()
+        && !matches!(machine.end(&mut registers, &source, &mut output), Stop::Rejected);
     let length = output.filled as usize;
     (is_accepted && !overflows).then_some(length)
 }

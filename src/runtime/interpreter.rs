@@ -9,21 +9,23 @@
 //! 6     NONE   ACTION + 0   NONE
 //! ```
 //!
-//! An arm that does nothing, as on `a`, is only its target, and stays in the inner loop. An arm
-//! that acts, or leads to a state with a kernel, names an *action*: instructions and a target.
+//! An arm that does nothing, as on `a`, is only its target. Any other names an
+//! *action*: instructions and a target.
 //!
 //! The tables of a parser are seldom run and often large, so they are *sparse*: a row has an entry
 //! for each arm, and shares with other rows the list of which arm takes each class.
 
 use super::{
     At, Buffer, Chars, Class, FieldText, Found, Grouping, Hits, Index, Instruction, Layout, Lookup,
-    Machine, Map, Operand, Output, RareBytes, Registers, Runs, Search, Sieve, Slot, Source, Style,
-    Vector, Window, Words, find_far, row,
+    Machine, Map, Operand, Output, RareBytes, Registers, Runs, Search, Sieve, Slot, Source, Stop,
+    Style, Vector, Window, Words, find_far, row,
 };
 
 pub(crate) enum Kernel<'a> {
     /// A search, whether it is the one with an index, and the runs to try at each of its hits.
     Search(Search<'a>, bool, Option<&'a Runs>),
+    /// A search for one class, with no index and no runs.
+    Skip(Class),
     /// A search that goes no further than the count allows.
     Count(Search<'a>),
     /// A search, and the bytes to go back over.
@@ -71,19 +73,10 @@ pub(crate) struct Tables<'a> {
     pub(crate) field_growth: usize,
 }
 
-/// Why the tables have stopped.
-pub(crate) enum Stop {
-    /// At the end of the input, or in a state that has code.
-    Paused,
-    /// Before a byte that the state does not take.
-    Rejected,
-    Yielded(Found),
-}
-
-/// `N` words from that number on.
+/// One of the groups of `N` words.
 #[inline(always)]
 fn words_at<const N: usize>(table: &[u8], index: usize) -> [usize; N] {
-    let words = table[4 * index..][..4 * N].as_chunks().0;
+    let words: &[[u8; 4]; N] = &table.as_chunks().0.as_chunks().0[index];
     core::array::from_fn(|index| u32::from_le_bytes(words[index]) as usize)
 }
 
@@ -100,7 +93,7 @@ impl<'a> Tables<'a> {
 
     #[inline(always)]
     fn row_of(&self, state: usize) -> usize {
-        words_at::<1>(self.states, 4 * state)[0]
+        words_at::<4>(self.states, state)[0]
     }
 
     /// The bytes of an operand that is a text, a word or the byte just read.
@@ -134,7 +127,7 @@ impl<'a> Tables<'a> {
         source: &Source<'_>,
         out: &mut Output<'_>,
     ) -> Option<Found> {
-        let [first, end, target] = words_at(self.actions, 3 * (action - row::ACTION) as usize);
+        let [first, end, target] = words_at(self.actions, (action - row::ACTION) as usize);
         let (input, before) = (source.input, core::mem::replace(here, target));
         let marks = registers.marks.as_mut();
         marks[self.counts[0] - 1] = *at;
@@ -151,7 +144,7 @@ impl<'a> Tables<'a> {
             }
             match *instruction {
                 Instruction::CopyLong(from, to) => {
-                    out.copy::<256>(source, input, position(marks, from), position(marks, to));
+                    out.copy::<128>(source, input, position(marks, from), position(marks, to));
                 }
                 Instruction::Write(Operand::Text(start, length @ ..=16)) => {
                     out.room::<16>().copy_from_slice(&self.text[start as usize..][..16]);
@@ -301,33 +294,45 @@ impl<'a> Tables<'a> {
         source: &Source<'_>,
         output: &mut Output<'_>,
     ) -> Stop {
+        let vector = vector.for_data();
         let (input, mut out, unwritten) = (source.input, output.local(), self.counts[0] - 2);
         let (mut here, mut at) = (self.row_of(registers.state), registers.cursor);
         registers.marks.as_mut()[unwritten] = registers.unwritten;
         let (mut space, mut index, mut searched) = (None, Index::of(&Hits::EMPTY, 0), 0);
-        // Each has the number of the kernel that used it last.
-        let mut windows = [(); 2].map(|()| (row::NONE, Window::default()));
+        // It has the hits of the kernel with that number.
+        let (mut window, mut user) = (Window::default(), row::NONE);
         let stop = 'run: loop {
             let mut entry = self.entry(here + row::KERNEL);
-            match self.kernels.get(entry as usize) {
+            // The commonest kernels come before the jump table.
+            let is_found = match entry {
+                row::NONE => true,
+                row::SEEK if !YIELDS => index.seek(&mut at),
+                _ => false,
+            };
+            let number = if entry == row::SEEK { 0 } else { entry as usize };
+            match if is_found { None } else { self.kernels.get(number) } {
                 None => {}
                 #[cfg(not(untwist_no_parsers))]
                 Some(kernel) if YIELDS => at = kernel.skip_far(input, at, &mut registers.count),
+                Some(Kernel::Skip(stops)) if !YIELDS => {
+                    let block = input.get(at..).and_then(<[u8]>::first_chunk);
+                    at = match block.map_or(0, #[inline(always)] |&block| vector.members(block, stops)) {
+                        0 => Window::default().find_apart(vector, &(&[(*stops, 1)], 0), input, (at, usize::MAX)),
+                        hits => at + hits.trailing_zeros() as usize,
+                    };
+                }
                 Some(&Kernel::Search(search, is_indexed, runs)) if !YIELDS => 'kernel: {
                     // Inside a cluster the index knows of no hits, so the arms take the byte.
-                    let may_hit =
-                        |at, firsts: &Class| input.get(at).is_some_and(|&it| firsts.has(it));
+                    let may_hit = |at, firsts: &Class| input.get(at).is_some_and(|&it| firsts.has(it));
                     let is_inside = |it| may_hit(at, it) && may_hit(at.wrapping_sub(1), it);
                     if !is_indexed {
-                        let (user, window) = &mut windows[entry as usize % 2];
-                        if core::mem::replace(user, entry) != entry {
-                            *window = Window::default();
+                        if core::mem::replace(&mut user, entry) != entry {
+                            window = Window::default();
                         }
-                        at = window.find(vector, search, input, at);
+                        at = window.find_apart(vector, &search, input, (at, usize::MAX));
                     } else if !self.thinned.as_ref().is_some_and(is_inside) {
                         while !index.seek(&mut at) {
-                            let (space, thins) =
-                                (space.get_or_insert(Hits::EMPTY), self.thinned.is_some());
+                            let (space, thins) = (space.get_or_insert(Hits::EMPTY), self.thinned.is_some());
                             index = Index::apart(space, vector, (search, thins), input, at);
                         }
                     }
@@ -337,15 +342,13 @@ impl<'a> Tables<'a> {
                         continue 'run;
                     }
                 }
-                Some(&Kernel::Count(search)) if !YIELDS => {
+                Some(Kernel::Count(search)) if !YIELDS => {
                     let limit = at + registers.count;
-                    at = Window::default().find_near(vector, search, input, (at, limit)).min(limit);
+                    at = Window::default().find_apart(vector, search, input, (at, limit)).min(limit);
                     registers.count = limit - at;
                 }
                 Some(Kernel::Chars(chars)) if !YIELDS => at = chars.skip_apart(vector, input, at),
-                Some(Kernel::RareBytes(it)) if !YIELDS => {
-                    at = it.skip(vector, input, at, &mut searched)
-                }
+                Some(Kernel::RareBytes(it)) if !YIELDS => at = it.skip(vector, input, at, &mut searched),
                 #[cfg(not(untwist_no_writers))]
                 Some(writer) if !YIELDS => {
                     let other;
@@ -354,32 +357,29 @@ impl<'a> Tables<'a> {
                 }
                 _ => {}
             }
-            if !YIELDS || !(row::ACTION..row::NONE).contains(&entry) {
-                entry = loop {
-                    let Some(&byte) = input.get(at) else { break 'run Stop::Paused };
-                    let mut column = usize::from(self.classes[usize::from(byte)]);
-                    if YIELDS {
-                        column =
-                            self.choices[self.entry(here + row::CHOICES) as usize + column].into();
-                    }
-                    match self.entry(here + row::HEADER + column) {
-                        row::NONE => break 'run Stop::Rejected,
-                        action @ row::ACTION.. => break action,
-                        next => (here, at) = (next as usize, at + 1),
-                    }
-                };
+            let jumps = YIELDS && (row::ACTION..row::SEEK).contains(&entry);
+            if !jumps {
+                let Some(&byte) = input.get(at) else { break Stop::Paused };
+                let mut column = usize::from(self.classes[usize::from(byte)]);
+                if YIELDS {
+                    column = self.choices[self.entry(here + row::CHOICES) as usize + column].into();
+                }
+                entry = self.entry(here + row::HEADER + column);
+                if entry < row::ACTION {
+                    (here, at) = (entry as usize, at + 1);
+                    continue;
+                }
+                if entry == row::NONE {
+                    break Stop::Rejected;
+                }
                 at += 1;
             }
-            if let Some(found) =
-                self.act::<M, YIELDS>(entry, (&mut here, &mut at), registers, source, &mut out)
-            {
+            let places = (&mut here, &mut at);
+            if let Some(found) = self.act::<M, YIELDS>(entry, places, registers, source, &mut out) {
                 break Stop::Yielded(found);
             }
             // At the end of the input there may still be a jump to take.
-            if entries > 0
-                && (self.entry(here + row::NUMBER) as usize) < entries
-                && at < input.len()
-            {
+            if entries > 0 && (self.entry(here + row::NUMBER) as usize) < entries && at < input.len() {
                 break Stop::Paused;
             }
         };
@@ -389,20 +389,20 @@ impl<'a> Tables<'a> {
         stop
     }
 
-    /// Takes the state's ending. Unless that yields, the run is over.
-    pub(crate) fn end_run<M: Machine, const YIELDS: bool>(
+    /// As [`Machine::end`].
+    pub(crate) fn end_run<M: Machine>(
         &self,
         registers: &mut Registers<M>,
         source: &Source<'_>,
         output: &mut Output<'_>,
     ) -> Stop {
         let ([mut here, .., ending], mut at) =
-            (words_at::<4>(self.states, 4 * registers.state), registers.cursor);
+            (words_at::<4>(self.states, registers.state), registers.cursor);
         if ending as u32 == row::NONE {
             return Stop::Rejected;
         }
         let found =
-            self.act::<M, YIELDS>(ending as u32, (&mut here, &mut at), registers, source, output);
+            self.act::<M, true>(ending as u32, (&mut here, &mut at), registers, source, output);
         found.map_or(Stop::Paused, |found| {
             registers.state = self.entry(here + row::NUMBER) as usize;
             Stop::Yielded(found)
@@ -416,6 +416,7 @@ impl Kernel<'_> {
     fn skip_far(&self, input: &[u8], at: usize, count: &mut usize) -> usize {
         match self {
             Self::Search(search, ..) => find_far(search, input, at),
+            Self::Skip(stops) => find_far(&(&[(*stops, 1)], 0), input, at),
             Self::Count(search) => {
                 let end = find_far(search, &input[..input.len().min(at + *count)], at);
                 *count -= end - at;
@@ -472,8 +473,19 @@ fn many<T: Default>(_: usize) -> Many<T> {
     core::array::from_fn(|_| T::default())
 }
 
+/// A few marks take no allocation, as the lazy engine makes new registers for each call.
+#[derive(Clone)]
+pub(crate) struct TableMarks([usize; 6], Many<usize>);
+
+impl AsMut<[usize]> for TableMarks {
+    #[inline(always)]
+    fn as_mut(&mut self) -> &mut [usize] {
+        if self.1.is_empty() { &mut self.0 } else { &mut self.1 }
+    }
+}
+
 impl Machine for Tables<'_> {
-    type Marks = Many<usize>;
+    type Marks = TableMarks;
     #[cfg(not(untwist_no_buffers))]
     type Buffers = Many<Slot>;
     #[cfg(not(untwist_no_parsers))]
@@ -488,7 +500,7 @@ impl Machine for Tables<'_> {
             count: 0,
             cursor: 0,
             unwritten: 0,
-            marks: many(self.counts[0]),
+            marks: TableMarks([0; 6], many(if self.counts[0] > 6 { self.counts[0] } else { 0 })),
             #[cfg(not(untwist_no_buffers))]
             buffers: many(self.counts[1]),
             #[cfg(not(untwist_no_parsers))]
@@ -519,13 +531,13 @@ impl Machine for Tables<'_> {
         registers: &mut Registers<Self>,
         source: &Source<'_>,
         output: &mut Output<'_>,
-    ) -> bool {
-        !matches!(self.end_run::<Self, false>(registers, source, output), Stop::Rejected)
+    ) -> Stop {
+        self.end_run(registers, source, output)
     }
 
     #[inline(always)]
     fn layout(&self, state: usize) -> Layout<'_> {
-        self.layouts[words_at::<1>(self.states, 4 * state + 1)[0]]
+        self.layouts[words_at::<4>(self.states, state)[1]]
     }
 
     fn maps(&self) -> &[Map] {
@@ -533,6 +545,6 @@ impl Machine for Tables<'_> {
     }
 
     fn expected(&self, state: usize) -> &str {
-        self.expected[words_at::<1>(self.states, 4 * state + 2)[0]]
+        self.expected[words_at::<4>(self.states, state)[2]]
     }
 }

@@ -24,7 +24,6 @@ impl<E: Clone> Clone for Located<E> {
 impl<E: Clone> Located<E> {
     /// The least input between two copies. It is also no less than what is held, since copying
     /// that takes time.
-    /// Measured: a quarter and four times are within 7% of this speed.
     const INTERVAL: usize = 1 << 16;
 
     pub(crate) fn new(engine: E) -> Self {

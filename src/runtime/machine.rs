@@ -24,17 +24,26 @@ pub(crate) trait Machine: Clone {
         source: &Source<'_>,
         output: &mut Output<'_>,
     ) -> Option<Found>;
-    /// Writes the rest of the output, or returns `false` if the input may not end here.
+    /// Takes the end of the input. Unless that yields, the run is over.
     fn end(
         &self,
         registers: &mut Registers<Self>,
         source: &Source<'_>,
         output: &mut Output<'_>,
-    ) -> bool;
+    ) -> Stop;
     fn layout(&self, state: usize) -> Layout<'_>;
     fn maps(&self) -> &[Map];
     /// What may come next, in words.
     fn expected(&self, state: usize) -> &str;
+}
+
+/// Why a machine has stopped.
+pub(crate) enum Stop {
+    /// At the end of the input, or in a state that has code.
+    Paused,
+    /// Before a byte that the state does not take, or where the input may not end.
+    Rejected,
+    Yielded(Found),
 }
 
 /// All that a machine remembers. Positions are indices into the input that it was last run on.

@@ -14,8 +14,8 @@
 //! ```
 
 use super::{
-    Engine, Job, Level, Machine, Note, Output, Pushed, Registers, Rejection, Source, Stage, Target,
-    Token, Vector, append_to,
+    Engine, Job, Level, Machine, Note, Output, Pushed, Registers, Rejection, Source, Stage, Stop,
+    Target, Token, Vector, append_to,
 };
 #[cfg(not(untwist_no_rereading))]
 use super::{Gap, InputFile, Rereading};
@@ -26,7 +26,6 @@ type Carry = Vec<u8>;
 type Carry = Fixed<u8, { MOST_HELD + LONGEST_STEP }>;
 
 /// The most that is added to the carry at once.
-/// Measured: the speed is the same at a quarter and at four times.
 #[cfg(not(untwist_no_heap))]
 const LONGEST_STEP: usize = 1 << 16;
 #[cfg(untwist_no_heap)]
@@ -234,6 +233,9 @@ impl<'a, M: Machine> Planned<'a, M> {
             gaps: &self.gaps,
             ..Source::new(&self.carry, self.machine.maps(), level)
         };
-        self.machine.end(&mut self.registers, &source, output).then_some(()).ok_or(None)
+        match self.machine.end(&mut self.registers, &source, output) {
+            Stop::Rejected => Err(None),
+            _ => Ok(()),
+        }
     }
 }

@@ -5,21 +5,22 @@ use quote::quote;
 use super::constants;
 use super::events::field_check;
 use super::support::{Settings, Template};
-use super::{ALLOWED_LINTS, Module, Options, format, stages};
+use super::format::{ALLOWED_LINTS, format};
+use super::{Module, Options, stages};
 use crate::backend::engine::{Watch, named_checks};
-use crate::frontend::hir::{ExprId, Program};
+use crate::frontend::hir::ExprId;
 
 /// A formatted `main.rs` that runs the module, which was made from `expr`, as a filter.
 pub(crate) fn filter(
     module: &Module,
-    (program, expr): (&Program, ExprId),
+    expr: ExprId,
     notes: &[Watch],
     options: &Options,
 ) -> String {
     let options = &Options { no_std: false, ..options.clone() };
     let module = &Module { parser: None, ..*module };
     let settings = Settings::new(std::slice::from_ref(module), false, options);
-    let Module { design, docs, verdict, events, written, .. } = module;
+    let Module { design, docs, verdict, program, written, .. } = module;
     let delimiter = constants::option(design.split_delimiter().map(usize::from));
     let about = [docs.trim(), verdict].into_iter().filter(|text| !text.is_empty());
     let about: String = about.map(|text| format!("{text}\n\n")).collect();
@@ -28,7 +29,7 @@ pub(crate) fn filter(
         (design.decodes(), design.may_reread(), design.traits.is_total);
     let (notes, writes_events) = (notes.iter().map(constants::watch), !written.is_empty());
     let (reads_utf8, writes_text) = (program.reads_utf8(expr), program.writes_text(expr));
-    let signatures = events.iter().map(|event| {
+    let signatures = program.events.iter().map(|event| {
         let fields = named_checks(event).into_iter().map(|(name, check)| {
             let check = field_check(check);
             quote!((#name, #check))

@@ -2,7 +2,7 @@
 
 use crate::backend::engine::{Design, Utf8};
 use crate::base::EventId;
-use crate::frontend::hir::event::Event;
+use crate::frontend::hir::Program;
 
 /// One item to compile. All modules of an output are of one program.
 #[derive(Clone, Copy)]
@@ -12,7 +12,7 @@ pub(crate) struct Module<'a> {
     pub(crate) verdict: &'a str,
     /// What it may hold without bound, in words.
     pub(crate) holding: &'a str,
-    pub(crate) events: &'a [Event],
+    pub(crate) program: &'a Program,
     /// Those that it may write.
     pub(crate) written: &'a [EventId],
     /// Whether their fields are proved to have the forms of their types.

@@ -6,11 +6,13 @@ use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 
 use super::constants::{self, bytes, number};
+use super::names::comment;
 use super::{Module, Parser, Settings, code, events, tables};
 use crate::backend::engine::{
     Assembly, Design, Function, Prefilter, PullerAssembly, Rule, Runner, Stage,
 };
 use crate::backend::plan::{self, Endings, Kernel, Regroup, Target};
+use crate::frontend::hir::Program;
 
 /// When the stages so far have this much code, the rest are tables, which rustc hardly notices.
 const MOST_STATEMENTS_IN_ALL: usize = 2 * plan::MOST_STATEMENTS;
@@ -22,12 +24,13 @@ pub(super) fn items(module: &Module, settings: &Settings) -> TokenStream {
     let (design, holding) = (module.design, module.holding);
     let (kind, start) = engine(design, &design.assembly());
     let items = match design.pulling {
-        Some(_) => {
-            [puller_items(design, settings), events::checks(design, module.is_trusted(design))]
-                .into_iter()
-                .collect()
-        }
-        None => stages(design, settings),
+        Some(_) => [
+            puller_items(module.program, design, settings),
+            events::checks(design, module.is_trusted(design)),
+        ]
+        .into_iter()
+        .collect(),
+        None => stages(module.program, design, settings),
     };
     let is_bounded = design.traits.most_held.is_some();
     quote! {
@@ -134,7 +137,7 @@ fn decoder(grouping: TokenStream, Endings { bare, padded, pad }: Endings) -> Tok
 /// The module `parser`.
 pub(super) fn parser(module: &Module, parser: Parser, settings: &Settings) -> TokenStream {
     let puller = match parser.design {
-        Some(design) => puller_items(design, settings),
+        Some(design) => puller_items(module.program, design, settings),
         None => quote!(
             pub(super) use super::{Pulling, puller};
         ),
@@ -159,9 +162,9 @@ impl Module<'_> {
 }
 
 /// A parser's design as the type `Pulling`, and the function `puller` that makes one.
-fn puller_items(design: &Design, settings: &Settings) -> TokenStream {
+fn puller_items(program: &Program, design: &Design, settings: &Settings) -> TokenStream {
     let ((kind, start), items) =
-        (puller(design, &design.puller_assembly()), stages(design, settings));
+        (puller(design, &design.puller_assembly()), stages(program, design, settings));
     quote! {
         pub(crate) type Pulling = #kind;
         #[inline]
@@ -246,7 +249,7 @@ fn puller(design: &Design, assembly: &PullerAssembly) -> Running {
 }
 
 /// The constants of all stages and functions.
-fn stages(design: &Design, settings: &Settings) -> TokenStream {
+fn stages(program: &Program, design: &Design, settings: &Settings) -> TokenStream {
     let (mut items, mut room) = (TokenStream::new(), MOST_STATEMENTS_IN_ALL);
     // An item's own module is public, and a type in a parser's is named outside it.
     let visibility = if design.stages.len() > 1 || design.pulling.is_some() {
@@ -262,8 +265,9 @@ fn stages(design: &Design, settings: &Settings) -> TokenStream {
                 let schedule =
                     plan.schedule(Target { room: own, keeps_numbers: prefilter.is_some() });
                 room = room.saturating_sub(plan::statements(&schedule.states[..schedule.coded]));
+                let labels = code::labels(&schedule, program, stage.expr);
                 let machine =
-                    code::machine(&schedule, design.wants_avx512(), &visibility, settings);
+                    code::machine(&schedule, &labels, design.wants_avx512(), &visibility, settings);
                 machine
                     .into_iter()
                     .chain(prefilter.iter().flat_map(|it| prefilter_item(it, &visibility)))
@@ -282,9 +286,13 @@ fn stages(design: &Design, settings: &Settings) -> TokenStream {
             );
         }
         let name = format_ident!("stage_{}", index + 1);
+        let about = match stage.expr {
+            Some(expr) => program.rule_name(expr).map(|rule| comment(&format!("The rule {rule}."))),
+            None => Some(comment("This only checks the input.")),
+        };
         items.extend(match design.stages.len() {
             1 => constants,
-            _ => quote!(mod #name { use super::*; #constants }),
+            _ => quote!(#about mod #name { use super::*; #constants }),
         });
     }
     if design.rules().next().is_some() {

@@ -24,7 +24,6 @@ use crate::ir::lower;
 use crate::runtime::tables::{FieldCheck, Form};
 
 /// Tables for more states than this are more source than their speed is worth.
-/// Measured: the four parsers fit into a quarter of this.
 const MOST_STATES: usize = 20_000;
 
 /// `has_text` is whether it also writes the output that is in no field.

@@ -19,7 +19,6 @@ use crate::frontend::hir::{ExprId, ExprKind, Program, Refusal};
 /// Measured: at four times, `log::redact_ipv6` gets tables, loses 46% and has 1.7 times the source.
 const LARGEST_TABLES: usize = 100_000;
 /// The most words in the lookup tables of a plan as code. They take about 20 characters each.
-/// Measured: a quarter and four times each change one of 241 results.
 const MOST_WORDS: usize = 30_000;
 /// The cache names its rows with 31 bits.
 const LARGEST_CACHE: u64 = 1 << 31;

@@ -8,7 +8,8 @@
 
 use super::Prefilter;
 use crate::backend::plan::{Kernel, Plan, State};
-use crate::backend::prefilter::{self, share};
+use crate::backend::prefilter;
+use crate::backend::rarity::share;
 use crate::frontend::hir::{ExprId, Program};
 
 pub(super) fn find(program: &Program, rule: ExprId, plan: &Plan) -> Option<Prefilter> {

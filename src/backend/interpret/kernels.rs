@@ -9,6 +9,7 @@ use crate::runtime::{
 /// What each [`Kernel`] borrows.
 pub(super) enum OwnedKernel {
     Search(Vec<(Class, u16)>, usize, bool, Option<Box<Runs>>),
+    Skip(Class),
     Trim(Vec<(Class, u16)>, Class),
     Count(Vec<(Class, u16)>),
     RareBytes(RareBytes),
@@ -59,9 +60,10 @@ impl OwnedKernel {
     pub(super) fn new((kernel, side, is_indexed): &(plan::Kernel, usize, bool)) -> Self {
         let grouping = |bits: usize, map: &ByteMap| Box::new(Grouping::new(bits, map.table()));
         match kernel {
-            plan::Kernel::Search(search, it) => {
-                Self::Search(probes(search), search.reach, *is_indexed, it.as_ref().map(runs))
-            }
+            plan::Kernel::Search(search, it) => match (search.only_class(), it, *is_indexed) {
+                (Some(stops), None, false) => Self::Skip(class(stops)),
+                _ => Self::Search(probes(search), search.reach, *is_indexed, it.as_ref().map(runs)),
+            },
             plan::Kernel::Trim(search, blanks) => Self::Trim(probes(search), class(*blanks)),
             plan::Kernel::Count(search) => Self::Count(probes(search)),
             plan::Kernel::RareBytes(it) => Self::RareBytes(RareBytes {
@@ -89,6 +91,7 @@ impl OwnedKernel {
             Self::Search(probes, reach, is_indexed, runs) => {
                 Kernel::Search((probes, *reach), *is_indexed, runs.as_deref())
             }
+            Self::Skip(stops) => Kernel::Skip(*stops),
             Self::Trim(probes, blanks) => Kernel::Trim((probes, 0), *blanks),
             Self::Count(probes) => Kernel::Count((probes, 0)),
             Self::RareBytes(rare) => Kernel::RareBytes(rare),

@@ -135,6 +135,10 @@ impl Schedule {
         }
         let (mut lists, mut actions) = (FxHashMap::default(), Catalog::default());
         let mut expected = FxHashMap::default();
+        let is_plain = |id: &usize| matches!(self.kernel_in_tables(*id), Some(Kernel::Search(_, None)));
+        let seeks = (0..self.states.len()).filter(is_plain).find(|&id| self.tunings[id].call == Some(Call::Indexed));
+        let seeks = seeks.filter(|_| self.thinned.is_none()).and_then(|id| self.kernel_in_tables(id));
+        seeks.iter().for_each(|&kernel| _ = encoded.kernels.id((kernel.clone(), 0, true)));
         for (id, state) in self.states.iter().enumerate() {
             let is_wide = self.tunings[id].width > 64;
             let mut action = |encoded: &mut Encoded, index: usize| {
@@ -149,10 +153,8 @@ impl Schedule {
                 .map(|_| action(&mut encoded, state.arms.len()));
             let (mut entries, mut choices) = (Vec::new(), vec![state.arms.len(); classes.len()]);
             for (index, Arm { bytes, ops, target }) in state.arms.iter().enumerate() {
-                // Only an action leaves the inner loop, as it must for a kernel, a jump or code.
-                let leaves = *target < self.entries
-                    || self.states[*target].jump.is_some()
-                    || self.kernel_in_tables(*target).is_some();
+                // Only after an action do the tables look whether code can go on.
+                let leaves = *target < self.entries;
                 entries.push(if leaves || !ops.is_empty() {
                     action(&mut encoded, index)
                 } else {
@@ -170,6 +172,9 @@ impl Schedule {
                 let is_indexed = self.tunings[id].call == Some(Call::Indexed);
                 header[row::KERNEL] =
                     encoded.kernels.id((kernel.clone(), is_second.into(), is_indexed)) as u32;
+            }
+            if header[row::KERNEL] == 0 && seeks.is_some() {
+                header[row::KERNEL] = row::SEEK;
             }
             if self.yields() {
                 header[row::CHOICES] =
@@ -295,7 +300,7 @@ impl Encoded {
         }
     }
 
-    fn lookup(&mut self, table: &Table) -> Lookup {
+    pub(crate) fn lookup(&mut self, table: &Table) -> Lookup {
         let ((words, width), bytes) = (table.padded(), table.by_byte.as_ref());
         let columns = if table.by_row { bytes.map_or(1, |it| it.len()) } else { 0 };
         Lookup(self.text.range(words)[0], width as u8, columns as u16, bytes.map(|it| *it.start()))

@@ -129,6 +129,13 @@ pub(crate) struct Endings {
     pub(crate) pad: u8,
 }
 
+impl Search {
+    /// The bytes at which it stops, if it looks at no others.
+    pub(crate) fn only_class(&self) -> Option<ByteSet> {
+        if let ([(class, 1)], 0) = (&self.probes[..], self.reach) { Some(*class) } else { None }
+    }
+}
+
 impl Kernel {
     pub(crate) fn search(&self) -> Option<&Search> {
         match self {

@@ -17,10 +17,8 @@ use crate::backend::plan::{Holding, Release, Unbounded};
 use crate::base::ByteSet;
 
 /// Only so many arms that add to what is held get an input of their own.
-/// Measured: 16 changes none of 216 results, and 256 changes two.
 const MOST_PARTS: usize = 64;
 /// Only so many ways to let go of a part do.
-/// Measured: 1 changes one of 132 results, and 16 changes seven.
 const MOST_SUFFIXES: usize = 4;
 
 /// An atom, and a flow by which it comes back to itself with more.

@@ -6,7 +6,6 @@ pub(crate) mod event;
 pub(crate) mod look;
 pub(crate) mod machine;
 pub(crate) mod outline;
-#[allow(dead_code)]
 mod provenance;
 pub(crate) mod ruler;
 

@@ -30,7 +30,7 @@ pub(super) fn whole_chars(
         return 0;
     }
     let tails = in_range::<0x80, 0xBF>(vector, block) & present;
-    let two = leads.mask(vector, block) & starts & tails >> 1;
+    let two = vector.members(block, leads) & starts & tails >> 1;
     let long = in_range::<0xE0, 0xF4>(vector, block);
     // The second byte rules out overlong forms, surrogates, and what lies past U+10FFFF.
     let upper = in_range::<0xA0, 0xBF>(vector, block) >> 1;
@@ -72,7 +72,7 @@ impl Chars {
             let rest = &input[at..];
             let (block, present, starts) = (vector.block(rest), present(rest), decided & !taken);
             let chars = whole_chars(vector, block, &self.leads, (starts, present));
-            let stops = (self.stops.mask(vector, block) | !present) & starts & !chars;
+            let stops = (vector.members(block, &self.stops) | !present) & starts & !chars;
             if stops != 0 {
                 return at + stops.trailing_zeros() as usize;
             }

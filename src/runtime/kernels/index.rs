@@ -23,7 +23,6 @@ pub(crate) struct Hits {
 
 impl Hits {
     // The most blocks in one index. More make a new index rarer, and take more of the stack.
-    // Measured: 16 and 256 are up to 5% slower.
     pub(crate) const BLOCKS: usize = 64;
     pub(crate) const EMPTY: Self = Self { masks: [0; Self::BLOCKS + 1], starts: [0; Self::BLOCKS] };
 }

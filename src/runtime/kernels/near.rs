@@ -66,7 +66,7 @@ impl Job for Far<'_, Search<'_>> {
 
     #[inline(always)]
     fn work(self, vector: impl Vector) -> usize {
-        Window::default().find(vector, *self.0, self.1, self.2)
+        Window::default().find(vector.for_data(), *self.0, self.1, self.2)
     }
 }
 
@@ -75,7 +75,7 @@ impl Job for Far<'_, Chars> {
 
     #[inline(always)]
     fn work(self, vector: impl Vector) -> usize {
-        self.0.skip(vector, self.1, self.2)
+        self.0.skip(vector.for_data(), self.1, self.2)
     }
 }
 

@@ -69,7 +69,7 @@ impl Grouping {
     ) -> u64 {
         let values = vector.translate(block, &self.map);
         vector.pack_bits(values, self, bytes);
-        Class::NOT_ASCII.mask(vector, values) & !Class::NOT_ASCII.mask(vector, block)
+        Class::vector.members(values, NOT_ASCII) & !Class::vector.members(block, NOT_ASCII)
     }
 
     /// Turns symbols into bytes, up to the last whole period. The map sets the top bit of each

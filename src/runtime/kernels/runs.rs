@@ -68,15 +68,15 @@ impl Runs {
         output: &mut Output<'_>,
     ) -> bool {
         let Some(&block) = input[*at..].first_chunk() else { return false };
-        let run = self.class.mask(vector, block) as u32 & 0x7FFF;
+        let run = vector.members(block, &self.class) as u32 & 0x7FFF;
         let end = (run + 1) & !run;
-        let shape = (self.marked.mask(vector, block) as u32 & (end - 1) | end) as u16;
+        let shape = (vector.members(block, &self.marked) as u32 & (end - 1) | end) as u16;
         let taken = end.trailing_zeros() as usize % 16;
         let (known, word, length) = match self.marked.is_nothing() {
             true => (self.slots[taken].0, taken as u8, self.slots[taken].2),
             false => self.slots[run_table::slot(shape, self.factor)],
         };
-        if known != shape || self.ends.mask(vector, block) as u32 & end == 0 {
+        if known != shape || vector.members(block, &self.ends) as u32 & end == 0 {
             return false;
         }
         output.copy::<N>(source, input, *unwritten, *at);

@@ -26,7 +26,7 @@ pub(crate) type Search<'a> = (&'a [(Class, u16)], usize);
 pub(super) fn hits(vector: impl Vector, probes: &[(Class, u16)], block: Bytes64) -> u64 {
     let mut hits = u64::MAX;
     for (class, offsets) in probes {
-        let (mask, mut offsets) = (class.mask(vector, block), *offsets);
+        let (mask, mut offsets) = (vector.members(block, class), *offsets);
         let twice = mask & mask >> 1;
         while offsets != 0 {
             let offset = offsets.trailing_zeros();
@@ -169,7 +169,7 @@ impl RareBytes {
         let hit = Window::default().find(vector, (&self.sought, 0), input, at);
         *searched = hit + 1;
         let Some(&block) = input[..hit].last_chunk() else { return at };
-        match self.resets.mask(vector, block) {
+        match vector.members(block, &self.resets) {
             0 => at,
             resets => at.max(hit - resets.leading_zeros() as usize),
         }

@@ -55,8 +55,8 @@ impl Escape {
     #[inline(always)]
     fn find(&self, vector: impl Vector, block: Bytes64, open: u64, present: u64) -> (u64, u64) {
         const EVEN: u64 = 0x5555_5555_5555_5555;
-        let markers = self.marker.mask(vector, block) & open;
-        let followers = self.followers.mask(vector, block) & present;
+        let markers = vector.members(block, &self.marker) & open;
+        let followers = vector.members(block, &self.followers) & present;
         if let Escaped::Number(_) = self.becomes {
             let starts = markers & followers >> 1 & followers >> 2;
             return (starts, starts << 1 | starts << 2);
@@ -212,7 +212,7 @@ impl Sieve {
             false => 0,
         };
 
-        let toggles = self.toggle.mask(vector, block) & open & !inside;
+        let toggles = vector.members(block, &self.toggle) & open & !inside;
         let parity = if self.toggle.is_nothing() { 0 } else { vector.running_parity(toggles) };
         let other = parity ^ toggles ^ sifting.switched;
         let sides = if side == 0 { [!other, other] } else { [other, !other] };
@@ -264,6 +264,6 @@ impl Sieve {
 
     #[inline(always)]
     fn by_side(classes: &[Class; 2], vector: impl Vector, block: Bytes64, sides: [u64; 2]) -> u64 {
-        classes[0].mask(vector, block) & sides[0] | classes[1].mask(vector, block) & sides[1]
+        vector.members(block, &classes[0]) & sides[0] | vector.members(block, &classes[1]) & sides[1]
     }
 }

@@ -60,8 +60,8 @@ impl Words {
         let mut rest = &input[*at..];
         loop {
             let block = vector.block(rest);
-            let stops = self.stops.mask(vector, block) | !present(rest);
-            let mut hits = self.changed.mask(vector, block) & !stops & stops.wrapping_sub(1);
+            let stops = vector.members(block, &self.stops) | !present(rest);
+            let mut hits = vector.members(block, &self.changed) & !stops & stops.wrapping_sub(1);
             let length = stops.trailing_zeros() as usize;
             let is_dense = Self::STEP_COST * hits.count_ones() as usize > length;
             if hits == 0 {

@@ -215,7 +215,7 @@ impl Job for Gathering<'_> {
             for (flag, &step) in flags.iter_mut().zip(steps) {
                 *flag = if step == 0 { 0 } else { u8::MAX };
             }
-            let mut taken = Class::NOT_ASCII.mask(vector, flags);
+            let mut taken = Class::vector.members(flags, NOT_ASCII);
             for entry in &mut entries[count..][..taken.count_ones() as usize] {
                 let offset = taken.trailing_zeros() % 64;
                 *entry = Entry { index: steps[offset as usize], at: at + offset };

@@ -111,7 +111,6 @@ pub(crate) struct Piped<'a, F, P> {
 
 impl<'a, F: Front<'a>, P: Puller<'a>> Piped<'a, F, P> {
     /// The most that the front gets at once. Without a heap there is room for what one byte makes.
-    /// Measured: the speed is the same at a quarter and at four times.
     #[cfg(not(untwist_no_heap))]
     const BLOCK: usize = 1 << 14;
     #[cfg(untwist_no_heap)]

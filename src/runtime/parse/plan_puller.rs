@@ -125,9 +125,9 @@ impl<'a, M: Yielding> Puller<'a> for PlanPuller<'a, M> {
         if let Some(found) = self.pull(feed, text)? {
             return Ok(Some(found));
         }
-        let tables = self.machine.own_tables();
+        let machine = self.machine;
         self.run_tables(feed, text, |registers, source, output| {
-            let stop = tables.end_run::<M, true>(registers, source, output);
+            let stop = machine.end(registers, source, output);
             registers.unwritten = registers.cursor;
             stop
         })

@@ -73,6 +73,7 @@ impl<'a, P: Puller<'a>> Pushing<'a, P> {
     }
 }
 
+#[cfg(not(untwist_no_fields))]
 impl<'a, P: Puller<'a>> Stream<'a, Pushing<'a, P>> {
     /// As [`Stream::push`], but with the machine and the sink in one loop. `event` is as for
     /// `hand_over`, and gives what the sink has made of the event.

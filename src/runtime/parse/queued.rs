@@ -113,7 +113,6 @@ pub(crate) struct Queued<'a, E> {
 
 impl<'a, E: Engine<'a>> Queued<'a, E> {
     /// The most that goes through the queue at once.
-    /// Measured: the speed is the same at a quarter and at four times.
     const BLOCK: usize = 1 << 14;
 
     pub(crate) fn new(engine: E, goes_singly: bool) -> Self {

@@ -39,7 +39,7 @@ impl Probing<'_> {
         let (mut rest, mut blocks) = (input, 0);
         while let (..Hits::BLOCKS, Some(block)) = (blocks, rest.first_chunk()) {
             let allowed = vector.probe(block, probes, is_whole);
-            let mask = SOME_BUCKET.mask(vector, allowed);
+            let mask = vector.members(allowed, SOME_BUCKET);
             (space.masks[blocks], space.starts[blocks]) = (mask, input.len() - rest.len());
             buckets[blocks] = allowed;
             (blocks, rest) = (blocks + usize::from(mask != 0), &rest[64..]);

@@ -75,6 +75,8 @@ pub(crate) mod row {
     pub(crate) const HEADER: usize = 3;
     /// An entry below this is a row to go to; otherwise it is this plus the number of an action.
     pub(crate) const ACTION: u32 = 1 << 31;
+    /// In place of the number of kernel 0, if all that does is to take the next hit from the index.
+    pub(crate) const SEEK: u32 = NONE - 1;
     /// No kernel, no ending, or a byte that is rejected.
     pub(crate) const NONE: u32 = u32::MAX;
 }

@@ -1,12 +1,12 @@
 //! Sets of bytes, as vectors test them.
 
-use super::{Bytes64, Vector};
-
 /// A set of bytes, in each of the forms that some way of testing it needs.
 #[derive(Clone, Copy)]
 pub(crate) struct Class {
+    /// A bit for each member.
+    pub(super) bits: [u8; 32],
     /// The other fields describe the complement.
-    negated: bool,
+    pub(super) negated: bool,
     /// The first and last byte of each range, for as many as fit.
     pub(super) ranges: [[u8; 2]; 8],
     pub(super) range_count: usize,
@@ -34,11 +34,13 @@ impl Class {
     pub(crate) const fn new(ranges: &[u8], negated: bool) -> Self {
         let (mut kept, mut bitmap, mut by_nibble) = ([[0; 2]; 8], [[0; 16]; 2], [0xFF; 16]);
         let (mut is_ascii, mut distinct, mut index) = (true, true, 0);
+        let mut bits = [if negated { 0xFF } else { 0 }; 32];
         while index < ranges.len() {
             kept[index / 2 % 8] = [ranges[index], ranges[index + 1]];
             let mut byte = ranges[index] as usize;
             while byte <= ranges[index + 1] as usize {
                 bitmap[byte >> 7][byte & 15] |= 1 << (byte >> 4 & 7);
+                bits[byte >> 3] ^= 1 << (byte & 7);
                 is_ascii &= byte < 0x80;
                 distinct &= by_nibble[byte & 15] == 0xFF;
                 by_nibble[byte & 15] = byte as u8;
@@ -55,7 +57,7 @@ impl Class {
             _ if is_ascii => Test::AsciiBitmap,
             _ => Test::Bitmap,
         };
-        Self { negated, ranges: kept, range_count: index / 2, bitmap, test }
+        Self { bits, negated, ranges: kept, range_count: index / 2, bitmap, test }
     }
 
     /// Whether `byte` is in the ranges, before any negation.
@@ -71,7 +73,7 @@ impl Class {
 
     #[inline(always)]
     pub(crate) const fn has(&self, byte: u8) -> bool {
-        self.lists(byte) != self.negated
+        self.bits[byte as usize >> 3] >> (byte & 7) & 1 == 1
     }
 
     /// Where the input from `start` to `end` ends without the members at its end.
@@ -81,12 +83,5 @@ impl Class {
             end -= 1;
         }
         end
-    }
-
-    /// A bit for each member.
-    #[inline(always)]
-    pub(crate) fn mask(&self, vector: impl Vector, block: Bytes64) -> u64 {
-        let listed = if self.range_count == 0 { 0 } else { vector.classify(block, self) };
-        if self.negated { !listed } else { listed }
     }
 }

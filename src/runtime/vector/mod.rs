@@ -60,6 +60,19 @@ pub(crate) trait Vector: Copy {
     /// Runs `work` with these instructions enabled, for a function that is not inlined.
     fn enable<T>(self, work: impl FnOnce() -> T) -> T;
 
+    /// The same instructions, for classes that are not constants.
+    #[inline(always)]
+    fn for_data(self) -> impl Vector {
+        self
+    }
+
+    /// A bit for each member of the class.
+    #[inline(always)]
+    fn members(self, block: Bytes64, class: &Class) -> u64 {
+        let listed = if class.range_count == 0 { 0 } else { self.classify(block, class) };
+        if class.negated { !listed } else { listed }
+    }
+
     /// Two blocks at once, which can share a walk through the map.
     #[inline(always)]
     fn translate_two(self, blocks: [u8; 128], map: &Map, output: &mut [u8; 128]) {

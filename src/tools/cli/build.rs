@@ -67,7 +67,7 @@ impl Build {
         match output {
             Some(path) if self.bin => {
                 let notes = session.notes(program, items[0]);
-                let code = emit::filter(&modules[0], (program, items[0].body), &notes, &options);
+                let code = emit::filter(&modules[0], items[0].body, &notes, &options);
                 rustc::compile(&code)
                     .and_then(|executable| files::write(path, &executable, Purpose::Executable))
                     .map(|()| Answer::Yes)

@@ -37,15 +37,14 @@ impl Compiled {
         let parser = parser.as_ref().map(|Parser { design, holding, has_only_parts }| {
             emit::Parser { design: design.as_ref(), holding, has_only_parts: *has_only_parts }
         });
-        let (events, has_proved_fields) = (&program.events, *has_proved_fields);
         emit::Module {
             name,
             docs,
             verdict,
             holding,
-            events,
+            program,
             written,
-            has_proved_fields,
+            has_proved_fields: *has_proved_fields,
             utf8: *utf8,
             design,
             parser,

@@ -1,6 +1,7 @@
 //! A schedule as an implementation of the runtime's `Machine`. All decisions are in the schedule.
 
 mod calls;
+mod labels;
 mod ops;
 mod pools;
 mod states;
@@ -11,20 +12,22 @@ use quote::quote;
 use super::constants::{self, number};
 use super::{Settings, tables};
 use crate::backend::plan::{Catalog, Schedule, State};
+pub(super) use labels::labels;
 use states::Writer;
 
 /// `end` is inlined only if the endings of all states have no more operations than this, which
 /// bounds the code that each caller gets.
 const MOST_INLINED_AT_THE_END: usize = 12;
 
-/// The type `Program`, its value `PROGRAM`, and their constants.
+/// The type `Program`, its value `PROGRAM`, and their constants. There is a label for each entry.
 pub(super) fn machine(
     schedule: &Schedule,
+    labels: &[String],
     wants_avx512: bool,
     visibility: &TokenStream,
     settings: &Settings,
 ) -> TokenStream {
-    let mut writer = Writer::new(schedule);
+    let mut writer = Writer::new(schedule, labels);
     if schedule.coded == 0 {
         let tables = tables::value(&writer.encoded, quote!(&MAPS));
         let constants = writer.pools.items();
@@ -52,10 +55,7 @@ pub(super) fn machine(
         _ => quote!(#code None),
     };
     let (end, layout, expected) = if schedule.has_tables() {
-        let yields = schedule.yields();
-        let end = quote!(
-            !matches!(TABLES.end_run::<Self, #yields>(registers, source, out), Stop::Rejected)
-        );
+        let end = quote!(TABLES.end_run(registers, source, out));
         (end, quote!(TABLES.layout(state)), quote!(TABLES.expected(state)))
     } else {
         let expected = by_state(schedule.states.iter().map(State::expected), |text| quote!(#text));
@@ -98,7 +98,7 @@ pub(super) fn machine(
             }
 
             #inline_end
-            fn end(&self, registers: &mut Registers<Self>, source: &Source<'_>, out: &mut Output<'_>) -> bool {
+            fn end(&self, registers: &mut Registers<Self>, source: &Source<'_>, out: &mut Output<'_>) -> Stop {
                 #end
             }
 
@@ -179,11 +179,11 @@ fn end(writer: &mut Writer, settings: &Settings) -> TokenStream {
     let schedule = writer.schedule;
     let endings = schedule.states.iter().map(|state| state.ending.as_ref().map(|it| &it.ops));
     let accepts = by_state(endings, |ending| match ending {
-        None => quote!(false),
-        Some(ops) if ops.is_empty() => quote!(true),
+        None => quote!(Stop::Rejected),
+        Some(ops) if ops.is_empty() => quote!(Stop::Paused),
         Some(ops) => {
             let ops = writer.ops(ops, schedule.last_width, schedule.inlines_endings);
-            quote!({ #ops true })
+            quote!({ #ops Stop::Paused })
         }
     });
     let buffers = (!settings.no_buffers).then(|| quote! { let buffers = &mut registers.buffers; });

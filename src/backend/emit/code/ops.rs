@@ -6,6 +6,7 @@ use quote::quote;
 use super::states::Writer;
 use crate::backend::emit::constants::{self, bytes, number};
 use crate::backend::plan::{Base, Op, Piece, Position, Span, Table};
+use crate::runtime::tables::Lookup;
 
 /// A span of fixed length up to this is copied by stores of exactly its size.
 const LONGEST_EXACT_COPY: u32 = 64;
@@ -131,10 +132,16 @@ impl Writer<'_> {
                 quote! { FieldText::join_up(fields, [#one, #other], input, is_lost); }
             }
             Op::Extend(_, ref piece) => {
-                let bytes = self.slice(piece).or_else(|| {
-                    let (table, width, index) = self.padded(piece)?;
-                    Some(quote!(padded_word::<#width>(#table, #index)))
-                });
+                let bytes = match piece {
+                    // The tables of a parser have these words already.
+                    Piece::Lookup(table) => {
+                        let Lookup(start, width, ..) = self.encoded.lookup(table);
+                        let ([start, width], index) =
+                            ([start as usize, width.into()].map(number), index(table));
+                        Some(quote!(padded_word::<#width>(&TABLES.text[#start..], #index)))
+                    }
+                    _ => self.slice(piece),
+                };
                 quote! { fields[#one].add(input, #bytes, is_lost); }
             }
             // It ends the arm, and is written with that.
@@ -171,24 +178,11 @@ impl Writer<'_> {
         })
     }
 
-    /// For a lookup: its table, the width of each entry, and the number of the entry.
-    fn padded(
-        &mut self,
-        piece: &Piece,
-    ) -> Option<(proc_macro2::Ident, proc_macro2::Literal, TokenStream)> {
-        let Piece::Lookup(table) = piece else { return None };
-        let (entries, width) = table.padded();
-        Some((self.pools.table(entries), number(width), index(table)))
-    }
-
     /// The call that adds a piece to the output or to a buffer, in the way that both have.
     fn call(&mut self, piece: &Piece, inlines: bool) -> TokenStream {
         let (put, word) = (method("put", inlines), method("word", inlines));
         if let Some(bytes) = self.slice(piece) {
             return quote!(#put(#bytes));
-        }
-        if let Some((table, width, index)) = self.padded(piece) {
-            return quote!(#word::<#width>(#table, #index));
         }
         match piece {
             Piece::Event(event) => {
@@ -204,7 +198,12 @@ impl Writer<'_> {
                 let buffer = number(*buffer);
                 quote!(empty_buffer(&mut buffers[#buffer]))
             }
-            _ => unreachable!("the others are slices, words or fields"),
+            Piece::Lookup(table) => {
+                let ((entries, width), index) = (table.padded(), index(table));
+                let (table, width) = (self.pools.table(entries), number(width));
+                quote!(#word::<#width>(#table, #index))
+            }
+            Piece::Text(_) | Piece::Field(_) => unreachable!("these are written in other ways"),
         }
     }
 

@@ -13,6 +13,7 @@ use syn::Lifetime;
 use super::pools::Pools;
 use crate::backend::emit::Settings;
 use crate::backend::emit::constants::{self, bytes, number};
+use crate::backend::emit::names::comment;
 use crate::backend::plan::{Arm, Dispatch, Encoded, Event, Kernel, Op, Schedule, State};
 use crate::base::{ByteSet, EventId};
 
@@ -24,6 +25,7 @@ const LARGEST_WHOLE: usize = 48;
 
 pub(super) struct Writer<'a> {
     pub(super) schedule: &'a Schedule,
+    labels: &'a [String],
     /// Empty unless the schedule has tables.
     pub(super) encoded: Encoded,
     pub(super) pools: Pools,
@@ -64,7 +66,7 @@ fn by_halves(groups: &[TokenStream], before: usize) -> TokenStream {
 }
 
 impl<'a> Writer<'a> {
-    pub(super) fn new(schedule: &'a Schedule) -> Self {
+    pub(super) fn new(schedule: &'a Schedule, labels: &'a [String]) -> Self {
         let encoded = if schedule.has_tables() { schedule.encode() } else { Encoded::default() };
         let mut pools = Pools::default();
         pools.maps = encoded.maps.clone();
@@ -83,7 +85,7 @@ impl<'a> Writer<'a> {
             ("marks", schedule.registers.marks > 0),
         ];
         let locals = locals.iter().filter(|it| it.1).map(|it| format_ident!("{}", it.0)).collect();
-        Self { schedule, encoded, pools, fields, locals, writes, entry: 0, loops: false }
+        Self { schedule, labels, encoded, pools, fields, locals, writes, entry: 0, loops: false }
     }
 
     /// Statements that run the code, and leave all that it knows in the registers.
@@ -183,8 +185,8 @@ impl<'a> Writer<'a> {
 
     fn entry(&mut self, id: usize) -> TokenStream {
         (self.entry, self.loops) = (id, false);
-        let code = self.state(id);
-        if self.loops { quote!(loop { #code }) } else { code }
+        let (label, code) = (comment(&self.labels[id]), self.state(id));
+        if self.loops { quote!(#label loop { #code }) } else { quote!(#label #code) }
     }
 
     fn state(&mut self, id: usize) -> TokenStream {

@@ -28,13 +28,13 @@ impl Compiled {
     }
 
     fn module(&self) -> Module<'_> {
-        let (name, design, events) = (&self.name, &self.design, &self.sample.program.events);
+        let (name, design, program) = (&self.name, &self.design, &self.sample.program);
         Module {
             name,
             docs: "",
             verdict: "",
             holding: "holds a line",
-            events,
+            program,
             written: &[],
             has_proved_fields: true,
             utf8: Utf8::Unproved,

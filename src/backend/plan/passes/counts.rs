@@ -15,7 +15,6 @@ use crate::backend::plan::{Kernel, Op, Search, State};
 use crate::base::ByteSet;
 
 /// A shorter row of states stays as branches, since a search has a cost to start.
-/// Measured: 3 changes 23 of 76 results and 48 changes two, but neither changes a speed.
 const FEWEST_STATES: usize = 12;
 
 /// The rows that are long enough. Their nodes differ only in one edge, which leads on.

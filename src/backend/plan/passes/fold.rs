@@ -19,7 +19,6 @@ use crate::backend::plan::{Arm, Kernel, Op, Piece, Span, State, Table, reverse_p
 use crate::base::{ByteMap, ByteSet};
 
 /// Longer words are not worth a table of their size. With its length, this one fills 32 bytes.
-/// Measured: 8 and 124 change none of 219 results.
 const LONGEST_WORD: usize = 31;
 
 /// Where a word goes: to a field, or with none to the output.
@@ -38,8 +37,8 @@ fn word(op: &Op, byte: u8) -> Option<(Destination, &[u8])> {
 /// Each run of short words as one group with its destination, and every other operation alone.
 fn groups(ops: &[Op]) -> impl Iterator<Item = (&[Op], Option<Destination>)> {
     let destination = |op: &Op| word(op, 0).map(|it| it.0);
-    let runs =
-        ops.chunk_by(move |a, b| destination(a).is_some() && destination(a) == destination(b));
+    // The words of a field stay apart, as one table for them all would be by row and by byte.
+    let runs = ops.chunk_by(move |a, b| [a, b].map(destination) == [Some(None); 2]);
     runs.flat_map(move |run| {
         let length: Option<usize> = run.iter().map(|op| Some(word(op, 0)?.1.len())).sum();
         let to = destination(&run[0]).filter(|_| length <= Some(LONGEST_WORD));

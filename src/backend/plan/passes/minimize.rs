@@ -6,14 +6,14 @@
 
 use rustc_hash::FxHashMap;
 
-use super::accelerate::pass_rate;
+use crate::backend::rarity::share_of_ascii_text;
 use crate::backend::plan::state::in_order;
 use crate::backend::plan::{Arm, Catalog, Op, Piece, Span, State, reverse_postorder};
 use crate::base::{ByteMap, ByteSet, refine};
 
 /// A search for bytes that are rarer than this beats a table for all, in a loop that is often left.
 /// At a quarter of this, `csv::to_tsv` loses 15%.
-const RAREST_MAPPED: f64 = 0.02;
+const RAREST_MAPPED: f64 = 0.016;
 
 pub(super) fn minimize(mut states: Vec<State>) -> Vec<State> {
     states.iter_mut().flat_map(|state| &mut state.arms).for_each(spell_plainly);
@@ -48,7 +48,7 @@ fn join_loops(id: usize, state: &mut State) {
     let map = ByteMap::new(|byte| image(byte).unwrap_or(byte));
     let changed: ByteSet = bytes.iter().filter(|&byte| map.apply(byte) != byte).collect();
     let is_seldom_left = state.arms.iter().all(|arm| arm.target == id);
-    if is_seldom_left || pass_rate(changed, 1) >= RAREST_MAPPED {
+    if is_seldom_left || share_of_ascii_text(changed) >= RAREST_MAPPED {
         state.arms.retain(|arm| !is_one(arm));
         state.arms.insert(0, Arm { bytes, ops: through(map), target: id });
     } else {

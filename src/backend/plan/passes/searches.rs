@@ -17,9 +17,9 @@ use crate::base::ByteSet;
 const MOST_WINDOWS: usize = 2;
 /// A search with such a density is expected to stop within 32 bytes. `clf_to_json` loses about 5%
 /// both at a quarter and at four times this.
-const DENSE: f64 = 0.05;
+const DENSE: f64 = 0.04;
 /// A search that stops more often than this is slower than the loop of the tables.
-const DENSEST_IN_TABLES: f64 = 0.2;
+const DENSEST_IN_TABLES: f64 = 0.16;
 /// In a parser, a run of a smaller class, such as white space, is mostly a byte or two. With 2,
 /// `http::requests` loses 13%.
 const SMALLEST_CLASS: usize = 8;
@@ -78,9 +78,9 @@ pub(super) fn choose_calls(schedule: &mut Schedule) {
 }
 
 fn call_in_a_parser(kernel: &Kernel) -> Option<Call> {
-    let class = match (kernel, kernel.search()) {
+    let class = match (kernel, kernel.search().and_then(Search::only_class)) {
         (Kernel::Chars(chars), _) => !chars.stops,
-        (_, Some(Search { probes, reach: 0 })) if probes.len() == 1 => !probes[0].0,
+        (_, Some(stops)) => !stops,
         _ => return Some(Call::Shared),
     };
     let negated = (!class).ranges().len() <= class.ranges().len().min(MOST_RANGES);
@@ -114,7 +114,7 @@ pub(super) fn choose_widths(schedule: &mut Schedule) {
     let width = |density: Option<f64>| match density.unwrap_or(0.0).max(sparsest) {
         DENSE.. => 32,
         _ if has_picky_search => 256,
-        0.02.. => 64,
+        0.016.. => 64,
         _ => 128,
     };
     schedule.last_width = width(None);

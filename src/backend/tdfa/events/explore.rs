@@ -30,7 +30,6 @@ use crate::ir::Automaton;
 
 /// How often one subset may be reached with more unsettled events, or pieces, than ever before. A
 /// loop that piles them up is stopped by this, and a few optional events in a row are not.
-/// Measured: 2 and 24 change no parser.
 const MOST_PILING: usize = 6;
 
 /// Why a parser has no plan.

@@ -17,7 +17,7 @@
 
 use super::draft::{Draft, link};
 use super::embed::Embedding;
-use super::{Maps, Part, Shape};
+use super::shape::{Maps, Part, Shape};
 use crate::backend::plan::{Base, Op, Piece, Position, Span};
 use crate::backend::tdfa::memory::{Flow, Sum, Usage};
 use crate::base::Letter;

@@ -14,7 +14,7 @@
 //! After the other bytes one thread is left, so all that it has is *settled*. A segment that
 //! nothing uses is dropped if no used one comes before it.
 
-use super::{Maps, Part, Shape};
+use super::shape::{Maps, Part, Shape};
 use crate::backend::tdfa::subsets::{Edge, Subset};
 use crate::base::{ByteMap, ByteSet, Letter};
 use crate::ir::{Automaton, Item, Transition};

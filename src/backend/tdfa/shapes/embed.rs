@@ -10,7 +10,7 @@ use std::hash::BuildHasher;
 
 use rustc_hash::FxBuildHasher;
 
-use super::{Part, Shape};
+use super::shape::{Part, Shape};
 
 /// For each segment and buffer of the general shape, the one of the instance that it stands for.
 pub(super) struct Embedding {

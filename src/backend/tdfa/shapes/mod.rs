@@ -29,6 +29,7 @@
 mod actions;
 mod draft;
 mod embed;
+mod shape;
 
 use std::collections::BTreeSet;
 
@@ -36,16 +37,16 @@ use rustc_hash::FxHashMap;
 
 use super::memory::{Flow, Usage};
 use super::subsets::{Subsets, Work};
-use crate::backend::plan::{Arm, Layout, State, Stretch, reverse_postorder};
-use crate::base::{ByteMap, Letter, Limit, LimitReached};
+use crate::backend::plan::{Arm, State, reverse_postorder};
+use crate::base::{Limit, LimitReached};
 use draft::Draft;
 use embed::Embedding;
+use shape::{Maps, Shape};
 
 /// How often a variant may gain segments. A loop that keeps adding them needs a buffer.
 /// Measured: with 8, `text::tac` loses 46%. With 1, `text::reverse_lines` gains 56%.
 const GROWTH_ALLOWED: u32 = 2;
 /// How many collapsed variants may keep their last segment. It can go through any of many tables.
-/// Measured: 2 and 24 change none of 350 results.
 const MOST_OPEN: usize = 6;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -54,29 +55,6 @@ pub(super) enum Precision {
     Variants { each: usize, total: usize },
     /// Every shape is a variant, and a byte whose value is known is a letter.
     Exact,
-}
-
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-struct Shape {
-    /// The registers of each thread in turn.
-    registers: Vec<Vec<Part>>,
-    /// The length of each segment, if fixed. The first is in use, and the last ends at the cursor.
-    segments: Vec<Option<u32>>,
-    buffers: usize,
-}
-
-/// A buffer occurs at most once in each thread.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-enum Part {
-    Letter(Letter),
-    Input { segment: u32, map: u32, reversed: bool },
-    Buffer(u32),
-}
-
-/// Numbers the tables that parts refer to. Number 0 is the identity.
-struct Maps {
-    all: Vec<ByteMap>,
-    ids: FxHashMap<ByteMap, u32>,
 }
 
 struct Variant {
@@ -130,7 +108,7 @@ impl<'a> Explorer<'a> {
         Self {
             subsets,
             precision,
-            maps: Maps { all: vec![ByteMap::identity()], ids: FxHashMap::default() },
+            maps: Maps::new(),
             variants: Vec::new(),
             by_subset: vec![Vec::new(); subsets.len()],
             by_shape: FxHashMap::default(),
@@ -267,79 +245,3 @@ impl<'a> Explorer<'a> {
     }
 }
 
-impl Shape {
-    fn initial(subsets: &Subsets) -> Self {
-        let starts = &subsets.automaton.starts;
-        let words: FxHashMap<_, _> =
-            starts.iter().map(|start| (start.target, &start.word)).collect();
-        let mut registers = Vec::new();
-        for thread in &subsets.all[0].threads {
-            registers.push(Vec::new());
-            for item in words[thread] {
-                match (item.letter(0), registers.last_mut()) {
-                    (Some(letter), Some(register)) => register.push(Part::Letter(letter)),
-                    _ => registers.push(Vec::new()),
-                }
-            }
-        }
-        Self { registers, ..Self::default() }
-    }
-
-    fn parts(&self) -> impl Iterator<Item = &Part> {
-        self.registers.iter().flatten()
-    }
-
-    fn size(&self) -> usize {
-        self.registers.iter().map(|register| register.len() + 1).sum()
-    }
-
-    fn atoms(&self) -> usize {
-        self.segments.len() + self.buffers
-    }
-
-    /// How often each segment occurs.
-    fn uses(&self) -> Vec<u32> {
-        let mut uses = vec![0; self.segments.len()];
-        for part in self.parts() {
-            if let Part::Input { segment, .. } = part {
-                uses[*segment as usize] += 1;
-            }
-        }
-        uses
-    }
-
-    /// Forgets the lengths of skipped input, which would otherwise grow for ever.
-    fn loosen_unused(&mut self) {
-        for (uses, length) in self.uses().into_iter().zip(&mut self.segments) {
-            *length = length.filter(|_| uses > 0);
-        }
-    }
-
-    fn layout(&self) -> Layout {
-        let mut layout = Layout::default();
-        for (length, uses) in self.segments.iter().zip(self.uses()) {
-            match (length, layout.stretches.last_mut()) {
-                (None, _) => layout.stretches.push(Stretch { live: uses > 0, trailing: 0 }),
-                (Some(length), Some(stretch)) => stretch.trailing += length,
-                (Some(length), None) => layout.leading += length,
-            }
-        }
-        layout
-    }
-}
-
-impl Maps {
-    fn id(&mut self, map: &ByteMap) -> u32 {
-        if map.is_identity() {
-            return 0;
-        }
-        *self.ids.entry(map.clone()).or_insert_with(|| {
-            self.all.push(map.clone());
-            self.all.len() as u32 - 1
-        })
-    }
-
-    fn get(&self, id: u32) -> &ByteMap {
-        &self.all[id as usize]
-    }
-}

@@ -133,10 +133,10 @@ fn contents(register: __m512i) -> Bytes64 {
     unsafe { transmute::<__m512i, Bytes64>(register) }
 }
 
-impl Avx512 {
+impl<const FOR_DATA: bool> Avx512<FOR_DATA> {
     #[inline(always)]
     fn plainly(self) -> Shuffled<Zmm> {
-        Shuffled(self)
+        Shuffled(Avx512(self.0))
     }
 
     /// Looks up the low 7 bits of each index.
@@ -146,7 +146,7 @@ impl Avx512 {
     }
 }
 
-impl Vector for Avx512 {
+impl<const FOR_DATA: bool> Vector for Avx512<FOR_DATA> {
     const COMPRESSES_AT_ONCE: bool = true;
 
     /// Safety: a masked load touches only the bytes that have a bit, and those are in `input`.
@@ -161,6 +161,26 @@ impl Vector for Avx512 {
     #[inline(always)]
     fn classify(self, block: Bytes64, class: &Class) -> u64 {
         self.plainly().classify(block, class)
+    }
+
+    #[inline(always)]
+    fn for_data(self) -> impl Vector {
+        Avx512::<true>(self.0)
+    }
+
+    /// A lookup in the class's bitmap takes less time than choosing a cheaper test at run time.
+    #[inline(always)]
+    fn members(self, block: Bytes64, class: &Class) -> u64 {
+        if !FOR_DATA {
+            return self.plainly().members(block, class);
+        }
+        // Safety: these are AVX-512 instructions, on a vector made of an array of the same size.
+        unsafe {
+            let bitmap = _mm512_broadcast_i64x4(transmute::<[u8; 32], __m256i>(class.bits));
+            let row = _mm512_permutexvar_epi8(_mm512_srli_epi16::<3>(register(&block)), bitmap);
+            let bits = _mm512_set1_epi64(0x8040_2010_0804_0201_u64 as i64);
+            _mm512_test_epi8_mask(row, _mm512_permutexvar_epi8(register(&block), bits))
+        }
     }
 
     #[inline(always)]
@@ -219,7 +239,7 @@ impl Vector for Avx512 {
 
     #[inline(always)]
     fn enable<T>(self, work: impl FnOnce() -> T) -> T {
-        Zmm::enabled(self, work)
+        Zmm::enabled(Avx512(self.0), work)
     }
 
     #[inline(always)]

@@ -93,7 +93,7 @@ impl Native {
             // A debug build would gain nothing for the time that it takes to compile.
             #[cfg(not(untwist_no_avx512))]
             3.. if const { J::WANTS_AVX512 && cfg!(any(test, not(debug_assertions))) } => {
-                work_with(Avx512(Avx2(())), job)
+                work_with(Avx512::<false>(Avx2(())), job)
             }
             2.. => work_with(Avx2(()).vector(), job),
             units => work_at_baseline(Baseline((units > 0).then_some(Shuffled(Ssse3(())))), job),

@@ -6,6 +6,7 @@ pub(crate) struct Ssse3(pub(super) ());
 #[derive(Clone, Copy)]
 pub(crate) struct Avx2(pub(super) ());
 
+/// `FOR_DATA` is whether the classes that it tests are not constants.
 #[cfg(not(untwist_no_avx512))]
 #[derive(Clone, Copy)]
-pub(crate) struct Avx512(pub(super) Avx2);
+pub(crate) struct Avx512<const FOR_DATA: bool = false>(pub(super) Avx2);

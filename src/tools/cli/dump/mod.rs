@@ -55,34 +55,41 @@ impl Dump {
             Stage::Automaton => lower::automaton(program, item.body, &session.limits)
                 .map_err(|error| session.fail(error))?
                 .to_string(),
-            Stage::Plan => {
+            Stage::Plan | Stage::Passes => {
                 session.engine = Some(Engine::Plan);
-                let compiled = session.compile(program, &[item])?;
-                compiled[0]
-                    .design
-                    .stages
-                    .iter()
-                    .filter_map(|it| it.plan())
-                    .map(|it| notation::states(&it.states))
-                    .collect()
+                let (compiled, allowance) =
+                    (session.compile(program, &[item])?, session.allowance());
+                let text = |stage: &engine::Stage| match (self.stage, stage.expr, stage.plan()) {
+                    (Stage::Passes, Some(expr), _) => {
+                        passes(program, expr, stage.yields(), &allowance)
+                    }
+                    (.., plan) => {
+                        Ok(plan.map(|it| notation::states(&it.states)).unwrap_or_default())
+                    }
+                };
+                let texts: Result<_, _> = compiled[0].design.stages.iter().map(text).collect();
+                texts.map_err(|error| session.fail(error))?
             }
-            Stage::Passes => passes(program, item.body, &session.allowance())
-                .map_err(|error| session.fail(error))?,
         };
         terminal::print(session, text)
     }
 }
 
-fn passes(program: &Program, expr: ExprId, allowance: &Allowance) -> Result<String, Diagnostic> {
+fn passes(
+    program: &Program,
+    expr: ExprId,
+    yields: bool,
+    allowance: &Allowance,
+) -> Result<String, Diagnostic> {
     let (mut text, cell) = (String::new(), std::cell::OnceCell::new());
     let observer = &mut |pass: &str, states: &[State]| {
         text += &format!("# {pass}\n{}\n", notation::states(states))
     };
     let mut analyses = Analyses::new(program, expr, allowance, &cell);
     let automaton = analyses.lower(Effort::Full)?.map_err(|it| analyses.blame(it))?;
-    let plan = match program.writes_fields(expr) {
+    let plan = match yields {
         true => engine::plan_parser(&mut analyses, true, Effort::Full, observer)
-            .map_err(|_| Diagnostic::error("this parser has no plan").note("`check` says why"))?,
+            .map_err(|_| Diagnostic::error("this parser has no plan"))?,
         false => tdfa::build_observed(automaton, &allowance.limits, observer)
             .map_err(|it| analyses.blame(it))?,
     };

@@ -13,7 +13,6 @@ use crate::backend::plan::{Escape, Escaped, State};
 use crate::base::{ByteMap, ByteSet};
 
 /// How many bytes are tried as the marker. Each takes a few hundred runs of the machine.
-/// Measured: 1 and 16 change none of 166 results.
 const MOST_MARKERS: usize = 4;
 
 impl Escape {

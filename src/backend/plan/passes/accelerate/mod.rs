@@ -18,8 +18,6 @@ mod trial;
 mod trim;
 mod words;
 
-pub(super) use search::pass_rate;
-
 use crate::backend::plan::{
     Chars, Kernel, Pending, Position, RareBytes, Regroup, Runs, Search, Sieve, State, Words,
 };

@@ -13,15 +13,13 @@
 //!         the last reset before it, from where the arms go on
 //! ```
 
-use super::search::pass_rate;
+use crate::backend::rarity::share_of_ascii_text;
 use crate::backend::plan::{Arm, Op, RareBytes, State};
 use crate::base::ByteSet;
 
 /// The most states that may lie between a reset and a rare byte. It bounds compile time.
-/// Measured: 12 and 192 change none of 176 results.
 const LARGEST_REGION: usize = 48;
 /// How many classes are tried, the rarest first. Each takes a walk over its region.
-/// Measured: 2 and 32 change none of 176 results.
 const MOST_CANDIDATES: usize = 8;
 
 fn is_quiet(arm: &Arm) -> bool {
@@ -50,7 +48,7 @@ impl RareBytes {
         let mut cuts: Vec<ByteSet> =
             nearby.iter().flat_map(|&state| &states[state].arms).map(|arm| arm.bytes).collect();
         // Rates are positive, so their bits sort as they do.
-        cuts.sort_by_cached_key(|&cut| pass_rate(cut, 1).to_bits());
+        cuts.sort_by_cached_key(|&cut| share_of_ascii_text(cut).to_bits());
         cuts.dedup();
         let cuts = cuts.into_iter().take(MOST_CANDIDATES);
         let found = cuts.filter_map(|cut| Self::with_cut(states, home, cut));
@@ -59,7 +57,7 @@ impl RareBytes {
 
     /// A rough share of the positions in text at which the kernel stops.
     pub(super) fn density(&self) -> f64 {
-        pass_rate(self.sought, 1)
+        share_of_ascii_text(self.sought)
     }
 
     fn with_cut(states: &[State], home: usize, cut: ByteSet) -> Option<Self> {
@@ -70,6 +68,6 @@ impl RareBytes {
             resets = resets & state.bytes_where(|arm| is_quiet(arm) && arm.target == home);
         }
         // Where resets are rare, the way back from a rare byte is long and little is skipped.
-        (pass_rate(resets, 1) > 0.1).then_some(Self { sought, resets })
+        (share_of_ascii_text(resets) > 0.1).then_some(Self { sought, resets })
     }
 }

@@ -28,7 +28,6 @@ const LONGEST_RUN: u32 = 15;
 /// The runtime stores this much for each word.
 const LONGEST_WORD: usize = 32;
 /// The shapes with a marked class that one plan may try. Their number can double with each byte.
-/// Measured: a quarter or four times as many change none of 346 results.
 pub(super) const BUDGET: usize = 12_000;
 
 fn is_copy((shape, word): &(u16, Vec<Symbol>)) -> bool {

@@ -20,6 +20,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::backend::plan::{Base, Op, Position, Search, State};
+use crate::backend::rarity::share_of_ascii_text;
 use crate::base::ByteSet;
 
 /// How far a filter may look. Each byte of reach is one less position for each block searched.
@@ -30,7 +31,6 @@ const _: () = assert!(DEEPEST <= u16::BITS as usize, "a probe has one bit for ea
 /// With 12, `names_ru` loses 79%. One would do where a single class is rare, but not for a date.
 const MOST_CLASSES: usize = 3;
 /// The steps of paired runs that one plan may explore. Past that, filters look less far.
-/// Measured: a quarter or four times as many change none of 346 results.
 pub(super) const BUDGET: usize = 200_000;
 
 /// A state and its marks: each as the mark that it started as, if any, and an offset from that or
@@ -78,7 +78,7 @@ impl Search {
         };
         // Hits are apart if two cannot be neighbours, or if a plain search seldom stops.
         let is_scattered =
-            self.probes.iter().any(apart) || self.reach == 0 && self.density() < 0.15;
+            self.probes.iter().any(apart) || self.reach == 0 && self.density() < 0.12;
         let first = self.probes.iter().find(|probe| probe.1 & 1 == 1);
         (!is_scattered).then(|| first.map_or(ByteSet::ALL, |probe| probe.0))
     }
@@ -102,19 +102,9 @@ impl Search {
 }
 
 /// A rough share of the positions in text that have a byte of `class` at each of the `offsets`.
-/// The weights say how common each byte is taken to be, and offsets count as independent.
-pub(in crate::backend::plan) fn pass_rate(class: ByteSet, offsets: u16) -> f64 {
-    let weight = |byte: u8| match byte {
-        b' ' => 120,
-        b'a'..=b'z' => 22,
-        b'0'..=b'9' | b'\n' | b',' | b'.' => 12,
-        b'A'..=b'Z' | b'"' | b'/' | b'-' | b':' => 3,
-        b'!'..=b'~' | b'\t' => 1,
-        _ => 0,
-    };
-    let total =
-        |bytes: ByteSet| f64::from(bytes.iter().map(|byte| 8 * weight(byte) + 1).sum::<u32>());
-    (total(class) / total(ByteSet::ALL)).powi(offsets.count_ones() as i32)
+/// Offsets count as independent.
+fn pass_rate(class: ByteSet, offsets: u16) -> f64 {
+    share_of_ascii_text(class).powi(offsets.count_ones() as i32)
 }
 
 pub(super) fn start_of_run(states: &[State], home: usize) -> Run {

@@ -4,7 +4,7 @@
 //! depends only on its byte. That is the byte's *word*. `<` and `>` are *changed*, and any other
 //! byte is its own word. A byte whose arm left the state or did anything else would be a *stop*.
 
-use super::search::pass_rate;
+use crate::backend::rarity::share_of_ascii_text;
 use crate::backend::plan::{State, Words};
 use crate::base::ByteSet;
 
@@ -31,7 +31,7 @@ impl Words {
         // In a short field, a search and a lazy copy do better. A field counts as long if it is
         // expected to have more than four changed bytes.
         let exits = super::ascii_exits(&states[home], words.stops);
-        let pays = exits.is_empty() || 4.0 * pass_rate(exits, 1) < pass_rate(words.changed, 1);
+        let pays = exits.is_empty() || 4.0 * share_of_ascii_text(exits) < share_of_ascii_text(words.changed);
         (grows && pays).then_some(words)
     }
 }

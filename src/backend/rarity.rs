@@ -8,10 +8,10 @@ const LETTERS: [u8; 26] = [
     1,
 ];
 
-/// The share of an input's bytes that are in the class. A pattern with bytes beyond ASCII is taken
-/// to be for text in its own script, where a few first bytes of characters are everywhere.
-pub(crate) fn share(class: ByteSet) -> f64 {
-    let per_thousand = |byte: u8| match byte {
+/// How often a byte comes in a thousand. Digits are common in one input and letters in another, so
+/// these add up to more than all.
+fn per_thousand(byte: u8) -> u32 {
+    match byte {
         b' ' => 140,
         b'a'..=b'z' => LETTERS[usize::from(byte - b'a')].into(),
         b'0'..=b'9' | b'\n' | b',' | b'.' => 12,
@@ -22,14 +22,27 @@ pub(crate) fn share(class: ByteSet) -> f64 {
         0xE0..=0xEF => 70,
         0x80..=0xBF => 20,
         _ => 1,
-    };
+    }
+}
+
+/// The share of an input's bytes that are in the class. A pattern with bytes beyond ASCII is taken
+/// to be for text in its own script, where a few first bytes of characters are everywhere.
+pub(crate) fn share(class: ByteSet) -> f64 {
     let total: u32 = class.iter().map(per_thousand).sum();
-    // Digits are common in one input and letters in another, so the weights add up to more than all.
     (f64::from(total) / 1000.0).min(1.0 - (256 - class.len()) as f64 / 20_000.0)
 }
 
+/// The same in text that is nearly all ASCII. A plan's states stop at other bytes because they have
+/// to check them, which says nothing of the script.
+pub(crate) fn share_of_ascii_text(class: ByteSet) -> f64 {
+    let is_usual = |byte: u8| byte.is_ascii_graphic() || byte.is_ascii_whitespace();
+    let weight = |byte: u8| if is_usual(byte) { 8 * per_thousand(byte) } else { 1 };
+    let total = |bytes: ByteSet| f64::from(bytes.iter().map(weight).sum::<u32>());
+    total(class) / total(ByteSet::ALL)
+}
+
 /// The share of positions at which the classes stand in a row.
-pub(super) fn rate(classes: &[ByteSet]) -> f64 {
+pub(crate) fn rate(classes: &[ByteSet]) -> f64 {
     // Far along a word its next byte is no surprise, and nor is any inside a number or a date.
     let is_numeric = |class: &ByteSet| {
         class.contains(b'0') || class.iter().all(|byte| b"0123456789.,:-/".contains(&byte))
