@@ -19,12 +19,12 @@ use std::convert::Infallible;
 use rustc_hash::FxHashMap;
 
 use super::captures::Captures;
-use super::{Deed, Gating, Nfa, Node, NodeId, Search, Tables};
+use super::{Gating, Nfa, Node, NodeId, Search, Tables};
 use crate::base::{ByteSet, Diagnostic, Limits};
 use crate::frontend::hir::ruler::Nodes;
 use crate::frontend::hir::{CaptureId, Edge, ExprId, ExprKind, Program};
 use crate::ir::lower;
-use crate::runtime::tables::{deed, to};
+use crate::runtime::tables::{Action, action, to};
 
 pub(super) fn build(
     program: &Program,
@@ -108,8 +108,8 @@ pub(super) struct Builder<'a> {
     pub(super) doubtful: Option<ExprId>,
 }
 
-impl Deed {
-    /// A deed whose value is a register, given as a place to write to.
+impl Action {
+    /// An action whose value is a register, given as a place to write to.
     pub(super) fn taking(kind: u32, register: u32, to: u32) -> Self {
         Self { kind, value: register - to::FIRST_REGISTER, to }
     }
@@ -246,9 +246,9 @@ impl Builder<'_> {
         }
         let mut inside = place;
         let (rounds, round) = (self.buffer(&[id], &mut inside), self.buffer(&[id], &mut inside));
-        let last = self.act(vec![Deed::taking(deed::MOVE, rounds, place.to)], next);
+        let last = self.act(vec![Action::taking(action::MOVE, rounds, place.to)], next);
         self.repeat((0, None), true, last, |this, next| {
-            let end = this.act(vec![Deed::taking(deed::PREPEND, round, rounds)], next);
+            let end = this.act(vec![Action::taking(action::PREPEND, round, rounds)], next);
             this.expr(body, Place { to: round, ..inside }, end)
         })
     }
@@ -263,8 +263,9 @@ impl Builder<'_> {
         // A read copies its byte to one place only.
         let mut inside = place;
         inside.to = self.buffer(&[body], &mut inside);
-        let deeds = [(deed::COPY, place.to), (deed::MOVE, destination)];
-        let last = self.act(deeds.map(|(kind, to)| Deed::taking(kind, inside.to, to)).into(), next);
+        let actions = [(action::COPY, place.to), (action::MOVE, destination)];
+        let last =
+            self.act(actions.map(|(kind, to)| Action::taking(kind, inside.to, to)).into(), next);
         self.expr(body, inside, last)
     }
 
@@ -281,13 +282,13 @@ impl Builder<'_> {
         self.act(opening.into(), first)
     }
 
-    /// The deeds that start and end a call. What is written to `place` then goes to the function.
-    pub(super) fn call(&mut self, function: ExprId, place: &mut Place) -> ([Deed; 2], Deed) {
+    /// The actions that start and end a call. What is written to `place` then goes to the function.
+    pub(super) fn call(&mut self, function: ExprId, place: &mut Place) -> ([Action; 2], Action) {
         let value = self.tables.functions.insert_full(function).0 as u32;
-        let result = Deed { kind: deed::RESULT, value: 0, to: place.to };
+        let result = Action { kind: action::RESULT, value: 0, to: place.to };
         place.to = self.register(place);
-        let start = Deed { kind: deed::CALL, value, to: place.to };
-        ([start, result], Deed { kind: deed::RETURN, value: 0, to: to::NOWHERE })
+        let start = Action { kind: action::CALL, value, to: place.to };
+        ([start, result], Action { kind: action::RETURN, value: 0, to: to::NOWHERE })
     }
 
     fn register(&mut self, place: &mut Place) -> u32 {
@@ -303,19 +304,19 @@ impl Builder<'_> {
         self.register(place)
     }
 
-    pub(super) fn act(&mut self, mut deeds: Vec<Deed>, mut next: NodeId) -> NodeId {
-        if deeds.is_empty() {
+    pub(super) fn act(&mut self, mut actions: Vec<Action>, mut next: NodeId) -> NodeId {
+        if actions.is_empty() {
             return next;
         }
-        // Actions in a row are joined. Each join copies the deeds, so it stops at a short list.
-        if let Node::Act { action, next: after } = self.nodes[next.index()]
-            && deeds.len() + self.tables.actions[action as usize].len() <= 16
+        // Lists in a row are joined. Each join copies the actions, so it stops at a short list.
+        if let Node::Act { list, next: after } = self.nodes[next.index()]
+            && actions.len() + self.tables.action_lists[list as usize].len() <= 16
         {
-            deeds.extend(&self.tables.actions[action as usize]);
+            actions.extend(&self.tables.action_lists[list as usize]);
             next = after;
         }
-        let action = self.tables.actions.insert_full(deeds).0 as u32;
-        self.node(Node::Act { action, next })
+        let list = self.tables.action_lists.insert_full(actions).0 as u32;
+        self.node(Node::Act { list, next })
     }
 
     pub(super) fn node(&mut self, node: Node) -> NodeId {

@@ -13,9 +13,9 @@
 
 use regex_syntax::hir::Look;
 
-use super::{Deed, Nfa, Node, NodeId};
+use super::{Nfa, Node, NodeId};
 use crate::base::{ByteSet, Delimiters, Digraph};
-use crate::runtime::tables::{deed, to};
+use crate::runtime::tables::{Action, action, to};
 
 /// Inputs of the form `prefix pumped* suffix`, on which the amount held may grow.
 #[derive(Clone, Debug)]
@@ -140,10 +140,10 @@ impl Nfa {
                 }
                 Node::Read { bytes, to, mut next } if is_main[id.index()] => {
                     let mut last = if to == to::OUTPUT { bytes } else { ByteSet::EMPTY };
-                    while let Node::Act { action, next: after } = self[next] {
-                        let deeds = self.tables.actions[action as usize].iter();
+                    while let Node::Act { list, next: after } = self[next] {
+                        let actions = self.tables.action_lists[list as usize].iter();
                         (last, next) =
-                            (deeds.fold(last, |last, it| self.last_after(*it, last)), after);
+                            (actions.fold(last, |last, it| self.last_after(*it, last)), after);
                     }
                     (read, kept) = (read | bytes, kept - (bytes - last));
                     if next != self.start {
@@ -163,13 +163,13 @@ impl Nfa {
         Delimiters::new(bytes, |byte| kept.contains(byte).then_some(byte))
     }
 
-    /// The bytes that the output ends in whenever they were just read, after one more deed.
-    fn last_after(&self, Deed { kind, value, to }: Deed, last: ByteSet) -> ByteSet {
+    /// The bytes that the output ends in whenever they were just read, after one more action.
+    fn last_after(&self, Action { kind, value, to }: Action, last: ByteSet) -> ByteSet {
         match (kind, to) {
-            (deed::TEXT, to::OUTPUT) => {
+            (action::TEXT, to::OUTPUT) => {
                 self.tables.texts[value as usize].last().copied().into_iter().collect()
             }
-            (deed::RETURN, _) | (_, to::OUTPUT) => ByteSet::EMPTY,
+            (action::RETURN, _) | (_, to::OUTPUT) => ByteSet::EMPTY,
             _ => last,
         }
     }

@@ -15,7 +15,7 @@
 //!
 //! A *thread* is one way through the nodes, and a split's first way has priority. A node is *sure*
 //! if a thread on it succeeds whatever input follows. Each read says where its byte is copied, and
-//! each action is a list of *deeds*, which write text or move what a *register* holds.
+//! each act node has a list of *actions*, which write text or move what a *register* holds.
 //! `k:any "=" v:any => v k` needs one register, and is these nodes in a row:
 //!
 //! ```text
@@ -41,6 +41,7 @@ use rustc_hash::FxBuildHasher;
 use crate::base::{ByteSet, Diagnostic, Limits, index_type};
 use crate::frontend::hir::look::Next;
 use crate::frontend::hir::{ExprId, Program};
+use crate::runtime::tables::Action;
 pub(crate) use holding::Pump;
 pub(crate) use pack::Packer;
 
@@ -65,7 +66,8 @@ pub(crate) enum Node {
         next: NodeId,
     },
     Act {
-        action: u32,
+        /// The number of a list of actions.
+        list: u32,
         next: NodeId,
     },
     Look {
@@ -86,14 +88,6 @@ pub(crate) enum Node {
         gate: u32,
         next: NodeId,
     },
-}
-
-/// An operation, in the terms of the runtime's `deed`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-struct Deed {
-    kind: u32,
-    value: u32,
-    to: u32,
 }
 
 /// Which parts of a pattern wait for the literal search to open a gate.
@@ -132,7 +126,7 @@ impl Gating {
 
 #[derive(Default)]
 struct Tables {
-    actions: Numbered<Vec<Deed>>,
+    action_lists: Numbered<Vec<Action>>,
     texts: Numbered<Vec<u8>>,
     formulas: Numbered<Vec<(u32, i64)>>,
     functions: Numbered<ExprId>,

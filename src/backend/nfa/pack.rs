@@ -1,23 +1,20 @@
-//! The NFA as the text that the runtime's `Net::new` reads.
+//! The NFA as the text that the runtime's `Nfa::new` reads.
 //!
 //! It is a row of numbers, in the letters of [`Packed`]. A node is two numbers: a head, and a value
 //! that depends on its kind. Nodes name each other by a *distance*, which is `2 * n` for `n` nodes
 //! back and `2 * n - 1` for `n` nodes on. For the sure node `8  split: 6, or else 7`:
 //!
 //! ```text
-//! head    1 for a split + 16 as it is sure + 32 * (2 ^ 2), where 2 is the distance of 7  =  17
-//! value   the distance of 6                                                             =   4
+//! head    SPLIT | SURE | (2 ^ USUAL_NEXT) << NEXT_SHIFT, where 2 is the distance of 7  =  17
+//! value   the distance of 6                                                           =   4
 //! ```
-//!
-//! Most nodes go on to the node before them. The `^ 2` makes that distance 0, so that their head is
-//! one letter.
 
 use regex_syntax::hir::{Look, LookSet};
 
 use super::{Nfa, Node, NodeId, Numbered};
 use crate::base::ByteSet;
 use crate::frontend::hir::look::{self, Before, Next};
-use crate::runtime::tables::{Packed, Symbols, deed, kind};
+use crate::runtime::tables::{Packed, Symbols, action, head, kind};
 
 /// Writes what the runtime's [`Packed`] reads.
 #[derive(Default)]
@@ -64,7 +61,7 @@ struct Conditions {
 }
 
 impl Nfa {
-    /// The packed net, and the phrases for its sets of expected symbols. `functions` has the
+    /// The packed NFA, and the phrases for its sets of expected symbols. `functions` has the
     /// number by which the runtime knows each of [`Self::functions`].
     pub(crate) fn pack(&self, functions: &[usize]) -> (String, Vec<String>) {
         let lookbehinds = self.lookbehinds().into_iter().collect();
@@ -121,31 +118,32 @@ impl Nfa {
                 (kind::READ, conditions.reads.insert_full((bytes, to)).0)
             }
             Node::Split { first, .. } => (kind::SPLIT, distance(first)),
-            Node::Act { action, .. } => (kind::ACT, action as usize),
+            Node::Act { list, .. } => (kind::ACT, list as usize),
             Node::Look { look, .. } => (kind::LOOK, conditions.looks.insert_full(look).0),
             Node::Ahead { body, negated, .. } => {
                 (kind::AHEAD, conditions.lookaheads.insert_full((body, negated)).0)
             }
             Node::Behind { body, negated, .. } => {
                 let index = conditions.lookbehinds.insert_full(body).0;
-                (kind::BEHIND, 2 * index + usize::from(negated))
+                (if negated { kind::NOT_BEHIND } else { kind::BEHIND }, index)
             }
             Node::Gate { gate, .. } => (kind::GATE, gate as usize),
         };
-        let next = distance(self[id].successors().last().unwrap_or(id));
-        packer.number(kind as usize + 16 * usize::from(self.is_sure(id)) + 32 * (next ^ 2));
+        let next = distance(self[id].successors().last().unwrap_or(id)) as u64;
+        let flags = if self.is_sure(id) { kind | head::SURE } else { kind };
+        packer.number(u64::from(flags) | (next ^ u64::from(head::USUAL_NEXT)) << head::NEXT_SHIFT);
         packer.number(value);
     }
 
     fn pack_actions(&self, packer: &mut Packer, functions: &[usize]) {
-        // The runtime wants where each action and text starts, so both lists begin with nothing.
-        packer.number(self.tables.actions.len() + 1);
+        // The runtime wants where each list and each text starts, so an empty one goes first.
+        packer.number(self.tables.action_lists.len() + 1);
         packer.number(0);
-        for deeds in &self.tables.actions {
-            packer.list(deeds, |packer, it| {
+        for actions in &self.tables.action_lists {
+            packer.list(actions, |packer, it| {
                 let value = it.value as usize;
                 packer.number(it.kind);
-                packer.number(if it.kind == deed::CALL { functions[value] } else { value });
+                packer.number(if it.kind == action::CALL { functions[value] } else { value });
                 packer.number(it.to);
             });
         }

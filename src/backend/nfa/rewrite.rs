@@ -5,15 +5,15 @@
 
 use rustc_hash::FxHashMap;
 
+use super::NodeId;
 use super::build::{Builder, Place};
-use super::{Deed, NodeId};
 use crate::base::EventId;
-use crate::frontend::hir::{ByteExpr, CaptureId, ExprId, ExprKind, Part, PartKind};
-use crate::runtime::tables::{deed, formula, to};
+use crate::frontend::hir::{ByteExpr, CaptureId, ExprId, ExprKind, Operator, Part, PartKind};
+use crate::runtime::tables::{Action, action, formula, to};
 
 /// A template with its calls written out in line.
 enum Step<'a> {
-    Deed(Deed),
+    Action(Action),
     Use(CaptureId, u32),
     Byte(&'a ByteExpr, u32),
 }
@@ -21,7 +21,7 @@ enum Step<'a> {
 impl Step<'_> {
     fn captures(&self) -> Vec<CaptureId> {
         match self {
-            Self::Deed(_) => Vec::new(),
+            Self::Action(_) => Vec::new(),
             Self::Use(capture, _) => vec![*capture],
             Self::Byte(expr, _) => expr.captures(),
         }
@@ -51,9 +51,9 @@ impl<'a> Builder<'a> {
 
         place.to = to::NOWHERE;
         let mut first = self.act(slots.pop().unwrap_or_default(), next);
-        for (&part, deeds) in parts.iter().zip(slots).rev() {
+        for (&part, actions) in parts.iter().zip(slots).rev() {
             first = self.expr(part, place, first);
-            first = self.act(deeds, first);
+            first = self.act(actions, first);
         }
         captures.iter().for_each(|capture| _ = self.destinations.remove(capture));
         self.destinations.extend(outer.into_iter().flatten());
@@ -67,18 +67,18 @@ impl<'a> Builder<'a> {
                 // A function may reject what it is fed, even if its result is not wanted.
                 PartKind::Call { function, argument } => {
                     let (opening, closing) = self.call(*function, place);
-                    steps.extend(opening.map(Step::Deed));
+                    steps.extend(opening.map(Step::Action));
                     self.flatten(argument, place, steps);
                     place.to = to;
-                    Step::Deed(closing)
+                    Step::Action(closing)
                 }
                 _ if to == to::NOWHERE => continue,
                 PartKind::Literal(bytes) if bytes.is_empty() => continue,
                 PartKind::Literal(bytes) => {
-                    Step::Deed(Deed { kind: deed::TEXT, value: self.text(bytes), to })
+                    Step::Action(Action { kind: action::TEXT, value: self.text(bytes), to })
                 }
                 PartKind::Event(event) => {
-                    Step::Deed(Deed { kind: deed::EVENT, value: event.0, to })
+                    Step::Action(Action { kind: action::EVENT, value: event.0, to })
                 }
                 PartKind::Capture(capture) => Step::Use(*capture, to),
                 PartKind::Byte(expr) => Step::Byte(expr, to),
@@ -87,9 +87,9 @@ impl<'a> Builder<'a> {
         }
     }
 
-    /// The deeds to do before each part, and after the last. Each is done as late as it can be, so
+    /// The actions to do before each part, and after the last. Each is done as late as it can be, so
     /// that alternatives which differ only in their templates share their threads.
-    fn lay_out(&mut self, steps: &[Step], parts: &[ExprId], place: &mut Place) -> Vec<Vec<Deed>> {
+    fn lay_out(&mut self, steps: &[Step], parts: &[ExprId], place: &mut Place) -> Vec<Vec<Action>> {
         let mut extents: FxHashMap<CaptureId, std::ops::Range<usize>> = FxHashMap::default();
         for (index, &part) in parts.iter().enumerate() {
             for capture in self.captures.open_in(part).iter() {
@@ -124,20 +124,20 @@ impl<'a> Builder<'a> {
                 let register = self.destinations[&capture];
                 match *step {
                     Step::Use(_, to) if is_last => {
-                        spent.push(Deed::taking(deed::MOVE, register, to))
+                        spent.push(Action::taking(action::MOVE, register, to))
                     }
-                    Step::Use(_, to) => spent.push(Deed::taking(deed::COPY, register, to)),
-                    _ if is_last => spent.push(Deed::taking(deed::MOVE, register, to::NOWHERE)),
+                    Step::Use(_, to) => spent.push(Action::taking(action::COPY, register, to)),
+                    _ if is_last => spent.push(Action::taking(action::MOVE, register, to::NOWHERE)),
                     _ => {}
                 }
             }
             match *step {
-                Step::Deed(deed) => waiting.push(deed),
+                Step::Action(it) => waiting.push(it),
                 Step::Byte(expr, to) => {
                     let mut postfix = Vec::new();
                     self.formula(expr, &mut postfix);
                     let value = self.tables.formulas.insert_full(postfix).0 as u32;
-                    waiting.push(Deed { kind: deed::BYTE, value, to });
+                    waiting.push(Action { kind: action::BYTE, value, to });
                 }
                 Step::Use(..) => {}
             }
@@ -166,7 +166,7 @@ impl<'a> Builder<'a> {
             ByteExpr::Binary { operator, left, right } => {
                 self.formula(left, postfix);
                 self.formula(right, postfix);
-                (formula::ADD + *operator as u32, 0)
+                (operation(*operator), 0)
             }
         };
         postfix.push(last);
@@ -174,5 +174,20 @@ impl<'a> Builder<'a> {
 
     fn text(&mut self, bytes: &[u8]) -> u32 {
         self.tables.texts.insert_full(bytes.to_vec()).0 as u32
+    }
+}
+
+fn operation(operator: Operator) -> u32 {
+    match operator {
+        Operator::Add => formula::ADD,
+        Operator::Subtract => formula::SUBTRACT,
+        Operator::Multiply => formula::MULTIPLY,
+        Operator::Divide => formula::DIVIDE,
+        Operator::Remainder => formula::REMAINDER,
+        Operator::And => formula::AND,
+        Operator::Or => formula::OR,
+        Operator::Xor => formula::XOR,
+        Operator::ShiftLeft => formula::SHIFT_LEFT,
+        Operator::ShiftRight => formula::SHIFT_RIGHT,
     }
 }

@@ -12,7 +12,7 @@
 //! the run from 2   is in the noted state at 64, and fails there
 //! ```
 
-use super::{Cache, Symbols, Variant, could_allocate, flag, make_room};
+use super::{Cache, State, Symbols, Variant, could_allocate, flag, make_room};
 
 #[cfg(not(untwist_no_std))]
 type Answers = std::collections::BTreeMap<(u64, Vec<u32>), bool>;
@@ -137,7 +137,7 @@ impl Cursors {
                 known
             }
         };
-        let answer = Variant::Answered(2 * run.lookahead + u32::from(matches));
+        let answer = Variant::Answered(State::answer(run.lookahead, matches));
         self.answers.extend(run.trail.drain(..).map(|key| (key, matches)));
         self.ahead.pop();
         let waiting = self.ahead.last_mut().unwrap_or(&mut self.main);

@@ -14,7 +14,7 @@
 //! A *variant* of a state differs in something that no byte changes, such as the open gates, and
 //! has a row of its own. When the cache is full, all rows are forgotten.
 
-use super::{Net, Origin, State, Stepper, Stroke, act, filled, to};
+use super::{Command, Nfa, Origin, State, Stepper, filled, tag, to};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Transition {
@@ -51,8 +51,8 @@ pub(crate) enum Variant {
 
 /// A state is named by the index at which its row starts.
 pub(crate) struct Cache {
-    pub(super) net: Net,
-    /// Those of the net, as wide as an addition can take them from memory.
+    pub(super) nfa: Nfa,
+    /// Those of the NFA, as wide as an addition can take them from memory.
     columns: [u64; 256],
     /// A row has a transition for each column, then the start and the end of the state's words.
     pub(super) rows: Vec<Transition>,
@@ -61,12 +61,10 @@ pub(crate) struct Cache {
     states: usize,
     /// A hash table of states: the top half of a hash, and one more than the row.
     slots: Vec<(u32, u32)>,
-    /// A step is a header and an origin for each group. The header has the number of groups as its
-    /// `parent`, and as its `acts` whether they all have the same parent.
-    /// An origin's `acts` is the index of its first stroke, or 0.
+    /// A step is an [`Origin::header`], and then an origin for each group.
     pub(super) steps: Vec<Origin>,
-    pub(super) strokes: Vec<Stroke>,
-    /// By a hash, where some recent steps and lists of strokes start. Many are the same, and they
+    pub(super) commands: Vec<Command>,
+    /// By a hash, where some recent steps and lists of commands start. Many are the same, and they
     /// are read at most steps, so they should take little room.
     recent: Vec<[u32; 2]>,
     /// Recent answers of [`Self::variant`].
@@ -94,17 +92,17 @@ fn shared<T: PartialEq>(items: &mut Vec<T>, start: usize, earlier: &mut u32) -> 
 }
 
 impl Cache {
-    pub(super) fn new(net: Net) -> Self {
+    pub(super) fn new(nfa: Nfa) -> Self {
         let mut cache = Self {
-            stepper: Stepper::new(&net),
-            columns: core::array::from_fn(|byte| net.columns[byte].into()),
-            net,
+            stepper: Stepper::new(&nfa),
+            columns: core::array::from_fn(|byte| nfa.columns[byte].into()),
+            nfa,
             rows: Vec::new(),
             words: Vec::new(),
             states: 0,
             slots: filled(64, (0, 0)),
             steps: Vec::new(),
-            strokes: Vec::new(),
+            commands: Vec::new(),
             // A collision in either of these two only repeats some work, so they need not grow.
             recent: filled(1024, [0; 2]),
             variants: filled(1024, (flag::UNKNOWN, Variant::Idle(0), 0)),
@@ -122,16 +120,16 @@ impl Cache {
         self.slots.fill((0, 0));
         self.variants.iter_mut().for_each(|variant| variant.0 = flag::UNKNOWN);
         self.steps.clear();
-        self.steps.push(Origin { parent: 0, acts: 0 });
-        self.strokes.clear();
-        self.strokes.push(Stroke::default());
+        self.steps.push(Origin::header(&[]));
+        self.commands.clear();
+        self.commands.push(Command::default());
     }
 
     /// How many bytes are in use.
     pub(super) fn footprint(&self) -> usize {
         8 * (self.rows.len() + self.steps.len() + 3 * self.states)
             + 4 * self.words.len()
-            + size_of_val(&self.strokes[..])
+            + size_of_val(&self.commands[..])
     }
 
     /// A state as [`State::pack`] writes it, which outlasts the cache.
@@ -142,7 +140,7 @@ impl Cache {
 
     #[inline]
     fn words_of(&self, row: u32) -> core::ops::Range<usize> {
-        let Transition { row: start, step: end } = self.rows[row as usize + self.net.width()];
+        let Transition { row: start, step: end } = self.rows[row as usize + self.nfa.width()];
         start as usize..end as usize
     }
 
@@ -158,7 +156,7 @@ impl Cache {
 
     /// The row of the state whose words have just been added from `start` on.
     fn intern(&mut self, start: usize) -> u32 {
-        let (hash, width) = (hash(&self.words[start..]), self.net.width());
+        let (hash, width) = (hash(&self.words[start..]), self.nfa.width());
         let mut slot = hash as usize;
         loop {
             slot &= self.slots.len() - 1;
@@ -203,8 +201,8 @@ impl Cache {
     }
 
     pub(super) fn first_row(&mut self) -> u32 {
-        self.state.restart(self.net.contexts[256].into(), self.net.start, to::NOWHERE);
-        self.state.restart_lookbehinds(&self.net);
+        self.state.restart(self.nfa.contexts[Nfa::START].into(), self.nfa.start, to::NOWHERE);
+        self.state.restart_lookbehinds(&self.nfa);
         self.store()
     }
 
@@ -229,18 +227,18 @@ impl Cache {
     #[inline(never)]
     fn make_variant(&mut self, row: u32, variant: Variant) -> u32 {
         self.load(row);
-        let (state, net) = (&mut self.state, &self.net);
+        let (state, nfa) = (&mut self.state, &self.nfa);
         match variant {
             Variant::Open(open) => state.open = open,
             Variant::Answered(answer) => state.answers.push(answer),
             Variant::Ahead(index) => {
-                let lookahead = &net.lookaheads[index as usize];
+                let lookahead = &nfa.lookaheads[index as usize];
                 state.restart(state.context, lookahead.body, to::NOWHERE);
                 state.behind.retain(|thread| thread[0] < lookahead.lookbehinds);
             }
             Variant::Idle(context) => {
-                state.restart(context, net.start, net.idle.unwrap_or(0));
-                state.restart_lookbehinds(net);
+                state.restart(context, nfa.start, nfa.idle.unwrap_or(0));
+                state.restart_lookbehinds(nfa);
             }
         }
         self.store()
@@ -268,7 +266,7 @@ impl Cache {
     /// The transition on a symbol, which is made if it is new.
     #[inline]
     pub(super) fn transition(&mut self, row: u32, symbol: usize) -> Transition {
-        let index = row as usize + usize::from(self.net.columns[symbol]);
+        let index = row as usize + usize::from(self.nfa.columns[symbol]);
         if self.rows[index].row == flag::UNKNOWN {
             self.add_transitions(row, symbol);
         }
@@ -279,7 +277,7 @@ impl Cache {
     #[inline(never)]
     fn add_transitions(&mut self, row: u32, symbol: usize) {
         let transition = self.make_transition(row, symbol);
-        let (row, columns) = (&mut self.rows[row as usize..], &self.net.columns);
+        let (row, columns) = (&mut self.rows[row as usize..], &self.nfa.columns);
         row[usize::from(columns[symbol])] = transition;
         for (word, mut bits) in self.stepper.alike.0.into_iter().enumerate() {
             while bits != 0 {
@@ -291,7 +289,7 @@ impl Cache {
 
     fn make_transition(&mut self, row: u32, symbol: usize) -> Transition {
         self.load(row);
-        if let Err(lookahead) = self.stepper.take_step(&self.net, &self.state, symbol) {
+        if let Err(lookahead) = self.stepper.take_step(&self.nfa, &self.state, symbol) {
             return Transition { row: flag::ASK, step: lookahead };
         }
         core::mem::swap(&mut self.state, &mut self.stepper.target);
@@ -299,28 +297,31 @@ impl Cache {
         let calm = match threads[..] {
             [] => return Transition { row: flag::DEAD, step: 0 },
             [.., [0, _]] => true,
-            [[node, _]] => node == self.net.start && *open == 0 && Some(groups[0]) == self.net.idle,
+            [[node, _]] => node == self.nfa.start && *open == 0 && Some(groups[0]) == self.nfa.idle,
             _ => false,
         };
         let (origins, mut step) = (&self.stepper.origins, 0);
-        if origins.iter().zip(0..).any(|(origin, group)| origin.parent != group || origin.acts != 0)
+        if origins
+            .iter()
+            .zip(0..)
+            .any(|(origin, group)| origin.parent != group || origin.start != 0)
         {
-            let narrow = origins.iter().all(|origin| origin.parent == origins[0].parent);
             let (start, mut key) = (self.steps.len(), 0);
-            self.steps.push(Origin { parent: origins.len() as u32, acts: narrow.into() });
-            for &Origin { parent, mut acts } in origins {
-                if acts != 0 {
-                    let (all, first) = (&self.stepper.acts[acts as usize..], self.strokes.len());
-                    let list = &all[..all.iter().take_while(|&&it| it != act::STOP).count()];
-                    Stroke::add_all(&mut self.strokes, &self.net, list);
-                    let earlier = &mut self.recent[hash(list) as usize % 1024][0];
-                    acts = match self.strokes.len() > first {
-                        true => shared(&mut self.strokes, first, earlier),
+            self.steps.push(Origin::header(origins));
+            for mut origin in origins.iter().copied() {
+                if origin.start != 0 {
+                    let (all, first) =
+                        (&self.stepper.tags[origin.start as usize..], self.commands.len());
+                    let tags = &all[..all.iter().take_while(|&&it| it != tag::STOP).count()];
+                    Command::add_all(&mut self.commands, &self.nfa, tags);
+                    let earlier = &mut self.recent[hash(tags) as usize % 1024][0];
+                    origin.start = match self.commands.len() > first {
+                        true => shared(&mut self.commands, first, earlier),
                         false => 0,
                     };
                 }
-                self.steps.push(Origin { parent, acts });
-                key = hash(&[key ^ parent, acts]);
+                self.steps.push(origin);
+                key = hash(&[key ^ origin.parent, origin.start]);
             }
             step = shared(&mut self.steps, start, &mut self.recent[key as usize % 1024][1]);
         }

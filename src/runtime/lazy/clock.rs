@@ -6,7 +6,7 @@
 
 use super::{Note, mark};
 
-/// Acts are done in the order of their places, so only the gaps after the last act are kept.
+/// Commands are done in the order of their places, so only the gaps after the last one are kept.
 #[derive(Clone, Default)]
 pub(crate) struct Clock {
     /// The bytes taken before those gaps.
@@ -16,7 +16,7 @@ pub(crate) struct Clock {
 }
 
 impl Clock {
-    /// No later act is before `settled`.
+    /// No later command is before `settled`.
     pub(super) fn add_gap(&mut self, settled: u64, place: u64, length: u64) {
         self.pass_gaps(settled);
         match self.gaps.last_mut() {

@@ -1,6 +1,6 @@
-//! What each group of threads has done that is not settled: a tree of acts, whose root is the last
-//! settled act and in which each group holds a node. A branch that no group holds is cut off, and
-//! when the root has one child and no holder, that child is settled.
+//! What each group of threads has done that is not settled: a tree of commands, whose root is the
+//! last settled one and in which each group holds a node. A branch that no group holds is cut off,
+//! and when the root has one child and no holder, that child is settled.
 //!
 //! Say that a chunk ends after `aa`, for `replace<"ab" => "X">`. The first `a` is written, and the
 //! two groups disagree about the second:
@@ -13,12 +13,12 @@
 //! If `b` comes next, group 1 is dropped, and the child is settled. If `c` comes, group 0 dies, the
 //! child is cut off, and the second `a` is copied.
 
-use super::{Origin, Stroke, make_room};
+use super::{Command, Origin, make_room};
 
 /// Nodes are named by their indices, and 0 is none.
 #[derive(Clone, Copy, Default)]
 struct Record {
-    act: Stroke,
+    command: Command,
     at: u64,
     holders: u32,
     parent: u32,
@@ -37,7 +37,7 @@ pub(crate) struct History {
     tips: Vec<u32>,
     spare: Vec<u32>,
     in_use: usize,
-    /// Whether there was no memory for an act.
+    /// Whether there was no memory for a command.
     pub(super) is_lost: bool,
 }
 
@@ -55,14 +55,15 @@ impl History {
         self.in_use * size_of::<Record>()
     }
 
-    fn add_child(&mut self, parent: u32, act: Stroke, at: u64) -> u32 {
+    fn add_child(&mut self, parent: u32, command: Command, at: u64) -> u32 {
         if self.unused == 0 && !make_room(&mut self.records, 1) {
             self.is_lost = true;
             return parent;
         }
         self.in_use += 1;
         let last = self.records[parent as usize].children[1];
-        let record = Record { act, at, holders: 0, parent, children: [0; 2], siblings: [last, 0] };
+        let record =
+            Record { command, at, holders: 0, parent, children: [0; 2], siblings: [last, 0] };
         let index = if self.unused == 0 { self.records.len() as u32 } else { self.unused };
         match self.records.get_mut(index as usize) {
             Some(slot) => self.unused = core::mem::replace(slot, record).parent,
@@ -102,13 +103,15 @@ impl History {
     }
 
     /// Takes a step over the byte at `position`.
-    pub(super) fn branch(&mut self, origins: &[Origin], strokes: &[Stroke], position: u64) {
+    pub(super) fn branch(&mut self, origins: &[Origin], commands: &[Command], position: u64) {
         let mut tips = core::mem::take(&mut self.spare);
         for origin in origins {
             let mut tip = self.tips[origin.parent as usize];
-            for &stroke in strokes[origin.acts as usize..].iter().take_while(|_| origin.acts != 0) {
-                tip = self.add_child(tip, stroke, position + u64::from(stroke.past));
-                if stroke.is_last {
+            for &command in
+                commands[origin.start as usize..].iter().take_while(|_| origin.start != 0)
+            {
+                tip = self.add_child(tip, command, position + u64::from(command.past));
+                if command.is_last {
                     break;
                 }
             }
@@ -135,23 +138,23 @@ impl History {
         self.tips.resize(count, tip);
     }
 
-    /// The next act that all groups share, and its position.
-    pub(super) fn next_settled(&mut self) -> Option<(Stroke, u64)> {
+    /// The next command that all groups share, and its position.
+    pub(super) fn next_settled(&mut self) -> Option<(Command, u64)> {
         let Record { holders, children: [first, last], .. } = self.records[self.root as usize];
         (holders == 0 && first == last).then(|| {
             self.discard(self.root);
             self.root = first;
-            (self.records[first as usize].act, self.records[first as usize].at)
+            (self.records[first as usize].command, self.records[first as usize].at)
         })
     }
 
-    /// The position of the first act that is not settled.
+    /// The position of the first command that is not settled.
     pub(super) fn first_open(&self) -> Option<u64> {
         let [first, second] = match self.records[self.root as usize].children[0] {
             0 => return None,
             first => [first, self.records[first as usize].siblings[1]],
         };
-        // A step may add an act after its byte before it adds one at its byte.
+        // A step may add a command after its byte before it adds one at its byte.
         let (mut at, mut next) = (self.records[first as usize].at, second);
         let latest = at;
         while next != 0 && self.records[next as usize].at <= latest {

@@ -26,7 +26,7 @@ use super::{Cache, Class, Job, Level, Origin, Transition, Vector, filled, flag};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Entry {
-    /// Where its step starts in the cache, or on the way back where its acts do.
+    /// Where its step starts in the cache, or on the way back where its commands do.
     pub(super) index: u32,
     /// The position of its byte, counted from [`Log::origin`].
     pub(super) at: u32,
@@ -109,7 +109,7 @@ impl Log {
     // Inlined, it keeps `row` on the stack, which costs a Zen 2 up to a quarter of its speed.
     #[inline(never)]
     fn alone(&mut self, cache: &Cache, row: u32, input: &[u8], at: usize) -> (u32, usize) {
-        let (rows, columns) = (&cache.rows[..], &cache.net.columns);
+        let (rows, columns) = (&cache.rows[..], &cache.nfa.columns);
         let (log, mut length, mut row) =
             (&mut self.entries[..Self::ROOM_ALONE], self.length, row as usize);
         let (input, mut at) = (&input[self.origin..], at - self.origin);
@@ -227,8 +227,8 @@ impl Job for Gathering<'_> {
     }
 }
 
-/// Goes back through `log` from one of its last groups. Gives the first group, and the acts on the
-/// way, which take the places of the steps.
+/// Goes back through `log` from one of its last groups. Gives the first group, and the commands
+/// on the way, which take the places of the steps.
 #[inline(never)]
 pub(super) fn trace_back<'l>(
     log: &'l mut [Entry],
@@ -238,9 +238,9 @@ pub(super) fn trace_back<'l>(
     let mut first = log.len();
     for index in (0..log.len()).rev() {
         let Entry { index: step, at } = log[index];
-        let Origin { parent, acts } = steps[step as usize + 1 + group];
-        log[first - 1] = Entry { index: acts, at };
-        (group, first) = (parent as usize, first - usize::from(acts != 0));
+        let Origin { parent, start } = steps[step as usize + 1 + group];
+        log[first - 1] = Entry { index: start, at };
+        (group, first) = (parent as usize, first - usize::from(start != 0));
     }
     (group, &mut log[first..])
 }

@@ -4,20 +4,22 @@
 //! threads: one inside the pattern, which has stopped copying, and one that has copied the `a`.
 //! Going *forward* only looks up transitions, and logs the steps on which threads fork, die or act.
 //! After `b`, one thread is left. Going *back* through the log finds that it copied the first `a`
-//! and started the pattern at the second. Those acts are *settled*, and the *scribe* writes `aX`.
-//! What is still open at the end of the log goes into the *history*.
+//! and started the pattern at the second. The *commands* on that path are *settled*, and the
+//! *executor* writes `aX`. What is still open at the end of the log goes into the *history*.
+//!
+//! So this is a tagged DFA that is built on demand, and has a log in place of tag registers.
 //!
 //! The other files go on with this example. `nfa/mod.rs` shows its nodes.
 
 mod ahead;
 mod cache;
 mod clock;
+mod command;
+mod executor;
 mod history;
 mod log;
-mod net;
-mod scribe;
+mod nfa;
 mod state;
-mod stroke;
 #[cfg(test)]
 mod tests;
 
@@ -26,16 +28,16 @@ use super::{
     Pushed, Rejection, Slot, Source, Stage, Symbols, Target, Token, Vector, append_to,
     could_allocate, filled, make_room, mark,
 };
-use crate::runtime::tables::{deed, kind, to};
+use crate::runtime::tables::{Action, action, head, kind, to};
 use ahead::Cursors;
 use cache::{Cache, Transition, Variant, flag};
 use clock::Clock;
+use command::{Command, Work, tag};
+use executor::{Executor, Io};
 use history::History;
 use log::{Entry, Log, trace_back};
-use net::{Deed, Net};
-use scribe::{Desk, Scribe};
-use state::{Origin, State, Stepper, act};
-use stroke::{Stroke, Work};
+use nfa::Nfa;
+use state::{Origin, State, Stepper};
 
 /// A rule as data.
 pub(crate) struct Rule<'a> {
@@ -62,7 +64,7 @@ pub(crate) struct Workspace {
 impl Workspace {
     fn new(rule: &Rule<'_>) -> Self {
         Self {
-            cache: Cache::new(Net::new(rule.net, rule.text)),
+            cache: Cache::new(Nfa::new(rule.net, rule.text)),
             gates: (!rule.needles.is_empty()).then(|| Gates::new(rule.needles)),
             log: Log::new(),
         }
@@ -75,7 +77,7 @@ pub(crate) struct Lazy<'a> {
     rule: &'a Rule<'a>,
     cursors: Cursors,
     history: History,
-    scribe: Scribe<'a>,
+    executor: Executor<'a>,
     /// How much input has come, and the last of it, as far back as any is needed.
     offset: u64,
     carry: Vec<u8>,
@@ -90,11 +92,11 @@ impl<'a> Engine<'a> for Lazy<'a> {
         let (mut stage, mut carry) =
             (core::mem::take(&mut self.stage), core::mem::take(&mut self.carry));
         self.history.plant();
-        self.scribe.prepare(&workspace.cache.net);
+        self.executor.prepare(&workspace.cache.nfa);
         self.cursors.unpark(&mut workspace.cache);
         let outcome = stage.write(part.map_or(carry.len(), <[u8]>::len), target, |output| {
             let mut advance = |this: &mut Self, input: Option<&[u8]>| {
-                let Some(input) = input else { return this.scribe.give_up(output) };
+                let Some(input) = input else { return this.executor.give_up(output) };
                 let source = Source {
                     input,
                     maps: &[],
@@ -119,17 +121,17 @@ impl<'a> Engine<'a> for Lazy<'a> {
     }
 
     fn held(&self) -> usize {
-        self.needed() + self.scribe.held()
+        self.needed() + self.executor.held()
     }
 
     fn bookkeeping(&self) -> usize {
         let own = self.history.footprint() + self.cursors.footprint;
-        own.saturating_sub(Self::FREE_BOOKKEEPING) + self.scribe.bookkeeping()
+        own.saturating_sub(Self::FREE_BOOKKEEPING) + self.executor.bookkeeping()
     }
 
     #[cfg(not(untwist_no_stamps))]
     fn quiet(&mut self, input: &[u8]) -> usize {
-        if input.is_empty() || self.cursors.is_waiting() || self.scribe.is_calling() {
+        if input.is_empty() || self.cursors.is_waiting() || self.executor.is_calling() {
             return 0;
         }
         let rule = self.rule;
@@ -152,8 +154,8 @@ impl<'a> Engine<'a> for Lazy<'a> {
 
     #[cfg(not(untwist_no_stamps))]
     fn pass_over(&mut self, bytes: u64) {
-        if let (Some(clock), 1..) = (&mut self.scribe.clock, bytes) {
-            clock.add_gap(self.scribe.copied, self.offset, bytes);
+        if let (Some(clock), 1..) = (&mut self.executor.clock, bytes) {
+            clock.add_gap(self.executor.copied, self.offset, bytes);
         }
     }
 }
@@ -167,7 +169,7 @@ impl<'a> Lazy<'a> {
             rule,
             cursors: Cursors::default(),
             history: History::default(),
-            scribe: Scribe::new(functions),
+            executor: Executor::new(functions),
             offset: 0,
             carry: Vec::new(),
             stage: Stage::default(),
@@ -178,13 +180,13 @@ impl<'a> Lazy<'a> {
     /// For a parser: it writes stamps, and says where its bytes are copied from.
     #[cfg(not(untwist_no_stamps))]
     pub(crate) fn stamping(mut self) -> Self {
-        self.scribe.clock = Some(Clock::default());
+        self.executor.clock = Some(Clock::default());
         self
     }
 
     /// How many of the last bytes are not settled.
     fn needed(&self) -> usize {
-        (self.offset - self.scribe.copied) as usize
+        (self.offset - self.executor.copied) as usize
     }
 
     /// Adds a chunk to the carry bit by bit until nothing older is needed, then moves over to it.
@@ -231,12 +233,12 @@ impl<'a> Lazy<'a> {
         let alive = self.scan(workspace, source, ended, output);
         self.settle(workspace, source, output);
         if self.cursors.is_lost {
-            return self.scribe.give_up(output);
+            return self.executor.give_up(output);
         }
-        let (net, at) = (&workspace.cache.net, self.cursors.main.at);
-        let desk = &mut Desk { net, source, base, output };
-        self.scribe.pause(desk, self.history.first_open().unwrap_or(at));
-        self.scribe.outcome?;
+        let (nfa, at) = (&workspace.cache.nfa, self.cursors.main.at);
+        let io = &mut Io { nfa, source, base, output };
+        self.executor.pause(io, self.history.first_open().unwrap_or(at));
+        self.executor.outcome?;
         if alive {
             return Ok(());
         }
@@ -263,7 +265,7 @@ impl<'a> Lazy<'a> {
         // Where the gates may change, once the input has been searched.
         let mut change = None;
         workspace.log.origin = (self.cursors.main.at - base) as usize;
-        while self.scribe.outcome.is_ok() {
+        while self.executor.outcome.is_ok() {
             if workspace.log.is_full((self.cursors.main.at - base) as usize) {
                 self.settle(workspace, source, output);
             }
@@ -315,9 +317,9 @@ impl<'a> Lazy<'a> {
                 break;
             }
             at += 1;
-            if next >= flag::CALM && at + workspace.cache.net.reach < stop {
-                at = stop - workspace.cache.net.reach;
-                let context = workspace.cache.net.contexts[usize::from(input[at - 1])];
+            if next >= flag::CALM && at + workspace.cache.nfa.reach < stop {
+                at = stop - workspace.cache.nfa.reach;
+                let context = workspace.cache.nfa.contexts[usize::from(input[at - 1])];
                 row = workspace.cache.variant(row, Variant::Idle(context.into()));
             }
             if next >= flag::CALM {
@@ -335,36 +337,36 @@ impl<'a> Lazy<'a> {
         let base = self.offset - source.input.len() as u64;
         let now = (self.cursors.main.at - base) as usize;
         let (origin, log) = (core::mem::replace(&mut log.origin, now), log.take());
-        let desk = &mut Desk { net: &cache.net, source, base, output };
+        let io = &mut Io { nfa: &cache.nfa, source, base, output };
         let (steps, groups) = (&cache.steps[..], cache.group_count(self.cursors.main.row));
         let step = |entry: &Entry| &steps[entry.index as usize..];
         // Up to the last step on which all groups have one parent, there is only one path.
-        let narrow = |entry: &Entry| step(entry)[0].acts == 1;
+        let narrow = |entry: &Entry| step(entry)[0].has_one_parent();
         let cut = if groups == 1 { log.len() } else { log.iter().rposition(narrow).unwrap_or(0) };
         let (settled, open) = log.split_at_mut(cut);
         if cut > 0 {
             let last = open.first().map_or(0, |entry| step(entry)[1].parent as usize);
             let (group, path) = trace_back(settled, steps, last);
             self.history.keep_only(group, last + 1);
-            self.catch_up(desk);
-            self.scribe.follow(desk, path, &cache.strokes, origin);
+            self.catch_up(io);
+            self.executor.follow(io, path, &cache.commands, origin);
         }
         for entry in &*open {
-            let origins = &step(entry)[1..][..step(entry)[0].parent as usize];
+            let origins = &step(entry)[1..][..step(entry)[0].group_count()];
             let at = origin + entry.at as usize;
-            self.history.branch(origins, &cache.strokes, base + at as u64);
+            self.history.branch(origins, &cache.commands, base + at as u64);
         }
         if self.history.is_lost {
-            _ = self.scribe.give_up(desk.output);
+            _ = self.executor.give_up(io.output);
         }
         self.history.keep_first(groups);
-        self.catch_up(desk);
+        self.catch_up(io);
     }
 
     #[inline(never)]
-    fn catch_up(&mut self, desk: &mut Desk<'_, '_>) {
-        while let Some((stroke, at)) = self.history.next_settled() {
-            self.scribe.perform(desk, stroke, at);
+    fn catch_up(&mut self, io: &mut Io<'_, '_>) {
+        while let Some((command, at)) = self.history.next_settled() {
+            self.executor.perform(io, command, at);
         }
     }
 
@@ -376,6 +378,6 @@ impl<'a> Lazy<'a> {
             let lives = cache.transition(self.cursors.main.row, symbol).row != flag::DEAD;
             next.0[symbol / 64] |= u64::from(lives) << (symbol % 64);
         }
-        Some(self.rule.expected[cache.net.expected.iter().position(|symbols| *symbols == next)?])
+        Some(self.rule.expected[cache.nfa.expected.iter().position(|symbols| *symbols == next)?])
     }
 }

@@ -2,10 +2,10 @@
 //!
 //! A state is a list of threads, best first. Threads that have done the same so far are one
 //! *group*. A *step* says for each group which it comes from, its *parent*, and what it has done on
-//! the way, its *acts*. For `replace<"ab" => "X">` on `aab`, each group has one thread:
+//! the way, its *tags*. For `replace<"ab" => "X">` on `aab`, each group has one thread:
 //!
 //! ```text
-//! byte   group   its thread    parent   acts
+//! byte   group   its thread    parent   tags
 //! start  0       at the loop
 //! a      0       before "b"    0        none: at the start, input is copied nowhere
 //!        1       at the loop   0        copy to the output
@@ -18,15 +18,7 @@
 //!
 //! Each lookbehind has threads too, which started at any earlier position and write nothing.
 
-use super::{Net, Symbols, filled, kind, to};
-
-/// What a group does on a step: action `n` is `2 * n`, a change of where the input is copied is
-/// `2 * to + 1`, and these two.
-pub(crate) mod act {
-    /// What follows is done after the byte.
-    pub(crate) const PAST: u32 = u32::MAX - 1;
-    pub(crate) const STOP: u32 = u32::MAX;
-}
+use super::{Nfa, Symbols, filled, kind, tag, to};
 
 #[derive(Clone, Default)]
 pub(crate) struct State {
@@ -34,7 +26,7 @@ pub(crate) struct State {
     pub(super) context: u32,
     /// A bit for each gate that is open.
     pub(super) open: u64,
-    /// Twice the index of each lookahead that has been run from here, plus 1 if its body matches.
+    /// The [`Self::answer`] of each lookahead that has been run from here.
     pub(super) answers: Vec<u32>,
     /// The lookbehind and the node of each of their threads, sorted.
     pub(super) behind: Vec<[u32; 2]>,
@@ -45,6 +37,16 @@ pub(crate) struct State {
 }
 
 impl State {
+    /// A lookahead and whether its body matches, as one word.
+    pub(super) fn answer(lookahead: u32, matches: bool) -> u32 {
+        lookahead << 1 | u32::from(matches)
+    }
+
+    /// Whether the body of a lookahead matches, if it has been run.
+    fn matches(&self, lookahead: u32) -> Option<bool> {
+        self.answers.iter().find(|&answer| answer >> 1 == lookahead).map(|answer| answer & 1 == 1)
+    }
+
     /// Becomes one thread, which has copied the last byte `to` some place.
     pub(super) fn restart(&mut self, context: u32, node: u32, to: u32) {
         self.empty(context, 0);
@@ -53,9 +55,9 @@ impl State {
     }
 
     /// Forgets what the lookbehinds have seen.
-    pub(super) fn restart_lookbehinds(&mut self, net: &Net) {
+    pub(super) fn restart_lookbehinds(&mut self, nfa: &Nfa) {
         self.behind.clear();
-        self.behind.extend((0..).zip(&net.lookbehinds).map(|(index, &first)| [index, first]));
+        self.behind.extend((0..).zip(&nfa.lookbehinds).map(|(index, &first)| [index, first]));
     }
 
     fn empty(&mut self, context: u32, open: u64) {
@@ -65,6 +67,7 @@ impl State {
         self.threads.clear();
     }
 
+    /// Adds six words, which have the small fields and the lengths, and then the lists.
     pub(super) fn pack(&self, words: &mut Vec<u32>) {
         let (answers, groups) = (self.answers.len() as u32, self.groups.len() as u32);
         words.extend([groups, answers, self.context, self.open as u32, (self.open >> 32) as u32]);
@@ -76,12 +79,17 @@ impl State {
     }
 
     pub(super) fn unpack(&mut self, words: &[u32]) {
-        self.empty(words[2], u64::from(words[3]) | u64::from(words[4]) << 32);
-        let (behind, rest) = words[6..].split_at(words[5] as usize);
-        let (answers, rest) = rest.split_at(words[1] as usize);
+        let Some((&[groups, answers, context, low, high, behind], rest)) =
+            words.split_first_chunk()
+        else {
+            return;
+        };
+        self.empty(context, u64::from(low) | u64::from(high) << 32);
+        let (behind, rest) = rest.split_at(behind as usize);
+        let (answers, rest) = rest.split_at(answers as usize);
         self.behind.clear();
         self.behind.extend_from_slice(behind.as_chunks().0);
-        let (groups, threads) = rest.split_at(words[0] as usize);
+        let (groups, threads) = rest.split_at(groups as usize);
         self.answers.extend_from_slice(answers);
         self.groups.extend_from_slice(groups);
         self.threads.extend_from_slice(threads.as_chunks().0);
@@ -92,23 +100,39 @@ impl State {
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) struct Origin {
     pub(super) parent: u32,
-    /// Where its acts start in the list of acts; 0 if it has none.
-    pub(super) acts: u32,
+    /// Where its tags start or, in the cache, its commands; 0 if it has none.
+    pub(super) start: u32,
+}
+
+impl Origin {
+    /// What stands before the origins of a step in the cache, and answers the next two.
+    pub(super) fn header(origins: &[Self]) -> Self {
+        let has_one_parent = origins.iter().all(|origin| origin.parent == origins[0].parent);
+        Self { parent: origins.len() as u32, start: has_one_parent.into() }
+    }
+
+    pub(super) fn group_count(self) -> usize {
+        self.parent as usize
+    }
+
+    pub(super) fn has_one_parent(self) -> bool {
+        self.start == 1
+    }
 }
 
 /// Makes steps, by a search that is depth first so that it finds the threads in order.
 pub(crate) struct Stepper {
     pub(super) target: State,
     pub(super) origins: Vec<Origin>,
-    /// The lists of acts that the origins point into, each ended by `STOP`.
-    pub(super) acts: Vec<u32>,
+    /// The lists of tags that the origins point into, each ended by `STOP`.
+    pub(super) tags: Vec<u32>,
     /// For each node, the last step that passed it, and the last that ended on it.
     stamps: Vec<[u32; 2]>,
     stamp: u32,
     /// The nodes still to try, each with the length of the path up to it.
     untried: Vec<(u32, usize)>,
     path: Vec<u32>,
-    /// For each old group its latest new one, and for each new group the one before; or `STOP`.
+    /// For each old group its latest new one, and for each new group the one before; or `u32::MAX`.
     latest: Vec<u32>,
     earlier: Vec<u32>,
     /// For each lookbehind, whether a match of it ends here.
@@ -118,12 +142,12 @@ pub(crate) struct Stepper {
 }
 
 impl Stepper {
-    pub(super) fn new(net: &Net) -> Self {
+    pub(super) fn new(nfa: &Nfa) -> Self {
         Self {
             target: State::default(),
             origins: Vec::new(),
-            acts: Vec::new(),
-            stamps: filled(net.nodes.len(), [0; 2]),
+            tags: Vec::new(),
+            stamps: filled(nfa.nodes.len(), [0; 2]),
             stamp: 0,
             untried: Vec::new(),
             path: Vec::new(),
@@ -135,29 +159,29 @@ impl Stepper {
     }
 
     /// Finds the state after `symbol`, or the lookahead that has to be run first.
-    pub(super) fn take_step(&mut self, net: &Net, state: &State, symbol: usize) -> Result<(), u32> {
-        if self.stamp >= u32::MAX - net.lookbehinds.len() as u32 {
-            *self = Self::new(net);
+    pub(super) fn take_step(&mut self, nfa: &Nfa, state: &State, symbol: usize) -> Result<(), u32> {
+        if self.stamp >= u32::MAX - nfa.lookbehinds.len() as u32 {
+            *self = Self::new(nfa);
         }
         self.untried.clear();
-        self.alike =
-            net.peers[if symbol == Symbols::END { 5 } else { net.contexts[symbol].into() }];
-        self.step_lookbehinds(net, state, symbol)?;
+        self.alike = nfa.peers
+            [if symbol == Symbols::END { Nfa::NO_PEERS } else { nfa.contexts[symbol].into() }];
+        self.step_lookbehinds(nfa, state, symbol)?;
         self.stamp += 1;
-        self.target.empty(net.contexts[symbol].into(), state.open);
+        self.target.empty(nfa.contexts[symbol].into(), state.open);
         self.origins.clear();
         self.earlier.clear();
-        self.acts.clear();
-        self.acts.push(act::STOP);
+        self.tags.clear();
+        self.tags.push(tag::STOP);
         self.latest.clear();
-        self.latest.resize(state.groups.len(), act::STOP);
+        self.latest.resize(state.groups.len(), u32::MAX);
         for &[first, group] in &state.threads {
             let mut next = Some((first, 0));
             while let Some((node, length)) = next {
                 self.path.truncate(length);
-                if let Some((node, to)) = self.follow(net, state, node, symbol)? {
+                if let Some((node, to)) = self.follow(nfa, state, node, symbol)? {
                     let copied = state.groups[group as usize];
-                    if self.arrive(net, node, group, (copied, to), symbol) {
+                    if self.arrive(nfa, node, group, (copied, to), symbol) {
                         return Ok(());
                     }
                 }
@@ -167,17 +191,17 @@ impl Stepper {
         Ok(())
     }
 
-    fn step_lookbehinds(&mut self, net: &Net, state: &State, symbol: usize) -> Result<(), u32> {
+    fn step_lookbehinds(&mut self, nfa: &Nfa, state: &State, symbol: usize) -> Result<(), u32> {
         self.target.behind.clear();
         self.ends_here.clear();
         for threads in state.behind.chunk_by(|one, other| one[0] == other[0]) {
             let index = threads[0][0];
             self.stamp += 1;
             self.ends_here.push(false);
-            self.target.behind.push([index, net.lookbehinds[index as usize]]);
+            self.target.behind.push([index, nfa.lookbehinds[index as usize]]);
             self.untried.extend(threads.iter().map(|thread| (thread[1], 0)));
             while let Some((node, _)) = self.untried.pop() {
-                let read = self.follow(net, state, node, symbol)?;
+                let read = self.follow(nfa, state, node, symbol)?;
                 self.target.behind.extend(read.map(|(node, _)| [index, node]));
             }
         }
@@ -191,18 +215,18 @@ impl Stepper {
     #[inline(always)]
     fn follow(
         &mut self,
-        net: &Net,
+        nfa: &Nfa,
         state: &State,
         mut index: u32,
         symbol: usize,
     ) -> Result<Option<(u32, u32)>, u32> {
         while core::mem::replace(&mut self.stamps[index as usize][0], self.stamp) != self.stamp {
-            let node = net.nodes[index as usize];
+            let node = nfa.nodes[index as usize];
             let value = node.value as usize;
             index = node.next;
             let passes = match node.kind.into() {
                 kind::READ => {
-                    let (bytes, to) = &net.reads[value];
+                    let (bytes, to) = &nfa.reads[value];
                     return Ok(self.test(bytes, symbol).then_some((index, *to)));
                 }
                 kind::SPLIT => {
@@ -211,7 +235,7 @@ impl Stepper {
                     true
                 }
                 kind::LEAP => {
-                    let leap = net.leaps[value];
+                    let leap = nfa.leaps[value];
                     if leap.gates & state.open == 0 {
                         index = leap.beyond;
                     } else {
@@ -221,19 +245,20 @@ impl Stepper {
                     true
                 }
                 kind::ACT => {
-                    self.path.push(2 * node.value);
+                    self.path.push(tag::of_actions(node.value));
                     true
                 }
-                kind::LOOK => self.test(&net.looks[value][state.context as usize], symbol),
+                kind::LOOK => self.test(&nfa.looks[value][state.context as usize], symbol),
                 kind::GATE => state.open >> value & 1 == 1,
                 kind::AHEAD => {
-                    let ahead = &net.lookaheads[value];
-                    let answer = || state.answers.iter().find(|&answer| answer / 2 == node.value);
+                    let ahead = &nfa.lookaheads[value];
                     let matches = self.test(&ahead.must, symbol)
-                        || self.test(&ahead.may, symbol) && answer().ok_or(node.value)? % 2 == 1;
+                        || self.test(&ahead.may, symbol)
+                            && state.matches(node.value).ok_or(node.value)?;
                     matches != ahead.negated
                 }
-                kind::BEHIND => self.ends_here[value / 2] != (value % 2 == 1),
+                kind::BEHIND => self.ends_here[value],
+                kind::NOT_BEHIND => !self.ends_here[value],
                 kind::REACHED => {
                     self.ends_here.last_mut().into_iter().for_each(|ends| *ends = true);
                     false
@@ -261,22 +286,22 @@ impl Stepper {
     #[inline(always)]
     fn arrive(
         &mut self,
-        net: &Net,
+        nfa: &Nfa,
         mut index: u32,
         parent: u32,
         (copied, to): (u32, u32),
         symbol: usize,
     ) -> bool {
         if to != copied && symbol != Symbols::END {
-            self.path.push(2 * to + 1);
+            self.path.push(tag::of_copying(to));
         }
-        let mut node = net.nodes[index as usize];
+        let mut node = nfa.nodes[index as usize];
         if u32::from(node.kind) == kind::ACT {
-            self.path.push(act::PAST);
+            self.path.push(tag::PAST);
         }
         while u32::from(node.kind) == kind::ACT {
-            self.path.push(2 * node.value);
-            (index, node) = (node.next, net.nodes[node.next as usize]);
+            self.path.push(tag::of_actions(node.value));
+            (index, node) = (node.next, nfa.nodes[node.next as usize]);
         }
         if core::mem::replace(&mut self.stamps[index as usize][1], self.stamp) != self.stamp {
             let group = self.group(parent, to);
@@ -290,20 +315,19 @@ impl Stepper {
     fn group(&mut self, parent: u32, to: u32) -> u32 {
         let mut group = self.latest[parent as usize];
         while let Some(origin) = self.origins.get(group as usize) {
-            let acts =
-                self.acts[origin.acts as usize..].iter().take_while(|&&act| act != act::STOP);
-            if acts.eq(&self.path) {
+            let tags = self.tags[origin.start as usize..].iter().take_while(|&&it| it != tag::STOP);
+            if tags.eq(&self.path) {
                 return group;
             }
             group = self.earlier[group as usize];
         }
-        let acts = if self.path.is_empty() { 0 } else { self.acts.len() as u32 };
-        if acts != 0 {
-            self.acts.extend_from_slice(&self.path);
-            self.acts.push(act::STOP);
+        let start = if self.path.is_empty() { 0 } else { self.tags.len() as u32 };
+        if start != 0 {
+            self.tags.extend_from_slice(&self.path);
+            self.tags.push(tag::STOP);
         }
         group = self.origins.len() as u32;
-        self.origins.push(Origin { parent, acts });
+        self.origins.push(Origin { parent, start });
         self.earlier.push(core::mem::replace(&mut self.latest[parent as usize], group));
         self.target.groups.push(to);
         group

@@ -1,6 +1,6 @@
 use fastrand::Rng;
 
-use super::{Cache, Level, Log, Net};
+use super::{Cache, Level, Log, Nfa};
 use crate::backend::engine::{Engine, Wishes};
 use crate::base::Limits;
 use crate::testing::Sample;
@@ -11,7 +11,7 @@ fn longest_stride(rule: &str, input: &[u8]) -> usize {
     let wishes = Wishes { engine: Some(Engine::Lazy), ..Wishes::default() };
     let design = sample.design(wishes, Limits::default()).unwrap();
     let rule = design.rules().next().unwrap();
-    let mut cache = Cache::new(Net::new(&rule.net, &rule.text));
+    let mut cache = Cache::new(Nfa::new(&rule.net, &rule.text));
     let (mut rows, mut steps) = (vec![cache.first_row()], Vec::new());
     for (at, &byte) in input.iter().enumerate() {
         let transition = cache.transition(rows[at], byte.into());

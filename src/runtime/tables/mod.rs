@@ -4,7 +4,7 @@
 //! that a macro need not compile the engines that it only copies.
 
 mod fields;
-mod net;
+mod nfa;
 mod packed;
 mod runs;
 mod scan;
@@ -12,7 +12,7 @@ mod table;
 mod watch;
 
 pub(crate) use fields::{FieldCheck, Form, Value};
-pub(crate) use net::{deed, formula, kind, to};
+pub(crate) use nfa::{Action, action, formula, head, kind, to};
 pub(crate) use packed::{Packed, Symbols};
 pub(crate) use runs::run_table;
 pub(crate) use scan::{ScanOp, ScanState, ScanTables};

@@ -59,16 +59,16 @@ pub(super) const SEARCH: [&str; 8] = [
     include_str!("../../../runtime/prefilter/prefiltered.rs"),
 ];
 pub(super) const LAZY: [&str; 11] = [
-    include_str!("../../../runtime/tables/net.rs"),
+    include_str!("../../../runtime/tables/nfa.rs"),
     include_str!("../../../runtime/lazy/mod.rs"),
-    include_str!("../../../runtime/lazy/net.rs"),
+    include_str!("../../../runtime/lazy/nfa.rs"),
     include_str!("../../../runtime/lazy/state.rs"),
-    include_str!("../../../runtime/lazy/stroke.rs"),
+    include_str!("../../../runtime/lazy/command.rs"),
     include_str!("../../../runtime/lazy/cache.rs"),
     include_str!("../../../runtime/lazy/log.rs"),
     include_str!("../../../runtime/lazy/ahead.rs"),
     include_str!("../../../runtime/lazy/history.rs"),
-    include_str!("../../../runtime/lazy/scribe.rs"),
+    include_str!("../../../runtime/lazy/executor.rs"),
     include_str!("../../../runtime/nested.rs"),
 ];
 pub(super) const CLOCK: &str = include_str!("../../../runtime/lazy/clock.rs");

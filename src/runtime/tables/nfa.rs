@@ -1,12 +1,24 @@
 //! The numbers in a packed NFA, which `nfa` writes and the lazy engine reads.
 
+/// The bits of a node's first number.
+pub(crate) mod head {
+    /// Its kind.
+    pub(crate) const KIND: u32 = 0b1111;
+    /// Set if it succeeds on every input.
+    pub(crate) const SURE: u32 = 1 << 4;
+    /// The bits from here on are the distance of its next node, XOR `USUAL_NEXT`.
+    pub(crate) const NEXT_SHIFT: u32 = 5;
+    /// Most nodes go on to the node before them. That is stored as 0, so their head is one letter.
+    pub(crate) const USUAL_NEXT: u32 = 2;
+}
+
 /// The kinds of node, and what the `value` of each is.
 pub(crate) mod kind {
     /// Reads a byte: an index into the reads.
     pub(crate) const READ: u32 = 0;
     /// Tries another node first: its index.
     pub(crate) const SPLIT: u32 = 1;
-    /// Does something once the parse is settled: an index into the actions.
+    /// Does something once the parse is settled: the number of a list of actions.
     pub(crate) const ACT: u32 = 2;
     /// Needs an assertion to hold: an index into the looks.
     pub(crate) const LOOK: u32 = 3;
@@ -18,12 +30,14 @@ pub(crate) mod kind {
     pub(crate) const ACCEPT: u32 = 6;
     /// Succeeds whatever follows. Node 0 is the only one.
     pub(crate) const MATCHED: u32 = 7;
-    /// Needs a lookbehind to hold: twice its index, plus 1 if it is negated.
+    /// Needs a lookbehind to hold: an index into the lookbehinds.
     pub(crate) const BEHIND: u32 = 8;
+    /// The same, for one that has to fail.
+    pub(crate) const NOT_BEHIND: u32 = 9;
     /// Ends a match of a lookbehind.
-    pub(crate) const REACHED: u32 = 9;
+    pub(crate) const REACHED: u32 = 10;
     /// A split whose first node is a gate: an index into the leaps. Only unpacking makes one.
-    pub(crate) const LEAP: u32 = 10;
+    pub(crate) const LEAP: u32 = 11;
 }
 
 /// Where output goes: nowhere, out, or into register `to - FIRST_REGISTER`.
@@ -33,8 +47,17 @@ pub(crate) mod to {
     pub(crate) const FIRST_REGISTER: u32 = 2;
 }
 
-/// The kinds of operation. Each has a `value`, and a place that it writes `to`.
-pub(crate) mod deed {
+/// One thing that a parse does, apart from copying its input.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct Action {
+    pub(crate) kind: u32,
+    /// The text, event, register, formula or function that it takes.
+    pub(crate) value: u32,
+    pub(crate) to: u32,
+}
+
+/// The kinds of action.
+pub(crate) mod action {
     /// Writes a text.
     pub(crate) const TEXT: u32 = 0;
     /// Writes an event.
@@ -63,6 +86,14 @@ pub(crate) mod formula {
     pub(crate) const REGISTER: u32 = 1;
     /// The byte of a text, at the index that is the last value.
     pub(crate) const INDEX: u32 = 2;
-    /// Followed by `- * / % & | ^ << >>`.
     pub(crate) const ADD: u32 = 3;
+    pub(crate) const SUBTRACT: u32 = 4;
+    pub(crate) const MULTIPLY: u32 = 5;
+    pub(crate) const DIVIDE: u32 = 6;
+    pub(crate) const REMAINDER: u32 = 7;
+    pub(crate) const AND: u32 = 8;
+    pub(crate) const OR: u32 = 9;
+    pub(crate) const XOR: u32 = 10;
+    pub(crate) const SHIFT_LEFT: u32 = 11;
+    pub(crate) const SHIFT_RIGHT: u32 = 12;
 }

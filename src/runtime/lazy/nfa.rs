@@ -5,7 +5,7 @@
 //! the next few, so in a union of 20 patterns one test passes the first 12 if all of theirs are
 //! closed.
 
-use super::{Packed, Symbols, kind};
+use super::{Action, Packed, Symbols, head, kind};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Node {
@@ -14,13 +14,6 @@ pub(crate) struct Node {
     pub(super) sure: bool,
     pub(super) value: u32,
     pub(super) next: u32,
-}
-
-#[derive(Clone, Copy)]
-pub(crate) struct Deed {
-    pub(super) kind: u32,
-    pub(super) value: u32,
-    pub(super) to: u32,
 }
 
 /// A way past the next few alternatives of a union, for when their gates are all closed.
@@ -41,7 +34,7 @@ pub(crate) struct Lookahead {
     pub(super) lookbehinds: u32,
 }
 
-pub(crate) struct Net {
+pub(crate) struct Nfa {
     pub(super) start: u32,
     /// Whether the start only passes over input while no gate is open, and where that input goes.
     pub(super) idle: Option<u32>,
@@ -63,9 +56,9 @@ pub(crate) struct Net {
     pub(super) lookaheads: Vec<Lookahead>,
     /// The first node of each. One that is inside another comes before it.
     pub(super) lookbehinds: Vec<u32>,
-    /// Action `n` is the deeds from `actions[n]` up to `actions[n + 1]`, and so for texts.
-    pub(super) actions: Vec<u32>,
-    pub(super) deeds: Vec<Deed>,
+    /// List `n` is the actions from `action_starts[n]` up to the next start, and so for texts.
+    pub(super) action_starts: Vec<u32>,
+    pub(super) actions: Vec<Action>,
     text_starts: Vec<u32>,
     texts: Vec<u8>,
     /// Byte expressions in postfix form: an operation and an operand.
@@ -74,19 +67,26 @@ pub(crate) struct Net {
     pub(super) expected: Vec<Symbols>,
 }
 
-impl Net {
+impl Nfa {
+    /// In `contexts`, the place of the start of the input.
+    pub(super) const START: usize = 256;
+    /// In `peers`, the place of the empty set.
+    pub(super) const NO_PEERS: usize = 5;
+    /// A longer leap passes more alternatives, and is more often stopped by an open gate.
+    const LONGEST_LEAP: usize = 12;
+
     pub(super) fn new(packed: &str, texts: &[u8]) -> Self {
         let packed = &mut Packed(packed.bytes());
-        let (mut index, mut deeds) = (0_u32, Vec::new());
+        let (mut index, mut actions) = (0_u32, Vec::new());
         let mut node = |packed: &mut Packed<'_>| {
-            let (head, value) = (packed.number(), packed.number());
+            let (bits, value) = (packed.number(), packed.number());
             // Other nodes are given by their distance, with the sign in the lowest bit.
             let other =
                 |distance: u32| index.wrapping_sub(distance >> 1 ^ (distance & 1).wrapping_neg());
-            let value = if head % 16 == kind::SPLIT { other(value) } else { value };
-            let next = other(head >> 5 ^ 2);
+            let value = if bits & head::KIND == kind::SPLIT { other(value) } else { value };
+            let next = other(bits >> head::NEXT_SHIFT ^ head::USUAL_NEXT);
             index += 1;
-            Node { kind: head as u8 % 16, sure: head & 16 != 0, value, next }
+            Node { kind: (bits & head::KIND) as u8, sure: bits & head::SURE != 0, value, next }
         };
         let offsets = |packed: &mut Packed<'_>| {
             let mut sum = 0;
@@ -97,7 +97,7 @@ impl Net {
         };
         let long =
             |packed: &mut Packed<'_>| i64::from(packed.number()) << 32 | i64::from(packed.number());
-        let mut net = Self {
+        let mut nfa = Self {
             start: packed.number(),
             idle: packed.number().checked_sub(1),
             reach: packed.number() as usize,
@@ -117,25 +117,25 @@ impl Net {
                 lookbehinds: packed.number(),
             }),
             lookbehinds: packed.list(Packed::number),
-            actions: packed.list(|packed| {
+            action_starts: packed.list(|packed| {
                 for _ in 0..packed.number() {
-                    deeds.push(Deed {
+                    actions.push(Action {
                         kind: packed.number(),
                         value: packed.number(),
                         to: packed.number(),
                     });
                 }
-                deeds.len() as u32
+                actions.len() as u32
             }),
-            deeds,
+            actions,
             text_starts: offsets(packed),
             texts: texts.to_vec(),
             formulas: packed.list(|packed| packed.list(|packed| (packed.number(), long(packed)))),
             expected: packed.list(Packed::symbols),
         };
-        net.find_peers();
-        net.find_leaps();
-        net
+        nfa.find_peers();
+        nfa.find_leaps();
+        nfa
     }
 
     fn find_peers(&mut self) {
@@ -152,8 +152,7 @@ impl Net {
     fn find_leaps(&mut self) {
         for index in (0..self.nodes.len()).rev() {
             let mut leap = Leap { first: self.nodes[index].value, gates: 0, beyond: index as u32 };
-            // A longer leap passes more alternatives, and is more often stopped by an open gate.
-            for _ in 0..12 {
+            for _ in 0..Self::LONGEST_LEAP {
                 let split = self.nodes[leap.beyond as usize];
                 match self.nodes.get(split.value as usize) {
                     Some(gate)

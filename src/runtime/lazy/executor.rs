@@ -1,8 +1,8 @@
-//! Carries out the acts of the settled parse.
+//! Carries out the commands of the settled parse.
 //!
-//! The *scribe* knows how far the input has been copied, and where what follows goes. Each stroke
-//! first copies the input up to its own position. For `k:r"[a-z]+" "=" v:r"[0-9]+" ";" => v ":" k`
-//! on `ab=1;`:
+//! The *executor* knows how far the input has been copied, and where what follows goes. Each
+//! command first copies the input up to its own position. For
+//! `k:r"[a-z]+" "=" v:r"[0-9]+" ";" => v ":" k` on `ab=1;`:
 //!
 //! ```text
 //! at   copies first               then                            output
@@ -17,14 +17,14 @@
 //! the chunk ends first.
 
 use super::{
-    Buffer, Clock, Deed, Engine, Entry, Function, Nested, Net, Note, Output, Pushed, Rejection,
-    Slot, Source, Stroke, Token, Work, deed, filled, to,
+    Action, Buffer, Clock, Command, Engine, Entry, Function, Nested, Nfa, Note, Output, Pushed,
+    Rejection, Slot, Source, Token, Work, action, filled, to,
 };
 use crate::runtime::tables::formula;
 
 /// What one call of the engine reads and writes.
-pub(crate) struct Desk<'d, 'o> {
-    pub(super) net: &'d Net,
+pub(crate) struct Io<'d, 'o> {
+    pub(super) nfa: &'d Nfa,
     pub(super) source: &'d Source<'d>,
     /// The offset of `source.input` in the whole input.
     pub(super) base: u64,
@@ -46,7 +46,7 @@ struct Call<'a> {
 }
 
 #[derive(Clone)]
-pub(crate) struct Scribe<'a> {
+pub(crate) struct Executor<'a> {
     functions: &'a [Function<'a>],
     /// How far the input has been copied, and where what follows goes.
     pub(super) copied: u64,
@@ -65,18 +65,18 @@ pub(crate) struct Scribe<'a> {
     pub(super) outcome: Pushed<'a>,
 }
 
-/// Does the work of a stroke, if that is to write and takes two moves.
+/// Does the work of a command, if that is to write and takes two moves.
 #[inline(always)]
 fn write_short(
     output: &mut Output<'_>,
     input: &[u8],
-    stroke: &Stroke,
+    command: &Command,
     registers: &mut [Register],
 ) -> bool {
-    if stroke.work != Work::Write {
+    if command.work != Work::Write {
         return false;
     }
-    if let Some(register) = registers.get_mut((stroke.value as usize).wrapping_sub(1)) {
+    if let Some(register) = registers.get_mut((command.value as usize).wrapping_sub(1)) {
         let (start, end) = register.span;
         if register.may_be_buffered || !output.copy_short::<32>(input, start, end) {
             return false;
@@ -84,12 +84,12 @@ fn write_short(
         register.span = (0, 0);
     }
     let Some(room) = output.spare() else { return false };
-    *room = stroke.word;
-    output.advance(stroke.length.into());
+    *room = command.word;
+    output.advance(command.length.into());
     true
 }
 
-impl<'a> Scribe<'a> {
+impl<'a> Executor<'a> {
     pub(super) fn new(functions: &'a [Function<'a>]) -> Self {
         Self {
             functions,
@@ -105,10 +105,10 @@ impl<'a> Scribe<'a> {
         }
     }
 
-    pub(super) fn prepare(&mut self, net: &Net) {
+    pub(super) fn prepare(&mut self, nfa: &Nfa) {
         if self.registers.is_empty() {
-            self.buffers = filled(net.registers, Slot::default());
-            self.registers = filled(net.registers + 1, Register::default());
+            self.buffers = filled(nfa.registers, Slot::default());
+            self.registers = filled(nfa.registers + 1, Register::default());
         }
     }
 
@@ -135,68 +135,68 @@ impl<'a> Scribe<'a> {
         self.outcome
     }
 
-    /// Makes the strokes of each entry of `path`, whose positions count from `origin`.
+    /// Makes the commands of each entry of `path`, whose positions count from `origin`.
     #[inline(never)]
     pub(super) fn follow(
         &mut self,
-        desk: &mut Desk<'_, '_>,
+        io: &mut Io<'_, '_>,
         mut path: &mut [Entry],
-        strokes: &[Stroke],
+        commands: &[Command],
         origin: usize,
     ) {
         while self.outcome.is_ok() {
-            let Some((left, index)) = self.follow_quickly(desk, path, strokes, origin) else {
+            let Some((left, index)) = self.follow_quickly(io, path, commands, origin) else {
                 return;
             };
-            let (next, stroke) = (path.len() - left, strokes[index]);
-            let at = origin + path[next].at as usize + usize::from(stroke.past);
-            self.perform(desk, stroke, desk.base + at as u64);
+            let (next, command) = (path.len() - left, commands[index]);
+            let at = origin + path[next].at as usize + usize::from(command.past);
+            self.perform(io, command, io.base + at as u64);
             path[next].index = index as u32 + 1;
-            path = &mut path[next + usize::from(stroke.is_last)..];
+            path = &mut path[next + usize::from(command.is_last)..];
         }
     }
 
     #[inline(never)]
-    pub(super) fn perform(&mut self, desk: &mut Desk<'_, '_>, stroke: Stroke, at: u64) {
+    pub(super) fn perform(&mut self, io: &mut Io<'_, '_>, command: Command, at: u64) {
         if self.outcome.is_err() {
             return;
         }
-        self.copy_up_to(desk, at);
-        match stroke.work {
+        self.copy_up_to(io, at);
+        match command.work {
             Work::Nothing => {}
             Work::Write => {
-                if let Some(value) = stroke.value.checked_sub(1) {
-                    self.do_deed(desk, Deed { kind: deed::MOVE, value, to: to::OUTPUT });
+                if let Some(value) = command.value.checked_sub(1) {
+                    self.act(io, Action { kind: action::MOVE, value, to: to::OUTPUT });
                 }
-                desk.output.put(&stroke.word[..stroke.length.into()]);
+                io.output.put(&command.word[..command.length.into()]);
             }
-            Work::Deed => self.do_deed(desk, desk.net.deeds[stroke.value as usize]),
+            Work::Action => self.act(io, io.nfa.actions[command.value as usize]),
         }
-        self.to = stroke.to.checked_sub(1).unwrap_or(self.to);
+        self.to = command.to.checked_sub(1).unwrap_or(self.to);
     }
 
-    /// Goes on up to a stroke that needs a call. Gives the number of entries left, and its index.
+    /// Goes on up to a command that needs a call. Gives the number of entries left, and its index.
     /// Whatever part of it has been done does no harm if it is done again.
     #[inline(never)]
     fn follow_quickly(
         &mut self,
-        desk: &mut Desk<'_, '_>,
+        io: &mut Io<'_, '_>,
         path: &[Entry],
-        strokes: &[Stroke],
+        commands: &[Command],
         origin: usize,
     ) -> Option<(usize, usize)> {
-        let input = desk.source.input;
+        let input = io.source.input;
         #[cfg(not(untwist_no_stamps))]
         let input = if self.clock.is_some() { &[] } else { input };
-        let (mut copied, mut to) = ((self.copied - desk.base) as usize, self.to);
-        let (mut output, registers) = (desk.output.local(), &mut self.registers[..]);
+        let (mut copied, mut to) = ((self.copied - io.base) as usize, self.to);
+        let (mut output, registers) = (io.output.local(), &mut self.registers[..]);
         let (mut entries, nowhere) = (path.iter(), registers.len().checked_sub(1)?);
         let mut stopped = None;
         'path: for entry in &mut entries {
             let (mut index, position) = (entry.index as usize, origin + entry.at as usize);
             loop {
-                let stroke = &strokes[index];
-                let at = position + usize::from(stroke.past);
+                let command = &commands[index];
+                let at = position + usize::from(command.past);
                 stopped = Some(index);
                 if to == to::OUTPUT {
                     if !output.copy_short::<32>(input, copied, at) {
@@ -212,68 +212,68 @@ impl<'a> Scribe<'a> {
                     registers[nowhere].span = (0, 0);
                 }
                 copied = at;
-                if stroke.work != Work::Nothing
-                    && !write_short(&mut output, input, stroke, registers)
+                if command.work != Work::Nothing
+                    && !write_short(&mut output, input, command, registers)
                 {
                     break 'path;
                 }
-                to = stroke.to.checked_sub(1).unwrap_or(to);
+                to = command.to.checked_sub(1).unwrap_or(to);
                 (index, stopped) = (index + 1, None);
-                if stroke.is_last {
+                if command.is_last {
                     break;
                 }
             }
         }
-        desk.output.filled = output.filled;
-        (self.copied, self.to) = (desk.base + copied as u64, to);
+        io.output.filled = output.filled;
+        (self.copied, self.to) = (io.base + copied as u64, to);
         stopped.map(|index| (entries.len() + 1, index))
     }
 
     #[inline(always)]
-    fn copy_up_to(&mut self, desk: &mut Desk<'_, '_>, at: u64) {
+    fn copy_up_to(&mut self, io: &mut Io<'_, '_>, at: u64) {
         if self.copied < at {
-            let span = ((self.copied - desk.base) as usize, (at - desk.base) as usize);
-            self.write_span(desk, span, self.to);
+            let span = ((self.copied - io.base) as usize, (at - io.base) as usize);
+            self.write_span(io, span, self.to);
             self.copied = at;
         }
     }
 
     #[inline(always)]
-    fn write_span(&mut self, desk: &mut Desk<'_, '_>, (start, end): (usize, usize), to: u32) {
+    fn write_span(&mut self, io: &mut Io<'_, '_>, (start, end): (usize, usize), to: u32) {
         match to {
             to::NOWHERE => {}
             #[cfg(not(untwist_no_stamps))]
             to::OUTPUT if self.clock.is_some() && start < end => {
-                desk.output.take(Token::Note(Note::Copied(desk.base + start as u64)));
-                desk.output.take(Token::Bytes(&desk.source.input[start..end]));
+                io.output.take(Token::Note(Note::Copied(io.base + start as u64)));
+                io.output.take(Token::Bytes(&io.source.input[start..end]));
             }
-            to::OUTPUT => desk.output.copy::<64>(desk.source, desk.source.input, start, end),
-            _ => self.gathered(desk, (to - to::FIRST_REGISTER) as usize, (start, end)),
+            to::OUTPUT => io.output.copy::<64>(io.source, io.source.input, start, end),
+            _ => self.gathered(io, (to - to::FIRST_REGISTER) as usize, (start, end)),
         }
     }
 
     /// Moves a register's span into its buffer, and gives it another.
     #[inline(always)]
-    fn gathered(&mut self, desk: &Desk<'_, '_>, register: usize, span: (usize, usize)) {
+    fn gathered(&mut self, io: &Io<'_, '_>, register: usize, span: (usize, usize)) {
         let new = Register { span, may_be_buffered: true };
         let (start, end) = core::mem::replace(&mut self.registers[register], new).span;
         if start < end {
             #[cfg(not(untwist_no_stamps))]
             if self.clock.is_some() && !self.buffers[register].ends_in_bytes() {
-                self.buffers[register].take(Token::Note(Note::Copied(desk.base + start as u64)));
+                self.buffers[register].take(Token::Note(Note::Copied(io.base + start as u64)));
             }
-            self.buffers[register].put(&desk.source.input[start..end]);
+            self.buffers[register].put(&io.source.input[start..end]);
         }
     }
 
-    fn write_token(&mut self, desk: &mut Desk<'_, '_>, token: Token<'_>, to: u32) {
+    fn write_token(&mut self, io: &mut Io<'_, '_>, token: Token<'_>, to: u32) {
         match to {
-            _ if matches!(token, Token::Note(Note::Lost)) => _ = self.give_up(desk.output),
+            _ if matches!(token, Token::Note(Note::Lost)) => _ = self.give_up(io.output),
             to::NOWHERE => {}
-            to::OUTPUT => desk.output.take(token),
+            to::OUTPUT => io.output.take(token),
             _ => {
                 let register = (to - to::FIRST_REGISTER) as usize;
-                self.gathered(desk, register, (0, 0));
+                self.gathered(io, register, (0, 0));
                 self.buffers[register].take(token);
             }
         }
@@ -282,75 +282,70 @@ impl<'a> Scribe<'a> {
     /// Lends out all that a register has, so that it can be written to another.
     fn lend(
         &mut self,
-        desk: &mut Desk<'_, '_>,
+        io: &mut Io<'_, '_>,
         register: usize,
-        work: impl FnOnce(&mut Self, &mut Desk<'_, '_>, &mut Buffer),
+        work: impl FnOnce(&mut Self, &mut Io<'_, '_>, &mut Buffer),
     ) {
-        self.gathered(desk, register, (0, 0));
+        self.gathered(io, register, (0, 0));
         let mut buffer = core::mem::take(&mut *self.buffers[register]);
-        work(self, desk, &mut buffer);
+        work(self, io, &mut buffer);
         *self.buffers[register] = buffer;
     }
 
-    fn do_deed(&mut self, desk: &mut Desk<'_, '_>, Deed { kind, value, to }: Deed) {
+    fn act(&mut self, io: &mut Io<'_, '_>, Action { kind, value, to }: Action) {
         let (index, register) = (value as usize, to.wrapping_sub(to::FIRST_REGISTER) as usize);
         match kind {
-            deed::MOVE if self.buffers[index].size() == 0 => {
+            action::MOVE if self.buffers[index].size() == 0 => {
                 let Register { span, .. } = core::mem::take(&mut self.registers[index]);
-                self.write_span(desk, span, to);
+                self.write_span(io, span, to);
             }
-            deed::TEXT => {
-                let text = desk.net.text(value);
-                self.write_token(desk, Token::Bytes(text), to);
+            action::TEXT => {
+                let text = io.nfa.text(value);
+                self.write_token(io, Token::Bytes(text), to);
             }
-            deed::EVENT => {
+            action::EVENT => {
                 let note = Note::Event(value);
                 #[cfg(not(untwist_no_stamps))]
                 let note =
                     self.clock.as_mut().and_then(|it| it.stamp(value, self.copied)).unwrap_or(note);
-                self.write_token(desk, Token::Note(note), to);
+                self.write_token(io, Token::Note(note), to);
             }
-            deed::MOVE | deed::PREPEND if to >= to::FIRST_REGISTER => {
-                self.gathered(desk, index, (0, 0));
-                self.gathered(desk, register, (0, 0));
-                Buffer::join(&mut self.buffers, register, index, kind == deed::PREPEND);
+            action::MOVE | action::PREPEND if to >= to::FIRST_REGISTER => {
+                self.gathered(io, index, (0, 0));
+                self.gathered(io, register, (0, 0));
+                Buffer::join(&mut self.buffers, register, index, kind == action::PREPEND);
             }
-            deed::COPY if self.buffers[index].size() == 0 => {
-                self.write_span(desk, self.registers[index].span, to);
+            action::COPY if self.buffers[index].size() == 0 => {
+                self.write_span(io, self.registers[index].span, to);
             }
-            deed::COPY | deed::MOVE => self.lend(desk, index, |this, desk, buffer| {
-                buffer.show(&mut |token| this.write_token(desk, token, to));
-                if kind == deed::MOVE {
+            action::COPY | action::MOVE => self.lend(io, index, |this, io, buffer| {
+                buffer.show(&mut |token| this.write_token(io, token, to));
+                if kind == action::MOVE {
                     buffer.clear();
                 }
             }),
-            deed::BYTE => {
-                let byte = self.work_out(desk, &desk.net.formulas[index]);
-                self.write_token(desk, Token::Bytes(&[byte]), to);
+            action::BYTE => {
+                let byte = self.work_out(io, &io.nfa.formulas[index]);
+                self.write_token(io, Token::Bytes(&[byte]), to);
             }
-            deed::CALL => {
+            action::CALL => {
                 let engine = Nested::new(self.functions, index);
                 self.calls.push(Call { engine, register, to: to::NOWHERE });
             }
-            deed::RESULT => self.calls.last_mut().into_iter().for_each(|call| call.to = to),
+            action::RESULT => self.calls.last_mut().into_iter().for_each(|call| call.to = to),
             _ => {
                 if let Some(mut call) = self.calls.pop() {
-                    self.outcome = self.feed_call(desk, &mut call, true).and(self.outcome);
+                    self.outcome = self.feed_call(io, &mut call, true).and(self.outcome);
                 }
             }
         }
     }
 
     /// Gives a call what its register has gained, and then the end of its input if it `ends`.
-    fn feed_call(
-        &mut self,
-        desk: &mut Desk<'_, '_>,
-        call: &mut Call<'a>,
-        ends: bool,
-    ) -> Pushed<'a> {
-        let (mut outcome, level) = (Ok(()), desk.source.level);
-        self.lend(desk, call.register, |this, desk, buffer| {
-            let target = &mut |token: Token<'_>| this.write_token(desk, token, call.to);
+    fn feed_call(&mut self, io: &mut Io<'_, '_>, call: &mut Call<'a>, ends: bool) -> Pushed<'a> {
+        let (mut outcome, level) = (Ok(()), io.source.level);
+        self.lend(io, call.register, |this, io, buffer| {
+            let target = &mut |token: Token<'_>| this.write_token(io, token, call.to);
             buffer.show(&mut |token| match token {
                 Token::Bytes(bytes) => outcome = call.engine.push(Some(bytes), level, target),
                 _ => target(token),
@@ -364,34 +359,35 @@ impl<'a> Scribe<'a> {
     }
 
     /// The compiler has proved that the value is a byte, and that nothing overflows on the way.
-    fn work_out(&mut self, desk: &Desk<'_, '_>, formula: &[(u32, i64)]) -> u8 {
+    fn work_out(&mut self, io: &Io<'_, '_>, formula: &[(u32, i64)]) -> u8 {
         for &(operation, operand) in formula {
             let value = match operation {
                 formula::NUMBER => operand,
                 formula::REGISTER => {
                     let (start, end) = self.registers[operand as usize].span;
                     let buffer = self.buffers[operand as usize].bytes();
-                    let byte = desk.source.input[start..end].first().or(buffer.first());
+                    let byte = io.source.input[start..end].first().or(buffer.first());
                     byte.map_or(0, |&byte| byte.into())
                 }
                 formula::INDEX => {
                     let index = self.values.pop().unwrap_or(0) as usize;
-                    desk.net.text(operand as u32)[index].into()
+                    io.nfa.text(operand as u32)[index].into()
                 }
                 _ => {
                     let (right, left) =
                         (self.values.pop().unwrap_or(0), self.values.pop().unwrap_or(0));
-                    match operation - formula::ADD {
-                        0 => left + right,
-                        1 => left - right,
-                        2 => left * right,
-                        3 => left / right,
-                        4 => left % right,
-                        5 => left & right,
-                        6 => left | right,
-                        7 => left ^ right,
-                        8 => left << right,
-                        _ => left >> right,
+                    match operation {
+                        formula::ADD => left + right,
+                        formula::SUBTRACT => left - right,
+                        formula::MULTIPLY => left * right,
+                        formula::DIVIDE => left / right,
+                        formula::REMAINDER => left % right,
+                        formula::AND => left & right,
+                        formula::OR => left | right,
+                        formula::XOR => left ^ right,
+                        formula::SHIFT_LEFT => left << right,
+                        formula::SHIFT_RIGHT => left >> right,
+                        _ => unreachable!("the compiler writes no other operation"),
                     }
                 }
             };
@@ -401,18 +397,18 @@ impl<'a> Scribe<'a> {
     }
 
     /// Before the input goes away: copies it up to `at`, and lets each open call catch up.
-    pub(super) fn pause(&mut self, desk: &mut Desk<'_, '_>, at: u64) {
+    pub(super) fn pause(&mut self, io: &mut Io<'_, '_>, at: u64) {
         if self.outcome.is_ok() {
-            self.copy_up_to(desk, at);
+            self.copy_up_to(io, at);
         }
         let mut calls = core::mem::take(&mut self.calls);
         for call in calls.iter_mut().rev() {
-            self.outcome = self.feed_call(desk, call, false).and(self.outcome);
+            self.outcome = self.feed_call(io, call, false).and(self.outcome);
         }
         self.calls = calls;
-        (0..self.buffers.len()).for_each(|register| self.gathered(desk, register, (0, 0)));
+        (0..self.buffers.len()).for_each(|register| self.gathered(io, register, (0, 0)));
         if self.buffers.iter().any(|buffer| buffer.is_lost) {
-            _ = self.give_up(desk.output);
+            _ = self.give_up(io.output);
         }
     }
 }
