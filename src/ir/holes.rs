@@ -7,7 +7,7 @@
 //!                     start        on the first a    on the first b
 //! as lowered          _ "," _ _    copy _, _, _      _, copy _, _
 //! no dead holes       _ "," _      copy _, _         "", copy _
-//! known text delayed  _            copy _            "," copy _
+//! known text moved    _            copy _            "," copy _
 //! ```
 //!
 //! A hole that can receive nothing is *dead*, and is removed. That is the last one, and that of `x`
@@ -22,7 +22,7 @@ use super::{Automaton, Item, StateId, Word, count_holes};
 /// The most text after one hole that is moved into its future. It bounds what is stored for each
 /// hole of each state. The rest of a longer text stays, and keeps the holes around it apart.
 /// Measured: 64 and 1,024 change none of 349 results.
-const LONGEST_DELAY: usize = 256;
+const MOST_POSTPONED: usize = 256;
 
 /// What the register after a hole holds on every run into a state.
 #[derive(Clone, PartialEq, Eq)]
@@ -42,7 +42,7 @@ impl Automaton {
         if automaton.is_one_way() {
             return automaton;
         }
-        automaton.delay_known_text();
+        automaton.postpone_known_text();
         let predecessors = automaton.predecessors();
         automaton.quotient(&predecessors)
     }
@@ -51,7 +51,7 @@ impl Automaton {
     pub(crate) fn reduce_holes(&mut self) {
         if !self.is_one_way() {
             self.remove_dead_holes(&self.predecessors());
-            self.delay_known_text();
+            self.postpone_known_text();
         }
     }
 
@@ -117,7 +117,7 @@ impl Automaton {
         live
     }
 
-    fn delay_known_text(&mut self) {
+    fn postpone_known_text(&mut self) {
         let known = self.known_registers();
         for start in &mut self.starts {
             strip(std::slice::from_mut(&mut start.word), &known[start.target.index()]);
@@ -157,7 +157,7 @@ impl Known {
     fn push(&mut self, item: &Item) {
         let is_tied =
             matches!(item, Item::Mapped(_)) || matches!(item, Item::Event(it) if it.is_stamp());
-        self.exact &= !is_tied && self.prefix.len() < LONGEST_DELAY;
+        self.exact &= !is_tied && self.prefix.len() < MOST_POSTPONED;
         if self.exact {
             self.prefix.push(item.clone());
         }
@@ -216,16 +216,16 @@ fn absorb(fills: &mut Vec<Word>, registers: &[Known]) {
 /// Removes the known text after each new hole, and the holes that join the one before.
 fn strip(words: &mut [Word], registers: &[Known]) {
     debug_assert_eq!(words.iter().map(|word| count_holes(word)).sum::<usize>(), registers.len());
-    let (mut hole, mut delayed) = (0, 0);
+    let (mut hole, mut postponed) = (0, 0);
     for word in words {
         word.retain(|item| {
             if *item == Item::Hole {
-                delayed = registers[hole].prefix.len();
+                postponed = registers[hole].prefix.len();
                 hole += 1;
                 return !joins_previous(registers, hole - 1);
             }
-            let keep = delayed == 0;
-            delayed = delayed.saturating_sub(1);
+            let keep = postponed == 0;
+            postponed = postponed.saturating_sub(1);
             keep
         });
     }

@@ -13,7 +13,7 @@
 //! two transitions of `q0` now have one target and one *shape*, the fills without their tables, so
 //! they become one on `[ab]`.
 //!
-//! Only states with a successor that changed class are looked at again, so a long chain takes
+//! Only states with a successor that changed class are looked at again, so a long path takes
 //! linear time.
 
 use std::hash::Hash;

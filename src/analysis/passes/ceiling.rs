@@ -1,10 +1,10 @@
-//! An upper bound on the passes: the longest chain if every pair were unsafe.
+//! An upper bound on the passes: the longest series if every pair were unsafe.
 //!
 //! A *label* is a run so far: its state, the order of its anchors ([`Gaps`]) and the length of its
-//! chain. For `x:"a"* "#" y:"b"* => y x`, with anchors numbered in input order, the best run is:
+//! series. For `x:"a"* "#" y:"b"* => y x`, with anchors numbered in input order, the best run is:
 //!
 //! ```text
-//! move          state   output    chain
+//! move          state   output    series
 //! start         q0      □ □       0
 //! the pump a    q0      □ 1 □     0
 //! read #        q1      □ 1       0
@@ -12,9 +12,9 @@
 //! ```
 //!
 //! More turns add nothing, so two passes are enough. If a run comes back to a state with the same
-//! gaps and a longer chain, there is no bound. That is so in `(x:"a"* "#" y:"b"* ";" => y x)*`.
+//! gaps and a longer series, there is no bound. That is so in `(x:"a"* "#" y:"b"* ";" => y x)*`.
 //!
-//! One more anchor never shortens such a chain, so all the pumps that keep their holes are taken
+//! One more anchor never shortens such a series, so all the pumps that keep their holes are taken
 //! together, as a *round*. Each state keeps only the runs to it that no other beats whatever
 //! follows. That keeps the search small where fifty optional fields could otherwise be present in
 //! any combination.
@@ -31,7 +31,7 @@ use super::{HOLES_PER_CONFIGURATION, Head, Need};
 use crate::base::{Budget, Exhausted};
 use crate::ir::{Automaton, Start, StateId, Transition, count_holes};
 
-/// How often a cycle that lengthens the chain is taken, so that pairs have room to close in it.
+/// How often a cycle that lengthens the series is taken, so that pairs have room to close in it.
 /// If that run proves too little, the exact search decides.
 /// Measured: 1 changes the witness in 48 of 279 answers, and 12 in none.
 const ROUNDS: usize = 3;
@@ -40,7 +40,7 @@ const ROUNDS: usize = 3;
 struct Label<'a> {
     state: StateId,
     gaps: Gaps,
-    chain: i64,
+    series: i64,
     parent: Option<usize>,
     last: Move<'a>,
     beaten: bool,
@@ -67,7 +67,7 @@ struct Ceiling<'a, 'p> {
     seen: FxHashSet<(StateId, Gaps)>,
     /// Inner loops come first, so that they are worked out before their results are passed on.
     queue: BinaryHeap<Reverse<(usize, usize)>>,
-    /// A label, and a later one of the same run that differs only by a longer chain.
+    /// A label, and a later one of the same run that differs only by a longer series.
     cycle: Option<(usize, usize)>,
 }
 
@@ -86,7 +86,7 @@ pub(super) fn find<'a>(
         let (state, gaps) = (start.target, Gaps::new(count_holes(&start.word)));
         let last = Move::Start(start);
         ceiling
-            .offer(Label { state, gaps, chain: 0, parent: None, last, beaten: false }, budget)?;
+            .offer(Label { state, gaps, series: 0, parent: None, last, beaten: false }, budget)?;
     }
     while let (None, Some(Reverse((_, label)))) = (ceiling.cycle, ceiling.queue.pop()) {
         ceiling.extend(label, budget)?;
@@ -96,9 +96,9 @@ pub(super) fn find<'a>(
         run.repeatable = Some(ceiling.run_to(earlier).legs.len() - 1..run.legs.len() - 1);
         return Ok((Need::Unbounded, run.unrolled(ROUNDS)));
     }
-    let chains = ceiling.labels.iter().map(|label| Reverse(label.chain));
-    let (Reverse(chain), best) = chains.zip(0..).min().expect("a twisted automaton has a start");
-    Ok((Need::for_chain(chain as usize), ceiling.run_to(best)))
+    let lengths = ceiling.labels.iter().map(|label| Reverse(label.series));
+    let (Reverse(pairs), best) = lengths.zip(0..).min().expect("a twisted automaton has a start");
+    Ok((Need::for_series(pairs as usize), ceiling.run_to(best)))
 }
 
 impl<'a, 'p> Ceiling<'a, 'p> {
@@ -109,9 +109,10 @@ impl<'a, 'p> Ceiling<'a, 'p> {
         let others = (0..pumps.len()).filter(|&index| !pumps[index].keeps_holes).map(Move::Pump);
         let reads = self.automaton[state].transitions.iter().map(Move::Read);
         for last in round.into_iter().chain(others).chain(reads) {
-            let Label { ref gaps, chain, beaten: false, .. } = self.labels[parent] else { break };
+            let Label { ref gaps, series, beaten: false, .. } = self.labels[parent] else { break };
             let gaps = gaps.clone();
-            let mut label = Label { state, gaps, chain, parent: Some(parent), last, beaten: false };
+            let mut label =
+                Label { state, gaps, series, parent: Some(parent), last, beaten: false };
             if let Move::Read(transition) = last {
                 label.state = transition.target;
                 self.fill(&mut label.gaps, transition);
@@ -131,7 +132,7 @@ impl<'a, 'p> Ceiling<'a, 'p> {
 
     fn pump(&self, label: &mut Label, pump: &Pump) {
         for leg in &pump.legs {
-            label.chain += leg.anchor.map_or(0, |anchor| label.gaps.mark(anchor, self.head));
+            label.series += leg.anchor.map_or(0, |anchor| label.gaps.mark(anchor, self.head));
             if !pump.keeps_holes {
                 leg.steps.iter().for_each(|step| self.fill(&mut label.gaps, step.transition));
             }
@@ -151,8 +152,8 @@ impl<'a, 'p> Ceiling<'a, 'p> {
     fn offer(&mut self, label: Label<'a>, budget: &mut Budget) -> Result<(), Exhausted> {
         let head = self.head;
         let beats = |winner: &Label, loser: &Label| {
-            winner.chain >= loser.chain
-                && winner.chain >= loser.chain + loser.gaps.advantage(&winner.gaps, head)
+            winner.series >= loser.series
+                && winner.series >= loser.series + loser.gaps.advantage(&winner.gaps, head)
         };
         let (index, rivals) = (self.labels.len(), &mut self.unbeaten[label.state.index()]);
         budget.spend(1 + rivals.len() * label.gaps.len() * 4)?;

@@ -1,7 +1,7 @@
 //! The order of a run's anchors, as far as it can still matter when every pair counts as unsafe.
 //!
 //! Read the anchors in output order. Across the *gap* between two neighbours the input position
-//! goes up or down, and the longest chain is the number of turns (sweeping) or of downs (rotating).
+//! goes up or down, and the longest series is the number of turns (sweeping) or of downs (rotating).
 //! The gap before the first anchor goes up. With anchors numbered in input order:
 //!
 //! ```text
@@ -35,7 +35,7 @@ struct Gap {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Gaps(Vec<Gap>);
 
-/// Counts the chain while walking along the output.
+/// Counts the series while walking along the output.
 #[derive(Clone, Copy, PartialEq, Eq)]
 struct Walker {
     last: Slope,
@@ -80,9 +80,9 @@ impl Gaps {
         self.forget_closed(head);
     }
 
-    /// Adds an anchor, and returns how much longer the longest chain has become.
+    /// Adds an anchor, and returns how much longer the longest series has become.
     pub(super) fn mark(&mut self, edge: Edge, head: Head) -> i64 {
-        let before = self.chain(head);
+        let before = self.series(head);
         let (mut index, mut hole) = (0, edge.hole as u32);
         while hole >= self.0[index].holes {
             hole -= self.0[index].holes;
@@ -92,17 +92,17 @@ impl Gaps {
         let Gap { slope, holes } = self.0[index];
         self.0[index] = Gap { slope: slope.and(Some(Slope::Down)), holes: holes - left };
         self.0.insert(index, Gap { slope: Some(Slope::Up), holes: left });
-        let gain = self.chain(head) - before;
+        let gain = self.series(head) - before;
         self.forget_closed(head);
         gain
     }
 
-    /// The most by which any future anchors can lengthen this chain more than `other`.
+    /// The most by which any future anchors can lengthen this series more than `other`.
     pub(super) fn advantage(&self, other: &Self, head: Head) -> i64 {
         if self == other {
             return 0;
         }
-        let mut race = Race { leads: vec![([Walker::START; 2], 0)], head };
+        let mut race = Race { margins: vec![([Walker::START; 2], 0)], head };
         let mut gaps = [self.0.as_slice(), other.0.as_slice()];
         let mut passed = [0, 0];
         loop {
@@ -114,8 +114,8 @@ impl Gaps {
                 passed[side] += 1;
             }
             if gaps[0].is_empty() {
-                let lead = race.leads.iter().map(|lead| lead.1).max().unwrap_or_default();
-                return lead - self.chain(head) + other.chain(head);
+                let margin = race.margins.iter().map(|margin| margin.1).max().unwrap_or_default();
+                return margin - self.series(head) + other.series(head);
             }
             // After two new anchors the walkers agree, so more in one hole change nothing.
             race.offer_anchor();
@@ -123,7 +123,7 @@ impl Gaps {
         }
     }
 
-    fn chain(&self, head: Head) -> i64 {
+    fn series(&self, head: Head) -> i64 {
         let mut walker = Walker::START;
         self.0.iter().map(|&gap| walker.leave(gap, head)).sum()
     }
@@ -143,34 +143,34 @@ impl Gaps {
     }
 }
 
-/// Two walkers that meet the same new anchors, and the best lead of the first in each pair of states.
+/// Two walkers that meet the same new anchors, and the best margin of the first in each pair of states.
 struct Race {
-    leads: Vec<([Walker; 2], i64)>,
+    margins: Vec<([Walker; 2], i64)>,
     head: Head,
 }
 
 impl Race {
     fn leave(&mut self, side: usize, gap: Gap) {
-        for (walkers, lead) in &mut self.leads {
-            *lead += walkers[side].leave(gap, self.head) * [1, -1][side];
+        for (walkers, margin) in &mut self.margins {
+            *margin += walkers[side].leave(gap, self.head) * [1, -1][side];
         }
     }
 
     fn offer_anchor(&mut self) {
-        for (before, lead) in std::mem::take(&mut self.leads) {
-            self.record(before, lead);
+        for (before, margin) in std::mem::take(&mut self.margins) {
+            self.record(before, margin);
             for slope in [Slope::Up, Slope::Down] {
                 let mut walkers = before;
                 let gains = walkers.each_mut().map(|walker| walker.pass_new(slope, self.head));
-                self.record(walkers, lead + gains[0] - gains[1]);
+                self.record(walkers, margin + gains[0] - gains[1]);
             }
         }
     }
 
-    fn record(&mut self, walkers: [Walker; 2], lead: i64) {
-        match self.leads.iter_mut().find(|known| known.0 == walkers) {
-            Some(known) => known.1 = known.1.max(lead),
-            None => self.leads.push((walkers, lead)),
+    fn record(&mut self, walkers: [Walker; 2], margin: i64) {
+        match self.margins.iter_mut().find(|known| known.0 == walkers) {
+            Some(known) => known.1 = known.1.max(margin),
+            None => self.margins.push((walkers, margin)),
         }
     }
 }

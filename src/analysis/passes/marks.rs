@@ -1,4 +1,4 @@
-//! Registers that hold the marks of a chain, reduced to what can still matter.
+//! Registers that hold the marks of a series, reduced to what can still matter.
 //!
 //! A *mark* is an anchor chosen as one end of a pair, and no other mark lies between a pair's ends.
 //! Whichever end comes first in the input *waits* for the other. The two are then *paired*, and the
@@ -76,7 +76,7 @@ impl Face {
 }
 
 impl Marks {
-    /// One hole. It follows a co-inversion, since a sweeping chain starts with an inversion.
+    /// One hole. It follows a co-inversion, since a sweeping series starts with an inversion.
     pub(super) fn initial() -> Self {
         let outer = Face::Outer(Kind::CoInversion);
         Self(vec![Register::Marked(outer, outer), Register::Plain(TextId::EMPTY)])

@@ -18,14 +18,14 @@
 //! wrote what. Here `bbb…` is not `baaa…`, so the pair is unsafe, and the swap needs two passes. In
 //! the *safe swap* `x:"a"* "#" y:"a"* => y x` both are `aaa…`, and one pass is enough.
 //!
-//! A function needs one pass more than its longest *chain* of unsafe pairs: of inversions for
+//! A function needs one pass more than its longest *series* of unsafe pairs: of inversions for
 //! rotating passes, and of inversions and co-inversions in turn for sweeping passes.
 //!
 //! The work goes from cheap to dear, and stops as soon as the bounds meet:
 //!
 //! 1. [`growth`]: if no hole that grows stands before a register that grows, one pass is enough.
 //! 2. [`ceiling`]: counting every pair as unsafe gives an upper bound, and a run that reaches it.
-//! 3. [`chain`]: the pairs of that run which really are unsafe give a lower bound.
+//! 3. [`series`]: the pairs of that run which really are unsafe give a lower bound.
 //! 4. [`search`]: an exact search that follows the text between anchors.
 //!
 //! Step 2 gives both swaps at most two passes. Step 3 then settles the swap, and the safe swap
@@ -35,7 +35,6 @@
 //! argument.
 
 mod ceiling;
-mod chain;
 mod gaps;
 mod growth;
 mod loops;
@@ -44,6 +43,7 @@ mod nesting;
 mod pumps;
 mod run;
 mod search;
+mod series;
 #[cfg(test)]
 mod tests;
 mod texts;
@@ -56,6 +56,7 @@ use crate::ir::Automaton;
 use growth::Growth;
 use pumps::Pumps;
 use run::MarkedRun;
+use search::SeriesFinder;
 
 /// A stored configuration counts once more towards the size limit for each so many holes, so that
 /// the limit bounds memory on wide automata too.
@@ -121,7 +122,7 @@ pub(crate) fn is_one_way(automaton: &Automaton, budget: &mut Budget) -> Result<b
 impl Need {
     pub(crate) const ONE: Self = Self::Passes(1);
 
-    fn for_chain(pairs: usize) -> Self {
+    fn for_series(pairs: usize) -> Self {
         Self::Passes(pairs as u32 + 1)
     }
 }
@@ -176,17 +177,17 @@ impl<'a> Passes<'a> {
         // Rotating goes first: it has no co-inversions to try, and its answer caps the other.
         for head in [Head::Rotating, Head::Sweeping] {
             if self.of(head).is_open(enough) {
-                let mut search = search::Search::new(automaton, &growth, &pumps, head);
-                self.search(&mut search, head, enough, budget)?;
+                let mut finder = SeriesFinder::new(automaton, &growth, &pumps, head);
+                self.search(&mut finder, head, enough, budget)?;
             }
         }
         Ok(())
     }
 
-    /// Looks for a chain one pair longer than the longest so far, until there is none.
+    /// Looks for a series one pair longer than the longest so far, until there is none.
     fn search(
         &mut self,
-        search: &mut search::Search<'a, '_>,
+        finder: &mut SeriesFinder<'a, '_>,
         head: Head,
         enough: Need,
         budget: &mut Budget,
@@ -194,7 +195,7 @@ impl<'a> Passes<'a> {
         while let (true, Need::Passes(pairs)) =
             (self.of(head).is_open(enough), self.of(head).at_least)
         {
-            let Some(run) = search.chain_of(pairs, budget)? else {
+            let Some(run) = finder.series_of(pairs, budget)? else {
                 self.cap(head, Need::Passes(pairs));
                 break;
             };
@@ -223,7 +224,7 @@ impl<'a> Passes<'a> {
     fn prove(&mut self, run: MarkedRun<'a>, budget: &mut Budget) -> Result<(), Exhausted> {
         for count in [&mut self.sweeping, &mut self.rotating] {
             if count.at_least < count.at_most {
-                let proved = chain::longest(&run, count.head, budget)?.need();
+                let proved = series::longest(&run, count.head, budget)?.need();
                 if proved > count.at_least {
                     (count.at_least, count.evidence) = (proved, Some(run.clone()));
                 }

@@ -2,11 +2,11 @@
 //!
 //! Beside the ordinary transitions, a move may take a pump and leave a mark. A move that completes
 //! a pair weighs one. The product is finite, but exponential in the number of holes, so it is built
-//! only as far as runs that begin a given number of pairs can reach. A chain of that length is then
+//! only as far as runs that begin a given number of pairs can reach. A series of that length is then
 //! in it if there is one at all.
 //!
 //! `x:"a"* "#" y:"a"* => y x` comes here with bounds of one and two passes, so the question is
-//! whether there is a chain of one pair:
+//! whether there is a series of one pair:
 //!
 //! ```text
 //! no pair begun     runs accept, but have no marks and weigh 0
@@ -14,7 +14,7 @@
 //!                   but the pair is safe, so no such run accepts
 //! ```
 //!
-//! There is no such chain, and one pass is enough.
+//! There is no such series, and one pass is enough.
 
 use std::collections::{BTreeMap, VecDeque};
 use std::rc::Rc;
@@ -53,7 +53,7 @@ struct Options<'a> {
 
 type Configuration = (StateId, Rc<Marks>);
 
-pub(super) struct Search<'a, 'p> {
+pub(super) struct SeriesFinder<'a, 'p> {
     automaton: &'a Automaton,
     growth: &'p Growth,
     pumps: &'p Pumps<'a>,
@@ -70,7 +70,7 @@ pub(super) struct Search<'a, 'p> {
     registers: usize,
 }
 
-impl<'a, 'p> Search<'a, 'p> {
+impl<'a, 'p> SeriesFinder<'a, 'p> {
     pub(super) fn new(
         automaton: &'a Automaton,
         growth: &'p Growth,
@@ -101,9 +101,9 @@ impl<'a, 'p> Search<'a, 'p> {
         search
     }
 
-    /// A run with a chain of at least `pairs` pairs, if there is one. If it has repeatable legs,
-    /// then it has longer chains the more often they are taken.
-    pub(super) fn chain_of(
+    /// A run with a series of at least `pairs` pairs, if there is one. If it has repeatable legs,
+    /// then it has a longer series the more often they are taken.
+    pub(super) fn series_of(
         &mut self,
         pairs: u32,
         budget: &mut Budget,
@@ -284,8 +284,8 @@ impl<'a, 'p> Search<'a, 'p> {
         if let Some(arc) = (0..self.arcs.len()).find(on_cycle) {
             let (source, target, _) = self.arcs[arc];
             let cycle = [vec![arc], graph.route(target, source)].concat();
-            let (lead, rest) = (graph.route(SOURCE, source), graph.route(source, SINK));
-            return Some(self.run([lead, cycle, rest]));
+            let (prefix, rest) = (graph.route(SOURCE, source), graph.route(source, SINK));
+            return Some(self.run([prefix, cycle, rest]));
         }
         best[components[SOURCE]].filter(|best| best.0 >= pairs)?;
         let (mut path, mut node) = (Vec::new(), SOURCE);

@@ -8,17 +8,17 @@
 //! pairs    one: the trace b at offset 0, and the trace a at offset 1
 //! ```
 //!
-//! The run that a search finds can be much longer. So only the anchors of the chain are kept, the
+//! The run that a search finds can be much longer. So only the anchors of the series are kept, the
 //! repeatable stretch is tightened, the steps between loops take short cuts, and spare cycles go.
-//! Bytes are varied, so that the parts can be told apart. Each change is kept only if [`chain`]
+//! Bytes are varied, so that the parts can be told apart. Each change is kept only if [`series`]
 //! still finds the proof in the run.
 
 use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
-use super::chain::{self, Chain};
 use super::run::{Leg, MarkedRun, Piece, Side, Step};
+use super::series::{self, Series};
 use super::{Head, Need};
 use crate::base::{Budget, Digraph, Letter, Limit, Limits};
 use crate::ir::{Automaton, StateId, Transition};
@@ -32,7 +32,7 @@ const EFFORT: usize = 60_000;
 /// Measured: 32 makes two of 78 answers a tenth longer, and 512 changes none.
 const REACH: usize = 128;
 
-/// An input whose run has a chain of unsafe pairs.
+/// An input whose run has a series of unsafe pairs.
 #[derive(Clone, Debug)]
 pub(crate) struct Witness {
     pub(crate) input: Vec<u8>,
@@ -41,9 +41,9 @@ pub(crate) struct Witness {
     pub(crate) loops: Vec<Range<usize>>,
     /// For each letter of the output, the index of the loop that wrote it, if one did.
     pub(crate) writers: Vec<Option<usize>>,
-    /// The chain, in output order. [`Head::kind_of_pair`] says what each pair is.
+    /// The series, in output order. [`Head::kind_of_pair`] says what each pair is.
     pub(crate) pairs: Vec<[Anchor; 2]>,
-    /// A part of the input that can repeat, and writes the whole chain anew each time.
+    /// A part of the input that can repeat, and writes the whole series anew each time.
     pub(crate) repeatable: Option<Range<usize>>,
 }
 
@@ -69,15 +69,15 @@ pub(super) fn shorten<'a>(
     let mut limits = Limits::default();
     limits.set(Limit::AnalysisSteps, u64::MAX);
     let mut shortener = Shortener { budget: Budget::new(&limits), head, need, effort: 0 };
-    let (run, chain) = shortener.first_proof(run);
-    let mut run = keeping(&run, &chain);
+    let (run, series) = shortener.first_proof(run);
+    let mut run = keeping(&run, &series);
     shortener.attempt(run.varied(), &mut run);
     shortener.tighten(&mut run);
     shortener.take_short_cuts(automaton, &mut run);
     shortener.cut_cycles(&mut run);
     shortener.attempt(run.varied(), &mut run);
-    let chain = shortener.proof(&run).expect("only changes that keep the proof are made");
-    Witness::new(&run, &chain)
+    let series = shortener.proof(&run).expect("only changes that keep the proof are made");
+    Witness::new(&run, &series)
 }
 
 struct Shortener<'l> {
@@ -89,27 +89,27 @@ struct Shortener<'l> {
 
 impl Shortener<'_> {
     /// Just enough pairs to prove the need.
-    fn proof(&mut self, run: &MarkedRun) -> Option<Chain> {
+    fn proof(&mut self, run: &MarkedRun) -> Option<Series> {
         self.effort += run.len();
-        let mut chain = chain::longest(run, self.head, &mut self.budget).ok()?;
-        let enough = chain.need() >= self.need;
+        let mut series = series::longest(run, self.head, &mut self.budget).ok()?;
+        let enough = series.need() >= self.need;
         if let Need::Passes(passes) = self.need {
-            chain.pairs.truncate(passes as usize - 1);
+            series.pairs.truncate(passes as usize - 1);
         }
-        enough.then_some(chain)
+        enough.then_some(series)
     }
 
     /// Takes the repeatable legs as often as a finite need asks for, and then forgets them.
-    fn first_proof<'a>(&mut self, run: &MarkedRun<'a>) -> (MarkedRun<'a>, Chain) {
+    fn first_proof<'a>(&mut self, run: &MarkedRun<'a>) -> (MarkedRun<'a>, Series) {
         let mut run = run.clone();
         if let Need::Passes(passes) = self.need {
-            let repeats = self.proof(&run).is_some_and(|chain| chain.repeats);
+            let repeats = self.proof(&run).is_some_and(|series| series.repeats);
             let pairs = if repeats { passes as usize - 1 } else { 1 };
             let rounds = pairs.div_ceil(self.head.pairs_per_round());
             run = MarkedRun { repeatable: None, ..run.unrolled(rounds) };
         }
-        let chain = self.proof(&run).expect("the run proves the need");
-        (run, chain)
+        let series = self.proof(&run).expect("the run proves the need");
+        (run, series)
     }
 
     fn attempt<'a>(&mut self, candidate: MarkedRun<'a>, run: &mut MarkedRun<'a>) -> bool {
@@ -199,12 +199,12 @@ fn states_of(run: &MarkedRun, leg: usize) -> Vec<StateId> {
     std::iter::once(first).chain(run.legs[leg].steps.iter().map(target)).collect()
 }
 
-/// The same run with only the anchors of `chain`, and the steps between them joined up.
-fn keeping<'a>(run: &MarkedRun<'a>, chain: &Chain) -> MarkedRun<'a> {
+/// The same run with only the anchors of `series`, and the steps between them joined up.
+fn keeping<'a>(run: &MarkedRun<'a>, series: &Series) -> MarkedRun<'a> {
     let mut kept = MarkedRun { legs: Vec::new(), ..run.clone() };
     let mut starts = Vec::new();
     for (index, leg) in run.legs.iter().enumerate() {
-        let anchor = leg.anchor.filter(|_| chain.pairs.as_flattened().contains(&index));
+        let anchor = leg.anchor.filter(|_| series.pairs.as_flattened().contains(&index));
         let border = run.repeatable.as_ref().is_some_and(|at| index == at.start || index == at.end);
         starts.push(kept.legs.len());
         match kept.legs.last_mut() {
@@ -220,13 +220,13 @@ fn keeping<'a>(run: &MarkedRun<'a>, chain: &Chain) -> MarkedRun<'a> {
 }
 
 impl Witness {
-    fn new(run: &MarkedRun, chain: &Chain) -> Self {
+    fn new(run: &MarkedRun, series: &Series) -> Self {
         let (mut input, mut starts) = (Vec::new(), vec![0]);
         for leg in &run.legs {
             input.extend(leg.steps.iter().map(|step| step.byte));
             starts.push(input.len());
         }
-        let mut marked = chain.pairs.concat();
+        let mut marked = series.pairs.concat();
         marked.sort_unstable();
         marked.dedup();
         let (mut output, mut writers, mut offsets) = (Vec::new(), Vec::new(), FxHashMap::default());
@@ -251,7 +251,7 @@ impl Witness {
             let sample = sample.expect("a trace is written by its loop");
             Anchor { of_loop, offset, trace: run.legs[leg].trace(), sample }
         };
-        let pairs = chain.pairs.iter().map(|pair| pair.map(anchor)).collect();
+        let pairs = series.pairs.iter().map(|pair| pair.map(anchor)).collect();
         let loops = marked.iter().map(|&leg| starts[leg]..starts[leg + 1]).collect();
         let repeatable = run.repeatable.as_ref().map(|legs| starts[legs.start]..starts[legs.end]);
         Self { input, output, loops, writers, pairs, repeatable }

@@ -1,12 +1,12 @@
 //! Searches two runs on one input for different letters at one position of their first registers.
 //!
 //! One letter of each run is guessed and followed: through the holes until it is written, then
-//! through the registers until it is in the first, where it is *settled*. One counter, the *lead*,
+//! through the registers until it is in the first, where it is *settled*. One counter, the *delay*,
 //! holds how many more letters the first run has written left of its letter than the second. For
 //! `"a"* "b" | ("a" => "x")* "c"`, with the followed letters in brackets:
 //!
 //! ```text
-//! reads   first run    second run    lead
+//! reads   first run    second run    delay
 //!         □            □             0       both letters are still in the hole
 //! a       [x] □        [a] □         0       both are settled, at one position, and differ
 //! ```
@@ -31,7 +31,7 @@ const SETTLED: Place = 0;
 struct Configuration {
     pair: usize,
     places: [Place; 2],
-    lead: i64,
+    delay: i64,
     /// The letter that has been written, while the other has not.
     written: Option<Letter>,
 }
@@ -97,14 +97,15 @@ fn successors(from: Configuration, edge: &Edge) -> Vec<(Configuration, Option<u8
     let mut successors = Vec::new();
     for first in &firsts {
         for second in &seconds {
-            let (places, lead) =
-                ([first.place, second.place], from.lead + first.left - second.left);
+            let (places, delay) =
+                ([first.place, second.place], from.delay + first.left - second.left);
             // A settled letter's position is final, and the other's can only grow.
-            if places[0] == SETTLED && lead < 0 || places[1] == SETTLED && lead > 0 {
+            if places[0] == SETTLED && delay < 0 || places[1] == SETTLED && delay > 0 {
                 continue;
             }
             for (byte, written) in readings(edge, from.written, [first.item, second.item]) {
-                successors.push((Configuration { pair: edge.target, places, lead, written }, byte));
+                successors
+                    .push((Configuration { pair: edge.target, places, delay, written }, byte));
             }
         }
     }
@@ -119,7 +120,7 @@ pub(super) fn find(
     if !loops.can_fork() {
         return Ok(None);
     }
-    let start = Configuration { pair: ROOT, places: [1; 2], lead: 0, written: None };
+    let start = Configuration { pair: ROOT, places: [1; 2], delay: 0, written: None };
     let mut seen = FxHashSet::default();
     // Each configuration, with the one that it came from and the byte read.
     let mut found: Vec<(Configuration, usize, Option<u8>)> = vec![(start, 0, None)];

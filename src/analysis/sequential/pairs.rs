@@ -1,14 +1,14 @@
 //! The pairs of states that one input reaches, and the loops that both can take.
 //!
-//! In `"a"* "b" | (~"a")* "c"`, an `a` leads from `q0` to `q1`, which drops, or to `q2`, which
-//! copies. An edge's *lead* is how much more its first run writes than its second:
+//! In `"a"* "b" | (~"a")* "c"`, an `a` goes from `q0` to `q1`, which drops, or to `q2`, which
+//! copies. An edge's *delay* is how much more its first run writes than its second:
 //!
 //! ```text
-//! q0 q0  [a] -> q1 q1    lead 0        q1 q1  [a] -> q1 q1    lead 0
-//! q0 q0  [a] -> q1 q2    lead -1       q1 q2  [a] -> q1 q2    lead -1
+//! q0 q0  [a] -> q1 q1    delay 0        q1 q1  [a] -> q1 q1    delay 0
+//! q0 q0  [a] -> q1 q2    delay -1       q1 q2  [a] -> q1 q2    delay -1
 //! ```
 //!
-//! These are some of the edges. The last is a loop whose leads do not sum to zero, so it is
+//! These are some of the edges. The last is a loop whose delays do not sum to zero, so it is
 //! *uneven*. A pair is *live* if a loop on which the first run writes can follow it.
 
 use rustc_hash::FxHashMap;
@@ -35,7 +35,7 @@ impl Edge<'_> {
     }
 
     /// How much more the first run writes than the second.
-    fn lead(&self) -> i64 {
+    fn delay(&self) -> i64 {
         self.written(0) - self.written(1)
     }
 }
@@ -144,7 +144,7 @@ impl Loops<'_> {
     }
 
     /// A loop that writes more in one run. There is none if each component's nodes can be given
-    /// heights whose differences are the leads of its edges.
+    /// heights whose differences are the delays of its edges.
     pub(super) fn uneven(&self) -> Option<UndecidedChoice> {
         // A node's height, and the edge by which it got it.
         let mut heights: Vec<Option<(i64, Option<usize>)>> = vec![None; self.components.len()];
@@ -159,7 +159,7 @@ impl Loops<'_> {
                 let inner =
                     edges.filter(|(_, edge)| self.components[edge.target] == self.components[root]);
                 for (index, edge) in inner {
-                    let next = height + edge.lead();
+                    let next = height + edge.delay();
                     match heights[edge.target] {
                         None => {
                             heights[edge.target] = Some((next, Some(index)));
@@ -174,7 +174,7 @@ impl Loops<'_> {
         None
     }
 
-    /// The tree's path to the target of `odd` and the path through `odd` have different leads, so
+    /// The tree's path to the target of `odd` and the path through `odd` have different delays, so
     /// one of them is part of an uneven loop.
     fn uneven_loop(
         &self,
@@ -189,7 +189,7 @@ impl Loops<'_> {
             Vec::from_iter(tree).into_iter().rev().chain(back.iter().copied()).collect::<Vec<_>>()
         };
         let mut cycle = close(Some(odd));
-        if cycle.iter().map(|&edge| edges[edge].lead()).sum::<i64>() == 0 {
+        if cycle.iter().map(|&edge| edges[edge].delay()).sum::<i64>() == 0 {
             cycle = close(arrival(edges[odd].target));
         }
         self.choice(self.pairs.input(&self.graph.route(ROOT, root)), root, &cycle)

@@ -1,11 +1,11 @@
 //! Which registers and holes grow without bound, and which letters make them grow.
 //!
 //! In `u:"abc"* => u u` the output so far is `X0 □ X1 □ X2`. Round the loop, `X1` stays `X1` and
-//! gains `abc` at its right end. So the `X1` of the three nodes are one *strand*, each of these
-//! letters *feeds* it, and its *trace* is `abc`. `X2` is a strand that nothing feeds, and is
+//! gains `abc` at its right end. So the `X1` of the three nodes are one *component*, each of these
+//! letters *feeds* it, and its *trace* is `abc`. `X2` is a component that nothing feeds, and is
 //! bounded.
 //!
-//! In `rev<"ab">` the `a` first has a register of its own. The strand *swallows* that on the next
+//! In `rev<"ab">` the `a` first has a register of its own. The component *swallows* that on the next
 //! step, so the `a` feeds it too:
 //!
 //! ```text
@@ -14,10 +14,10 @@
 //! after abab   □ abab
 //! ```
 //!
-//! In general, a strand is a strongly connected set of pieces: one that can be followed round a
-//! loop. A letter feeds a strand if, on some loop through its step, the strand's piece stays itself
+//! In general, a component is a strongly connected set of pieces: one that can be followed round a
+//! loop. A letter feeds a component if, on some loop through its step, the component's piece stays itself
 //! and ends up holding the letter. The letter may first travel in another piece, so the search is
-//! over pairs of pieces. A piece is unbounded exactly if a fed strand flows into it.
+//! over pairs of pieces. A piece is unbounded exactly if a fed component flows into it.
 
 use std::collections::VecDeque;
 
@@ -27,31 +27,31 @@ use super::net::{Net, NodeId, Side, Step, Token};
 use super::pieces::Pieces;
 use crate::base::{Budget, Exhausted, Letter};
 
-/// A letter that feeds a strand.
+/// A letter that feeds a component.
 #[derive(Clone, Copy)]
 pub(super) struct Feed {
     pub(super) step: usize,
     /// The letter's place in the step's word.
     pub(super) position: usize,
-    pub(super) strand: usize,
-    /// Whether the letter joins the strand at its left end.
+    pub(super) component: usize,
+    /// Whether the letter joins the component at its left end.
     pub(super) leftward: bool,
-    /// The strand's piece before the step.
+    /// The component's piece before the step.
     piece: usize,
-    /// The strand's piece and the letter's, after the step.
+    /// The component's piece and the letter's, after the step.
     pair: Pair,
 }
 
-/// A strand's piece and another piece of the same node.
+/// A component's piece and another piece of the same node.
 type Pair = (NodeId, usize, usize);
 
 pub(super) struct Growth {
     pub(super) pieces: Pieces,
-    /// The strand of each piece.
-    pub(super) strands: Vec<usize>,
+    /// The component of each piece.
+    pub(super) components: Vec<usize>,
     pub(super) feeds: Vec<Feed>,
     pub(super) unbounded: Vec<bool>,
-    /// For each pair whose strand can swallow the other piece, the next step and pair on the way.
+    /// For each pair whose component can swallow the other piece, the next step and pair on the way.
     swallowing: FxHashMap<Pair, (usize, Pair)>,
 }
 
@@ -73,9 +73,9 @@ fn passages(side: Side, step: &Step) -> impl Iterator<Item = Passage> {
 impl Growth {
     pub(super) fn new(net: &Net, side: Side, budget: &mut Budget) -> Result<Self, Exhausted> {
         let pieces = Pieces::new(net, side);
-        let strands = pieces.graph.components();
+        let components = pieces.graph.components();
         let (feeds, unbounded, swallowing) = Default::default();
-        let mut growth = Self { pieces, strands, feeds, unbounded, swallowing };
+        let mut growth = Self { pieces, components, feeds, unbounded, swallowing };
         growth.find_swallowing(net, budget)?;
         growth.find_feeds(net, budget)?;
         let fed = growth.feeds.iter().map(|feed| growth.pieces.id(feed.pair.0, feed.pair.1));
@@ -83,12 +83,12 @@ impl Growth {
         Ok(growth)
     }
 
-    /// The passages through `step` that stay within a strand.
+    /// The passages through `step` that stay within a component.
     fn cyclic(&self, step: &Step) -> impl Iterator<Item = Passage> {
         let (from, into) = self.pieces.side.ends(step);
-        let strand = |node, piece| self.strands[self.pieces.id(node, piece)];
+        let component = |node, piece| self.components[self.pieces.id(node, piece)];
         passages(self.pieces.side, step)
-            .filter(move |passage| strand(from, passage.from) == strand(into, passage.into))
+            .filter(move |passage| component(from, passage.from) == component(into, passage.into))
     }
 
     fn find_swallowing(&mut self, net: &Net, budget: &mut Budget) -> Result<(), Exhausted> {
@@ -103,10 +103,10 @@ impl Growth {
             for &index in &steps_into[node.index()] {
                 let step = &net.steps[index];
                 budget.spend(1 + step.word.len() / 16)?;
-                for strand in self.cyclic(step).filter(|passage| passage.into == kept) {
+                for component in self.cyclic(step).filter(|passage| passage.into == kept) {
                     for piece in passages(side, step).filter(|passage| passage.into == other) {
-                        let earlier = (side.ends(step).0, strand.from, piece.from);
-                        if strand.from != piece.from && !swallowing.contains_key(&earlier) {
+                        let earlier = (side.ends(step).0, component.from, piece.from);
+                        if component.from != piece.from && !swallowing.contains_key(&earlier) {
                             swallowing.insert(earlier, (index, pair));
                             queue.push_back(earlier);
                         }
@@ -131,9 +131,16 @@ impl Growth {
                     if matches!(flow.token, Token::Write(_))
                         && (passage.into == flow.into || self.swallowing.contains_key(&pair))
                     {
-                        let strand = self.strands[self.pieces.id(node, passage.into)];
+                        let component = self.components[self.pieces.id(node, passage.into)];
                         let (leftward, piece) = (position < passage.position, passage.from);
-                        feeds.push(Feed { step: index, position, strand, leftward, piece, pair });
+                        feeds.push(Feed {
+                            step: index,
+                            position,
+                            component,
+                            leftward,
+                            piece,
+                            pair,
+                        });
                     }
                 }
             }
@@ -142,7 +149,7 @@ impl Growth {
         Ok(())
     }
 
-    /// A word that each further turn of some loop through `feed` adds to its strand: the paper's
+    /// A word that each further turn of some loop through `feed` adds to its component: the paper's
     /// trace. It is not empty.
     pub(super) fn trace(&self, net: &Net, feed: &Feed) -> Vec<Letter> {
         let side = self.pieces.side;

@@ -1,6 +1,6 @@
 //! Turns a one-way transducer round, so that it reads what it wrote and writes what it read.
 //!
-//! An arm becomes a *chain* of arms, one for each letter of its word. Each *link* of the chain
+//! An arm becomes a *path* of arms, one for each letter of its word. Each *link* of the path
 //! knows the *candidates*: the bytes that the arm may have read, given the letters so far. Undoing
 //! `c:any => { HEX[c >> 4] } { HEX[c & 15] }` on `4a` goes like this:
 //!
@@ -105,7 +105,7 @@ pub(crate) fn inverse(
                 candidates: arm.bytes,
                 live: live.clone(),
             };
-            inverter.chain(source.map_or(START, |source| source + OWN_STATES), link, budget)?;
+            inverter.add_path(source.map_or(START, |source| source + OWN_STATES), link, budget)?;
         }
     }
     Ok(inverter.machine)
@@ -136,7 +136,7 @@ struct Inverter {
     machine: Machine,
 }
 
-/// A place in the chain of an arm.
+/// A place in the path of an arm.
 struct Link<'a> {
     arm: &'a pass::Arm,
     /// Whether the byte that the arm reads has been written.
@@ -161,7 +161,7 @@ impl Inverter {
         Arm::new(guard, action, self.machine.named.span)
     }
 
-    fn chain(&mut self, state: usize, link: Link, budget: &mut Budget) -> Result<(), Exhausted> {
+    fn add_path(&mut self, state: usize, link: Link, budget: &mut Budget) -> Result<(), Exhausted> {
         let mut pending = vec![(state, link)];
         while let Some((state, link)) = pending.pop() {
             budget.limits.check(Limit::UntwistStates, self.machine.states.len())?;
@@ -232,7 +232,7 @@ impl Link<'_> {
         vec![(class, self.candidates)]
     }
 
-    /// Makes `arm` the last of the chain: it writes the byte if nothing else has, and enters the
+    /// Makes `arm` the last of the path: it writes the byte if nothing else has, and enters the
     /// target.
     fn finish(&self, mut arm: Arm) -> Arm {
         let mut byte = self.candidates.first().map(|byte| Piece::Letter(Letter::Byte(byte)));

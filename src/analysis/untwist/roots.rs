@@ -35,11 +35,11 @@ pub(super) fn by_length(
     longest: usize,
     budget: &mut Budget,
 ) -> (Vec<Roots>, Option<(usize, Exhausted)>) {
-    let mut search =
-        Search { net, walled, classes: classes(walled), factors: vec![Vec::new()], count: 0 };
+    let mut finder =
+        RootFinder { net, walled, classes: classes(walled), factors: vec![Vec::new()], count: 0 };
     let mut found = Vec::new();
-    while found.len() < longest && !search.factors.is_empty() {
-        match search.longer(budget) {
+    while found.len() < longest && !finder.factors.is_empty() {
+        match finder.longer(budget) {
             Ok(roots) => found.push(roots),
             Err(cause) => {
                 let missing = found.len() + 1;
@@ -50,7 +50,7 @@ pub(super) fn by_length(
     (found, None)
 }
 
-struct Search<'a> {
+struct RootFinder<'a> {
     net: &'a Net,
     walled: &'a Net,
     classes: Vec<Class>,
@@ -59,7 +59,7 @@ struct Search<'a> {
     count: usize,
 }
 
-impl Search<'_> {
+impl RootFinder<'_> {
     fn longer(&mut self, budget: &mut Budget) -> Result<Roots, Exhausted> {
         let (mut factors, mut roots) = (Vec::new(), BTreeSet::new());
         for (shorter, class) in

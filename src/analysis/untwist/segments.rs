@@ -10,9 +10,9 @@
 //! The inversion between the copies of `u` crosses no wall, so one pass can write it. That between
 //! the copies of `v` does, and ends the pass.
 //!
-//! A scanner reads the output from left to right and keeps the phases that it may be in. Where none
+//! A segmenter reads the output from left to right and keeps the phases that it may be in. Where none
 //! is left, it puts a wall and starts afresh. The output is not written in that order, so each hole
-//! is first labelled with what its text will do to each state of the scanner.
+//! is first labelled with what its text will do to each state of the segmenter.
 
 use rustc_hash::FxHashMap;
 
@@ -23,9 +23,9 @@ use crate::base::{Budget, Exhausted, Letter, Periods, Phase};
 const FRESH: usize = 0;
 
 /// For each state, the next state on each letter that continues the segment.
-struct Scanner(Vec<FxHashMap<Letter, usize>>);
+struct Segmenter(Vec<FxHashMap<Letter, usize>>);
 
-impl Scanner {
+impl Segmenter {
     fn new(periods: &Periods, budget: &mut Budget) -> Result<Self, Exhausted> {
         let mut sets: Vec<Vec<Phase>> = vec![periods.phases().collect()];
         let mut numbers = FxHashMap::from_iter([(sets[FRESH].clone(), FRESH)]);
@@ -63,27 +63,27 @@ pub(super) fn wall_between_periods(
     periods: &Periods,
     budget: &mut Budget,
 ) -> Result<Net, Exhausted> {
-    let scanner = Scanner::new(periods, budget)?;
-    let identity: Vec<usize> = (0..scanner.0.len()).collect();
+    let segmenter = Segmenter::new(periods, budget)?;
+    let identity: Vec<usize> = (0..segmenter.0.len()).collect();
     let holes = net.annotate(Side::Future, budget, |later: &Vec<Vec<usize>>, step| {
         Side::Future.fold(&step.word, &identity, |states, flow| match (flow.from, flow.token) {
             (Some(hole), _) => states.iter_mut().for_each(|state| *state = later[hole][*state]),
             (None, Token::Write(item)) => {
                 let letter = item.only_letter(step.bytes);
-                states.iter_mut().for_each(|state| *state = scanner.read(*state, letter));
+                states.iter_mut().for_each(|state| *state = segmenter.read(*state, letter));
             }
             _ => {}
         })
     })?;
     let walled = holes.net.unfold(Side::Past, budget, |entries: &Vec<usize>, step| {
-        vec![scan(&scanner, step, entries, holes.label(step.target))]
+        vec![with_walls(&segmenter, step, entries, holes.label(step.target))]
     })?;
     walled.net.merged(budget)
 }
 
-/// Scans one step, given the state in which the scanner enters each hole of its source.
-fn scan(
-    scanner: &Scanner,
+/// Puts the walls into one step, given the state in which the segmenter enters each hole of its source.
+fn with_walls(
+    segmenter: &Segmenter,
     step: &Step,
     entries: &[usize],
     effects: &[Vec<usize>],
@@ -99,14 +99,14 @@ fn scan(
             }
             Token::Write(item) => {
                 let letter = item.only_letter(step.bytes);
-                if scanner.continues(state, letter).is_none() {
+                if segmenter.continues(state, letter).is_none() {
                     // An inversion that opens at the first letter of a segment crosses no wall.
-                    let fits = scanner.continues(FRESH, letter).is_some();
+                    let fits = segmenter.continues(FRESH, letter).is_some();
                     let opens = |token: &&Token| fits && **token == Token::Mark(Mark::Opener);
                     let place = word.len() - word.iter().rev().take_while(opens).count();
                     word.insert(place, Token::Mark(Mark::Wall));
                 }
-                state = scanner.read(state, letter);
+                state = segmenter.read(state, letter);
             }
             _ => {}
         }

@@ -55,7 +55,7 @@ pub(super) fn split(net: &Net, rule: Rule, budget: &mut Budget) -> Result<(Net, 
             };
             check_cut(
                 &guess_cut(&walled, budget)?,
-                Search { enough: rule.marking.count() },
+                CutChecker { enough: rule.marking.count() },
                 budget,
             )?
         }
@@ -128,14 +128,14 @@ fn cut_at(step: &Step, at: usize) -> (Step, Place) {
 
 /// Looks for openers, a wall and closers. Its state is the number of these that it has passed.
 #[derive(Clone, Copy)]
-struct Search {
+struct CutChecker {
     enough: usize,
 }
 
-/// What a piece's marks do to each state of the search.
+/// What a piece's marks do to each state of the checker.
 type Effect = Vec<u16>;
 
-impl Search {
+impl CutChecker {
     /// The state in which the sequence was completed left of the cut.
     fn too_soon(self) -> u16 {
         2 * self.enough as u16 + 1
@@ -178,20 +178,20 @@ impl Search {
 type Progress = (Vec<Effect>, bool);
 
 /// Keeps the runs whose cut is the right one. Some nodes of the result lead nowhere.
-fn check_cut(net: &Net, search: Search, budget: &mut Budget) -> Result<Net, Exhausted> {
+fn check_cut(net: &Net, checker: CutChecker, budget: &mut Budget) -> Result<Net, Exhausted> {
     let holes = net.annotate(Side::Future, budget, |later: &Vec<Effect>, step| {
-        search.effects(Side::Future, later, step)
+        checker.effects(Side::Future, later, step)
     })?;
     let checked = holes.net.unfold(Side::Past, budget, |(earlier, open): &Progress, step| {
-        let registers = search.effects(Side::Past, earlier, step);
+        let registers = checker.effects(Side::Past, earlier, step);
         let holes = holes.label(step.target);
         let mut state = registers[0][0];
         for (hole, register) in holes.iter().zip(&registers).skip(1) {
             state = register[usize::from(hole[usize::from(state)])];
         }
         let open =
-            (*open || step.word.contains(&Token::Mark(Mark::Cut))) && state != search.at_cut();
-        let wrong = state == search.too_soon() || open && step.target == SINK;
+            (*open || step.word.contains(&Token::Mark(Mark::Cut))) && state != checker.at_cut();
+        let wrong = state == checker.too_soon() || open && step.target == SINK;
         Vec::from_iter((!wrong).then(|| (step.clone(), (registers, open))))
     })?;
     Ok(checked.net)

@@ -87,11 +87,12 @@ impl<'a> Twists<'a> {
     }
 
     /// The periods that an inverted stretch of output can have, if it is periodic at all: all
-    /// traces of a strand then have one root, so one trace of each is enough.
+    /// traces of a component then have one root, so one trace of each is enough.
     pub(super) fn periods(&self, budget: &mut Budget) -> Result<Periods, Exhausted> {
         let mut seen = FxHashSet::default();
         let mut periods = Periods::default();
-        for feed in self.past.feeds.iter().filter(|feed| seen.insert((feed.strand, feed.leftward)))
+        for feed in
+            self.past.feeds.iter().filter(|feed| seen.insert((feed.component, feed.leftward)))
         {
             let trace = self.past.trace(self.net, feed);
             budget.spend(trace.len())?;
@@ -142,9 +143,10 @@ impl Growth {
 
     fn keep_feeds_of(&mut self, pieces: &FxHashSet<usize>) {
         let leads_there = self.pieces.graph.reversed().reachable(pieces.iter().copied());
-        let strands = self.strands.iter().zip(leads_there);
-        let kept: FxHashMap<usize, bool> = strands.map(|(&strand, kept)| (strand, kept)).collect();
-        self.feeds.retain(|feed| kept[&feed.strand]);
+        let components = self.components.iter().zip(leads_there);
+        let kept: FxHashMap<usize, bool> =
+            components.map(|(&component, kept)| (component, kept)).collect();
+        self.feeds.retain(|feed| kept[&feed.component]);
     }
 
     fn feeding_letters(&self) -> Places {
@@ -155,8 +157,8 @@ impl Growth {
 
     fn growing_edges(&self, net: &Net) -> Places {
         let fed: FxHashSet<_> =
-            self.feeds.iter().map(|feed| (feed.strand, feed.leftward)).collect();
-        self.edges(net, |piece, left| fed.contains(&(self.strands[piece], left)))
+            self.feeds.iter().map(|feed| (feed.component, feed.leftward)).collect();
+        self.edges(net, |piece, left| fed.contains(&(self.components[piece], left)))
     }
 
     /// The chosen ends of pieces: `choose` is given a piece, and whether its left end is meant.

@@ -19,7 +19,7 @@ use std::convert::Infallible;
 use rustc_hash::FxHashMap;
 
 use super::captures::Captures;
-use super::{Gating, Nfa, Node, NodeId, Search, Tables};
+use super::{GatedLoop, Gating, Nfa, Node, NodeId, Tables};
 use crate::base::{ByteSet, Diagnostic, Limits};
 use crate::frontend::hir::ruler::Nodes;
 use crate::frontend::hir::{CaptureId, Edge, ExprId, ExprKind, Program};
@@ -29,7 +29,7 @@ use crate::runtime::tables::{Action, action, to};
 pub(super) fn build(
     program: &Program,
     expr: ExprId,
-    search: Option<&Search>,
+    gated: Option<&GatedLoop>,
     limits: &Limits,
 ) -> Result<Nfa, Diagnostic> {
     let mut builder = Builder {
@@ -44,7 +44,7 @@ pub(super) fn build(
         fullest_event: Some(0),
         doubtful: None,
     };
-    let gating = search.map(|it| Gating::Each([&it.gatings[..], &[Gating::Open]].concat()));
+    let gating = gated.map(|it| Gating::Each([&it.gatings[..], &[Gating::Open]].concat()));
     let place = Place {
         to: to::OUTPUT,
         free: to::FIRST_REGISTER,
@@ -54,8 +54,8 @@ pub(super) fn build(
     let accept = builder.node(Node::Accept);
     let start = builder.expr(expr, place, accept);
     let Builder { nodes, tables, fullest_register, fullest_event, doubtful, .. } = builder;
-    let reach = search.and_then(Search::skips_all_but);
-    let idle = reach.and(search).map(|it| if it.copies { to::OUTPUT } else { to::NOWHERE });
+    let reach = gated.and_then(GatedLoop::skips_all_but);
+    let idle = reach.and(gated).map(|it| if it.copies { to::OUTPUT } else { to::NOWHERE });
     let is_loop = matches!(program[expr].kind, ExprKind::Repeat { min: 0, max: None, .. });
     let has_rounds = is_loop || matches!(program[expr].kind, ExprKind::Graph(_));
     let (reach, certain) = (reach.unwrap_or(0), Vec::new());

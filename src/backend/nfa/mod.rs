@@ -5,7 +5,7 @@
 //! ```text
 //! 8  split: 6, or else 7                  sure
 //! 6  split: 4, or else 5
-//! 4  gate 0 → 3                           passes only where the literal search allows a match
+//! 4  gate 0 → 3                           passes only where the prefilter allows a match
 //! 3  read a, copy it nowhere → 2
 //! 2  read b, copy it nowhere → 1
 //! 1  act: write "X" to the output → 8     sure
@@ -90,7 +90,7 @@ pub(crate) enum Node {
     },
 }
 
-/// Which parts of a pattern wait for the literal search to open a gate.
+/// Which parts of a pattern wait for the prefilter to open a gate.
 #[derive(Clone, Debug)]
 pub(crate) enum Gating {
     Open,
@@ -100,14 +100,14 @@ pub(crate) enum Gating {
 }
 
 /// A rule of the form `(p | q | any)*` or `(p | q | ~any)*`, whose patterns have gates.
-pub(crate) struct Search {
+pub(crate) struct GatedLoop {
     pub(crate) copies: bool,
     pub(crate) gatings: Vec<Gating>,
     /// How many bytes back its lookbehinds can see, if there is a bound.
     pub(crate) reach: Option<usize>,
 }
 
-impl Search {
+impl GatedLoop {
     /// If input can be skipped while every gate is closed, how many of its last bytes may not be.
     pub(crate) fn skips_all_but(&self) -> Option<usize> {
         self.reach.filter(|_| self.gatings.iter().all(Gating::is_closed))
@@ -160,10 +160,10 @@ impl Nfa {
     pub(crate) fn new(
         program: &Program,
         expr: ExprId,
-        search: Option<&Search>,
+        gated: Option<&GatedLoop>,
         limits: &Limits,
     ) -> Result<Self, Diagnostic> {
-        let mut nfa = build::build(program, expr, search, limits)?;
+        let mut nfa = build::build(program, expr, gated, limits)?;
         nfa.drop_unreached();
         nfa.certain = nfa.find_certain();
         nfa.shorten_lookaheads();

@@ -1,4 +1,4 @@
-//! Chooses what to search for in front of `replace` and `extract`.
+//! Chooses the prefilter: what to search for in front of `replace` and `extract`.
 //!
 //! Every match of `[a-z]{1,8}@example|ERROR \d+` has one of two *needles*, `@example` and
 //! `ERROR \d`. [`cover`] finds the cheapest such set for each alternative, with the *lead* that may
@@ -17,7 +17,7 @@ mod rarity;
 mod tests;
 mod words;
 
-use crate::backend::nfa::{Gating, Packer, Search};
+use crate::backend::nfa::{GatedLoop, Gating, Packer};
 use crate::base::ByteSet;
 use crate::frontend::hir::{ExprId, ExprKind, Program};
 use cover::{Cover, Covers, Extent};
@@ -34,7 +34,7 @@ const FEW: usize = 8;
 const MOST_GATES: usize = 64;
 
 pub(crate) struct Needles {
-    pub(crate) search: Search,
+    pub(crate) search: GatedLoop,
     /// The text that the runtime's `Gates::new` reads.
     pub(crate) packed: String,
     pub(crate) cost: f64,
@@ -98,7 +98,7 @@ pub(crate) fn find(program: &Program, rule: ExprId) -> Option<Needles> {
     });
     let mut next = |_| gates.next().expect("both walks find the same alternatives");
     let gatings = patterns.iter().map(|&pattern| walk(program, pattern, &mut next)).collect();
-    Some(Needles { search: Search { copies, gatings, reach }, packed: packer.0, cost })
+    Some(Needles { search: GatedLoop { copies, gatings, reach }, packed: packer.0, cost })
 }
 
 /// The bytes with which a match may start, in a rule that searches.

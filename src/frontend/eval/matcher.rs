@@ -30,10 +30,10 @@ pub(super) fn parse(
     fuel: &Fuel,
 ) -> Option<Vec<Step>> {
     let mut known = Lookarounds::default();
-    let mut search = Search::new(program, input, fuel, &mut known);
-    search.offer(&[Task::Match(expr)], None, 0);
-    while search.next_end()? < input.len() {}
-    Some(search.steps)
+    let mut backtracker = Backtracker::new(program, input, fuel, &mut known);
+    backtracker.offer(&[Task::Match(expr)], None, 0);
+    while backtracker.next_end()? < input.len() {}
+    Some(backtracker.steps)
 }
 
 /// The answers that have been worked out.
@@ -71,7 +71,7 @@ struct Thread {
     steps: usize,
 }
 
-struct Search<'a> {
+struct Backtracker<'a> {
     program: &'a Program,
     input: &'a [u8],
     fuel: &'a Fuel,
@@ -84,7 +84,7 @@ struct Search<'a> {
     steps: Vec<Step>,
 }
 
-impl<'a> Search<'a> {
+impl<'a> Backtracker<'a> {
     fn new(
         program: &'a Program,
         input: &'a [u8],
@@ -235,9 +235,9 @@ impl<'a> Search<'a> {
         if let Some(&known) = self.known.starts.get(&(expr, position)) {
             return known;
         }
-        let mut search = Search::new(self.program, self.input, self.fuel, self.known);
-        search.offer(&[Task::Match(expr)], None, position);
-        let found = search.next_end().is_some();
+        let mut backtracker = Backtracker::new(self.program, self.input, self.fuel, self.known);
+        backtracker.offer(&[Task::Match(expr)], None, position);
+        let found = backtracker.next_end().is_some();
         self.known.starts.insert((expr, position), found);
         found
     }
@@ -246,18 +246,18 @@ impl<'a> Search<'a> {
         if let Some(&known) = self.known.furthest.get(&(expr, position)) {
             return known;
         }
-        let mut search = Search::new(self.program, self.input, self.fuel, self.known);
-        search.offer(&[Task::Match(expr)], None, position);
-        let end = std::iter::from_fn(|| search.next_end()).max();
+        let mut backtracker = Backtracker::new(self.program, self.input, self.fuel, self.known);
+        backtracker.offer(&[Task::Match(expr)], None, position);
+        let end = std::iter::from_fn(|| backtracker.next_end()).max();
         *self.known.furthest.entry((expr, position)).or_insert(end)
     }
 
     fn ends_at(&mut self, expr: ExprId, position: usize) -> bool {
         if !self.known.ends.contains_key(&expr) {
-            let mut search = Search::new(self.program, self.input, self.fuel, self.known);
+            let mut backtracker = Backtracker::new(self.program, self.input, self.fuel, self.known);
             (0..=self.input.len())
-                .for_each(|start| search.offer(&[Task::Match(expr)], None, start));
-            let ends = std::iter::from_fn(|| search.next_end()).collect();
+                .for_each(|start| backtracker.offer(&[Task::Match(expr)], None, start));
+            let ends = std::iter::from_fn(|| backtracker.next_end()).collect();
             self.known.ends.insert(expr, ends);
         }
         self.known.ends[&expr].contains(&position)

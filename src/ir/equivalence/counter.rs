@@ -49,11 +49,11 @@ pub(super) fn zero_path<Label: Copy, Memory: Copy + Eq + Hash>(
     let Some(goal) = graph.goal else { return Ok(None) };
     let components = Components::new(graph, goal);
     let (down, up) = (Slope::new(&components, 1, budget)?, Slope::new(&components, -1, budget)?);
-    let search = Search { graph, goal, memory, remember };
+    let finder = PathFinder { graph, goal, memory, remember };
     let add = |allowed: &dyn Fn(usize, i64) -> bool, budget: &mut Budget| {
         let advance =
             |sum, arc: &Arc<Label>| Some(sum + arc.weight).filter(|&sum| allowed(arc.target, sum));
-        search.run(0, advance, |sum| sum == 0, budget)
+        finder.run(0, advance, |sum| sum == 0, budget)
     };
     for (avoided, other) in [(&down, &up), (&up, &down)] {
         let allowed = |node, sum| avoided.allows_directly(node, sum) && other.allows(node, sum);
@@ -70,14 +70,14 @@ pub(super) fn zero_path<Label: Copy, Memory: Copy + Eq + Hash>(
         let met = [0, 1].map(|side| met[side] || slopes[side].inside[node]);
         (0..2).all(|side| met[side] || slopes[side].ahead[node]).then_some((sum, period, met))
     };
-    match search.run((0, 0, [false; 2]), advance, |(sum, ..)| sum == 0, budget)? {
+    match finder.run((0, 0, [false; 2]), advance, |(sum, ..)| sum == 0, budget)? {
         // There is a path, so a search with no bound on the sum ends.
         Some(_) => add(&|node, sum| down.allows(node, sum) && up.allows(node, sum), budget),
         None => Ok(None),
     }
 }
 
-struct Search<'a, Label, Memory, Remember> {
+struct PathFinder<'a, Label, Memory, Remember> {
     graph: &'a Graph<Label>,
     goal: usize,
     memory: Memory,
@@ -85,7 +85,7 @@ struct Search<'a, Label, Memory, Remember> {
 }
 
 impl<Label: Copy, Memory: Copy + Eq + Hash, Remember: Fn(Memory, &Label) -> Option<Memory>>
-    Search<'_, Label, Memory, Remember>
+    PathFinder<'_, Label, Memory, Remember>
 {
     /// A shortest path along which `advance` takes the count from `first` to one that is `done`.
     fn run<Count: Copy + Eq + Hash>(

@@ -10,14 +10,14 @@
 //!
 //! After `a`, `ab`, `abb` and so on, the second is always ahead by `y`, and on `c` the first makes
 //! that up. If both sides write in input order, as here, each state of the product allows just one
-//! such [`lead`] of one output over the other.
+//! such [`delay`] between the outputs.
 //!
 //! `r"[ab]"*` and `rev<r"[ab]">` do not both write in input order. Then the lengths are compared in
 //! the same way. They agree, so [`mismatch`] looks for one position that holds two different
 //! letters, and finds one on `ba`.
 
 mod counter;
-mod lead;
+mod delay;
 mod mismatch;
 mod product;
 #[cfg(test)]
@@ -67,9 +67,9 @@ fn differing_runs(
         return Ok(None);
     }
     if product.sides.iter().all(Automaton::is_one_way) {
-        return lead::compare_words(&product, budget);
+        return delay::compare_words(&product, budget);
     }
-    match lead::compare_lengths(&product, budget)? {
+    match delay::compare_lengths(&product, budget)? {
         None => mismatch::find(&product, budget),
         found => Ok(found),
     }

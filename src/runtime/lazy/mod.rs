@@ -108,7 +108,7 @@ impl<'a> Engine<'a> for Lazy<'a> {
             };
             match part {
                 Some(part) => {
-                    // The literal search lists all hits of a piece at once, so pieces are bounded.
+                    // The prefilter lists all hits of a piece at once, so pieces are bounded.
                     part.chunks(1 << 18).try_for_each(|it| self.join(&mut carry, it, &mut advance))
                 }
                 None => advance(self, Some(&carry)),

@@ -1,4 +1,4 @@
-//! Literal search: finds the stretches of input in which a match may start.
+//! The prefilter: finds the stretches of input in which a match may start.
 //!
 //! Every match of `[a-z]{1,8}@example` has the *needle* `@example`, after a *lead* of 1 to 8
 //! letters. In `to: bob@example.org`, the needle is found at 7, so a match can only start at 4, 5

@@ -24,7 +24,7 @@ pub(crate) mod kind {
     pub(crate) const LOOK: u32 = 3;
     /// Needs a lookahead to hold: an index into the lookaheads.
     pub(crate) const AHEAD: u32 = 4;
-    /// Needs the literal search to have opened a gate: its number.
+    /// Needs the prefilter to have opened a gate: its number.
     pub(crate) const GATE: u32 = 5;
     /// Succeeds at the end of the input.
     pub(crate) const ACCEPT: u32 = 6;

@@ -25,7 +25,7 @@ pub(crate) fn confirms(automaton: &Automaton, witness: &Witness, head: Head, nee
     let shows = |input: &[u8], loops: &[Range<usize>], pairs: usize| {
         automaton_runs(automaton, input, RUNS_TRIED).iter().any(|run| {
             let components = loops.iter().flat_map(|interval| run.components(interval.clone()));
-            run.longest_chain(&mut components.collect::<Vec<_>>(), head) >= pairs
+            run.longest_series(&mut components.collect::<Vec<_>>(), head) >= pairs
         })
     };
     automaton_runs(automaton, &witness.input, RUNS_TRIED).iter().any(as_claimed)

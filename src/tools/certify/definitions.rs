@@ -73,7 +73,7 @@ impl TwoWayRun {
     }
 
     /// The greatest k for which these components make an unsafe k-inversion.
-    pub(crate) fn longest_chain(&self, components: &mut [Component], head: Head) -> usize {
+    pub(crate) fn longest_series(&self, components: &mut [Component], head: Head) -> usize {
         components.sort_by_key(|component| component.anchor);
         let (mut length, mut earliest) = (0, 0);
         loop {

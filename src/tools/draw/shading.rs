@@ -23,7 +23,7 @@ const TINTS: [Colour; 4] = ["#ffe9b8", "#d3f0dc", BLUE_TINT, "#f3dff5"];
 #[derive(Clone, Copy)]
 pub(crate) enum Evidence<'a> {
     Nothing,
-    Chain(&'a Witness, Head),
+    Series(&'a Witness, Head),
     /// The function is one-way, and the run has these blocks.
     Blocks(&'a [Block]),
 }
@@ -59,7 +59,7 @@ impl Walk<'_> {
         match evidence {
             _ if !self.is_accepted => self.rejection(),
             Evidence::Nothing => Shading::default(),
-            Evidence::Chain(witness, head) => self.chain(witness, head),
+            Evidence::Series(witness, head) => self.series(witness, head),
             Evidence::Blocks(blocks) => self.decomposition(blocks, program),
         }
     }
@@ -102,7 +102,7 @@ impl Walk<'_> {
         shading
     }
 
-    fn chain(&self, witness: &Witness, head: Head) -> Shading {
+    fn series(&self, witness: &Witness, head: Head) -> Shading {
         let writers: Vec<usize> = self.output().map(|(_, visit)| visit).collect();
         // A machine may write a letter a little away from where its automaton does.
         let visit = |anchor: &Anchor| {

@@ -137,7 +137,7 @@ fn pictures_of_random_programs_show_their_runs_and_witnesses() {
 
         let count = passes::decide(&sample.automaton, &mut Budget::new(&limits)).sweeping;
         if let Some(witness) = &count.witness(&sample.automaton, count.at_least) {
-            let evidence = Evidence::Chain(witness, Head::Sweeping);
+            let evidence = Evidence::Series(witness, Head::Sweeping);
             let svg = walk(&sample, &witness.input).svg("main", &sample.program, evidence);
             let captions = texts(&svg).into_iter().filter(|text| text.contains("nversion"));
             assert_eq!(captions.count(), witness.pairs.len());

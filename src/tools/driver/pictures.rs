@@ -83,7 +83,7 @@ impl Pictures<'_> {
         let count = passes.of(head);
         if let Some(witness) = &count.witness(&automaton, count.at_least) {
             let walk = self.walk(&automaton, &witness.input)?;
-            return Ok(Some(walk.svg(name, self.program, Evidence::Chain(witness, head))));
+            return Ok(Some(walk.svg(name, self.program, Evidence::Series(witness, head))));
         }
         if let Err(exhausted) = count.exact() {
             let error = Diagnostic::new(

@@ -167,7 +167,7 @@ impl Untwisting {
 /// The witness that fewer passes than `need` will not do.
 fn too_few(subject: Subject, count: &Count, need: Need) -> Diagnostic {
     let witness = count.witness(subject.automaton, need).expect("a lower bound has a witness");
-    Diagnostic { severity: Severity::Error, ..subject.explain_chain(&witness, count.head) }
+    Diagnostic { severity: Severity::Error, ..subject.explain_series(&witness, count.head) }
 }
 
 fn too_large(subject: Subject, kind: &str, cause: Exhausted) -> Diagnostic {

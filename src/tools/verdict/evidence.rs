@@ -9,7 +9,7 @@ use crate::analysis::passes::{Head, Kind, Witness};
 use crate::analysis::sequential::UndecidedChoice;
 use crate::base::{Diagnostic, Letter, Severity, Span};
 
-/// Only the first pairs of a long chain are put into words and labels.
+/// Only the first pairs of a long series are put into words and labels.
 const PAIRS_TOLD: usize = 4;
 /// How often the repeated part of an undecided choice is shown.
 const TURNS: usize = 3;
@@ -20,7 +20,7 @@ impl Subject<'_> {
     }
 
     /// Why the passes that the witness rules out are too few.
-    pub(crate) fn explain_chain(&self, witness: &Witness, head: Head) -> Diagnostic {
+    pub(crate) fn explain_series(&self, witness: &Witness, head: Head) -> Diagnostic {
         let (name, pairs) = (&self.item.named.name, witness.pairs.len());
         let passes = match head {
             Head::Sweeping => "sweeps",
@@ -46,11 +46,11 @@ impl Subject<'_> {
             let stretch = quote(&witness.input[stretch]);
             format!("{stretch} can repeat as a whole, and each round needs {passes} of its own")
         });
-        let labels = self.chain_labels(witness);
+        let labels = self.series_labels(witness);
         repetition.into_iter().fold(Diagnostic { labels, ..note }, Diagnostic::note)
     }
 
-    fn chain_labels(&self, witness: &Witness) -> Vec<(Span, String)> {
+    fn series_labels(&self, witness: &Witness) -> Vec<(Span, String)> {
         let traced = self.blame().trace(&witness.input);
         let mut written: IndexMap<Span, Vec<(usize, usize)>> = IndexMap::new();
         for pair in witness.pairs.iter().take(PAIRS_TOLD) {
@@ -113,7 +113,7 @@ impl Subject<'_> {
     }
 }
 
-/// The chain in words.
+/// The series in words.
 fn tell_order(witness: &Witness, head: Head) -> String {
     let told = witness.pairs.iter().take(PAIRS_TOLD).enumerate().map(|(index, pair)| {
         let [first, second] = pair.each_ref().map(|anchor| mark_of(anchor.of_loop));

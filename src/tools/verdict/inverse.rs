@@ -26,7 +26,7 @@ pub(super) fn invert(
         let item = &Item { named, public: false, body, requirements: Vec::new() };
         let witness = count.witness(automaton, Need::Passes(2));
         let shown =
-            witness.map(|it| Subject { program, item, automaton }.explain_chain(&it, count.head));
+            witness.map(|it| Subject { program, item, automaton }.explain_series(&it, count.head));
         let error = Diagnostic::error("this function is not one-way");
         let mut error = error.label(span, "`inverse` undoes only one-way functions");
         if let Some(evidence) = shown {

@@ -129,14 +129,14 @@ impl Subject<'_> {
         if let Ok(Sequential::Undecided(choice)) = sequential {
             evidence.push(self.explain_choice(choice));
         }
-        evidence.extend(sweeping.witness.iter().map(|it| self.explain_chain(it, Head::Sweeping)));
-        // Every other pair of a sweeping chain is an inversion, which rotating passes pay for too.
+        evidence.extend(sweeping.witness.iter().map(|it| self.explain_series(it, Head::Sweeping)));
+        // Every other pair of a sweeping series is an inversion, which rotating passes pay for too.
         let shown = match sweeping.at_least {
             Need::Passes(passes) => Need::Passes(passes / 2 + 1),
             Need::Unbounded => Need::Unbounded,
         };
         let news = rotating.witness.iter().filter(|_| rotating.at_least > shown);
-        evidence.extend(news.map(|it| self.explain_chain(it, Head::Rotating)));
+        evidence.extend(news.map(|it| self.explain_series(it, Head::Rotating)));
         evidence
     }
 }

@@ -63,12 +63,12 @@ impl Inquiry<'_> {
         if sweeping.is_at_most(passes)? {
             return Ok(None);
         }
-        // A stretch that repeats refutes a large number more briefly than a long chain does.
+        // A stretch that repeats refutes a large number more briefly than a long series does.
         let repeats = sweeping.at_least == Need::Unbounded && passes > 1;
         let need = if repeats { Need::Unbounded } else { Need::Passes(passes + 1) };
         let subject = self.subject(Effort::Full)?;
         let witness = sweeping.witness(subject.automaton, need).expect("the need is proved");
-        Ok(Some(subject.explain_chain(&witness, sweeping.head)))
+        Ok(Some(subject.explain_series(&witness, sweeping.head)))
     }
 }
 

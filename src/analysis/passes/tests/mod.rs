@@ -41,7 +41,7 @@ fn passes_of(expr: &str, steps: u64) -> [Need; 2] {
     confirmed(&Sample::of(expr).automaton, steps, expr).expect("the steps are enough")
 }
 
-/// Compares verdicts with the chains that brute force finds in some runs.
+/// Compares verdicts with the series that brute force finds in some runs.
 #[derive(Default, Debug)]
 struct Tally {
     tried: usize,
@@ -69,7 +69,7 @@ impl Tally {
             for run in runs(&input) {
                 let mut components = run.all_components(input.len());
                 for (index, head) in HEADS.into_iter().enumerate() {
-                    let need = Need::for_chain(run.longest_chain(&mut components, head));
+                    let need = Need::for_series(run.longest_series(&mut components, head));
                     assert!(need <= needs[index], "{head:?} on {:?}: {name}", input.escape_ascii());
                     found[index] = found[index].max(need);
                 }

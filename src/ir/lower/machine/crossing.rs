@@ -48,18 +48,18 @@ pub(super) fn automaton(moves: &Moves, work: &Work) -> Limited<Automaton> {
     if moves.states() == 0 {
         return Ok(automaton);
     }
-    let search = Search { moves, returns: moves.returns(work)?, work };
+    let follower = Follower { moves, returns: moves.returns(work)?, work };
     let mut sequences: Numbered<Vec<Excursion>> = Numbered::default();
     // The head starts as if it had just left `begin` in the first state.
     let mut first = Vec::new();
-    search.set_out(Visits::new(), 0, NEVER, Cell::Begin, &mut first)?;
-    for visits in search.follow(first, &[Excursion { leaves: 0, returns: NEVER }], Cell::Begin)? {
+    follower.set_out(Visits::new(), 0, NEVER, Cell::Begin, &mut first)?;
+    for visits in follower.follow(first, &[Excursion { leaves: 0, returns: NEVER }], Cell::Begin)? {
         let target = work.state(&mut sequences, visits.onward)?;
         automaton.starts.push(Start { target, word: visits.fills.concat() });
     }
     while let Some(sequence) = sequences.get_index(automaton.states.len()).cloned() {
         let enter =
-            |cell| search.follow(vec![(Visits::new(), sequence[0].leaves)], &sequence, cell);
+            |cell| follower.follow(vec![(Visits::new(), sequence[0].leaves)], &sequence, cell);
         let mut state = State { holes: sequence.len(), ..State::default() };
         for Visits { bytes, fills, onward, .. } in enter(Cell::Byte)? {
             state.transitions.push(Transition {
@@ -89,13 +89,13 @@ impl Visits {
 /// Visits that are to go on in a state; in [`NEVER`], the run has accepted.
 type Pending = Vec<(Visits, usize)>;
 
-struct Search<'a> {
+struct Follower<'a> {
     moves: &'a Moves,
     returns: Vec<Vec<usize>>,
     work: &'a Work<'a>,
 }
 
-impl Search<'_> {
+impl Follower<'_> {
     /// Every way to complete the pending visits so that they bear out `sequence`.
     fn follow(
         &self,

@@ -106,15 +106,15 @@ fn evidence(program: &Program, report: &Report) -> Map<String, Value> {
     let entries = [
         ("total", rejected.map(|input| json!({ "rejected": text(input) }))),
         ("sequential", choice),
-        ("sweeping_passes", report.sweeping.witness.as_ref().map(|it| chain(program, it))),
-        ("rotating_passes", report.rotating.witness.as_ref().map(|it| chain(program, it))),
+        ("sweeping_passes", report.sweeping.witness.as_ref().map(|it| series(program, it))),
+        ("rotating_passes", report.rotating.witness.as_ref().map(|it| series(program, it))),
         ("held_bytes", holding),
         ("prompt", late),
     ];
     entries.into_iter().filter_map(|(key, value)| Some((key.to_owned(), value?))).collect()
 }
 
-fn chain(program: &Program, witness: &Witness) -> Value {
+fn series(program: &Program, witness: &Witness) -> Value {
     let letters = |word: &[Letter]| -> Vec<String> {
         let letter = |letter: &Letter| match letter {
             Letter::Byte(byte) => text(&[*byte]),

@@ -1,4 +1,4 @@
-//! The longest chain of unsafe pairs among the anchors of one concrete run.
+//! The longest series of unsafe pairs among the anchors of one concrete run.
 //!
 //! It writes the run's output, and tries each anchor with those before it, back to the end of the
 //! last pair. With a `|` for each anchor, these runs have one inversion each:
@@ -17,7 +17,7 @@ use super::run::{MarkedRun, Piece, fills};
 use super::{Head, Kind, Need};
 use crate::base::{Budget, Exhausted, Letter};
 
-pub(super) struct Chain {
+pub(super) struct Series {
     /// The legs of each pair's anchors. Both pairs and anchors are in output order.
     pub(super) pairs: Vec<[usize; 2]>,
     /// Whether each round of the run's repeatable legs writes it anew.
@@ -31,19 +31,19 @@ struct Anchor {
     trace: Vec<Letter>,
 }
 
-impl Chain {
+impl Series {
     pub(super) fn need(&self) -> Need {
-        if self.repeats { Need::Unbounded } else { Need::for_chain(self.pairs.len()) }
+        if self.repeats { Need::Unbounded } else { Need::for_series(self.pairs.len()) }
     }
 }
 
 impl Head {
-    /// What the pair with this index in a chain has to be.
+    /// What the pair with this index in a series has to be.
     pub(crate) fn kind_of_pair(self, index: usize) -> Kind {
         if self == Self::Sweeping && index % 2 == 1 { Kind::CoInversion } else { Kind::Inversion }
     }
 
-    /// How many pairs a repeatable stretch needs to make chains of any length.
+    /// How many pairs a repeatable stretch needs to make a series of any length.
     pub(super) fn pairs_per_round(self) -> usize {
         if self == Self::Sweeping { 2 } else { 1 }
     }
@@ -53,7 +53,7 @@ pub(super) fn longest(
     run: &MarkedRun,
     head: Head,
     budget: &mut Budget,
-) -> Result<Chain, Exhausted> {
+) -> Result<Series, Exhausted> {
     budget.spend(run.len())?;
     if let Some(range) = &run.repeatable {
         for fill in fills(&run.legs[range.clone()]) {
@@ -61,17 +61,17 @@ pub(super) fn longest(
                 let wanted = head.pairs_per_round();
                 let pairs = pairs_in(run, stretch, range.start, head, wanted, budget)?;
                 if pairs.len() == wanted {
-                    return Ok(Chain { pairs, repeats: true });
+                    return Ok(Series { pairs, repeats: true });
                 }
             }
         }
     }
     let pairs = pairs_in(run, &run.output(), 0, head, usize::MAX, budget)?;
-    Ok(Chain { pairs, repeats: false })
+    Ok(Series { pairs, repeats: false })
 }
 
 /// Up to `wanted` pairs in `pieces`, whose legs are numbered from `first_leg`. Taking the pair that
-/// ends first each time gives a longest chain.
+/// ends first each time gives a longest series.
 fn pairs_in(
     run: &MarkedRun,
     pieces: &[Piece],

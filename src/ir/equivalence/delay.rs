@@ -1,18 +1,18 @@
-//! How far one output is ahead of the other: its *lead*.
+//! How far one output is ahead of the other: its *delay*.
 //!
 //! ```text
-//!         ("a" => "x") ("b" => "yx")* ("c" => "y")    ("a" => "xy") ("b" => "xy")* ~"c"    lead
+//!         ("a" => "x") ("b" => "yx")* ("c" => "y")    ("a" => "xy") ("b" => "xy")* ~"c"    delay
 //! a       x                                           xy                                   y
 //! ab      xyx                                         xyxy                                 y
 //! abc     xyxy                                        xyxy                                 none
 //! ```
 //!
-//! `a` and `ab` reach one state of the product, and have the same lead, so the loop on `b` needs no
+//! `a` and `ab` reach one state of the product, and have the same delay, so the loop on `b` needs no
 //! second look. If the right side wrote `yx` for `b`, the outputs on `ab` would be `xyx` and
 //! `xyyx`. Neither is a prefix of the other, and the shortest way on gives the witness `abc`.
 //!
 //! Fix one way on from a state of the product. If the outputs are always equal, it must make up the
-//! lead of every path into that state, so all those paths have the same lead. Two that do not are
+//! delay of every path into that state, so all those paths have the same delay. Two that do not are
 //! therefore two pairs of runs of which at least one differs.
 
 use super::Difference;
@@ -26,15 +26,16 @@ pub(super) fn compare_words(
     budget: &mut Budget,
 ) -> Result<Option<Difference>, Exhausted> {
     // What each side has written beyond their common prefix.
-    let advance = |lead: &[Vec<Letter>; 2], fills: [&[Word]; 2], byte: u8| {
-        let mut lead = lead.clone();
-        for (text, fills) in lead.iter_mut().zip(fills) {
+    let advance = |delay: &[Vec<Letter>; 2], fills: [&[Word]; 2], byte: u8| {
+        let mut delay = delay.clone();
+        for (text, fills) in delay.iter_mut().zip(fills) {
             text.extend(fills.iter().flatten().filter_map(|item| item.letter(byte)));
         }
-        let common = lead[0].iter().zip(&lead[1]).take_while(|(left, right)| left == right).count();
-        lead.iter_mut().for_each(|text| drop(text.drain(..common)));
-        let size = lead[0].len() + lead[1].len();
-        (lead.iter().any(Vec::is_empty).then_some(lead), size)
+        let common =
+            delay[0].iter().zip(&delay[1]).take_while(|(left, right)| left == right).count();
+        delay.iter_mut().for_each(|text| drop(text.drain(..common)));
+        let size = delay[0].len() + delay[1].len();
+        (delay.iter().any(Vec::is_empty).then_some(delay), size)
     };
     check(product, advance, true, budget)
 }
@@ -44,39 +45,39 @@ pub(super) fn compare_lengths(
     product: &Product,
     budget: &mut Budget,
 ) -> Result<Option<Difference>, Exhausted> {
-    let advance = |lead: &isize, fills: [&[Word]; 2], _| {
+    let advance = |delay: &isize, fills: [&[Word]; 2], _| {
         let [left, right] =
             fills.map(|fills| fills.iter().flatten().filter(|&item| *item != Item::Hole).count());
-        (Some(lead + left as isize - right as isize), 0)
+        (Some(delay + left as isize - right as isize), 0)
     };
     check(product, advance, false, budget)
 }
 
-/// `advance` gives the lead after an edge, or `None` if the outputs can no longer agree, and its
-/// size. If the lead depends on `letters`, every byte of an edge with a table is tried.
-fn check<Lead: Clone + Default + PartialEq>(
+/// `advance` gives the delay after an edge, or `None` if the outputs can no longer agree, and its
+/// size. If the delay depends on `letters`, every byte of an edge with a table is tried.
+fn check<Delay: Clone + Default + PartialEq>(
     product: &Product,
-    advance: impl Fn(&Lead, [&[Word]; 2], u8) -> (Option<Lead>, usize),
+    advance: impl Fn(&Delay, [&[Word]; 2], u8) -> (Option<Delay>, usize),
     letters: bool,
     budget: &mut Budget,
 ) -> Result<Option<Difference>, Exhausted> {
-    let known = |state| (state == StateId(0) || product.is_last(state)).then(Lead::default);
-    let mut leads: Vec<Option<Lead>> = product.sides[0].state_ids().map(known).collect();
+    let known = |state| (state == StateId(0) || product.is_last(state)).then(Delay::default);
+    let mut delays: Vec<Option<Delay>> = product.sides[0].state_ids().map(known).collect();
     let mut arrivals: Vec<Option<(Edge, u8)>> = vec![None; product.states()];
     for edge in product.edges() {
         let (source, target, fills) = (edge.0, product.target(edge), product.fills(edge));
-        let lead = leads[source.index()].clone().expect("states are numbered breadth first");
+        let delay = delays[source.index()].clone().expect("states are numbered breadth first");
         let has_table =
             fills.iter().copied().flatten().flatten().any(|item| matches!(item, Item::Mapped(_)));
-        let varies = letters && has_table && (fills[0] != fills[1] || lead != Lead::default());
+        let varies = letters && has_table && (fills[0] != fills[1] || delay != Delay::default());
         let others = varies.then(|| product.bytes(edge).iter()).into_iter().flatten();
         for byte in [product.sample(edge)].into_iter().chain(others) {
-            let (after, size) = advance(&lead, fills, byte);
+            let (after, size) = advance(&delay, fills, byte);
             budget.spend(1 + size / 2)?;
-            if after.is_some() && leads[target.index()].is_none() {
-                leads[target.index()] = after;
+            if after.is_some() && delays[target.index()].is_none() {
+                delays[target.index()] = after;
                 arrivals[target.index()] = Some((edge, byte));
-            } else if after.is_none() || after != leads[target.index()] {
+            } else if after.is_none() || after != delays[target.index()] {
                 let suspects = [Some((edge, byte)), arrivals[target.index()]].into_iter().flatten();
                 let onward = product.path_from(target);
                 let mut outputs = suspects.map(|last| {
