@@ -21,10 +21,10 @@
 
 use std::collections::VecDeque;
 
-use indexmap::{IndexMap, IndexSet};
+use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use crate::base::{Budget, ByteMap, ByteSet, EventId, Exhausted, Letter};
+use crate::base::{Budget, ByteMap, ByteSet, EventId, Exhausted, Letter, Numbered};
 use crate::frontend::hir::event::{FieldType, Scalar};
 use crate::ir::{Automaton, Item, StateId, Word};
 
@@ -174,8 +174,7 @@ struct Watcher<'a> {
 
 impl<'a> Watcher<'a> {
     fn new(events: Option<&'a [EventId]>, index: u16, kind: FieldType, demand: Demand) -> Self {
-        let (mut states, mut texts) =
-            (IndexSet::<_, FxBuildHasher>::from_iter([Text::Empty]), Vec::new());
+        let (mut states, mut texts) = (Numbered::from_iter([Text::Empty]), Vec::new());
         let first_text = FIRST_FIELD + index;
         while let Some(&text) = states.get_index(texts.len()) {
             let next = |byte| {

@@ -1,9 +1,6 @@
 //! A deterministic automaton without output: the inputs that a function accepts.
 
-use indexmap::IndexSet;
-use rustc_hash::FxBuildHasher;
-
-use super::ByteSet;
+use super::{ByteSet, Numbered};
 
 /// It starts in its first state, and every state leads to one in which the input can end. So one
 /// that accepts nothing has no states.
@@ -21,8 +18,7 @@ pub(crate) struct DfaState {
 impl Dfa {
     /// The part that `start` reaches, in breadth-first order.
     pub(crate) fn starting_at(&self, start: Option<usize>) -> Self {
-        let (mut reached, mut states) =
-            (IndexSet::<_, FxBuildHasher>::from_iter(start), Vec::new());
+        let (mut reached, mut states) = (Numbered::from_iter(start), Vec::new());
         while let Some(&state) = reached.get_index(states.len()) {
             let DfaState { ref edges, can_end } = self.states[state];
             let edges = edges.iter().map(|&(bytes, to)| (bytes, reached.insert_full(to).0));

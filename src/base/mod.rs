@@ -10,6 +10,7 @@ mod digraph;
 mod limits;
 mod periods;
 mod refine;
+mod subsets;
 
 pub(crate) use budget::{Budget, Exhausted};
 pub(crate) use byte_map::ByteMap;
@@ -21,6 +22,7 @@ pub(crate) use digraph::Digraph;
 pub(crate) use limits::{Limit, LimitReached, Limits, Stop};
 pub(crate) use periods::{Fit, Periods, Phase};
 pub(crate) use refine::refine;
+pub(crate) use subsets::{Numbered, by_class, sorted_set};
 
 /// Declares an index type of its own for one kind of thing.
 macro_rules! index_type {

@@ -1,9 +1,11 @@
 //! The inputs that an automaton accepts, by the subset construction.
 
-use indexmap::{IndexMap, IndexSet};
+use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
-use crate::base::{Budget, ByteMap, ByteSet, Dfa, DfaState, Exhausted};
+use crate::base::{
+    Budget, ByteMap, ByteSet, Dfa, DfaState, Exhausted, Numbered, by_class, sorted_set,
+};
 use crate::ir::{Automaton, Item, Start, State, StateId, Transition};
 
 /// A deterministic automaton that accepts the same inputs, and copies them.
@@ -11,18 +13,16 @@ pub(crate) fn recogniser(
     automaton: &Automaton,
     budget: &mut Budget,
 ) -> Result<Automaton, Exhausted> {
-    let first = subset(automaton.starts.iter().map(|start| start.target));
-    let (mut found, mut states) = (IndexSet::<_, FxBuildHasher>::from_iter([first]), Vec::new());
+    let first = sorted_set(automaton.starts.iter().map(|start| start.target));
+    let (mut found, mut states) = (Numbered::from_iter([first]), Vec::new());
     while let Some(members) = found.get_index(states.len()) {
         let ends = members.iter().any(|&state| automaton[state].can_end());
-        let steps: Vec<_> =
-            members.iter().flat_map(|&state| &automaton[state].transitions).collect();
-        let sets: IndexSet<ByteSet, FxBuildHasher> = steps.iter().map(|step| step.bytes).collect();
+        let steps = members.iter().flat_map(|&state| &automaton[state].transitions);
+        let edges = Vec::from_iter(steps.map(|step| (step.bytes, step.target)));
         let mut transitions = Vec::new();
-        for bytes in ByteSet::partition(sets) {
-            budget.spend(1 + steps.len() / 8)?;
-            let taken = steps.iter().filter(|step| step.bytes.intersects(bytes));
-            let target = StateId::new(found.insert_full(subset(taken.map(|step| step.target))).0);
+        for (bytes, targets) in by_class(&edges) {
+            budget.spend(1 + edges.len() / 8)?;
+            let target = StateId::new(found.insert_full(sorted_set(targets)).0);
             let fills = vec![vec![Item::Mapped(ByteMap::identity()), Item::Hole]];
             transitions.push(Transition { bytes, target, fills });
         }
@@ -52,7 +52,8 @@ pub(crate) fn accepted_by_one(
     automata: [&Automaton; 2],
     budget: &mut Budget,
 ) -> Result<Option<Vec<u8>>, Exhausted> {
-    let first = automata.map(|automaton| subset(automaton.starts.iter().map(|start| start.target)));
+    let first =
+        automata.map(|automaton| sorted_set(automaton.starts.iter().map(|start| start.target)));
     // Each pair of subsets, with the pair and the byte from which it was first reached.
     let mut found: IndexMap<[Vec<StateId>; 2], Option<(usize, u8)>, FxBuildHasher> =
         IndexMap::from_iter([(first, None)]);
@@ -68,7 +69,7 @@ pub(crate) fn accepted_by_one(
             [0, 1].map(|side| states(side).flat_map(|state| &state.transitions).collect());
         for byte in samples(steps.iter().flatten().map(|step| step.bytes)) {
             let after = steps.each_ref().map(|steps| {
-                subset(
+                sorted_set(
                     steps.iter().filter(|step| step.bytes.contains(byte)).map(|step| step.target),
                 )
             });
@@ -85,16 +86,9 @@ pub(crate) fn accepted_by_one(
     Ok(None)
 }
 
-fn subset(states: impl Iterator<Item = StateId>) -> Vec<StateId> {
-    let mut states: Vec<StateId> = states.collect();
-    states.sort_unstable();
-    states.dedup();
-    states
-}
-
 /// A byte of each class that the sets tell apart, printable ones first.
 fn samples(sets: impl Iterator<Item = ByteSet>) -> Vec<u8> {
-    let distinct: IndexSet<ByteSet, FxBuildHasher> = sets.collect();
+    let distinct: Numbered<ByteSet> = sets.collect();
     let mut samples: Vec<u8> =
         ByteSet::partition(distinct).iter().filter_map(ByteSet::sample).collect();
     samples.sort_by_key(|byte| !byte.is_ascii_graphic());

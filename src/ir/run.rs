@@ -1,7 +1,7 @@
 //! Runs an automaton on one input, plainly: for evidence, pictures and tests.
 
 use super::{Automaton, Item, Start, StateId, Transition, Word, count_holes};
-use crate::base::Letter;
+use crate::base::{Letter, sorted_set};
 
 /// An accepting run.
 #[derive(Clone, Debug)]
@@ -24,9 +24,7 @@ impl Automaton {
         let mut reached: Vec<StateId> = self.starts.iter().map(|start| start.target).collect();
         for &byte in input {
             let transitions = reached.iter().flat_map(|&state| self[state].reading(byte));
-            let mut next: Vec<StateId> = transitions.map(|transition| transition.target).collect();
-            next.sort_unstable();
-            next.dedup();
+            let next = sorted_set(transitions.map(|transition| transition.target));
             layers.push(std::mem::replace(&mut reached, next));
         }
         let (mut state, ending) =

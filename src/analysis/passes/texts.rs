@@ -18,7 +18,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::base::{Fit, Letter, Periods, index_type};
+use crate::base::{Fit, Letter, Numbered, Periods, index_type};
 
 index_type!(TextId);
 
@@ -30,16 +30,15 @@ impl TextId {
 
 pub(super) struct Texts {
     periods: Periods,
-    fits: Vec<Fit>,
-    numbers: FxHashMap<Fit, TextId>,
+    fits: Numbered<Fit>,
     letters: FxHashMap<Letter, TextId>,
     products: FxHashMap<(TextId, TextId), TextId>,
 }
 
 impl Texts {
     pub(super) fn new<'t>(traces: impl Iterator<Item = &'t Vec<Letter>>) -> Self {
-        let (periods, fits, numbers, letters, products) = Default::default();
-        let mut texts = Self { periods, fits, numbers, letters, products };
+        let (periods, fits, letters, products) = Default::default();
+        let mut texts = Self { periods, fits, letters, products };
         traces.for_each(|trace| texts.periods.add(trace));
         texts.number(Fit::Anywhere);
         texts.number(Fit::Between(Vec::new()));
@@ -84,9 +83,6 @@ impl Texts {
     }
 
     fn number(&mut self, fit: Fit) -> TextId {
-        *self.numbers.entry(fit).or_insert_with_key(|fit| {
-            self.fits.push(fit.clone());
-            TextId::new(self.fits.len() - 1)
-        })
+        TextId::new(self.fits.insert_full(fit).0)
     }
 }

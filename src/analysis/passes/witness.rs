@@ -20,7 +20,7 @@ use rustc_hash::FxHashMap;
 use super::run::{Leg, MarkedRun, Piece, Side, Step};
 use super::series::{self, Series};
 use super::{Head, Need};
-use crate::base::{Budget, Digraph, Letter, Limit, Limits};
+use crate::base::{Budget, Digraph, Letter, Limit, Limits, sorted_set};
 use crate::ir::{Automaton, StateId, Transition};
 
 /// The most steps of runs to try out while shortening one witness. Each try goes through the whole
@@ -226,9 +226,7 @@ impl Witness {
             input.extend(leg.steps.iter().map(|step| step.byte));
             starts.push(input.len());
         }
-        let mut marked = series.pairs.concat();
-        marked.sort_unstable();
-        marked.dedup();
+        let marked = sorted_set(series.pairs.concat());
         let (mut output, mut writers, mut offsets) = (Vec::new(), Vec::new(), FxHashMap::default());
         for piece in run.output() {
             match piece {

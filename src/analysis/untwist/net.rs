@@ -247,6 +247,12 @@ impl Net {
         }
         lists
     }
+
+    /// The steps from a set of nodes, each with its bytes.
+    pub(super) fn edges(&self, set: &[NodeId], steps_from: &[Vec<usize>]) -> Vec<(ByteSet, &Step)> {
+        let indices = set.iter().flat_map(|node| &steps_from[node.index()]);
+        indices.map(|&index| (self.steps[index].bytes, &self.steps[index])).collect()
+    }
 }
 
 fn token(item: &Item) -> Token {

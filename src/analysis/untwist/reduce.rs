@@ -10,10 +10,8 @@
 
 use std::collections::BTreeMap;
 
-use rustc_hash::FxHashMap;
-
 use super::net::{Net, NodeId, SINK, SOURCE, Side, Step, Token};
-use crate::base::{Budget, ByteSet, Exhausted};
+use crate::base::{Budget, ByteSet, Exhausted, Numbered, by_class, sorted_set};
 use crate::ir::Item;
 
 /// How many times larger than the net its deterministic form may be before it is minimised. The
@@ -79,25 +77,19 @@ impl Net {
     /// write something different. `None` if it grows too large.
     fn deterministic(&self) -> Option<Self> {
         let steps_from = self.steps_from(Side::Past);
-        let mut sets = vec![vec![SOURCE], vec![SINK]];
-        let mut numbers = FxHashMap::from_iter([(vec![SINK], SINK)]);
+        let mut sets = Numbered::from_iter([vec![SOURCE], vec![SINK]]);
         let (mut steps, mut allowance) = (Vec::new(), MOST_GROWTH.pow(2) * self.weight());
         let mut source = 0;
-        while let Some(set) = sets.get(source) {
-            let indices = set.iter().flat_map(|node| &steps_from[node.index()]);
-            let members: Vec<&Step> = indices.map(|&index| &self.steps[index]).collect();
+        while let Some(set) = sets.get_index(source) {
+            let edges = self.edges(set, &steps_from);
             if sets.len() > MOST_GROWTH * self.nodes {
                 return None;
             }
-            for bytes in ByteSet::partition(members.iter().map(|step| step.bytes)) {
-                let taken = members.iter().copied().filter(|step| step.bytes.intersects(bytes));
-                let work = members.len() / 16 + taken.clone().map(Step::weight).sum::<usize>();
+            for (bytes, taken) in by_class(&edges) {
+                let work = edges.len() / 16 + taken.iter().map(|it| it.weight()).sum::<usize>();
                 allowance = allowance.checked_sub(work)?;
-                for (word, targets) in group_by_word(taken, bytes) {
-                    let target = *numbers.entry(targets).or_insert_with_key(|targets| {
-                        sets.push(targets.clone());
-                        NodeId::new(sets.len() - 1)
-                    });
+                for (word, targets) in group_by_word(&taken, bytes) {
+                    let target = NodeId::new(sets.insert_full(targets).0);
                     steps.push(Step { source: NodeId::new(source), target, bytes, word });
                 }
             }
@@ -108,10 +100,7 @@ impl Net {
 }
 
 /// The words that `steps` write on a class of bytes, each with its sorted targets.
-fn group_by_word<'a>(
-    steps: impl Iterator<Item = &'a Step>,
-    bytes: ByteSet,
-) -> Vec<(Vec<Token>, Vec<NodeId>)> {
+fn group_by_word(steps: &[&Step], bytes: ByteSet) -> Vec<(Vec<Token>, Vec<NodeId>)> {
     let settle = |token: &Token| match token {
         Token::Write(item) => item.only_letter(bytes).map(Item::from).map(Token::Write),
         _ => None,
@@ -122,10 +111,5 @@ fn group_by_word<'a>(
         let key = (step.target == SINK, Vec::from_iter(settled));
         groups.entry(key).or_insert_with(|| (step.word.clone(), Vec::new())).1.push(step.target);
     }
-    let sorted = |(word, mut targets): (Vec<Token>, Vec<NodeId>)| {
-        targets.sort_unstable();
-        targets.dedup();
-        (word, targets)
-    };
-    groups.into_values().map(sorted).collect()
+    groups.into_values().map(|(word, targets)| (word, sorted_set(targets))).collect()
 }

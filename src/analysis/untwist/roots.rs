@@ -15,7 +15,7 @@ use std::collections::BTreeSet;
 use super::net::{Mark, Net, NodeId, SOURCE, Side, Token};
 use super::partial::in_blocks;
 use super::pieces::Pieces;
-use crate::base::{Budget, ByteSet, Exhausted, Letter, Limit};
+use crate::base::{Budget, ByteSet, Exhausted, Letter, Limit, sorted_set};
 use crate::ir::Item;
 
 /// The states of a test are the bits of a `u64`, and a word takes three for each letter.
@@ -124,13 +124,10 @@ fn classes(walled: &Net) -> Vec<Class> {
             events.extend(item.letter(0).filter(|it| matches!(it, Letter::Event(_))));
         }
     }
-    sets.sort_unstable();
-    sets.dedup();
-    events.sort_unstable();
-    events.dedup();
-    let bytes = ByteSet::partition(sets).into_iter().filter(|class| class.intersects(usable));
+    let classes = ByteSet::partition(sorted_set(sets));
+    let bytes = classes.into_iter().filter(|class| class.intersects(usable));
     let bytes = bytes.map(|class| class.iter().map(Letter::Byte).collect());
-    bytes.chain(events.into_iter().map(|event| vec![event])).collect()
+    bytes.chain(sorted_set(events).into_iter().map(|event| vec![event])).collect()
 }
 
 fn image(item: &Item, bytes: ByteSet) -> ByteSet {

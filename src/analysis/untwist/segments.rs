@@ -17,7 +17,7 @@
 use rustc_hash::FxHashMap;
 
 use super::net::{Mark, Net, Side, Step, Token};
-use crate::base::{Budget, Exhausted, Letter, Periods, Phase};
+use crate::base::{Budget, Exhausted, Letter, Numbered, Periods, Phase, sorted_set};
 
 /// The state in which every phase is possible.
 const FRESH: usize = 0;
@@ -27,21 +27,15 @@ struct Segmenter(Vec<FxHashMap<Letter, usize>>);
 
 impl Segmenter {
     fn new(periods: &Periods, budget: &mut Budget) -> Result<Self, Exhausted> {
-        let mut sets: Vec<Vec<Phase>> = vec![periods.phases().collect()];
-        let mut numbers = FxHashMap::from_iter([(sets[FRESH].clone(), FRESH)]);
+        let mut sets = Numbered::<Vec<Phase>>::from_iter([periods.phases().collect()]);
         let mut rows = Vec::new();
-        while let Some(mut phases) = sets.get(rows.len()).cloned() {
+        while let Some(mut phases) = sets.get_index(rows.len()).cloned() {
             budget.spend(phases.len())?;
             phases.sort_by_key(|&phase| periods.letter(phase));
             let mut row = FxHashMap::default();
             for group in phases.chunk_by(|&a, &b| periods.letter(a) == periods.letter(b)) {
-                let mut next: Vec<Phase> = group.iter().map(|&p| periods.advance(p, 1)).collect();
-                next.sort_unstable();
-                let number = *numbers.entry(next).or_insert_with_key(|next| {
-                    sets.push(next.clone());
-                    sets.len() - 1
-                });
-                row.insert(periods.letter(group[0]), number);
+                let next = sorted_set(group.iter().map(|&phase| periods.advance(phase, 1)));
+                row.insert(periods.letter(group[0]), sets.insert_full(next).0);
             }
             rows.push(row);
         }

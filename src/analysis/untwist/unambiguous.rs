@@ -18,7 +18,7 @@
 use rustc_hash::FxHashMap;
 
 use super::net::{Net, NodeId, SINK, SOURCE, Side, Step};
-use crate::base::{Budget, ByteSet, Exhausted};
+use crate::base::{Budget, ByteSet, Exhausted, by_class};
 
 /// What a set of nodes does on a class of bytes: the first step to each node, sorted by that node.
 type Move<'a> = (ByteSet, Vec<&'a Step>);
@@ -30,8 +30,7 @@ impl Net {
         let unfolded = self.unfold(Side::Past, budget, |reached: &Vec<NodeId>, step| {
             let moves = known.entry(reached.clone()).or_insert_with(|| {
                 let nodes = if reached.is_empty() { &[SOURCE][..] } else { reached };
-                let indices = nodes.iter().flat_map(|node| &steps_from[node.index()]);
-                moves(&indices.map(|&index| &self.steps[index]).collect::<Vec<_>>())
+                by_class(&self.edges(nodes, &steps_from)).map(first_steps).collect()
             });
             let keeps = |(_, steps): &&Move| steps.iter().any(|&first| std::ptr::eq(first, step));
             let follow = |(bytes, steps): &Move| {
@@ -44,14 +43,8 @@ impl Net {
     }
 }
 
-fn moves<'a>(steps: &[&'a Step]) -> Vec<Move<'a>> {
-    let classes = ByteSet::partition(steps.iter().map(|step| step.bytes));
-    let on_class = |class: ByteSet| {
-        let mut firsts = steps.to_vec();
-        firsts.retain(|step| step.bytes.intersects(class));
-        firsts.sort_by_key(|step| step.target);
-        firsts.dedup_by_key(|step| step.target);
-        (class, firsts)
-    };
-    classes.into_iter().map(on_class).collect()
+fn first_steps((class, mut steps): Move) -> Move {
+    steps.sort_by_key(|step| step.target);
+    steps.dedup_by_key(|step| step.target);
+    (class, steps)
 }

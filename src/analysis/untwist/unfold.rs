@@ -13,15 +13,13 @@
 
 use std::hash::{Hash, Hasher};
 
-use rustc_hash::FxHashMap;
-
-use super::net::{Net, NodeId, Side, Step};
-use crate::base::{Budget, Exhausted, Limit};
+use super::net::{Net, NodeId, SINK, SOURCE, Side, Step};
+use crate::base::{Budget, Exhausted, Limit, Numbered};
 
 /// A net whose nodes are pairs of an older net's node and a label.
 pub(super) struct Unfolded<Label> {
     pub(super) net: Net,
-    labels: Vec<(NodeId, Label)>,
+    labels: Numbered<(NodeId, Label)>,
 }
 
 impl<Label> Unfolded<Label> {
@@ -42,12 +40,11 @@ impl Net {
     ) -> Result<Unfolded<Label>, Exhausted> {
         let (first, last) = side.terminals();
         let steps_from = self.steps_from(side);
-        let mut labels = vec![(NodeId(0), Label::default()), (NodeId(1), Label::default())];
-        let mut numbers = FxHashMap::default();
+        let mut labels = Numbered::from_iter([SOURCE, SINK].map(|node| (node, Label::default())));
         let mut steps = Vec::new();
         let mut from = first;
         let mut next = labels.len();
-        while let Some((node, label)) = labels.get(from.index()).cloned() {
+        while let Some((node, label)) = labels.get_index(from.index()).cloned() {
             for &index in &steps_from[node.index()] {
                 let old = side.ends(&self.steps[index]).1;
                 budget.spend(1 + self.steps[index].word.len() / 2)?;
@@ -55,10 +52,7 @@ impl Net {
                     budget.spend(step.weight() + weight(&label))?;
                     let into = match old == last {
                         true => last,
-                        false => *numbers.entry((old, label)).or_insert_with_key(|key| {
-                            labels.push(key.clone());
-                            NodeId::new(labels.len() - 1)
-                        }),
+                        false => NodeId::new(labels.insert_full((old, label)).0),
                     };
                     let (source, target) = side.choose((from, into), (into, from));
                     steps.push(Step { source, target, ..step });

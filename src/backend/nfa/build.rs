@@ -21,7 +21,7 @@ use rustc_hash::FxHashMap;
 use super::captures::Captures;
 use super::{GatedLoop, Gating, Nfa, Node, NodeId, Tables};
 use crate::base::{ByteSet, Diagnostic, Limits};
-use crate::frontend::hir::ruler::Nodes;
+use crate::frontend::hir::nodes::Nodes;
 use crate::frontend::hir::{CaptureId, Edge, ExprId, ExprKind, Program};
 use crate::ir::lower;
 use crate::runtime::tables::{Action, action, to};
@@ -144,7 +144,7 @@ impl Builder<'_> {
                 self.choice(&firsts)
             }
             &ExprKind::Repeat { body, min, max, greedy } => {
-                self.repeat((min, max), greedy, next, |this, next| this.expr(body, place, next))
+                self.rounds((min, max), greedy, next, |this, next| this.expr(body, place, next))
             }
             ExprKind::Graph(nodes) => self.graph(nodes, place, next),
             &ExprKind::Reverse(body) => self.reverse(id, body, place, next),
@@ -192,39 +192,20 @@ impl Builder<'_> {
     }
 
     fn anything(&mut self, place: Place, next: NodeId) -> NodeId {
-        self.repeat((0, None), true, next, |this, next| this.read(ByteSet::ALL, place, next))
+        self.rounds((0, None), true, next, |this, next| this.read(ByteSet::ALL, place, next))
     }
 
-    fn repeat(
+    fn rounds(
         &mut self,
-        (mut min, max): (u32, Option<u32>),
+        (min, max): (u32, Option<u32>),
         greedy: bool,
         next: NodeId,
         mut round: impl FnMut(&mut Self, NodeId) -> NodeId,
     ) -> NodeId {
-        let split = |round| match greedy {
-            true => Node::Split { first: round, next },
-            false => Node::Split { first: next, next: round },
-        };
-        let mut first = next;
-        match max {
-            // A lookahead has its answer once the rounds that it needs are there.
-            _ if next == Nfa::MATCHED => {}
-            Some(max) => {
-                for _ in min..max {
-                    let round = round(self, first);
-                    first = self.node(split(round));
-                }
-            }
-            None => {
-                let head = self.placeholder();
-                let round = round(self, head);
-                self.nodes[head.index()] = split(round);
-                first = if min == 0 { head } else { round };
-                min = min.saturating_sub(1);
-            }
-        }
-        (0..min).fold(first, |next, _| round(self, next))
+        // A lookahead has its answer once the rounds that it needs are there.
+        let max = if next == Nfa::MATCHED { Some(min) } else { max };
+        let Ok(first) = self.repeat((min, max), greedy, next, |this, next| Ok(round(this, next)));
+        first
     }
 
     fn graph(&mut self, nodes: &[Vec<Edge>], place: Place, next: NodeId) -> NodeId {
@@ -242,12 +223,12 @@ impl Builder<'_> {
 
     fn reverse(&mut self, id: ExprId, body: ExprId, place: Place, next: NodeId) -> NodeId {
         if place.to == to::NOWHERE {
-            return self.repeat((0, None), true, next, |this, next| this.expr(body, place, next));
+            return self.rounds((0, None), true, next, |this, next| this.expr(body, place, next));
         }
         let mut inside = place;
         let (rounds, round) = (self.buffer(&[id], &mut inside), self.buffer(&[id], &mut inside));
         let last = self.act(vec![Action::taking(action::MOVE, rounds, place.to)], next);
-        self.repeat((0, None), true, last, |this, next| {
+        self.rounds((0, None), true, last, |this, next| {
             let end = this.act(vec![Action::taking(action::PREPEND, round, rounds)], next);
             this.expr(body, Place { to: round, ..inside }, end)
         })
@@ -335,14 +316,23 @@ impl Builder<'_> {
 
 impl Nodes for Builder<'_> {
     type Id = NodeId;
+    type Node = Node;
     type Error = Infallible;
+
+    fn split(first: NodeId, next: NodeId) -> Node {
+        Node::Split { first, next }
+    }
+
+    fn add(&mut self, node: Node) -> Result<NodeId, Infallible> {
+        Ok(self.node(node))
+    }
 
     fn blank(&mut self) -> Result<NodeId, Infallible> {
         Ok(self.placeholder())
     }
 
-    fn fill(&mut self, blank: NodeId, like: NodeId) {
-        self.nodes[blank.index()] = self.nodes[like.index()];
+    fn slot(&mut self, node: NodeId) -> &mut Node {
+        &mut self.nodes[node.index()]
     }
 
     fn inspect(&self, node: NodeId) -> (Option<ByteSet>, Vec<NodeId>) {
@@ -353,19 +343,14 @@ impl Nodes for Builder<'_> {
         )
     }
 
-    fn vary(
-        &mut self,
-        node: NodeId,
-        read: ByteSet,
-        onward: &[NodeId],
-    ) -> Result<NodeId, Infallible> {
+    fn vary(&self, node: NodeId, read: ByteSet, onward: &[NodeId]) -> Node {
         let mut node = self.nodes[node.index()];
         let bodies = node.successors().count() - onward.len();
         node.successors_mut().skip(bodies).zip(onward).for_each(|(slot, &next)| *slot = next);
         if let Node::Read { bytes, .. } = &mut node {
             *bytes = read;
         }
-        Ok(self.node(node))
+        node
     }
 
     fn assert(&mut self, assertion: ExprId, next: NodeId) -> Result<NodeId, Infallible> {

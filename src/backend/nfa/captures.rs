@@ -12,7 +12,7 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::base::{ByteSet, Limits};
+use crate::base::{ByteSet, Limits, sorted_set};
 use crate::frontend::hir::{ByteExpr, CaptureId, ExprId, ExprKind, Part, PartKind, Program};
 use crate::ir::lower;
 
@@ -48,9 +48,7 @@ impl<'a> Captures<'a> {
             ExprKind::Rewrite { captures, .. } => open.retain(|it| !captures.contains(it)),
             _ => {}
         }
-        open.sort_unstable();
-        open.dedup();
-        self.open.entry(expr).or_insert(open.into()).clone()
+        self.open.entry(expr).or_insert(sorted_set(open).into()).clone()
     }
 
     pub(super) fn occurs(&mut self, capture: CaptureId, expr: ExprId) -> bool {

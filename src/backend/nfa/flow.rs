@@ -12,7 +12,7 @@
 //! says yes, a newline or the end says no, and any other byte makes the engine run the lookahead.
 
 use super::{Nfa, Node, NodeId};
-use crate::base::Digraph;
+use crate::base::{Digraph, sorted_set};
 use crate::frontend::hir::look::{Before, Next};
 
 /// The next symbols with which an assertion holds after some bytes, and after all.
@@ -78,10 +78,7 @@ impl Nfa {
     pub(super) fn lookbehinds(&self) -> Vec<NodeId> {
         let body =
             |node: &Node| if let Node::Behind { body, .. } = node { Some(*body) } else { None };
-        let mut bodies: Vec<_> = self.nodes.iter().filter_map(body).collect();
-        bodies.sort_unstable();
-        bodies.dedup();
-        bodies
+        sorted_set(self.nodes.iter().filter_map(body))
     }
 
     /// For each node, the last of the [`Self::lookbehinds`] that it may ask about.

@@ -35,17 +35,12 @@ mod trie;
 
 use std::ops::Index;
 
-use indexmap::IndexSet;
-use rustc_hash::FxBuildHasher;
-
-use crate::base::{ByteSet, Diagnostic, Limits, index_type};
+use crate::base::{ByteSet, Diagnostic, Limits, Numbered, index_type};
 use crate::frontend::hir::look::Next;
 use crate::frontend::hir::{ExprId, Program};
 use crate::runtime::tables::Action;
 pub(crate) use holding::Pump;
 pub(crate) use pack::Packer;
-
-type Numbered<T> = IndexSet<T, FxBuildHasher>;
 
 index_type!(NodeId);
 

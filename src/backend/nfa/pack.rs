@@ -11,8 +11,8 @@
 
 use regex_syntax::hir::{Look, LookSet};
 
-use super::{Nfa, Node, NodeId, Numbered};
-use crate::base::ByteSet;
+use super::{Nfa, Node, NodeId};
+use crate::base::{ByteSet, Numbered};
 use crate::frontend::hir::look::{self, Before, Next};
 use crate::runtime::tables::{Packed, Symbols, action, head, kind};
 

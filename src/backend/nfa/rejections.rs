@@ -10,8 +10,8 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Nfa, Node, NodeId, Numbered};
-use crate::base::ByteSet;
+use super::{Nfa, Node, NodeId};
+use crate::base::{ByteSet, Numbered, by_class, sorted_set};
 use crate::frontend::hir::look::Next;
 
 /// The work spent on finding what may be expected. What is not found is called "other input".
@@ -74,13 +74,8 @@ impl Nfa {
             }
             let bytes = reads.iter().fold(ByteSet::EMPTY, |all, read| all | read.0);
             found.insert(Next { bytes, end });
-            let sets: Numbered<ByteSet> = reads.iter().map(|read| read.0).collect();
-            for class in ByteSet::partition(sets) {
-                let reading = reads.iter().filter(|read| read.0.intersects(class));
-                let mut after: Vec<_> = reading.map(|read| read.1).collect();
-                after.sort_unstable();
-                after.dedup();
-                subsets.insert(after);
+            for (_, targets) in by_class(&reads) {
+                subsets.insert(sorted_set(targets));
                 visits += seen.len();
             }
         }

@@ -21,7 +21,7 @@ use rustc_hash::FxHashMap;
 use super::layout::cost_of_alarms;
 use super::rarity::{rate, share};
 use super::words::{self, Word};
-use crate::base::ByteSet;
+use crate::base::{ByteSet, sorted_set};
 use crate::frontend::hir::{ExprId, ExprKind, Program};
 
 /// Needles are looked for in this many atoms from the start of a pattern.
@@ -172,9 +172,7 @@ impl<'a> Covers<'a> {
         let covers: Vec<_> =
             choices.iter().map(|&choice| self.of(choice)).collect::<Option<_>>()?;
         let inner = covers.iter().map(|cover| cover.lead).reduce(Extent::or)?;
-        let mut words: Vec<_> = covers.into_iter().flat_map(|cover| cover.words).collect();
-        words.sort_unstable();
-        words.dedup();
+        let words = sorted_set(covers.into_iter().flat_map(|cover| cover.words));
         // Many needles are hashed, which costs the same for any number.
         let discount = words.len().saturating_sub(64) as f64 * NEEDLE_COST;
         let cover = Cover::new(words, lead.then(inner));

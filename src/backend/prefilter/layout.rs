@@ -16,13 +16,10 @@
 //! bytes are hashed at every third position. Each width and stride is priced, with the needles that
 //! are too short for it left to shuffles, and the cheapest is taken.
 
-use indexmap::IndexSet;
-use rustc_hash::FxBuildHasher;
-
 use super::rarity::{rate, share};
 use super::words::LONGEST;
 use crate::backend::nfa::Packer;
-use crate::base::ByteSet;
+use crate::base::{ByteSet, Numbered};
 
 /// A shuffle gives one byte for each position, with a bit for each bucket.
 const BUCKETS: usize = 8;
@@ -147,8 +144,7 @@ impl Layout {
     }
 
     pub(super) fn pack(&self, packer: &mut Packer) {
-        let (mut classes, mut groups) =
-            (IndexSet::<_, FxBuildHasher>::default(), Packer::default());
+        let (mut classes, mut groups) = (Numbered::default(), Packer::default());
         let mut needle = |packer: &mut Packer, needle: &Needle| {
             packer.number(needle.gate);
             packer.list(&needle.classes, |packer, &it| packer.number(classes.insert_full(it).0));

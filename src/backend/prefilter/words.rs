@@ -11,7 +11,7 @@
 //! [`LONGEST`] classes. Too many words are *blurred* into one, which for `GET` and `PUT` would be
 //! `[GP][EU]T`.
 
-use crate::base::ByteSet;
+use crate::base::{ByteSet, sorted_set};
 
 /// The runtime looks at no more of a needle.
 pub(super) const LONGEST: usize = 16;
@@ -59,8 +59,7 @@ pub(super) fn either(words: Vec<Word>) -> Vec<Word> {
         words.into_iter().partition(Word::is_one_character);
     characters.sort_by_key(|word| word.classes.len());
     words.extend(characters.chunk_by(|a, b| a.classes.len() == b.classes.len()).map(blurred));
-    words.sort_unstable();
-    words.dedup();
+    let words = sorted_set(words);
     if words.len() > MOST_WORDS { vec![blurred(&words)] } else { words }
 }
 
@@ -79,9 +78,7 @@ pub(super) fn joined(firsts: &[Word], seconds: &[Word]) -> Vec<Word> {
             Word::new(first.classes.iter().chain(&second.classes).copied(), second.is_whole)
         }));
     }
-    words.sort_unstable();
-    words.dedup();
-    words
+    sorted_set(words)
 }
 
 pub(super) fn cut_short(words: &[Word]) -> Vec<Word> {

@@ -7,7 +7,7 @@ use std::fmt;
 
 use super::machine::Piece;
 use super::{Expr, ExprId, ExprKind, Named, PartKind, Program};
-use crate::base::{EventId, Letter};
+use crate::base::{EventId, Letter, sorted_set};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Event {
@@ -179,9 +179,7 @@ impl Program {
                 events.extend(kind.own_events());
             }
         }
-        events.sort_unstable();
-        events.dedup();
-        events
+        sorted_set(events)
     }
 
     /// Whether an expression may write text that is in no field.

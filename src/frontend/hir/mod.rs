@@ -5,6 +5,7 @@ mod byte_expr;
 pub(crate) mod event;
 pub(crate) mod look;
 pub(crate) mod machine;
+pub(crate) mod nodes;
 pub(crate) mod outline;
 pub(crate) mod ruler;
 

@@ -1,6 +1,6 @@
 //! An NFA of the texts that expressions match, with no priorities and no output.
 
-use super::ruler::Nodes;
+use super::nodes::Nodes;
 use super::{ExprId, ExprKind, Program};
 use crate::base::ByteSet;
 
@@ -23,7 +23,7 @@ pub(crate) enum Node {
     Split(Vec<usize>),
 }
 
-/// Its methods give `None` once the steps have run out.
+/// Its methods fail once the steps have run out.
 pub(crate) struct Outline<'a> {
     program: &'a Program,
     steps: &'a mut usize,
@@ -37,40 +37,41 @@ impl<'a> Outline<'a> {
 
     /// The node that matches `expr` and goes on to `next`.
     pub(crate) fn build(&mut self, expr: ExprId, next: usize) -> Option<usize> {
+        self.expr(expr, next).ok()
+    }
+
+    fn expr(&mut self, expr: ExprId, next: usize) -> Result<usize, ()> {
         let program = self.program;
-        self.spend(1)?;
-        let node = match &program[program.unwrapped(expr)].kind {
+        self.spend(1).ok_or(())?;
+        match &program[program.unwrapped(expr)].kind {
             ExprKind::Literal(bytes) => {
-                return bytes.iter().try_rfold(next, |next, &byte| {
-                    self.add(Node::Read(ByteSet::single(byte), next))
-                });
+                let mut sets = bytes.iter().map(|&byte| ByteSet::single(byte));
+                sets.try_rfold(next, |next, bytes| self.add(Node::Read(bytes, next)))
             }
-            &ExprKind::Class(bytes) => Node::Read(bytes, next),
-            ExprKind::Look(look) => Node::Test(Assertion::Look(look.as_repr()), next),
+            &ExprKind::Class(bytes) => self.add(Node::Read(bytes, next)),
+            ExprKind::Look(look) => self.add(Node::Test(Assertion::Look(look.as_repr()), next)),
             &ExprKind::Lookahead { body, negated } => {
-                Node::Test(Assertion::Ahead(body, negated), next)
+                self.add(Node::Test(Assertion::Ahead(body, negated), next))
             }
             &ExprKind::Lookbehind { body, negated } => {
-                Node::Test(Assertion::Behind(body, negated), next)
+                self.add(Node::Test(Assertion::Behind(body, negated), next))
             }
             ExprKind::Sequence(parts) => {
-                return parts.iter().try_rfold(next, |next, &it| self.build(it, next));
+                parts.iter().try_rfold(next, |next, &it| self.expr(it, next))
             }
             ExprKind::Choice(choices) => {
-                Node::Split(choices.iter().map(|&it| self.build(it, next)).collect::<Option<_>>()?)
+                let firsts =
+                    choices.iter().map(|&it| self.expr(it, next)).collect::<Result<_, _>>()?;
+                self.either(firsts)
             }
             &ExprKind::Repeat { body, min, max, .. } => {
-                let rest = match max {
-                    None => self.any_number(next, |this, head| this.build(body, head)),
-                    Some(max) => (min..max).try_fold(next, |rest, _| {
-                        let round = self.build(body, rest)?;
-                        self.add(Node::Split(vec![next, round]))
-                    }),
-                };
-                return (0..min).try_fold(rest?, |rest, _| self.build(body, rest));
+                let optional = (0, max.map(|max| max - min));
+                let rest =
+                    self.repeat(optional, false, next, |this, next| this.expr(body, next))?;
+                (0..min).try_fold(rest, |rest, _| self.expr(body, rest))
             }
             &ExprKind::Reverse(body) => {
-                return self.any_number(next, |this, head| this.build(body, head));
+                self.repeat((0, None), false, next, |this, next| this.expr(body, next))
             }
             ExprKind::Graph(nodes) => {
                 let first = self.nodes.len();
@@ -78,38 +79,18 @@ impl<'a> Outline<'a> {
                 for (edges, head) in nodes.iter().zip(first..) {
                     let nexts = edges
                         .iter()
-                        .map(|it| self.build(it.body, it.target.map_or(next, |it| first + it)));
-                    self.nodes[head] = Node::Split(nexts.collect::<Option<_>>()?);
+                        .map(|it| self.expr(it.body, it.target.map_or(next, |it| first + it)));
+                    self.nodes[head] = Node::Split(nexts.collect::<Result<_, _>>()?);
                 }
-                return Some(first);
+                Ok(first)
             }
             ExprKind::Longest { body, ruler } => {
-                return ruler
-                    .measure(self, next, |this, exit| this.build(*body, exit).ok_or(()))
-                    .ok();
+                ruler.measure(self, next, |this, exit| this.expr(*body, exit))
             }
-            _machine => {
-                return self
-                    .any_number(next, |this, head| this.add(Node::Read(ByteSet::ALL, head)));
-            }
-        };
-        self.add(node)
-    }
-
-    fn any_number(
-        &mut self,
-        next: usize,
-        round: impl FnOnce(&mut Self, usize) -> Option<usize>,
-    ) -> Option<usize> {
-        let head = self.add(Node::Split(Vec::new()))?;
-        self.nodes[head] = Node::Split(vec![next, round(self, head)?]);
-        Some(head)
-    }
-
-    fn add(&mut self, node: Node) -> Option<usize> {
-        self.spend(8)?;
-        self.nodes.push(node);
-        Some(self.nodes.len() - 1)
+            _machine => self.repeat((0, None), false, next, |this, next| {
+                this.add(Node::Read(ByteSet::ALL, next))
+            }),
+        }
     }
 
     pub(crate) fn spend(&mut self, steps: usize) -> Option<()> {
@@ -120,14 +101,25 @@ impl<'a> Outline<'a> {
 
 impl Nodes for Outline<'_> {
     type Id = usize;
+    type Node = Node;
     type Error = ();
+
+    fn split(first: usize, second: usize) -> Node {
+        Node::Split(vec![first, second])
+    }
+
+    fn add(&mut self, node: Node) -> Result<usize, ()> {
+        self.spend(8).ok_or(())?;
+        self.nodes.push(node);
+        Ok(self.nodes.len() - 1)
+    }
 
     fn blank(&mut self) -> Result<usize, ()> {
         self.either(Vec::new())
     }
 
-    fn fill(&mut self, blank: usize, like: usize) {
-        self.nodes[blank] = self.nodes[like].clone();
+    fn slot(&mut self, node: usize) -> &mut Node {
+        &mut self.nodes[node]
     }
 
     fn inspect(&self, node: usize) -> (Option<ByteSet>, Vec<usize>) {
@@ -138,20 +130,19 @@ impl Nodes for Outline<'_> {
         }
     }
 
-    fn vary(&mut self, node: usize, bytes: ByteSet, onward: &[usize]) -> Result<usize, ()> {
-        let varied = match self.nodes[node] {
+    fn vary(&self, node: usize, bytes: ByteSet, onward: &[usize]) -> Node {
+        match self.nodes[node] {
             Node::Read(..) => Node::Read(bytes, onward[0]),
             Node::Test(assertion, _) => Node::Test(assertion, onward[0]),
             Node::Split(_) => Node::Split(onward.to_vec()),
-        };
-        self.add(varied).ok_or(())
+        }
     }
 
     fn assert(&mut self, assertion: ExprId, next: usize) -> Result<usize, ()> {
-        self.build(assertion, next).ok_or(())
+        self.expr(assertion, next)
     }
 
     fn either(&mut self, nodes: Vec<usize>) -> Result<usize, ()> {
-        self.add(Node::Split(nodes)).ok_or(())
+        self.add(Node::Split(nodes))
     }
 }

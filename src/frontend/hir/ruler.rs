@@ -5,11 +5,10 @@
 //! For `longest<"<" | "<=" | "<<=">`, the thread that leaves after `<` goes on only if `!("=" | "<=")`
 //! holds, and the other two go on in any case.
 
-use std::hash::Hash;
-
 use rustc_hash::FxHashMap;
 
 use super::ExprId;
+use super::nodes::Nodes;
 use crate::base::ByteSet;
 
 /// It starts in its first state.
@@ -22,27 +21,6 @@ pub(crate) struct Notch {
     pub(crate) edges: Vec<(Option<ExprId>, ByteSet, usize)>,
     /// The assertion that no longer match follows, unless none can.
     pub(crate) exit: Option<ExprId>,
-}
-
-/// An NFA that is being built.
-pub(crate) trait Nodes {
-    type Id: Copy + Eq + Hash;
-    type Error;
-
-    /// A node to be filled in.
-    fn blank(&mut self) -> Result<Self::Id, Self::Error>;
-    fn fill(&mut self, blank: Self::Id, like: Self::Id);
-    /// The bytes that a node reads, if it does, and the nodes that a thread goes on to.
-    fn inspect(&self, node: Self::Id) -> (Option<ByteSet>, Vec<Self::Id>);
-    /// A node that does the same, with other bytes and other nodes to go on to.
-    fn vary(
-        &mut self,
-        node: Self::Id,
-        bytes: ByteSet,
-        onward: &[Self::Id],
-    ) -> Result<Self::Id, Self::Error>;
-    fn assert(&mut self, assertion: ExprId, next: Self::Id) -> Result<Self::Id, Self::Error>;
-    fn either(&mut self, nodes: Vec<Self::Id>) -> Result<Self::Id, Self::Error>;
 }
 
 struct Pairs<'a, N: Nodes> {
@@ -68,7 +46,7 @@ impl Ruler {
         let first = pairs.node(nodes, start, 0)?;
         while let Some((node, state)) = pairs.unfilled.pop() {
             let like = pairs.paired(nodes, node, state)?;
-            nodes.fill(pairs.known[&(node, state)], like);
+            *nodes.slot(pairs.known[&(node, state)]) = nodes.slot(like).clone();
         }
         Ok(first)
     }
@@ -95,13 +73,13 @@ impl<N: Nodes> Pairs<'_, N> {
         let Some(read) = read else {
             let onward = onward.into_iter().map(|next| self.node(nodes, next, state));
             let onward: Vec<_> = onward.collect::<Result<_, _>>()?;
-            return nodes.vary(node, ByteSet::EMPTY, &onward);
+            return nodes.add(nodes.vary(node, ByteSet::EMPTY, &onward));
         };
         let mut ways = Vec::new();
         for &(condition, bytes, target) in &self.ruler.0[state].edges {
             if bytes.intersects(read) {
                 let next = self.node(nodes, onward[0], target)?;
-                let way = nodes.vary(node, bytes & read, &[next])?;
+                let way = nodes.add(nodes.vary(node, bytes & read, &[next]))?;
                 ways.push(condition.map_or(Ok(way), |assertion| nodes.assert(assertion, way))?);
             }
         }

@@ -5,10 +5,9 @@
 //! after `==` it is done again and the second has lost. An assertion is read like a byte, so an
 //! earlier alternative passes only those that the later one has passed.
 
-use indexmap::IndexSet;
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::base::ByteSet;
+use crate::base::{ByteSet, Numbered};
 use crate::frontend::hir::outline::{Assertion, DONE, Node, Outline};
 use crate::frontend::hir::{ExprId, ExprKind, Program};
 
@@ -26,7 +25,7 @@ pub(super) struct Contest<'a> {
     outline: Outline<'a>,
     starts: Vec<usize>,
     /// Each is a sorted list of nodes, with the first alternative that reaches them.
-    sets: IndexSet<Vec<(usize, usize)>, FxBuildHasher>,
+    sets: Numbered<Vec<(usize, usize)>>,
     /// The set after a byte, and the other bytes that lead there.
     successors: FxHashMap<(usize, u8), (usize, ByteSet)>,
     passed: FxHashMap<(usize, Assertion), usize>,

@@ -5,12 +5,11 @@
 
 use std::sync::Arc;
 
-use indexmap::IndexSet;
 use regex_syntax::hir::Look;
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Resolver;
-use crate::base::{ByteSet, Limit, Span, refine};
+use crate::base::{ByteSet, Limit, Numbered, Span, by_class, refine, sorted_set};
 use crate::frontend::hir::outline::{Assertion, DONE, Node, Outline};
 use crate::frontend::hir::ruler::{Notch, Ruler};
 use crate::frontend::hir::{Edge, ExprId, ExprKind};
@@ -32,8 +31,8 @@ struct State {
 
 struct Subsets<'a> {
     outline: Outline<'a>,
-    sets: IndexSet<Vec<usize>, FxBuildHasher>,
-    conditions: IndexSet<Answers, FxBuildHasher>,
+    sets: Numbered<Vec<usize>>,
+    conditions: Numbered<Answers>,
 }
 
 impl Resolver<'_> {
@@ -87,8 +86,7 @@ impl Resolver<'_> {
         span: Span,
     ) -> Option<ExprId> {
         // The start is a node of its own, as the match that ends there does not count.
-        let (mut reached, mut nodes) =
-            (IndexSet::<_, FxBuildHasher>::from_iter([None]), Vec::new());
+        let (mut reached, mut nodes) = (Numbered::from_iter([None]), Vec::new());
         while let Some(&state) = reached.get_index(nodes.len()) {
             let mut edges = Vec::new();
             for &end in state.iter().flat_map(|&state: &usize| &states[state].ends) {
@@ -117,8 +115,8 @@ impl Resolver<'_> {
 
 impl Subsets<'_> {
     fn explore(mut outline: Outline, body: ExprId) -> Option<(Vec<State>, Vec<Answers>)> {
-        let sets = IndexSet::from_iter([vec![outline.build(body, DONE)?]]);
-        let mut subsets = Subsets { outline, sets, conditions: IndexSet::from_iter([Vec::new()]) };
+        let sets = Numbered::from_iter([vec![outline.build(body, DONE)?]]);
+        let mut subsets = Subsets { outline, sets, conditions: Numbered::from_iter([Vec::new()]) };
         let mut states = Vec::new();
         while let Some(set) = subsets.sets.get_index(states.len()).cloned() {
             let (mut state, mut untried) = (State::default(), vec![Answers::new()]);
@@ -174,13 +172,9 @@ impl Subsets<'_> {
             _ => None,
         });
         let reads: Vec<_> = reads.collect();
-        for class in ByteSet::partition(reads.iter().map(|read| read.0)) {
-            let mut set =
-                Vec::from_iter(reads.iter().filter(|it| it.0.intersects(class)).map(|it| it.1));
-            self.outline.spend(16 + set.len() + reads.len() / 8)?;
-            set.sort_unstable();
-            set.dedup();
-            state.edges.push(((condition, self.sets.insert_full(set).0), class));
+        for (class, targets) in by_class(&reads) {
+            self.outline.spend(16 + targets.len() + reads.len() / 8)?;
+            state.edges.push(((condition, self.sets.insert_full(sorted_set(targets)).0), class));
         }
         Some(())
     }

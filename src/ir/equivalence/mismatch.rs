@@ -15,13 +15,10 @@
 //! which is a question for [`counter`](super::counter). The path is found over classes of bytes.
 //! Bytes that make the two letters differ are chosen afterwards.
 
-use indexmap::IndexSet;
-use rustc_hash::FxBuildHasher;
-
 use super::Difference;
 use super::counter::{self, Arc, Graph};
 use super::product::{Edge, Path, Product};
-use crate::base::{Budget, ByteSet, Exhausted, Letter};
+use crate::base::{Budget, ByteSet, Exhausted, Letter, Numbered};
 use crate::ir::{Item, StateId, Word};
 
 /// Where one side's chosen letter is. Register `i` comes just before hole `i`.
@@ -76,8 +73,7 @@ pub(super) fn find(
 }
 
 fn graph<'a>(product: &'a Product, budget: &mut Budget) -> Result<Graph<Label<'a>>, Exhausted> {
-    let mut nodes: IndexSet<(StateId, [Place; 2]), FxBuildHasher> =
-        IndexSet::from_iter([(StateId(0), [Place::Hole(0); 2])]);
+    let mut nodes = Numbered::from_iter([(StateId(0), [Place::Hole(0); 2])]);
     let mut graph = Graph { arcs: Vec::new(), goal: None };
     let mut stored = 0;
     while let Some(&(state, places)) = nodes.get_index(graph.arcs.len()) {

@@ -12,11 +12,8 @@
 //! 3 end   -> 4
 //! ```
 
-use indexmap::IndexSet;
-use rustc_hash::FxBuildHasher;
-
 use super::Difference;
-use crate::base::{Budget, ByteMap, ByteSet, Exhausted};
+use crate::base::{Budget, ByteMap, ByteSet, Exhausted, Numbered};
 use crate::ir::{Automaton, Item, Run, Start, State, StateId, Transition, Word};
 
 /// Two trimmed automata with the same states and transitions but for the fills. Starting and ending
@@ -47,7 +44,7 @@ type Links<'a> = Vec<Vec<Link<'a>>>;
 /// The pairs of states that a search has found, and for each its pairs of links with the pair
 /// that they lead to.
 struct Pairs {
-    states: IndexSet<[usize; 2], FxBuildHasher>,
+    states: Numbered<[usize; 2]>,
     links: Vec<Vec<([u32; 2], usize)>>,
 }
 
@@ -155,7 +152,7 @@ impl Pairs {
         mut allowance: usize,
         budget: &mut Budget,
     ) -> Result<Option<Self>, Exhausted> {
-        let mut pairs = Self { states: IndexSet::from_iter([[root; 2]]), links: Vec::new() };
+        let mut pairs = Self { states: Numbered::from_iter([[root; 2]]), links: Vec::new() };
         let mut stored = 0;
         while let Some(&[left, right]) = pairs.states.get_index(pairs.links.len()) {
             let mut joint = Vec::new();

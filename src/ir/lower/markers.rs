@@ -3,8 +3,7 @@
 //! What is fed to a function is first written between an opening marker and a closing one. The
 //! stage in [`super::calls`] then replaces each such stretch by the function's result.
 
-use super::work::Numbered;
-use crate::base::{EventId, Span};
+use crate::base::{EventId, Numbered, Span};
 use crate::frontend::hir::{ByteExpr, ByteFault, CaptureId, ExprId};
 use crate::ir::Item;
 

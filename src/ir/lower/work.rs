@@ -3,16 +3,10 @@
 use std::cell::Cell;
 use std::hash::Hash;
 
-use indexmap::IndexSet;
-use rustc_hash::FxBuildHasher;
-
-use crate::base::{Limit, LimitReached, Limits};
+use crate::base::{Limit, LimitReached, Limits, Numbered};
 use crate::ir::{StateId, Word};
 
 pub(super) type Limited<T> = Result<T, LimitReached>;
-
-/// Values numbered in the order in which they were first seen.
-pub(super) type Numbered<T> = IndexSet<T, FxBuildHasher>;
 
 /// A step is a word of memory that is kept, or a comparable amount of time. The numbers that
 /// callers spend are estimates of those. They decide only when `ir-steps` is reached.

@@ -11,11 +11,8 @@
 //!              c:[^!0-9]  => r1 r2 c, s0       only the copy is left
 //! ```
 
-use indexmap::IndexSet;
-use rustc_hash::FxBuildHasher;
-
 use super::{Arm, Pass, State, Term, Variable};
-use crate::base::{Budget, ByteSet, Limit, Limits};
+use crate::base::{Budget, ByteSet, Limit, Limits, Numbered};
 use crate::ir::{Automaton, Item, StateId, Word};
 
 /// How many letters the search may handle for each arm that it may make. This ends the search
@@ -27,7 +24,7 @@ const WORK_PER_ARM: usize = 256;
 type Thread = (StateId, Vec<Vec<Term>>);
 
 /// The threads, and the number of parameters that they refer to.
-type Subsets = IndexSet<(Vec<Thread>, usize), FxBuildHasher>;
+type Subsets = Numbered<(Vec<Thread>, usize)>;
 
 /// Which bytes become parameters.
 #[derive(Clone, Copy, PartialEq, Eq)]

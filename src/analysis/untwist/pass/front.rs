@@ -14,13 +14,10 @@
 //!
 //! A state knows how long each of these texts is and where it has events. Its bytes are parameters.
 
-use indexmap::IndexSet;
-use rustc_hash::FxBuildHasher;
-
 use super::{Arm, Check, Pass, State, Term, Variable};
 use crate::analysis::untwist::net::{Net, NodeId, SINK, SOURCE, Side, Step, Token};
 use crate::analysis::untwist::spell::EarlyHoles;
-use crate::base::{Budget, ByteSet, Exhausted, Letter, Limit};
+use crate::base::{Budget, ByteSet, Exhausted, Letter, Limit, Numbered};
 use crate::ir::Item;
 
 /// What a state knows of a guessed byte.
@@ -62,8 +59,7 @@ impl Pass {
         })?;
         let steps_from = guessed.net.steps_from(Side::Past);
         // Each has the texts of the registers right of its front. The first is before the start.
-        let mut keys =
-            IndexSet::<(NodeId, Texts), FxBuildHasher>::from_iter([(SOURCE, Texts::new())]);
+        let mut keys = Numbered::<(NodeId, Texts)>::from_iter([(SOURCE, Texts::new())]);
         let mut states: Vec<State> = Vec::new();
         while let Some((node, registers)) = keys.get_index(states.len()).cloned() {
             let holes = guessed.label(node);

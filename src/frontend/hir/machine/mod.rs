@@ -9,7 +9,7 @@ mod print;
 pub(crate) use print::{ArmText, Printer, escape, in_parentheses, literal};
 
 use super::{ByteExpr, CaptureId, Named};
-use crate::base::{ByteSet, Letter, Span};
+use crate::base::{ByteSet, Letter, Span, sorted_set};
 
 /// The byte under the head.
 pub(crate) const READ: CaptureId = CaptureId(0);
@@ -135,10 +135,7 @@ impl Guard {
 
 impl Condition {
     pub(crate) fn variables(&self) -> Vec<CaptureId> {
-        let mut variables = self.sides.each_ref().map(ByteExpr::captures).concat();
-        variables.sort_unstable();
-        variables.dedup();
-        variables
+        sorted_set(self.sides.iter().flat_map(ByteExpr::captures))
     }
 
     pub(crate) fn holds(&self, values: &[u8]) -> bool {

@@ -2,7 +2,7 @@
 
 use super::draft::{Draft, Names};
 use super::values::EVALUATIONS_PER_UNIT;
-use crate::base::{ByteSet, Diagnostic, Letter, Severity, Span};
+use crate::base::{ByteSet, Diagnostic, Letter, Severity, Span, sorted_set};
 use crate::frontend::hir::machine::{Arm, Guard, Move, Piece, READ, assignment_count, assignments};
 use crate::frontend::hir::{ByteExpr, CaptureId, ExprKind, Part, PartKind};
 use crate::frontend::resolve::constant::failure;
@@ -50,10 +50,7 @@ impl Resolver<'_> {
         names: &Names,
     ) -> Option<Option<Vec<Piece>>> {
         let letters = |word: Vec<Letter>| word.into_iter().map(Piece::Letter).collect();
-        let mut variables: Vec<_> =
-            captures_in(part).iter().map(|&it| names.variable(it)).collect();
-        variables.sort_unstable();
-        variables.dedup();
+        let variables = sorted_set(captures_in(part).iter().map(|&it| names.variable(it)));
         let are_bytes = names.is_plain || !variables.contains(&READ);
         match (&part.kind, &variables[..]) {
             (_, []) => Some(

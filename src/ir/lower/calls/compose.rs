@@ -33,8 +33,8 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::{ModeId, Reads};
-use crate::base::{ByteSet, index_type};
-use crate::ir::lower::work::{Limited, Numbered, Work};
+use crate::base::{ByteSet, Numbered, index_type, sorted_set};
+use crate::ir::lower::work::{Limited, Work};
 use crate::ir::{Automaton, Item, Start, State, StateId, Transition, Word, count_holes};
 
 index_type!(PassageId);
@@ -273,9 +273,7 @@ impl<'a, R: Reads> Composer<'a, R> {
                 );
             }
             hole += usize::from(*item == Item::Hole);
-            next.sort_unstable();
-            next.dedup();
-            walks = next;
+            walks = sorted_set(next);
         }
         Ok(walks)
     }
@@ -338,8 +336,7 @@ impl<'a, R: Reads> Composer<'a, R> {
                 found.push(self.passage(Passage { entry, exit: walk.mode, shape: walk.shape() }));
             }
         }
-        found.sort_unstable();
-        found.dedup();
+        let found = sorted_set(found);
         if found.len() > self.answers[index].passages.len() {
             self.answers[index].passages = found;
             for asker in self.answers[index].askers.clone() {

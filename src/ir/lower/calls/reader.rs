@@ -20,11 +20,11 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::{ModeId, Reads, Step};
-use crate::base::{ByteMap, ByteSet, Span};
+use crate::base::{ByteMap, ByteSet, Numbered, Span};
 use crate::frontend::hir::{ByteExpr, CaptureId, ExprId};
 use crate::ir::lower::markers::{Callee, Fault, Marker, Markers, Site};
 use crate::ir::lower::residual;
-use crate::ir::lower::work::{Limited, Numbered, Work};
+use crate::ir::lower::work::{Limited, Work};
 use crate::ir::{Automaton, Item, StateId, Word};
 
 #[derive(Clone, PartialEq, Eq, Hash)]

@@ -21,10 +21,10 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::instances::{Action, Argument, Use, Written};
-use crate::base::{ByteSet, EventId};
+use crate::base::{ByteSet, EventId, Numbered};
 use crate::frontend::hir::CaptureId;
 use crate::ir::lower::calls::{ModeId, Reads, Step};
-use crate::ir::lower::work::{Limited, Numbered, Work};
+use crate::ir::lower::work::{Limited, Work};
 use crate::ir::{Item, Word};
 
 /// An instance, or none once the machine has accepted, and the uses to come of its parameters.

@@ -20,9 +20,9 @@
 //! no output of a functional machine.
 
 use super::moves::{Cell, Moves, NEVER};
-use crate::base::ByteSet;
+use crate::base::{ByteSet, Numbered};
 use crate::frontend::hir::machine::Move;
-use crate::ir::lower::work::{Limited, Numbered, Work};
+use crate::ir::lower::work::{Limited, Work};
 use crate::ir::{Automaton, Item, Start, State, Transition, Word};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]

@@ -16,13 +16,13 @@ use rustc_hash::FxBuildHasher;
 
 use super::moves::Cell;
 use super::roles::{Place, Role, Roles, passed};
-use crate::base::{ByteMap, ByteSet, Letter};
+use crate::base::{ByteMap, ByteSet, Letter, Numbered, sorted_set};
 use crate::frontend::hir::machine::{
     Arm, Guard, Machine, Move, Piece, READ, assignment_count, assignments, value_of,
 };
 use crate::frontend::hir::{ByteExpr, CaptureId};
 use crate::ir::Item;
-use crate::ir::lower::work::{Limited, Numbered, Work};
+use crate::ir::lower::work::{Limited, Work};
 
 /// An arm on some of its bytes, between two instances. Variables are numbered as in the arm.
 pub(super) struct Action {
@@ -147,10 +147,7 @@ impl<'a> Spelling<'a> {
         let known = Vec::from_iter(values.iter().copied().map(ByteSet::single));
         for rival in state.rivals(arm).filter(|it| it.guard.bytes().intersects(known[0])) {
             let sets = rival.with_guesses(known[0], &known[1..=state.parameters.len()]);
-            let mut tested: Vec<_> =
-                rival.conditions.iter().flat_map(|it| it.variables()).collect();
-            tested.sort_unstable();
-            tested.dedup();
+            let tested = sorted_set(rival.conditions.iter().flat_map(|it| it.variables()));
             self.work.spend(assignment_count(&sets, &tested))?;
             if assignments(&sets, &tested).any(|it| rival.conditions.iter().all(|c| c.holds(&it))) {
                 return Ok(false);

@@ -26,12 +26,12 @@ use rustc_hash::FxHashMap;
 
 use super::nfa::{Action, ActionId, Nfa, Node, NodeId, Piece, Sink};
 use super::template::{self, Writer};
-use crate::base::{ByteMap, ByteSet, Diagnostic, EventId, LimitReached, Span};
-use crate::frontend::hir::ruler::Nodes;
+use crate::base::{ByteMap, ByteSet, Diagnostic, EventId, LimitReached, Numbered, Span};
+use crate::frontend::hir::nodes::Nodes;
 use crate::frontend::hir::{CaptureId, Edge, ExprId, ExprKind, Part, Program};
 use crate::ir::Item;
 use crate::ir::lower::markers::{Callee, Marker, Markers, Site};
-use crate::ir::lower::work::{Limited, Numbered, Work};
+use crate::ir::lower::work::{Limited, Work};
 
 /// The two holes that are there from the start. All others get the names from 2 on.
 const OUTPUT: Sink = Sink(0);
@@ -123,14 +123,15 @@ impl Builder<'_> {
                 sets.try_rfold(next, |next, bytes| self.read(bytes, place, next))
             }
             ExprKind::Class(bytes) => self.read(*bytes, place, next),
-            ExprKind::Look(look) => self.node(Node::Look { look: look.as_repr(), next }),
+            ExprKind::Look(look) => self.add(Node::Look { look: look.as_repr(), next }),
             ExprKind::Sequence(parts) => {
                 parts.iter().try_rfold(next, |next, &part| self.expr(part, place, next))
             }
             ExprKind::Choice(choices) => self.choice(id, choices, place, next),
             &ExprKind::Repeat { body, min, max, greedy } => {
                 let counted = place.counted.or((max.unwrap_or(min) > 1).then_some(expr.span));
-                self.repeat(body, (min, max), greedy, Place { counted, ..place }, next)
+                let place = Place { counted, ..place };
+                self.repeat((min, max), greedy, next, |this, next| this.expr(body, place, next))
             }
             ExprKind::Graph(nodes) => self.graph(nodes, place, next),
             ExprKind::Reverse(body) => self.reverse(*body, place, next),
@@ -145,7 +146,7 @@ impl Builder<'_> {
             ExprKind::Drop(body) => self.expr(*body, Place { sinks: &[], ..place }, next),
             &ExprKind::Lookahead { body, negated } => {
                 let body = self.test(body, place, Nfa::ANYTHING)?;
-                self.node(Node::Ahead { body, negated, next })
+                self.add(Node::Ahead { body, negated, next })
             }
             &ExprKind::Lookbehind { body, negated } => self.lookbehind(body, negated, place, next),
             ExprKind::Rewrite { template, .. } if template::depth(template) > 0 => {
@@ -174,20 +175,20 @@ impl Builder<'_> {
         place: Place,
         next: NodeId,
     ) -> Limited<NodeId> {
-        let last = self.node(Node::Reached)?;
+        let last = self.add(Node::Reached)?;
         let first = self.test(body, place, last)?;
         let index = self.nfa.lookbehinds.insert_full(first).0;
         if !negated {
-            return self.node(Node::Behind { index, next });
+            return self.add(Node::Behind { index, next });
         }
-        let body = self.node(Node::Behind { index, next: Nfa::ANYTHING })?;
-        self.node(Node::Ahead { body, negated, next })
+        let body = self.add(Node::Behind { index, next: Nfa::ANYTHING })?;
+        self.add(Node::Ahead { body, negated, next })
     }
 
     fn read(&mut self, bytes: ByteSet, place: Place, next: NodeId) -> Limited<NodeId> {
         let action =
             self.action(writing(place, &[Piece::Text(Item::Mapped(ByteMap::identity()))]))?;
-        self.node(Node::Read { bytes, action, next })
+        self.add(Node::Read { bytes, action, next })
     }
 
     fn choice(
@@ -203,39 +204,13 @@ impl Builder<'_> {
         }
         let choices = choices.iter().map(|&choice| self.expr(choice, place, next));
         let split = Node::Split(choices.collect::<Limited<_>>()?);
-        let node = self.node(split)?;
+        let node = self.add(split)?;
         self.built.insert(key, node);
         Ok(node)
     }
 
-    fn repeat(
-        &mut self,
-        body: ExprId,
-        (mut min, max): (u32, Option<u32>),
-        greedy: bool,
-        place: Place,
-        next: NodeId,
-    ) -> Limited<NodeId> {
-        let split = |round| Node::Split(if greedy { vec![round, next] } else { vec![next, round] });
-        let mut first = next;
-        if let Some(max) = max {
-            for _ in min..max {
-                let round = self.expr(body, place, first)?;
-                first = self.node(split(round))?;
-            }
-        } else {
-            let head = self.placeholder()?;
-            let round = self.expr(body, place, head)?;
-            self.nfa.nodes[head.index()] = split(round);
-            first = if min == 0 { head } else { round };
-            min = min.saturating_sub(1);
-        }
-        (0..min).try_fold(first, |next, _| self.expr(body, place, next))
-    }
-
     fn graph(&mut self, nodes: &[Vec<Edge>], place: Place, next: NodeId) -> Limited<NodeId> {
-        let heads: Vec<NodeId> =
-            nodes.iter().map(|_| self.placeholder()).collect::<Limited<_>>()?;
+        let heads: Vec<NodeId> = nodes.iter().map(|_| self.blank()).collect::<Limited<_>>()?;
         for (edges, head) in nodes.iter().zip(&heads) {
             let choices = edges.iter().map(|edge| {
                 self.expr(edge.body, place, edge.target.map_or(next, |target| heads[target]))
@@ -250,7 +225,7 @@ impl Builder<'_> {
         let count = place.sinks.len();
         let names = |first: usize| (first..first + count).map(Sink::new).collect::<Vec<_>>();
         let (fronts, rounds) = (names(place.free), names(place.free + count));
-        let head = self.placeholder()?;
+        let head = self.blank()?;
         let end_round = self.act(closing(&rounds), head)?;
         let inside = Place { sinks: &rounds, free: place.free + 2 * count, ..place };
         let round = self.expr(body, inside, end_round)?;
@@ -329,12 +304,8 @@ impl Builder<'_> {
         let last = self.act(closing, next)?;
         let first = match source {
             Some(source) => self.expr(source, place, last)?,
-            None => {
-                let head = self.placeholder()?;
-                let round = self.read(ByteSet::ALL, place, head)?;
-                self.nfa.nodes[head.index()] = Node::Split(vec![round, last]);
-                head
-            }
+            None => self
+                .repeat((0, None), true, last, |this, next| this.read(ByteSet::ALL, place, next))?,
         };
         self.act(opening, first)
     }
@@ -363,7 +334,7 @@ impl Builder<'_> {
 
     fn act(&mut self, action: Action, next: NodeId) -> Limited<NodeId> {
         match self.action(action)? {
-            Some(action) => self.node(Node::Act { action, next }),
+            Some(action) => self.add(Node::Act { action, next }),
             None => Ok(next),
         }
     }
@@ -391,36 +362,36 @@ impl Builder<'_> {
         self.nfa.after_a_byte.extend(twin.map(|twin| (id, twin)));
         Ok(Some(id))
     }
+}
 
-    fn node(&mut self, node: Node) -> Limited<NodeId> {
+impl Nodes for Builder<'_> {
+    type Id = NodeId;
+    type Node = Node;
+    type Error = LimitReached;
+
+    fn split(first: NodeId, second: NodeId) -> Node {
+        Node::Split(vec![first, second])
+    }
+
+    fn add(&mut self, node: Node) -> Limited<NodeId> {
         if let Some(&known) = self.known.get(&node) {
             return Ok(known);
         }
-        let id = self.placeholder()?;
+        let id = self.blank()?;
         self.nfa.nodes[id.index()] = node.clone();
         self.known.insert(node, id);
         Ok(id)
     }
 
-    /// A new node, for the caller to fill in.
-    fn placeholder(&mut self) -> Limited<NodeId> {
+    fn blank(&mut self) -> Limited<NodeId> {
         self.work.spend(40)?;
         self.nfa.nodes.push(Node::Split(Vec::new()));
         self.nfa.spans.push(self.span);
         Ok(NodeId::new(self.nfa.nodes.len() - 1))
     }
-}
 
-impl Nodes for Builder<'_> {
-    type Id = NodeId;
-    type Error = LimitReached;
-
-    fn blank(&mut self) -> Limited<NodeId> {
-        self.placeholder()
-    }
-
-    fn fill(&mut self, blank: NodeId, like: NodeId) {
-        self.nfa.nodes[blank.index()] = self.nfa.nodes[like.index()].clone();
+    fn slot(&mut self, node: NodeId) -> &mut Node {
+        &mut self.nfa.nodes[node.index()]
     }
 
     fn inspect(&self, node: NodeId) -> (Option<ByteSet>, Vec<NodeId>) {
@@ -428,13 +399,13 @@ impl Nodes for Builder<'_> {
         (if let Node::Read { bytes, .. } = node { Some(bytes) } else { None }, node.onward().into())
     }
 
-    fn vary(&mut self, node: NodeId, read: ByteSet, onward: &[NodeId]) -> Limited<NodeId> {
+    fn vary(&self, node: NodeId, read: ByteSet, onward: &[NodeId]) -> Node {
         let mut node = self.nfa.nodes[node.index()].clone();
         node.onward().copy_from_slice(onward);
         if let Node::Read { bytes, .. } = &mut node {
             *bytes = read;
         }
-        self.node(node)
+        node
     }
 
     fn assert(&mut self, assertion: ExprId, next: NodeId) -> Limited<NodeId> {
@@ -443,7 +414,7 @@ impl Nodes for Builder<'_> {
     }
 
     fn either(&mut self, nodes: Vec<NodeId>) -> Limited<NodeId> {
-        self.node(Node::Split(nodes))
+        self.add(Node::Split(nodes))
     }
 }
 

@@ -27,8 +27,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::nfa::{ActionId, Nfa, Piece, Sink};
 use super::threads::{ContextId, SetId, Thread, Threads};
-use crate::base::{ByteSet, Diagnostic, Span, index_type};
-use crate::ir::lower::work::{Limited, Numbered, Work};
+use crate::base::{ByteSet, Diagnostic, Numbered, Span, index_type};
+use crate::ir::lower::work::{Limited, Work};
 use crate::ir::{Automaton, Item, Start, State, StateId, Transition, Word};
 
 index_type!(TeamId);

@@ -2,9 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::base::{ByteSet, Span, index_type};
+use crate::base::{ByteSet, Numbered, Span, index_type};
 use crate::ir::Item;
-use crate::ir::lower::work::Numbered;
 
 index_type!(NodeId);
 index_type!(ActionId);

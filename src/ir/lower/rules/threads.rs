@@ -25,9 +25,9 @@ use regex_syntax::hir::LookSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::nfa::{ActionId, Nfa, Node, NodeId};
-use crate::base::{ByteSet, index_type};
+use crate::base::{ByteSet, Numbered, index_type};
 use crate::frontend::hir::look::{self, Before, Next};
-use crate::ir::lower::work::{Limited, Numbered, Work};
+use crate::ir::lower::work::{Limited, Work};
 
 index_type!(SetId);
 index_type!(GuardId);
