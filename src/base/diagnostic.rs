@@ -66,3 +66,12 @@ impl Diagnostic {
         self
     }
 }
+
+impl LimitReached {
+    /// The error to show, blaming the expression at `span`.
+    pub(crate) fn blame(self, span: Span) -> Diagnostic {
+        Diagnostic { reached: Some(self), ..Diagnostic::new(Severity::Limit, self.to_string()) }
+            .label(span, "this needs more")
+            .note(format!("simplify it, or raise the limit with `--limit {}=N`", self.limit.name()))
+    }
+}

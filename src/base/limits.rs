@@ -4,8 +4,6 @@ use std::fmt;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use super::{Diagnostic, Severity, Span};
-
 macro_rules! limits {
     ($($variant:ident, $name:literal, $default:expr, $counts:literal;)*) => {
         /// One adjustable limit.
@@ -119,15 +117,6 @@ impl Limits {
 pub(crate) struct LimitReached {
     pub(crate) limit: Limit,
     pub(crate) value: u64,
-}
-
-impl LimitReached {
-    /// The error to show, blaming the expression at `span`.
-    pub(crate) fn blame(self, span: Span) -> Diagnostic {
-        Diagnostic { reached: Some(self), ..Diagnostic::new(Severity::Limit, self.to_string()) }
-            .label(span, "this needs more")
-            .note(format!("simplify it, or raise the limit with `--limit {}=N`", self.limit.name()))
-    }
 }
 
 impl fmt::Display for LimitReached {

@@ -26,8 +26,8 @@ use rustc_hash::FxHashSet;
 
 use super::gaps::Gaps;
 use super::pumps::{Pump, Pumps};
-use super::run::{Leg, MarkedRun, Step};
-use super::{HOLES_PER_CONFIGURATION, Head, Need};
+use super::run::{HOLES_PER_CONFIGURATION, Leg, MarkedRun, Step};
+use super::{Head, Need};
 use crate::base::{Budget, Exhausted};
 use crate::ir::{Automaton, Start, StateId, Transition, count_holes};
 

@@ -22,8 +22,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::HOLES_PER_CONFIGURATION;
-use super::run::{Edge, Flow, Side, Step};
+use super::run::{Edge, Flow, HOLES_PER_CONFIGURATION, Side, Step};
 use crate::base::{Budget, ByteSet, Exhausted};
 use crate::ir::{Automaton, Item, StateId, Transition};
 

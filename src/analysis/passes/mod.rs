@@ -37,6 +37,7 @@
 mod ceiling;
 mod gaps;
 mod growth;
+mod head;
 mod loops;
 mod marks;
 mod nesting;
@@ -49,6 +50,7 @@ mod tests;
 mod texts;
 mod witness;
 
+pub(crate) use head::{Head, Kind, Need};
 pub(crate) use witness::{Anchor, Witness};
 
 use crate::base::{Budget, Exhausted};
@@ -57,34 +59,6 @@ use growth::Growth;
 use pumps::Pumps;
 use run::MarkedRun;
 use search::SeriesFinder;
-
-/// A stored configuration counts once more towards the size limit for each so many holes, so that
-/// the limit bounds memory on wide automata too.
-const HOLES_PER_CONFIGURATION: usize = 8;
-
-/// How a machine's head moves from one pass to the next.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Head {
-    /// Left to right, then right to left, and so on.
-    Sweeping,
-    /// Always left to right.
-    Rotating,
-}
-
-/// A number of passes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Need {
-    Passes(u32),
-    /// No number is enough.
-    Unbounded,
-}
-
-/// How the input order of two anchors' loops relates to the anchors' order in the output.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Kind {
-    Inversion,
-    CoInversion,
-}
 
 /// What is proved about the passes that one kind of head needs.
 #[derive(Clone, Debug)]
@@ -117,14 +91,6 @@ pub(crate) fn is_one_way(automaton: &Automaton, budget: &mut Budget) -> Result<b
     let mut passes = Passes::between(Need::ONE, Need::Unbounded);
     passes.narrow(automaton, Need::Passes(2), budget)?;
     Ok(passes.sweeping.at_most == Need::ONE)
-}
-
-impl Need {
-    pub(crate) const ONE: Self = Self::Passes(1);
-
-    fn for_series(pairs: usize) -> Self {
-        Self::Passes(pairs as u32 + 1)
-    }
 }
 
 impl<'a> Passes<'a> {

@@ -15,6 +15,10 @@ use std::ops::Range;
 use crate::base::{ByteSet, Letter};
 use crate::ir::{Automaton, Item, Shortest, Start, StateId, Transition, Word, count_holes};
 
+/// A stored configuration counts once more towards the size limit for each so many holes, so that
+/// the limit bounds memory on wide automata too.
+pub(super) const HOLES_PER_CONFIGURATION: usize = 8;
+
 /// A transition, taken on one of its bytes.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Step<'a> {

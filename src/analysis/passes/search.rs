@@ -21,12 +21,12 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
+use super::Head;
 use super::growth::Growth;
 use super::marks::{Algebra, Fills, Marks, Role};
 use super::pumps::Pumps;
-use super::run::{Leg, MarkedRun, Step};
+use super::run::{HOLES_PER_CONFIGURATION, Leg, MarkedRun, Step};
 use super::texts::{TextId, Texts};
-use super::{HOLES_PER_CONFIGURATION, Head};
 use crate::base::{Budget, ByteSet, Digraph, Exhausted};
 use crate::ir::{Automaton, Item, Start, StateId, Transition, Word};
 

@@ -37,18 +37,6 @@ impl Series {
     }
 }
 
-impl Head {
-    /// What the pair with this index in a series has to be.
-    pub(crate) fn kind_of_pair(self, index: usize) -> Kind {
-        if self == Self::Sweeping && index % 2 == 1 { Kind::CoInversion } else { Kind::Inversion }
-    }
-
-    /// How many pairs a repeatable stretch needs to make a series of any length.
-    pub(super) fn pairs_per_round(self) -> usize {
-        if self == Self::Sweeping { 2 } else { 1 }
-    }
-}
-
 pub(super) fn longest(
     run: &MarkedRun,
     head: Head,

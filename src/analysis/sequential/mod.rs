@@ -23,26 +23,19 @@
 //! byte classes and the later registers stay symbolic, and runs that write the same bytes by
 //! different means do not count as diverging.
 
+mod choice;
 mod mismatch;
 mod pairs;
 
 use crate::base::{Budget, Exhausted};
 use crate::ir::Automaton;
+pub(crate) use choice::UndecidedChoice;
 use pairs::Pairs;
 
 /// How many pairs are explored before the first search. A part of the graph can already refute.
 /// Each later search has 16 times as many, so searching again adds little to the cost of the last.
 /// Measured: 256 and 4,096 take the same time for 69 checks.
 const FIRST_PAIRS: usize = 1 << 10;
-
-/// A choice that stays open while output piles up: the outputs on `prefix`, `pumped` many times and
-/// either continuation part at one place, or differ in length, by ever more.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct UndecidedChoice {
-    pub(crate) prefix: Vec<u8>,
-    pub(crate) pumped: Vec<u8>,
-    pub(crate) continuations: [Vec<u8>; 2],
-}
 
 /// Why the function of an untwisted automaton is not sequential, or `None` if it is.
 pub(crate) fn undecided_choice(
@@ -62,12 +55,5 @@ pub(crate) fn undecided_choice(
             return Ok(choice);
         }
         size *= 16;
-    }
-}
-
-impl UndecidedChoice {
-    /// The input with so many turns of the loop, and continuation 0 or 1.
-    pub(crate) fn input(&self, turns: usize, continuation: usize) -> Vec<u8> {
-        [&self.prefix[..], &self.pumped.repeat(turns), &self.continuations[continuation]].concat()
     }
 }

@@ -14,8 +14,8 @@
 //! The bound is doubled because a block of the paper's may have a head before its period starts,
 //! while as much again of the output before it is still unwritten. The same holds at its other end.
 
-use super::net::{Mark, Net, NodeId, SINK, SOURCE, Side, Step, Token};
-use super::roots::{self, Roots};
+use super::net::{Net, NodeId, SINK, SOURCE, Side, Step};
+use super::roots::{self, Roots, in_blocks};
 use super::sweeper::Sweeper;
 use super::twists::{Marking, Twists};
 use super::{blocks, cover};
@@ -98,15 +98,6 @@ fn periodic_runs(walled: &Net, roots: &[Roots], budget: &mut Budget) -> Result<N
         steps.push(step);
     }
     blocks::straighten_where_periodic(&Net { nodes: walled.nodes, steps }, &periods, budget)
-}
-
-/// The letters of a step that have a covered gap beside them.
-pub(super) fn in_blocks(step: &Step) -> impl Iterator<Item = &Item> {
-    let is_wall = |at: usize| step.word.get(at) == Some(&Token::Mark(Mark::Wall));
-    step.word.iter().enumerate().filter_map(move |(at, token)| match token {
-        Token::Write(item) if !is_wall(at.wrapping_sub(1)) || !is_wall(at + 1) => Some(item),
-        _ => None,
-    })
 }
 
 /// The runs on inputs of up to `length` bytes. Some nodes of the result lead nowhere.

@@ -12,8 +12,7 @@
 
 use std::collections::BTreeSet;
 
-use super::net::{Mark, Net, NodeId, SOURCE, Side, Token};
-use super::partial::in_blocks;
+use super::net::{Mark, Net, NodeId, SOURCE, Side, Step, Token};
 use super::pieces::Pieces;
 use crate::base::{Budget, ByteSet, Exhausted, Letter, Limit, sorted_set};
 use crate::ir::Item;
@@ -208,4 +207,13 @@ fn may_pass(
         }
     }
     Ok(effects[holes.of(SOURCE)].iter().any(|whole| whole[0] >> last & 1 == 1))
+}
+
+/// The letters of a step that have a covered gap beside them.
+pub(super) fn in_blocks(step: &Step) -> impl Iterator<Item = &Item> {
+    let is_wall = |at: usize| step.word.get(at) == Some(&Token::Mark(Mark::Wall));
+    step.word.iter().enumerate().filter_map(move |(at, token)| match token {
+        Token::Write(item) if !is_wall(at.wrapping_sub(1)) || !is_wall(at + 1) => Some(item),
+        _ => None,
+    })
 }

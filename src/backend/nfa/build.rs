@@ -26,7 +26,23 @@ use crate::frontend::hir::{CaptureId, Edge, ExprId, ExprKind, Program};
 use crate::ir::lower;
 use crate::runtime::tables::{Action, action, to};
 
-pub(super) fn build(
+impl Nfa {
+    /// Fails if a byte expression cannot be shown to be sound.
+    pub(crate) fn new(
+        program: &Program,
+        expr: ExprId,
+        gated: Option<&GatedLoop>,
+        limits: &Limits,
+    ) -> Result<Self, Diagnostic> {
+        let mut nfa = build(program, expr, gated, limits)?;
+        nfa.drop_unreached();
+        nfa.certain = nfa.find_certain();
+        nfa.shorten_lookaheads();
+        Ok(nfa)
+    }
+}
+
+fn build(
     program: &Program,
     expr: ExprId,
     gated: Option<&GatedLoop>,

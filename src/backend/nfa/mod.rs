@@ -35,9 +35,9 @@ mod trie;
 
 use std::ops::Index;
 
-use crate::base::{ByteSet, Diagnostic, Limits, Numbered, index_type};
+use crate::base::{ByteSet, Numbered, index_type};
+use crate::frontend::hir::ExprId;
 use crate::frontend::hir::look::Next;
-use crate::frontend::hir::{ExprId, Program};
 use crate::runtime::tables::Action;
 pub(crate) use holding::Pump;
 pub(crate) use pack::Packer;
@@ -150,20 +150,6 @@ pub(crate) struct Nfa {
 
 impl Nfa {
     const MATCHED: NodeId = NodeId(0);
-
-    /// Fails if a byte expression cannot be shown to be sound.
-    pub(crate) fn new(
-        program: &Program,
-        expr: ExprId,
-        gated: Option<&GatedLoop>,
-        limits: &Limits,
-    ) -> Result<Self, Diagnostic> {
-        let mut nfa = build::build(program, expr, gated, limits)?;
-        nfa.drop_unreached();
-        nfa.certain = nfa.find_certain();
-        nfa.shorten_lookaheads();
-        Ok(nfa)
-    }
 
     /// The most that the fields of one of its own events have, if there is a bound.
     pub(crate) fn fullest_event(&self) -> Option<u64> {

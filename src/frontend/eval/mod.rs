@@ -3,35 +3,20 @@
 //! As in the language, the parse is chosen first ([`matcher`]) and the output is then worked out
 //! from it ([`output`]).
 
+mod fuel;
 mod machine;
 mod matcher;
 mod output;
 #[cfg(test)]
 mod tests;
 
-use std::cell::Cell;
-use std::ops::Range;
-
-use crate::base::{Letter, Span};
+use crate::base::Letter;
 use crate::frontend::hir::machine::Machine;
 use crate::frontend::hir::{CaptureId, ExprId, Part, Program};
+use fuel::Fuel;
 pub(crate) use machine::MachineRun;
 use output::Evaluator;
-
-/// One letter of an output, and where it came from.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Traced {
-    pub(crate) letter: Letter,
-    /// The offset of the byte that was copied or under a machine's head; for what a template
-    /// writes itself, the offset at which the left side of its `=>` ended.
-    pub(crate) position: usize,
-    /// For an event, its span: what the left side of its `=>` matched. If a function or machine
-    /// writes it, that is what the function is given, unless the function is the whole rule or the
-    /// last stage of it.
-    pub(crate) matched: Range<usize>,
-    /// What wrote the letter, then each use of a capture and each `rev` that moved it.
-    pub(crate) route: Vec<Span>,
-}
+pub(crate) use output::Traced;
 
 /// The output for `input`, or `None` if it is rejected.
 #[cfg(test)]
@@ -82,20 +67,6 @@ impl<'a> Metered<'a> {
 
     fn evaluator(&self) -> Evaluator<'_> {
         Evaluator { program: self.program, tracing: false, fuel: &self.fuel }
-    }
-}
-
-/// The steps that are left.
-struct Fuel(Cell<usize>);
-
-impl Fuel {
-    fn new(steps: usize) -> Self {
-        Self(Cell::new(steps))
-    }
-
-    fn burn(&self, steps: usize) -> Option<()> {
-        self.0.set(self.0.get().saturating_sub(steps));
-        (self.0.get() > 0).then_some(())
     }
 }
 

@@ -5,9 +5,24 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 
 use super::matcher::{self, Step};
-use super::{Fuel, Traced, machine};
+use super::{Fuel, machine};
 use crate::base::{Letter, Span};
 use crate::frontend::hir::{CaptureId, ExprId, ExprKind, Part, PartKind, Program};
+
+/// One letter of an output, and where it came from.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Traced {
+    pub(crate) letter: Letter,
+    /// The offset of the byte that was copied or under a machine's head; for what a template
+    /// writes itself, the offset at which the left side of its `=>` ended.
+    pub(crate) position: usize,
+    /// For an event, its span: what the left side of its `=>` matched. If a function or machine
+    /// writes it, that is what the function is given, unless the function is the whole rule or the
+    /// last stage of it.
+    pub(crate) matched: Range<usize>,
+    /// What wrote the letter, then each use of a capture and each `rev` that moved it.
+    pub(crate) route: Vec<Span>,
+}
 
 type Text = Vec<Traced>;
 type Captures = FxHashMap<CaptureId, Text>;

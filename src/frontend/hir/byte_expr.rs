@@ -1,8 +1,32 @@
 //! The arithmetic of `{ byte expressions }`.
 
 use std::fmt;
+use std::sync::Arc;
 
-use super::{ByteExpr, CaptureId, Operator};
+use super::CaptureId;
+
+/// Integer arithmetic over captures that each hold exactly one byte.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum ByteExpr {
+    Integer(i64),
+    Capture(CaptureId),
+    Index { table: Arc<[u8]>, index: Box<ByteExpr> },
+    Binary { operator: Operator, left: Box<ByteExpr>, right: Box<ByteExpr> },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Operator {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Remainder,
+    And,
+    Or,
+    Xor,
+    ShiftLeft,
+    ShiftRight,
+}
 
 /// Why a byte expression has no byte for its value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

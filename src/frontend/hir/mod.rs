@@ -5,29 +5,23 @@ mod byte_expr;
 pub(crate) mod event;
 pub(crate) mod look;
 pub(crate) mod machine;
+mod names;
 pub(crate) mod nodes;
 pub(crate) mod outline;
 pub(crate) mod ruler;
+mod writing;
 
 use std::ops::Index;
 use std::sync::Arc;
 
 use regex_syntax::hir::Look;
 
-use crate::base::{ByteSet, EventId, Letter, Span, index_type};
-pub(crate) use byte_expr::ByteFault;
+use crate::base::{ByteSet, EventId, Letter, Span};
+pub(crate) use byte_expr::{ByteExpr, ByteFault, Operator};
 use event::Event;
 use machine::Machine;
+pub(crate) use names::{CaptureId, ExprId, Named};
 use ruler::Ruler;
-
-index_type!(
-    /// An expression. Its operands, and the functions it calls, have smaller ids.
-    ExprId
-);
-index_type!(
-    /// One capture name of one `=>`. Every place that captures under the name has the same id.
-    CaptureId
-);
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Program {
@@ -45,14 +39,6 @@ pub(crate) struct Program {
     pub(crate) refusals: Vec<Refusal>,
     /// What `decoded<p>` pipes into `p`, if the program uses that.
     pub(crate) decoder: Option<ExprId>,
-}
-
-/// Something that the source gives a name.
-#[derive(Clone, Debug)]
-pub(crate) struct Named {
-    pub(crate) name: String,
-    pub(crate) docs: String,
-    pub(crate) span: Span,
 }
 
 #[derive(Clone, Debug)]
@@ -196,29 +182,6 @@ pub(crate) enum PartKind {
     Event(EventId),
     Call { function: ExprId, argument: Template },
     Byte(ByteExpr),
-}
-
-/// Integer arithmetic over captures that each hold exactly one byte.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum ByteExpr {
-    Integer(i64),
-    Capture(CaptureId),
-    Index { table: Arc<[u8]>, index: Box<ByteExpr> },
-    Binary { operator: Operator, left: Box<ByteExpr>, right: Box<ByteExpr> },
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Operator {
-    Add,
-    Subtract,
-    Multiply,
-    Divide,
-    Remainder,
-    And,
-    Or,
-    Xor,
-    ShiftLeft,
-    ShiftRight,
 }
 
 impl Index<ExprId> for Program {

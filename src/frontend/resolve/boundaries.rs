@@ -6,24 +6,9 @@
 
 use regex_syntax::hir::{Class, ClassUnicode, ClassUnicodeRange, HirKind, Look, LookSet};
 
-use super::Resolver;
+use super::{Resolver, Side};
 use crate::base::Span;
 use crate::frontend::hir::{ExprId, ExprKind};
-
-/// What can be asked about the character on one side.
-#[derive(Clone, Copy)]
-struct Side {
-    word: ExprId,
-    no_word: ExprId,
-    /// It is valid, or there is none.
-    valid: ExprId,
-}
-
-#[derive(Clone, Copy)]
-pub(super) struct Sides {
-    before: Side,
-    after: Side,
-}
 
 /// The characters of each encoded length.
 const LENGTHS: [(char, char); 4] =
@@ -38,7 +23,7 @@ impl Resolver<'_> {
         if let Some(&known) = self.boundaries.get(&look.as_repr()) {
             return Some(known);
         }
-        let Sides { before, after } = self.word_sides(span)?;
+        let [before, after] = self.word_sides(span)?;
         let (start, end) = (vec![before.no_word, after.word], vec![before.word, after.no_word]);
         let (none_before, none_after) =
             (vec![before.no_word, before.valid], vec![after.no_word, after.valid]);
@@ -58,7 +43,7 @@ impl Resolver<'_> {
         Some(*self.boundaries.entry(look.as_repr()).or_insert(boundary))
     }
 
-    fn word_sides(&mut self, span: Span) -> Option<Sides> {
+    fn word_sides(&mut self, span: Span) -> Option<[Side; 2]> {
         if self.word_sides.is_none() {
             let Ok(HirKind::Class(Class::Unicode(word))) =
                 regex_syntax::parse(r"\w").map(|it| it.into_kind())
@@ -68,15 +53,14 @@ impl Resolver<'_> {
             let all = ClassUnicode::new([ClassUnicodeRange::new('\0', char::MAX)]);
             let behind = [self.last_of(&word, span)?, self.last_of(&all, span)?];
             let ahead = [self.one_character(&word, span)?, self.one_character(&all, span)?];
-            self.word_sides = Some(Sides {
-                before: self.side(behind, Look::Start, span, |body, negated| {
-                    ExprKind::Lookbehind { body, negated }
-                })?,
-                after: self.side(ahead, Look::End, span, |body, negated| ExprKind::Lookahead {
-                    body,
-                    negated,
-                })?,
-            });
+            let before = self.side(behind, Look::Start, span, |body, negated| {
+                ExprKind::Lookbehind { body, negated }
+            })?;
+            let after = self.side(ahead, Look::End, span, |body, negated| ExprKind::Lookahead {
+                body,
+                negated,
+            })?;
+            self.word_sides = Some([before, after]);
         }
         self.word_sides
     }

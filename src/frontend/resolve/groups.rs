@@ -1,54 +1,14 @@
 //! A regex's groups: the named ones as captures, and `$1` where a capture was meant.
 
-use std::rc::Rc;
-
 use regex_syntax::hir::{Hir, HirKind};
 use rustc_hash::FxHashMap;
 
 use super::Resolver;
+use super::facts::Groups;
 use super::names::Scope;
 use crate::base::{Diagnostic, Severity, Span};
 use crate::frontend::hir::CaptureId;
 use crate::frontend::syntax::ast::{self, DefinitionKind, Literal};
-
-/// The groups of some regexes.
-#[derive(Clone, Debug, Default)]
-pub(super) struct Groups {
-    /// None if there is no regex.
-    count: Option<usize>,
-    names: Vec<Rc<str>>,
-}
-
-impl Groups {
-    pub(super) fn of(regex: &Hir) -> Self {
-        let (mut names, mut pending) = (Vec::new(), vec![regex]);
-        while let Some(hir) = pending.pop() {
-            if let HirKind::Capture(group) = hir.kind() {
-                names.extend(group.name.as_deref().map(Rc::from));
-            }
-            pending.extend(hir.kind().subs());
-        }
-        Self { count: Some(regex.properties().explicit_captures_len()), names }
-    }
-
-    pub(super) fn include(&mut self, other: &Self) {
-        let Some(more) = other.count else { return };
-        self.count = Some(self.count.unwrap_or(0).saturating_add(more));
-        if !other.names.is_empty() {
-            self.names.extend(other.names.iter().cloned());
-            self.names.sort();
-            self.names.dedup();
-        }
-    }
-
-    /// Every regex has the group 0. But where it has no other, `\0` is more likely an escape.
-    fn has(&self, written: &str, group: &str) -> bool {
-        match group.parse::<usize>() {
-            Ok(number) => self.count >= Some(number.max(usize::from(written == "\\0"))),
-            Err(_) => self.names.iter().any(|name| **name == *group),
-        }
-    }
-}
 
 /// The names that a left side captures with `name:`, for its own `=>`.
 pub(super) fn spelled_out(left_side: &ast::Expr) -> Vec<&str> {

@@ -2,16 +2,9 @@
 
 use std::sync::Arc;
 
-use super::Resolver;
-use crate::base::{Dfa, Diagnostic, Span};
-use crate::frontend::hir::machine::Machine;
+use super::{Inverse, Resolver};
+use crate::base::{Diagnostic, Span};
 use crate::frontend::hir::{ExprId, ExprKind, Named};
-
-pub(crate) struct Inverse {
-    pub(crate) machine: Machine,
-    /// The machine's inputs.
-    pub(crate) domain: Dfa,
-}
 
 impl Resolver<'_> {
     pub(super) fn inverse(&mut self, body: ExprId, written: Span, span: Span) -> Option<ExprId> {

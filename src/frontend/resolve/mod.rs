@@ -9,6 +9,7 @@ mod boundaries;
 mod built_in;
 mod case_folding;
 mod constant;
+mod derive;
 mod empty_matches;
 mod events;
 mod expression;
@@ -17,6 +18,7 @@ mod groups;
 mod inverse;
 mod items;
 mod library;
+mod loading;
 mod longest;
 mod lookaround;
 #[cfg(test)]
@@ -39,11 +41,11 @@ use std::path::Path;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::base::{Dfa, Diagnostic, EventId, Limit, Limits, Severity, Span};
+use crate::frontend::hir::machine::Machine;
 use crate::frontend::hir::{ExprId, Named, Program};
 use crate::frontend::syntax::Sources;
 pub(crate) use built_in::{COMBINATORS, RESERVED};
 use facts::Facts;
-pub(crate) use inverse::Inverse;
 pub(crate) use library::{LIBRARY, LIBRARY_FILES, library_module};
 use modules::{DefinitionId, Module};
 pub(crate) use modules::{imported_name, imported_path};
@@ -89,6 +91,12 @@ pub(crate) struct LaterStages {
     pub(crate) domain: fn(&Program, ExprId, &Limits) -> Result<Dfa, Diagnostic>,
 }
 
+pub(crate) struct Inverse {
+    pub(crate) machine: Machine,
+    /// The machine's inputs.
+    pub(crate) domain: Dfa,
+}
+
 /// The program, unless there are errors, and every error and warning in source order.
 pub(crate) fn resolve(
     root: Root,
@@ -109,6 +117,15 @@ pub(crate) fn resolve(
 /// A rule with a value for each parameter.
 type Instance = (DefinitionId, Vec<Option<ExprId>>);
 
+/// What can be asked about the character on one side of a word boundary.
+#[derive(Clone, Copy)]
+struct Side {
+    word: ExprId,
+    no_word: ExprId,
+    /// It is valid, or there is none.
+    valid: ExprId,
+}
+
 struct Resolver<'a> {
     sources: &'a mut Sources,
     limits: &'a Limits,
@@ -126,7 +143,7 @@ struct Resolver<'a> {
     regexes: FxHashMap<Span, Option<ExprId>>,
     /// The Unicode word boundaries, by `Look::as_repr`.
     boundaries: FxHashMap<u32, ExprId>,
-    word_sides: Option<boundaries::Sides>,
+    word_sides: Option<[Side; 2]>,
     /// The first group of each name in any regex.
     group_names: FxHashMap<String, Span>,
     events: FxHashMap<DefinitionId, EventId>,

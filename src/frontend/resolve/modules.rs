@@ -1,14 +1,11 @@
-//! Loads files and library modules, and lists what each one defines and imports.
+//! A file or a module of the library, with the names that it defines and imports.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-use super::library::library_module;
-use super::{LIBRARY, RESERVED, Resolver, Root, did_you_mean};
-use crate::base::{Diagnostic, FileId, Limit, Span, index_type};
+use crate::base::{Diagnostic, Span, index_type};
 use crate::frontend::syntax::ast::{self, ImportSource, Name};
-use crate::frontend::syntax::{Sources, parse_file, parse_inline};
 
 index_type!(ModuleId);
 
@@ -22,7 +19,7 @@ pub(super) struct DefinitionId {
 pub(super) type Binding<T> = (Option<T>, Span);
 
 pub(super) struct Module {
-    identity: Identity,
+    pub(super) identity: Identity,
     /// The name to show in messages.
     pub(super) name: String,
     /// `None` if the file has syntax errors.
@@ -30,7 +27,7 @@ pub(super) struct Module {
     pub(super) definitions: BTreeMap<String, Binding<DefinitionId>>,
     pub(super) imports: BTreeMap<String, Binding<ModuleId>>,
     /// Whether its own imports are still being loaded.
-    loading: bool,
+    pub(super) loading: bool,
 }
 
 impl Module {
@@ -52,161 +49,11 @@ impl Module {
 }
 
 #[derive(PartialEq)]
-enum Identity {
+pub(super) enum Identity {
     File(PathBuf),
     Library(&'static str),
     Text,
     Inline,
-}
-
-impl Resolver<'_> {
-    pub(super) fn load_root(&mut self, root: Root) -> Option<ModuleId> {
-        let (name, text, folder) = match root {
-            Root::File(path) => return self.load_file(path, None),
-            Root::Library(name) => return self.load_library(name, None),
-            Root::Text { name, text, folder } => (name, text, folder),
-            Root::Inline { name, text } => (name, text, Path::new("")),
-        };
-        let file = self.sources.add(name, text);
-        let (identity, tree) = match root {
-            Root::Inline { .. } => {
-                (Identity::Inline, parse_inline(self.sources, file, self.limits))
-            }
-            _ => (Identity::Text, parse_file(self.sources, file, self.limits)),
-        };
-        self.add_module(identity, name.to_owned(), tree, folder)
-    }
-
-    pub(super) fn load_library(&mut self, name: &str, at: Option<Span>) -> Option<ModuleId> {
-        let Some((name, text)) = library_module(name) else {
-            let error = Diagnostic::error(format!("the standard library has no module `{name}`"));
-            let hint = did_you_mean(name, LIBRARY.iter().map(|module| module.0));
-            let hint = hint.unwrap_or_else(|| "`untwistc std` lists the library".to_owned());
-            return self.fail(located(error, at).note(hint));
-        };
-        self.load(Identity::Library(name), format!("std::{name}"), Path::new(""), at, |this| {
-            Some(this.sources.add(&format!("std::{name}"), text))
-        })
-    }
-
-    fn load_file(&mut self, path: &Path, at: Option<Span>) -> Option<ModuleId> {
-        let identity = Identity::File(Sources::identity(path));
-        let folder = path.parent().unwrap_or(Path::new(""));
-        self.load(identity, path.display().to_string(), folder, at, |this| {
-            match this.sources.read(path, this.limits) {
-                Ok(Ok(file)) => Some(file),
-                Ok(Err(diagnostic)) => this.fail(diagnostic),
-                Err(cause) => {
-                    let error =
-                        Diagnostic::error(format!("cannot read {}: {cause}", path.display()));
-                    this.fail(located(error, at))
-                }
-            }
-        })
-    }
-
-    fn load(
-        &mut self,
-        identity: Identity,
-        name: String,
-        folder: &Path,
-        at: Option<Span>,
-        read: impl FnOnce(&mut Self) -> Option<FileId>,
-    ) -> Option<ModuleId> {
-        if let Some(index) = self.modules.iter().position(|module| module.identity == identity) {
-            if self.modules[index].loading {
-                let cycle = self.modules[index..].iter().filter(|module| module.loading);
-                let cycle: Vec<_> = cycle.map(|module| module.name.as_str()).collect();
-                let error = Diagnostic::error(format!(
-                    "import cycle: {} → {}",
-                    cycle.join(" → "),
-                    cycle[0]
-                ));
-                return self
-                    .fail(located(error, at).note("move what the files share into another file"));
-            }
-            return self.modules[index].tree.is_some().then(|| ModuleId::new(index));
-        }
-        if let Some(at) = at {
-            self.check(Limit::Imports, self.modules.len(), at)?;
-        }
-        let file = read(self)?;
-        let tree = parse_file(self.sources, file, self.limits);
-        self.add_module(identity, name, tree, folder)
-    }
-
-    fn add_module(
-        &mut self,
-        identity: Identity,
-        name: String,
-        tree: Result<ast::File, Vec<Diagnostic>>,
-        folder: &Path,
-    ) -> Option<ModuleId> {
-        let tree = tree.map_err(|errors| errors.into_iter().for_each(|error| self.report(error)));
-        let tree = tree.ok().map(Rc::new);
-        let module = ModuleId::new(self.modules.len());
-        let (definitions, imports) = Default::default();
-        let loading = tree.is_some();
-        self.modules.push(Module {
-            identity,
-            name,
-            tree: tree.clone(),
-            definitions,
-            imports,
-            loading,
-        });
-        let tree = tree?;
-        for import in &tree.imports {
-            self.import(module, import, folder);
-        }
-        for (index, definition) in tree.definitions.iter().enumerate() {
-            self.define(module, &definition.name, Some(DefinitionId { module, index }));
-        }
-        self.modules[module.index()].loading = false;
-        Some(module)
-    }
-
-    fn import(&mut self, module: ModuleId, import: &ast::Import, folder: &Path) {
-        let name = &imported_name(import);
-        let imported = match &import.source {
-            ImportSource::File(literal) => {
-                self.load_file(&imported_path(folder, literal), Some(literal.span))
-            }
-            ImportSource::Library(path) => match path.modules.as_slice() {
-                [std] if std.text == "std" => self.load_library(&path.name.text, Some(path.span)),
-                [] => {
-                    let name = &path.name.text;
-                    let repair =
-                        format!("write `use std::{name};` or `use \"{name}.tdx\" as {name};`");
-                    let error = Diagnostic::error("an import names a library module or a file");
-                    self.fail(error.label(path.span, "").note(repair))
-                }
-                _ => {
-                    let definition = self.foreign_definition(module, path);
-                    return self.define(module, name, definition);
-                }
-            },
-        };
-        let imports = &mut self.modules[module.index()].imports;
-        if let Some((_, first)) = imports.insert(name.text.clone(), (imported, name.span)) {
-            self.report(defined_twice(name, first));
-        }
-    }
-
-    fn define(&mut self, module: ModuleId, name: &Name, definition: Option<DefinitionId>) {
-        let definitions = &mut self.modules[module.index()].definitions;
-        if RESERVED.contains(&name.text.as_str()) {
-            self.report(built_in(name));
-        } else if let Some(&(_, first)) = definitions.get(&name.text) {
-            self.report(defined_twice(name, first));
-        } else {
-            definitions.insert(name.text.clone(), (definition, name.span));
-        }
-    }
-
-    pub(super) fn tree(&self, module: ModuleId) -> Rc<ast::File> {
-        self.modules[module.index()].tree.clone().expect("only modules that parse get an id")
-    }
 }
 
 pub(crate) fn imported_path(folder: &Path, literal: &ast::Literal) -> PathBuf {
@@ -234,8 +81,4 @@ pub(super) fn defined_twice(name: &Name, first: Span) -> Diagnostic {
 
 pub(super) fn built_in(Name { text, span }: &Name) -> Diagnostic {
     Diagnostic::error(format!("`{text}` is built in")).label(*span, "").note("choose another name")
-}
-
-fn located(diagnostic: Diagnostic, at: Option<Span>) -> Diagnostic {
-    at.into_iter().fold(diagnostic, |diagnostic, span| diagnostic.label(span, ""))
 }

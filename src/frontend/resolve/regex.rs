@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 
 use super::Resolver;
 use super::case_folding::fold_beyond_ascii;
-use super::groups::Groups;
+use super::facts::Groups;
 use super::names::Scope;
 use crate::base::{Diagnostic, Limit, LimitReached, Span};
 use crate::frontend::hir::{CaptureId, ExprId, ExprKind};

@@ -24,17 +24,10 @@ mod product;
 mod tests;
 
 use super::domain;
-use crate::base::{Budget, Exhausted, Letter};
+use crate::base::{Budget, Exhausted};
 use crate::ir::Automaton;
+pub(crate) use product::Difference;
 use product::Product;
-
-/// An input, and what each side makes of it: an output, or `None` for a rejection.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Difference {
-    pub(crate) input: Vec<u8>,
-    pub(crate) left: Option<Vec<Letter>>,
-    pub(crate) right: Option<Vec<Letter>>,
-}
 
 /// An input on which two functional automata differ, or `None` if they are equal on all.
 pub(crate) fn compare(

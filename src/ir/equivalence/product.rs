@@ -12,9 +12,16 @@
 //! 3 end   -> 4
 //! ```
 
-use super::Difference;
-use crate::base::{Budget, ByteMap, ByteSet, Exhausted, Numbered};
+use crate::base::{Budget, ByteMap, ByteSet, Exhausted, Letter, Numbered};
 use crate::ir::{Automaton, Item, Run, Start, State, StateId, Transition, Word};
+
+/// An input, and what each side makes of it: an output, or `None` for a rejection.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Difference {
+    pub(crate) input: Vec<u8>,
+    pub(crate) left: Option<Vec<Letter>>,
+    pub(crate) right: Option<Vec<Letter>>,
+}
 
 /// Two trimmed automata with the same states and transitions but for the fills. Starting and ending
 /// are transitions too, which read a dummy byte, so each path runs from state 0 to the one state

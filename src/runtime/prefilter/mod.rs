@@ -11,6 +11,7 @@
 mod allowed;
 mod bucketed;
 mod hashed;
+mod needle;
 mod needles;
 mod prefiltered;
 
@@ -21,7 +22,8 @@ use super::{
 use allowed::Allowed;
 use bucketed::Bucketed;
 use hashed::Hashed;
-use needles::{Needle, Needles, Spelling, first_word};
+use needle::{Needle, Spelling, first_word};
+use needles::Needles;
 pub(crate) use prefiltered::{Prefilter, Prefiltered};
 
 /// What stands between the start of a match and its needle.

@@ -10,6 +10,7 @@
 //! ```
 
 mod arms;
+mod best;
 mod deterministic;
 mod fold;
 mod front;
@@ -19,21 +20,12 @@ pub(super) use arms::{Joint, table_expr};
 pub(super) use deterministic::Remembering;
 pub(super) use front::Guesses;
 
-use super::net::Net;
-use super::{spell, tidy};
-use crate::base::{Budget, ByteMap, ByteSet, Exhausted, Letter, Limit};
+use crate::base::{ByteMap, ByteSet, Letter};
 use crate::ir::Item;
 
 /// Nobody reads a transducer with more arms than this, so no better one is looked for.
 /// Measured: a quarter or four times as many change none of 190 results.
 pub(super) const MOST_ARMS: usize = 5_000;
-/// How many times as many arms a deterministic transducer may have, and still be preferred.
-/// Measured: 1 changes 39 of 189 printed machines, and 8 none.
-const WORTH_OF_DETERMINISM: usize = 2;
-/// How many times as many states a flat transducer may have on the way. It shrinks at the end.
-/// Measured: 4 and 64 change none of 189 printed machines.
-const ROOM_FOR_SPELLING: usize = 16;
-
 #[derive(Clone, Debug, Default)]
 pub(super) struct Pass {
     pub(super) starts: Vec<Arm>,
@@ -83,41 +75,6 @@ pub(super) enum Variable {
 }
 
 impl Pass {
-    /// The most readable of several transducers for a net without twists.
-    pub(super) fn best(net: &Net, budget: &mut Budget) -> Result<Self, Exhausted> {
-        let carrying = Self::in_order(net, Guesses::Joined, budget)?;
-        let crowded = budget.limits.check(Limit::Parameters, carrying.most_parameters());
-        if crowded.is_ok() && carrying.arm_count() > MOST_ARMS {
-            return Ok(carrying);
-        }
-        let mut limits = budget.limits.clone();
-        if crowded.is_ok() {
-            let room = ROOM_FOR_SPELLING * (net.nodes + carrying.states.len());
-            limits.lower(Limit::UntwistStates, room as u64);
-            limits.lower(Limit::AnalysisSteps, limits.get(Limit::BuildSteps));
-        }
-        let spelling = &mut budget.within(&limits);
-        let flat = spell::in_order(net, spelling);
-        let flat = flat.and_then(|flat| tidy::smallest(&flat.to_automaton(), spelling)).ok();
-        let mut candidates = Vec::new();
-        if let Some(flat) = &flat {
-            candidates.push(Self::in_order(&Net::new(flat), Guesses::Joined, budget)?);
-        }
-        candidates.extend(crowded.is_ok().then_some(carrying));
-        let fewest =
-            candidates.iter().map(Self::arm_count).min().ok_or_else(|| crowded.unwrap_err())?;
-        let sources = flat.into_iter().chain([net.to_automaton()]);
-        let arms = WORTH_OF_DETERMINISM * fewest;
-        candidates.extend(
-            sources
-                .filter_map(|it| Self::deterministic(&it, Remembering::All, arms, budget.limits)),
-        );
-        Ok(candidates
-            .into_iter()
-            .min_by_key(Self::cost)
-            .expect("there was one with the fewest arms"))
-    }
-
     /// One that accepts every input and writes nothing.
     pub(super) fn walk() -> Self {
         let arm = |target, bytes| Arm { target, bytes, ..Arm::default() };
@@ -149,16 +106,6 @@ impl Pass {
     /// A start that writes takes a state of its own.
     fn arm_count(&self) -> usize {
         self.arms().count() + self.starts.iter().filter(|start| !start.word.is_empty()).count()
-    }
-
-    /// Among equals, one without parameters is preferred.
-    fn cost(&self) -> (usize, usize) {
-        let is_deterministic = |state: &State| {
-            let sets = state.arms.iter().filter(|arm| arm.target.is_some()).map(|it| it.bytes);
-            state.guessed == 0 && ByteSet::are_disjoint(sets)
-        };
-        let guesses = self.starts.len() > 1 || !self.states.iter().all(is_deterministic);
-        (self.arm_count() * if guesses { WORTH_OF_DETERMINISM } else { 1 }, self.most_parameters())
     }
 }
 

@@ -48,13 +48,14 @@ pub(super) const TABLE: [&str; 2] =
     [include_str!("../../../runtime/tables/table.rs"), include_str!("../../../runtime/table.rs")];
 pub(super) const CHAIN: [&str; 2] =
     [include_str!("../../../runtime/chain.rs"), include_str!("../../../runtime/located.rs")];
-pub(super) const SEARCH: [&str; 8] = [
+pub(super) const SEARCH: [&str; 9] = [
     include_str!("../../../runtime/tables/packed.rs"),
     include_str!("../../../runtime/pool.rs"),
     include_str!("../../../runtime/prefilter/mod.rs"),
     include_str!("../../../runtime/prefilter/allowed.rs"),
     include_str!("../../../runtime/prefilter/bucketed.rs"),
     include_str!("../../../runtime/prefilter/hashed.rs"),
+    include_str!("../../../runtime/prefilter/needle.rs"),
     include_str!("../../../runtime/prefilter/needles.rs"),
     include_str!("../../../runtime/prefilter/prefiltered.rs"),
 ];

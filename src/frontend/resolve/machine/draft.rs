@@ -1,13 +1,21 @@
 //! Resolves the names in an arm.
 
-use super::Written;
+use rustc_hash::FxHashMap;
+
 use crate::base::{ByteSet, Diagnostic, Span};
 use crate::frontend::hir::machine::{Arm, Condition, Guard, Move, READ};
 use crate::frontend::hir::{ByteExpr, CaptureId, ExprId, ExprKind, Template};
-use crate::frontend::resolve::modules::defined_twice;
+use crate::frontend::resolve::modules::{ModuleId, defined_twice};
 use crate::frontend::resolve::names::{Rewrite, Scope};
 use crate::frontend::resolve::{Resolver, all, groups, template};
 use crate::frontend::syntax::ast::{self, Name};
+
+/// A machine as it is written, and the number of each state.
+pub(super) struct Written<'a> {
+    pub(super) module: ModuleId,
+    pub(super) states: &'a [ast::State],
+    pub(super) numbers: FxHashMap<&'a str, usize>,
+}
 
 /// An arm without its output.
 pub(super) struct Draft {

@@ -17,14 +17,7 @@ use crate::base::{ByteSet, Diagnostic};
 use crate::frontend::hir::machine::{Guard, Machine, MachineState};
 use crate::frontend::hir::{ExprId, ExprKind, Named};
 use crate::frontend::syntax::ast;
-use draft::Draft;
-
-/// A machine as it is written, and the number of each state.
-struct Written<'a> {
-    module: ModuleId,
-    states: &'a [ast::State],
-    numbers: FxHashMap<&'a str, usize>,
-}
+use draft::{Draft, Written};
 
 impl Resolver<'_> {
     pub(super) fn machine(

@@ -19,7 +19,8 @@
 //! Only runs that never repeat a configuration are followed, which keeps the lists short and loses
 //! no output of a functional machine.
 
-use super::moves::{Cell, Moves, NEVER};
+use super::instances::Cell;
+use super::moves::{Moves, NEVER};
 use crate::base::{ByteSet, Numbered};
 use crate::frontend::hir::machine::Move;
 use crate::ir::lower::work::{Limited, Work};

@@ -23,8 +23,8 @@ use std::collections::VecDeque;
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::Ambiguity;
-use super::moves::{Cell, Moves, NEVER};
+use super::instances::Cell;
+use super::moves::{Moves, NEVER};
 use crate::base::{ByteSet, Digraph, Letter};
 use crate::frontend::hir::machine::Move;
 use crate::ir::lower::work::{Limited, Work};
@@ -40,6 +40,9 @@ enum Yield {
 /// For each state in which the head enters a prefix's last cell, and then for the start, the states
 /// in which it can leave the prefix to the right. [`NEVER`] stands for accepting.
 type Summary = Vec<Vec<(usize, Yield)>>;
+
+/// An input with two of its outputs.
+pub(crate) type Ambiguity = (Vec<u8>, [Vec<Letter>; 2]);
 
 /// A shortest such input, with two of its outputs.
 pub(super) fn unbounded_input(moves: &Moves, work: &Work) -> Limited<Option<Ambiguity>> {

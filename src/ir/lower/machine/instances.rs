@@ -14,7 +14,6 @@
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
-use super::moves::Cell;
 use super::roles::{Place, Role, Roles, passed};
 use crate::base::{ByteMap, ByteSet, Letter, Numbered, sorted_set};
 use crate::frontend::hir::machine::{
@@ -23,6 +22,14 @@ use crate::frontend::hir::machine::{
 use crate::frontend::hir::{ByteExpr, CaptureId};
 use crate::ir::Item;
 use crate::ir::lower::work::{Limited, Work};
+
+/// The kind of thing under the head.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(in crate::ir::lower) enum Cell {
+    Begin,
+    Byte,
+    End,
+}
 
 /// An arm on some of its bytes, between two instances. Variables are numbered as in the arm.
 pub(super) struct Action {

@@ -28,19 +28,17 @@ mod roles;
 
 use super::calls;
 use super::work::{Limited, Work};
-use crate::base::{Budget, Diagnostic, Exhausted, Letter};
+use crate::base::{Budget, Diagnostic, Exhausted};
 use crate::frontend::hir::Program;
 use crate::frontend::hir::event::Written;
 use crate::frontend::hir::machine::Machine;
 use crate::ir::Automaton;
 use crate::ir::equivalence::{self, Difference};
 use carrier::Carrier;
+pub(crate) use cycles::Ambiguity;
 use instances::Action;
 use moves::Moves;
 use roles::Roles;
-
-/// An input with two of its outputs.
-pub(crate) type Ambiguity = (Vec<u8>, [Vec<Letter>; 2]);
 
 pub(super) fn lower(
     machine: &Machine,

@@ -3,19 +3,11 @@
 
 use rustc_hash::FxHashSet;
 
-use super::instances::Action;
+use super::instances::{Action, Cell};
 use crate::base::ByteSet;
 use crate::frontend::hir::machine::Move;
 use crate::ir::Word;
 use crate::ir::lower::work::{Limited, Work};
-
-/// The kind of thing under the head.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(in crate::ir::lower) enum Cell {
-    Begin,
-    Byte,
-    End,
-}
 
 pub(in crate::ir::lower) struct Step {
     /// All of them, on a marker.
