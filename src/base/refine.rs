@@ -6,7 +6,6 @@ use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
 /// A long count takes a round for each of its states. Past this work, the states are left apart.
-/// Measured: a quarter changes none of 543 results. Four times changes one, which is no faster.
 const MOST_WORK: usize = 2_000_000;
 
 /// The first state stays first. `renumbered` gives a state with new numbers for its targets, and

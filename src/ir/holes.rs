@@ -21,7 +21,6 @@ use super::{Automaton, Item, StateId, Word, count_holes};
 
 /// The most text after one hole that is moved into its future. It bounds what is stored for each
 /// hole of each state. The rest of a longer text stays, and keeps the holes around it apart.
-/// Measured: 64 and 1,024 change none of 349 results.
 const MOST_POSTPONED: usize = 256;
 
 /// What the register after a hole holds on every run into a state.

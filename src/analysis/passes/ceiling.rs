@@ -33,7 +33,6 @@ use crate::ir::{Automaton, Start, StateId, Transition, count_holes};
 
 /// How often a cycle that lengthens the series is taken, so that pairs have room to close in it.
 /// If that run proves too little, the exact search decides.
-/// Measured: 1 changes the witness in 48 of 279 answers, and 12 in none.
 const ROUNDS: usize = 3;
 
 /// A run so far.

@@ -1,8 +1,8 @@
 //! The order of a run's anchors, as far as it can still matter when every pair counts as unsafe.
 //!
 //! Read the anchors in output order. Across the *gap* between two neighbours the input position
-//! goes up or down, and the longest series is the number of turns (sweeping) or of downs (rotating).
-//! The gap before the first anchor goes up. With anchors numbered in input order:
+//! goes up or down, and the longest series is the number of turns (sweeping) or of downs
+//! (rotating). The gap before the first anchor goes up. With anchors numbered in input order:
 //!
 //! ```text
 //!                               anchors    slopes           turns   downs
@@ -143,7 +143,8 @@ impl Gaps {
     }
 }
 
-/// Two walkers that meet the same new anchors, and the best margin of the first in each pair of states.
+/// Two walkers that meet the same new anchors, and the best margin of the first in each pair of
+/// states.
 struct Race {
     margins: Vec<([Walker; 2], i64)>,
     head: Head,

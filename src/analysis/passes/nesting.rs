@@ -20,7 +20,6 @@ use crate::ir::{Automaton, StateId};
 /// From this product of transitions in and out, a state breaks so many cycles that it is a better
 /// header than one with fewer holes. The start of a Unicode class is such a state. Passing it over
 /// makes hundreds of nested headers, and finding pumps takes time quadratic in their number.
-/// Measured: 64 changes one of 305 answers, and 1,024 none.
 const HUB_DEGREE: usize = 256;
 
 pub(super) struct Nesting {

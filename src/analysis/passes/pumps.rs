@@ -23,7 +23,6 @@ use crate::ir::{Automaton, StateId};
 
 /// How many other loops are tried in search of one that makes a pump wild. It bounds the time for
 /// each pump. One that is missed leaves more to the exact search.
-/// Measured: 3 changes one of 354 answers, and 48 none.
 const VARIANTS_TRIED: usize = 12;
 
 pub(super) struct Pump<'a> {

@@ -2,8 +2,8 @@
 //!
 //! Beside the ordinary transitions, a move may take a pump and leave a mark. A move that completes
 //! a pair weighs one. The product is finite, but exponential in the number of holes, so it is built
-//! only as far as runs that begin a given number of pairs can reach. A series of that length is then
-//! in it if there is one at all.
+//! only as far as runs that begin a given number of pairs can reach. A series of that length is
+//! then in it if there is one at all.
 //!
 //! `x:"a"* "#" y:"a"* => y x` comes here with bounds of one and two passes, so the question is
 //! whether there is a series of one pair:

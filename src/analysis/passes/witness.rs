@@ -25,11 +25,10 @@ use crate::ir::{Automaton, StateId, Transition};
 
 /// The most steps of runs to try out while shortening one witness. Each try goes through the whole
 /// run, so this bounds the time. Past it the witness is longer, but still a proof.
-/// Measured: a quarter or four times as many change none of 165 answers.
 const EFFORT: usize = 60_000;
 /// How many steps from the outermost loops the ends of a repeatable stretch are looked for. Each
 /// start is paired with each end, so the candidates are at most the square of this.
-/// Measured: 32 makes two of 78 answers a tenth longer, and 512 changes none.
+/// Measured: with 32, some witnesses are a tenth longer.
 const REACH: usize = 128;
 
 /// An input whose run has a series of unsafe pairs.

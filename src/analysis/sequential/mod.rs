@@ -34,7 +34,6 @@ use pairs::Pairs;
 
 /// How many pairs are explored before the first search. A part of the graph can already refute.
 /// Each later search has 16 times as many, so searching again adds little to the cost of the last.
-/// Measured: 256 and 4,096 take the same time for 69 checks.
 const FIRST_PAIRS: usize = 1 << 10;
 
 /// Why the function of an untwisted automaton is not sequential, or `None` if it is.

@@ -5,8 +5,8 @@
 //! letters *feeds* it, and its *trace* is `abc`. `X2` is a component that nothing feeds, and is
 //! bounded.
 //!
-//! In `rev<"ab">` the `a` first has a register of its own. The component *swallows* that on the next
-//! step, so the `a` feeds it too:
+//! In `rev<"ab">` the `a` first has a register of its own. The component *swallows* that on the
+//! next step, so the `a` feeds it too:
 //!
 //! ```text
 //! after ab     □ ab
@@ -15,9 +15,9 @@
 //! ```
 //!
 //! In general, a component is a strongly connected set of pieces: one that can be followed round a
-//! loop. A letter feeds a component if, on some loop through its step, the component's piece stays itself
-//! and ends up holding the letter. The letter may first travel in another piece, so the search is
-//! over pairs of pieces. A piece is unbounded exactly if a fed component flows into it.
+//! loop. A letter feeds a component if, on some loop through its step, the component's piece stays
+//! itself and ends up holding the letter. The letter may first travel in another piece, so the
+//! search is over pairs of pieces. A piece is unbounded exactly if a fed component flows into it.
 
 use std::collections::VecDeque;
 
@@ -51,7 +51,8 @@ pub(super) struct Growth {
     pub(super) components: Vec<usize>,
     pub(super) feeds: Vec<Feed>,
     pub(super) unbounded: Vec<bool>,
-    /// For each pair whose component can swallow the other piece, the next step and pair on the way.
+    /// For each pair whose component can swallow the other piece, the next step and pair on the
+    /// way.
     swallowing: FxHashMap<Pair, (usize, Pair)>,
 }
 

@@ -68,10 +68,8 @@ use twists::{Marking, Twists};
 
 /// How many texts of a hole are guessed at first. Each text takes nodes of its own, and a few can
 /// show that the function is not sequential.
-/// Measured: 1 and 16 change none of 15 results, nor their time.
 const FIRST_GUESSES: usize = 4;
 /// By what factor that number then grows.
-/// Measured: 4 and 64 change none of 3 results, nor their time.
 const MORE_GUESSES: usize = 16;
 
 /// A one-way definable function, made ready for planning.

@@ -16,10 +16,9 @@ use crate::ir::Item;
 
 /// How many times larger than the net its deterministic form may be before it is minimised. The
 /// subset construction can be exponential, and its work is bounded by the square of this.
-/// Measured: 1 changes 37 of 230 results, and makes one 1.8 times as long. 16 changes none.
+/// Measured: with 1, a printed machine can be 1.8 times as long.
 const MOST_GROWTH: usize = 4;
 /// The weight above which a net is only minimised. Merging takes several times as long.
-/// Measured: a quarter or four times as much change none of 230 results.
 const HEAVIEST_MERGED: usize = 400_000;
 
 impl Net {

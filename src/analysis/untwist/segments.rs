@@ -10,9 +10,9 @@
 //! The inversion between the copies of `u` crosses no wall, so one pass can write it. That between
 //! the copies of `v` does, and ends the pass.
 //!
-//! A segmenter reads the output from left to right and keeps the phases that it may be in. Where none
-//! is left, it puts a wall and starts afresh. The output is not written in that order, so each hole
-//! is first labelled with what its text will do to each state of the segmenter.
+//! A segmenter reads the output from left to right and keeps the phases that it may be in. Where
+//! none is left, it puts a wall and starts afresh. The output is not written in that order, so each
+//! hole is first labelled with what its text will do to each state of the segmenter.
 
 use rustc_hash::FxHashMap;
 
@@ -75,7 +75,8 @@ pub(super) fn wall_between_periods(
     walled.net.merged(budget)
 }
 
-/// Puts the walls into one step, given the state in which the segmenter enters each hole of its source.
+/// Puts the walls into one step, given the state in which the segmenter enters each hole of its
+/// source.
 fn with_walls(
     segmenter: &Segmenter,
     step: &Step,

@@ -25,7 +25,6 @@ use crate::ir::{Automaton, Item, Start, State, StateId, Transition, Word};
 
 /// The most letters that are written before the input that they come from. It bounds the text
 /// that is kept for each state.
-/// Measured: 4 and 64 change none of 189 printed machines.
 const LONGEST_ADVANCE: usize = 16;
 
 /// The smallest of several transducers of the same function.

@@ -15,7 +15,6 @@ use crate::base::{ByteSet, Numbered, by_class, sorted_set};
 use crate::frontend::hir::look::Next;
 
 /// The work spent on finding what may be expected. What is not found is called "other input".
-/// Measured: a quarter or four times as many change none of 16 results.
 const MOST_VISITS: usize = 300_000;
 /// Each is a phrase in the generated code, so this bounds its size.
 const MOST_EXPECTATIONS: usize = 200;

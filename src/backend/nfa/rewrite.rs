@@ -87,8 +87,8 @@ impl<'a> Builder<'a> {
         }
     }
 
-    /// The actions to do before each part, and after the last. Each is done as late as it can be, so
-    /// that alternatives which differ only in their templates share their threads.
+    /// The actions to do before each part, and after the last. Each is done as late as it can be,
+    /// so that alternatives which differ only in their templates share their threads.
     fn lay_out(&mut self, steps: &[Step], parts: &[ExprId], place: &mut Place) -> Vec<Vec<Action>> {
         let mut extents: FxHashMap<CaptureId, std::ops::Range<usize>> = FxHashMap::default();
         for (index, &part) in parts.iter().enumerate() {

@@ -6,10 +6,8 @@ use super::{Nfa, Node, NodeId};
 use crate::base::ByteSet;
 
 /// Alternatives that differ only later are left apart, which bounds the work and the recursion.
-/// Measured: 12 and 192 change none of 60 results.
 const DEEPEST: usize = 48;
 /// An alternative looks this far back for another that starts as it does.
-/// Measured: 75 and 1,200 change none of 60 results.
 const FURTHEST: usize = 300;
 
 /// A first node, with a blank for its `next`, and what follows it in each alternative.

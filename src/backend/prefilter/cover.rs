@@ -25,14 +25,12 @@ use crate::base::{ByteSet, sorted_set};
 use crate::frontend::hir::{ExprId, ExprKind, Program};
 
 /// Needles are looked for in this many atoms from the start of a pattern.
-/// Measured: 50 and 800 change none of 92 results.
 const MOST_ATOMS: usize = 200;
 /// What one more needle adds to the search.
-/// Measured: at a quarter, `log::redact_ipv6` gains 57% and `log::redact_secrets` loses 13%. At
-/// four times, `names_ru_any_case` loses 11%.
+/// Measured: a quarter gains 57% on `log::redact_ipv6`, and loses 13% on `log::redact_secrets`.
 const NEEDLE_COST: f64 = 0.004;
 /// So few optional copies are written out, which lets a needle go on past them.
-/// Measured: with 1, `log::redact_ipv6` loses 56%. 12 changes no program.
+/// Measured: with 1, `log::redact_ipv6` loses 56%.
 const SHORT_COUNT: u32 = 3;
 /// A lead that can be longer is taken to have no bound.
 const LONGEST_LEAD: usize = 1 << 20;

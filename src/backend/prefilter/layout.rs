@@ -26,18 +26,16 @@ const BUCKETS: usize = 8;
 /// As many as the runtime's `Bucketed` has.
 const PROBES: usize = 4;
 /// With more needles in a group, its buckets let too much through.
-/// Measured: no size is best for all. With 8, `secrets_20` loses 32% and `log::redact_secrets`
-/// gains 39%. With 128, `secrets_200` loses 7% and `dictionary_50` gains 25%.
+/// Measured: 8 gains 39% on `log::redact_secrets`, and loses 32% on `secrets_20`.
 const LARGEST_GROUP: usize = 32;
 /// For each byte of input and each group.
 /// Measured: at a quarter `iso_dates` loses 84%, and at four times `names_ru` loses 67%.
 const SHUFFLE_COST: f64 = 0.1;
 /// For one look at the filter of hashes.
-/// Measured: at a quarter `log::redact_secrets` gains 15%, and at four times `secrets_200` loses
-/// 34%.
+/// Measured: at four times, `secrets_200` loses 34%.
 const HASH_COST: f64 = 0.8;
 /// For a position that passes either filter in vain.
-/// Measured: `log::redact_secrets` loses 9% at a quarter, and gains 17% at four times.
+/// Measured: four times as much gains 9% on `card`, and loses 20% on `log::redact_secrets`.
 const FALSE_ALARM_COST: f64 = 16.0;
 
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]

@@ -25,10 +25,10 @@ use layout::{Layout, Needle};
 pub(crate) use rarity::share;
 
 /// What the lazy engine costs with no search.
-/// Measured: at a quarter, `log::redact_secrets` loses 79%. Four times changes no program.
+/// Measured: at a quarter, `log::redact_secrets` loses 79%.
 const ENGINE_COST: f64 = 2.5;
 /// With no more alternatives than this, one gate serves them all.
-/// Measured: with 2 `ipv6` loses 69%, and 32 gains nothing.
+/// Measured: with 2, `ipv6` loses 69%.
 const FEW: usize = 8;
 /// The runtime keeps the open gates as the bits of a `u64`.
 const MOST_GATES: usize = 64;

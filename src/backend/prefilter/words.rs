@@ -16,7 +16,7 @@ use crate::base::{ByteSet, sorted_set};
 /// The runtime looks at no more of a needle.
 pub(super) const LONGEST: usize = 16;
 /// More words are blurred into one, as each choice in a sequence multiplies them.
-/// Measured: with 4 `log::redact_ipv6` loses 45%, and with 64 `log::redact_secrets` gains 10%.
+/// Measured: with 4, `log::redact_ipv6` loses 45%.
 const MOST_WORDS: usize = 16;
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -7,8 +7,8 @@
 //! abc     xyxy                                        xyxy                                 none
 //! ```
 //!
-//! `a` and `ab` reach one state of the product, and have the same delay, so the loop on `b` needs no
-//! second look. If the right side wrote `yx` for `b`, the outputs on `ab` would be `xyx` and
+//! `a` and `ab` reach one state of the product, and have the same delay, so the loop on `b` needs
+//! no second look. If the right side wrote `yx` for `b`, the outputs on `ab` would be `xyx` and
 //! `xyyx`. Neither is a prefix of the other, and the shortest way on gives the witness `abc`.
 //!
 //! Fix one way on from a state of the product. If the outputs are always equal, it must make up the

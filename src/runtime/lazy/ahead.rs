@@ -48,7 +48,7 @@ pub(crate) struct Cursors {
 impl Cursors {
     // A run over old ground goes up to this far before it can find an answer. A shorter interval
     // takes more memory.
-    // Measured: a long lookahead loses 67% at 16, and gains 76% at 256.
+    // Measured: 256 halves the work for a lookahead of fixed length, and adds 40% for one to `\n`.
     const INTERVAL: u64 = 64;
     /// How much is noted between two checks that there is memory for it.
     const RATION: usize = 1 << 20;

@@ -208,6 +208,7 @@ impl Cache {
 
     #[inline(always)]
     pub(super) fn variant(&mut self, row: u32, variant: Variant) -> u32 {
+        // The keys only spread the variants over the slots, and need not differ.
         let (row, key) = match variant {
             Variant::Open(open) => (row, open),
             Variant::Answered(value) => (row, 2 * u64::from(value) + 5),

@@ -57,7 +57,6 @@ pub(crate) enum Work {
 
 impl Command {
     // A word is written by one store of this size. A longer text stays an action.
-    // Measured: the speed is the same with 4.
     pub(super) const LONGEST_WORD: usize = 16;
 
     fn of_action(nfa: &Nfa, index: u32) -> Self {

@@ -46,23 +46,19 @@ pub(crate) struct Log {
 
 impl Log {
     /// So many entries stay in the first-level cache beside the rows.
-    /// Measured: the speed is the same at a quarter and at four times.
     const FULL: usize = 768;
     /// As many as x86-64 has registers for.
     /// Measured: `access_log` loses 33% with 1, and 16% with 24.
     const STRANDS: usize = 6;
     /// The length of one. It is no power of two, so that they do not compete for the cache's sets.
-    /// Measured: four times as long gains at most 6%.
     const STRAND: usize = 2112;
     const SPAN: usize = Self::STRANDS * Self::STRAND;
     /// How far the end of a line is looked for.
-    /// Measured: with 128 `access_log` loses 14%, and 2,048 gains nothing.
+    /// Measured: with 128, `access_log` loses 14%.
     const LINE: usize = 512;
     /// So a program whose guesses are all wrong walks at most a fifth of its input in vain.
-    /// Measured: the speed is the same at a quarter and at four times.
     const LONGEST_REST: usize = 5 * Self::SPAN;
     /// The longest walk in one strand.
-    /// Measured: the speed is the same at a quarter and at four times.
     const ALONE: usize = 1024;
     const ROOM_ALONE: usize = (Self::FULL + Self::ALONE + 1).next_power_of_two();
     const ROOM_IN_STRANDS: usize = Self::FULL + Self::LINE + Self::SPAN + 1;

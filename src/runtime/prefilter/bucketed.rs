@@ -34,10 +34,8 @@ impl Bucketed {
     /// How many probes to use, and whether on whole bytes, from the cheapest on.
     const EFFORTS: [(usize, bool); 5] = [(1, true), (2, true), (4, false), (3, true), (4, true)];
     /// One probe of this many bytes costs as much as a false alarm.
-    /// Measured: with 128 `names_any_case` loses 9%, and 2,048 gains nothing.
     const BYTES_PER_ALARM: usize = 512;
     /// After this many bytes, less effort is tried.
-    /// Measured: the speed is the same at a quarter.
     const TRIAL_AFTER: usize = 1 << 22;
 
     pub(super) fn new(offsets: [usize; 4], buckets: Vec<Vec<Needle>>) -> Self {

@@ -48,7 +48,6 @@ impl Hashed {
     /// Measured: with 1 `dictionary_5000` loses 53%, and with 16 `secrets_200` loses 15%.
     const PROBING_COST: usize = 4;
     // For how many bytes the probes are left out, once they have cost more than they saved.
-    // Measured: neither a quarter nor four times is faster.
     const REST: usize = 1 << 20;
 
     pub(super) fn new(width: u32, stride: usize, needles: Vec<Needle>) -> Self {

@@ -65,7 +65,6 @@ pub(crate) struct Gates {
 impl Gates {
     pub(super) const ALL: u64 = u64::MAX;
     /// Spans this close are joined: closing a gate and opening it again costs more.
-    /// Measured: the speed is the same with 2 and with 32.
     const NEAR: usize = 8;
 
     pub(super) fn new(text: &str) -> Self {

@@ -6,10 +6,8 @@ use crate::analysis::untwist::{spell, tidy};
 use crate::base::{Budget, ByteSet, Exhausted, Limit};
 
 /// How many times as many arms a deterministic transducer may have, and still be preferred.
-/// Measured: 1 changes 39 of 189 printed machines, and 8 none.
 const WORTH_OF_DETERMINISM: usize = 2;
 /// How many times as many states a flat transducer may have on the way. It shrinks at the end.
-/// Measured: 4 and 64 change none of 189 printed machines.
 const ROOM_FOR_SPELLING: usize = 16;
 
 impl Pass {

@@ -17,7 +17,6 @@ use crate::ir::{Automaton, Item, StateId, Word};
 
 /// How many letters the search may handle for each arm that it may make. This ends the search
 /// for a function that is not sequential, whose threads hold ever more.
-/// Measured: 64 and 1,024 change none of 192 results.
 const WORK_PER_ARM: usize = 256;
 
 /// A state that the input leads to, with what its run has in its registers and has yet to write.

@@ -19,7 +19,7 @@ use super::{Arm, Check, Pass, State, Term, Variable};
 use crate::base::{ByteSet, Letter, refine};
 
 /// In a smaller class, the states for each byte are as easy to read.
-/// Measured: with 16, a partial machine for digits is 2.5 times as long. 1 changes none of five.
+/// Measured: with 16, a partial machine for digits is 2.5 times as long.
 const NARROWEST_CLASS: usize = 4;
 
 /// A state whose last parameters stand for its key. Two are alike whatever their keys.

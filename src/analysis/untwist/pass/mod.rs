@@ -24,7 +24,6 @@ use crate::base::{ByteMap, ByteSet, Letter};
 use crate::ir::Item;
 
 /// Nobody reads a transducer with more arms than this, so no better one is looked for.
-/// Measured: a quarter or four times as many change none of 190 results.
 pub(super) const MOST_ARMS: usize = 5_000;
 #[derive(Clone, Debug, Default)]
 pub(super) struct Pass {
