@@ -19,14 +19,12 @@
 //! watcher, as a table from states to states. So a register that is filled early and written late
 //! costs nothing extra.
 
-use std::collections::VecDeque;
-
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use crate::base::{Budget, ByteMap, ByteSet, EventId, Exhausted, Letter, Numbered};
+use crate::base::{BreadthFirst, Budget, ByteMap, ByteSet, EventId, Exhausted, Letter, Numbered};
 use crate::frontend::hir::event::{FieldType, Scalar};
-use crate::ir::{Automaton, Item, StateId, Word};
+use crate::ir::{Automaton, Item, Word};
 
 /// What a text has to be besides of its type's form.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -293,30 +291,20 @@ fn search(
     from_text: bool,
     budget: &mut Budget,
 ) -> Result<Option<Vec<u8>>, Exhausted> {
-    // Each configuration, with the one before it and the byte between them.
-    let mut found =
-        IndexMap::<(StateId, Text, Vec<Vec<u16>>), Option<(usize, u8)>, FxBuildHasher>::default();
-    for start in &automaton.starts {
-        let registers = watcher.filled(
-            &[vec![watcher.start()], watcher.identity()],
-            std::slice::from_ref(&start.word),
-            0,
-        );
-        found.insert((start.target, Text::Utf8(0, 0, 0), registers), None);
-    }
-    let (mut samples, mut next) = (FxHashMap::default(), 0);
-    while let Some(((state, read, registers), _)) = found.get_index(next) {
-        let (state, read, registers) = (*state, *read, registers.clone());
+    let starts = automaton.starts.iter().map(|start| {
+        let empty = [vec![watcher.start()], watcher.identity()];
+        let registers = watcher.filled(&empty, std::slice::from_ref(&start.word), 0);
+        (start.target, Text::Utf8(0, 0, 0), registers)
+    });
+    let (mut search, mut samples) = (BreadthFirst::new(starts), FxHashMap::default());
+    while let Some((state, read, registers)) = search.visit() {
         if read == Text::Utf8(0, 0, 0)
             && automaton[state]
                 .endings
                 .iter()
                 .any(|words| watcher.has_caught(watcher.filled(&registers, words, 0)[0][0]))
         {
-            let path = std::iter::successors(found[next], |&(before, _)| found[before]);
-            let mut input = VecDeque::new();
-            path.for_each(|(_, byte)| input.push_front(byte));
-            return Ok(Some(input.into()));
+            return Ok(Some(search.path_to(&(state, read, registers))));
         }
         for (index, transition) in automaton[state].transitions.iter().enumerate() {
             let bytes = samples
@@ -330,11 +318,10 @@ fn search(
                 }
                 let after = watcher.filled(&registers, &transition.fills, byte);
                 budget.spend(4 + after.iter().map(Vec::len).sum::<usize>() / 2)?;
-                found.entry((transition.target, read, after)).or_insert(Some((next, byte)));
+                search.reach((transition.target, read, after), byte);
             }
         }
-        budget.store(found.len())?;
-        next += 1;
+        budget.store(search.len())?;
     }
     Ok(None)
 }

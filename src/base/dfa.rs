@@ -1,6 +1,6 @@
 //! A deterministic automaton without output: the inputs that a function accepts.
 
-use super::{ByteSet, Numbered};
+use super::{BreadthFirst, ByteSet, Digraph, Numbered};
 
 /// It starts in its first state, and every state leads to one in which the input can end. So one
 /// that accepts nothing has no states.
@@ -35,32 +35,24 @@ impl Dfa {
 
     /// For each state, whether it accepts whatever follows.
     pub(crate) fn universal(&self) -> Vec<bool> {
-        let (mut sources, mut pending) = (vec![Vec::new(); self.states.len()], Vec::new());
-        for (index, DfaState { edges, can_end }) in self.states.iter().enumerate() {
-            edges.iter().for_each(|edge| sources[edge.1].push(index));
-            let taken = edges.iter().fold(ByteSet::EMPTY, |all, edge| all | edge.0);
-            pending.extend((!can_end || taken != ByteSet::ALL).then_some(index));
-        }
-        let mut universal = vec![true; self.states.len()];
-        while let Some(state) = pending.pop() {
-            if std::mem::take(&mut universal[state]) {
-                pending.extend(&sources[state]);
-            }
-        }
-        universal
+        let states = || self.states.iter().enumerate();
+        let backward =
+            states().flat_map(|(from, it)| it.edges.iter().map(move |edge| (edge.1, from)));
+        let rejecting = states().filter(|(_, state)| {
+            let taken = state.edges.iter().fold(ByteSet::EMPTY, |all, edge| all | edge.0);
+            !state.can_end || taken != ByteSet::ALL
+        });
+        let may_reject =
+            Digraph::new(self.states.len(), backward).reachable(rejecting.map(|it| it.0));
+        may_reject.into_iter().map(|may| !may).collect()
     }
 
-    /// A shortest input that it accepts.
+    /// A shortest input that it accepts. Its states are in breadth-first order.
     pub(crate) fn shortest(&self) -> Option<Vec<u8>> {
-        // States are in breadth-first order, so the first edge into each is on a shortest path.
-        let mut arrivals = vec![None; self.states.len()];
-        for (from, state) in self.states.iter().enumerate() {
-            for &(bytes, to) in state.edges.iter().filter(|edge| edge.1 > from) {
-                arrivals[to] = arrivals[to].or(bytes.sample().map(|byte| (from, byte)));
-            }
-        }
-        let last = self.states.iter().position(|state| state.can_end)?;
-        let path = std::iter::successors(arrivals[last], |&(from, _)| arrivals[from]);
-        Some(Vec::from_iter(path).into_iter().rev().map(|(_, byte)| byte).collect())
+        let nearest = self.states.iter().position(|state| state.can_end)?;
+        let edges = |state: usize| {
+            self.states[state].edges.iter().filter_map(|&(bytes, to)| Some((to, bytes.sample()?)))
+        };
+        Some(BreadthFirst::complete([0], edges).path_to(&nearest))
     }
 }

@@ -1,10 +1,10 @@
 //! Directed graphs on numbered nodes, with numbered edges.
 
-use std::collections::VecDeque;
-
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::EdgeRef;
+
+use super::BreadthFirst;
 
 /// A graph whose edges are numbered in the order in which they were given.
 pub(crate) struct Digraph(DiGraph<(), ()>);
@@ -54,20 +54,13 @@ impl Digraph {
         start: usize,
         is_goal: impl Fn(usize) -> bool,
     ) -> Option<(Vec<usize>, usize)> {
-        let mut arrivals = rustc_hash::FxHashMap::from_iter([(start, None)]);
-        let mut queue = VecDeque::from([start]);
-        while let Some(node) = queue.pop_front() {
+        let mut search = BreadthFirst::new([start]);
+        while let Some(node) = search.visit() {
             if is_goal(node) {
-                let back = std::iter::successors(arrivals[&node], |(_, source)| arrivals[source]);
-                let mut edges: Vec<usize> = back.map(|(edge, _)| edge).collect();
-                edges.reverse();
-                return Some((edges, node));
+                return Some((search.path_to(&node), node));
             }
             for edge in self.0.edges(NodeIndex::new(node)) {
-                arrivals.entry(edge.target().index()).or_insert_with(|| {
-                    queue.push_back(edge.target().index());
-                    Some((edge.id().index(), node))
-                });
+                search.reach(edge.target().index(), edge.id().index());
             }
         }
         None

@@ -1,5 +1,6 @@
 //! What every stage shares: bytes, source locations, diagnostics and limits.
 
+mod breadth_first;
 mod budget;
 mod byte_map;
 mod byte_set;
@@ -12,6 +13,7 @@ mod periods;
 mod refine;
 mod subsets;
 
+pub(crate) use breadth_first::BreadthFirst;
 pub(crate) use budget::{Budget, Exhausted};
 pub(crate) use byte_map::ByteMap;
 pub(crate) use byte_set::ByteSet;

@@ -1,10 +1,8 @@
 //! The inputs that an automaton accepts, by the subset construction.
 
-use indexmap::IndexMap;
-use rustc_hash::FxBuildHasher;
-
 use crate::base::{
-    Budget, ByteMap, ByteSet, Dfa, DfaState, Exhausted, Numbered, by_class, sorted_set,
+    BreadthFirst, Budget, ByteMap, ByteSet, Dfa, DfaState, Exhausted, Numbered, by_class,
+    sorted_set,
 };
 use crate::ir::{Automaton, Item, Start, State, StateId, Transition};
 
@@ -54,16 +52,11 @@ pub(crate) fn accepted_by_one(
 ) -> Result<Option<Vec<u8>>, Exhausted> {
     let first =
         automata.map(|automaton| sorted_set(automaton.starts.iter().map(|start| start.target)));
-    // Each pair of subsets, with the pair and the byte from which it was first reached.
-    let mut found: IndexMap<[Vec<StateId>; 2], Option<(usize, u8)>, FxBuildHasher> =
-        IndexMap::from_iter([(first, None)]);
-    let (mut next, mut members) = (0, 0);
-    while let Some((subsets, _)) = found.get_index(next) {
+    let (mut search, mut members) = (BreadthFirst::new([first]), 0);
+    while let Some(subsets) = search.visit() {
         let states = |side: usize| subsets[side].iter().map(move |&state| &automata[side][state]);
         if states(0).any(|state| state.can_end()) != states(1).any(|state| state.can_end()) {
-            let arrivals = std::iter::successors(found[next], |&(from, _)| found[from]);
-            let backwards: Vec<u8> = arrivals.map(|(_, byte)| byte).collect();
-            return Ok(Some(backwards.into_iter().rev().collect()));
+            return Ok(Some(search.path_to(&subsets)));
         }
         let steps: [Vec<&Transition>; 2] =
             [0, 1].map(|side| states(side).flat_map(|state| &state.transitions).collect());
@@ -75,13 +68,9 @@ pub(crate) fn accepted_by_one(
             });
             let size = after[0].len() + after[1].len();
             budget.spend(1 + (size + steps[0].len() + steps[1].len()) / 16)?;
-            found.entry(after).or_insert_with(|| {
-                members += size;
-                Some((next, byte))
-            });
+            members += if search.reach(after, byte) { size } else { 0 };
         }
-        budget.store(found.len() + members / 32)?;
-        next += 1;
+        budget.store(search.len() + members / 32)?;
     }
     Ok(None)
 }

@@ -1,15 +1,14 @@
 //! Shortest inputs that lead to each state, and from each state to an ending.
 
-use std::collections::VecDeque;
-
 use super::{Automaton, StateId, Transition};
+use crate::base::BreadthFirst;
 
 /// Two breadth-first trees over a trimmed automaton. Inputs use the bytes that read best.
 pub(crate) struct Shortest<'a> {
-    /// The last step towards each state, with its source; `None` at a start.
-    arrivals: Vec<Option<(StateId, &'a Transition)>>,
-    /// The first step away from each state; `None` where the input can end.
-    departures: Vec<Option<&'a Transition>>,
+    /// Forward from the starts. Each step has its source.
+    arrivals: BreadthFirst<StateId, (StateId, &'a Transition)>,
+    /// Backward from the states where the input can end.
+    departures: BreadthFirst<StateId, &'a Transition>,
 }
 
 impl Automaton {
@@ -21,51 +20,26 @@ impl Automaton {
         let starts = self.starts.iter().map(|start| start.target);
         let ends = self.state_ids().filter(|&state| self[state].can_end());
         Shortest {
-            arrivals: self.breadth_first(starts, |state| {
+            arrivals: BreadthFirst::complete(starts, |state| {
                 self[state].transitions.iter().map(move |step| (step.target, (state, step)))
             }),
-            departures: self.breadth_first(ends, |state| incoming[state.index()].iter().copied()),
+            departures: BreadthFirst::complete(ends, |state| {
+                incoming[state.index()].iter().copied()
+            }),
         }
-    }
-
-    /// For each state but the roots, the link by which it is first found.
-    fn breadth_first<Link: Clone, Links: Iterator<Item = (StateId, Link)>>(
-        &self,
-        roots: impl Iterator<Item = StateId>,
-        links: impl Fn(StateId) -> Links,
-    ) -> Vec<Option<Link>> {
-        let mut tree = vec![None; self.states.len()];
-        let mut seen = vec![false; self.states.len()];
-        let mut queue: VecDeque<StateId> = roots.collect();
-        queue.iter().for_each(|root| seen[root.index()] = true);
-        while let Some(state) = queue.pop_front() {
-            for (next, link) in links(state) {
-                if !std::mem::replace(&mut seen[next.index()], true) {
-                    tree[next.index()] = Some(link);
-                    queue.push_back(next);
-                }
-            }
-        }
-        tree
     }
 }
 
 impl<'a> Shortest<'a> {
     /// A start's target, and the transitions from it to `state`.
-    pub(crate) fn path_to(&self, mut state: StateId) -> (StateId, Vec<&'a Transition>) {
-        let mut path = Vec::new();
-        while let Some((source, transition)) = self.arrivals[state.index()] {
-            path.push(transition);
-            state = source;
-        }
-        path.reverse();
-        (state, path)
+    pub(crate) fn path_to(&self, state: StateId) -> (StateId, Vec<&'a Transition>) {
+        let path = self.arrivals.path_to(&state);
+        (path.first().map_or(state, |step| step.0), path.iter().map(|step| step.1).collect())
     }
 
     /// The transitions from `state` to a state where the input can end.
     pub(crate) fn path_from(&self, state: StateId) -> Vec<&'a Transition> {
-        let depart = |state: StateId| self.departures[state.index()];
-        std::iter::successors(depart(state), |transition| depart(transition.target)).collect()
+        self.departures.path_to(&state).into_iter().rev().collect()
     }
 
     pub(crate) fn input_to(&self, state: StateId) -> Vec<u8> {

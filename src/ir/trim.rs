@@ -1,11 +1,15 @@
 //! Removes the states that are on no accepting run.
 
 use super::{Automaton, State, StateId};
+use crate::base::Digraph;
 
 impl Automaton {
     /// The same runs on useful states only, numbered breadth first from the starts.
     pub(crate) fn trim(self) -> Self {
-        let can_end = self.states_that_can_end();
+        let taken = self.transitions().filter(|(_, step)| !step.bytes.is_empty());
+        let backward = taken.map(|(source, step)| (step.target.index(), source.index()));
+        let ends = self.state_ids().filter(|&id| self[id].can_end()).map(StateId::index);
+        let can_end = Digraph::new(self.states.len(), backward).reachable(ends);
         self.renumber(|state| can_end[state.index()])
     }
 
@@ -45,19 +49,5 @@ impl Automaton {
             }
         }
         predecessors
-    }
-
-    fn states_that_can_end(&self) -> Vec<bool> {
-        let predecessors = self.predecessors();
-        let mut can_end: Vec<bool> = self.states.iter().map(State::can_end).collect();
-        let mut pending: Vec<StateId> = self.state_ids().filter(|id| can_end[id.index()]).collect();
-        while let Some(state) = pending.pop() {
-            for &source in &predecessors[state.index()] {
-                if !std::mem::replace(&mut can_end[source.index()], true) {
-                    pending.push(source);
-                }
-            }
-        }
-        can_end
     }
 }

@@ -17,13 +17,12 @@
 //! trace at one edge of one survivor, and following a single letter is enough to find a trace that
 //! is not empty.
 
-use std::collections::hash_map::Entry;
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
 use super::run::{Edge, Flow, HOLES_PER_CONFIGURATION, Side, Step};
-use crate::base::{Budget, ByteSet, Exhausted};
+use crate::base::{BreadthFirst, Budget, ByteSet, Exhausted};
 use crate::ir::{Automaton, Item, StateId, Transition};
 
 /// The graph of states and effects that paths from a header reach. Node 0 is the empty path.
@@ -98,19 +97,14 @@ impl<'a> Loops<'a> {
 
     /// A shortest loop for each idempotent effect and each anchor that can have a trace.
     pub(super) fn with_traces(&self, budget: &mut Budget) -> Result<Vec<Found<'a>>, Exhausted> {
-        let mut arrivals: FxHashMap<Followed, Option<(Followed, usize)>> =
-            FxHashMap::from_iter([((0, None), None)]);
-        let mut queue: Vec<Followed> = vec![(0, None)];
+        let mut search = BreadthFirst::<Followed, usize>::new([(0, None)]);
         let mut found: Vec<Found> = Vec::new();
-        let mut next = 0;
-        while let Some(&here @ (node, letter)) = queue.get(next) {
-            next += 1;
+        while let Some(here @ (node, letter)) = search.visit() {
             if let Some(anchor) = letter.and_then(|letter| self.anchor(node, letter))
                 && !found.iter().any(|known| (known.node, known.anchor) == (node, anchor))
             {
-                let back = std::iter::successors(arrivals[&here], |(from, _)| arrivals[from]);
-                let mut steps: Vec<Step> = back.map(|(_, arc)| self.step(arc)).collect();
-                steps.reverse();
+                let steps =
+                    Vec::from_iter(search.path_to(&here).into_iter().map(|arc| self.step(arc)));
                 budget.spend(steps.len() + found.len())?;
                 found.push(Found { steps, anchor, node });
             }
@@ -122,13 +116,10 @@ impl<'a> Loops<'a> {
                     writes.iter().map(|write| (self.nodes[node].effect[write.0], write.1));
                 budget.spend(1 + writes.len())?;
                 for letter in written.map(Some).chain([moved]) {
-                    if let Entry::Vacant(entry) = arrivals.entry((*target, letter)) {
-                        queue.push(*entry.key());
-                        entry.insert(Some((here, index)));
-                    }
+                    search.reach((*target, letter), index);
                 }
             }
-            budget.store(queue.len())?;
+            budget.store(search.len())?;
         }
         Ok(found)
     }
@@ -173,18 +164,9 @@ impl<'a> Loops<'a> {
     fn departures_towards(&self, goal: usize) -> Vec<Option<usize>> {
         let mut incoming = vec![Vec::new(); self.nodes.len()];
         self.arcs.iter().enumerate().for_each(|(index, arc)| incoming[arc.target].push(index));
-        let mut departures = vec![None; self.nodes.len()];
-        let mut queue = std::collections::VecDeque::from([goal]);
-        while let Some(node) = queue.pop_front() {
-            for &arc in &incoming[node] {
-                let source = self.arcs[arc].source;
-                if source != goal && departures[source].is_none() {
-                    departures[source] = Some(arc);
-                    queue.push_back(source);
-                }
-            }
-        }
-        departures
+        let sources = |node: usize| incoming[node].iter().map(|&arc| (self.arcs[arc].source, arc));
+        let search = BreadthFirst::complete([goal], sources);
+        (0..self.nodes.len()).map(|node| search.edge_to(&node)).collect()
     }
 
     /// If `node` closes an idempotent loop, the anchor whose trace has this letter.

@@ -15,11 +15,9 @@
 //!
 //! The counter stays bounded, since no loop is uneven and only the first register is unbounded.
 
-use rustc_hash::FxHashSet;
-
 use super::UndecidedChoice;
 use super::pairs::{Edge, Loops, ROOT};
-use crate::base::{Budget, Exhausted, Letter};
+use crate::base::{BreadthFirst, Budget, Exhausted, Letter};
 use crate::ir::{Item, Word};
 
 /// Where a followed letter is: `2 * i` in register `i`, and `2 * i + 1` in the hole after it.
@@ -121,25 +119,18 @@ pub(super) fn find(
         return Ok(None);
     }
     let start = Configuration { pair: ROOT, places: [1; 2], delay: 0, written: None };
-    let mut seen = FxHashSet::default();
-    // Each configuration, with the one that it came from and the byte read.
-    let mut found: Vec<(Configuration, usize, Option<u8>)> = vec![(start, 0, None)];
-    let mut index = 0;
-    while let Some(&(from, ..)) = found.get(index) {
+    let mut search = BreadthFirst::new([start]);
+    while let Some(from) = search.visit() {
         if from.places == [SETTLED; 2] {
-            let back = std::iter::successors(Some(index), |&at| (at > 0).then(|| found[at].1));
-            let mut prefix: Vec<u8> = back.filter_map(|at| found[at].2).collect();
-            prefix.reverse();
+            let prefix = search.path_to(&from).into_iter().flatten().collect();
             return Ok(loops.choice_after(prefix, from.pair));
         }
         for (_, edge) in loops.pairs.edges_from(from.pair).filter(|(_, e)| loops.live[e.target]) {
             let successors = successors(from, edge);
             budget.spend(2 + successors.len())?;
-            let new = successors.into_iter().filter(|&(next, _)| seen.insert(next));
-            found.extend(new.map(|(next, byte)| (next, index, byte)));
+            successors.into_iter().for_each(|(next, byte)| _ = search.reach(next, byte));
         }
-        budget.store(found.len())?;
-        index += 1;
+        budget.store(search.len())?;
     }
     Ok(None)
 }

@@ -14,7 +14,7 @@
 use rustc_hash::FxHashMap;
 
 use super::UndecidedChoice;
-use crate::base::{Budget, ByteSet, Digraph, Exhausted};
+use crate::base::{BreadthFirst, Budget, ByteSet, Digraph, Exhausted};
 use crate::ir::{Automaton, Item, StateId, Word};
 
 /// The node before the input, whose edges are the pairs of starts.
@@ -146,28 +146,23 @@ impl Loops<'_> {
     /// A loop that writes more in one run. There is none if each component's nodes can be given
     /// heights whose differences are the delays of its edges.
     pub(super) fn uneven(&self) -> Option<UndecidedChoice> {
-        // A node's height, and the edge by which it got it.
-        let mut heights: Vec<Option<(i64, Option<usize>)>> = vec![None; self.components.len()];
+        let mut heights: Vec<Option<i64>> = vec![None; self.components.len()];
         for root in 0..heights.len() {
             if heights[root].is_some() {
                 continue;
             }
-            heights[root] = Some((0, None));
-            let mut queue = std::collections::VecDeque::from([(root, 0)]);
-            while let Some((node, height)) = queue.pop_front() {
+            let mut tree = BreadthFirst::new([root]);
+            while let Some(node) = tree.visit() {
+                let height = *heights[node].get_or_insert(0);
                 let edges = self.pairs.edges_from(node);
                 let inner =
                     edges.filter(|(_, edge)| self.components[edge.target] == self.components[root]);
                 for (index, edge) in inner {
                     let next = height + edge.delay();
-                    match heights[edge.target] {
-                        None => {
-                            heights[edge.target] = Some((next, Some(index)));
-                            queue.push_back((edge.target, next));
-                        }
-                        Some((known, _)) if known == next => {}
-                        Some(_) => return Some(self.uneven_loop(root, index, |n| heights[n]?.1)),
+                    if *heights[edge.target].get_or_insert(next) != next {
+                        return Some(self.uneven_loop(root, index, &tree));
                     }
+                    tree.reach(edge.target, index);
                 }
             }
         }
@@ -180,17 +175,13 @@ impl Loops<'_> {
         &self,
         root: usize,
         odd: usize,
-        arrival: impl Fn(usize) -> Option<usize>,
+        tree: &BreadthFirst<usize, usize>,
     ) -> UndecidedChoice {
         let edges = &self.pairs.edges;
         let back = self.graph.route(edges[odd].target, root);
-        let close = |last: Option<usize>| {
-            let tree = std::iter::successors(last, |&edge| arrival(edges[edge].source));
-            Vec::from_iter(tree).into_iter().rev().chain(back.iter().copied()).collect::<Vec<_>>()
-        };
-        let mut cycle = close(Some(odd));
+        let mut cycle = [&tree.path_to(&edges[odd].source)[..], &[odd], &back].concat();
         if cycle.iter().map(|&edge| edges[edge].delay()).sum::<i64>() == 0 {
-            cycle = close(arrival(edges[odd].target));
+            cycle = [tree.path_to(&edges[odd].target), back].concat();
         }
         self.choice(self.pairs.input(&self.graph.route(ROOT, root)), root, &cycle)
     }

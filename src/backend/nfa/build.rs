@@ -34,67 +34,51 @@ impl Nfa {
         gated: Option<&GatedLoop>,
         limits: &Limits,
     ) -> Result<Self, Diagnostic> {
-        let mut nfa = build(program, expr, gated, limits)?;
+        let mut builder = Builder {
+            program,
+            captures: Captures::new(program, limits),
+            nodes: vec![Node::Matched],
+            known: FxHashMap::default(),
+            tested: FxHashMap::default(),
+            tables: Tables {
+                fullest_register: Some(0),
+                fullest_event: Some(0),
+                ..Tables::default()
+            },
+            destinations: FxHashMap::default(),
+            doubtful: None,
+        };
+        let gating = gated.map(|it| Gating::Each([&it.gatings[..], &[Gating::Open]].concat()));
+        let place = Place {
+            to: to::OUTPUT,
+            free: to::FIRST_REGISTER,
+            looking_ahead: false,
+            gating: gating.as_ref().unwrap_or(&Gating::Open),
+        };
+        let accept = builder.node(Node::Accept);
+        let start = builder.expr(expr, place, accept);
+        let Builder { nodes, tables, doubtful, .. } = builder;
+        let reach = gated.and_then(GatedLoop::skips_all_but);
+        let idle = reach.and(gated).map(|it| if it.copies { to::OUTPUT } else { to::NOWHERE });
+        let is_loop = matches!(program[expr].kind, ExprKind::Repeat { min: 0, max: None, .. });
+        let has_rounds = is_loop || matches!(program[expr].kind, ExprKind::Graph(_));
+        let (reach, certain) = (reach.unwrap_or(0), Vec::new());
+        let mut nfa = Self { nodes, start, is_loop, has_rounds, tables, idle, reach, certain };
         nfa.drop_unreached();
         nfa.certain = nfa.find_certain();
         nfa.shorten_lookaheads();
-        Ok(nfa)
+        let Some(rewrite) = doubtful else { return Ok(nfa) };
+        // Only the whole automaton knows which texts ever reach the rewrite.
+        let Err(error) = lower::automaton(program, expr, limits) else { return Ok(nfa) };
+        let cause = "to show that these byte expressions never fail";
+        let repair = "a byte expression needs no automaton if it is sound for every byte that its \
+                      captures match";
+        Err(if error.reached.is_some() {
+            error.label(program[rewrite].span, cause).note(repair)
+        } else {
+            error
+        })
     }
-}
-
-fn build(
-    program: &Program,
-    expr: ExprId,
-    gated: Option<&GatedLoop>,
-    limits: &Limits,
-) -> Result<Nfa, Diagnostic> {
-    let mut builder = Builder {
-        program,
-        captures: Captures::new(program, limits),
-        nodes: vec![Node::Matched],
-        known: FxHashMap::default(),
-        tested: FxHashMap::default(),
-        tables: Tables::default(),
-        destinations: FxHashMap::default(),
-        fullest_register: Some(0),
-        fullest_event: Some(0),
-        doubtful: None,
-    };
-    let gating = gated.map(|it| Gating::Each([&it.gatings[..], &[Gating::Open]].concat()));
-    let place = Place {
-        to: to::OUTPUT,
-        free: to::FIRST_REGISTER,
-        looking_ahead: false,
-        gating: gating.as_ref().unwrap_or(&Gating::Open),
-    };
-    let accept = builder.node(Node::Accept);
-    let start = builder.expr(expr, place, accept);
-    let Builder { nodes, tables, fullest_register, fullest_event, doubtful, .. } = builder;
-    let reach = gated.and_then(GatedLoop::skips_all_but);
-    let idle = reach.and(gated).map(|it| if it.copies { to::OUTPUT } else { to::NOWHERE });
-    let is_loop = matches!(program[expr].kind, ExprKind::Repeat { min: 0, max: None, .. });
-    let has_rounds = is_loop || matches!(program[expr].kind, ExprKind::Graph(_));
-    let (reach, certain) = (reach.unwrap_or(0), Vec::new());
-    let nfa = Nfa {
-        nodes,
-        start,
-        is_loop,
-        has_rounds,
-        tables,
-        idle,
-        reach,
-        fullest_register,
-        fullest_event,
-        certain,
-    };
-    let Some(rewrite) = doubtful else { return Ok(nfa) };
-    // Only the whole automaton knows which texts ever reach the rewrite.
-    lower::automaton(program, expr, limits).map(|_| nfa).map_err(|error| match error.reached {
-        Some(_) => error
-            .label(program[rewrite].span, "to show that these byte expressions never fail")
-            .note("a byte expression needs no automaton if it is sound for every byte that its captures match"),
-        None => error,
-    })
 }
 
 /// Where a subexpression stands.
@@ -118,8 +102,6 @@ pub(super) struct Builder<'a> {
     pub(super) tables: Tables,
     /// Where the text of each capture in scope goes.
     pub(super) destinations: FxHashMap<CaptureId, u32>,
-    fullest_register: Option<u64>,
-    pub(super) fullest_event: Option<u64>,
     /// The first rewrite whose byte expressions might fail.
     pub(super) doubtful: Option<ExprId>,
 }
@@ -296,8 +278,8 @@ impl Builder<'_> {
 
     /// A register that keeps some of what is written while `fillers` match.
     pub(super) fn buffer(&mut self, fillers: &[ExprId], place: &mut Place) -> u32 {
-        let both = self.fullest_register.zip(self.captures.most_written(fillers));
-        self.fullest_register = both.map(|(one, other)| one.max(other));
+        let both = self.tables.fullest_register.zip(self.captures.most_written(fillers));
+        self.tables.fullest_register = both.map(|(one, other)| one.max(other));
         self.register(place)
     }
 

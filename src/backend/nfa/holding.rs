@@ -51,7 +51,7 @@ impl Nfa {
             self.ids().any(|id| is_behind[id.index()] && matches!(self[id], Node::Ahead { .. }));
         let depth = if nests { 1 + self.lookbehinds().len() as u64 } else { 1 };
         let waits = waits.max().unwrap_or(0).checked_mul(depth)?;
-        let each = self.fullest_register?.max(by_a_function);
+        let each = self.tables.fullest_register?.max(by_a_function);
         each.checked_mul(self.tables.registers.into())?.checked_add(path + waits)
     }
 
@@ -62,7 +62,7 @@ impl Nfa {
 
     /// Whether what it moves is bounded, so that apart from its functions it is one-way.
     pub(crate) fn keeps_order(&self) -> bool {
-        self.fullest_register.is_some()
+        self.tables.fullest_register.is_some()
     }
 
     /// The edges, without those after which the threads are sure to agree.

@@ -126,6 +126,10 @@ struct Tables {
     formulas: Numbered<Vec<(u32, i64)>>,
     functions: Numbered<ExprId>,
     registers: u32,
+    /// The most that one register holds, if there is a bound.
+    fullest_register: Option<u64>,
+    /// The same for the fields of one event.
+    fullest_event: Option<u64>,
 }
 
 pub(crate) struct Nfa {
@@ -140,10 +144,6 @@ pub(crate) struct Nfa {
     idle: Option<u32>,
     /// How much of that input the lookbehinds have to see.
     reach: usize,
-    /// The most that one register holds, if there is a bound.
-    fullest_register: Option<u64>,
-    /// The same for the fields of one event.
-    fullest_event: Option<u64>,
     /// For each node, the next symbols with which it succeeds whatever follows them.
     certain: Vec<Next>,
 }
@@ -153,7 +153,7 @@ impl Nfa {
 
     /// The most that the fields of one of its own events have, if there is a bound.
     pub(crate) fn fullest_event(&self) -> Option<u64> {
-        self.fullest_event
+        self.tables.fullest_event
     }
 
     /// The functions that it calls.

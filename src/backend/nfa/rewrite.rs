@@ -37,8 +37,8 @@ impl<'a> Builder<'a> {
             self.doubtful = Some(id);
         }
         if template.iter().any(|part| matches!(part.kind, PartKind::Event(EventId::OPEN))) {
-            let both = self.fullest_event.zip(self.captures.most_written(&[id]));
-            self.fullest_event = both.map(|(one, other)| one.max(other));
+            let both = self.tables.fullest_event.zip(self.captures.most_written(&[id]));
+            self.tables.fullest_event = both.map(|(one, other)| one.max(other));
         }
         let parts = match &self.program[*body].kind {
             ExprKind::Sequence(parts) => parts,

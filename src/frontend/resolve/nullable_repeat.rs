@@ -12,7 +12,7 @@ use rustc_hash::FxHashMap;
 
 use super::Resolver;
 use super::regex::{Regex, is_nullable};
-use crate::base::Span;
+use crate::base::{Numbered, Span};
 use crate::frontend::hir::{CaptureId, Edge, ExprId, ExprKind};
 
 #[derive(Clone)]
@@ -39,15 +39,9 @@ impl Resolver<'_> {
         let mut automaton =
             Thompson { resolver: self, regex, span, captures, states: vec![State::Exit] };
         let start = automaton.compile(repeat, 0)?;
-        let (mut entries, mut numbers) = (vec![start], FxHashMap::from_iter([(start, 0)]));
-        let mut nodes = Vec::new();
-        while let Some(&entry) = entries.get(nodes.len()) {
-            nodes.push(automaton.edges(entry, |state| {
-                *numbers.entry(state).or_insert_with(|| {
-                    entries.push(state);
-                    entries.len() - 1
-                })
-            })?);
+        let (mut entries, mut nodes) = (Numbered::from_iter([start]), Vec::new());
+        while let Some(&entry) = entries.get_index(nodes.len()) {
+            nodes.push(automaton.edges(entry, |state| entries.insert_full(state).0)?);
         }
         self.add(ExprKind::Graph(nodes), span)
     }

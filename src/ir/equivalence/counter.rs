@@ -21,10 +21,7 @@
 use std::collections::VecDeque;
 use std::hash::Hash;
 
-use indexmap::IndexMap;
-use rustc_hash::FxBuildHasher;
-
-use crate::base::{Budget, Digraph, Exhausted};
+use crate::base::{BreadthFirst, Budget, Digraph, Exhausted};
 
 /// Paths start at node 0 and end at the goal, which no arc leaves.
 pub(super) struct Graph<Label> {
@@ -95,25 +92,20 @@ impl<Label: Copy, Memory: Copy + Eq + Hash, Remember: Fn(Memory, &Label) -> Opti
         done: impl Fn(Count) -> bool,
         budget: &mut Budget,
     ) -> Result<Option<Vec<Label>>, Exhausted> {
-        let mut found: IndexMap<_, Option<(usize, &Label)>, FxBuildHasher> =
-            IndexMap::from_iter([((0, self.memory, first), None)]);
-        let mut next = 0;
-        while let Some((&(node, memory, count), &arrival)) = found.get_index(next) {
+        let mut search = BreadthFirst::new([(0, self.memory, first)]);
+        while let Some(here @ (node, memory, count)) = search.visit() {
             if node == self.goal && done(count) {
-                let arrivals = std::iter::successors(arrival, |&(from, _)| found[from]);
-                let backwards: Vec<Label> = arrivals.map(|(_, &label)| label).collect();
-                return Ok(Some(backwards.into_iter().rev().collect()));
+                return Ok(Some(search.path_to(&here).into_iter().copied().collect()));
             }
             for arc in &self.graph.arcs[node] {
                 if let Some(count) = advance(count, arc)
                     && let Some(memory) = (self.remember)(memory, &arc.label)
                 {
-                    found.entry((arc.target, memory, count)).or_insert(Some((next, &arc.label)));
+                    search.reach((arc.target, memory, count), &arc.label);
                 }
             }
             budget.spend(1 + self.graph.arcs[node].len() / 2)?;
-            budget.store(found.len())?;
-            next += 1;
+            budget.store(search.len())?;
         }
         Ok(None)
     }

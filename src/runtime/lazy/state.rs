@@ -121,6 +121,7 @@ impl Origin {
 }
 
 /// Makes steps, by a search that is depth first so that it finds the threads in order.
+#[derive(Default)]
 pub(crate) struct Stepper {
     pub(super) target: State,
     pub(super) origins: Vec<Origin>,
@@ -143,19 +144,7 @@ pub(crate) struct Stepper {
 
 impl Stepper {
     pub(super) fn new(nfa: &Nfa) -> Self {
-        Self {
-            target: State::default(),
-            origins: Vec::new(),
-            tags: Vec::new(),
-            stamps: filled(nfa.nodes.len(), [0; 2]),
-            stamp: 0,
-            untried: Vec::new(),
-            path: Vec::new(),
-            latest: Vec::new(),
-            earlier: Vec::new(),
-            ends_here: Vec::new(),
-            alike: Symbols([0; 5]),
-        }
+        Self { stamps: filled(nfa.nodes.len(), [0; 2]), ..Self::default() }
     }
 
     /// Finds the state after `symbol`, or the lookahead that has to be run first.

@@ -46,7 +46,7 @@ impl Packed<'_> {
 }
 
 /// A set of bytes, which may also have the end of the input.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Default, PartialEq)]
 pub(crate) struct Symbols(pub(crate) [u64; 5]);
 
 impl Symbols {

@@ -20,12 +20,11 @@
 
 use std::collections::VecDeque;
 
-use indexmap::IndexMap;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::FxHashMap;
 
 use super::instances::Cell;
 use super::moves::{Moves, NEVER};
-use crate::base::{ByteSet, Digraph, Letter};
+use crate::base::{BreadthFirst, ByteSet, Digraph, Letter};
 use crate::frontend::hir::machine::Move;
 use crate::ir::lower::work::{Limited, Work};
 
@@ -52,27 +51,21 @@ pub(super) fn unbounded_input(moves: &Moves, work: &Work) -> Limited<Option<Ambi
     let classes = ByteSet::partition(moves.all().map(|(_, step)| step.bytes));
     let mut first = extend(moves, &vec![Vec::new(); moves.states() + 1], Cell::Begin, 0, work)?;
     first[moves.states()] = vec![(0, Yield::Nothing)];
-    let mut found: IndexMap<Summary, Option<(usize, u8)>, FxBuildHasher> =
-        IndexMap::from_iter([(first, None)]);
-    let mut next = 0;
-    while let Some((summary, &arrival)) = found.get_index(next) {
-        let summary = summary.clone();
+    let mut search = BreadthFirst::new([first]);
+    while let Some(summary) = search.visit() {
         if extend(moves, &summary, Cell::End, 0, work)?[moves.states()]
             == [(NEVER, Yield::Unbounded)]
         {
-            let arrivals = std::iter::successors(arrival, |&(from, _)| found[from]);
-            let mut input: Vec<u8> = arrivals.map(|(_, byte)| byte).collect();
-            input.reverse();
+            let input = search.path_to(&summary);
             let outputs = two_outputs(moves, &input, work)?;
             return Ok(Some((input, outputs)));
         }
         for byte in classes.iter().filter_map(ByteSet::sample) {
             let longer = extend(moves, &summary, Cell::Byte, byte, work)?;
             if !longer[moves.states()].is_empty() {
-                found.entry(longer).or_insert(Some((next, byte)));
+                search.reach(longer, byte);
             }
         }
-        next += 1;
     }
     Ok(None)
 }
