@@ -1,5 +1,6 @@
 //! What every stage shares: bytes, source locations, diagnostics and limits.
 
+mod breadth_first;
 mod budget;
 mod byte_map;
 mod byte_set;
@@ -10,7 +11,9 @@ mod digraph;
 mod limits;
 mod periods;
 mod refine;
+mod subsets;
 
+pub(crate) use breadth_first::BreadthFirst;
 pub(crate) use budget::{Budget, Exhausted};
 pub(crate) use byte_map::ByteMap;
 pub(crate) use byte_set::ByteSet;
@@ -21,6 +24,7 @@ pub(crate) use digraph::Digraph;
 pub(crate) use limits::{Limit, LimitReached, Limits, Stop};
 pub(crate) use periods::{Fit, Periods, Phase};
 pub(crate) use refine::refine;
+pub(crate) use subsets::{Numbered, by_class, sorted_set};
 
 /// Declares an index type of its own for one kind of thing.
 macro_rules! index_type {

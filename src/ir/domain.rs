@@ -1,9 +1,9 @@
 //! The inputs that an automaton accepts, by the subset construction.
 
-use indexmap::{IndexMap, IndexSet};
-use rustc_hash::FxBuildHasher;
-
-use crate::base::{Budget, ByteMap, ByteSet, Dfa, DfaState, Exhausted};
+use crate::base::{
+    BreadthFirst, Budget, ByteMap, ByteSet, Dfa, DfaState, Exhausted, Numbered, by_class,
+    sorted_set,
+};
 use crate::ir::{Automaton, Item, Start, State, StateId, Transition};
 
 /// A deterministic automaton that accepts the same inputs, and copies them.
@@ -11,18 +11,16 @@ pub(crate) fn recogniser(
     automaton: &Automaton,
     budget: &mut Budget,
 ) -> Result<Automaton, Exhausted> {
-    let first = subset(automaton.starts.iter().map(|start| start.target));
-    let (mut found, mut states) = (IndexSet::<_, FxBuildHasher>::from_iter([first]), Vec::new());
+    let first = sorted_set(automaton.starts.iter().map(|start| start.target));
+    let (mut found, mut states) = (Numbered::from_iter([first]), Vec::new());
     while let Some(members) = found.get_index(states.len()) {
         let ends = members.iter().any(|&state| automaton[state].can_end());
-        let steps: Vec<_> =
-            members.iter().flat_map(|&state| &automaton[state].transitions).collect();
-        let sets: IndexSet<ByteSet, FxBuildHasher> = steps.iter().map(|step| step.bytes).collect();
+        let steps = members.iter().flat_map(|&state| &automaton[state].transitions);
+        let edges = Vec::from_iter(steps.map(|step| (step.bytes, step.target)));
         let mut transitions = Vec::new();
-        for bytes in ByteSet::partition(sets) {
-            budget.spend(1 + steps.len() / 8)?;
-            let taken = steps.iter().filter(|step| step.bytes.intersects(bytes));
-            let target = StateId::new(found.insert_full(subset(taken.map(|step| step.target))).0);
+        for (bytes, targets) in by_class(&edges) {
+            budget.spend(1 + edges.len() / 8)?;
+            let target = StateId::new(found.insert_full(sorted_set(targets)).0);
             let fills = vec![vec![Item::Mapped(ByteMap::identity()), Item::Hole]];
             transitions.push(Transition { bytes, target, fills });
         }
@@ -52,49 +50,34 @@ pub(crate) fn accepted_by_one(
     automata: [&Automaton; 2],
     budget: &mut Budget,
 ) -> Result<Option<Vec<u8>>, Exhausted> {
-    let first = automata.map(|automaton| subset(automaton.starts.iter().map(|start| start.target)));
-    // Each pair of subsets, with the pair and the byte from which it was first reached.
-    let mut found: IndexMap<[Vec<StateId>; 2], Option<(usize, u8)>, FxBuildHasher> =
-        IndexMap::from_iter([(first, None)]);
-    let (mut next, mut members) = (0, 0);
-    while let Some((subsets, _)) = found.get_index(next) {
+    let first =
+        automata.map(|automaton| sorted_set(automaton.starts.iter().map(|start| start.target)));
+    let (mut search, mut members) = (BreadthFirst::new([first]), 0);
+    while let Some(subsets) = search.visit() {
         let states = |side: usize| subsets[side].iter().map(move |&state| &automata[side][state]);
         if states(0).any(|state| state.can_end()) != states(1).any(|state| state.can_end()) {
-            let arrivals = std::iter::successors(found[next], |&(from, _)| found[from]);
-            let backwards: Vec<u8> = arrivals.map(|(_, byte)| byte).collect();
-            return Ok(Some(backwards.into_iter().rev().collect()));
+            return Ok(Some(search.path_to(&subsets)));
         }
         let steps: [Vec<&Transition>; 2] =
             [0, 1].map(|side| states(side).flat_map(|state| &state.transitions).collect());
         for byte in samples(steps.iter().flatten().map(|step| step.bytes)) {
             let after = steps.each_ref().map(|steps| {
-                subset(
+                sorted_set(
                     steps.iter().filter(|step| step.bytes.contains(byte)).map(|step| step.target),
                 )
             });
             let size = after[0].len() + after[1].len();
             budget.spend(1 + (size + steps[0].len() + steps[1].len()) / 16)?;
-            found.entry(after).or_insert_with(|| {
-                members += size;
-                Some((next, byte))
-            });
+            members += if search.reach(after, byte) { size } else { 0 };
         }
-        budget.store(found.len() + members / 32)?;
-        next += 1;
+        budget.store(search.len() + members / 32)?;
     }
     Ok(None)
 }
 
-fn subset(states: impl Iterator<Item = StateId>) -> Vec<StateId> {
-    let mut states: Vec<StateId> = states.collect();
-    states.sort_unstable();
-    states.dedup();
-    states
-}
-
 /// A byte of each class that the sets tell apart, printable ones first.
 fn samples(sets: impl Iterator<Item = ByteSet>) -> Vec<u8> {
-    let distinct: IndexSet<ByteSet, FxBuildHasher> = sets.collect();
+    let distinct: Numbered<ByteSet> = sets.collect();
     let mut samples: Vec<u8> =
         ByteSet::partition(distinct).iter().filter_map(ByteSet::sample).collect();
     samples.sort_by_key(|byte| !byte.is_ascii_graphic());

@@ -96,6 +96,13 @@ impl<'a> Tables<'a> {
         words_at::<4>(self.states, state)[0]
     }
 
+    /// Whether a state of a parser can go on without a byte.
+    #[cfg(not(untwist_no_parsers))]
+    #[inline(always)]
+    pub(super) fn jumps_in(&self, state: usize) -> bool {
+        (row::ACTION..row::SEEK).contains(&self.entry(self.row_of(state) + row::KERNEL))
+    }
+
     /// The bytes of an operand that is a text, a word or the byte just read.
     #[inline(always)]
     fn bytes_of<'i>(&self, operand: Operand, row: usize, input: &'i [u8], at: usize) -> &'i [u8]
@@ -316,14 +323,24 @@ impl<'a> Tables<'a> {
                 Some(kernel) if YIELDS => at = kernel.skip_far(input, at, &mut registers.count),
                 Some(Kernel::Skip(stops)) if !YIELDS => {
                     let block = input.get(at..).and_then(<[u8]>::first_chunk);
-                    at = match block.map_or(0, #[inline(always)] |&block| vector.members(block, stops)) {
-                        0 => Window::default().find_apart(vector, &(&[(*stops, 1)], 0), input, (at, usize::MAX)),
+                    at = match block.map_or(
+                        0,
+                        #[inline(always)]
+                        |&block| vector.members(block, stops),
+                    ) {
+                        0 => Window::default().find_apart(
+                            vector,
+                            &(&[(*stops, 1)], 0),
+                            input,
+                            (at, usize::MAX),
+                        ),
                         hits => at + hits.trailing_zeros() as usize,
                     };
                 }
                 Some(&Kernel::Search(search, is_indexed, runs)) if !YIELDS => 'kernel: {
                     // Inside a cluster the index knows of no hits, so the arms take the byte.
-                    let may_hit = |at, firsts: &Class| input.get(at).is_some_and(|&it| firsts.has(it));
+                    let may_hit =
+                        |at, firsts: &Class| input.get(at).is_some_and(|&it| firsts.has(it));
                     let is_inside = |it| may_hit(at, it) && may_hit(at.wrapping_sub(1), it);
                     if !is_indexed {
                         if core::mem::replace(&mut user, entry) != entry {
@@ -332,7 +349,8 @@ impl<'a> Tables<'a> {
                         at = window.find_apart(vector, &search, input, (at, usize::MAX));
                     } else if !self.thinned.as_ref().is_some_and(is_inside) {
                         while !index.seek(&mut at) {
-                            let (space, thins) = (space.get_or_insert(Hits::EMPTY), self.thinned.is_some());
+                            let (space, thins) =
+                                (space.get_or_insert(Hits::EMPTY), self.thinned.is_some());
                             index = Index::apart(space, vector, (search, thins), input, at);
                         }
                     }
@@ -344,11 +362,14 @@ impl<'a> Tables<'a> {
                 }
                 Some(Kernel::Count(search)) if !YIELDS => {
                     let limit = at + registers.count;
-                    at = Window::default().find_apart(vector, search, input, (at, limit)).min(limit);
+                    at =
+                        Window::default().find_apart(vector, search, input, (at, limit)).min(limit);
                     registers.count = limit - at;
                 }
                 Some(Kernel::Chars(chars)) if !YIELDS => at = chars.skip_apart(vector, input, at),
-                Some(Kernel::RareBytes(it)) if !YIELDS => at = it.skip(vector, input, at, &mut searched),
+                Some(Kernel::RareBytes(it)) if !YIELDS => {
+                    at = it.skip(vector, input, at, &mut searched)
+                }
                 #[cfg(not(untwist_no_writers))]
                 Some(writer) if !YIELDS => {
                     let other;
@@ -379,7 +400,10 @@ impl<'a> Tables<'a> {
                 break Stop::Yielded(found);
             }
             // At the end of the input there may still be a jump to take.
-            if entries > 0 && (self.entry(here + row::NUMBER) as usize) < entries && at < input.len() {
+            if entries > 0
+                && (self.entry(here + row::NUMBER) as usize) < entries
+                && at < input.len()
+            {
                 break Stop::Paused;
             }
         };

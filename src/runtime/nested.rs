@@ -5,6 +5,7 @@ use super::{
 };
 
 /// An entry in the list of the functions that a program calls.
+#[allow(clippy::large_enum_variant, reason = "these are constants")]
 pub(crate) enum Function<'a> {
     #[cfg(not(untwist_no_called_plans))]
     Plan(Tables<'a>),

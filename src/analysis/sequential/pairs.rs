@@ -1,20 +1,20 @@
 //! The pairs of states that one input reaches, and the loops that both can take.
 //!
-//! In `"a"* "b" | (~"a")* "c"`, an `a` leads from `q0` to `q1`, which drops, or to `q2`, which
-//! copies. An edge's *lead* is how much more its first run writes than its second:
+//! In `"a"* "b" | (~"a")* "c"`, an `a` goes from `q0` to `q1`, which drops, or to `q2`, which
+//! copies. An edge's *delay* is how much more its first run writes than its second:
 //!
 //! ```text
-//! q0 q0  [a] -> q1 q1    lead 0        q1 q1  [a] -> q1 q1    lead 0
-//! q0 q0  [a] -> q1 q2    lead -1       q1 q2  [a] -> q1 q2    lead -1
+//! q0 q0  [a] -> q1 q1    delay 0        q1 q1  [a] -> q1 q1    delay 0
+//! q0 q0  [a] -> q1 q2    delay -1       q1 q2  [a] -> q1 q2    delay -1
 //! ```
 //!
-//! These are some of the edges. The last is a loop whose leads do not sum to zero, so it is
+//! These are some of the edges. The last is a loop whose delays do not sum to zero, so it is
 //! *uneven*. A pair is *live* if a loop on which the first run writes can follow it.
 
 use rustc_hash::FxHashMap;
 
 use super::UndecidedChoice;
-use crate::base::{Budget, ByteSet, Digraph, Exhausted};
+use crate::base::{BreadthFirst, Budget, ByteSet, Digraph, Exhausted};
 use crate::ir::{Automaton, Item, StateId, Word};
 
 /// The node before the input, whose edges are the pairs of starts.
@@ -35,7 +35,7 @@ impl Edge<'_> {
     }
 
     /// How much more the first run writes than the second.
-    fn lead(&self) -> i64 {
+    fn delay(&self) -> i64 {
         self.written(0) - self.written(1)
     }
 }
@@ -144,53 +144,44 @@ impl Loops<'_> {
     }
 
     /// A loop that writes more in one run. There is none if each component's nodes can be given
-    /// heights whose differences are the leads of its edges.
+    /// heights whose differences are the delays of its edges.
     pub(super) fn uneven(&self) -> Option<UndecidedChoice> {
-        // A node's height, and the edge by which it got it.
-        let mut heights: Vec<Option<(i64, Option<usize>)>> = vec![None; self.components.len()];
+        let mut heights: Vec<Option<i64>> = vec![None; self.components.len()];
         for root in 0..heights.len() {
             if heights[root].is_some() {
                 continue;
             }
-            heights[root] = Some((0, None));
-            let mut queue = std::collections::VecDeque::from([(root, 0)]);
-            while let Some((node, height)) = queue.pop_front() {
+            let mut tree = BreadthFirst::new([root]);
+            while let Some(node) = tree.visit() {
+                let height = *heights[node].get_or_insert(0);
                 let edges = self.pairs.edges_from(node);
                 let inner =
                     edges.filter(|(_, edge)| self.components[edge.target] == self.components[root]);
                 for (index, edge) in inner {
-                    let next = height + edge.lead();
-                    match heights[edge.target] {
-                        None => {
-                            heights[edge.target] = Some((next, Some(index)));
-                            queue.push_back((edge.target, next));
-                        }
-                        Some((known, _)) if known == next => {}
-                        Some(_) => return Some(self.uneven_loop(root, index, |n| heights[n]?.1)),
+                    let next = height + edge.delay();
+                    if *heights[edge.target].get_or_insert(next) != next {
+                        return Some(self.uneven_loop(root, index, &tree));
                     }
+                    tree.reach(edge.target, index);
                 }
             }
         }
         None
     }
 
-    /// The tree's path to the target of `odd` and the path through `odd` have different leads, so
+    /// The tree's path to the target of `odd` and the path through `odd` have different delays, so
     /// one of them is part of an uneven loop.
     fn uneven_loop(
         &self,
         root: usize,
         odd: usize,
-        arrival: impl Fn(usize) -> Option<usize>,
+        tree: &BreadthFirst<usize, usize>,
     ) -> UndecidedChoice {
         let edges = &self.pairs.edges;
         let back = self.graph.route(edges[odd].target, root);
-        let close = |last: Option<usize>| {
-            let tree = std::iter::successors(last, |&edge| arrival(edges[edge].source));
-            Vec::from_iter(tree).into_iter().rev().chain(back.iter().copied()).collect::<Vec<_>>()
-        };
-        let mut cycle = close(Some(odd));
-        if cycle.iter().map(|&edge| edges[edge].lead()).sum::<i64>() == 0 {
-            cycle = close(arrival(edges[odd].target));
+        let mut cycle = [&tree.path_to(&edges[odd].source)[..], &[odd], &back].concat();
+        if cycle.iter().map(|&edge| edges[edge].delay()).sum::<i64>() == 0 {
+            cycle = [tree.path_to(&edges[odd].target), back].concat();
         }
         self.choice(self.pairs.input(&self.graph.route(ROOT, root)), root, &cycle)
     }

@@ -12,10 +12,9 @@
 
 use std::collections::BTreeSet;
 
-use super::net::{Mark, Net, NodeId, SOURCE, Side, Token};
-use super::partial::in_blocks;
+use super::net::{Mark, Net, NodeId, SOURCE, Side, Step, Token};
 use super::pieces::Pieces;
-use crate::base::{Budget, ByteSet, Exhausted, Letter, Limit};
+use crate::base::{Budget, ByteSet, Exhausted, Letter, Limit, sorted_set};
 use crate::ir::Item;
 
 /// The states of a test are the bits of a `u64`, and a word takes three for each letter.
@@ -35,11 +34,11 @@ pub(super) fn by_length(
     longest: usize,
     budget: &mut Budget,
 ) -> (Vec<Roots>, Option<(usize, Exhausted)>) {
-    let mut search =
-        Search { net, walled, classes: classes(walled), factors: vec![Vec::new()], count: 0 };
+    let mut finder =
+        RootFinder { net, walled, classes: classes(walled), factors: vec![Vec::new()], count: 0 };
     let mut found = Vec::new();
-    while found.len() < longest && !search.factors.is_empty() {
-        match search.longer(budget) {
+    while found.len() < longest && !finder.factors.is_empty() {
+        match finder.longer(budget) {
             Ok(roots) => found.push(roots),
             Err(cause) => {
                 let missing = found.len() + 1;
@@ -50,7 +49,7 @@ pub(super) fn by_length(
     (found, None)
 }
 
-struct Search<'a> {
+struct RootFinder<'a> {
     net: &'a Net,
     walled: &'a Net,
     classes: Vec<Class>,
@@ -59,7 +58,7 @@ struct Search<'a> {
     count: usize,
 }
 
-impl Search<'_> {
+impl RootFinder<'_> {
     fn longer(&mut self, budget: &mut Budget) -> Result<Roots, Exhausted> {
         let (mut factors, mut roots) = (Vec::new(), BTreeSet::new());
         for (shorter, class) in
@@ -124,13 +123,10 @@ fn classes(walled: &Net) -> Vec<Class> {
             events.extend(item.letter(0).filter(|it| matches!(it, Letter::Event(_))));
         }
     }
-    sets.sort_unstable();
-    sets.dedup();
-    events.sort_unstable();
-    events.dedup();
-    let bytes = ByteSet::partition(sets).into_iter().filter(|class| class.intersects(usable));
+    let classes = ByteSet::partition(sorted_set(sets));
+    let bytes = classes.into_iter().filter(|class| class.intersects(usable));
     let bytes = bytes.map(|class| class.iter().map(Letter::Byte).collect());
-    bytes.chain(events.into_iter().map(|event| vec![event])).collect()
+    bytes.chain(sorted_set(events).into_iter().map(|event| vec![event])).collect()
 }
 
 fn image(item: &Item, bytes: ByteSet) -> ByteSet {
@@ -211,4 +207,13 @@ fn may_pass(
         }
     }
     Ok(effects[holes.of(SOURCE)].iter().any(|whole| whole[0] >> last & 1 == 1))
+}
+
+/// The letters of a step that have a covered gap beside them.
+pub(super) fn in_blocks(step: &Step) -> impl Iterator<Item = &Item> {
+    let is_wall = |at: usize| step.word.get(at) == Some(&Token::Mark(Mark::Wall));
+    step.word.iter().enumerate().filter_map(move |(at, token)| match token {
+        Token::Write(item) if !is_wall(at.wrapping_sub(1)) || !is_wall(at + 1) => Some(item),
+        _ => None,
+    })
 }

@@ -4,19 +4,14 @@ use quote::quote;
 
 use super::constants;
 use super::events::field_check;
-use super::support::{Settings, Template};
 use super::format::{ALLOWED_LINTS, format};
+use super::support::{Settings, Template};
 use super::{Module, Options, stages};
 use crate::backend::engine::{Watch, named_checks};
 use crate::frontend::hir::ExprId;
 
 /// A formatted `main.rs` that runs the module, which was made from `expr`, as a filter.
-pub(crate) fn filter(
-    module: &Module,
-    expr: ExprId,
-    notes: &[Watch],
-    options: &Options,
-) -> String {
+pub(crate) fn filter(module: &Module, expr: ExprId, notes: &[Watch], options: &Options) -> String {
     let options = &Options { no_std: false, ..options.clone() };
     let module = &Module { parser: None, ..*module };
     let settings = Settings::new(std::slice::from_ref(module), false, options);

@@ -26,9 +26,9 @@ use quote::format_ident;
 
 use crate::backend::engine::Utf8;
 use events::Events;
-use format::{ALLOWED_LINTS, format};
 #[cfg(feature = "tools")]
 pub(crate) use filter::filter;
+use format::{ALLOWED_LINTS, format};
 pub(crate) use module::{Module, Options, Parser};
 use support::{Settings, Template};
 
@@ -112,4 +112,3 @@ fn body(module: &Module, settings: &Settings) -> String {
 /// Each item has this, since `include!` takes no inner attribute. rustfmt obeys it whatever the
 /// condition, and rustc, which might find a module of the user's called `rustfmt`, never sees it.
 const UNFORMATTED: &str = "#[cfg_attr(false, rustfmt::skip)]";
-

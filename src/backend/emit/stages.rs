@@ -6,8 +6,10 @@ use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 
 use super::constants::{self, bytes, number};
+use super::module::{Module, Parser};
 use super::names::comment;
-use super::{Module, Parser, Settings, code, events, tables};
+use super::support::Settings;
+use super::{code, events, tables};
 use crate::backend::engine::{
     Assembly, Design, Function, Prefilter, PullerAssembly, Rule, Runner, Stage,
 };

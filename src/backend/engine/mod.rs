@@ -31,15 +31,14 @@ mod traits;
 mod watch;
 mod wishes;
 
-pub use design::Engine;
-pub(crate) use design::{Design, Function, Prefilter, Rule, Runner, Stage};
-use design::Pulling;
 pub(crate) use assembly::{Assembly, PullerAssembly};
 pub(crate) use choose::choose;
+pub use design::Engine;
+use design::Pulling;
+pub(crate) use design::{Design, Function, Prefilter, Rule, Runner, Stage};
 pub(crate) use parser::{
     choose_parser, field_checks, late_event, named_checks, plan_parser, writes_other_text,
 };
 pub(crate) use traits::{Traits, Utf8};
 pub(crate) use watch::Watch;
 pub(crate) use wishes::Wishes;
-

@@ -19,66 +19,66 @@ use std::convert::Infallible;
 use rustc_hash::FxHashMap;
 
 use super::captures::Captures;
-use super::{Deed, Gating, Nfa, Node, NodeId, Search, Tables};
+use super::{GatedLoop, Gating, Nfa, Node, NodeId, Tables};
 use crate::base::{ByteSet, Diagnostic, Limits};
-use crate::frontend::hir::ruler::Nodes;
+use crate::frontend::hir::nodes::Nodes;
 use crate::frontend::hir::{CaptureId, Edge, ExprId, ExprKind, Program};
 use crate::ir::lower;
-use crate::runtime::tables::{deed, to};
+use crate::runtime::tables::{Action, action, to};
 
-pub(super) fn build(
-    program: &Program,
-    expr: ExprId,
-    search: Option<&Search>,
-    limits: &Limits,
-) -> Result<Nfa, Diagnostic> {
-    let mut builder = Builder {
-        program,
-        captures: Captures::new(program, limits),
-        nodes: vec![Node::Matched],
-        known: FxHashMap::default(),
-        tested: FxHashMap::default(),
-        tables: Tables::default(),
-        destinations: FxHashMap::default(),
-        fullest_register: Some(0),
-        fullest_event: Some(0),
-        doubtful: None,
-    };
-    let gating = search.map(|it| Gating::Each([&it.gatings[..], &[Gating::Open]].concat()));
-    let place = Place {
-        to: to::OUTPUT,
-        free: to::FIRST_REGISTER,
-        looking_ahead: false,
-        gating: gating.as_ref().unwrap_or(&Gating::Open),
-    };
-    let accept = builder.node(Node::Accept);
-    let start = builder.expr(expr, place, accept);
-    let Builder { nodes, tables, fullest_register, fullest_event, doubtful, .. } = builder;
-    let reach = search.and_then(Search::skips_all_but);
-    let idle = reach.and(search).map(|it| if it.copies { to::OUTPUT } else { to::NOWHERE });
-    let is_loop = matches!(program[expr].kind, ExprKind::Repeat { min: 0, max: None, .. });
-    let has_rounds = is_loop || matches!(program[expr].kind, ExprKind::Graph(_));
-    let (reach, certain) = (reach.unwrap_or(0), Vec::new());
-    let nfa = Nfa {
-        nodes,
-        start,
-        is_loop,
-        has_rounds,
-        tables,
-        idle,
-        reach,
-        fullest_register,
-        fullest_event,
-        certain,
-    };
-    let Some(rewrite) = doubtful else { return Ok(nfa) };
-    // Only the whole automaton knows which texts ever reach the rewrite.
-    lower::automaton(program, expr, limits).map(|_| nfa).map_err(|error| match error.reached {
-        Some(_) => error
-            .label(program[rewrite].span, "to show that these byte expressions never fail")
-            .note("a byte expression needs no automaton if it is sound for every byte that its captures match"),
-        None => error,
-    })
+impl Nfa {
+    /// Fails if a byte expression cannot be shown to be sound.
+    pub(crate) fn new(
+        program: &Program,
+        expr: ExprId,
+        gated: Option<&GatedLoop>,
+        limits: &Limits,
+    ) -> Result<Self, Diagnostic> {
+        let mut builder = Builder {
+            program,
+            captures: Captures::new(program, limits),
+            nodes: vec![Node::Matched],
+            known: FxHashMap::default(),
+            tested: FxHashMap::default(),
+            tables: Tables {
+                fullest_register: Some(0),
+                fullest_event: Some(0),
+                ..Tables::default()
+            },
+            destinations: FxHashMap::default(),
+            doubtful: None,
+        };
+        let gating = gated.map(|it| Gating::Each([&it.gatings[..], &[Gating::Open]].concat()));
+        let place = Place {
+            to: to::OUTPUT,
+            free: to::FIRST_REGISTER,
+            looking_ahead: false,
+            gating: gating.as_ref().unwrap_or(&Gating::Open),
+        };
+        let accept = builder.node(Node::Accept);
+        let start = builder.expr(expr, place, accept);
+        let Builder { nodes, tables, doubtful, .. } = builder;
+        let reach = gated.and_then(GatedLoop::skips_all_but);
+        let idle = reach.and(gated).map(|it| if it.copies { to::OUTPUT } else { to::NOWHERE });
+        let is_loop = matches!(program[expr].kind, ExprKind::Repeat { min: 0, max: None, .. });
+        let has_rounds = is_loop || matches!(program[expr].kind, ExprKind::Graph(_));
+        let (reach, certain) = (reach.unwrap_or(0), Vec::new());
+        let mut nfa = Self { nodes, start, is_loop, has_rounds, tables, idle, reach, certain };
+        nfa.drop_unreached();
+        nfa.certain = nfa.find_certain();
+        nfa.shorten_lookaheads();
+        let Some(rewrite) = doubtful else { return Ok(nfa) };
+        // Only the whole automaton knows which texts ever reach the rewrite.
+        let Err(error) = lower::automaton(program, expr, limits) else { return Ok(nfa) };
+        let cause = "to show that these byte expressions never fail";
+        let repair = "a byte expression needs no automaton if it is sound for every byte that its \
+                      captures match";
+        Err(if error.reached.is_some() {
+            error.label(program[rewrite].span, cause).note(repair)
+        } else {
+            error
+        })
+    }
 }
 
 /// Where a subexpression stands.
@@ -102,14 +102,12 @@ pub(super) struct Builder<'a> {
     pub(super) tables: Tables,
     /// Where the text of each capture in scope goes.
     pub(super) destinations: FxHashMap<CaptureId, u32>,
-    fullest_register: Option<u64>,
-    pub(super) fullest_event: Option<u64>,
     /// The first rewrite whose byte expressions might fail.
     pub(super) doubtful: Option<ExprId>,
 }
 
-impl Deed {
-    /// A deed whose value is a register, given as a place to write to.
+impl Action {
+    /// An action whose value is a register, given as a place to write to.
     pub(super) fn taking(kind: u32, register: u32, to: u32) -> Self {
         Self { kind, value: register - to::FIRST_REGISTER, to }
     }
@@ -144,7 +142,7 @@ impl Builder<'_> {
                 self.choice(&firsts)
             }
             &ExprKind::Repeat { body, min, max, greedy } => {
-                self.repeat((min, max), greedy, next, |this, next| this.expr(body, place, next))
+                self.rounds((min, max), greedy, next, |this, next| this.expr(body, place, next))
             }
             ExprKind::Graph(nodes) => self.graph(nodes, place, next),
             &ExprKind::Reverse(body) => self.reverse(id, body, place, next),
@@ -192,39 +190,20 @@ impl Builder<'_> {
     }
 
     fn anything(&mut self, place: Place, next: NodeId) -> NodeId {
-        self.repeat((0, None), true, next, |this, next| this.read(ByteSet::ALL, place, next))
+        self.rounds((0, None), true, next, |this, next| this.read(ByteSet::ALL, place, next))
     }
 
-    fn repeat(
+    fn rounds(
         &mut self,
-        (mut min, max): (u32, Option<u32>),
+        (min, max): (u32, Option<u32>),
         greedy: bool,
         next: NodeId,
         mut round: impl FnMut(&mut Self, NodeId) -> NodeId,
     ) -> NodeId {
-        let split = |round| match greedy {
-            true => Node::Split { first: round, next },
-            false => Node::Split { first: next, next: round },
-        };
-        let mut first = next;
-        match max {
-            // A lookahead has its answer once the rounds that it needs are there.
-            _ if next == Nfa::MATCHED => {}
-            Some(max) => {
-                for _ in min..max {
-                    let round = round(self, first);
-                    first = self.node(split(round));
-                }
-            }
-            None => {
-                let head = self.placeholder();
-                let round = round(self, head);
-                self.nodes[head.index()] = split(round);
-                first = if min == 0 { head } else { round };
-                min = min.saturating_sub(1);
-            }
-        }
-        (0..min).fold(first, |next, _| round(self, next))
+        // A lookahead has its answer once the rounds that it needs are there.
+        let max = if next == Nfa::MATCHED { Some(min) } else { max };
+        let Ok(first) = self.repeat((min, max), greedy, next, |this, next| Ok(round(this, next)));
+        first
     }
 
     fn graph(&mut self, nodes: &[Vec<Edge>], place: Place, next: NodeId) -> NodeId {
@@ -242,13 +221,13 @@ impl Builder<'_> {
 
     fn reverse(&mut self, id: ExprId, body: ExprId, place: Place, next: NodeId) -> NodeId {
         if place.to == to::NOWHERE {
-            return self.repeat((0, None), true, next, |this, next| this.expr(body, place, next));
+            return self.rounds((0, None), true, next, |this, next| this.expr(body, place, next));
         }
         let mut inside = place;
         let (rounds, round) = (self.buffer(&[id], &mut inside), self.buffer(&[id], &mut inside));
-        let last = self.act(vec![Deed::taking(deed::MOVE, rounds, place.to)], next);
-        self.repeat((0, None), true, last, |this, next| {
-            let end = this.act(vec![Deed::taking(deed::PREPEND, round, rounds)], next);
+        let last = self.act(vec![Action::taking(action::MOVE, rounds, place.to)], next);
+        self.rounds((0, None), true, last, |this, next| {
+            let end = this.act(vec![Action::taking(action::PREPEND, round, rounds)], next);
             this.expr(body, Place { to: round, ..inside }, end)
         })
     }
@@ -263,8 +242,9 @@ impl Builder<'_> {
         // A read copies its byte to one place only.
         let mut inside = place;
         inside.to = self.buffer(&[body], &mut inside);
-        let deeds = [(deed::COPY, place.to), (deed::MOVE, destination)];
-        let last = self.act(deeds.map(|(kind, to)| Deed::taking(kind, inside.to, to)).into(), next);
+        let actions = [(action::COPY, place.to), (action::MOVE, destination)];
+        let last =
+            self.act(actions.map(|(kind, to)| Action::taking(kind, inside.to, to)).into(), next);
         self.expr(body, inside, last)
     }
 
@@ -281,13 +261,13 @@ impl Builder<'_> {
         self.act(opening.into(), first)
     }
 
-    /// The deeds that start and end a call. What is written to `place` then goes to the function.
-    pub(super) fn call(&mut self, function: ExprId, place: &mut Place) -> ([Deed; 2], Deed) {
+    /// The actions that start and end a call. What is written to `place` then goes to the function.
+    pub(super) fn call(&mut self, function: ExprId, place: &mut Place) -> ([Action; 2], Action) {
         let value = self.tables.functions.insert_full(function).0 as u32;
-        let result = Deed { kind: deed::RESULT, value: 0, to: place.to };
+        let result = Action { kind: action::RESULT, value: 0, to: place.to };
         place.to = self.register(place);
-        let start = Deed { kind: deed::CALL, value, to: place.to };
-        ([start, result], Deed { kind: deed::RETURN, value: 0, to: to::NOWHERE })
+        let start = Action { kind: action::CALL, value, to: place.to };
+        ([start, result], Action { kind: action::RETURN, value: 0, to: to::NOWHERE })
     }
 
     fn register(&mut self, place: &mut Place) -> u32 {
@@ -298,24 +278,24 @@ impl Builder<'_> {
 
     /// A register that keeps some of what is written while `fillers` match.
     pub(super) fn buffer(&mut self, fillers: &[ExprId], place: &mut Place) -> u32 {
-        let both = self.fullest_register.zip(self.captures.most_written(fillers));
-        self.fullest_register = both.map(|(one, other)| one.max(other));
+        let both = self.tables.fullest_register.zip(self.captures.most_written(fillers));
+        self.tables.fullest_register = both.map(|(one, other)| one.max(other));
         self.register(place)
     }
 
-    pub(super) fn act(&mut self, mut deeds: Vec<Deed>, mut next: NodeId) -> NodeId {
-        if deeds.is_empty() {
+    pub(super) fn act(&mut self, mut actions: Vec<Action>, mut next: NodeId) -> NodeId {
+        if actions.is_empty() {
             return next;
         }
-        // Actions in a row are joined. Each join copies the deeds, so it stops at a short list.
-        if let Node::Act { action, next: after } = self.nodes[next.index()]
-            && deeds.len() + self.tables.actions[action as usize].len() <= 16
+        // Lists in a row are joined. Each join copies the actions, so it stops at a short list.
+        if let Node::Act { list, next: after } = self.nodes[next.index()]
+            && actions.len() + self.tables.action_lists[list as usize].len() <= 16
         {
-            deeds.extend(&self.tables.actions[action as usize]);
+            actions.extend(&self.tables.action_lists[list as usize]);
             next = after;
         }
-        let action = self.tables.actions.insert_full(deeds).0 as u32;
-        self.node(Node::Act { action, next })
+        let list = self.tables.action_lists.insert_full(actions).0 as u32;
+        self.node(Node::Act { list, next })
     }
 
     pub(super) fn node(&mut self, node: Node) -> NodeId {
@@ -334,14 +314,23 @@ impl Builder<'_> {
 
 impl Nodes for Builder<'_> {
     type Id = NodeId;
+    type Node = Node;
     type Error = Infallible;
+
+    fn split(first: NodeId, next: NodeId) -> Node {
+        Node::Split { first, next }
+    }
+
+    fn add(&mut self, node: Node) -> Result<NodeId, Infallible> {
+        Ok(self.node(node))
+    }
 
     fn blank(&mut self) -> Result<NodeId, Infallible> {
         Ok(self.placeholder())
     }
 
-    fn fill(&mut self, blank: NodeId, like: NodeId) {
-        self.nodes[blank.index()] = self.nodes[like.index()];
+    fn slot(&mut self, node: NodeId) -> &mut Node {
+        &mut self.nodes[node.index()]
     }
 
     fn inspect(&self, node: NodeId) -> (Option<ByteSet>, Vec<NodeId>) {
@@ -352,19 +341,14 @@ impl Nodes for Builder<'_> {
         )
     }
 
-    fn vary(
-        &mut self,
-        node: NodeId,
-        read: ByteSet,
-        onward: &[NodeId],
-    ) -> Result<NodeId, Infallible> {
+    fn vary(&self, node: NodeId, read: ByteSet, onward: &[NodeId]) -> Node {
         let mut node = self.nodes[node.index()];
         let bodies = node.successors().count() - onward.len();
         node.successors_mut().skip(bodies).zip(onward).for_each(|(slot, &next)| *slot = next);
         if let Node::Read { bytes, .. } = &mut node {
             *bytes = read;
         }
-        Ok(self.node(node))
+        node
     }
 
     fn assert(&mut self, assertion: ExprId, next: NodeId) -> Result<NodeId, Infallible> {

@@ -5,7 +5,7 @@
 //! ```text
 //! 8  split: 6, or else 7                  sure
 //! 6  split: 4, or else 5
-//! 4  gate 0 → 3                           passes only where the literal search allows a match
+//! 4  gate 0 → 3                           passes only where the prefilter allows a match
 //! 3  read a, copy it nowhere → 2
 //! 2  read b, copy it nowhere → 1
 //! 1  act: write "X" to the output → 8     sure
@@ -15,7 +15,7 @@
 //!
 //! A *thread* is one way through the nodes, and a split's first way has priority. A node is *sure*
 //! if a thread on it succeeds whatever input follows. Each read says where its byte is copied, and
-//! each action is a list of *deeds*, which write text or move what a *register* holds.
+//! each act node has a list of *actions*, which write text or move what a *register* holds.
 //! `k:any "=" v:any => v k` needs one register, and is these nodes in a row:
 //!
 //! ```text
@@ -35,16 +35,12 @@ mod trie;
 
 use std::ops::Index;
 
-use indexmap::IndexSet;
-use rustc_hash::FxBuildHasher;
-
-use crate::base::{ByteSet, Diagnostic, Limits, index_type};
+use crate::base::{ByteSet, Numbered, index_type};
+use crate::frontend::hir::ExprId;
 use crate::frontend::hir::look::Next;
-use crate::frontend::hir::{ExprId, Program};
+use crate::runtime::tables::Action;
 pub(crate) use holding::Pump;
 pub(crate) use pack::Packer;
-
-type Numbered<T> = IndexSet<T, FxBuildHasher>;
 
 index_type!(NodeId);
 
@@ -65,7 +61,8 @@ pub(crate) enum Node {
         next: NodeId,
     },
     Act {
-        action: u32,
+        /// The number of a list of actions.
+        list: u32,
         next: NodeId,
     },
     Look {
@@ -88,15 +85,7 @@ pub(crate) enum Node {
     },
 }
 
-/// An operation, in the terms of the runtime's `deed`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-struct Deed {
-    kind: u32,
-    value: u32,
-    to: u32,
-}
-
-/// Which parts of a pattern wait for the literal search to open a gate.
+/// Which parts of a pattern wait for the prefilter to open a gate.
 #[derive(Clone, Debug)]
 pub(crate) enum Gating {
     Open,
@@ -106,14 +95,14 @@ pub(crate) enum Gating {
 }
 
 /// A rule of the form `(p | q | any)*` or `(p | q | ~any)*`, whose patterns have gates.
-pub(crate) struct Search {
+pub(crate) struct GatedLoop {
     pub(crate) copies: bool,
     pub(crate) gatings: Vec<Gating>,
     /// How many bytes back its lookbehinds can see, if there is a bound.
     pub(crate) reach: Option<usize>,
 }
 
-impl Search {
+impl GatedLoop {
     /// If input can be skipped while every gate is closed, how many of its last bytes may not be.
     pub(crate) fn skips_all_but(&self) -> Option<usize> {
         self.reach.filter(|_| self.gatings.iter().all(Gating::is_closed))
@@ -132,11 +121,15 @@ impl Gating {
 
 #[derive(Default)]
 struct Tables {
-    actions: Numbered<Vec<Deed>>,
+    action_lists: Numbered<Vec<Action>>,
     texts: Numbered<Vec<u8>>,
     formulas: Numbered<Vec<(u32, i64)>>,
     functions: Numbered<ExprId>,
     registers: u32,
+    /// The most that one register holds, if there is a bound.
+    fullest_register: Option<u64>,
+    /// The same for the fields of one event.
+    fullest_event: Option<u64>,
 }
 
 pub(crate) struct Nfa {
@@ -151,10 +144,6 @@ pub(crate) struct Nfa {
     idle: Option<u32>,
     /// How much of that input the lookbehinds have to see.
     reach: usize,
-    /// The most that one register holds, if there is a bound.
-    fullest_register: Option<u64>,
-    /// The same for the fields of one event.
-    fullest_event: Option<u64>,
     /// For each node, the next symbols with which it succeeds whatever follows them.
     certain: Vec<Next>,
 }
@@ -162,23 +151,9 @@ pub(crate) struct Nfa {
 impl Nfa {
     const MATCHED: NodeId = NodeId(0);
 
-    /// Fails if a byte expression cannot be shown to be sound.
-    pub(crate) fn new(
-        program: &Program,
-        expr: ExprId,
-        search: Option<&Search>,
-        limits: &Limits,
-    ) -> Result<Self, Diagnostic> {
-        let mut nfa = build::build(program, expr, search, limits)?;
-        nfa.drop_unreached();
-        nfa.certain = nfa.find_certain();
-        nfa.shorten_lookaheads();
-        Ok(nfa)
-    }
-
     /// The most that the fields of one of its own events have, if there is a bound.
     pub(crate) fn fullest_event(&self) -> Option<u64> {
-        self.fullest_event
+        self.tables.fullest_event
     }
 
     /// The functions that it calls.

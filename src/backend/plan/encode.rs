@@ -135,9 +135,13 @@ impl Schedule {
         }
         let (mut lists, mut actions) = (FxHashMap::default(), Catalog::default());
         let mut expected = FxHashMap::default();
-        let is_plain = |id: &usize| matches!(self.kernel_in_tables(*id), Some(Kernel::Search(_, None)));
-        let seeks = (0..self.states.len()).filter(is_plain).find(|&id| self.tunings[id].call == Some(Call::Indexed));
-        let seeks = seeks.filter(|_| self.thinned.is_none()).and_then(|id| self.kernel_in_tables(id));
+        let is_plain =
+            |id: &usize| matches!(self.kernel_in_tables(*id), Some(Kernel::Search(_, None)));
+        let seeks = (0..self.states.len())
+            .filter(is_plain)
+            .find(|&id| self.tunings[id].call == Some(Call::Indexed));
+        let seeks =
+            seeks.filter(|_| self.thinned.is_none()).and_then(|id| self.kernel_in_tables(id));
         seeks.iter().for_each(|&kernel| _ = encoded.kernels.id((kernel.clone(), 0, true)));
         for (id, state) in self.states.iter().enumerate() {
             let is_wide = self.tunings[id].width > 64;

@@ -11,12 +11,12 @@
 //! [`LONGEST`] classes. Too many words are *blurred* into one, which for `GET` and `PUT` would be
 //! `[GP][EU]T`.
 
-use crate::base::ByteSet;
+use crate::base::{ByteSet, sorted_set};
 
 /// The runtime looks at no more of a needle.
 pub(super) const LONGEST: usize = 16;
 /// More words are blurred into one, as each choice in a sequence multiplies them.
-/// Measured: with 4 `log::redact_ipv6` loses 45%, and with 64 `log::redact_secrets` gains 10%.
+/// Measured: with 4, `log::redact_ipv6` loses 45%.
 const MOST_WORDS: usize = 16;
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -59,8 +59,7 @@ pub(super) fn either(words: Vec<Word>) -> Vec<Word> {
         words.into_iter().partition(Word::is_one_character);
     characters.sort_by_key(|word| word.classes.len());
     words.extend(characters.chunk_by(|a, b| a.classes.len() == b.classes.len()).map(blurred));
-    words.sort_unstable();
-    words.dedup();
+    let words = sorted_set(words);
     if words.len() > MOST_WORDS { vec![blurred(&words)] } else { words }
 }
 
@@ -79,9 +78,7 @@ pub(super) fn joined(firsts: &[Word], seconds: &[Word]) -> Vec<Word> {
             Word::new(first.classes.iter().chain(&second.classes).copied(), second.is_whole)
         }));
     }
-    words.sort_unstable();
-    words.dedup();
-    words
+    sorted_set(words)
 }
 
 pub(super) fn cut_short(words: &[Word]) -> Vec<Word> {

@@ -21,10 +21,7 @@
 use std::collections::VecDeque;
 use std::hash::Hash;
 
-use indexmap::IndexMap;
-use rustc_hash::FxBuildHasher;
-
-use crate::base::{Budget, Digraph, Exhausted};
+use crate::base::{BreadthFirst, Budget, Digraph, Exhausted};
 
 /// Paths start at node 0 and end at the goal, which no arc leaves.
 pub(super) struct Graph<Label> {
@@ -49,11 +46,11 @@ pub(super) fn zero_path<Label: Copy, Memory: Copy + Eq + Hash>(
     let Some(goal) = graph.goal else { return Ok(None) };
     let components = Components::new(graph, goal);
     let (down, up) = (Slope::new(&components, 1, budget)?, Slope::new(&components, -1, budget)?);
-    let search = Search { graph, goal, memory, remember };
+    let finder = PathFinder { graph, goal, memory, remember };
     let add = |allowed: &dyn Fn(usize, i64) -> bool, budget: &mut Budget| {
         let advance =
             |sum, arc: &Arc<Label>| Some(sum + arc.weight).filter(|&sum| allowed(arc.target, sum));
-        search.run(0, advance, |sum| sum == 0, budget)
+        finder.run(0, advance, |sum| sum == 0, budget)
     };
     for (avoided, other) in [(&down, &up), (&up, &down)] {
         let allowed = |node, sum| avoided.allows_directly(node, sum) && other.allows(node, sum);
@@ -70,14 +67,14 @@ pub(super) fn zero_path<Label: Copy, Memory: Copy + Eq + Hash>(
         let met = [0, 1].map(|side| met[side] || slopes[side].inside[node]);
         (0..2).all(|side| met[side] || slopes[side].ahead[node]).then_some((sum, period, met))
     };
-    match search.run((0, 0, [false; 2]), advance, |(sum, ..)| sum == 0, budget)? {
+    match finder.run((0, 0, [false; 2]), advance, |(sum, ..)| sum == 0, budget)? {
         // There is a path, so a search with no bound on the sum ends.
         Some(_) => add(&|node, sum| down.allows(node, sum) && up.allows(node, sum), budget),
         None => Ok(None),
     }
 }
 
-struct Search<'a, Label, Memory, Remember> {
+struct PathFinder<'a, Label, Memory, Remember> {
     graph: &'a Graph<Label>,
     goal: usize,
     memory: Memory,
@@ -85,7 +82,7 @@ struct Search<'a, Label, Memory, Remember> {
 }
 
 impl<Label: Copy, Memory: Copy + Eq + Hash, Remember: Fn(Memory, &Label) -> Option<Memory>>
-    Search<'_, Label, Memory, Remember>
+    PathFinder<'_, Label, Memory, Remember>
 {
     /// A shortest path along which `advance` takes the count from `first` to one that is `done`.
     fn run<Count: Copy + Eq + Hash>(
@@ -95,25 +92,20 @@ impl<Label: Copy, Memory: Copy + Eq + Hash, Remember: Fn(Memory, &Label) -> Opti
         done: impl Fn(Count) -> bool,
         budget: &mut Budget,
     ) -> Result<Option<Vec<Label>>, Exhausted> {
-        let mut found: IndexMap<_, Option<(usize, &Label)>, FxBuildHasher> =
-            IndexMap::from_iter([((0, self.memory, first), None)]);
-        let mut next = 0;
-        while let Some((&(node, memory, count), &arrival)) = found.get_index(next) {
+        let mut search = BreadthFirst::new([(0, self.memory, first)]);
+        while let Some(here @ (node, memory, count)) = search.visit() {
             if node == self.goal && done(count) {
-                let arrivals = std::iter::successors(arrival, |&(from, _)| found[from]);
-                let backwards: Vec<Label> = arrivals.map(|(_, &label)| label).collect();
-                return Ok(Some(backwards.into_iter().rev().collect()));
+                return Ok(Some(search.path_to(&here).into_iter().copied().collect()));
             }
             for arc in &self.graph.arcs[node] {
                 if let Some(count) = advance(count, arc)
                     && let Some(memory) = (self.remember)(memory, &arc.label)
                 {
-                    found.entry((arc.target, memory, count)).or_insert(Some((next, &arc.label)));
+                    search.reach((arc.target, memory, count), &arc.label);
                 }
             }
             budget.spend(1 + self.graph.arcs[node].len() / 2)?;
-            budget.store(found.len())?;
-            next += 1;
+            budget.store(search.len())?;
         }
         Ok(None)
     }

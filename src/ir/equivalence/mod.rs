@@ -10,31 +10,24 @@
 //!
 //! After `a`, `ab`, `abb` and so on, the second is always ahead by `y`, and on `c` the first makes
 //! that up. If both sides write in input order, as here, each state of the product allows just one
-//! such [`lead`] of one output over the other.
+//! such [`delay`] between the outputs.
 //!
 //! `r"[ab]"*` and `rev<r"[ab]">` do not both write in input order. Then the lengths are compared in
 //! the same way. They agree, so [`mismatch`] looks for one position that holds two different
 //! letters, and finds one on `ba`.
 
 mod counter;
-mod lead;
+mod delay;
 mod mismatch;
 mod product;
 #[cfg(test)]
 mod tests;
 
 use super::domain;
-use crate::base::{Budget, Exhausted, Letter};
+use crate::base::{Budget, Exhausted};
 use crate::ir::Automaton;
+pub(crate) use product::Difference;
 use product::Product;
-
-/// An input, and what each side makes of it: an output, or `None` for a rejection.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Difference {
-    pub(crate) input: Vec<u8>,
-    pub(crate) left: Option<Vec<Letter>>,
-    pub(crate) right: Option<Vec<Letter>>,
-}
 
 /// An input on which two functional automata differ, or `None` if they are equal on all.
 pub(crate) fn compare(
@@ -67,9 +60,9 @@ fn differing_runs(
         return Ok(None);
     }
     if product.sides.iter().all(Automaton::is_one_way) {
-        return lead::compare_words(&product, budget);
+        return delay::compare_words(&product, budget);
     }
-    match lead::compare_lengths(&product, budget)? {
+    match delay::compare_lengths(&product, budget)? {
         None => mismatch::find(&product, budget),
         found => Ok(found),
     }

@@ -12,12 +12,16 @@
 //! 3 end   -> 4
 //! ```
 
-use indexmap::IndexSet;
-use rustc_hash::FxBuildHasher;
-
-use super::Difference;
-use crate::base::{Budget, ByteMap, ByteSet, Exhausted};
+use crate::base::{Budget, ByteMap, ByteSet, Exhausted, Letter, Numbered};
 use crate::ir::{Automaton, Item, Run, Start, State, StateId, Transition, Word};
+
+/// An input, and what each side makes of it: an output, or `None` for a rejection.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Difference {
+    pub(crate) input: Vec<u8>,
+    pub(crate) left: Option<Vec<Letter>>,
+    pub(crate) right: Option<Vec<Letter>>,
+}
 
 /// Two trimmed automata with the same states and transitions but for the fills. Starting and ending
 /// are transitions too, which read a dummy byte, so each path runs from state 0 to the one state
@@ -47,7 +51,7 @@ type Links<'a> = Vec<Vec<Link<'a>>>;
 /// The pairs of states that a search has found, and for each its pairs of links with the pair
 /// that they lead to.
 struct Pairs {
-    states: IndexSet<[usize; 2], FxBuildHasher>,
+    states: Numbered<[usize; 2]>,
     links: Vec<Vec<([u32; 2], usize)>>,
 }
 
@@ -155,7 +159,7 @@ impl Pairs {
         mut allowance: usize,
         budget: &mut Budget,
     ) -> Result<Option<Self>, Exhausted> {
-        let mut pairs = Self { states: IndexSet::from_iter([[root; 2]]), links: Vec::new() };
+        let mut pairs = Self { states: Numbered::from_iter([[root; 2]]), links: Vec::new() };
         let mut stored = 0;
         while let Some(&[left, right]) = pairs.states.get_index(pairs.links.len()) {
             let mut joint = Vec::new();

@@ -264,6 +264,7 @@ impl Sieve {
 
     #[inline(always)]
     fn by_side(classes: &[Class; 2], vector: impl Vector, block: Bytes64, sides: [u64; 2]) -> u64 {
-        vector.members(block, &classes[0]) & sides[0] | vector.members(block, &classes[1]) & sides[1]
+        vector.members(block, &classes[0]) & sides[0]
+            | vector.members(block, &classes[1]) & sides[1]
     }
 }

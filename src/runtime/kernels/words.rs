@@ -136,9 +136,9 @@ impl Words {
             while let (..Hits::BLOCKS, Some(blocks)) =
                 (count, rest[64 * count..].first_chunk::<192>())
             {
-                let hits = self.changed.mask(vector, first(blocks));
+                let hits = vector.members(first(blocks), &self.changed);
                 let is_dense = Self::STEP_COST * hits.count_ones() as usize > 64;
-                if is_dense || self.stops.mask(vector, first(blocks)) != 0 {
+                if is_dense || vector.members(first(blocks), &self.stops) != 0 {
                     break;
                 }
                 (space.masks[count], space.starts[count]) =

@@ -12,7 +12,7 @@
 //! the run from 2   is in the noted state at 64, and fails there
 //! ```
 
-use super::{Cache, Symbols, Variant, could_allocate, flag, make_room};
+use super::{Cache, State, Symbols, Variant, could_allocate, flag, make_room};
 
 #[cfg(not(untwist_no_std))]
 type Answers = std::collections::BTreeMap<(u64, Vec<u32>), bool>;
@@ -48,7 +48,7 @@ pub(crate) struct Cursors {
 impl Cursors {
     // A run over old ground goes up to this far before it can find an answer. A shorter interval
     // takes more memory.
-    // Measured: a long lookahead loses 67% at 16, and gains 76% at 256.
+    // Measured: 256 halves the work for a lookahead of fixed length, and adds 40% for one to `\n`.
     const INTERVAL: u64 = 64;
     /// How much is noted between two checks that there is memory for it.
     const RATION: usize = 1 << 20;
@@ -137,7 +137,7 @@ impl Cursors {
                 known
             }
         };
-        let answer = Variant::Answered(2 * run.lookahead + u32::from(matches));
+        let answer = Variant::Answered(State::answer(run.lookahead, matches));
         self.answers.extend(run.trail.drain(..).map(|key| (key, matches)));
         self.ahead.pop();
         let waiting = self.ahead.last_mut().unwrap_or(&mut self.main);

@@ -26,7 +26,7 @@ use super::{Cache, Class, Job, Level, Origin, Transition, Vector, filled, flag};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Entry {
-    /// Where its step starts in the cache, or on the way back where its acts do.
+    /// Where its step starts in the cache, or on the way back where its commands do.
     pub(super) index: u32,
     /// The position of its byte, counted from [`Log::origin`].
     pub(super) at: u32,
@@ -46,23 +46,19 @@ pub(crate) struct Log {
 
 impl Log {
     /// So many entries stay in the first-level cache beside the rows.
-    /// Measured: the speed is the same at a quarter and at four times.
     const FULL: usize = 768;
     /// As many as x86-64 has registers for.
     /// Measured: `access_log` loses 33% with 1, and 16% with 24.
     const STRANDS: usize = 6;
     /// The length of one. It is no power of two, so that they do not compete for the cache's sets.
-    /// Measured: four times as long gains at most 6%.
     const STRAND: usize = 2112;
     const SPAN: usize = Self::STRANDS * Self::STRAND;
     /// How far the end of a line is looked for.
-    /// Measured: with 128 `access_log` loses 14%, and 2,048 gains nothing.
+    /// Measured: with 128, `access_log` loses 14%.
     const LINE: usize = 512;
     /// So a program whose guesses are all wrong walks at most a fifth of its input in vain.
-    /// Measured: the speed is the same at a quarter and at four times.
     const LONGEST_REST: usize = 5 * Self::SPAN;
     /// The longest walk in one strand.
-    /// Measured: the speed is the same at a quarter and at four times.
     const ALONE: usize = 1024;
     const ROOM_ALONE: usize = (Self::FULL + Self::ALONE + 1).next_power_of_two();
     const ROOM_IN_STRANDS: usize = Self::FULL + Self::LINE + Self::SPAN + 1;
@@ -109,7 +105,7 @@ impl Log {
     // Inlined, it keeps `row` on the stack, which costs a Zen 2 up to a quarter of its speed.
     #[inline(never)]
     fn alone(&mut self, cache: &Cache, row: u32, input: &[u8], at: usize) -> (u32, usize) {
-        let (rows, columns) = (&cache.rows[..], &cache.net.columns);
+        let (rows, columns) = (&cache.rows[..], &cache.nfa.columns);
         let (log, mut length, mut row) =
             (&mut self.entries[..Self::ROOM_ALONE], self.length, row as usize);
         let (input, mut at) = (&input[self.origin..], at - self.origin);
@@ -215,7 +211,7 @@ impl Job for Gathering<'_> {
             for (flag, &step) in flags.iter_mut().zip(steps) {
                 *flag = if step == 0 { 0 } else { u8::MAX };
             }
-            let mut taken = Class::vector.members(flags, NOT_ASCII);
+            let mut taken = vector.members(flags, &Class::NOT_ASCII);
             for entry in &mut entries[count..][..taken.count_ones() as usize] {
                 let offset = taken.trailing_zeros() % 64;
                 *entry = Entry { index: steps[offset as usize], at: at + offset };
@@ -227,8 +223,8 @@ impl Job for Gathering<'_> {
     }
 }
 
-/// Goes back through `log` from one of its last groups. Gives the first group, and the acts on the
-/// way, which take the places of the steps.
+/// Goes back through `log` from one of its last groups. Gives the first group, and the commands
+/// on the way, which take the places of the steps.
 #[inline(never)]
 pub(super) fn trace_back<'l>(
     log: &'l mut [Entry],
@@ -238,9 +234,9 @@ pub(super) fn trace_back<'l>(
     let mut first = log.len();
     for index in (0..log.len()).rev() {
         let Entry { index: step, at } = log[index];
-        let Origin { parent, acts } = steps[step as usize + 1 + group];
-        log[first - 1] = Entry { index: acts, at };
-        (group, first) = (parent as usize, first - usize::from(acts != 0));
+        let Origin { parent, start } = steps[step as usize + 1 + group];
+        log[first - 1] = Entry { index: start, at };
+        (group, first) = (parent as usize, first - usize::from(start != 0));
     }
     (group, &mut log[first..])
 }

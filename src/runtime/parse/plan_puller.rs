@@ -114,7 +114,10 @@ impl<'a, M: Yielding> Puller<'a> for PlanPuller<'a, M> {
 
     #[inline]
     fn pull(&mut self, feed: &mut Feed<'_>, text: Text<'_>) -> Pulled<'a> {
-        let tables = self.machine.own_tables();
+        let (tables, registers) = (self.machine.own_tables(), &self.registers);
+        if feed.at == feed.input.len() && !tables.jumps_in(registers.state) && !registers.is_lost {
+            return Ok(None);
+        }
         self.run_tables(feed, text, |registers, source, output| {
             tables.run_beyond::<M, true>(M::ENTRIES, Portable, registers, source, output)
         })

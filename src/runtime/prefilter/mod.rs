@@ -1,4 +1,4 @@
-//! Literal search: finds the stretches of input in which a match may start.
+//! The prefilter: finds the stretches of input in which a match may start.
 //!
 //! Every match of `[a-z]{1,8}@example` has the *needle* `@example`, after a *lead* of 1 to 8
 //! letters. In `to: bob@example.org`, the needle is found at 7, so a match can only start at 4, 5
@@ -11,6 +11,7 @@
 mod allowed;
 mod bucketed;
 mod hashed;
+mod needle;
 mod needles;
 mod prefiltered;
 
@@ -21,7 +22,8 @@ use super::{
 use allowed::Allowed;
 use bucketed::Bucketed;
 use hashed::Hashed;
-use needles::{Needle, Needles, Spelling, first_word};
+use needle::{Needle, Spelling, first_word};
+use needles::Needles;
 pub(crate) use prefiltered::{Prefilter, Prefiltered};
 
 /// What stands between the start of a match and its needle.
@@ -63,7 +65,6 @@ pub(crate) struct Gates {
 impl Gates {
     pub(super) const ALL: u64 = u64::MAX;
     /// Spans this close are joined: closing a gate and opening it again costs more.
-    /// Measured: the speed is the same with 2 and with 32.
     const NEAR: usize = 8;
 
     pub(super) fn new(text: &str) -> Self {

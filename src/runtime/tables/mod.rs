@@ -4,14 +4,14 @@
 //! that a macro need not compile the engines that it only copies.
 
 mod fields;
-mod net;
+mod nfa;
 mod packed;
 mod plan;
 mod runs;
 mod watch;
 
 pub(crate) use fields::{FieldCheck, Form, Value};
-pub(crate) use net::{deed, formula, kind, to};
+pub(crate) use nfa::{Action, action, formula, head, kind, to};
 pub(crate) use packed::{Packed, Symbols};
 pub(crate) use plan::{At, Instruction, Lookup, Operand, row};
 pub(crate) use runs::run_table;

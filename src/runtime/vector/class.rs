@@ -3,10 +3,10 @@
 /// A set of bytes, in each of the forms that some way of testing it needs.
 #[derive(Clone, Copy)]
 pub(crate) struct Class {
-    /// A bit for each member.
-    pub(super) bits: [u8; 32],
     /// The other fields describe the complement.
     pub(super) negated: bool,
+    /// A bit for each byte.
+    pub(super) bits: [u8; 32],
     /// The first and last byte of each range, for as many as fit.
     pub(super) ranges: [[u8; 2]; 8],
     pub(super) range_count: usize,
@@ -34,13 +34,13 @@ impl Class {
     pub(crate) const fn new(ranges: &[u8], negated: bool) -> Self {
         let (mut kept, mut bitmap, mut by_nibble) = ([[0; 2]; 8], [[0; 16]; 2], [0xFF; 16]);
         let (mut is_ascii, mut distinct, mut index) = (true, true, 0);
-        let mut bits = [if negated { 0xFF } else { 0 }; 32];
+        let mut bits = [0; 32];
         while index < ranges.len() {
             kept[index / 2 % 8] = [ranges[index], ranges[index + 1]];
             let mut byte = ranges[index] as usize;
             while byte <= ranges[index + 1] as usize {
                 bitmap[byte >> 7][byte & 15] |= 1 << (byte >> 4 & 7);
-                bits[byte >> 3] ^= 1 << (byte & 7);
+                bits[byte >> 3] |= 1 << (byte & 7);
                 is_ascii &= byte < 0x80;
                 distinct &= by_nibble[byte & 15] == 0xFF;
                 by_nibble[byte & 15] = byte as u8;
@@ -63,7 +63,7 @@ impl Class {
     /// Whether `byte` is in the ranges, before any negation.
     #[inline(always)]
     pub(super) const fn lists(&self, byte: u8) -> bool {
-        self.bitmap[byte as usize >> 7][byte as usize & 15] >> (byte >> 4 & 7) & 1 == 1
+        self.bits[byte as usize >> 3] >> (byte & 7) & 1 == 1
     }
 
     #[inline(always)]
@@ -73,7 +73,7 @@ impl Class {
 
     #[inline(always)]
     pub(crate) const fn has(&self, byte: u8) -> bool {
-        self.bits[byte as usize >> 3] >> (byte & 7) & 1 == 1
+        self.lists(byte) != self.negated
     }
 
     /// Where the input from `start` to `end` ends without the members at its end.

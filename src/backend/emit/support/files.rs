@@ -50,27 +50,28 @@ pub(super) const TABLE: [&str; 2] = [
 ];
 pub(super) const CHAIN: [&str; 2] =
     [include_str!("../../../runtime/chain.rs"), include_str!("../../../runtime/located.rs")];
-pub(super) const SEARCH: [&str; 8] = [
+pub(super) const SEARCH: [&str; 9] = [
     include_str!("../../../runtime/tables/packed.rs"),
     include_str!("../../../runtime/pool.rs"),
     include_str!("../../../runtime/prefilter/mod.rs"),
     include_str!("../../../runtime/prefilter/allowed.rs"),
     include_str!("../../../runtime/prefilter/bucketed.rs"),
     include_str!("../../../runtime/prefilter/hashed.rs"),
+    include_str!("../../../runtime/prefilter/needle.rs"),
     include_str!("../../../runtime/prefilter/needles.rs"),
     include_str!("../../../runtime/prefilter/prefiltered.rs"),
 ];
 pub(super) const LAZY: [&str; 11] = [
-    include_str!("../../../runtime/tables/net.rs"),
+    include_str!("../../../runtime/tables/nfa.rs"),
     include_str!("../../../runtime/lazy/mod.rs"),
-    include_str!("../../../runtime/lazy/net.rs"),
+    include_str!("../../../runtime/lazy/nfa.rs"),
     include_str!("../../../runtime/lazy/state.rs"),
-    include_str!("../../../runtime/lazy/stroke.rs"),
+    include_str!("../../../runtime/lazy/command.rs"),
     include_str!("../../../runtime/lazy/cache.rs"),
     include_str!("../../../runtime/lazy/log.rs"),
     include_str!("../../../runtime/lazy/ahead.rs"),
     include_str!("../../../runtime/lazy/history.rs"),
-    include_str!("../../../runtime/lazy/scribe.rs"),
+    include_str!("../../../runtime/lazy/executor.rs"),
     include_str!("../../../runtime/nested.rs"),
 ];
 pub(super) const CLOCK: &str = include_str!("../../../runtime/lazy/clock.rs");

@@ -6,9 +6,9 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::backend::rarity::share_of_ascii_text;
 use crate::backend::plan::state::in_order;
 use crate::backend::plan::{Arm, Catalog, Op, Piece, Span, State, reverse_postorder};
+use crate::backend::rarity::share_of_ascii_text;
 use crate::base::{ByteMap, ByteSet, refine};
 
 /// A search for bytes that are rarer than this beats a table for all, in a loop that is often left.

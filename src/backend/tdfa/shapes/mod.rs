@@ -244,4 +244,3 @@ impl<'a> Explorer<'a> {
         states.unzip()
     }
 }
-

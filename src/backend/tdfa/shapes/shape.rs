@@ -109,4 +109,3 @@ impl Maps {
         &self.all[id as usize]
     }
 }
-

@@ -179,7 +179,9 @@ impl<const FOR_DATA: bool> Vector for Avx512<FOR_DATA> {
             let bitmap = _mm512_broadcast_i64x4(transmute::<[u8; 32], __m256i>(class.bits));
             let row = _mm512_permutexvar_epi8(_mm512_srli_epi16::<3>(register(&block)), bitmap);
             let bits = _mm512_set1_epi64(0x8040_2010_0804_0201_u64 as i64);
-            _mm512_test_epi8_mask(row, _mm512_permutexvar_epi8(register(&block), bits))
+            let listed =
+                _mm512_test_epi8_mask(row, _mm512_permutexvar_epi8(register(&block), bits));
+            listed ^ u64::from(class.negated).wrapping_neg()
         }
     }
 

@@ -13,8 +13,8 @@
 //!         the last reset before it, from where the arms go on
 //! ```
 
-use crate::backend::rarity::share_of_ascii_text;
 use crate::backend::plan::{Arm, Op, RareBytes, State};
+use crate::backend::rarity::share_of_ascii_text;
 use crate::base::ByteSet;
 
 /// The most states that may lie between a reset and a rare byte. It bounds compile time.
