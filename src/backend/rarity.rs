@@ -1,5 +1,7 @@
 //! How common bytes are, in text and logs.
 
+use std::sync::OnceLock;
+
 use crate::base::ByteSet;
 
 /// Per thousand bytes of English, from `a` to `z`.
@@ -38,7 +40,8 @@ pub(crate) fn share_of_ascii_text(class: ByteSet) -> f64 {
     let is_usual = |byte: u8| byte.is_ascii_graphic() || byte.is_ascii_whitespace();
     let weight = |byte: u8| if is_usual(byte) { 8 * per_thousand(byte) } else { 1 };
     let total = |bytes: ByteSet| f64::from(bytes.iter().map(weight).sum::<u32>());
-    total(class) / total(ByteSet::ALL)
+    static ALL: OnceLock<f64> = OnceLock::new();
+    total(class) / ALL.get_or_init(|| total(ByteSet::ALL))
 }
 
 /// The share of positions at which the classes stand in a row.

@@ -1,12 +1,12 @@
 //! Runs a plan from tables: for `untwistc run`, and for the states that are not worth code.
 //!
-//! `("ab" => "X")*` has two states and three classes of bytes. A row is then 6 words, so the rows
-//! start at 0 and 6. Leaving out their headers:
+//! `("ab" => "X")*` has two states and three classes of bytes. A row is then 8 words, so the rows
+//! start at 0 and 8. Leaving out their headers:
 //!
 //! ```text
 //! row   a      b            other        action 0: write "X", and go to row 0
-//! 0     6      NONE         NONE
-//! 6     NONE   ACTION + 0   NONE
+//! 0     8      NONE         NONE
+//! 8     NONE   ACTION + 0   NONE
 //! ```
 //!
 //! An arm that does nothing, as on `a`, is only its target. Any other names an
@@ -16,9 +16,9 @@
 //! for each arm, and shares with other rows the list of which arm takes each class.
 
 use super::{
-    At, Buffer, Chars, Class, FieldText, Found, Grouping, Hits, Index, Instruction, Layout, Lookup,
-    Machine, Map, Operand, Output, RareBytes, Registers, Runs, Search, Sieve, Slot, Source, Stop,
-    Style, Vector, Window, Words, find_far, row,
+    Chars, Class, FieldText, Found, Grouping, Hits, Index, Instruction, Layout, Machine, Map,
+    Output, RareBytes, Registers, Runs, Search, Sieve, Slot, Source, Stop, Vector, Window, Words,
+    find_far, row,
 };
 
 pub(crate) enum Kernel<'a> {
@@ -75,14 +75,9 @@ pub(crate) struct Tables<'a> {
 
 /// One of the groups of `N` words.
 #[inline(always)]
-fn words_at<const N: usize>(table: &[u8], index: usize) -> [usize; N] {
+pub(super) fn words_at<const N: usize>(table: &[u8], index: usize) -> [usize; N] {
     let words: &[[u8; 4]; N] = &table.as_chunks().0.as_chunks().0[index];
     core::array::from_fn(|index| u32::from_le_bytes(words[index]) as usize)
-}
-
-#[inline(always)]
-fn position(marks: &[usize], At(mark, back): At) -> usize {
-    marks[mark as usize] - back as usize
 }
 
 impl<'a> Tables<'a> {
@@ -101,193 +96,6 @@ impl<'a> Tables<'a> {
     #[inline(always)]
     pub(super) fn jumps_in(&self, state: usize) -> bool {
         (row::ACTION..row::SEEK).contains(&self.entry(self.row_of(state) + row::KERNEL))
-    }
-
-    /// The bytes of an operand that is a text, a word or the byte just read.
-    #[inline(always)]
-    fn bytes_of<'i>(&self, operand: Operand, row: usize, input: &'i [u8], at: usize) -> &'i [u8]
-    where
-        'a: 'i,
-    {
-        match operand {
-            Operand::Text(start, length) => &self.text[start as usize..][..length as usize],
-            Operand::Word(Lookup(start, width, columns, first)) => {
-                let column = first.map_or(0, |first| usize::from(input[at - 1] - first));
-                let (index, width) = (row * usize::from(columns) + column, usize::from(width));
-                let word = &self.text[start as usize + index * width..][..width];
-                &word[..usize::from(word[width - 1])]
-            }
-            Operand::Span(_, _, Some(map), _) => {
-                &self.maps[map as usize].table[usize::from(input[at - 1])..][..1]
-            }
-            _ => &input[at - 1..at],
-        }
-    }
-
-    /// Takes an action in the row `here`, and moves that on.
-    #[inline(always)]
-    fn act<M: Machine, const YIELDS: bool>(
-        &self,
-        action: u32,
-        (here, at): (&mut usize, &mut usize),
-        registers: &mut Registers<M>,
-        source: &Source<'_>,
-        out: &mut Output<'_>,
-    ) -> Option<Found> {
-        let [first, end, target] = words_at(self.actions, (action - row::ACTION) as usize);
-        let (input, before) = (source.input, core::mem::replace(here, target));
-        let marks = registers.marks.as_mut();
-        marks[self.counts[0] - 1] = *at;
-        for instruction in &self.code[first..end] {
-            if let Instruction::Set(mark, to) = *instruction {
-                marks[mark as usize] = position(marks, to);
-                continue;
-            }
-            if let Instruction::CopyThen(from, to, start, length) = *instruction {
-                out.copy::<64>(source, input, position(marks, from), position(marks, to));
-                out.room::<16>().copy_from_slice(&self.text[start as usize..][..16]);
-                out.advance(length as usize);
-                continue;
-            }
-            match *instruction {
-                Instruction::CopyLong(from, to) => {
-                    out.copy::<128>(source, input, position(marks, from), position(marks, to));
-                }
-                Instruction::Write(Operand::Text(start, length @ ..=16)) => {
-                    out.room::<16>().copy_from_slice(&self.text[start as usize..][..16]);
-                    out.advance(length as usize);
-                }
-                Instruction::Write(Operand::Event(event)) => out.event(event),
-                Instruction::Write(Operand::Span(from, to, map, reversed)) => {
-                    match (position(marks, from), position(marks, to), map.map(|it| it as usize)) {
-                        (from, to, Some(map)) if to - from == 1 => {
-                            out.put(&[self.maps[map].table[usize::from(input[from])]]);
-                        }
-                        (from, to, None) if reversed => out.reverse(source, input, from, to),
-                        (from, to, map) => out.span(source, from, to, Style(map, reversed)),
-                    }
-                }
-                #[cfg(not(untwist_no_buffers))]
-                Instruction::Write(Operand::Buffer(buffer)) => {
-                    out.empty_buffer(&mut registers.buffers.as_mut()[buffer as usize]);
-                }
-                #[cfg(not(untwist_no_parsers))]
-                Instruction::Write(Operand::Field(field)) => {
-                    registers.fields.as_mut()[field as usize].write_to(
-                        input,
-                        registers.is_lost,
-                        out,
-                    );
-                }
-                Instruction::Write(word) => out.put(self.bytes_of(word, registers.row, input, *at)),
-                Instruction::SetRow(rows) => {
-                    let digits = self.bytes_of(Operand::Word(rows), registers.row, input, *at);
-                    registers.row = digits.iter().rfold(0, |row, &it| row << 8 | usize::from(it));
-                }
-                Instruction::Count if registers.count > 0 => {
-                    (registers.count, *here) = (registers.count - 1, before);
-                    break;
-                }
-                Instruction::SetCount(count) => registers.count = count as usize,
-                Instruction::Back(to) => *at = position(marks, to),
-                Instruction::Count | Instruction::Set(..) | Instruction::CopyThen(..) => {}
-                #[cfg(not(untwist_no_buffers))]
-                Instruction::Append(..) | Instruction::Clear(_) | Instruction::Swap(..) => {
-                    self.on_buffers(instruction, marks, registers.buffers.as_mut(), source);
-                }
-                #[cfg(not(untwist_no_parsers))]
-                Instruction::Open(field, start) if YIELDS => {
-                    registers.fields.as_mut()[field as usize].open_at(position(marks, start));
-                }
-                #[cfg(not(untwist_no_parsers))]
-                Instruction::Close(field, end) if YIELDS => {
-                    registers.fields.as_mut()[field as usize].to = position(marks, end);
-                }
-                #[cfg(not(untwist_no_parsers))]
-                Instruction::Reopen(field, start) if YIELDS => {
-                    let field = &mut registers.fields.as_mut()[field as usize];
-                    field.reopen_at(input, position(marks, start), &mut registers.is_lost);
-                }
-                #[cfg(not(untwist_no_parsers))]
-                Instruction::Extend(into, Operand::Field(from)) if YIELDS => {
-                    let (fields, pair) =
-                        (registers.fields.as_mut(), [into, from].map(|it| it as usize));
-                    FieldText::join_up(fields, pair, input, &mut registers.is_lost);
-                }
-                #[cfg(not(untwist_no_parsers))]
-                Instruction::Extend(field, word) if YIELDS => {
-                    let word = self.bytes_of(word, registers.row, input, *at);
-                    registers.fields.as_mut()[field as usize].add(
-                        input,
-                        word,
-                        &mut registers.is_lost,
-                    );
-                }
-                #[cfg(not(untwist_no_parsers))]
-                Instruction::SwapFields(one, other) if YIELDS => {
-                    registers.fields.as_mut().swap(one as usize, other as usize);
-                }
-                #[cfg(not(untwist_no_parsers))]
-                Instruction::StampStart(stamp, to) if YIELDS => {
-                    registers.stamps.as_mut()[stamp as usize] =
-                        source.start_at(position(marks, to));
-                }
-                #[cfg(not(untwist_no_parsers))]
-                Instruction::StampEnd(stamp, to) if YIELDS => {
-                    registers.stamps.as_mut()[stamp as usize] = source.end_at(position(marks, to));
-                }
-                #[cfg(not(untwist_no_parsers))]
-                Instruction::SwapStamps(one, other) if YIELDS => {
-                    registers.stamps.as_mut().swap(one as usize, other as usize);
-                }
-                #[cfg(not(untwist_no_parsers))]
-                Instruction::Yield(event, from, to, start, end) if YIELDS => {
-                    registers.yielded = from as usize;
-                    for &field in &self.lists[from as usize..to as usize] {
-                        let field = &mut registers.fields.as_mut()[field as usize];
-                        field.make_whole(input, &mut registers.is_lost);
-                    }
-                    let stamps = registers.stamps.as_mut();
-                    let start = start.map_or(source.start_at(*at), |it| stamps[it as usize]);
-                    let end = end.map_or(source.end_at(*at), |it| stamps[it as usize]);
-                    return Some(Found { event, start, end, holds: 1 });
-                }
-                #[cfg(not(untwist_no_parsers))]
-                _ => unreachable!("only a parser has fields"),
-            }
-        }
-        None
-    }
-
-    #[cfg(not(untwist_no_buffers))]
-    #[inline(always)]
-    fn on_buffers(
-        &self,
-        instruction: &Instruction,
-        marks: &[usize],
-        buffers: &mut [Slot],
-        source: &Source<'_>,
-    ) {
-        match *instruction {
-            Instruction::Append(into, Operand::Buffer(from), front) => {
-                Buffer::join(buffers, into as usize, from as usize, front);
-            }
-            Instruction::Append(buffer, operand, front) => {
-                let append = |buffer: &mut Buffer| match operand {
-                    Operand::Span(from, to, map, reversed) => {
-                        let style = Style(map.map(|it| it as usize), reversed);
-                        buffer.span(source, position(marks, from), position(marks, to), style);
-                    }
-                    Operand::Event(event) => buffer.event(event),
-                    text => buffer.put(self.bytes_of(text, 0, &[], 0)),
-                };
-                let buffer = &mut buffers[buffer as usize];
-                if front { buffer.prepend(append) } else { append(buffer) }
-            }
-            Instruction::Clear(buffer) => buffers[buffer as usize].clear(),
-            Instruction::Swap(one, other) => buffers.swap(one as usize, other as usize),
-            _ => {}
-        }
     }
 
     /// As [`Machine::run`], but it also stops when an action leads to one of the first `entries`
@@ -381,11 +189,17 @@ impl<'a> Tables<'a> {
             let jumps = YIELDS && (row::ACTION..row::SEEK).contains(&entry);
             if !jumps {
                 let Some(&byte) = input.get(at) else { break Stop::Paused };
-                let mut column = usize::from(self.classes[usize::from(byte)]);
-                if YIELDS {
-                    column = self.choices[self.entry(here + row::CHOICES) as usize + column].into();
+                let likely = self.entry(here + row::LIKELY);
+                if byte.wrapping_sub(likely as u8) <= (likely >> 8) as u8 {
+                    entry = self.entry(here + row::LIKELY_ENTRY);
+                } else {
+                    let mut column = usize::from(self.classes[usize::from(byte)]);
+                    if YIELDS {
+                        column =
+                            self.choices[self.entry(here + row::CHOICES) as usize + column].into();
+                    }
+                    entry = self.entry(here + row::HEADER + column);
                 }
-                entry = self.entry(here + row::HEADER + column);
                 if entry < row::ACTION {
                     (here, at) = (entry as usize, at + 1);
                     continue;

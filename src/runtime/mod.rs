@@ -33,6 +33,7 @@ mod filter;
 #[cfg(test)]
 mod fixed;
 mod input_file;
+mod instructions;
 mod interpreter;
 #[allow(dead_code, reason = "only generated code has rows of hits, and searches through a call")]
 mod kernels;
@@ -93,6 +94,6 @@ use room::{append_to, could_allocate, make_room};
 pub(crate) use source::{Fields, Note, Style, Target, Token};
 use source::{Gap, Source};
 pub(crate) use stream::{Failure, Stream};
-use tables::{At, Instruction, Lookup, Operand, Packed, Symbols, Watch, row};
+use tables::{At, Copying, Instruction, Lookup, Operand, Packed, Symbols, Watch, row};
 use vector::{Bytes64, Job, Portable, Probe, Vector, first, present};
 pub(crate) use vector::{Class, Grouping, Level, Map};

@@ -19,8 +19,8 @@ rule digits = ("a" => "1" | "b" => "26" | any => "0")*;
 "#;
 const NUMBER: EventId = EventId(4);
 
-/// Each reaches a part of the scanner or its code that random programs seldom do.
-const SHAPED: [&str; 19] = [
+/// Each reaches a part of a plan or its code that random programs seldom do.
+const SHAPED: [&str; 21] = [
     r#"(k:r"[a-z-]+" ":" r" *" v:r"[^\r\n]*?" r"[ \t]*" "\r\n" => @Pair(k, v))* ~"\r\n""#,
     r#"longest<"if" => @Mark | "iffy" => @Mark @Mark | t:r"[a-z_][a-z0-9_]*" => @Word(t)
         | n:r"[0-9]+" => @Number(n) | t:r"[0-9]+\.[0-9]+|\.\.\.|[.<]|<<=" => @Text(t) | ~r"\s+">*"#,
@@ -41,6 +41,8 @@ const SHAPED: [&str; 19] = [
     r#"(k:r"[a-z]*" "=" v:r"[a-z#]*" "\n" => v "," k ",")* |> (t:r"[a-z]*" "," => @Text(t))*"#,
     r#"(h:r"[a-z]*" "\n" => "<" h h ",") any* |> (t:r"[a-z<]*" "," => @Text(t))*"#,
     r#"~r"[ab]{2}" any* |> decoded<(t:r"[a-z]+" => @Text(t) | n:r"[0-9]+" "," => @Number(n))*>"#,
+    r#"(t:(r"[^%;]" | "%" h:r"[0-9]" l:r"[0-9]" => { (h & 15) << 4 | l & 15 })* ";" => @Text(t))*"#,
+    r#"(r"[^<]" | "<" t:r"[^>]{0,300}" ">" => @Text(t) | ("<<" => @Mark) r"[^\n]*\n")*"#,
 ];
 
 /// An event, the text of its fields, and its span.

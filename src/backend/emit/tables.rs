@@ -31,7 +31,7 @@ pub(super) fn value(encoded: &Encoded, maps: TokenStream) -> TokenStream {
             rows: #rows,
             choices: #choices,
             actions: #actions,
-            code: { use {Instruction::*, Operand::*}; &#code },
+            code: { use {Copying::*, Instruction::*, Operand::*}; &#code },
             text: #text,
             lists: &#lists,
             layouts: &[#(#layouts),*],

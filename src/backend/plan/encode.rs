@@ -1,15 +1,17 @@
 //! A schedule as the data that the runtime's interpreter executes.
 
 use std::hash::Hash;
+use std::ops::RangeInclusive;
 
 use rustc_hash::FxHashMap;
 
 use super::kernel::Kernel;
 use super::op::{Base, Op, Piece, Position, Table};
 use super::schedule::{Call, Schedule};
-use super::state::{Arm, Layout, Pending};
+use super::state::{Arm, Layout, Pending, State};
+use crate::backend::rarity::share_of_ascii_text;
 use crate::base::{ByteMap, ByteSet};
-use crate::runtime::tables::{At, Instruction, Lookup, Operand, row};
+use crate::runtime::tables::{At, Copying, Instruction, Lookup, Operand, row};
 
 /// Numbers distinct values in order of appearance.
 #[derive(Clone)]
@@ -103,6 +105,23 @@ fn little_endian(words: impl IntoIterator<Item = u32>) -> impl Iterator<Item = u
     words.into_iter().flat_map(u32::to_le_bytes)
 }
 
+/// A range of one arm, and that arm, if nearly all bytes that the state is to read are in it. A
+/// test for that can be predicted, where a lookup has to wait for the byte. Otherwise it is a byte
+/// that text does not have.
+fn likely_bytes(state: &State, id: usize, has_a_kernel: bool) -> (RangeInclusive<u8>, usize) {
+    let skipped = if has_a_kernel { state.idle_bytes(id) } else { ByteSet::EMPTY };
+    let all = share_of_ascii_text(state.accepted_bytes() - skipped);
+    let least = all * if has_a_kernel { 0.75 } else { 0.95 };
+    let is_likely =
+        |range: &RangeInclusive<u8>| share_of_ascii_text(range.clone().collect()) >= least;
+    let mut arms = state.arms.iter().enumerate();
+    let likely = arms.find_map(|(index, arm)| {
+        Some(((arm.bytes - skipped).ranges().into_iter().find(is_likely)?, index))
+    });
+    let last = || state.arms.iter().position(|arm| arm.bytes.contains(0xFF));
+    likely.unwrap_or_else(|| (0xFF..=0xFF, last().unwrap_or(state.arms.len())))
+}
+
 impl Schedule {
     /// The kernel that the tables run in a state. They leave an entry as soon as they can.
     fn kernel_in_tables(&self, id: usize) -> Option<&Kernel> {
@@ -169,8 +188,15 @@ impl Schedule {
                     .for_each(|it| choices[usize::from(encoded.classes[usize::from(it)])] = index);
             }
             entries.push(row::NONE);
-            let mut header =
-                [id as u32, unread.filter(|_| state.jump.is_some()).unwrap_or(row::NONE), 0];
+            let (likely, arm) = likely_bytes(state, id, self.kernel_in_tables(id).is_some());
+            let likely = u32::from(*likely.start()) + 256 * (likely.len() as u32 - 1);
+            let mut header = [
+                id as u32,
+                unread.filter(|_| state.jump.is_some()).unwrap_or(row::NONE),
+                0,
+                likely,
+                entries[arm],
+            ];
             if let Some(kernel) = self.kernel_in_tables(id) {
                 let is_second = matches!(kernel, Kernel::Sieve(sieve) if sieve.states[0] != id);
                 let is_indexed = self.tunings[id].call == Some(Call::Indexed);
@@ -222,19 +248,31 @@ impl Encoded {
             let is_owed =
                 matches!(op, Op::Write(Piece::Span(it)) if it.from.base == Base::Unwritten);
             match (self.instruction(op), code.last_mut()) {
-                (Instruction::Write(Operand::Span(from, to, None, false)), _) => {
-                    code.push(if is_wide && is_owed {
-                        Instruction::CopyLong(from, to)
-                    } else {
-                        Instruction::CopyThen(from, to, 0, 0)
-                    });
+                (Instruction::Write(Operand::Span(from, to, None, reversed)), _) => {
+                    let forwards = if is_wide && is_owed { Copying::Long } else { Copying::Short };
+                    code.push(Instruction::Copy(
+                        from,
+                        to,
+                        if reversed { Copying::Reversed } else { forwards },
+                        0,
+                        0,
+                    ));
                 }
-                (
-                    Instruction::Write(Operand::Text(start, length @ ..=16)),
-                    Some(Instruction::CopyThen(_, _, own, own_length @ 0)),
-                ) => {
-                    (*own, *own_length) = (start, length);
-                }
+                (Instruction::Write(Operand::Text(start, length @ ..=16)), last) => match last {
+                    Some(Instruction::Copy(.., own, own_length @ 0)) => {
+                        (*own, *own_length) = (start, length as u8)
+                    }
+                    _ => {
+                        let here = self.at(Position::CURSOR);
+                        code.push(Instruction::Copy(
+                            here,
+                            here,
+                            Copying::Short,
+                            start,
+                            length as u8,
+                        ));
+                    }
+                },
                 (instruction, _) => code.push(instruction),
             }
         }

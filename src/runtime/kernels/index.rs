@@ -27,6 +27,25 @@ impl Hits {
     pub(crate) const EMPTY: Self = Self { masks: [0; Self::BLOCKS + 1], starts: [0; Self::BLOCKS] };
 }
 
+const BATCH: usize = 16;
+
+/// The hits of several blocks. Each offset of a probe is decoded once for all of them.
+#[inline(always)]
+fn hits_of_batch(vector: impl Vector, (probes, reach): Search<'_>, input: &[u8]) -> [u64; BATCH] {
+    let (mut hits, last) = ([u64::MAX; BATCH], input.len() - 64);
+    for &(ref class, mut offsets) in probes {
+        let mut masks = [0; BATCH];
+        for (index, mask) in masks.iter_mut().enumerate() {
+            *mask = vector.members(first(&input[last.min(index * (64 - reach))..]), class);
+        }
+        while offsets != 0 {
+            hits.iter_mut().zip(masks).for_each(|(hits, mask)| *hits &= mask >> offsets.trailing_zeros());
+            offsets &= offsets - 1;
+        }
+    }
+    hits
+}
+
 /// The hits of a search from some position up to `end`.
 #[derive(Clone, Copy)]
 pub(crate) struct Index<'a> {
@@ -44,16 +63,35 @@ impl<'a> Index<'a> {
     pub(crate) fn new(
         space: &'a mut Hits,
         vector: impl Vector,
-        ((probes, reach), thins): (Search<'_>, bool),
+        (search, thins): (Search<'_>, bool),
         input: &[u8],
         start: usize,
+    ) -> Self {
+        Self::listing(
+            space,
+            vector,
+            (search, thins),
+            (input, start),
+            #[inline(always)]
+            |rest| hits(vector, search.0, first(rest)),
+        )
+    }
+
+    /// `next_hits` gives the hits in the first block of what is left, for each block in turn.
+    #[inline(always)]
+    fn listing(
+        space: &'a mut Hits,
+        vector: impl Vector,
+        ((probes, reach), thins): (Search<'_>, bool),
+        (input, start): (&[u8], usize),
+        mut next_hits: impl FnMut(&[u8]) -> u64,
     ) -> Self {
         let (mut count, mut end, decided, mut before) = (0, start, u64::MAX >> reach, 0);
         // Other states may take the machine far on, so it does not go far ahead.
         let near = &input[..input.len().min(start + (1 << 14))];
         let last = near.len().checked_sub(64);
         while count < Hits::BLOCKS && last.is_some_and(|last| end <= last) {
-            let mut found = hits(vector, probes, first(&near[end..])) & decided;
+            let mut found = next_hits(&near[end..]) & decided;
             if thins {
                 (found, before) = (found & !(found << 1 | before), found >> (63 - reach));
             }
@@ -71,7 +109,7 @@ impl<'a> Index<'a> {
         Self::over(space, count, end)
     }
 
-    /// The same as a call.
+    /// The same as a call, for a search that is not a constant.
     #[inline(never)]
     pub(crate) fn apart(
         space: &'a mut Hits,
@@ -80,9 +118,16 @@ impl<'a> Index<'a> {
         input: &[u8],
         start: usize,
     ) -> Self {
+        let (mut batch, mut next) = ([0; BATCH], BATCH);
         vector.enable(
             #[inline(always)]
-            move || Self::new(space, vector, search, input, start),
+            move || Self::listing(space, vector, search, (input, start), #[inline(always)] |rest| {
+                if next >= BATCH {
+                    (batch, next) = (hits_of_batch(vector, search.0, rest), 0);
+                }
+                next += 1;
+                batch[next - 1]
+            }),
         )
     }
 

@@ -13,6 +13,6 @@ mod watch;
 pub(crate) use fields::{FieldCheck, Form, Value};
 pub(crate) use nfa::{Action, action, formula, head, kind, to};
 pub(crate) use packed::{Packed, Symbols};
-pub(crate) use plan::{At, Instruction, Lookup, Operand, row};
+pub(crate) use plan::{At, Copying, Instruction, Lookup, Operand, row};
 pub(crate) use runs::run_table;
 pub(crate) use watch::Watch;

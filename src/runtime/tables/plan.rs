@@ -23,18 +23,25 @@ pub(crate) enum Operand {
     Field(u32),
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Copying {
+    Short,
+    Long,
+    Reversed,
+}
+
 /// A first number is that of a register.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[repr(u8)]
 pub(crate) enum Instruction {
-    /// Writes a span that is likely to be short, and then a text of up to 16 bytes.
-    CopyThen(At, At, u32, u32),
-    /// Writes a span that is likely to be long.
-    CopyLong(At, At),
+    /// Writes a span in this way, and then a text of up to 16 bytes.
+    Copy(At, At, Copying, u32, u8),
     Write(Operand),
     Set(u32, At),
     SetRow(Lookup),
     Count,
     SetCount(u32),
+    #[cfg(not(untwist_no_parsers))]
     Back(At),
     /// At its front, if the flag is set.
     #[cfg(not(untwist_no_buffers))]
@@ -71,8 +78,12 @@ pub(crate) mod row {
     pub(crate) const KERNEL: usize = 1;
     /// In sparse tables, where its choices start.
     pub(crate) const CHOICES: usize = 2;
+    /// The range that the next byte is likely to be in, as its first byte plus 256 times how many
+    /// more it has, and the entry for that.
+    pub(crate) const LIKELY: usize = 3;
+    pub(crate) const LIKELY_ENTRY: usize = 4;
     /// How many words come before the entries.
-    pub(crate) const HEADER: usize = 3;
+    pub(crate) const HEADER: usize = 5;
     /// An entry below this is a row to go to; otherwise it is this plus the number of an action.
     pub(crate) const ACTION: u32 = 1 << 31;
     /// In place of the number of kernel 0, if all that does is to take the next hit from the index.

@@ -4,15 +4,7 @@
 use super::neon;
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 use super::x86;
-use super::{Portable, Vector};
-
-/// Work that is compiled once for each set of instructions. `work` has to be `inline(always)`.
-pub(crate) trait Job {
-    type Output;
-    const WANTS_AVX512: bool = true;
-
-    fn work(self, vector: impl Vector) -> Self::Output;
-}
+use super::{Job, Portable};
 
 /// The instructions to use.
 #[derive(Clone, Copy, Default)]

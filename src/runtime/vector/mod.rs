@@ -19,7 +19,6 @@ mod x86;
 pub(crate) use class::Class;
 use class::Test;
 use lanes::{Lanes, Pair, ranges_in_lanes};
-pub(super) use level::Job;
 pub(crate) use level::Level;
 pub(super) use portable::Portable;
 use shuffled::Shuffled;
@@ -85,6 +84,14 @@ pub(crate) trait Vector: Copy {
     fn running_parity(self, bits: u64) -> u64 {
         parity_by_shifts(bits)
     }
+}
+
+/// Work that is compiled once for each set of instructions. `work` has to be `inline(always)`.
+pub(crate) trait Job {
+    type Output;
+    const WANTS_AVX512: bool = true;
+
+    fn work(self, vector: impl Vector) -> Self::Output;
 }
 
 /// The first `N` bytes, which must be there.

@@ -172,10 +172,12 @@ impl<'a> Writer<'a> {
         // A parser may be resumed in any state.
         let others = (self.schedule.yields() && later.end == entries && entries < states.len())
             .then(|| quote!(break 'run state));
-        // The first is mostly where an event or a match has left off, so it does without the jump table.
-        let entry = (!later.is_empty() || others.is_some()).then(|| {
-            quote!(if state != #own { match state { #(#numbers => break #labels,)* _ => { #others } } })
-        });
+        let mut entry = (!later.is_empty() || others.is_some())
+            .then(|| quote!(match state { #(#numbers => break #labels,)* _ => { #others } }));
+        // An event mostly leaves off in the first, so that does without the jump table.
+        if self.schedule.yields() {
+            entry = entry.map(|entry| quote!(if state != #own { #entry }));
+        }
         let start = self.entry(first);
         later.fold(quote!(#entry #start), |earlier, state| {
             let (label, code) = (label(state), self.entry(state));

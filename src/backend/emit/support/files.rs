@@ -44,9 +44,10 @@ pub(super) const X86: [&str; 5] = [
 pub(super) const AVX512: &str = include_str!("../../../runtime/vector/x86/avx512.rs");
 pub(super) const NEON: &str = include_str!("../../../runtime/vector/neon.rs");
 pub(super) const FIXED: &str = include_str!("../../../runtime/fixed.rs");
-pub(super) const TABLE: [&str; 2] = [
+pub(super) const TABLE: [&str; 3] = [
     include_str!("../../../runtime/tables/plan.rs"),
     include_str!("../../../runtime/interpreter.rs"),
+    include_str!("../../../runtime/instructions.rs"),
 ];
 pub(super) const CHAIN: [&str; 2] =
     [include_str!("../../../runtime/chain.rs"), include_str!("../../../runtime/located.rs")];

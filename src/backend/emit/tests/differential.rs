@@ -258,7 +258,7 @@ fn code_beside_tables_agrees_with_the_evaluator() {
             r#"{rest} pub rule main = ("<" {fields} ((r"\d" => "9") "x"?){{0,200}})* (">" rest)?;"#
         ))
     }));
-    let is_mixed = |it: &&Compiled| file([*it], &Options::default()).contains("TABLES.run_above");
+    let is_mixed = |it: &&Compiled| file([*it], &Options::default()).contains("TABLES.run_beyond");
     let mixed = Vec::from_iter(programs.iter().filter(is_mixed));
     assert!(3 * mixed.len() > 2 * programs.len());
     tested.add("plain", &mixed, PLAIN);

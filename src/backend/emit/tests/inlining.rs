@@ -35,7 +35,7 @@ fn a_machine_with_many_fields_inlines_few_searches_and_hides_its_marks() {
     let code = code(&format!("({fields} => {backwards})*"));
     assert!(code.contains("black_box(&mutmarks)") && code.contains(".find_apart("));
     let functions = code.matches("search_apart(").count();
-    assert!(functions <= 16 && code.matches(".find(vector,SEARCH").count() <= 5 + functions);
+    assert!(functions <= 16 && code.matches(".find(vector,*SEARCH").count() <= 5 + functions);
 }
 
 #[test]

@@ -64,7 +64,10 @@ impl Crate {
         for (sample, compiled, module_name) in &compiled {
             let module = Module { name: module_name, ..compiled.module(&sample.program) };
             if module.parser.is_some() && is_wanted(&module) {
-                (0..14).for_each(|trial| self.add_trial(sample, &module, rng, [8, 90][trial % 2]));
+                for trial in 0..18 {
+                    let input = if trial < 14 { sample.input(rng, [8, 90][trial % 2]) } else { sample.long_input(rng) };
+                    self.add_trial(sample, &module, input);
+                }
                 self.0
                     .checks
                     .push((format!("check!({name}::{module_name})"), sample.source.clone()));
@@ -85,8 +88,7 @@ impl Crate {
     }
 
     /// A rejection is the interpreter's, which has tests of its own.
-    fn add_trial(&mut self, sample: &Sample, module: &Module, rng: &mut Rng, length: usize) {
-        let input = sample.input(rng, length);
+    fn add_trial(&mut self, sample: &Sample, module: &Module, input: Vec<u8>) {
         let is_machine = matches!(sample.program[sample.main].kind, ExprKind::Machine(_));
         let (events, stop) = match sample.parsed(&input) {
             Some(_) if is_machine && module.design.ends_lazily() => return,
@@ -145,12 +147,20 @@ fn the_code_of_parsers_stays_inside_its_chunks() {
     samples.push(Sample::parser_of(&lexer));
     let code = tested
         .add("plain", (&samples, rng), (None, Options::default()), |it| !it.design.ends_lazily());
-    for sign in ["skip_run(", "scan.count -= end", "while end > feed.at", "!= Some(b\"", ".swap("] {
+    for sign in ["skip_near(", "skip_far(", "count = limit", "while at > start", "!= Some(b\"", ".swap(", "padded_word", "unwritten ="] {
         assert!(code.contains(sign), "no {sign}");
     }
     tested.0.build("--edition 2024");
-    tested.0.run("./driver");
+    tested.0.run_on_every_level();
     if has_tool("valgrind") {
         tested.0.run("valgrind -q --error-exitcode=9 --partial-loads-ok=no ./driver");
     }
+}
+
+#[test]
+fn parsers_agree_with_the_evaluator_on_neon() {
+    let (mut tested, rng) = (Crate::new(), &mut Rng::with_seed(43));
+    let samples = Vec::from_iter(Sample::shaped_parsers().into_iter().take(5));
+    tested.add("plain", (&samples, rng), (None, Options::default()), |_| true);
+    tested.0.run_on_arm();
 }
