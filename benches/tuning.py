@@ -141,7 +141,7 @@ class Sweep:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("names", nargs="*", help="such as plan/fold.rs:LONGEST_WORD; default: all")
+    parser.add_argument("names", nargs="+", help="such as backend/plan/passes/fold.rs:LONGEST_WORD")
     chosen = constants.find(parser.parse_args().names)
     compiler = constants.build_compiler(chosen, cache_folder() / "tuning")
     known = {program.name: program for program in programs.timed()}

@@ -10,7 +10,7 @@ from harness import HERE
 
 ROOT = HERE.parent
 DEFINITION = re.compile(
-    r"(?m)((?:^ *(?://|#\[).*\n)*)^ *(pub\S* )?const (\w+): (usize|u32|u64|f64) = ([^;]+);"
+    r"(?m)^ *(pub\S* )?const (\w+): (usize|u32|u64|f64) = ([^;]+);"
 )
 NO_EXPRESSION = re.compile(r"\s*(//|(pub\S* )?(use|const) )")
 
@@ -47,12 +47,12 @@ class Constant:
 
 
 def find(wanted: list[str]) -> list[Constant]:
-    """Those that are given as FILE:NAME, or else all whose comment has a measurement."""
+    """Those that are given as FILE:NAME."""
     found: dict[str, Constant] = {}
     for path in sorted((ROOT / "src").rglob("*.rs")):
         file = path.relative_to(ROOT / "src").as_posix()
-        for comment, public, name, kind, value in DEFINITION.findall(path.read_text()):
-            if f"{file}:{name}" in wanted or (not wanted and "Measured" in comment):
+        for public, name, kind, value in DEFINITION.findall(path.read_text()):
+            if f"{file}:{name}" in wanted:
                 constant = Constant(len(found), file, name, kind, value, bool(public))
                 found.setdefault(f"{file}:{name}", constant)
     if unknown := [name for name in wanted if name not in found]:

@@ -66,6 +66,15 @@ impl EventId {
     pub(crate) const START_PAST: Self = Self(Self::OPEN.0 + 4);
     pub(crate) const END_PAST: Self = Self(Self::OPEN.0 + 5);
 
+    /// What stands after its `@` in a dump.
+    pub(crate) fn in_a_dump(self) -> String {
+        match self {
+            Self::OPEN => "(".to_owned(),
+            Self::BETWEEN => ",".to_owned(),
+            _ => self.0.to_string(),
+        }
+    }
+
     pub(crate) fn is_mark(self) -> bool {
         self >= Self::OPEN
     }

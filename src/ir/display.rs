@@ -38,7 +38,7 @@ impl fmt::Display for StateId {
 
 impl fmt::Display for Automaton {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let number = &|event: EventId| event.0.to_string();
+        let number = &EventId::in_a_dump;
         for start in &self.starts {
             writeln!(formatter, "start -> {}: {}", start.target, show_word(&start.word, number))?;
         }

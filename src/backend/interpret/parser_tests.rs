@@ -215,7 +215,8 @@ fn check_all(sample: &Sample, rng: &mut Rng, (inputs, length): (usize, usize)) -
         };
         is_planned |= !pulled.ends_lazily();
         for round in 0..inputs {
-            let input = if round % 16 == 15 { sample.long_input(rng) } else { sample.input(rng, length) };
+            let input =
+                if round % 16 == 15 { sample.long_input(rng) } else { sample.input(rng, length) };
             check(sample, &pulled, &plain, rng, &input);
             check_pushed(sample, &pushed, rng, &input);
         }

@@ -39,7 +39,9 @@ fn hits_of_batch(vector: impl Vector, (probes, reach): Search<'_>, input: &[u8])
             *mask = vector.members(first(&input[last.min(index * (64 - reach))..]), class);
         }
         while offsets != 0 {
-            hits.iter_mut().zip(masks).for_each(|(hits, mask)| *hits &= mask >> offsets.trailing_zeros());
+            hits.iter_mut()
+                .zip(masks)
+                .for_each(|(hits, mask)| *hits &= mask >> offsets.trailing_zeros());
             offsets &= offsets - 1;
         }
     }
@@ -121,13 +123,22 @@ impl<'a> Index<'a> {
         let (mut batch, mut next) = ([0; BATCH], BATCH);
         vector.enable(
             #[inline(always)]
-            move || Self::listing(space, vector, search, (input, start), #[inline(always)] |rest| {
-                if next >= BATCH {
-                    (batch, next) = (hits_of_batch(vector, search.0, rest), 0);
-                }
-                next += 1;
-                batch[next - 1]
-            }),
+            move || {
+                Self::listing(
+                    space,
+                    vector,
+                    search,
+                    (input, start),
+                    #[inline(always)]
+                    |rest| {
+                        if next >= BATCH {
+                            (batch, next) = (hits_of_batch(vector, search.0, rest), 0);
+                        }
+                        next += 1;
+                        batch[next - 1]
+                    },
+                )
+            },
         )
     }
 

@@ -47,7 +47,7 @@ impl<'a, M: Machine> Prefiltered<'a, M> {
         Self { prefilter, planned: Planned::new(machine), kept: Kept::NOTHING }
     }
 
-    fn sift(
+    fn skip_and_feed(
         &mut self,
         gates: &mut Gates,
         input: &[u8],
@@ -95,7 +95,7 @@ impl<'a, M: Machine> Engine<'a> for Prefiltered<'a, M> {
         let start = self.planned.offset;
         let outcome = stage.write(part.len(), target, |output| {
             // The search lists all hits of a piece at once, so pieces are bounded.
-            part.chunks(1 << 18).try_for_each(|input| self.sift(&mut gates, input, level, output))
+            part.chunks(1 << 18).try_for_each(|input| self.skip_and_feed(&mut gates, input, level, output))
         });
         prefilter.pool.give_back(&mut self.kept, gates);
         self.planned.stage = stage;

@@ -65,7 +65,11 @@ impl Crate {
             let module = Module { name: module_name, ..compiled.module(&sample.program) };
             if module.parser.is_some() && is_wanted(&module) {
                 for trial in 0..18 {
-                    let input = if trial < 14 { sample.input(rng, [8, 90][trial % 2]) } else { sample.long_input(rng) };
+                    let input = if trial < 14 {
+                        sample.input(rng, [8, 90][trial % 2])
+                    } else {
+                        sample.long_input(rng)
+                    };
                     self.add_trial(sample, &module, input);
                 }
                 self.0
@@ -147,7 +151,16 @@ fn the_code_of_parsers_stays_inside_its_chunks() {
     samples.push(Sample::parser_of(&lexer));
     let code = tested
         .add("plain", (&samples, rng), (None, Options::default()), |it| !it.design.ends_lazily());
-    for sign in ["skip_near(", "skip_far(", "count = limit", "while at > start", "!= Some(b\"", ".swap(", "padded_word", "unwritten ="] {
+    for sign in [
+        "skip_near(",
+        "skip_far(",
+        "count = limit",
+        "while at > start",
+        "!= Some(b\"",
+        ".swap(",
+        "padded_word",
+        "unwritten =",
+    ] {
         assert!(code.contains(sign), "no {sign}");
     }
     tested.0.build("--edition 2024");

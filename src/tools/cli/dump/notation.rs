@@ -47,7 +47,7 @@ fn part(Part { kind, .. }: &Part) -> String {
     match kind {
         PartKind::Literal(bytes) => quoted(bytes),
         PartKind::Capture(capture) => format!("c{}", capture.index()),
-        PartKind::Event(event) => format!("@{}", event.index()),
+        PartKind::Event(event) => format!("@{}", event.in_a_dump()),
         PartKind::Call { function, argument } => {
             format!("{}({})", name(function), joined(argument, part, " "))
         }
