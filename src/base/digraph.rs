@@ -2,49 +2,82 @@
 
 use std::collections::VecDeque;
 
-use petgraph::algo::kosaraju_scc;
-use petgraph::graph::{DiGraph, NodeIndex};
-use petgraph::visit::EdgeRef;
-
 /// A graph whose edges are numbered in the order in which they were given.
-pub(crate) struct Digraph(DiGraph<(), ()>);
+pub(crate) struct Digraph {
+    /// For each node, the last edge that leaves it.
+    last: Vec<Option<u32>>,
+    /// The source and target of each edge, and the edge before it from the same source.
+    edges: Vec<(u32, u32, Option<u32>)>,
+}
 
 impl Digraph {
     pub(crate) fn new(nodes: usize, edges: impl IntoIterator<Item = (usize, usize)>) -> Self {
-        let mut graph = DiGraph::with_capacity(nodes, 0);
-        for _ in 0..nodes {
-            graph.add_node(());
-        }
+        let mut graph = Self { last: vec![None; nodes], edges: Vec::new() };
         for (source, target) in edges {
-            graph.add_edge(NodeIndex::new(source), NodeIndex::new(target), ());
+            let before = graph.last[source].replace(graph.edges.len() as u32);
+            graph.edges.push((source as u32, target as u32, before));
         }
-        Self(graph)
+        graph
     }
 
     pub(crate) fn reversed(&self) -> Self {
-        let mut graph = self.0.clone();
-        graph.reverse();
-        Self(graph)
+        Self::new(self.last.len(), self.edges.iter().map(|it| (it.1 as usize, it.0 as usize)))
+    }
+
+    /// The number and the target of each edge that leaves `node`.
+    fn leaving(&self, node: usize) -> impl Iterator<Item = (usize, usize)> {
+        std::iter::successors(self.last[node], |&edge| self.edges[edge as usize].2)
+            .map(|edge| (edge as usize, self.edges[edge as usize].1 as usize))
+    }
+
+    /// Marks and lists the nodes that those `pending` reach through unmarked ones.
+    fn visit(&self, mut pending: Vec<usize>, seen: &mut [bool]) -> Vec<usize> {
+        let mut visited = Vec::new();
+        while let Some(node) = pending.pop() {
+            if !std::mem::replace(&mut seen[node], true) {
+                visited.push(node);
+                pending.extend(self.leaving(node).map(|it| it.1).filter(|&next| !seen[next]));
+            }
+        }
+        visited
+    }
+
+    /// The strongly connected components, by Kosaraju's algorithm. No edge leads to a later one.
+    pub(crate) fn members_of_components(&self) -> Vec<Vec<usize>> {
+        let (reversed, mut seen) = (self.reversed(), vec![false; self.last.len()]);
+        let mut pending = Vec::from_iter((0..seen.len()).rev().map(|node| (node, false)));
+        let mut finished = Vec::new();
+        while let Some((node, is_finished)) = pending.pop() {
+            if is_finished {
+                finished.push(node);
+            } else if !std::mem::replace(&mut seen[node], true) {
+                pending.push((node, true));
+                pending.extend(reversed.leaving(node).map(|(_, next)| (next, false)));
+            }
+        }
+        seen.fill(false);
+        let mut components = Vec::new();
+        for &node in finished.iter().rev() {
+            if !seen[node] {
+                components.push(self.visit(vec![node], &mut seen));
+            }
+        }
+        components
     }
 
     /// For each node, the number of its strongly connected component. No edge leads to a higher.
     pub(crate) fn components(&self) -> Vec<usize> {
-        let mut numbers = vec![0; self.0.node_count()];
-        for (number, members) in kosaraju_scc(&self.0).into_iter().enumerate() {
-            members.into_iter().for_each(|node| numbers[node.index()] = number);
+        let mut numbers = vec![0; self.last.len()];
+        for (number, members) in self.members_of_components().into_iter().enumerate() {
+            members.into_iter().for_each(|node| numbers[node] = number);
         }
         numbers
     }
 
     /// For each node, whether it is one of `roots` or a path leads to it from one.
     pub(crate) fn reachable(&self, roots: impl IntoIterator<Item = usize>) -> Vec<bool> {
-        let mut seen = vec![false; self.0.node_count()];
-        let mut pending: Vec<NodeIndex> = roots.into_iter().map(NodeIndex::new).collect();
-        while let Some(node) = pending.pop() {
-            if !std::mem::replace(&mut seen[node.index()], true) {
-                pending.extend(self.0.neighbors(node));
-            }
-        }
+        let mut seen = vec![false; self.last.len()];
+        self.visit(Vec::from_iter(roots), &mut seen);
         seen
     }
 
@@ -63,10 +96,10 @@ impl Digraph {
                 edges.reverse();
                 return Some((edges, node));
             }
-            for edge in self.0.edges(NodeIndex::new(node)) {
-                arrivals.entry(edge.target().index()).or_insert_with(|| {
-                    queue.push_back(edge.target().index());
-                    Some((edge.id().index(), node))
+            for (edge, target) in self.leaving(node) {
+                arrivals.entry(target).or_insert_with(|| {
+                    queue.push_back(target);
+                    Some((edge, node))
                 });
             }
         }
