@@ -17,7 +17,10 @@ static IDENTITY: LazyLock<ByteMap> = LazyLock::new(|| ByteMap::new(|byte| byte))
 
 impl ByteMap {
     pub(crate) fn new(mut image: impl FnMut(u8) -> u8) -> Self {
-        let table = std::array::from_fn(|byte| image(byte as u8));
+        let mut table = [0; 256];
+        for (byte, entry) in table.iter_mut().enumerate() {
+            *entry = image(byte as u8);
+        }
         Self(Arc::new((FxBuildHasher.hash_one(table), table)))
     }
 

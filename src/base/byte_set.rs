@@ -3,6 +3,8 @@
 use std::fmt;
 use std::ops::{BitAnd, BitOr, BitOrAssign, Not, RangeInclusive, Sub};
 
+use super::Order;
+
 /// A set of bytes. It prints as a regex class.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct ByteSet([u64; 4]);
@@ -112,7 +114,7 @@ impl ByteSet {
                 classes.push(rest);
             }
         }
-        classes.sort_by_key(Self::first);
+        classes.order_by_key(Self::first);
         classes
     }
 

@@ -8,6 +8,7 @@ mod dfa;
 mod diagnostic;
 mod digraph;
 mod limits;
+mod order;
 mod periods;
 mod refine;
 
@@ -19,6 +20,7 @@ pub(crate) use dfa::{Dfa, DfaState};
 pub(crate) use diagnostic::{Diagnostic, FileId, Severity, Span};
 pub(crate) use digraph::Digraph;
 pub(crate) use limits::{Limit, LimitReached, Limits, Stop};
+pub(crate) use order::Order;
 pub(crate) use periods::{Fit, Periods, Phase};
 pub(crate) use refine::refine;
 

@@ -3,7 +3,7 @@
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxBuildHasher;
 
-use crate::base::{Budget, ByteMap, ByteSet, Dfa, DfaState, Exhausted};
+use crate::base::{Budget, ByteMap, ByteSet, Dfa, DfaState, Exhausted, Order};
 use crate::ir::{Automaton, Item, Start, State, StateId, Transition};
 
 /// A deterministic automaton that accepts the same inputs, and copies them.
@@ -97,6 +97,6 @@ fn samples(sets: impl Iterator<Item = ByteSet>) -> Vec<u8> {
     let distinct: IndexSet<ByteSet, FxBuildHasher> = sets.collect();
     let mut samples: Vec<u8> =
         ByteSet::partition(distinct).iter().filter_map(ByteSet::sample).collect();
-    samples.sort_by_key(|byte| !byte.is_ascii_graphic());
+    samples.order_by_key(|byte| !byte.is_ascii_graphic());
     samples
 }

@@ -21,7 +21,7 @@ use std::hash::Hash;
 use rustc_hash::FxHashMap;
 
 use super::{Automaton, Item, Start, State, StateId, Transition, Word};
-use crate::base::{ByteMap, ByteSet};
+use crate::base::{ByteMap, ByteSet, Order};
 
 /// A transition, with its fills split into their shape and their tables.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -51,7 +51,7 @@ impl Automaton {
     pub(super) fn quotient(self, predecessors: &[Vec<StateId>]) -> Self {
         let mut automaton = self;
         for state in &mut automaton.states {
-            state.endings.sort();
+            state.endings.sort_unstable();
             state.endings.dedup();
         }
         let (edges, shapes) = take_edges(&mut automaton);
@@ -62,7 +62,7 @@ impl Automaton {
         for ((state, edges), &class) in automaton.states.into_iter().zip(&edges).zip(&classes) {
             states[class as usize].get_or_insert_with(|| {
                 let mut edges = signature(edges, &classes);
-                edges.sort_by_key(|edge| edge.bytes.first());
+                edges.order_by_key(|edge| edge.bytes.first());
                 State {
                     transitions: edges.iter().map(|edge| edge.join(&shapes)).collect(),
                     ..state
@@ -127,7 +127,7 @@ fn refine(automaton: &Automaton, edges: &[Vec<Edge>], predecessors: &[Vec<StateI
             let mut groups = group_by_signature(members, edges, &classes);
             // The members that are not stale keep the class; failing those, the largest group.
             if members.len() == sizes[classes[members[0].index()] as usize] {
-                groups.sort_by_key(Vec::len);
+                groups.order_by_key(Vec::len);
                 groups.pop();
             }
             leaving.append(&mut groups);

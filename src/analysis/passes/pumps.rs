@@ -18,7 +18,7 @@
 use super::loops::{Found, Loops};
 use super::nesting::Nesting;
 use super::run::{Leg, Piece, Step, fills};
-use crate::base::{Budget, Exhausted, Letter};
+use crate::base::{Budget, Exhausted, Letter, Order};
 use crate::ir::{Automaton, StateId};
 
 /// How many other loops are tried in search of one that makes a pump wild. It bounds the time for
@@ -50,7 +50,7 @@ impl<'a> Pumps<'a> {
             let inside = |state: StateId| nest.contains(&nesting.ranks[state.index()]);
             let loops = Loops::explore(automaton, header, inside, budget)?;
             let mut found = loops.with_traces(budget)?;
-            found.sort_by_key(|found| (found.node, found.anchor));
+            found.order_by_key(|found| (found.node, found.anchor));
             for group in found.chunk_by(|left, right| left.node == right.node) {
                 budget.spend(loops.size())?;
                 let variants: Vec<_> = loops.variants(group[0].node).take(VARIANTS_TRIED).collect();

@@ -27,7 +27,7 @@ use super::pumps::Pumps;
 use super::run::{Leg, MarkedRun, Step};
 use super::texts::{TextId, Texts};
 use super::{HOLES_PER_CONFIGURATION, Head};
-use crate::base::{Budget, ByteSet, Digraph, Exhausted};
+use crate::base::{Budget, ByteSet, Digraph, Exhausted, Order};
 use crate::ir::{Automaton, Item, Start, StateId, Transition, Word};
 
 /// The two nodes that stand for no configuration.
@@ -264,7 +264,7 @@ impl<'a, 'p> Search<'a, 'p> {
         let components = graph.components();
         let weight = |arc: usize| matches!(self.arcs[arc].2, Move::Pump(.., Role::Completes(_)));
         let mut arcs: Vec<usize> = (0..self.arcs.len()).collect();
-        arcs.sort_by_key(|&arc| components[self.arcs[arc].0]);
+        arcs.order_by_key(|&arc| components[self.arcs[arc].0]);
         // For each component that can accept, the most weight on the way and the first arc out.
         let mut best: Vec<Option<(u32, Option<usize>)>> = vec![None; size];
         best[components[SINK]] = Some((0, None));

@@ -20,7 +20,7 @@ use rustc_hash::FxHashMap;
 use super::chain::{self, Chain};
 use super::run::{Leg, MarkedRun, Piece, Side, Step};
 use super::{Head, Need};
-use crate::base::{Budget, Digraph, Letter, Limit, Limits};
+use crate::base::{Budget, Digraph, Letter, Limit, Limits, Order};
 use crate::ir::{Automaton, StateId, Transition};
 
 /// The most steps of runs to try out while shortening one witness. Each try goes through the whole
@@ -138,7 +138,7 @@ impl Shortener<'_> {
                 ends.filter(|&end| states[1][end] == states[0][start]).map(|end| (start, end)),
             );
         }
-        cuts.sort_by_key(|&(start, end)| before.steps.len() - start + end);
+        cuts.order_by_key(|&(start, end)| before.steps.len() - start + end);
         for (start, end) in cuts {
             let mut legs = joined.legs.clone();
             legs.splice(legs.len() - 1.., after.split_at(end));

@@ -20,7 +20,7 @@ use super::net::Net;
 use super::pass::{self, Check, Guesses, Pass, Remembering, Term, Variable, table_expr};
 use super::straighten;
 use crate::analysis::passes::Head;
-use crate::base::{Budget, ByteMap, ByteSet, Digraph, Exhausted, Letter, Limit, Limits};
+use crate::base::{Budget, ByteMap, ByteSet, Digraph, Exhausted, Letter, Limit, Limits, Order};
 use crate::frontend::hir::machine::{
     Arm, Condition, Guard, Machine, MachineState, Move, Piece, READ,
 };
@@ -41,7 +41,7 @@ pub(crate) fn plain_collision(automaton: &Automaton) -> Option<[Vec<u8>; 2]> {
     let merging = automaton.transitions().find_map(|(source, step)| {
         let mut seen = IndexMap::new();
         let mut bytes = Vec::from_iter(step.bytes.iter());
-        bytes.sort_by_key(|byte| !byte.is_ascii_graphic());
+        bytes.order_by_key(|byte| !byte.is_ascii_graphic());
         let pair = bytes.into_iter().find_map(|byte| {
             let tables = step.fills.iter().flatten().filter(|it| matches!(it, Item::Mapped(_)));
             Some([seen.insert(Vec::from_iter(tables.map(|it| it.letter(byte))), byte)?, byte])

@@ -17,7 +17,7 @@
 use rustc_hash::FxHashMap;
 
 use super::net::{Mark, Net, Side, Step, Token};
-use crate::base::{Budget, Exhausted, Letter, Periods, Phase};
+use crate::base::{Budget, Exhausted, Letter, Order, Periods, Phase};
 
 /// The state in which every phase is possible.
 const FRESH: usize = 0;
@@ -32,7 +32,7 @@ impl Scanner {
         let mut rows = Vec::new();
         while let Some(mut phases) = sets.get(rows.len()).cloned() {
             budget.spend(phases.len())?;
-            phases.sort_by_key(|&phase| periods.letter(phase));
+            phases.order_by_key(|&phase| periods.letter(phase));
             let mut row = FxHashMap::default();
             for group in phases.chunk_by(|&a, &b| periods.letter(a) == periods.letter(b)) {
                 let mut next: Vec<Phase> = group.iter().map(|&p| periods.advance(p, 1)).collect();

@@ -18,7 +18,7 @@ use rustc_hash::FxHashSet;
 use super::growth::Growth;
 use super::net::{Net, NodeId, Side, Step, Token};
 use super::pieces::Pieces;
-use crate::base::{Budget, ByteSet, Exhausted, Letter};
+use crate::base::{Budget, ByteSet, Exhausted, Letter, Order};
 use crate::ir::Item;
 
 type Texts = Vec<Vec<Letter>>;
@@ -117,11 +117,11 @@ fn split_by_letters(step: &Step, side: Side, spelled: &[bool]) -> Vec<ByteSet> {
     }
     let images = |byte| tables.iter().map(move |table| table.apply(byte));
     let mut bytes: Vec<u8> = step.bytes.iter().collect();
-    bytes.sort_by(|&left, &right| images(left).cmp(images(right)));
+    bytes.order_by(|&left, &right| images(left).cmp(images(right)));
     let classes = bytes.chunk_by(|&left, &right| images(left).eq(images(right)));
     let mut classes: Vec<ByteSet> = classes.map(|class| class.iter().copied().collect()).collect();
     // Where only a few are kept, they should read well in an example.
-    classes.sort_by_key(|class| !class.sample().is_some_and(|byte| byte.is_ascii_lowercase()));
+    classes.order_by_key(|class| !class.sample().is_some_and(|byte| byte.is_ascii_lowercase()));
     classes
 }
 

@@ -18,7 +18,7 @@
 use rustc_hash::FxHashMap;
 
 use super::net::{Net, NodeId, SINK, SOURCE, Side, Step};
-use crate::base::{Budget, ByteSet, Exhausted};
+use crate::base::{Budget, ByteSet, Exhausted, Order};
 
 /// What a set of nodes does on a class of bytes: the first step to each node, sorted by that node.
 type Move<'a> = (ByteSet, Vec<&'a Step>);
@@ -49,7 +49,7 @@ fn moves<'a>(steps: &[&'a Step]) -> Vec<Move<'a>> {
     let on_class = |class: ByteSet| {
         let mut firsts = steps.to_vec();
         firsts.retain(|step| step.bytes.intersects(class));
-        firsts.sort_by_key(|step| step.target);
+        firsts.order_by_key(|step| step.target);
         firsts.dedup_by_key(|step| step.target);
         (class, firsts)
     };

@@ -14,7 +14,7 @@
 use regex_syntax::hir::Look;
 
 use super::{Deed, Nfa, Node, NodeId};
-use crate::base::{ByteSet, Delimiters, Digraph};
+use crate::base::{ByteSet, Delimiters, Digraph, Order};
 use crate::runtime::tables::{deed, to};
 
 /// Inputs of the form `prefix pumped* suffix`, on which the amount held may grow.
@@ -31,7 +31,7 @@ impl Nfa {
         let graph = self.unsettled_paths();
         let components = Digraph::new(self.nodes.len(), graph.iter().copied()).components();
         let mut edges = graph;
-        edges.sort_unstable_by_key(|&(node, _)| components[node]);
+        edges.order_by_key(|&(node, _)| components[node]);
         let mut longest = vec![0; self.nodes.len()];
         for (node, next) in edges {
             if components[node] == components[next] {

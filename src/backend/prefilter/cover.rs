@@ -21,7 +21,7 @@ use rustc_hash::FxHashMap;
 use super::layout::cost_of_alarms;
 use super::rarity::{rate, share};
 use super::words::{self, Word};
-use crate::base::ByteSet;
+use crate::base::{ByteSet, Order};
 use crate::frontend::hir::{ExprId, ExprKind, Program};
 
 /// Needles are looked for in this many atoms from the start of a pattern.
@@ -173,7 +173,7 @@ impl<'a> Covers<'a> {
             choices.iter().map(|&choice| self.of(choice)).collect::<Option<_>>()?;
         let inner = covers.iter().map(|cover| cover.lead).reduce(Extent::or)?;
         let mut words: Vec<_> = covers.into_iter().flat_map(|cover| cover.words).collect();
-        words.sort_unstable();
+        words.order_by(Ord::cmp);
         words.dedup();
         // Many needles are hashed, which costs the same for any number.
         let discount = words.len().saturating_sub(64) as f64 * NEEDLE_COST;

@@ -22,7 +22,7 @@ use rustc_hash::FxBuildHasher;
 use super::rarity::{rate, share};
 use super::words::LONGEST;
 use crate::backend::nfa::Packer;
-use crate::base::ByteSet;
+use crate::base::{ByteSet, Order};
 
 /// A shuffle gives one byte for each position, with a bit for each bucket.
 const BUCKETS: usize = 8;
@@ -86,7 +86,7 @@ pub(super) fn cost_of_alarms(classes: &[ByteSet]) -> f64 {
     let tells =
         |at: usize| if goes_on(at) { share(classes[at]).sqrt() } else { share(classes[at]) };
     let mut shares = Vec::from_iter((0..classes.len()).map(tells));
-    shares.sort_by(f64::total_cmp);
+    shares.order_by(f64::total_cmp);
     FALSE_ALARM_COST * shares[..PROBES].iter().product::<f64>()
 }
 

@@ -18,7 +18,7 @@ mod tests;
 mod words;
 
 use crate::backend::nfa::{Gating, Packer, Search};
-use crate::base::ByteSet;
+use crate::base::{ByteSet, Order};
 use crate::frontend::hir::{ExprId, ExprKind, Program};
 use cover::{Cover, Covers, Extent};
 use layout::{Layout, Needle};
@@ -71,11 +71,11 @@ pub(crate) fn find(program: &Program, rule: ExprId) -> Option<Needles> {
             .extend(cover.words.iter().map(|word| Needle { classes: word.classes.clone(), gate }));
     }
     // A needle that starts with another for the same gate would only find the same places again.
-    needles.sort_unstable_by(|a, b| (a.gate, &a.classes).cmp(&(b.gate, &b.classes)));
+    needles.order_by(|a, b| (a.gate, &a.classes).cmp(&(b.gate, &b.classes)));
     needles.dedup_by(|later, kept| {
         later.gate == kept.gate && later.classes.starts_with(&kept.classes)
     });
-    needles.sort_unstable();
+    needles.order_by(Ord::cmp);
     let leads: Vec<Extent> = leads.into_iter().flatten().collect();
     let hit_costs: Vec<f64> = leads.iter().map(Extent::cost_of_a_hit).collect();
     let hits: f64 = needles.iter().map(|it| rarity::rate(&it.classes) * hit_costs[it.gate]).sum();
@@ -146,7 +146,7 @@ fn assign_gates(covers: &[Option<Cover>]) -> Vec<usize> {
     let covered = covers.iter().enumerate().filter_map(|(index, it)| Some((index, it.as_ref()?)));
     let (literals, mut others): (Vec<_>, Vec<_>) = covered.partition(|(_, it)| it.is_literal);
     if covers.len() > FEW {
-        others.sort_by_key(|(_, it)| (it.lead.most.unwrap_or(usize::MAX), it.lead.bytes));
+        others.order_by_key(|(_, it)| (it.lead.most.unwrap_or(usize::MAX), it.lead.bytes));
         let first = usize::from(!literals.is_empty());
         let available = others.len().min(MOST_GATES - first);
         for (rank, &(index, _)) in others.iter().enumerate() {

@@ -11,7 +11,7 @@
 //! [`LONGEST`] classes. Too many words are *blurred* into one, which for `GET` and `PUT` would be
 //! `[GP][EU]T`.
 
-use crate::base::ByteSet;
+use crate::base::{ByteSet, Order};
 
 /// The runtime looks at no more of a needle.
 pub(super) const LONGEST: usize = 16;
@@ -57,9 +57,9 @@ fn blurred(words: &[Word]) -> Word {
 pub(super) fn either(words: Vec<Word>) -> Vec<Word> {
     let (mut characters, mut words): (Vec<_>, Vec<_>) =
         words.into_iter().partition(Word::is_one_character);
-    characters.sort_by_key(|word| word.classes.len());
+    characters.order_by_key(|word| word.classes.len());
     words.extend(characters.chunk_by(|a, b| a.classes.len() == b.classes.len()).map(blurred));
-    words.sort_unstable();
+    words.order_by(Ord::cmp);
     words.dedup();
     if words.len() > MOST_WORDS { vec![blurred(&words)] } else { words }
 }
@@ -79,7 +79,7 @@ pub(super) fn joined(firsts: &[Word], seconds: &[Word]) -> Vec<Word> {
             Word::new(first.classes.iter().chain(&second.classes).copied(), second.is_whole)
         }));
     }
-    words.sort_unstable();
+    words.order_by(Ord::cmp);
     words.dedup();
     words
 }

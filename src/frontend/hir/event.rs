@@ -7,7 +7,7 @@ use std::fmt;
 
 use super::machine::Piece;
 use super::{Expr, ExprId, ExprKind, Named, PartKind, Program};
-use crate::base::{EventId, Letter};
+use crate::base::{EventId, Letter, Order};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Event {
@@ -179,7 +179,7 @@ impl Program {
                 events.extend(kind.own_events());
             }
         }
-        events.sort_unstable();
+        events.order_by(Ord::cmp);
         events.dedup();
         events
     }

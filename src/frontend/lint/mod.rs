@@ -10,7 +10,7 @@ mod tests;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::base::{ByteSet, Diagnostic, Severity, Span};
+use crate::base::{ByteSet, Diagnostic, Order, Severity, Span};
 use crate::frontend::hir::{Expr, ExprId, ExprKind, Program};
 use contest::{Contest, Loss};
 
@@ -39,7 +39,7 @@ pub(crate) fn warnings(program: &Program, is_own: &dyn Fn(Span) -> bool) -> Vec<
             pending.extend(parts(program, expr, round));
         }
     }
-    warnings.sort_by_key(|warning| warning.labels[0].0);
+    warnings.order_by_key(|warning| warning.labels[0].0);
     warnings.dedup_by_key(|warning| warning.labels[0].0);
     warnings
 }

@@ -2,7 +2,7 @@
 
 use super::Resolver;
 use super::groups::Groups;
-use crate::base::{Limit, Span};
+use crate::base::{Limit, Order, Span};
 use crate::frontend::hir::{CaptureId, Expr, ExprId, ExprKind, Part, PartKind};
 
 #[derive(Clone, Debug, Default)]
@@ -55,7 +55,7 @@ impl Resolver<'_> {
         let mut facts = self.derive(&kind);
         facts.size = facts.size.saturating_add(1);
         facts.has_functions |= matches!(kind, ExprKind::Machine(_)) || !kind.functions().is_empty();
-        facts.open_captures.sort_unstable();
+        facts.open_captures.order_by(Ord::cmp);
         facts.open_captures.dedup();
         self.check(Limit::Nesting, facts.height, span)?;
         self.check(Limit::Expansion, facts.size, span)?;

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::Resolver;
 use super::names::Scope;
-use crate::base::{Diagnostic, Severity, Span};
+use crate::base::{Diagnostic, Order, Severity, Span};
 use crate::frontend::hir::CaptureId;
 use crate::frontend::syntax::ast::{self, DefinitionKind, Literal};
 
@@ -36,7 +36,7 @@ impl Groups {
         self.count = Some(self.count.unwrap_or(0).saturating_add(more));
         if !other.names.is_empty() {
             self.names.extend(other.names.iter().cloned());
-            self.names.sort();
+            self.names.order_by(Ord::cmp);
             self.names.dedup();
         }
     }

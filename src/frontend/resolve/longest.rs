@@ -10,7 +10,7 @@ use regex_syntax::hir::Look;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::Resolver;
-use crate::base::{ByteSet, Limit, Span, refine};
+use crate::base::{ByteSet, Limit, Order, Span, refine};
 use crate::frontend::hir::outline::{Assertion, DONE, Node, Outline};
 use crate::frontend::hir::ruler::{Notch, Ruler};
 use crate::frontend::hir::{Edge, ExprId, ExprKind};
@@ -178,7 +178,7 @@ impl Subsets<'_> {
             let mut set =
                 Vec::from_iter(reads.iter().filter(|it| it.0.intersects(class)).map(|it| it.1));
             self.outline.spend(16 + set.len() + reads.len() / 8)?;
-            set.sort_unstable();
+            set.order_by(Ord::cmp);
             set.dedup();
             state.edges.push(((condition, self.sets.insert_full(set).0), class));
         }
@@ -193,7 +193,7 @@ impl State {
             *edges.entry((condition, numbers[target])).or_default() |= bytes;
         }
         let mut edges = Vec::from_iter(edges);
-        edges.sort_unstable_by_key(|edge| edge.0);
+        edges.order_by_key(|edge| edge.0);
         Self { ends: self.ends.clone(), edges }
     }
 }

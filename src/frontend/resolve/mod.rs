@@ -38,7 +38,7 @@ use std::path::Path;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::base::{Dfa, Diagnostic, EventId, Limit, Limits, Severity, Span};
+use crate::base::{Dfa, Diagnostic, EventId, Limit, Limits, Order, Severity, Span};
 use crate::frontend::hir::{ExprId, Named, Program};
 use crate::frontend::syntax::Sources;
 pub(crate) use built_in::{COMBINATORS, RESERVED};
@@ -101,7 +101,7 @@ pub(crate) fn resolve(
         resolver.main_module(main);
     }
     let Resolver { program, mut diagnostics, .. } = resolver;
-    diagnostics.sort_by_key(|diagnostic| diagnostic.labels.first().map(|label| label.0));
+    diagnostics.order_by_key(|diagnostic| diagnostic.labels.first().map(|label| label.0));
     let sound = diagnostics.iter().all(|diagnostic| diagnostic.severity < Severity::Error);
     (sound.then_some(program), diagnostics)
 }

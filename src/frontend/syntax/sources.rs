@@ -1,6 +1,5 @@
 //! The text of every file that a compilation has loaded.
 
-use std::collections::BTreeMap;
 use std::fs;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
@@ -15,7 +14,7 @@ use crate::base::{Diagnostic, FileId, Limit, LimitReached, Limits, Span};
 pub(crate) struct Sources {
     files: Vec<SourceFile>,
     /// An editor's text for some files, by their identity.
-    unsaved: BTreeMap<PathBuf, Arc<str>>,
+    unsaved: rustc_hash::FxHashMap<PathBuf, Arc<str>>,
 }
 
 #[derive(Clone, Debug)]

@@ -15,7 +15,7 @@ use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
 use super::{Arm, Pass, State, Term, Variable};
-use crate::base::{Budget, ByteSet, Limit, Limits};
+use crate::base::{Budget, ByteSet, Limit, Limits, Order};
 use crate::ir::{Automaton, Item, StateId, Word};
 
 /// How many letters the search may handle for each arm that it may make. This ends the search
@@ -119,7 +119,7 @@ fn filled(registers: &[Vec<Term>], fills: &[Word], bytes: ByteSet) -> Vec<Vec<Te
 
 /// What all threads begin with, and the threads without it. `None` if there are none.
 fn agreed(mut threads: Vec<Thread>) -> Option<(Vec<Term>, Vec<Thread>)> {
-    threads.sort_by_key(|thread| thread.0);
+    threads.order_by_key(|thread| thread.0);
     // The function has one output, so two runs into one state will write the same.
     threads.dedup_by_key(|thread| thread.0);
     let mut word = threads.first()?.1[0].clone();
@@ -136,7 +136,7 @@ fn entering(mut threads: Vec<Thread>, subsets: &mut Subsets) -> Arm {
     let mut kept: Vec<Variable> = terms.filter_map(Term::variable).collect();
     // The oldest byte comes first.
     let age = |variable: &Variable| (*variable == Variable::Read, *variable);
-    kept.sort_unstable_by_key(age);
+    kept.order_by_key(age);
     kept.dedup();
     for term in threads.iter_mut().flat_map(|thread| thread.1.iter_mut().flatten()) {
         if let Term::Byte(variable, _) = term {

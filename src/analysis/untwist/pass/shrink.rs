@@ -12,7 +12,7 @@
 use indexmap::IndexSet;
 
 use super::{Arm, Check, Pass, State, Term, Variable};
-use crate::base::{Budget, ByteSet, Exhausted, Letter, refine};
+use crate::base::{Budget, ByteSet, Exhausted, Letter, Order, refine};
 
 /// A set for each parameter of each state.
 pub(super) type Values = Vec<Vec<ByteSet>>;
@@ -100,13 +100,13 @@ impl Pass {
         let mut next = 0;
         while let Some(&state) = order.get_index(next) {
             let mut arms = Vec::from_iter(&states[state].arms);
-            arms.sort_by_key(|arm| arm.bytes.first());
+            arms.order_by_key(|arm| arm.bytes.first());
             order.extend(arms.iter().filter_map(|arm| arm.target));
             next += 1;
         }
         let mut states = order.iter().map(|&state| {
             let mut state = states[state].retargeted(|it| order.get_index_of(&it).unwrap_or(1) - 1);
-            state.arms.sort_by_key(|arm| (arm.target.is_none(), arm.bytes.first()));
+            state.arms.order_by_key(|arm| (arm.target.is_none(), arm.bytes.first()));
             state
         });
         Self { starts: states.next().unwrap_or_default().arms, states: states.collect() }
@@ -119,7 +119,7 @@ impl State {
         let arms =
             self.arms.iter().map(|arm| Arm { target: arm.target.map(&number), ..arm.clone() });
         let mut arms: Vec<Arm> = arms.collect();
-        arms.sort_unstable();
+        arms.order_by(Ord::cmp);
         arms.dedup_by(|arm, kept| {
             let bytes = std::mem::replace(&mut arm.bytes, kept.bytes);
             let is_alike = arm == kept;
@@ -174,7 +174,7 @@ impl Arm {
         self.arguments.retain(|_| sets.next().is_some_and(|set| set.len() > 1));
         self.checks.retain(|check| own[check.parameter].len() > 1);
         self.checks.iter_mut().for_each(|check| check.parameter = varying(&own[..check.parameter]));
-        self.checks.sort_unstable();
+        self.checks.order_by(Ord::cmp);
         let guesses = std::mem::take(&mut self.guesses);
         let place = |sets: &[ByteSet], index: usize| {
             sets[index].only().map_or(Ok(varying(&sets[..index])), Err)

@@ -9,7 +9,7 @@ mod print;
 pub(crate) use print::{ArmText, Printer, escape, in_parentheses, literal};
 
 use super::{ByteExpr, CaptureId, Named};
-use crate::base::{ByteSet, Letter, Span};
+use crate::base::{ByteSet, Letter, Order, Span};
 
 /// The byte under the head.
 pub(crate) const READ: CaptureId = CaptureId(0);
@@ -136,7 +136,7 @@ impl Guard {
 impl Condition {
     pub(crate) fn variables(&self) -> Vec<CaptureId> {
         let mut variables = self.sides.each_ref().map(ByteExpr::captures).concat();
-        variables.sort_unstable();
+        variables.order_by(Ord::cmp);
         variables.dedup();
         variables
     }

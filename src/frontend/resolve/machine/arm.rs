@@ -2,7 +2,7 @@
 
 use super::draft::{Draft, Names};
 use super::values::EVALUATIONS_PER_UNIT;
-use crate::base::{ByteSet, Diagnostic, Letter, Severity, Span};
+use crate::base::{ByteSet, Diagnostic, Letter, Order, Severity, Span};
 use crate::frontend::hir::machine::{Arm, Guard, Move, Piece, READ, assignment_count, assignments};
 use crate::frontend::hir::{ByteExpr, CaptureId, ExprKind, Part, PartKind};
 use crate::frontend::resolve::constant::failure;
@@ -52,7 +52,7 @@ impl Resolver<'_> {
         let letters = |word: Vec<Letter>| word.into_iter().map(Piece::Letter).collect();
         let mut variables: Vec<_> =
             captures_in(part).iter().map(|&it| names.variable(it)).collect();
-        variables.sort_unstable();
+        variables.order_by(Ord::cmp);
         variables.dedup();
         let are_bytes = names.is_plain || !variables.contains(&READ);
         match (&part.kind, &variables[..]) {

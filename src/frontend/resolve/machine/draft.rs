@@ -1,7 +1,7 @@
 //! Resolves the names in an arm.
 
 use super::Written;
-use crate::base::{ByteSet, Diagnostic, Span};
+use crate::base::{ByteSet, Diagnostic, Order, Span};
 use crate::frontend::hir::machine::{Arm, Condition, Guard, Move, READ};
 use crate::frontend::hir::{ByteExpr, CaptureId, ExprId, ExprKind, Template};
 use crate::frontend::resolve::modules::defined_twice;
@@ -145,7 +145,7 @@ impl Resolver<'_> {
             let mut earlier = names[..index].iter().chain(&scope.captures_met);
             if let Some(other) = earlier.find(|other| other.text == name.text) {
                 let mut both = [*name, *other];
-                both.sort_by_key(|it| it.span);
+                both.order_by_key(|it| it.span);
                 self.report(defined_twice(both[1], both[0].span));
             }
             _ = self.spend(1 + index / 16, name.span);

@@ -6,7 +6,7 @@
 use indexmap::IndexSet;
 
 use super::draft::Draft;
-use crate::base::{ByteSet, Span};
+use crate::base::{ByteSet, Order, Span};
 use crate::frontend::hir::ByteExpr;
 use crate::frontend::hir::machine::{Arm, Condition, assignment_count, assignments, value_of};
 use crate::frontend::resolve::Resolver;
@@ -79,7 +79,7 @@ fn narrow(sets: &mut [ByteSet], Condition { sides, is_equal }: &Condition) {
         };
         let theirs = theirs.first().map_or(ByteSet::single(0), |it| sets[it.index()]);
         let mut others: Vec<i64> = theirs.iter().flat_map(|byte| other.value(&|_| byte)).collect();
-        others.sort_unstable();
+        others.order_by(Ord::cmp);
         others.dedup();
         let can_hold = |&byte: &u8| match (own.value(&|_| byte), is_equal) {
             (Ok(value), true) => others.binary_search(&value).is_ok(),

@@ -21,7 +21,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::instances::{Action, Argument, Use, Written};
-use crate::base::{ByteSet, EventId};
+use crate::base::{ByteSet, EventId, Order};
 use crate::frontend::hir::CaptureId;
 use crate::ir::lower::calls::{ModeId, Reads, Step};
 use crate::ir::lower::work::{Limited, Numbered, Work};
@@ -101,7 +101,7 @@ impl<'a> Carrier<'a> {
                 None => classes.push((action.parameter_for(variable), class)),
             }
         }
-        classes.sort_unstable_by_key(|class| class.0);
+        classes.order_by_key(|class| class.0);
         let mut unchecked = Vec::new();
         let mut guess = |(variable, table): &Use| match action.check(*variable) {
             Some(letter) => letter.through(table),

@@ -25,7 +25,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::Ambiguity;
 use super::moves::{Cell, Moves, NEVER};
-use crate::base::{ByteSet, Digraph, Letter};
+use crate::base::{ByteSet, Digraph, Letter, Order};
 use crate::frontend::hir::machine::Move;
 use crate::ir::lower::work::{Limited, Work};
 
@@ -134,7 +134,7 @@ fn extend(moves: &Moves, summary: &Summary, cell: Cell, byte: u8, work: &Work) -
                 exits.extend(out[state].iter().map(|&(next, more)| (next, most.max(more))));
             }
         }
-        exits.sort_unstable_by(|a, b| b.cmp(a));
+        exits.order_by(|a, b| b.cmp(a));
         exits.dedup_by_key(|exit| exit.0);
         Ok(exits)
     };

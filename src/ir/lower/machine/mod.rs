@@ -110,6 +110,6 @@ fn checked(runs: Automaton, moves: &Moves, work: &Work) -> Limited<Result<Automa
         Err(_) => unreachable!("this analysis is complete, and its budget has no clock"),
     };
     let Some((input, mut outputs)) = ambiguity else { return Ok(Ok(automaton)) };
-    outputs.sort();
+    outputs.sort_unstable();
     Ok(Err((input, outputs)))
 }

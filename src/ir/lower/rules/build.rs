@@ -26,7 +26,7 @@ use rustc_hash::FxHashMap;
 
 use super::nfa::{Action, ActionId, Nfa, Node, NodeId, Piece, Sink};
 use super::template::{self, Writer};
-use crate::base::{ByteMap, ByteSet, Diagnostic, EventId, LimitReached, Span};
+use crate::base::{ByteMap, ByteSet, Diagnostic, EventId, LimitReached, Order, Span};
 use crate::frontend::hir::ruler::Nodes;
 use crate::frontend::hir::{CaptureId, Edge, ExprId, ExprKind, Part, Program};
 use crate::ir::Item;
@@ -370,7 +370,7 @@ impl Builder<'_> {
 
     fn action(&mut self, mut action: Action) -> Limited<Option<ActionId>> {
         self.work.spend(action.iter().map(|(_, word)| 12 + 2 * word.len()).sum())?;
-        action.sort_by_key(|&(sink, _)| sink);
+        action.order_by_key(|&(sink, _)| sink);
         if action.is_empty() {
             return Ok(None);
         }

@@ -20,7 +20,6 @@
 //! has one team of two threads after `a`. So alternatives with a common prefix form a trie, and a
 //! pattern that only copies becomes deterministic.
 
-use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -245,7 +244,7 @@ impl Builder<'_> {
     /// The expression with over half of the threads in the newest states. Those are a sample of
     /// what was growing when a limit was reached, and decide only what the error points at.
     fn culprit(&self) -> Option<Span> {
-        let mut counts: BTreeMap<Span, usize> = BTreeMap::new();
+        let mut counts: FxHashMap<Span, usize> = FxHashMap::default();
         for key in self.tables.keys.iter().rev().take(64) {
             let team = &self.tables.teams[key.team.index()];
             for thread in team.iter().chain(self.threads.members(key.rivals)) {

@@ -10,7 +10,7 @@
 //! of the `=>` feeds functions too, its *height*, the depth of their nesting, is added to both.
 
 use super::nfa::{Piece, Sink};
-use crate::base::Span;
+use crate::base::{Order, Span};
 use crate::frontend::hir::{ByteExpr, CaptureId, ExprKind, Part, PartKind, Program};
 use crate::ir::Item;
 use crate::ir::lower::markers::{Callee, Marker, Markers, Site};
@@ -90,7 +90,7 @@ impl Writer<'_> {
     /// Operands go in source order, which is usually input order, so that nothing is guessed.
     fn write_arithmetic(&mut self, expr: &ByteExpr, span: Span, word: &mut Vec<Piece>) {
         let mut operands = expr.captures();
-        operands.sort_by_key(|operand| self.captures.iter().position(|owned| owned == operand));
+        operands.order_by_key(|operand| self.captures.iter().position(|owned| owned == operand));
         let callee = Callee::Arithmetic(residual::simplify(expr.clone()), operands.clone());
         word.push(self.open(callee, 0, span));
         for operand in operands {

@@ -153,7 +153,7 @@ impl<'a> Threads<'a> {
         if threads.iter().any(|&thread| self.is_universal(thread)) {
             return Ok(SetId::ALWAYS);
         }
-        threads.sort();
+        threads.sort_unstable();
         threads.dedup_by(|thread, kept| thread == kept || thread.unguarded() == *kept);
         let size = threads.len();
         let (index, new) = self.sets.insert_full(threads.into());
