@@ -225,7 +225,7 @@ impl ::pest::Parser<Rule> for Grammar {
         mod rules {
             #![allow(clippy::upper_case_acronyms)]
             pub mod hidden {
-                use super::super::Rule;
+                use super::super::*;
                 #[inline]
                 #[allow(dead_code, non_snake_case, unused_variables)]
                 pub fn skip(
@@ -235,17 +235,17 @@ impl ::pest::Parser<Rule> for Grammar {
                 > {
                     if state.atomicity() == ::pest::Atomicity::NonAtomic {
                         state
-                            .sequence(|state| {
+                            .sequence_of(|state| {
                                 state
-                                    .repeat(|state| super::visible::WHITESPACE(state))
-                                    .and_then(|state| {
+                                    .repeat_of(|state| super::visible::WHITESPACE(state))
+                                    .and_then_of(|state| {
                                         state
-                                            .repeat(|state| {
+                                            .repeat_of(|state| {
                                                 state
-                                                    .sequence(|state| {
+                                                    .sequence_of(|state| {
                                                         super::visible::COMMENT(state)
-                                                            .and_then(|state| {
-                                                                state.repeat(|state| super::visible::WHITESPACE(state))
+                                                            .and_then_of(|state| {
+                                                                state.repeat_of(|state| super::visible::WHITESPACE(state))
                                                             })
                                                     })
                                             })
@@ -257,7 +257,7 @@ impl ::pest::Parser<Rule> for Grammar {
                 }
             }
             pub mod visible {
-                use super::super::Rule;
+                use super::super::*;
                 #[inline]
                 #[allow(non_snake_case, unused_variables)]
                 pub fn r#WHITESPACE(
@@ -266,7 +266,7 @@ impl ::pest::Parser<Rule> for Grammar {
                     ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
                 > {
                     state
-                        .atomic(
+                        .atomic_of(
                             ::pest::Atomicity::Atomic,
                             |state| { self::r#PATTERN_WHITE_SPACE(state) },
                         )
@@ -279,11 +279,11 @@ impl ::pest::Parser<Rule> for Grammar {
                     ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
                 > {
                     state
-                        .atomic(
+                        .atomic_of(
                             ::pest::Atomicity::Atomic,
                             |state| {
                                 self::r#line_comment(state)
-                                    .or_else(|state| { self::r#block_comment(state) })
+                                    .or_else_of(|state| { self::r#block_comment(state) })
                             },
                         )
                 }
@@ -295,35 +295,35 @@ impl ::pest::Parser<Rule> for Grammar {
                     ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
                 > {
                     state
-                        .sequence(|state| {
+                        .sequence_of(|state| {
                             state
                                 .match_string("//")
-                                .and_then(|state| { super::hidden::skip(state) })
-                                .and_then(|state| {
+                                .and_then_of(|state| { super::hidden::skip(state) })
+                                .and_then_of(|state| {
                                     state
-                                        .sequence(|state| {
+                                        .sequence_of(|state| {
                                             state
-                                                .optional(|state| {
+                                                .optional_of(|state| {
                                                     state
-                                                        .sequence(|state| {
+                                                        .sequence_of(|state| {
                                                             state
-                                                                .lookahead(false, |state| { state.match_string("\n") })
-                                                                .and_then(|state| { super::hidden::skip(state) })
-                                                                .and_then(|state| { self::r#ANY(state) })
+                                                                .lookahead_of(false, |state| { state.match_string("\n") })
+                                                                .and_then_of(|state| { super::hidden::skip(state) })
+                                                                .and_then_of(|state| { self::r#ANY(state) })
                                                         })
-                                                        .and_then(|state| {
+                                                        .and_then_of(|state| {
                                                             state
-                                                                .repeat(|state| {
+                                                                .repeat_of(|state| {
                                                                     state
-                                                                        .sequence(|state| {
+                                                                        .sequence_of(|state| {
                                                                             super::hidden::skip(state)
-                                                                                .and_then(|state| {
+                                                                                .and_then_of(|state| {
                                                                                     state
-                                                                                        .sequence(|state| {
+                                                                                        .sequence_of(|state| {
                                                                                             state
-                                                                                                .lookahead(false, |state| { state.match_string("\n") })
-                                                                                                .and_then(|state| { super::hidden::skip(state) })
-                                                                                                .and_then(|state| { self::r#ANY(state) })
+                                                                                                .lookahead_of(false, |state| { state.match_string("\n") })
+                                                                                                .and_then_of(|state| { super::hidden::skip(state) })
+                                                                                                .and_then_of(|state| { self::r#ANY(state) })
                                                                                         })
                                                                                 })
                                                                         })
@@ -342,40 +342,40 @@ impl ::pest::Parser<Rule> for Grammar {
                     ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
                 > {
                     state
-                        .sequence(|state| {
+                        .sequence_of(|state| {
                             state
                                 .match_string("/*")
-                                .and_then(|state| { super::hidden::skip(state) })
-                                .and_then(|state| {
+                                .and_then_of(|state| { super::hidden::skip(state) })
+                                .and_then_of(|state| {
                                     state
-                                        .sequence(|state| {
+                                        .sequence_of(|state| {
                                             state
-                                                .optional(|state| {
+                                                .optional_of(|state| {
                                                     self::r#block_comment(state)
-                                                        .or_else(|state| {
+                                                        .or_else_of(|state| {
                                                             state
-                                                                .sequence(|state| {
+                                                                .sequence_of(|state| {
                                                                     state
-                                                                        .lookahead(false, |state| { state.match_string("*/") })
-                                                                        .and_then(|state| { super::hidden::skip(state) })
-                                                                        .and_then(|state| { self::r#ANY(state) })
+                                                                        .lookahead_of(false, |state| { state.match_string("*/") })
+                                                                        .and_then_of(|state| { super::hidden::skip(state) })
+                                                                        .and_then_of(|state| { self::r#ANY(state) })
                                                                 })
                                                         })
-                                                        .and_then(|state| {
+                                                        .and_then_of(|state| {
                                                             state
-                                                                .repeat(|state| {
+                                                                .repeat_of(|state| {
                                                                     state
-                                                                        .sequence(|state| {
+                                                                        .sequence_of(|state| {
                                                                             super::hidden::skip(state)
-                                                                                .and_then(|state| {
+                                                                                .and_then_of(|state| {
                                                                                     self::r#block_comment(state)
-                                                                                        .or_else(|state| {
+                                                                                        .or_else_of(|state| {
                                                                                             state
-                                                                                                .sequence(|state| {
+                                                                                                .sequence_of(|state| {
                                                                                                     state
-                                                                                                        .lookahead(false, |state| { state.match_string("*/") })
-                                                                                                        .and_then(|state| { super::hidden::skip(state) })
-                                                                                                        .and_then(|state| { self::r#ANY(state) })
+                                                                                                        .lookahead_of(false, |state| { state.match_string("*/") })
+                                                                                                        .and_then_of(|state| { super::hidden::skip(state) })
+                                                                                                        .and_then_of(|state| { self::r#ANY(state) })
                                                                                                 })
                                                                                         })
                                                                                 })
@@ -385,8 +385,8 @@ impl ::pest::Parser<Rule> for Grammar {
                                                 })
                                         })
                                 })
-                                .and_then(|state| { super::hidden::skip(state) })
-                                .and_then(|state| { state.match_string("*/") })
+                                .and_then_of(|state| { super::hidden::skip(state) })
+                                .and_then_of(|state| { state.match_string("*/") })
                         })
                 }
                 #[inline]
@@ -397,20 +397,20 @@ impl ::pest::Parser<Rule> for Grammar {
                     ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
                 > {
                     state
-                        .atomic(
+                        .atomic_of(
                             ::pest::Atomicity::CompoundAtomic,
                             |state| {
                                 state
-                                    .rule(
+                                    .rule_of(
                                         Rule::r#gap,
                                         |state| {
                                             state
-                                                .repeat(|state| {
+                                                .repeat_of(|state| {
                                                     self::r#doc_line(state)
-                                                        .or_else(|state| { self::r#doc_block(state) })
-                                                        .or_else(|state| { self::r#PATTERN_WHITE_SPACE(state) })
-                                                        .or_else(|state| { self::r#line_comment(state) })
-                                                        .or_else(|state| { self::r#block_comment(state) })
+                                                        .or_else_of(|state| { self::r#doc_block(state) })
+                                                        .or_else_of(|state| { self::r#PATTERN_WHITE_SPACE(state) })
+                                                        .or_else_of(|state| { self::r#line_comment(state) })
+                                                        .or_else_of(|state| { self::r#block_comment(state) })
                                                 })
                                         },
                                     )
@@ -425,21 +425,21 @@ impl ::pest::Parser<Rule> for Grammar {
                     ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
                 > {
                     state
-                        .rule(
+                        .rule_of(
                             Rule::r#doc_line,
                             |state| {
                                 state
-                                    .atomic(
+                                    .atomic_of(
                                         ::pest::Atomicity::Atomic,
                                         |state| {
                                             state
-                                                .sequence(|state| {
+                                                .sequence_of(|state| {
                                                     state
                                                         .match_string("///")
-                                                        .and_then(|state| {
-                                                            state.lookahead(false, |state| { state.match_string("/") })
+                                                        .and_then_of(|state| {
+                                                            state.lookahead_of(false, |state| { state.match_string("/") })
                                                         })
-                                                        .and_then(|state| {
+                                                        .and_then_of(|state| {
                                                             let strings = ["\n"];
                                                             state.skip_until(&strings)
                                                         })
@@ -457,38 +457,38 @@ impl ::pest::Parser<Rule> for Grammar {
                     ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
                 > {
                     state
-                        .rule(
+                        .rule_of(
                             Rule::r#doc_block,
                             |state| {
                                 state
-                                    .atomic(
+                                    .atomic_of(
                                         ::pest::Atomicity::Atomic,
                                         |state| {
                                             state
-                                                .sequence(|state| {
+                                                .sequence_of(|state| {
                                                     state
-                                                        .lookahead(
+                                                        .lookahead_of(
                                                             true,
                                                             |state| {
                                                                 state
-                                                                    .sequence(|state| {
+                                                                    .sequence_of(|state| {
                                                                         state
                                                                             .match_string("/**")
-                                                                            .and_then(|state| {
+                                                                            .and_then_of(|state| {
                                                                                 state
-                                                                                    .lookahead(
+                                                                                    .lookahead_of(
                                                                                         false,
                                                                                         |state| {
                                                                                             state
                                                                                                 .match_string("*")
-                                                                                                .or_else(|state| { state.match_string("/") })
+                                                                                                .or_else_of(|state| { state.match_string("/") })
                                                                                         },
                                                                                     )
                                                                             })
                                                                     })
                                                             },
                                                         )
-                                                        .and_then(|state| { self::r#block_comment(state) })
+                                                        .and_then_of(|state| { self::r#block_comment(state) })
                                                 })
                                         },
                                     )
@@ -503,38 +503,38 @@ impl ::pest::Parser<Rule> for Grammar {
                     ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
                 > {
                     state
-                        .rule(
+                        .rule_of(
                             Rule::r#item,
                             |state| {
                                 state
-                                    .restore_on_err(|state| self::r#attribute(state))
-                                    .or_else(|state| {
+                                    .restore_on_err_of(|state| self::r#attribute(state))
+                                    .or_else_of(|state| {
                                         state
-                                            .sequence(|state| {
+                                            .sequence_of(|state| {
                                                 state
-                                                    .optional(|state| { self::r#public(state) })
-                                                    .and_then(|state| { super::hidden::skip(state) })
-                                                    .and_then(|state| {
+                                                    .optional_of(|state| { self::r#public(state) })
+                                                    .and_then_of(|state| { super::hidden::skip(state) })
+                                                    .and_then_of(|state| {
                                                         state
-                                                            .restore_on_err(|state| self::r#named_rule(state))
-                                                            .or_else(|state| {
-                                                                state.restore_on_err(|state| self::r#machine(state))
+                                                            .restore_on_err_of(|state| self::r#named_rule(state))
+                                                            .or_else_of(|state| {
+                                                                state.restore_on_err_of(|state| self::r#machine(state))
                                                             })
-                                                            .or_else(|state| {
-                                                                state.restore_on_err(|state| self::r#constant(state))
+                                                            .or_else_of(|state| {
+                                                                state.restore_on_err_of(|state| self::r#constant(state))
                                                             })
-                                                            .or_else(|state| { self::r#event(state) })
+                                                            .or_else_of(|state| { self::r#event(state) })
                                                     })
                                             })
                                     })
-                                    .or_else(|state| {
-                                        state.restore_on_err(|state| self::r#import(state))
+                                    .or_else_of(|state| {
+                                        state.restore_on_err_of(|state| self::r#import(state))
                                     })
-                                    .or_else(|state| {
-                                        state.restore_on_err(|state| self::r#test(state))
+                                    .or_else_of(|state| {
+                                        state.restore_on_err_of(|state| self::r#test(state))
                                     })
-                                    .or_else(|state| {
-                                        state.restore_on_err(|state| self::r#assert(state))
+                                    .or_else_of(|state| {
+                                        state.restore_on_err_of(|state| self::r#assert(state))
                                     })
                             },
                         )
@@ -547,20 +547,20 @@ impl ::pest::Parser<Rule> for Grammar {
                     ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
                 > {
                     state
-                        .rule(
+                        .rule_of(
                             Rule::r#lone_expression,
                             |state| {
                                 state
-                                    .sequence(|state| {
+                                    .sequence_of(|state| {
                                         self::r#SOI(state)
-                                            .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| { self::r#pipe(state) })
-                                            .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| {
-                                                state.optional(|state| { self::r#semicolon(state) })
+                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                            .and_then_of(|state| { self::r#pipe(state) })
+                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                            .and_then_of(|state| {
+                                                state.optional_of(|state| { self::r#semicolon(state) })
                                             })
-                                            .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| { self::r#EOI(state) })
+                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                            .and_then_of(|state| { self::r#EOI(state) })
                                     })
                             },
                         )
@@ -573,54 +573,54 @@ impl ::pest::Parser<Rule> for Grammar {
                     ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
                 > {
                     state
-                        .rule(
+                        .rule_of(
                             Rule::r#item_start,
                             |state| {
                                 state
-                                    .atomic(
+                                    .atomic_of(
                                         ::pest::Atomicity::Atomic,
                                         |state| {
                                             state
-                                                .sequence(|state| {
+                                                .sequence_of(|state| {
                                                     self::r#public(state)
-                                                        .and_then(|state| {
-                                                            state.repeat(|state| { self::r#WHITESPACE(state) })
+                                                        .and_then_of(|state| {
+                                                            state.repeat_of(|state| { self::r#WHITESPACE(state) })
                                                         })
-                                                        .and_then(|state| {
+                                                        .and_then_of(|state| {
                                                             self::r#rule_word(state)
-                                                                .or_else(|state| { self::r#machine_word(state) })
-                                                                .or_else(|state| { self::r#const_word(state) })
-                                                                .or_else(|state| { self::r#event_word(state) })
+                                                                .or_else_of(|state| { self::r#machine_word(state) })
+                                                                .or_else_of(|state| { self::r#const_word(state) })
+                                                                .or_else_of(|state| { self::r#event_word(state) })
                                                         })
                                                 })
-                                                .or_else(|state| {
+                                                .or_else_of(|state| {
                                                     state
-                                                        .sequence(|state| {
+                                                        .sequence_of(|state| {
                                                             self::r#rule_word(state)
-                                                                .or_else(|state| { self::r#const_word(state) })
-                                                                .and_then(|state| {
-                                                                    state.repeat(|state| { self::r#WHITESPACE(state) })
+                                                                .or_else_of(|state| { self::r#const_word(state) })
+                                                                .and_then_of(|state| {
+                                                                    state.repeat_of(|state| { self::r#WHITESPACE(state) })
                                                                 })
-                                                                .and_then(|state| { self::r#word(state) })
-                                                                .and_then(|state| {
-                                                                    state.repeat(|state| { self::r#WHITESPACE(state) })
+                                                                .and_then_of(|state| { self::r#word(state) })
+                                                                .and_then_of(|state| {
+                                                                    state.repeat_of(|state| { self::r#WHITESPACE(state) })
                                                                 })
-                                                                .and_then(|state| {
+                                                                .and_then_of(|state| {
                                                                     state
                                                                         .match_string("<")
-                                                                        .or_else(|state| {
+                                                                        .or_else_of(|state| {
                                                                             state
-                                                                                .sequence(|state| {
+                                                                                .sequence_of(|state| {
                                                                                     state
                                                                                         .match_string("=")
-                                                                                        .and_then(|state| {
+                                                                                        .and_then_of(|state| {
                                                                                             state
-                                                                                                .lookahead(
+                                                                                                .lookahead_of(
                                                                                                     false,
                                                                                                     |state| {
                                                                                                         state
                                                                                                             .match_string(">")
-                                                                                                            .or_else(|state| { state.match_string("=") })
+                                                                                                            .or_else_of(|state| { state.match_string("=") })
                                                                                                     },
                                                                                                 )
                                                                                         })
@@ -642,77 +642,77 @@ impl ::pest::Parser<Rule> for Grammar {
                     ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
                 > {
                     state
-                        .rule(
+                        .rule_of(
                             Rule::r#recovery_point,
                             |state| {
                                 self::r#item_start(state)
-                                    .or_else(|state| {
+                                    .or_else_of(|state| {
                                         state
-                                            .sequence(|state| {
+                                            .sequence_of(|state| {
                                                 state
                                                     .match_string("#")
-                                                    .and_then(|state| { super::hidden::skip(state) })
-                                                    .and_then(|state| { state.match_string("[") })
+                                                    .and_then_of(|state| { super::hidden::skip(state) })
+                                                    .and_then_of(|state| { state.match_string("[") })
                                             })
                                     })
-                                    .or_else(|state| {
+                                    .or_else_of(|state| {
                                         state
-                                            .sequence(|state| {
+                                            .sequence_of(|state| {
                                                 self::r#machine_word(state)
-                                                    .and_then(|state| { super::hidden::skip(state) })
-                                                    .and_then(|state| { self::r#word(state) })
-                                                    .and_then(|state| { super::hidden::skip(state) })
-                                                    .and_then(|state| { state.match_string("{") })
+                                                    .and_then_of(|state| { super::hidden::skip(state) })
+                                                    .and_then_of(|state| { self::r#word(state) })
+                                                    .and_then_of(|state| { super::hidden::skip(state) })
+                                                    .and_then_of(|state| { state.match_string("{") })
                                             })
                                     })
-                                    .or_else(|state| {
+                                    .or_else_of(|state| {
                                         state
-                                            .sequence(|state| {
+                                            .sequence_of(|state| {
                                                 self::r#event_word(state)
-                                                    .or_else(|state| { self::r#use_word(state) })
-                                                    .and_then(|state| { super::hidden::skip(state) })
-                                                    .and_then(|state| { self::r#word(state) })
-                                                    .and_then(|state| { super::hidden::skip(state) })
-                                                    .and_then(|state| {
+                                                    .or_else_of(|state| { self::r#use_word(state) })
+                                                    .and_then_of(|state| { super::hidden::skip(state) })
+                                                    .and_then_of(|state| { self::r#word(state) })
+                                                    .and_then_of(|state| { super::hidden::skip(state) })
+                                                    .and_then_of(|state| {
                                                         state
                                                             .match_string(";")
-                                                            .or_else(|state| { state.match_string(":") })
-                                                            .or_else(|state| {
+                                                            .or_else_of(|state| { state.match_string(":") })
+                                                            .or_else_of(|state| {
                                                                 state
-                                                                    .sequence(|state| {
+                                                                    .sequence_of(|state| {
                                                                         state
                                                                             .match_string("(")
-                                                                            .and_then(|state| { super::hidden::skip(state) })
-                                                                            .and_then(|state| { self::r#word(state) })
-                                                                            .and_then(|state| { super::hidden::skip(state) })
-                                                                            .and_then(|state| { state.match_string(":") })
+                                                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                                                            .and_then_of(|state| { self::r#word(state) })
+                                                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                                                            .and_then_of(|state| { state.match_string(":") })
                                                                     })
                                                             })
                                                     })
                                             })
                                     })
-                                    .or_else(|state| {
+                                    .or_else_of(|state| {
                                         state
-                                            .sequence(|state| {
+                                            .sequence_of(|state| {
                                                 self::r#use_word(state)
-                                                    .and_then(|state| { super::hidden::skip(state) })
-                                                    .and_then(|state| { state.match_string("\"") })
+                                                    .and_then_of(|state| { super::hidden::skip(state) })
+                                                    .and_then_of(|state| { state.match_string("\"") })
                                             })
                                     })
-                                    .or_else(|state| {
+                                    .or_else_of(|state| {
                                         state
-                                            .restore_on_err(|state| {
+                                            .restore_on_err_of(|state| {
                                                 state
-                                                    .sequence(|state| {
+                                                    .sequence_of(|state| {
                                                         self::r#test_word(state)
-                                                            .and_then(|state| { super::hidden::skip(state) })
-                                                            .and_then(|state| { self::r#word(state) })
-                                                            .and_then(|state| { super::hidden::skip(state) })
-                                                            .and_then(|state| { self::r#literal(state) })
+                                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                                            .and_then_of(|state| { self::r#word(state) })
+                                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                                            .and_then_of(|state| { self::r#literal(state) })
                                                     })
                                             })
                                     })
-                                    .or_else(|state| { self::r#assert_word(state) })
+                                    .or_else_of(|state| { self::r#assert_word(state) })
                             },
                         )
                 }
@@ -724,29 +724,29 @@ impl ::pest::Parser<Rule> for Grammar {
                     ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
                 > {
                     state
-                        .rule(
+                        .rule_of(
                             Rule::r#attribute,
                             |state| {
                                 state
-                                    .sequence(|state| {
+                                    .sequence_of(|state| {
                                         state
                                             .match_string("#")
-                                            .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| { state.match_string("[") })
-                                            .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| {
+                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                            .and_then_of(|state| { state.match_string("[") })
+                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                            .and_then_of(|state| {
                                                 state
-                                                    .restore_on_err(|state| self::r#documentation(state))
-                                                    .or_else(|state| { self::r#requirements(state) })
-                                                    .or_else(|state| {
-                                                        state.restore_on_err(|state| self::r#note(state))
+                                                    .restore_on_err_of(|state| self::r#documentation(state))
+                                                    .or_else_of(|state| { self::r#requirements(state) })
+                                                    .or_else_of(|state| {
+                                                        state.restore_on_err_of(|state| self::r#note(state))
                                                     })
-                                                    .or_else(|state| {
-                                                        state.restore_on_err(|state| self::r#refusal(state))
+                                                    .or_else_of(|state| {
+                                                        state.restore_on_err_of(|state| self::r#refusal(state))
                                                     })
                                             })
-                                            .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| { self::r#close_bracket(state) })
+                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                            .and_then_of(|state| { self::r#close_bracket(state) })
                                     })
                             },
                         )
@@ -759,17 +759,17 @@ impl ::pest::Parser<Rule> for Grammar {
                     ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
                 > {
                     state
-                        .rule(
+                        .rule_of(
                             Rule::r#documentation,
                             |state| {
                                 state
-                                    .sequence(|state| {
+                                    .sequence_of(|state| {
                                         state
                                             .match_string("doc")
-                                            .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| { self::r#equals(state) })
-                                            .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| { self::r#literal(state) })
+                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                            .and_then_of(|state| { self::r#equals(state) })
+                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                            .and_then_of(|state| { self::r#literal(state) })
                                     })
                             },
                         )
@@ -782,40 +782,40 @@ impl ::pest::Parser<Rule> for Grammar {
                     ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
                 > {
                     state
-                        .rule(
+                        .rule_of(
                             Rule::r#requirements,
                             |state| {
                                 state
-                                    .sequence(|state| {
+                                    .sequence_of(|state| {
                                         self::r#require_word(state)
-                                            .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| { self::r#open_paren(state) })
-                                            .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| { self::r#requirement(state) })
-                                            .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| {
+                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                            .and_then_of(|state| { self::r#open_paren(state) })
+                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                            .and_then_of(|state| { self::r#requirement(state) })
+                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                            .and_then_of(|state| {
                                                 state
-                                                    .sequence(|state| {
+                                                    .sequence_of(|state| {
                                                         state
-                                                            .optional(|state| {
+                                                            .optional_of(|state| {
                                                                 state
-                                                                    .sequence(|state| {
+                                                                    .sequence_of(|state| {
                                                                         self::r#comma(state)
-                                                                            .and_then(|state| { super::hidden::skip(state) })
-                                                                            .and_then(|state| { self::r#requirement(state) })
+                                                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                                                            .and_then_of(|state| { self::r#requirement(state) })
                                                                     })
-                                                                    .and_then(|state| {
+                                                                    .and_then_of(|state| {
                                                                         state
-                                                                            .repeat(|state| {
+                                                                            .repeat_of(|state| {
                                                                                 state
-                                                                                    .sequence(|state| {
+                                                                                    .sequence_of(|state| {
                                                                                         super::hidden::skip(state)
-                                                                                            .and_then(|state| {
+                                                                                            .and_then_of(|state| {
                                                                                                 state
-                                                                                                    .sequence(|state| {
+                                                                                                    .sequence_of(|state| {
                                                                                                         self::r#comma(state)
-                                                                                                            .and_then(|state| { super::hidden::skip(state) })
-                                                                                                            .and_then(|state| { self::r#requirement(state) })
+                                                                                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                                                                                            .and_then_of(|state| { self::r#requirement(state) })
                                                                                                     })
                                                                                             })
                                                                                     })
@@ -824,12 +824,12 @@ impl ::pest::Parser<Rule> for Grammar {
                                                             })
                                                     })
                                             })
-                                            .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| {
-                                                state.optional(|state| { self::r#comma(state) })
+                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                            .and_then_of(|state| {
+                                                state.optional_of(|state| { self::r#comma(state) })
                                             })
-                                            .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| { self::r#close_paren(state) })
+                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                            .and_then_of(|state| { self::r#close_paren(state) })
                                     })
                             },
                         )
@@ -842,14 +842,14 @@ impl ::pest::Parser<Rule> for Grammar {
                     ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
                 > {
                     state
-                        .rule(
+                        .rule_of(
                             Rule::r#note,
                             |state| {
                                 state
-                                    .sequence(|state| {
+                                    .sequence_of(|state| {
                                         self::r#note_word(state)
-                                            .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| { self::r#watch(state) })
+                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                            .and_then_of(|state| { self::r#watch(state) })
                                     })
                             },
                         )
@@ -862,14 +862,14 @@ impl ::pest::Parser<Rule> for Grammar {
                     ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
                 > {
                     state
-                        .rule(
+                        .rule_of(
                             Rule::r#refusal,
                             |state| {
                                 state
-                                    .sequence(|state| {
+                                    .sequence_of(|state| {
                                         self::r#reject_word(state)
-                                            .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| { self::r#watch(state) })
+                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                            .and_then_of(|state| { self::r#watch(state) })
                                     })
                             },
                         )
@@ -882,20 +882,20 @@ impl ::pest::Parser<Rule> for Grammar {
                     ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
                 > {
                     state
-                        .sequence(|state| {
+                        .sequence_of(|state| {
                             self::r#open_paren(state)
-                                .and_then(|state| { super::hidden::skip(state) })
-                                .and_then(|state| { self::r#pipe(state) })
-                                .and_then(|state| { super::hidden::skip(state) })
-                                .and_then(|state| { self::r#comma(state) })
-                                .and_then(|state| { super::hidden::skip(state) })
-                                .and_then(|state| { self::r#literal(state) })
-                                .and_then(|state| { super::hidden::skip(state) })
-                                .and_then(|state| {
-                                    state.optional(|state| { self::r#comma(state) })
+                                .and_then_of(|state| { super::hidden::skip(state) })
+                                .and_then_of(|state| { self::r#pipe(state) })
+                                .and_then_of(|state| { super::hidden::skip(state) })
+                                .and_then_of(|state| { self::r#comma(state) })
+                                .and_then_of(|state| { super::hidden::skip(state) })
+                                .and_then_of(|state| { self::r#literal(state) })
+                                .and_then_of(|state| { super::hidden::skip(state) })
+                                .and_then_of(|state| {
+                                    state.optional_of(|state| { self::r#comma(state) })
                                 })
-                                .and_then(|state| { super::hidden::skip(state) })
-                                .and_then(|state| { self::r#close_paren(state) })
+                                .and_then_of(|state| { super::hidden::skip(state) })
+                                .and_then_of(|state| { self::r#close_paren(state) })
                         })
                 }
                 #[inline]
@@ -906,21 +906,21 @@ impl ::pest::Parser<Rule> for Grammar {
                     ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
                 > {
                     state
-                        .rule(
+                        .rule_of(
                             Rule::r#requirement,
                             |state| {
                                 state
-                                    .sequence(|state| {
+                                    .sequence_of(|state| {
                                         self::r#name(state)
-                                            .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| {
+                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                            .and_then_of(|state| {
                                                 state
-                                                    .optional(|state| {
+                                                    .optional_of(|state| {
                                                         state
-                                                            .sequence(|state| {
+                                                            .sequence_of(|state| {
                                                                 self::r#equals(state)
-                                                                    .and_then(|state| { super::hidden::skip(state) })
-                                                                    .and_then(|state| { self::r#integer(state) })
+                                                                    .and_then_of(|state| { super::hidden::skip(state) })
+                                                                    .and_then_of(|state| { self::r#integer(state) })
                                                             })
                                                     })
                                             })
@@ -936,24 +936,24 @@ impl ::pest::Parser<Rule> for Grammar {
                     ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
                 > {
                     state
-                        .rule(
+                        .rule_of(
                             Rule::r#named_rule,
                             |state| {
                                 state
-                                    .sequence(|state| {
+                                    .sequence_of(|state| {
                                         self::r#rule_word(state)
-                                            .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| { self::r#name(state) })
-                                            .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| {
-                                                state.optional(|state| { self::r#parameters(state) })
+                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                            .and_then_of(|state| { self::r#name(state) })
+                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                            .and_then_of(|state| {
+                                                state.optional_of(|state| { self::r#parameters(state) })
                                             })
-                                            .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| { self::r#equals(state) })
-                                            .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| { self::r#pipe(state) })
-                                            .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| { self::r#semicolon(state) })
+                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                            .and_then_of(|state| { self::r#equals(state) })
+                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                            .and_then_of(|state| { self::r#pipe(state) })
+                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                            .and_then_of(|state| { self::r#semicolon(state) })
                                     })
                             },
                         )
@@ -966,39 +966,39 @@ impl ::pest::Parser<Rule> for Grammar {
                     ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
                 > {
                     state
-                        .rule(
+                        .rule_of(
                             Rule::r#parameters,
                             |state| {
                                 state
-                                    .sequence(|state| {
+                                    .sequence_of(|state| {
                                         state
                                             .match_string("<")
-                                            .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| { self::r#name(state) })
-                                            .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| {
+                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                            .and_then_of(|state| { self::r#name(state) })
+                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                            .and_then_of(|state| {
                                                 state
-                                                    .sequence(|state| {
+                                                    .sequence_of(|state| {
                                                         state
-                                                            .optional(|state| {
+                                                            .optional_of(|state| {
                                                                 state
-                                                                    .sequence(|state| {
+                                                                    .sequence_of(|state| {
                                                                         self::r#comma(state)
-                                                                            .and_then(|state| { super::hidden::skip(state) })
-                                                                            .and_then(|state| { self::r#name(state) })
+                                                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                                                            .and_then_of(|state| { self::r#name(state) })
                                                                     })
-                                                                    .and_then(|state| {
+                                                                    .and_then_of(|state| {
                                                                         state
-                                                                            .repeat(|state| {
+                                                                            .repeat_of(|state| {
                                                                                 state
-                                                                                    .sequence(|state| {
+                                                                                    .sequence_of(|state| {
                                                                                         super::hidden::skip(state)
-                                                                                            .and_then(|state| {
+                                                                                            .and_then_of(|state| {
                                                                                                 state
-                                                                                                    .sequence(|state| {
+                                                                                                    .sequence_of(|state| {
                                                                                                         self::r#comma(state)
-                                                                                                            .and_then(|state| { super::hidden::skip(state) })
-                                                                                                            .and_then(|state| { self::r#name(state) })
+                                                                                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                                                                                            .and_then_of(|state| { self::r#name(state) })
                                                                                                     })
                                                                                             })
                                                                                     })
@@ -1007,12 +1007,12 @@ impl ::pest::Parser<Rule> for Grammar {
                                                             })
                                                     })
                                             })
-                                            .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| {
-                                                state.optional(|state| { self::r#comma(state) })
+                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                            .and_then_of(|state| {
+                                                state.optional_of(|state| { self::r#comma(state) })
                                             })
-                                            .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| { self::r#close_angle(state) })
+                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                            .and_then_of(|state| { self::r#close_angle(state) })
                                     })
                             },
                         )
@@ -1025,20 +1025,20 @@ impl ::pest::Parser<Rule> for Grammar {
                     ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
                 > {
                     state
-                        .rule(
+                        .rule_of(
                             Rule::r#constant,
                             |state| {
                                 state
-                                    .sequence(|state| {
+                                    .sequence_of(|state| {
                                         self::r#const_word(state)
-                                            .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| { self::r#name(state) })
-                                            .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| { self::r#equals(state) })
-                                            .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| { self::r#literal(state) })
-                                            .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| { self::r#semicolon(state) })
+                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                            .and_then_of(|state| { self::r#name(state) })
+                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                            .and_then_of(|state| { self::r#equals(state) })
+                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                            .and_then_of(|state| { self::r#literal(state) })
+                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                            .and_then_of(|state| { self::r#semicolon(state) })
                                     })
                             },
                         )
@@ -1051,20 +1051,20 @@ impl ::pest::Parser<Rule> for Grammar {
                     ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
                 > {
                     state
-                        .rule(
+                        .rule_of(
                             Rule::r#event,
                             |state| {
                                 state
-                                    .sequence(|state| {
+                                    .sequence_of(|state| {
                                         self::r#event_word(state)
-                                            .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| { self::r#name(state) })
-                                            .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| {
-                                                state.optional(|state| { self::r#fields(state) })
+                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                            .and_then_of(|state| { self::r#name(state) })
+                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                            .and_then_of(|state| {
+                                                state.optional_of(|state| { self::r#fields(state) })
                                             })
-                                            .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| { self::r#semicolon(state) })
+                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                            .and_then_of(|state| { self::r#semicolon(state) })
                                     })
                             },
                         )
@@ -1077,51 +1077,51 @@ impl ::pest::Parser<Rule> for Grammar {
                     ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
                 > {
                     state
-                        .atomic(
+                        .atomic_of(
                             ::pest::Atomicity::CompoundAtomic,
                             |state| {
                                 state
-                                    .rule(
+                                    .rule_of(
                                         Rule::r#fields,
                                         |state| {
                                             state
-                                                .sequence(|state| {
+                                                .sequence_of(|state| {
                                                     state
                                                         .match_string("(")
-                                                        .and_then(|state| { self::r#gap(state) })
-                                                        .and_then(|state| {
+                                                        .and_then_of(|state| { self::r#gap(state) })
+                                                        .and_then_of(|state| {
                                                             state
-                                                                .optional(|state| {
+                                                                .optional_of(|state| {
                                                                     state
-                                                                        .sequence(|state| {
+                                                                        .sequence_of(|state| {
                                                                             self::r#field(state)
-                                                                                .and_then(|state| { self::r#gap(state) })
-                                                                                .and_then(|state| {
+                                                                                .and_then_of(|state| { self::r#gap(state) })
+                                                                                .and_then_of(|state| {
                                                                                     state
-                                                                                        .repeat(|state| {
+                                                                                        .repeat_of(|state| {
                                                                                             state
-                                                                                                .sequence(|state| {
+                                                                                                .sequence_of(|state| {
                                                                                                     self::r#comma(state)
-                                                                                                        .and_then(|state| { self::r#gap(state) })
-                                                                                                        .and_then(|state| { self::r#field(state) })
-                                                                                                        .and_then(|state| { self::r#gap(state) })
+                                                                                                        .and_then_of(|state| { self::r#gap(state) })
+                                                                                                        .and_then_of(|state| { self::r#field(state) })
+                                                                                                        .and_then_of(|state| { self::r#gap(state) })
                                                                                                 })
                                                                                         })
                                                                                 })
-                                                                                .and_then(|state| {
+                                                                                .and_then_of(|state| {
                                                                                     state
-                                                                                        .optional(|state| {
+                                                                                        .optional_of(|state| {
                                                                                             state
-                                                                                                .sequence(|state| {
+                                                                                                .sequence_of(|state| {
                                                                                                     self::r#comma(state)
-                                                                                                        .and_then(|state| { self::r#gap(state) })
+                                                                                                        .and_then_of(|state| { self::r#gap(state) })
                                                                                                 })
                                                                                         })
                                                                                 })
                                                                         })
                                                                 })
                                                         })
-                                                        .and_then(|state| { self::r#close_paren(state) })
+                                                        .and_then_of(|state| { self::r#close_paren(state) })
                                                 })
                                         },
                                     )
@@ -1136,20 +1136,20 @@ impl ::pest::Parser<Rule> for Grammar {
                     ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
                 > {
                     state
-                        .atomic(
+                        .atomic_of(
                             ::pest::Atomicity::NonAtomic,
                             |state| {
                                 state
-                                    .rule(
+                                    .rule_of(
                                         Rule::r#field,
                                         |state| {
                                             state
-                                                .sequence(|state| {
+                                                .sequence_of(|state| {
                                                     self::r#name(state)
-                                                        .and_then(|state| { super::hidden::skip(state) })
-                                                        .and_then(|state| { self::r#colon(state) })
-                                                        .and_then(|state| { super::hidden::skip(state) })
-                                                        .and_then(|state| { self::r#field_type(state) })
+                                                        .and_then_of(|state| { super::hidden::skip(state) })
+                                                        .and_then_of(|state| { self::r#colon(state) })
+                                                        .and_then_of(|state| { super::hidden::skip(state) })
+                                                        .and_then_of(|state| { self::r#field_type(state) })
                                                 })
                                         },
                                     )
@@ -1164,26 +1164,26 @@ impl ::pest::Parser<Rule> for Grammar {
                     ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
                 > {
                     state
-                        .rule(
+                        .rule_of(
                             Rule::r#field_type,
                             |state| {
                                 state
-                                    .sequence(|state| {
+                                    .sequence_of(|state| {
                                         self::r#option(state)
-                                            .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| { state.match_string("<") })
-                                            .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| { self::r#field_type(state) })
-                                            .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| { self::r#close_angle(state) })
+                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                            .and_then_of(|state| { state.match_string("<") })
+                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                            .and_then_of(|state| { self::r#field_type(state) })
+                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                            .and_then_of(|state| { self::r#close_angle(state) })
                                     })
-                                    .or_else(|state| {
+                                    .or_else_of(|state| {
                                         state
-                                            .sequence(|state| {
+                                            .sequence_of(|state| {
                                                 state
-                                                    .optional(|state| { self::r#hex(state) })
-                                                    .and_then(|state| { super::hidden::skip(state) })
-                                                    .and_then(|state| { self::r#name(state) })
+                                                    .optional_of(|state| { self::r#hex(state) })
+                                                    .and_then_of(|state| { super::hidden::skip(state) })
+                                                    .and_then_of(|state| { self::r#name(state) })
                                             })
                                     })
                             },
@@ -1197,32 +1197,32 @@ impl ::pest::Parser<Rule> for Grammar {
                     ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
                 > {
                     state
-                        .rule(
+                        .rule_of(
                             Rule::r#import,
                             |state| {
                                 state
-                                    .sequence(|state| {
+                                    .sequence_of(|state| {
                                         self::r#use_word(state)
-                                            .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| {
+                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                            .and_then_of(|state| {
                                                 state
-                                                    .restore_on_err(|state| self::r#literal(state))
-                                                    .or_else(|state| { self::r#path(state) })
+                                                    .restore_on_err_of(|state| self::r#literal(state))
+                                                    .or_else_of(|state| { self::r#path(state) })
                                             })
-                                            .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| {
+                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                            .and_then_of(|state| {
                                                 state
-                                                    .optional(|state| {
+                                                    .optional_of(|state| {
                                                         state
-                                                            .sequence(|state| {
+                                                            .sequence_of(|state| {
                                                                 self::r#as_word(state)
-                                                                    .and_then(|state| { super::hidden::skip(state) })
-                                                                    .and_then(|state| { self::r#name(state) })
+                                                                    .and_then_of(|state| { super::hidden::skip(state) })
+                                                                    .and_then_of(|state| { self::r#name(state) })
                                                             })
                                                     })
                                             })
-                                            .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| { self::r#semicolon(state) })
+                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                            .and_then_of(|state| { self::r#semicolon(state) })
                                     })
                             },
                         )
@@ -1235,34 +1235,34 @@ impl ::pest::Parser<Rule> for Grammar {
                     ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
                 > {
                     state
-                        .rule(
+                        .rule_of(
                             Rule::r#test,
                             |state| {
                                 state
-                                    .sequence(|state| {
+                                    .sequence_of(|state| {
                                         self::r#test_word(state)
-                                            .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| { self::r#reference(state) })
-                                            .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| { self::r#literal(state) })
-                                            .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| { self::r#arrow(state) })
-                                            .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| {
+                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                            .and_then_of(|state| { self::r#reference(state) })
+                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                            .and_then_of(|state| { self::r#literal(state) })
+                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                            .and_then_of(|state| { self::r#arrow(state) })
+                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                            .and_then_of(|state| {
                                                 state
-                                                    .sequence(|state| {
+                                                    .sequence_of(|state| {
                                                         self::r#reject(state)
-                                                            .and_then(|state| { super::hidden::skip(state) })
-                                                            .and_then(|state| {
-                                                                state.lookahead(true, |state| { state.match_string(";") })
+                                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                                            .and_then_of(|state| {
+                                                                state.lookahead_of(true, |state| { state.match_string(";") })
                                                             })
                                                     })
-                                                    .or_else(|state| {
-                                                        state.restore_on_err(|state| self::r#template(state))
+                                                    .or_else_of(|state| {
+                                                        state.restore_on_err_of(|state| self::r#template(state))
                                                     })
                                             })
-                                            .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| { self::r#semicolon(state) })
+                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                            .and_then_of(|state| { self::r#semicolon(state) })
                                     })
                             },
                         )
@@ -1275,20 +1275,20 @@ impl ::pest::Parser<Rule> for Grammar {
                     ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
                 > {
                     state
-                        .rule(
+                        .rule_of(
                             Rule::r#assert,
                             |state| {
                                 state
-                                    .sequence(|state| {
+                                    .sequence_of(|state| {
                                         self::r#assert_word(state)
-                                            .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| { self::r#pipe(state) })
-                                            .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| { self::r#double_equals(state) })
-                                            .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| { self::r#pipe(state) })
-                                            .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| { self::r#semicolon(state) })
+                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                            .and_then_of(|state| { self::r#pipe(state) })
+                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                            .and_then_of(|state| { self::r#double_equals(state) })
+                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                            .and_then_of(|state| { self::r#pipe(state) })
+                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                            .and_then_of(|state| { self::r#semicolon(state) })
                                     })
                             },
                         )
@@ -1301,32 +1301,32 @@ impl ::pest::Parser<Rule> for Grammar {
                     ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
                 > {
                     state
-                        .rule(
+                        .rule_of(
                             Rule::r#machine,
                             |state| {
                                 state
-                                    .sequence(|state| {
+                                    .sequence_of(|state| {
                                         self::r#machine_word(state)
-                                            .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| { self::r#name(state) })
-                                            .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| { self::r#open_brace(state) })
-                                            .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| {
+                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                            .and_then_of(|state| { self::r#name(state) })
+                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                            .and_then_of(|state| { self::r#open_brace(state) })
+                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                            .and_then_of(|state| {
                                                 state
-                                                    .sequence(|state| {
+                                                    .sequence_of(|state| {
                                                         state
-                                                            .optional(|state| {
+                                                            .optional_of(|state| {
                                                                 state
-                                                                    .restore_on_err(|state| self::r#state(state))
-                                                                    .and_then(|state| {
+                                                                    .restore_on_err_of(|state| self::r#state(state))
+                                                                    .and_then_of(|state| {
                                                                         state
-                                                                            .repeat(|state| {
+                                                                            .repeat_of(|state| {
                                                                                 state
-                                                                                    .sequence(|state| {
+                                                                                    .sequence_of(|state| {
                                                                                         super::hidden::skip(state)
-                                                                                            .and_then(|state| {
-                                                                                                state.restore_on_err(|state| self::r#state(state))
+                                                                                            .and_then_of(|state| {
+                                                                                                state.restore_on_err_of(|state| self::r#state(state))
                                                                                             })
                                                                                     })
                                                                             })
@@ -1334,8 +1334,8 @@ impl ::pest::Parser<Rule> for Grammar {
                                                             })
                                                     })
                                             })
-                                            .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| { self::r#close_brace(state) })
+                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                            .and_then_of(|state| { self::r#close_brace(state) })
                                     })
                             },
                         )
@@ -1348,34 +1348,34 @@ impl ::pest::Parser<Rule> for Grammar {
                     ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
                 > {
                     state
-                        .rule(
+                        .rule_of(
                             Rule::r#state,
                             |state| {
                                 state
-                                    .sequence(|state| {
+                                    .sequence_of(|state| {
                                         self::r#name(state)
-                                            .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| {
-                                                state.optional(|state| { self::r#state_parameters(state) })
+                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                            .and_then_of(|state| {
+                                                state.optional_of(|state| { self::r#state_parameters(state) })
                                             })
-                                            .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| { self::r#open_brace(state) })
-                                            .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| {
+                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                            .and_then_of(|state| { self::r#open_brace(state) })
+                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                            .and_then_of(|state| {
                                                 state
-                                                    .sequence(|state| {
+                                                    .sequence_of(|state| {
                                                         state
-                                                            .optional(|state| {
+                                                            .optional_of(|state| {
                                                                 state
-                                                                    .restore_on_err(|state| self::r#arm(state))
-                                                                    .and_then(|state| {
+                                                                    .restore_on_err_of(|state| self::r#arm(state))
+                                                                    .and_then_of(|state| {
                                                                         state
-                                                                            .repeat(|state| {
+                                                                            .repeat_of(|state| {
                                                                                 state
-                                                                                    .sequence(|state| {
+                                                                                    .sequence_of(|state| {
                                                                                         super::hidden::skip(state)
-                                                                                            .and_then(|state| {
-                                                                                                state.restore_on_err(|state| self::r#arm(state))
+                                                                                            .and_then_of(|state| {
+                                                                                                state.restore_on_err_of(|state| self::r#arm(state))
                                                                                             })
                                                                                     })
                                                                             })
@@ -1383,8 +1383,8 @@ impl ::pest::Parser<Rule> for Grammar {
                                                             })
                                                     })
                                             })
-                                            .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| { self::r#close_brace(state) })
+                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                            .and_then_of(|state| { self::r#close_brace(state) })
                                     })
                             },
                         )
@@ -1397,39 +1397,39 @@ impl ::pest::Parser<Rule> for Grammar {
                     ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
                 > {
                     state
-                        .rule(
+                        .rule_of(
                             Rule::r#state_parameters,
                             |state| {
                                 state
-                                    .sequence(|state| {
+                                    .sequence_of(|state| {
                                         state
                                             .match_string("(")
-                                            .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| { self::r#name(state) })
-                                            .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| {
+                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                            .and_then_of(|state| { self::r#name(state) })
+                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                            .and_then_of(|state| {
                                                 state
-                                                    .sequence(|state| {
+                                                    .sequence_of(|state| {
                                                         state
-                                                            .optional(|state| {
+                                                            .optional_of(|state| {
                                                                 state
-                                                                    .sequence(|state| {
+                                                                    .sequence_of(|state| {
                                                                         self::r#comma(state)
-                                                                            .and_then(|state| { super::hidden::skip(state) })
-                                                                            .and_then(|state| { self::r#name(state) })
+                                                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                                                            .and_then_of(|state| { self::r#name(state) })
                                                                     })
-                                                                    .and_then(|state| {
+                                                                    .and_then_of(|state| {
                                                                         state
-                                                                            .repeat(|state| {
+                                                                            .repeat_of(|state| {
                                                                                 state
-                                                                                    .sequence(|state| {
+                                                                                    .sequence_of(|state| {
                                                                                         super::hidden::skip(state)
-                                                                                            .and_then(|state| {
+                                                                                            .and_then_of(|state| {
                                                                                                 state
-                                                                                                    .sequence(|state| {
+                                                                                                    .sequence_of(|state| {
                                                                                                         self::r#comma(state)
-                                                                                                            .and_then(|state| { super::hidden::skip(state) })
-                                                                                                            .and_then(|state| { self::r#name(state) })
+                                                                                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                                                                                            .and_then_of(|state| { self::r#name(state) })
                                                                                                     })
                                                                                             })
                                                                                     })
@@ -1438,12 +1438,12 @@ impl ::pest::Parser<Rule> for Grammar {
                                                             })
                                                     })
                                             })
-                                            .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| {
-                                                state.optional(|state| { self::r#comma(state) })
+                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                            .and_then_of(|state| {
+                                                state.optional_of(|state| { self::r#comma(state) })
                                             })
-                                            .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| { self::r#close_paren(state) })
+                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                            .and_then_of(|state| { self::r#close_paren(state) })
                                     })
                             },
                         )
@@ -1456,48 +1456,48 @@ impl ::pest::Parser<Rule> for Grammar {
                     ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
                 > {
                     state
-                        .rule(
+                        .rule_of(
                             Rule::r#arm,
                             |state| {
                                 state
-                                    .sequence(|state| {
+                                    .sequence_of(|state| {
                                         self::r#guard(state)
-                                            .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| {
+                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                            .and_then_of(|state| {
                                                 state
-                                                    .sequence(|state| {
+                                                    .sequence_of(|state| {
                                                         state
-                                                            .optional(|state| {
+                                                            .optional_of(|state| {
                                                                 state
-                                                                    .sequence(|state| {
+                                                                    .sequence_of(|state| {
                                                                         state
                                                                             .match_string(",")
-                                                                            .and_then(|state| { super::hidden::skip(state) })
-                                                                            .and_then(|state| {
+                                                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                                                            .and_then_of(|state| {
                                                                                 state
-                                                                                    .restore_on_err(|state| self::r#guesses(state))
-                                                                                    .or_else(|state| {
-                                                                                        state.restore_on_err(|state| self::r#condition(state))
+                                                                                    .restore_on_err_of(|state| self::r#guesses(state))
+                                                                                    .or_else_of(|state| {
+                                                                                        state.restore_on_err_of(|state| self::r#condition(state))
                                                                                     })
                                                                             })
                                                                     })
-                                                                    .and_then(|state| {
+                                                                    .and_then_of(|state| {
                                                                         state
-                                                                            .repeat(|state| {
+                                                                            .repeat_of(|state| {
                                                                                 state
-                                                                                    .sequence(|state| {
+                                                                                    .sequence_of(|state| {
                                                                                         super::hidden::skip(state)
-                                                                                            .and_then(|state| {
+                                                                                            .and_then_of(|state| {
                                                                                                 state
-                                                                                                    .sequence(|state| {
+                                                                                                    .sequence_of(|state| {
                                                                                                         state
                                                                                                             .match_string(",")
-                                                                                                            .and_then(|state| { super::hidden::skip(state) })
-                                                                                                            .and_then(|state| {
+                                                                                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                                                                                            .and_then_of(|state| {
                                                                                                                 state
-                                                                                                                    .restore_on_err(|state| self::r#guesses(state))
-                                                                                                                    .or_else(|state| {
-                                                                                                                        state.restore_on_err(|state| self::r#condition(state))
+                                                                                                                    .restore_on_err_of(|state| self::r#guesses(state))
+                                                                                                                    .or_else_of(|state| {
+                                                                                                                        state.restore_on_err_of(|state| self::r#condition(state))
                                                                                                                     })
                                                                                                             })
                                                                                                     })
@@ -1508,45 +1508,45 @@ impl ::pest::Parser<Rule> for Grammar {
                                                             })
                                                     })
                                             })
-                                            .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| { self::r#arrow(state) })
-                                            .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| {
+                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                            .and_then_of(|state| { self::r#arrow(state) })
+                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                            .and_then_of(|state| {
                                                 state
-                                                    .restore_on_err(|state| {
+                                                    .restore_on_err_of(|state| {
                                                         state
-                                                            .sequence(|state| {
+                                                            .sequence_of(|state| {
                                                                 self::r#movement(state)
-                                                                    .and_then(|state| { super::hidden::skip(state) })
-                                                                    .and_then(|state| {
+                                                                    .and_then_of(|state| { super::hidden::skip(state) })
+                                                                    .and_then_of(|state| {
                                                                         state
-                                                                            .lookahead(
+                                                                            .lookahead_of(
                                                                                 true,
                                                                                 |state| {
                                                                                     state
                                                                                         .match_string(";")
-                                                                                        .or_else(|state| { state.match_string("}") })
+                                                                                        .or_else_of(|state| { state.match_string("}") })
                                                                                 },
                                                                             )
                                                                     })
                                                             })
                                                     })
-                                                    .or_else(|state| {
+                                                    .or_else_of(|state| {
                                                         state
-                                                            .restore_on_err(|state| {
+                                                            .restore_on_err_of(|state| {
                                                                 state
-                                                                    .sequence(|state| {
+                                                                    .sequence_of(|state| {
                                                                         self::r#template(state)
-                                                                            .and_then(|state| { super::hidden::skip(state) })
-                                                                            .and_then(|state| { self::r#comma(state) })
-                                                                            .and_then(|state| { super::hidden::skip(state) })
-                                                                            .and_then(|state| { self::r#movement(state) })
+                                                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                                                            .and_then_of(|state| { self::r#comma(state) })
+                                                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                                                            .and_then_of(|state| { self::r#movement(state) })
                                                                     })
                                                             })
                                                     })
                                             })
-                                            .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| { self::r#semicolon(state) })
+                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                            .and_then_of(|state| { self::r#semicolon(state) })
                                     })
                             },
                         )
@@ -1559,43 +1559,43 @@ impl ::pest::Parser<Rule> for Grammar {
                     ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
                 > {
                     state
-                        .rule(
+                        .rule_of(
                             Rule::r#guard,
                             |state| {
                                 state
-                                    .sequence(|state| {
+                                    .sequence_of(|state| {
                                         self::r#sequence(state)
-                                            .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| {
+                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                            .and_then_of(|state| {
                                                 state
-                                                    .sequence(|state| {
+                                                    .sequence_of(|state| {
                                                         state
-                                                            .optional(|state| {
+                                                            .optional_of(|state| {
                                                                 state
-                                                                    .restore_on_err(|state| {
+                                                                    .restore_on_err_of(|state| {
                                                                         state
-                                                                            .sequence(|state| {
+                                                                            .sequence_of(|state| {
                                                                                 state
                                                                                     .match_string("|")
-                                                                                    .and_then(|state| { super::hidden::skip(state) })
-                                                                                    .and_then(|state| { self::r#sequence(state) })
+                                                                                    .and_then_of(|state| { super::hidden::skip(state) })
+                                                                                    .and_then_of(|state| { self::r#sequence(state) })
                                                                             })
                                                                     })
-                                                                    .and_then(|state| {
+                                                                    .and_then_of(|state| {
                                                                         state
-                                                                            .repeat(|state| {
+                                                                            .repeat_of(|state| {
                                                                                 state
-                                                                                    .sequence(|state| {
+                                                                                    .sequence_of(|state| {
                                                                                         super::hidden::skip(state)
-                                                                                            .and_then(|state| {
+                                                                                            .and_then_of(|state| {
                                                                                                 state
-                                                                                                    .restore_on_err(|state| {
+                                                                                                    .restore_on_err_of(|state| {
                                                                                                         state
-                                                                                                            .sequence(|state| {
+                                                                                                            .sequence_of(|state| {
                                                                                                                 state
                                                                                                                     .match_string("|")
-                                                                                                                    .and_then(|state| { super::hidden::skip(state) })
-                                                                                                                    .and_then(|state| { self::r#sequence(state) })
+                                                                                                                    .and_then_of(|state| { super::hidden::skip(state) })
+                                                                                                                    .and_then_of(|state| { self::r#sequence(state) })
                                                                                                             })
                                                                                                     })
                                                                                             })
@@ -1617,34 +1617,34 @@ impl ::pest::Parser<Rule> for Grammar {
                     ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
                 > {
                     state
-                        .rule(
+                        .rule_of(
                             Rule::r#guesses,
                             |state| {
                                 state
-                                    .sequence(|state| {
+                                    .sequence_of(|state| {
                                         self::r#guess_word(state)
-                                            .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| {
-                                                state.lookahead(true, |state| { self::r#capture(state) })
+                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                            .and_then_of(|state| {
+                                                state.lookahead_of(true, |state| { self::r#capture(state) })
                                             })
-                                            .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| { self::r#term(state) })
-                                            .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| {
+                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                            .and_then_of(|state| { self::r#term(state) })
+                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                            .and_then_of(|state| {
                                                 state
-                                                    .sequence(|state| {
+                                                    .sequence_of(|state| {
                                                         state
-                                                            .optional(|state| {
+                                                            .optional_of(|state| {
                                                                 state
-                                                                    .restore_on_err(|state| self::r#term(state))
-                                                                    .and_then(|state| {
+                                                                    .restore_on_err_of(|state| self::r#term(state))
+                                                                    .and_then_of(|state| {
                                                                         state
-                                                                            .repeat(|state| {
+                                                                            .repeat_of(|state| {
                                                                                 state
-                                                                                    .sequence(|state| {
+                                                                                    .sequence_of(|state| {
                                                                                         super::hidden::skip(state)
-                                                                                            .and_then(|state| {
-                                                                                                state.restore_on_err(|state| self::r#term(state))
+                                                                                            .and_then_of(|state| {
+                                                                                                state.restore_on_err_of(|state| self::r#term(state))
                                                                                             })
                                                                                     })
                                                                             })
@@ -1664,19 +1664,19 @@ impl ::pest::Parser<Rule> for Grammar {
                     ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
                 > {
                     state
-                        .rule(
+                        .rule_of(
                             Rule::r#condition,
                             |state| {
                                 state
-                                    .sequence(|state| {
+                                    .sequence_of(|state| {
                                         self::r#arithmetic(state)
-                                            .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| {
+                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                            .and_then_of(|state| {
                                                 self::r#double_equals(state)
-                                                    .or_else(|state| { self::r#not_equals(state) })
+                                                    .or_else_of(|state| { self::r#not_equals(state) })
                                             })
-                                            .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| { self::r#arithmetic(state) })
+                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                            .and_then_of(|state| { self::r#arithmetic(state) })
                                     })
                             },
                         )
@@ -1689,25 +1689,25 @@ impl ::pest::Parser<Rule> for Grammar {
                     ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
                 > {
                     state
-                        .rule(
+                        .rule_of(
                             Rule::r#movement,
                             |state| {
                                 state
-                                    .sequence(|state| {
+                                    .sequence_of(|state| {
                                         self::r#left(state)
-                                            .or_else(|state| { self::r#right(state) })
-                                            .or_else(|state| { self::r#stay(state) })
-                                            .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| { self::r#name(state) })
-                                            .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| {
+                                            .or_else_of(|state| { self::r#right(state) })
+                                            .or_else_of(|state| { self::r#stay(state) })
+                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                            .and_then_of(|state| { self::r#name(state) })
+                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                            .and_then_of(|state| {
                                                 state
-                                                    .optional(|state| {
-                                                        state.restore_on_err(|state| self::r#arguments(state))
+                                                    .optional_of(|state| {
+                                                        state.restore_on_err_of(|state| self::r#arguments(state))
                                                     })
                                             })
                                     })
-                                    .or_else(|state| { self::r#accept(state) })
+                                    .or_else_of(|state| { self::r#accept(state) })
                             },
                         )
                 }
@@ -1719,44 +1719,44 @@ impl ::pest::Parser<Rule> for Grammar {
                     ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
                 > {
                     state
-                        .rule(
+                        .rule_of(
                             Rule::r#arguments,
                             |state| {
                                 state
-                                    .sequence(|state| {
+                                    .sequence_of(|state| {
                                         state
                                             .match_string("(")
-                                            .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| { self::r#arithmetic(state) })
-                                            .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| {
+                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                            .and_then_of(|state| { self::r#arithmetic(state) })
+                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                            .and_then_of(|state| {
                                                 state
-                                                    .sequence(|state| {
+                                                    .sequence_of(|state| {
                                                         state
-                                                            .optional(|state| {
+                                                            .optional_of(|state| {
                                                                 state
-                                                                    .restore_on_err(|state| {
+                                                                    .restore_on_err_of(|state| {
                                                                         state
-                                                                            .sequence(|state| {
+                                                                            .sequence_of(|state| {
                                                                                 self::r#comma(state)
-                                                                                    .and_then(|state| { super::hidden::skip(state) })
-                                                                                    .and_then(|state| { self::r#arithmetic(state) })
+                                                                                    .and_then_of(|state| { super::hidden::skip(state) })
+                                                                                    .and_then_of(|state| { self::r#arithmetic(state) })
                                                                             })
                                                                     })
-                                                                    .and_then(|state| {
+                                                                    .and_then_of(|state| {
                                                                         state
-                                                                            .repeat(|state| {
+                                                                            .repeat_of(|state| {
                                                                                 state
-                                                                                    .sequence(|state| {
+                                                                                    .sequence_of(|state| {
                                                                                         super::hidden::skip(state)
-                                                                                            .and_then(|state| {
+                                                                                            .and_then_of(|state| {
                                                                                                 state
-                                                                                                    .restore_on_err(|state| {
+                                                                                                    .restore_on_err_of(|state| {
                                                                                                         state
-                                                                                                            .sequence(|state| {
+                                                                                                            .sequence_of(|state| {
                                                                                                                 self::r#comma(state)
-                                                                                                                    .and_then(|state| { super::hidden::skip(state) })
-                                                                                                                    .and_then(|state| { self::r#arithmetic(state) })
+                                                                                                                    .and_then_of(|state| { super::hidden::skip(state) })
+                                                                                                                    .and_then_of(|state| { self::r#arithmetic(state) })
                                                                                                             })
                                                                                                     })
                                                                                             })
@@ -1766,12 +1766,12 @@ impl ::pest::Parser<Rule> for Grammar {
                                                             })
                                                     })
                                             })
-                                            .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| {
-                                                state.optional(|state| { self::r#comma(state) })
+                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                            .and_then_of(|state| {
+                                                state.optional_of(|state| { self::r#comma(state) })
                                             })
-                                            .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| { self::r#close_paren(state) })
+                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                            .and_then_of(|state| { self::r#close_paren(state) })
                                     })
                             },
                         )
@@ -1784,43 +1784,43 @@ impl ::pest::Parser<Rule> for Grammar {
                     ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
                 > {
                     state
-                        .rule(
+                        .rule_of(
                             Rule::r#pipe,
                             |state| {
                                 state
-                                    .sequence(|state| {
+                                    .sequence_of(|state| {
                                         self::r#choice(state)
-                                            .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| {
+                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                            .and_then_of(|state| {
                                                 state
-                                                    .sequence(|state| {
+                                                    .sequence_of(|state| {
                                                         state
-                                                            .optional(|state| {
+                                                            .optional_of(|state| {
                                                                 state
-                                                                    .restore_on_err(|state| {
+                                                                    .restore_on_err_of(|state| {
                                                                         state
-                                                                            .sequence(|state| {
+                                                                            .sequence_of(|state| {
                                                                                 state
                                                                                     .match_string("|>")
-                                                                                    .and_then(|state| { super::hidden::skip(state) })
-                                                                                    .and_then(|state| { self::r#choice(state) })
+                                                                                    .and_then_of(|state| { super::hidden::skip(state) })
+                                                                                    .and_then_of(|state| { self::r#choice(state) })
                                                                             })
                                                                     })
-                                                                    .and_then(|state| {
+                                                                    .and_then_of(|state| {
                                                                         state
-                                                                            .repeat(|state| {
+                                                                            .repeat_of(|state| {
                                                                                 state
-                                                                                    .sequence(|state| {
+                                                                                    .sequence_of(|state| {
                                                                                         super::hidden::skip(state)
-                                                                                            .and_then(|state| {
+                                                                                            .and_then_of(|state| {
                                                                                                 state
-                                                                                                    .restore_on_err(|state| {
+                                                                                                    .restore_on_err_of(|state| {
                                                                                                         state
-                                                                                                            .sequence(|state| {
+                                                                                                            .sequence_of(|state| {
                                                                                                                 state
                                                                                                                     .match_string("|>")
-                                                                                                                    .and_then(|state| { super::hidden::skip(state) })
-                                                                                                                    .and_then(|state| { self::r#choice(state) })
+                                                                                                                    .and_then_of(|state| { super::hidden::skip(state) })
+                                                                                                                    .and_then_of(|state| { self::r#choice(state) })
                                                                                                             })
                                                                                                     })
                                                                                             })
@@ -1842,51 +1842,51 @@ impl ::pest::Parser<Rule> for Grammar {
                     ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
                 > {
                     state
-                        .rule(
+                        .rule_of(
                             Rule::r#choice,
                             |state| {
                                 state
-                                    .sequence(|state| {
+                                    .sequence_of(|state| {
                                         self::r#rewrite(state)
-                                            .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| {
+                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                            .and_then_of(|state| {
                                                 state
-                                                    .sequence(|state| {
+                                                    .sequence_of(|state| {
                                                         state
-                                                            .optional(|state| {
+                                                            .optional_of(|state| {
                                                                 state
-                                                                    .restore_on_err(|state| {
+                                                                    .restore_on_err_of(|state| {
                                                                         state
-                                                                            .sequence(|state| {
+                                                                            .sequence_of(|state| {
                                                                                 state
                                                                                     .match_string("|")
-                                                                                    .and_then(|state| { super::hidden::skip(state) })
-                                                                                    .and_then(|state| {
-                                                                                        state.lookahead(false, |state| { state.match_string(">") })
+                                                                                    .and_then_of(|state| { super::hidden::skip(state) })
+                                                                                    .and_then_of(|state| {
+                                                                                        state.lookahead_of(false, |state| { state.match_string(">") })
                                                                                     })
-                                                                                    .and_then(|state| { super::hidden::skip(state) })
-                                                                                    .and_then(|state| { self::r#rewrite(state) })
+                                                                                    .and_then_of(|state| { super::hidden::skip(state) })
+                                                                                    .and_then_of(|state| { self::r#rewrite(state) })
                                                                             })
                                                                     })
-                                                                    .and_then(|state| {
+                                                                    .and_then_of(|state| {
                                                                         state
-                                                                            .repeat(|state| {
+                                                                            .repeat_of(|state| {
                                                                                 state
-                                                                                    .sequence(|state| {
+                                                                                    .sequence_of(|state| {
                                                                                         super::hidden::skip(state)
-                                                                                            .and_then(|state| {
+                                                                                            .and_then_of(|state| {
                                                                                                 state
-                                                                                                    .restore_on_err(|state| {
+                                                                                                    .restore_on_err_of(|state| {
                                                                                                         state
-                                                                                                            .sequence(|state| {
+                                                                                                            .sequence_of(|state| {
                                                                                                                 state
                                                                                                                     .match_string("|")
-                                                                                                                    .and_then(|state| { super::hidden::skip(state) })
-                                                                                                                    .and_then(|state| {
-                                                                                                                        state.lookahead(false, |state| { state.match_string(">") })
+                                                                                                                    .and_then_of(|state| { super::hidden::skip(state) })
+                                                                                                                    .and_then_of(|state| {
+                                                                                                                        state.lookahead_of(false, |state| { state.match_string(">") })
                                                                                                                     })
-                                                                                                                    .and_then(|state| { super::hidden::skip(state) })
-                                                                                                                    .and_then(|state| { self::r#rewrite(state) })
+                                                                                                                    .and_then_of(|state| { super::hidden::skip(state) })
+                                                                                                                    .and_then_of(|state| { self::r#rewrite(state) })
                                                                                                             })
                                                                                                     })
                                                                                             })
@@ -1908,41 +1908,41 @@ impl ::pest::Parser<Rule> for Grammar {
                     ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
                 > {
                     state
-                        .rule(
+                        .rule_of(
                             Rule::r#rewrite,
                             |state| {
                                 state
-                                    .sequence(|state| {
+                                    .sequence_of(|state| {
                                         self::r#sequence(state)
-                                            .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| {
+                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                            .and_then_of(|state| {
                                                 state
-                                                    .sequence(|state| {
+                                                    .sequence_of(|state| {
                                                         state
-                                                            .optional(|state| {
+                                                            .optional_of(|state| {
                                                                 state
-                                                                    .restore_on_err(|state| {
+                                                                    .restore_on_err_of(|state| {
                                                                         state
-                                                                            .sequence(|state| {
+                                                                            .sequence_of(|state| {
                                                                                 self::r#arrow(state)
-                                                                                    .and_then(|state| { super::hidden::skip(state) })
-                                                                                    .and_then(|state| { self::r#template(state) })
+                                                                                    .and_then_of(|state| { super::hidden::skip(state) })
+                                                                                    .and_then_of(|state| { self::r#template(state) })
                                                                             })
                                                                     })
-                                                                    .and_then(|state| {
+                                                                    .and_then_of(|state| {
                                                                         state
-                                                                            .repeat(|state| {
+                                                                            .repeat_of(|state| {
                                                                                 state
-                                                                                    .sequence(|state| {
+                                                                                    .sequence_of(|state| {
                                                                                         super::hidden::skip(state)
-                                                                                            .and_then(|state| {
+                                                                                            .and_then_of(|state| {
                                                                                                 state
-                                                                                                    .restore_on_err(|state| {
+                                                                                                    .restore_on_err_of(|state| {
                                                                                                         state
-                                                                                                            .sequence(|state| {
+                                                                                                            .sequence_of(|state| {
                                                                                                                 self::r#arrow(state)
-                                                                                                                    .and_then(|state| { super::hidden::skip(state) })
-                                                                                                                    .and_then(|state| { self::r#template(state) })
+                                                                                                                    .and_then_of(|state| { super::hidden::skip(state) })
+                                                                                                                    .and_then_of(|state| { self::r#template(state) })
                                                                                                             })
                                                                                                     })
                                                                                             })
@@ -1964,28 +1964,28 @@ impl ::pest::Parser<Rule> for Grammar {
                     ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
                 > {
                     state
-                        .rule(
+                        .rule_of(
                             Rule::r#sequence,
                             |state| {
                                 state
-                                    .sequence(|state| {
+                                    .sequence_of(|state| {
                                         self::r#term(state)
-                                            .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| {
+                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                            .and_then_of(|state| {
                                                 state
-                                                    .sequence(|state| {
+                                                    .sequence_of(|state| {
                                                         state
-                                                            .optional(|state| {
+                                                            .optional_of(|state| {
                                                                 state
-                                                                    .restore_on_err(|state| self::r#term(state))
-                                                                    .and_then(|state| {
+                                                                    .restore_on_err_of(|state| self::r#term(state))
+                                                                    .and_then_of(|state| {
                                                                         state
-                                                                            .repeat(|state| {
+                                                                            .repeat_of(|state| {
                                                                                 state
-                                                                                    .sequence(|state| {
+                                                                                    .sequence_of(|state| {
                                                                                         super::hidden::skip(state)
-                                                                                            .and_then(|state| {
-                                                                                                state.restore_on_err(|state| self::r#term(state))
+                                                                                            .and_then_of(|state| {
+                                                                                                state.restore_on_err_of(|state| self::r#term(state))
                                                                                             })
                                                                                     })
                                                                             })
@@ -2005,34 +2005,34 @@ impl ::pest::Parser<Rule> for Grammar {
                     ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
                 > {
                     state
-                        .rule(
+                        .rule_of(
                             Rule::r#term,
                             |state| {
                                 state
-                                    .sequence(|state| {
+                                    .sequence_of(|state| {
                                         state
-                                            .lookahead(false, |state| { self::r#item_start(state) })
-                                            .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| {
+                                            .lookahead_of(false, |state| { self::r#item_start(state) })
+                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                            .and_then_of(|state| {
                                                 state
-                                                    .sequence(|state| {
+                                                    .sequence_of(|state| {
                                                         state
-                                                            .optional(|state| {
+                                                            .optional_of(|state| {
                                                                 self::r#drop(state)
-                                                                    .or_else(|state| { self::r#ahead(state) })
-                                                                    .or_else(|state| { self::r#not_ahead(state) })
-                                                                    .or_else(|state| { self::r#capture(state) })
-                                                                    .and_then(|state| {
+                                                                    .or_else_of(|state| { self::r#ahead(state) })
+                                                                    .or_else_of(|state| { self::r#not_ahead(state) })
+                                                                    .or_else_of(|state| { self::r#capture(state) })
+                                                                    .and_then_of(|state| {
                                                                         state
-                                                                            .repeat(|state| {
+                                                                            .repeat_of(|state| {
                                                                                 state
-                                                                                    .sequence(|state| {
+                                                                                    .sequence_of(|state| {
                                                                                         super::hidden::skip(state)
-                                                                                            .and_then(|state| {
+                                                                                            .and_then_of(|state| {
                                                                                                 self::r#drop(state)
-                                                                                                    .or_else(|state| { self::r#ahead(state) })
-                                                                                                    .or_else(|state| { self::r#not_ahead(state) })
-                                                                                                    .or_else(|state| { self::r#capture(state) })
+                                                                                                    .or_else_of(|state| { self::r#ahead(state) })
+                                                                                                    .or_else_of(|state| { self::r#not_ahead(state) })
+                                                                                                    .or_else_of(|state| { self::r#capture(state) })
                                                                                             })
                                                                                     })
                                                                             })
@@ -2040,22 +2040,22 @@ impl ::pest::Parser<Rule> for Grammar {
                                                             })
                                                     })
                                             })
-                                            .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| { self::r#atom(state) })
-                                            .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| {
+                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                            .and_then_of(|state| { self::r#atom(state) })
+                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                            .and_then_of(|state| {
                                                 state
-                                                    .sequence(|state| {
+                                                    .sequence_of(|state| {
                                                         state
-                                                            .optional(|state| {
+                                                            .optional_of(|state| {
                                                                 self::r#repeat(state)
-                                                                    .and_then(|state| {
+                                                                    .and_then_of(|state| {
                                                                         state
-                                                                            .repeat(|state| {
+                                                                            .repeat_of(|state| {
                                                                                 state
-                                                                                    .sequence(|state| {
+                                                                                    .sequence_of(|state| {
                                                                                         super::hidden::skip(state)
-                                                                                            .and_then(|state| { self::r#repeat(state) })
+                                                                                            .and_then_of(|state| { self::r#repeat(state) })
                                                                                     })
                                                                             })
                                                                     })
@@ -2073,7 +2073,7 @@ impl ::pest::Parser<Rule> for Grammar {
                 ) -> ::pest::ParseResult<
                     ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
                 > {
-                    state.rule(Rule::r#drop, |state| { state.match_string("~") })
+                    state.rule_of(Rule::r#drop, |state| { state.match_string("~") })
                 }
                 #[inline]
                 #[allow(non_snake_case, unused_variables)]
@@ -2082,7 +2082,7 @@ impl ::pest::Parser<Rule> for Grammar {
                 ) -> ::pest::ParseResult<
                     ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
                 > {
-                    state.rule(Rule::r#ahead, |state| { state.match_string("&") })
+                    state.rule_of(Rule::r#ahead, |state| { state.match_string("&") })
                 }
                 #[inline]
                 #[allow(non_snake_case, unused_variables)]
@@ -2091,7 +2091,7 @@ impl ::pest::Parser<Rule> for Grammar {
                 ) -> ::pest::ParseResult<
                     ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
                 > {
-                    state.rule(Rule::r#not_ahead, |state| { state.match_string("!") })
+                    state.rule_of(Rule::r#not_ahead, |state| { state.match_string("!") })
                 }
                 #[inline]
                 #[allow(non_snake_case, unused_variables)]
@@ -2101,17 +2101,17 @@ impl ::pest::Parser<Rule> for Grammar {
                     ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
                 > {
                     state
-                        .rule(
+                        .rule_of(
                             Rule::r#capture,
                             |state| {
                                 state
-                                    .sequence(|state| {
+                                    .sequence_of(|state| {
                                         self::r#word(state)
-                                            .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| { state.match_string(":") })
-                                            .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| {
-                                                state.lookahead(false, |state| { state.match_string(":") })
+                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                            .and_then_of(|state| { state.match_string(":") })
+                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                            .and_then_of(|state| {
+                                                state.lookahead_of(false, |state| { state.match_string(":") })
                                             })
                                     })
                             },
@@ -2126,12 +2126,12 @@ impl ::pest::Parser<Rule> for Grammar {
                 > {
                     let state = state.check_stack_limit()?;
                     state
-                        .restore_on_err(|state| self::r#literal(state))
-                        .or_else(|state| {
-                            state.restore_on_err(|state| self::r#reference(state))
+                        .restore_on_err_of(|state| self::r#literal(state))
+                        .or_else_of(|state| {
+                            state.restore_on_err_of(|state| self::r#reference(state))
                         })
-                        .or_else(|state| {
-                            state.restore_on_err(|state| self::r#group(state))
+                        .or_else_of(|state| {
+                            state.restore_on_err_of(|state| self::r#group(state))
                         })
                 }
                 #[inline]
@@ -2142,17 +2142,17 @@ impl ::pest::Parser<Rule> for Grammar {
                     ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
                 > {
                     state
-                        .rule(
+                        .rule_of(
                             Rule::r#group,
                             |state| {
                                 state
-                                    .sequence(|state| {
+                                    .sequence_of(|state| {
                                         state
                                             .match_string("(")
-                                            .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| { self::r#pipe(state) })
-                                            .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| { self::r#close_paren(state) })
+                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                            .and_then_of(|state| { self::r#pipe(state) })
+                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                            .and_then_of(|state| { self::r#close_paren(state) })
                                     })
                             },
                         )
@@ -2165,53 +2165,53 @@ impl ::pest::Parser<Rule> for Grammar {
                     ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
                 > {
                     state
-                        .rule(
+                        .rule_of(
                             Rule::r#reference,
                             |state| {
                                 state
-                                    .sequence(|state| {
+                                    .sequence_of(|state| {
                                         self::r#path(state)
-                                            .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| {
+                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                            .and_then_of(|state| {
                                                 state
-                                                    .optional(|state| {
+                                                    .optional_of(|state| {
                                                         state
-                                                            .restore_on_err(|state| {
+                                                            .restore_on_err_of(|state| {
                                                                 state
-                                                                    .sequence(|state| {
+                                                                    .sequence_of(|state| {
                                                                         state
                                                                             .match_string("<")
-                                                                            .and_then(|state| { super::hidden::skip(state) })
-                                                                            .and_then(|state| { self::r#pipe(state) })
-                                                                            .and_then(|state| { super::hidden::skip(state) })
-                                                                            .and_then(|state| {
+                                                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                                                            .and_then_of(|state| { self::r#pipe(state) })
+                                                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                                                            .and_then_of(|state| {
                                                                                 state
-                                                                                    .sequence(|state| {
+                                                                                    .sequence_of(|state| {
                                                                                         state
-                                                                                            .optional(|state| {
+                                                                                            .optional_of(|state| {
                                                                                                 state
-                                                                                                    .restore_on_err(|state| {
+                                                                                                    .restore_on_err_of(|state| {
                                                                                                         state
-                                                                                                            .sequence(|state| {
+                                                                                                            .sequence_of(|state| {
                                                                                                                 self::r#comma(state)
-                                                                                                                    .and_then(|state| { super::hidden::skip(state) })
-                                                                                                                    .and_then(|state| { self::r#pipe(state) })
+                                                                                                                    .and_then_of(|state| { super::hidden::skip(state) })
+                                                                                                                    .and_then_of(|state| { self::r#pipe(state) })
                                                                                                             })
                                                                                                     })
-                                                                                                    .and_then(|state| {
+                                                                                                    .and_then_of(|state| {
                                                                                                         state
-                                                                                                            .repeat(|state| {
+                                                                                                            .repeat_of(|state| {
                                                                                                                 state
-                                                                                                                    .sequence(|state| {
+                                                                                                                    .sequence_of(|state| {
                                                                                                                         super::hidden::skip(state)
-                                                                                                                            .and_then(|state| {
+                                                                                                                            .and_then_of(|state| {
                                                                                                                                 state
-                                                                                                                                    .restore_on_err(|state| {
+                                                                                                                                    .restore_on_err_of(|state| {
                                                                                                                                         state
-                                                                                                                                            .sequence(|state| {
+                                                                                                                                            .sequence_of(|state| {
                                                                                                                                                 self::r#comma(state)
-                                                                                                                                                    .and_then(|state| { super::hidden::skip(state) })
-                                                                                                                                                    .and_then(|state| { self::r#pipe(state) })
+                                                                                                                                                    .and_then_of(|state| { super::hidden::skip(state) })
+                                                                                                                                                    .and_then_of(|state| { self::r#pipe(state) })
                                                                                                                                             })
                                                                                                                                     })
                                                                                                                             })
@@ -2221,12 +2221,12 @@ impl ::pest::Parser<Rule> for Grammar {
                                                                                             })
                                                                                     })
                                                                             })
-                                                                            .and_then(|state| { super::hidden::skip(state) })
-                                                                            .and_then(|state| {
-                                                                                state.optional(|state| { self::r#comma(state) })
+                                                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                                                            .and_then_of(|state| {
+                                                                                state.optional_of(|state| { self::r#comma(state) })
                                                                             })
-                                                                            .and_then(|state| { super::hidden::skip(state) })
-                                                                            .and_then(|state| { self::r#close_angle(state) })
+                                                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                                                            .and_then_of(|state| { self::r#close_angle(state) })
                                                                     })
                                                             })
                                                     })
@@ -2243,18 +2243,18 @@ impl ::pest::Parser<Rule> for Grammar {
                     ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
                 > {
                     state
-                        .rule(
+                        .rule_of(
                             Rule::r#repeat,
                             |state| {
                                 state
-                                    .sequence(|state| {
+                                    .sequence_of(|state| {
                                         self::r#star(state)
-                                            .or_else(|state| { self::r#plus(state) })
-                                            .or_else(|state| { self::r#question(state) })
-                                            .or_else(|state| { self::r#counts(state) })
-                                            .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| {
-                                                state.optional(|state| { self::r#question(state) })
+                                            .or_else_of(|state| { self::r#plus(state) })
+                                            .or_else_of(|state| { self::r#question(state) })
+                                            .or_else_of(|state| { self::r#counts(state) })
+                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                            .and_then_of(|state| {
+                                                state.optional_of(|state| { self::r#question(state) })
                                             })
                                     })
                             },
@@ -2267,7 +2267,7 @@ impl ::pest::Parser<Rule> for Grammar {
                 ) -> ::pest::ParseResult<
                     ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
                 > {
-                    state.rule(Rule::r#star, |state| { state.match_string("*") })
+                    state.rule_of(Rule::r#star, |state| { state.match_string("*") })
                 }
                 #[inline]
                 #[allow(non_snake_case, unused_variables)]
@@ -2276,7 +2276,7 @@ impl ::pest::Parser<Rule> for Grammar {
                 ) -> ::pest::ParseResult<
                     ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
                 > {
-                    state.rule(Rule::r#plus, |state| { state.match_string("+") })
+                    state.rule_of(Rule::r#plus, |state| { state.match_string("+") })
                 }
                 #[inline]
                 #[allow(non_snake_case, unused_variables)]
@@ -2285,7 +2285,7 @@ impl ::pest::Parser<Rule> for Grammar {
                 ) -> ::pest::ParseResult<
                     ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
                 > {
-                    state.rule(Rule::r#question, |state| { state.match_string("?") })
+                    state.rule_of(Rule::r#question, |state| { state.match_string("?") })
                 }
                 #[inline]
                 #[allow(non_snake_case, unused_variables)]
@@ -2295,31 +2295,31 @@ impl ::pest::Parser<Rule> for Grammar {
                     ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
                 > {
                     state
-                        .rule(
+                        .rule_of(
                             Rule::r#counts,
                             |state| {
                                 state
-                                    .sequence(|state| {
+                                    .sequence_of(|state| {
                                         state
                                             .match_string("{")
-                                            .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| { self::r#integer(state) })
-                                            .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| {
+                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                            .and_then_of(|state| { self::r#integer(state) })
+                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                            .and_then_of(|state| {
                                                 state
-                                                    .optional(|state| {
+                                                    .optional_of(|state| {
                                                         state
-                                                            .sequence(|state| {
+                                                            .sequence_of(|state| {
                                                                 self::r#upwards(state)
-                                                                    .and_then(|state| { super::hidden::skip(state) })
-                                                                    .and_then(|state| {
-                                                                        state.optional(|state| { self::r#integer(state) })
+                                                                    .and_then_of(|state| { super::hidden::skip(state) })
+                                                                    .and_then_of(|state| {
+                                                                        state.optional_of(|state| { self::r#integer(state) })
                                                                     })
                                                             })
                                                     })
                                             })
-                                            .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| { self::r#close_brace(state) })
+                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                            .and_then_of(|state| { self::r#close_brace(state) })
                                     })
                             },
                         )
@@ -2331,7 +2331,7 @@ impl ::pest::Parser<Rule> for Grammar {
                 ) -> ::pest::ParseResult<
                     ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
                 > {
-                    state.rule(Rule::r#upwards, |state| { state.match_string(",") })
+                    state.rule_of(Rule::r#upwards, |state| { state.match_string(",") })
                 }
                 #[inline]
                 #[allow(non_snake_case, unused_variables)]
@@ -2341,23 +2341,23 @@ impl ::pest::Parser<Rule> for Grammar {
                     ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
                 > {
                     state
-                        .rule(
+                        .rule_of(
                             Rule::r#template,
                             |state| {
                                 state
-                                    .sequence(|state| {
+                                    .sequence_of(|state| {
                                         state
-                                            .optional(|state| {
+                                            .optional_of(|state| {
                                                 state
-                                                    .restore_on_err(|state| self::r#part(state))
-                                                    .and_then(|state| {
+                                                    .restore_on_err_of(|state| self::r#part(state))
+                                                    .and_then_of(|state| {
                                                         state
-                                                            .repeat(|state| {
+                                                            .repeat_of(|state| {
                                                                 state
-                                                                    .sequence(|state| {
+                                                                    .sequence_of(|state| {
                                                                         super::hidden::skip(state)
-                                                                            .and_then(|state| {
-                                                                                state.restore_on_err(|state| self::r#part(state))
+                                                                            .and_then_of(|state| {
+                                                                                state.restore_on_err_of(|state| self::r#part(state))
                                                                             })
                                                                     })
                                                             })
@@ -2375,25 +2375,25 @@ impl ::pest::Parser<Rule> for Grammar {
                     ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
                 > {
                     state
-                        .rule(
+                        .rule_of(
                             Rule::r#part,
                             |state| {
                                 state
-                                    .sequence(|state| {
+                                    .sequence_of(|state| {
                                         state
-                                            .lookahead(false, |state| { self::r#item_start(state) })
-                                            .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| {
+                                            .lookahead_of(false, |state| { self::r#item_start(state) })
+                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                            .and_then_of(|state| {
                                                 state
-                                                    .restore_on_err(|state| self::r#literal(state))
-                                                    .or_else(|state| {
-                                                        state.restore_on_err(|state| self::r#emit(state))
+                                                    .restore_on_err_of(|state| self::r#literal(state))
+                                                    .or_else_of(|state| {
+                                                        state.restore_on_err_of(|state| self::r#emit(state))
                                                     })
-                                                    .or_else(|state| {
-                                                        state.restore_on_err(|state| self::r#byte(state))
+                                                    .or_else_of(|state| {
+                                                        state.restore_on_err_of(|state| self::r#byte(state))
                                                     })
-                                                    .or_else(|state| {
-                                                        state.restore_on_err(|state| self::r#mention(state))
+                                                    .or_else_of(|state| {
+                                                        state.restore_on_err_of(|state| self::r#mention(state))
                                                     })
                                             })
                                     })
@@ -2408,56 +2408,56 @@ impl ::pest::Parser<Rule> for Grammar {
                     ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
                 > {
                     state
-                        .rule(
+                        .rule_of(
                             Rule::r#emit,
                             |state| {
                                 state
-                                    .sequence(|state| {
+                                    .sequence_of(|state| {
                                         state
                                             .match_string("@")
-                                            .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| { self::r#path(state) })
-                                            .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| {
+                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                            .and_then_of(|state| { self::r#path(state) })
+                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                            .and_then_of(|state| {
                                                 state
-                                                    .optional(|state| {
+                                                    .optional_of(|state| {
                                                         state
-                                                            .restore_on_err(|state| {
+                                                            .restore_on_err_of(|state| {
                                                                 state
-                                                                    .sequence(|state| {
+                                                                    .sequence_of(|state| {
                                                                         state
                                                                             .match_string("(")
-                                                                            .and_then(|state| { super::hidden::skip(state) })
-                                                                            .and_then(|state| { self::r#template(state) })
-                                                                            .and_then(|state| { super::hidden::skip(state) })
-                                                                            .and_then(|state| {
+                                                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                                                            .and_then_of(|state| { self::r#template(state) })
+                                                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                                                            .and_then_of(|state| {
                                                                                 state
-                                                                                    .sequence(|state| {
+                                                                                    .sequence_of(|state| {
                                                                                         state
-                                                                                            .optional(|state| {
+                                                                                            .optional_of(|state| {
                                                                                                 state
-                                                                                                    .restore_on_err(|state| {
+                                                                                                    .restore_on_err_of(|state| {
                                                                                                         state
-                                                                                                            .sequence(|state| {
+                                                                                                            .sequence_of(|state| {
                                                                                                                 self::r#comma(state)
-                                                                                                                    .and_then(|state| { super::hidden::skip(state) })
-                                                                                                                    .and_then(|state| { self::r#template(state) })
+                                                                                                                    .and_then_of(|state| { super::hidden::skip(state) })
+                                                                                                                    .and_then_of(|state| { self::r#template(state) })
                                                                                                             })
                                                                                                     })
-                                                                                                    .and_then(|state| {
+                                                                                                    .and_then_of(|state| {
                                                                                                         state
-                                                                                                            .repeat(|state| {
+                                                                                                            .repeat_of(|state| {
                                                                                                                 state
-                                                                                                                    .sequence(|state| {
+                                                                                                                    .sequence_of(|state| {
                                                                                                                         super::hidden::skip(state)
-                                                                                                                            .and_then(|state| {
+                                                                                                                            .and_then_of(|state| {
                                                                                                                                 state
-                                                                                                                                    .restore_on_err(|state| {
+                                                                                                                                    .restore_on_err_of(|state| {
                                                                                                                                         state
-                                                                                                                                            .sequence(|state| {
+                                                                                                                                            .sequence_of(|state| {
                                                                                                                                                 self::r#comma(state)
-                                                                                                                                                    .and_then(|state| { super::hidden::skip(state) })
-                                                                                                                                                    .and_then(|state| { self::r#template(state) })
+                                                                                                                                                    .and_then_of(|state| { super::hidden::skip(state) })
+                                                                                                                                                    .and_then_of(|state| { self::r#template(state) })
                                                                                                                                             })
                                                                                                                                     })
                                                                                                                             })
@@ -2467,8 +2467,8 @@ impl ::pest::Parser<Rule> for Grammar {
                                                                                             })
                                                                                     })
                                                                             })
-                                                                            .and_then(|state| { super::hidden::skip(state) })
-                                                                            .and_then(|state| { self::r#close_paren(state) })
+                                                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                                                            .and_then_of(|state| { self::r#close_paren(state) })
                                                                     })
                                                             })
                                                     })
@@ -2485,26 +2485,26 @@ impl ::pest::Parser<Rule> for Grammar {
                     ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
                 > {
                     state
-                        .rule(
+                        .rule_of(
                             Rule::r#mention,
                             |state| {
                                 state
-                                    .sequence(|state| {
+                                    .sequence_of(|state| {
                                         self::r#reference(state)
-                                            .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| {
+                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                            .and_then_of(|state| {
                                                 state
-                                                    .optional(|state| {
+                                                    .optional_of(|state| {
                                                         state
-                                                            .restore_on_err(|state| {
+                                                            .restore_on_err_of(|state| {
                                                                 state
-                                                                    .sequence(|state| {
+                                                                    .sequence_of(|state| {
                                                                         state
                                                                             .match_string("(")
-                                                                            .and_then(|state| { super::hidden::skip(state) })
-                                                                            .and_then(|state| { self::r#template(state) })
-                                                                            .and_then(|state| { super::hidden::skip(state) })
-                                                                            .and_then(|state| { self::r#close_paren(state) })
+                                                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                                                            .and_then_of(|state| { self::r#template(state) })
+                                                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                                                            .and_then_of(|state| { self::r#close_paren(state) })
                                                                     })
                                                             })
                                                     })
@@ -2521,17 +2521,17 @@ impl ::pest::Parser<Rule> for Grammar {
                     ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
                 > {
                     state
-                        .rule(
+                        .rule_of(
                             Rule::r#byte,
                             |state| {
                                 state
-                                    .sequence(|state| {
+                                    .sequence_of(|state| {
                                         state
                                             .match_string("{")
-                                            .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| { self::r#arithmetic(state) })
-                                            .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| { self::r#close_brace(state) })
+                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                            .and_then_of(|state| { self::r#arithmetic(state) })
+                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                            .and_then_of(|state| { self::r#close_brace(state) })
                                     })
                             },
                         )
@@ -2544,41 +2544,41 @@ impl ::pest::Parser<Rule> for Grammar {
                     ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
                 > {
                     state
-                        .rule(
+                        .rule_of(
                             Rule::r#arithmetic,
                             |state| {
                                 state
-                                    .sequence(|state| {
+                                    .sequence_of(|state| {
                                         self::r#operand(state)
-                                            .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| {
+                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                            .and_then_of(|state| {
                                                 state
-                                                    .sequence(|state| {
+                                                    .sequence_of(|state| {
                                                         state
-                                                            .optional(|state| {
+                                                            .optional_of(|state| {
                                                                 state
-                                                                    .restore_on_err(|state| {
+                                                                    .restore_on_err_of(|state| {
                                                                         state
-                                                                            .sequence(|state| {
+                                                                            .sequence_of(|state| {
                                                                                 self::r#operator(state)
-                                                                                    .and_then(|state| { super::hidden::skip(state) })
-                                                                                    .and_then(|state| { self::r#operand(state) })
+                                                                                    .and_then_of(|state| { super::hidden::skip(state) })
+                                                                                    .and_then_of(|state| { self::r#operand(state) })
                                                                             })
                                                                     })
-                                                                    .and_then(|state| {
+                                                                    .and_then_of(|state| {
                                                                         state
-                                                                            .repeat(|state| {
+                                                                            .repeat_of(|state| {
                                                                                 state
-                                                                                    .sequence(|state| {
+                                                                                    .sequence_of(|state| {
                                                                                         super::hidden::skip(state)
-                                                                                            .and_then(|state| {
+                                                                                            .and_then_of(|state| {
                                                                                                 state
-                                                                                                    .restore_on_err(|state| {
+                                                                                                    .restore_on_err_of(|state| {
                                                                                                         state
-                                                                                                            .sequence(|state| {
+                                                                                                            .sequence_of(|state| {
                                                                                                                 self::r#operator(state)
-                                                                                                                    .and_then(|state| { super::hidden::skip(state) })
-                                                                                                                    .and_then(|state| { self::r#operand(state) })
+                                                                                                                    .and_then_of(|state| { super::hidden::skip(state) })
+                                                                                                                    .and_then_of(|state| { self::r#operand(state) })
                                                                                                             })
                                                                                                     })
                                                                                             })
@@ -2600,47 +2600,47 @@ impl ::pest::Parser<Rule> for Grammar {
                     ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
                 > {
                     state
-                        .rule(
+                        .rule_of(
                             Rule::r#operand,
                             |state| {
                                 self::r#integer(state)
-                                    .or_else(|state| {
+                                    .or_else_of(|state| {
                                         state
-                                            .sequence(|state| {
+                                            .sequence_of(|state| {
                                                 state
-                                                    .restore_on_err(|state| self::r#literal(state))
-                                                    .or_else(|state| { self::r#path(state) })
-                                                    .and_then(|state| { super::hidden::skip(state) })
-                                                    .and_then(|state| {
+                                                    .restore_on_err_of(|state| self::r#literal(state))
+                                                    .or_else_of(|state| { self::r#path(state) })
+                                                    .and_then_of(|state| { super::hidden::skip(state) })
+                                                    .and_then_of(|state| {
                                                         state
-                                                            .optional(|state| {
+                                                            .optional_of(|state| {
                                                                 state
-                                                                    .restore_on_err(|state| {
+                                                                    .restore_on_err_of(|state| {
                                                                         state
-                                                                            .sequence(|state| {
+                                                                            .sequence_of(|state| {
                                                                                 state
                                                                                     .match_string("[")
-                                                                                    .and_then(|state| { super::hidden::skip(state) })
-                                                                                    .and_then(|state| { self::r#arithmetic(state) })
-                                                                                    .and_then(|state| { super::hidden::skip(state) })
-                                                                                    .and_then(|state| { self::r#close_bracket(state) })
+                                                                                    .and_then_of(|state| { super::hidden::skip(state) })
+                                                                                    .and_then_of(|state| { self::r#arithmetic(state) })
+                                                                                    .and_then_of(|state| { super::hidden::skip(state) })
+                                                                                    .and_then_of(|state| { self::r#close_bracket(state) })
                                                                             })
                                                                     })
                                                             })
                                                     })
                                             })
                                     })
-                                    .or_else(|state| {
+                                    .or_else_of(|state| {
                                         state
-                                            .restore_on_err(|state| {
+                                            .restore_on_err_of(|state| {
                                                 state
-                                                    .sequence(|state| {
+                                                    .sequence_of(|state| {
                                                         state
                                                             .match_string("(")
-                                                            .and_then(|state| { super::hidden::skip(state) })
-                                                            .and_then(|state| { self::r#arithmetic(state) })
-                                                            .and_then(|state| { super::hidden::skip(state) })
-                                                            .and_then(|state| { self::r#close_paren(state) })
+                                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                                            .and_then_of(|state| { self::r#arithmetic(state) })
+                                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                                            .and_then_of(|state| { self::r#close_paren(state) })
                                                     })
                                             })
                                     })
@@ -2655,20 +2655,20 @@ impl ::pest::Parser<Rule> for Grammar {
                     ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
                 > {
                     state
-                        .rule(
+                        .rule_of(
                             Rule::r#operator,
                             |state| {
                                 state
                                     .match_string("<<")
-                                    .or_else(|state| { state.match_string(">>") })
-                                    .or_else(|state| { state.match_string("+") })
-                                    .or_else(|state| { state.match_string("-") })
-                                    .or_else(|state| { state.match_string("*") })
-                                    .or_else(|state| { state.match_string("/") })
-                                    .or_else(|state| { state.match_string("%") })
-                                    .or_else(|state| { state.match_string("&") })
-                                    .or_else(|state| { state.match_string("|") })
-                                    .or_else(|state| { state.match_string("^") })
+                                    .or_else_of(|state| { state.match_string(">>") })
+                                    .or_else_of(|state| { state.match_string("+") })
+                                    .or_else_of(|state| { state.match_string("-") })
+                                    .or_else_of(|state| { state.match_string("*") })
+                                    .or_else_of(|state| { state.match_string("/") })
+                                    .or_else_of(|state| { state.match_string("%") })
+                                    .or_else_of(|state| { state.match_string("&") })
+                                    .or_else_of(|state| { state.match_string("|") })
+                                    .or_else_of(|state| { state.match_string("^") })
                             },
                         )
                 }
@@ -2680,38 +2680,38 @@ impl ::pest::Parser<Rule> for Grammar {
                     ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
                 > {
                     state
-                        .rule(
+                        .rule_of(
                             Rule::r#path,
                             |state| {
                                 state
-                                    .sequence(|state| {
+                                    .sequence_of(|state| {
                                         self::r#name(state)
-                                            .and_then(|state| { super::hidden::skip(state) })
-                                            .and_then(|state| {
+                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                            .and_then_of(|state| {
                                                 state
-                                                    .sequence(|state| {
+                                                    .sequence_of(|state| {
                                                         state
-                                                            .optional(|state| {
+                                                            .optional_of(|state| {
                                                                 state
-                                                                    .sequence(|state| {
+                                                                    .sequence_of(|state| {
                                                                         state
                                                                             .match_string("::")
-                                                                            .and_then(|state| { super::hidden::skip(state) })
-                                                                            .and_then(|state| { self::r#name(state) })
+                                                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                                                            .and_then_of(|state| { self::r#name(state) })
                                                                     })
-                                                                    .and_then(|state| {
+                                                                    .and_then_of(|state| {
                                                                         state
-                                                                            .repeat(|state| {
+                                                                            .repeat_of(|state| {
                                                                                 state
-                                                                                    .sequence(|state| {
+                                                                                    .sequence_of(|state| {
                                                                                         super::hidden::skip(state)
-                                                                                            .and_then(|state| {
+                                                                                            .and_then_of(|state| {
                                                                                                 state
-                                                                                                    .sequence(|state| {
+                                                                                                    .sequence_of(|state| {
                                                                                                         state
                                                                                                             .match_string("::")
-                                                                                                            .and_then(|state| { super::hidden::skip(state) })
-                                                                                                            .and_then(|state| { self::r#name(state) })
+                                                                                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                                                                                            .and_then_of(|state| { self::r#name(state) })
                                                                                                     })
                                                                                             })
                                                                                     })
@@ -2732,23 +2732,23 @@ impl ::pest::Parser<Rule> for Grammar {
                     ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
                 > {
                     state
-                        .rule(
+                        .rule_of(
                             Rule::r#name,
                             |state| {
                                 state
-                                    .atomic(
+                                    .atomic_of(
                                         ::pest::Atomicity::Atomic,
                                         |state| {
                                             state
-                                                .sequence(|state| {
+                                                .sequence_of(|state| {
                                                     state
-                                                        .optional(|state| { state.match_string("r#") })
-                                                        .and_then(|state| {
+                                                        .optional_of(|state| { state.match_string("r#") })
+                                                        .and_then_of(|state| {
                                                             self::r#XID_START(state)
-                                                                .or_else(|state| { state.match_string("_") })
+                                                                .or_else_of(|state| { state.match_string("_") })
                                                         })
-                                                        .and_then(|state| {
-                                                            state.repeat(|state| { self::r#XID_CONTINUE(state) })
+                                                        .and_then_of(|state| {
+                                                            state.repeat_of(|state| { self::r#XID_CONTINUE(state) })
                                                         })
                                                 })
                                         },
@@ -2764,11 +2764,11 @@ impl ::pest::Parser<Rule> for Grammar {
                     ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
                 > {
                     state
-                        .rule(
+                        .rule_of(
                             Rule::r#word,
                             |state| {
                                 state
-                                    .atomic(
+                                    .atomic_of(
                                         ::pest::Atomicity::Atomic,
                                         |state| { self::r#name(state) },
                                     )
@@ -2783,21 +2783,21 @@ impl ::pest::Parser<Rule> for Grammar {
                     ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
                 > {
                     state
-                        .rule(
+                        .rule_of(
                             Rule::r#integer,
                             |state| {
                                 state
-                                    .atomic(
+                                    .atomic_of(
                                         ::pest::Atomicity::Atomic,
                                         |state| {
                                             state
-                                                .sequence(|state| {
+                                                .sequence_of(|state| {
                                                     self::r#ASCII_DIGIT(state)
-                                                        .and_then(|state| {
+                                                        .and_then_of(|state| {
                                                             state
-                                                                .repeat(|state| {
+                                                                .repeat_of(|state| {
                                                                     self::r#ASCII_ALPHANUMERIC(state)
-                                                                        .or_else(|state| { state.match_string("_") })
+                                                                        .or_else_of(|state| { state.match_string("_") })
                                                                 })
                                                         })
                                                 })
@@ -2814,112 +2814,112 @@ impl ::pest::Parser<Rule> for Grammar {
                     ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
                 > {
                     state
-                        .rule(
+                        .rule_of(
                             Rule::r#literal,
                             |state| {
                                 state
-                                    .atomic(
+                                    .atomic_of(
                                         ::pest::Atomicity::Atomic,
                                         |state| {
                                             state
-                                                .sequence(|state| {
+                                                .sequence_of(|state| {
                                                     state
-                                                        .optional(|state| { state.match_string("b") })
-                                                        .and_then(|state| { state.match_string("\"") })
-                                                        .and_then(|state| {
+                                                        .optional_of(|state| { state.match_string("b") })
+                                                        .and_then_of(|state| { state.match_string("\"") })
+                                                        .and_then_of(|state| {
                                                             state
-                                                                .repeat(|state| {
+                                                                .repeat_of(|state| {
                                                                     state
-                                                                        .sequence(|state| {
+                                                                        .sequence_of(|state| {
                                                                             state
                                                                                 .match_string("\\")
-                                                                                .and_then(|state| { self::r#ANY(state) })
+                                                                                .and_then_of(|state| { self::r#ANY(state) })
                                                                         })
-                                                                        .or_else(|state| {
+                                                                        .or_else_of(|state| {
                                                                             state
-                                                                                .sequence(|state| {
+                                                                                .sequence_of(|state| {
                                                                                     state
-                                                                                        .lookahead(false, |state| { state.match_string("\"") })
-                                                                                        .and_then(|state| { self::r#ANY(state) })
+                                                                                        .lookahead_of(false, |state| { state.match_string("\"") })
+                                                                                        .and_then_of(|state| { self::r#ANY(state) })
                                                                                 })
                                                                         })
                                                                 })
                                                         })
-                                                        .and_then(|state| { state.match_string("\"") })
+                                                        .and_then_of(|state| { state.match_string("\"") })
                                                 })
-                                                .or_else(|state| {
+                                                .or_else_of(|state| {
                                                     state
-                                                        .restore_on_err(|state| {
+                                                        .restore_on_err_of(|state| {
                                                             state
-                                                                .sequence(|state| {
+                                                                .sequence_of(|state| {
                                                                     state
-                                                                        .optional(|state| { state.match_string("b") })
-                                                                        .and_then(|state| { state.match_string("r") })
-                                                                        .and_then(|state| {
+                                                                        .optional_of(|state| { state.match_string("b") })
+                                                                        .and_then_of(|state| { state.match_string("r") })
+                                                                        .and_then_of(|state| {
                                                                             state
                                                                                 .stack_push(|state| {
-                                                                                    state.repeat(|state| { state.match_string("#") })
+                                                                                    state.repeat_of(|state| { state.match_string("#") })
                                                                                 })
                                                                         })
-                                                                        .and_then(|state| { state.match_string("\"") })
-                                                                        .and_then(|state| {
+                                                                        .and_then_of(|state| { state.match_string("\"") })
+                                                                        .and_then_of(|state| {
                                                                             state
-                                                                                .repeat(|state| {
+                                                                                .repeat_of(|state| {
                                                                                     state
-                                                                                        .sequence(|state| {
+                                                                                        .sequence_of(|state| {
                                                                                             state
-                                                                                                .lookahead(
+                                                                                                .lookahead_of(
                                                                                                     false,
                                                                                                     |state| {
                                                                                                         state
-                                                                                                            .sequence(|state| {
+                                                                                                            .sequence_of(|state| {
                                                                                                                 state
                                                                                                                     .match_string("\"")
-                                                                                                                    .and_then(|state| { self::r#PEEK(state) })
+                                                                                                                    .and_then_of(|state| { self::r#PEEK(state) })
                                                                                                             })
                                                                                                     },
                                                                                                 )
-                                                                                                .and_then(|state| { self::r#ANY(state) })
+                                                                                                .and_then_of(|state| { self::r#ANY(state) })
                                                                                         })
                                                                                 })
                                                                         })
-                                                                        .and_then(|state| { state.match_string("\"") })
-                                                                        .and_then(|state| { self::r#POP(state) })
+                                                                        .and_then_of(|state| { state.match_string("\"") })
+                                                                        .and_then_of(|state| { self::r#POP(state) })
                                                                 })
                                                         })
                                                 })
-                                                .or_else(|state| {
+                                                .or_else_of(|state| {
                                                     state
-                                                        .sequence(|state| {
+                                                        .sequence_of(|state| {
                                                             state
                                                                 .match_string("b'")
-                                                                .and_then(|state| {
+                                                                .and_then_of(|state| {
                                                                     state
-                                                                        .repeat(|state| {
+                                                                        .repeat_of(|state| {
                                                                             state
-                                                                                .sequence(|state| {
+                                                                                .sequence_of(|state| {
                                                                                     state
                                                                                         .match_string("\\")
-                                                                                        .and_then(|state| { self::r#ANY(state) })
+                                                                                        .and_then_of(|state| { self::r#ANY(state) })
                                                                                 })
-                                                                                .or_else(|state| {
+                                                                                .or_else_of(|state| {
                                                                                     state
-                                                                                        .sequence(|state| {
+                                                                                        .sequence_of(|state| {
                                                                                             state
-                                                                                                .lookahead(
+                                                                                                .lookahead_of(
                                                                                                     false,
                                                                                                     |state| {
                                                                                                         state
                                                                                                             .match_string("'")
-                                                                                                            .or_else(|state| { state.match_string("\n") })
+                                                                                                            .or_else_of(|state| { state.match_string("\n") })
                                                                                                     },
                                                                                                 )
-                                                                                                .and_then(|state| { self::r#ANY(state) })
+                                                                                                .and_then_of(|state| { self::r#ANY(state) })
                                                                                         })
                                                                                 })
                                                                         })
                                                                 })
-                                                                .and_then(|state| { state.match_string("'") })
+                                                                .and_then_of(|state| { state.match_string("'") })
                                                         })
                                                 })
                                         },
@@ -2935,20 +2935,20 @@ impl ::pest::Parser<Rule> for Grammar {
                     ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
                 > {
                     state
-                        .rule(
+                        .rule_of(
                             Rule::r#public,
                             |state| {
                                 state
-                                    .atomic(
+                                    .atomic_of(
                                         ::pest::Atomicity::Atomic,
                                         |state| {
                                             state
-                                                .sequence(|state| {
+                                                .sequence_of(|state| {
                                                     state
                                                         .match_string("pub")
-                                                        .and_then(|state| {
+                                                        .and_then_of(|state| {
                                                             state
-                                                                .lookahead(false, |state| { self::r#XID_CONTINUE(state) })
+                                                                .lookahead_of(false, |state| { self::r#XID_CONTINUE(state) })
                                                         })
                                                 })
                                         },
@@ -2964,20 +2964,20 @@ impl ::pest::Parser<Rule> for Grammar {
                     ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
                 > {
                     state
-                        .rule(
+                        .rule_of(
                             Rule::r#option,
                             |state| {
                                 state
-                                    .atomic(
+                                    .atomic_of(
                                         ::pest::Atomicity::Atomic,
                                         |state| {
                                             state
-                                                .sequence(|state| {
+                                                .sequence_of(|state| {
                                                     state
                                                         .match_string("Option")
-                                                        .and_then(|state| {
+                                                        .and_then_of(|state| {
                                                             state
-                                                                .lookahead(false, |state| { self::r#XID_CONTINUE(state) })
+                                                                .lookahead_of(false, |state| { self::r#XID_CONTINUE(state) })
                                                         })
                                                 })
                                         },
@@ -2993,20 +2993,20 @@ impl ::pest::Parser<Rule> for Grammar {
                     ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
                 > {
                     state
-                        .rule(
+                        .rule_of(
                             Rule::r#hex,
                             |state| {
                                 state
-                                    .atomic(
+                                    .atomic_of(
                                         ::pest::Atomicity::Atomic,
                                         |state| {
                                             state
-                                                .sequence(|state| {
+                                                .sequence_of(|state| {
                                                     state
                                                         .match_string("hex")
-                                                        .and_then(|state| {
+                                                        .and_then_of(|state| {
                                                             state
-                                                                .lookahead(false, |state| { self::r#XID_CONTINUE(state) })
+                                                                .lookahead_of(false, |state| { self::r#XID_CONTINUE(state) })
                                                         })
                                                 })
                                         },
@@ -3022,20 +3022,20 @@ impl ::pest::Parser<Rule> for Grammar {
                     ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
                 > {
                     state
-                        .rule(
+                        .rule_of(
                             Rule::r#reject,
                             |state| {
                                 state
-                                    .atomic(
+                                    .atomic_of(
                                         ::pest::Atomicity::Atomic,
                                         |state| {
                                             state
-                                                .sequence(|state| {
+                                                .sequence_of(|state| {
                                                     state
                                                         .match_string("reject")
-                                                        .and_then(|state| {
+                                                        .and_then_of(|state| {
                                                             state
-                                                                .lookahead(false, |state| { self::r#XID_CONTINUE(state) })
+                                                                .lookahead_of(false, |state| { self::r#XID_CONTINUE(state) })
                                                         })
                                                 })
                                         },
@@ -3051,20 +3051,20 @@ impl ::pest::Parser<Rule> for Grammar {
                     ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
                 > {
                     state
-                        .rule(
+                        .rule_of(
                             Rule::r#left,
                             |state| {
                                 state
-                                    .atomic(
+                                    .atomic_of(
                                         ::pest::Atomicity::Atomic,
                                         |state| {
                                             state
-                                                .sequence(|state| {
+                                                .sequence_of(|state| {
                                                     state
                                                         .match_string("left")
-                                                        .and_then(|state| {
+                                                        .and_then_of(|state| {
                                                             state
-                                                                .lookahead(false, |state| { self::r#XID_CONTINUE(state) })
+                                                                .lookahead_of(false, |state| { self::r#XID_CONTINUE(state) })
                                                         })
                                                 })
                                         },
@@ -3080,20 +3080,20 @@ impl ::pest::Parser<Rule> for Grammar {
                     ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
                 > {
                     state
-                        .rule(
+                        .rule_of(
                             Rule::r#right,
                             |state| {
                                 state
-                                    .atomic(
+                                    .atomic_of(
                                         ::pest::Atomicity::Atomic,
                                         |state| {
                                             state
-                                                .sequence(|state| {
+                                                .sequence_of(|state| {
                                                     state
                                                         .match_string("right")
-                                                        .and_then(|state| {
+                                                        .and_then_of(|state| {
                                                             state
-                                                                .lookahead(false, |state| { self::r#XID_CONTINUE(state) })
+                                                                .lookahead_of(false, |state| { self::r#XID_CONTINUE(state) })
                                                         })
                                                 })
                                         },
@@ -3109,20 +3109,20 @@ impl ::pest::Parser<Rule> for Grammar {
                     ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
                 > {
                     state
-                        .rule(
+                        .rule_of(
                             Rule::r#stay,
                             |state| {
                                 state
-                                    .atomic(
+                                    .atomic_of(
                                         ::pest::Atomicity::Atomic,
                                         |state| {
                                             state
-                                                .sequence(|state| {
+                                                .sequence_of(|state| {
                                                     state
                                                         .match_string("stay")
-                                                        .and_then(|state| {
+                                                        .and_then_of(|state| {
                                                             state
-                                                                .lookahead(false, |state| { self::r#XID_CONTINUE(state) })
+                                                                .lookahead_of(false, |state| { self::r#XID_CONTINUE(state) })
                                                         })
                                                 })
                                         },
@@ -3138,20 +3138,20 @@ impl ::pest::Parser<Rule> for Grammar {
                     ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
                 > {
                     state
-                        .rule(
+                        .rule_of(
                             Rule::r#accept,
                             |state| {
                                 state
-                                    .atomic(
+                                    .atomic_of(
                                         ::pest::Atomicity::Atomic,
                                         |state| {
                                             state
-                                                .sequence(|state| {
+                                                .sequence_of(|state| {
                                                     state
                                                         .match_string("accept")
-                                                        .and_then(|state| {
+                                                        .and_then_of(|state| {
                                                             state
-                                                                .lookahead(false, |state| { self::r#XID_CONTINUE(state) })
+                                                                .lookahead_of(false, |state| { self::r#XID_CONTINUE(state) })
                                                         })
                                                 })
                                         },
@@ -3167,20 +3167,20 @@ impl ::pest::Parser<Rule> for Grammar {
                     ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
                 > {
                     state
-                        .rule(
+                        .rule_of(
                             Rule::r#rule_word,
                             |state| {
                                 state
-                                    .atomic(
+                                    .atomic_of(
                                         ::pest::Atomicity::Atomic,
                                         |state| {
                                             state
-                                                .sequence(|state| {
+                                                .sequence_of(|state| {
                                                     state
                                                         .match_string("rule")
-                                                        .and_then(|state| {
+                                                        .and_then_of(|state| {
                                                             state
-                                                                .lookahead(false, |state| { self::r#XID_CONTINUE(state) })
+                                                                .lookahead_of(false, |state| { self::r#XID_CONTINUE(state) })
                                                         })
                                                 })
                                         },
@@ -3196,20 +3196,20 @@ impl ::pest::Parser<Rule> for Grammar {
                     ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
                 > {
                     state
-                        .rule(
+                        .rule_of(
                             Rule::r#machine_word,
                             |state| {
                                 state
-                                    .atomic(
+                                    .atomic_of(
                                         ::pest::Atomicity::Atomic,
                                         |state| {
                                             state
-                                                .sequence(|state| {
+                                                .sequence_of(|state| {
                                                     state
                                                         .match_string("machine")
-                                                        .and_then(|state| {
+                                                        .and_then_of(|state| {
                                                             state
-                                                                .lookahead(false, |state| { self::r#XID_CONTINUE(state) })
+                                                                .lookahead_of(false, |state| { self::r#XID_CONTINUE(state) })
                                                         })
                                                 })
                                         },
@@ -3225,20 +3225,20 @@ impl ::pest::Parser<Rule> for Grammar {
                     ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
                 > {
                     state
-                        .rule(
+                        .rule_of(
                             Rule::r#const_word,
                             |state| {
                                 state
-                                    .atomic(
+                                    .atomic_of(
                                         ::pest::Atomicity::Atomic,
                                         |state| {
                                             state
-                                                .sequence(|state| {
+                                                .sequence_of(|state| {
                                                     state
                                                         .match_string("const")
-                                                        .and_then(|state| {
+                                                        .and_then_of(|state| {
                                                             state
-                                                                .lookahead(false, |state| { self::r#XID_CONTINUE(state) })
+                                                                .lookahead_of(false, |state| { self::r#XID_CONTINUE(state) })
                                                         })
                                                 })
                                         },
@@ -3254,20 +3254,20 @@ impl ::pest::Parser<Rule> for Grammar {
                     ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
                 > {
                     state
-                        .rule(
+                        .rule_of(
                             Rule::r#event_word,
                             |state| {
                                 state
-                                    .atomic(
+                                    .atomic_of(
                                         ::pest::Atomicity::Atomic,
                                         |state| {
                                             state
-                                                .sequence(|state| {
+                                                .sequence_of(|state| {
                                                     state
                                                         .match_string("event")
-                                                        .and_then(|state| {
+                                                        .and_then_of(|state| {
                                                             state
-                                                                .lookahead(false, |state| { self::r#XID_CONTINUE(state) })
+                                                                .lookahead_of(false, |state| { self::r#XID_CONTINUE(state) })
                                                         })
                                                 })
                                         },
@@ -3283,20 +3283,20 @@ impl ::pest::Parser<Rule> for Grammar {
                     ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
                 > {
                     state
-                        .rule(
+                        .rule_of(
                             Rule::r#use_word,
                             |state| {
                                 state
-                                    .atomic(
+                                    .atomic_of(
                                         ::pest::Atomicity::Atomic,
                                         |state| {
                                             state
-                                                .sequence(|state| {
+                                                .sequence_of(|state| {
                                                     state
                                                         .match_string("use")
-                                                        .and_then(|state| {
+                                                        .and_then_of(|state| {
                                                             state
-                                                                .lookahead(false, |state| { self::r#XID_CONTINUE(state) })
+                                                                .lookahead_of(false, |state| { self::r#XID_CONTINUE(state) })
                                                         })
                                                 })
                                         },
@@ -3312,20 +3312,20 @@ impl ::pest::Parser<Rule> for Grammar {
                     ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
                 > {
                     state
-                        .rule(
+                        .rule_of(
                             Rule::r#as_word,
                             |state| {
                                 state
-                                    .atomic(
+                                    .atomic_of(
                                         ::pest::Atomicity::Atomic,
                                         |state| {
                                             state
-                                                .sequence(|state| {
+                                                .sequence_of(|state| {
                                                     state
                                                         .match_string("as")
-                                                        .and_then(|state| {
+                                                        .and_then_of(|state| {
                                                             state
-                                                                .lookahead(false, |state| { self::r#XID_CONTINUE(state) })
+                                                                .lookahead_of(false, |state| { self::r#XID_CONTINUE(state) })
                                                         })
                                                 })
                                         },
@@ -3341,20 +3341,20 @@ impl ::pest::Parser<Rule> for Grammar {
                     ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
                 > {
                     state
-                        .rule(
+                        .rule_of(
                             Rule::r#test_word,
                             |state| {
                                 state
-                                    .atomic(
+                                    .atomic_of(
                                         ::pest::Atomicity::Atomic,
                                         |state| {
                                             state
-                                                .sequence(|state| {
+                                                .sequence_of(|state| {
                                                     state
                                                         .match_string("test")
-                                                        .and_then(|state| {
+                                                        .and_then_of(|state| {
                                                             state
-                                                                .lookahead(false, |state| { self::r#XID_CONTINUE(state) })
+                                                                .lookahead_of(false, |state| { self::r#XID_CONTINUE(state) })
                                                         })
                                                 })
                                         },
@@ -3370,20 +3370,20 @@ impl ::pest::Parser<Rule> for Grammar {
                     ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
                 > {
                     state
-                        .rule(
+                        .rule_of(
                             Rule::r#assert_word,
                             |state| {
                                 state
-                                    .atomic(
+                                    .atomic_of(
                                         ::pest::Atomicity::Atomic,
                                         |state| {
                                             state
-                                                .sequence(|state| {
+                                                .sequence_of(|state| {
                                                     state
                                                         .match_string("assert")
-                                                        .and_then(|state| {
+                                                        .and_then_of(|state| {
                                                             state
-                                                                .lookahead(false, |state| { self::r#XID_CONTINUE(state) })
+                                                                .lookahead_of(false, |state| { self::r#XID_CONTINUE(state) })
                                                         })
                                                 })
                                         },
@@ -3399,20 +3399,20 @@ impl ::pest::Parser<Rule> for Grammar {
                     ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
                 > {
                     state
-                        .rule(
+                        .rule_of(
                             Rule::r#note_word,
                             |state| {
                                 state
-                                    .atomic(
+                                    .atomic_of(
                                         ::pest::Atomicity::Atomic,
                                         |state| {
                                             state
-                                                .sequence(|state| {
+                                                .sequence_of(|state| {
                                                     state
                                                         .match_string("note")
-                                                        .and_then(|state| {
+                                                        .and_then_of(|state| {
                                                             state
-                                                                .lookahead(false, |state| { self::r#XID_CONTINUE(state) })
+                                                                .lookahead_of(false, |state| { self::r#XID_CONTINUE(state) })
                                                         })
                                                 })
                                         },
@@ -3428,20 +3428,20 @@ impl ::pest::Parser<Rule> for Grammar {
                     ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
                 > {
                     state
-                        .rule(
+                        .rule_of(
                             Rule::r#reject_word,
                             |state| {
                                 state
-                                    .atomic(
+                                    .atomic_of(
                                         ::pest::Atomicity::Atomic,
                                         |state| {
                                             state
-                                                .sequence(|state| {
+                                                .sequence_of(|state| {
                                                     state
                                                         .match_string("reject")
-                                                        .and_then(|state| {
+                                                        .and_then_of(|state| {
                                                             state
-                                                                .lookahead(false, |state| { self::r#XID_CONTINUE(state) })
+                                                                .lookahead_of(false, |state| { self::r#XID_CONTINUE(state) })
                                                         })
                                                 })
                                         },
@@ -3457,20 +3457,20 @@ impl ::pest::Parser<Rule> for Grammar {
                     ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
                 > {
                     state
-                        .rule(
+                        .rule_of(
                             Rule::r#guess_word,
                             |state| {
                                 state
-                                    .atomic(
+                                    .atomic_of(
                                         ::pest::Atomicity::Atomic,
                                         |state| {
                                             state
-                                                .sequence(|state| {
+                                                .sequence_of(|state| {
                                                     state
                                                         .match_string("guess")
-                                                        .and_then(|state| {
+                                                        .and_then_of(|state| {
                                                             state
-                                                                .lookahead(false, |state| { self::r#XID_CONTINUE(state) })
+                                                                .lookahead_of(false, |state| { self::r#XID_CONTINUE(state) })
                                                         })
                                                 })
                                         },
@@ -3486,20 +3486,20 @@ impl ::pest::Parser<Rule> for Grammar {
                     ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
                 > {
                     state
-                        .rule(
+                        .rule_of(
                             Rule::r#require_word,
                             |state| {
                                 state
-                                    .atomic(
+                                    .atomic_of(
                                         ::pest::Atomicity::Atomic,
                                         |state| {
                                             state
-                                                .sequence(|state| {
+                                                .sequence_of(|state| {
                                                     state
                                                         .match_string("require")
-                                                        .and_then(|state| {
+                                                        .and_then_of(|state| {
                                                             state
-                                                                .lookahead(false, |state| { self::r#XID_CONTINUE(state) })
+                                                                .lookahead_of(false, |state| { self::r#XID_CONTINUE(state) })
                                                         })
                                                 })
                                         },
@@ -3514,7 +3514,7 @@ impl ::pest::Parser<Rule> for Grammar {
                 ) -> ::pest::ParseResult<
                     ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
                 > {
-                    state.rule(Rule::r#arrow, |state| { state.match_string("=>") })
+                    state.rule_of(Rule::r#arrow, |state| { state.match_string("=>") })
                 }
                 #[inline]
                 #[allow(non_snake_case, unused_variables)]
@@ -3524,7 +3524,7 @@ impl ::pest::Parser<Rule> for Grammar {
                     ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
                 > {
                     state
-                        .rule(
+                        .rule_of(
                             Rule::r#double_equals,
                             |state| { state.match_string("==") },
                         )
@@ -3536,7 +3536,7 @@ impl ::pest::Parser<Rule> for Grammar {
                 ) -> ::pest::ParseResult<
                     ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
                 > {
-                    state.rule(Rule::r#not_equals, |state| { state.match_string("!=") })
+                    state.rule_of(Rule::r#not_equals, |state| { state.match_string("!=") })
                 }
                 #[inline]
                 #[allow(non_snake_case, unused_variables)]
@@ -3545,7 +3545,7 @@ impl ::pest::Parser<Rule> for Grammar {
                 ) -> ::pest::ParseResult<
                     ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
                 > {
-                    state.rule(Rule::r#equals, |state| { state.match_string("=") })
+                    state.rule_of(Rule::r#equals, |state| { state.match_string("=") })
                 }
                 #[inline]
                 #[allow(non_snake_case, unused_variables)]
@@ -3554,7 +3554,7 @@ impl ::pest::Parser<Rule> for Grammar {
                 ) -> ::pest::ParseResult<
                     ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
                 > {
-                    state.rule(Rule::r#colon, |state| { state.match_string(":") })
+                    state.rule_of(Rule::r#colon, |state| { state.match_string(":") })
                 }
                 #[inline]
                 #[allow(non_snake_case, unused_variables)]
@@ -3563,7 +3563,7 @@ impl ::pest::Parser<Rule> for Grammar {
                 ) -> ::pest::ParseResult<
                     ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
                 > {
-                    state.rule(Rule::r#comma, |state| { state.match_string(",") })
+                    state.rule_of(Rule::r#comma, |state| { state.match_string(",") })
                 }
                 #[inline]
                 #[allow(non_snake_case, unused_variables)]
@@ -3572,7 +3572,7 @@ impl ::pest::Parser<Rule> for Grammar {
                 ) -> ::pest::ParseResult<
                     ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
                 > {
-                    state.rule(Rule::r#semicolon, |state| { state.match_string(";") })
+                    state.rule_of(Rule::r#semicolon, |state| { state.match_string(";") })
                 }
                 #[inline]
                 #[allow(non_snake_case, unused_variables)]
@@ -3581,7 +3581,7 @@ impl ::pest::Parser<Rule> for Grammar {
                 ) -> ::pest::ParseResult<
                     ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
                 > {
-                    state.rule(Rule::r#open_paren, |state| { state.match_string("(") })
+                    state.rule_of(Rule::r#open_paren, |state| { state.match_string("(") })
                 }
                 #[inline]
                 #[allow(non_snake_case, unused_variables)]
@@ -3590,7 +3590,7 @@ impl ::pest::Parser<Rule> for Grammar {
                 ) -> ::pest::ParseResult<
                     ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
                 > {
-                    state.rule(Rule::r#close_paren, |state| { state.match_string(")") })
+                    state.rule_of(Rule::r#close_paren, |state| { state.match_string(")") })
                 }
                 #[inline]
                 #[allow(non_snake_case, unused_variables)]
@@ -3599,7 +3599,7 @@ impl ::pest::Parser<Rule> for Grammar {
                 ) -> ::pest::ParseResult<
                     ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
                 > {
-                    state.rule(Rule::r#open_brace, |state| { state.match_string("{") })
+                    state.rule_of(Rule::r#open_brace, |state| { state.match_string("{") })
                 }
                 #[inline]
                 #[allow(non_snake_case, unused_variables)]
@@ -3608,7 +3608,7 @@ impl ::pest::Parser<Rule> for Grammar {
                 ) -> ::pest::ParseResult<
                     ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
                 > {
-                    state.rule(Rule::r#close_brace, |state| { state.match_string("}") })
+                    state.rule_of(Rule::r#close_brace, |state| { state.match_string("}") })
                 }
                 #[inline]
                 #[allow(non_snake_case, unused_variables)]
@@ -3617,7 +3617,7 @@ impl ::pest::Parser<Rule> for Grammar {
                 ) -> ::pest::ParseResult<
                     ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
                 > {
-                    state.rule(Rule::r#close_angle, |state| { state.match_string(">") })
+                    state.rule_of(Rule::r#close_angle, |state| { state.match_string(">") })
                 }
                 #[inline]
                 #[allow(non_snake_case, unused_variables)]
@@ -3627,7 +3627,7 @@ impl ::pest::Parser<Rule> for Grammar {
                     ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
                 > {
                     state
-                        .rule(Rule::r#close_bracket, |state| { state.match_string("]") })
+                        .rule_of(Rule::r#close_bracket, |state| { state.match_string("]") })
                 }
                 #[inline]
                 #[allow(dead_code, non_snake_case, unused_variables)]
@@ -3645,7 +3645,7 @@ impl ::pest::Parser<Rule> for Grammar {
                 ) -> ::pest::ParseResult<
                     ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
                 > {
-                    state.rule(Rule::EOI, |state| state.end_of_input())
+                    state.rule_of(Rule::EOI, |state| state.end_of_input())
                 }
                 #[inline]
                 #[allow(dead_code, non_snake_case, unused_variables)]
@@ -3692,8 +3692,8 @@ impl ::pest::Parser<Rule> for Grammar {
                 > {
                     state
                         .match_range('a'..'z')
-                        .or_else(|state| state.match_range('A'..'Z'))
-                        .or_else(|state| state.match_range('0'..'9'))
+                        .or_else_of(|state| state.match_range('A'..'Z'))
+                        .or_else_of(|state| state.match_range('0'..'9'))
                 }
                 #[inline]
                 #[allow(dead_code, non_snake_case, unused_variables)]
