@@ -4,7 +4,7 @@ use std::fs;
 
 use serde_json::Value;
 
-use crate::support::Scratch;
+use crate::support::{Scratch, UNTWISTC, pipe};
 
 fn modules() -> impl Iterator<Item = String> {
     let entries = fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/std-lib")).unwrap();
@@ -69,11 +69,15 @@ const SAMPLES: [(&str, &str, &str); 3] = [
 fn byte_order_marks_and_line_endings_give_the_clean_result() {
     for (item, clean, expected) in SAMPLES {
         let ends = ["\n", "\r\n", "\r", "\n\n"].map(|end| clean.replace('\n', end));
-        for text in ends.iter().flat_map(|text| [text, text.trim_end()]) {
-            for mark in ["", "\u{FEFF}"] {
-                let outcome = Scratch::new().pipe(&["run", item], &format!("{mark}{text}"));
-                assert_eq!(outcome.output(), expected, "{item} on {mark:?} {text:?}");
-            }
+        let texts = ends.iter().flat_map(|text| [text, text.trim_end()]);
+        let texts = Vec::from_iter(texts.flat_map(|it| [it.to_owned(), format!("\u{FEFF}{it}")]));
+        // One call takes them all, so that the item is compiled once.
+        let scratch = Scratch::new();
+        (0..).zip(&texts).for_each(|(index, text)| scratch.write(&index.to_string(), text));
+        let mut command = scratch.command(UNTWISTC, &["run", item, "-i"]);
+        pipe(command.args(scratch.names()), "").output();
+        for (index, text) in texts.iter().enumerate() {
+            assert_eq!(scratch.read(&index.to_string()), expected, "{item} on {text:?}");
         }
     }
 }

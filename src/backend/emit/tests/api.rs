@@ -24,7 +24,10 @@ fn the_api_behaves_as_documented() {
     ];
     fs::write(folder.path().join("generated.rs"), file(&programs, &Options::default())).unwrap();
     fs::write(folder.path().join("user.rs"), include_str!("user.rs")).unwrap();
-    succeed(folder.path(), "rustc --edition 2021 -D warnings -C opt-level=1 --test user.rs");
+    succeed(
+        folder.path(),
+        "rustc --edition 2021 -D warnings -Copt-level=1 -Clto=off --test user.rs",
+    );
     succeed(folder.path(), "./user");
     if cfg!(target_os = "linux") {
         fs::write(folder.path().join("limited"), "ulimit -v 400000; ./user --ignored").unwrap();

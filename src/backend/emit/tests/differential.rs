@@ -19,12 +19,14 @@ struct Crate {
     trials: Trials,
     /// What each program is tried on beside its random inputs.
     inputs: Vec<Vec<u8>>,
+    /// Whether the file that is being added picks its vectors at run time.
+    has_levels: bool,
 }
 
 impl Crate {
     fn new(seed: u64) -> Self {
         let trials = Trials::new(include_str!("driver.rs"));
-        Self { rng: Rng::with_seed(seed), trials, inputs: Vec::new() }
+        Self { rng: Rng::with_seed(seed), trials, inputs: Vec::new(), has_levels: true }
     }
 
     fn add(&mut self, name: &str, programs: &[&Compiled], (no_std, safe): (bool, bool)) {
@@ -36,6 +38,7 @@ impl Crate {
             false => format!("mod {name};\n"),
         };
         self.trials.items += &format!("sink!({name}::{});\n", programs[0].name);
+        self.has_levels = !no_std && !safe;
         for program in programs {
             let api = if no_std || !self.trials.checks.len().is_multiple_of(3) {
                 "core_api"
@@ -79,6 +82,7 @@ impl Crate {
         let header = vec![
             self.trials.checks.len(),
             design.traits.most_held.map_or(usize::MAX, |bound| bound as usize),
+            usize::from(self.has_levels),
         ];
         for field in [
             header,
@@ -274,9 +278,10 @@ fn optimised_vector_code_stays_inside_its_chunks() {
     programs
         .retain(|it| it.design.plans().all(|it| it.buffer_count() == 0 && it.state_count() < 25));
     tested.add("plain", &Vec::from_iter(&programs), PLAIN);
-    tested.trials.build("--edition 2021 -C opt-level=1");
-    // Only an optimised build uses AVX-512, which valgrind hides.
+    tested.trials.build("--edition 2021 -C opt-level=1 -C lto=off");
     tested.trials.run_on_every_level();
+    // Only an optimised build uses AVX-512, which valgrind hides.
+    tested.trials.run("env UNTWIST_VECTORS=avx512 ./driver");
     if has_tool("valgrind") {
         tested.trials.run("valgrind -q --error-exitcode=9 --partial-loads-ok=no ./driver");
     }

@@ -163,6 +163,7 @@ include!("modules.rs");
 fn main() {
     let mut text = String::new();
     std::io::stdin().read_to_string(&mut text).unwrap();
+    let is_repeat = std::env::var("UNTWIST_VECTORS").is_ok_and(|level| level != "portable");
     for (seed, line) in (0..).zip(text.lines()) {
         let numbers =
             |field: &str| field.split_whitespace().map(|word| word.parse().unwrap()).collect();
@@ -177,6 +178,9 @@ fn main() {
             seed,
         };
         println!("{} \"{}\"", fields[0][0], trial.input.escape_ascii());
-        CHECKS[fields[0][0] as usize](&mut trial);
+        // Code with only one level would do the same again.
+        if fields[0][2] == 1 || !is_repeat {
+            CHECKS[fields[0][0] as usize](&mut trial);
+        }
     }
 }

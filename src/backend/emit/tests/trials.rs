@@ -48,9 +48,9 @@ impl Trials {
         succeed(self.folder.path(), &format!("{compiler} -D warnings driver.rs"));
     }
 
-    /// Runs the driver with each cap on its vectors. A cap above the processor's changes nothing.
+    /// Runs the driver with each level that an unoptimised build has, as far as the processor does.
     pub(super) fn run_on_every_level(&self) {
-        for level in ["portable", "ssse3", "avx2", "avx512"] {
+        for level in ["portable", "ssse3", "avx2"] {
             self.run(&format!("env UNTWIST_VECTORS={level} ./driver"));
         }
     }
