@@ -32,7 +32,9 @@ function toolchain(): Toolchain {
       RUSTC_BOOTSTRAP: "1",
       CARGO_TARGET_WASM32_UNKNOWN_UNKNOWN_LINKER: linker,
     };
-    return { cargo: "/usr/bin/cargo", flags: ["-Zbuild-std=std,panic_abort"], environment };
+    // The features are for backtraces and unwinding, which this target does not have.
+    const flags = ["-Zbuild-std=std,panic_abort", "-Zbuild-std-features="];
+    return { cargo: "/usr/bin/cargo", flags, environment };
   }
   throw new Error(`Rust lacks the target for WebAssembly: run \`rustup target add ${TARGET}\``);
 }
@@ -42,7 +44,8 @@ export function buildCompiler(): void {
   const build = ["rustc", "--package=playground", "--profile=playground", `--target=${TARGET}`];
   const stack = `-Clink-arg=-zstack-size=${String(STACK_BYTES)}`;
   execFileSync(cargo, [...build, `--target-dir=${FOLDER}`, ...flags, "--", stack], {
-    cwd: ROOT,
+    // From the root, the compiler would get its default features too.
+    cwd: import.meta.dirname,
     env: { ...process.env, ...environment },
     stdio: "inherit",
   });
