@@ -59,8 +59,11 @@ def measure(folder: Path, dependency: str, macro: Callable[[Rules], str], runs: 
     subprocess.run(["cargo", "fetch", "--quiet"], cwd=folder, check=True)
     tree = ["cargo", "tree", "--edges=normal,build", "--prefix=none", "--no-dedupe"]
     crates = len(set(subprocess.check_output(tree, cwd=folder).splitlines())) - 1
-    _, cold = cargo(folder, "build")
-    row = [str(crates), f"{cold:.0f}"]
+    row = [str(crates)]
+    # Cargo compiles a dependency incrementally only if it is given by path, as ours is here.
+    for settings in (["--config=build.incremental=false"], []):
+        cargo(folder, "clean")
+        row.append(f"{cargo(folder, 'build', *settings)[1]:.1f}")
     for text in ("".join(macro([rule]) for rule in rules), macro(rules)):
         checks = []
         for run in range(runs + 1):
@@ -71,7 +74,8 @@ def measure(folder: Path, dependency: str, macro: Callable[[Rules], str], runs: 
 
 
 def macros(harness: Harness) -> Table:
-    rows = [["macro", "crates", "cold build, CPU s", "ten macros, s", "ten rules in one, s"]]
+    cold = ["cold build, CPU s", "incremental, CPU s"]
+    rows = [["macro", "crates", *cold, "ten macros, s", "ten rules in one, s"]]
     path = json.dumps(str(HERE.parent / "macros"))
     for name, dependency, macro in (
         ("untwist", f"untwistc-macros = {{ path = {path} }}", transducer),
