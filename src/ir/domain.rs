@@ -80,6 +80,6 @@ fn samples(sets: impl Iterator<Item = ByteSet>) -> Vec<u8> {
     let distinct: Numbered<ByteSet> = sets.collect();
     let mut samples: Vec<u8> =
         ByteSet::partition(distinct).iter().filter_map(ByteSet::sample).collect();
-    samples.sort_by_key(|byte| !byte.is_ascii_graphic());
+    samples.order_by_key(|byte| !byte.is_ascii_graphic());
     samples
 }

@@ -264,7 +264,7 @@ impl<'a, 'p> SeriesFinder<'a, 'p> {
         let components = graph.components();
         let weight = |arc: usize| matches!(self.arcs[arc].2, Move::Pump(.., Role::Completes(_)));
         let mut arcs: Vec<usize> = (0..self.arcs.len()).collect();
-        arcs.sort_by_key(|&arc| components[self.arcs[arc].0]);
+        arcs.order_by_key(|&arc| components[self.arcs[arc].0]);
         // For each component that can accept, the most weight on the way and the first arc out.
         let mut best: Vec<Option<(u32, Option<usize>)>> = vec![None; size];
         best[components[SINK]] = Some((0, None));

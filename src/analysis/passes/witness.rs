@@ -137,7 +137,7 @@ impl Shortener<'_> {
                 ends.filter(|&end| states[1][end] == states[0][start]).map(|end| (start, end)),
             );
         }
-        cuts.sort_by_key(|&(start, end)| before.steps.len() - start + end);
+        cuts.order_by_key(|&(start, end)| before.steps.len() - start + end);
         for (start, end) in cuts {
             let mut legs = joined.legs.clone();
             legs.splice(legs.len() - 1.., after.split_at(end));

@@ -31,7 +31,7 @@ impl Segmenter {
         let mut rows = Vec::new();
         while let Some(mut phases) = sets.get_index(rows.len()).cloned() {
             budget.spend(phases.len())?;
-            phases.sort_by_key(|&phase| periods.letter(phase));
+            phases.order_by_key(|&phase| periods.letter(phase));
             let mut row = FxHashMap::default();
             for group in phases.chunk_by(|&a, &b| periods.letter(a) == periods.letter(b)) {
                 let next = sorted_set(group.iter().map(|&phase| periods.advance(phase, 1)));

@@ -57,7 +57,7 @@ fn blurred(words: &[Word]) -> Word {
 pub(super) fn either(words: Vec<Word>) -> Vec<Word> {
     let (mut characters, mut words): (Vec<_>, Vec<_>) =
         words.into_iter().partition(Word::is_one_character);
-    characters.sort_by_key(|word| word.classes.len());
+    characters.order_by_key(|word| word.classes.len());
     words.extend(characters.chunk_by(|a, b| a.classes.len() == b.classes.len()).map(blurred));
     let words = sorted_set(words);
     if words.len() > MOST_WORDS { vec![blurred(&words)] } else { words }

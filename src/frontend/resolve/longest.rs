@@ -187,7 +187,7 @@ impl State {
             *edges.entry((condition, numbers[target])).or_default() |= bytes;
         }
         let mut edges = Vec::from_iter(edges);
-        edges.sort_unstable_by_key(|edge| edge.0);
+        edges.order_by_key(|edge| edge.0);
         Self { ends: self.ends.clone(), edges }
     }
 }

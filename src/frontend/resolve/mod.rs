@@ -109,7 +109,7 @@ pub(crate) fn resolve(
         resolver.main_module(main);
     }
     let Resolver { program, mut diagnostics, .. } = resolver;
-    diagnostics.sort_by_key(|diagnostic| diagnostic.labels.first().map(|label| label.0));
+    diagnostics.order_by_key(|diagnostic| diagnostic.labels.first().map(|label| label.0));
     let sound = diagnostics.iter().all(|diagnostic| diagnostic.severity < Severity::Error);
     (sound.then_some(program), diagnostics)
 }

@@ -153,7 +153,7 @@ impl Resolver<'_> {
             let mut earlier = names[..index].iter().chain(&scope.captures_met);
             if let Some(other) = earlier.find(|other| other.text == name.text) {
                 let mut both = [*name, *other];
-                both.sort_by_key(|it| it.span);
+                both.order_by_key(|it| it.span);
                 self.report(defined_twice(both[1], both[0].span));
             }
             _ = self.spend(1 + index / 16, name.span);

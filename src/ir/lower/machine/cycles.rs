@@ -130,7 +130,7 @@ fn extend(moves: &Moves, summary: &Summary, cell: Cell, byte: u8, work: &Work) -
                 exits.extend(out[state].iter().map(|&(next, more)| (next, most.max(more))));
             }
         }
-        exits.sort_unstable_by(|a, b| b.cmp(a));
+        exits.order_by(|a, b| b.cmp(a));
         exits.dedup_by_key(|exit| exit.0);
         Ok(exits)
     };

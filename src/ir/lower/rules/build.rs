@@ -341,7 +341,7 @@ impl Builder<'_> {
 
     fn action(&mut self, mut action: Action) -> Limited<Option<ActionId>> {
         self.work.spend(action.iter().map(|(_, word)| 12 + 2 * word.len()).sum())?;
-        action.sort_by_key(|&(sink, _)| sink);
+        action.order_by_key(|&(sink, _)| sink);
         if action.is_empty() {
             return Ok(None);
         }
