@@ -137,7 +137,7 @@ impl Settings {
     #[cfg(feature = "tools")]
     pub(super) fn filter_runtime(&self, user: &String) -> String {
         // In a module of its own, rustc compiles it beside the machine and not after it.
-        let front = self.module(FRONT, &FILTER);
+        let front = self.module(FRONT, FILTER);
         format!("{IO_IMPORTS}\n{}", self.runtime(vec![front], std::slice::from_ref(user)))
     }
 
@@ -145,22 +145,22 @@ impl Settings {
         let mut reached = shake::Names::default();
         users.iter().for_each(|user| reached.add(user));
         let is_lazy = reached.contains("Lazy");
-        let optional: [(&[&str], bool); 12] = [
-            (&LANES, !self.safe),
-            (&ROOM, !self.no_heap()),
-            (&[FIXED], self.no_heap()),
-            (&[READ], !self.no_std),
-            (&REREAD, self.rereads),
-            (&TABLE, reached.contains("Tables") || self.has_parsers),
-            (&CHAIN, is_lazy || reached.contains("Chain")),
-            (&SEARCH, is_lazy || reached.contains("Prefiltered")),
-            (&LAZY, is_lazy),
-            (&[CLOCK], self.has_stamps),
-            (&PARSE, self.has_parsers),
-            (&[FIELDS], self.has_parsers || reached.contains("Manner")),
+        let optional = [
+            (LANES, !self.safe),
+            (ROOM, !self.no_heap()),
+            (FIXED, self.no_heap()),
+            (READ, !self.no_std),
+            (REREAD, self.rereads),
+            (TABLE, reached.contains("Tables") || self.has_parsers),
+            (CHAIN, is_lazy || reached.contains("Chain")),
+            (SEARCH, is_lazy || reached.contains("Prefiltered")),
+            (LAZY, is_lazy),
+            (CLOCK, self.has_stamps),
+            (PARSE, self.has_parsers),
+            (FIELDS, self.has_parsers || reached.contains("Manner")),
         ];
         let optional = optional.into_iter().filter(|it| it.1).flat_map(|it| it.0).copied();
-        let always = CORE.into_iter().chain(KERNELS).chain(VECTOR);
+        let always = [CORE, KERNELS, VECTOR].concat().into_iter();
         items.extend(always.chain(optional).flat_map(|text| self.items(text)));
         if !self.safe {
             items.extend(self.native_modules());
@@ -171,8 +171,8 @@ impl Settings {
 
     /// The vector units of each target, which have all the `unsafe` that they need inside.
     fn native_modules(&self) -> [Item<'static>; 2] {
-        let x86 = Vec::from_iter(X86.into_iter().chain(self.avx512.then_some(AVX512)));
-        [(X86_MODULE, &x86[..]), (NEON_MODULE, &[NEON])].map(|(start, files)| {
+        let x86 = [X86, if self.avx512 { AVX512 } else { &[] }].concat();
+        [(X86_MODULE, &x86[..]), (NEON_MODULE, NEON)].map(|(start, files)| {
             let mut module = self.module(start, files);
             let argument = files.iter().filter(|file| file.contains("//! Safety:"));
             let lines = argument.flat_map(|file| file.lines());

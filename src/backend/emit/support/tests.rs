@@ -5,23 +5,10 @@ use super::outline::{self, Item};
 use super::shake::{Names, subjects};
 
 fn every_file() -> impl Iterator<Item = &'static str> {
-    let groups: [&[&str]; 14] = [
-        &TABLE,
-        &CORE,
-        &KERNELS,
-        &VECTOR,
-        &LANES,
-        &X86,
-        &CHAIN,
-        &SEARCH,
-        &LAZY,
-        &PARSE,
-        &ROOM,
-        &FILTER,
-        &REREAD,
-        &[AVX512, NEON, FIXED, CLOCK, FIELDS, READ, SHARED],
-    ];
-    groups.concat().into_iter()
+    let engines = [CORE, TABLE, CHAIN, SEARCH, LAZY, CLOCK, PARSE, FIELDS, FIXED, ROOM];
+    let kernels = [KERNELS, VECTOR, LANES, X86, AVX512, NEON];
+    let others = [FILTER, READ, REREAD, &[SHARED]];
+    [engines.concat(), kernels.concat(), others.concat()].into_iter().flatten()
 }
 
 /// Parses an item by itself, which fails if it was cut in the wrong place.
