@@ -12,22 +12,20 @@ use crate::runtime::tables::{FieldCheck, Form};
 
 /// The events of one output.
 pub(super) struct Events<'a> {
-    all: &'a [Event],
-    listed: Vec<EventId>,
+    /// Each with its number in the program.
+    listed: Vec<(usize, &'a Event)>,
 }
 
 impl<'a> Events<'a> {
     /// Those that the user's main file declares, and those that the output's items may write.
     pub(super) fn new(all: &'a [Event], written: &[EventId]) -> Self {
-        let is_listed = |id: &EventId| all[id.index()].is_own || written.contains(id);
-        Self { all, listed: (0..all.len()).map(EventId::new).filter(is_listed).collect() }
+        let mut listed = Vec::from_iter(all.iter().enumerate());
+        listed.retain(|&(index, event)| event.is_own || written.contains(&EventId::new(index)));
+        Self { listed }
     }
 
     fn scalars(&self) -> impl Iterator<Item = Scalar> {
-        self.listed
-            .iter()
-            .flat_map(|event| &self.all[event.index()].fields)
-            .map(|it| it.kind.scalar)
+        self.listed.iter().flat_map(|(_, event)| &event.fields).map(|it| it.kind.scalar)
     }
 
     pub(super) fn borrow(&self) -> bool {
@@ -36,11 +34,11 @@ impl<'a> Events<'a> {
 
     /// `Event` and the function `make_event`, each with its name.
     pub(super) fn items(&self) -> [(&'static str, TokenStream); 2] {
-        let events = || self.listed.iter().map(|event| &self.all[event.index()]);
+        let events = || self.listed.iter().map(|&(_, event)| event);
         let names = names::identifiers(events().map(|event| event.named.name.as_str()));
         let (variants, values): (Vec<_>, Vec<_>) = events().map(variant).unzip();
         let docs = events().map(|event| names::docs(&[&event.named.docs], &event.named.name));
-        let numbers = self.listed.iter().map(|event| number(event.index()));
+        let numbers = self.listed.iter().map(|&(index, _)| number(index));
         let lifetime = self.borrow().then(|| quote!(<'a>));
         let hashing =
             self.scalars().all(|scalar| scalar != Scalar::Float).then(|| quote!(, Eq, Hash));
@@ -92,13 +90,8 @@ fn variant(event: &Event) -> (TokenStream, TokenStream) {
     let names = names::identifiers(event.fields.iter().map(|field| field.named.name.as_str()));
     let docs = event.fields.iter().map(|it| names::docs(&[&it.named.docs], &it.named.name));
     let types = event.fields.iter().map(|field| rust_type(field.kind));
-    let faults = field_checks(event).into_iter().map(|check| check.2);
-    let values = event
-        .fields
-        .iter()
-        .zip(faults)
-        .enumerate()
-        .map(|(index, (it, fault))| value(it, index, &fault));
+    let checked = event.fields.iter().zip(field_checks(event)).enumerate();
+    let values = checked.map(|(index, (field, (.., fault)))| value(field, index, &fault));
     (quote!({ #(#docs #names: #types),* }), quote!({ #(#names: #values),* }))
 }
 
@@ -122,10 +115,8 @@ fn value(field: &Field, index: usize, fault: &str) -> TokenStream {
         Scalar::Str => quote!(as_text::<PROVED>(text).ok_or(#fault)?),
         Scalar::Float => quote!(as_float::<PROVED>(text).ok_or(#fault)?),
         Scalar::Integer { is_signed, radix, .. } => {
-            let (parse, radix) = (
-                if is_signed { quote!(as_signed) } else { quote!(as_unsigned) },
-                Literal::u32_unsuffixed(radix),
-            );
+            let parse = if is_signed { quote!(as_signed) } else { quote!(as_unsigned) };
+            let radix = Literal::u32_unsuffixed(radix);
             quote!(#parse::<PROVED, _>(text, #radix).ok_or(#fault)?)
         }
     };

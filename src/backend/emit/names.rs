@@ -92,18 +92,15 @@ pub(super) fn show_comments(text: &str) -> String {
     let mut lines = Vec::new();
     for line in text.lines() {
         let code = line.trim_ascii_start();
-        let digits =
-            code.strip_prefix(COMMENT).and_then(|it| it.strip_suffix("();")?.split('!').next());
-        match digits
-            .filter(|_| lines.pop_if(|last: &mut String| last.ends_with("#[cfg(false)]")).is_some())
+        if let Some(call) = code.strip_prefix(COMMENT).and_then(|it| it.strip_suffix("();"))
+            && lines.pop_if(|last: &mut String| last.ends_with("#[cfg(false)]")).is_some()
         {
-            Some(digits) => {
-                let byte = |at: usize| u8::from_str_radix(digits.get(2 * at..2 * at + 2)?, 16).ok();
-                let (margin, bytes) =
-                    (&line[..line.len() - code.len()], Vec::from_iter((0..).map_while(byte)));
-                lines.push(format!("{margin}// {}", String::from_utf8_lossy(&bytes)));
-            }
-            None => lines.push(line.to_owned()),
+            let byte = |at: usize| u8::from_str_radix(call.get(2 * at..2 * at + 2)?, 16).ok();
+            let bytes = Vec::from_iter((0..).map_while(byte));
+            let margin = &line[..line.len() - code.len()];
+            lines.push(format!("{margin}// {}", String::from_utf8_lossy(&bytes)));
+        } else {
+            lines.push(line.to_owned());
         }
     }
     lines.join("\n") + "\n"

@@ -7,12 +7,9 @@ use crate::testing::{Sample, cases, limits_with, workloads};
 
 const LAZY: Wishes =
     Wishes { engine: Some(Engine::Lazy), no_std: false, bounded: false, prompt: false };
+const CHAIN: Wishes = Wishes { engine: Some(Engine::Chain), ..LAZY };
 
-fn chosen(expr: &str) -> Design {
-    chosen_with(expr, Wishes::default())
-}
-
-fn chosen_with(expr: &str, wishes: Wishes) -> Design {
+fn chosen(expr: &str, wishes: Wishes) -> Design {
     let sample = Sample::unlowered(&format!("pub rule main = {expr};"));
     sample.design(wishes, Limits::default()).unwrap()
 }
@@ -89,11 +86,10 @@ fn a_choice_keeps_the_offsets_and_the_bounds_of_the_plan() {
 #[test]
 fn chains_agree_with_the_evaluator() {
     let (mut rng, mut chains) = (Rng::with_seed(4), 0);
-    let wishes = Wishes { engine: Some(Engine::Chain), ..Wishes::default() };
     while chains < 200 {
         let Some(sample) = Sample::random_pipe(&mut rng) else { continue };
         let quick = (Limit::QuickSteps, if chains % 2 == 0 { 2_000 } else { 100_000 });
-        let design = sample.design(wishes, limits_with(&[cache_size(chains), quick])).unwrap();
+        let design = sample.design(CHAIN, limits_with(&[cache_size(chains), quick])).unwrap();
         assert_agrees(&sample, &design, &inputs(&sample, &mut rng), &mut rng);
         chains += 1;
     }
@@ -222,12 +218,11 @@ fn a_plan_behind_a_search_still_rejects() {
 fn a_split_delimiter_splits_the_function() {
     let (mut rng, mut splitting) = (Rng::with_seed(6), 0);
     for round in 0..1_800 {
-        let (sample, engine) = match round % 2 {
-            0 => (Some(Sample::random_rules(&mut rng)), Engine::Lazy),
-            _ => (Sample::random_pipe(&mut rng), Engine::Chain),
+        let (sample, wishes) = match round % 2 {
+            0 => (Some(Sample::random_rules(&mut rng)), LAZY),
+            _ => (Sample::random_pipe(&mut rng), CHAIN),
         };
         let Some(sample) = sample else { continue };
-        let wishes = Wishes { engine: Some(engine), ..Wishes::default() };
         let design = sample.design(wishes, Limits::default()).unwrap();
         let delimiters = design.traits.delimiters;
         let Some(best) = delimiters.best() else { continue };
@@ -251,7 +246,6 @@ fn a_split_delimiter_splits_the_function() {
 
 #[test]
 fn a_chain_splits_where_each_stage_leaves_the_next_at_a_delimiter() {
-    let wishes = Wishes { engine: Some(Engine::Chain), ..Wishes::default() };
     let (fields, lines) = (r#"(rev<r"[^;]"> ";")*"#, r#"(rev<r"[^\n]"> "\n")*"#);
     let cases = [
         (r#"replace<"a" => "b">"#, fields, Some(b';')),
@@ -262,7 +256,7 @@ fn a_chain_splits_where_each_stage_leaves_the_next_at_a_delimiter() {
     ];
     for (first, second, delimiter) in cases {
         let pipe = format!("{first} |> {second}");
-        assert_eq!(chosen_with(&pipe, wishes).split_delimiter(), delimiter, "{pipe}");
+        assert_eq!(chosen(&pipe, CHAIN).split_delimiter(), delimiter, "{pipe}");
     }
 }
 
@@ -278,26 +272,21 @@ fn each_choice_has_its_case() {
         (r#"replace<a:r"\w{1,4}" "=" b:r"\d" => b a>"#, Engine::Lazy, "a plan would be slower"),
     ];
     for (expr, engine, reason) in choices {
-        let design = chosen(expr);
-        assert!(
-            design.engine == engine && design.reason.starts_with(reason),
-            "{expr}: {}",
-            design.reason
-        );
+        let Design { engine: found, reason: given, .. } = chosen(expr, Wishes::default());
+        assert!(found == engine && given.starts_with(reason), "{expr}: {given}");
     }
 }
 
 #[test]
 fn a_forced_engine_says_why_it_cannot_run() {
-    let refusal = |source: &str, engine| {
-        let wishes = Wishes { engine: Some(engine), ..Wishes::default() };
+    let refusal = |source: &str, wishes| {
         let error = Sample::unlowered(source).design(wishes, Limits::default()).err().unwrap();
         format!("{} {}", error.message, error.notes.join(" "))
     };
-    assert!(refusal("pub rule main = any*;", Engine::Chain).contains("needs a pipe"));
+    assert!(refusal("pub rule main = any*;", CHAIN).contains("needs a pipe"));
     let machine = "pub machine main { start { end => accept; } }";
-    assert!(refusal(machine, Engine::Lazy).contains("a machine is always planned"));
-    assert!(refusal("pub rule main = c:any => { c + 1 };", Engine::Lazy).contains("can fail"));
+    assert!(refusal(machine, LAZY).contains("a machine is always planned"));
+    assert!(refusal("pub rule main = c:any => { c + 1 };", LAZY).contains("can fail"));
 }
 
 #[test]
@@ -305,14 +294,14 @@ fn a_byte_expression_may_rely_on_what_stands_around_it() {
     for expr in
         [r#"replace<r"[\x80-\xFF]" | c:any => { c + 100 }>"#, r#"(&"a" c:any => { c + 1 })*"#]
     {
-        let output = interpret::transform(&chosen_with(expr, LAZY), b"a");
+        let output = interpret::transform(&chosen(expr, LAZY), b"a");
         assert_eq!(output.ok(), Sample::of(expr).expected(b"a"));
     }
 }
 
 #[test]
 fn the_lazy_engine_says_what_was_expected() {
-    let design = chosen_with(r#"(r"[0-9]+" ";")*"#, LAZY);
+    let design = chosen(r#"(r"[0-9]+" ";")*"#, LAZY);
     let message = |input: &[u8]| interpret::transform(&design, input).unwrap_err().message;
     assert_eq!(message(b"1;\n"), r"expected [0-9] or the end of the input, found '\n'");
     assert_eq!(message(b"1;2"), "expected [0-9;], found the end of the input");
