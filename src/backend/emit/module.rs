@@ -19,22 +19,21 @@ pub(crate) struct Module<'a> {
     pub(crate) has_proved_fields: bool,
     pub(crate) utf8: Utf8,
     pub(crate) design: &'a Design,
-    pub(crate) parser: Option<Parser<'a>>,
+    pub(crate) parser: Option<&'a Parser>,
 }
 
 /// The parser of an item that has events.
-#[derive(Clone, Copy)]
-pub(crate) struct Parser<'a> {
+pub(crate) struct Parser {
     /// None if it is the item's own.
-    pub(crate) design: Option<&'a Design>,
-    pub(crate) holding: &'a str,
+    pub(crate) design: Option<Design>,
+    pub(crate) holding: String,
     /// Whether each field that borrows is proved to be a part of the input.
     pub(crate) has_only_parts: bool,
 }
 
 impl<'a> Module<'a> {
     pub(super) fn designs(&self) -> impl Iterator<Item = &'a Design> + use<'a> {
-        [self.design].into_iter().chain(self.parser.and_then(|parser| parser.design))
+        [self.design].into_iter().chain(self.parser.and_then(|parser| parser.design.as_ref()))
     }
 }
 

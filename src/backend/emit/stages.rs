@@ -137,15 +137,15 @@ fn decoder(grouping: TokenStream, Endings { bare, padded, pad }: Endings) -> Tok
 }
 
 /// The module `parser`.
-pub(super) fn parser(module: &Module, parser: Parser, settings: &Settings) -> TokenStream {
-    let puller = match parser.design {
+pub(super) fn parser(module: &Module, parser: &Parser, settings: &Settings) -> TokenStream {
+    let puller = match &parser.design {
         Some(design) => puller_items(module.program, design, settings),
         None => quote!(
             pub(super) use super::{Pulling, puller};
         ),
     };
     let (holding, is_trusted) =
-        (parser.holding, module.is_trusted(parser.design.unwrap_or(module.design)));
+        (&parser.holding, module.is_trusted(parser.design.as_ref().unwrap_or(module.design)));
     quote! {
         mod parser {
             use super::*;

@@ -54,11 +54,7 @@ fn messages(session: &Session, diagnostic: &Diagnostic, tokens: Option<FileId>) 
         main.notes.insert(0, label.clone());
     }
     let rendered = driver::render(&session.sources, &main);
-    let text = rendered
-        .split_once(": ")
-        .map_or(&*rendered, |(_severity, text)| text)
-        .trim_end()
-        .to_owned();
+    let text = rendered.split_once(": ").map_or(&*rendered, |(_severity, text)| text);
     let is_error = diagnostic.severity >= Severity::Error;
     let message = |text, span: Option<Span>| Message {
         is_error,
@@ -67,5 +63,6 @@ fn messages(session: &Session, diagnostic: &Diagnostic, tokens: Option<FileId>) 
     };
     let others = own.iter().skip(1).filter(|label| !label.1.is_empty());
     let others = others.map(|(span, label)| message(format!("note: {label}"), Some(*span)));
-    [message(text, own.first().map(|label| label.0))].into_iter().chain(others).collect()
+    let main = message(text.trim_end().to_owned(), own.first().map(|label| label.0));
+    [main].into_iter().chain(others).collect()
 }

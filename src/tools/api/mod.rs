@@ -81,10 +81,8 @@ impl Compiler {
 
     /// Compiles source text. The paths of its imports start from the current directory.
     pub fn compile_str(&self, text: &str) -> Result<Generated, Error> {
-        self.generate(
-            &mut Session::default(),
-            Root::Text { name: "text", text, folder: Path::new("") },
-        )
+        let root = Root::Text { name: "text", text, folder: Path::new("") };
+        self.generate(&mut Session::default(), root)
     }
 
     /// In a build script, compiles `…/NAME.tdx` to `$OUT_DIR/NAME.rs` and returns that path.
@@ -120,20 +118,17 @@ impl Compiler {
         let code = code.map_err(|Failed| Error::new(session))?;
         let warnings = session.diagnostics.iter().filter(|it| it.severity == Severity::Warning);
         let warnings = warnings.map(|warning| driver::render(&session.sources, warning)).collect();
-        Ok(Generated {
-            code,
-            sources: session.sources.paths().map(Path::to_owned).collect(),
-            warnings,
-        })
+        let sources = session.sources.paths().map(Path::to_owned).collect();
+        Ok(Generated { code, sources, warnings })
     }
 
     /// Only `write` runs on the caller's thread, which is the one place where a macro has tokens.
-    fn emit<T>(
+    fn emit(
         &self,
         session: &mut Session,
         root: Root,
-        write: impl FnOnce(&[emit::Module], &emit::Options) -> T,
-    ) -> Result<T, Failed> {
+        write: fn(&[emit::Module], &emit::Options) -> String,
+    ) -> Result<String, Failed> {
         (session.engine, session.no_std) = (self.engine, self.no_std);
         for (name, value) in &self.limits {
             let limit = driver::limit_named(name)
@@ -144,10 +139,8 @@ impl Compiler {
             driver::with_deep_stack(&session.limits.clone(), || compile_public(session, root));
         let (program, compiled) = compiled.map_err(|error| session.fail(error))??;
         let modules: Vec<_> = compiled.iter().map(|item| item.module(&program)).collect();
-        Ok(write(
-            &modules,
-            &emit::Options { no_std: self.no_std, safe: self.safe, origin: root.origin() },
-        ))
+        let options = emit::Options { no_std: self.no_std, safe: self.safe, origin: root.origin() };
+        Ok(write(&modules, &options))
     }
 }
 

@@ -1,19 +1,13 @@
-use std::cell::OnceCell;
-
 use fastrand::Rng;
 
 use super::*;
-use crate::analysis::cache::Analyses;
-use crate::backend::engine::{self, Wishes};
 use crate::base::{Limit, Limits};
 use crate::testing::{Sample, limits_with, random_short_reordering};
-use crate::tools::verdict::Inquiry;
+use crate::tools::verdict;
 
 fn report_on(sample: &Sample) -> Report {
-    let (allowance, automaton) = (Allowance::default(), OnceCell::from(sample.automaton.clone()));
-    let mut analyses = Analyses::new(&sample.program, sample.main, &allowance, &automaton);
-    let design = engine::choose(&mut analyses, Wishes::default()).unwrap();
-    Inquiry::new(sample.program.item("main").unwrap(), analyses, Ok(&design)).report().0
+    let (report, design) = verdict::tests::report_on(sample, Limits::default());
+    design.and(Some(report)).expect("a sample has a design")
 }
 
 fn certificate(sample: &Sample, report: &Report, limits: Limits) -> Certificate {

@@ -9,8 +9,7 @@ use super::{Answer, EngineChoice, rustc, terminal};
 use crate::backend::emit;
 use crate::base::Diagnostic;
 use crate::runtime::files::Purpose;
-use crate::tools::driver::files;
-use crate::tools::driver::{Failed, Session};
+use crate::tools::driver::{Failed, Session, files};
 
 /// Write a self-contained Rust file, or build a native filter
 #[derive(Args)]
@@ -23,7 +22,7 @@ pub(super) struct Build {
     program: ProgramArguments,
 
     #[command(flatten)]
-    engine: EngineChoice,
+    choice: EngineChoice,
 
     /// Where to write; by default, standard output
     #[arg(short, long, value_name = "FILE")]
@@ -48,7 +47,7 @@ pub(super) struct Build {
 
 impl Build {
     pub(super) fn execute(self, session: &mut Session) -> Result<Answer, Failed> {
-        self.engine.apply(session);
+        session.engine = self.choice.engine;
         session.no_std = self.no_std;
         let Loaded { program, entry, origin, .. } = &self.program.load(session)?;
         let output = self.output.as_deref();
@@ -88,9 +87,8 @@ fn check_fresh(session: &mut Session, path: &Path, code: &str) -> Result<Answer,
         Ok(_) => "stale",
         Err(cause) if cause.kind() == std::io::ErrorKind::NotFound => "missing",
         Err(cause) => {
-            return Err(
-                session.fail(Diagnostic::error(format!("cannot read {}: {cause}", path.display())))
-            );
+            let error = Diagnostic::error(format!("cannot read {}: {cause}", path.display()));
+            return Err(session.fail(error));
         }
     };
     let error = Diagnostic::error(format!("{} is {state}", path.display()));

@@ -36,13 +36,7 @@ impl TimeLimit {
 pub(super) struct EngineChoice {
     /// Use this engine, or say why it cannot run the program; by default the compiler chooses
     #[arg(long, display_order = 98)]
-    engine: Option<Engine>,
-}
-
-impl EngineChoice {
-    pub(super) fn apply(&self, session: &mut Session) {
-        session.engine = self.engine;
-    }
+    pub(super) engine: Option<Engine>,
 }
 
 /// A whole number, perhaps times a power of 1024: `4096`, `64K`, `2MiB`, `1G`.

@@ -56,8 +56,7 @@ fn entries<'p>(
     }
     let items = session.items(program, name)?;
     let compiled = session.compile(program, &items)?;
-    let classed = items.iter().zip(&compiled);
-    let classed = classed.map(|(item, it)| (&item.named, it.module(program).verdict.to_owned()));
+    let classed = items.iter().zip(compiled).map(|(item, it)| (&item.named, it.verdict));
     let generics = program.generics.iter().filter(|_| name.is_none());
     let mut entries: Vec<_> = classed.chain(generics.map(|it| (it, String::new()))).collect();
     entries.sort_by_key(|entry| entry.0.span);

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueHint};
 
+use super::usage_error;
 use crate::frontend::hir::Program;
 use crate::frontend::resolve::Root;
 use crate::tools::driver::{Failed, Session};
@@ -35,11 +36,7 @@ impl ProgramArguments {
         match (&self.path, &self.expression) {
             (Some(path), None) => load_path(session, path, self.entry.as_deref()),
             (None, Some(expression)) => load_expression(session, expression, self.entry.as_deref()),
-            _ => Err(super::usage_error(
-                session,
-                "there are two programs",
-                "give either PROGRAM or `-e`",
-            )),
+            _ => Err(usage_error(session, "there are two programs", "give either PROGRAM or `-e`")),
         }
     }
 }
@@ -71,11 +68,8 @@ pub(super) fn load_path(
 }
 
 fn load(session: &mut Session, root: Root, entry: Option<&str>) -> Result<Loaded, Failed> {
-    Ok(Loaded {
-        program: session.load(root)?,
-        entry: entry.map(str::to_owned),
-        origin: root.origin(),
-    })
+    let program = session.load(root)?;
+    Ok(Loaded { program, entry: entry.map(str::to_owned), origin: root.origin() })
 }
 
 fn suggest_expression(session: &mut Session, path: &Path) {

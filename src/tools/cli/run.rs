@@ -25,7 +25,7 @@ pub(super) struct Run {
     program: ProgramArguments,
 
     #[command(flatten)]
-    engine: EngineChoice,
+    choice: EngineChoice,
 
     /// The files to read, each by itself; by default, or for `-`, standard input
     #[arg(value_name = "INPUT")]
@@ -66,7 +66,7 @@ enum BadLine {
 
 impl Run {
     pub(super) fn execute(mut self, session: &mut Session) -> Result<Answer, Failed> {
-        self.engine.apply(session);
+        session.engine = self.choice.engine;
         // With `-e`, the first positional argument is an input.
         if self.program.expression.is_some() {
             self.inputs.splice(..0, self.program.path.take());

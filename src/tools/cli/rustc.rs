@@ -23,28 +23,24 @@ pub(super) fn compile(source: &str) -> Result<Vec<u8>, Diagnostic> {
     let rustc =
         env::var_os("RUSTC").filter(|name| !name.is_empty()).unwrap_or_else(|| "rustc".into());
     let mut command = Command::new(&rustc);
+    let rustc = rustc.display();
     // The folder's random name must not reach the executable.
     command.args(FLAGS).arg(format!("--remap-path-prefix={}=", folder.path().display()));
     let finished = command.arg(&main).arg("-o").arg(&executable).stdin(Stdio::null()).output();
     let finished = finished.map_err(|cause| {
-        Diagnostic::error(format!(
-            "`--bin` needs a Rust compiler, but `{}` cannot be run: {cause}",
-            rustc.display()
-        ))
-        .note("install Rust or set RUSTC; `untwistc run` needs no compiler")
+        let message =
+            format!("`--bin` needs a Rust compiler, but `{rustc}` cannot be run: {cause}");
+        Diagnostic::error(message)
+            .note("install Rust or set RUSTC; `untwistc run` needs no compiler")
     })?;
     if !finished.status.success() {
-        let error =
-            Diagnostic::error(format!("`{}` failed ({})", rustc.display(), finished.status));
+        let error = Diagnostic::error(format!("`{rustc}` failed ({})", finished.status));
         let said = String::from_utf8_lossy(&finished.stderr);
         let said: Vec<_> = said.lines().take(40).collect();
-        let needs = format!(
-            "generated code needs Rust {} or later, and a linker",
-            env!("CARGO_PKG_RUST_VERSION")
-        );
+        let version = env!("CARGO_PKG_RUST_VERSION");
+        let needs = format!("generated code needs Rust {version} or later, and a linker");
         return Err(error.note(said.join("\n")).note(needs));
     }
-    fs::read(&executable).map_err(|cause| {
-        Diagnostic::error(format!("`{}` wrote no executable: {cause}", rustc.display()))
-    })
+    fs::read(&executable)
+        .map_err(|cause| Diagnostic::error(format!("`{rustc}` wrote no executable: {cause}")))
 }

@@ -10,11 +10,8 @@ use super::Answer;
 use crate::base::Diagnostic;
 use crate::frontend::syntax::Sources;
 use crate::runtime::files::{Patient, Purpose};
-use crate::tools::driver::files;
-use crate::tools::driver::{self, Failed, Session};
+use crate::tools::driver::{self, Failed, MOST_SHOWN, Session, files};
 
-/// Further diagnostics are only counted.
-const MOST_SHOWN: usize = 50;
 const PROGRESS_INTERVAL: Duration = Duration::from_millis(500);
 
 /// When progress was last drawn, or first reported, and whether it is on the screen.
@@ -47,7 +44,7 @@ fn clear_progress() {
     }
 }
 
-/// Moves the session's diagnostics to standard error.
+/// Moves the session's diagnostics to standard error. Those beyond [`MOST_SHOWN`] are only counted.
 pub(super) fn show_diagnostics(session: &mut Session) {
     clear_progress();
     let mut diagnostics = std::mem::take(&mut session.diagnostics);

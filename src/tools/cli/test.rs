@@ -17,7 +17,7 @@ pub(super) struct Tests {
     program: ProgramArguments,
 
     #[command(flatten)]
-    engine: EngineChoice,
+    choice: EngineChoice,
 
     #[command(flatten)]
     time_limit: TimeLimit,
@@ -25,7 +25,7 @@ pub(super) struct Tests {
 
 impl Tests {
     pub(super) fn execute(self, session: &mut Session) -> Result<Answer, Failed> {
-        self.engine.apply(session);
+        session.engine = self.choice.engine;
         self.time_limit.apply(session);
         let Loaded { program, entry, .. } = &self.program.load(session)?;
         let only = entry.as_deref().map(|name| session.entry(program, Some(name))).transpose()?;

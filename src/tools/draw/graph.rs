@@ -37,13 +37,9 @@ impl Graph {
                     graph.end(number, guard, output);
                     continue;
                 };
-                let line = format!(
-                    "{}, {}{}",
-                    label(guard, output),
-                    arm.action.word(),
-                    shortened(arguments)
-                );
-                graph.edges.entry((number + 1, next + 1)).or_default().push(line);
+                let (label, arguments) = (label(guard, output), shortened(arguments));
+                let line = format!("{label}, {}{arguments}", arm.action.word());
+                graph.edge(number, next).push(line);
             }
         }
         graph
@@ -57,11 +53,7 @@ impl Graph {
         }
         for (source, step) in automaton.transitions() {
             let line = label(class(step.bytes), written(&step.fills, program));
-            graph
-                .edges
-                .entry((source.index() + 1, step.target.index() + 1))
-                .or_default()
-                .push(line);
+            graph.edge(source.index(), step.target.index()).push(line);
         }
         for (index, state) in automaton.states.iter().enumerate() {
             for ending in &state.endings {
@@ -75,6 +67,11 @@ impl Graph {
         let states = states.map(|name| Node { lines: vec![shortened(name)], accepting: false });
         let nodes = std::iter::once(Node::default()).chain(states).collect();
         Self { name: name.to_owned(), nodes, edges: IndexMap::default() }
+    }
+
+    /// The label of the edge between two states.
+    fn edge(&mut self, source: usize, target: usize) -> &mut Vec<String> {
+        self.edges.entry((source + 1, target + 1)).or_default()
     }
 
     fn end(&mut self, state: usize, guard: String, output: Option<String>) {

@@ -187,8 +187,12 @@ impl<'a> Picture<'a> {
         self.canvas.arrow(Path::new((from, y)).line((centre - side * BADGE_RADIUS, y)), RED);
         self.canvas.dot((centre, y), BADGE_RADIUS, RED);
         self.canvas.centred((centre, y), PAPER, "×");
-        if !self.labels[index].is_empty() {
-            self.canvas.centred((from.midpoint(centre), y - 18), WRITTEN, &self.labels[index]);
+        self.draw_label(index, (from.midpoint(centre), y - 18));
+    }
+
+    fn draw_label(&mut self, visit: usize, place: Point) {
+        if !self.labels[visit].is_empty() {
+            self.canvas.centred(place, WRITTEN, &self.labels[visit]);
         }
     }
 
@@ -210,34 +214,26 @@ impl<'a> Picture<'a> {
             let (x, y) = self.point(location);
             (x + inward(location) * half_width(self.state(location)), y)
         });
-        let (side, label) = (inward(index), &self.labels[index]);
+        let (side, width) = (inward(index), svg::width(&self.labels[index]));
         if side == inward(index + 1) {
             let (x, half) = self.borders[self.locations[index].border];
             let [near, far] = [TIP, TURN_WIDTH].map(|reach| x + side * (half + reach));
             let out = Path::new(from).line((near, from.1));
             self.canvas.arrow(out.curve((far, from.1), (far, to.1), (near, to.1)).line(to), colour);
-            let middle = from.1.midpoint(to.1);
-            if !label.is_empty() {
-                self.canvas.centred((far + side * svg::width(label) / 2, middle), WRITTEN, label);
-            }
+            self.draw_label(index, (far + side * width / 2, from.1.midpoint(to.1)));
             return (near, from.1);
         }
         let mut bend = [0, column.slope].map(|slope| border + half + column.left + slope);
         bend.rotate_left(usize::from(side < 0));
         let (mut path, between) = (Path::new(from), bend[0].midpoint(bend[1]));
         if from.1 != to.1 {
-            path = path.line((bend[0], from.1)).curve(
-                (between, from.1),
-                (between, to.1),
-                (bend[1], to.1),
-            );
+            path = path.line((bend[0], from.1));
+            path = path.curve((between, from.1), (between, to.1), (bend[1], to.1));
         }
         self.canvas.arrow(path.line(to), colour);
         let room = column.left + if column.slope == 0 { column.right } else { 0 };
         let (x, y) = (border + half + room / 2, if side > 0 { from.1 } else { to.1 });
-        if !label.is_empty() {
-            self.canvas.centred((x, y - 12), WRITTEN, label);
-        }
+        self.draw_label(index, (x, y - 12));
         (x, y)
     }
 

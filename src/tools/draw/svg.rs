@@ -1,7 +1,5 @@
 //! The few shapes that the pictures need. All text goes through [`escape`].
 
-use std::fmt::{self, Write};
-
 pub(super) type Point = (i32, i32);
 pub(super) type Colour = &'static str;
 
@@ -40,15 +38,15 @@ impl Path {
 
     pub(super) fn line(self, end: Point) -> Self {
         let start = self.end;
-        self.extend(format_args!("L{} {}", end.0, end.1), start, end)
+        self.extend(format!("L{} {}", end.0, end.1), start, end)
     }
 
     pub(super) fn curve(self, (x1, y1): Point, (x2, y2): Point, (x, y): Point) -> Self {
-        self.extend(format_args!("C{x1} {y1} {x2} {y2} {x} {y}"), (x2, y2), (x, y))
+        self.extend(format!("C{x1} {y1} {x2} {y2} {x} {y}"), (x2, y2), (x, y))
     }
 
-    fn extend(mut self, part: fmt::Arguments, from: Point, end: Point) -> Self {
-        _ = self.data.write_fmt(part);
+    fn extend(mut self, part: String, from: Point, end: Point) -> Self {
+        self.data += &part;
         if from != end {
             self.heading = ((end.0 - from.0).signum(), (end.1 - from.1).signum());
         }
@@ -60,8 +58,7 @@ impl Canvas {
     /// Text that starts at this point, which is level with its middle.
     pub(super) fn text(&mut self, (x, y): Point, colour: Colour, text: &str) {
         let (baseline, shown) = (y + 4, escape(text));
-        let element =
-            format_args!(r#"<text x="{x}" y="{baseline}" fill="{colour}">{shown}</text>"#);
+        let element = format!(r#"<text x="{x}" y="{baseline}" fill="{colour}">{shown}</text>"#);
         self.add(element, (x + width(text), y + LINE_HEIGHT / 2));
     }
 
@@ -73,28 +70,24 @@ impl Canvas {
     pub(super) fn rectangle(&mut self, corners: [Point; 2], radius: i32, colours: [Colour; 2]) {
         let ([(x, y), far], [fill, stroke]) = (corners, colours);
         let place = format!(r#"x="{x}" y="{y}" width="{}" height="{}""#, far.0 - x, far.1 - y);
-        self.add(
-            format_args!(r#"<rect {place} rx="{radius}" fill="{fill}" stroke="{stroke}"/>"#),
-            far,
-        );
+        let element = format!(r#"<rect {place} rx="{radius}" fill="{fill}" stroke="{stroke}"/>"#);
+        self.add(element, far);
     }
 
     pub(super) fn dot(&mut self, (x, y): Point, radius: i32, fill: Colour) {
-        let element = format_args!(r#"<circle cx="{x}" cy="{y}" r="{radius}" fill="{fill}"/>"#);
+        let element = format!(r#"<circle cx="{x}" cy="{y}" r="{radius}" fill="{fill}"/>"#);
         self.add(element, (x + radius, y + radius));
     }
 
     pub(super) fn arrow(&mut self, path: Path, colour: Colour) {
         let Path { data, end: (x, y), heading: (dx, dy), extent } = path;
         let line =
-            format_args!(r#"<path d="{data}" fill="none" stroke="{colour}" stroke-width="1.4"/>"#);
+            format!(r#"<path d="{data}" fill="none" stroke="{colour}" stroke-width="1.4"/>"#);
         self.add(line, extent);
         let barb = |side: i32| format!("L{} {}", x - 7 * dx + side * dy, y - 7 * dy + side * dx);
         let barbs = barb(3) + &barb(-3);
-        self.add(
-            format_args!(r#"<path d="M{x} {y}{barbs}Z" fill="{colour}" stroke="{colour}"/>"#),
-            extent,
-        );
+        let head = format!(r#"<path d="M{x} {y}{barbs}Z" fill="{colour}" stroke="{colour}"/>"#);
+        self.add(head, extent);
     }
 
     pub(super) fn finish(self, title: &str) -> String {
@@ -112,8 +105,8 @@ impl Canvas {
         )
     }
 
-    fn add(&mut self, element: fmt::Arguments, corner: Point) {
-        _ = writeln!(self.body, "{element}");
+    fn add(&mut self, element: String, corner: Point) {
+        self.body.extend([&element, "\n"]);
         self.extent = farther(self.extent, corner);
     }
 }

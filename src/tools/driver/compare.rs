@@ -6,7 +6,6 @@ use crate::base::{Diagnostic, EventId, Exhausted, Letter, Severity, Span};
 use crate::frontend::hir::event::Written;
 use crate::frontend::hir::{ExprId, Program};
 use crate::ir::equivalence::{self, Difference};
-use crate::ir::lower;
 use crate::tools::verdict::{look_the_same, remedy};
 
 impl Session {
@@ -17,9 +16,7 @@ impl Session {
         sides: [(&Program, ExprId); 2],
         blame: Span,
     ) -> Result<Option<Difference>, Failed> {
-        let [left, right] = sides.map(|(program, expr)| {
-            lower::automaton(program, expr, &self.limits).map_err(|error| self.fail(error))
-        });
+        let [left, right] = sides.map(|(program, expr)| self.lower(program, expr));
         let (left, mut right) = (left?, right?);
         let shared = shared_events(sides[0].0, sides[1].0);
         right.rename_events(|event| shared[event.index()]);

@@ -4,17 +4,19 @@ use std::cell::OnceCell;
 
 use super::{Failed, Session};
 use crate::analysis::cache::{Allowance, Analyses, Effort};
-use crate::backend::emit;
+use crate::backend::emit::{Module, Parser};
 use crate::backend::engine::{self, Design, Utf8, Wishes};
 use crate::backend::tdfa;
-use crate::base::{Diagnostic, EventId};
+use crate::base::EventId;
 use crate::frontend::hir::{Item, Program, Requirement};
+#[cfg(feature = "tools")]
+use crate::tools::certify::certify;
 use crate::tools::verdict::{Inquiry, Memory, Report};
 
 pub(crate) struct Compiled {
-    pub(crate) name: String,
+    name: String,
     docs: String,
-    verdict: String,
+    pub(crate) verdict: String,
     pub(crate) holding: String,
     pub(crate) design: Design,
     written: Vec<EventId>,
@@ -23,31 +25,19 @@ pub(crate) struct Compiled {
     parser: Option<Parser>,
 }
 
-/// The owned form of the emitter's `Parser`.
-struct Parser {
-    design: Option<Design>,
-    holding: String,
-    has_only_parts: bool,
-}
-
 impl Compiled {
-    pub(crate) fn module<'a>(&'a self, program: &'a Program) -> emit::Module<'a> {
-        let Self { name, docs, verdict, holding, design, written, has_proved_fields, utf8, parser } =
-            self;
-        let parser = parser.as_ref().map(|Parser { design, holding, has_only_parts }| {
-            emit::Parser { design: design.as_ref(), holding, has_only_parts: *has_only_parts }
-        });
-        emit::Module {
-            name,
-            docs,
-            verdict,
-            holding,
+    pub(crate) fn module<'a>(&'a self, program: &'a Program) -> Module<'a> {
+        Module {
+            name: &self.name,
+            docs: &self.docs,
+            verdict: &self.verdict,
+            holding: &self.holding,
             program,
-            written,
-            has_proved_fields: *has_proved_fields,
-            utf8: *utf8,
-            design,
-            parser,
+            written: &self.written,
+            has_proved_fields: self.has_proved_fields,
+            utf8: self.utf8,
+            design: &self.design,
+            parser: self.parser.as_ref(),
         }
     }
 }
@@ -84,8 +74,7 @@ impl Session {
         for (item, compiled) in
             items.iter().zip(&mut compiled).filter(|it| !it.1.written.is_empty())
         {
-            let design = self.parser_design(program, item, &compiled.design);
-            let design = design.map_err(|error| self.fail(error))?;
+            let design = self.parser_design(program, item, &compiled.design)?;
             let holding = Memory::new(program, design.as_ref().unwrap_or(&compiled.design)).phrase;
             let has_only_parts = tdfa::fields_are_parts(program, item.body);
             compiled.parser = Some(Parser { design, holding, has_only_parts });
@@ -95,17 +84,18 @@ impl Session {
 
     /// None if the item's own design is a parser that writes nothing but events.
     fn parser_design(
-        &self,
+        &mut self,
         program: &Program,
         item: &Item,
         own: &Design,
-    ) -> Result<Option<Design>, Diagnostic> {
+    ) -> Result<Option<Design>, Failed> {
         if own.pulling.is_some() && !engine::writes_other_text(program, item.body, own) {
             return Ok(None);
         }
         let (allowance, automaton) = (self.allowance(), OnceCell::new());
         let mut analyses = Analyses::new(program, item.body, &allowance, &automaton);
-        engine::choose_parser(&mut analyses, self.wishes_for(item), false).map(Some)
+        let design = engine::choose_parser(&mut analyses, self.wishes_for(item), false);
+        design.map(Some).map_err(|error| self.fail(error))
     }
 
     /// A report on each item that has no fault, and whether compiling may go ahead.
@@ -114,11 +104,10 @@ impl Session {
         program: &Program,
         items: &[&Item],
     ) -> (Vec<Report>, Result<(), Failed>) {
-        let (mut reports, mut outcome) =
-            (Vec::new(), self.require_of_private_items(program, items));
+        let mut reports = Vec::new();
+        let mut outcome = self.require_of_private_items(program, items);
         for item in items {
-            let checked = self.check_item(program, item, &mut reports);
-            outcome = outcome.and(checked);
+            outcome = outcome.and(self.check_item(program, item, &mut reports));
         }
         (reports, outcome)
     }
@@ -136,28 +125,23 @@ impl Session {
         item: &Item,
         is_module: bool,
     ) -> Result<Compiled, Failed> {
-        let (allowance, automaton) = (self.allowance(), OnceCell::new());
-        let mut analyses = Analyses::new(program, item.body, &allowance, &automaton);
-        let design = engine::choose(&mut analyses, self.wishes_for(item));
-        let mut inquiry = self.inquiry(item, analyses, &design)?;
-        let has_proved_fields = inquiry.prove_fields().map_err(|error| self.fail(error))?;
-        self.require(&mut inquiry)?;
-        let utf8 = if is_module { inquiry.prove_utf8() } else { Utf8::Unproved };
-        let (verdict, holding, warning) = inquiry.conclude().unwrap_or_default();
-        self.diagnostics.extend(warning);
-        let design = design.map_err(|error| self.fail(error))?;
-        let (name, docs) = (item.named.name.clone(), item.named.docs.clone());
-        let written = program.events_of(item.body);
-        Ok(Compiled {
-            name,
-            docs,
-            verdict,
-            holding,
-            design,
-            written,
-            has_proved_fields,
-            utf8,
-            parser: None,
+        self.inquire(program, item, self.wishes_for(item), |session, mut inquiry| {
+            let has_proved_fields = inquiry.prove_fields().map_err(|error| session.fail(error))?;
+            session.require(&mut inquiry)?;
+            let utf8 = if is_module { inquiry.prove_utf8() } else { Utf8::Unproved };
+            let (verdict, holding, warning) = inquiry.conclude().unwrap_or_default();
+            session.diagnostics.extend(warning);
+            Ok(Compiled {
+                name: item.named.name.clone(),
+                docs: item.named.docs.clone(),
+                verdict,
+                holding,
+                design: inquiry.design.map_err(|error| session.fail(error))?,
+                written: program.events_of(item.body),
+                has_proved_fields,
+                utf8,
+                parser: None,
+            })
         })
     }
 
@@ -167,28 +151,24 @@ impl Session {
         item: &Item,
         reports: &mut Vec<Report>,
     ) -> Result<(), Failed> {
-        let (allowance, automaton) = (self.allowance(), OnceCell::new());
-        let mut analyses = Analyses::new(program, item.body, &allowance, &automaton);
-        let design = engine::choose(&mut analyses, self.wishes_for(item));
-        let mut inquiry = self.inquiry(item, analyses, &design)?;
-        let has_proved_fields = inquiry.prove_fields().map_err(|error| self.fail(error))?;
-        let required = self.require(&mut inquiry);
-        let (mut report, warning) = inquiry.report();
-        if let (Ok(own), false) = (&design, program.events_of(item.body).is_empty()) {
-            let design =
-                self.parser_design(program, item, own).map_err(|error| self.fail(error))?;
-            report.parser =
-                Some(inquiry.parser_report(design.as_ref().unwrap_or(own), has_proved_fields));
-        }
-        #[cfg(feature = "tools")]
-        if self.certify {
-            let automaton = inquiry.subject(Effort::Full).map(|subject| subject.automaton);
-            report.certificate =
-                Some(crate::tools::certify::certify(program, item, automaton, &report, &allowance));
-        }
-        self.diagnostics.extend(warning);
-        reports.push(report);
-        required
+        self.inquire(program, item, self.wishes_for(item), |session, mut inquiry| {
+            let has_proved_fields = inquiry.prove_fields().map_err(|error| session.fail(error))?;
+            let required = session.require(&mut inquiry);
+            let (mut report, warning) = inquiry.report();
+            if let (Ok(own), false) = (&inquiry.design, program.events_of(item.body).is_empty()) {
+                let design = session.parser_design(program, item, own)?;
+                report.parser = inquiry.parser_report(design.as_ref(), has_proved_fields);
+            }
+            #[cfg(feature = "tools")]
+            if session.certify {
+                let automaton = inquiry.subject(Effort::Full).map(|subject| subject.automaton);
+                let allowance = &session.allowance();
+                report.certificate = Some(certify(program, item, automaton, &report, allowance));
+            }
+            session.diagnostics.extend(warning);
+            reports.push(report);
+            required
+        })
     }
 
     /// A private item is never compiled by itself, so its requirements go with any other's.
@@ -200,31 +180,25 @@ impl Session {
         let mut outcome = Ok(());
         for item in program.items.iter().filter(|it| !it.public && !it.requirements.is_empty()) {
             if !chosen.iter().any(|&other| std::ptr::eq(other, item)) {
-                let (allowance, automaton) = (self.allowance(), OnceCell::new());
-                let mut analyses = Analyses::new(program, item.body, &allowance, &automaton);
-                let design = engine::choose(&mut analyses, Wishes::default());
-                let inquiry = self.inquiry(item, analyses, &design);
-                outcome = outcome.and(inquiry.and_then(|mut inquiry| self.require(&mut inquiry)));
+                let require = |session: &mut Self, mut it: Inquiry| session.require(&mut it);
+                outcome = outcome.and(self.inquire(program, item, Wishes::default(), require));
             }
         }
         outcome
     }
 
-    /// An item that is too large for its engine can still be asked about, if it has an automaton.
-    fn inquiry<'a>(
+    /// The analyses borrow from this frame, so the questions have to be asked inside it.
+    fn inquire<T>(
         &mut self,
-        item: &'a Item,
-        mut analyses: Analyses<'a>,
-        design: &'a Result<Design, Diagnostic>,
-    ) -> Result<Inquiry<'a>, Failed> {
-        let design = match design {
-            Ok(design) => Ok(design),
-            Err(error) => match error.reached {
-                Some(reached) if matches!(analyses.lower(Effort::Full), Ok(Ok(_))) => Err(reached),
-                _ => return Err(self.fail(error.clone())),
-            },
-        };
-        Ok(Inquiry::new(item, analyses, design))
+        program: &Program,
+        item: &Item,
+        wishes: Wishes,
+        ask: impl FnOnce(&mut Self, Inquiry) -> Result<T, Failed>,
+    ) -> Result<T, Failed> {
+        let (allowance, automaton) = (self.allowance(), OnceCell::new());
+        let analyses = Analyses::new(program, item.body, &allowance, &automaton);
+        let inquiry = Inquiry::new(item, analyses, wishes).map_err(|error| self.fail(error))?;
+        ask(self, inquiry)
     }
 
     fn require(&mut self, inquiry: &mut Inquiry) -> Result<(), Failed> {

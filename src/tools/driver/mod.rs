@@ -20,10 +20,11 @@ use std::time::Duration;
 
 use crate::backend::engine::Engine;
 use crate::base::{Diagnostic, Limit, Limits, Severity};
-use crate::frontend::hir::{Item, Named, Program};
+use crate::frontend::hir::{ExprId, Item, Program};
 use crate::frontend::lint;
 use crate::frontend::resolve::{self, Root, did_you_mean};
 use crate::frontend::syntax::Sources;
+use crate::ir::{Automaton, lower};
 use crate::tools::verdict;
 pub(crate) use compile::Compiled;
 pub(crate) use render::render;
@@ -36,6 +37,9 @@ pub(crate) use {
     trials::outcome,
     untwisting::Untwisting,
 };
+
+/// How many diagnostics the command line, an editor and the playground show.
+pub(crate) const MOST_SHOWN: usize = 50;
 
 /// One run of the compiler: its settings, the files it has read and what it has to say.
 #[derive(Default)]
@@ -83,6 +87,10 @@ impl Session {
         Ok(program)
     }
 
+    pub(crate) fn lower(&mut self, program: &Program, expr: ExprId) -> Result<Automaton, Failed> {
+        lower::automaton(program, expr, &self.limits).map_err(|error| self.fail(error))
+    }
+
     /// The item called `name`; by default `main`, or the only public item.
     pub(crate) fn entry<'p>(
         &mut self,
@@ -92,35 +100,28 @@ impl Session {
         if let Some(item) = program.item(name.unwrap_or("main")) {
             return Ok(item);
         }
-        if let Some(Named { name, .. }) = name.and_then(|name| program.generic(name)) {
-            let error = Diagnostic::error(format!("`{name}` needs arguments"));
-            return Err(
-                self.fail(error.note("use it in an expression, with patterns for the names"))
-            );
-        }
-        let (cause, hint) = match name {
-            Some(name) => {
-                let names = program.items.iter().map(|item| item.named.name.as_str());
-                (
-                    format!("there is no rule or machine `{name}` without parameters"),
-                    did_you_mean(name, names),
-                )
-            }
-            None => match self.public_items(program)?[..] {
-                [only] => return Ok(only),
-                _ => (
-                    "several items are public and none is `main`, so pick one with `--entry`"
-                        .to_owned(),
-                    None,
-                ),
-            },
-        };
         let public = program.items.iter().filter(|item| item.public);
         let public: Vec<_> = public.map(|item| format!("`{}`", item.named.name)).collect();
         let choices =
             (!public.is_empty()).then(|| format!("the public items are {}", public.join(", ")));
-        Err(self
-            .fail(hint.or(choices).into_iter().fold(Diagnostic::error(cause), Diagnostic::note)))
+        let (cause, hint) = match name {
+            Some(name) if program.generic(name).is_some() => {
+                let hint = "use it in an expression, with patterns for the names";
+                (format!("`{name}` needs arguments"), Some(hint.to_owned()))
+            }
+            Some(name) => {
+                let names = program.items.iter().map(|item| item.named.name.as_str());
+                let cause = format!("there is no rule or machine `{name}` without parameters");
+                (cause, did_you_mean(name, names).or(choices))
+            }
+            None if public.len() < 2 => return Ok(self.public_items(program)?[0]),
+            None => {
+                let cause =
+                    "several items are public and none is `main`, so pick one with `--entry`";
+                (cause.to_owned(), choices)
+            }
+        };
+        Err(self.fail(hint.into_iter().fold(Diagnostic::error(cause), Diagnostic::note)))
     }
 
     /// The item called `name`, or by default every public item.

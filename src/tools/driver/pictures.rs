@@ -7,7 +7,6 @@ use crate::analysis::untwist;
 use crate::base::{Diagnostic, Severity};
 use crate::frontend::hir::{ExprKind, Item, Program};
 use crate::ir::Automaton;
-use crate::ir::lower;
 use crate::tools::draw::{Evidence, Graph, Walk};
 use crate::tools::verdict;
 
@@ -19,16 +18,11 @@ pub(crate) struct Pictures<'a> {
 }
 
 impl Pictures<'_> {
-    fn lower(&mut self) -> Result<Automaton, Failed> {
-        lower::automaton(self.program, self.item.body, &self.session.limits)
-            .map_err(|error| self.session.fail(error))
-    }
-
     pub(crate) fn graph(&mut self) -> Result<Graph, Failed> {
-        let (name, program) = (&self.item.named.name, self.program);
-        Ok(match &program[self.item.body].kind {
+        let (name, program, expr) = (&self.item.named.name, self.program, self.item.body);
+        Ok(match &program[expr].kind {
             ExprKind::Machine(machine) => Graph::of_machine(name, machine, program),
-            _ => Graph::of_automaton(name, &self.lower()?, program),
+            _ => Graph::of_automaton(name, &self.session.lower(program, expr)?, program),
         })
     }
 
@@ -50,13 +44,12 @@ impl Pictures<'_> {
 
     /// The picture, and whether the input is accepted.
     pub(crate) fn run(&mut self, input: &[u8]) -> Result<(String, bool), Failed> {
-        let (automaton, name) = (&self.lower()?, &self.item.named.name);
+        let automaton = &self.session.lower(self.program, self.item.body)?;
+        let name = &self.item.named.name;
         let walk = self.walk(automaton, input)?;
         if !walk.is_accepted {
             let error = Diagnostic::error(format!("`{name}` rejects this input"));
-            self.session
-                .diagnostics
-                .push(error.note("the picture shows the run up to where it stops"));
+            self.session.fail(error.note("the picture shows the run up to where it stops"));
             return Ok((walk.svg(name, self.program, Evidence::Nothing), false));
         }
         let blocks = self.session.allowance().spend(Effort::Full, |budget| {
@@ -64,10 +57,8 @@ impl Pictures<'_> {
             is_one_way.then(|| untwist::blocks_on(automaton, input, budget)).transpose()
         });
         let blocks = blocks.unwrap_or_else(|cause| {
-            let warning = Diagnostic::new(Severity::Warning, "no diagonals or blocks are shaded");
-            self.session
-                .diagnostics
-                .push(warning.note(cause.to_string()).note(verdict::remedy(cause)));
+            let message = "no diagonals or blocks are shaded";
+            self.session.diagnostics.push(verdict::gave_up(Severity::Warning, message, cause));
             None
         });
         let evidence = blocks.as_deref().map_or(Evidence::Nothing, Evidence::Blocks);
@@ -75,21 +66,18 @@ impl Pictures<'_> {
     }
 
     pub(crate) fn witness(&mut self, head: Head) -> Result<Option<String>, Failed> {
-        let (automaton, name) = (self.lower()?, &self.item.named.name);
-        let passes = self
-            .session
-            .allowance()
-            .spend(Effort::Full, |budget| passes::decide(&automaton, budget));
+        let automaton = self.session.lower(self.program, self.item.body)?;
+        let name = &self.item.named.name;
+        let allowance = self.session.allowance();
+        let passes = allowance.spend(Effort::Full, |budget| passes::decide(&automaton, budget));
         let count = passes.of(head);
         if let Some(witness) = &count.witness(&automaton, count.at_least) {
             let walk = self.walk(&automaton, &witness.input)?;
             return Ok(Some(walk.svg(name, self.program, Evidence::Series(witness, head))));
         }
         if let Err(exhausted) = count.exact() {
-            let error = Diagnostic::new(
-                Severity::Limit,
-                format!("no witness was found for `{name}`: {exhausted}"),
-            );
+            let message = format!("no witness was found for `{name}`: {exhausted}");
+            let error = Diagnostic::new(Severity::Limit, message);
             return Err(self.session.fail(error.note(verdict::remedy(exhausted))));
         }
         let error =

@@ -23,10 +23,10 @@ pub(crate) fn sections(
 
 pub(crate) fn table(program: &Program, report: &Report) -> String {
     let mut gaps: Vec<Exhausted> = Vec::new();
-    let mut cell = |answer: Answer<String>, bounds: String| {
+    let mut cell = |answer: Answer<String>| {
         answer.unwrap_or_else(|exhausted| {
             gaps.extend(Some(exhausted).filter(|it| !gaps.contains(it)));
-            format!("unknown{bounds}")
+            "unknown".to_owned()
         })
     };
     let yes_or_no = |yes| if yes { "yes" } else { "no" }.to_owned();
@@ -43,13 +43,13 @@ pub(crate) fn table(program: &Program, report: &Report) -> String {
         bytes => format!("{}, and a cache of up to {}", memory.phrase, size(bytes)),
     });
     let mut rows = vec![
-        ("total", cell(total, String::new())),
-        ("sequential", cell(sequential, String::new())),
-        ("one-way", cell(report.one_way.map(yes_or_no), String::new())),
-        ("sweeping passes", cell(report.sweeping.exact.map(passes), bounds(&report.sweeping))),
-        ("rotating passes", cell(report.rotating.exact.map(passes), bounds(&report.rotating))),
-        ("engine", cell(engine, String::new())),
-        ("memory", cell(memory, String::new())),
+        ("total", cell(total)),
+        ("sequential", cell(sequential)),
+        ("one-way", cell(report.one_way.map(yes_or_no))),
+        ("sweeping passes", cell(report.sweeping.exact.map(passes)) + &bounds(&report.sweeping)),
+        ("rotating passes", cell(report.rotating.exact.map(passes)) + &bounds(&report.rotating)),
+        ("engine", cell(engine)),
+        ("memory", cell(memory)),
     ];
     if let Ok(memory) = &report.memory {
         rows.extend(memory.advice().map(|advice| ("", advice)));
@@ -69,7 +69,7 @@ pub(crate) fn table(program: &Program, report: &Report) -> String {
         let prompt = late.map(|late| {
             late.map_or("yes".to_owned(), |it| format!("no: {}", lateness(program, &it)))
         });
-        rows.push(("prompt", cell(prompt, String::new())));
+        rows.push(("prompt", cell(prompt)));
         if !report.engine.as_ref().is_ok_and(|own| own == &parser.engine)
             || !report.memory.as_ref().is_ok_and(|own| own.phrase == parser.memory.phrase)
         {
@@ -88,11 +88,9 @@ pub(crate) fn table(program: &Program, report: &Report) -> String {
             ("fields", format!("{types}{parts}"))
         }));
     }
-    rows.extend(report.certificate.as_ref().map(|certificate| {
-        (
-            "certified",
-            certificate.as_ref().map_or_else(|why| format!("no: {why}"), |()| "yes".into()),
-        )
+    rows.extend(report.certificate.as_ref().map(|certificate| match certificate {
+        Ok(()) => ("certified", "yes".to_owned()),
+        Err(why) => ("certified", format!("no: {why}")),
     }));
     for exhausted in gaps {
         rows.extend([("why unknown", exhausted.to_string()), ("", remedy(exhausted))]);
@@ -117,8 +115,10 @@ fn passes(need: Need) -> String {
     }
 }
 
+/// What is known of a count that is not known exactly.
 fn bounds(count: &PassCount) -> String {
     match (count.at_least, count.at_most) {
+        _ if count.exact.is_ok() => String::new(),
         (Need::ONE, Need::Unbounded) => String::new(),
         (least, Need::Unbounded) => format!(", at least {}", passes(least)),
         (least, most) => format!(", from {} to {}", passes(least), passes(most)),

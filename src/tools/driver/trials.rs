@@ -35,12 +35,19 @@ impl Session {
         // Whatever `build` would refuse fails here too.
         let items = program.items.iter().filter(|item| wanted(item.body));
         let items = items.filter(|item| item.public || !item.requirements.is_empty()).cloned();
-        let designs = compile(self, program, items.collect(), &tests)?;
+        let mut items = Vec::from_iter(items);
+        // The subjects are compiled as items, so that tests run the engine that users get.
+        for &&Test { subject: body, span, .. } in &tests {
+            if items.iter().all(|item| item.body != body) {
+                let named = Named { name: "test".to_owned(), docs: String::new(), span };
+                items.push(Item { named, public: false, body, requirements: Vec::new() });
+            }
+        }
+        let compiled = self.compile(program, &Vec::from_iter(&items))?;
+        let designs: BTreeMap<_, _> = items.iter().map(|item| item.body).zip(compiled).collect();
 
-        let mut failures: Vec<_> = tests
-            .iter()
-            .filter_map(|test| failure(program, test, &designs[&test.subject]))
-            .collect();
+        let run = |test: &&Test| failure(program, test, &designs[&test.subject].design);
+        let mut failures: Vec<_> = tests.iter().filter_map(run).collect();
         let (mut passed, mut undecided) = (tests.len() - failures.len(), 0);
         for assert in asserts {
             match self.compare([(program, assert.left), (program, assert.right)], assert.span) {
@@ -54,23 +61,6 @@ impl Session {
         self.diagnostics.extend(failures);
         Ok(Tally { passed, failed, undecided })
     }
-}
-
-/// Compiles the items and the subjects of the tests, so that tests run the engine that users get.
-fn compile(
-    session: &mut Session,
-    program: &Program,
-    mut items: Vec<Item>,
-    tests: &[&Test],
-) -> Result<BTreeMap<ExprId, Design>, Failed> {
-    for &&Test { subject: body, span, .. } in tests {
-        if items.iter().all(|item| item.body != body) {
-            let named = Named { name: "test".to_owned(), docs: String::new(), span };
-            items.push(Item { named, public: false, body, requirements: Vec::new() });
-        }
-    }
-    let compiled = session.compile(program, &items.iter().collect::<Vec<_>>())?;
-    Ok(items.iter().zip(compiled).map(|(item, compiled)| (item.body, compiled.design)).collect())
 }
 
 fn failure(program: &Program, test: &Test, design: &Design) -> Option<Diagnostic> {

@@ -18,7 +18,9 @@ use crate::tools::driver::{self, Session};
 pub(super) enum Event {
     Received(Message),
     Malformed(ErrorCode, String),
-    Finished(Outcome),
+    /// What a job made, which is worthless if it has been stopped.
+    Finished(Product, Stop),
+    OutOfPatience,
     Closed,
 }
 
@@ -31,9 +33,6 @@ pub(super) enum Product {
     Findings(PathBuf, Findings),
     Verdict(Subject, String),
 }
-
-/// What a job made, which is worthless if it has been stopped.
-pub(super) struct Outcome(pub(super) Product, pub(super) Stop);
 
 type Job = (Task, Documents, Stop);
 
@@ -49,7 +48,7 @@ impl Background {
                     let Allowance { limits, time, .. } = allowance.clone();
                     let (limits, sources) = (limits.until(&stop), documents.sources());
                     let session = Session { limits, time, sources, ..Session::default() };
-                    _ = events.send(Event::Finished(Outcome(task.run(session, &documents), stop)));
+                    _ = events.send(Event::Finished(task.run(session, &documents), stop));
                 }
             });
             thread.map(|_| sender).map_err(driver::no_stack)

@@ -38,13 +38,8 @@ impl Project<'_> {
             (_, ["std"]) => plain(LIBRARY.iter().map(|module| module.0), Icon::MODULE),
             (_, [_, ..]) => {
                 let other = self.module(&module, &path)?;
-                other
-                    .tree
-                    .definitions
-                    .iter()
-                    .filter(|it| it.is_visible() && fits(it))
-                    .map(item)
-                    .collect()
+                let visible = other.tree.definitions.iter().filter(|it| it.is_visible());
+                visible.filter(|it| fits(it)).map(item).collect()
             }
             ([], _) => plain(ITEM_WORDS, Icon::KEYWORD),
             (["rule" | "machine" | "const" | "event"] | [.., "as"], _) => Vec::new(),
@@ -129,11 +124,7 @@ fn locals(words: &[&str]) -> Vec<CompletionItem> {
     });
     let names = captures.chain(parameters.unwrap_or_default().iter().copied());
     let mut found = plain(names.filter(|word| is_name(word)), Icon::VARIABLE);
-    found.extend(
-        BUILT_INS
-            .iter()
-            .map(|&(name, heading, docs)| documented(name, Icon::KEYWORD, heading, docs)),
-    );
+    found.extend(BUILT_INS.map(|(name, form, docs)| documented(name, Icon::KEYWORD, form, docs)));
     found.extend(plain(ARM_WORDS.into_iter().filter(|_| is_machine), Icon::KEYWORD));
     found.extend(plain(words.starts_with(&["test"]).then_some("reject"), Icon::KEYWORD));
     found

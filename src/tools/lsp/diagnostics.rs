@@ -13,12 +13,9 @@ use crate::base::{Diagnostic, FileId, Severity, Span};
 use crate::frontend::resolve::Root;
 use crate::frontend::syntax::Sources;
 use crate::frontend::syntax::ast::ImportSource;
-use crate::tools::driver::Session;
+use crate::tools::driver::{MOST_SHOWN, Session};
 
 pub(super) const FAULT: &str = "untwistc failed, which is a bug in it; its log has the cause";
-
-/// As many as the command line shows.
-const MOST_SHOWN: usize = 50;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Depth {
@@ -92,20 +89,17 @@ impl Places<'_> {
         is_sound: bool,
     ) -> (Option<PathBuf>, ls_types::Diagnostic) {
         let Diagnostic { severity, labels, .. } = diagnostic;
-        let path = |span: Span| self.sources.path(span.file).map(Sources::identity);
+        let sources = self.sources;
+        let path = |span: Span| sources.path(span.file).map(Sources::identity);
         let main = labels.iter().find(|label| path(label.0).is_some());
         let file = main.and_then(|label| path(label.0));
         let others = labels.iter().filter(|&label| Some(label) != main);
         let related = others.filter_map(|(span, text)| {
             let copy = || library::copy_of(self.sources.library_module(span.file)?);
-            let uri = self
-                .documents
-                .uri(&self.sources.path(span.file).map(Sources::identity).or_else(copy)?)?;
+            let uri = self.documents.uri(&path(*span).or_else(copy)?)?;
+            let location = Location::new(uri, self.range(*span));
             let message = if text.is_empty() { "here" } else { text }.to_owned();
-            Some(DiagnosticRelatedInformation {
-                location: Location::new(uri, self.range(*span)),
-                message,
-            })
+            Some(DiagnosticRelatedInformation { location, message })
         });
         let related = Some(Vec::from_iter(related)).filter(|related| !related.is_empty());
         let severity = match severity {
@@ -146,13 +140,10 @@ fn pointers(
         let message = format!("{} has an error: {cause}", file.file_name()?.display());
         let range = project.lines(main.file).range(literal.span);
         let location = Location::new(project.documents.uri(&file)?, error.range);
-        pointers.push(ls_types::Diagnostic {
-            related_information: Some(vec![DiagnosticRelatedInformation {
-                location,
-                message: cause,
-            }]),
-            ..entry(range, DiagnosticSeverity::ERROR, message)
-        });
+        let mut pointer = entry(range, DiagnosticSeverity::ERROR, message);
+        let related = DiagnosticRelatedInformation { location, message: cause };
+        pointer.related_information = Some(vec![related]);
+        pointers.push(pointer);
     }
     Some(pointers)
 }

@@ -22,6 +22,7 @@ mod transport;
 use std::io::{self, BufReader};
 use std::sync::mpsc;
 use std::thread;
+use std::time::Duration;
 
 use crate::analysis::cache::Allowance;
 use crate::base::Diagnostic;
@@ -41,11 +42,8 @@ pub(crate) fn serve(allowance: Allowance) -> Result<bool, Diagnostic> {
     });
     let mut output = io::stdout().lock();
     loop {
-        let event = match server.patience() {
-            Some(patience) => events.recv_timeout(patience).ok(),
-            None => events.recv().ok(),
-        };
-        let goes_on = server.handle(event);
+        let event = events.recv_timeout(server.patience().unwrap_or(Duration::MAX));
+        let goes_on = server.handle(event.unwrap_or(Event::OutOfPatience));
         let sent = server.outbox.drain(..).try_for_each(|it| transport::send(&mut output, &it));
         if !goes_on || sent.is_err() {
             return Ok(server.is_shut_down());

@@ -149,13 +149,9 @@ fn programs_in(roots: &[PathBuf]) -> Vec<PathBuf> {
         for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
             let (name, path) = (entry.file_name(), entry.path());
             seen += 1;
-            if name.as_encoded_bytes().starts_with(b".")
-                || name == "target"
-                || name == "node_modules"
-            {
-                continue;
-            }
+            let is_hidden = name.as_encoded_bytes().starts_with(b".");
             match entry.file_type() {
+                _ if is_hidden || name == "target" || name == "node_modules" => {}
                 Ok(kind) if kind.is_dir() => folders.push(path),
                 _ => programs.extend(is_program(&path).then_some(path)),
             }

@@ -7,12 +7,12 @@ use std::time::{Duration, Instant};
 
 use ls_types::notification::{self as notice, Notification as _};
 use ls_types::request::{self, Request as _};
-use ls_types::{PrepareRenameResponse, PublishDiagnosticsParams, Uri};
+use ls_types::{PublishDiagnosticsParams, Uri};
 use lsp_server::{ErrorCode, Message, Notification, Request, RequestId, Response};
 use serde_json::{Value, json};
 
 use super::Event;
-use super::background::{Background, Outcome, Product, Task, survive};
+use super::background::{Background, Product, Task, survive};
 use super::diagnostics::{Depth, FAULT, Findings};
 use super::documents::{Document, Documents, path_of};
 use super::hover::{Card, Subject};
@@ -86,37 +86,29 @@ impl Server {
         Some(self.allowance.time?.saturating_sub(self.hovers.first()?.since.elapsed()))
     }
 
-    /// `None` is the end of its patience. Returns whether to go on.
-    pub(super) fn handle(&mut self, event: Option<Event>) -> bool {
+    /// Returns whether to go on.
+    pub(super) fn handle(&mut self, event: Event) -> bool {
         match event {
-            Some(Event::Closed) => return false,
-            Some(Event::Received(Message::Notification(it)))
-                if it.method == notice::Exit::METHOD =>
-            {
+            Event::Closed => return false,
+            Event::Received(Message::Notification(it)) if it.method == notice::Exit::METHOD => {
                 return false;
             }
-            Some(Event::Received(Message::Notification(it))) if self.phase == Phase::Running => {
-                if let Some(Err((_, cause))) = survive(|| self.take_notice(it)) {
-                    self.notify::<notice::LogMessage>(ls_types::LogMessageParams {
-                        typ: ls_types::MessageType::WARNING,
-                        message: cause,
-                    });
+            Event::Received(Message::Notification(it)) if self.phase == Phase::Running => {
+                if let Some(Err((_, message))) = survive(|| self.take_notice(it)) {
+                    let typ = ls_types::MessageType::WARNING;
+                    self.notify::<notice::LogMessage>(ls_types::LogMessageParams { typ, message });
                 }
             }
-            Some(Event::Received(Message::Request(request))) => {
+            Event::Received(Message::Request(request)) => {
                 let id = request.id.clone();
                 let answer = survive(|| self.answer(request));
                 let answer =
                     answer.unwrap_or_else(|| Err((ErrorCode::InternalError, FAULT.to_owned())));
                 answer.transpose().into_iter().for_each(|answer| self.respond(id.clone(), answer));
             }
-            Some(Event::Malformed(code, cause)) => {
-                self.outbox.push(Outgoing::Complaint(code, cause))
-            }
-            Some(Event::Finished(Outcome(product, job))) if !job.is_raised() => {
-                self.receive(product)
-            }
-            Some(Event::Received(_) | Event::Finished(_)) | None => {}
+            Event::Malformed(code, cause) => self.outbox.push(Outgoing::Complaint(code, cause)),
+            Event::Finished(product, job) if !job.is_raised() => self.receive(product),
+            Event::Received(_) | Event::Finished(..) | Event::OutOfPatience => {}
         }
         if let Some(time) = self.allowance.time {
             let verdict = format!("no verdict within {time:?}; `untwistc check` takes longer");
@@ -135,10 +127,8 @@ impl Server {
         Ok(Some(match (&self.phase, method.as_str()) {
             (Phase::Starting, request::Initialize::METHOD) => self.initialize(&params),
             (Phase::Starting, _) => {
-                return Err((
-                    ErrorCode::ServerNotInitialized,
-                    "send `initialize` first".to_owned(),
-                ));
+                let cause = "send `initialize` first".to_owned();
+                return Err((ErrorCode::ServerNotInitialized, cause));
             }
             (Phase::ShutDown, _) | (_, request::Initialize::METHOD) => {
                 return Err((ErrorCode::InvalidRequest, format!("it is too late for `{method}`")));
@@ -161,9 +151,7 @@ impl Server {
                 json!(project.outline(&path_of(&text_document.uri)))
             }
             (_, request::PrepareRenameRequest::METHOD) => {
-                json!(PrepareRenameResponse::Range(
-                    project.prepare_rename(&read!(params)).map_err(failed)?
-                ))
+                json!(project.prepare_rename(&read!(params)).map_err(failed)?)
             }
             (_, request::Rename::METHOD) => {
                 let ls_types::RenameParams { text_document_position: at, new_name, .. } =
@@ -207,10 +195,9 @@ impl Server {
         match method.as_str() {
             notice::DidOpenTextDocument::METHOD => {
                 let ls_types::DidOpenTextDocumentParams { text_document: it } = read!(params);
-                let (path, text) = (path_of(&it.uri), it.text.into());
-                self.documents
-                    .0
-                    .insert(path.clone(), Document { uri: it.uri, version: it.version, text });
+                let path = path_of(&it.uri);
+                let document = Document { uri: it.uri, version: it.version, text: it.text.into() };
+                self.documents.0.insert(path.clone(), document);
                 self.examined.entry(path.clone()).or_default();
                 self.examine_again(Some(&path));
             }
@@ -302,35 +289,25 @@ impl Server {
                 }
             }
             let version = self.documents.0.get(&path).map(|document| document.version);
-            self.notify::<notice::PublishDiagnostics>(PublishDiagnosticsParams {
-                uri,
-                diagnostics,
-                version,
-            });
+            let params = PublishDiagnosticsParams { uri, diagnostics, version };
+            self.notify::<notice::PublishDiagnostics>(params);
         }
     }
 
     fn hover(&mut self, id: RequestId, card: Card) -> Option<Value> {
-        match card
-            .subject
-            .clone()
-            .map(|subject| self.verdicts.get(&subject).ok_or(subject))
-            .transpose()
-        {
-            Ok(verdict) => Some(json!(card.with_verdict(verdict.map(String::as_str)))),
-            Err(subject) => {
-                let job = self.background.start(Task::Judge(subject), &self.documents);
-                self.hovers.push(Waiting { id, card, job, since: Instant::now() });
-                None
-            }
-        }
+        let verdict = card.subject.as_ref().and_then(|subject| self.verdicts.get(subject));
+        let (Some(subject), None) = (&card.subject, verdict) else {
+            return Some(json!(card.with_verdict(verdict.map(String::as_str))));
+        };
+        let job = self.background.start(Task::Judge(subject.clone()), &self.documents);
+        self.hovers.push(Waiting { id, card, job, since: Instant::now() });
+        None
     }
 
     /// Answers some of the waiting hovers now.
     fn release(&mut self, is_due: impl Fn(&Waiting) -> bool, verdict: Option<&str>) {
-        for Waiting { id, card, job, .. } in
-            Vec::from_iter(self.hovers.extract_if(.., |it| is_due(it)))
-        {
+        let due = Vec::from_iter(self.hovers.extract_if(.., |it| is_due(it)));
+        for Waiting { id, card, job, .. } in due {
             job.raise();
             self.respond(id, Ok(json!(card.with_verdict(verdict))));
         }

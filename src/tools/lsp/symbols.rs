@@ -6,7 +6,6 @@
 //!      1     2    3 2     3 2    3 3     equal numbers are one symbol, declared at the first
 //! ```
 
-use std::convert::Infallible;
 use std::rc::Rc;
 
 use regex_syntax::ast::{Ast, GroupKind};
@@ -55,31 +54,24 @@ pub(super) fn occurrences(project: &mut Project, module: &Rc<Module>) -> Vec<Occ
 }
 
 /// The named groups of a regex.
-pub(super) fn groups(regex: &Literal) -> Vec<Name> {
-    struct Groups<'a>(&'a Literal, Vec<Name>);
-    impl regex_syntax::ast::Visitor for Groups<'_> {
-        type Output = Vec<Name>;
-        type Err = Infallible;
-
-        fn visit_pre(&mut self, ast: &Ast) -> Result<(), Infallible> {
-            if let Ast::Group(group) = ast
-                && let GroupKind::CaptureName { name, .. } = &group.kind
-            {
-                let span = self.0.span_inside(name.span.start.offset..name.span.end.offset);
-                self.1.push(Name { text: name.name.clone(), span });
+fn groups(regex: &Literal) -> Vec<Name> {
+    let ast = regex_syntax::ast::parse::Parser::new().parse(&String::from_utf8_lossy(&regex.bytes));
+    let (mut pending, mut names) = (Vec::from_iter(&ast), Vec::new());
+    while let Some(ast) = pending.pop() {
+        match ast {
+            Ast::Group(group) => {
+                if let GroupKind::CaptureName { name, .. } = &group.kind {
+                    let span = regex.span_inside(name.span.start.offset..name.span.end.offset);
+                    names.push(Name { text: name.name.clone(), span });
+                }
+                pending.push(&group.ast);
             }
-            Ok(())
-        }
-
-        fn finish(self) -> Result<Vec<Name>, Infallible> {
-            Ok(self.1)
+            Ast::Repetition(repetition) => pending.push(&repetition.ast),
+            Ast::Alternation(choice) => pending.extend(choice.asts.iter().rev()),
+            Ast::Concat(sequence) => pending.extend(sequence.asts.iter().rev()),
+            _ => {}
         }
     }
-    let pattern = String::from_utf8_lossy(&regex.bytes);
-    let Ok(ast) = regex_syntax::ast::parse::Parser::new().parse(&pattern) else {
-        return Vec::new();
-    };
-    let Ok(names) = regex_syntax::ast::visit(&ast, Groups(regex, Vec::new()));
     names
 }
 
@@ -148,12 +140,8 @@ impl Walk<'_, '_> {
         let (own, names) = (self.module, texts(&path.modules));
         if let Some((name, module)) = path.modules.last().zip(self.project.module(own, &names)) {
             let import = own.import(&name.text, true).filter(|_| names.len() == 1);
-            self.add(
-                name.span,
-                Kind::Module,
-                import.and_then(|it| it.alias.as_ref()),
-                module.start(),
-            );
+            let alias = import.and_then(|it| it.alias.as_ref());
+            self.add(name.span, Kind::Module, alias, module.start());
         }
         let meaning = self.project.definition(own, path)?.name.span;
         let alias = path.plain().and_then(|name| own.import(name, false)?.alias.as_ref());

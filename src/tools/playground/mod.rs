@@ -14,11 +14,10 @@ use crate::base::{Diagnostic, FileId, Severity};
 use crate::frontend::hir::{Item, Program};
 use crate::frontend::resolve::{LIBRARY, Root};
 use crate::frontend::syntax::parse_sound_items;
-use crate::tools::driver::{self, Compiled, Failed, Pictures, Session, Untwisting};
+use crate::tools::driver::{self, Compiled, Failed, MOST_SHOWN, Pictures, Session, Untwisting};
 
 /// The program's own text is loaded first.
 const OWN: FileId = FileId(0);
-const MOST_PROBLEMS: usize = 50;
 
 /// Keeps the last program that it compiled, so that a new input is only run.
 #[derive(Default)]
@@ -103,11 +102,8 @@ fn view(session: &mut Session, source: &Source, kind: &str, input: &[u8]) -> Val
         session.diagnostics.clear();
         make(session, &program, item, kind, input)
     });
-    let said = session
-        .diagnostics
-        .iter()
-        .take(MOST_PROBLEMS)
-        .map(|it| driver::render(&session.sources, it));
+    let shown = session.diagnostics.iter().take(MOST_SHOWN);
+    let said = shown.map(|it| driver::render(&session.sources, it));
     json!({ "text": made.ok().flatten(), "remarks": String::from_iter(said) })
 }
 
@@ -149,7 +145,7 @@ fn problems(session: &Session) -> Vec<Value> {
             "rendered": driver::render(&session.sources, diagnostic),
         })
     };
-    session.diagnostics.iter().take(MOST_PROBLEMS).map(problem).collect()
+    session.diagnostics.iter().take(MOST_SHOWN).map(problem).collect()
 }
 
 /// The path and the docs of each public item.

@@ -83,13 +83,12 @@ impl Inquiry<'_> {
         let error =
             Diagnostic::error(format!("`{}` of `{name}` is not always `{kind}`", field.name));
         let example = format!("on the input {}", quote(&input));
-        let (error, is_empty) = match &culprit {
-            Some(((_, fields), place)) => (
-                error.label(place.route[0], format!("{example}, it is {}", quote(&fields[index]))),
-                fields[index].is_empty(),
-            ),
-            None => (error.note(example), false),
+        let text = culprit.as_ref().map(|((_, fields), place)| (&fields[index], place.route[0]));
+        let error = match text {
+            Some((text, span)) => error.label(span, format!("{example}, it is {}", quote(text))),
+            None => error.note(example),
         };
+        let is_empty = text.is_some_and(|(text, _)| text.is_empty());
         let repair = match kind.scalar {
             Scalar::Str => {
                 "match whole characters, with `char` or `(?u)`, or declare the field as `bytes`"

@@ -20,10 +20,10 @@ enum Name {
     Stretch(String),
 }
 
-/// Names that share a release, in the words for that.
+/// Names that share a release.
+#[derive(Default)]
 struct Group {
     names: Vec<String>,
-    release: Release,
     has_stretch: bool,
 }
 
@@ -47,11 +47,7 @@ impl Blame<'_> {
                 rest = Some(rest.map_or(release, |rest| rest.or(release)));
                 continue;
             }
-            let group = groups.entry(words).or_insert(Group {
-                names: Vec::new(),
-                release,
-                has_stretch: false,
-            });
+            let group = groups.entry(words).or_default();
             group.names.push(match name {
                 Name::Capture(name) => format!("`{name}`"),
                 Name::Reversed => "what `rev` reverses".to_owned(),
@@ -60,13 +56,11 @@ impl Blame<'_> {
             });
         }
         // Text that is not named needs no mention if it goes with some that is.
-        let rest = rest.filter(|&rest| !groups.values().any(|it| until(it.release) == until(rest)));
+        let rest = rest.filter(|&rest| !groups.contains_key(&until(rest)));
         let other = rest.map(|release| format!("other text until {}", until(release)));
         let clauses =
             groups.into_iter().map(|(words, it)| format!("{} until {words}", list(it.names)));
-        let mut clauses: Vec<String> = clauses.chain(other).collect();
-        let last = clauses.pop().unwrap_or_default();
-        if clauses.is_empty() { last } else { format!("{}, and {last}", clauses.join(", ")) }
+        joined(clauses.chain(other).collect(), ", and ")
     }
 
     /// Names the text that grows by what moves it into the output, on each way to go on.
@@ -124,8 +118,12 @@ fn list(mut names: Vec<String>) -> String {
         names.truncate(NAMES_TOLD - 1);
         names.push("more".to_owned());
     }
-    let last = names.pop().unwrap_or_default();
-    if names.is_empty() { last } else { format!("{} and {last}", names.join(", ")) }
+    joined(names, " and ")
+}
+
+fn joined(mut parts: Vec<String>, before_last: &str) -> String {
+    let last = parts.pop().unwrap_or_default();
+    if parts.is_empty() { last } else { parts.join(", ") + before_last + &last }
 }
 
 /// "The next" is said only of bytes that always let go, and "a later" only of the bytes that ever

@@ -1,10 +1,10 @@
 //! `inverse<p>`: the machine that undoes `p`, or the reason why there is none.
 
-use super::{Subject, quote, remedy};
+use super::{Subject, gave_up, quote};
 use crate::analysis::cache;
 use crate::analysis::passes::{self, Need};
 use crate::analysis::untwist;
-use crate::base::{Budget, Diagnostic, Exhausted, Letter, Limits, Severity, Span};
+use crate::base::{Budget, Diagnostic, Letter, Limits, Severity};
 use crate::frontend::hir::event::Written;
 use crate::frontend::hir::{ExprId, Item, Named, Program};
 use crate::frontend::resolve::{Inverse, LaterStages};
@@ -24,7 +24,8 @@ fn invert(
 ) -> Result<Inverse, Diagnostic> {
     let (span, budget) = (named.span, || Budget::new(limits));
     let automaton = &lower::automaton(program, body, limits)?;
-    let too_large = |cause| too_large(span, cause);
+    let too_large =
+        |cause| gave_up(Severity::Limit, "this is too large to invert", cause).label(span, "");
     if !passes::is_one_way(automaton, &mut budget()).map_err(too_large)? {
         let count = passes::decide(automaton, &mut budget()).sweeping;
         let item = &Item { named, public: false, body, requirements: Vec::new() };
@@ -42,11 +43,9 @@ fn invert(
     let collision = |inputs: [Vec<u8>; 2]| {
         let output = Written::read(&automaton.run(&inputs[0]).unwrap_or_default());
         let [one, other] = inputs.map(|input| quote(&input));
+        let clash = format!("the inputs {one} and {other} both give {}", program.show(&output));
         Diagnostic::error("this function has no inverse")
-            .label(
-                span,
-                format!("the inputs {one} and {other} both give {}", program.show(&output)),
-            )
+            .label(span, clash)
             .note("make it reject one of them, or write something that tells them apart")
     };
     if let Some(inputs) = untwist::plain_collision(automaton) {
@@ -60,9 +59,4 @@ fn invert(
     let domain = domain::dfa(&undoing, &mut budget()).map_err(too_large)?;
     let machine = untwist::without_guesses(&undoing, &named, limits).unwrap_or(machine);
     Ok(Inverse { machine, domain })
-}
-
-fn too_large(span: Span, cause: Exhausted) -> Diagnostic {
-    let error = Diagnostic::new(Severity::Limit, "this is too large to invert").label(span, "");
-    error.note(cause.to_string()).note(remedy(cause))
 }

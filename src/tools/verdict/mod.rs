@@ -15,7 +15,7 @@ mod require;
 mod restriction;
 mod summary;
 #[cfg(test)]
-mod tests;
+pub(crate) mod tests;
 mod utf8;
 
 pub(crate) use fields::look_the_same;
@@ -30,8 +30,8 @@ use crate::analysis::cache::{Analyses, Effort};
 use crate::analysis::passes::Passes;
 use crate::analysis::sequential::UndecidedChoice;
 use crate::analysis::total;
-use crate::backend::engine::{Design, Traits};
-use crate::base::{Exhausted, LimitReached};
+use crate::backend::engine::{self, Design, Traits, Wishes};
+use crate::base::{Diagnostic, Exhausted, Severity};
 use crate::frontend::eval::Metered;
 use crate::frontend::hir::{Item, Program};
 use crate::ir::Automaton;
@@ -60,22 +60,29 @@ pub(crate) enum Sequential {
 pub(crate) struct Inquiry<'a> {
     item: &'a Item,
     analyses: Analyses<'a>,
-    design: Result<&'a Design, LimitReached>,
+    /// An error is that of a limit.
+    pub(crate) design: Result<Design, Diagnostic>,
     /// The automaton of a part of the function, if only that has shown it not to be sequential.
     part: Option<Automaton>,
 }
 
 impl<'a> Inquiry<'a> {
+    /// An item that is too large for its engine can still be asked about, if it has an automaton.
     pub(crate) fn new(
         item: &'a Item,
-        analyses: Analyses<'a>,
-        design: Result<&'a Design, LimitReached>,
-    ) -> Self {
-        Self { item, analyses, design, part: None }
+        mut analyses: Analyses<'a>,
+        wishes: Wishes,
+    ) -> Result<Self, Diagnostic> {
+        let design = engine::choose(&mut analyses, wishes);
+        let mut has_automaton = || matches!(analyses.lower(Effort::Full), Ok(Ok(_)));
+        match design {
+            Err(error) if error.reached.is_none() || !has_automaton() => Err(error),
+            design => Ok(Self { item, analyses, design, part: None }),
+        }
     }
 
     fn engine_proves(&self, claim: impl FnOnce(&Traits) -> bool) -> bool {
-        self.design.is_ok_and(|design| claim(&design.traits))
+        self.design.as_ref().is_ok_and(|design| claim(&design.traits))
     }
 
     /// Every engine is deterministic and one-way, so one with bounded memory is sequential.
@@ -86,11 +93,8 @@ impl<'a> Inquiry<'a> {
     pub(crate) fn subject(&mut self, effort: Effort) -> Answer<Subject<'a>> {
         // Choosing the engine has already found any fault in the program.
         _ = self.analyses.lower(effort);
-        Ok(Subject {
-            program: self.analyses.program,
-            item: self.item,
-            automaton: self.analyses.automaton()?,
-        })
+        let automaton = self.analyses.automaton()?;
+        Ok(Subject { program: self.analyses.program, item: self.item, automaton })
     }
 
     /// The subject on which an undecided choice was found.
@@ -106,10 +110,9 @@ impl<'a> Inquiry<'a> {
         if self.engine_proves(Traits::accepts_all) {
             return Ok(None);
         }
+        let allowance = self.analyses.allowance;
         let found = self.subject(Effort::Full).and_then(|Subject { automaton, .. }| {
-            self.analyses
-                .allowance
-                .spend(Effort::Full, |budget| total::rejected_input(automaton, budget))
+            allowance.spend(Effort::Full, |budget| total::rejected_input(automaton, budget))
         });
         let found = found.or_else(|exhausted| {
             let evaluator = Metered::new(self.analyses.program, TRIAL_STEPS);
@@ -162,4 +165,9 @@ pub(crate) fn remedy(exhausted: Exhausted) -> String {
         Exhausted::Beyond(_, remedy) => remedy.to_owned(),
         Exhausted::Time(_) => "allow more time with `--time-limit SECONDS`".to_owned(),
     }
+}
+
+/// Says what was not done, with the cause and its remedy.
+pub(crate) fn gave_up(severity: Severity, message: &str, cause: Exhausted) -> Diagnostic {
+    Diagnostic::new(severity, message).note(cause.to_string()).note(remedy(cause))
 }

@@ -68,7 +68,10 @@ impl Inquiry<'_> {
         let subject = self.subject_of_choice(Effort::Quick).ok();
         let evidence = subject.map(|it| it.evidence(&sequential, &sweeping, &rotating));
 
-        let design = self.design.map_err(Exhausted::from);
+        let (class, rejected_input) = (self.class(Effort::Full), self.rejected_input());
+        let one_way = self.one_way(Effort::Full);
+        let limit = |error: &Diagnostic| error.reached.expect("a fault ends the inquiry").into();
+        let design: Answer<_> = self.design.as_ref().map_err(limit);
         let mut memory = design.map(|design| Memory::new(self.analyses.program, design));
         if let Ok(Memory { bound: bound @ Bound::Unknown, .. }) = &mut memory
             && sequential.as_ref().is_ok_and(|answer| *answer != Sequential::Yes)
@@ -77,9 +80,9 @@ impl Inquiry<'_> {
         }
         let report = Report {
             name: self.item.named.name.clone(),
-            class: self.class(Effort::Full),
-            rejected_input: self.rejected_input(),
-            one_way: self.one_way(Effort::Full),
+            class,
+            rejected_input,
+            one_way,
             sequential,
             sweeping,
             rotating,
@@ -93,11 +96,13 @@ impl Inquiry<'_> {
         (report, self.needless_holding(Effort::Full))
     }
 
+    /// `parser` is its design, if that is not the item's own.
     pub(crate) fn parser_report(
         &mut self,
-        design: &Design,
+        parser: Option<&Design>,
         has_proved_fields: bool,
-    ) -> ParserReport {
+    ) -> Option<ParserReport> {
+        let design = parser.or(self.design.as_ref().ok())?;
         let (program, expr) = (self.analyses.program, self.item.body);
         let has_fields = program.writes_fields(expr);
         let is_required = self.item.requirements.iter().any(|it| it.0 == Requirement::Prompt);
@@ -109,13 +114,13 @@ impl Inquiry<'_> {
             )),
             late => late,
         };
-        ParserReport {
+        Some(ParserReport {
             engine: (design.engine, design.reason.clone()),
             memory: Memory::new(program, design),
             late,
             has_proved_fields: has_fields.then_some(has_proved_fields),
             has_only_parts: tdfa::fields_are_parts(program, expr),
-        }
+        })
     }
 }
 

@@ -1,6 +1,6 @@
 //! `#[require(...)]`: what is not proved is an error.
 
-use super::{Answer, Inquiry, Sequential, marked, remedy};
+use super::{Answer, Inquiry, Sequential, gave_up, quote};
 use crate::analysis::cache::Effort;
 use crate::analysis::passes::Need;
 use crate::backend::engine;
@@ -17,9 +17,11 @@ impl Inquiry<'_> {
                 Ok(refutation) => Diagnostic { severity: Severity::Error, ..refutation? },
                 Err(exhausted) => {
                     let (name, claim) = (&item.named.name, claim(requirement));
-                    let message = format!("cannot prove that `{name}` {claim}");
-                    let error = Diagnostic::new(Severity::Limit, message);
-                    error.note(exhausted.to_string()).note(remedy(exhausted))
+                    gave_up(
+                        Severity::Limit,
+                        &format!("cannot prove that `{name}` {claim}"),
+                        exhausted,
+                    )
                 }
             };
             let labels = [vec![(span, "required here".to_owned())], error.labels].concat();
@@ -33,7 +35,7 @@ impl Inquiry<'_> {
         Ok(match requirement {
             Requirement::Total => self.rejected_input()?.map(|input| {
                 Diagnostic::error(format!("`{name}` is not total"))
-                    .note(format!("it rejects {}", marked::quote(&input)))
+                    .note(format!("it rejects {}", quote(&input)))
             }),
             Requirement::Sequential => match self.sequential(Effort::Full)? {
                 Sequential::Yes => None,
@@ -73,14 +75,11 @@ impl Inquiry<'_> {
 }
 
 pub(crate) fn lateness(program: &Program, Late { event, input, settled_by }: &Late) -> String {
-    let (name, input) = (program.event_name(*event), marked::quote(input));
-    match settled_by {
-        Some(byte) => format!(
-            "after {input}, `{name}` still waits for the next byte, such as {}",
-            marked::quote(&[*byte])
-        ),
-        None => format!("after {input}, `{name}` still waits for the end of the input"),
-    }
+    let awaited = match settled_by {
+        Some(byte) => format!("the next byte, such as {}", quote(&[*byte])),
+        None => "the end of the input".to_owned(),
+    };
+    format!("after {}, `{}` still waits for {awaited}", quote(input), program.event_name(*event))
 }
 
 fn claim(requirement: Requirement) -> String {

@@ -21,7 +21,8 @@ impl Inquiry<'_> {
     /// Why a one-way function is not sequential, and the automaton of the part that shows it.
     pub(super) fn choice_on_few_letters(&self) -> Option<(UndecidedChoice, Automaton)> {
         let Analyses { program, expr, allowance, .. } = self.analyses;
-        let holding = self.design.ok()?.stages.iter().find(|stage| stage.most_held().is_none())?;
+        let stages = &self.design.as_ref().ok()?.stages;
+        let holding = stages.iter().find(|stage| stage.most_held().is_none())?;
         let loops =
             Nfa::new(program, holding.expr?, None, &allowance.limits).ok()?.pumps(MOST_LOOPS);
         let letters = loops.into_iter().flat_map(|it| [it.prefix, it.pumped, it.suffix].concat());
@@ -45,15 +46,14 @@ fn bytes_written(program: &Program, expr: ExprId) -> Option<ByteSet> {
     let (mut pending, mut seen) = (vec![expr], vec![false; expr.index() + 1]);
     let (mut parts, mut written) = (Vec::<&Part>::new(), ByteSet::EMPTY);
     while let Some(expr) = pending.pop() {
-        match &program[expr].kind {
+        let kind = &program[expr].kind;
+        match kind {
             _ if std::mem::replace(&mut seen[expr.index()], true) => continue,
             ExprKind::Machine(_) => return None,
             ExprKind::Rewrite { template, .. } => parts.extend(template),
             _ => {}
         }
-        pending.extend(
-            program[expr].kind.operands().into_iter().chain(program[expr].kind.functions()),
-        );
+        pending.extend(kind.operands().into_iter().chain(kind.functions()));
     }
     while let Some(part) = parts.pop() {
         match &part.kind {

@@ -34,7 +34,7 @@ pub(super) struct Check {
     certify: bool,
 
     #[command(flatten)]
-    engine: EngineChoice,
+    choice: EngineChoice,
 
     #[command(flatten)]
     time_limit: TimeLimit,
@@ -42,20 +42,16 @@ pub(super) struct Check {
 
 impl Check {
     pub(super) fn execute(self, session: &mut Session) -> Result<Answer, Failed> {
-        self.engine.apply(session);
+        session.engine = self.choice.engine;
         self.time_limit.apply(session);
         session.certify = self.certify;
         let Loaded { program, entry, .. } = &self.program.load(session)?;
         let items = session.items(program, entry.as_deref())?;
         let (reports, outcome) = session.check(program, &items);
+        let render = terminal::renderer(&io::stdout());
         let output = match self.json {
             true => json::array(program, &reports),
-            false => driver::sections(
-                program,
-                &session.sources,
-                &reports,
-                terminal::renderer(&io::stdout()),
-            ),
+            false => driver::sections(program, &session.sources, &reports, render),
         };
         terminal::print(session, output)?;
         outcome.map(|()| Answer::Yes)

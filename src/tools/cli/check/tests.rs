@@ -6,13 +6,12 @@ use super::json;
 use crate::base::{Limit, Severity};
 use crate::frontend::hir::Program;
 use crate::frontend::resolve::Root;
-use crate::testing::cases;
+use crate::testing::{cases, limits_with};
 use crate::tools::driver::{self, Session};
 use crate::tools::verdict::Report;
 
 fn load(source: &str, limits: &[(Limit, u64)]) -> (Session, Program) {
-    let mut session = Session::default();
-    limits.iter().for_each(|&(limit, value)| session.limits.set(limit, value));
+    let mut session = Session { limits: limits_with(limits), ..Session::default() };
     let root = Root::Text { name: "test.tdx", text: source, folder: Path::new("") };
     let program = session.load(root).unwrap();
     (session, program)
@@ -165,7 +164,7 @@ fn generated_modules_carry_the_verdict() {
     let verdict = |expr: &str| {
         let (mut session, program) = load(&format!("pub rule main = {expr};"), &[]);
         let compiled = session.compile(&program, &[&program.items[0]]).unwrap();
-        compiled[0].module(&program).verdict.to_owned()
+        compiled[0].verdict.clone()
     };
     assert_eq!(
         verdict("any*"),

@@ -10,11 +10,11 @@ use crate::analysis::cache::{Allowance, Analyses};
 use crate::analysis::passes::{self, Need};
 use crate::analysis::total;
 use crate::analysis::untwist;
-use crate::backend::engine::{self, Design, Engine, Wishes};
+use crate::backend::engine::{Design, Engine, Wishes};
 use crate::backend::interpret::tests::assert_agrees;
 use crate::backend::tdfa;
 use crate::base::{Budget, Limit, Limits};
-use crate::testing::{Sample, cases, random_reordering};
+use crate::testing::{Sample, cases, limits_with, random_reordering};
 
 fn small_limits() -> Limits {
     let mut limits = Limits::default();
@@ -26,15 +26,14 @@ fn small_limits() -> Limits {
     limits
 }
 
-/// What is said of the sample when it is run by `engine`, and how it is then run.
-fn report_on(sample: &Sample, engine: Option<Engine>, limits: Limits) -> (Report, Option<Design>) {
+/// What is said of the sample, and how it is then run.
+pub(crate) fn report_on(sample: &Sample, limits: Limits) -> (Report, Option<Design>) {
     let allowance = Allowance { limits, ..Allowance::default() };
     let automaton = OnceCell::from(sample.automaton.clone());
-    let mut analyses = Analyses::new(&sample.program, sample.main, &allowance, &automaton);
-    let design = engine::choose(&mut analyses, Wishes { engine, ..Wishes::default() });
-    let known = design.as_ref().map_err(|error| error.reached.unwrap());
-    let report = Inquiry::new(sample.program.item("main").unwrap(), analyses, known).report().0;
-    (report, design.ok())
+    let analyses = Analyses::new(&sample.program, sample.main, &allowance, &automaton);
+    let item = sample.program.item("main").unwrap();
+    let mut inquiry = Inquiry::new(item, analyses, Wishes::default()).unwrap();
+    (inquiry.report().0, inquiry.design.ok())
 }
 
 fn bound(report: Report) -> Option<u64> {
@@ -67,7 +66,7 @@ fn the_chosen_engine_is_right_and_bounded_exactly_if_sequential() {
         let sample = random_sample(&mut rng);
         let as_written = tdfa::build(&sample.automaton, &small_limits());
         let was_bounded = as_written.is_ok_and(|plan| plan.held_bytes().is_some());
-        let (report, Some(design)) = report_on(&sample, None, small_limits()) else { continue };
+        let (report, Some(design)) = report_on(&sample, small_limits()) else { continue };
         let mut inputs: Vec<_> = (0..6).map(|_| sample.input(&mut rng, 24)).collect();
         inputs.push(sample.long_input(&mut rng));
         assert_agrees(&sample, &design, &inputs, &mut rng);
@@ -116,12 +115,11 @@ fn running_out_costs_memory_and_nothing_else() {
     let inputs = [Vec::new(), b"abc".repeat(40), b"abcab".to_vec()];
     let mut bounds = Vec::new();
     for steps in (0..20).map(|power| 1 << power) {
-        let mut limits = Limits::default();
-        limits.set(Limit::BuildSteps, steps);
+        let limits = limits_with(&[(Limit::BuildSteps, steps)]);
         let design = sample.planned(limits.clone()).unwrap();
         assert_agrees(&sample, &design, &inputs, &mut rng);
         // A thorough analysis must still report on the plan that a quick one leads to.
-        let (report, _) = report_on(&sample, None, limits);
+        let (report, _) = report_on(&sample, limits);
         assert_eq!(report.sequential, Ok(Sequential::Yes));
         assert_eq!(bound(report), design.traits.most_held);
         bounds.push(design.traits.most_held.is_some());
@@ -149,7 +147,7 @@ fn rewrites_that_keep_the_function_keep_the_verdict() {
     let mut rng = Rng::with_seed(4);
     let known = cases().into_iter().map(|case| Sample::new(&case.source));
     let random = (0..100).map(|_| random_sample(&mut rng));
-    let verdict = |sample: &Sample| answers(&report_on(sample, None, small_limits()).0);
+    let verdict = |sample: &Sample| answers(&report_on(sample, small_limits()).0);
     let (mut compared, mut twisted) = (0, 0);
     for sample in known.chain(random) {
         let Some(expected) = verdict(&sample) else { continue };

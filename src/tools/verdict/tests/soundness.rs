@@ -8,7 +8,7 @@ use fastrand::Rng;
 use crate::analysis::cache::{Allowance, Analyses};
 use crate::backend::engine::{Utf8, Wishes};
 use crate::backend::interpret;
-use crate::base::Limits;
+use crate::base::{Diagnostic, Limits};
 use crate::frontend::hir::event::Written;
 use crate::testing::{Sample, random_input};
 use crate::tools::verdict::Inquiry;
@@ -62,9 +62,8 @@ fn inputs(sample: &Sample, rng: &mut Rng) -> Vec<Vec<u8>> {
 fn ask<T>(sample: &Sample, question: impl FnOnce(&mut Inquiry) -> T) -> T {
     let (allowance, automaton) = (Allowance::default(), OnceCell::from(sample.automaton.clone()));
     let analyses = Analyses::new(&sample.program, sample.main, &allowance, &automaton);
-    let no_design =
-        analyses.allowance.limits.check(crate::base::Limit::Nesting, usize::MAX).unwrap_err();
-    question(&mut Inquiry::new(sample.program.item("main").unwrap(), analyses, Err(no_design)))
+    let (item, design) = (sample.program.item("main").unwrap(), Err(Diagnostic::error("none")));
+    question(&mut Inquiry { item, analyses, design, part: None })
 }
 
 #[test]
