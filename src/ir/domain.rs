@@ -1,7 +1,7 @@
 //! The inputs that an automaton accepts, by the subset construction.
 
 use crate::base::{
-    BreadthFirst, Budget, ByteMap, ByteSet, Dfa, DfaState, Exhausted, Numbered, by_class,
+    BreadthFirst, Budget, ByteMap, ByteSet, Dfa, DfaState, Exhausted, Numbered, Order, by_class,
     sorted_set,
 };
 use crate::ir::{Automaton, Item, Start, State, StateId, Transition};

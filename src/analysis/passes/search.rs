@@ -27,7 +27,7 @@ use super::marks::{Algebra, Fills, Marks, Role};
 use super::pumps::Pumps;
 use super::run::{HOLES_PER_CONFIGURATION, Leg, MarkedRun, Step};
 use super::texts::{TextId, Texts};
-use crate::base::{Budget, ByteSet, Digraph, Exhausted};
+use crate::base::{Budget, ByteSet, Digraph, Exhausted, Order};
 use crate::ir::{Automaton, Item, Start, StateId, Transition, Word};
 
 /// The two nodes that stand for no configuration.

@@ -20,7 +20,7 @@ use rustc_hash::FxHashMap;
 use super::run::{Leg, MarkedRun, Piece, Side, Step};
 use super::series::{self, Series};
 use super::{Head, Need};
-use crate::base::{Budget, Digraph, Letter, Limit, Limits, sorted_set};
+use crate::base::{Budget, Digraph, Letter, Limit, Limits, Order, sorted_set};
 use crate::ir::{Automaton, StateId, Transition};
 
 /// The most steps of runs to try out while shortening one witness. Each try goes through the whole

@@ -17,7 +17,7 @@
 use rustc_hash::FxHashMap;
 
 use super::net::{Mark, Net, Side, Step, Token};
-use crate::base::{Budget, Exhausted, Letter, Numbered, Periods, Phase, sorted_set};
+use crate::base::{Budget, Exhausted, Letter, Numbered, Order, Periods, Phase, sorted_set};
 
 /// The state in which every phase is possible.
 const FRESH: usize = 0;

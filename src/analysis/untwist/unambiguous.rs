@@ -18,7 +18,7 @@
 use rustc_hash::FxHashMap;
 
 use super::net::{Net, NodeId, SINK, SOURCE, Side, Step};
-use crate::base::{Budget, ByteSet, Exhausted, by_class};
+use crate::base::{Budget, ByteSet, Exhausted, Order, by_class};
 
 /// What a set of nodes does on a class of bytes: the first step to each node, sorted by that node.
 type Move<'a> = (ByteSet, Vec<&'a Step>);
@@ -44,7 +44,7 @@ impl Net {
 }
 
 fn first_steps((class, mut steps): Move) -> Move {
-    steps.sort_by_key(|step| step.target);
+    steps.order_by_key(|step| step.target);
     steps.dedup_by_key(|step| step.target);
     (class, steps)
 }

@@ -20,7 +20,7 @@ use super::cost::{Cost, EXACT, Terms};
 use super::parts::{Parts, Role};
 use super::{Design, Engine, Wishes, choose_parser, delay, guard};
 use crate::analysis::cache::{Analyses, Effort};
-use crate::base::Diagnostic;
+use crate::base::{Diagnostic, Order};
 use crate::frontend::hir::ExprKind;
 
 /// A stage with more states than this is too large to fuse. The search for a CSV file's separator has
@@ -233,7 +233,7 @@ impl Contest {
         };
         let designs = self.outcomes.into_iter().filter_map(|it| it.1.ok());
         let mut ranked: Vec<(Cost, Design)> = costs.into_iter().zip(designs).collect();
-        ranked.sort_by(|one, other| one.0.cmp(&other.0));
+        ranked.order_by(|one, other| one.0.cmp(&other.0));
         let (least, winner) = ranked.remove(0);
         let reason = ranked.first().map_or(unopposed, |next| least.reason_over(&next.0));
         Ok((winner.because(reason), ranked.into_iter().map(|it| it.1)))

@@ -14,7 +14,7 @@
 use regex_syntax::hir::Look;
 
 use super::{Nfa, Node, NodeId};
-use crate::base::{ByteSet, Delimiters, Digraph};
+use crate::base::{ByteSet, Delimiters, Digraph, Order};
 use crate::runtime::tables::{Action, action, to};
 
 /// Inputs of the form `prefix pumped* suffix`, on which the amount held may grow.

@@ -19,7 +19,7 @@
 use super::words::LONGEST;
 use crate::backend::nfa::Packer;
 use crate::backend::rarity::{rate, share};
-use crate::base::{ByteSet, Numbered};
+use crate::base::{ByteSet, Numbered, Order};
 
 /// A shuffle gives one byte for each position, with a bit for each bucket.
 const BUCKETS: usize = 8;

@@ -18,7 +18,7 @@ mod words;
 
 use crate::backend::nfa::{GatedLoop, Gating, Packer};
 use crate::backend::rarity;
-use crate::base::ByteSet;
+use crate::base::{ByteSet, Order};
 use crate::frontend::hir::{ExprId, ExprKind, Program};
 use cover::{Cover, Covers, Extent};
 use layout::{Layout, Needle};

@@ -11,7 +11,7 @@
 //! [`LONGEST`] classes. Too many words are *blurred* into one, which for `GET` and `PUT` would be
 //! `[GP][EU]T`.
 
-use crate::base::{ByteSet, sorted_set};
+use crate::base::{ByteSet, Order, sorted_set};
 
 /// The runtime looks at no more of a needle.
 pub(super) const LONGEST: usize = 16;

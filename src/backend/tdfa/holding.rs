@@ -14,7 +14,7 @@ use indexmap::IndexMap;
 
 use super::memory::{Atoms, Flow};
 use crate::backend::plan::{Holding, Release, Unbounded};
-use crate::base::ByteSet;
+use crate::base::{ByteSet, Order};
 
 /// Only so many arms that add to what is held get an input of their own.
 const MOST_PARTS: usize = 64;
@@ -29,7 +29,7 @@ impl Atoms<'_> {
     pub(super) fn unbounded(&self, loops: &[Vec<Growth>]) -> Unbounded {
         let ranked = loops.iter().flat_map(|growths| growths.iter().enumerate());
         let mut ranked: Vec<(usize, &Growth)> = ranked.collect();
-        ranked.sort_by_key(|it| it.0);
+        ranked.order_by_key(|it| it.0);
         let mut arms = IndexMap::<_, Vec<Growth>>::new();
         for (_, &(atom, flow)) in ranked {
             arms.entry((self.owner(atom), flow.arm)).or_default().push((atom, flow));

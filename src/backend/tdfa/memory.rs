@@ -17,10 +17,8 @@
 
 use std::cmp::Reverse;
 
-use petgraph::algo::kosaraju_scc;
-use petgraph::graph::{DiGraph, NodeIndex};
-
 use crate::backend::plan::{State, Unbounded};
+use crate::base::{Digraph, Order};
 
 /// A length: a constant plus the lengths of some atoms of one state.
 #[derive(Clone, Default)]
@@ -72,8 +70,7 @@ impl Atoms<'_> {
     }
 
     fn bound(&self) -> Result<u64, Unbounded> {
-        let mut graph = DiGraph::<(), ()>::new();
-        self.owners.iter().for_each(|_| _ = graph.add_node(()));
+        let mut edges = Vec::new();
         let mut incoming = vec![Vec::new(); self.owners.len()];
         for (state, usage) in self.usage.iter().enumerate() {
             for flow in &usage.flows {
@@ -81,7 +78,7 @@ impl Atoms<'_> {
                 incoming[target].push((state, flow));
                 for atom in &flow.length.atoms {
                     let source = self.firsts[state] + atom;
-                    graph.add_edge(NodeIndex::new(source), NodeIndex::new(target), ());
+                    edges.push((source, target));
                 }
             }
         }
@@ -92,9 +89,11 @@ impl Atoms<'_> {
         };
         let mut loops = Vec::new();
         // Sources come first, so an atom that has no bound yet is in the same component.
-        for component in kosaraju_scc(&graph).into_iter().rev() {
+        for component in
+            Digraph::new(self.owners.len(), edges).members_of_components().into_iter().rev()
+        {
             let (mut most, mut growing) = (0, Vec::new());
-            for &(state, flow) in component.iter().flat_map(|atom| &incoming[atom.index()]) {
+            for &(state, flow) in component.iter().flat_map(|&atom| &incoming[atom]) {
                 let sources = flow.length.atoms.iter().map(|atom| self.firsts[state] + atom);
                 let inside: Vec<_> = sources.filter(|&atom| longest[atom].is_none()).collect();
                 let added = known(&longest, state, &flow.length);
@@ -107,9 +106,9 @@ impl Atoms<'_> {
                 let bytes = self.states[self.owners[atom]].arms[flow.arm].bytes;
                 (flow.length.fixed > 0, bytes.len())
             };
-            growing.sort_by_key(|growth| Reverse(typical(growth)));
+            growing.order_by_key(|growth| Reverse(typical(growth)));
             loops.extend((!growing.is_empty()).then_some(growing));
-            component.iter().for_each(|atom| longest[atom.index()] = Some(most));
+            component.iter().for_each(|&atom| longest[atom] = Some(most));
         }
         if !loops.is_empty() {
             return Err(self.unbounded(&loops));

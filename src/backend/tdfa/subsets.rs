@@ -60,7 +60,7 @@ pub(crate) struct Edge {
 impl<'a> Subsets<'a> {
     pub(crate) fn new(automaton: &'a Automaton, work: &mut Work) -> Result<Self, LimitReached> {
         let mut threads: Vec<StateId> = automaton.starts.iter().map(|start| start.target).collect();
-        threads.sort();
+        threads.sort_unstable();
         threads.dedup();
         let mut ids = FxHashMap::from_iter([(threads.clone(), 0)]);
         let mut all = vec![Subset { threads, edges: Vec::new() }];

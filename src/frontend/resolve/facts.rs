@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use regex_syntax::hir::{Hir, HirKind};
 
+use crate::base::Order;
 use crate::frontend::hir::CaptureId;
 
 #[derive(Clone, Debug, Default)]
@@ -72,7 +73,7 @@ impl Groups {
         self.count = Some(self.count.unwrap_or(0).saturating_add(more));
         if !other.names.is_empty() {
             self.names.extend(other.names.iter().cloned());
-            self.names.sort();
+            self.names.order_by(Ord::cmp);
             self.names.dedup();
         }
     }

@@ -9,7 +9,7 @@ use regex_syntax::hir::Look;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Resolver;
-use crate::base::{ByteSet, Limit, Numbered, Span, by_class, refine, sorted_set};
+use crate::base::{ByteSet, Limit, Numbered, Order, Span, by_class, refine, sorted_set};
 use crate::frontend::hir::outline::{Assertion, DONE, Node, Outline};
 use crate::frontend::hir::ruler::{Notch, Ruler};
 use crate::frontend::hir::{Edge, ExprId, ExprKind};

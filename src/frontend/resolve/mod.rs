@@ -40,7 +40,7 @@ use std::path::Path;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::base::{Dfa, Diagnostic, EventId, Limit, Limits, Severity, Span};
+use crate::base::{Dfa, Diagnostic, EventId, Limit, Limits, Order, Severity, Span};
 use crate::frontend::hir::machine::Machine;
 use crate::frontend::hir::{ExprId, Named, Program};
 use crate::frontend::syntax::Sources;

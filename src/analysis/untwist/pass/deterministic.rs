@@ -12,7 +12,7 @@
 //! ```
 
 use super::{Arm, Pass, State, Term, Variable};
-use crate::base::{Budget, ByteSet, Limit, Limits, Numbered};
+use crate::base::{Budget, ByteSet, Limit, Limits, Numbered, Order};
 use crate::ir::{Automaton, Item, StateId, Word};
 
 /// How many letters the search may handle for each arm that it may make. This ends the search

@@ -12,7 +12,7 @@
 
 use crate::backend::plan::state::in_order;
 use crate::backend::plan::{Kernel, Op, Search, State};
-use crate::base::ByteSet;
+use crate::base::{ByteSet, Order};
 
 /// A shorter row of states stays as branches, since a search has a cost to start.
 const FEWEST_STATES: usize = 12;
@@ -84,7 +84,7 @@ pub(super) fn roll(mut states: Vec<State>) -> Vec<State> {
     states
         .iter_mut()
         .filter(|it| it.is_counted)
-        .for_each(|it| it.arms.sort_by_key(|arm| arm.bytes.first()));
+        .for_each(|it| it.arms.order_by_key(|arm| arm.bytes.first()));
     let edges = |id: usize| states[id].arms.iter().map(|arm| (arm.bytes, arm.target)).collect();
     let are_alike = |one: usize, other: usize| {
         let fixed = |id: usize| {

@@ -20,6 +20,7 @@
 //! more than one that skips.
 
 use crate::backend::plan::{Arm, Base, Layout, Op, Pending, Piece, Position, Span, State};
+use crate::base::Order;
 
 const UNWRITTEN: Position = Position { base: Base::Unwritten, back: 0 };
 
@@ -132,7 +133,7 @@ fn choose(states: &[State]) -> Vec<Option<Pending>> {
         seeds.extend(back.map(|arm| (is_tight(arm), arm.bytes.len(), arm)));
     }
     // The tightest and widest loops have the most to gain.
-    seeds.sort_by_key(|&(tight, width, _)| std::cmp::Reverse((tight, width)));
+    seeds.order_by_key(|&(tight, width, _)| std::cmp::Reverse((tight, width)));
     let (tight, loose) = seeds.split_at(seeds.partition_point(|seed| seed.0));
     let mut pending = vec![None; states.len()];
     for seeds in [tight, loose] {

@@ -4,7 +4,7 @@
 //! one test, and not the two that its three arms would take.
 
 use crate::backend::plan::{Call, Dispatch, Kernel, Schedule};
-use crate::base::ByteSet;
+use crate::base::{ByteSet, Order};
 
 /// With more cases than this, one jump through a table beats a test for each. With 2, a lexer loses
 /// 14%.
@@ -21,7 +21,7 @@ pub(super) fn order_cases(Schedule { states, tunings, coded, .. }: &mut Schedule
         let cases = arms.chain([(!state.accepted_bytes(), None)]);
         let mut cases = Vec::from_iter(cases.map(|(bytes, arm)| (bytes - impossible, arm)));
         cases.retain(|(bytes, _)| !bytes.is_empty());
-        cases.sort_by_key(|(bytes, _)| (bytes.ranges().len() > 1, bytes.len()));
+        cases.order_by_key(|(bytes, _)| (bytes.ranges().len() > 1, bytes.len()));
         // Most text is in a class of most bytes, so one test for that comes before all others.
         let usual = cases.iter().position(|(bytes, arm)| arm.is_some() && bytes.len() > 128);
         let usual = usual.filter(|_| cases.len() > 2).inspect(|&it| cases[..=it].rotate_right(1));

@@ -16,7 +16,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::backend::plan::{Arm, Kernel, Op, Piece, Span, State, Table, reverse_postorder};
-use crate::base::{ByteMap, ByteSet};
+use crate::base::{ByteMap, ByteSet, Order};
 
 /// Longer words are not worth a table of their size. With its length, this one fills 32 bytes.
 const LONGEST_WORD: usize = 31;
@@ -60,7 +60,7 @@ fn behaviour<'a>(state: &'a State, blocks: &[usize]) -> Vec<(ByteSet, Outline<'a
             None => found.push((arm.bytes, outline, block)),
         }
     }
-    found.sort_by_key(|(bytes, ..)| bytes.first());
+    found.order_by_key(|(bytes, ..)| bytes.first());
     found
 }
 

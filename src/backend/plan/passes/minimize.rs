@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use crate::backend::plan::state::in_order;
 use crate::backend::plan::{Arm, Catalog, Op, Piece, Span, State, reverse_postorder};
 use crate::backend::rarity::share_of_ascii_text;
-use crate::base::{ByteMap, ByteSet, refine};
+use crate::base::{ByteMap, ByteSet, Order, refine};
 
 /// A search for bytes that are rarer than this beats a table for all, in a loop that is often left.
 /// At a quarter of this, `csv::to_tsv` loses 15%.
@@ -104,7 +104,7 @@ fn renumbered((head, arms): &Outline, number: impl Fn(usize) -> usize) -> Outlin
         *merged.entry((bytes.is_empty(), ops, number(target))).or_default() |= bytes;
     }
     let mut arms = Vec::from_iter(merged.into_iter().map(|((_, ops, to), bytes)| (bytes, ops, to)));
-    arms.sort_by_key(|(bytes, ..)| (bytes.is_empty(), bytes.first()));
+    arms.order_by_key(|(bytes, ..)| (bytes.is_empty(), bytes.first()));
     (*head, arms)
 }
 

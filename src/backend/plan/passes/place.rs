@@ -33,6 +33,7 @@ use indexmap::IndexMap;
 
 use crate::backend::plan::state::in_order;
 use crate::backend::plan::{Kernel, Op, State, reverse_postorder};
+use crate::base::Order;
 
 /// With fewer searches the plan is more like a dictionary, whose branches tables take faster.
 /// With 12, `log::clf_to_json` loses 60%.
@@ -97,7 +98,7 @@ pub(crate) fn nearest_first(states: &[State], mut room: usize) -> Placed {
         reverse_postorder(states.len() + 1, edge).into_iter().filter_map(|it| it.checked_sub(1)),
     );
     order.retain(|&id| depths[id] == Some(0));
-    order.sort_by_key(|&id| id != 0);
+    order.order_by_key(|&id| id != 0);
     let entries = order.len();
     order.extend(coded.iter().filter(|&&id| depths[id] != Some(0)));
     order.extend((0..states.len()).filter(|&id| depths[id].is_none()));
@@ -136,7 +137,7 @@ fn busiest(states: &[State], room: usize) -> Option<BTreeSet<usize>> {
     busiest.insert(0);
     let mut left = room.checked_sub(busiest.iter().map(size).sum())?;
     let mut ways = Vec::from_iter(busiest.iter().flat_map(|&id| ways_on(states, id, &busiest)));
-    ways.sort_by_key(Vec::len);
+    ways.order_by_key(Vec::len);
     for way in ways.iter().take_while(|way| way.len() <= LONGEST_WAY) {
         let added = way.iter().filter(|id| !busiest.contains(id)).map(size).sum();
         if let Some(rest) = left.checked_sub(added) {

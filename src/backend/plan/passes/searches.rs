@@ -11,7 +11,7 @@
 use indexmap::IndexMap;
 
 use crate::backend::plan::{Base, Call, Kernel, Near, Schedule, Search, State};
-use crate::base::ByteSet;
+use crate::base::{ByteSet, Order};
 
 /// With more searches than this, each is too rarely used for its last block to be of use again.
 const MOST_WINDOWS: usize = 2;
@@ -88,7 +88,7 @@ fn call_in_a_parser(kernel: &Kernel) -> Option<Call> {
     let is_exact = ranges.len() <= MOST_RANGES;
     if !is_exact {
         let is_usual = |byte: &u8| byte.is_ascii_alphanumeric() || b" -./_".contains(byte);
-        ranges.sort_by_key(|range| std::cmp::Reverse(range.clone().filter(is_usual).count()));
+        ranges.order_by_key(|range| std::cmp::Reverse(range.clone().filter(is_usual).count()));
         ranges.truncate(MOST_RANGES - 1);
     }
     let ranges = ranges.into_iter().map(|range| [*range.start(), *range.end()]).collect();

@@ -20,7 +20,7 @@ use super::embed::Embedding;
 use super::shape::{Maps, Part, Shape};
 use crate::backend::plan::{Base, Op, Piece, Position, Span};
 use crate::backend::tdfa::memory::{Flow, Sum, Usage};
-use crate::base::Letter;
+use crate::base::{Letter, Order};
 
 /// The shape that a step starts from, with the place of each segment.
 pub(super) struct Source<'a> {
@@ -156,7 +156,7 @@ impl<'a> Source<'a> {
         let mut moves: Vec<_> = values.into_iter().rev().enumerate().collect();
         moves.retain(|&(mark, value)| value != Position { base: Base::Mark(mark), back: 0 });
         // Marks keep their order, so in this order none is overwritten before it is read.
-        moves.sort_by_key(|&(mark, value)| match value.base {
+        moves.order_by_key(|&(mark, value)| match value.base {
             Base::Mark(source) if source == mark => (2, 0),
             Base::Mark(source) if source < mark => (1, usize::MAX - mark),
             _ => (0, mark),

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::base::{ByteSet, Diagnostic, Span};
+use crate::base::{ByteSet, Diagnostic, Order, Span};
 use crate::frontend::hir::machine::{Arm, Condition, Guard, Move, READ};
 use crate::frontend::hir::{ByteExpr, CaptureId, ExprId, ExprKind, Template};
 use crate::frontend::resolve::modules::{ModuleId, defined_twice};

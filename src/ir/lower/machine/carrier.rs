@@ -21,7 +21,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::instances::{Action, Argument, Use, Written};
-use crate::base::{ByteSet, EventId, Numbered};
+use crate::base::{ByteSet, EventId, Numbered, Order};
 use crate::frontend::hir::CaptureId;
 use crate::ir::lower::calls::{ModeId, Reads, Step};
 use crate::ir::lower::work::{Limited, Work};

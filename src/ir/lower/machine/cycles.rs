@@ -24,7 +24,7 @@ use rustc_hash::FxHashMap;
 
 use super::instances::Cell;
 use super::moves::{Moves, NEVER};
-use crate::base::{BreadthFirst, ByteSet, Digraph, Letter};
+use crate::base::{BreadthFirst, ByteSet, Digraph, Letter, Order};
 use crate::frontend::hir::machine::Move;
 use crate::ir::lower::work::{Limited, Work};
 

@@ -26,7 +26,7 @@ use rustc_hash::FxHashMap;
 
 use super::nfa::{Action, ActionId, Nfa, Node, NodeId, Piece, Sink};
 use super::template::{self, Writer};
-use crate::base::{ByteMap, ByteSet, Diagnostic, EventId, LimitReached, Numbered, Span};
+use crate::base::{ByteMap, ByteSet, Diagnostic, EventId, LimitReached, Numbered, Order, Span};
 use crate::frontend::hir::nodes::Nodes;
 use crate::frontend::hir::{CaptureId, Edge, ExprId, ExprKind, Part, Program};
 use crate::ir::Item;

@@ -21,7 +21,7 @@ use rustc_hash::FxHashMap;
 
 use crate::backend::plan::{Base, Op, Position, Search, State};
 use crate::backend::rarity::share_of_ascii_text;
-use crate::base::ByteSet;
+use crate::base::{ByteSet, Order};
 
 /// How far a filter may look. Each byte of reach is one less position for each block searched.
 /// With 3, `iso_dates` loses 24%.
@@ -93,7 +93,7 @@ impl Search {
         }
         // A probe that nearly all text passes is not worth its test.
         probes.retain(|&(class, offsets)| pass_rate(class, offsets) < 0.8);
-        probes.sort_by(|left, right| {
+        probes.order_by(|left, right| {
             pass_rate(left.0, left.1).total_cmp(&pass_rate(right.0, right.1))
         });
         probes.truncate(MOST_CLASSES);
