@@ -42,7 +42,7 @@ const SHAPED: [&str; 21] = [
     r#"(h:r"[a-z]*" "\n" => "<" h h ",") any* |> (t:r"[a-z<]*" "," => @Text(t))*"#,
     r#"~r"[ab]{2}" any* |> decoded<(t:r"[a-z]+" => @Text(t) | n:r"[0-9]+" "," => @Number(n))*>"#,
     r#"(t:(r"[^%;]" | "%" h:r"[0-9]" l:r"[0-9]" => { (h & 15) << 4 | l & 15 })* ";" => @Text(t))*"#,
-    r#"(r"[^<]" | "<" t:r"[^>]{0,300}" ">" => @Text(t) | ("<<" => @Mark) r"[^\n]*\n")*"#,
+    r#"(r"[^<!]" | "<" t:r"[^>]{0,150}" ">" => @Text(t) | ("!" => @Mark) r"[^\n]*\n")*"#,
 ];
 
 /// An event, the text of its fields, and its span.

@@ -40,8 +40,8 @@ pub(crate) struct Tuning {
     /// How many bytes are copied in any case for the span that it owes.
     pub(crate) width: usize,
     pub(crate) dispatch: Dispatch,
-    /// For each arm and any jump, whether its operations are inlined.
-    pub(crate) inlines: Vec<bool>,
+    /// For each arm and any jump, how many of its first operations are inlined.
+    pub(crate) inlined: Vec<usize>,
 }
 
 #[derive(Clone, Debug, PartialEq)]

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use super::Resolver;
 use super::facts::Groups;
 use super::names::Scope;
-use crate::base::{Diagnostic, Order, Severity, Span};
+use crate::base::{Diagnostic, Severity, Span};
 use crate::frontend::hir::CaptureId;
 use crate::frontend::syntax::ast::{self, DefinitionKind, Literal};
 

@@ -182,7 +182,11 @@ fn end(writer: &mut Writer, settings: &Settings) -> TokenStream {
         None => quote!(Stop::Rejected),
         Some(ops) if ops.is_empty() => quote!(Stop::Paused),
         Some(ops) => {
-            let ops = writer.ops(ops, schedule.last_width, schedule.inlines_endings);
+            let ops = writer.ops(
+                ops,
+                schedule.last_width,
+                if schedule.inlines_endings { ops.len() } else { 0 },
+            );
             quote!({ #ops Stop::Paused })
         }
     });

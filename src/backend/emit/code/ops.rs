@@ -52,8 +52,8 @@ fn method(name: &str, inlines: bool) -> proc_macro2::Ident {
 
 impl Writer<'_> {
     /// `owed_width` is how many bytes are copied in any case for the span that the state owes.
-    pub(super) fn ops(&mut self, ops: &[Op], owed_width: usize, inlines: bool) -> TokenStream {
-        ops.iter().map(|op| self.op(op, owed_width, inlines)).collect()
+    pub(super) fn ops(&mut self, ops: &[Op], owed_width: usize, inlined: usize) -> TokenStream {
+        ops.iter().enumerate().map(|(index, op)| self.op(op, owed_width, index < inlined)).collect()
     }
 
     fn op(&mut self, op: &Op, owed_width: usize, inlines: bool) -> TokenStream {

@@ -279,7 +279,7 @@ impl<'a> Writer<'a> {
     fn arm(&mut self, id: usize, index: usize) -> TokenStream {
         let (state, tuning) = (&self.schedule.states[id], &self.schedule.tunings[id]);
         let arm = state.jump.as_ref().unwrap_or_else(|| &state.arms[index]);
-        let ops = self.ops(&arm.ops, tuning.width, tuning.inlines[index]);
+        let ops = self.ops(&arm.ops, tuning.width, tuning.inlined[index]);
         let then = match arm.event() {
             Some(event) => self.yielding(event, arm.target),
             None => self.go(arm.target),

@@ -7,7 +7,7 @@
 //!
 //! A machine whose pieces cost little in all has them all inlined. Any other gets a ration, which
 //! goes to its first states, as those nearest the start tend to run most. The rest become calls.
-//! An arm that writes `upper(x) upper(y) ";"` costs 6 + 6 + 1, so with 10 left it makes three calls.
+//! An arm that writes `upper(x) upper(y) ";"` costs 6 + 6 + 1, so with 10 left the last two are calls.
 
 use rustc_hash::FxHashSet;
 
@@ -65,10 +65,6 @@ fn cost_of_op(op: &Op) -> usize {
     }
 }
 
-fn cost_of_ops(ops: &[Op]) -> usize {
-    ops.iter().map(cost_of_op).sum()
-}
-
 fn cost_of_call(call: &Call) -> usize {
     match call {
         Call::Inline | Call::Soon => KERNEL,
@@ -92,7 +88,7 @@ pub(super) fn ration(schedule: &mut Schedule) {
     let kernels = schedule.tunings[..states.len()]
         .iter()
         .map(|it| it.call.as_ref().map_or(0, cost_of_call) + KERNEL * usize::from(it.tries_runs));
-    let total: usize = arms.chain(endings).map(|ops| cost_of_ops(ops)).chain(kernels).sum();
+    let total: usize = arms.chain(endings).flatten().map(cost_of_op).chain(kernels).sum();
     schedule.inlines_endings = total <= MOST_FOR_ALL;
     let [mut for_kernels, mut for_writes, mut functions] = match total <= MOST_FOR_ALL {
         true => [usize::MAX; 3],
@@ -110,6 +106,7 @@ pub(super) fn ration(schedule: &mut Schedule) {
         }
         tuning.tries_runs = tuning.tries_runs && pays(&mut for_kernels, KERNEL);
         let arms = state.arms.iter().chain(&state.jump);
-        tuning.inlines = arms.map(|arm| pays(&mut for_writes, cost_of_ops(&arm.ops))).collect();
+        let mut paid = |op: &&Op| pays(&mut for_writes, cost_of_op(op));
+        tuning.inlined = arms.map(|arm| arm.ops.iter().take_while(&mut paid).count()).collect();
     }
 }
