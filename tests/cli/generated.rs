@@ -47,3 +47,52 @@ fn an_item_with_events_has_a_parser_even_if_only_that_needs_a_heap() {
     let code = Scratch::new().call(&["build", "-e", program, "--no-std"]).output();
     assert!(code.contains("pub struct Parser") && code.contains("crate alloc"));
 }
+
+fn built(program: &str) -> String {
+    Scratch::new().call(&["build", "-e", program]).output()
+}
+
+#[test]
+fn states_and_stages_name_their_rules() {
+    let rules = r#"rule method = r"[A-Z]+"; rule line = m:method " " r"[^\n]*" "\n" => m;"#;
+    let code = built(&format!("{rules} pub rule main = line*;"));
+    assert!(code.contains(r#"// State 1, in line > method, as after "A"."#), "{code}");
+    let chain = format!("{rules} rule lines = line*; pub rule main = lines |> std::hex::encode;");
+    let code = Scratch::new().call(&["build", "-e", &chain, "--engine", "chain"]).output();
+    assert!(code.contains("// The rule lines."), "{code}");
+}
+
+#[test]
+fn only_the_item_with_buffers_does_without_avx512() {
+    let code = built("pub rule a = std::base64::encode; pub rule b = std::text::tac;");
+    let (first, second) = code.split_once("pub mod b").unwrap();
+    let narrow = "const WANTS_AVX512: bool = false;";
+    assert!(code.contains("_mm512") && !first.contains(narrow) && second.contains(narrow));
+}
+
+#[test]
+fn the_states_of_a_machine_with_counters_share_their_kernel() {
+    let code = built(
+        r#"pub machine main {
+            start { any => stay s(0, 0); end => accept; }
+            s(a, b) {
+                "(", a != 30 => "(", right s(a + 1, b);
+                "[", b != 30 => "[", right s(a, b + 1);
+                " " => right s(a, b);
+                c:r"[a-z]" => c, right s(a, b);
+                end, a == b => accept;
+            }
+        }"#,
+    );
+    assert_eq!(code.matches("&Sieve {").count(), 1);
+}
+
+#[test]
+fn a_dump_shows_a_parser_after_each_pass() {
+    let program = r#"event Key(k: bytes); pub rule main = (k:r"[a-z]{1,40}" "=" => @Key(k))*;"#;
+    let dump = Scratch::new().call(&["dump", "-e", program, "--stage", "passes"]).output();
+    let passes = Vec::from_iter(dump.lines().filter_map(|line| line.strip_prefix("# ")));
+    assert_eq!(passes, ["determinize", "minimize", "defer", "accelerate", "counts", "schedule"]);
+    let (before, after) = dump.split_once("# counts").unwrap();
+    assert!(!before.contains("count = ") && after.contains("count = 38"), "{after}");
+}

@@ -13,6 +13,9 @@ use crate::backend::rarity::share_of_ascii_text;
 use crate::base::{ByteMap, ByteSet};
 use crate::runtime::tables::{At, Copying, Instruction, Lookup, Operand, row};
 
+/// rustc takes a millisecond or more to work out the constants of each kernel.
+const MOST_KERNELS: usize = 500;
+
 /// Numbers distinct values in order of appearance.
 #[derive(Clone)]
 pub(crate) struct Catalog<T> {
@@ -198,10 +201,8 @@ impl Schedule {
                 entries[arm],
             ];
             if let Some(kernel) = self.kernel_in_tables(id) {
-                let is_second = matches!(kernel, Kernel::Sieve(sieve) if sieve.states[0] != id);
                 let is_indexed = self.tunings[id].call == Some(Call::Indexed);
-                header[row::KERNEL] =
-                    encoded.kernels.id((kernel.clone(), is_second.into(), is_indexed)) as u32;
+                header[row::KERNEL] = encoded.add_kernel(kernel.clone(), id, is_indexed);
             }
             if header[row::KERNEL] == 0 && seeks.is_some() {
                 header[row::KERNEL] = row::SEEK;
@@ -239,6 +240,22 @@ impl Encoded {
         lists.iter().map(|it| it.len()).sum::<usize>()
             + size_of_val(&self.code.items[..])
             + 256 * self.maps.values.len()
+    }
+
+    /// The number of the kernel of a state, unless there is no room for it.
+    fn add_kernel(&mut self, mut kernel: Kernel, state: usize, is_indexed: bool) -> u32 {
+        let mut side = 0;
+        if let Kernel::Sieve(sieve) = &mut kernel {
+            side = usize::from(sieve.states[0] != state);
+            // One that never switches names no state, so that many states can share it.
+            if sieve.toggle.is_empty() {
+                sieve.states = [0; 2];
+            }
+        }
+        let entry = (kernel, side, is_indexed);
+        let fits =
+            self.kernels.values.len() < MOST_KERNELS || self.kernels.ids.contains_key(&entry);
+        if fits { self.kernels.id(entry) as u32 } else { row::NONE }
     }
 
     /// If it `is_wide`, the span that the state owes is likely to be long.
