@@ -9,7 +9,7 @@ use std::time::Duration;
 
 use crate::analysis::passes::{self, Passes};
 use crate::analysis::untwist::{OneWay, one_way};
-use crate::base::{Budget, Dfa, Diagnostic, Exhausted, Limit, LimitReached, Limits};
+use crate::base::{Answer, Budget, Dfa, Diagnostic, Exhausted, Limit, LimitReached, Limits};
 use crate::frontend::hir::{ExprId, Program};
 use crate::ir::Automaton;
 use crate::ir::domain;
@@ -28,9 +28,6 @@ pub(crate) enum Effort {
     Quick,
     Full,
 }
-
-/// `Err` is "unknown".
-pub(crate) type Answer<T> = Result<T, Exhausted>;
 
 pub(crate) struct Analyses<'a> {
     pub(crate) program: &'a Program,

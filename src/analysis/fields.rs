@@ -19,12 +19,13 @@
 //! watcher, as a table from states to states. So a register that is filled early and written late
 //! costs nothing extra.
 
-use indexmap::IndexMap;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::FxHashMap;
 
-use crate::base::{BreadthFirst, Budget, ByteMap, ByteSet, EventId, Exhausted, Letter, Numbered};
+use crate::base::{
+    Answer, BreadthFirst, Budget, ByteMap, ByteSet, EventId, Letter, Numbered, OrderedMap,
+};
 use crate::frontend::hir::event::{FieldType, Scalar};
-use crate::ir::{Automaton, Item, Word};
+use crate::ir::{Automaton, Word, tables};
 
 /// What a text has to be besides of its type's form.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -181,7 +182,7 @@ impl<'a> Watcher<'a> {
             };
             texts.push((std::array::from_fn(next), text.may_end(kind)));
         }
-        let mut classes = IndexMap::<Vec<u16>, ByteSet, FxBuildHasher>::default();
+        let mut classes = OrderedMap::<Vec<u16>, ByteSet>::default();
         for byte in 0..=u8::MAX {
             let column = texts.iter().map(|text: &([u16; 256], _)| text.0[usize::from(byte)]);
             classes.entry(column.collect()).or_default().insert(byte);
@@ -250,12 +251,8 @@ impl<'a> Watcher<'a> {
 
     /// One of `bytes` for each way in which the words can look to the watcher.
     fn samples(&self, bytes: ByteSet, fills: &[Word], reads_input: bool) -> Vec<u8> {
-        let maps = fills
-            .iter()
-            .flatten()
-            .filter_map(|item| if let Item::Mapped(map) = item { Some(map) } else { None });
         let identity = ByteMap::identity();
-        let sets = maps.chain(reads_input.then_some(&identity)).flat_map(|map| {
+        let sets = tables(fills).chain(reads_input.then_some(&identity)).flat_map(|map| {
             self.classes
                 .iter()
                 .map(|&it| if map.is_identity() { it } else { map.preimage(it) } & bytes)
@@ -270,7 +267,7 @@ pub(crate) fn misfit(
     (events, index, kind): (&[EventId], u16, FieldType),
     demand: Demand,
     budget: &mut Budget,
-) -> Result<Option<Vec<u8>>, Exhausted> {
+) -> Answer<Option<Vec<u8>>> {
     search(automaton, &Watcher::new(Some(events), index, kind, demand), false, budget)
 }
 
@@ -280,7 +277,7 @@ pub(crate) fn broken_text(
     automaton: &Automaton,
     from_text: bool,
     budget: &mut Budget,
-) -> Result<Option<Vec<u8>>, Exhausted> {
+) -> Answer<Option<Vec<u8>>> {
     let kind = FieldType { scalar: Scalar::Str, is_optional: false };
     search(automaton, &Watcher::new(None, 0, kind, Demand::Form), from_text, budget)
 }
@@ -290,7 +287,7 @@ fn search(
     watcher: &Watcher,
     from_text: bool,
     budget: &mut Budget,
-) -> Result<Option<Vec<u8>>, Exhausted> {
+) -> Answer<Option<Vec<u8>>> {
     let starts = automaton.starts.iter().map(|start| {
         let empty = [vec![watcher.start()], watcher.identity()];
         let registers = watcher.filled(&empty, std::slice::from_ref(&start.word), 0);

@@ -1,6 +1,6 @@
 //! Whether an automaton accepts every input.
 
-use crate::base::{Budget, ByteSet, Exhausted};
+use crate::base::{Answer, Budget, ByteSet};
 use crate::ir::domain;
 use crate::ir::{Automaton, Start, State, StateId, Transition};
 
@@ -8,7 +8,7 @@ use crate::ir::{Automaton, Start, State, StateId, Transition};
 pub(crate) fn rejected_input(
     automaton: &Automaton,
     budget: &mut Budget,
-) -> Result<Option<Vec<u8>>, Exhausted> {
+) -> Answer<Option<Vec<u8>>> {
     let target = StateId(0);
     let transitions = vec![Transition { bytes: ByteSet::ALL, target, fills: Vec::new() }];
     let accepts_all = Automaton {

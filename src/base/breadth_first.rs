@@ -2,12 +2,11 @@
 
 use std::hash::Hash;
 
-use indexmap::IndexMap;
-use rustc_hash::FxBuildHasher;
+use super::OrderedMap;
 
 pub(crate) struct BreadthFirst<Node, Edge> {
     /// Each node but the roots has the number of the node and the edge by which it was found.
-    found: IndexMap<Node, Option<(usize, Edge)>, FxBuildHasher>,
+    found: OrderedMap<Node, Option<(usize, Edge)>>,
     visited: usize,
 }
 

@@ -17,6 +17,9 @@ pub(crate) struct Budget<'a> {
     progress: Option<&'a dyn Fn(u64)>,
 }
 
+/// `Err` is "unknown".
+pub(crate) type Answer<T> = Result<T, Exhausted>;
+
 /// Why an analysis stopped without an answer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Exhausted {
@@ -49,7 +52,7 @@ impl<'a> Budget<'a> {
     }
 
     /// Records `steps` more steps. A step is about one hash-table operation.
-    pub(crate) fn spend(&mut self, steps: usize) -> Result<(), Exhausted> {
+    pub(crate) fn spend(&mut self, steps: usize) -> Answer<()> {
         self.steps += steps as u64;
         self.limits.check(Limit::AnalysisSteps, self.steps as usize)?;
         if self.steps < self.next_tick {
@@ -66,7 +69,7 @@ impl<'a> Budget<'a> {
     }
 
     /// Checks the number of configurations that a search now stores.
-    pub(crate) fn store(&self, configurations: usize) -> Result<(), Exhausted> {
+    pub(crate) fn store(&self, configurations: usize) -> Answer<()> {
         Ok(self.limits.check(Limit::AnalysisSize, configurations)?)
     }
 }

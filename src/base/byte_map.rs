@@ -1,6 +1,5 @@
 //! Tables from bytes to bytes.
 
-use std::cmp::Ordering;
 use std::fmt;
 use std::hash::{BuildHasher, Hash, Hasher};
 use std::sync::{Arc, LazyLock};
@@ -10,15 +9,18 @@ use rustc_hash::FxBuildHasher;
 use super::ByteSet;
 
 /// A function from bytes to bytes that is cheap to clone, compare and hash.
-#[derive(Clone)]
-pub(crate) struct ByteMap(Arc<(u64, [u8; 256])>);
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct ByteMap(Arc<Table>);
+
+/// The image of each byte, and the hash of those.
+type Table = ([u8; 256], u64);
 
 static IDENTITY: LazyLock<ByteMap> = LazyLock::new(|| ByteMap::new(|byte| byte));
 
 impl ByteMap {
     pub(crate) fn new(mut image: impl FnMut(u8) -> u8) -> Self {
         let table = std::array::from_fn(|byte| image(byte as u8));
-        Self(Arc::new((FxBuildHasher.hash_one(table), table)))
+        Self(Arc::new((table, FxBuildHasher.hash_one(table))))
     }
 
     pub(crate) fn identity() -> Self {
@@ -30,11 +32,11 @@ impl ByteMap {
     }
 
     pub(crate) fn apply(&self, byte: u8) -> u8 {
-        self.0.1[usize::from(byte)]
+        self.0.0[usize::from(byte)]
     }
 
     pub(crate) fn table(&self) -> &[u8; 256] {
-        &self.0.1
+        &self.0.0
     }
 
     pub(crate) fn image(&self, bytes: ByteSet) -> ByteSet {
@@ -70,29 +72,9 @@ impl ByteMap {
     }
 }
 
-impl PartialEq for ByteMap {
-    fn eq(&self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.0, &other.0) || self.0 == other.0
-    }
-}
-
-impl Eq for ByteMap {}
-
-impl Ord for ByteMap {
-    fn cmp(&self, other: &Self) -> Ordering {
-        self.table().cmp(other.table())
-    }
-}
-
-impl PartialOrd for ByteMap {
-    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
-        Some(self.cmp(other))
-    }
-}
-
 impl Hash for ByteMap {
     fn hash<H: Hasher>(&self, hasher: &mut H) {
-        hasher.write_u64(self.0.0);
+        hasher.write_u64(self.0.1);
     }
 }
 
@@ -100,7 +82,7 @@ impl fmt::Debug for ByteMap {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.is_identity() {
             true => formatter.write_str("copy"),
-            false => write!(formatter, "map#{:04x}", self.0.0 >> 48),
+            false => write!(formatter, "map#{:04x}", self.0.1 >> 48),
         }
     }
 }

@@ -129,6 +129,13 @@ impl FromIterator<u8> for ByteSet {
     }
 }
 
+/// The union.
+impl std::iter::Sum for ByteSet {
+    fn sum<I: Iterator<Item = Self>>(sets: I) -> Self {
+        sets.fold(Self::EMPTY, Self::bitor)
+    }
+}
+
 impl BitAnd for ByteSet {
     type Output = Self;
 

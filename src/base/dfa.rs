@@ -39,7 +39,7 @@ impl Dfa {
         let backward =
             states().flat_map(|(from, it)| it.edges.iter().map(move |edge| (edge.1, from)));
         let rejecting = states().filter(|(_, state)| {
-            let taken = state.edges.iter().fold(ByteSet::EMPTY, |all, edge| all | edge.0);
+            let taken: ByteSet = state.edges.iter().map(|edge| edge.0).sum();
             !state.can_end || taken != ByteSet::ALL
         });
         let may_reject =

@@ -50,6 +50,15 @@ impl Diagnostic {
         Self::new(Severity::Error, message)
     }
 
+    /// An error at a place that needs no words of its own.
+    pub(crate) fn at(span: Span, message: impl Into<String>) -> Self {
+        Self::error(message).label(span, "")
+    }
+
+    pub(crate) fn warning(message: impl Into<String>) -> Self {
+        Self::new(Severity::Warning, message)
+    }
+
     pub(crate) fn label(mut self, span: Span, text: impl Into<String>) -> Self {
         self.labels.push((span, text.into()));
         self

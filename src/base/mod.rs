@@ -12,9 +12,10 @@ mod limits;
 mod periods;
 mod refine;
 mod subsets;
+mod worklist;
 
 pub(crate) use breadth_first::BreadthFirst;
-pub(crate) use budget::{Budget, Exhausted};
+pub(crate) use budget::{Answer, Budget, Exhausted};
 pub(crate) use byte_map::ByteMap;
 pub(crate) use byte_set::ByteSet;
 pub(crate) use delimiters::Delimiters;
@@ -24,7 +25,8 @@ pub(crate) use digraph::Digraph;
 pub(crate) use limits::{Limit, LimitReached, Limits, Stop};
 pub(crate) use periods::{Fit, Periods, Phase};
 pub(crate) use refine::refine;
-pub(crate) use subsets::{Numbered, by_class, sorted_set};
+pub(crate) use subsets::{Numbered, OrderedMap, by_class, sorted_set};
+pub(crate) use worklist::Worklist;
 
 /// Declares an index type of its own for one kind of thing.
 macro_rules! index_type {

@@ -2,8 +2,7 @@
 
 use std::hash::Hash;
 
-use indexmap::IndexMap;
-use rustc_hash::FxBuildHasher;
+use super::OrderedMap;
 
 /// A long count takes a round for each of its states. Past this work, the states are left apart.
 const MOST_WORK: usize = 2_000_000;
@@ -17,7 +16,7 @@ pub(crate) fn refine<T: Eq + Hash>(
 ) -> Vec<T> {
     let (mut numbers, mut classes) = (vec![0; states.len()], 1);
     for _ in 0..MOST_WORK / size.max(1) {
-        let mut firsts = IndexMap::<_, usize, FxBuildHasher>::default();
+        let mut firsts = OrderedMap::<_, usize>::default();
         let refined = (0..states.len()).map(|state| {
             let entry = firsts.entry((numbers[state], renumbered(&states[state], &numbers)));
             let number = entry.index();

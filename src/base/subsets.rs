@@ -11,13 +11,16 @@
 //!                [n-z] -> {1}
 //! ```
 
-use indexmap::IndexSet;
+use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxBuildHasher;
 
 use super::ByteSet;
 
 /// Values numbered in the order in which they were first seen.
 pub(crate) type Numbered<T> = IndexSet<T, FxBuildHasher>;
+
+/// A map that keeps its keys in that order.
+pub(crate) type OrderedMap<K, V> = IndexMap<K, V, FxBuildHasher>;
 
 /// Each class of bytes that the edges tell apart, with the edges that read it, in their order.
 pub(crate) fn by_class<T: Copy>(edges: &[(ByteSet, T)]) -> impl Iterator<Item = (ByteSet, Vec<T>)> {

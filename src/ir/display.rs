@@ -13,10 +13,7 @@ pub(crate) fn show_fills(fills: &[Word], name: &dyn Fn(EventId) -> String) -> St
 fn show_word(word: &[Item], name: &dyn Fn(EventId) -> String) -> String {
     let show = |run: &[Item]| match &run[0] {
         Item::Byte(_) => {
-            let bytes = run.iter().filter_map(|item| match item {
-                Item::Byte(byte) => Some(*byte),
-                _ => None,
-            });
+            let bytes = run.iter().filter_map(|item| item.letter(0)?.byte());
             format!("\"{}\"", bytes.collect::<Vec<u8>>().escape_ascii())
         }
         Item::Event(event) => format!("@{}", name(*event)),
@@ -49,11 +46,8 @@ impl fmt::Display for Automaton {
                 writeln!(formatter, "{}", format!("{id} {bytes} -> {target}: {fills}").trim_end())?;
             }
             for ending in &self[id].endings {
-                writeln!(
-                    formatter,
-                    "{}",
-                    format!("{id} end: {}", show_fills(ending, number)).trim_end()
-                )?;
+                let fills = show_fills(ending, number);
+                writeln!(formatter, "{}", format!("{id} end: {fills}").trim_end())?;
             }
         }
         Ok(())

@@ -1,16 +1,12 @@
 //! The inputs that an automaton accepts, by the subset construction.
 
 use crate::base::{
-    BreadthFirst, Budget, ByteMap, ByteSet, Dfa, DfaState, Exhausted, Numbered, by_class,
-    sorted_set,
+    Answer, BreadthFirst, Budget, ByteMap, ByteSet, Dfa, DfaState, Numbered, by_class, sorted_set,
 };
 use crate::ir::{Automaton, Item, Start, State, StateId, Transition};
 
 /// A deterministic automaton that accepts the same inputs, and copies them.
-pub(crate) fn recogniser(
-    automaton: &Automaton,
-    budget: &mut Budget,
-) -> Result<Automaton, Exhausted> {
+pub(crate) fn recogniser(automaton: &Automaton, budget: &mut Budget) -> Answer<Automaton> {
     let first = sorted_set(automaton.starts.iter().map(|start| start.target));
     let (mut found, mut states) = (Numbered::from_iter([first]), Vec::new());
     while let Some(members) = found.get_index(states.len()) {
@@ -25,18 +21,15 @@ pub(crate) fn recogniser(
             transitions.push(Transition { bytes, target, fills });
         }
         budget.store(found.len())?;
-        states.push(State {
-            holes: 1,
-            transitions,
-            endings: Vec::from_iter(ends.then(|| vec![Vec::new()])),
-        });
+        let endings = Vec::from_iter(ends.then(|| vec![Vec::new()]));
+        states.push(State { holes: 1, transitions, endings });
     }
     let starts = vec![Start { target: StateId(0), word: vec![Item::Hole] }];
     Ok(Automaton { starts, states }.simplify())
 }
 
 /// The same without its output.
-pub(crate) fn dfa(automaton: &Automaton, budget: &mut Budget) -> Result<Dfa, Exhausted> {
+pub(crate) fn dfa(automaton: &Automaton, budget: &mut Budget) -> Answer<Dfa> {
     let Automaton { starts, states } = recogniser(automaton, budget)?;
     let states = states.iter().map(|state| DfaState {
         edges: state.transitions.iter().map(|it| (it.bytes, it.target.index())).collect(),
@@ -49,7 +42,7 @@ pub(crate) fn dfa(automaton: &Automaton, budget: &mut Budget) -> Result<Dfa, Exh
 pub(crate) fn accepted_by_one(
     automata: [&Automaton; 2],
     budget: &mut Budget,
-) -> Result<Option<Vec<u8>>, Exhausted> {
+) -> Answer<Option<Vec<u8>>> {
     let first =
         automata.map(|automaton| sorted_set(automaton.starts.iter().map(|start| start.target)));
     let (mut search, mut members) = (BreadthFirst::new([first]), 0);

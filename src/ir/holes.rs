@@ -15,9 +15,8 @@
 //! becomes part of the hole's future, so it is written only when the hole closes. Two holes with
 //! nothing left between them become one.
 
-use std::collections::VecDeque;
-
 use super::{Automaton, Item, StateId, Word, count_holes};
+use crate::base::Worklist;
 
 /// The most text after one hole that is moved into its future. It bounds what is stored for each
 /// hole of each state. The rest of a longer text stays, and keeps the holes around it apart.
@@ -92,8 +91,8 @@ impl Automaton {
     /// For each hole of each state, whether some run writes into it.
     fn live_holes(&self, predecessors: &[Vec<StateId>]) -> Vec<Vec<bool>> {
         let mut live: Vec<Vec<bool>> = self.states.iter().map(|at| vec![false; at.holes]).collect();
-        let mut pending = Worklist::new(self.states.len(), self.state_ids().rev());
-        while let Some(id) = pending.pop() {
+        let mut pending = Worklist::new(self.states.len(), (0..self.states.len()).rev());
+        while let Some(id) = pending.pop().map(StateId::new) {
             if live[id.index()].iter().all(|&live| live) {
                 continue;
             }
@@ -110,7 +109,7 @@ impl Automaton {
             }
             if found != live[id.index()] {
                 live[id.index()] = found;
-                predecessors[id.index()].iter().for_each(|&source| pending.push(source));
+                predecessors[id.index()].iter().for_each(|source| pending.push(source.index()));
             }
         }
         live
@@ -139,12 +138,13 @@ impl Automaton {
             let registers = advance(std::slice::from_ref(&start.word), &nothing);
             meet(&mut known[start.target.index()], registers);
         }
-        let mut pending = Worklist::new(known.len(), self.starts.iter().map(|start| start.target));
-        while let Some(id) = pending.pop() {
+        let mut pending =
+            Worklist::new(known.len(), self.starts.iter().map(|it| it.target.index()));
+        while let Some(id) = pending.pop().map(StateId::new) {
             let here = known[id.index()].clone().unwrap_or_default();
             for transition in &self[id].transitions {
                 if meet(&mut known[transition.target.index()], advance(&transition.fills, &here)) {
-                    pending.push(transition.target);
+                    pending.push(transition.target.index());
                 }
             }
         }
@@ -227,29 +227,5 @@ fn strip(words: &mut [Word], registers: &[Known]) {
             postponed = postponed.saturating_sub(1);
             keep
         });
-    }
-}
-
-/// A queue of states that holds each at most once.
-struct Worklist {
-    queue: VecDeque<StateId>,
-    queued: Vec<bool>,
-}
-
-impl Worklist {
-    fn new(states: usize, first: impl Iterator<Item = StateId>) -> Self {
-        let mut list = Self { queue: VecDeque::new(), queued: vec![false; states] };
-        first.for_each(|state| list.push(state));
-        list
-    }
-
-    fn push(&mut self, state: StateId) {
-        if !std::mem::replace(&mut self.queued[state.index()], true) {
-            self.queue.push_back(state);
-        }
-    }
-
-    fn pop(&mut self) -> Option<StateId> {
-        self.queue.pop_front().inspect(|state| self.queued[state.index()] = false)
     }
 }

@@ -18,10 +18,8 @@
 
 use std::hash::Hash;
 
-use rustc_hash::FxHashMap;
-
-use super::{Automaton, Item, Start, State, StateId, Transition, Word};
-use crate::base::{ByteMap, ByteSet};
+use super::{Automaton, Item, Start, State, StateId, Transition, Word, tables};
+use crate::base::{ByteMap, ByteSet, Numbered, OrderedMap};
 
 /// A transition, with its fills split into their shape and their tables.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -31,12 +29,6 @@ struct Edge {
     bytes: ByteSet,
     /// The identity outside `bytes`, so that tables that act alike are equal. Empty if all copy.
     tables: Vec<ByteMap>,
-}
-
-/// Gives equal values equal numbers, counting from zero.
-fn number<T: Eq + Hash>(numbers: &mut FxHashMap<T, u32>, value: T) -> u32 {
-    let next = numbers.len() as u32;
-    *numbers.entry(value).or_insert(next)
 }
 
 impl Automaton {
@@ -69,13 +61,9 @@ impl Automaton {
                 }
             });
         }
-        let mut starts: Vec<Start> = Vec::new();
-        for start in automaton.starts {
-            let start = Start { target: StateId(classes[start.target.index()]), ..start };
-            if !starts.contains(&start) {
-                starts.push(start);
-            }
-        }
+        let into_class = |it: Start| Start { target: StateId(classes[it.target.index()]), ..it };
+        let starts = Numbered::from_iter(automaton.starts.into_iter().map(into_class));
+        let starts = starts.into_iter().collect();
         Self { starts, states: states.into_iter().map(Option::unwrap_or_default).collect() }
             .renumber(|_| true)
     }
@@ -83,11 +71,10 @@ impl Automaton {
 
 /// Moves the transitions out, as each state's edges and the list of shapes that they refer to.
 fn take_edges(automaton: &mut Automaton) -> (Vec<Vec<Edge>>, Vec<Vec<Word>>) {
-    let mut numbers: FxHashMap<Vec<Word>, u32> = FxHashMap::default();
+    let mut shapes = Numbered::default();
     let mut split = |Transition { bytes, target, mut fills }| {
+        let mapping = !tables(&fills).all(ByteMap::is_identity);
         let mut tables: Vec<ByteMap> = Vec::new();
-        let maps = |item: &Item| matches!(item, Item::Mapped(table) if !table.is_identity());
-        let mapping = fills.iter().flatten().any(maps);
         for item in fills.iter_mut().flatten().filter(|_| mapping) {
             if let Item::Mapped(table) = item {
                 let table = std::mem::replace(table, ByteMap::identity());
@@ -97,23 +84,19 @@ fn take_edges(automaton: &mut Automaton) -> (Vec<Vec<Edge>>, Vec<Vec<Word>>) {
         if tables.iter().all(ByteMap::is_identity) {
             tables = Vec::new();
         }
-        Edge { target: target.0, shape: number(&mut numbers, fills), bytes, tables }
+        Edge { target: target.0, shape: shapes.insert_full(fills).0 as u32, bytes, tables }
     };
     let states = automaton.states.iter_mut();
     let edges = states.map(|state| state.transitions.drain(..).map(&mut split).collect()).collect();
-    let mut shapes = vec![Vec::new(); numbers.len()];
-    for (shape, index) in numbers {
-        shapes[index as usize] = shape;
-    }
-    (edges, shapes)
+    (edges, shapes.into_iter().collect())
 }
 
 /// The class of each state.
 fn refine(automaton: &Automaton, edges: &[Vec<Edge>], predecessors: &[Vec<StateId>]) -> Vec<u32> {
-    let mut kinds = FxHashMap::default();
-    let states = automaton.states.iter();
-    let mut classes: Vec<u32> =
-        states.map(|state| number(&mut kinds, (state.holes, &state.endings))).collect();
+    let mut kinds = Numbered::default();
+    let kind =
+        automaton.states.iter().map(|it| kinds.insert_full((it.holes, &it.endings)).0 as u32);
+    let mut classes: Vec<u32> = kind.collect();
     let mut sizes = vec![0; kinds.len()];
     classes.iter().for_each(|&class| sizes[class as usize] += 1);
 
@@ -124,7 +107,11 @@ fn refine(automaton: &Automaton, edges: &[Vec<Edge>], predecessors: &[Vec<StateI
         stale.dedup();
         let mut leaving: Vec<Vec<StateId>> = Vec::new();
         for members in stale.chunk_by(|a, b| classes[a.index()] == classes[b.index()]) {
-            let mut groups = group_by_signature(members, edges, &classes);
+            let mut groups = OrderedMap::<_, Vec<StateId>>::default();
+            for &state in members {
+                groups.entry(signature(&edges[state.index()], &classes)).or_default().push(state);
+            }
+            let mut groups = Vec::from_iter(groups.into_values());
             // The members that are not stale keep the class; failing those, the largest group.
             if members.len() == sizes[classes[members[0].index()] as usize] {
                 groups.sort_by_key(Vec::len);
@@ -143,21 +130,6 @@ fn refine(automaton: &Automaton, edges: &[Vec<Edge>], predecessors: &[Vec<StateI
         }
     }
     classes
-}
-
-fn group_by_signature(
-    members: &[StateId],
-    edges: &[Vec<Edge>],
-    classes: &[u32],
-) -> Vec<Vec<StateId>> {
-    let mut numbers = FxHashMap::default();
-    let mut groups: Vec<Vec<StateId>> = Vec::new();
-    for &state in members {
-        let group = number(&mut numbers, signature(&edges[state.index()], classes)) as usize;
-        groups.resize(numbers.len(), Vec::new());
-        groups[group].push(state);
-    }
-    groups
 }
 
 /// A state's edges into classes, sorted, with the parallel ones merged.

@@ -13,6 +13,7 @@ pub(crate) mod equivalence;
 mod holes;
 pub(crate) mod lower;
 mod minimize;
+pub(crate) mod place;
 mod run;
 mod shortest;
 mod trim;
@@ -72,6 +73,24 @@ pub(crate) fn count_holes(word: &[Item]) -> usize {
     word.iter().filter(|item| matches!(item, Item::Hole)).count()
 }
 
+/// How many letters the words write.
+pub(crate) fn count_letters(words: &[Word]) -> usize {
+    words.iter().flatten().filter(|item| **item != Item::Hole).count()
+}
+
+/// The word without its holes.
+pub(crate) fn letters(word: &[Item]) -> Word {
+    word.iter().filter(|item| **item != Item::Hole).cloned().collect()
+}
+
+/// The tables through which the words write the byte just read.
+pub(crate) fn tables(words: &[Word]) -> impl Iterator<Item = &ByteMap> {
+    words
+        .iter()
+        .flatten()
+        .filter_map(|item| if let Item::Mapped(it) = item { Some(it) } else { None })
+}
+
 impl Automaton {
     pub(crate) fn state_ids(&self) -> impl DoubleEndedIterator<Item = StateId> + use<> {
         (0..self.states.len()).map(StateId::new)
@@ -84,12 +103,10 @@ impl Automaton {
 
     /// The most letters that one byte, or the end of the input, adds to the output.
     pub(crate) fn growth(&self) -> usize {
-        let written =
-            |words: &Vec<Word>| words.iter().flatten().filter(|&item| *item != Item::Hole).count();
         let fills = self.states.iter().flat_map(|state| {
             state.transitions.iter().map(|transition| &transition.fills).chain(&state.endings)
         });
-        fills.map(written).max().unwrap_or(0)
+        fills.map(|words| count_letters(words)).max().unwrap_or(0)
     }
 
     /// Renumbers the events, to compare it with an automaton of another program.

@@ -28,7 +28,7 @@ use super::gaps::Gaps;
 use super::pumps::{Pump, Pumps};
 use super::run::{HOLES_PER_CONFIGURATION, Leg, MarkedRun, Step};
 use super::{Head, Need};
-use crate::base::{Budget, Exhausted};
+use crate::base::{Answer, Budget};
 use crate::ir::{Automaton, Start, StateId, Transition, count_holes};
 
 /// How often a cycle that lengthens the series is taken, so that pairs have room to close in it.
@@ -76,7 +76,7 @@ pub(super) fn find<'a>(
     pumps: &Pumps<'a>,
     head: Head,
     budget: &mut Budget,
-) -> Result<(Need, MarkedRun<'a>), Exhausted> {
+) -> Answer<(Need, MarkedRun<'a>)> {
     let (labels, gaps, seen, queue, cycle) = Default::default();
     let unbeaten = vec![Vec::new(); automaton.states.len()];
     let mut ceiling =
@@ -101,7 +101,7 @@ pub(super) fn find<'a>(
 }
 
 impl<'a, 'p> Ceiling<'a, 'p> {
-    fn extend(&mut self, parent: usize, budget: &mut Budget) -> Result<(), Exhausted> {
+    fn extend(&mut self, parent: usize, budget: &mut Budget) -> Answer<()> {
         let state = self.labels[parent].state;
         let pumps = self.pumps.at(state);
         let round = pumps.iter().any(|pump| pump.keeps_holes).then_some(Move::Round);
@@ -148,7 +148,7 @@ impl<'a, 'p> Ceiling<'a, 'p> {
     }
 
     /// Keeps `label` unless another is as good.
-    fn offer(&mut self, label: Label<'a>, budget: &mut Budget) -> Result<(), Exhausted> {
+    fn offer(&mut self, label: Label<'a>, budget: &mut Budget) -> Answer<()> {
         let head = self.head;
         let beats = |winner: &Label, loser: &Label| {
             winner.series >= loser.series

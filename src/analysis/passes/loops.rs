@@ -22,8 +22,8 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::run::{Edge, Flow, HOLES_PER_CONFIGURATION, Side, Step};
-use crate::base::{BreadthFirst, Budget, ByteSet, Exhausted};
-use crate::ir::{Automaton, Item, StateId, Transition};
+use crate::base::{Answer, BreadthFirst, Budget, ByteSet};
+use crate::ir::{Automaton, StateId, Transition, tables};
 
 /// The graph of states and effects that paths from a header reach. Node 0 is the empty path.
 pub(super) struct Loops<'a> {
@@ -63,7 +63,7 @@ impl<'a> Loops<'a> {
         header: StateId,
         inside: impl Fn(StateId) -> bool,
         budget: &mut Budget,
-    ) -> Result<Self, Exhausted> {
+    ) -> Answer<Self> {
         let effect: Rc<[usize]> = (0..automaton[header].holes).collect();
         let mut numbers = FxHashMap::from_iter([((header, effect.clone()), 0)]);
         let mut nodes = vec![Node { state: header, effect, arrival: None, arcs: 0..0 }];
@@ -96,7 +96,7 @@ impl<'a> Loops<'a> {
     }
 
     /// A shortest loop for each idempotent effect and each anchor that can have a trace.
-    pub(super) fn with_traces(&self, budget: &mut Budget) -> Result<Vec<Found<'a>>, Exhausted> {
+    pub(super) fn with_traces(&self, budget: &mut Budget) -> Answer<Vec<Found<'a>>> {
         let mut search = BreadthFirst::<Followed, usize>::new([(0, None)]);
         let mut found: Vec<Found> = Vec::new();
         while let Some(here @ (node, letter)) = search.visit() {
@@ -150,11 +150,9 @@ impl<'a> Loops<'a> {
             let mut arcs: Vec<usize> = std::iter::successors(Some(through), before).collect();
             arcs.reverse();
             arcs.extend(std::iter::successors(after(&through), after));
-            let vary = |step: Step<'a>| Step {
-                byte: ByteSet::from_iter(other_bytes(step.transition))
-                    .sample()
-                    .unwrap_or(step.byte),
-                ..step
+            let vary = |step: Step<'a>| {
+                let others = ByteSet::from_iter(other_bytes(step.transition));
+                Step { byte: others.sample().unwrap_or(step.byte), ..step }
             };
             arcs.into_iter().map(|arc| vary(self.step(arc))).collect()
         })
@@ -187,10 +185,7 @@ impl<'a> Loops<'a> {
 
 /// The bytes on which `transition` writes something else than on its sample.
 fn other_bytes(transition: &Transition) -> impl Iterator<Item = u8> {
-    let maps = transition.fills.iter().flatten().filter_map(|item| match item {
-        Item::Mapped(map) if transition.bytes.len() > 1 => Some(map),
-        _ => None,
-    });
+    let maps = tables(&transition.fills).filter(|_| transition.bytes.len() > 1);
     maps.flat_map(|map| {
         let usual = map.apply(Step::new(transition).byte);
         transition.bytes.iter().filter(move |&byte| map.apply(byte) != usual)

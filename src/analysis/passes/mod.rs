@@ -53,7 +53,7 @@ mod witness;
 pub(crate) use head::{Head, Kind, Need};
 pub(crate) use witness::{Anchor, Witness};
 
-use crate::base::{Budget, Exhausted};
+use crate::base::{Answer, Budget, Exhausted};
 use crate::ir::Automaton;
 use growth::Growth;
 use pumps::Pumps;
@@ -80,15 +80,15 @@ pub(crate) struct Passes<'a> {
 
 /// The passes that the function of a trimmed, functional automaton needs.
 pub(crate) fn decide<'a>(automaton: &'a Automaton, budget: &mut Budget) -> Passes<'a> {
-    let mut passes = Passes::between(Need::ONE, Need::Unbounded);
+    let mut passes = Passes::up_to(Need::Unbounded, None);
     let exhausted = passes.narrow(automaton, Need::Unbounded, budget).err();
     (passes.sweeping.exhausted, passes.rotating.exhausted) = (exhausted, exhausted);
     passes
 }
 
 /// Whether one pass is enough. It stops at the first unsafe inversion.
-pub(crate) fn is_one_way(automaton: &Automaton, budget: &mut Budget) -> Result<bool, Exhausted> {
-    let mut passes = Passes::between(Need::ONE, Need::Unbounded);
+pub(crate) fn is_one_way(automaton: &Automaton, budget: &mut Budget) -> Answer<bool> {
+    let mut passes = Passes::up_to(Need::Unbounded, None);
     passes.narrow(automaton, Need::Passes(2), budget)?;
     Ok(passes.sweeping.at_most == Need::ONE)
 }
@@ -96,14 +96,12 @@ pub(crate) fn is_one_way(automaton: &Automaton, budget: &mut Budget) -> Result<b
 impl<'a> Passes<'a> {
     /// The verdict for a function that is known to be one-way.
     pub(crate) fn one_way() -> Self {
-        Self::between(Need::ONE, Need::ONE)
+        Self::up_to(Need::ONE, None)
     }
 
     /// The verdict where there is no automaton to ask.
     pub(crate) fn unknown(cause: Exhausted) -> Self {
-        let mut passes = Self::between(Need::ONE, Need::Unbounded);
-        (passes.sweeping.exhausted, passes.rotating.exhausted) = (Some(cause), Some(cause));
-        passes
+        Self::up_to(Need::Unbounded, Some(cause))
     }
 
     pub(crate) fn of(&self, head: Head) -> &Count<'a> {
@@ -113,8 +111,8 @@ impl<'a> Passes<'a> {
         }
     }
 
-    fn between(at_least: Need, at_most: Need) -> Self {
-        let count = |head| Count { head, at_least, at_most, exhausted: None, evidence: None };
+    fn up_to(at_most: Need, exhausted: Option<Exhausted>) -> Self {
+        let count = |head| Count { head, at_least: Need::ONE, at_most, exhausted, evidence: None };
         Self { sweeping: count(Head::Sweeping), rotating: count(Head::Rotating) }
     }
 
@@ -124,7 +122,7 @@ impl<'a> Passes<'a> {
         automaton: &'a Automaton,
         enough: Need,
         budget: &mut Budget,
-    ) -> Result<(), Exhausted> {
+    ) -> Answer<()> {
         let Some(growth) = Growth::if_twisted(automaton) else {
             *self = Self::one_way();
             return Ok(());
@@ -157,7 +155,7 @@ impl<'a> Passes<'a> {
         head: Head,
         enough: Need,
         budget: &mut Budget,
-    ) -> Result<(), Exhausted> {
+    ) -> Answer<()> {
         while let (true, Need::Passes(pairs)) =
             (self.of(head).is_open(enough), self.of(head).at_least)
         {
@@ -187,7 +185,7 @@ impl<'a> Passes<'a> {
     }
 
     /// Records the lower bounds that `run` proves.
-    fn prove(&mut self, run: MarkedRun<'a>, budget: &mut Budget) -> Result<(), Exhausted> {
+    fn prove(&mut self, run: MarkedRun<'a>, budget: &mut Budget) -> Answer<()> {
         for count in [&mut self.sweeping, &mut self.rotating] {
             if count.at_least < count.at_most {
                 let proved = series::longest(&run, count.head, budget)?.need();
@@ -202,7 +200,7 @@ impl<'a> Passes<'a> {
 
 impl Count<'_> {
     /// The least number of passes, or why it is not known.
-    pub(crate) fn exact(&self) -> Result<Need, Exhausted> {
+    pub(crate) fn exact(&self) -> Answer<Need> {
         match self.exhausted {
             Some(exhausted) if self.at_least < self.at_most => Err(exhausted),
             _ => Ok(self.at_least),
@@ -210,7 +208,7 @@ impl Count<'_> {
     }
 
     /// Whether so many passes are enough, which the bounds may show without meeting.
-    pub(crate) fn is_at_most(&self, passes: u32) -> Result<bool, Exhausted> {
+    pub(crate) fn is_at_most(&self, passes: u32) -> Answer<bool> {
         let passes = Need::Passes(passes);
         if self.at_least <= passes && passes < self.at_most {
             self.exact()?;

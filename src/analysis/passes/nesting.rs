@@ -14,7 +14,7 @@ use std::cmp::Reverse;
 
 use rustc_hash::FxHashMap;
 
-use crate::base::{Budget, Digraph, Exhausted};
+use crate::base::{Answer, Budget, Digraph};
 use crate::ir::{Automaton, StateId};
 
 /// From this product of transitions in and out, a state breaks so many cycles that it is a better
@@ -32,7 +32,7 @@ pub(super) struct Nesting {
 }
 
 impl Nesting {
-    pub(super) fn new(automaton: &Automaton, budget: &mut Budget) -> Result<Self, Exhausted> {
+    pub(super) fn new(automaton: &Automaton, budget: &mut Budget) -> Answer<Self> {
         let (mut order, mut nests) = (Vec::new(), Vec::new());
         let mut pending =
             components(automaton, &automaton.state_ids().collect::<Vec<_>>(), budget)?;
@@ -59,7 +59,7 @@ fn components(
     automaton: &Automaton,
     states: &[StateId],
     budget: &mut Budget,
-) -> Result<Vec<Vec<StateId>>, Exhausted> {
+) -> Answer<Vec<Vec<StateId>>> {
     let numbers: FxHashMap<StateId, usize> = states.iter().copied().zip(0..).collect();
     let mut edges = Vec::new();
     for (source, &state) in states.iter().enumerate() {

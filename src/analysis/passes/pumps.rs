@@ -18,7 +18,7 @@
 use super::loops::{Found, Loops};
 use super::nesting::Nesting;
 use super::run::{Leg, Piece, Step, fills};
-use crate::base::{Budget, Exhausted, Letter};
+use crate::base::{Answer, Budget, Letter};
 use crate::ir::{Automaton, StateId};
 
 /// How many other loops are tried in search of one that makes a pump wild. It bounds the time for
@@ -41,7 +41,7 @@ pub(super) struct Pumps<'a> {
 }
 
 impl<'a> Pumps<'a> {
-    pub(super) fn find(automaton: &'a Automaton, budget: &mut Budget) -> Result<Self, Exhausted> {
+    pub(super) fn find(automaton: &'a Automaton, budget: &mut Budget) -> Answer<Self> {
         let nesting = Nesting::new(automaton, budget)?;
         let mut by_state: Vec<Vec<Pump>> = automaton.states.iter().map(|_| Vec::new()).collect();
         for nest in &nesting.nests {
@@ -71,11 +71,7 @@ impl<'a> Pumps<'a> {
 }
 
 impl<'a> Pump<'a> {
-    fn new(
-        found: &Found<'a>,
-        variants: &[Vec<Step<'a>>],
-        budget: &mut Budget,
-    ) -> Result<Self, Exhausted> {
+    fn new(found: &Found<'a>, variants: &[Vec<Step<'a>>], budget: &mut Budget) -> Answer<Self> {
         let (anchor, keeps_holes) = (found.anchor, Loops::keeps_holes(found.node));
         let marked = Leg { steps: found.steps.clone(), anchor: Some(anchor) };
         let trace = marked.trace();

@@ -102,10 +102,7 @@ impl<'a> Step<'a> {
 
 impl Piece {
     pub(super) fn letter(&self) -> Option<Letter> {
-        match self {
-            Self::Letter(letter, _) => Some(*letter),
-            _ => None,
-        }
+        if let Self::Letter(letter, _) = self { Some(*letter) } else { None }
     }
 }
 

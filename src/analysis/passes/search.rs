@@ -16,10 +16,8 @@
 //!
 //! There is no such series, and one pass is enough.
 
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::BTreeMap;
 use std::rc::Rc;
-
-use rustc_hash::FxHashMap;
 
 use super::Head;
 use super::growth::Growth;
@@ -27,8 +25,8 @@ use super::marks::{Algebra, Fills, Marks, Role};
 use super::pumps::Pumps;
 use super::run::{HOLES_PER_CONFIGURATION, Leg, MarkedRun, Step};
 use super::texts::{TextId, Texts};
-use crate::base::{Budget, ByteSet, Digraph, Exhausted};
-use crate::ir::{Automaton, Item, Start, StateId, Transition, Word};
+use crate::base::{Answer, Budget, ByteSet, Digraph, Letter, Numbered};
+use crate::ir::{Automaton, Item, Start, StateId, Transition, Word, tables};
 
 /// The two nodes that stand for no configuration.
 const SOURCE: usize = 0;
@@ -59,10 +57,11 @@ pub(super) struct SeriesFinder<'a, 'p> {
     pumps: &'p Pumps<'a>,
     algebra: Algebra,
     options: Vec<Option<Rc<Options<'a>>>>,
-    nodes: FxHashMap<Configuration, usize>,
+    /// Their numbers start after [`SINK`].
+    nodes: Numbered<Configuration>,
     arcs: Vec<(usize, usize, Move<'a>)>,
-    /// The nodes whose reads are still to be followed. All need `begun` pairs to be begun.
-    fresh: VecDeque<(usize, Configuration)>,
+    /// How many nodes have had their reads followed. The others all need `begun` pairs to be begun.
+    followed: usize,
     /// The nodes at pumps from which no further pair has been begun yet.
     frontier: Vec<(usize, Configuration)>,
     begun: u32,
@@ -79,7 +78,7 @@ impl<'a, 'p> SeriesFinder<'a, 'p> {
     ) -> Self {
         let texts = Texts::new(pumps.all().filter_map(|pump| pump.trace.as_ref()));
         let (algebra, options) = (Algebra { texts, head }, vec![None; automaton.states.len()]);
-        let (nodes, arcs, fresh, frontier, begun, registers) = Default::default();
+        let (nodes, arcs, followed, frontier, begun, registers) = Default::default();
         let mut search = Self {
             automaton,
             growth,
@@ -88,7 +87,7 @@ impl<'a, 'p> SeriesFinder<'a, 'p> {
             options,
             nodes,
             arcs,
-            fresh,
+            followed,
             frontier,
             begun,
             registers,
@@ -107,9 +106,11 @@ impl<'a, 'p> SeriesFinder<'a, 'p> {
         &mut self,
         pairs: u32,
         budget: &mut Budget,
-    ) -> Result<Option<MarkedRun<'a>>, Exhausted> {
+    ) -> Answer<Option<MarkedRun<'a>>> {
         loop {
-            while let Some((node, configuration)) = self.fresh.pop_front() {
+            while let Some(configuration) = self.nodes.get_index(self.followed).cloned() {
+                let node = SINK + 1 + self.followed;
+                self.followed += 1;
                 self.follow(node, &configuration, budget)?;
                 self.take_pumps(node, &configuration, false, budget)?;
                 if !self.pumps.at(configuration.0).is_empty() {
@@ -134,7 +135,7 @@ impl<'a, 'p> SeriesFinder<'a, 'p> {
         node: usize,
         (state, marks): &Configuration,
         budget: &mut Budget,
-    ) -> Result<(), Exhausted> {
+    ) -> Answer<()> {
         let options = self.options(*state);
         budget.spend((1 + options.reads.len()) * (2 + marks.len() / 2))?;
         for (step, fills) in &options.reads {
@@ -156,7 +157,7 @@ impl<'a, 'p> SeriesFinder<'a, 'p> {
         (state, marks): &Configuration,
         begins: bool,
         budget: &mut Budget,
-    ) -> Result<(), Exhausted> {
+    ) -> Answer<()> {
         let options = self.options(*state);
         for (index, (anchor, [before, after])) in options.pumps.iter().enumerate() {
             budget.spend((2 + before.len() + after.len()) * (1 + marks.len() / 2))?;
@@ -184,13 +185,10 @@ impl<'a, 'p> SeriesFinder<'a, 'p> {
     fn link(&mut self, source: usize, how: Move<'a>, state: StateId, marks: Option<Marks>) {
         let Some(mut marks) = marks else { return };
         if marks.tidy(self.growth.holes(state)) {
-            let new = SINK + 1 + self.nodes.len();
-            let target = *self.nodes.entry((state, Rc::new(marks))).or_insert_with_key(|key| {
-                self.registers += key.1.len();
-                self.fresh.push_back((new, key.clone()));
-                new
-            });
-            self.arcs.push((source, target, how));
+            let registers = marks.len();
+            let (index, is_new) = self.nodes.insert_full((state, Rc::new(marks)));
+            self.registers += if is_new { registers } else { 0 };
+            self.arcs.push((source, SINK + 1 + index, how));
         }
     }
 
@@ -226,15 +224,14 @@ impl<'a, 'p> SeriesFinder<'a, 'p> {
     /// A byte for each way in which `transition` can fit the periods. If some byte breaks them
     /// wherever it is written, no other can make more pairs unsafe.
     fn telling_bytes(&mut self, transition: &Transition) -> Vec<u8> {
-        let items = transition.fills.iter().flatten();
-        let mut mapped: Vec<&Item> = items.filter(|item| matches!(item, Item::Mapped(_))).collect();
+        let mut mapped = Vec::from_iter(tables(&transition.fills));
         mapped.dedup();
         if mapped.is_empty() {
             return transition.bytes.sample().into_iter().collect();
         }
         let mut classes: BTreeMap<Vec<TextId>, ByteSet> = BTreeMap::new();
         for byte in transition.bytes.iter() {
-            let letters = mapped.iter().filter_map(|item| item.letter(byte));
+            let letters = mapped.iter().map(|table| Letter::Byte(table.apply(byte)));
             let texts = letters.map(|letter| self.algebra.texts.letter(letter)).collect();
             classes.entry(texts).or_default().insert(byte);
         }

@@ -15,7 +15,7 @@
 
 use super::run::{MarkedRun, Piece, fills};
 use super::{Head, Kind, Need};
-use crate::base::{Budget, Exhausted, Letter};
+use crate::base::{Answer, Budget, Letter};
 
 pub(super) struct Series {
     /// The legs of each pair's anchors. Both pairs and anchors are in output order.
@@ -37,11 +37,7 @@ impl Series {
     }
 }
 
-pub(super) fn longest(
-    run: &MarkedRun,
-    head: Head,
-    budget: &mut Budget,
-) -> Result<Series, Exhausted> {
+pub(super) fn longest(run: &MarkedRun, head: Head, budget: &mut Budget) -> Answer<Series> {
     budget.spend(run.len())?;
     if let Some(range) = &run.repeatable {
         for fill in fills(&run.legs[range.clone()]) {
@@ -67,7 +63,7 @@ fn pairs_in(
     head: Head,
     wanted: usize,
     budget: &mut Budget,
-) -> Result<Vec<[usize; 2]>, Exhausted> {
+) -> Answer<Vec<[usize; 2]>> {
     let (mut text, mut pairs) = (Vec::new(), Vec::new());
     let mut candidates: Vec<Anchor> = Vec::new();
     for piece in pieces {

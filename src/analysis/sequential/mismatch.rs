@@ -17,13 +17,11 @@
 
 use super::UndecidedChoice;
 use super::pairs::{Edge, Loops, ROOT};
-use crate::base::{BreadthFirst, Budget, Exhausted, Letter};
-use crate::ir::{Item, Word};
+use crate::base::{Answer, BreadthFirst, Budget, Letter};
+use crate::ir::Item;
+use crate::ir::place::{Place, shifts};
 
-/// Where a followed letter is: `2 * i` in register `i`, and `2 * i + 1` in the hole after it.
-type Place = usize;
-
-const SETTLED: Place = 0;
+const SETTLED: Place = Place::Register(0);
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct Configuration {
@@ -32,34 +30,6 @@ struct Configuration {
     delay: i64,
     /// The letter that has been written, while the other has not.
     written: Option<Letter>,
-}
-
-/// One way for a followed letter to pass a step.
-struct Passage<'a> {
-    place: Place,
-    /// How many letters the step writes left of it.
-    left: i64,
-    /// The item that writes it, if this step does.
-    item: Option<&'a Item>,
-}
-
-fn passages(fills: &[Word], place: Place) -> Vec<Passage<'_>> {
-    let (mut left, mut holes, mut passages) = (0, 0, Vec::new());
-    for (hole, fill) in fills.iter().enumerate().take(place.div_ceil(2)) {
-        for item in fill {
-            let is_hole = *item == Item::Hole;
-            if 2 * hole + 1 == place {
-                let place = 2 * holes + usize::from(is_hole);
-                passages.push(Passage { place, left, item: (!is_hole).then_some(item) });
-            }
-            holes += usize::from(is_hole);
-            left += i64::from(!is_hole);
-        }
-    }
-    if place.is_multiple_of(2) {
-        passages.push(Passage { place: 2 * holes, left, item: None });
-    }
-    passages
 }
 
 /// The bytes worth reading on an edge, each with the letter that then waits for the other.
@@ -91,17 +61,17 @@ fn readings(
 
 /// Each configuration one edge later, with the byte read.
 fn successors(from: Configuration, edge: &Edge) -> Vec<(Configuration, Option<u8>)> {
-    let [firsts, seconds] = [0, 1].map(|run| passages(edge.fills[run], from.places[run]));
+    let [firsts, seconds] = [0, 1].map(|run| shifts(edge.fills[run], from.places[run]));
     let mut successors = Vec::new();
     for first in &firsts {
         for second in &seconds {
             let (places, delay) =
-                ([first.place, second.place], from.delay + first.left - second.left);
+                ([first.place, second.place], from.delay + first.before - second.before);
             // A settled letter's position is final, and the other's can only grow.
             if places[0] == SETTLED && delay < 0 || places[1] == SETTLED && delay > 0 {
                 continue;
             }
-            for (byte, written) in readings(edge, from.written, [first.item, second.item]) {
+            for (byte, written) in readings(edge, from.written, [first.chosen, second.chosen]) {
                 successors
                     .push((Configuration { pair: edge.target, places, delay, written }, byte));
             }
@@ -111,14 +81,11 @@ fn successors(from: Configuration, edge: &Edge) -> Vec<(Configuration, Option<u8
 }
 
 /// A mismatch that a writing loop can follow. No loop may be uneven.
-pub(super) fn find(
-    loops: &Loops,
-    budget: &mut Budget,
-) -> Result<Option<UndecidedChoice>, Exhausted> {
+pub(super) fn find(loops: &Loops, budget: &mut Budget) -> Answer<Option<UndecidedChoice>> {
     if !loops.can_fork() {
         return Ok(None);
     }
-    let start = Configuration { pair: ROOT, places: [1; 2], delay: 0, written: None };
+    let start = Configuration { pair: ROOT, places: [Place::Hole(0); 2], delay: 0, written: None };
     let mut search = BreadthFirst::new([start]);
     while let Some(from) = search.visit() {
         if from.places == [SETTLED; 2] {

@@ -27,7 +27,7 @@ mod choice;
 mod mismatch;
 mod pairs;
 
-use crate::base::{Budget, Exhausted};
+use crate::base::{Answer, Budget};
 use crate::ir::Automaton;
 pub(crate) use choice::UndecidedChoice;
 use pairs::Pairs;
@@ -40,7 +40,7 @@ const FIRST_PAIRS: usize = 1 << 10;
 pub(crate) fn undecided_choice(
     automaton: &Automaton,
     budget: &mut Budget,
-) -> Result<Option<UndecidedChoice>, Exhausted> {
+) -> Answer<Option<UndecidedChoice>> {
     let mut pairs = Pairs::new(automaton);
     let mut size = FIRST_PAIRS;
     loop {

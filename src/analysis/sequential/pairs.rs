@@ -11,11 +11,9 @@
 //! These are some of the edges. The last is a loop whose delays do not sum to zero, so it is
 //! *uneven*. A pair is *live* if a loop on which the first run writes can follow it.
 
-use rustc_hash::FxHashMap;
-
 use super::UndecidedChoice;
-use crate::base::{BreadthFirst, Budget, ByteSet, Digraph, Exhausted};
-use crate::ir::{Automaton, Item, StateId, Word};
+use crate::base::{Answer, BreadthFirst, Budget, ByteSet, Digraph, Numbered};
+use crate::ir::{Automaton, StateId, Word, count_letters};
 
 /// The node before the input, whose edges are the pairs of starts.
 pub(super) const ROOT: usize = 0;
@@ -31,7 +29,7 @@ pub(super) struct Edge<'a> {
 
 impl Edge<'_> {
     fn written(&self, run: usize) -> i64 {
-        self.fills[run].iter().flatten().filter(|item| **item != Item::Hole).count() as i64
+        count_letters(self.fills[run]) as i64
     }
 
     /// How much more the first run writes than the second.
@@ -43,8 +41,8 @@ impl Edge<'_> {
 /// The graph of pairs, as far as it has been explored breadth first.
 pub(super) struct Pairs<'a> {
     automaton: &'a Automaton,
-    states: Vec<[StateId; 2]>,
-    numbers: FxHashMap<[StateId; 2], usize>,
+    /// None at the root.
+    states: Numbered<Option<[StateId; 2]>>,
     edges: Vec<Edge<'a>>,
     /// For each explored node, where its edges end.
     edge_ends: Vec<usize>,
@@ -52,35 +50,35 @@ pub(super) struct Pairs<'a> {
 
 impl<'a> Pairs<'a> {
     pub(super) fn new(automaton: &'a Automaton) -> Self {
-        let (numbers, edges, edge_ends) = Default::default();
-        Self { automaton, states: vec![[StateId(0); 2]], numbers, edges, edge_ends }
+        Self {
+            automaton,
+            states: Numbered::from_iter([None]),
+            edges: Vec::new(),
+            edge_ends: Vec::new(),
+        }
     }
 
     /// Explores until `size` nodes have their edges, and tells whether these are all.
-    pub(super) fn explore(&mut self, size: usize, budget: &mut Budget) -> Result<bool, Exhausted> {
+    pub(super) fn explore(&mut self, size: usize, budget: &mut Budget) -> Answer<bool> {
         let automaton = self.automaton;
         while self.edge_ends.len() < self.states.len().min(size) {
             let before = self.edges.len();
-            if self.edge_ends.len() == ROOT {
-                for first in &automaton.starts {
-                    for second in &automaton.starts {
-                        let fills = [&first.word, &second.word].map(std::slice::from_ref);
-                        self.add_edge([first.target, second.target], ByteSet::EMPTY, fills);
+            if let Some(states) = self.states[self.edge_ends.len()] {
+                let [firsts, seconds] = states.map(|state| &automaton[state].transitions);
+                budget.spend(firsts.len() * seconds.len() / 16)?;
+                for first in firsts {
+                    for second in seconds.iter().filter(|step| step.bytes.intersects(first.bytes)) {
+                        let (bytes, targets) =
+                            (first.bytes & second.bytes, [first.target, second.target]);
+                        self.add_edge(targets, bytes, [&first.fills, &second.fills]);
                     }
                     budget.store(self.edges.len())?;
                 }
             } else {
-                let [firsts, seconds] =
-                    self.states[self.edge_ends.len()].map(|state| &automaton[state].transitions);
-                budget.spend(firsts.len() * seconds.len() / 16)?;
-                for first in firsts {
-                    for second in seconds.iter().filter(|step| step.bytes.intersects(first.bytes)) {
-                        let bytes = first.bytes & second.bytes;
-                        self.add_edge(
-                            [first.target, second.target],
-                            bytes,
-                            [&first.fills, &second.fills],
-                        );
+                for first in &automaton.starts {
+                    for second in &automaton.starts {
+                        let fills = [&first.word, &second.word].map(std::slice::from_ref);
+                        self.add_edge([first.target, second.target], ByteSet::EMPTY, fills);
                     }
                     budget.store(self.edges.len())?;
                 }
@@ -92,10 +90,7 @@ impl<'a> Pairs<'a> {
     }
 
     fn add_edge(&mut self, states: [StateId; 2], bytes: ByteSet, fills: [&'a [Word]; 2]) {
-        let target = *self.numbers.entry(states).or_insert_with(|| {
-            self.states.push(states);
-            self.states.len() - 1
-        });
+        let target = self.states.insert_full(Some(states)).0;
         self.edges.push(Edge { source: self.edge_ends.len(), target, bytes, fills });
     }
 
@@ -197,7 +192,8 @@ impl Loops<'_> {
 
     fn choice(&self, prefix: Vec<u8>, home: usize, cycle: &[usize]) -> UndecidedChoice {
         let shortest = self.pairs.automaton.shortest();
-        let continuations = self.pairs.states[home].map(|state| shortest.input_from(state));
+        let states = self.pairs.states[home].expect("no loop passes the root");
+        let continuations = states.map(|state| shortest.input_from(state));
         UndecidedChoice { prefix, pumped: self.pairs.input(cycle), continuations }
     }
 }

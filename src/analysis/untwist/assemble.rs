@@ -133,19 +133,13 @@ impl Assembler<'_> {
         };
         let mut states: Vec<_> = self.passes[pass].joints().enumerate().map(state).collect();
         if self.has_a_walk(pass) {
-            let any = Guard::Bytes(ByteSet::ALL);
-            let (name, arms) = if is_last {
-                (
-                    "finish".to_owned(),
-                    vec![self.arm(any, Move::Right(walk)), self.arm(Guard::End, Move::Accept)],
-                )
+            let (name, step, onward) = if is_last {
+                ("finish".to_owned(), Move::Right(walk), vec![self.arm(Guard::End, Move::Accept)])
             } else {
                 let onward = self.entries(Guard::Begin, Move::Right(0), None, pass + 1);
-                (
-                    format!("rewind{}", pass + 1),
-                    [vec![self.arm(any, Move::Left(walk))], onward].concat(),
-                )
+                (format!("rewind{}", pass + 1), Move::Left(walk), onward)
             };
+            let arms = [vec![self.arm(Guard::Bytes(ByteSet::ALL), step)], onward].concat();
             states.push(MachineState { name, parameters: Vec::new(), arms });
         }
         states

@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use super::sweeper::Sweeper;
 use super::{spell, tidy};
-use crate::base::{Budget, Exhausted, Letter, Limit};
+use crate::base::{Answer, Budget, Letter, Limit};
 use crate::ir::{Item, StateId};
 
 const EPSILON: u32 = 0;
@@ -23,7 +23,7 @@ fn label(letter: Letter) -> u32 {
 
 impl Sweeper {
     /// The first pass: a line `source target input output` for each arc, then the final state.
-    pub(crate) fn to_att(&self, budget: &mut Budget) -> Result<String, Exhausted> {
+    pub(crate) fn to_att(&self, budget: &mut Budget) -> Answer<String> {
         let flat = spell::in_order(&self.stretches[0], budget)?.to_automaton();
         let automaton = &tidy::smallest(&flat, budget)?;
         let number = |state: StateId| state.index() + 2;

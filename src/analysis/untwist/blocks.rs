@@ -36,7 +36,7 @@
 
 use super::net::{Mark, Net, NodeId, Side, Step, Token};
 use super::unfold::Unfolded;
-use crate::base::{Budget, ByteSet, Exhausted, Fit, Periods, Phase};
+use crate::base::{Answer, Budget, ByteSet, Fit, Periods, Phase};
 
 const WALL: Token = Token::Mark(Mark::Wall);
 
@@ -45,7 +45,7 @@ pub(super) fn straighten(
     walled: &Net,
     periods: &Periods,
     budget: &mut Budget,
-) -> Result<Option<Net>, Exhausted> {
+) -> Answer<Option<Net>> {
     let mut straightener = Straightener { periods, needs_every_run: true, has_misfit: false };
     let holes = straightener.label_holes(walled, |_, _| true, budget)?;
     let straight = straightener.rewrite_steps(&holes, budget)?;
@@ -57,7 +57,7 @@ pub(super) fn straighten_where_periodic(
     walled: &Net,
     periods: &Periods,
     budget: &mut Budget,
-) -> Result<Net, Exhausted> {
+) -> Answer<Net> {
     // Holes with no wall between them have one root. Left to later, each would be tried with every
     // root. So it is first worked out which registers have a wall.
     let walls = walled.annotate(Side::Past, budget, |earlier: &Vec<bool>, step| {
@@ -142,7 +142,7 @@ impl Straightener<'_> {
         walled: &Net,
         may_fit: impl Fn(NodeId, &[Summary]) -> bool,
         budget: &mut Budget,
-    ) -> Result<Unfolded<Vec<Summary>>, Exhausted> {
+    ) -> Answer<Unfolded<Vec<Summary>>> {
         walled.unfold(Side::Future, budget, |later: &Vec<Summary>, step| {
             let holes = self.carried_over(step, Side::Future, later);
             let fits = holes.iter().all(Summary::fits) && may_fit(step.source, &holes);
@@ -154,7 +154,7 @@ impl Straightener<'_> {
         &mut self,
         holes: &Unfolded<Vec<Summary>>,
         budget: &mut Budget,
-    ) -> Result<Net, Exhausted> {
+    ) -> Answer<Net> {
         let straight = holes.net.unfold(Side::Past, budget, |registers: &Vec<Summary>, step| {
             let parts = self.parts(step, registers, holes.label(step.target));
             let word = rewrite_word(&parts, self.periods);

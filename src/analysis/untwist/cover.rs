@@ -26,7 +26,7 @@
 //! covered.
 
 use super::net::{Mark, Net, Side, Step, Token};
-use crate::base::{Budget, Exhausted};
+use crate::base::{Answer, Budget};
 
 /// A counter for each piece: up to `enough` for its first condition, then as much again.
 type Counters = Vec<usize>;
@@ -58,7 +58,7 @@ fn gaps(word: &[Token]) -> Vec<Gap> {
 }
 
 /// The net with a wall in every gap that is not covered.
-pub(super) fn wall_off(marked: &Net, enough: usize, budget: &mut Budget) -> Result<Net, Exhausted> {
+pub(super) fn wall_off(marked: &Net, enough: usize, budget: &mut Budget) -> Answer<Net> {
     let counter = |counters: &Counters, piece: usize| counters.get(piece).copied().unwrap_or(0);
     let advance = |count: usize, first: usize, second: usize| match count < enough {
         true => (count + first).min(enough),

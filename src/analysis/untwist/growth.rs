@@ -25,7 +25,7 @@ use rustc_hash::FxHashMap;
 
 use super::net::{Net, NodeId, Side, Step, Token};
 use super::pieces::Pieces;
-use crate::base::{Budget, Exhausted, Letter};
+use crate::base::{Answer, Budget, Letter};
 
 /// A letter that feeds a component.
 #[derive(Clone, Copy)]
@@ -72,7 +72,7 @@ fn passages(side: Side, step: &Step) -> impl Iterator<Item = Passage> {
 }
 
 impl Growth {
-    pub(super) fn new(net: &Net, side: Side, budget: &mut Budget) -> Result<Self, Exhausted> {
+    pub(super) fn new(net: &Net, side: Side, budget: &mut Budget) -> Answer<Self> {
         let pieces = Pieces::new(net, side);
         let components = pieces.graph.components();
         let (feeds, unbounded, swallowing) = Default::default();
@@ -92,7 +92,7 @@ impl Growth {
             .filter(move |passage| component(from, passage.from) == component(into, passage.into))
     }
 
-    fn find_swallowing(&mut self, net: &Net, budget: &mut Budget) -> Result<(), Exhausted> {
+    fn find_swallowing(&mut self, net: &Net, budget: &mut Budget) -> Answer<()> {
         let side = self.pieces.side;
         let steps_into = net.steps_from(side.choose(Side::Future, Side::Past));
         let mut swallowing = FxHashMap::default();
@@ -120,7 +120,7 @@ impl Growth {
         Ok(())
     }
 
-    fn find_feeds(&mut self, net: &Net, budget: &mut Budget) -> Result<(), Exhausted> {
+    fn find_feeds(&mut self, net: &Net, budget: &mut Budget) -> Answer<()> {
         let side = self.pieces.side;
         let mut feeds = Vec::new();
         for (index, step) in net.steps.iter().enumerate() {

@@ -20,12 +20,12 @@ use super::net::Net;
 use super::pass::{self, Check, Guesses, Pass, Remembering, Term, Variable, table_expr};
 use super::straighten;
 use crate::analysis::passes::Head;
-use crate::base::{Budget, ByteMap, ByteSet, Digraph, Exhausted, Letter, Limit, Limits};
+use crate::base::{Answer, Budget, ByteMap, ByteSet, Digraph, Letter, Limit, Limits};
 use crate::frontend::hir::machine::{
     Arm, Condition, Guard, Machine, MachineState, Move, Piece, READ,
 };
 use crate::frontend::hir::{ByteExpr, CaptureId, Named};
-use crate::ir::{Automaton, Item, Transition};
+use crate::ir::{Automaton, count_letters, tables};
 
 /// The machine's first states: the one before the starts, and the one after the endings.
 const START: usize = 0;
@@ -43,14 +43,14 @@ pub(crate) fn plain_collision(automaton: &Automaton) -> Option<[Vec<u8>; 2]> {
         let mut bytes = Vec::from_iter(step.bytes.iter());
         bytes.sort_by_key(|byte| !byte.is_ascii_graphic());
         let pair = bytes.into_iter().find_map(|byte| {
-            let tables = step.fills.iter().flatten().filter(|it| matches!(it, Item::Mapped(_)));
-            Some([seen.insert(Vec::from_iter(tables.map(|it| it.letter(byte))), byte)?, byte])
+            let written = Vec::from_iter(tables(&step.fills).map(|it| it.apply(byte)));
+            Some([seen.insert(written, byte)?, byte])
         })?;
         Some(pair.map(|byte| shortest.input_through(source, byte, step.target)))
     });
     merging.or_else(|| {
-        let is_silent = |step: &Transition| step.fills.iter().flatten().all(|it| *it == Item::Hole);
-        let silent = Vec::from_iter(automaton.transitions().filter(|(_, step)| is_silent(step)));
+        let silent =
+            Vec::from_iter(automaton.transitions().filter(|it| count_letters(&it.1.fills) == 0));
         let edges = silent.iter().map(|(source, step)| (source.index(), step.target.index()));
         let graph = Digraph::new(automaton.states.len(), edges);
         let parts = graph.components();
@@ -71,11 +71,7 @@ pub(crate) fn plain_collision(automaton: &Automaton) -> Option<[Vec<u8>; 2]> {
 
 /// A machine that gives, for an output of the automaton, each input that has it. The function has
 /// to be one-way, write no events, and have no [`plain_collision`].
-pub(crate) fn inverse(
-    automaton: &Automaton,
-    named: Named,
-    budget: &mut Budget,
-) -> Result<Machine, Exhausted> {
+pub(crate) fn inverse(automaton: &Automaton, named: Named, budget: &mut Budget) -> Answer<Machine> {
     let net = Net::new(automaton);
     let pass = Pass::in_order(&straighten(&net, budget)?.unwrap_or(net), Guesses::Exact, budget)?;
     let mut inverter = Inverter { machine: Machine { named, states: Vec::new() } };
@@ -119,10 +115,7 @@ pub(crate) fn without_guesses(
     limits: &Limits,
 ) -> Option<Machine> {
     // Guesses about what is only copied cost nothing.
-    automaton.transitions().find(|(_, step)| {
-        let maps = |item: &Item| matches!(item, Item::Mapped(table) if !table.is_identity());
-        step.fills.iter().flatten().any(maps)
-    })?;
+    automaton.transitions().find(|(_, step)| !tables(&step.fills).all(ByteMap::is_identity))?;
     let pass =
         Pass::deterministic(automaton, Remembering::Copies, MOST_DETERMINISTIC_ARMS, limits)?;
     Some(Assembled::new(&[pass], Head::Sweeping, named).machine)
@@ -161,7 +154,7 @@ impl Inverter {
         Arm::new(guard, action, self.machine.named.span)
     }
 
-    fn add_path(&mut self, state: usize, link: Link, budget: &mut Budget) -> Result<(), Exhausted> {
+    fn add_path(&mut self, state: usize, link: Link, budget: &mut Budget) -> Answer<()> {
         let mut pending = vec![(state, link)];
         while let Some((state, link)) = pending.pop() {
             budget.limits.check(Limit::UntwistStates, self.machine.states.len())?;

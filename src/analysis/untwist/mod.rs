@@ -60,7 +60,7 @@ pub(crate) use partial::{Partial, partial};
 pub(crate) use sweeper::{Sweeper, fewest_passes};
 
 use crate::analysis::sequential::{self, UndecidedChoice};
-use crate::base::{Budget, Exhausted, Letter, Periods};
+use crate::base::{Answer, Budget, Letter, Periods};
 use crate::ir::Automaton;
 use net::{Mark, Net};
 use spell::{EarlyHoles, Spelled};
@@ -77,7 +77,7 @@ pub(crate) struct OneWay {
     /// It has the same function. If that is sequential, only the first register is unbounded.
     pub(crate) automaton: Automaton,
     /// Why the function is not sequential, or `None` if it is.
-    pub(crate) undecided: Result<Option<UndecidedChoice>, Exhausted>,
+    pub(crate) undecided: Answer<Option<UndecidedChoice>>,
 }
 
 /// Untwists an automaton whose function is one-way definable, as far as the budget allows, and
@@ -91,7 +91,7 @@ pub(crate) fn one_way(automaton: &Automaton, budget: &mut Budget) -> OneWay {
 fn untwist_and_decide(
     automaton: &mut Automaton,
     budget: &mut Budget,
-) -> Result<Option<UndecidedChoice>, Exhausted> {
+) -> Answer<Option<UndecidedChoice>> {
     if automaton.is_one_way() {
         return sequential::undecided_choice(automaton, budget);
     }
@@ -131,7 +131,7 @@ pub(crate) fn blocks_on(
     automaton: &Automaton,
     input: &[u8],
     budget: &mut Budget,
-) -> Result<Vec<Block>, Exhausted> {
+) -> Answer<Vec<Block>> {
     let Some(Division { walled, periods, .. }) = divide(&Net::new(automaton), budget)? else {
         return Ok(Vec::new());
     };
@@ -166,11 +166,11 @@ struct Division {
 }
 
 /// A net without twists for a one-way definable function, or `None` if this one has none.
-fn straighten(net: &Net, budget: &mut Budget) -> Result<Option<Net>, Exhausted> {
+fn straighten(net: &Net, budget: &mut Budget) -> Answer<Option<Net>> {
     Ok(divide(net, budget)?.map(|division| division.straight))
 }
 
-fn divide(net: &Net, budget: &mut Budget) -> Result<Option<Division>, Exhausted> {
+fn divide(net: &Net, budget: &mut Budget) -> Answer<Option<Division>> {
     let Some(twists) = Twists::find(net, budget)? else { return Ok(None) };
     let periods = twists.periods(budget)?;
     let attempt = |marking: Marking| {
@@ -188,8 +188,8 @@ fn divide(net: &Net, budget: &mut Budget) -> Result<Option<Division>, Exhausted>
 /// Makes ever finer attempts, of which one is known to succeed.
 fn first_success<Setting, T>(
     mut settings: impl Iterator<Item = Setting>,
-    mut attempt: impl FnMut(Setting) -> Result<Option<T>, Exhausted>,
-) -> Result<T, Exhausted> {
+    mut attempt: impl FnMut(Setting) -> Answer<Option<T>>,
+) -> Answer<T> {
     let found = settings.find_map(|setting| attempt(setting).transpose());
     found.expect("the budget runs out before the settings do")
 }

@@ -175,12 +175,8 @@ impl Net {
         for state in automaton.state_ids() {
             let source = node(state);
             for Transition { bytes, target, fills } in &automaton[state].transitions {
-                steps.push(Step {
-                    source,
-                    target: node(*target),
-                    bytes: *bytes,
-                    word: join(fills),
-                });
+                let (target, word) = (node(*target), join(fills));
+                steps.push(Step { source, target, bytes: *bytes, word });
             }
             for ending in &automaton[state].endings {
                 steps.push(Step { source, target: SINK, bytes, word: join(ending) });

@@ -20,7 +20,7 @@ use super::sweeper::Sweeper;
 use super::twists::{Marking, Twists};
 use super::{blocks, cover};
 use crate::analysis::passes::Head;
-use crate::base::{Budget, ByteSet, Exhausted, Periods};
+use crate::base::{Answer, Budget, ByteSet, Exhausted, Periods};
 use crate::ir::{Automaton, Item};
 
 pub(crate) struct Partial<T> {
@@ -38,8 +38,8 @@ pub(crate) fn partial<T>(
     automaton: &Automaton,
     bound: usize,
     budget: &mut Budget,
-    make: impl Fn(&Sweeper, bool, &mut Budget) -> Result<T, Exhausted>,
-) -> Result<Partial<T>, Exhausted> {
+    make: impl Fn(&Sweeper, bool, &mut Budget) -> Answer<T>,
+) -> Answer<Partial<T>> {
     let (net, enough) = (Net::new(automaton), bound.saturating_mul(2).saturating_add(1));
     let marked = Twists::find(&net, budget)?.map(|twists| twists.marked(Marking::Letters(enough)));
     let walled = cover::wall_off(marked.as_ref().unwrap_or(&net), enough, budget)?;
@@ -72,7 +72,7 @@ pub(crate) fn partial<T>(
 
 /// The runs whose blocks all fit some of the roots, with those blocks written in order. Some nodes
 /// lead nowhere.
-fn periodic_runs(walled: &Net, roots: &[Roots], budget: &mut Budget) -> Result<Net, Exhausted> {
+fn periodic_runs(walled: &Net, roots: &[Roots], budget: &mut Budget) -> Answer<Net> {
     let mut periods = Periods::default();
     roots.iter().flatten().for_each(|root| periods.add(root));
     let letters: ByteSet = roots.iter().flatten().flatten().filter_map(|it| it.byte()).collect();
@@ -101,7 +101,7 @@ fn periodic_runs(walled: &Net, roots: &[Roots], budget: &mut Budget) -> Result<N
 }
 
 /// The runs on inputs of up to `length` bytes. Some nodes of the result lead nowhere.
-fn short_inputs(net: &Net, length: usize, budget: &mut Budget) -> Result<Net, Exhausted> {
+fn short_inputs(net: &Net, length: usize, budget: &mut Budget) -> Answer<Net> {
     let counted = net.unfold(Side::Past, budget, |&read: &usize, step| {
         let read = read + usize::from(step.source != SOURCE && step.target != SINK);
         Vec::from_iter((read <= length).then(|| (step.clone(), read)))

@@ -11,7 +11,7 @@
 use std::collections::BTreeMap;
 
 use super::net::{Net, NodeId, SINK, SOURCE, Side, Step, Token};
-use crate::base::{Budget, ByteSet, Exhausted, Numbered, by_class, sorted_set};
+use crate::base::{Answer, Budget, ByteSet, Numbered, by_class, sorted_set};
 use crate::ir::Item;
 
 /// How many times larger than the net its deterministic form may be before it is minimised. The
@@ -24,7 +24,7 @@ const HEAVIEST_MERGED: usize = 400_000;
 impl Net {
     /// The same output on the same inputs, with fewer nodes and perhaps some more holes that stay
     /// empty. It may be given nodes that lead nowhere.
-    pub(super) fn merged(&self, budget: &mut Budget) -> Result<Self, Exhausted> {
+    pub(super) fn merged(&self, budget: &mut Budget) -> Answer<Self> {
         let forward = self.minimized(budget)?;
         if forward.weight() > HEAVIEST_MERGED {
             return Ok(forward);
@@ -35,7 +35,7 @@ impl Net {
     }
 
     /// Also keeps as few holes as possible, which can change when a mark is written.
-    pub(super) fn simplified(&self, budget: &mut Budget) -> Result<Self, Exhausted> {
+    pub(super) fn simplified(&self, budget: &mut Budget) -> Answer<Self> {
         // Runs that differ only in what they have guessed look alike until holes are removed.
         let simple = self.merged(budget)?.with_few_holes(budget)?;
         if simple.weight() > HEAVIEST_MERGED {
@@ -44,12 +44,12 @@ impl Net {
         simple.padded().merged(budget)?.with_few_holes(budget)
     }
 
-    fn minimized(&self, budget: &mut Budget) -> Result<Self, Exhausted> {
+    fn minimized(&self, budget: &mut Budget) -> Answer<Self> {
         budget.spend(self.weight())?;
         Ok(Self::new(&self.to_automaton()))
     }
 
-    fn with_few_holes(&self, budget: &mut Budget) -> Result<Self, Exhausted> {
+    fn with_few_holes(&self, budget: &mut Budget) -> Answer<Self> {
         budget.spend(2 * self.weight())?;
         Ok(Self::new(&self.to_automaton().simplify()))
     }

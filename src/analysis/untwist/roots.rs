@@ -14,7 +14,7 @@ use std::collections::BTreeSet;
 
 use super::net::{Mark, Net, NodeId, SOURCE, Side, Step, Token};
 use super::pieces::Pieces;
-use crate::base::{Budget, ByteSet, Exhausted, Letter, Limit, sorted_set};
+use crate::base::{Answer, Budget, ByteSet, Exhausted, Letter, Limit, sorted_set};
 use crate::ir::Item;
 
 /// The states of a test are the bits of a `u64`, and a word takes three for each letter.
@@ -59,7 +59,7 @@ struct RootFinder<'a> {
 }
 
 impl RootFinder<'_> {
-    fn longer(&mut self, budget: &mut Budget) -> Result<Roots, Exhausted> {
+    fn longer(&mut self, budget: &mut Budget) -> Answer<Roots> {
         let (mut factors, mut roots) = (Vec::new(), BTreeSet::new());
         for (shorter, class) in
             self.factors.iter().flat_map(|it| self.classes.iter().map(move |class| (it, class)))
@@ -87,7 +87,7 @@ impl RootFinder<'_> {
     }
 
     /// The least rotation of each primitive word with letters of these classes.
-    fn spelled(&self, word: &[Letter], budget: &mut Budget) -> Result<Vec<Vec<Letter>>, Exhausted> {
+    fn spelled(&self, word: &[Letter], budget: &mut Budget) -> Answer<Vec<Vec<Letter>>> {
         let mut words = vec![Vec::new()];
         for letter in word {
             let class = self.classes.iter().filter(|class| class[0] == *letter).flatten();
@@ -145,7 +145,7 @@ fn can_write(token: &Token, bytes: ByteSet, letter: Letter) -> bool {
     }
 }
 
-fn has_factor(net: &Net, word: &[Letter], budget: &mut Budget) -> Result<bool, Exhausted> {
+fn has_factor(net: &Net, word: &[Letter], budget: &mut Budget) -> Answer<bool> {
     let last = word.len();
     may_pass(net, last, budget, |token, bytes, state| {
         let onward = state < last && can_write(token, bytes, word[state]);
@@ -154,7 +154,7 @@ fn has_factor(net: &Net, word: &[Letter], budget: &mut Budget) -> Result<bool, E
 }
 
 /// Whether two or more tokens between two walls can be a factor of the repeated word.
-fn fits_a_block(walled: &Net, word: &[Letter], budget: &mut Budget) -> Result<bool, Exhausted> {
+fn fits_a_block(walled: &Net, word: &[Letter], budget: &mut Budget) -> Answer<bool> {
     // Between the first state and the last, each stands for a phase and for 0, 1 or more tokens.
     let (phases, last) = (word.len(), 3 * word.len() + 1);
     may_pass(walled, last, budget, |token, bytes, state| {
@@ -179,7 +179,7 @@ fn may_pass(
     last: usize,
     budget: &mut Budget,
     next: impl Fn(&Token, ByteSet, usize) -> u64,
-) -> Result<bool, Exhausted> {
+) -> Answer<bool> {
     let holes = Pieces::new(net, Side::Future);
     let identity: Vec<u64> = (0..=last).map(|state| 1 << state).collect();
     let mut effects = vec![vec![0; last + 1]; holes.of(NodeId::new(net.nodes - 1)).end];

@@ -17,7 +17,7 @@
 use rustc_hash::FxHashMap;
 
 use super::net::{Mark, Net, Side, Step, Token};
-use crate::base::{Budget, Exhausted, Letter, Numbered, Periods, Phase, sorted_set};
+use crate::base::{Answer, Budget, Letter, Numbered, Periods, Phase, sorted_set};
 
 /// The state in which every phase is possible.
 const FRESH: usize = 0;
@@ -26,7 +26,7 @@ const FRESH: usize = 0;
 struct Segmenter(Vec<FxHashMap<Letter, usize>>);
 
 impl Segmenter {
-    fn new(periods: &Periods, budget: &mut Budget) -> Result<Self, Exhausted> {
+    fn new(periods: &Periods, budget: &mut Budget) -> Answer<Self> {
         let mut sets = Numbered::<Vec<Phase>>::from_iter([periods.phases().collect()]);
         let mut rows = Vec::new();
         while let Some(mut phases) = sets.get_index(rows.len()).cloned() {
@@ -56,7 +56,7 @@ pub(super) fn wall_between_periods(
     net: &Net,
     periods: &Periods,
     budget: &mut Budget,
-) -> Result<Net, Exhausted> {
+) -> Answer<Net> {
     let segmenter = Segmenter::new(periods, budget)?;
     let identity: Vec<usize> = (0..segmenter.0.len()).collect();
     let holes = net.annotate(Side::Future, budget, |later: &Vec<Vec<usize>>, step| {

@@ -18,7 +18,7 @@ use rustc_hash::FxHashSet;
 use super::growth::Growth;
 use super::net::{Net, NodeId, Side, Step, Token};
 use super::pieces::Pieces;
-use crate::base::{Budget, ByteSet, Exhausted, Letter};
+use crate::base::{Answer, Budget, ByteSet, Letter};
 use crate::ir::Item;
 
 type Texts = Vec<Vec<Letter>>;
@@ -39,7 +39,7 @@ pub(super) struct EarlyHoles<'a> {
 
 impl<'a> EarlyHoles<'a> {
     /// `None` if there are none.
-    pub(super) fn find(net: &'a Net, budget: &mut Budget) -> Result<Option<Self>, Exhausted> {
+    pub(super) fn find(net: &'a Net, budget: &mut Budget) -> Answer<Option<Self>> {
         let registers = Growth::new(net, Side::Past, budget)?;
         let holes = Pieces::new(net, Side::Future);
         let mut early = Vec::new();
@@ -58,13 +58,13 @@ impl<'a> EarlyHoles<'a> {
     }
 
     /// Guesses their text, in at most `most` ways for each node.
-    pub(super) fn guess(&self, most: usize, budget: &mut Budget) -> Result<Spelled, Exhausted> {
+    pub(super) fn guess(&self, most: usize, budget: &mut Budget) -> Answer<Spelled> {
         spell(self.net, &self.holes, &self.early, most, budget)
     }
 }
 
 /// The net of a flat one-way transducer, for a net without twists: all is written at the front.
-pub(super) fn in_order(net: &Net, budget: &mut Budget) -> Result<Net, Exhausted> {
+pub(super) fn in_order(net: &Net, budget: &mut Budget) -> Answer<Net> {
     let guessed = match EarlyHoles::find(net, budget)? {
         Some(early) => &early.guess(usize::MAX, budget)?.net,
         None => net,
@@ -81,7 +81,7 @@ fn spell(
     chosen: &[usize],
     most: usize,
     budget: &mut Budget,
-) -> Result<Spelled, Exhausted> {
+) -> Answer<Spelled> {
     let side = pieces.side;
     let spelled = pieces.graph.reversed().reachable(chosen.iter().copied());
     let mut seen: Vec<FxHashSet<Texts>> = vec![FxHashSet::default(); net.nodes];

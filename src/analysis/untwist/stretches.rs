@@ -24,7 +24,7 @@
 use super::net::{Mark, Net, SINK, Side, Step, Token};
 use super::segments::wall_between_periods;
 use super::twists::{Marking, Twists};
-use crate::base::{Budget, Exhausted};
+use crate::base::{Answer, Budget};
 
 /// How the inversions that end a stretch are told.
 #[derive(Clone, Copy)]
@@ -44,7 +44,7 @@ impl Rule {
 }
 
 /// The first stretch of the output, which is one-way definable, and the rest of it.
-pub(super) fn split(net: &Net, rule: Rule, budget: &mut Budget) -> Result<(Net, Net), Exhausted> {
+pub(super) fn split(net: &Net, rule: Rule, budget: &mut Budget) -> Answer<(Net, Net)> {
     let divided = match Twists::find(net, budget)? {
         None => net.clone(),
         Some(twists) => {
@@ -53,11 +53,8 @@ pub(super) fn split(net: &Net, rule: Rule, budget: &mut Budget) -> Result<(Net, 
                 true => wall_between_periods(&marked, &twists.periods(budget)?, budget)?,
                 false => marked.map_words(wall_before_closers),
             };
-            check_cut(
-                &guess_cut(&walled, budget)?,
-                CutChecker { enough: rule.marking.count() },
-                budget,
-            )?
+            let checker = CutChecker { enough: rule.marking.count() };
+            check_cut(&guess_cut(&walled, budget)?, checker, budget)?
         }
     };
     let mut project = |first: bool| {
@@ -91,7 +88,7 @@ enum Place {
 
 /// Turns any one closer into the cut, or none. Behind the cut, letters are deferred and marks
 /// removed.
-fn guess_cut(net: &Net, budget: &mut Budget) -> Result<Net, Exhausted> {
+fn guess_cut(net: &Net, budget: &mut Budget) -> Answer<Net> {
     let guessed = net.unfold(Side::Past, budget, |place: &Place, step| {
         let word = &step.word;
         // Hole `n` of the source is filled with what lies between registers `n` and `n + 1`.
@@ -178,7 +175,7 @@ impl CutChecker {
 type Progress = (Vec<Effect>, bool);
 
 /// Keeps the runs whose cut is the right one. Some nodes of the result lead nowhere.
-fn check_cut(net: &Net, checker: CutChecker, budget: &mut Budget) -> Result<Net, Exhausted> {
+fn check_cut(net: &Net, checker: CutChecker, budget: &mut Budget) -> Answer<Net> {
     let holes = net.annotate(Side::Future, budget, |later: &Vec<Effect>, step| {
         checker.effects(Side::Future, later, step)
     })?;

@@ -11,7 +11,7 @@ use super::pass::Pass;
 use super::stretches::{self, Rule};
 use super::{first_success, straighten};
 use crate::analysis::passes::{self, Head};
-use crate::base::{Budget, ByteSet, Exhausted};
+use crate::base::{Answer, Budget, ByteSet};
 use crate::frontend::hir::Named;
 use crate::ir::Automaton;
 
@@ -31,7 +31,7 @@ pub(crate) fn fewest_passes(
     head: Head,
     passes: u32,
     budget: &mut Budget,
-) -> Result<Sweeper, Exhausted> {
+) -> Answer<Sweeper> {
     let mut rest = Net::new(automaton);
     if passes > 1 {
         rest = rest.unambiguous(budget)?;
@@ -45,11 +45,8 @@ pub(crate) fn fewest_passes(
     }
     stretches.push(rest);
     let straight = |stretch: Net| Ok(straighten(&stretch, budget)?.unwrap_or(stretch));
-    Ok(Sweeper {
-        head,
-        classes: Vec::new(),
-        stretches: stretches.into_iter().map(straight).collect::<Result<_, Exhausted>>()?,
-    })
+    let stretches = stretches.into_iter().map(straight).collect::<Answer<_>>()?;
+    Ok(Sweeper { head, stretches, classes: Vec::new() })
 }
 
 /// The stretch of one pass, and the rest as the next pass reads it, if `rule` leaves no more than
@@ -60,7 +57,7 @@ fn cut(
     head: Head,
     later: u32,
     budget: &mut Budget,
-) -> Result<Option<(Net, Net)>, Exhausted> {
+) -> Answer<Option<(Net, Net)>> {
     let (first, mut rest) = stretches::split(net, rule, budget)?;
     if head == Head::Sweeping {
         rest = rest.mirrored().simplified(budget)?;
@@ -69,7 +66,7 @@ fn cut(
     Ok(enough.then_some((first, rest)))
 }
 
-fn are_enough(count: u32, head: Head, net: &Net, budget: &mut Budget) -> Result<bool, Exhausted> {
+fn are_enough(count: u32, head: Head, net: &Net, budget: &mut Budget) -> Answer<bool> {
     let automaton = net.to_automaton();
     if count == 1 {
         return passes::is_one_way(&automaton, budget);
@@ -78,16 +75,12 @@ fn are_enough(count: u32, head: Head, net: &Net, budget: &mut Budget) -> Result<
 }
 
 impl Sweeper {
-    pub(crate) fn assemble(
-        &self,
-        named: &Named,
-        budget: &mut Budget,
-    ) -> Result<Assembled, Exhausted> {
+    pub(crate) fn assemble(&self, named: &Named, budget: &mut Budget) -> Answer<Assembled> {
         let passes = self
             .stretches
             .iter()
             .map(|stretch| Ok(Pass::best(stretch, budget)?.folded(&self.classes)));
-        let mut passes: Vec<Pass> = passes.collect::<Result<_, Exhausted>>()?;
+        let mut passes: Vec<Pass> = passes.collect::<Answer<_>>()?;
         // A pass that writes nothing may walk over any input, if one is left to check the domain.
         let checker = passes.iter().position(|pass| !pass.is_silent()).unwrap_or(0);
         for (index, pass) in passes.iter_mut().enumerate() {

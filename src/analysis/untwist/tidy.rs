@@ -20,18 +20,15 @@ use indexmap::IndexSet;
 
 use super::net::Net;
 use super::pass::MOST_ARMS;
-use crate::base::{Budget, ByteSet, Exhausted};
-use crate::ir::{Automaton, Item, Start, State, StateId, Transition, Word};
+use crate::base::{Answer, Budget, ByteSet};
+use crate::ir::{Automaton, Item, Start, State, StateId, Transition, Word, letters};
 
 /// The most letters that are written before the input that they come from. It bounds the text
 /// that is kept for each state.
 const LONGEST_ADVANCE: usize = 16;
 
 /// The smallest of several transducers of the same function.
-pub(super) fn smallest(
-    transducer: &Automaton,
-    budget: &mut Budget,
-) -> Result<Automaton, Exhausted> {
+pub(super) fn smallest(transducer: &Automaton, budget: &mut Budget) -> Answer<Automaton> {
     let one_hole = |transducer: &Automaton| rewritten(transducer, |_, word, _| word);
     let mut merged = |transducer: &Automaton| {
         Net::new(transducer).merged(budget).map(|net| one_hole(&net.to_automaton()))
@@ -45,20 +42,10 @@ pub(super) fn smallest(
     Ok(if arms(&early) < arms(&best) { early } else { best })
 }
 
-/// What a word of a pass writes.
-fn letters(word: &[Item]) -> Word {
-    word.iter().filter(|item| **item != Item::Hole).cloned().collect()
-}
-
 fn arms(transducer: &Automaton) -> usize {
     let of_state = |state: &State| state.transitions.len() + state.endings.len();
     let writing_starts = transducer.starts.iter().filter(|start| start.word.len() > 1).count();
     transducer.starts.len() + writing_starts + transducer.states.iter().map(of_state).sum::<usize>()
-}
-
-fn transition(bytes: ByteSet, mut word: Word, target: StateId) -> Transition {
-    word.push(Item::Hole);
-    Transition { bytes, target, fills: vec![word] }
 }
 
 /// Replaces what each start, transition and ending writes. `write` is also given the source and the
@@ -74,15 +61,12 @@ fn rewritten(
     let state = |id: StateId| {
         let step = |step: &Transition| {
             let word = write(Some(id), letters(&step.fills.concat()), Some(step.target));
-            transition(step.bytes, word, step.target)
+            Transition { fills: vec![[word, vec![Item::Hole]].concat()], ..*step }
         };
         let ending = |fills: &Vec<Word>| vec![write(Some(id), fills.concat(), None)];
         let transitions = transducer[id].transitions.iter().map(step).collect();
-        State {
-            holes: 1,
-            transitions,
-            endings: transducer[id].endings.iter().map(ending).collect(),
-        }
+        let endings = transducer[id].endings.iter().map(ending).collect();
+        State { holes: 1, transitions, endings }
     };
     let starts = transducer.starts.iter().map(start).collect();
     Automaton { starts, states: transducer.state_ids().map(state).collect() }

@@ -19,7 +19,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::growth::{Feed, Growth};
 use super::net::{Mark, Net, NodeId, Side, Step, Token};
-use crate::base::{Budget, Exhausted, Periods};
+use crate::base::{Answer, Budget, Periods};
 
 /// Where the marks go. Any choice gives a right result or none; each program has a `Letters`
 /// count that gives one.
@@ -64,7 +64,7 @@ pub(super) struct Twists<'a> {
 
 impl<'a> Twists<'a> {
     /// `None` if no unbounded hole ever stands before an unbounded register.
-    pub(super) fn find(net: &'a Net, budget: &mut Budget) -> Result<Option<Self>, Exhausted> {
+    pub(super) fn find(net: &'a Net, budget: &mut Budget) -> Answer<Option<Self>> {
         let mut past = Growth::new(net, Side::Past, budget)?;
         let mut future = Growth::new(net, Side::Future, budget)?;
         let (mut registers, mut holes) = (FxHashSet::default(), FxHashSet::default());
@@ -88,7 +88,7 @@ impl<'a> Twists<'a> {
 
     /// The periods that an inverted stretch of output can have, if it is periodic at all: all
     /// traces of a component then have one root, so one trace of each is enough.
-    pub(super) fn periods(&self, budget: &mut Budget) -> Result<Periods, Exhausted> {
+    pub(super) fn periods(&self, budget: &mut Budget) -> Answer<Periods> {
         let mut seen = FxHashSet::default();
         let mut periods = Periods::default();
         for feed in

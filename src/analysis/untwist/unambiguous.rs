@@ -18,13 +18,13 @@
 use rustc_hash::FxHashMap;
 
 use super::net::{Net, NodeId, SINK, SOURCE, Side, Step};
-use crate::base::{Budget, ByteSet, Exhausted, by_class};
+use crate::base::{Answer, Budget, ByteSet, by_class};
 
 /// What a set of nodes does on a class of bytes: the first step to each node, sorted by that node.
 type Move<'a> = (ByteSet, Vec<&'a Step>);
 
 impl Net {
-    pub(super) fn unambiguous(&self, budget: &mut Budget) -> Result<Self, Exhausted> {
+    pub(super) fn unambiguous(&self, budget: &mut Budget) -> Answer<Self> {
         let steps_from = self.steps_from(Side::Past);
         let mut known: FxHashMap<Vec<NodeId>, Vec<Move>> = FxHashMap::default();
         let unfolded = self.unfold(Side::Past, budget, |reached: &Vec<NodeId>, step| {

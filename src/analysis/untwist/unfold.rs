@@ -14,7 +14,7 @@
 use std::hash::{Hash, Hasher};
 
 use super::net::{Net, NodeId, SINK, SOURCE, Side, Step};
-use crate::base::{Budget, Exhausted, Limit, Numbered};
+use crate::base::{Answer, Budget, Limit, Numbered};
 
 /// A net whose nodes are pairs of an older net's node and a label.
 pub(super) struct Unfolded<Label> {
@@ -37,7 +37,7 @@ impl Net {
         side: Side,
         budget: &mut Budget,
         mut advance: impl FnMut(&Label, &Step) -> Vec<(Step, Label)>,
-    ) -> Result<Unfolded<Label>, Exhausted> {
+    ) -> Answer<Unfolded<Label>> {
         let (first, last) = side.terminals();
         let steps_from = self.steps_from(side);
         let mut labels = Numbered::from_iter([SOURCE, SINK].map(|node| (node, Label::default())));
@@ -72,7 +72,7 @@ impl Net {
         side: Side,
         budget: &mut Budget,
         mut advance: impl FnMut(&Label, &Step) -> Label,
-    ) -> Result<Unfolded<Label>, Exhausted> {
+    ) -> Answer<Unfolded<Label>> {
         self.unfold(side, budget, |label, step| vec![(step.clone(), advance(label, step))])
     }
 }

@@ -14,10 +14,10 @@ use std::cell::OnceCell;
 
 use super::parts::{Parts, Role};
 use super::{Design, Engine, Pulling, Runner, Stage, Traits, Wishes, guard};
-use crate::analysis::cache::{Analyses, Answer, Effort};
+use crate::analysis::cache::{Analyses, Effort};
 use crate::backend::plan::{Late, Observer, Plan};
 use crate::backend::tdfa::{self, Unplannable, Wanted};
-use crate::base::{Delimiters, Diagnostic, Exhausted};
+use crate::base::{Answer, Delimiters, Diagnostic, Exhausted};
 use crate::frontend::hir::event::{Event, Scalar};
 use crate::frontend::hir::{ExprId, ExprKind, Program};
 use crate::ir::lower;

@@ -6,10 +6,10 @@
 //! and planned again. The new plan writes `ab` for `a`, `ca` for `b` and `bc` for `c`. It holds
 //! nothing, and is taken.
 
-use crate::analysis::cache::{Analyses, Answer, Effort};
+use crate::analysis::cache::{Analyses, Effort};
 use crate::backend::plan::Plan;
 use crate::backend::tdfa;
-use crate::base::{Exhausted, Limit, LimitReached};
+use crate::base::{Answer, Exhausted, Limit, LimitReached};
 
 pub(super) struct Planned {
     pub(super) plan: Plan,

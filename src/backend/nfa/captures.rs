@@ -172,9 +172,7 @@ impl<'a> Captures<'a> {
                 let [&only] = having[..] else { return None };
                 self.captured_byte(wanted, only)
             }
-            ExprKind::Choice(choices) => choices
-                .iter()
-                .try_fold(ByteSet::EMPTY, |all, &it| Some(all | self.captured_byte(wanted, it)?)),
+            ExprKind::Choice(all) => all.iter().map(|&it| self.captured_byte(wanted, it)).sum(),
             &ExprKind::Capture { body, .. } | &ExprKind::Drop(body) => {
                 self.captured_byte(wanted, body)
             }
@@ -200,9 +198,7 @@ impl<'a> Captures<'a> {
                     _ => None,
                 }
             }
-            ExprKind::Choice(choices) => choices
-                .iter()
-                .try_fold(ByteSet::EMPTY, |all, &it| Some(all | self.written_byte(it)?)),
+            ExprKind::Choice(all) => all.iter().map(|&it| self.written_byte(it)).sum(),
             &ExprKind::Capture { body, .. } => self.written_byte(body),
             ExprKind::Rewrite { body, template, .. } if template.len() == 1 => {
                 match &template[0].kind {

@@ -12,7 +12,7 @@
 //! says yes, a newline or the end says no, and any other byte makes the engine run the lookahead.
 
 use super::{Nfa, Node, NodeId};
-use crate::base::{Digraph, sorted_set};
+use crate::base::{Digraph, Worklist, sorted_set};
 use crate::frontend::hir::look::{Before, Next};
 
 /// The next symbols with which an assertion holds after some bytes, and after all.
@@ -116,18 +116,14 @@ impl Nfa {
         let edges = self.ids().flat_map(|id| self[id].successors().map(move |next| (next, id)));
         let mut edges: Vec<(NodeId, NodeId)> = edges.collect();
         edges.sort_unstable();
-        let (mut values, mut is_pending) =
-            (vec![initial; self.nodes.len()], vec![true; self.nodes.len()]);
-        let mut pending: std::collections::VecDeque<NodeId> = self.ids().collect();
-        while let Some(node) = pending.pop_front() {
-            is_pending[node.index()] = false;
+        let mut values = vec![initial; self.nodes.len()];
+        let mut pending = Worklist::new(values.len(), 0..values.len());
+        while let Some(node) = pending.pop().map(NodeId::new) {
             let value = update(node, &|other| values[other.index()]);
             if std::mem::replace(&mut values[node.index()], value) != value {
                 let first = edges.partition_point(|edge| edge.0 < node);
                 for &(_, earlier) in edges[first..].iter().take_while(|edge| edge.0 == node) {
-                    if !std::mem::replace(&mut is_pending[earlier.index()], true) {
-                        pending.push_back(earlier);
-                    }
+                    pending.push(earlier.index());
                 }
             }
         }

@@ -71,7 +71,7 @@ impl Nfa {
                     other => pending.extend(other.onward()),
                 }
             }
-            let bytes = reads.iter().fold(ByteSet::EMPTY, |all, read| all | read.0);
+            let bytes = reads.iter().map(|read| read.0).sum();
             found.insert(Next { bytes, end });
             for (_, targets) in by_class(&reads) {
                 subsets.insert(sorted_set(targets));

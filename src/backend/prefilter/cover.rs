@@ -185,7 +185,7 @@ impl<'a> Covers<'a> {
 
     /// Adds the atoms of `expr` while there is room. The rest of a pattern goes unseen.
     fn flatten(&self, expr: ExprId, copies: Copies, atoms: &mut Vec<Atom>) {
-        let room = MOST_ATOMS.saturating_sub(atoms.len());
+        let (expr, room) = (self.program.unwrapped(expr), MOST_ATOMS.saturating_sub(atoms.len()));
         match &self.program[expr].kind {
             _ if room == 0 => {}
             ExprKind::Literal(bytes) => {
@@ -209,10 +209,6 @@ impl<'a> Covers<'a> {
                 }
                 (before..count).for_each(|_| self.flatten(body, copies, atoms));
             }
-            &ExprKind::Capture { body, .. }
-            | &ExprKind::Drop(body)
-            | &ExprKind::Rewrite { body, .. }
-            | &ExprKind::Pipe { source: body, .. } => self.flatten(body, copies, atoms),
             _ => atoms.push(Atom::Expr(expr)),
         }
     }

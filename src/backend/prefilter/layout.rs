@@ -110,12 +110,9 @@ impl Layout {
     /// The needles have to be sorted, so that like ones share a bucket.
     pub(super) fn new(needles: Vec<Needle>) -> Self {
         let hashable: Vec<usize> = needles.iter().map(Needle::hashable).collect();
-        let split = |least: usize| -> (Vec<_>, Vec<_>) {
-            let part = |wanted: bool| {
-                let all = needles.iter().zip(&hashable);
-                all.filter(|it| (*it.1 >= least) == wanted).map(|it| it.0).collect()
-            };
-            (part(true), part(false))
+        let split = |least: usize| -> (Vec<&Needle>, Vec<&Needle>) {
+            let mut lengths = hashable.iter();
+            needles.iter().partition(|_| lengths.next() >= Some(&least))
         };
         let (mut best, mut cost) = (None, groups(&split(usize::MAX).1).1);
         // The runtime hashes at most 8 bytes, at a stride of at most 4, which covers 11.
@@ -130,10 +127,9 @@ impl Layout {
                 }
             }
         }
-        let least = best.map_or(usize::MAX, Hashing::length);
-        let (hashed, others): (Vec<_>, Vec<_>) =
-            needles.into_iter().partition(|it| it.hashable() >= least);
-        let shuffled = groups(&Vec::from_iter(&others)).0.into_iter().map(|group| Shuffled {
+        let (hashed, others) = split(best.map_or(usize::MAX, Hashing::length));
+        let hashed = hashed.into_iter().cloned().collect();
+        let shuffled = groups(&others).0.into_iter().map(|group| Shuffled {
             offsets: probes(&group).0,
             needles: group.into_iter().cloned().collect(),
         });
@@ -198,7 +194,7 @@ fn probes(needles: &[&Needle]) -> ([usize; PROBES], f64) {
     let passing = |bucket: &[&Needle], offset: usize| {
         let classes =
             bucket.iter().map(|it| it.classes.get(offset).copied().unwrap_or(ByteSet::ALL));
-        share(nibble_closure(classes.fold(ByteSet::EMPTY, |all, class| all | class)))
+        share(nibble_closure(classes.sum()))
     };
     let shares: Vec<Vec<f64>> = (0..LONGEST)
         .map(|offset| buckets(needles).map(|it| passing(it, offset)).collect())

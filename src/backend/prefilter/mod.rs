@@ -104,9 +104,7 @@ pub(crate) fn find(program: &Program, rule: ExprId) -> Option<Needles> {
 pub(crate) fn first_bytes(program: &Program, rule: ExprId) -> ByteSet {
     let (mut covers, patterns) = (Covers::new(program), searched_for(program, rule));
     let words = patterns.iter().flat_map(|it| it.0).flat_map(|&pattern| covers.starts(pattern));
-    words.fold(ByteSet::EMPTY, |all, word| {
-        all | word.classes.first().copied().unwrap_or(ByteSet::ALL)
-    })
+    words.map(|word| word.classes.first().copied().unwrap_or(ByteSet::ALL)).sum()
 }
 
 /// The patterns of `(p | q | any)*` or `(p | q | ~any)*`, and whether it is the first.

@@ -47,7 +47,7 @@ impl Word {
 /// One word that stands for all of these.
 fn blurred(words: &[Word]) -> Word {
     let length = words.iter().map(|word| word.classes.len()).min().unwrap_or(0);
-    let class = |at: usize| words.iter().fold(ByteSet::EMPTY, |all, word| all | word.classes[at]);
+    let class = |at: usize| words.iter().map(|word| word.classes[at]).sum();
     let is_whole = words.iter().all(|word| word.is_whole && word.classes.len() == length);
     Word::new((0..length).map(class), is_whole)
 }

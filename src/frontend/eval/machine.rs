@@ -3,11 +3,8 @@
 //! A guess is not made until something depends on it. Up to then a parameter has a set of values,
 //! and what was written from it is worked out afterwards.
 
-use indexmap::IndexMap;
-use rustc_hash::FxBuildHasher;
-
 use super::Fuel;
-use crate::base::{ByteSet, Letter};
+use crate::base::{ByteSet, Letter, OrderedMap};
 use crate::frontend::hir::CaptureId;
 use crate::frontend::hir::machine::{
     Arm, Guard, Machine, MachineState, Piece, assignment_count, assignments, value_of,
@@ -48,7 +45,7 @@ struct Taken<'a> {
     variables: Sets,
 }
 
-type Found<'a> = IndexMap<Configuration, Option<Taken<'a>>, FxBuildHasher>;
+type Found<'a> = OrderedMap<Configuration, Option<Taken<'a>>>;
 
 /// `None` if the fuel runs out. A functional machine has the same output on all accepting runs.
 pub(super) fn run<'a>(machine: &'a Machine, input: &[u8], fuel: &Fuel) -> Option<MachineRun<'a>> {

@@ -4,12 +4,13 @@
 //! round without consuming a byte, so a thread that turns up a second time has already failed.
 //! Remembering such threads makes the search polynomial, and explicit stacks keep it shallow.
 
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 
 use regex_syntax::hir::Look;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Fuel;
+use crate::base::Numbered;
 use crate::base::index_type;
 use crate::frontend::hir::{ExprId, ExprKind, Program};
 
@@ -76,8 +77,7 @@ struct Backtracker<'a> {
     input: &'a [u8],
     fuel: &'a Fuel,
     known: &'a mut Lookarounds,
-    agendas: Vec<(Task, Agenda)>,
-    agenda_ids: FxHashMap<(Task, Agenda), AgendaId>,
+    agendas: Numbered<(Task, Agenda)>,
     /// The threads still to try, the preferred one last.
     threads: Vec<Thread>,
     tried: FxHashSet<(AgendaId, usize)>,
@@ -91,8 +91,8 @@ impl<'a> Backtracker<'a> {
         fuel: &'a Fuel,
         known: &'a mut Lookarounds,
     ) -> Self {
-        let (agendas, agenda_ids, threads, tried, steps) = Default::default();
-        Self { program, input, fuel, known, agendas, agenda_ids, threads, tried, steps }
+        let (agendas, threads, tried, steps) = Default::default();
+        Self { program, input, fuel, known, agendas, threads, tried, steps }
     }
 
     /// Goes on until a thread has nothing left to match, and returns its position.
@@ -121,10 +121,7 @@ impl<'a> Backtracker<'a> {
     /// Adds a thread that does `tasks` and then `rest`. It is preferred to those added before it.
     fn offer(&mut self, tasks: &[Task], rest: Agenda, position: usize) {
         let agenda = tasks.iter().rfold(rest, |rest, &task| {
-            Some(*self.agenda_ids.entry((task, rest)).or_insert_with(|| {
-                self.agendas.push((task, rest));
-                AgendaId::new(self.agendas.len() - 1)
-            }))
+            Some(AgendaId::new(self.agendas.insert_full((task, rest)).0))
         });
         self.threads.push(Thread { agenda, position, steps: self.steps.len() });
     }
@@ -169,12 +166,8 @@ impl<'a> Backtracker<'a> {
             }
         };
         if let Some(length) = length {
-            self.record(
-                Step::Copy(expr, position..position + length),
-                &[],
-                rest,
-                position + length,
-            );
+            let end = position + length;
+            self.record(Step::Copy(expr, position..end), &[], rest, end);
         }
     }
 
@@ -231,33 +224,32 @@ impl<'a> Backtracker<'a> {
         }
     }
 
+    /// Where the matches of `expr` from any of these positions end.
+    fn ends(&mut self, expr: ExprId, starts: RangeInclusive<usize>) -> impl Iterator<Item = usize> {
+        let mut backtracker = Backtracker::new(self.program, self.input, self.fuel, self.known);
+        starts.for_each(|start| backtracker.offer(&[Task::Match(expr)], None, start));
+        std::iter::from_fn(move || backtracker.next_end())
+    }
+
     fn matches_at(&mut self, expr: ExprId, position: usize) -> bool {
         if let Some(&known) = self.known.starts.get(&(expr, position)) {
             return known;
         }
-        let mut backtracker = Backtracker::new(self.program, self.input, self.fuel, self.known);
-        backtracker.offer(&[Task::Match(expr)], None, position);
-        let found = backtracker.next_end().is_some();
-        self.known.starts.insert((expr, position), found);
-        found
+        let found = self.ends(expr, position..=position).next().is_some();
+        *self.known.starts.entry((expr, position)).or_insert(found)
     }
 
     fn furthest_end(&mut self, expr: ExprId, position: usize) -> Option<usize> {
         if let Some(&known) = self.known.furthest.get(&(expr, position)) {
             return known;
         }
-        let mut backtracker = Backtracker::new(self.program, self.input, self.fuel, self.known);
-        backtracker.offer(&[Task::Match(expr)], None, position);
-        let end = std::iter::from_fn(|| backtracker.next_end()).max();
+        let end = self.ends(expr, position..=position).max();
         *self.known.furthest.entry((expr, position)).or_insert(end)
     }
 
     fn ends_at(&mut self, expr: ExprId, position: usize) -> bool {
         if !self.known.ends.contains_key(&expr) {
-            let mut backtracker = Backtracker::new(self.program, self.input, self.fuel, self.known);
-            (0..=self.input.len())
-                .for_each(|start| backtracker.offer(&[Task::Match(expr)], None, start));
-            let ends = std::iter::from_fn(|| backtracker.next_end()).collect();
+            let ends = self.ends(expr, 0..=self.input.len()).collect();
             self.known.ends.insert(expr, ends);
         }
         self.known.ends[&expr].contains(&position)

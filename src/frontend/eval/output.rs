@@ -122,18 +122,14 @@ impl Evaluator<'_> {
         let captured = |capture: &CaptureId| captures.get(capture).map_or(&[][..], Vec::as_slice);
         let mut text = Text::new();
         for &Part { ref kind, span } in template {
-            let before = text.len();
+            let (before, write) = (text.len(), |letter| self.write(letter, end, span));
             match kind {
                 PartKind::Literal(bytes) => {
-                    text.extend(
-                        bytes.iter().map(|&byte| self.write(Letter::Byte(byte), end, span)),
-                    );
+                    text.extend(bytes.iter().map(|&it| write(Letter::Byte(it))))
                 }
-                PartKind::Event(event) => text.push(self.write(Letter::Event(*event), end, span)),
+                PartKind::Event(event) => text.push(write(Letter::Event(*event))),
                 PartKind::Capture(capture) => {
-                    text.extend(
-                        captured(capture).iter().map(|letter| self.moved(letter.clone(), span)),
-                    );
+                    text.extend(captured(capture).iter().map(|it| self.moved(it.clone(), span)));
                 }
                 PartKind::Call { function, argument } => {
                     let argument = self.fill(argument, captures, matched.clone())?;
@@ -141,10 +137,9 @@ impl Evaluator<'_> {
                 }
                 PartKind::Byte(expr) => {
                     let operands: Vec<_> = expr.captures().iter().map(captured).collect();
-                    if !operands
-                        .iter()
-                        .all(|text| matches!(text, [Traced { letter: Letter::Byte(_), .. }]))
-                    {
+                    let is_one_byte =
+                        |text: &&[Traced]| matches!(text, [only] if only.letter.byte().is_some());
+                    if !operands.iter().all(is_one_byte) {
                         return None;
                     }
                     let byte = expr.evaluate(&|capture| byte(&captured(&capture)[0])).ok()?;
@@ -190,8 +185,5 @@ fn feed(text: &[Traced], end: usize, function: impl Fn(&[u8]) -> Option<Text>) -
 }
 
 fn byte(traced: &Traced) -> u8 {
-    match traced.letter {
-        Letter::Byte(byte) => byte,
-        Letter::Event(_) => unreachable!("resolution refuses events that are fed to a function"),
-    }
+    traced.letter.byte().expect("resolution refuses events that are fed to a function")
 }

@@ -88,12 +88,12 @@ impl ByteExpr {
         }
     }
 
-    /// The same with another capture for each.
-    pub(crate) fn renamed(&self, rename: &dyn Fn(CaptureId) -> CaptureId) -> Self {
-        let operand = |operand: &Self| Box::new(operand.renamed(rename));
+    /// The same with another expression for each capture.
+    pub(crate) fn replaced(&self, replace: &dyn Fn(CaptureId) -> Self) -> Self {
+        let operand = |operand: &Self| Box::new(operand.replaced(replace));
         match self {
             Self::Integer(value) => Self::Integer(*value),
-            Self::Capture(capture) => Self::Capture(rename(*capture)),
+            Self::Capture(capture) => replace(*capture),
             Self::Index { table, index } => {
                 Self::Index { table: table.clone(), index: operand(index) }
             }
@@ -124,6 +124,24 @@ impl ByteExpr {
 }
 
 impl Operator {
+    /// Each with its mark and how tightly it binds, as in Rust.
+    pub(crate) const ALL: [(Self, &str, u8); 10] = [
+        (Self::Or, "|", 0),
+        (Self::Xor, "^", 1),
+        (Self::And, "&", 2),
+        (Self::ShiftLeft, "<<", 3),
+        (Self::ShiftRight, ">>", 3),
+        (Self::Add, "+", 4),
+        (Self::Subtract, "-", 4),
+        (Self::Multiply, "*", 5),
+        (Self::Divide, "/", 5),
+        (Self::Remainder, "%", 5),
+    ];
+
+    pub(crate) fn mark(self) -> &'static str {
+        Self::ALL.iter().find(|it| it.0 == self).expect("each operator is listed").1
+    }
+
     fn apply(self, left: i64, right: i64) -> Result<i64, ByteFault> {
         let result = match self {
             Self::Divide | Self::Remainder if right == 0 => return Err(ByteFault::DivisionByZero),

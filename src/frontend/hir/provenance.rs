@@ -10,11 +10,10 @@
 //! The expression is run on all its parses at once, the preferred one first. Assertions are taken to
 //! hold, so an answer is a hint for a reader, and nothing may depend on it.
 
-use indexmap::IndexSet;
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{ExprId, ExprKind, Program};
-use crate::base::ByteSet;
+use crate::base::{ByteSet, Numbered};
 
 /// For all prefixes together. That is enough for thousands of states of a parser.
 const STEPS: usize = 300_000;
@@ -28,7 +27,7 @@ impl Program {
     /// For each prefix, the two innermost rules inside `expr` that are being matched after it: the
     /// user's if there are any, and else the library's. It is empty if there is none, or no telling.
     pub(crate) fn rules_after(&self, expr: ExprId, prefixes: &[impl AsRef<[u8]>]) -> Vec<String> {
-        let mut walk = Walk { program: self, frames: IndexSet::default(), steps: STEPS };
+        let mut walk = Walk { program: self, frames: Numbered::default(), steps: STEPS };
         let start = walk.frame(expr, 0, None);
         let mut known = FxHashMap::from_iter([(&[][..], walk.close(vec![(start, 1)]))]);
         let labels = prefixes.iter().map(AsRef::as_ref).map(|prefix| {
@@ -56,7 +55,7 @@ struct Thread {
 
 struct Walk<'a> {
     program: &'a Program,
-    frames: IndexSet<Frame, FxBuildHasher>,
+    frames: Numbered<Frame>,
     steps: usize,
 }
 

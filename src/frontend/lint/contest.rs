@@ -39,26 +39,22 @@ impl<'a> Contest<'a> {
         round: Option<ExprId>,
         steps: &'a mut usize,
     ) -> Option<Self> {
-        let (starts, sets, successors, passed) = Default::default();
-        let mut contest =
-            Self { outline: Outline::new(program, steps), starts, sets, successors, passed };
-        contest.starts = alternatives
-            .iter()
-            .map(|&it| contest.outline.build(it, DONE))
-            .collect::<Option<_>>()?;
+        let mut outline = Outline::new(program, steps);
+        let starts =
+            alternatives.iter().map(|&it| outline.build(it, DONE)).collect::<Option<_>>()?;
         if let Some(round) = round {
             // A last alternative that takes every byte can stand for the others.
-            let last = program[round].kind.operands().pop().filter(|&last| {
-                matches!(program[round].kind, ExprKind::Choice(_))
-                    && matches!(
-                        program[program.unwrapped(last)].kind,
-                        ExprKind::Class(ByteSet::ALL)
-                    )
-            });
-            contest.outline.nodes[DONE] =
-                Node::Split(vec![contest.outline.build(last.unwrap_or(round), DONE)?]);
+            let takes_all = |last: &&ExprId| {
+                matches!(program[program.unwrapped(**last)].kind, ExprKind::Class(ByteSet::ALL))
+            };
+            let last = match &program[round].kind {
+                ExprKind::Choice(all) => all.last().filter(takes_all),
+                _ => None,
+            };
+            outline.nodes[DONE] = Node::Split(vec![outline.build(*last.unwrap_or(&round), DONE)?]);
         }
-        Some(contest)
+        let (sets, successors, passed) = Default::default();
+        Some(Self { outline, starts, sets, successors, passed })
     }
 
     pub(super) fn losses(mut self) -> Vec<Loss> {

@@ -10,7 +10,7 @@ mod tests;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::base::{ByteSet, Diagnostic, Severity, Span};
+use crate::base::{ByteSet, Diagnostic, Span};
 use crate::frontend::hir::{Expr, ExprId, ExprKind, Program};
 use contest::{Contest, Loss};
 
@@ -30,11 +30,9 @@ pub(crate) fn warnings(program: &Program, is_own: &dyn Fn(Span) -> bool) -> Vec<
         if let ExprKind::Choice(_) = program[expr].kind {
             let alternatives = lint.alternatives(expr);
             pending.extend(alternatives.iter().map(|&alternative| (alternative, round)));
-            warnings.extend(
-                is_own(program[expr].span)
-                    .then(|| lint.check(expr, &alternatives, round))
-                    .flatten(),
-            );
+            if is_own(program[expr].span) {
+                warnings.extend(lint.check(expr, &alternatives, round));
+            }
         } else {
             pending.extend(parts(program, expr, round));
         }
@@ -103,12 +101,8 @@ impl Lint<'_> {
         round: Option<ExprId>,
     ) -> Option<Diagnostic> {
         let (program, whole) = (self.program, self.program[choice].span);
-        let apart = alternatives.iter().try_fold(ByteSet::EMPTY, |earlier, &it| {
-            self.first_bytes(it)
-                .filter(|bytes| !bytes.intersects(earlier))
-                .map(|bytes| bytes | earlier)
-        });
-        if apart.is_some() {
+        let firsts: Option<Vec<_>> = alternatives.iter().map(|&it| self.first_bytes(it)).collect();
+        if firsts.is_some_and(ByteSet::are_disjoint) {
             return None;
         }
         let mut losses = Contest::new(program, alternatives, round, &mut self.steps)?.losses();
@@ -124,9 +118,9 @@ impl Lint<'_> {
             (place(*loser), place(*winner), format!("{:?}", String::from_utf8_lossy(input)));
         let warning = if loser == winner {
             let message = format!("the alternative that matches {input} can never win");
-            Diagnostic::new(Severity::Warning, message).label(loser, "an earlier one is taken")
+            Diagnostic::warning(message).label(loser, "an earlier one is taken")
         } else {
-            Diagnostic::new(Severity::Warning, "this alternative can never win")
+            Diagnostic::warning("this alternative can never win")
                 .label(loser, "")
                 .label(winner, format!("on {input}, this one is taken"))
         };
@@ -151,9 +145,7 @@ impl Lint<'_> {
             ExprKind::Literal(bytes) => bytes.first().copied().map(ByteSet::single),
             &ExprKind::Class(bytes) => Some(bytes),
             ExprKind::Sequence(parts) => parts.first().and_then(|&first| self.first_bytes(first)),
-            ExprKind::Choice(choices) => choices
-                .iter()
-                .try_fold(ByteSet::EMPTY, |all, &it| Some(all | self.first_bytes(it)?)),
+            ExprKind::Choice(choices) => choices.iter().map(|&it| self.first_bytes(it)).sum(),
             &ExprKind::Repeat { body, min: 1.., .. } => self.first_bytes(body),
             _ => None,
         };

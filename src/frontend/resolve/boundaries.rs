@@ -4,8 +4,9 @@
 //! half boundaries need a valid character, and a character is seen through stray continuation
 //! bytes after it, as long as they are four bytes in all.
 
-use regex_syntax::hir::{Class, ClassUnicode, ClassUnicodeRange, HirKind, Look, LookSet};
+use regex_syntax::hir::{Class, ClassUnicode, HirKind, Look, LookSet};
 
+use super::unicode::between;
 use super::{Resolver, Side};
 use crate::base::Span;
 use crate::frontend::hir::{ExprId, ExprKind};
@@ -20,7 +21,7 @@ impl Resolver<'_> {
         if !LookSet::singleton(look).contains_word_unicode() {
             return self.add(ExprKind::Look(look), span);
         }
-        if let Some(&known) = self.boundaries.get(&look.as_repr()) {
+        if let Some(&known) = self.known.boundaries.get(&look.as_repr()) {
             return Some(known);
         }
         let [before, after] = self.word_sides(span)?;
@@ -40,29 +41,26 @@ impl Resolver<'_> {
         let ways = ways.into_iter().map(|tests| self.add(ExprKind::Sequence(tests), span));
         let ways = ways.collect::<Option<_>>()?;
         let boundary = self.one_of(ways, span)?;
-        Some(*self.boundaries.entry(look.as_repr()).or_insert(boundary))
+        Some(*self.known.boundaries.entry(look.as_repr()).or_insert(boundary))
     }
 
     fn word_sides(&mut self, span: Span) -> Option<[Side; 2]> {
-        if self.word_sides.is_none() {
+        if self.known.word_sides.is_none() {
             let Ok(HirKind::Class(Class::Unicode(word))) =
                 regex_syntax::parse(r"\w").map(|it| it.into_kind())
             else {
                 unreachable!("`\\w` is a class")
             };
-            let all = ClassUnicode::new([ClassUnicodeRange::new('\0', char::MAX)]);
+            let all = between('\0', char::MAX);
             let behind = [self.last_of(&word, span)?, self.last_of(&all, span)?];
-            let ahead = [self.one_character(&word, span)?, self.one_character(&all, span)?];
-            let before = self.side(behind, Look::Start, span, |body, negated| {
-                ExprKind::Lookbehind { body, negated }
-            })?;
-            let after = self.side(ahead, Look::End, span, |body, negated| ExprKind::Lookahead {
-                body,
-                negated,
-            })?;
-            self.word_sides = Some([before, after]);
+            let ahead = [self.characters(&word, span)?, self.characters(&all, span)?];
+            let looking_behind = |body, negated| ExprKind::Lookbehind { body, negated };
+            let looking_ahead = |body, negated| ExprKind::Lookahead { body, negated };
+            let before = self.side(behind, Look::Start, span, looking_behind)?;
+            let after = self.side(ahead, Look::End, span, looking_ahead)?;
+            self.known.word_sides = Some([before, after]);
         }
-        self.word_sides
+        self.known.word_sides
     }
 
     fn side(
@@ -79,18 +77,14 @@ impl Resolver<'_> {
         Some(Side { word, no_word, valid: self.add(ExprKind::Choice(vec![edge, any]), span)? })
     }
 
-    fn one_character(&mut self, class: &ClassUnicode, span: Span) -> Option<ExprId> {
-        self.characters(class.iter().map(|range| (range.start(), range.end())), span)
-    }
-
     /// A character of the class, and the stray continuation bytes that it is seen through.
     fn last_of(&mut self, class: &ClassUnicode, span: Span) -> Option<ExprId> {
         let stray = self.add(ExprKind::Class((0x80..=0xBF).collect()), span)?;
         let by_length = LENGTHS.into_iter().zip([3, 2, 1, 0]).map(|((first, last), most)| {
-            let mut part = ClassUnicode::new([ClassUnicodeRange::new(first, last)]);
+            let mut part = between(first, last);
             part.intersect(class);
             let strays = ExprKind::Repeat { body: stray, min: 0, max: Some(most), greedy: true };
-            let both = vec![self.one_character(&part, span)?, self.add(strays, span)?];
+            let both = vec![self.characters(&part, span)?, self.add(strays, span)?];
             self.add(ExprKind::Sequence(both), span)
         });
         let by_length = by_length.collect::<Option<_>>()?;

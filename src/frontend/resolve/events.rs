@@ -6,7 +6,7 @@ use super::names::{Rewrite, Scope};
 use super::{Resolver, all, did_you_mean};
 use crate::base::{Diagnostic, EventId, Limit, Span};
 use crate::frontend::hir::event::{Event, Field, FieldType, Scalar};
-use crate::frontend::hir::{CaptureId, Named, Part, PartKind, Template};
+use crate::frontend::hir::{Named, Part, PartKind, Template};
 use crate::frontend::syntax::ast::{self, DefinitionKind, Path};
 
 pub(crate) const TYPES: [&str; 11] =
@@ -29,12 +29,12 @@ impl Resolver<'_> {
         let tree = self.tree(id.module);
         let definition = &tree.definitions[id.index];
         let (DefinitionKind::Event(written), false) =
-            (&definition.kind, self.events.contains_key(&id))
+            (&definition.kind, self.known.events.contains_key(&id))
         else {
             return;
         };
         let mut named = named(definition);
-        while !self.event_names.insert(named.name.clone()) {
+        while !self.known.event_names.insert(named.name.clone()) {
             named.name.insert_str(0, &self.modules[id.module.index()].camel_case_name());
         }
         _ = self.check(Limit::Fields, written.len(), named.span);
@@ -51,7 +51,7 @@ impl Resolver<'_> {
         });
         let fields = fields.collect();
         let is_own = is_main && !self.sources.is_library(named.span.file);
-        self.events.insert(id, EventId::new(self.program.events.len()));
+        self.known.events.insert(id, EventId::new(self.program.events.len()));
         self.program.events.push(Event { named, fields, is_own });
     }
 
@@ -77,22 +77,21 @@ impl Resolver<'_> {
                 (format!("unknown type `{name}`"), usual.unwrap_or_else(|| choices.to_owned()))
             }
         };
-        self.fail(Diagnostic::error(cause).label(*span, "").note(repair))
+        self.refuse(*span, &cause, &repair)
     }
 
-    /// The letters of `@path(arguments)`. `held` is as for a template.
+    /// The letters of `@path(arguments)`.
     pub(super) fn event<'a>(
         &mut self,
         (path, arguments, span): (&Path, &'a [ast::Template], Span),
         rewrite: &Rewrite,
-        held: &[(CaptureId, bool)],
         scope: &mut Scope<'a>,
     ) -> Option<Template> {
         let event = self.event_id(path, scope);
-        let texts = all(arguments.iter().map(|it| self.template(it, rewrite, held, scope)));
+        let texts = all(arguments.iter().map(|it| self.template(it, rewrite, scope)));
         let (event, texts) = (event?, texts?);
         self.check_arguments(event, path, texts.len(), span)?;
-        if texts.iter().any(|text| self.emits_events(text, held)) {
+        if texts.iter().any(|text| self.emits_events(text, &rewrite.held)) {
             let error =
                 Diagnostic::error("a field cannot hold events").label(span, "this may have some");
             return self.fail(error.note("write them before or after this event"));
@@ -124,36 +123,33 @@ impl Resolver<'_> {
             _ => format!("write `@{name}({names})`, with a template for each"),
         };
         let plural = if count == 1 { "" } else { "s" };
-        let error = Diagnostic::error(format!("`{name}` has {count} field{plural}, not {given}"));
-        self.fail(error.label(span, "").label(named.span, "declared here").note(repair))
+        let cause = format!("`{name}` has {count} field{plural}, not {given}");
+        self.fail(Diagnostic::at(span, cause).label(named.span, "declared here").note(repair))
     }
 
     fn event_id(&mut self, path: &Path, scope: &Scope) -> Option<EventId> {
         let name = &path.name.text;
-        let not_an_event =
-            Diagnostic::error(format!("unknown event `{name}`")).label(path.span, "");
+        let cause = format!("unknown event `{name}`");
         if path.plain().is_some() && !self.is_defined(scope.module, name) {
             let tree = self.tree(scope.module);
             let events =
                 tree.definitions.iter().filter(|it| matches!(it.kind, DefinitionKind::Event(_)));
             let hint = self.suggest(name, events.map(|event| event.name.text.as_str()));
-            return self.fail(
-                not_an_event
-                    .note(hint.unwrap_or_else(|| format!("declare it with `event {name};`"))),
-            );
+            let hint = hint.unwrap_or_else(|| format!("declare it with `event {name};`"));
+            return self.refuse(path.span, &cause, &hint);
         }
         let id = self.definition(scope.module, path, &[])?;
         match &self.tree(id.module).definitions[id.index].kind {
-            DefinitionKind::Event(_) if self.events.contains_key(&id) => {}
+            DefinitionKind::Event(_) if self.known.events.contains_key(&id) => {}
             DefinitionKind::Event(fields) if fields.is_empty() => {
                 self.declare_events(id.module, false)
             }
             DefinitionKind::Event(_) => self.declare_event(id, false),
             _ => {
-                return self
-                    .fail(not_an_event.note(format!("`{name}` is not an event; remove the `@`")));
+                let repair = format!("`{name}` is not an event; remove the `@`");
+                return self.refuse(path.span, &cause, &repair);
             }
         }
-        Some(self.events[&id])
+        Some(self.known.events[&id])
     }
 }

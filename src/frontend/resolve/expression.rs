@@ -4,8 +4,9 @@ use regex_syntax::hir::Look;
 
 use super::modules::DefinitionId;
 use super::names::{Rewrite, Scope};
+use super::unicode::between;
 use super::{COMBINATORS, RESERVED, Resolver, all, groups, template};
-use crate::base::{ByteSet, Diagnostic, Limit, Severity, Span};
+use crate::base::{ByteSet, Diagnostic, Limit, Span};
 use crate::frontend::hir::{CaptureId, ExprId, ExprKind, Named, Template};
 use crate::frontend::syntax::ast::{self, Name, Reference};
 
@@ -61,8 +62,7 @@ impl Resolver<'_> {
                 if self.facts(from).emits_events {
                     return self.fail(template::fed_events(source.span));
                 }
-                let function =
-                    self.closed(self.as_function(into), function.span, "the right side of `|>`")?;
+                let function = self.function(into, function.span, "the right side of `|>`")?;
                 return self.behind_the_start(from, span, |this, source| {
                     this.add(ExprKind::Pipe { source, function }, span)
                 });
@@ -104,8 +104,8 @@ impl Resolver<'_> {
         span: Span,
     ) -> Option<(u32, Option<u32>)> {
         if let Some(max) = max.filter(|&max| max < min) {
-            let error = Diagnostic::error("this repeat's maximum is below its minimum");
-            return self.fail(error.label(span, "").note(format!("write `{{{max},{min}}}`")));
+            let cause = "this repeat's maximum is below its minimum";
+            return self.refuse(span, cause, &format!("write `{{{max},{min}}}`"));
         }
         self.check(Limit::Repeat, max.unwrap_or(min).try_into().unwrap_or(usize::MAX), span)?;
         let narrow = |count| u32::try_from(count).unwrap_or(u32::MAX);
@@ -116,8 +116,8 @@ impl Resolver<'_> {
         if !self.facts(body).nullable {
             return Some(());
         }
-        let mut error = Diagnostic::error("this is repeated without limit, but can match nothing")
-            .label(span, "");
+        let mut error =
+            Diagnostic::at(span, "this is repeated without limit, but can match nothing");
         let culprit = self.empty_part(body);
         let repair = match self.program[culprit].kind {
             ExprKind::Machine(_) => {
@@ -134,32 +134,24 @@ impl Resolver<'_> {
 
     /// The smallest part of a nullable expression that is to blame by itself.
     fn empty_part(&self, expr: ExprId) -> ExprId {
-        match &self.program[expr].kind {
-            ExprKind::Choice(alternatives) => {
-                let empty =
-                    alternatives.iter().find(|&&alternative| self.facts(alternative).nullable);
-                empty.map_or(expr, |&alternative| self.empty_part(alternative))
-            }
-            ExprKind::Capture { body, .. }
-            | ExprKind::Drop(body)
-            | ExprKind::Rewrite { body, .. }
-            | ExprKind::Pipe { source: body, .. } => self.empty_part(*body),
-            _ => expr,
-        }
+        let expr = self.program.unwrapped(expr);
+        let ExprKind::Choice(alternatives) = &self.program[expr].kind else { return expr };
+        let empty = alternatives.iter().find(|&&alternative| self.facts(alternative).nullable);
+        empty.map_or(expr, |&alternative| self.empty_part(alternative))
     }
 
     /// Passes on an expression if no capture in it belongs to a `=>` outside it.
     pub(super) fn closed(&mut self, expr: ExprId, span: Span, place: &str) -> Option<ExprId> {
         let Some(&(capture, _)) = self.facts(expr).open_captures.first() else { return Some(expr) };
         let Named { name, span: captured, .. } = &self.program.captures[capture.index()];
-        let error =
-            Diagnostic::error(format!("`{name}` is captured inside {place}, but used outside it"))
-                .label(*captured, "")
-                .label(span, "")
-                .note(
-                    "put the `=>` that uses it inside too, or capture the whole: `name:(p |> q)`",
-                );
-        self.fail(error)
+        let cause = format!("`{name}` is captured inside {place}, but used outside it");
+        let repair = "put the `=>` that uses it inside too, or capture the whole: `name:(p |> q)`";
+        self.fail(Diagnostic::at(*captured, cause).label(span, "").note(repair))
+    }
+
+    /// What to run for `expr` in a place where it is given a whole input.
+    pub(super) fn function(&mut self, expr: ExprId, span: Span, place: &str) -> Option<ExprId> {
+        self.closed(self.as_function(expr), span, place)
     }
 
     /// Resolves a left side and its template, and lists the captures that they share.
@@ -170,13 +162,13 @@ impl Resolver<'_> {
         scope: &mut Scope<'a>,
     ) -> Option<(ExprId, Vec<CaptureId>, Template)> {
         let (mentioned, spelled_out) = (template::mentions(template), groups::spelled_out(written));
-        scope.rewrites.push(Rewrite { mentioned, spelled_out, captures: Vec::new() });
+        scope.rewrites.push(Rewrite { mentioned, spelled_out, ..Rewrite::default() });
         let body = self.expr(written, scope);
-        let rewrite = scope.rewrites.pop().expect("pushed above");
-        let held = body.map(|body| self.facts(body).open_captures.clone()).unwrap_or_default();
-        let groups = body.map(|body| self.facts(body).groups.clone()).unwrap_or_default();
-        self.refuse_group_references(template, &groups);
-        let template = self.template(template, &rewrite, &held, scope)?;
+        let facts = body.map(|body| self.facts(body).clone()).unwrap_or_default();
+        let rewrite =
+            Rewrite { held: facts.open_captures, ..scope.rewrites.pop().expect("pushed above") };
+        self.refuse_group_references(template, &facts.groups);
+        let template = self.template(template, &rewrite, scope)?;
         Some((body?, rewrite.captures.iter().filter_map(|capture| capture.1).collect(), template))
     }
 
@@ -190,15 +182,14 @@ impl Resolver<'_> {
         let capture = self.declare_capture(name, scope);
         let body = self.expr(body, scope)?;
         if scope.in_lookaround {
-            let error = Diagnostic::error("a capture cannot be inside a lookahead or `after`")
-                .label(name.span, "");
-            return self
-                .fail(error.note("they output nothing; capture the text where it is matched"));
+            let cause = "a capture cannot be inside a lookahead or `after`";
+            let repair = "they output nothing; capture the text where it is matched";
+            return self.refuse(name.span, cause, repair);
         }
         let Some(capture) = capture else { return Some(body) };
         if self.facts(body).open_captures.iter().any(|open| open.0 == capture) {
-            let error = Diagnostic::error(format!("`{}` is captured inside itself", name.text));
-            return self.fail(error.label(span, "").note("give the inner capture another name"));
+            let cause = format!("`{}` is captured inside itself", name.text);
+            return self.refuse(span, &cause, "give the inner capture another name");
         }
         self.add(ExprKind::Capture { capture, body }, span)
     }
@@ -220,7 +211,7 @@ impl Resolver<'_> {
             repair = "the template after the nearest `=>` does not mention it";
         }
         if !text.starts_with('_') && !scope.in_lookaround {
-            let warning = Diagnostic::new(Severity::Warning, format!("unused capture `{text}`"));
+            let warning = Diagnostic::warning(format!("unused capture `{text}`"));
             let silence = format!("use it, remove it, or name it `_{text}`");
             self.report(warning.label(name.span, repair).note(silence));
         }
@@ -276,9 +267,8 @@ impl Resolver<'_> {
         let nearby: Vec<_> = parameters.chain(RESERVED).chain(COMBINATORS).collect();
         let id = self.definition(scope.module, path, &nearby)?;
         let Some(arity) = self.arity(id) else {
-            let error = Diagnostic::error("an event is output, not a pattern").label(*span, "");
-            return self
-                .fail(error.note(format!("write it in a template: `… => @{}`", path.name.text)));
+            let repair = format!("write it in a template: `… => @{}`", path.name.text);
+            return self.refuse(*span, "an event is output, not a pattern", &repair);
         };
         self.check_arity(reference, arity)?;
         self.instantiate(id, arguments, *span)
@@ -302,14 +292,12 @@ impl Resolver<'_> {
             return Some(());
         }
         let (plural, form) = (if arity == 1 { "" } else { "s" }, vec!["…"; arity].join(", "));
-        let repair = if arity == 0 {
-            format!("write `{name}` alone")
-        } else {
-            format!("write `{name}<{form}>`")
+        let repair = match arity {
+            0 => format!("write `{name}` alone"),
+            _ => format!("write `{name}<{form}>`"),
         };
-        let error =
-            Diagnostic::error(format!("`{name}` takes {arity} argument{plural}, not {given}"));
-        self.fail(error.label(reference.span, "").note(repair))
+        let cause = format!("`{name}` takes {arity} argument{plural}, not {given}");
+        self.refuse(reference.span, &cause, &repair)
     }
 
     fn built_in(&mut self, name: &str, span: Span) -> Option<ExprId> {
@@ -317,7 +305,7 @@ impl Resolver<'_> {
             "any" => self.add(ExprKind::Class(ByteSet::ALL), span),
             "begin" => self.add(ExprKind::Look(Look::Start), span),
             "end" => self.add(ExprKind::Look(Look::End), span),
-            _ => self.characters([('\0', char::MAX)], span),
+            _ => self.characters(&between('\0', char::MAX), span),
         }
     }
 
@@ -348,7 +336,7 @@ impl Resolver<'_> {
             "longest" => return self.longest(body, span),
             "inverse" => return self.inverse(body, reference.arguments[0].span, span),
             "decoded" => {
-                let function = self.closed(self.as_function(body), span, "`decoded`")?;
+                let function = self.function(body, span, "`decoded`")?;
                 return self.decoded(function, span);
             }
             "rev" => {

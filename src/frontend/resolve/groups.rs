@@ -5,8 +5,9 @@ use rustc_hash::FxHashMap;
 
 use super::Resolver;
 use super::facts::Groups;
+use super::modules::DefinitionId;
 use super::names::Scope;
-use crate::base::{Diagnostic, Severity, Span};
+use crate::base::{Diagnostic, Span};
 use crate::frontend::hir::CaptureId;
 use crate::frontend::syntax::ast::{self, DefinitionKind, Literal};
 
@@ -69,7 +70,7 @@ impl Resolver<'_> {
         let start = pattern.find(&format!("<{name}>")).map(|opening| opening + 1);
         let span =
             start.map_or(literal.span, |start| literal.span_inside(start..start + name.len()));
-        self.group_names.entry(name.to_owned()).or_insert(span);
+        self.known.group_names.entry(name.to_owned()).or_insert(span);
         let is_free = !scope.in_lookaround && !self.stands_for_text(name, scope);
         let rewrite =
             scope.rewrites.last_mut().filter(|it| is_free && !it.spelled_out.contains(&name))?;
@@ -79,7 +80,7 @@ impl Resolver<'_> {
                 format!("`{name}` holds every round of its repeat, and not only the last");
             let repair =
                 "move the name to a group around the repeat, or to one more round after it";
-            self.report(Diagnostic::new(Severity::Warning, message).label(span, "").note(repair));
+            self.report(Diagnostic::warning(message).label(span, "").note(repair));
         }
         self.enter_capture(name, span, rewrite)
     }
@@ -88,21 +89,18 @@ impl Resolver<'_> {
     fn stands_for_text(&self, name: &str, scope: &Scope) -> bool {
         let definition =
             self.modules[scope.module.index()].definitions.get(name).and_then(|it| it.0);
+        let is_constant = |id: DefinitionId| {
+            matches!(self.tree(id.module).definitions[id.index].kind, DefinitionKind::Constant(_))
+        };
         scope.parameters.iter().any(|parameter| parameter.0 == name)
-            || definition.is_some_and(|id| {
-                matches!(
-                    self.tree(id.module).definitions[id.index].kind,
-                    DefinitionKind::Constant(_)
-                )
-            })
+            || definition.is_some_and(is_constant)
     }
 
     /// The error for a template that names a group which is not its own.
     pub(super) fn group_out_of_reach(&self, name: &str, span: Span) -> Option<Diagnostic> {
-        let group = *self.group_names.get(name)?;
+        let group = *self.known.group_names.get(name)?;
         Some(
-            Diagnostic::error(format!("the group `{name}` does not belong to this `=>`"))
-                .label(span, "")
+            Diagnostic::at(span, format!("the group `{name}` does not belong to this `=>`"))
                 .label(group, "named here")
                 .note("a group is a capture of the nearest `=>` that has the regex on its left side, in the same rule and in no lookahead or `after`"),
         )
@@ -155,11 +153,8 @@ fn misuse(text: &str, groups: &Groups) -> Option<Diagnostic> {
         _ => format!("name the groups, as in `(?<{name}>…)`, and write `{parts}`"),
     };
     let error = Diagnostic::error(format!("`{written}` does not stand for a group here"));
-    Some(
-        error
-            .note(repair)
-            .note(format!("if the text itself is meant, write `{}`", plain.join(" "))),
-    )
+    let otherwise = format!("if the text itself is meant, write `{}`", plain.join(" "));
+    Some(error.note(repair).note(otherwise))
 }
 
 /// The reference at the start of `text`, which is `$` or `\`, and the group that it names.

@@ -34,8 +34,7 @@ impl Resolver<'_> {
         match &definition.kind {
             DefinitionKind::Event(_) => {}
             DefinitionKind::Constant(literal) if literal.raw => self.report(
-                Diagnostic::error("a constant is plain text, but r\"…\" is a regex")
-                    .label(literal.span, "")
+                Diagnostic::at(literal.span, "a constant is plain text, but r\"…\" is a regex")
                     .note("name a regex with `rule`, or write br\"…\" for text without escapes"),
             ),
             DefinitionKind::Constant(_) => {}
@@ -48,10 +47,9 @@ impl Resolver<'_> {
                     self.program.generics.push(Named { name, ..named(definition) });
                 }
                 if let Some(requirement) = definition.requirements.first() {
-                    let error =
-                        Diagnostic::error("nothing can be required of a rule with parameters");
+                    let cause = "nothing can be required of a rule with parameters";
                     let repair = "put `#[require]` on a rule that gives the arguments";
-                    self.report(error.label(requirement.span, "").note(repair));
+                    self.report(Diagnostic::at(requirement.span, cause).note(repair));
                 }
             }
             DefinitionKind::Rule { .. } | DefinitionKind::Machine(_) => {
@@ -81,8 +79,7 @@ impl Resolver<'_> {
         };
         let choices =
             "the requirements are `total`, `sequential`, `one_way`, `passes = K` and `prompt`";
-        let error = Diagnostic::error("invalid requirement").label(requirement.span, "");
-        self.fail(error.note(repair.unwrap_or_else(|| choices.to_owned())))
+        self.refuse(requirement.span, "invalid requirement", repair.as_deref().unwrap_or(choices))
     }
 
     fn test(&mut self, module: ModuleId, test: &ast::Test) -> Option<Test> {
@@ -90,11 +87,10 @@ impl Resolver<'_> {
         let subject = self.reference(&test.subject, scope);
         let expected = match &test.expected {
             Some(template) => {
-                let template = self.template(template, &Rewrite::default(), &[], scope)?;
-                let rejected =
-                    Diagnostic::error("a call in this test's expected output rejects its argument");
+                let template = self.template(template, &Rewrite::default(), scope)?;
+                let cause = "a call in this test's expected output rejects its argument";
                 let word = self.word(&template, &[], String::new(), test.span)?;
-                Some(word.or_else(|| self.fail(rejected.label(test.span, "")))?)
+                Some(word.or_else(|| self.fail(Diagnostic::at(test.span, cause)))?)
             }
             None => None,
         };
@@ -113,7 +109,7 @@ impl Resolver<'_> {
             return self.fail(self.recursion(first, span));
         }
         let instance = (id, arguments);
-        if let Some(&known) = self.instances.get(&instance) {
+        if let Some(&known) = self.known.instances.get(&instance) {
             return known;
         }
         let tree = self.tree(id.module);
@@ -138,7 +134,7 @@ impl Resolver<'_> {
             let is_library = self.sources.is_library(span.file);
             self.program.rules.entry(body).or_insert(Rule { name, is_library });
         }
-        self.instances.insert(instance, body);
+        self.known.instances.insert(instance, body);
         body
     }
 

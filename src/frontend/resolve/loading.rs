@@ -32,10 +32,10 @@ impl Resolver<'_> {
 
     pub(super) fn load_library(&mut self, name: &str, at: Option<Span>) -> Option<ModuleId> {
         let Some((name, text)) = library_module(name) else {
-            let error = Diagnostic::error(format!("the standard library has no module `{name}`"));
+            let cause = format!("the standard library has no module `{name}`");
             let hint = did_you_mean(name, LIBRARY.iter().map(|module| module.0));
             let hint = hint.unwrap_or_else(|| "`untwistc std` lists the library".to_owned());
-            return self.fail(located(error, at).note(hint));
+            return self.fail(located(cause, at).note(hint));
         };
         self.load(Identity::Library(name), format!("std::{name}"), Path::new(""), at, |this| {
             Some(this.sources.add(&format!("std::{name}"), text))
@@ -49,10 +49,8 @@ impl Resolver<'_> {
             match this.sources.read(path, this.limits) {
                 Ok(Ok(file)) => Some(file),
                 Ok(Err(diagnostic)) => this.fail(diagnostic),
-                Err(cause) => {
-                    let error =
-                        Diagnostic::error(format!("cannot read {}: {cause}", path.display()));
-                    this.fail(located(error, at))
+                Err(why) => {
+                    this.fail(located(format!("cannot read {}: {why}", path.display()), at))
                 }
             }
         })
@@ -70,13 +68,9 @@ impl Resolver<'_> {
             if self.modules[index].loading {
                 let cycle = self.modules[index..].iter().filter(|module| module.loading);
                 let cycle: Vec<_> = cycle.map(|module| module.name.as_str()).collect();
-                let error = Diagnostic::error(format!(
-                    "import cycle: {} → {}",
-                    cycle.join(" → "),
-                    cycle[0]
-                ));
-                return self
-                    .fail(located(error, at).note("move what the files share into another file"));
+                let cause = format!("import cycle: {} → {}", cycle.join(" → "), cycle[0]);
+                let repair = "move what the files share into another file";
+                return self.fail(located(cause, at).note(repair));
             }
             return self.modules[index].tree.is_some().then(|| ModuleId::new(index));
         }
@@ -131,8 +125,7 @@ impl Resolver<'_> {
                     let name = &path.name.text;
                     let repair =
                         format!("write `use std::{name};` or `use \"{name}.tdx\" as {name};`");
-                    let error = Diagnostic::error("an import names a library module or a file");
-                    self.fail(error.label(path.span, "").note(repair))
+                    self.refuse(path.span, "an import names a library module or a file", &repair)
                 }
                 _ => {
                     let definition = self.foreign_definition(module, path);
@@ -162,6 +155,9 @@ impl Resolver<'_> {
     }
 }
 
-fn located(diagnostic: Diagnostic, at: Option<Span>) -> Diagnostic {
-    at.into_iter().fold(diagnostic, |diagnostic, span| diagnostic.label(span, ""))
+fn located(cause: String, at: Option<Span>) -> Diagnostic {
+    match at {
+        Some(span) => Diagnostic::at(span, cause),
+        None => Diagnostic::error(cause),
+    }
 }

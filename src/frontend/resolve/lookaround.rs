@@ -10,10 +10,9 @@
 //! ```
 
 use regex_syntax::hir::{Look, LookSet};
-use rustc_hash::FxHashSet;
 
 use super::Resolver;
-use crate::base::{ByteSet, Dfa, Diagnostic, Span};
+use crate::base::{ByteSet, Dfa, Diagnostic, Numbered, Span};
 use crate::frontend::hir::look::Before;
 use crate::frontend::hir::{Edge, ExprId, ExprKind};
 
@@ -37,16 +36,14 @@ impl Resolver<'_> {
             let whole = self.add(ExprKind::Sequence(parts), span)?;
             let dfa = self.domain(whole, span)?;
             let dfa = sample.map(|byte| dfa.after(byte)).unwrap_or(dfa);
-            let mut parts = vec![self.graph_of_starts(&dfa, span)?];
+            let (starts, mut behind) = (self.graph_of_starts(&dfa, span)?, None);
             if bytes != ByteSet::ALL || !may_be_start {
                 let body =
                     self.add(ExprKind::Class(if may_be_start { !bytes } else { bytes }), span)?;
-                parts.insert(
-                    0,
-                    self.add(ExprKind::Lookbehind { body, negated: may_be_start }, span)?,
-                );
+                behind =
+                    Some(self.add(ExprKind::Lookbehind { body, negated: may_be_start }, span)?);
             }
-            cases.push(self.in_a_row(parts, span)?);
+            cases.push(self.in_a_row(behind.into_iter().chain([starts]).collect(), span)?);
         }
         self.one_of(cases, span)
     }
@@ -60,12 +57,12 @@ impl Resolver<'_> {
         let is_unit =
             matches!(kind, ExprKind::Longest { .. }) || self.calls_rejecting(body, span)?;
         if is_unit && self.facts(body).looks_around {
-            let error =
-                Diagnostic::error("inside `after`, what is given to a function cannot look around");
-            let error = error.label(self.program[body].span, "this looks at the input around it");
-            return self.fail(error.label(span, "").note(
-                "put the assertion beside the pipe, as in `after<r\"\\b\" (digits |> check)>`",
-            ));
+            let cause = "inside `after`, what is given to a function cannot look around";
+            let repair =
+                "put the assertion beside the pipe, as in `after<r\"\\b\" (digits |> check)>`";
+            let error = Diagnostic::error(cause)
+                .label(self.program[body].span, "this looks at the input around it");
+            return self.fail(error.label(span, "").note(repair));
         }
         if is_unit {
             let dfa = self.domain(body, span)?;
@@ -135,11 +132,11 @@ impl Resolver<'_> {
         expr: ExprId,
         into_lookarounds: bool,
         span: Span,
-    ) -> Option<Vec<ExprId>> {
-        let (mut parts, mut seen, mut next) = (vec![expr], FxHashSet::default(), 0);
-        while let Some(kind) = parts.get(next).map(|&part| &self.program[part].kind) {
+    ) -> Option<Numbered<ExprId>> {
+        let (mut parts, mut next) = (Numbered::from_iter([expr]), 0);
+        while let Some(kind) = parts.get_index(next).map(|&part| &self.program[part].kind) {
             if into_lookarounds || !kind.is_assertion() {
-                parts.extend(kind.operands().into_iter().filter(|&operand| seen.insert(operand)));
+                parts.extend(kind.operands());
             }
             next += 1;
         }
@@ -165,11 +162,11 @@ impl Resolver<'_> {
             kind => kind.functions(),
         };
         for function in functions {
-            if !self.totals.contains_key(&function) {
+            if !self.known.totals.contains_key(&function) {
                 let is_total = self.domain(function, span)?.universal().first() == Some(&true);
-                self.totals.insert(function, is_total);
+                self.known.totals.insert(function, is_total);
             }
-            if !self.totals[&function] {
+            if !self.known.totals[&function] {
                 return Some(true);
             }
         }
@@ -183,13 +180,13 @@ impl Resolver<'_> {
             match self.program[part].kind {
                 ExprKind::Look(look) => looks.set_insert(look),
                 ExprKind::Lookbehind { .. } => {
-                    let error = Diagnostic::error(
-                        "a lookahead with a function that may reject cannot also look behind",
-                    );
-                    let error = error.label(self.program[part].span, "this looks behind");
-                    return self.fail(error.label(span, "").note(
-                        "put `after` or the Unicode word boundary in front of the lookahead",
-                    ));
+                    let cause =
+                        "a lookahead with a function that may reject cannot also look behind";
+                    let repair =
+                        "put `after` or the Unicode word boundary in front of the lookahead";
+                    let error = Diagnostic::error(cause)
+                        .label(self.program[part].span, "this looks behind");
+                    return self.fail(error.label(span, "").note(repair));
                 }
                 _ => {}
             }
@@ -198,11 +195,8 @@ impl Resolver<'_> {
     }
 
     fn domain(&mut self, expr: ExprId, span: Span) -> Option<Dfa> {
-        match (self.later.domain)(&self.program, expr, self.limits) {
-            Ok(dfa) => Some(dfa),
-            Err(error) => {
-                self.fail(error.label(span, "this has to know what its functions accept"))
-            }
-        }
+        let domain = (self.later.domain)(&self.program, expr, self.limits);
+        let why = "this has to know what its functions accept";
+        domain.map_err(|error| self.report(error.label(span, why))).ok()
     }
 }

@@ -40,7 +40,7 @@ use std::path::Path;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::base::{Dfa, Diagnostic, EventId, Limit, Limits, Severity, Span};
+use crate::base::{Dfa, Diagnostic, EventId, Limit, Limits, OrderedMap, Severity, Span};
 use crate::frontend::hir::machine::Machine;
 use crate::frontend::hir::{ExprId, Named, Program};
 use crate::frontend::syntax::Sources;
@@ -108,10 +108,10 @@ pub(crate) fn resolve(
     if let Some(main) = resolver.load_root(root) {
         resolver.main_module(main);
     }
-    let Resolver { program, mut diagnostics, .. } = resolver;
+    let mut diagnostics = Vec::from_iter(resolver.faults.into_values());
     diagnostics.sort_by_key(|diagnostic| diagnostic.labels.first().map(|label| label.0));
     let sound = diagnostics.iter().all(|diagnostic| diagnostic.severity < Severity::Error);
-    (sound.then_some(program), diagnostics)
+    (sound.then_some(resolver.program), diagnostics)
 }
 
 /// A rule with a value for each parameter.
@@ -134,6 +134,17 @@ struct Resolver<'a> {
     /// What is known of each expression of the program.
     facts: Vec<Facts>,
     modules: Vec<Module>,
+    known: Known,
+    /// The rules being resolved, outermost first, each with the place that uses it.
+    active: Vec<(DefinitionId, Span)>,
+    depth: usize,
+    work: usize,
+    faults: Faults,
+}
+
+/// What is worked out once, however often it is used.
+#[derive(Default)]
+struct Known {
     instances: FxHashMap<Instance, Option<ExprId>>,
     /// The inverse of each expression that has been asked for, and the machine of each inverse.
     inverses: FxHashMap<ExprId, Option<ExprId>>,
@@ -148,53 +159,27 @@ struct Resolver<'a> {
     group_names: FxHashMap<String, Span>,
     events: FxHashMap<DefinitionId, EventId>,
     event_names: FxHashSet<String>,
-    /// The rules being resolved, outermost first, each with the place that uses it.
-    active: Vec<(DefinitionId, Span)>,
-    depth: usize,
-    work: usize,
-    /// Set once a limit is reached, after which nothing more is resolved.
-    exhausted: bool,
-    diagnostics: Vec<Diagnostic>,
-    reported: FxHashSet<(Option<Span>, String)>,
 }
+
+/// The diagnostics so far, by their main place and their message.
+type Faults = OrderedMap<(Option<Span>, String), Diagnostic>;
 
 impl<'a> Resolver<'a> {
     fn new(sources: &'a mut Sources, limits: &'a Limits, later: LaterStages) -> Self {
-        let (program, facts, modules, instances, regexes, events, event_names) = Default::default();
-        let (active, depth, work, exhausted, diagnostics, reported) = Default::default();
-        let (boundaries, word_sides, group_names, inverses, undoers, totals) = Default::default();
-        Self {
-            sources,
-            limits,
-            later,
-            totals,
-            inverses,
-            undoers,
-            program,
-            facts,
-            modules,
-            instances,
-            regexes,
-            boundaries,
-            word_sides,
-            group_names,
-            events,
-            event_names,
-            active,
-            depth,
-            work,
-            exhausted,
-            diagnostics,
-            reported,
-        }
+        let (program, facts, modules, known, active, depth, work, faults) = Default::default();
+        Self { sources, limits, later, program, facts, modules, known, active, depth, work, faults }
+    }
+
+    /// Whether a limit has been reached, after which nothing more is resolved or reported.
+    fn is_exhausted(&self) -> bool {
+        self.faults.last().is_some_and(|(_, last)| last.severity == Severity::Limit)
     }
 
     /// Reports a fault once, however many times its rule is instantiated.
     fn report(&mut self, diagnostic: Diagnostic) {
         let key = (diagnostic.labels.first().map(|label| label.0), diagnostic.message.clone());
-        if !self.exhausted && self.reported.insert(key) {
-            self.exhausted = diagnostic.severity == Severity::Limit;
-            self.diagnostics.push(diagnostic);
+        if !self.is_exhausted() {
+            self.faults.entry(key).or_insert(diagnostic);
         }
     }
 
@@ -203,9 +188,14 @@ impl<'a> Resolver<'a> {
         None
     }
 
+    /// Fails with a cause and its repair.
+    fn refuse<T>(&mut self, span: Span, cause: &str, repair: &str) -> Option<T> {
+        self.fail(Diagnostic::at(span, cause).note(repair))
+    }
+
     fn check(&mut self, limit: Limit, used: usize, span: Span) -> Option<()> {
         match self.limits.check(limit, used) {
-            Ok(()) => (!self.exhausted).then_some(()),
+            Ok(()) => (!self.is_exhausted()).then_some(()),
             Err(reached) => self.fail(reached.blame(span)),
         }
     }

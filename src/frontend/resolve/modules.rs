@@ -73,12 +73,11 @@ pub(crate) fn imported_name(import: &ast::Import) -> Name {
 }
 
 pub(super) fn defined_twice(name: &Name, first: Span) -> Diagnostic {
-    Diagnostic::error(format!("`{}` is defined twice", name.text))
-        .label(name.span, "")
+    Diagnostic::at(name.span, format!("`{}` is defined twice", name.text))
         .label(first, "first defined here")
         .note("rename one of them")
 }
 
 pub(super) fn built_in(Name { text, span }: &Name) -> Diagnostic {
-    Diagnostic::error(format!("`{text}` is built in")).label(*span, "").note("choose another name")
+    Diagnostic::at(*span, format!("`{text}` is built in")).note("choose another name")
 }

@@ -25,6 +25,8 @@ pub(super) struct Rewrite<'a> {
     pub(super) spelled_out: Vec<&'a str>,
     /// The left side's captures. Only those that are mentioned have an id.
     pub(super) captures: Vec<(&'a str, Option<CaptureId>)>,
+    /// Once the left side is resolved, its open captures, each with whether it may hold events.
+    pub(super) held: Vec<(CaptureId, bool)>,
 }
 
 impl Scope<'_> {
@@ -62,6 +64,7 @@ impl Resolver<'_> {
         if let Some(&(definition, _)) = definitions.get(name) {
             return definition;
         }
+        let defined = definitions.keys().map(String::as_str);
         let hint = match name {
             "test" | "assert" | "rule" | "machine" | "event" | "use" | "const" | "pub" => {
                 Some("the item before this one lacks its `;`".to_owned())
@@ -70,16 +73,11 @@ impl Resolver<'_> {
             "reject" => {
                 Some("`reject` is for tests; a rule rejects what it does not match".to_owned())
             }
-            _ => self.suggest(
-                name,
-                nearby.iter().copied().chain(definitions.keys().map(String::as_str)),
-            ),
+            _ => self.suggest(name, nearby.iter().copied().chain(defined)),
         };
         let hint =
             hint.unwrap_or_else(|| format!("define it, or write \"{name}\" for the text itself"));
-        self.fail(
-            Diagnostic::error(format!("unknown name `{name}`")).label(path.span, "").note(hint),
-        )
+        self.refuse(path.span, &format!("unknown name `{name}`"), &hint)
     }
 
     /// The definition that `module::name` or `std::module::name` names.
@@ -94,25 +92,25 @@ impl Resolver<'_> {
             }
             [module] => self.imported_module(from, module)?,
             _ => {
-                let error = Diagnostic::error("a path is `module::name` or `std::module::name`");
-                return self.fail(error.label(path.span, ""));
+                let cause = "a path is `module::name` or `std::module::name`";
+                return self.fail(Diagnostic::at(path.span, cause));
             }
         };
         let (tree, name) = (self.tree(module), &path.name.text);
         let module_name = &self.modules[module.index()].name;
-        let visible = |index: &usize| tree.definitions[*index].is_visible();
         let error = match tree.definitions.iter().position(|it| it.name.text == *name) {
-            Some(index) if visible(&index) => return Some(DefinitionId { module, index }),
-            Some(index) => Diagnostic::error(format!("`{name}` is private to {module_name}"))
-                .label(path.span, "")
-                .label(tree.definitions[index].name.span, "defined here without `pub`"),
+            Some(index) if tree.definitions[index].is_visible() => {
+                return Some(DefinitionId { module, index });
+            }
+            Some(index) => {
+                Diagnostic::at(path.span, format!("`{name}` is private to {module_name}"))
+                    .label(tree.definitions[index].name.span, "defined here without `pub`")
+            }
             None => {
-                let names = (0..tree.definitions.len()).filter(visible);
-                let names: Vec<_> =
-                    names.map(|index| tree.definitions[index].name.text.as_str()).collect();
+                let visible = tree.definitions.iter().filter(|it| it.is_visible());
+                let names: Vec<_> = visible.map(|it| it.name.text.as_str()).collect();
                 let hint = did_you_mean(name, names.iter().copied());
-                Diagnostic::error(format!("{module_name} has no item `{name}`"))
-                    .label(path.name.span, "")
+                Diagnostic::at(path.name.span, format!("{module_name} has no item `{name}`"))
                     .note(hint.unwrap_or_else(|| format!("its items are: {}", names.join(", "))))
             }
         };
@@ -136,6 +134,6 @@ impl Resolver<'_> {
             did_you_mean(text, imports.keys().map(String::as_str))
                 .unwrap_or_else(|| format!("import it with `use \"{text}.tdx\" as {text};`"))
         };
-        self.fail(Diagnostic::error(format!("unknown module `{text}`")).label(*span, "").note(hint))
+        self.refuse(*span, &format!("unknown module `{text}`"), &hint)
     }
 }

@@ -40,25 +40,21 @@ pub(super) fn is_nullable(hir: &Hir) -> bool {
 
 impl Resolver<'_> {
     pub(super) fn regex(&mut self, literal: &Literal, scope: &mut Scope) -> Option<ExprId> {
-        if let Some(&known) = self.regexes.get(&literal.span) {
+        if let Some(&known) = self.known.regexes.get(&literal.span) {
             return known;
         }
-        let hir = self.parse_regex(literal);
-        let regex = Regex {
-            span: literal.span,
-            captures: hir
-                .as_ref()
-                .map(|hir| self.group_captures(hir, literal, scope))
-                .unwrap_or_default(),
+        let Some(hir) = self.parse_regex(literal) else {
+            return *self.known.regexes.entry(literal.span).or_insert(None);
         };
-        let expr = hir.and_then(|hir| {
-            let expr = self.regex_part(&hir, &regex)?;
+        let regex =
+            Regex { span: literal.span, captures: self.group_captures(&hir, literal, scope) };
+        let expr = self.regex_part(&hir, &regex);
+        if let Some(expr) = expr {
             self.facts[expr.index()].groups = Groups::of(&hir);
-            Some(expr)
-        });
+        }
         // Each use of a rule has captures of its own.
         if regex.captures.is_empty() {
-            self.regexes.insert(literal.span, expr);
+            self.known.regexes.insert(literal.span, expr);
         }
         expr
     }
@@ -67,18 +63,8 @@ impl Resolver<'_> {
         let pattern = String::from_utf8_lossy(&literal.bytes);
         self.spend(pattern.len() + ESCAPE_COST * pattern.matches('\\').count(), literal.span)?;
         let nesting = self.limits.get(Limit::Nesting);
-        let mut parser = ParserBuilder::new();
-        parser.nest_limit(nesting.try_into().unwrap_or(u32::MAX));
-        let mut tree = match parser.build().parse(&pattern) {
-            Ok(tree) => tree,
-            Err(error) => return self.fail(explain(&error.into(), literal, nesting)),
-        };
-        fold_beyond_ascii(&mut tree);
-        match TranslatorBuilder::new().unicode(false).utf8(false).build().translate(&pattern, &tree)
-        {
-            Ok(hir) => Some(hir),
-            Err(error) => self.fail(explain(&error.into(), literal, nesting)),
-        }
+        let hir = translated(&pattern, nesting.try_into().unwrap_or(u32::MAX));
+        hir.map_err(|error| self.report(explain(&error, literal, nesting))).ok()
     }
 
     pub(super) fn regex_part(&mut self, hir: &Hir, regex: &Regex) -> Option<ExprId> {
@@ -92,10 +78,7 @@ impl Resolver<'_> {
             HirKind::Class(Class::Bytes(class)) => ExprKind::Class(
                 class.iter().flat_map(|range| range.start()..=range.end()).collect(),
             ),
-            HirKind::Class(Class::Unicode(class)) => {
-                return self
-                    .characters(class.iter().map(|range| (range.start(), range.end())), span);
-            }
+            HirKind::Class(Class::Unicode(class)) => return self.characters(class, span),
             HirKind::Look(look) => return self.look(*look, span),
             HirKind::Capture(group) => {
                 let body = self.regex_part(&group.sub, regex)?;
@@ -109,12 +92,8 @@ impl Resolver<'_> {
                 if max.is_none() && is_nullable(&repeat.sub) {
                     return self.nullable_repeat(hir, regex);
                 }
-                ExprKind::Repeat {
-                    body: self.regex_part(&repeat.sub, regex)?,
-                    min,
-                    max,
-                    greedy: repeat.greedy,
-                }
+                let body = self.regex_part(&repeat.sub, regex)?;
+                ExprKind::Repeat { body, min, max, greedy: repeat.greedy }
             }
         };
         self.add(kind, span)
@@ -135,6 +114,14 @@ impl Resolver<'_> {
     }
 }
 
+fn translated(pattern: &str, nesting: u32) -> Result<Hir, Box<Error>> {
+    let mut parser = ParserBuilder::new().nest_limit(nesting).build();
+    let mut tree = parser.parse(pattern).map_err(Error::from)?;
+    fold_beyond_ascii(&mut tree);
+    let mut translator = TranslatorBuilder::new().unicode(false).utf8(false).build();
+    Ok(translator.translate(pattern, &tree).map_err(Error::from)?)
+}
+
 fn explain(error: &Error, literal: &Literal, nesting: u64) -> Diagnostic {
     let (cause, at, repair) = match error {
         Error::Parse(error) => {
@@ -145,10 +132,10 @@ fn explain(error: &Error, literal: &Literal, nesting: u64) -> Diagnostic {
                 }
                 SyntaxError::UnsupportedLookAround => {
                     let opening = error.span().start.offset..error.span().end.offset;
-                    let error = Diagnostic::error("a regex cannot look ahead or behind");
-                    return error
-                        .label(literal.span_inside(opening.clone()), "")
-                        .note(our_lookaround(&String::from_utf8_lossy(&literal.bytes), opening));
+                    let span = literal.span_inside(opening.clone());
+                    let repair = our_lookaround(error.pattern(), opening);
+                    return Diagnostic::at(span, "a regex cannot look ahead or behind")
+                        .note(repair);
                 }
                 SyntaxError::UnsupportedBackreference
                     if error.pattern()[..error.span().end.offset].ends_with('0') =>
@@ -171,10 +158,10 @@ fn explain(error: &Error, literal: &Literal, nesting: u64) -> Diagnostic {
             };
             (error.kind().to_string(), error.span(), repair)
         }
-        _ => return Diagnostic::error(error.to_string()).label(literal.span, ""),
+        _ => return Diagnostic::at(literal.span, error.to_string()),
     };
     let span = literal.span_inside(at.start.offset..at.end.offset);
-    Diagnostic::error(format!("invalid regex: {cause}")).label(span, "").note(repair)
+    Diagnostic::at(span, format!("invalid regex: {cause}")).note(repair)
 }
 
 /// How to write the lookaround that begins with the text at `opening`, such as `(?<=`.

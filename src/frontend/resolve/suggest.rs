@@ -26,6 +26,6 @@ impl Resolver<'_> {
         name: &str,
         candidates: impl Iterator<Item = &'a str>,
     ) -> Option<String> {
-        (self.diagnostics.len() < MOST_SUGGESTIONS).then(|| did_you_mean(name, candidates))?
+        (self.faults.len() < MOST_SUGGESTIONS).then(|| did_you_mean(name, candidates))?
     }
 }

@@ -13,17 +13,14 @@ enum Value {
 }
 
 impl Resolver<'_> {
-    /// `held` lists the left side's captures, each with whether it may hold events.
     pub(super) fn template<'a>(
         &mut self,
         template: &'a ast::Template,
         rewrite: &Rewrite,
-        held: &[(CaptureId, bool)],
         scope: &mut Scope<'a>,
     ) -> Option<Template> {
-        let parts = template
-            .iter()
-            .map(|it| self.nested(it.span, |this| this.part(it, rewrite, held, scope)));
+        let parts =
+            template.iter().map(|it| self.nested(it.span, |this| this.part(it, rewrite, scope)));
         Some(all(parts)?.concat())
     }
 
@@ -31,7 +28,6 @@ impl Resolver<'_> {
         &mut self,
         part: &'a ast::Part,
         rewrite: &Rewrite,
-        held: &[(CaptureId, bool)],
         scope: &mut Scope<'a>,
     ) -> Option<Template> {
         let kind = match &part.kind {
@@ -46,25 +42,19 @@ impl Resolver<'_> {
                 Value::Text(bytes) => PartKind::Literal(bytes),
             },
             ast::PartKind::Event { path, arguments } => {
-                return self.event((path, arguments, part.span), rewrite, held, scope);
+                return self.event((path, arguments, part.span), rewrite, scope);
             }
             ast::PartKind::Byte(arithmetic) => {
                 PartKind::Byte(self.arithmetic(arithmetic, rewrite, scope)?)
             }
             ast::PartKind::Call { function: callee, argument } => {
                 let function = self.reference(callee, scope);
-                let argument = self.template(argument, rewrite, held, scope)?;
-                if self.emits_events(&argument, held) {
+                let argument = self.template(argument, rewrite, scope)?;
+                if self.emits_events(&argument, &rewrite.held) {
                     return self.fail(fed_events(part.span));
                 }
-                PartKind::Call {
-                    function: self.closed(
-                        self.as_function(function?),
-                        callee.span,
-                        "a function",
-                    )?,
-                    argument,
-                }
+                let function = self.function(function?, callee.span, "a function")?;
+                PartKind::Call { function, argument }
             }
         };
         Some(vec![Part { kind, span: part.span }])
@@ -78,12 +68,10 @@ impl Resolver<'_> {
         if let Some(argument) = scope.parameter(path) {
             let argument = self.program[argument?].clone();
             let ExprKind::Literal(bytes) = argument.kind else {
-                let error = Diagnostic::error(format!(
-                    "`{name}` is used as text, but its argument is not a literal"
-                ));
-                let error = error.label(argument.span, "").label(span, "used as text here");
-                return self
-                    .fail(error.note("give a literal, or capture what the parameter matched"));
+                let cause = format!("`{name}` is used as text, but its argument is not a literal");
+                let error = Diagnostic::at(argument.span, cause).label(span, "used as text here");
+                let repair = "give a literal, or capture what the parameter matched";
+                return self.fail(error.note(repair));
             };
             return self.copy_of(&bytes, span).map(Value::Text);
         }
@@ -97,8 +85,8 @@ impl Resolver<'_> {
                 self.copy_of(&literal.bytes, span).map(Value::Text)
             }
             DefinitionKind::Event(_) => {
-                let error = Diagnostic::error(format!("`{name}` is an event")).label(span, "");
-                self.fail(error.note(format!("write `@{}`", self.sources.excerpt(span))))
+                let repair = format!("write `@{}`", self.sources.excerpt(span));
+                self.refuse(span, &format!("`{name}` is an event"), &repair)
             }
             _ => self.fail(uncalled_rule(self.sources.excerpt(span), span)),
         }
@@ -111,8 +99,7 @@ impl Resolver<'_> {
             return self.group_out_of_reach(name, path.span);
         };
         Some(
-            Diagnostic::error(format!("the capture `{name}` does not belong to this `=>`"))
-                .label(path.span, "")
+            Diagnostic::at(path.span, format!("the capture `{name}` does not belong to this `=>`"))
                 .label(capture.span, "captured here")
                 .note("a capture belongs to the nearest `=>` whose left side holds it")
                 .note("`=>` binds more tightly than `|`: write `(a | b) => …` to rewrite both"),
@@ -133,9 +120,8 @@ impl Resolver<'_> {
                     Some(ByteExpr::Integer(bytes[0].into()))
                 }
                 (Value::Text(bytes), span) => {
-                    let error =
-                        Diagnostic::error(format!("this holds {} bytes, not one", bytes.len()));
-                    self.fail(error.label(span, "").note("pick one with `[index]`"))
+                    let cause = format!("this holds {} bytes, not one", bytes.len());
+                    self.refuse(span, &cause, "pick one with `[index]`")
                 }
             },
             Arithmetic::Index { table, index } => {
@@ -145,9 +131,8 @@ impl Resolver<'_> {
                         Some(ByteExpr::Index { table: table.into(), index: Box::new(index?) })
                     }
                     (Value::Capture(_), span) => {
-                        let error =
-                            Diagnostic::error("only a constant can be indexed").label(span, "");
-                        self.fail(error.note("capture each byte by itself: `a:any b:any`"))
+                        let repair = "capture each byte by itself: `a:any b:any`";
+                        self.refuse(span, "only a constant can be indexed", repair)
                     }
                 }
             }
@@ -210,7 +195,6 @@ pub(super) fn fed_events(span: Span) -> Diagnostic {
 }
 
 fn uncalled_rule(written: &str, span: Span) -> Diagnostic {
-    Diagnostic::error(format!("`{written}` is a pattern, not text"))
-        .label(span, "")
+    Diagnostic::at(span, format!("`{written}` is a pattern, not text"))
         .note(format!("capture its match with `x:{written} => x`, or apply it with `{written}(x)`"))
 }

@@ -6,15 +6,12 @@ use super::{Root, resolve};
 use crate::base::{Diagnostic, Limits};
 use crate::frontend::hir::Program;
 use crate::frontend::syntax::Sources;
+use crate::tools::verdict::LATER_STAGES;
 
 pub(crate) fn try_program(text: &str) -> Result<Program, Vec<Diagnostic>> {
     let root = Root::Text { name: "test.tdx", text, folder: Path::new("") };
-    let (program, diagnostics) = resolve(
-        root,
-        &mut Sources::default(),
-        &Limits::default(),
-        crate::tools::verdict::LATER_STAGES,
-    );
+    let (sources, limits) = (&mut Sources::default(), &Limits::default());
+    let (program, diagnostics) = resolve(root, sources, limits, LATER_STAGES);
     program.ok_or(diagnostics)
 }
 

@@ -1,5 +1,6 @@
 //! Sets of characters as tries over their UTF-8 bytes, in which equal tails are one expression.
 
+use regex_syntax::hir::{ClassUnicode, ClassUnicodeRange};
 use regex_syntax::utf8::{Utf8Range, Utf8Sequences};
 use rustc_hash::FxHashMap;
 
@@ -11,14 +12,10 @@ use crate::frontend::hir::{ExprId, ExprKind};
 type Branches = Vec<(ByteSet, Option<ExprId>)>;
 
 impl Resolver<'_> {
-    /// Matches one character of these ranges, which are sorted and disjoint.
-    pub(super) fn characters(
-        &mut self,
-        ranges: impl IntoIterator<Item = (char, char)>,
-        span: Span,
-    ) -> Option<ExprId> {
-        let sequences: Vec<_> =
-            ranges.into_iter().flat_map(|(start, end)| Utf8Sequences::new(start, end)).collect();
+    /// Matches one character of the class.
+    pub(super) fn characters(&mut self, class: &ClassUnicode, span: Span) -> Option<ExprId> {
+        let sequences =
+            Vec::from_iter(class.iter().flat_map(|it| Utf8Sequences::new(it.start(), it.end())));
         self.spend(sequences.len(), span)?;
         let words: Vec<_> = sequences.iter().map(|sequence| sequence.as_slice()).collect();
         self.trie(&words, 0, &mut FxHashMap::default(), span)
@@ -56,4 +53,8 @@ impl Resolver<'_> {
         built.insert(branches, trie);
         Some(trie)
     }
+}
+
+pub(super) fn between(first: char, last: char) -> ClassUnicode {
+    ClassUnicode::new([ClassUnicodeRange::new(first, last)])
 }

@@ -19,7 +19,6 @@ pub(crate) fn words_around(text: &str, offset: usize) -> Option<(Vec<&str>, Vec<
     let (mut before, mut after) = (Vec::new(), Vec::new());
     for scan::Token { kind, range } in scan::tokens(text, 0) {
         let word = &text[range.clone()];
-        let is_comment = word.starts_with("//") || word.starts_with("/*");
         let is_open =
             word.starts_with("//") || matches!(kind, Kind::UnclosedComment | Kind::UnclosedLiteral);
         let is_inside =
@@ -28,7 +27,7 @@ pub(crate) fn words_around(text: &str, offset: usize) -> Option<(Vec<&str>, Vec<
             return None;
         }
         let is_being_typed = (range.start..=range.end).contains(&offset) && is_name(word);
-        if !is_comment && !is_being_typed {
+        if !scan::is_comment(word) && !is_being_typed {
             if range.start < offset { &mut before } else { &mut after }.push((range.start, word));
         }
     }

@@ -6,7 +6,7 @@ use pest::error::{Error, ErrorVariant, InputLocation};
 
 use super::grammar::Rule;
 use super::scan::{self, Kind, Token};
-use crate::base::{Diagnostic, FileId, Span};
+use crate::base::{Diagnostic, FileId, Numbered, Span};
 
 /// The message for a failure to parse the text from `start` on, and the offset of the failure.
 pub(super) fn explain(
@@ -47,12 +47,7 @@ impl Failure<'_> {
     fn previous(&self) -> Option<Token> {
         scan::tokens(self.text, self.start)
             .take_while(|token| token.range.start < self.at)
-            .filter(|token| {
-                !matches!(
-                    self.text.get(token.range.start..token.range.start + 2),
-                    Some("//" | "/*")
-                )
-            })
+            .filter(|token| !scan::is_comment(&self.text[token.range.clone()]))
             .last()
     }
 
@@ -117,12 +112,10 @@ impl Failure<'_> {
                 ("a capture is used by its bare name", 1, "remove the `$`".to_owned())
             }
             '.' | '^' | '$' if wants_pattern => {
-                let name = if first == '.' {
-                    "any"
-                } else if first == '^' {
-                    "begin"
-                } else {
-                    "end"
+                let name = match first {
+                    '.' => "any",
+                    '^' => "begin",
+                    _ => "end",
                 };
                 ("regex syntax outside a regex", 1, format!("write `{name}`, or use r\"…\""))
             }
@@ -191,15 +184,10 @@ impl Failure<'_> {
     }
 
     fn expectation(&self) -> String {
-        let mut wanted: Vec<String> = Vec::new();
         let kinds = self.expected.iter().filter_map(|&rule| describe(rule).map(str::to_owned));
         let marks = self.expected.iter().filter(|&&rule| describe(rule).is_none());
-        for text in kinds.chain(marks.filter_map(|rule| Some(format!("`{}`", rule.fixed_text()?))))
-        {
-            if !wanted.contains(&text) {
-                wanted.push(text);
-            }
-        }
+        let marks = marks.filter_map(|rule| Some(format!("`{}`", rule.fixed_text()?)));
+        let wanted = Vec::from_iter(Numbered::from_iter(kinds.chain(marks)));
         match wanted.split_last() {
             None => "something different".to_owned(),
             Some((only, [])) => only.clone(),

@@ -8,14 +8,13 @@ use super::grammar::{Grammar, Pair, Rule};
 use super::{Sources, mistakes, scan};
 use crate::base::{Diagnostic, FileId, Limit, LimitReached, Limits, Span};
 
+/// A result, or the syntax errors that stand in its way.
+type Parsed<T> = Result<T, Vec<Diagnostic>>;
+
 /// Past this many syntax errors, the file is probably not a program at all.
 const MOST_ERRORS: usize = 20;
 
-pub(crate) fn parse_file(
-    sources: &Sources,
-    file: FileId,
-    limits: &Limits,
-) -> Result<File, Vec<Diagnostic>> {
+pub(crate) fn parse_file(sources: &Sources, file: FileId, limits: &Limits) -> Parsed<File> {
     parse_items(sources.text(file), file, limits)?.finish()
 }
 
@@ -29,11 +28,7 @@ pub(crate) fn is_name(text: &str) -> bool {
     parse(Rule::name, text).is_ok_and(|name| name.as_str() == text)
 }
 
-fn parse_items<'a>(
-    text: &str,
-    file: FileId,
-    limits: &'a Limits,
-) -> Result<Builder<'a>, Vec<Diagnostic>> {
+fn parse_items<'a>(text: &str, file: FileId, limits: &'a Limits) -> Parsed<Builder<'a>> {
     let mut builder = checked_builder(text, file, limits)?;
     let mut offset = 0;
     while builder.errors.len() < MOST_ERRORS {
@@ -60,11 +55,7 @@ fn parse_items<'a>(
 }
 
 /// Parses the text of `-e`: an expression, which becomes `pub rule main`, or else whole items.
-pub(crate) fn parse_inline(
-    sources: &Sources,
-    file: FileId,
-    limits: &Limits,
-) -> Result<File, Vec<Diagnostic>> {
+pub(crate) fn parse_inline(sources: &Sources, file: FileId, limits: &Limits) -> Parsed<File> {
     let text = sources.text(file);
     let mut builder = checked_builder(text, file, limits)?;
     let gap = parse(Rule::gap, text).expect("a gap may be empty").as_str().len();
@@ -91,11 +82,7 @@ fn parse(rule: Rule, text: &str) -> Result<Pair<'_>, pest::error::Error<Rule>> {
 }
 
 /// Refuses what would make the parser recurse or allocate without bound.
-fn checked_builder<'a>(
-    text: &str,
-    file: FileId,
-    limits: &'a Limits,
-) -> Result<Builder<'a>, Vec<Diagnostic>> {
+fn checked_builder<'a>(text: &str, file: FileId, limits: &'a Limits) -> Parsed<Builder<'a>> {
     let builder = Builder::new(file, limits);
     let span = |start: usize, length: usize| -> Span { builder.span_of(start..start + length) };
     limits.check(Limit::SourceSize, text.len()).map_err(|size| vec![size.blame(span(0, 0))])?;

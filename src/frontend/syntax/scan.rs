@@ -52,6 +52,10 @@ pub(super) fn unclosed(text: &str, within: Range<usize>) -> Option<Token> {
     open.pop()
 }
 
+pub(super) fn is_comment(token: &str) -> bool {
+    token.starts_with("//") || token.starts_with("/*")
+}
+
 fn nest(open: &mut Vec<Token>, token: &Token) {
     match token.kind {
         Kind::Open(_) => open.push(token.clone()),

@@ -6,27 +6,23 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use codespan_reporting::files::{self, Files, SimpleFile};
+use codespan_reporting::files::{SimpleFile, SimpleFiles};
 
 use super::encoding::{self, Undecodable};
 use crate::base::{Diagnostic, FileId, Limit, LimitReached, Limits, Span};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Sources {
-    files: Vec<SourceFile>,
+    /// Their names and texts, numbered as their ids are.
+    pub(crate) files: SimpleFiles<String, String>,
+    paths: Vec<Option<PathBuf>>,
     /// An editor's text for some files, by their identity.
     unsaved: BTreeMap<PathBuf, Arc<str>>,
 }
 
-#[derive(Clone, Debug)]
-struct SourceFile {
-    text: SimpleFile<String, String>,
-    path: Option<PathBuf>,
-}
-
 impl Sources {
     pub(crate) fn with_unsaved(texts: impl Iterator<Item = (PathBuf, Arc<str>)>) -> Self {
-        Self { files: Vec::new(), unsaved: texts.collect() }
+        Self { unsaved: texts.collect(), ..Self::default() }
     }
 
     /// The one path of a file that has several, even if the file is not there yet.
@@ -73,28 +69,31 @@ impl Sources {
             Ok(text) => Ok(push(text)),
             Err(Undecodable { text, at, cause, repair }) => {
                 let span = Span { file: push(text), start: at.start as u32, end: at.end as u32 };
-                Err(Diagnostic::error(cause).label(span, "").note(repair))
+                Err(Diagnostic::at(span, cause).note(repair))
             }
         })
     }
 
     fn push(&mut self, name: String, text: String, path: Option<PathBuf>) -> FileId {
-        self.files.push(SourceFile { text: SimpleFile::new(name, text), path });
-        FileId::new(self.files.len() - 1)
+        self.paths.push(path);
+        FileId::new(self.files.add(name, text))
+    }
+
+    fn file(&self, file: FileId) -> &SimpleFile<String, String> {
+        self.files.get(file.index()).expect("an id is that of a loaded file")
     }
 
     pub(crate) fn text(&self, file: FileId) -> &str {
-        self.files[file.index()].text.source()
+        self.file(file).source()
     }
 
     pub(crate) fn path(&self, file: FileId) -> Option<&Path> {
-        self.files[file.index()].path.as_deref()
+        self.paths[file.index()].as_deref()
     }
 
     /// `csv` for the file of `std::csv`.
     pub(crate) fn library_module(&self, file: FileId) -> Option<&str> {
-        let SourceFile { text, path } = &self.files[file.index()];
-        text.name().strip_prefix("std::").filter(|_| path.is_none())
+        self.file(file).name().strip_prefix("std::").filter(|_| self.path(file).is_none())
     }
 
     pub(crate) fn is_library(&self, file: FileId) -> bool {
@@ -108,32 +107,6 @@ impl Sources {
 
     /// Every file that was read from disk.
     pub(crate) fn paths(&self) -> impl Iterator<Item = &Path> {
-        self.files.iter().filter_map(|file| file.path.as_deref())
-    }
-}
-
-impl<'a> Files<'a> for Sources {
-    type FileId = FileId;
-    type Name = &'a str;
-    type Source = &'a str;
-
-    fn name(&'a self, file: FileId) -> Result<&'a str, files::Error> {
-        Ok(self.files[file.index()].text.name())
-    }
-
-    fn source(&'a self, file: FileId) -> Result<&'a str, files::Error> {
-        Ok(self.text(file))
-    }
-
-    fn line_index(&'a self, file: FileId, offset: usize) -> Result<usize, files::Error> {
-        self.files[file.index()].text.line_index((), offset)
-    }
-
-    fn line_range(
-        &'a self,
-        file: FileId,
-        line: usize,
-    ) -> Result<std::ops::Range<usize>, files::Error> {
-        self.files[file.index()].text.line_range((), line)
+        self.paths.iter().filter_map(Option::as_deref)
     }
 }

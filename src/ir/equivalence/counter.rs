@@ -21,7 +21,7 @@
 use std::collections::VecDeque;
 use std::hash::Hash;
 
-use crate::base::{BreadthFirst, Budget, Digraph, Exhausted};
+use crate::base::{Answer, BreadthFirst, Budget, Digraph};
 
 /// Paths start at node 0 and end at the goal, which no arc leaves.
 pub(super) struct Graph<Label> {
@@ -42,15 +42,16 @@ pub(super) fn zero_path<Label: Copy, Memory: Copy + Eq + Hash>(
     memory: Memory,
     remember: impl Fn(Memory, &Label) -> Option<Memory>,
     budget: &mut Budget,
-) -> Result<Option<Vec<Label>>, Exhausted> {
+) -> Answer<Option<Vec<Label>>> {
     let Some(goal) = graph.goal else { return Ok(None) };
     let components = Components::new(graph, goal);
     let (down, up) = (Slope::new(&components, 1, budget)?, Slope::new(&components, -1, budget)?);
-    let finder = PathFinder { graph, goal, memory, remember };
     let add = |allowed: &dyn Fn(usize, i64) -> bool, budget: &mut Budget| {
-        let advance =
-            |sum, arc: &Arc<Label>| Some(sum + arc.weight).filter(|&sum| allowed(arc.target, sum));
-        finder.run(0, advance, |sum| sum == 0, budget)
+        let advance = |(memory, sum), arc: &Arc<Label>| {
+            let sum = Some(sum + arc.weight).filter(|&sum| allowed(arc.target, sum))?;
+            Some((remember(memory, &arc.label)?, sum))
+        };
+        graph.shortest_path((memory, 0), advance, |(_, sum)| sum == 0, budget)
     };
     for (avoided, other) in [(&down, &up), (&up, &down)] {
         let allowed = |node, sum| avoided.allows_directly(node, sum) && other.allows(node, sum);
@@ -60,51 +61,46 @@ pub(super) fn zero_path<Label: Copy, Memory: Copy + Eq + Hash>(
     }
 
     let periods = components.periods(graph);
-    let advance = |(sum, period, met): (i64, i64, [bool; 2]), arc: &Arc<Label>| {
+    let advance = |(memory, sum, period, met): (Memory, i64, i64, [bool; 2]), arc: &Arc<Label>| {
         let (node, slopes) = (arc.target, [&down, &up]);
         let period = gcd(period, periods[components.of[node]?]);
         let sum = (sum + arc.weight).checked_rem_euclid(period).unwrap_or(sum + arc.weight);
         let met = [0, 1].map(|side| met[side] || slopes[side].inside[node]);
-        (0..2).all(|side| met[side] || slopes[side].ahead[node]).then_some((sum, period, met))
+        let can_meet_both = (0..2).all(|side| met[side] || slopes[side].ahead[node]);
+        can_meet_both.then_some((remember(memory, &arc.label)?, sum, period, met))
     };
-    match finder.run((0, 0, [false; 2]), advance, |(sum, ..)| sum == 0, budget)? {
+    match graph.shortest_path(
+        (memory, 0, 0, [false; 2]),
+        advance,
+        |(_, sum, ..)| sum == 0,
+        budget,
+    )? {
         // There is a path, so a search with no bound on the sum ends.
         Some(_) => add(&|node, sum| down.allows(node, sum) && up.allows(node, sum), budget),
         None => Ok(None),
     }
 }
 
-struct PathFinder<'a, Label, Memory, Remember> {
-    graph: &'a Graph<Label>,
-    goal: usize,
-    memory: Memory,
-    remember: Remember,
-}
-
-impl<Label: Copy, Memory: Copy + Eq + Hash, Remember: Fn(Memory, &Label) -> Option<Memory>>
-    PathFinder<'_, Label, Memory, Remember>
-{
+impl<Label: Copy> Graph<Label> {
     /// A shortest path along which `advance` takes the count from `first` to one that is `done`.
-    fn run<Count: Copy + Eq + Hash>(
+    fn shortest_path<Count: Copy + Eq + Hash>(
         &self,
         first: Count,
         advance: impl Fn(Count, &Arc<Label>) -> Option<Count>,
         done: impl Fn(Count) -> bool,
         budget: &mut Budget,
-    ) -> Result<Option<Vec<Label>>, Exhausted> {
-        let mut search = BreadthFirst::new([(0, self.memory, first)]);
-        while let Some(here @ (node, memory, count)) = search.visit() {
-            if node == self.goal && done(count) {
+    ) -> Answer<Option<Vec<Label>>> {
+        let mut search = BreadthFirst::new([(0, first)]);
+        while let Some(here @ (node, count)) = search.visit() {
+            if Some(node) == self.goal && done(count) {
                 return Ok(Some(search.path_to(&here).into_iter().copied().collect()));
             }
-            for arc in &self.graph.arcs[node] {
-                if let Some(count) = advance(count, arc)
-                    && let Some(memory) = (self.remember)(memory, &arc.label)
-                {
-                    search.reach((arc.target, memory, count), &arc.label);
+            for arc in &self.arcs[node] {
+                if let Some(count) = advance(count, arc) {
+                    search.reach((arc.target, count), &arc.label);
                 }
             }
-            budget.spend(1 + self.graph.arcs[node].len() / 2)?;
+            budget.spend(1 + self.arcs[node].len() / 2)?;
             budget.store(search.len())?;
         }
         Ok(None)
@@ -174,7 +170,7 @@ struct Slope {
 }
 
 impl Slope {
-    fn new(components: &Components, sign: i64, budget: &mut Budget) -> Result<Self, Exhausted> {
+    fn new(components: &Components, sign: i64, budget: &mut Budget) -> Answer<Self> {
         let nodes = components.of.len();
         let mut slope = Self {
             sign,
@@ -243,7 +239,7 @@ impl<'a> Relaxation<'a> {
         members: &[usize],
         least: &mut [Option<i64>],
         budget: &mut Budget,
-    ) -> Result<bool, Exhausted> {
+    ) -> Answer<bool> {
         let Components { of, incoming, .. } = self.components;
         let mut queue: VecDeque<usize> = members.iter().copied().collect();
         members.iter().for_each(|&node| (self.queued[node], self.through[node]) = (true, None));

@@ -17,14 +17,11 @@
 
 use super::Difference;
 use super::product::{Edge, Path, Product};
-use crate::base::{Budget, Exhausted, Letter};
-use crate::ir::{Item, StateId, Word};
+use crate::base::{Answer, Budget, Letter};
+use crate::ir::{StateId, Word, count_letters, tables};
 
 /// Compares the outputs of a product whose sides are both one-way.
-pub(super) fn compare_words(
-    product: &Product,
-    budget: &mut Budget,
-) -> Result<Option<Difference>, Exhausted> {
+pub(super) fn compare_words(product: &Product, budget: &mut Budget) -> Answer<Option<Difference>> {
     // What each side has written beyond their common prefix.
     let advance = |delay: &[Vec<Letter>; 2], fills: [&[Word]; 2], byte: u8| {
         let mut delay = delay.clone();
@@ -44,10 +41,9 @@ pub(super) fn compare_words(
 pub(super) fn compare_lengths(
     product: &Product,
     budget: &mut Budget,
-) -> Result<Option<Difference>, Exhausted> {
+) -> Answer<Option<Difference>> {
     let advance = |delay: &isize, fills: [&[Word]; 2], _| {
-        let [left, right] =
-            fills.map(|fills| fills.iter().flatten().filter(|&item| *item != Item::Hole).count());
+        let [left, right] = fills.map(count_letters);
         (Some(delay + left as isize - right as isize), 0)
     };
     check(product, advance, false, budget)
@@ -60,15 +56,14 @@ fn check<Delay: Clone + Default + PartialEq>(
     advance: impl Fn(&Delay, [&[Word]; 2], u8) -> (Option<Delay>, usize),
     letters: bool,
     budget: &mut Budget,
-) -> Result<Option<Difference>, Exhausted> {
+) -> Answer<Option<Difference>> {
     let known = |state| (state == StateId(0) || product.is_last(state)).then(Delay::default);
     let mut delays: Vec<Option<Delay>> = product.sides[0].state_ids().map(known).collect();
     let mut arrivals: Vec<Option<(Edge, u8)>> = vec![None; product.states()];
     for edge in product.edges() {
         let (source, target, fills) = (edge.0, product.target(edge), product.fills(edge));
         let delay = delays[source.index()].clone().expect("states are numbered breadth first");
-        let has_table =
-            fills.iter().copied().flatten().flatten().any(|item| matches!(item, Item::Mapped(_)));
+        let has_table = fills.iter().any(|fills| tables(fills).next().is_some());
         let varies = letters && has_table && (fills[0] != fills[1] || delay != Delay::default());
         let others = varies.then(|| product.bytes(edge).iter()).into_iter().flatten();
         for byte in [product.sample(edge)].into_iter().chain(others) {
@@ -83,9 +78,8 @@ fn check<Delay: Clone + Default + PartialEq>(
                 let mut outputs = suspects.map(|last| {
                     product.outputs(&[trace(&arrivals, last), onward.clone()].concat())
                 });
-                return Ok(Some(
-                    outputs.find(|both| both.left != both.right).expect("one of the two differs"),
-                ));
+                let differing = outputs.find(|both| both.left != both.right);
+                return Ok(Some(differing.expect("one of the two differs")));
             }
         }
     }

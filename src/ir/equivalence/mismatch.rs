@@ -18,24 +18,9 @@
 use super::Difference;
 use super::counter::{self, Arc, Graph};
 use super::product::{Edge, Path, Product};
-use crate::base::{Budget, ByteSet, Exhausted, Letter, Numbered};
-use crate::ir::{Item, StateId, Word};
-
-/// Where one side's chosen letter is. Register `i` comes just before hole `i`.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Place {
-    Hole(u32),
-    Register(u32),
-}
-
-/// A way for a place to go through one step.
-#[derive(Clone, Copy)]
-struct Shift<'a> {
-    place: Place,
-    /// How many letters the step writes before the chosen one.
-    before: i64,
-    chosen: Option<&'a Item>,
-}
+use crate::base::{Answer, Budget, ByteSet, Letter, Numbered};
+use crate::ir::place::{Place, shifts};
+use crate::ir::{Item, StateId};
 
 /// An edge of the product, and the chosen letters that it writes.
 #[derive(Clone, Copy)]
@@ -53,10 +38,7 @@ enum First {
     Free,
 }
 
-pub(super) fn find(
-    product: &Product,
-    budget: &mut Budget,
-) -> Result<Option<Difference>, Exhausted> {
+pub(super) fn find(product: &Product, budget: &mut Budget) -> Answer<Option<Difference>> {
     let graph = graph(product, budget)?;
     let remember = |first: First, label: &Label| {
         let Some(item) = label.chosen[0].or(label.chosen[1]) else { return Some(first) };
@@ -72,7 +54,7 @@ pub(super) fn find(
     Ok(labels.map(|labels| product.outputs(&spell(product, &labels))))
 }
 
-fn graph<'a>(product: &'a Product, budget: &mut Budget) -> Result<Graph<Label<'a>>, Exhausted> {
+fn graph<'a>(product: &'a Product, budget: &mut Budget) -> Answer<Graph<Label<'a>>> {
     let mut nodes = Numbered::from_iter([(StateId(0), [Place::Hole(0); 2])]);
     let mut graph = Graph { arcs: Vec::new(), goal: None };
     let mut stored = 0;
@@ -102,29 +84,6 @@ fn graph<'a>(product: &'a Product, budget: &mut Budget) -> Result<Graph<Label<'a
         graph.arcs.push(arcs);
     }
     Ok(graph)
-}
-
-fn shifts(fills: &[Word], place: Place) -> Vec<Shift<'_>> {
-    let (Place::Hole(index) | Place::Register(index)) = place;
-    let (mut holes, mut before) = (0, 0);
-    let mut pass = |item: &Item| {
-        let passed = (holes, before);
-        if *item == Item::Hole {
-            holes += 1
-        } else {
-            before += 1
-        }
-        passed
-    };
-    fills[..index as usize].iter().flatten().for_each(|item| _ = pass(item));
-    if let Place::Register(_) = place {
-        return vec![Shift { place: Place::Register(holes), before, chosen: None }];
-    }
-    let shift = |item| match (item, pass(item)) {
-        (&Item::Hole, (hole, before)) => Shift { place: Place::Hole(hole), before, chosen: None },
-        (_, (hole, before)) => Shift { place: Place::Register(hole), before, chosen: Some(item) },
-    };
-    fills[index as usize].iter().map(shift).collect()
 }
 
 /// Bytes for the path's edges that make the two chosen letters differ.

@@ -24,7 +24,7 @@ mod product;
 mod tests;
 
 use super::domain;
-use crate::base::{Budget, Exhausted};
+use crate::base::{Answer, Budget};
 use crate::ir::Automaton;
 pub(crate) use product::Difference;
 use product::Product;
@@ -34,7 +34,7 @@ pub(crate) fn compare(
     left: &Automaton,
     right: &Automaton,
     budget: &mut Budget,
-) -> Result<Option<Difference>, Exhausted> {
+) -> Answer<Option<Difference>> {
     match domain::accepted_by_one([left, right], budget)? {
         Some(input) => {
             Ok(Some(Difference { left: left.run(&input), right: right.run(&input), input }))
@@ -47,14 +47,11 @@ pub(crate) fn compare(
 pub(crate) fn two_outputs(
     automaton: &Automaton,
     budget: &mut Budget,
-) -> Result<Option<Difference>, Exhausted> {
+) -> Answer<Option<Difference>> {
     differing_runs([automaton, automaton], budget)
 }
 
-fn differing_runs(
-    automata: [&Automaton; 2],
-    budget: &mut Budget,
-) -> Result<Option<Difference>, Exhausted> {
+fn differing_runs(automata: [&Automaton; 2], budget: &mut Budget) -> Answer<Option<Difference>> {
     let product = Product::new(automata, budget)?;
     if product.edges().all(|edge| product.fills(edge)[0] == product.fills(edge)[1]) {
         return Ok(None);

@@ -12,7 +12,7 @@
 //! 3 end   -> 4
 //! ```
 
-use crate::base::{Budget, ByteMap, ByteSet, Exhausted, Letter, Numbered};
+use crate::base::{Answer, Budget, ByteMap, ByteSet, Letter, Numbered};
 use crate::ir::{Automaton, Item, Run, Start, State, StateId, Transition, Word};
 
 /// An input, and what each side makes of it: an output, or `None` for a rejection.
@@ -58,7 +58,7 @@ struct Pairs {
 impl Product {
     /// An automaton that guesses has many pairs of runs that start alike, and few that end alike,
     /// and one that remembers has the opposite. So this searches from each end in turn.
-    pub(super) fn new(automata: [&Automaton; 2], budget: &mut Budget) -> Result<Self, Exhausted> {
+    pub(super) fn new(automata: [&Automaton; 2], budget: &mut Budget) -> Answer<Self> {
         let links = [false, true].map(|backward| automata.map(|side| links(side, backward)));
         // The steps that each end gets. They grow by a factor, so the tries that fail cost only a
         // multiple of the one that succeeds.
@@ -158,7 +158,7 @@ impl Pairs {
         root: usize,
         mut allowance: usize,
         budget: &mut Budget,
-    ) -> Result<Option<Self>, Exhausted> {
+    ) -> Answer<Option<Self>> {
         let mut pairs = Self { states: Numbered::from_iter([[root; 2]]), links: Vec::new() };
         let mut stored = 0;
         while let Some(&[left, right]) = pairs.states.get_index(pairs.links.len()) {
@@ -207,11 +207,8 @@ impl Pairs {
                     |word: &Word| word.iter().map(|item| restrict(item, bytes)).collect();
                 let fills = both[side].fills.iter().map(restrict).collect();
                 let (source, target) = if backward { (far, near) } else { (near, far) };
-                states[source].transitions.push(Transition {
-                    bytes,
-                    target: StateId::new(target),
-                    fills,
-                });
+                let target = StateId::new(target);
+                states[source].transitions.push(Transition { bytes, target, fills });
             }
         }
         let start = |first| Start { target: StateId::new(first), word: vec![Item::Hole] };
@@ -225,9 +222,6 @@ impl Pairs {
 /// An item in a normal form for a transition on `bytes`: a table only if its value varies.
 fn restrict(item: &Item, bytes: ByteSet) -> Item {
     let Item::Mapped(table) = item else { return item.clone() };
-    let mut values = bytes.iter().map(|byte| table.apply(byte));
-    match values.next() {
-        Some(first) if values.all(|value| value == first) => Item::Byte(first),
-        _ => Item::Mapped(table.overlay(bytes, &ByteMap::identity())),
-    }
+    let varying = || Item::Mapped(table.overlay(bytes, &ByteMap::identity()));
+    item.only_letter(bytes).map_or_else(varying, Item::from)
 }

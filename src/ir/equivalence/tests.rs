@@ -50,8 +50,7 @@ fn finds_differences_that_need_long_inputs() {
 
 #[test]
 fn a_spent_budget_gives_no_answer() {
-    let mut limits = Limits::default();
-    limits.set(Limit::AnalysisSteps, 10);
+    let limits = testing::limits_with(&[(Limit::AnalysisSteps, 10)]);
     let [left, right] = ["any{40}", "any{20} any{20}"].map(|expr| Sample::of(expr).automaton);
     assert!(compare(&left, &right, &mut Budget::new(&limits)).is_err());
 }

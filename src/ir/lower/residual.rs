@@ -15,15 +15,8 @@ use crate::frontend::hir::{ByteExpr, CaptureId, Operator};
 
 /// `expr` with `byte` for `capture`. It has the same value, or the same fault.
 pub(super) fn substitute(expr: &ByteExpr, capture: CaptureId, byte: u8) -> ByteExpr {
-    fn replace(expr: &mut ByteExpr, capture: CaptureId, byte: u8) {
-        match expr {
-            ByteExpr::Capture(id) if *id == capture => *expr = ByteExpr::Integer(byte.into()),
-            _ => operands(expr).for_each(|operand| replace(operand, capture, byte)),
-        }
-    }
-    let mut expr = expr.clone();
-    replace(&mut expr, capture, byte);
-    simplify(expr)
+    let value = ByteExpr::Integer(byte.into());
+    simplify(expr.replaced(&|it| if it == capture { value.clone() } else { ByteExpr::Capture(it) }))
 }
 
 pub(super) fn simplify(mut expr: ByteExpr) -> ByteExpr {

@@ -6,7 +6,6 @@ use super::machine::{self, moves::Moves};
 use super::work::Work;
 use crate::base::{Budget, Diagnostic, Letter, Limit, Limits, Severity};
 use crate::frontend::hir::ExprKind;
-use crate::frontend::resolve;
 use crate::ir::equivalence;
 use crate::testing::{self, Sample};
 
@@ -63,9 +62,7 @@ fn stages_that_both_reorder_are_fused() {
 
 #[test]
 fn a_blow_up_names_its_limit_and_the_expression_to_blame() {
-    let mut limits = Limits::default();
-    limits.set(Limit::IrStates, 5_000);
-    limits.set(Limit::IrSteps, 3_000_000);
+    let limits = testing::limits_with(&[(Limit::IrStates, 5_000), (Limit::IrSteps, 3_000_000)]);
     let squared =
         "rule a = (c:any => c c c c)*; rule b = a |> a; rule c = b |> b; rule d = c |> c;";
     let blow_ups = [
@@ -144,8 +141,7 @@ fn random_machines_are_refused_just_when_their_runs_disagree() {
         (Rng::with_seed(11), testing::all_inputs(b"ab#", 4), [0; 2]);
     for _ in 0..1_500 {
         let source = testing::random_machine(&mut rng, "main");
-        let program = resolve::testing::try_program(&source).unwrap();
-        let main = program.item("main").unwrap().body;
+        let Sample { program, main, .. } = Sample::unlowered(&source);
         let ExprKind::Machine(machine) = &program[main].kind else { panic!("{source}") };
         let moves = machine::spelled_moves(machine, &Work::new(&Limits::default())).unwrap();
         if moves.is_deterministic() {

@@ -25,12 +25,12 @@ pub(crate) use memory::{Bound, Memory};
 pub(crate) use report::{PassCount, Report};
 pub(crate) use require::lateness;
 
-pub(crate) use crate::analysis::cache::Answer;
 use crate::analysis::cache::{Analyses, Effort};
 use crate::analysis::passes::Passes;
 use crate::analysis::sequential::UndecidedChoice;
 use crate::analysis::total;
 use crate::backend::engine::{Design, Traits};
+pub(crate) use crate::base::Answer;
 use crate::base::{Exhausted, LimitReached};
 use crate::frontend::eval::Metered;
 use crate::frontend::hir::{Item, Program};

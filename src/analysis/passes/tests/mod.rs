@@ -8,16 +8,14 @@ use super::{Head, Need, decide, is_one_way};
 use crate::base::{Budget, Limit, Limits};
 use crate::frontend::hir::ExprKind;
 use crate::ir::Automaton;
-use crate::testing::{Sample, accepted_input, cases, random_reordering};
+use crate::testing::{Sample, accepted_input, cases, limits_with, random_reordering};
 use crate::tools::certify::checker;
 use crate::tools::certify::definitions::{self, TwoWayRun};
 
 const HEADS: [Head; 2] = [Head::Sweeping, Head::Rotating];
 
 fn limited(steps: u64) -> Limits {
-    let mut limits = Limits::default();
-    limits.set(Limit::AnalysisSteps, steps);
-    limits
+    limits_with(&[(Limit::AnalysisSteps, steps)])
 }
 
 /// The passes for each head, with every witness confirmed; `None` if `steps` are too few.

@@ -3,7 +3,7 @@
 use super::{Guesses, MOST_ARMS, Pass, Remembering, State};
 use crate::analysis::untwist::net::Net;
 use crate::analysis::untwist::{spell, tidy};
-use crate::base::{Budget, ByteSet, Exhausted, Limit};
+use crate::base::{Answer, Budget, ByteSet, Limit};
 
 /// How many times as many arms a deterministic transducer may have, and still be preferred.
 const WORTH_OF_DETERMINISM: usize = 2;
@@ -12,10 +12,7 @@ const ROOM_FOR_SPELLING: usize = 16;
 
 impl Pass {
     /// The most readable of several transducers for a net without twists.
-    pub(in crate::analysis::untwist) fn best(
-        net: &Net,
-        budget: &mut Budget,
-    ) -> Result<Self, Exhausted> {
+    pub(in crate::analysis::untwist) fn best(net: &Net, budget: &mut Budget) -> Answer<Self> {
         let carrying = Self::in_order(net, Guesses::Joined, budget)?;
         let crowded = budget.limits.check(Limit::Parameters, carrying.most_parameters());
         if crowded.is_ok() && carrying.arm_count() > MOST_ARMS {

@@ -45,12 +45,9 @@ impl Pass {
     ) -> Option<Self> {
         let (mut allowance, mut subsets) = (WORK_PER_ARM * arms, Subsets::default());
         let dummy = ByteSet::single(0);
-        let starts = automaton.starts.iter().map(|start| {
-            (
-                start.target,
-                filled(&[Vec::new(), Vec::new()], std::slice::from_ref(&start.word), dummy),
-            )
-        });
+        let empty = [Vec::new(), Vec::new()];
+        let begun = |word| filled(&empty, std::slice::from_ref(word), dummy);
+        let starts = automaton.starts.iter().map(|start| (start.target, begun(&start.word)));
         let (word, first) = agreed(starts.collect())?;
         let starts = vec![Arm { word, ..entering(first, &mut subsets) }];
         let mut states = Vec::new();
@@ -72,13 +69,11 @@ impl Pass {
                 let letters = next.iter().flat_map(|thread| &thread.1).map(|it| 8 + it.len());
                 allowance = allowance.checked_sub(threads.len() + letters.sum::<usize>())?;
                 let (word, next) = agreed(next)?;
-                let table =
-                    next.iter().flat_map(|thread| thread.1.iter().flatten()).find_map(|term| {
-                        match term {
-                            Term::Byte(_, table) if !table.is_identity() => Some(table),
-                            _ => None,
-                        }
-                    });
+                let mut held = next.iter().flat_map(|thread| thread.1.iter().flatten());
+                let table = held.find_map(|term| match term {
+                    Term::Byte(_, table) if !table.is_identity() => Some(table),
+                    _ => None,
+                });
                 match table.filter(|_| remembering == Remembering::Copies) {
                     Some(table) => {
                         let values = table.image(bytes).iter().map(ByteSet::single);

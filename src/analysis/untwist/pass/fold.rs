@@ -51,7 +51,7 @@ impl Pass {
         if classes.is_empty() {
             return self;
         }
-        let keys = self.keys(classes.iter().fold(ByteSet::EMPTY, |all, &class| all | class));
+        let keys = self.keys(classes.iter().copied().sum());
         let size = self.size();
         let own = self.states.iter().zip(&keys).map(|(state, key)| (state.clone(), key.clone()));
         let states = [(State::of_starts(self.starts.clone()), Vec::new())].into_iter().chain(own);
@@ -138,11 +138,8 @@ impl Arm {
             let is_whole = classes.iter().any(|it| it.contains(byte) && it.is_subset(others));
             if is_whole && !self.bytes.is_empty() && !self.bytes.contains(byte) {
                 self.bytes.insert(byte);
-                self.checks.push(Check {
-                    parameter,
-                    term: Term::plain(Variable::Read),
-                    is_equal: false,
-                });
+                let term = Term::plain(Variable::Read);
+                self.checks.push(Check { parameter, term, is_equal: false });
             }
         }
     }

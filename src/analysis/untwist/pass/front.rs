@@ -17,7 +17,7 @@
 use super::{Arm, Check, Pass, State, Term, Variable};
 use crate::analysis::untwist::net::{Net, NodeId, SINK, SOURCE, Side, Step, Token};
 use crate::analysis::untwist::spell::EarlyHoles;
-use crate::base::{Budget, ByteSet, Exhausted, Letter, Limit, Numbered};
+use crate::base::{Answer, Budget, ByteSet, Letter, Limit, Numbered};
 use crate::ir::Item;
 
 /// What a state knows of a guessed byte.
@@ -43,7 +43,7 @@ impl Pass {
         net: &Net,
         precision: Guesses,
         budget: &mut Budget,
-    ) -> Result<Self, Exhausted> {
+    ) -> Answer<Self> {
         let fronts = EarlyHoles::find(net, budget)?.map(|early| early.counts());
         let guessed = net.annotate(Side::Future, budget, |later: &Texts, step| {
             let count = fronts.as_ref().map_or(0, |fronts| fronts[step.source.index()]);

@@ -12,13 +12,13 @@
 use indexmap::IndexSet;
 
 use super::{Arm, Check, Pass, State, Term, Variable};
-use crate::base::{Budget, ByteSet, Exhausted, Letter, refine};
+use crate::base::{Answer, Budget, ByteSet, Letter, refine};
 
 /// A set for each parameter of each state.
 pub(super) type Values = Vec<Vec<ByteSet>>;
 
 impl Pass {
-    pub(super) fn shrunk(mut self, budget: &mut Budget) -> Result<Self, Exhausted> {
+    pub(super) fn shrunk(mut self, budget: &mut Budget) -> Answer<Self> {
         budget.spend(4 * self.size())?;
         let (mut values, wanted) = (self.possible_values(), self.wanted_values());
         for ((values, wanted), state) in values.iter_mut().zip(wanted).zip(&self.states) {

@@ -7,7 +7,7 @@ use super::*;
 use crate::analysis::passes::{self, Head, Need};
 use crate::backend::plan::Plan;
 use crate::backend::tdfa;
-use crate::base::{Limit, Limits};
+use crate::base::{Answer, Limit, Limits};
 use crate::frontend::hir::ExprKind;
 use crate::ir::equivalence;
 use crate::testing::{Sample, cases, limits_with, random_short_reordering};
@@ -127,7 +127,7 @@ fn any_budget_leaves_the_function_as_it_is() {
 }
 
 /// Prints a machine, reads it back, and checks its sweeps.
-fn read_back(sample: &Sample, sweeper: &Sweeper, budget: &mut Budget) -> Result<Sample, Exhausted> {
+fn read_back(sample: &Sample, sweeper: &Sweeper, budget: &mut Budget) -> Answer<Sample> {
     let named = &sample.program.item("main").unwrap().named;
     let text = sweeper.assemble(named, budget)?.to_tdx(&sample.program);
     let read = Sample::lower(&text, &Limits::default())
@@ -140,7 +140,7 @@ fn read_back(sample: &Sample, sweeper: &Sweeper, budget: &mut Budget) -> Result<
 }
 
 /// The machine with so many passes, once it is read back and proved equal.
-fn printed(sample: &Sample, head: Head, passes: u32, limits: &Limits) -> Result<Sample, Exhausted> {
+fn printed(sample: &Sample, head: Head, passes: u32, limits: &Limits) -> Answer<Sample> {
     let budget = &mut Budget::new(limits);
     let read = read_back(sample, &fewest_passes(&sample.automaton, head, passes, budget)?, budget)?;
     assert_equivalent(sample, &read.automaton);

@@ -8,7 +8,7 @@ use indexmap::IndexSet;
 
 use super::{Arm, Condition, Guard, Machine, MachineState, Move, Piece, READ};
 use crate::base::{ByteSet, Letter};
-use crate::frontend::hir::{ByteExpr, CaptureId, Operator, Program};
+use crate::frontend::hir::{ByteExpr, CaptureId, Program};
 
 /// Keeps track of the events and tables that the printed arms need.
 pub(crate) struct Printer<'a> {
@@ -46,11 +46,8 @@ impl<'a> Printer<'a> {
                 let comma = if template.is_empty() { "" } else { ", " };
                 let next = arm.action.destination().map(|(next, _)| &machine.states[next].name);
                 let next = next.map_or(String::new(), |name| format!(" {name}{arguments}"));
-                _ = writeln!(
-                    body,
-                    "        {guard} => {template}{comma}{}{next};",
-                    arm.action.word()
-                );
+                let word = arm.action.word();
+                _ = writeln!(body, "        {guard} => {template}{comma}{word}{next};");
             }
             body.push_str("    }\n");
         }
@@ -113,12 +110,8 @@ impl<'a> Printer<'a> {
             (Guard::Bytes(bytes), _) => pattern(bytes),
         };
         for (index, (name, class)) in arm.guesses.iter().enumerate() {
-            _ = write!(
-                text,
-                "{} {name}:{}",
-                if index == 0 { ", guess" } else { "" },
-                pattern(*class)
-            );
+            let keyword = if index == 0 { ", guess" } else { "" };
+            _ = write!(text, "{keyword} {name}:{}", pattern(*class));
         }
         for Condition { sides, is_equal } in conditions {
             let [left, right] = sides.each_ref().map(|side| self.expr(side, names, 0));
@@ -161,7 +154,7 @@ impl<'a> Printer<'a> {
             }
             ByteExpr::Binary { operator, left, right } => {
                 let [left, right] = [left, right].map(|side| self.expr(side, names, 2));
-                let text = format!("{left} {} {right}", mark(*operator));
+                let text = format!("{left} {} {right}", operator.mark());
                 if depth > 1 { format!("({text})") } else { text }
             }
         }
@@ -198,21 +191,6 @@ impl Move {
 /// Nothing at all for an empty list.
 pub(crate) fn in_parentheses(list: &[String]) -> String {
     if list.is_empty() { String::new() } else { format!("({})", list.join(", ")) }
-}
-
-fn mark(operator: Operator) -> &'static str {
-    match operator {
-        Operator::Add => "+",
-        Operator::Subtract => "-",
-        Operator::Multiply => "*",
-        Operator::Divide => "/",
-        Operator::Remainder => "%",
-        Operator::And => "&",
-        Operator::Or => "|",
-        Operator::Xor => "^",
-        Operator::ShiftLeft => "<<",
-        Operator::ShiftRight => ">>",
-    }
 }
 
 /// Bytes as a literal of the language.

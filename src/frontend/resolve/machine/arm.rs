@@ -2,7 +2,7 @@
 
 use super::draft::{Draft, Names};
 use super::values::EVALUATIONS_PER_UNIT;
-use crate::base::{ByteSet, Diagnostic, Letter, Severity, Span, sorted_set};
+use crate::base::{ByteSet, Diagnostic, Letter, Span, sorted_set};
 use crate::frontend::hir::machine::{Arm, Guard, Move, Piece, READ, assignment_count, assignments};
 use crate::frontend::hir::{ByteExpr, CaptureId, ExprKind, Part, PartKind};
 use crate::frontend::resolve::constant::failure;
@@ -19,7 +19,7 @@ impl Resolver<'_> {
             (arm.guard, arm.action)
         {
             let message = "this arm moves off the input, so the run is stuck";
-            let warning = Diagnostic::new(Severity::Warning, message).label(arm.span, "");
+            let warning = Diagnostic::warning(message).label(arm.span, "");
             self.report(warning.note("move back onto the input, or remove the arm"));
             return Some(None);
         }
@@ -60,7 +60,7 @@ impl Resolver<'_> {
                 Some(Some(vec![Piece::Byte(ByteExpr::Capture(variable))]))
             }
             (PartKind::Byte(expr), _) if are_bytes => {
-                let expr = expr.renamed(&|capture| names.variable(capture));
+                let expr = names.over_variables(expr);
                 self.check_values(&expr, true, sets, names, part.span)?;
                 Some(Some(vec![Piece::Byte(expr)]))
             }
@@ -69,10 +69,9 @@ impl Resolver<'_> {
                 Some(Some(vec![Piece::Words(variable, words)]))
             }
             _ => {
-                let error = Diagnostic::error("this depends on more than one byte");
                 let cause = "in an arm, a call or a capture that is not a whole class is worked out \
                              for each value of one byte";
-                self.fail(error.label(part.span, "").note(cause))
+                self.refuse(part.span, "this depends on more than one byte", cause)
             }
         }
     }

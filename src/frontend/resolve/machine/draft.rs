@@ -37,6 +37,10 @@ pub(super) struct Names {
 }
 
 impl Names {
+    pub(super) fn over_variables(&self, expr: &ByteExpr) -> ByteExpr {
+        expr.replaced(&|capture| ByteExpr::Capture(self.variable(capture)))
+    }
+
     pub(super) fn variable(&self, capture: CaptureId) -> CaptureId {
         let index = self.others.iter().position(|&other| other == capture);
         index.map_or(READ, |index| CaptureId::new(index + 1))
@@ -66,14 +70,13 @@ impl Resolver<'_> {
         let others = self.declare_variables(declared.collect(), &mut rewrite, scope);
         let facts = pattern.map(|pattern| self.facts(pattern).clone()).unwrap_or_default();
         self.refuse_group_references(&written.template, &facts.groups);
-        let template = self.template(&written.template, &rewrite, &facts.open_captures, scope);
+        rewrite.held = facts.open_captures;
+        let template = self.template(&written.template, &rewrite, scope);
         let (action, pattern) = (self.action(written, machine)?, pattern?);
         let guard = self.guard(pattern, written.guard.span)?;
         if let (&ast::Move::Accept(accept), false) = (&written.movement, guard == Guard::End) {
-            let error = Diagnostic::error("a machine accepts only on `end`").label(accept, "");
-            return self.fail(
-                error.note("move to a state such as `done { any => right done; end => accept; }`"),
-            );
+            let repair = "move to a state such as `done { any => right done; end => accept; }`";
+            return self.refuse(accept, "a machine accepts only on `end`", repair);
         }
 
         let is_plain = self.copied_bytes(self.uncaptured(pattern)).is_some();
@@ -114,7 +117,7 @@ impl Resolver<'_> {
         let mut mentioned = template::mentions(&written.template);
         mentioned.extend(expressions.flat_map(template::operand_names));
         let (spelled_out, span) = (groups::spelled_out(&written.guard), written.guard.span);
-        scope.rewrites.push(Rewrite { mentioned, spelled_out, captures: Vec::new() });
+        scope.rewrites.push(Rewrite { mentioned, spelled_out, ..Rewrite::default() });
         let pattern = match wildcard {
             None => self.expr(&written.guard, scope),
             Some(name) => self.add(ExprKind::Class(ByteSet::ALL), span).and_then(|body| match name
@@ -138,8 +141,8 @@ impl Resolver<'_> {
                 return Some((name, bytes));
             }
         }
-        let error = Diagnostic::error("a guess is a name and a class of bytes");
-        self.fail(error.label(guess.span, "").note("write `guess x:any` or `guess x:r\"[0-9]\"`"))
+        let repair = "write `guess x:any` or `guess x:r\"[0-9]\"`";
+        self.refuse(guess.span, "a guess is a name and a class of bytes", repair)
     }
 
     /// Brings parameters and guesses into reach of the template.
@@ -175,11 +178,10 @@ impl Resolver<'_> {
     ) -> Option<ByteExpr> {
         let expr = self.arithmetic(written, rewrite, scope)?;
         if !names.is_plain && expr.captures().iter().any(|it| names.of_guard.contains(it)) {
-            let error =
-                Diagnostic::error("only the byte under the head can be tested or passed on");
-            return self.fail(error.label(span, "").note("capture a whole class: `c:r\"[a-z]\"`"));
+            let cause = "only the byte under the head can be tested or passed on";
+            return self.refuse(span, cause, "capture a whole class: `c:r\"[a-z]\"`");
         }
-        Some(expr.renamed(&|capture| names.variable(capture)))
+        Some(names.over_variables(&expr))
     }
 
     fn action(&mut self, written: &ast::Arm, machine: &Written) -> Option<Move> {
@@ -190,23 +192,19 @@ impl Resolver<'_> {
             ast::Move::Accept(_) => return Some(Move::Accept),
         };
         let Some(&next) = machine.numbers.get(name.text.as_str()) else {
-            return self.fail(self.unknown_state(name, machine.states));
+            let Name { text, span } = name;
+            let hint = self.suggest(text, machine.states.iter().map(|it| it.name.text.as_str()));
+            let hint = hint.unwrap_or_else(|| format!("add `{text} {{ … }}` to the machine"));
+            return self.refuse(*span, &format!("unknown state `{text}`"), &hint);
         };
         let (state, given) = (&machine.states[next], written.arguments.len());
         let wanted = state.parameters.len();
         if wanted != given {
             let plural = if wanted == 1 { "" } else { "s" };
             let cause = format!("`{}` takes {wanted} byte{plural}, not {given}", name.text);
-            let error = Diagnostic::error(cause).label(name.span, "");
+            let error = Diagnostic::at(name.span, cause);
             return self.fail(error.label(state.name.span, "defined here"));
         }
         Some(towards(next))
-    }
-
-    fn unknown_state(&self, Name { text, span }: &Name, states: &[ast::State]) -> Diagnostic {
-        let hint = self.suggest(text, states.iter().map(|state| state.name.text.as_str()));
-        Diagnostic::error(format!("unknown state `{text}`"))
-            .label(*span, "")
-            .note(hint.unwrap_or_else(|| format!("add `{text} {{ … }}` to the machine")))
     }
 }

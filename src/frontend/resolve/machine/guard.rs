@@ -2,7 +2,7 @@
 
 use regex_syntax::hir::Look;
 
-use crate::base::{ByteSet, Diagnostic, Span};
+use crate::base::{ByteSet, Span};
 use crate::frontend::hir::machine::Guard;
 use crate::frontend::hir::{ExprId, ExprKind};
 use crate::frontend::resolve::Resolver;
@@ -19,11 +19,9 @@ impl Resolver<'_> {
         }
         let facts = self.facts(pattern);
         if facts.nullable || facts.longest != 1 || facts.looks_around {
-            let error = Diagnostic::error(
-                "a guard is `begin`, `end`, `_` or a pattern for exactly one byte",
-            );
+            let cause = "a guard is `begin`, `end`, `_` or a pattern for exactly one byte";
             let repair = "the head sees one byte at a time: use a state for each, and an arm for each marker";
-            return self.fail(error.label(span, "").note(repair));
+            return self.refuse(span, cause, repair);
         }
         let accepted = self.evaluate(span, |meter| {
             (0..=u8::MAX).filter(|&byte| meter.run(pattern, &[byte]).is_some()).collect()
@@ -43,21 +41,15 @@ impl Resolver<'_> {
         match &self.program[pattern].kind {
             ExprKind::Class(bytes) => Some(*bytes),
             ExprKind::Literal(bytes) if bytes.len() == 1 => Some(ByteSet::single(bytes[0])),
-            ExprKind::Choice(alternatives) => alternatives
-                .iter()
-                .try_fold(ByteSet::EMPTY, |union, &it| Some(union | self.copied_bytes(it)?)),
+            ExprKind::Choice(choices) => choices.iter().map(|&it| self.copied_bytes(it)).sum(),
             ExprKind::Sequence(parts) => {
                 let (&last, tests) = parts.split_last()?;
                 tests.iter().try_fold(self.copied_bytes(last)?, |bytes, &test| {
-                    match self.program[test].kind {
-                        ExprKind::Lookahead { body, negated: true } => {
-                            Some(bytes - self.copied_bytes(body)?)
-                        }
-                        ExprKind::Lookahead { body, negated: false } => {
-                            Some(bytes & self.copied_bytes(body)?)
-                        }
-                        _ => None,
-                    }
+                    let ExprKind::Lookahead { body, negated } = self.program[test].kind else {
+                        return None;
+                    };
+                    let tested = self.copied_bytes(body)?;
+                    Some(if negated { bytes - tested } else { bytes & tested })
                 })
             }
             _ => None,

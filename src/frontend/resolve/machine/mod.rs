@@ -13,7 +13,7 @@ use rustc_hash::FxHashMap;
 
 use super::modules::{ModuleId, defined_twice};
 use super::{Resolver, all};
-use crate::base::{ByteSet, Diagnostic};
+use crate::base::ByteSet;
 use crate::frontend::hir::machine::{Guard, Machine, MachineState};
 use crate::frontend::hir::{ExprId, ExprKind, Named};
 use crate::frontend::syntax::ast;
@@ -28,16 +28,13 @@ impl Resolver<'_> {
     ) -> Option<ExprId> {
         let span = named.span;
         let Some(first) = states.first() else {
-            let error = Diagnostic::error("a machine needs a state to start in").label(span, "");
-            return self.fail(
-                error.note("add one, such as `copy { c:any => c, right copy; end => accept; }`"),
-            );
+            let repair = "add one, such as `copy { c:any => c, right copy; end => accept; }`";
+            return self.refuse(span, "a machine needs a state to start in", repair);
         };
         if let Some(parameter) = first.parameters.first() {
-            let error = Diagnostic::error("the first state cannot have parameters");
             let repair =
                 "start in one that gives them, such as `start { c:any => right next(c); }`";
-            return self.fail(error.label(parameter.span, "").note(repair));
+            return self.refuse(parameter.span, "the first state cannot have parameters", repair);
         }
         let mut written = Written { module, states, numbers: FxHashMap::default() };
         for (number, state) in states.iter().enumerate() {

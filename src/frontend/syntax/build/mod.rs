@@ -176,15 +176,8 @@ impl<'a> Builder<'a> {
         };
         let watches = if rule == Rule::named_rule { take(&mut self.watches) } else { Vec::new() };
         let docs = self.docs.join("\n");
-        self.tree.definitions.push(Definition {
-            name,
-            public,
-            docs,
-            requirements,
-            watches,
-            kind,
-            span,
-        });
+        let definition = Definition { name, public, docs, requirements, watches, kind, span };
+        self.tree.definitions.push(definition);
     }
 
     fn fields(&mut self, fields: Pair) -> Vec<Field> {
@@ -412,24 +405,14 @@ impl<'a> Builder<'a> {
         read(token.as_str()).unwrap_or_else(|Fault { at, cause, repair }| {
             let start = token.as_span().start();
             let span = self.span_of(start + at.start..start + at.end);
-            self.errors.push(Diagnostic::error(cause).label(span, "").note(repair));
+            self.errors.push(Diagnostic::at(span, cause).note(repair));
             T::default()
         })
     }
 }
 
-/// An operator and how tightly it binds, as in Rust.
+/// An operator and how tightly it binds.
 fn operator(mark: &Pair) -> (Operator, u8) {
-    match mark.as_str() {
-        "|" => (Operator::Or, 0),
-        "^" => (Operator::Xor, 1),
-        "&" => (Operator::And, 2),
-        "<<" => (Operator::ShiftLeft, 3),
-        ">>" => (Operator::ShiftRight, 3),
-        "+" => (Operator::Add, 4),
-        "-" => (Operator::Subtract, 4),
-        "*" => (Operator::Multiply, 5),
-        "/" => (Operator::Divide, 5),
-        _ => (Operator::Remainder, 5),
-    }
+    let listed = Operator::ALL.into_iter().find(|it| it.1 == mark.as_str());
+    listed.map(|it| (it.0, it.2)).expect("the grammar has no other operators")
 }

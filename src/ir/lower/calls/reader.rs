@@ -20,12 +20,12 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::{ModeId, Reads, Step};
-use crate::base::{ByteMap, ByteSet, Numbered, Span};
+use crate::base::{ByteMap, ByteSet, Letter, Numbered, OrderedMap, Span};
 use crate::frontend::hir::{ByteExpr, CaptureId, ExprId};
 use crate::ir::lower::markers::{Callee, Fault, Marker, Markers, Site};
 use crate::ir::lower::residual;
 use crate::ir::lower::work::{Limited, Work};
-use crate::ir::{Automaton, Item, StateId, Word};
+use crate::ir::{Automaton, Item, Start, StateId, Word};
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 enum Mode {
@@ -116,12 +116,8 @@ impl Reader<'_> {
         match callee {
             Callee::Function(function) => {
                 let starts = self.functions[&function].starts.iter();
-                let enter = |start: &crate::ir::Start| {
-                    self.writing(
-                        ByteSet::ALL,
-                        start.word.clone(),
-                        Mode::Function(function, start.target),
-                    )
+                let enter = |Start { target, word }: &Start| {
+                    self.writing(ByteSet::ALL, word.clone(), Mode::Function(function, *target))
                 };
                 starts.map(enter).collect()
             }
@@ -177,17 +173,12 @@ impl Reader<'_> {
         let after = |residual| Mode::Arithmetic(Sum { residual, has_byte: true, ..sum.clone() });
         let Some(expr) = &sum.residual else { return vec![self.writing(bytes, [], after(None))] };
         let (operand, captures) = (sum.operands[0], expr.captures());
-        let value = |byte: u8| match fed {
-            Item::Mapped(table) => table.apply(byte),
-            Item::Byte(constant) => *constant,
-            _ => unreachable!("an operand is a byte"),
-        };
+        let value = |byte| fed.letter(byte).and_then(Letter::byte).expect("an operand is a byte");
         if !captures.contains(&operand) {
             return vec![self.writing(bytes, [], after(Some(expr.clone())))];
         }
         let mut results = [0; 256];
-        let mut outcomes: indexmap::IndexMap<Outcome, ByteSet, rustc_hash::FxBuildHasher> =
-            Default::default();
+        let mut outcomes = OrderedMap::<Outcome, ByteSet>::default();
         for byte in bytes.iter() {
             let rest =
                 (captures.len() > 1).then(|| residual::substitute(expr, operand, value(byte)));

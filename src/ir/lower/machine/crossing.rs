@@ -63,11 +63,8 @@ pub(super) fn automaton(moves: &Moves, work: &Work) -> Limited<Automaton> {
             |cell| follower.follow(vec![(Visits::new(), sequence[0].leaves)], &sequence, cell);
         let mut state = State { holes: sequence.len(), ..State::default() };
         for Visits { bytes, fills, onward, .. } in enter(Cell::Byte)? {
-            state.transitions.push(Transition {
-                bytes,
-                target: work.state(&mut sequences, onward)?,
-                fills,
-            });
+            let target = work.state(&mut sequences, onward)?;
+            state.transitions.push(Transition { bytes, target, fills });
         }
         state.endings = enter(Cell::End)?.into_iter().map(|visits| visits.fills).collect();
         automaton.states.push(state);
@@ -116,10 +113,9 @@ impl Follower<'_> {
             }
             visits.states.push(state);
             let goal = sequence[visits.fills.len()].returns;
-            self.work.spend(self.moves.on(state, cell).len())?;
-            for step in
-                self.moves.on(state, cell).iter().filter(|step| step.bytes.intersects(visits.bytes))
-            {
+            let steps = self.moves.on(state, cell);
+            self.work.spend(steps.len())?;
+            for step in steps.iter().filter(|step| step.bytes.intersects(visits.bytes)) {
                 self.work.spend(visits.size())?;
                 let mut visits = Visits { bytes: visits.bytes & step.bytes, ..visits.clone() };
                 visits.output.extend_from_slice(&step.output);
@@ -157,10 +153,8 @@ impl Follower<'_> {
             let promising = match returns {
                 NEVER => goal == NEVER,
                 _ => {
-                    self.moves
-                        .on(returns, cell)
-                        .iter()
-                        .any(|step| step.bytes.intersects(visits.bytes))
+                    let steps = self.moves.on(returns, cell);
+                    steps.iter().any(|step| step.bytes.intersects(visits.bytes))
                         && (cell == Cell::Begin
                             || self.returns[returns].binary_search(&goal).is_ok())
                 }

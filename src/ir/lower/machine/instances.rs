@@ -11,11 +11,8 @@
 //! different instances. In `t("a")`, the first arm is an action on `a` alone, and the second writes
 //! the constant `"a"`.
 
-use indexmap::IndexMap;
-use rustc_hash::FxBuildHasher;
-
 use super::roles::{Place, Role, Roles, passed};
-use crate::base::{ByteMap, ByteSet, Letter, Numbered, sorted_set};
+use crate::base::{ByteMap, ByteSet, Letter, Numbered, OrderedMap, sorted_set};
 use crate::frontend::hir::machine::{
     Arm, Guard, Machine, Move, Piece, READ, assignment_count, assignments, value_of,
 };
@@ -114,7 +111,7 @@ impl<'a> Spelling<'a> {
             true => bytes.iter().map(ByteSet::single).collect(),
             false => vec![bytes],
         };
-        let mut groups = IndexMap::<Outcome, ByteSet, FxBuildHasher>::default();
+        let mut groups = OrderedMap::<Outcome, ByteSet>::default();
         for class in classes {
             values[READ.index()] = class.first().unwrap_or(0);
             self.work.spend(1 + values.len() / 4)?;
@@ -273,9 +270,8 @@ fn call<'w>(
     let shape = bytes.first().and_then(&word).unwrap_or_default();
     shape.iter().enumerate().map(move |(position, &letter)| match letter {
         Letter::Event(event) => Item::Event(event),
-        Letter::Byte(_) => item(bytes, |byte| match word(byte).map(|word| word[position]) {
-            Some(Letter::Byte(written)) => written,
-            _ => byte,
-        }),
+        Letter::Byte(_) => {
+            item(bytes, |byte| word(byte).and_then(|it| it[position].byte()).unwrap_or(byte))
+        }
     })
 }

@@ -29,7 +29,7 @@ use super::nfa::{ActionId, Nfa, Piece, Sink};
 use super::threads::{ContextId, SetId, Thread, Threads};
 use crate::base::{ByteSet, Diagnostic, Numbered, Span, index_type};
 use crate::ir::lower::work::{Limited, Work};
-use crate::ir::{Automaton, Item, Start, State, StateId, Transition, Word};
+use crate::ir::{Automaton, Item, Start, State, StateId, Transition, Word, letters};
 
 index_type!(TeamId);
 index_type!(
@@ -112,11 +112,8 @@ impl Builder<'_> {
         for branch in branches.iter().filter(|branch| rivals[branch.symbol] != SetId::ALWAYS) {
             let (fills, layout) = &self.tables.labels[branch.label.index()];
             let Some(&bytes) = self.threads.classes.get(branch.symbol) else {
-                let text = |fill: &Word| {
-                    fill.iter().filter(|&item| *item != Item::Hole).cloned().collect()
-                };
                 self.work.keep(fills)?;
-                state.endings.push(fills.iter().map(text).collect());
+                state.endings.push(fills.iter().map(|fill| letters(fill)).collect());
                 continue;
             };
             let layout = *layout;
@@ -129,7 +126,7 @@ impl Builder<'_> {
         steps.sort_unstable_by_key(|&(target, label, _)| (target, label));
         for parallel in steps.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)) {
             let (target, label, _) = parallel[0];
-            let bytes = parallel.iter().fold(ByteSet::EMPTY, |bytes, step| bytes | step.2);
+            let bytes = parallel.iter().map(|step| step.2).sum();
             let fills = self.tables.labels[label.index()].0.clone();
             self.work.keep(&fills)?;
             state.transitions.push(Transition { bytes, target, fills });

@@ -21,25 +21,11 @@ pub(in crate::ir::lower) fn heights(program: &Program) -> Vec<usize> {
     let mut heights: Vec<usize> = Vec::with_capacity(program.exprs.len());
     for expr in &program.exprs {
         heights.push(match &expr.kind {
-            ExprKind::Sequence(parts) | ExprKind::Choice(parts) => {
-                parts.iter().map(|part| heights[part.index()]).max().unwrap_or(0)
-            }
-            ExprKind::Graph(nodes) => {
-                nodes.iter().flatten().map(|edge| heights[edge.body.index()]).max().unwrap_or(0)
-            }
-            ExprKind::Repeat { body, .. }
-            | ExprKind::Reverse(body)
-            | ExprKind::Longest { body, .. }
-            | ExprKind::Capture { body, .. }
-            | ExprKind::Drop(body) => heights[body.index()],
             ExprKind::Rewrite { body, template, .. } => heights[body.index()] + depth(template),
             ExprKind::Pipe { source, .. } => heights[source.index()] + 1,
             ExprKind::Machine(_) => 1,
-            ExprKind::Literal(_)
-            | ExprKind::Class(_)
-            | ExprKind::Look(_)
-            | ExprKind::Lookahead { .. }
-            | ExprKind::Lookbehind { .. } => 0,
+            kind if kind.is_assertion() => 0,
+            kind => kind.operands().iter().map(|it| heights[it.index()]).max().unwrap_or(0),
         });
     }
     heights
