@@ -58,13 +58,15 @@ class Harness:
         call([require("cargo"), "build", "--release", "--quiet", *options], env)
         return target / "release" / name
 
-    def speeds(self, *trials: tuple[Command, Path]) -> list[float]:
-        """The median MB/s of each command on its input. They take turns, to share any noise."""
+    def times(self, *trials: tuple[Command, Path]) -> list[float]:
+        """The median seconds of each command on its input. They take turns, to share any noise."""
         rounds = [[seconds(command, path) for command, path in trials] for _ in range(self.runs)]
-        return [
-            path.stat().st_size / inputs.MB / statistics.median(times)
-            for (_, path), times in zip(trials, zip(*rounds, strict=True), strict=True)
-        ]
+        return [statistics.median(times) for times in zip(*rounds, strict=True)]
+
+    def speeds(self, *trials: tuple[Command, Path]) -> list[float]:
+        """The same in MB/s."""
+        pairs = zip(trials, self.times(*trials), strict=True)
+        return [path.stat().st_size / inputs.MB / time for (_, path), time in pairs]
 
 
 def workload(name: str) -> Path:

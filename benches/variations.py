@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import inputs
 import reference
 from harness import HERE, Harness, Table, expect, one_core, output, seconds, whole, workload
+from run import Command
 
 Replacement = bytes | Callable[[re.Match[bytes]], bytes]
 FIELDS = rb"(?m)^(.*)%b(.*)%b(.*)%b(.*)%b(.*)%b(.*)$"
@@ -95,20 +96,25 @@ def cliffs(harness: Harness) -> Table:
 
 
 def ways(harness: Harness) -> Table:
-    """`feed` is timed in memory; the interpreter's time includes compiling the program."""
+    """`feed` is timed in memory. The last column leaves out the time that each takes to start."""
     rows = [["workload", "`feed`, 128 KiB", "`feed`, 4 KiB", "ratio", "`untwistc run`"]]
-    interpreted = []
+    rows[0].append("once started, of the built filter")
+    interpreted, shares, empty = [], [], harness.save("empty", b"")
     for name in reference.WORKLOADS:
         driver, source = harness.driver(workload(name)), harness.input(name)
+        commands: list[Command] = [[harness.untwistc, "run", workload(name)]]
+        commands.append(harness.filter(workload(name)))
         with one_core():
             report = output([driver, "feed", source, str(harness.runs), "131072", "4096"], b"")
-            interpreted += harness.speeds(([harness.untwistc, "run", workload(name)], source))
+            trials = [(command, path) for command in commands for path in (source, empty)]
+            run, run_start, built, built_start = harness.times(*trials)
+        interpreted.append(source.stat().st_size / inputs.MB / run)
+        shares.append((built - built_start) / (run - run_start))
         large, small = map(float, report.split())
-        rows.append(
-            [name, *whole([large, small]), f"{small / large:.2f}", *whole(interpreted[-1:])]
-        )
-    rows.append(["geometric mean", "", "", "", *whole([statistics.geometric_mean(interpreted)])])
-    return rows
+        fed = [*whole([large, small]), f"{small / large:.2f}"]
+        rows.append([name, *fed, *whole(interpreted[-1:]), f"{shares[-1]:.2f}"])
+    speed, share = map(statistics.geometric_mean, (interpreted, shares))
+    return [*rows, ["geometric mean", "", "", "", *whole([speed]), f"{share:.2f}"]]
 
 
 def threads(harness: Harness) -> Table:

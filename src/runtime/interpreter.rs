@@ -274,19 +274,21 @@ impl Kernel<'_> {
         &self,
         vector: impl Vector,
         input: &[u8],
-        mut at: usize,
-        mut out: Output<'_>,
+        at: usize,
+        out: Output<'_>,
     ) -> (usize, u32, Option<usize>) {
         vector.enable(
             #[inline(always)]
             move || {
-                let mut state = None;
+                // Out of the closure, these can stay in registers.
+                let (mut at, mut out, mut state) = (at, out, None);
                 match *self {
                     Self::Sieve(sieve, side, other) => {
                         state = sieve.sift(vector, side, input, &mut at, &mut out).then_some(other);
                     }
                     Self::Words(words) => words.write(vector, input, &mut at, &mut out),
-                    Self::Encode(it) => it.encode(vector, input, &mut at, &mut out),
+                    // It takes a whole chunk, and the output cannot overlap a copy of its tables.
+                    Self::Encode(it) => it.clone().encode(vector, input, &mut at, &mut out),
                     Self::Decode(it) => it.decode(vector, input, &mut at, &mut out),
                     _ => {}
                 }

@@ -1,5 +1,7 @@
 //! Whole fields without their quotes, and the ends of rows.
 
+use std::convert::Infallible;
+
 use crate::{Way, weigh};
 
 include!(concat!(env!("GENERATED"), "/csv.rs"));
@@ -10,6 +12,7 @@ pub const WAYS: &[Way] = &[
     ("simd-csv, in memory", in_memory),
     ("parse", by_parse),
     ("Parser", pull),
+    ("Sink", by_sink),
 ];
 
 fn zero_copy(input: &[u8]) -> u64 {
@@ -54,4 +57,25 @@ fn pull(input: &[u8]) -> u64 {
         }
     }
     sum
+}
+
+struct Sum(u64);
+
+impl fields::Sink for Sum {
+    type Error = Infallible;
+
+    fn bytes(&mut self, _: &[u8]) -> Result<(), Infallible> {
+        Ok(())
+    }
+
+    fn event(&mut self, event: Event) -> Result<(), Infallible> {
+        self.0 += value(event);
+        Ok(())
+    }
+}
+
+fn by_sink(input: &[u8]) -> u64 {
+    let (mut transducer, mut sum) = (fields::Transducer::new(), Sum(0));
+    input.chunks(1 << 16).for_each(|chunk| transducer.feed(chunk, &mut sum).unwrap());
+    sum.0
 }

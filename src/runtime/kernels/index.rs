@@ -120,10 +120,10 @@ impl<'a> Index<'a> {
         input: &[u8],
         start: usize,
     ) -> Self {
-        let (mut batch, mut next) = ([0; BATCH], BATCH);
         vector.enable(
             #[inline(always)]
             move || {
+                let (mut batch, mut next) = ([0; BATCH], BATCH);
                 Self::listing(
                     space,
                     vector,
