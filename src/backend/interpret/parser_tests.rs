@@ -243,6 +243,16 @@ fn parsers_of_usual_shapes_agree_with_the_evaluator() {
 }
 
 #[test]
+fn a_span_may_end_at_a_blank_inside_a_trimmed_field() {
+    let sample = Sample::parser_of(
+        r#"(r"[a-z ]*[a-z]" => @Mark) ~r" +[a-z]*!" | (v:r"[a-z ]*?" r" *;" => @Text(v))"#,
+    );
+    let design = sample.parser(Wishes::default(), Limits::default()).unwrap();
+    let plain = Design::of_plan(tdfa::build(&sample.automaton, &Limits::default()).unwrap());
+    check(&sample, &design, &plain, &mut Rng::with_seed(33), b"one two three four!");
+}
+
+#[test]
 fn the_compiler_and_the_runtime_have_the_same_marks() {
     let marks = [EventId::OPEN, EventId::BETWEEN, EventId::START, EventId::END];
     assert_eq!(marks.map(|it| it.0), [mark::OPEN, mark::BETWEEN, mark::START, mark::END]);

@@ -10,19 +10,40 @@
 //!              the arms go on from here
 //! ```
 
-use crate::backend::plan::{Kernel, Op, Piece, Position, Search, State};
+use crate::backend::plan::{Arm, Kernel, Op, Piece, Position, Search, State};
+use crate::base::BreadthFirst;
 
 pub(super) fn find(states: &[State], home: usize) -> Option<Kernel> {
     let letters = Some(states[home].idle_bytes(home)).filter(|it| !it.is_empty())?;
     let before = Position::CURSOR.before(1);
     let trims = states[home].arms.iter().filter(|arm| arm.target != home).find(|arm| {
-        // A stamp that the blanks' state holds is gone when the machine is back.
-        let ops = Vec::from_iter(arm.ops.iter().filter(|op| !matches!(op, Op::StampEnd(..))));
+        let (stamps, ops): (Vec<_>, Vec<_>) =
+            arm.ops.iter().partition(|op| matches!(op, Op::StampEnd(..)));
         let [&Op::Close(field, end), &Op::Open(blanks, start)] = ops[..] else { return false };
         let (other, join) = (&states[arm.target], [Op::Extend(field, Piece::Field(blanks))]);
+        // Blanks that are passed over set no stamp, so it must be of no use after a letter.
+        let is_needed = |op: &Op| matches!(*op, Op::StampEnd(it, _) if is_read(states, home, it));
         [end, start] == [before; 2]
             && arm.bytes.is_subset(other.idle_bytes(arm.target))
             && letters.is_subset(other.bytes_where(|it| it.target == home && it.ops == join))
+            && !stamps.into_iter().any(is_needed)
     })?;
     Some(Kernel::Trim(Search::past(letters | trims.bytes), trims.bytes))
+}
+
+/// Whether some way on from `home` uses the stamp before it sets it.
+fn is_read(states: &[State], home: usize, stamp: usize) -> bool {
+    let sets = |op: &Op| matches!(*op, Op::StampStart(it, _) | Op::StampEnd(it, _) if it == stamp);
+    let uses = |op: &Op| op.clone().stamps().into_iter().any(|it| *it == stamp);
+    let mut search = BreadthFirst::new([home]);
+    while let Some(id) = search.visit() {
+        for Arm { ops, target, .. } in states[id].all_arms() {
+            match ops.iter().find(|op| uses(op)) {
+                None => _ = search.reach(*target, ()),
+                Some(first) if sets(first) => {}
+                Some(_) => return true,
+            }
+        }
+    }
+    false
 }
