@@ -1,22 +1,22 @@
 //! Values of the runtime's types, as Rust expressions.
 
 use proc_macro2::{Literal, TokenStream};
-use quote::quote;
+use quote::{ToTokens, quote};
 
 use crate::backend::engine;
 use crate::backend::plan::{
-    Chars, EncodedPending, Escape, Escaped, Layout, RareBytes, Runs, Search, Sieve, Words,
+    Chars, EncodedPending, Escape, Escaped, Layout, RareBytes, Regroup, Runs, Search, Sieve, Words,
     class_ranges,
 };
-use crate::base::{ByteMap, ByteSet};
+use crate::base::{ByteMap, ByteSet, Numbered};
 use crate::runtime::tables::Watch;
 
 pub(super) fn number(value: usize) -> Literal {
     Literal::usize_unsuffixed(value)
 }
 
-pub(super) fn option(value: Option<usize>) -> TokenStream {
-    value.map(number).map_or_else(|| quote!(None), |value| quote!(Some(#value)))
+pub(super) fn option(value: Option<impl ToTokens>) -> TokenStream {
+    value.map_or_else(|| quote!(None), |value| quote!(Some(#value)))
 }
 
 pub(super) fn bytes(bytes: &[u8]) -> Literal {
@@ -24,7 +24,7 @@ pub(super) fn bytes(bytes: &[u8]) -> Literal {
 }
 
 pub(super) fn style(map: Option<usize>, reversed: bool) -> TokenStream {
-    match (map, reversed, option(map)) {
+    match (map, reversed, option(map.map(number))) {
         (None, false, _) => quote!(Style::COPY),
         (.., map) => quote!(Style(#map, #reversed)),
     }
@@ -66,8 +66,8 @@ pub(super) fn sieve(sieve: &Sieve) -> TokenStream {
     let (toggle, dropped, stops) =
         (class(sieve.toggle), sieve.dropped.map(class), sieve.stops.map(class));
     let (chars, leads, table) = (sieve.chars, class(sieve.leads), bytes(sieve.map.table()));
-    let map = if sieve.map.is_identity() { quote!(None) } else { quote!(Some(Map::new(#table))) };
-    let escape = sieve.escape.as_ref().map(escape).map_or(quote!(None), |it| quote!(Some(#it)));
+    let map = option((!sieve.map.is_identity()).then(|| quote!(Map::new(#table))));
+    let escape = option(sieve.escape.as_ref().map(escape));
     quote! {
         Sieve {
             toggle: #toggle,
@@ -103,8 +103,9 @@ pub(super) fn words(words: &Words) -> TokenStream {
     quote!(Words::new(#changed, #stops, #list))
 }
 
-pub(super) fn grouping(bits: usize, map: &ByteMap) -> TokenStream {
-    let (bits, table) = (number(bits), bytes(map.table()));
+pub(super) fn grouping(regroup: &Regroup) -> TokenStream {
+    let (Regroup::Encode { bits, map, .. } | Regroup::Decode { bits, map, .. }) = regroup;
+    let (bits, table) = (number(*bits), bytes(map.table()));
     quote!(Grouping::new(#bits, #table))
 }
 
@@ -115,7 +116,7 @@ pub(super) fn layout(layout: &Layout, pending: Option<EncodedPending>) -> TokenS
         quote!((#live, #trailing))
     });
     let pending = pending.map_or(quote!(None), |(mark, back, map)| {
-        let (mark, back, map) = (option(mark), number(back), option(map));
+        let (mark, back, map) = (option(mark.map(number)), number(back), option(map.map(number)));
         quote!(Some((#mark, #back, #map)))
     });
     let bypassed = layout.can_be_bypassed.then(|| quote!(.bypassed()));
@@ -127,7 +128,7 @@ pub(super) fn layout(layout: &Layout, pending: Option<EncodedPending>) -> TokenS
     quote!(Layout::new(#leading, &[#(#stretches),*], #pending) #fields #bypassed)
 }
 
-pub(super) fn maps(maps: &[ByteMap]) -> TokenStream {
+pub(super) fn maps(maps: &Numbered<ByteMap>) -> TokenStream {
     let (count, tables) = (number(maps.len()), maps.iter().map(|map| bytes(map.table())));
     quote! { static MAPS: [Map; #count] = [#(Map::new(#tables)),*]; }
 }

@@ -26,12 +26,11 @@ pub(super) fn items(module: &Module, settings: &Settings) -> TokenStream {
     let (design, holding) = (module.design, module.holding);
     let (kind, start) = engine(design, &design.assembly());
     let items = match design.pulling {
-        Some(_) => [
-            puller_items(module.program, design, settings),
-            events::checks(design, module.is_trusted(design)),
-        ]
-        .into_iter()
-        .collect(),
+        Some(_) => {
+            let puller = puller_items(module.program, design, settings);
+            let checks = events::checks(design, module.is_trusted(design));
+            quote!(#puller #checks)
+        }
         None => stages(module.program, design, settings),
     };
     let is_bounded = design.traits.most_held.is_some();
@@ -80,13 +79,11 @@ pub(super) fn at_once(Module { design, written, .. }: &Module) -> TokenStream {
                 })
             });
             let run = match &plan.states[0].kernel {
-                Some(Kernel::Regroup(Regroup::Encode { bits, map, pads: Some(pads) })) => {
-                    let encoder = encoder(constants::grouping(*bits, map), pads);
-                    quote!(#encoder run_encoder::<Grouped>)
+                Some(Kernel::Regroup(it @ Regroup::Encode { pads: Some(pads), .. })) => {
+                    encoder(constants::grouping(it), pads)
                 }
-                Some(Kernel::Regroup(Regroup::Decode { bits, map, endings })) => {
-                    let decoder = decoder(constants::grouping(*bits, map), *endings);
-                    quote!(#decoder run_decoder::<Grouped>)
+                Some(Kernel::Regroup(it @ Regroup::Decode { endings, .. })) => {
+                    decoder(constants::grouping(it), *endings)
                 }
                 Some(Kernel::Sieve(_) | Kernel::Words(_) | Kernel::Regroup(_)) => {
                     quote!(run_bytewise)
@@ -108,6 +105,7 @@ pub(super) fn at_once(Module { design, written, .. }: &Module) -> TokenStream {
     }
 }
 
+/// This and the next give a type for the code, and then the function that runs it.
 fn encoder(grouping: TokenStream, pads: &[Vec<u8>]) -> TokenStream {
     let mut tails = vec![0; 8 * pads.len()];
     for (tail, pad) in tails.chunks_mut(8).zip(pads).skip(1) {
@@ -121,6 +119,7 @@ fn encoder(grouping: TokenStream, pads: &[Vec<u8>]) -> TokenStream {
             const GROUPING: &'static Grouping = &#grouping;
             const TAILS: &'static [u8] = #tails;
         }
+        run_encoder::<Grouped>
     }
 }
 
@@ -133,6 +132,7 @@ fn decoder(grouping: TokenStream, Endings { bare, padded, pad }: Endings) -> Tok
             const PADDED: u8 = #padded;
             const PAD: u8 = #pad;
         }
+        run_decoder::<Grouped>
     }
 }
 
@@ -140,9 +140,7 @@ fn decoder(grouping: TokenStream, Endings { bare, padded, pad }: Endings) -> Tok
 pub(super) fn parser(module: &Module, parser: &Parser, settings: &Settings) -> TokenStream {
     let puller = match &parser.design {
         Some(design) => puller_items(module.program, design, settings),
-        None => quote!(
-            pub(super) use super::{Pulling, puller};
-        ),
+        None => quote! { pub(super) use super::{Pulling, puller}; },
     };
     let (holding, is_trusted) =
         (&parser.holding, module.is_trusted(parser.design.as_ref().unwrap_or(module.design)));
@@ -241,7 +239,7 @@ fn puller(design: &Design, assembly: &PullerAssembly) -> Running {
         }
         PullerAssembly::Piped { front, parser, goes_singly, growth_ahead, may_be_bypassed } => {
             let ((front, first), (kind, start)) = (engine(design, front), puller(design, parser));
-            let growth = constants::option(*growth_ahead);
+            let growth = constants::option(growth_ahead.map(number));
             (
                 quote!(Piped<'static, Staged<#front, #may_be_bypassed>, #kind>),
                 quote!(Piped::new(Staged(#first), #start, #goes_singly).reading_ahead(#growth)),
@@ -254,11 +252,8 @@ fn puller(design: &Design, assembly: &PullerAssembly) -> Running {
 fn stages(program: &Program, design: &Design, settings: &Settings) -> TokenStream {
     let (mut items, mut room) = (TokenStream::new(), MOST_STATEMENTS_IN_ALL);
     // An item's own module is public, and a type in a parser's is named outside it.
-    let visibility = if design.stages.len() > 1 || design.pulling.is_some() {
-        quote!(pub(crate))
-    } else {
-        quote!()
-    };
+    let is_named_outside = design.stages.len() > 1 || design.pulling.is_some();
+    let visibility = if is_named_outside { quote!(pub(crate)) } else { quote!() };
     for (index, stage) in design.stages.iter().enumerate() {
         let mut constants = match &stage.runner {
             Runner::Plan(plan, prefilter) => {
@@ -270,10 +265,8 @@ fn stages(program: &Program, design: &Design, settings: &Settings) -> TokenStrea
                 let labels = code::labels(&schedule, program, stage.expr);
                 let machine =
                     code::machine(&schedule, &labels, design.wants_avx512(), &visibility, settings);
-                machine
-                    .into_iter()
-                    .chain(prefilter.iter().flat_map(|it| prefilter_item(it, &visibility)))
-                    .collect()
+                let prefilter = prefilter.as_ref().map(|it| prefilter_item(it, &visibility));
+                quote!(#machine #prefilter)
             }
             Runner::Lazy(rule) => {
                 let value = rule_value(rule);
@@ -337,7 +330,7 @@ fn functions(functions: &[Function]) -> TokenStream {
     let values = functions.iter().map(|function| match function {
         Function::Plan(plan) => {
             let encoded = plan.schedule(Target::TABLES).encode();
-            let maps = constants::maps(&encoded.maps.values);
+            let maps = constants::maps(&encoded.maps);
             let value = tables::value(&encoded, quote!({ #maps &MAPS }));
             quote!(Function::Plan(#value))
         }

@@ -1,5 +1,7 @@
 //! A plan as constants for the runtime's interpreter, which compile quickly at any size.
 
+use std::fmt::Debug;
+
 use proc_macro2::TokenStream;
 use quote::quote;
 
@@ -12,18 +14,14 @@ pub(super) fn value(encoded: &Encoded, maps: TokenStream) -> TokenStream {
         encoded;
     let [classes, states, rows, choices, actions, text] =
         [classes, states, rows, &choices.items, actions, &text.items].map(|table| bytes(table));
-    let [code, lists, counts] = [
-        format!("{:?}", code.items),
-        format!("{:?}", lists.items),
-        format!("{:?}", encoded.counts),
-    ]
-    .map(|it| it.parse::<TokenStream>().expect("they are numbers and names"));
+    let parsed =
+        |it: &dyn Debug| format!("{it:?}").parse::<TokenStream>().expect("numbers and names");
+    let [code, lists, counts] =
+        [parsed(&code.items), parsed(&lists.items), parsed(&encoded.counts)];
     let layouts =
-        encoded.layouts.values.iter().map(|(layout, pending)| constants::layout(layout, *pending));
-    let (kernels, growth) =
-        (encoded.kernels.values.iter().map(kernel), number(encoded.field_growth));
-    let thinned =
-        encoded.thinned.map(constants::class).map_or(quote!(None), |it| quote!(Some(#it)));
+        encoded.layouts.iter().map(|(layout, pending)| constants::layout(layout, *pending));
+    let (kernels, growth) = (encoded.kernels.iter().map(kernel), number(encoded.field_growth));
+    let thinned = constants::option(encoded.thinned.map(constants::class));
     quote! {
         Tables {
             classes: #classes,
@@ -73,12 +71,8 @@ fn kernel((kernel, side, is_indexed): &(Kernel, usize, bool)) -> TokenStream {
         Kernel::RareBytes(it) => (quote!(RareBytes), constants::rare_bytes(*it)),
         Kernel::Chars(chars) => (quote!(Chars), constants::chars(*chars)),
         Kernel::Words(words) => (quote!(Words), constants::words(words)),
-        Kernel::Regroup(Regroup::Encode { bits, map, .. }) => {
-            (quote!(Encode), constants::grouping(*bits, map))
-        }
-        Kernel::Regroup(Regroup::Decode { bits, map, .. }) => {
-            (quote!(Decode), constants::grouping(*bits, map))
-        }
+        Kernel::Regroup(it @ Regroup::Encode { .. }) => (quote!(Encode), constants::grouping(it)),
+        Kernel::Regroup(it @ Regroup::Decode { .. }) => (quote!(Decode), constants::grouping(it)),
     };
     quote!(Kernel::#name(&#value))
 }

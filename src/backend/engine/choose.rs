@@ -16,7 +16,7 @@
 //! Each side of a pipe is chosen in the same way, in the *role* of a stage. So is each function
 //! that the lazy engine calls, in the role of a function.
 
-use super::cost::{Cost, EXACT, Terms};
+use super::cost::{ASKED, Cost, EXACT, Terms};
 use super::parts::{Parts, Role};
 use super::{Design, Engine, Wishes, choose_parser, delay, guard};
 use crate::analysis::cache::{Analyses, Effort};
@@ -48,10 +48,10 @@ pub(crate) fn choose(analyses: &mut Analyses, wishes: Wishes) -> Result<Design, 
     }
     let mut parts = Parts::new(analyses, wishes);
     let design = match wishes.engine {
-        Some(engine) => parts.forced(analyses, engine)?.because("it was asked for"),
+        Some(engine) => parts.forced(analyses, engine)?.because(ASKED),
         None => parts.choose(analyses, Role::Whole)?,
     };
-    Ok(Design { functions: parts.into_functions(), ..design })
+    Ok(Design { functions: parts.functions, ..design })
 }
 
 impl Parts<'_> {
@@ -60,11 +60,8 @@ impl Parts<'_> {
         analyses: &mut Analyses,
         engine: Engine,
     ) -> Result<Design, Diagnostic> {
-        if let Some(inside) = analyses.program.inside_decoded(analyses.expr) {
-            return self.decoded(inside, |this, analyses| this.forced(analyses, engine));
-        }
-        if let Some(parts) = analyses.program.behind_refusal(analyses.expr) {
-            return self.refusing(parts, |this, analyses| this.forced(analyses, engine));
+        if let Some(design) = self.wrapped(analyses.expr, |this, it| this.forced(it, engine))? {
+            return Ok(design);
         }
         let expr = &analyses.program[analyses.expr];
         let cannot = |cause: &str| {
@@ -87,13 +84,10 @@ impl Parts<'_> {
         analyses: &mut Analyses,
         role: Role,
     ) -> Result<Design, Diagnostic> {
-        if let Some(inside) = analyses.program.inside_decoded(analyses.expr) {
-            return self.decoded(inside, |this, analyses| this.choose(analyses, role));
+        if let Some(design) = self.wrapped(analyses.expr, |this, it| this.choose(it, role))? {
+            return Ok(design);
         }
-        if let Some(parts) = analyses.program.behind_refusal(analyses.expr) {
-            return self.refusing(parts, |this, analyses| this.choose(analyses, role));
-        }
-        let known = self.function_count();
+        let known = self.functions.len();
         let design = self.cheapest(analyses, role)?;
         if design.engine == Engine::Plan {
             self.forget_functions(known);

@@ -9,6 +9,7 @@ use super::parts::Role;
 use super::{Design, Engine};
 use crate::analysis::cache::Effort;
 
+pub(super) const ASKED: &str = "it was asked for";
 pub(super) const EXACT: &str = "it finds the exact place of a rejection";
 
 /// For each fault, whether the candidate has it, and why another is then taken.

@@ -12,6 +12,7 @@
 
 use std::cell::OnceCell;
 
+use super::cost::ASKED;
 use super::parts::{Parts, Role};
 use super::{Design, Engine, Pulling, Runner, Stage, Traits, Wishes, guard};
 use crate::analysis::cache::{Analyses, Answer, Effort};
@@ -44,17 +45,14 @@ pub(crate) fn choose_parser(
             }
         }
     }
-    let has_numbers = analyses
-        .program
-        .events_of(analyses.expr)
-        .into_iter()
-        .flat_map(|it| &analyses.program.events[it.index()].fields);
-    let is_total =
-        design.traits.is_total && has_numbers.into_iter().all(|it| it.kind.scalar.borrows());
+    let program = analyses.program;
+    let events = program.events_of(analyses.expr).into_iter();
+    let mut fields = events.flat_map(|it| &program.events[it.index()].fields);
+    let is_total = design.traits.is_total && fields.all(|it| it.kind.scalar.borrows());
     // Spans count from the start, so the input cannot be cut.
     let traits = Traits { is_total, delimiters: Delimiters::NONE, rereads: false, ..design.traits };
-    let checks = analyses.program.events.iter().map(field_checks).collect();
-    Ok(Design { functions: parts.into_functions(), traits, checks, ..design })
+    let checks = program.events.iter().map(field_checks).collect();
+    Ok(Design { functions: parts.functions, traits, checks, ..design })
 }
 
 /// Whether a parser's design for an expression does any work for text that is in no field.
@@ -122,10 +120,8 @@ pub(crate) fn plan_parser(
     _ = analyses.lower(effort);
     let reached = |reached| (Unplannable::Limit(reached), None);
     analyses.automaton().map_err(reached)?;
-    let (stamped, limits) = (
-        tdfa::stamped(analyses.program, analyses.expr, Wanted { text, arms: true }),
-        analyses.allowance.for_building(effort),
-    );
+    let stamped = tdfa::stamped(analyses.program, analyses.expr, Wanted { text, arms: true });
+    let limits = analyses.allowance.for_building(effort);
     let automaton = lower::automaton(&stamped.program, stamped.expr, &limits);
     let automaton =
         automaton.map_err(|error| error.reached.map_or((Unplannable::Wanders, None), reached))?;
@@ -151,14 +147,12 @@ impl Parts<'_> {
         role: Role,
     ) -> Result<Design, Diagnostic> {
         let (program, allowance) = (analyses.program, analyses.allowance);
-        if let Some(inside) = program.inside_decoded(analyses.expr) {
-            return self.decoded(inside, |this, analyses| this.parser(analyses, has_text, role));
-        }
         // Only an engine can have a refusal in front of it. A plan has it as a lookahead.
-        if let (Some(parts), Some(_)) =
-            (program.behind_refusal(analyses.expr), stages_of(program, analyses.expr))
+        let expr = analyses.expr;
+        if (program.inside_decoded(expr).is_some() || stages_of(program, expr).is_some())
+            && let Some(design) = self.wrapped(expr, |this, it| this.parser(it, has_text, role))?
         {
-            return self.refusing(parts, |this, analyses| this.parser(analyses, has_text, role));
+            return Ok(design);
         }
         // A parser that comes with a program without fields was not asked for, so it gets little time.
         let is_asked_for = self.wishes.prompt || program.writes_fields(analyses.expr);
@@ -166,19 +160,13 @@ impl Parts<'_> {
         let effort = if is_asked_for || self.wishes.no_std { Effort::Full } else { Effort::Quick };
         let design = match program[analyses.expr].kind {
             ExprKind::Pipe { source, function } => {
-                let mut front =
-                    match self.wishes.engine.filter(|&it| is_asked_for && it != Engine::Chain) {
-                        Some(engine) => self.forced(
-                            &mut Analyses::new(program, source, allowance, &OnceCell::new()),
-                            engine,
-                        )?,
-                        None => self.chain(source, Role::Whole)?,
-                    };
-                let back = self.parser(
-                    &mut Analyses::new(program, function, allowance, &OnceCell::new()),
-                    has_text,
-                    Role::Stage,
-                )?;
+                let forced = self.wishes.engine.filter(|&it| is_asked_for && it != Engine::Chain);
+                let mut front = match forced {
+                    Some(engine) => self.within(source, |this, it| this.forced(it, engine))?,
+                    None => self.chain(source, Role::Whole)?,
+                };
+                let back =
+                    self.within(function, |this, it| this.parser(it, has_text, Role::Stage))?;
                 // Behind a front that may hold any amount, no event is prompt anyway.
                 let reads_ahead = front.traits.most_held.is_none()
                     && front.rules().next().is_none()
@@ -188,11 +176,8 @@ impl Parts<'_> {
                     growth_ahead: reads_ahead.then_some(front.traits.growth.max(1)),
                 });
                 front.stages.extend(back.stages);
-                let design = Design::new(
-                    self.wishes.engine.unwrap_or(Engine::Chain),
-                    front.stages,
-                    front.traits.then(back.traits),
-                );
+                let engine = self.wishes.engine.unwrap_or(Engine::Chain);
+                let design = Design::new(engine, front.stages, front.traits.then(back.traits));
                 Design { pulling, ..design }
                     .because("a parser is never fused with the stages before it")
             }
@@ -224,30 +209,21 @@ impl Parts<'_> {
         text: bool,
         effort: Effort,
     ) -> Result<Design, Diagnostic> {
-        let (expr, wishes) = (analyses.expr, self.wishes);
+        let (expr, wishes, pulling) = (analyses.expr, self.wishes, Some(Pulling::default()));
         let is_machine = matches!(analyses.program[expr].kind, ExprKind::Machine(_));
         let must_plan = wishes.engine == Some(Engine::Plan) && effort == Effort::Full;
         let wants_plan = must_plan || wishes.prompt || is_machine;
         let reason = if wishes.engine == Some(Engine::Lazy) && !wants_plan {
-            "it was asked for"
+            ASKED
         } else {
             _ = analyses.lower(effort)?;
             match plan_parser(analyses, text, effort, &mut |_, _| {}).map_err(|(cause, _)| cause) {
                 Ok(plan) if wants_plan || wishes.no_std || plan.state_count() <= MOST_STATES => {
-                    let (traits, stage) = (
-                        Traits::of_plan(&plan, false),
-                        Stage::new(Some(expr), Runner::Plan(plan, None)),
-                    );
-                    let design = Design {
-                        pulling: Some(Pulling::default()),
-                        ..Design::new(Engine::Plan, vec![stage], traits)
-                    };
-                    let reason = if must_plan {
-                        "it was asked for"
-                    } else {
-                        "that is the fastest for a parser"
-                    };
-                    return Ok(design.because(reason));
+                    let traits = Traits::of_plan(&plan, false);
+                    let stage = Stage::new(Some(expr), Runner::Plan(plan, None));
+                    let design = Design::new(Engine::Plan, vec![stage], traits);
+                    let reason = if must_plan { ASKED } else { "that is the fastest for a parser" };
+                    return Ok(Design { pulling, ..design }.because(reason));
                 }
                 Ok(_) => "a plan would be too large",
                 Err(Unplannable::Limit(reached)) if must_plan => {
@@ -261,9 +237,9 @@ impl Parts<'_> {
             }
         };
         let stamped = tdfa::stamped(analyses.program, expr, Wanted { text, arms: false });
-        let mut design = self.lazy_parser(&stamped.program, stamped.expr)?;
+        let mut design = self.lazy_in(&stamped.program, stamped.expr, true)?;
         design.stages[0].expr = Some(expr);
-        Ok(Design { pulling: Some(Pulling::default()), ..design }.because(reason))
+        Ok(Design { pulling, ..design }.because(reason))
     }
 }
 
@@ -284,10 +260,8 @@ pub(crate) fn field_checks(event: &Event) -> Vec<(Form, bool, String)> {
                 format!("{name} is not a number from {least} to {most}"),
             ),
             (Scalar::Float, _) => (Form::Float, format!("{name} is not a number that fits in f64")),
-            _ => (
-                if scalar == Scalar::Bytes { Form::Any } else { Form::Utf8 },
-                format!("{name} is not UTF-8"),
-            ),
+            (Scalar::Bytes, _) => (Form::Any, format!("{name} is not UTF-8")),
+            _ => (Form::Utf8, format!("{name} is not UTF-8")),
         };
         (form, field.kind.is_optional, fault)
     });

@@ -4,7 +4,7 @@ use std::cell::OnceCell;
 
 use rustc_hash::FxHashMap;
 
-use super::planning::{self, Planned};
+use super::planning;
 use super::{
     Assembly, Design, Engine, Function, Rule, Runner, Stage, Traits, Watch, Wishes, prefiltering,
 };
@@ -13,7 +13,7 @@ use crate::backend::nfa::Nfa;
 use crate::backend::plan::{self, Plan};
 use crate::backend::prefilter;
 use crate::base::{Diagnostic, Limit, LimitReached};
-use crate::frontend::hir::{ExprId, ExprKind, Program, Refusal};
+use crate::frontend::hir::{ExprId, ExprKind, Program};
 
 /// Larger tables are slower than the lazy engine, and take about three times as much source.
 /// Measured: at four times, `log::redact_ipv6` gets tables, loses 46% and has 1.7 times the source.
@@ -38,7 +38,7 @@ pub(super) struct Parts<'a> {
     program: &'a Program,
     allowance: &'a Allowance,
     pub(super) wishes: Wishes,
-    functions: Vec<Function>,
+    pub(super) functions: Vec<Function>,
     called: FxHashMap<ExprId, (usize, Traits)>,
 }
 
@@ -101,7 +101,7 @@ impl<'a> Parts<'a> {
     ) -> Result<Result<Design, LimitReached>, Diagnostic> {
         let automaton = analyses.lower(effort)?;
         Ok(automaton.and_then(|automaton| {
-            let Planned { plan, obstacle } = planning::plan(analyses, effort, self.wishes.bounded)?;
+            let (plan, obstacle) = planning::plan(analyses, effort, self.wishes.bounded)?;
             let traits = Traits::of_plan(&plan, automaton.is_one_way());
             // The search has its tables on the heap.
             let prefilter = (!self.wishes.no_std)
@@ -115,17 +115,9 @@ impl<'a> Parts<'a> {
         self.lazy_in(self.program, expr, false)
     }
 
-    /// `program` has stamps, and all of ours before them. A parser has no search, as what it holds
-    /// would then depend on the chunks.
-    pub(super) fn lazy_parser(
-        &mut self,
-        program: &Program,
-        expr: ExprId,
-    ) -> Result<Design, Diagnostic> {
-        self.lazy_in(program, expr, true)
-    }
-
-    fn lazy_in(
+    /// For a parser, `program` has stamps, and all of ours before them. A parser has no search, as
+    /// what it holds would then depend on the chunks.
+    pub(super) fn lazy_in(
         &mut self,
         program: &Program,
         expr: ExprId,
@@ -139,13 +131,9 @@ impl<'a> Parts<'a> {
         let mut traits = lazy_traits(&nfa, &called);
         if is_parser {
             // Each byte in a register may have a note of where it came from.
-            let fields = nfa
-                .fullest_event()
-                .filter(|_| !nfa.functions().any(|it| program.writes_fields(it)));
-            traits.most_held = traits
-                .most_held
-                .zip(fields)
-                .and_then(|(own, it)| own.checked_mul(2)?.checked_add(it));
+            let calls_write = nfa.functions().any(|it| program.writes_fields(it));
+            let both = traits.most_held.zip(nfa.fullest_event().filter(|_| !calls_write));
+            traits.most_held = both.and_then(|(own, it)| own.checked_mul(2)?.checked_add(it));
         }
         let (net, expected) = nfa.pack(&numbers);
         let rule = Rule {
@@ -171,32 +159,35 @@ impl<'a> Parts<'a> {
     }
 
     fn part(&mut self, expr: ExprId, role: Role) -> Result<Design, Diagnostic> {
-        self.choose(&mut Analyses::new(self.program, expr, self.allowance, &OnceCell::new()), role)
+        self.within(expr, |this, analyses| this.choose(analyses, role))
     }
 
-    /// Puts the runtime's decoder in front of the design that `make` finds for `inside`.
-    pub(super) fn decoded(
+    /// What `make` finds for another expression, which gets analyses of its own.
+    pub(super) fn within(
         &mut self,
-        inside: ExprId,
+        expr: ExprId,
         make: impl FnOnce(&mut Self, &mut Analyses) -> Result<Design, Diagnostic>,
     ) -> Result<Design, Diagnostic> {
-        let mut design =
-            make(self, &mut Analyses::new(self.program, inside, self.allowance, &OnceCell::new()))?;
-        design.stages[0].decodes = true;
-        Ok(Design { traits: design.traits.decoded(), ..design })
+        make(self, &mut Analyses::new(self.program, expr, self.allowance, &OnceCell::new()))
     }
 
-    /// Puts a refusal in front of the design that `make` finds for the rest of its rule.
-    pub(super) fn refusing(
+    /// If `expr` decodes or has a refusal, puts that in front of what `make` finds for the rest.
+    pub(super) fn wrapped(
         &mut self,
-        (refusal, rest): (&Refusal, ExprId),
+        expr: ExprId,
         make: impl FnOnce(&mut Self, &mut Analyses) -> Result<Design, Diagnostic>,
-    ) -> Result<Design, Diagnostic> {
-        let mut design =
-            make(self, &mut Analyses::new(self.program, rest, self.allowance, &OnceCell::new()))?;
+    ) -> Result<Option<Design>, Diagnostic> {
+        if let Some(inside) = self.program.inside_decoded(expr) {
+            let mut design = self.within(inside, make)?;
+            design.stages[0].decodes = true;
+            return Ok(Some(Design { traits: design.traits.decoded(), ..design }));
+        }
+        let Some((refusal, rest)) = self.program.behind_refusal(expr) else { return Ok(None) };
+        let mut design = self.within(rest, make)?;
         let refused = cache::domain(self.program, refusal.watcher, &self.allowance.limits)?;
         design.stages[0].refusals.push(Watch::new(&refused, refusal.cause.clone()));
-        Ok(Design { traits: Traits { refuses: true, ..design.traits }, ..design })
+        design.traits.refuses = true;
+        Ok(Some(design))
     }
 
     /// The number of a function, which gets its engine the first time that it is called.
@@ -206,10 +197,8 @@ impl<'a> Parts<'a> {
         }
         let Design { stages, traits, .. } = self.part(expr, Role::Function)?;
         let assembly = Assembly::in_a_row(&stages, 0..stages.len(), false);
-        let number = self.add_functions(
-            &assembly,
-            &mut stages.into_iter().map(|it| (Some(it.runner), it.refusals)).collect(),
-        );
+        let mut parts = stages.into_iter().map(|it| (Some(it.runner), it.refusals)).collect();
+        let number = self.add_functions(&assembly, &mut parts);
         Ok(*self.called.entry(expr).or_insert((number, traits)))
     }
 
@@ -220,10 +209,10 @@ impl<'a> Parts<'a> {
         stages: &mut Vec<(Option<Runner>, Vec<Watch>)>,
     ) -> usize {
         let function = match assembly {
-            Assembly::Chain(pair) => Function::Chain(
-                self.add_functions(&pair[0], stages),
-                self.add_functions(&pair[1], stages),
-            ),
+            Assembly::Chain(pair) => {
+                let [first, second] = pair.each_ref().map(|it| self.add_functions(it, stages));
+                Function::Chain(first, second)
+            }
             Assembly::Decoded(inner) => Function::Decoded(self.add_functions(inner, stages)),
             Assembly::Refusing(inner, stage, _) => {
                 let outermost = stages[*stage].1.pop().expect("it has one");
@@ -241,18 +230,10 @@ impl<'a> Parts<'a> {
         self.functions.len() - 1
     }
 
-    pub(super) fn function_count(&self) -> usize {
-        self.functions.len()
-    }
-
     /// Drops the functions that were added for an engine that was not chosen.
     pub(super) fn forget_functions(&mut self, count: usize) {
         self.functions.truncate(count);
         self.called.retain(|_, (number, _)| *number < count);
-    }
-
-    pub(super) fn into_functions(self) -> Vec<Function> {
-        self.functions
     }
 }
 

@@ -11,19 +11,14 @@ use crate::backend::plan::Plan;
 use crate::backend::tdfa;
 use crate::base::{Exhausted, Limit, LimitReached};
 
-pub(super) struct Planned {
-    pub(super) plan: Plan,
-    /// The limit that may have kept a plan with bounded memory from being found.
-    pub(super) obstacle: Option<LimitReached>,
-}
-
 /// Plans the program as written with the given effort, and then tries to improve on that: quickly,
-/// unless bounded memory is `required`.
+/// unless bounded memory is `required`. Also gives the limit that may have kept such a plan from
+/// being found.
 pub(super) fn plan(
     analyses: &mut Analyses,
     effort: Effort,
     required: bool,
-) -> Result<Planned, LimitReached> {
+) -> Result<(Plan, Option<LimitReached>), LimitReached> {
     let mut plan = tdfa::build(analyses.automaton()?, &analyses.allowance.for_building(effort))?;
     let effort = if required { Effort::Full } else { Effort::Quick };
     let obstacle = match improve(&mut plan, analyses, effort) {
@@ -35,7 +30,7 @@ pub(super) fn plan(
         Err(Exhausted::Limit(reached)) => Some(reached),
         Ok(()) | Err(_) => None,
     };
-    Ok(Planned { plan, obstacle })
+    Ok((plan, obstacle))
 }
 
 fn improve(plan: &mut Plan, analyses: &mut Analyses, effort: Effort) -> Answer<()> {

@@ -35,11 +35,8 @@ pub(crate) fn output_until_stopped<'a>(
 ) -> (Vec<Letter>, Result<(), Rejection>) {
     with_stream(design, "", |mut stream| {
         let mut output = Vec::new();
-        let outcome = chunks
-            .into_iter()
-            .map(Some)
-            .chain([None])
-            .try_for_each(|chunk| push(&mut stream, chunk, &mut output));
+        let mut chunks = chunks.into_iter().map(Some).chain([None]);
+        let outcome = chunks.try_for_each(|chunk| push(&mut stream, chunk, &mut output));
         (output, outcome)
     })
 }
@@ -56,11 +53,8 @@ fn push<'a>(
             Token::Note(Note::Event(event)) => output.push(Letter::Event(EventId(event))),
             Token::Fields(fields) => {
                 for index in 0..fields.count() {
-                    output.push(Letter::Event(if index == 0 {
-                        EventId::OPEN
-                    } else {
-                        EventId::BETWEEN
-                    }));
+                    let mark = if index == 0 { EventId::OPEN } else { EventId::BETWEEN };
+                    output.push(Letter::Event(mark));
                     output.extend(fields.text_of(index).iter().copied().map(Letter::Byte));
                 }
                 output.push(Letter::Event(EventId(fields.number())));
@@ -70,13 +64,8 @@ fn push<'a>(
         Ok::<(), Infallible>(())
     });
     outcome.map_err(|failure| {
-        let mut message = String::new();
-        _ = failure.0.describe(
-            stream.detail(failure.0),
-            stream.found,
-            stream.is_refused,
-            &mut message,
-        );
+        let (detail, mut message) = (stream.detail(failure.0), String::new());
+        _ = failure.0.describe(detail, stream.found, stream.is_refused, &mut message);
         Rejection { offset: stream.stop_offset(), message }
     })
 }

@@ -64,12 +64,8 @@ impl<'a> Trial<'_, 'a> {
                 }
             }
             assert!(rest.is_empty());
-            assert!(
-                self.design
-                    .traits
-                    .most_held
-                    .is_none_or(|most| self.parsing.held_now() as u64 <= most)
-            );
+            let most = self.design.traits.most_held;
+            assert!(most.is_none_or(|most| self.parsing.held_now() as u64 <= most));
         }
         while let pulled = self.parsing.next_last(self.parsing.feed_of(&[]), &mut |_| {})
             && self.record(pulled, &[], false)?
@@ -143,11 +139,8 @@ fn check(sample: &Sample, design: &Design, plain: &Design, rng: &mut Rng, input:
             let mut trial = start();
             trial.parsing.limit_to(limit);
             let got = trial.outcome(|it| it.pull(&chunks));
-            assert_eq!(
-                &got,
-                limited.get_or_insert_with(|| got.clone()),
-                "at most {limit}, {chunks:?}: {context}"
-            );
+            let first = limited.get_or_insert_with(|| got.clone());
+            assert_eq!(&got, first, "at most {limit}, {chunks:?}: {context}");
         }
 
         // After a restart, and with bytes taken between chunks, only the offsets differ.

@@ -97,16 +97,15 @@ impl<'a> Engine<'a> for Running<'a> {
 }
 
 /// Lends `run` a stream at the start of its input. `holding` says what it may hold without bound.
-pub(crate) fn with_stream<T>(
-    design: &Design,
+pub(crate) fn with_stream<'d, T>(
+    design: &'d Design,
     holding: &str,
     run: impl for<'a> FnOnce(Stream<'a, Running<'a>>) -> T,
 ) -> T {
-    let checks = design
-        .checks
-        .iter()
-        .map(|fields| fields.iter().map(|it| FieldCheck(it.0, it.1, &it.2)).collect());
-    let checks: Vec<Vec<FieldCheck>> = checks.collect();
+    let check =
+        |(form, is_optional, fault): &'d (_, _, String)| FieldCheck(*form, *is_optional, fault);
+    let checks =
+        Vec::from_iter(design.checks.iter().map(|it| Vec::from_iter(it.iter().map(check))));
     let checks: Vec<&[FieldCheck]> = checks.iter().map(Vec::as_slice).collect();
     with_data(design, |data| {
         let engine = data.engine(&design.assembly(), &checks);

@@ -24,20 +24,20 @@ pub(super) struct Lists<'a> {
 impl Owned {
     pub(super) fn new(plan: &Plan) -> Self {
         let encoded = plan.schedule(Target::TABLES).encode();
-        let stretches = encoded.layouts.values.iter().map(|(layout, _)| {
+        let stretches = encoded.layouts.iter().map(|(layout, _)| {
             layout.stretches.iter().map(|part| (part.live, part.trailing as usize)).collect()
         });
         Self {
             classes: std::array::from_fn(|byte| encoded.classes[byte]),
             stretches: stretches.collect(),
-            kernels: encoded.kernels.values.iter().map(OwnedKernel::new).collect(),
-            maps: encoded.maps.values.iter().map(|map| Map::new(map.table())).collect(),
+            kernels: encoded.kernels.iter().map(OwnedKernel::new).collect(),
+            maps: encoded.maps.iter().map(|map| Map::new(map.table())).collect(),
             encoded,
         }
     }
 
     pub(super) fn lists(&self) -> Lists<'_> {
-        let layouts = self.encoded.layouts.values.iter().zip(&self.stretches);
+        let layouts = self.encoded.layouts.iter().zip(&self.stretches);
         let layouts = layouts.map(|((layout, pending), stretches)| {
             let plain =
                 Layout::new(layout.leading as usize, stretches, *pending).holding(&layout.fields);

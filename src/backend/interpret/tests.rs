@@ -8,13 +8,14 @@ use crate::backend::plan;
 use crate::backend::tdfa;
 use crate::base::{Limit, Limits};
 use crate::runtime::{ErrorKind, Level, sweep_file};
-use crate::testing::{Sample, cases, workloads};
+use crate::testing::{Sample, cases, limits_with, workloads};
 
 fn small_limits() -> Limits {
-    let mut limits = Limits::default();
-    limits.set(Limit::PlanStates, 2_000);
-    limits.set(Limit::PlanSteps, 300_000);
-    limits
+    limits_with(&[(Limit::PlanStates, 2_000), (Limit::PlanSteps, 300_000)])
+}
+
+fn design_on(engine: Option<Engine>, sample: &Sample) -> Design {
+    sample.design(Wishes { engine, ..Wishes::default() }, Limits::default()).unwrap()
 }
 
 fn plan_of(expr: &str) -> Design {
@@ -147,13 +148,8 @@ fn a_split_delimiter_splits_the_function() {
             let left = [sample.input(&mut rng, 8), vec![delimiter]].concat();
             let right = sample.input(&mut rng, 8);
             let apart = sample.expected(&left).zip(sample.expected(&right));
-            let whole = sample.expected(&[left, right].concat());
-            assert_eq!(
-                whole,
-                apart.map(|(left, right)| [left, right].concat()),
-                "{}",
-                sample.source
-            );
+            let apart = apart.map(|(left, right)| [left, right].concat());
+            assert_eq!(sample.expected(&[left, right].concat()), apart, "{}", sample.source);
         }
     }
     assert!(splitting > 30);
@@ -220,12 +216,8 @@ fn swept(
     let mut output = Vec::new();
     let outcome = with_stream(plan, "", |mut stream| {
         stream.max_held = MAX_HELD;
-        sweep_file(
-            &mut stream,
-            &mut file,
-            &mut |bytes| io::Write::write_all(&mut output, bytes),
-            &mut |_| {},
-        )
+        let mut write = |bytes: &[u8]| io::Write::write_all(&mut output, bytes);
+        sweep_file(&mut stream, &mut file, &mut write, &mut |_| {})
     });
     outcome.map(|()| (output, file.read)).map_err(|failure| (failure.0, format!("{:?}", failure.1)))
 }
@@ -274,8 +266,7 @@ fn a_search_and_the_first_stage_of_a_chain_read_files_again_too() {
         (r#"rev<any> |> replace<"a" => "b">"#, Engine::Chain),
     ];
     for (expr, engine) in programs {
-        let wishes = Wishes { engine: Some(engine), ..Wishes::default() };
-        let design = Sample::of(expr).design(wishes, Limits::default()).unwrap();
+        let design = design_on(Some(engine), &Sample::of(expr));
         assert!(design.stages[0].searches() || design.stages.len() == 2);
         assert!(swept(&design, &input, None).unwrap().0 == piped(&plan_of(expr), &input));
     }
@@ -326,8 +317,7 @@ fn a_file_that_changes_between_sweeps_is_an_error_and_never_a_mixture() {
 fn held_events_and_open_acts_count_as_the_memory_that_they_take() {
     let source = r#"event E; pub rule main = (x:(any => @E)* => "." x "!") "z" | ~any*;"#;
     for engine in [Engine::Plan, Engine::Lazy] {
-        let wishes = Wishes { engine: Some(engine), ..Wishes::default() };
-        let design = Sample::unlowered(source).design(wishes, Limits::default()).unwrap();
+        let design = design_on(Some(engine), &Sample::unlowered(source));
         with_stream(&design, "", |mut stream| {
             push(&mut stream, Some(&[0; 100_000]), &mut Vec::new()).unwrap();
             assert!(stream.held >= 100_000 * size_of::<Note>(), "{engine:?}: {}", stream.held);
@@ -365,8 +355,7 @@ fn the_runtime_decodes_utf16_as_the_library_defines_it() {
         let source = inner.source.replace("pub rule main", "rule f");
         let sample = Sample::unlowered(&format!("{source} pub rule main = {};", places[round % 4]));
         let engine = [None, None, Some(Engine::Chain), Some(Engine::Lazy)][round % 4];
-        let design =
-            sample.design(Wishes { engine, ..Wishes::default() }, Limits::default()).unwrap();
+        let design = design_on(engine, &sample);
         assert!(round % 4 == 3 || design.stages.iter().any(|stage| stage.decodes));
         let input = |trial| {
             let text =
@@ -381,7 +370,7 @@ fn the_runtime_decodes_utf16_as_the_library_defines_it() {
 #[test]
 fn a_rejection_in_utf16_is_at_the_end_of_its_character() {
     let sample = Sample::unlowered(r#"pub rule main = decoded<r"[a-z]*">;"#);
-    let design = sample.design(Wishes::default(), Limits::default()).unwrap();
+    let design = design_on(None, &sample);
     let offset = |input: &[u8]| transform(&design, input).unwrap_err().offset;
     let long = [&b"\xFF\xFE"[..], &b"a\0".repeat(500), b"?\0b\0"].concat();
     assert_eq!(
@@ -404,8 +393,7 @@ fn a_refusal_has_its_cause_on_every_engine_and_under_every_chunking() {
         let source = inner.source.replace("pub rule main", &format!("{attributes} rule f"));
         let sample = Sample::unlowered(&format!("{source} pub rule main = {};", places[round % 6]));
         let engine = [None, None, None, Some(Engine::Chain), Some(Engine::Lazy), None][round % 6];
-        let wishes = Wishes { engine, ..Wishes::default() };
-        let design = sample.design(wishes, Limits::default()).unwrap();
+        let design = design_on(engine, &sample);
         let inputs: Vec<_> = (0..30).map(|_| inner.input(&mut rng, 6)).collect();
         assert_agrees(&sample, &design, &inputs, &mut rng);
         for input in inputs.iter().filter(|it| round % 6 < 5 && it.first() < Some(&0xFE)) {

@@ -10,36 +10,12 @@ use super::op::{Base, Op, Piece, Position, Table};
 use super::schedule::{Call, Schedule};
 use super::state::{Arm, Layout, Pending, State};
 use crate::backend::rarity::share_of_ascii_text;
-use crate::base::{ByteMap, ByteSet};
+use crate::base::{ByteMap, ByteSet, Numbered};
 use crate::runtime::tables::{At, Copying, Instruction, Lookup, Operand, row};
 
-/// Numbers distinct values in order of appearance.
-#[derive(Clone)]
-pub(crate) struct Catalog<T> {
-    pub(crate) values: Vec<T>,
-    ids: FxHashMap<T, usize>,
-}
-
-impl<T> Default for Catalog<T> {
-    fn default() -> Self {
-        Self { values: Vec::new(), ids: FxHashMap::default() }
-    }
-}
-
-impl<T: Clone + Eq + Hash> Catalog<T> {
-    pub(crate) fn id(&mut self, value: T) -> usize {
-        *self.ids.entry(value).or_insert_with_key(|value| {
-            self.values.push(value.clone());
-            self.values.len() - 1
-        })
-    }
-}
-
-impl Catalog<ByteMap> {
-    /// The number of a table, or none for the identity.
-    pub(crate) fn table(&mut self, map: &ByteMap) -> Option<usize> {
-        (!map.is_identity()).then(|| self.id(map.clone()))
-    }
+/// The number of a table among `maps`, or none for the identity.
+pub(crate) fn map_number(maps: &mut Numbered<ByteMap>, map: &ByteMap) -> Option<usize> {
+    (!map.is_identity()).then(|| maps.insert_full(map.clone()).0)
 }
 
 /// The arguments of the runtime's `Class::new` that make `bytes` quickest to test.
@@ -53,9 +29,9 @@ pub(crate) fn class_ranges(bytes: ByteSet) -> (Vec<u8>, bool) {
 pub(crate) type EncodedPending = (Option<usize>, usize, Option<usize>);
 
 impl Pending {
-    pub(crate) fn encode(&self, maps: &mut Catalog<ByteMap>) -> EncodedPending {
+    pub(crate) fn encode(&self, maps: &mut Numbered<ByteMap>) -> EncodedPending {
         let mark = if let Base::Mark(mark) = self.end.base { Some(mark) } else { None };
-        (mark, self.end.back as usize, maps.table(&self.map))
+        (mark, self.end.back as usize, map_number(maps, &self.map))
     }
 }
 
@@ -91,12 +67,12 @@ pub(crate) struct Encoded {
     pub(crate) code: Pool<Instruction>,
     pub(crate) text: Pool<u8>,
     pub(crate) lists: Pool<u32>,
-    pub(crate) layouts: Catalog<(Layout, Option<EncodedPending>)>,
+    pub(crate) layouts: Numbered<(Layout, Option<EncodedPending>)>,
     pub(crate) expected: Vec<String>,
     /// Each with the side of a sieve that its state is, and whether it has the index.
-    pub(crate) kernels: Catalog<(Kernel, usize, bool)>,
+    pub(crate) kernels: Numbered<(Kernel, usize, bool)>,
     pub(crate) thinned: Option<ByteSet>,
-    pub(crate) maps: Catalog<ByteMap>,
+    pub(crate) maps: Numbered<ByteMap>,
     pub(crate) counts: [usize; 4],
     pub(crate) field_growth: usize,
 }
@@ -125,83 +101,64 @@ fn likely_bytes(state: &State, id: usize, has_a_kernel: bool) -> (RangeInclusive
 impl Schedule {
     /// The kernel that the tables run in a state. They leave an entry as soon as they can.
     fn kernel_in_tables(&self, id: usize) -> Option<&Kernel> {
-        self.states[id]
-            .kernel
-            .as_ref()
-            .filter(|_| id >= self.entries && self.tunings[id].call.is_some())
+        let is_run = id >= self.entries && self.tunings[id].call.is_some();
+        self.states[id].kernel.as_ref().filter(|_| is_run)
     }
 
-    pub(crate) fn encode(&self) -> Encoded {
-        let mut sets = Catalog::default();
-        self.states.iter().flat_map(|state| &state.arms).for_each(|arm| _ = sets.id(arm.bytes));
-        let classes = ByteSet::partition(sets.values.into_iter().chain([ByteSet::ALL]));
+    pub(crate) fn encode<'s>(&'s self) -> Encoded {
+        let sets = self.states.iter().flat_map(|state| &state.arms).map(|arm| arm.bytes);
+        let classes = ByteSet::partition(Numbered::from_iter(sets.chain([ByteSet::ALL])));
         let firsts: ByteSet = classes.iter().filter_map(ByteSet::first).collect();
         let counts = self.registers;
         let mut encoded = Encoded {
-            classes: vec![0; 256],
             thinned: self.thinned,
             counts: [counts.marks_in_tables(), counts.buffers, counts.fields, counts.stamps],
             field_growth: self.field_growth.unwrap_or(1),
             ..Encoded::default()
         };
+        let mut class_of = [0; 256];
         for (number, class) in classes.iter().enumerate() {
-            class.iter().for_each(|byte| encoded.classes[usize::from(byte)] = number as u8);
+            class.iter().for_each(|byte| class_of[usize::from(byte)] = number as u8);
         }
+        encoded.classes = class_of.to_vec();
         let mut starts = vec![0];
         for state in &self.states {
             let entries = if self.yields() { state.arms.len() + 1 } else { classes.len() };
             starts.push(starts[starts.len() - 1] + (row::HEADER + entries) as u32);
         }
-        let (mut lists, mut actions) = (FxHashMap::default(), Catalog::default());
-        let mut expected = FxHashMap::default();
-        let is_plain =
-            |id: &usize| matches!(self.kernel_in_tables(*id), Some(Kernel::Search(_, None)));
-        let seeks = (0..self.states.len())
-            .filter(is_plain)
-            .find(|&id| self.tunings[id].call == Some(Call::Indexed));
-        let seeks =
-            seeks.filter(|_| self.thinned.is_none()).and_then(|id| self.kernel_in_tables(id));
-        seeks.iter().for_each(|&kernel| _ = encoded.kernels.id((kernel.clone(), 0, true)));
+        let (mut lists, mut actions) = (FxHashMap::default(), Numbered::default());
+        let mut expected = Numbered::default();
+        let is_indexed = |id: usize| self.tunings[id].call == Some(Call::Indexed);
+        let indexed = (0..self.states.len()).filter(|&id| is_indexed(id) && self.thinned.is_none());
+        let mut indexed = indexed.filter_map(|id| self.kernel_in_tables(id));
+        let seeks = indexed.find(|kernel| matches!(kernel, Kernel::Search(_, None)));
+        encoded.kernels.extend(seeks.map(|kernel| (kernel.clone(), 0, true)));
         for (id, state) in self.states.iter().enumerate() {
             let is_wide = self.tunings[id].width > 64;
-            let mut action = |encoded: &mut Encoded, index: usize| {
-                let Arm { ops, target, .. } = state.all_arms().nth(index).expect("it has the arm");
+            let mut action = |Arm { ops, target, .. }: &'s Arm| {
                 let [from, to] =
                     *lists.entry((ops, is_wide)).or_insert_with(|| encoded.add_code(ops, is_wide));
-                row::ACTION + actions.id([from, to, starts[*target]]) as u32
+                row::ACTION + actions.insert_full([from, to, starts[*target]]).0 as u32
             };
-            let unread = state
-                .all_arms()
-                .nth(state.arms.len())
-                .map(|_| action(&mut encoded, state.arms.len()));
+            let unread = state.ending.as_ref().or(state.jump.as_ref()).map(&mut action);
             let (mut entries, mut choices) = (Vec::new(), vec![state.arms.len(); classes.len()]);
-            for (index, Arm { bytes, ops, target }) in state.arms.iter().enumerate() {
+            for (index, arm) in state.arms.iter().enumerate() {
                 // Only after an action do the tables look whether code can go on.
-                let leaves = *target < self.entries;
-                entries.push(if leaves || !ops.is_empty() {
-                    action(&mut encoded, index)
-                } else {
-                    starts[*target]
-                });
-                (*bytes & firsts)
-                    .iter()
-                    .for_each(|it| choices[usize::from(encoded.classes[usize::from(it)])] = index);
+                let acts = arm.target < self.entries || !arm.ops.is_empty();
+                entries.push(if acts { action(arm) } else { starts[arm.target] });
+                for byte in (arm.bytes & firsts).iter() {
+                    choices[usize::from(class_of[usize::from(byte)])] = index;
+                }
             }
             entries.push(row::NONE);
             let (likely, arm) = likely_bytes(state, id, self.kernel_in_tables(id).is_some());
             let likely = u32::from(*likely.start()) + 256 * (likely.len() as u32 - 1);
-            let mut header = [
-                id as u32,
-                unread.filter(|_| state.jump.is_some()).unwrap_or(row::NONE),
-                0,
-                likely,
-                entries[arm],
-            ];
+            let jump = unread.filter(|_| state.jump.is_some()).unwrap_or(row::NONE);
+            let mut header = [id as u32, jump, 0, likely, entries[arm]];
             if let Some(kernel) = self.kernel_in_tables(id) {
                 let is_second = matches!(kernel, Kernel::Sieve(sieve) if sieve.states[0] != id);
-                let is_indexed = self.tunings[id].call == Some(Call::Indexed);
-                header[row::KERNEL] =
-                    encoded.kernels.id((kernel.clone(), is_second.into(), is_indexed)) as u32;
+                let kernel = (kernel.clone(), is_second.into(), is_indexed(id));
+                header[row::KERNEL] = encoded.kernels.insert_full(kernel).0 as u32;
             }
             if header[row::KERNEL] == 0 && seeks.is_some() {
                 header[row::KERNEL] = row::SEEK;
@@ -215,17 +172,14 @@ impl Schedule {
             encoded.rows.extend(little_endian(header.into_iter().chain(entries)));
 
             let pending = state.pending.as_ref().map(|pending| pending.encode(&mut encoded.maps));
-            let layout = encoded.layouts.id((state.layout.clone(), pending)) as u32;
-            let phrase = *expected
-                .entry((state.accepted_bytes(), state.ending.is_some()))
-                .or_insert_with(|| {
-                    encoded.expected.push(state.expected());
-                    encoded.expected.len() as u32 - 1
-                });
+            let layout = encoded.layouts.insert_full((state.layout.clone(), pending)).0 as u32;
+            let next = (state.accepted_bytes(), state.ending.is_some());
+            let (phrase, is_new) = expected.insert_full(next);
+            encoded.expected.extend(is_new.then(|| state.expected()));
             let ending = unread.filter(|_| state.ending.is_some()).unwrap_or(row::NONE);
-            encoded.states.extend(little_endian([starts[id], layout, phrase, ending]));
+            encoded.states.extend(little_endian([starts[id], layout, phrase as u32, ending]));
         }
-        encoded.actions.extend(little_endian(actions.values.into_iter().flatten()));
+        encoded.actions.extend(little_endian(actions.into_iter().flatten()));
         encoded.text.items.extend([0; 16]);
         encoded
     }
@@ -238,7 +192,7 @@ impl Encoded {
             [&self.states, &self.rows, &self.choices.items, &self.actions, &self.text.items];
         lists.iter().map(|it| it.len()).sum::<usize>()
             + size_of_val(&self.code.items[..])
-            + 256 * self.maps.values.len()
+            + 256 * self.maps.len()
     }
 
     /// If it `is_wide`, the span that the state owes is likely to be long.
@@ -250,27 +204,16 @@ impl Encoded {
             match (self.instruction(op), code.last_mut()) {
                 (Instruction::Write(Operand::Span(from, to, None, reversed)), _) => {
                     let forwards = if is_wide && is_owed { Copying::Long } else { Copying::Short };
-                    code.push(Instruction::Copy(
-                        from,
-                        to,
-                        if reversed { Copying::Reversed } else { forwards },
-                        0,
-                        0,
-                    ));
+                    let copying = if reversed { Copying::Reversed } else { forwards };
+                    code.push(Instruction::Copy(from, to, copying, 0, 0));
                 }
                 (Instruction::Write(Operand::Text(start, length @ ..=16)), last) => match last {
                     Some(Instruction::Copy(.., own, own_length @ 0)) => {
                         (*own, *own_length) = (start, length as u8)
                     }
                     _ => {
-                        let here = self.at(Position::CURSOR);
-                        code.push(Instruction::Copy(
-                            here,
-                            here,
-                            Copying::Short,
-                            start,
-                            length as u8,
-                        ));
+                        let (here, length) = (self.at(Position::CURSOR), length as u8);
+                        code.push(Instruction::Copy(here, here, Copying::Short, start, length));
                     }
                 },
                 (instruction, _) => code.push(instruction),
@@ -291,11 +234,9 @@ impl Encoded {
     fn instruction(&mut self, op: &Op) -> Instruction {
         match *op {
             Op::Write(ref piece) => Instruction::Write(self.operand(piece)),
-            Op::Append(buffer, ref piece) => {
-                Instruction::Append(buffer as u32, self.operand(piece), false)
-            }
-            Op::Prepend(buffer, ref piece) => {
-                Instruction::Append(buffer as u32, self.operand(piece), true)
+            Op::Append(buffer, ref piece) | Op::Prepend(buffer, ref piece) => {
+                let prepends = matches!(op, Op::Prepend(..));
+                Instruction::Append(buffer as u32, self.operand(piece), prepends)
             }
             Op::Clear(buffer) => Instruction::Clear(buffer as u32),
             Op::Swap(one, other) => Instruction::Swap(one as u32, other as u32),
@@ -333,7 +274,7 @@ impl Encoded {
             }
             Piece::Event(event) => Operand::Event(event.0),
             Piece::Span(ref span) => {
-                let map = self.maps.table(&span.map).map(|it| it as u32);
+                let map = map_number(&mut self.maps, &span.map).map(|it| it as u32);
                 Operand::Span(self.at(span.from), self.at(span.to), map, span.reversed)
             }
             Piece::Buffer(buffer) => Operand::Buffer(buffer as u32),

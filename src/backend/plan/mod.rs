@@ -28,18 +28,19 @@ mod state;
 
 use std::sync::OnceLock;
 
-pub(crate) use encode::{Catalog, Encoded, EncodedPending, class_ranges};
+use rustc_hash::FxHashSet;
+
+pub(crate) use encode::{Encoded, EncodedPending, class_ranges, map_number};
 pub(crate) use facts::{Facts, Holding, Late, Release, Unbounded, Yielding};
 pub(crate) use kernel::{
     Chars, Endings, Escape, Escaped, Kernel, RareBytes, Regroup, Runs, Search, Sieve, Symbol, Words,
 };
 pub(crate) use op::{Base, Event, Op, Piece, Position, Span, Table};
 pub(crate) use passes::{Observer, counted_nodes};
-use rustc_hash::FxHashSet;
 pub(crate) use schedule::{Call, Dispatch, Near, Schedule};
-pub(crate) use state::{Arm, Layout, Pending, State, Stretch, reverse_postorder};
+pub(crate) use state::{Arm, Layout, Pending, State, Stretch, ranks, reverse_postorder};
 
-use crate::base::ByteSet;
+use crate::base::{ByteSet, sorted_set};
 
 /// Larger plans are not worth folding, as they would stay too large. `utf8::to_utf16le` needs
 /// over a quarter of this.
@@ -122,10 +123,8 @@ impl Plan {
     pub(crate) fn states_between_matches(&self, bytes: ByteSet) -> Vec<usize> {
         let holds_nothing = |state: &State| state.layout.is_empty() && state.ends_silently();
         let arms = self.states[0].arms.iter().filter(|arm| arm.bytes.intersects(bytes));
-        let mut states: Vec<usize> = arms.map(|arm| arm.target).collect();
+        let mut states = sorted_set(arms.map(|arm| arm.target));
         states.retain(|&state| holds_nothing(&self.states[state]) && self.buffer_count() == 0);
-        states.sort_unstable();
-        states.dedup();
         states
     }
 

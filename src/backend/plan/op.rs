@@ -26,7 +26,7 @@ pub(crate) enum Op {
     SetMark(usize, Position),
     SetUnwritten(Position),
     SetRow(Table),
-    /// Unless the count is 0, lowers it, skips the other operations and stays in the state.
+    /// Unless the count is 0, lowers it, skips the later operations and stays in the state.
     Count,
     SetCount(usize),
     /// Empties a field and starts its range. Until that is closed, it ends at the cursor.

@@ -5,6 +5,7 @@ use super::op::{Op, Piece};
 use super::state::State;
 use crate::base::ByteSet;
 
+#[derive(Default)]
 pub(crate) struct Schedule {
     /// The first are the *entries*, which have code that can start in them. Those after them, up to
     /// `coded`, have code inside the one arm that leads there. The rest run from tables.
@@ -86,7 +87,7 @@ pub(crate) struct Dispatch {
 }
 
 /// How many there are of each kind.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(crate) struct Registers {
     pub(crate) marks: usize,
     pub(crate) buffers: usize,
@@ -111,16 +112,17 @@ impl Registers {
 pub(super) fn register_count(states: &[State], kind: fn(&mut Op) -> Vec<&mut usize>) -> usize {
     let count = |op: &Op| kind(&mut op.clone()).into_iter().map(|it| *it + 1).max();
     let is_plain = |op: &Op| matches!(op, Op::Write(Piece::Text(_) | Piece::Span(_)));
-    states
-        .iter()
-        .flat_map(State::ops)
-        .filter(|op| !is_plain(op))
-        .filter_map(count)
-        .max()
-        .unwrap_or(0)
+    let ops = states.iter().flat_map(State::ops).filter(|op| !is_plain(op));
+    ops.filter_map(count).max().unwrap_or(0)
 }
 
 impl Schedule {
+    /// With its states placed, and all else still to be decided.
+    pub(super) fn new(states: Vec<State>, entries: usize, coded: usize) -> Self {
+        let (tunings, registers) = (vec![Tuning::default(); states.len()], Registers::of(&states));
+        Self { states, entries, coded, tunings, registers, ..Self::default() }
+    }
+
     pub(crate) fn yields(&self) -> bool {
         self.field_growth.is_some()
     }

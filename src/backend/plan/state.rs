@@ -122,10 +122,7 @@ impl State {
     pub(crate) fn copies_the_rest(&self, id: usize) -> bool {
         self.idle_bytes(id) == ByteSet::ALL
             && self.ends_silently()
-            && self
-                .pending
-                .as_ref()
-                .is_some_and(|it| it.end == Position::CURSOR && it.map.is_identity())
+            && self.pending == Some(Pending::copy())
     }
 
     /// The bytes on which it does nothing, if its number is `id`.
@@ -182,6 +179,13 @@ impl Arm {
     }
 }
 
+impl Pending {
+    /// All the input up to the cursor, unchanged.
+    pub(crate) fn copy() -> Self {
+        Self { end: Position::CURSOR, map: ByteMap::identity() }
+    }
+}
+
 impl Layout {
     pub(crate) fn is_empty(&self) -> bool {
         self.leading == 0 && self.stretches.is_empty() && self.fields.is_empty()
@@ -209,10 +213,16 @@ pub(crate) fn reverse_postorder(
     order
 }
 
+/// For each of `count` nodes, its place in `order`.
+pub(crate) fn ranks(order: &[usize], count: usize) -> Vec<usize> {
+    let mut ranks = vec![0; count];
+    order.iter().enumerate().for_each(|(rank, &node)| ranks[node] = rank);
+    ranks
+}
+
 /// The states with these numbers, renumbered to match. No other may be a target.
 pub(super) fn in_order(states: &[State], order: &[usize]) -> Vec<State> {
-    let mut ids = vec![0; states.len()];
-    order.iter().enumerate().for_each(|(new, &old)| ids[old] = new);
+    let ids = ranks(order, states.len());
     let mut ordered = Vec::from_iter(order.iter().map(|&old| states[old].clone()));
     ordered.iter_mut().for_each(|state| state.retarget(|target| ids[target]));
     ordered

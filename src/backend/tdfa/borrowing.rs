@@ -102,9 +102,8 @@ impl Prover<'_> {
     }
 
     fn is_a_part(&mut self, text: &[&Part], body: ExprId) -> bool {
-        let mut parts = text
-            .iter()
-            .filter(|it| !matches!(&it.kind, PartKind::Literal(bytes) if bytes.is_empty()));
+        let is_empty = |it: &Part| matches!(&it.kind, PartKind::Literal(bytes) if bytes.is_empty());
+        let mut parts = text.iter().filter(|it| !is_empty(it));
         match (parts.next().map(|part| &part.kind), parts.next()) {
             (None, _) => true,
             (Some(&PartKind::Capture(capture)), None) => {
@@ -150,11 +149,8 @@ impl Prover<'_> {
 
     fn work_out_copying(&mut self, expr: ExprId) -> Option<Copying> {
         let kind = &self.program[expr].kind;
-        let mut any_of = || {
-            kind.operands()
-                .into_iter()
-                .try_fold(Copying::default(), |all, it| Some(all.or(self.copying(it)?)))
-        };
+        let mut or = |all: Copying, it| Some(all.or(self.copying(it)?));
+        let mut any_of = || kind.operands().into_iter().try_fold(Copying::default(), &mut or);
         match kind {
             _ if kind.is_assertion() => Some(Copying::default()),
             ExprKind::Literal(bytes) if bytes.is_empty() => Some(Copying::default()),

@@ -8,13 +8,11 @@
 //! that it survives letters and commas. Its evidence is an input in three pieces: an empty prefix,
 //! a letter that is *pumped* many times, and the suffix `",\n"`.
 
-use std::collections::VecDeque;
-
 use indexmap::IndexMap;
 
 use super::memory::{Atoms, Flow};
 use crate::backend::plan::{Holding, Release, Unbounded};
-use crate::base::{ByteSet, Order};
+use crate::base::{BreadthFirst, ByteSet, Order};
 
 /// Only so many arms that add to what is held get an input of their own.
 const MOST_PARTS: usize = 64;
@@ -36,8 +34,9 @@ impl Atoms<'_> {
         }
         let others = arms.split_off(MOST_PARTS.min(arms.len()));
         let rest = (!others.is_empty()).then(|| self.future(others.values().flatten()).0);
-        arms.sort_by(|one, _, other, _| one.0.cmp(&other.0));
-        Unbounded { parts: arms.values().map(|growths| self.holding(growths)).collect(), rest }
+        let mut arms = Vec::from_iter(arms);
+        arms.order_by_key(|((state, _), _)| *state);
+        Unbounded { parts: arms.iter().map(|(_, growths)| self.holding(growths)).collect(), rest }
     }
 
     fn holding(&self, growths: &[Growth]) -> Holding {
@@ -71,16 +70,14 @@ impl Atoms<'_> {
         &self,
         growths: impl Iterator<Item = &'g Growth<'g>>,
     ) -> (Release, Vec<(usize, usize)>) {
-        let mut queue: VecDeque<_> =
-            growths.map(|it| self.target(self.owner(it.0), it.1)).collect();
-        let mut seen = rustc_hash::FxHashSet::from_iter(queue.iter().copied());
+        let mut search = BreadthFirst::new(growths.map(|it| self.target(self.owner(it.0), it.1)));
         let (mut possible, mut survived, mut exits) = (ByteSet::EMPTY, ByteSet::EMPTY, Vec::new());
-        while let Some(atom) = queue.pop_front() {
+        while let Some(atom) = search.visit() {
             let (state, mut kept) = (self.owner(atom), ByteSet::EMPTY);
             let arms = &self.states[state].arms;
             for flow in self.flows_from(atom) {
                 kept |= arms[flow.arm].bytes;
-                queue.extend(Some(self.target(state, flow)).filter(|&next| seen.insert(next)));
+                search.reach(self.target(state, flow), ());
             }
             for (index, arm) in arms.iter().enumerate().filter(|it| !it.1.bytes.intersects(kept)) {
                 possible |= arm.bytes;
@@ -98,18 +95,12 @@ fn shortest_input<Edges: Iterator<Item = (ByteSet, usize)>>(
     edges: impl Fn(usize) -> Edges,
     goal: impl Fn(usize) -> bool,
 ) -> Vec<u8> {
-    let mut parents = IndexMap::<_, _, rustc_hash::FxBuildHasher>::from_iter([(start, None)]);
-    let mut index = 0;
-    while let Some((&node, &arrival)) = parents.get_index(index) {
+    let mut search = BreadthFirst::new([start]);
+    while let Some(node) = search.visit() {
         if goal(node) {
-            let back =
-                std::iter::successors(arrival, |&(parent, _): &(usize, ByteSet)| parents[parent]);
-            let backwards = Vec::from_iter(back.filter_map(|(_, bytes)| bytes.sample()));
-            return backwards.into_iter().rev().collect();
+            return search.path_to(&node).iter().filter_map(ByteSet::sample).collect();
         }
-        edges(node)
-            .for_each(|(bytes, next)| _ = parents.entry(next).or_insert(Some((index, bytes))));
-        index += 1;
+        edges(node).for_each(|(bytes, next)| _ = search.reach(next, bytes));
     }
     Vec::new()
 }

@@ -76,10 +76,9 @@ impl Atoms<'_> {
             for flow in &usage.flows {
                 let target = self.target(state, flow);
                 incoming[target].push((state, flow));
-                for atom in &flow.length.atoms {
-                    let source = self.firsts[state] + atom;
-                    edges.push((source, target));
-                }
+                edges.extend(
+                    flow.length.atoms.iter().map(|atom| (self.firsts[state] + atom, target)),
+                );
             }
         }
         let mut longest: Vec<Option<u64>> = vec![None; self.owners.len()];
@@ -113,12 +112,10 @@ impl Atoms<'_> {
         if !loops.is_empty() {
             return Err(self.unbounded(&loops));
         }
-        let amounts = self
-            .usage
-            .iter()
-            .enumerate()
-            .flat_map(|(state, usage)| usage.amounts.iter().map(move |amount| (state, amount)));
-        Ok(amounts.map(|(state, amount)| known(&longest, state, amount)).max().unwrap_or(0))
+        let held = |(state, usage): (usize, &Usage)| {
+            usage.amounts.iter().map(|amount| known(&longest, state, amount)).max()
+        };
+        Ok(self.usage.iter().enumerate().filter_map(held).max().unwrap_or(0))
     }
 
     /// The flows that `atom` is part of.

@@ -101,10 +101,7 @@ impl Stamper {
                 ExprKind::Repeat { body: inner(body), min, max, greedy }
             }
             ExprKind::Graph(mut nodes) => {
-                nodes
-                    .iter_mut()
-                    .flatten()
-                    .for_each(|edge| *edge = Edge { body: inner(edge.body), ..*edge });
+                nodes.iter_mut().flatten().for_each(|edge| edge.body = inner(edge.body));
                 ExprKind::Graph(nodes)
             }
             ExprKind::Reverse(body) => ExprKind::Reverse(inner(body)),
@@ -125,11 +122,8 @@ impl Stamper {
                 let template =
                     [start, end, whole].map(|it| Part { kind: PartKind::Capture(it), span });
                 self.stamped.has_scopes = true;
-                ExprKind::Rewrite {
-                    body,
-                    captures: vec![start, whole, end],
-                    template: template.into(),
-                }
+                let captures = vec![start, whole, end];
+                ExprKind::Rewrite { body, captures, template: template.into() }
             }
         };
         let made = self.add(kind, span);

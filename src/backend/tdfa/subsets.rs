@@ -16,10 +16,8 @@
 //! The automaton is trimmed and functional, so two runs that meet in a state give the same output
 //! on every continuation, and it is enough to follow one of them.
 
-use rustc_hash::FxHashMap;
-
 use crate::backend::plan::counted_nodes;
-use crate::base::{ByteSet, Limit, LimitReached, Limits};
+use crate::base::{ByteSet, Limit, LimitReached, Limits, Numbered, sorted_set};
 use crate::ir::{Automaton, StateId};
 
 /// The work spent on one plan.
@@ -59,24 +57,16 @@ pub(crate) struct Edge {
 
 impl<'a> Subsets<'a> {
     pub(crate) fn new(automaton: &'a Automaton, work: &mut Work) -> Result<Self, LimitReached> {
-        let mut threads: Vec<StateId> = automaton.starts.iter().map(|start| start.target).collect();
-        threads.sort_unstable();
-        threads.dedup();
-        let mut ids = FxHashMap::from_iter([(threads.clone(), 0)]);
-        let mut all = vec![Subset { threads, edges: Vec::new() }];
-        let mut next = 0;
-        while next < all.len() {
-            for (bytes, moves) in moves_by_class(automaton, &all[next].threads, work)? {
-                let threads: Vec<StateId> = moves.iter().map(|&(target, _)| target).collect();
-                let target = *ids.entry(threads).or_insert_with_key(|threads| {
-                    all.push(Subset { threads: threads.clone(), edges: Vec::new() });
-                    all.len() - 1
+        let starts = sorted_set(automaton.starts.iter().map(|start| start.target));
+        let (mut found, mut all) = (Numbered::from_iter([starts]), Vec::new());
+        while let Some(threads) = found.get_index(all.len()).cloned() {
+            let edges =
+                moves_by_class(automaton, &threads, work)?.into_iter().map(|(bytes, moves)| {
+                    let (targets, origins) = moves.into_iter().unzip();
+                    Edge { bytes, target: found.insert_full(targets).0, origins }
                 });
-                let origins = moves.into_iter().map(|(_, origin)| origin).collect();
-                all[next].edges.push(Edge { bytes, target, origins });
-            }
-            work.limits.check(Limit::PlanStates, all.len())?;
-            next += 1;
+            all.push(Subset { edges: edges.collect(), threads });
+            work.limits.check(Limit::PlanStates, found.len())?;
         }
         Ok(Self { automaton, all })
     }

@@ -88,13 +88,12 @@ impl Writer<'_> {
                 let words = self.pools.value("Words", constants::words(words));
                 quote! { #words.write(vector, #writing); }
             }
-            Kernel::Regroup(Regroup::Encode { bits, map, .. }) => {
-                let grouping = self.pools.value("Grouping", constants::grouping(*bits, map));
-                quote! { #grouping.encode(vector, #writing); }
-            }
-            Kernel::Regroup(Regroup::Decode { bits, map, .. }) => {
-                let grouping = self.pools.value("Grouping", constants::grouping(*bits, map));
-                quote! { #grouping.decode(vector, #writing); }
+            Kernel::Regroup(regroup) => {
+                let grouping = self.pools.value("Grouping", constants::grouping(regroup));
+                match regroup {
+                    Regroup::Encode { .. } => quote! { #grouping.encode(vector, #writing); },
+                    Regroup::Decode { .. } => quote! { #grouping.decode(vector, #writing); },
+                }
             }
         })
     }
@@ -153,10 +152,8 @@ impl Writer<'_> {
         if ranges.is_empty() {
             return quote!((#input).len());
         }
-        let ranges = ranges
-            .iter()
-            .map(|ends| ends.map(|byte| number(byte.into())))
-            .map(|ends| quote!([#(#ends),*]));
+        let range = |ends: &[u8; 2]| ends.map(|byte| number(byte.into()));
+        let ranges = ranges.iter().map(range).map(|[first, last]| quote!([#first, #last]));
         let (table, bit) = self.pools.listed(*class);
         quote!(skip_near(#input, at, (#table, #bit), ([#(#ranges),*], #negated, #is_long), |at| #far))
     }

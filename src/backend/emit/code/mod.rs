@@ -11,7 +11,8 @@ use quote::quote;
 
 use super::constants::{self, number};
 use super::{Settings, tables};
-use crate::backend::plan::{Catalog, Schedule, State};
+use crate::backend::plan::{Schedule, State};
+use crate::base::Numbered;
 pub(super) use labels::labels;
 use states::Writer;
 
@@ -67,11 +68,7 @@ pub(super) fn machine(
         .then(|| quote!(#[inline(always)]));
     let tables =
         schedule.has_tables().then(|| tables::value(&writer.encoded, quote!(&MAPS))).into_iter();
-    let narrow = (!wants_avx512).then(|| {
-        quote!(
-            const WANTS_AVX512: bool = false;
-        )
-    });
+    let narrow = (!wants_avx512).then(|| quote! { const WANTS_AVX512: bool = false; });
     let (registers, constants) = (registers(schedule, settings), writer.pools.items());
     let yielding = schedule.yields().then(|| yielding(&writer));
     quote! {
@@ -182,11 +179,8 @@ fn end(writer: &mut Writer, settings: &Settings) -> TokenStream {
         None => quote!(Stop::Rejected),
         Some(ops) if ops.is_empty() => quote!(Stop::Paused),
         Some(ops) => {
-            let ops = writer.ops(
-                ops,
-                schedule.last_width,
-                if schedule.inlines_endings { ops.len() } else { 0 },
-            );
+            let inlined = if schedule.inlines_endings { ops.len() } else { 0 };
+            let ops = writer.ops(ops, schedule.last_width, inlined);
             quote!({ #ops Stop::Paused })
         }
     });
@@ -207,13 +201,13 @@ fn layout(writer: &mut Writer) -> TokenStream {
 }
 
 /// An expression that depends on `state`, given a value for each.
-fn by_state<T: Clone + Eq + std::hash::Hash>(
+fn by_state<T: Eq + std::hash::Hash>(
     values: impl Iterator<Item = T>,
     expression: impl FnMut(&T) -> TokenStream,
 ) -> TokenStream {
-    let mut distinct = Catalog::default();
-    let ids: Vec<usize> = values.map(|value| distinct.id(value)).collect();
-    let expressions: Vec<_> = distinct.values.iter().map(expression).collect();
+    let mut distinct = Numbered::default();
+    let ids: Vec<usize> = values.map(|value| distinct.insert_full(value).0).collect();
+    let expressions: Vec<_> = distinct.iter().map(expression).collect();
     let states = |id| (0..ids.len()).filter(|&state| ids[state] == id).collect::<Vec<_>>();
     let common = (0..expressions.len()).max_by_key(|&id| states(id).len()).unwrap_or(0);
     let arms =

@@ -1,7 +1,7 @@
 //! The operations of a plan as statements.
 
 use proc_macro2::TokenStream;
-use quote::quote;
+use quote::{ToTokens, quote};
 
 use super::states::Writer;
 use crate::backend::emit::constants::{self, bytes, number};
@@ -63,6 +63,11 @@ impl Writer<'_> {
         named.extend(copy.fields().into_iter().map(|it| *it));
         named.extend(copy.stamps().into_iter().map(|it| *it));
         let [one, other] = [0, 1].map(|index| named.get(index).copied().map(number));
+        let to = match *op {
+            Op::Open(_, to) | Op::Reopen(_, to) | Op::Close(_, to) => Some(position(to)),
+            Op::StampStart(_, to) | Op::StampEnd(_, to) => Some(position(to)),
+            _ => None,
+        };
         match *op {
             Op::Write(Piece::Field(_)) => quote! {
                 fields[#one].write_to(input, *is_lost, &mut out);
@@ -78,11 +83,9 @@ impl Writer<'_> {
                 let call = call.unwrap_or_else(|| self.call(piece, inlines));
                 quote! { out.#call; }
             }
-            Op::Append(_, Piece::Buffer(_)) => {
-                quote! { Buffer::join(buffers, #one, #other, false); }
-            }
-            Op::Prepend(_, Piece::Buffer(_)) => {
-                quote! { Buffer::join(buffers, #one, #other, true); }
+            Op::Append(_, Piece::Buffer(_)) | Op::Prepend(_, Piece::Buffer(_)) => {
+                let prepends = matches!(op, Op::Prepend(..));
+                quote! { Buffer::join(buffers, #one, #other, #prepends); }
             }
             Op::Append(_, ref piece) => {
                 let call = self.call(piece, inlines);
@@ -114,20 +117,11 @@ impl Writer<'_> {
                 quote! { count = #count; }
             }
             Op::SetRow(ref table) => self.set_row(table),
-            Op::Open(_, to)
-            | Op::Reopen(_, to)
-            | Op::Close(_, to)
-            | Op::StampStart(_, to)
-            | Op::StampEnd(_, to) => {
-                let to = position(to);
-                match op {
-                    Op::Open(..) => quote! { fields[#one].open_at(#to); },
-                    Op::Reopen(..) => quote! { fields[#one].reopen_at(input, #to, is_lost); },
-                    Op::Close(..) => quote! { fields[#one].to = #to; },
-                    Op::StampStart(..) => quote! { stamps[#one] = source.start_at(#to); },
-                    _ => quote! { stamps[#one] = source.end_at(#to); },
-                }
-            }
+            Op::Open(..) => quote! { fields[#one].open_at(#to); },
+            Op::Reopen(..) => quote! { fields[#one].reopen_at(input, #to, is_lost); },
+            Op::Close(..) => quote! { fields[#one].to = #to; },
+            Op::StampStart(..) => quote! { stamps[#one] = source.start_at(#to); },
+            Op::StampEnd(..) => quote! { stamps[#one] = source.end_at(#to); },
             Op::Extend(_, Piece::Field(_)) => {
                 quote! { FieldText::join_up(fields, [#one, #other], input, is_lost); }
             }
@@ -152,13 +146,10 @@ impl Writer<'_> {
     /// The piece as a slice, if its length is always the same.
     fn slice(&mut self, piece: &Piece) -> Option<TokenStream> {
         Some(match piece {
-            Piece::Text(text) => {
-                let text = bytes(text);
-                quote!(#text)
-            }
+            Piece::Text(text) => bytes(text).into_token_stream(),
             Piece::Span(span) => {
                 let (from, to) = (position(span.from), position(span.to));
-                match (span.fixed_len()?, self.pools.maps.table(&span.map).map(number)) {
+                match (span.fixed_len()?, self.pools.map(&span.map).map(number)) {
                     (..=LONGEST_EXACT_COPY, None) if !span.reversed => quote!(&input[#from..#to]),
                     (1, Some(map)) => quote!(&[MAPS[#map].table[usize::from(input[#from])]]),
                     _ => return None,
@@ -191,7 +182,7 @@ impl Writer<'_> {
             }
             Piece::Span(span) => {
                 let (from, to) = (position(span.from), position(span.to));
-                let style = constants::style(self.pools.maps.table(&span.map), span.reversed);
+                let style = constants::style(self.pools.map(&span.map), span.reversed);
                 quote!(span(source, #from, #to, #style))
             }
             Piece::Buffer(buffer) => {
@@ -215,7 +206,7 @@ impl Writer<'_> {
     ) -> Option<TokenStream> {
         let (from, to) = (position(span.from), position(span.to));
         let width = number(if span.from.base == Base::Unwritten { owed_width } else { 64 });
-        Some(match (self.pools.maps.table(&span.map).map(number), span.reversed, inlines) {
+        Some(match (self.pools.map(&span.map).map(number), span.reversed, inlines) {
             (None, false, true) => quote!(copy::<#width>(source, input, #from, #to)),
             (None, false, false) => quote!(copy_apart(source, #from, #to)),
             (None, true, true) => quote!(reverse(source, input, #from, #to)),
@@ -238,10 +229,8 @@ impl Writer<'_> {
         }
         let index = index(table);
         let digits = (0..table.words[0].len()).map(|digit| {
-            let (name, shift) = (
-                self.pools.table(table.words.iter().map(|word| word[digit]).collect()),
-                number(8 * digit),
-            );
+            let name = self.pools.table(table.words.iter().map(|word| word[digit]).collect());
+            let shift = number(8 * digit);
             if digit == 0 {
                 quote!(usize::from(#name[#index]))
             } else {

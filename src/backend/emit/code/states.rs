@@ -94,7 +94,7 @@ impl<'a> Writer<'a> {
         // The sets of a parser's loops come first, so that other tests can share them.
         for (id, state) in schedule.states[..schedule.entries].iter().enumerate() {
             let loops = state.arms.iter().filter(|arm| arm.target == id && schedule.yields());
-            loops.for_each(|arm| _ = self.pools.sets.id(arm.bytes));
+            self.pools.sets.extend(loops.map(|arm| arm.bytes));
         }
         let groups = (0..schedule.entries).step_by(self.group_size());
         let groups = by_halves(&Vec::from_iter(groups.map(|first| self.group(first))), 0);
@@ -263,12 +263,8 @@ impl<'a> Writer<'a> {
             if set.ranges().len() == 1 {
                 return pattern(set);
             }
-            let known = self
-                .pools
-                .sets
-                .values
-                .iter()
-                .find(|it| set.is_subset(**it) && it.is_subset(ruled_out));
+            let fits = |it: &&ByteSet| set.is_subset(**it) && it.is_subset(ruled_out);
+            let known = self.pools.sets.iter().find(fits);
             let test = self.pools.has(known.copied().unwrap_or(ruled_out), quote!(byte));
             quote!(_ if #test)
         });
@@ -292,10 +288,8 @@ impl<'a> Writer<'a> {
         let start = stamp(event.start).unwrap_or(quote!(source.start_at(at)));
         let end = stamp(event.end).unwrap_or(quote!(source.end_at(at)));
         let list = self.fields[&event.id].is_none().then(|| self.encoded.list(&event.fields)[0]);
-        let (list, fields) = (
-            list.map(|it| number(it as usize)).into_iter(),
-            event.fields.iter().copied().map(number),
-        );
+        let list = list.map(|it| number(it as usize)).into_iter();
+        let fields = event.fields.iter().copied().map(number);
         let holds = number(self.schedule.states[target].layout.fields.len());
         let (event, target, save) = (number(event.id.index()), number(target), self.save());
         quote! {

@@ -73,18 +73,16 @@ pub(crate) fn counted_nodes(
     edges: impl Fn(usize) -> Vec<(ByteSet, usize)>,
 ) -> Vec<bool> {
     let mut counts = vec![false; count];
-    rows(count, edges, |_, _| true)
-        .iter()
-        .flat_map(|row| &row.nodes)
-        .for_each(|&it| counts[it] = true);
+    for row in rows(count, edges, |_, _| true) {
+        row.nodes.iter().for_each(|&it| counts[it] = true);
+    }
     counts
 }
 
 pub(super) fn roll(mut states: Vec<State>) -> Vec<State> {
-    states
-        .iter_mut()
-        .filter(|it| it.is_counted)
-        .for_each(|it| it.arms.order_by_key(|arm| arm.bytes.first()));
+    for state in states.iter_mut().filter(|it| it.is_counted) {
+        state.arms.order_by_key(|arm| arm.bytes.first());
+    }
     let edges = |id: usize| states[id].arms.iter().map(|arm| (arm.bytes, arm.target)).collect();
     let are_alike = |one: usize, other: usize| {
         let fixed = |id: usize| {
@@ -103,11 +101,9 @@ pub(super) fn roll(mut states: Vec<State>) -> Vec<State> {
         if states[nodes[0]].arms[edge].event().is_some() {
             continue;
         }
-        nodes
-            .iter()
-            .rev()
-            .enumerate()
-            .for_each(|(count, &id)| places[id] = Some((nodes[0], count)));
+        for (count, &id) in nodes.iter().rev().enumerate() {
+            places[id] = Some((nodes[0], count));
+        }
         let beyond = states[nodes[nodes.len() - 1]].arms[edge].target;
         let first = &mut states[nodes[0]];
         let arm = &mut first.arms[edge];

@@ -13,10 +13,8 @@
 //! and become one state with a *row* number. The first digit sets the row, and one arm for all
 //! second digits writes the word that a table has for the row and the byte.
 
-use rustc_hash::FxHashMap;
-
-use crate::backend::plan::{Arm, Kernel, Op, Piece, Span, State, Table, reverse_postorder};
-use crate::base::{ByteMap, ByteSet, Order};
+use crate::backend::plan::{Arm, Kernel, Op, Piece, Span, State, Table, ranks, reverse_postorder};
+use crate::base::{ByteMap, ByteSet, Numbered, Order};
 
 /// Longer words are not worth a table of their size. With its length, this one fills 32 bytes.
 const LONGEST_WORD: usize = 31;
@@ -65,12 +63,8 @@ fn behaviour<'a>(state: &'a State, blocks: &[usize]) -> Vec<(ByteSet, Outline<'a
 }
 
 fn number<Key: std::hash::Hash + Eq>(keys: impl Iterator<Item = Key>) -> (Vec<usize>, usize) {
-    let mut ids = FxHashMap::default();
-    let number = |key| {
-        let next = ids.len();
-        *ids.entry(key).or_insert(next)
-    };
-    (keys.map(number).collect(), ids.len())
+    let mut ids = Numbered::default();
+    (keys.map(|key| ids.insert_full(key).0).collect(), ids.len())
 }
 
 /// The coarsest blocks of states that behave alike, by Moore's refinement.
@@ -91,14 +85,9 @@ fn blocks(states: &[State]) -> (Vec<usize>, usize) {
             kernel => kernel.as_ref().map(|_| id),
         };
         let loops = state.bytes_where(|arm| arm.target == id);
-        (
-            alone,
-            loops,
-            &state.kernel,
-            &state.layout,
-            &state.pending,
-            state.ending.as_ref().map(|it| (outline(&it.ops), it.event().map(|_| it.target))),
-        )
+        let ending =
+            state.ending.as_ref().map(|it| (outline(&it.ops), it.event().map(|_| it.target)));
+        (alone, loops, &state.kernel, &state.layout, &state.pending, ending)
     }));
     loop {
         let keys =
@@ -118,8 +107,7 @@ pub(crate) fn fold(states: &[State]) -> Vec<State> {
     let order = reverse_postorder(count, |block, index| {
         Some(blocks[states[firsts[block]].all_arms().nth(index)?.target])
     });
-    let mut ids = vec![0; count];
-    order.into_iter().enumerate().for_each(|(id, block)| ids[block] = id);
+    let ids = ranks(&order, count);
     blocks.iter_mut().for_each(|block| *block = ids[*block]);
 
     let (mut members, mut rows) = (vec![Vec::new(); count], Vec::new());

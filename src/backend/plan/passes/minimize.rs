@@ -7,9 +7,9 @@
 use rustc_hash::FxHashMap;
 
 use crate::backend::plan::state::in_order;
-use crate::backend::plan::{Arm, Catalog, Op, Piece, Span, State, reverse_postorder};
+use crate::backend::plan::{Arm, Op, Piece, Span, State, reverse_postorder};
 use crate::backend::rarity::share_of_ascii_text;
-use crate::base::{ByteMap, ByteSet, Order, refine};
+use crate::base::{ByteMap, ByteSet, Numbered, Order, refine};
 
 /// A search for bytes that are rarer than this beats a table for all, in a loop that is often left.
 /// At a quarter of this, `csv::to_tsv` loses 15%.
@@ -68,28 +68,24 @@ fn join_loops(id: usize, state: &mut State) {
 type Outline = (usize, Vec<(ByteSet, usize, usize)>);
 
 fn join_equal_states(mut states: Vec<State>) -> Vec<State> {
-    let (mut heads, mut lists) = (Catalog::default(), Catalog::default());
+    let (mut heads, mut lists) = (Numbered::default(), Numbered::default());
     // Hashing an arm is several steps of work.
     let size = states.iter().map(|state| 4 + 4 * state.arms.len()).sum();
     let outlines = Vec::from_iter(states.iter_mut().map(|state| {
         let arms = state.all_arms_mut().map(|arm| {
             let Arm { bytes, ops, target } = std::mem::replace(arm, Arm::unread(Vec::new(), 0));
-            (bytes, lists.id(ops), target)
+            (bytes, lists.insert_full(ops).0, target)
         });
         let arms = arms.collect();
         state.arms.clear();
-        (heads.id(std::mem::take(state)), arms)
+        (heads.insert_full(std::mem::take(state)).0, arms)
     }));
     let joined = refine(join_rows(outlines), size, |it, numbers| renumbered(it, |it| numbers[it]));
     let order = reverse_postorder(joined.len(), |state, index| Some(joined[state].1.get(index)?.2));
     let state = |(head, arms): &Outline| {
-        let arm = |&(bytes, ops, target): &(_, usize, _)| Arm {
-            bytes,
-            ops: lists.values[ops].clone(),
-            target,
-        };
-        let mut state =
-            State { arms: arms.iter().map(arm).collect(), ..heads.values[*head].clone() };
+        let arm =
+            |&(bytes, ops, target): &(_, usize, _)| Arm { bytes, ops: lists[ops].clone(), target };
+        let mut state = State { arms: arms.iter().map(arm).collect(), ..heads[*head].clone() };
         if let Some(unread) = state.ending.as_mut().or(state.jump.as_mut()) {
             *unread = state.arms.pop().expect("it comes last");
         }

@@ -14,10 +14,9 @@ mod searches;
 
 pub(crate) use counts::counted_nodes;
 pub(super) use fold::fold;
-use place::Placed;
 pub(super) use place::{all_as_code, all_as_tables, busiest_first, nearest_first};
 
-use super::schedule::{Registers, Schedule, Tuning};
+use super::schedule::Schedule;
 use super::state::State;
 
 /// Is shown the states after each pass, with the name of that.
@@ -44,25 +43,8 @@ pub(super) fn optimize(mut states: Vec<State>, observe: Observer) -> Vec<State> 
 }
 
 /// `field_growth` is that of a plan that yields.
-pub(super) fn tune(
-    Placed { states, entries, coded }: Placed,
-    field_growth: Option<usize>,
-) -> Schedule {
-    let mut schedule = Schedule {
-        tunings: vec![Tuning::default(); states.len()],
-        registers: Registers::of(&states),
-        states,
-        entries,
-        coded,
-        searches: Vec::new(),
-        is_indexed: false,
-        thinned: None,
-        windows: 0,
-        hides_marks: false,
-        inlines_endings: true,
-        last_width: 0,
-        field_growth,
-    };
+pub(super) fn tune(placed: Schedule, field_growth: Option<usize>) -> Schedule {
+    let mut schedule = Schedule { field_growth, ..placed };
     searches::choose_calls(&mut schedule);
     searches::choose_widths(&mut schedule);
     inlining::ration(&mut schedule);

@@ -29,11 +29,9 @@
 
 use std::collections::BTreeSet;
 
-use indexmap::IndexMap;
-
 use crate::backend::plan::state::in_order;
-use crate::backend::plan::{Kernel, Op, State, reverse_postorder};
-use crate::base::Order;
+use crate::backend::plan::{Kernel, Op, Schedule, State, reverse_postorder};
+use crate::base::{BreadthFirst, Order};
 
 /// With fewer searches the plan is more like a dictionary, whose branches tables take faster.
 /// With 12, `log::clf_to_json` loses 60%.
@@ -45,23 +43,16 @@ const LONGEST_WAY: usize = 40;
 /// rustc and the formatter recurse on nested arms.
 const DEEPEST: usize = 8;
 
-/// The first fields of a `Schedule`.
-pub(crate) struct Placed {
-    pub(super) states: Vec<State>,
-    pub(super) entries: usize,
-    pub(super) coded: usize,
+pub(crate) fn all_as_code(states: &[State]) -> Schedule {
+    Schedule::new(states.to_vec(), states.len(), states.len())
 }
 
-pub(crate) fn all_as_code(states: &[State]) -> Placed {
-    Placed { states: states.to_vec(), entries: states.len(), coded: states.len() }
-}
-
-pub(crate) fn all_as_tables(states: &[State]) -> Placed {
-    Placed { states: states.to_vec(), entries: 0, coded: 0 }
+pub(crate) fn all_as_tables(states: &[State]) -> Schedule {
+    Schedule::new(states.to_vec(), 0, 0)
 }
 
 /// The states nearest the start get code, up to `room` statements.
-pub(crate) fn nearest_first(states: &[State], mut room: usize) -> Placed {
+pub(crate) fn nearest_first(states: &[State], mut room: usize) -> Schedule {
     let (mut coded, mut next, mut arrivals) = (vec![0], 0, vec![0; states.len()]);
     arrivals[0] = 2;
     while let Some(state) = coded.get(next).map(|&id| &states[id])
@@ -86,23 +77,19 @@ pub(crate) fn nearest_first(states: &[State], mut room: usize) -> Placed {
         states[id].all_arms().for_each(|arm| offered[arm.target] = depth + step);
     }
     // In this order, most arms that do not yield lead forward, which in code is a direct jump.
-    let edge = |id: usize, index| match id.checked_sub(1) {
+    let onward = |id: usize| states[id].all_arms().filter(|it| it.event().is_none());
+    let edge = |node: usize, index| match node.checked_sub(1) {
         None => coded.get(index).map(|root| root + 1),
-        Some(id) => states[id]
-            .all_arms()
-            .filter(|it| it.event().is_none())
-            .nth(index)
-            .map(|it| it.target + 1),
+        Some(id) => onward(id).nth(index).map(|it| it.target + 1),
     };
-    let mut order = Vec::from_iter(
-        reverse_postorder(states.len() + 1, edge).into_iter().filter_map(|it| it.checked_sub(1)),
-    );
+    let nodes = reverse_postorder(states.len() + 1, edge);
+    let mut order = Vec::from_iter(nodes.into_iter().filter_map(|it| it.checked_sub(1)));
     order.retain(|&id| depths[id] == Some(0));
     order.order_by_key(|&id| id != 0);
     let entries = order.len();
     order.extend(coded.iter().filter(|&&id| depths[id] != Some(0)));
     order.extend((0..states.len()).filter(|&id| depths[id].is_none()));
-    Placed { states: in_order(states, &order), entries, coded: coded.len() }
+    Schedule::new(in_order(states, &order), entries, coded.len())
 }
 
 /// A parser leaves the end of the input to its tables.
@@ -111,12 +98,12 @@ fn size_without_ending(state: &State) -> usize {
 }
 
 /// The busiest states get code, up to `room` statements, unless tables alone would do as well.
-pub(crate) fn busiest_first(states: &[State], room: usize) -> Placed {
+pub(crate) fn busiest_first(states: &[State], room: usize) -> Schedule {
     let Some(busiest) = busiest(states, room) else { return all_as_tables(states) };
     // Their old order has most arms going forward.
     let others = (0..states.len()).filter(|id| !busiest.contains(id));
     let states = in_order(states, &Vec::from_iter(busiest.iter().copied().chain(others)));
-    Placed { states, entries: busiest.len(), coded: busiest.len() }
+    Schedule::new(states, busiest.len(), busiest.len())
 }
 
 fn busiest(states: &[State], room: usize) -> Option<BTreeSet<usize>> {
@@ -156,14 +143,13 @@ impl State {
 
 /// One shortest way from `start` to each of the `goals` that can come next.
 fn ways_on(states: &[State], start: usize, goals: &BTreeSet<usize>) -> Vec<Vec<usize>> {
-    let (mut reached_from, mut ways) = (IndexMap::from([(start, start)]), Vec::new());
-    for index in 0..FURTHEST {
-        let Some((&id, _)) = reached_from.get_index(index) else { break };
+    let (mut search, mut ways) = (BreadthFirst::new([start]), Vec::new());
+    for _ in 0..FURTHEST {
+        let Some(id) = search.visit() else { break };
         if id != start && goals.contains(&id) {
-            let earlier = |later: &usize| (*later != start).then(|| reached_from[later]);
-            ways.push(std::iter::successors(Some(id), earlier).collect());
+            ways.push([search.path_to(&id), vec![id]].concat());
         } else {
-            states[id].arms.iter().for_each(|arm| _ = reached_from.entry(arm.target).or_insert(id));
+            states[id].arms.iter().for_each(|arm| _ = search.reach(arm.target, id));
         }
     }
     ways

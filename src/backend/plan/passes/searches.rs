@@ -31,8 +31,7 @@ pub(super) fn choose_calls(schedule: &mut Schedule) {
     let yields = schedule.yields();
     let Schedule { states, coded, .. } = schedule;
     let is_used = |(id, state): &(usize, &State)| match &state.kernel {
-        _ if *id < *coded => true,
-        Some(Kernel::Search(search, None)) => search.density() <= DENSEST_IN_TABLES,
+        Some(Kernel::Search(search, None)) if id >= coded => search.density() <= DENSEST_IN_TABLES,
         _ => true,
     };
     let used = Vec::from_iter(states.iter().enumerate().filter(is_used));

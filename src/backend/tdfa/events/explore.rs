@@ -155,19 +155,14 @@ impl Explorer<'_> {
         let automaton = self.subsets.automaton;
         for edge in &subset.edges {
             let threads = edge.origins.iter().map(|&(thread, transition)| {
-                let fills = &automaton[subset.threads[thread as usize]].transitions
-                    [transition as usize]
-                    .fills;
+                let from = &automaton[subset.threads[thread as usize]];
+                let fills = &from.transitions[transition as usize].fills;
                 shape::filled(&shape.threads[thread as usize], fills, edge.bytes)
             });
             let after = Shape { threads: threads.collect(), open: shape.open.clone() };
+            let before = Place::Before(edge.bytes, edge.target);
             state.arms.push(match is_early(&after) {
-                true => self.arm(
-                    id,
-                    edge.bytes,
-                    Place::Before(edge.bytes, edge.target),
-                    Step::new(after),
-                )?,
+                true => self.arm(id, edge.bytes, before, Step::new(after))?,
                 false => self.reading(id, edge.bytes, edge.target, after)?,
             });
         }

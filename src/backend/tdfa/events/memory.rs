@@ -40,11 +40,8 @@ pub(super) fn measure(
     let (mut edges, mut moves) = (Vec::new(), Vec::new());
     for (state, first) in states.iter().zip(&firsts) {
         let atoms = state.layout.fields.len();
-        let mut used = Usage {
-            atoms,
-            amounts: vec![Sum { fixed: 0, atoms: (0..atoms).collect() }],
-            flows: Vec::new(),
-        };
+        let amounts = vec![Sum { fixed: 0, atoms: (0..atoms).collect() }];
+        let mut used = Usage { atoms, amounts, flows: Vec::new() };
         for (index, arm) in state.all_arms().enumerate() {
             let takes = takes.next().expect("each arm has an entry");
             let Effect { mut lengths, handed, moved, added } = Effect::of(state, arm, takes);
@@ -65,14 +62,9 @@ pub(super) fn measure(
         }
         // A byte that is read again was counted where it was looked at.
         let bytes = |arm: &Arm| if state.rereads { ByteSet::EMPTY } else { arm.bytes };
-        let arms = state
-            .all_arms()
-            .map(|arm| Arm { bytes: bytes(arm), ..Arm::unread(Vec::new(), arm.target) });
-        outline.push(State {
-            arms: arms.collect(),
-            ending: state.ending.clone(),
-            ..State::default()
-        });
+        let bare = |arm: &Arm| Arm { bytes: bytes(arm), ops: Vec::new(), target: arm.target };
+        let arms = state.all_arms().map(bare).collect();
+        outline.push(State { arms, ending: state.ending.clone(), ..State::default() });
         usage.push(used);
     }
     let components = Digraph::new(usage.iter().map(|it| it.atoms).sum(), edges).components();
@@ -101,12 +93,9 @@ impl Effect {
                 }
                 &Op::SwapFields(one, other) => {
                     let both = [other, one].map(|piece| effect.lengths.remove(&piece));
-                    effect.lengths.extend(
-                        [one, other]
-                            .into_iter()
-                            .zip(both)
-                            .filter_map(|(piece, it)| Some((piece, it?))),
-                    );
+                    for (piece, length) in [one, other].into_iter().zip(both) {
+                        effect.lengths.extend(length.map(|it| (piece, it)));
+                    }
                 }
                 Op::Yield(event) => {
                     // The byte may be in a field too, once or in each of its pieces.

@@ -9,9 +9,7 @@
 //!
 //! Whichever survives, nothing was copied. If it is the first, its last two pieces are joined.
 
-use rustc_hash::FxHashMap;
-
-use crate::base::{ByteMap, ByteSet, EventId};
+use crate::base::{ByteMap, ByteSet, EventId, Numbered};
 use crate::ir::{Item, Word};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -61,6 +59,10 @@ impl Part {
                 None => Self::Read(map.overlay(bytes, &ByteMap::identity())),
             },
         })
+    }
+
+    pub(super) fn piece(&self) -> Option<usize> {
+        if let Self::Piece(piece) = *self { Some(piece) } else { None }
     }
 
     pub(super) fn is_text(&self) -> bool {
@@ -139,9 +141,7 @@ impl Shape {
     /// How often one thread has one piece at most, and at least 1.
     pub(super) fn most_uses(&self) -> usize {
         let of_thread = |thread: &Vec<Vec<Part>>| {
-            let piece =
-                |part: &Part| if let Part::Piece(piece) = *part { Some(piece) } else { None };
-            let mut pieces = Vec::from_iter(thread.iter().flatten().filter_map(piece));
+            let mut pieces = Vec::from_iter(thread.iter().flatten().filter_map(Part::piece));
             pieces.sort_unstable();
             pieces.chunk_by(|one, other| one == other).map(<[usize]>::len).max()
         };
@@ -166,30 +166,23 @@ impl Shape {
     /// The index of the first settled text that is in no field and after no event.
     pub(super) fn settled_text(&self) -> Option<usize> {
         let settled = self.settled();
-        settled
-            .iter()
-            .position(|part| part.stamp().is_none())
-            .filter(|&index| settled[index].is_text())
+        let first = settled.iter().position(|part| part.stamp().is_none())?;
+        settled[first].is_text().then_some(first)
     }
 
     /// Numbers the pieces and the stamps in order of their first uses. Returns what they were.
     pub(super) fn renumber(&mut self) -> Homes {
-        let mut homes = Homes::default();
-        let (mut pieces, mut stamps) = (FxHashMap::default(), FxHashMap::default());
+        let (mut pieces, mut stamps) = (Numbered::default(), Numbered::default());
         for part in self.parts_mut() {
-            let (old, numbers, homes) = match part {
-                Part::Piece(piece) => (piece, &mut pieces, &mut homes.pieces),
-                Part::Stamp(_, Some(stamp)) => (stamp, &mut stamps, &mut homes.stamps),
-                _ => continue,
-            };
-            *old = *numbers.entry(*old).or_insert_with(|| {
-                homes.push(*old);
-                homes.len() - 1
-            });
+            match part {
+                Part::Piece(piece) => *piece = pieces.insert_full(*piece).0,
+                Part::Stamp(_, Some(stamp)) => *stamp = stamps.insert_full(*stamp).0,
+                _ => {}
+            }
         }
-        self.open = self.open.iter().filter_map(|piece| pieces.get(piece).copied()).collect();
+        self.open = self.open.iter().filter_map(|piece| pieces.get_index_of(piece)).collect();
         self.open.sort_unstable();
-        homes
+        Homes { pieces: Vec::from_iter(pieces), stamps: Vec::from_iter(stamps) }
     }
 
     /// The opposite of [`Self::renumber`].

@@ -14,12 +14,11 @@
 //! [`allot`] gives it a real one. If the target state exists already and has its pieces in other
 //! registers, which are its *homes*, the arm swaps them there.
 
-use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::shape::{Homes, Part, Shape, drop_unused_stamps};
 use crate::backend::plan::{Event, Op, Piece, Position, Span};
-use crate::base::EventId;
+use crate::base::{EventId, Numbered};
 
 /// Above the number of any real register.
 const NEW: usize = 1 << 30;
@@ -209,12 +208,11 @@ impl Step {
 
     /// Makes a piece of each run of new text. An empty field gets one too, or each optional field
     /// would double the states.
-    fn make_pieces(&mut self) -> IndexSet<Fresh, FxBuildHasher> {
-        let (mut fresh, first) = (IndexSet::<Fresh, FxBuildHasher>::default(), NEW + self.taken);
+    fn make_pieces(&mut self) -> Numbered<Fresh> {
+        let (mut fresh, first) = (Numbered::default(), NEW + self.taken);
         let mut piece = |key| Part::Piece(first + fresh.insert_full(key).0);
         let is_new = |part: &Part| matches!(part, Part::Byte(_) | Part::Read(_));
-        let number =
-            |part: Option<&Part>| if let Some(&Part::Piece(it)) = part { Some(it) } else { None };
+        let number = |part: Option<&Part>| part.and_then(Part::piece);
         for thread in &mut self.shape.threads {
             let mut empty = 0;
             for text in thread {
@@ -244,8 +242,7 @@ impl Step {
         // What is before and after each piece, as long as that is always the same piece.
         let mut sides = indexmap::IndexMap::<usize, [Option<usize>; 2], FxBuildHasher>::default();
         for text in self.shape.threads.iter().flatten() {
-            let number =
-                |index| if let Some(&Part::Piece(it)) = text.get(index) { Some(it) } else { None };
+            let number = |index: usize| text.get(index).and_then(Part::piece);
             for (index, piece) in (0..text.len()).filter_map(|index| Some((index, number(index)?)))
             {
                 let here = [number(index.wrapping_sub(1)), number(index + 1)];
@@ -273,12 +270,11 @@ pub(super) fn allot(
     in_use: &Homes,
     wanted: Option<&Homes>,
 ) -> Homes {
-    let pieces = (Op::fields as Operands, Op::SwapFields as fn(usize, usize) -> Op);
-    let pieces =
-        allot_kind(ops, pieces, (&old.pieces, &in_use.pieces), wanted.map(|it| &it.pieces[..]));
-    let stamps = (Op::stamps as Operands, Op::SwapStamps as fn(usize, usize) -> Op);
-    let stamps =
-        allot_kind(ops, stamps, (&old.stamps, &in_use.stamps), wanted.map(|it| &it.stamps[..]));
+    let mut of_kind = |kind, list: fn(&Homes) -> &[usize]| {
+        allot_kind(ops, kind, (list(old), list(in_use)), wanted.map(list))
+    };
+    let pieces = of_kind((Op::fields, Op::SwapFields), |homes| &homes.pieces);
+    let stamps = of_kind((Op::stamps, Op::SwapStamps), |homes| &homes.stamps);
     Homes { pieces, stamps }
 }
 

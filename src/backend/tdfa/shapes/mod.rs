@@ -37,7 +37,7 @@ use rustc_hash::FxHashMap;
 
 use super::memory::{Flow, Usage};
 use super::subsets::{Subsets, Work};
-use crate::backend::plan::{Arm, State, reverse_postorder};
+use crate::backend::plan::{Arm, State, ranks, reverse_postorder};
 use crate::base::{Limit, LimitReached};
 use draft::Draft;
 use embed::Embedding;
@@ -103,8 +103,6 @@ impl<'a> Explorer<'a> {
     fn new(subsets: &'a Subsets<'a>, precision: Precision) -> Self {
         let edge = |subset: usize, index| subsets.all[subset].edges.get(index);
         let order = reverse_postorder(subsets.len(), |at, index| Some(edge(at, index)?.target));
-        let mut ranks = vec![0; subsets.len()];
-        order.into_iter().enumerate().for_each(|(rank, subset)| ranks[subset] = rank);
         Self {
             subsets,
             precision,
@@ -112,7 +110,7 @@ impl<'a> Explorer<'a> {
             variants: Vec::new(),
             by_subset: vec![Vec::new(); subsets.len()],
             by_shape: FxHashMap::default(),
-            ranks,
+            ranks: ranks(&order, subsets.len()),
             counts: subsets.counted(),
             queue: BTreeSet::new(),
         }
@@ -220,8 +218,7 @@ impl<'a> Explorer<'a> {
         let arm = |variant: usize, index| self.variants[variant].arms.get(index);
         let order =
             reverse_postorder(self.variants.len(), |at, index| Some(arm(at, index)?.target));
-        let mut ids = vec![0; self.variants.len()];
-        order.iter().enumerate().for_each(|(id, &variant)| ids[variant] = id);
+        let ids = ranks(&order, self.variants.len());
         let states = order.into_iter().map(|variant| {
             let Variant { subset, shape, arms, flows, .. } = &mut self.variants[variant];
             let is_counted = self.counts[*subset];

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use crate::backend::plan::{Layout, Stretch};
 use crate::backend::tdfa::subsets::Subsets;
-use crate::base::{ByteMap, Letter};
+use crate::base::{ByteMap, Letter, Numbered};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(super) struct Shape {
@@ -24,10 +24,7 @@ pub(super) enum Part {
 }
 
 /// Numbers the tables that parts refer to. Number 0 is the identity.
-pub(super) struct Maps {
-    all: Vec<ByteMap>,
-    ids: FxHashMap<ByteMap, u32>,
-}
+pub(super) struct Maps(Numbered<ByteMap>);
 
 impl Shape {
     pub(super) fn initial(subsets: &Subsets) -> Self {
@@ -92,20 +89,14 @@ impl Shape {
 
 impl Maps {
     pub(super) fn new() -> Self {
-        Self { all: vec![ByteMap::identity()], ids: FxHashMap::default() }
+        Self(Numbered::from_iter([ByteMap::identity()]))
     }
 
     pub(super) fn id(&mut self, map: &ByteMap) -> u32 {
-        if map.is_identity() {
-            return 0;
-        }
-        *self.ids.entry(map.clone()).or_insert_with(|| {
-            self.all.push(map.clone());
-            self.all.len() as u32 - 1
-        })
+        self.0.insert_full(map.clone()).0 as u32
     }
 
     pub(super) fn get(&self, id: u32) -> &ByteMap {
-        &self.all[id as usize]
+        &self.0[id as usize]
     }
 }

@@ -8,7 +8,7 @@
 
 use super::search::{Run, advance, start_of_run};
 use super::trial::Trial;
-use crate::backend::plan::{Chars, State};
+use crate::backend::plan::{Arm, Chars, State};
 use crate::base::ByteSet;
 
 /// The classes of the bytes after this one in a valid character.
@@ -48,10 +48,8 @@ fn leads<T>(
     step: impl Fn(&T, ByteSet) -> Option<T>,
     is_well: impl Fn(&T) -> bool,
 ) -> ByteSet {
-    if states[home]
-        .arm(0x80)
-        .is_some_and(|arm| arm.target == home && (arm.ops.is_empty() || arm.copies()))
-    {
+    let passes = |arm: &Arm| arm.target == home && (arm.ops.is_empty() || arm.copies());
+    if states[home].arm(0x80).is_some_and(passes) {
         return ByteSet::EMPTY;
     }
     let passes = |&lead: &u8| {

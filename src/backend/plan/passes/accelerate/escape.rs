@@ -63,29 +63,18 @@ fn number(states: &[State], home: usize, marker: u8) -> Option<(ByteSet, Escaped
 }
 
 fn pair(states: &[State], home: usize, marker: u8) -> Option<(ByteSet, Escaped)> {
-    let (mut copied, mut mapped, mut table) =
-        (ByteSet::EMPTY, ByteSet::EMPTY, *ByteMap::identity().table());
-    for follower in 0..0x80 {
-        match Trial::round_trip(states, home, &[marker, follower]).as_deref() {
-            Some(&[byte]) => {
-                mapped.insert(follower);
-                table[usize::from(follower)] = byte;
-            }
-            Some(word) if word == [marker, follower] => copied.insert(follower),
-            _ => {}
-        }
+    let word = |follower| Trial::round_trip(states, home, &[marker, follower]);
+    let image = |follower: u8| match word(follower)?[..] {
+        [byte] if follower.is_ascii() => Some(byte),
+        _ => None,
+    };
+    let mapped: ByteSet = (0..0x80).filter(|&follower| image(follower).is_some()).collect();
+    if !mapped.is_empty() {
+        let map = ByteMap::new(|follower| image(follower).unwrap_or(follower));
+        return Some((mapped, Escaped::Follower(map)));
     }
-    match (mapped.is_empty(), copied.is_empty()) {
-        (false, _) => {
-            Some((mapped, Escaped::Follower(ByteMap::new(|byte| table[usize::from(byte)]))))
-        }
-        (true, false) => {
-            // If any byte may follow, the kernel has no need to look at it.
-            let copies =
-                |byte| Trial::round_trip(states, home, &[marker, byte]) == Some(vec![marker, byte]);
-            let takes_any = copied.len() == 0x80 && (0x80..=0xFF).all(copies);
-            Some((if takes_any { ByteSet::ALL } else { copied }, Escaped::Itself))
-        }
-        (true, true) => None,
-    }
+    let copied: ByteSet = (0..=0xFF).filter(|&it| word(it) == Some(vec![marker, it])).collect();
+    // If any byte may follow, the kernel has no need to look at it.
+    let followers = if copied == ByteSet::ALL { copied } else { copied & (0..0x80).collect() };
+    (!followers.is_empty()).then_some((followers, Escaped::Itself))
 }

@@ -19,9 +19,9 @@ mod trim;
 mod words;
 
 use crate::backend::plan::{
-    Chars, Kernel, Pending, Position, RareBytes, Regroup, Runs, Search, Sieve, State, Words,
+    Chars, Kernel, Pending, RareBytes, Regroup, Runs, Search, Sieve, State, Words,
 };
-use crate::base::{ByteMap, ByteSet};
+use crate::base::ByteSet;
 
 /// The `stops` at which the state goes on, and that are common in any text.
 fn ascii_exits(state: &State, stops: ByteSet) -> ByteSet {
@@ -57,8 +57,7 @@ pub(super) fn add_searches(states: &mut [State], runs: Vec<Option<Runs>>) {
     let mut budget = search::BUDGET;
     for (id, runs) in runs.into_iter().enumerate() {
         if states[id].kernel.is_none() {
-            let copies = Pending { end: Position::CURSOR, map: ByteMap::identity() };
-            let runs = runs.filter(|_| states[id].pending == Some(copies));
+            let runs = runs.filter(|_| states[id].pending == Some(Pending::copy()));
             let search = Search::find(states, id, &mut budget);
             // Rare bytes cost more for each stop, as the machine starts again some bytes before it.
             // So they have to stop less than an eighth as often as the search.

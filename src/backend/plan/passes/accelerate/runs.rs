@@ -20,7 +20,7 @@
 
 use super::trial::Trial;
 use crate::backend::plan::{Runs, State, Symbol};
-use crate::base::ByteSet;
+use crate::base::{ByteSet, sorted_set};
 use crate::runtime::tables::run_table;
 
 /// The runtime shuffles 16 bytes, and a shape with the bit for its end has to fit a `u16`.
@@ -97,11 +97,7 @@ impl Runs {
     /// The arguments of the runtime's `Runs::new`. Of shapes with one hash, the arms get all but one.
     pub(crate) fn tables(&self) -> ([ByteSet; 3], u32, Vec<u8>) {
         let slots_used = |factor: u32| {
-            let mut slots =
-                Vec::from_iter(self.words.iter().map(|it| run_table::slot(it.0, factor)));
-            slots.sort_unstable();
-            slots.dedup();
-            slots.len()
+            sorted_set(self.words.iter().map(|it| run_table::slot(it.0, factor))).len()
         };
         // Unless some byte is marked, a run's length is its slot. Otherwise a few hundred
         // multipliers are tried for a hash with no collision, and failing that the best is taken.

@@ -17,11 +17,9 @@
 //!
 //! That gives two *probes*: a `/` at offset 2, and a digit at offsets 0 and 1. Their *reach* is 2.
 
-use rustc_hash::FxHashMap;
-
 use crate::backend::plan::{Base, Op, Position, Search, State};
 use crate::backend::rarity::share_of_ascii_text;
-use crate::base::{ByteSet, Order};
+use crate::base::{ByteSet, Numbered, Order};
 
 /// How far a filter may look. Each byte of reach is one less position for each block searched.
 /// With 3, `iso_dates` loses 24%.
@@ -119,7 +117,6 @@ pub(super) fn advance(
     cursor: usize,
 ) -> Option<Run> {
     let arm = states[*state].arm(byte)?;
-
     let (mut marks, count) = (marks.clone(), states[arm.target].layout.stretches.len());
     marks.resize(marks.len().max(count), (None, 0));
     for op in &arm.ops {
@@ -135,10 +132,10 @@ pub(super) fn advance(
 /// For each offset, the bytes that an input may have there if its first byte cannot be skipped.
 fn classes_by_offset(states: &[State], home: usize, budget: &mut usize) -> Vec<ByteSet> {
     let start = start_of_run(states, home);
-    let mut pairs = vec![(start.clone(), start)];
+    let mut pairs = Numbered::from_iter([(start.clone(), start)]);
     let mut layers: Vec<Vec<Step>> = Vec::new();
     'deeper: while layers.len() < DEEPEST && !pairs.is_empty() {
-        let (mut next, mut ids, mut steps) = (Vec::new(), FxHashMap::default(), Vec::new());
+        let (mut next, mut steps) = (Numbered::default(), Vec::new());
         let cursor = layers.len() + 1;
         for (index, (early, late)) in pairs.iter().enumerate() {
             let arms = states[early.0].arms.iter().chain(&states[late.0].arms);
@@ -154,13 +151,7 @@ fn classes_by_offset(states: &[State], home: usize, budget: &mut usize) -> Vec<B
                 match advance(states, early, byte, cursor).zip(late) {
                     None => steps.push((index, class, None)),
                     Some((early, late)) if early == late => {}
-                    Some(pair) => {
-                        let id = *ids.entry(pair).or_insert_with_key(|pair| {
-                            next.push(pair.clone());
-                            next.len() - 1
-                        });
-                        steps.push((index, class, Some(id)));
-                    }
+                    Some(pair) => steps.push((index, class, Some(next.insert_full(pair).0))),
                 }
             }
         }
