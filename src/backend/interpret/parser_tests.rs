@@ -64,12 +64,8 @@ impl<'a> Trial<'_, 'a> {
                 }
             }
             assert!(rest.is_empty());
-            assert!(
-                self.design
-                    .traits
-                    .most_held
-                    .is_none_or(|most| self.parsing.held_now() as u64 <= most)
-            );
+            let most = self.design.traits.most_held;
+            assert!(most.is_none_or(|most| self.parsing.held_now() as u64 <= most));
         }
         while let pulled = self.parsing.next_last(self.parsing.feed_of(&[]), &mut |_| {})
             && self.record(pulled, &[], false)?
@@ -143,11 +139,8 @@ fn check(sample: &Sample, design: &Design, plain: &Design, rng: &mut Rng, input:
             let mut trial = start();
             trial.parsing.limit_to(limit);
             let got = trial.outcome(|it| it.pull(&chunks));
-            assert_eq!(
-                &got,
-                limited.get_or_insert_with(|| got.clone()),
-                "at most {limit}, {chunks:?}: {context}"
-            );
+            let first = limited.get_or_insert_with(|| got.clone());
+            assert_eq!(&got, first, "at most {limit}, {chunks:?}: {context}");
         }
 
         // After a restart, and with bytes taken between chunks, only the offsets differ.
@@ -240,6 +233,16 @@ fn parsers_of_usual_shapes_agree_with_the_evaluator() {
     let lazy = planned.enumerate().filter(|it| !it.1).map(|it| it.0);
     // Their events pile up, or their fields grow at the front.
     assert_eq!(Vec::from_iter(lazy), [9, 10, 11]);
+}
+
+#[test]
+fn a_span_may_end_at_a_blank_inside_a_trimmed_field() {
+    let sample = Sample::parser_of(
+        r#"(r"[a-z ]*[a-z]" => @Mark) ~r" +[a-z]*!" | (v:r"[a-z ]*?" r" *;" => @Text(v))"#,
+    );
+    let design = sample.parser(Wishes::default(), Limits::default()).unwrap();
+    let plain = Design::of_plan(tdfa::build(&sample.automaton, &Limits::default()).unwrap());
+    check(&sample, &design, &plain, &mut Rng::with_seed(33), b"one two three four!");
 }
 
 #[test]
