@@ -68,6 +68,21 @@ impl Buffer {
         }
     }
 
+    #[inline(never)]
+    pub(crate) fn clear_apart(&mut self) {
+        self.clear();
+    }
+
+    #[inline(never)]
+    pub(crate) fn put_apart(&mut self, bytes: &[u8]) {
+        self.put(bytes);
+    }
+
+    #[inline(never)]
+    pub(crate) fn prepend_apart(&mut self, append: &dyn Fn(&mut Self)) {
+        self.prepend(append);
+    }
+
     pub(crate) fn event(&mut self, event: u32) {
         self.take(Token::Note(Note::Event(event)));
     }
@@ -165,5 +180,19 @@ impl Buffer {
             note.into_iter().for_each(|note| target(Token::Note(note)));
             from = to;
         }
+    }
+}
+
+impl Output<'_> {
+    /// Writes a buffer and leaves it empty.
+    #[inline(always)]
+    pub(crate) fn empty_buffer(&mut self, buffer: &mut Buffer) {
+        self.filled = self.local().pour(buffer);
+    }
+
+    #[inline(never)]
+    fn pour(mut self, buffer: &mut Buffer) -> u32 {
+        buffer.pour(&mut |token| self.take(token));
+        self.filled
     }
 }

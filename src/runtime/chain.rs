@@ -67,12 +67,8 @@ impl<'a, First: Engine<'a>, Second: Engine<'a>> Engine<'a> for Chain<First, Seco
         target: Target<'_>,
     ) -> Pushed<'a> {
         let Self(first, second) = self;
-        pass_on(
-            |between| first.push_from(file, part, level, between),
-            second,
-            (part.is_none(), level),
-            target,
-        )
+        let push = |between: Target<'_>| first.push_from(file, part, level, between);
+        pass_on(push, second, (part.is_none(), level), target)
     }
 
     #[cfg(not(untwist_no_rereading))]

@@ -106,11 +106,8 @@ impl Decoder {
             match bytes.get(skipped).copied() {
                 None if part.is_some() => return Ok(()),
                 Some(second) if second == first ^ 1 => {
-                    *self = Self::Units(Units {
-                        is_big_endian: first == 0xFE,
-                        half: None,
-                        high_surrogate: None,
-                    });
+                    let is_big_endian = first == 0xFE;
+                    *self = Self::Units(Units { is_big_endian, half: None, high_surrogate: None });
                     skipped += 1;
                 }
                 found => {
@@ -131,9 +128,8 @@ impl Decoder {
         let broken =
             usize::from(units.half.is_some()) + usize::from(units.high_surrogate.is_some());
         let outcome = inner(Some(&[Units::BROKEN; 2][..broken]));
-        outcome
-            .map_err(|it| Rejection { accepted: 0, found: None, ..it })
-            .and_then(|()| inner(None))
+        outcome.map_err(|it| Rejection { accepted: 0, found: None, ..it })?;
+        inner(None)
     }
 }
 

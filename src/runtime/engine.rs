@@ -96,12 +96,25 @@ pub enum ErrorKind {
     NotPrompt,
 }
 
-/// Why and where a parser has stopped.
+/// Why and where a parser or a stream has stopped.
 #[derive(Clone, Copy)]
 pub(crate) struct Halt<'a> {
     pub(crate) kind: ErrorKind,
     pub(crate) offset: u64,
     pub(crate) found: Option<u8>,
+    /// What was expected or held, or the cause of a refusal.
     pub(crate) detail: &'a str,
     pub(crate) is_refusal: bool,
+}
+
+impl<'a> Halt<'a> {
+    pub(super) fn new(kind: ErrorKind, offset: u64, detail: &'a str) -> Self {
+        Self { kind, offset, found: None, detail, is_refusal: false }
+    }
+
+    pub(super) fn rejecting(rejection: Rejection<'a>, offset: u64) -> Self {
+        let Rejection { found, expected, is_refusal, .. } = rejection;
+        let offset = if is_refusal { 0 } else { offset };
+        Self { kind: ErrorKind::Rejected, offset, found, detail: expected, is_refusal }
+    }
 }

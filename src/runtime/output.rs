@@ -1,6 +1,6 @@
 //! Gathers short pieces of output with stores of fixed size, and hands them on in blocks.
 
-use super::{Buffer, Map, Note, Source, Style, Target, Token, Transcription, Vector};
+use super::{Map, Note, Source, Style, Target, Token, Transcription, Vector};
 
 /// On an input of up to this many bytes, no kernel writes with vectors.
 /// Measured: with 4, a call on 8 bytes loses 38%. With 64, one on 32 bytes loses 37%.
@@ -278,18 +278,6 @@ impl<'a> Output<'a> {
             _ => self.span(source, from, to, Style(Some(map), false)),
         }
     }
-
-    /// Writes a buffer and leaves it empty.
-    #[inline(always)]
-    pub(crate) fn empty_buffer(&mut self, buffer: &mut Buffer) {
-        self.filled = self.local().pour(buffer);
-    }
-
-    #[inline(never)]
-    fn pour(mut self, buffer: &mut Buffer) -> u32 {
-        buffer.pour(&mut |token| self.take(token));
-        self.filled
-    }
 }
 
 /// The same operations as calls, for a machine that has too many to inline.
@@ -330,22 +318,5 @@ impl Output<'_> {
             #[inline(always)]
             move || self.translated(vector, source, (from, to), (source.maps, map)),
         );
-    }
-}
-
-impl Buffer {
-    #[inline(never)]
-    pub(crate) fn clear_apart(&mut self) {
-        self.clear();
-    }
-
-    #[inline(never)]
-    pub(crate) fn put_apart(&mut self, bytes: &[u8]) {
-        self.put(bytes);
-    }
-
-    #[inline(never)]
-    pub(crate) fn prepend_apart(&mut self, append: &dyn Fn(&mut Self)) {
-        self.prepend(append);
     }
 }

@@ -1,6 +1,6 @@
 //! An engine as its users see it: with an offset, a limit on what it holds, and errors that last.
 
-use super::{Engine, ErrorKind, Level, Note, Pushed, Token};
+use super::{Engine, ErrorKind, Halt, Level, Note, Pushed, Token};
 
 /// A stop, with the sink's error if that has just caused it.
 pub(crate) struct Failure<E>(pub(crate) ErrorKind, pub(crate) Option<E>);
@@ -35,15 +35,10 @@ pub(crate) struct Stream<'a, E> {
     pub(crate) level: Level,
     /// How much input has been accepted.
     pub(crate) offset: u64,
-    /// Where the cause of a stop lies, if not there.
-    cause: Option<u64>,
+    /// What the engine has stopped at.
+    cause: Option<Halt<'a>>,
     pub(crate) held: usize,
     pub(crate) max_held: usize,
-    /// The byte that was rejected.
-    pub(crate) found: Option<u8>,
-    expected: &'a str,
-    /// Whether a `#[reject]` has refused the input, and `expected` is its cause.
-    pub(crate) is_refused: bool,
     /// What the program may hold, in words.
     holding: &'a str,
     /// Whether that has a proved bound, which counts an event as one byte.
@@ -60,9 +55,6 @@ impl<'a, E: Engine<'a>> Stream<'a, E> {
             cause: None,
             held: 0,
             max_held: usize::MAX,
-            found: None,
-            expected: "",
-            is_refused: false,
             holding,
             is_bounded,
             stopped: None,
@@ -117,17 +109,10 @@ impl<'a, E: Engine<'a>> Stream<'a, E> {
     fn account(&mut self, length: Option<usize>, outcome: Pushed<'a>) -> Option<ErrorKind> {
         if let Err(rejection) = outcome {
             self.offset += rejection.accepted as u64;
-            (self.found, self.expected) = (rejection.found, rejection.expected);
-            if rejection.is_refusal {
-                (self.is_refused, self.cause) = (true, Some(0));
-                return Some(ErrorKind::Rejected);
-            }
+            let halt = Halt::rejecting(rejection, self.offset);
             #[cfg(not(untwist_no_fields))]
-            if let Some(halt) = self.engine.halt() {
-                self.cause = Some(halt.offset);
-                return Some(halt.kind);
-            }
-            return Some(ErrorKind::Rejected);
+            let halt = self.engine.halt().filter(|_| !halt.is_refusal).unwrap_or(halt);
+            return Some(self.cause.insert(halt).kind);
         }
         let bookkeeping = if self.is_bounded { 0 } else { self.engine.bookkeeping() };
         self.held = length.map_or(0, |_| self.engine.held() + bookkeeping);
@@ -164,42 +149,39 @@ impl<'a, E: Engine<'a>> Stream<'a, E> {
 
     /// Where it has stopped.
     pub(crate) fn stop_offset(&self) -> u64 {
-        self.cause.unwrap_or(self.offset)
+        self.cause.map_or(self.offset, |cause| cause.offset)
     }
 
-    /// What was held or what was expected, whichever explains a stop of this kind.
-    pub(crate) fn detail(&self, kind: ErrorKind) -> &'a str {
-        if matches!(kind, ErrorKind::TooMuchHeld | ErrorKind::OutOfMemory) {
-            self.holding
-        } else {
-            self.expected
-        }
+    /// All that is known of a stop of this kind.
+    pub(crate) fn explain_stop(&self, kind: ErrorKind) -> Halt<'a> {
+        let cause = self.cause.unwrap_or(Halt::new(kind, self.offset, ""));
+        let is_of_memory = matches!(kind, ErrorKind::TooMuchHeld | ErrorKind::OutOfMemory);
+        Halt { kind, detail: if is_of_memory { self.holding } else { cause.detail }, ..cause }
     }
 }
 
-impl ErrorKind {
-    /// The cause in words. `detail` is what was expected or held, or the cause of a refusal.
-    pub(crate) fn describe(
-        self,
-        detail: &str,
-        found: Option<u8>,
-        is_refusal: bool,
-        out: &mut dyn core::fmt::Write,
-    ) -> core::fmt::Result {
-        match (self, found) {
-            (Self::Rejected, _) if is_refusal => out.write_str(detail),
-            (Self::Rejected, Some(byte)) => {
+/// The cause in words.
+impl core::fmt::Display for Halt<'_> {
+    fn fmt(&self, out: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
+        let Self { kind, found, detail, is_refusal, .. } = *self;
+        match (kind, found) {
+            (ErrorKind::Rejected, _) if is_refusal => out.write_str(detail),
+            (ErrorKind::Rejected, Some(byte)) => {
                 write!(out, "expected {detail}, found '{}'", byte.escape_ascii())
             }
-            (Self::Rejected, None) => write!(out, "expected {detail}, found the end of the input"),
-            (Self::TooMuchHeld, _) => write!(out, "more is held than the limit allows: {detail}"),
-            (Self::OutOfMemory, _) => write!(out, "out of memory: the program {detail}"),
-            (Self::BadField, _) => out.write_str(detail),
-            (Self::Sink, _) => out.write_str("the output failed"),
-            (Self::NotPrompt, _) => out.write_str(
+            (ErrorKind::Rejected, None) => {
+                write!(out, "expected {detail}, found the end of the input")
+            }
+            (ErrorKind::TooMuchHeld, _) => {
+                write!(out, "more is held than the limit allows: {detail}")
+            }
+            (ErrorKind::OutOfMemory, _) => write!(out, "out of memory: the program {detail}"),
+            (ErrorKind::BadField, _) => out.write_str(detail),
+            (ErrorKind::Sink, _) => out.write_str("the output failed"),
+            (ErrorKind::NotPrompt, _) => out.write_str(
                 "`take` came after an event that is not prompt, so it took the wrong bytes",
             ),
-            (Self::Finished, _) => out.write_str("there is input after `finish`"),
+            (ErrorKind::Finished, _) => out.write_str("there is input after `finish`"),
         }
     }
 }

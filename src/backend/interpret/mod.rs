@@ -70,14 +70,8 @@ fn push<'a>(
         Ok::<(), Infallible>(())
     });
     outcome.map_err(|failure| {
-        let mut message = String::new();
-        _ = failure.0.describe(
-            stream.detail(failure.0),
-            stream.found,
-            stream.is_refused,
-            &mut message,
-        );
-        Rejection { offset: stream.stop_offset(), message }
+        let halt = stream.explain_stop(failure.0);
+        Rejection { offset: halt.offset, message: halt.to_string() }
     })
 }
 

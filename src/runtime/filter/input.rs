@@ -43,12 +43,8 @@ impl Input {
             let due = start.elapsed().as_millis().saturating_sub(800) / 200;
             if due > *shown {
                 *shown = due;
-                _ = write!(
-                    io::stderr(),
-                    "\r{} of {} MB read",
-                    offset / 1_000_000,
-                    length / 1_000_000
-                );
+                let [read, all] = [offset, *length].map(|bytes| bytes / 1_000_000);
+                _ = write!(io::stderr(), "\r{read} of {all} MB read");
             }
         }
     }

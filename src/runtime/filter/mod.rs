@@ -127,10 +127,8 @@ impl<'a, E: Engine<'a> + Clone + Sync> Filter<'a, '_, E> {
                 input.map(fs::metadata).or_else(|| Some(as_file(io::stdin())?.metadata()));
             if metadata.and_then(identity) == written {
                 let input = name_or(input, "standard input");
-                return self.complain(
-                    2,
-                    &format!("{input} is also the output\nhelp: -i edits a file in place"),
-                );
+                let message = format!("{input} is also the output\nhelp: -i edits a file in place");
+                return self.complain(2, &message);
             }
         }
         for &input in inputs {

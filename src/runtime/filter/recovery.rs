@@ -67,9 +67,7 @@ fn feed_to<'a, E: Engine<'a>>(
 ) -> Result<Option<ErrorKind>, Report> {
     let Err(failure) = stream.push(part, |token| output.gather(token)) else { return Ok(None) };
     match stream.sort_out(failure) {
-        failure if matches!(failure.0, ErrorKind::Rejected | ErrorKind::BadField) => {
-            Ok(Some(failure.0))
-        }
+        Failure(kind @ (ErrorKind::Rejected | ErrorKind::BadField), _) => Ok(Some(kind)),
         failure => Err(Report::new(stream, failure)),
     }
 }
@@ -267,7 +265,7 @@ impl<'a, E: Engine<'a> + Clone> Recovery<'a, E> {
         if let Some((place, stream, kind)) = self.retry.take() {
             return self.drop_line(place, &stream, kind, output);
         }
-        if stream.is_refused {
+        if stream.explain_stop(kind).is_refusal {
             return Err(Report::new(&stream, Failure(kind, None)));
         }
         let read = stream.stop_offset().saturating_sub(self.good.offset) as usize;
@@ -295,9 +293,8 @@ impl<'a, E: Engine<'a> + Clone> Recovery<'a, E> {
             while self.fed < limit {
                 let from = self.fed;
                 self.fed = if by_lines { self.line_end(from) } else { limit };
-                if feed_to(&mut stream, Some(&self.text[from..self.fed]), &mut self.draft)?
-                    .is_some()
-                {
+                let lines = &self.text[from..self.fed];
+                if feed_to(&mut stream, Some(lines), &mut self.draft)?.is_some() {
                     break;
                 }
                 cost += Self::COPY_COST;
@@ -341,9 +338,9 @@ impl<'a, E: Engine<'a> + Clone> Recovery<'a, E> {
         self.rewind();
         let (record, end) = (&self.text[self.done..], self.line_end(self.done));
         output.tally.add_bad(|| match count_newlines(&record[..place]) {
-            0 => format!(", column {}: {}", place + 1, Report::cause(stream, kind)),
-            1 => format!(": on the next line, {}", Report::cause(stream, kind)),
-            more => format!(": {more} lines further on, {}", Report::cause(stream, kind)),
+            0 => format!(", column {}: {}", place + 1, stream.explain_stop(kind)),
+            1 => format!(": on the next line, {}", stream.explain_stop(kind)),
+            more => format!(": {more} lines further on, {}", stream.explain_stop(kind)),
         });
         if self.bad_lines == BadLines::Keep {
             // What the earlier lines give has to come first.

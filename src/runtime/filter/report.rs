@@ -29,17 +29,11 @@ impl Report {
         if let Some(error) = error {
             return Self::Write(error);
         }
-        if stream.is_refused {
-            return Self::Refused(Self::cause(stream, kind));
+        let halt = stream.explain_stop(kind);
+        if halt.is_refusal {
+            return Self::Refused(halt.to_string());
         }
-        let (offset, found) = (stream.stop_offset(), stream.found);
-        Self::Stopped { kind, cause: Self::cause(stream, kind), offset, found }
-    }
-
-    pub(super) fn cause<'a, E: Engine<'a>>(stream: &Stream<'a, E>, kind: ErrorKind) -> String {
-        let mut cause = String::new();
-        _ = kind.describe(stream.detail(kind), stream.found, stream.is_refused, &mut cause);
-        cause
+        Self::Stopped { kind, cause: halt.to_string(), offset: halt.offset, found: halt.found }
     }
 
     /// The exit status and the message, given the names of the input and the output.
@@ -74,19 +68,13 @@ impl Report {
         let is_misread = is_wide || is_marked && !manner.decodes;
         let is_legacy = manner.reads_utf8 && lines.is_not_utf8_with(found);
         let is_rejected = kind == ErrorKind::Rejected;
+        let order = if lines.first_bytes.first() == Some(&0) { "be" } else { "" };
+        let wide = format!(
+            "the input looks like UTF-16; `untwistc run std::utf8::from_utf16{order}` converts it"
+        );
         let hints = [
             (kind == ErrorKind::TooMuchHeld, "raise --max-held"),
-            (
-                is_rejected && is_misread,
-                match lines.first_bytes[..] {
-                    [0, ..] => {
-                        "the input looks like UTF-16; `untwistc run std::utf8::from_utf16be` converts it"
-                    }
-                    _ => {
-                        "the input looks like UTF-16; `untwistc run std::utf8::from_utf16` converts it"
-                    }
-                },
-            ),
+            (is_rejected && is_misread, &wide),
             (
                 is_rejected && is_legacy && !is_marked && !is_wide,
                 "if the input is Windows-1252, `untwistc run std::utf8::from_cp1252` converts it",

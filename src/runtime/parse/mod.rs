@@ -58,20 +58,6 @@ impl Feed<'_> {
     }
 }
 
-impl<'a> Halt<'a> {
-    fn new(kind: ErrorKind, offset: u64, detail: &'a str) -> Self {
-        Self { kind, offset, found: None, detail, is_refusal: false }
-    }
-
-    fn rejecting(
-        Rejection { found, expected, is_refusal, .. }: Rejection<'a>,
-        offset: u64,
-    ) -> Self {
-        let offset = if is_refusal { 0 } else { offset };
-        Self { kind: ErrorKind::Rejected, offset, found, detail: expected, is_refusal }
-    }
-}
-
 /// Takes the output that is in no field.
 pub(crate) type Text<'t> = &'t mut dyn FnMut(&[u8]);
 

@@ -145,10 +145,10 @@ impl<'a, F: Front<'a>, P: Puller<'a>> Piped<'a, F, P> {
             // The decoder is seldom needed, and not worth another copy of the parser's code.
             let quick = (!F::IS_CLEAR_AT_ONCE)
                 .then(|| self.parser.pull_quickly(&mut feed, &mut |it| text(it)));
-            match quick
-                .flatten()
-                .map_or_else(|| self.parser.pull(&mut feed, text), |it| Ok(Some(it)))
-            {
+            if let Some(found) = quick.flatten() {
+                break Ok(Some(found));
+            }
+            match self.parser.pull(&mut feed, text) {
                 Ok(None) if feed.at < feed.input.len() => {}
                 pulled => break pulled,
             }

@@ -201,10 +201,8 @@ impl<'a, E: Engine<'a>> Puller<'a> for Queued<'a, E> {
     }
 
     fn part<'i>(&self, input: &'i [u8], _event: u32, index: usize) -> &'i [u8] {
-        let (from, length) = (
-            self.waiting.stretches[self.first + index].1,
-            self.waiting.stretch(self.first + index).len(),
-        );
+        let from = self.waiting.stretches[self.first + index].1;
+        let length = self.waiting.stretch(self.first + index).len();
         let from = from.and_then(|from| usize::try_from(from.checked_sub(self.fed_before)?).ok());
         from.and_then(|from| input.get(from..)?.get(..length)).unwrap_or_default()
     }

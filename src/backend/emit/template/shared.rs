@@ -175,14 +175,7 @@ impl<E> Error<E> {
         stream: &Stream<'static, impl Engine<'static>>,
         Failure(kind, sink): Failure<E>,
     ) -> Self {
-        Self {
-            kind,
-            offset: stream.stop_offset(),
-            found: stream.found,
-            detail: stream.detail(kind),
-            is_refusal: stream.is_refused,
-            sink,
-        }
+        Self { sink, ..Self::of_halt(stream.explain_stop(kind)) }
     }
 
     #[inline]
@@ -205,11 +198,8 @@ impl<E> Error<E> {
 
     /// For a rejection, what could have come at the offset.
     pub fn expected(&self) -> Option<&'static str> {
-        (self.kind == ErrorKind::Rejected).then_some(if self.is_refusal {
-            "other input"
-        } else {
-            self.detail
-        })
+        let expected = if self.is_refusal { "other input" } else { self.detail };
+        (self.kind == ErrorKind::Rejected).then_some(expected)
     }
 
     /// The sink's own error. Only the call in which the sink failed has it.
@@ -220,8 +210,9 @@ impl<E> Error<E> {
 
 impl<E: core::fmt::Display> core::fmt::Display for Error<E> {
     fn fmt(&self, formatter: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
-        write!(formatter, "at offset {}: ", self.offset)?;
-        self.kind.describe(self.detail, self.found, self.is_refusal, formatter)?;
+        let Self { kind, offset, found, detail, is_refusal, .. } = *self;
+        let cause = Halt { kind, offset, found, detail, is_refusal };
+        write!(formatter, "at offset {offset}: {cause}")?;
         self.sink.iter().try_for_each(|error| write!(formatter, ": {error}"))
     }
 }
@@ -233,17 +224,8 @@ impl<E: core::fmt::Debug + core::fmt::Display> core::error::Error for Error<E> {
 #[cfg(not(untwist_no_std))]
 impl From<Error<io::Error>> for io::Error {
     fn from(Error { kind, offset, found, detail, is_refusal, sink }: Error<io::Error>) -> Self {
-        sink.unwrap_or_else(|| {
-            Error::<core::convert::Infallible> {
-                kind,
-                offset,
-                found,
-                detail,
-                is_refusal,
-                sink: None,
-            }
-            .into()
-        })
+        let halt = Halt { kind, offset, found, detail, is_refusal };
+        sink.unwrap_or_else(|| Error::<core::convert::Infallible>::of_halt(halt).into())
     }
 }
 
