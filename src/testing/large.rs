@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-use super::Sample;
+use super::{Sample, pick};
 use crate::frontend::hir::{ExprId, ExprKind};
 
 const CLASSES: [&str; 8] =
@@ -44,10 +44,6 @@ fn random_large(rng: &mut Rng) -> String {
         }
     };
     format!("{ITEMS}\npub rule main = {main};\n")
-}
-
-fn pick<'a>(rng: &mut Rng, choices: &[&'a str]) -> &'a str {
-    choices[rng.usize(..choices.len())]
 }
 
 fn word(rng: &mut Rng, shortest: usize) -> String {
@@ -119,9 +115,9 @@ impl Sample {
             _ => false,
         };
         let patterns: Vec<_> = (0..exprs.len()).filter(is_pattern).collect();
-        let filler = [0, 3, 300][rng.usize(..3)];
+        let filler = pick(rng, &[0, 3, 300]);
         for _ in 0..rng.usize(..8) {
-            let (start, pattern) = (input.len(), patterns[rng.usize(..patterns.len())]);
+            let (start, pattern) = (input.len(), pick(rng, &patterns));
             let pattern = if filler == 0 { self.main } else { ExprId::new(pattern) };
             self.add_match(rng, pattern, &mut input);
             match rng.u8(..8) {
@@ -129,7 +125,7 @@ impl Sample {
                 1 => input.insert(rng.usize(start..=input.len()), rng.u8(..)),
                 _ => {}
             }
-            input.extend((0..rng.usize(..=filler)).map(|_| b"mmmmabn 7#\n"[rng.usize(..11)]));
+            input.extend((0..rng.usize(..=filler)).map(|_| pick(rng, b"mmmmabn 7#\n")));
         }
         input
     }
@@ -141,7 +137,7 @@ impl Sample {
                 input.extend(bytes.iter().nth(rng.usize(..bytes.len().max(1))))
             }
             ExprKind::Choice(choices) => {
-                let choice = choices[rng.usize(..choices.len())];
+                let choice = pick(rng, choices);
                 self.add_match(rng, choice, input);
             }
             &ExprKind::Repeat { body, min, max, .. } => {

@@ -47,6 +47,15 @@ pub(crate) fn limits_with(settings: &[(Limit, u64)]) -> Limits {
     limits
 }
 
+/// Limits under which a random program that is not small is given up.
+fn small_limits() -> Limits {
+    limits_with(&[(Limit::IrStates, 1_000), (Limit::IrSteps, 500_000)])
+}
+
+fn pick<T: Copy>(rng: &mut Rng, choices: &[T]) -> T {
+    choices[rng.usize(..choices.len())]
+}
+
 impl Sample {
     pub(crate) fn new(source: &str) -> Self {
         Self::lower(source, &Limits::default())
@@ -100,8 +109,8 @@ impl Sample {
 
     /// A pipe from [`random_pipe`], if it is valid, small, and accepts something.
     pub(crate) fn random_pipe(rng: &mut Rng) -> Option<Self> {
-        let limits = limits_with(&[(Limit::IrStates, 1_000), (Limit::IrSteps, 500_000)]);
-        Self::lower(&random_pipe(rng), &limits).ok().filter(|it| !it.automaton.starts.is_empty())
+        let sample = Self::lower(&random_pipe(rng), &small_limits()).ok();
+        sample.filter(|it| !it.automaton.starts.is_empty())
     }
 
     /// A program from [`random_rules`] that is valid, small, and accepts something.
@@ -130,10 +139,7 @@ impl Sample {
     }
 
     fn first_useful(mut source: impl FnMut() -> String) -> Self {
-        let mut limits = Limits::default();
-        limits.set(Limit::IrStates, 1_000);
-        limits.set(Limit::IrSteps, 500_000);
-        let mut samples = (0..1_000).filter_map(|_| Self::lower(&source(), &limits).ok());
+        let mut samples = (0..1_000).filter_map(|_| Self::lower(&source(), &small_limits()).ok());
         samples.find(|sample| sample.automaton.states.len() > 1).expect("most samples are useful")
     }
 

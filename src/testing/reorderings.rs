@@ -2,6 +2,8 @@
 
 use fastrand::Rng;
 
+use super::pick;
+
 /// A rule that moves and repeats captures, most of which are periodic and many in phase.
 pub(crate) fn random_reordering(rng: &mut Rng) -> String {
     let words: &[&str] = match rng.u8(..4) {
@@ -10,7 +12,7 @@ pub(crate) fn random_reordering(rng: &mut Rng) -> String {
         2 => &["abc", "bca", "abc", "c", "ab"],
         _ => &["a", "b", "ab", "#"],
     };
-    let word = |rng: &mut Rng| format!("\"{}\"", words[rng.usize(..words.len())]);
+    let word = |rng: &mut Rng| format!("\"{}\"", pick(rng, words));
     let count = rng.usize(1..=3);
     let mut pattern = String::new();
     for index in 0..count {
@@ -57,18 +59,13 @@ pub(crate) fn random_short_reordering(rng: &mut Rng) -> String {
     let longs = [r#"r"[a-z]*""#, "any*", r#""ab"*"#, r#"rev<r"[a-z]{2}">"#];
     let count = rng.usize(2..=3);
     let long = rng.usize(..count + 1);
-    let field = |(index, rng): (usize, &mut Rng)| {
-        let body = if index == long {
-            longs[rng.usize(..longs.len())]
-        } else {
-            shorts[rng.usize(..shorts.len())]
-        };
+    let field = |index| {
+        let body = if index == long { pick(rng, &longs) } else { pick(rng, &shorts) };
         format!("x{index}:{body} {}", if rng.bool() { "\"#\" " } else { "" })
     };
-    let pattern: String = (0..count).map(|index| field((index, rng))).collect();
-    let mut order = Vec::from_iter(
-        (0..count).map(|index| format!("x{index} \"{}\"", [",", ""][rng.usize(..2)])),
-    );
+    let pattern: String = (0..count).map(field).collect();
+    let part = |index| format!("x{index} \"{}\"", pick(rng, &[",", ""]));
+    let mut order = Vec::from_iter((0..count).map(part));
     rng.shuffle(&mut order);
     let rewrite = format!("{pattern}\";\" => {} \";\"", order.join(" "));
     match rng.u8(..4) {
@@ -84,11 +81,11 @@ pub(crate) fn random_records(rng: &mut Rng) -> String {
     let record = |rng: &mut Rng, name: char| {
         let classes = ["[a-z]", "[^!]", r"[^\n]", r"[^,\n]", "[0-9]", r"[a\n]"];
         let count = rng.usize(1..=3);
-        let field = |(index, rng): (usize, &mut Rng)| {
-            let separator = [",", ";", "!", "\\n", "\\n"][rng.usize(..5)];
-            format!("{name}{index}:r\"{}*\" \"{separator}\" ", classes[rng.usize(..classes.len())])
+        let field = |index| {
+            let separator = pick(rng, &[",", ";", "!", "\\n", "\\n"]);
+            format!("{name}{index}:r\"{}*\" \"{separator}\" ", pick(rng, &classes))
         };
-        let pattern: String = (0..count).map(|index| field((index, rng))).collect();
+        let pattern: String = (0..count).map(field).collect();
         let uses =
             Vec::from_iter((0..rng.usize(2..=4)).map(|_| format!("{name}{}", rng.usize(..count))));
         format!("({pattern}=> {})", uses.join(" "))

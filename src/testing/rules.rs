@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-use super::random_machine;
+use super::{pick, random_machine};
 
 const ITEMS: &str = "event Mark;\nconst T = \"ab#c\";\nrule list<item, sep> = item (sep item)*;\n";
 
@@ -74,10 +74,6 @@ impl<'r> Generator<'r> {
         Self { rng, items, names: 0, has_fields }
     }
 
-    fn pick<'a>(&mut self, choices: &[&'a str]) -> &'a str {
-        choices[self.rng.usize(..choices.len())]
-    }
-
     fn name(&mut self, prefix: &str) -> String {
         self.names += 1;
         format!("{prefix}{}", self.names)
@@ -108,7 +104,7 @@ impl<'r> Generator<'r> {
     }
 
     fn one_byte(&mut self) -> &'static str {
-        self.pick(&["\"a\"", "\"b\"", "\"#\"", "r\"[ab]\"", "r\"[^#]\"", "r\"[b-d]\"", "any"])
+        pick(self.rng, &["\"a\"", "\"b\"", "\"#\"", "r\"[ab]\"", "r\"[^#]\"", "r\"[b-d]\"", "any"])
     }
 
     fn expr(&mut self, place: Place) -> Expr {
@@ -121,17 +117,13 @@ impl<'r> Generator<'r> {
                 let nullable = left.nullable && right.nullable;
                 left.join(" ", right, nullable)
             }
-            5..=7 => {
-                let (left, right) = (self.operand(place), self.operand(place));
-                let nullable = left.nullable || right.nullable;
-                left.join(" | ", right, nullable)
-            }
+            5..=7 => self.choice(place),
             8..=11 => self.repeat(place),
             12..=15 => self.rewrite(place),
             16 => self.operand(place).wrap("~", ""),
             17 | 24 => {
                 let signs = [("&", ""), ("!", ""), ("after<", ">"), ("!after<", ">")];
-                let (before, after) = signs[self.rng.usize(..4)];
+                let (before, after) = pick(self.rng, &signs);
                 let body = self.expr(Place { captures: false, ..place });
                 Expr { nullable: true, ..body.wrap(before, after) }
             }
@@ -141,13 +133,15 @@ impl<'r> Generator<'r> {
                 self.operand(Place { events: false, ..place }).wrap("", &format!(" |> {function}"))
             }
             21 => self.solid(place).wrap("list<", ", \"#\">"),
-            25 | 26 => {
-                let (left, right) = (self.operand(place), self.operand(place));
-                let nullable = left.nullable || right.nullable;
-                left.join(" | ", right, nullable).wrap("longest<", ">")
-            }
+            25 | 26 => self.choice(place).wrap("longest<", ">"),
             _ => self.arithmetic(),
         }
+    }
+
+    fn choice(&mut self, place: Place) -> Expr {
+        let (left, right) = (self.operand(place), self.operand(place));
+        let nullable = left.nullable || right.nullable;
+        left.join(" | ", right, nullable)
     }
 
     fn operand(&mut self, place: Place) -> Expr {
@@ -184,16 +178,18 @@ impl<'r> Generator<'r> {
         ];
         let (text, nullable) = match self.rng.u8(..16) {
             0..=7 => (self.one_byte(), false),
-            8..=10 => (self.pick(&solid), false),
-            11..=14 => (self.pick(&stars), true),
-            _ => (self.pick(&looks), true),
+            8..=10 => (pick(self.rng, &solid), false),
+            11..=14 => (pick(self.rng, &stars), true),
+            _ => (pick(self.rng, &looks), true),
         };
         Expr { text: format!("({text})"), captures: Vec::new(), nullable }
     }
 
     fn repeat(&mut self, place: Place) -> Expr {
-        let count =
-            self.pick(&["*", "*", "*?", "+", "+?", "{2,}", "?", "??", "{2}", "{1,2}", "{0,2}?"]);
+        let count = pick(
+            self.rng,
+            &["*", "*", "*?", "+", "+?", "{2,}", "?", "??", "{2}", "{1,2}", "{0,2}?"],
+        );
         let unlimited = count.starts_with(['*', '+']) || count == "{2,}";
         let body = if unlimited { self.solid(place) } else { self.operand(place) };
         let nullable = body.nullable || count.starts_with(['*', '?']) || count.starts_with("{0");
@@ -222,7 +218,7 @@ impl<'r> Generator<'r> {
                 format!("{}({})", self.function(place), self.template(captures, place))
             }
             4.. if !captures.is_empty() => captures[self.rng.usize(..captures.len())].clone(),
-            _ => self.pick(&["\"a\"", "\"b\"", "\"ab\"", "\"#\"", "\"\"", "T"]).to_owned(),
+            _ => pick(self.rng, &["\"a\"", "\"b\"", "\"ab\"", "\"#\"", "\"\"", "T"]).to_owned(),
         };
         (0..2 + captures.len().min(1)).map(part).collect::<Vec<_>>().join(" ")
     }
@@ -242,12 +238,15 @@ impl<'r> Generator<'r> {
 
     fn arithmetic(&mut self) -> Expr {
         let (first, second) = (self.one_byte(), self.one_byte());
-        let template = self.pick(&[
-            "{ p ^ 3 } q",
-            "{ T[q & 3] } { T[p % 4] }",
-            "{ T[(p & 1) << 1 | q & 1] }",
-            "q { b'a' + (q & 1 ^ p & 1) } p",
-        ]);
+        let template = pick(
+            self.rng,
+            &[
+                "{ p ^ 3 } q",
+                "{ T[q & 3] } { T[p % 4] }",
+                "{ T[(p & 1) << 1 | q & 1] }",
+                "q { b'a' + (q & 1 ^ p & 1) } p",
+            ],
+        );
         Expr { text: format!("(p:{first} q:{second} => {template})"), ..Expr::default() }
     }
 

@@ -6,9 +6,20 @@ use tempfile::TempDir;
 
 use super::{Compiled, Module, Options, file, succeed};
 use crate::backend::engine::Utf8;
-use crate::testing::Sample;
-use crate::testing::has_tool;
+use crate::testing::{Sample, has_tool};
 use crate::tools::driver::Session;
+
+const CHECK_LIBRARY: &str =
+    "rustc --edition 2024 -D warnings --crate-type lib --emit metadata lib.rs";
+
+/// A folder with these files, in which the command `line` has succeeded.
+#[track_caller]
+fn built(files: &[(&str, &str)], line: &str) -> TempDir {
+    let folder = TempDir::new().unwrap();
+    files.iter().for_each(|(name, text)| fs::write(folder.path().join(name), text).unwrap());
+    succeed(folder.path(), line);
+    folder
+}
 
 fn compiled(name: &str, expr: &str) -> Compiled {
     Compiled::new(name, Sample::of(expr))
@@ -16,18 +27,14 @@ fn compiled(name: &str, expr: &str) -> Compiled {
 
 #[test]
 fn the_api_behaves_as_documented() {
-    let folder = TempDir::new().unwrap();
     let programs = [
         compiled("digits", r#"(r"[0-9]+" ";")*"#),
         compiled("swap", r#"(a:r"[^,\n]*" "," b:r"[^\n]*" "\n" => b "," a "\n")*"#),
         compiled("blank", r#"~r"[ \x00\t]"*"#),
     ];
-    fs::write(folder.path().join("generated.rs"), file(&programs, &Options::default())).unwrap();
-    fs::write(folder.path().join("user.rs"), include_str!("user.rs")).unwrap();
-    succeed(
-        folder.path(),
-        "rustc --edition 2021 -D warnings -Copt-level=1 -Clto=off --test user.rs",
-    );
+    let code = file(&programs, &Options::default());
+    let line = "rustc --edition 2021 -D warnings -Copt-level=1 -Clto=off --test user.rs";
+    let folder = built(&[("generated.rs", &code), ("user.rs", include_str!("user.rs"))], line);
     succeed(folder.path(), "./user");
     if cfg!(target_os = "linux") {
         fs::write(folder.path().join("limited"), "ulimit -v 400000; ./user --ignored").unwrap();
@@ -78,8 +85,7 @@ fn whole_strings_have_functions_of_their_own() {
     ];
     let source: String =
         items.iter().map(|it| format!("pub rule {} = {};\n", it.0, it.1)).collect();
-    let (Sample { program, .. }, folder) =
-        (Sample::unlowered(&format!("{source} pub rule main = any;")), TempDir::new().unwrap());
+    let Sample { program, .. } = Sample::unlowered(&format!("{source} pub rule main = any;"));
     let compiled = items.map(|it| program.item(it.0).unwrap());
     let compiled = Session::default().compile_modules(&program, &compiled).unwrap();
     let modules = Vec::from_iter(compiled.iter().map(|it| it.module(&program)));
@@ -89,12 +95,8 @@ fn whole_strings_have_functions_of_their_own() {
     let code = crate::backend::emit::file(&modules, &Options::default());
     assert_eq!(code.matches("run_decoder::<Grouped>").count(), 6);
     assert_eq!(code.matches("const PADDED: u8 = 0u8").count(), 2);
-    fs::write(folder.path().join("generated.rs"), code).unwrap();
-    fs::write(folder.path().join("caller.rs"), include_str!("caller.rs")).unwrap();
-    succeed(
-        folder.path(),
-        "rustc --edition 2021 -D warnings -C debug-assertions=n -C overflow-checks=y --test caller.rs",
-    );
+    let line = "rustc --edition 2021 -D warnings -C debug-assertions=n -C overflow-checks=y --test caller.rs";
+    let folder = built(&[("generated.rs", &code), ("caller.rs", include_str!("caller.rs"))], line);
     for level in ["portable", "ssse3", "avx2", "avx512"] {
         succeed(folder.path(), &format!("env UNTWIST_VECTORS={level} ./caller"));
     }
@@ -102,24 +104,18 @@ fn whole_strings_have_functions_of_their_own() {
 
 #[test]
 fn a_sequential_program_needs_neither_std_nor_alloc() {
-    let folder = TempDir::new().unwrap();
     let options = Options { no_std: true, safe: true, ..Options::default() };
     let code = file(&[compiled("swap", r#"(a:any ~r"-*" b:r"[0-9]" => b a)*"#)], &options);
     assert!(!code.contains("alloc::") && !code.contains("std::"));
     let root = format!(
         "//! A crate.\n#![no_std]\n#![forbid(unsafe_code)]\n#![deny(missing_docs)]\n{code}"
     );
-    fs::write(folder.path().join("lib.rs"), root).unwrap();
-    succeed(
-        folder.path(),
-        "rustc --edition 2024 -D warnings --crate-type lib --emit metadata lib.rs",
-    );
+    built(&[("lib.rs", &root)], CHECK_LIBRARY);
 }
 
 #[test]
 fn a_parser_with_bounded_fields_needs_no_heap() {
-    let (folder, mut session) =
-        (TempDir::new().unwrap(), Session { no_std: true, ..Session::default() });
+    let mut session = Session { no_std: true, ..Session::default() };
     let Sample { program, .. } = Sample::new(
         r#"event Set(key: str, value: Option<f64>);
         pub rule main = (k:(r"[a-z]" | ~"\\" "="){1,16} "=" v:r"[0-9]{0,9}" ";" => @Set(k, v))*;"#,
@@ -133,16 +129,12 @@ fn a_parser_with_bounded_fields_needs_no_heap() {
         fn halt(_: &core::panic::PanicInfo) -> ! { loop {} }
         pub fn has_event(mut input: &[u8]) -> bool { matches!(main::Parser::new().next(&mut input), Ok(Some(_))) }
     "#;
-    fs::write(folder.path().join("lib.rs"), format!("#![no_std]\n{code}{user}")).unwrap();
-    succeed(
-        folder.path(),
-        "rustc --edition 2024 -D warnings --crate-type staticlib -C panic=abort lib.rs",
-    );
+    let line = "rustc --edition 2024 -D warnings --crate-type staticlib -C panic=abort lib.rs";
+    built(&[("lib.rs", &format!("#![no_std]\n{code}{user}"))], line);
 }
 
 #[test]
 fn names_and_text_stay_names_and_text() {
-    let folder = TempDir::new().unwrap();
     let program = Compiled::new(
         "any",
         Sample::new(
@@ -169,16 +161,8 @@ fn names_and_text_stay_names_and_text() {
         "{{ {} main::transform(b\"a\").map_or(0, |output| output.len()) }}",
         crate::backend::emit::file(&modules[7..], &options)
     );
-    fs::write(folder.path().join("local.rs"), local).unwrap();
-    fs::write(
-        folder.path().join("lib.rs"),
-        format!("pub mod generated {{ {code} }}\nuse generated::*;\n{user}"),
-    )
-    .unwrap();
-    succeed(
-        folder.path(),
-        "rustc --edition 2024 -D warnings --crate-type lib --emit metadata lib.rs",
-    );
+    let root = format!("pub mod generated {{ {code} }}\nuse generated::*;\n{user}");
+    let folder = built(&[("local.rs", &local), ("lib.rs", &root)], CHECK_LIBRARY);
     if has_tool("rustdoc") {
         let output = succeed(folder.path(), "rustdoc --edition 2024 --test lib.rs");
         assert!(String::from_utf8_lossy(&output.stdout).contains("running 0 tests"));

@@ -29,7 +29,13 @@ impl Crate {
         Self { rng: Rng::with_seed(seed), trials, inputs: Vec::new(), has_levels: true }
     }
 
-    fn add(&mut self, name: &str, programs: &[&Compiled], (no_std, safe): (bool, bool)) {
+    fn add<'p>(
+        &mut self,
+        name: &str,
+        programs: impl IntoIterator<Item = &'p Compiled>,
+        (no_std, safe): (bool, bool),
+    ) {
+        let programs = Vec::from_iter(programs);
         let code = file(programs.iter().copied(), &Options { no_std, safe, ..Options::default() });
         assert_eq!(code.contains("unsafe"), !safe);
         self.trials.write(&format!("{name}.rs"), &code);
@@ -40,20 +46,21 @@ impl Crate {
         self.trials.items += &format!("sink!({name}::{});\n", programs[0].name);
         self.has_levels = !no_std && !safe;
         for program in programs {
-            let api = if no_std || !self.trials.checks.len().is_multiple_of(3) {
-                "core_api"
-            } else {
-                "whole_api"
-            };
+            let is_whole = !no_std && self.trials.checks.len().is_multiple_of(3);
+            let api = if is_whole { "whole_api" } else { "core_api" };
             for trial in 0..12 {
                 let input = self.input(&program.sample, trial % 2 == 0);
                 self.add_trial(program, input);
             }
             self.inputs.clone().into_iter().for_each(|input| self.add_trial(program, input));
-            self.trials
-                .checks
-                .push((format!("{api}!({name}::{})", program.name), program.sample.source.clone()));
+            let check = format!("{api}!({name}::{})", program.name);
+            self.trials.checks.push((check, program.sample.source.clone()));
         }
+    }
+
+    fn build_and_run(&self, flags: &str) {
+        self.trials.build(flags);
+        self.trials.run_on_every_level();
     }
 
     fn input(&mut self, sample: &Sample, long: bool) -> Vec<u8> {
@@ -84,12 +91,8 @@ impl Crate {
             design.traits.most_held.map_or(usize::MAX, |bound| bound as usize),
             usize::from(self.has_levels),
         ];
-        for field in [
-            header,
-            input.into_iter().map(usize::from).collect(),
-            letters.collect(),
-            Vec::from_iter(offset),
-        ] {
+        let input = input.into_iter().map(usize::from).collect();
+        for field in [header, input, letters.collect(), Vec::from_iter(offset)] {
             field.iter().for_each(|number| write!(self.trials.lines, "{number} ").unwrap());
             self.trials.lines.push(';');
         }
@@ -98,11 +101,8 @@ impl Crate {
 }
 
 fn named(samples: impl IntoIterator<Item = Sample>) -> Vec<Compiled> {
-    samples
-        .into_iter()
-        .zip(0..)
-        .map(|(sample, index)| Compiled::new(&format!("p{index}"), sample))
-        .collect()
+    let named = |(index, sample)| Compiled::new(&format!("p{index}"), sample);
+    samples.into_iter().enumerate().map(named).collect()
 }
 
 fn bounded(programs: &[Compiled]) -> Vec<&Compiled> {
@@ -126,18 +126,17 @@ fn random_programs_agree_with_the_evaluator() {
     let mut tested = Crate::new(11);
     let samples = std::iter::repeat_with(|| Sample::random_rules(&mut tested.rng));
     let programs = named(samples.filter(|sample| sample.automaton.states.len() < 40).take(110));
-    tested.add("plain", &Vec::from_iter(&programs[..70]), PLAIN);
-    tested.add("safe", &Vec::from_iter(&programs[70..85]), SAFE);
-    tested.add("with_alloc", &Vec::from_iter(&programs[85..95]), NO_STD);
-    tested.add("heapless", &bounded(&programs[60..]), NO_STD);
+    tested.add("plain", &programs[..70], PLAIN);
+    tested.add("safe", &programs[70..85], SAFE);
+    tested.add("with_alloc", &programs[85..95], NO_STD);
+    tested.add("heapless", bounded(&programs[60..]), NO_STD);
     let machines =
         std::iter::repeat_with(|| Sample::random_machine_with_parameters(&mut tested.rng));
     let inverse = Sample::of(r#"inverse<(a:r"[a-z]" b:r"[0-9]" => b { a - 32 })*>"#);
     let machines =
         named(machines.filter(|it| it.automaton.states.len() < 12).take(6).chain([inverse]));
-    tested.add("machines", &Vec::from_iter(&machines), PLAIN);
-    tested.trials.build("--edition 2021");
-    tested.trials.run_on_every_level();
+    tested.add("machines", &machines, PLAIN);
+    tested.build_and_run("--edition 2021");
 }
 
 #[test]
@@ -158,9 +157,9 @@ fn every_engine_agrees_with_the_evaluator() {
         let design = sample.design(wishes, limits).unwrap();
         programs.push(Compiled { name: format!("p{index}"), sample, design });
     }
-    tested.add("plain", &Vec::from_iter(&programs[..48]), PLAIN);
-    tested.add("safe", &Vec::from_iter(&programs[48..60]), SAFE);
-    tested.add("with_alloc", &Vec::from_iter(&programs[60..]), NO_STD);
+    tested.add("plain", &programs[..48], PLAIN);
+    tested.add("safe", &programs[48..60], SAFE);
+    tested.add("with_alloc", &programs[60..], NO_STD);
     // By itself, each gets only the part of the runtime that it reaches.
     let alone = [
         ("lazy", r#"replace<r"Q.{0,30}Z" => "-">"#, Engine::Lazy, PLAIN),
@@ -175,17 +174,14 @@ fn every_engine_agrees_with_the_evaluator() {
         ),
     ];
     for (name, expr, engine, options) in alone {
-        let sample = Sample::unlowered(&format!("pub rule main = {expr};"));
-        let wishes = Wishes { engine: Some(engine), no_std: options.0, ..Wishes::default() };
-        let design = sample.design(wishes, limits_with(&[])).unwrap();
+        let program = Compiled::on(engine, "p", expr, options.0);
+        let design = &program.design;
         assert_eq!(design.stages[0].searches(), matches!(name, "lazy" | "prefiltered"), "{name}");
         assert_eq!(design.allocates(), matches!(name, "lazy" | "located"));
-        let program = Compiled { name: "p".to_owned(), sample, design };
         assert!(!file([&program], &Options::default()).contains("struct Tables"), "{name}");
-        tested.add(name, &[&program], options);
+        tested.add(name, [&program], options);
     }
-    tested.trials.build("--edition 2021");
-    tested.trials.run_on_every_level();
+    tested.build_and_run("--edition 2021");
 }
 
 /// Guesses at the first states of strands are all right for the first rule, and half for the second.
@@ -195,17 +191,13 @@ fn strands_agree_with_the_evaluator() {
     let lines = ["a=1\n", "bcd='22\n", "=\n", "efg='hij'=k\n"];
     let input = (0..7_000).flat_map(|_| lines[tested.rng.usize(..lines.len())].bytes());
     tested.inputs.push(input.collect());
-    let rules =
-        [r#"(k:r"[^=\n]*" "=" v:r".*" "\n" => v ":" k)*"#, r#"(q:r"'[^']*'" => "<" q ">" | any)*"#];
-    let programs = Vec::from_iter(rules.into_iter().zip(0..).map(|(rule, index)| {
-        let sample = Sample::unlowered(&format!("pub rule main = {rule};"));
-        let wishes = Wishes { engine: Some(Engine::Lazy), ..Wishes::default() };
-        let design = sample.design(wishes, limits_with(&[])).unwrap();
-        Compiled { name: format!("p{index}"), sample, design }
-    }));
-    tested.add("plain", &Vec::from_iter(&programs), PLAIN);
-    tested.trials.build("--edition 2024");
-    tested.trials.run_on_every_level();
+    let programs = [
+        ("p0", r#"(k:r"[^=\n]*" "=" v:r".*" "\n" => v ":" k)*"#),
+        ("p1", r#"(q:r"'[^']*'" => "<" q ">" | any)*"#),
+    ];
+    let programs = programs.map(|(name, expr)| Compiled::on(Engine::Lazy, name, expr, false));
+    tested.add("plain", &programs, PLAIN);
+    tested.build_and_run("--edition 2024");
 }
 
 #[test]
@@ -216,33 +208,27 @@ fn fast_paths_agree_with_the_evaluator() {
     samples.push(keywords(&mut tested.rng, r#"(x:(words | r"[0-9]")* "\n" => @Mark x x)*"#));
     let programs = named(samples);
     assert!(file(&programs[programs.len() - 2..][..1], &Options::default()).contains("= Tables {"));
-    tested.add("plain", &Vec::from_iter(&programs), PLAIN);
+    tested.add("plain", &programs, PLAIN);
     // Between them, these two run every program on the portable path.
-    tested.add(
-        "safe",
-        &Vec::from_iter(
-            programs.iter().filter(|program| program.design.traits.most_held.is_none()),
-        ),
-        SAFE,
-    );
-    tested.add("heapless", &bounded(&programs), NO_STD);
-    tested.add("alone", &[&programs[programs.len() - 2]], PLAIN);
-    tested.trials.build("--edition 2024");
-    tested.trials.run_on_every_level();
+    let unbounded = programs.iter().filter(|program| program.design.traits.most_held.is_none());
+    tested.add("safe", unbounded, SAFE);
+    tested.add("heapless", bounded(&programs), NO_STD);
+    tested.add("alone", [&programs[programs.len() - 2]], PLAIN);
+    tested.build_and_run("--edition 2024");
 }
 
 #[test]
 fn neon_agrees_with_the_evaluator() {
     let mut tested = Crate::new(16);
     let mut programs = named(workloads(&mut tested.rng));
-    let searches = [(r"Q.{0,30}Z", Engine::Lazy), (r"(?iu)жук|éé", Engine::Plan)];
-    for (index, (regex, engine)) in searches.into_iter().enumerate() {
-        let sample = Sample::unlowered(&format!(r#"pub rule main = replace<r"{regex}" => "-">;"#));
-        let wishes = Wishes { engine: Some(engine), ..Wishes::default() };
-        let design = sample.design(wishes, limits_with(&[])).unwrap();
-        programs.push(Compiled { name: format!("search{index}"), sample, design });
-    }
-    tested.add("plain", &Vec::from_iter(&programs), PLAIN);
+    programs.push(Compiled::on(Engine::Lazy, "search0", r#"replace<r"Q.{0,30}Z" => "-">"#, false));
+    programs.push(Compiled::on(
+        Engine::Plan,
+        "search1",
+        r#"replace<r"(?iu)жук|éé" => "-">"#,
+        false,
+    ));
+    tested.add("plain", &programs, PLAIN);
     tested.trials.run_on_arm();
 }
 
@@ -265,10 +251,9 @@ fn code_beside_tables_agrees_with_the_evaluator() {
     let is_mixed = |it: &&Compiled| file([*it], &Options::default()).contains("TABLES.run_beyond");
     let mixed = Vec::from_iter(programs.iter().filter(is_mixed));
     assert!(3 * mixed.len() > 2 * programs.len());
-    tested.add("plain", &mixed, PLAIN);
-    tested.add("heapless", &bounded(&programs), NO_STD);
-    tested.trials.build("--edition 2024");
-    tested.trials.run_on_every_level();
+    tested.add("plain", mixed, PLAIN);
+    tested.add("heapless", bounded(&programs), NO_STD);
+    tested.build_and_run("--edition 2024");
 }
 
 #[test]
@@ -277,9 +262,8 @@ fn optimised_vector_code_stays_inside_its_chunks() {
     let mut programs = named(workloads(&mut tested.rng));
     programs
         .retain(|it| it.design.plans().all(|it| it.buffer_count() == 0 && it.state_count() < 25));
-    tested.add("plain", &Vec::from_iter(&programs), PLAIN);
-    tested.trials.build("--edition 2021 -C opt-level=1 -C lto=off");
-    tested.trials.run_on_every_level();
+    tested.add("plain", &programs, PLAIN);
+    tested.build_and_run("--edition 2021 -C opt-level=1 -C lto=off");
     // Only an optimised build uses AVX-512, which valgrind hides.
     tested.trials.run("env UNTWIST_VECTORS=avx512 ./driver");
     if has_tool("valgrind") {
@@ -321,9 +305,8 @@ fn pieces_that_are_not_inlined_agree_with_the_evaluator() {
     // The runtime defines this function, and calls it twice.
     assert!(code.contains("black_box") && code.matches(" search_apart(").count() > 3);
     let mut tested = Crate::new(14);
-    tested.add("plain", &Vec::from_iter(&programs), PLAIN);
-    tested.add("safe", &Vec::from_iter(&programs), SAFE);
-    tested.add("with_alloc", &Vec::from_iter(&programs), NO_STD);
-    tested.trials.build("--edition 2024");
-    tested.trials.run_on_every_level();
+    tested.add("plain", &programs, PLAIN);
+    tested.add("safe", &programs, SAFE);
+    tested.add("with_alloc", &programs, NO_STD);
+    tested.build_and_run("--edition 2024");
 }

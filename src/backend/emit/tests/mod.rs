@@ -10,10 +10,10 @@ use std::path::Path;
 use std::process::{Command, Output};
 
 use super::{Module, Options};
-use crate::backend::engine::{Design, Utf8};
+use crate::backend::engine::{Design, Engine, Utf8, Wishes};
 use crate::backend::tdfa;
 use crate::base::Limits;
-use crate::testing::Sample;
+use crate::testing::{Sample, limits_with};
 
 struct Compiled {
     name: String,
@@ -25,6 +25,14 @@ impl Compiled {
     fn new(name: &str, sample: Sample) -> Self {
         let plan = tdfa::build(&sample.automaton, &Limits::default()).unwrap();
         Self { name: name.to_owned(), sample, design: Design::of_plan(plan) }
+    }
+
+    /// The rule `expr`, on this engine.
+    fn on(engine: Engine, name: &str, expr: &str, no_std: bool) -> Self {
+        let sample = Sample::unlowered(&format!("pub rule main = {expr};"));
+        let wishes = Wishes { engine: Some(engine), no_std, ..Wishes::default() };
+        let design = sample.design(wishes, limits_with(&[])).unwrap();
+        Self { name: name.to_owned(), sample, design }
     }
 
     fn module(&self) -> Module<'_> {
