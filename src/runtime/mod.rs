@@ -23,6 +23,7 @@
 mod at_once;
 #[expect(dead_code, reason = "only generated code has an API")]
 mod at_once_grouped;
+#[allow(dead_code, reason = "only generated code rations what is inlined")]
 mod buffer;
 mod chain;
 mod decoded;
