@@ -9,9 +9,7 @@ from pathlib import Path
 from harness import HERE
 
 ROOT = HERE.parent
-DEFINITION = re.compile(
-    r"(?m)^ *(pub\S* )?const (\w+): (usize|u32|u64|f64) = ([^;]+);"
-)
+DEFINITION = re.compile(r"(?m)^ *(pub\S* )?const (\w+): (usize|u32|u64|f64) = ([^;]+);")
 NO_EXPRESSION = re.compile(r"\s*(//|(pub\S* )?(use|const) )")
 
 # Appended to lib.rs. A constant that is read says so, and takes a factor from the environment.

@@ -157,7 +157,7 @@ pub(super) fn parser(module: &Module, parser: &Parser, settings: &Settings) -> T
 impl Module<'_> {
     /// Whether the forms of the fields need no check when this design has found them.
     fn is_trusted(&self, design: &Design) -> bool {
-        self.has_proved_fields && design.scans_alone()
+        self.has_proved_fields && design.is_one_parser_plan()
     }
 }
 

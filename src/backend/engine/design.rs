@@ -178,7 +178,7 @@ impl Design {
 
     /// Whether it is a parser that hands over only events that some accepted input has. Others may
     /// go on for a while with input that is hopeless.
-    pub(crate) fn scans_alone(&self) -> bool {
+    pub(crate) fn is_one_parser_plan(&self) -> bool {
         matches!(&self.stages[..], [stage] if stage.yields())
     }
 

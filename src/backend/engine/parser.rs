@@ -170,7 +170,7 @@ impl Parts<'_> {
                 // Behind a front that may hold any amount, no event is prompt anyway.
                 let reads_ahead = front.traits.most_held.is_none()
                     && front.rules().next().is_none()
-                    && back.scans_alone();
+                    && back.is_one_parser_plan();
                 let pulling = back.pulling.map(|it| Pulling {
                     front: front.stages.len() + it.front,
                     growth_ahead: reads_ahead.then_some(front.traits.growth.max(1)),

@@ -159,7 +159,7 @@ impl Schedule {
             let jump = unread.filter(|_| state.jump.is_some()).unwrap_or(row::NONE);
             let mut header = [id as u32, jump, 0, likely, entries[arm]];
             if let Some(kernel) = self.kernel_in_tables(id) {
-header[row::KERNEL] = encoded.add_kernel(kernel.clone(), id, is_indexed(id));
+                header[row::KERNEL] = encoded.add_kernel(kernel.clone(), id, is_indexed(id));
             }
             if header[row::KERNEL] == 0 && seeks.is_some() {
                 header[row::KERNEL] = row::SEEK;
@@ -207,8 +207,7 @@ impl Encoded {
             }
         }
         let entry = (kernel, side, is_indexed);
-        let fits =
-            self.kernels.len() < MOST_KERNELS || self.kernels.contains(&entry);
+        let fits = self.kernels.len() < MOST_KERNELS || self.kernels.contains(&entry);
         if fits { self.kernels.insert_full(entry).0 as u32 } else { row::NONE }
     }
 

@@ -14,7 +14,8 @@ use crate::backend::plan::{Base, Call, Kernel, Near, Schedule, Search, State};
 use crate::base::{ByteSet, Order};
 
 /// With more searches than this, each is too rarely used for its last block to be of use again.
-const MOST_WINDOWS: usize = 2;
+/// With 2, `clf_to_json` loses a tenth.
+const MOST_WINDOWS: usize = 8;
 /// A search with such a density is expected to stop within 32 bytes. `clf_to_json` loses about 5%
 /// both at a quarter and at four times this.
 const DENSE: f64 = 0.04;

@@ -44,8 +44,8 @@ use embed::Embedding;
 use shape::{Maps, Shape};
 
 /// How often a variant may gain segments. A loop that keeps adding them needs a buffer.
-/// Measured: with 8, `text::tac` loses 46%. With 1, `text::reverse_lines` gains 56%.
-const GROWTH_ALLOWED: u32 = 2;
+/// With 2, `text::reverse_lines` loses a third.
+const GROWTH_ALLOWED: u32 = 1;
 /// How many collapsed variants may keep their last segment. It can go through any of many tables.
 const MOST_OPEN: usize = 6;
 

@@ -103,7 +103,7 @@ fn a_field_that_is_proved_to_be_utf8_is_so_even_in_a_rejected_input() {
         // With `bytes` in place of `str`, the same machine runs with no check of its own.
         let unchecked = Sample::new(&sample.source.replace(": str", ": bytes"));
         let design = unchecked.design(Wishes::default(), Limits::default()).unwrap();
-        for input in inputs(&sample, rng).into_iter().filter(|_| design.scans_alone()) {
+        for input in inputs(&sample, rng).into_iter().filter(|_| design.is_one_parser_plan()) {
             let (output, _) =
                 interpret::output_until_stopped(&design, input.chunks(rng.usize(1..9)));
             for part in Written::read(&output) {
