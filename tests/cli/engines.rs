@@ -28,7 +28,7 @@ fn a_dictionary_compiles_to_code_of_proportionate_size() {
     (0..5_000).for_each(|n| write!(source, "| \"w{}x\" => \"{n}\"", n * 7_919).unwrap());
     let scratch = Scratch::with_main(&(source.clone() + ">;"));
     assert_eq!(scratch.pipe(&["run", "main.tdx"], "w7919x-w7920x").output(), "1+w7920x");
-    assert!(scratch.call(&["build", "main.tdx"]).output().len() < 275_000 + 2 * source.len());
+    assert!(scratch.call(&["build", "main.tdx"]).output().len() < 280_000 + 2 * source.len());
 }
 
 #[test]

@@ -16,7 +16,7 @@ pub(crate) fn filter(module: &Module, expr: ExprId, notes: &[Watch], options: &O
     let module = &Module { parser: None, ..*module };
     let settings = Settings::new(std::slice::from_ref(module), false, options);
     let Module { design, docs, verdict, program, written, .. } = module;
-    let delimiter = constants::option(design.split_delimiter().map(usize::from));
+    let delimiter = constants::option(design.split_delimiter());
     let about = [docs.trim(), verdict].into_iter().filter(|text| !text.is_empty());
     let about: String = about.map(|text| format!("{text}\n\n")).collect();
     let (machine, main) = (stages::items(module, &settings), settings.template(Template::Main));

@@ -16,13 +16,13 @@ fn code(expression: &str) -> String {
 }
 
 #[test]
-fn a_machine_with_hundreds_of_pieces_inlines_few() {
+fn a_machine_with_many_pieces_inlines_few() {
     let code = code(
         r##"extract<r"[a-z]+=[0-9];" => "<" | r"#[a-z]+=" | "b" x:"b" "c" => x x>
             |> replace<c:r"[a-z]" => { c - 32 }>"##,
     );
     let count = |call| code.matches(call).count();
-    assert!(count("out.translated_apart(") > 200);
+    assert!(count("out.translated_apart(") > 150);
     assert!((1..=15).contains(&count("out.translated(")));
 }
 

@@ -57,9 +57,13 @@ fn the_plain_layout_changes_nothing_but_white_space() {
     let samples = crate::testing::workloads(&mut fastrand::Rng::with_seed(1));
     let programs = Vec::from_iter(samples.into_iter().take(20).map(|it| Compiled::new("main", it)));
     let options = Options::default();
+    let comment = regex::Regex::new(r"#\s*\[cfg\s*\(false\)\]\s*\w+\s*!\s*\(\)\s*;").unwrap();
     for program in [&programs[..1], &programs] {
         let code = super::items(&Vec::from_iter(program.iter().map(Compiled::module)), &options);
         let plain = super::plain::lay_out(code.parse().unwrap());
+        assert!(plain.contains(" // State 0, at the start.\n"), "{plain}");
+        // Parsing the file again drops its comments.
+        let code = comment.replace_all(&code, "");
         assert!(super::format(&plain, &options) == super::format(&code, &options), "{plain}");
         assert!(plain.contains("\n    pub struct Transducer") || program.len() > 1, "{plain}");
     }
