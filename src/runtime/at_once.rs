@@ -109,7 +109,9 @@ fn run_in(
     let target = &mut |_: Token<'_>| overflows = true;
     let (mut output, mut registers) = (Output::new(stage, target), machine.registers());
     let source = Source::new(input, machine.maps(), level);
-    machine.run(vector, &mut registers, &source, &mut output);
+    let mut cursor = 0;
+    machine.run(vector, &mut cursor, &mut registers, &source, &mut output);
+    registers.cursor = cursor;
     machine.layout(registers.state).write_pending(&mut registers, &source, &mut output);
     let is_accepted = registers.cursor == input.len()
         && !matches!(machine.end(&mut registers, &source, &mut output), Stop::Rejected);

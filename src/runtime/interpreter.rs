@@ -105,13 +105,14 @@ impl<'a> Tables<'a> {
         &self,
         entries: usize,
         vector: impl Vector,
+        cursor: &mut usize,
         registers: &mut Registers<M>,
         source: &Source<'_>,
         output: &mut Output<'_>,
     ) -> Stop {
         let vector = vector.for_data();
         let (input, mut out, unwritten) = (source.input, output.local(), self.counts[0] - 2);
-        let (mut here, mut at) = (self.row_of(registers.state), registers.cursor);
+        let (mut here, mut at) = (self.row_of(registers.state), *cursor);
         registers.marks.as_mut()[unwritten] = registers.unwritten;
         let (mut space, mut index, mut searched) = (None, Index::of(&Hits::EMPTY, 0), 0);
         // It has the hits of the kernel with that number.
@@ -221,7 +222,7 @@ impl<'a> Tables<'a> {
                 break Stop::Paused;
             }
         };
-        (registers.state, registers.cursor) = (self.entry(here + row::NUMBER) as usize, at);
+        (registers.state, *cursor) = (self.entry(here + row::NUMBER) as usize, at);
         registers.unwritten = registers.marks.as_mut()[unwritten];
         output.filled = out.filled;
         stop
@@ -358,11 +359,12 @@ impl Machine for Tables<'_> {
     fn run<V: Vector>(
         &self,
         vector: V,
+        cursor: &mut usize,
         registers: &mut Registers<Self>,
         source: &Source<'_>,
         output: &mut Output<'_>,
     ) -> Option<Found> {
-        self.run_beyond::<Self, false>(0, vector, registers, source, output);
+        self.run_beyond::<Self, false>(0, vector, cursor, registers, source, output);
         None
     }
 

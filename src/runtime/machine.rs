@@ -17,9 +17,11 @@ pub(crate) trait Machine: Clone {
     fn registers(&self) -> Registers<Self>;
     /// Runs from the cursor to the end of the input, to a byte that it rejects, or to an event
     /// that it yields. The code of a parser also stops wherever it leaves the work to its tables.
+    /// The cursor is apart from the registers, so that a parser's caller need not keep it in memory.
     fn run<V: Vector>(
         &self,
         vector: V,
+        cursor: &mut usize,
         registers: &mut Registers<Self>,
         source: &Source<'_>,
         output: &mut Output<'_>,

@@ -60,7 +60,9 @@ impl<M: Machine> Job for Advance<'_, '_, M> {
 
     #[inline(always)]
     fn work(self, vector: impl Vector) {
-        self.machine.run(vector, self.registers, self.source, self.output);
+        let mut cursor = self.registers.cursor;
+        self.machine.run(vector, &mut cursor, self.registers, self.source, self.output);
+        self.registers.cursor = cursor;
     }
 }
 

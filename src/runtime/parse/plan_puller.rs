@@ -48,11 +48,11 @@ impl<'a, M: Yielding> PlanPuller<'a, M> {
         &mut self,
         feed: &mut Feed<'_>,
         text: &mut (impl FnMut(&[u8]) + ?Sized),
-        run: impl FnOnce(&mut Registers<M>, &Source<'_>, &mut Output<'_>) -> T,
+        run: impl FnOnce(&mut usize, &mut Registers<M>, &Source<'_>, &mut Output<'_>) -> T,
     ) -> T {
         let (registers, mut room) = (&mut self.registers, None);
         let mut source = Source::new(feed.input, self.machine.maps(), Level::default());
-        (source.offsets, registers.cursor) = ([feed.base, feed.last], feed.at);
+        source.offsets = [feed.base, feed.last];
         if M::WRITES {
             (source.level, registers.unwritten) = (Level::best(), feed.at);
         }
@@ -62,12 +62,12 @@ impl<'a, M: Yielding> PlanPuller<'a, M> {
             _ => {}
         };
         let mut output = Output::new(stage, target);
-        let outcome = run(registers, &source, &mut output);
+        let outcome = run(&mut feed.at, registers, &source, &mut output);
         if M::WRITES && !registers.is_lost {
+            registers.cursor = feed.at;
             self.machine.layout(registers.state).write_pending(registers, &source, &mut output);
             output.flush();
         }
-        feed.at = registers.cursor;
         outcome
     }
 
@@ -76,7 +76,7 @@ impl<'a, M: Yielding> PlanPuller<'a, M> {
         &mut self,
         feed: &mut Feed<'_>,
         text: Text<'_>,
-        run: impl FnOnce(&mut Registers<M>, &Source<'_>, &mut Output<'_>) -> Stop,
+        run: impl FnOnce(&mut usize, &mut Registers<M>, &Source<'_>, &mut Output<'_>) -> Stop,
     ) -> Pulled<'a> {
         let stop = if self.registers.is_lost { Stop::Paused } else { self.resume(feed, text, run) };
         match stop {
@@ -108,7 +108,7 @@ impl<'a, M: Yielding> Puller<'a> for PlanPuller<'a, M> {
             feed,
             text,
             #[inline(always)]
-            |registers, source, output| machine.run(Portable, registers, source, output),
+            |at, registers, source, output| machine.run(Portable, at, registers, source, output),
         )
     }
 
@@ -118,8 +118,8 @@ impl<'a, M: Yielding> Puller<'a> for PlanPuller<'a, M> {
         if feed.at == feed.input.len() && !tables.jumps_in(registers.state) && !registers.is_lost {
             return Ok(None);
         }
-        self.run_tables(feed, text, |registers, source, output| {
-            tables.run_beyond::<M, true>(M::ENTRIES, Portable, registers, source, output)
+        self.run_tables(feed, text, |at, registers, source, output| {
+            tables.run_beyond::<M, true>(M::ENTRIES, Portable, at, registers, source, output)
         })
     }
 
@@ -129,9 +129,11 @@ impl<'a, M: Yielding> Puller<'a> for PlanPuller<'a, M> {
             return Ok(Some(found));
         }
         let machine = self.machine;
-        self.run_tables(feed, text, |registers, source, output| {
+        self.run_tables(feed, text, |at, registers, source, output| {
+            registers.cursor = *at;
             let stop = machine.end(registers, source, output);
-            registers.unwritten = registers.cursor;
+            // An ending does not say what its target owes, which is nothing yet.
+            registers.unwritten = *at;
             stop
         })
     }

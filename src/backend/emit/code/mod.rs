@@ -46,7 +46,7 @@ pub(super) fn machine(
         (true, false) => quote! {
             loop {
                 if registers.state >= #entries {
-                    TABLES.run_beyond::<Self, false>(#entries, vector, registers, source, output);
+                    TABLES.run_beyond::<Self, false>(#entries, vector, cursor, registers, source, output);
                     if registers.state >= #entries { return None; }
                 }
                 #code
@@ -87,6 +87,7 @@ pub(super) fn machine(
             fn run<V: Vector>(
                 &self,
                 vector: V,
+                cursor: &mut usize,
                 registers: &mut Registers<Self>,
                 source: &Source<'_>,
                 output: &mut Output<'_>,

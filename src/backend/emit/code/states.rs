@@ -123,8 +123,8 @@ impl<'a> Writer<'a> {
             .then(|| quote! { let Registers { fields, stamps, is_lost, .. } = registers; });
         let (locals, save) = (&self.locals, self.save());
         quote! {
-            let Registers { mut state, cursor: mut at, #(mut #locals,)* .. } = *registers;
-            let (input, mut out) = (source.input, output.local());
+            let Registers { mut state, #(mut #locals,)* .. } = *registers;
+            let (input, mut at, mut out) = (source.input, *cursor, output.local());
             #buffers
             #fields
             #memory
@@ -142,7 +142,7 @@ impl<'a> Writer<'a> {
     fn save(&self) -> TokenStream {
         let locals = &self.locals;
         let filled = self.writes.then(|| quote!(output.filled = out.filled;));
-        quote!(registers.cursor = at; #(registers.#locals = #locals;)* #filled)
+        quote!(*cursor = at; #(registers.#locals = #locals;)* #filled)
     }
 
     fn group_size(&self) -> usize {
