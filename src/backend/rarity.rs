@@ -1,6 +1,7 @@
 //! How common bytes are, in text and logs.
 
-use std::sync::OnceLock;
+use std::array::from_fn;
+use std::sync::{LazyLock, OnceLock};
 
 use crate::base::ByteSet;
 
@@ -30,7 +31,11 @@ fn per_thousand(byte: u8) -> u32 {
 /// The share of an input's bytes that are in the class. A pattern with bytes beyond ASCII is taken
 /// to be for text in its own script, where a few first bytes of characters are everywhere.
 pub(crate) fn share(class: ByteSet) -> f64 {
-    let total: u32 = class.iter().map(per_thousand).sum();
+    // The search for a prefilter asks this of each class of each needle that it tries.
+    static COUNTS: LazyLock<[u32; 256]> = LazyLock::new(|| from_fn(|it| per_thousand(it as u8)));
+    let (counts, is_large) = (&*COUNTS, class.len() > 128);
+    let sum = |bytes: ByteSet| bytes.iter().map(|byte| counts[usize::from(byte)]).sum::<u32>();
+    let total = if is_large { counts.iter().sum::<u32>() - sum(!class) } else { sum(class) };
     (f64::from(total) / 1000.0).min(1.0 - (256 - class.len()) as f64 / 20_000.0)
 }
 
