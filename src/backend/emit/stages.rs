@@ -312,11 +312,11 @@ fn prefilter_item(
     }
 }
 
-fn rule_value(Rule { net, needles, text, expected, cache_size, .. }: &Rule) -> TokenStream {
+fn rule_value(Rule { nfa, needles, text, expected, cache_size, .. }: &Rule) -> TokenStream {
     let (text, cache_size) = (bytes(text), number(*cache_size));
     quote! {
         Rule {
-            net: #net,
+            nfa: #nfa,
             needles: #needles,
             text: #text,
             expected: &[#(#expected),*],

@@ -44,13 +44,11 @@ pub(super) fn value(encoded: &Encoded, maps: TokenStream) -> TokenStream {
 }
 
 fn kernel((kernel, side, is_indexed): &(Kernel, usize, bool)) -> TokenStream {
+    if let Some(stops) = kernel.skips_to(*is_indexed).map(constants::class) {
+        return quote!(Kernel::Skip(#stops));
+    }
     let (name, value) = match kernel {
         Kernel::Search(search, runs) => {
-            if let (Some(stops), None, false) =
-                (search.only_class().map(constants::class), runs, is_indexed)
-            {
-                return quote!(Kernel::Skip(#stops));
-            }
             let (search, runs) = (constants::search(search), runs.as_ref().map(constants::runs));
             let runs = runs.map_or(quote!(None), |runs| quote!(Some(&#runs)));
             return quote!(Kernel::Search(#search, #is_indexed, #runs));

@@ -92,7 +92,7 @@ pub(crate) enum Function {
 
 /// The owned form of the runtime's `Rule`, which documents the fields.
 pub(crate) struct Rule {
-    pub(crate) net: String,
+    pub(crate) nfa: String,
     pub(crate) needles: String,
     pub(crate) text: Vec<u8>,
     pub(crate) expected: Vec<String>,

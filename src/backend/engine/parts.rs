@@ -135,9 +135,9 @@ impl<'a> Parts<'a> {
             let both = traits.most_held.zip(nfa.fullest_event().filter(|_| !calls_write));
             traits.most_held = both.and_then(|(own, it)| own.checked_mul(2)?.checked_add(it));
         }
-        let (net, expected) = nfa.pack(&numbers);
+        let (packed, expected) = nfa.pack(&numbers);
         let rule = Rule {
-            net,
+            nfa: packed,
             needles: needles.map(|it| it.packed).unwrap_or_default(),
             text: nfa.text(),
             expected,

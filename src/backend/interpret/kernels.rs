@@ -59,11 +59,13 @@ fn sieve(sieve: &plan::Sieve) -> Box<Sieve> {
 impl OwnedKernel {
     pub(super) fn new((kernel, side, is_indexed): &(plan::Kernel, usize, bool)) -> Self {
         let grouping = |bits: usize, map: &ByteMap| Box::new(Grouping::new(bits, map.table()));
+        if let Some(stops) = kernel.skips_to(*is_indexed) {
+            return Self::Skip(class(stops));
+        }
         match kernel {
-            plan::Kernel::Search(search, it) => match (search.only_class(), it, *is_indexed) {
-                (Some(stops), None, false) => Self::Skip(class(stops)),
-                _ => Self::Search(probes(search), search.reach, *is_indexed, it.as_ref().map(runs)),
-            },
+            plan::Kernel::Search(search, it) => {
+                Self::Search(probes(search), search.reach, *is_indexed, it.as_ref().map(runs))
+            }
             plan::Kernel::Trim(search, blanks) => Self::Trim(probes(search), class(*blanks)),
             plan::Kernel::Count(search) => Self::Count(probes(search)),
             plan::Kernel::RareBytes(it) => Self::RareBytes(RareBytes {

@@ -154,8 +154,8 @@ fn prefilter(owned: &engine::Prefilter) -> Prefilter<'_> {
 }
 
 fn rule<'a>(owned: &'a engine::Rule, expected: &'a [&'a str]) -> Rule<'a> {
-    let engine::Rule { net, needles, text, cache_size, .. } = owned;
-    Rule { net, needles, text, expected, cache_size: *cache_size, pool: Pool::new() }
+    let engine::Rule { nfa, needles, text, cache_size, .. } = owned;
+    Rule { nfa, needles, text, expected, cache_size: *cache_size, pool: Pool::new() }
 }
 
 impl<'a> Stages<'a> {

@@ -38,6 +38,16 @@ impl Pending {
     }
 }
 
+impl Kernel {
+    /// The bytes at which it stops, if tables can run it as the runtime's `Kernel::Skip`.
+    pub(crate) fn skips_to(&self, is_indexed: bool) -> Option<ByteSet> {
+        match self {
+            Self::Search(search, None) if !is_indexed => search.only_class(),
+            _ => None,
+        }
+    }
+}
+
 /// Slices in a row, each of them once.
 pub(crate) struct Pool<T> {
     pub(crate) items: Vec<T>,

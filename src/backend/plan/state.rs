@@ -131,7 +131,7 @@ impl State {
     }
 
     pub(crate) fn bytes_where(&self, wanted: impl Fn(&Arm) -> bool) -> ByteSet {
-        self.arms.iter().filter(|arm| wanted(arm)).fold(ByteSet::EMPTY, |all, arm| all | arm.bytes)
+        self.arms.iter().filter(|arm| wanted(arm)).map(|arm| arm.bytes).sum()
     }
 
     pub(crate) fn merge_arms(&mut self) {

@@ -42,7 +42,7 @@ use state::{Origin, State, Stepper};
 /// A rule as data.
 pub(crate) struct Rule<'a> {
     /// Its NFA, packed.
-    pub(crate) net: &'a str,
+    pub(crate) nfa: &'a str,
     /// Its needles, packed; empty if it has none.
     pub(crate) needles: &'a str,
     /// The texts of its templates.
@@ -64,7 +64,7 @@ pub(crate) struct Workspace {
 impl Workspace {
     fn new(rule: &Rule<'_>) -> Self {
         Self {
-            cache: Cache::new(Nfa::new(rule.net, rule.text)),
+            cache: Cache::new(Nfa::new(rule.nfa, rule.text)),
             gates: (!rule.needles.is_empty()).then(|| Gates::new(rule.needles)),
             log: Log::new(),
         }
@@ -101,10 +101,9 @@ impl<'a> Engine<'a> for Lazy<'a> {
                 this.advance_over(&mut workspace, &source, part.is_none(), output, start)
             };
             match part {
-                Some(part) => {
-                    // The prefilter lists all hits of a piece at once, so pieces are bounded.
-                    part.chunks(1 << 18).try_for_each(|it| self.join(&mut carry, it, &mut advance))
-                }
+                Some(part) => part
+                    .chunks(Gates::LONGEST_PIECE)
+                    .try_for_each(|it| self.join(&mut carry, it, &mut advance)),
                 None => advance(self, Some(&carry)),
             }
         });

@@ -11,7 +11,7 @@ fn longest_stride(rule: &str, input: &[u8]) -> usize {
     let wishes = Wishes { engine: Some(Engine::Lazy), ..Wishes::default() };
     let design = sample.design(wishes, Limits::default()).unwrap();
     let rule = design.rules().next().unwrap();
-    let mut cache = Cache::new(Nfa::new(&rule.net, &rule.text));
+    let mut cache = Cache::new(Nfa::new(&rule.nfa, &rule.text));
     let (mut rows, mut steps) = (vec![cache.first_row()], Vec::new());
     for (at, &byte) in input.iter().enumerate() {
         let transition = cache.transition(rows[at], byte.into());

@@ -64,6 +64,8 @@ pub(crate) struct Gates {
 
 impl Gates {
     pub(super) const ALL: u64 = u64::MAX;
+    /// All hits of a piece of input are listed at once, so pieces are bounded.
+    pub(super) const LONGEST_PIECE: usize = 1 << 18;
     /// Spans this close are joined: closing a gate and opening it again costs more.
     const NEAR: usize = 8;
 

@@ -94,8 +94,7 @@ impl<'a, M: Machine> Engine<'a> for Prefiltered<'a, M> {
         let mut gates = prefilter.pool.borrow_or(&mut self.kept, || Gates::new(prefilter.needles));
         let start = self.planned.offset;
         let outcome = stage.write(part.len(), target, |output| {
-            // The search lists all hits of a piece at once, so pieces are bounded.
-            part.chunks(1 << 18)
+            part.chunks(Gates::LONGEST_PIECE)
                 .try_for_each(|input| self.skip_and_feed(&mut gates, input, level, output))
         });
         prefilter.pool.give_back(&mut self.kept, gates);

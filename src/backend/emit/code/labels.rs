@@ -1,6 +1,7 @@
 //! Tells the reader of generated code where in the source each state is.
 
 use crate::backend::plan::{Op, Schedule};
+use crate::base::BreadthFirst;
 use crate::frontend::hir::{ExprId, Program};
 
 /// How much of the end of an input is shown.
@@ -8,22 +9,18 @@ const LONGEST: usize = 32;
 
 /// For each entry, the shortest input that leads there and the rules that are then being matched.
 pub(crate) fn labels(schedule: &Schedule, program: &Program, expr: Option<ExprId>) -> Vec<String> {
-    let (mut inputs, mut queue) = (vec![None; schedule.states.len()], vec![0]);
-    inputs[0] = Some(Vec::new());
-    for next in 0..schedule.coded {
-        let Some(&id) = queue.get(next) else { break };
+    let search = BreadthFirst::complete([0], |id: usize| {
         // The way out of a counted loop is longer than its one arm.
-        for arm in schedule.states[id].all_arms().filter(|arm| !arm.ops.contains(&Op::Count)) {
-            if arm.target < schedule.coded && inputs[arm.target].is_none() {
-                let is_taken = !arm.ops.iter().any(|op| matches!(op, Op::Back(_)));
-                let byte = arm.bytes.sample().filter(|_| is_taken);
-                inputs[arm.target] =
-                    inputs[id].clone().map(|it| [it, Vec::from_iter(byte)].concat());
-                queue.push(arm.target);
-            }
-        }
-    }
-    let inputs = &inputs[..schedule.entries];
+        let arms = schedule.states[id].all_arms().filter(|arm| !arm.ops.contains(&Op::Count));
+        arms.filter(|arm| arm.target < schedule.coded).map(|arm| {
+            let is_taken = !arm.ops.iter().any(|op| matches!(op, Op::Back(_)));
+            (arm.target, arm.bytes.sample().filter(|_| is_taken))
+        })
+    });
+    let inputs = Vec::from_iter((0..schedule.entries).map(|id| {
+        let is_reached = id == 0 || search.edge_to(&id).is_some();
+        is_reached.then(|| Vec::from_iter(search.path_to(&id).into_iter().flatten()))
+    }));
     let known = Vec::from_iter(inputs.iter().flatten());
     let mut rules =
         expr.map(|expr| program.rules_after(expr, &known)).unwrap_or_default().into_iter();

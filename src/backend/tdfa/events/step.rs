@@ -14,11 +14,11 @@
 //! [`allot`] gives it a real one. If the target state exists already and has its pieces in other
 //! registers, which are its *homes*, the arm swaps them there.
 
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::FxHashMap;
 
 use super::shape::{Homes, Part, Shape, drop_unused_stamps};
 use crate::backend::plan::{Event, Op, Piece, Position, Span};
-use crate::base::{EventId, Numbered};
+use crate::base::{EventId, Numbered, OrderedMap};
 
 /// Above the number of any real register.
 const NEW: usize = 1 << 30;
@@ -240,7 +240,7 @@ impl Step {
     /// Leaves only the first of pieces that always occur together, and returns all such groups.
     fn join_pieces(&mut self) -> Vec<Vec<usize>> {
         // What is before and after each piece, as long as that is always the same piece.
-        let mut sides = indexmap::IndexMap::<usize, [Option<usize>; 2], FxBuildHasher>::default();
+        let mut sides = OrderedMap::<usize, [Option<usize>; 2]>::default();
         for text in self.shape.threads.iter().flatten() {
             let number = |index: usize| text.get(index).and_then(Part::piece);
             for (index, piece) in (0..text.len()).filter_map(|index| Some((index, number(index)?)))
