@@ -16,6 +16,7 @@ import calls  # noqa: E402
 import chart  # noqa: E402
 import editor  # noqa: E402
 import inputs  # noqa: E402
+import jobs  # noqa: E402
 import large  # noqa: E402
 import library  # noqa: E402
 import parsers  # noqa: E402
@@ -64,6 +65,7 @@ def sections(picture: Path | None, only: Sequence[str]) -> dict[str, Callable[[H
     return {
         "peers": partial(peers, picture),
         **{section.__name__: section for section in others},
+        "jobs": partial(jobs.jobs, only),
         "parsers": parsers.parsers,
         "wild": partial(wild.speeds, only),
         "hyperscan": partial(wild.hyperscan, only),
@@ -79,13 +81,13 @@ def main() -> None:
     add("--size", type=inputs.megabytes, default="64", metavar="MB", help="default: 64")
     add("--runs", type=int, default=7, metavar="N", help="timed runs of each; default: 7")
     add("--chart", type=Path, metavar="SVG", help="also draw the section `peers`")
-    add("--only", nargs="+", default=[], metavar="NAME", help="programs of wild/cases.py, or kinds")
+    add("--only", nargs="+", default=[], metavar="NAME", help="jobs, or wild programs or their kinds")
     add_level_option(parser)
     args = parser.parse_args()
     known = sections(args.chart, args.only)
     if unknown := [name for name in args.sections if name not in known]:
         parser.error(f"there is no section {unknown[0]}")
-    if unknown := [name for name in args.only if name not in wild.NAMES]:
+    if unknown := [name for name in args.only if name not in wild.NAMES | set(jobs.JOBS)]:
         parser.error(f"there is no program {unknown[0]}; try {', '.join(sorted(wild.NAMES))}")
     target = HERE.parent / "target"
     build: Command = ["cargo", "build", "--release", "--quiet", "--target-dir", target]

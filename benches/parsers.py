@@ -1,5 +1,6 @@
 """Generated parsers beside httparse, logos and simd-csv."""
 
+import re
 import subprocess
 from collections.abc import Callable
 from pathlib import Path
@@ -15,7 +16,9 @@ PROGRAMS: dict[str, Command] = {
     "http": ["std::http::requests"],
     "csv": ["-e", 'pub rule fields = std::csv::fields_with<",">;'],
     "lexer": [HERE / "pulling" / "lexer.tdx"],
+    "wide_lexer": [HERE / "pulling" / "wide_lexer.tdx"],
 }
+KEYWORDS = ("let", "else", "while", "return", "struct", "match")
 OURS = ("parse", "Parser", "Parser with a limit", "Sink")
 
 
@@ -79,6 +82,24 @@ def function(r: Source) -> str:
     return f"fn {r.noun()}({r.noun()}: &{r.noun().title()}) -> u64 {block(r, 1)}\n\n"
 
 
+def commented_function(r: Source) -> str:
+    return f"/* {' '.join(r.words(3, 20))} */\n#[inline]\n{function(r)}"
+
+
+def foreign_function(r: Source) -> str:
+    """A third of its longer words are Cyrillic, Han or accented."""
+
+    def translated(word: re.Match[str]) -> str:
+        if word[0] in KEYWORDS or not r.chance(1 / 3):
+            return word[0]
+        first, step = r.choice(((0x430, 1), (0x4E00, 531), (0xE0, 0)))
+        if not step:
+            return word[0][:-1] + chr(first + len(word[0]))
+        return "".join(chr(first + step * (ord(letter) - ord("a"))) for letter in word[0])
+
+    return re.sub("[a-z]{3,}", translated, commented_function(r))
+
+
 def quoted_row(r: Source) -> str:
     def vary(word: str) -> str:
         return f'""{word}""' if r.chance(0.3) else f"{word},"
@@ -92,6 +113,8 @@ INPUTS: dict[str, tuple[str, Callable[[Source], str]]] = {
     "heads from browsers, 16 bytes at a time": ("http-16", browser_head),
     "short heads, 16 bytes at a time": ("http-16", client_head),
     "source code": ("lexer", function),
+    "source code, by a lexer with Unicode names and `any`": ("wide_lexer", commented_function),
+    "the same, with names in other scripts": ("wide_lexer", foreign_function),
     "CSV": ("csv", inputs.csv_row),
     "CSV with quotes": ("csv", quoted_row),
 }

@@ -1,7 +1,7 @@
 //! How common bytes are, in text and logs.
 
 use std::array::from_fn;
-use std::sync::{LazyLock, OnceLock};
+use std::sync::LazyLock;
 
 use crate::base::ByteSet;
 
@@ -28,32 +28,56 @@ fn per_thousand(byte: u8) -> u32 {
     }
 }
 
+/// For each nibble of a set's bits and each of its values, the weight of those bytes. The search for
+/// a prefilter asks for the weight of each class of each needle that it tries.
+struct Weights([[u32; 16]; 64]);
+
+impl Weights {
+    fn new(weight: fn(u8) -> u32) -> Self {
+        let bytes = |nibble: usize, bits: usize| {
+            (0..4).filter(move |bit| bits >> bit & 1 == 1).map(move |bit| (4 * nibble + bit) as u8)
+        };
+        Self(from_fn(|nibble| from_fn(|bits| bytes(nibble, bits).map(weight).sum())))
+    }
+
+    fn of(&self, class: ByteSet) -> f64 {
+        let rows = class.rows().into_iter().zip(self.0.as_chunks::<4>().0).filter(|it| it.0 != 0);
+        let weight = |(row, tables): (u16, &[[u32; 16]; 4])| -> u32 {
+            (0..4).map(|nibble| tables[nibble][usize::from(row >> (4 * nibble) & 15)]).sum()
+        };
+        f64::from(rows.map(weight).sum::<u32>())
+    }
+}
+
 /// The share of an input's bytes that are in the class. A pattern with bytes beyond ASCII is taken
 /// to be for text in its own script, where a few first bytes of characters are everywhere.
 pub(crate) fn share(class: ByteSet) -> f64 {
-    // The search for a prefilter asks this of each class of each needle that it tries.
-    static COUNTS: LazyLock<[u32; 256]> = LazyLock::new(|| from_fn(|it| per_thousand(it as u8)));
-    let (counts, is_large) = (&*COUNTS, class.len() > 128);
-    let sum = |bytes: ByteSet| bytes.iter().map(|byte| counts[usize::from(byte)]).sum::<u32>();
-    let total = if is_large { counts.iter().sum::<u32>() - sum(!class) } else { sum(class) };
-    (f64::from(total) / 1000.0).min(1.0 - (256 - class.len()) as f64 / 20_000.0)
+    static WEIGHTS: LazyLock<Weights> = LazyLock::new(|| Weights::new(per_thousand));
+    match class.only() {
+        Some(byte) => f64::from(per_thousand(byte)) / 1000.0,
+        None => (WEIGHTS.of(class) / 1000.0).min(1.0 - (256 - class.len()) as f64 / 20_000.0),
+    }
 }
 
 /// The same in text that is nearly all ASCII. A plan's states stop at other bytes because they have
 /// to check them, which says nothing of the script.
 pub(crate) fn share_of_ascii_text(class: ByteSet) -> f64 {
-    let is_usual = |byte: u8| byte.is_ascii_graphic() || byte.is_ascii_whitespace();
-    let weight = |byte: u8| if is_usual(byte) { 8 * per_thousand(byte) } else { 1 };
-    let total = |bytes: ByteSet| f64::from(bytes.iter().map(weight).sum::<u32>());
-    static ALL: OnceLock<f64> = OnceLock::new();
-    total(class) / ALL.get_or_init(|| total(ByteSet::ALL))
+    static WEIGHTS: LazyLock<(Weights, f64)> = LazyLock::new(|| {
+        let weights = Weights::new(|byte| {
+            let is_usual = byte.is_ascii_graphic() || byte.is_ascii_whitespace();
+            if is_usual { 8 * per_thousand(byte) } else { 1 }
+        });
+        let all = weights.of(ByteSet::ALL);
+        (weights, all)
+    });
+    WEIGHTS.0.of(class) / WEIGHTS.1
 }
 
 /// The share of positions at which the classes stand in a row.
 pub(crate) fn rate(classes: &[ByteSet]) -> f64 {
     // Far along a word its next byte is no surprise, and nor is any inside a number or a date.
     let is_numeric = |class: &ByteSet| {
-        class.contains(b'0') || class.iter().all(|byte| b"0123456789.,:-/".contains(&byte))
+        class.contains(b'0') || class.iter().all(|byte| matches!(byte, b','..=b':'))
     };
     let surprise = |(index, &class): (usize, &ByteSet)| match classes[..=index] {
         [_, _, _, _, ..] => share(class).sqrt(),

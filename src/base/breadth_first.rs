@@ -44,6 +44,10 @@ impl<Node: Clone + Eq + Hash, Edge: Copy> BreadthFirst<Node, Edge> {
         self.found.len()
     }
 
+    pub(crate) fn into_nodes(self) -> Vec<Node> {
+        self.found.into_keys().collect()
+    }
+
     /// The edge by which a node was found.
     pub(crate) fn edge_to(&self, node: &Node) -> Option<Edge> {
         Some(self.found.get(node)?.as_ref()?.1)

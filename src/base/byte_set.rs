@@ -44,7 +44,8 @@ impl ByteSet {
     }
 
     pub(crate) fn first(&self) -> Option<u8> {
-        self.iter().next()
+        let word = self.0.iter().position(|&word| word != 0)?;
+        Some((64 * word as u32 + self.0[word].trailing_zeros()) as u8)
     }
 
     /// The member of a set that has exactly one.
@@ -71,6 +72,21 @@ impl ByteSet {
             words[word] &= words[word] - 1;
             Some((word as u32 * 64 + bit) as u8)
         })
+    }
+
+    /// Whether it has some of the bytes that go on with a character of UTF-8, and not all.
+    pub(crate) fn splits_characters(&self) -> bool {
+        !matches!(self.0[2], 0 | u64::MAX)
+    }
+
+    /// For each high nibble, a bit for each low one.
+    pub(crate) fn rows(&self) -> [u16; 16] {
+        std::array::from_fn(|row| (self.0[row / 4] >> (row % 4 * 16)) as u16)
+    }
+
+    pub(crate) fn of_rows(rows: [u16; 16]) -> Self {
+        let word = |rows: &[u16]| rows.iter().rfold(0, |word, &row| word << 16 | u64::from(row));
+        Self(std::array::from_fn(|index| word(&rows[4 * index..][..4])))
     }
 
     /// The maximal ranges of members, in order.

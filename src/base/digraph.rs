@@ -30,6 +30,25 @@ impl Digraph {
             .map(|edge| (edge as usize, self.edges[edge as usize].1 as usize))
     }
 
+    pub(crate) fn targets(&self, node: usize) -> impl Iterator<Item = usize> {
+        self.leaving(node).map(|it| it.1)
+    }
+
+    /// The nodes in an order in which no edge leads to a later one, unless there is a cycle.
+    pub(crate) fn sinks_first(&self) -> Option<Vec<usize>> {
+        let mut entering = vec![0_u32; self.last.len()];
+        self.edges.iter().for_each(|edge| entering[edge.1 as usize] += 1);
+        let mut order = Vec::from_iter((0..entering.len()).filter(|&node| entering[node] == 0));
+        for index in 0..entering.len() {
+            for target in self.targets(*order.get(index)?) {
+                entering[target] -= 1;
+                order.extend((entering[target] == 0).then_some(target));
+            }
+        }
+        order.reverse();
+        Some(order)
+    }
+
     /// Marks and lists the nodes that those `pending` reach through unmarked ones.
     fn visit(&self, mut pending: Vec<usize>, seen: &mut [bool]) -> Vec<usize> {
         let mut visited = Vec::new();

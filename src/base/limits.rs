@@ -35,7 +35,7 @@ limits! {
     SourceTokens, "source-tokens", 1_500_000, "tokens in one source file";
     Nesting, "nesting", 250, "levels of nesting";
     Imports, "imports", 256, "imported files";
-    Repeat, "repeat", 10_000, "rounds in a counted repeat";
+    Repeat, "repeat", 1 << 32, "rounds in a counted repeat";
     Fields, "fields", 1_000, "fields in one event";
     Expansion, "expansion", 4_000_000, "expressions once rules and repeats are written out";
 
@@ -54,6 +54,7 @@ limits! {
     PlanStates, "plan-states", 100_000, "states in the generated code";
     PlanSteps, "plan-steps", 40_000_000, "steps to plan the generated code";
     QuickSteps, "quick-steps", 4_000_000, "steps to try for a plan before another engine";
+    Unrolled, "unrolled", 256, "expressions in a repeat that a lazy engine writes out";
     CacheSize, "cache-size", 16 << 20, "bytes in the cache of a lazy engine";
 
     Picture, "picture", 20_000, "parts in a picture";

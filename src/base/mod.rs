@@ -69,12 +69,15 @@ impl EventId {
     /// In a transition of an automaton, the same two if they are written after the byte.
     pub(crate) const START_PAST: Self = Self(Self::OPEN.0 + 4);
     pub(crate) const END_PAST: Self = Self(Self::OPEN.0 + 5);
+    /// A plan yields this to go back over the text of its one field.
+    pub(crate) const AGAIN: Self = Self(Self::OPEN.0 + 6);
 
     /// What stands after its `@` in a dump.
     pub(crate) fn in_a_dump(self) -> String {
         match self {
             Self::OPEN => "(".to_owned(),
             Self::BETWEEN => ",".to_owned(),
+            Self::AGAIN => "again".to_owned(),
             _ => self.0.to_string(),
         }
     }

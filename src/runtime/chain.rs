@@ -4,9 +4,10 @@
 use super::InputFile;
 use super::{Engine, Level, Note, Pushed, Target, Token};
 
-/// The place of a rejection by the second stage is a place in that stage's own input.
+/// The place of a rejection by the second stage is a place in that stage's own input. The flag
+/// says whether the first stage accepts every input.
 #[derive(Clone)]
-pub(crate) struct Chain<First, Second>(pub(crate) First, pub(crate) Second);
+pub(crate) struct Chain<First, Second>(pub(crate) First, pub(crate) Second, pub(crate) bool);
 
 /// Gives `second` what `first` writes, and then the end of its input if `first` has `ended` well.
 fn pass_on<'a>(
@@ -27,7 +28,7 @@ fn pass_on<'a>(
 
 impl<'a, First: Engine<'a>, Second: Engine<'a>> Engine<'a> for Chain<First, Second> {
     fn push(&mut self, part: Option<&[u8]>, level: Level, target: Target<'_>) -> Pushed<'a> {
-        let Self(first, second) = self;
+        let Self(first, second, _) = self;
         pass_on(|between| first.push(part, level, between), second, (part.is_none(), level), target)
     }
 
@@ -37,6 +38,11 @@ impl<'a, First: Engine<'a>, Second: Engine<'a>> Engine<'a> for Chain<First, Seco
 
     fn can_be_bypassed(&self) -> bool {
         self.0.can_be_bypassed() && self.1.can_be_bypassed()
+    }
+
+    #[cfg(not(untwist_no_filter))]
+    fn ignores_the_rest(&self) -> bool {
+        self.0.ignores_the_rest() || self.2 && self.1.ignores_the_rest()
     }
 
     fn bookkeeping(&self) -> usize {
@@ -66,7 +72,7 @@ impl<'a, First: Engine<'a>, Second: Engine<'a>> Engine<'a> for Chain<First, Seco
         level: Level,
         target: Target<'_>,
     ) -> Pushed<'a> {
-        let Self(first, second) = self;
+        let Self(first, second, _) = self;
         let push = |between: Target<'_>| first.push_from(file, part, level, between);
         pass_on(push, second, (part.is_none(), level), target)
     }

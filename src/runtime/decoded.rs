@@ -91,6 +91,15 @@ impl Decoder {
         }
     }
 
+    /// A number that tells apart the states in which it holds nothing.
+    pub(crate) fn state(&self) -> u64 {
+        match self {
+            Self::Start | Self::Marking(_) => 0,
+            Self::Bytes => 1,
+            Self::Units(units) => 2 + u64::from(units.is_big_endian),
+        }
+    }
+
     /// Gives `inner` the text of some input, or of its end.
     pub(crate) fn pass<'a>(
         &mut self,
@@ -135,8 +144,8 @@ impl Decoder {
 
 #[derive(Clone)]
 pub(crate) struct Decoded<E> {
-    decoder: Decoder,
-    inner: E,
+    pub(crate) decoder: Decoder,
+    pub(crate) inner: E,
 }
 
 impl<E> Decoded<E> {
@@ -156,6 +165,11 @@ impl<'a, E: Engine<'a>> Engine<'a> for Decoded<E> {
 
     fn can_be_bypassed(&self) -> bool {
         self.decoder == Decoder::Bytes && self.inner.can_be_bypassed()
+    }
+
+    #[cfg(not(untwist_no_filter))]
+    fn ignores_the_rest(&self) -> bool {
+        self.inner.ignores_the_rest()
     }
 
     fn bookkeeping(&self) -> usize {

@@ -25,6 +25,12 @@ pub(crate) trait Engine<'a> {
         false
     }
 
+    /// Whether it is sure to accept whatever follows, and to write the same as if nothing did.
+    #[cfg(not(untwist_no_filter))]
+    fn ignores_the_rest(&self) -> bool {
+        false
+    }
+
     /// Tells an engine that checks the limit itself, as a parser does, what that is.
     #[cfg(not(untwist_no_fields))]
     fn hold_at_most(&mut self, _bytes: usize) {}
@@ -44,6 +50,18 @@ pub(crate) trait Engine<'a> {
     /// Counts bytes that it will not get towards its stamps.
     #[cfg(not(untwist_no_stamps))]
     fn pass_over(&mut self, _bytes: u64) {}
+
+    /// Whether it has been proved, since the start, that the input can be cut after a newline.
+    #[cfg(not(untwist_no_filter))]
+    fn splits_into_lines(&self) -> bool {
+        false
+    }
+
+    /// Whether to give it its file from the start, and by `push_from`.
+    #[cfg(not(untwist_no_filter))]
+    fn starts_on_a_file(&mut self) -> bool {
+        true
+    }
 
     /// As `push`, for input that can be read again.
     #[cfg(not(untwist_no_rereading))]
@@ -74,6 +92,23 @@ pub(crate) struct Rejection<'a> {
     pub(super) expected: &'a str,
     /// Whether a `#[reject]` refuses the input as a whole. Then `expected` is the cause.
     pub(super) is_refusal: bool,
+}
+
+impl Rejection<'_> {
+    pub(super) const OTHER_INPUT: &'static str = "other input";
+
+    pub(crate) fn accepted(&self) -> usize {
+        self.accepted
+    }
+
+    pub(crate) fn names_what_was_expected(&self) -> bool {
+        self.expected != Self::OTHER_INPUT
+    }
+
+    /// The same, for a part that starts so many bytes earlier.
+    pub(crate) fn after(self, bytes: usize) -> Self {
+        Self { accepted: self.accepted + bytes, ..self }
+    }
 }
 
 /// Why a transducer has stopped.
@@ -112,7 +147,7 @@ impl<'a> Halt<'a> {
         Self { kind, offset, found: None, detail, is_refusal: false }
     }
 
-    pub(super) fn rejecting(rejection: Rejection<'a>, offset: u64) -> Self {
+    pub(crate) fn rejecting(rejection: Rejection<'a>, offset: u64) -> Self {
         let Rejection { found, expected, is_refusal, .. } = rejection;
         let offset = if is_refusal { 0 } else { offset };
         Self { kind: ErrorKind::Rejected, offset, found, detail: expected, is_refusal }

@@ -71,6 +71,8 @@ pub(crate) struct Tables<'a> {
     pub(crate) counts: [usize; 4],
     /// The most that one byte adds to the fields, and at least 1.
     pub(crate) field_growth: usize,
+    /// The table of the stand-ins that a parser reads; empty if it reads the input as it is.
+    pub(crate) stand_ins: &'a [u8],
 }
 
 /// One of the groups of `N` words.
@@ -190,6 +192,11 @@ impl<'a> Tables<'a> {
             let jumps = YIELDS && (row::ACTION..row::SEEK).contains(&entry);
             if !jumps {
                 let Some(&byte) = input.get(at) else { break Stop::Paused };
+                #[cfg(not(untwist_no_stand_ins))]
+                let byte = match YIELDS && !self.stand_ins.is_empty() {
+                    true => source.stand_in(self.stand_ins, at),
+                    false => byte,
+                };
                 let likely = self.entry(here + row::LIKELY);
                 if byte.wrapping_sub(likely as u8) <= (likely >> 8) as u8 {
                     entry = self.entry(here + row::LIKELY_ENTRY);

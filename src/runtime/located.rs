@@ -9,7 +9,7 @@ use super::{Engine, Level, Note, Pushed, Rejection, Target, Token, append_to, co
 /// Keeps an earlier copy of an engine, and the input since. After a rejection the copy takes that
 /// input one byte at a time, so the place does not depend on how the input was cut.
 pub(crate) struct Located<E> {
-    engine: E,
+    pub(crate) engine: E,
     earlier: E,
     since: Vec<u8>,
 }
@@ -59,6 +59,11 @@ impl<'a, E: Engine<'a> + Clone> Engine<'a> for Located<E> {
 
     fn held(&self) -> usize {
         self.engine.held()
+    }
+
+    #[cfg(not(untwist_no_filter))]
+    fn ignores_the_rest(&self) -> bool {
+        self.engine.ignores_the_rest()
     }
 
     fn bookkeeping(&self) -> usize {

@@ -80,7 +80,7 @@ pub(crate) struct Found {
     pub(crate) event: u32,
     pub(crate) start: u64,
     pub(crate) end: u64,
-    /// How many fields the machine holds besides these, or any more.
+    /// Not 0 if the machine still needs some of the input besides these.
     pub(crate) holds: u32,
 }
 
@@ -110,6 +110,8 @@ pub(crate) struct Layout<'a> {
     pub(crate) fields: &'a [(usize, bool)],
     /// Whether the machine would only copy the rest of its input.
     pub(super) can_be_bypassed: bool,
+    /// Whether it would accept the rest, and write nothing for it.
+    pub(super) ignores_the_rest: bool,
 }
 
 impl<'a> Layout<'a> {
@@ -125,6 +127,7 @@ impl<'a> Layout<'a> {
             #[cfg(not(untwist_no_parsers))]
             fields: &[],
             can_be_bypassed: false,
+            ignores_the_rest: false,
         }
     }
 
@@ -135,6 +138,10 @@ impl<'a> Layout<'a> {
 
     pub(crate) const fn bypassed(self) -> Self {
         Self { can_be_bypassed: true, ..self }
+    }
+
+    pub(crate) const fn ignoring(self) -> Self {
+        Self { ignores_the_rest: true, ..self }
     }
 
     pub(super) fn start(&self, marks: &[usize], cursor: usize) -> usize {

@@ -12,11 +12,14 @@
 //! | `untwist_safe` | it may not use `unsafe` |
 //! | `untwist_no_avx512` | a third copy of the machines is not allowed, or not worth compiling |
 //! | `untwist_no_buffers` | no plan has buffers |
-//! | `untwist_no_called_plans` | the lazy engine calls no plan |
+//! | `untwist_no_called_plans` | no function that is called is a plan |
 //! | `untwist_no_writers` | no plan has a kernel that writes, so that tables need none |
 //! | `untwist_no_parsers` | no item has a parser |
 //! | `untwist_no_fields` | no item writes an event that has fields |
 //! | `untwist_no_stamps` | no parser runs on the lazy engine |
+//! | `untwist_no_going_back` | no parser goes back where its first reading fails |
+//! | `untwist_no_stand_ins` | no parser reads stand-ins for characters |
+//! | `untwist_no_filter` | the output is no command-line filter |
 //! | `untwist_no_rereading` | no plan gains by reading a file again |
 
 #[expect(dead_code, reason = "only generated code has an API")]
@@ -63,15 +66,16 @@ mod vector;
 use buffer::{Buffer, Slot};
 pub(crate) use chain::Chain;
 pub(crate) use decoded::{Decoded, Decoder};
-use engine::Rejection;
-pub(crate) use engine::{Engine, ErrorKind, Halt, Pushed};
+pub(crate) use engine::{Engine, ErrorKind, Halt, Pushed, Rejection};
 use field_text::{FieldText, Spill};
 use files::{BLOCK, Block, read_some};
 pub(crate) use filter::{BadLines, Manner, Options, Signature, filter};
 pub(crate) use input_file::InputFile;
 pub(crate) use interpreter::{Kernel, Tables};
 pub(crate) use kernels::{Chars, Escape, Escaped, RareBytes, Runs, Sieve, Words};
-use kernels::{Hits, Index, Search, Transcription, Window, find_far, seldom};
+use kernels::{
+    Hits, Index, Search, Transcription, Window, find_far, last_member, next_member, seldom,
+};
 pub(crate) use lazy::{Lazy, Rule};
 pub(crate) use located::Located;
 pub(crate) use machine::{Found, Layout, Machine, Registers, Stop};
@@ -81,7 +85,7 @@ use output::{Output, Stage, TINY};
 #[cfg(test)]
 pub(crate) use parse::Parsing;
 pub(crate) use parse::{
-    Feed, Piped, PlanPuller, Pulled, Puller, Pushing, Queued, Staged, Text, mark,
+    Calling, Feed, Piped, PlanPuller, Pulled, Puller, Pushing, Queued, Staged, Text, mark,
 };
 pub(crate) use planned::Planned;
 pub(crate) use pool::Pool;
@@ -93,7 +97,7 @@ use reread::Rereading;
 pub(crate) use reread::sweep_file;
 use room::{append_to, could_allocate, make_room};
 pub(crate) use source::{Fields, Note, Style, Target, Token};
-use source::{Gap, Source};
+use source::{Gap, Source, last_bytes};
 pub(crate) use stream::{Failure, Stream};
 use tables::{At, Copying, Instruction, Lookup, Operand, Packed, Symbols, Watch, row};
 use vector::{Bytes64, Job, Portable, Probe, Vector, first, present};

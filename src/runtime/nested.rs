@@ -38,7 +38,7 @@ impl<'a> Nested<'a> {
             Function::Lazy(rule) => Self::Lazy(Box::new(Lazy::new(rule, functions))),
             &Function::Chain(first, second) => {
                 let (first, second) = (Self::new(functions, first), Self::new(functions, second));
-                Self::Chain(Box::new(Chain(first, second)))
+                Self::Chain(Box::new(Chain(first, second, false)))
             }
             &Function::Decoded(inner) => {
                 Self::Decoded(Box::new(Decoded::new(Self::new(functions, inner))))

@@ -86,6 +86,11 @@ impl<'a, M: Machine> Engine<'a> for Planned<'a, M> {
         self.held == 0 && self.machine.layout(self.registers.state).can_be_bypassed
     }
 
+    #[cfg(not(untwist_no_filter))]
+    fn ignores_the_rest(&self) -> bool {
+        self.machine.layout(self.registers.state).ignores_the_rest
+    }
+
     fn bookkeeping(&self) -> usize {
         self.bookkeeping
     }
@@ -129,6 +134,12 @@ impl<'a, M: Machine> Planned<'a, M> {
             #[cfg(not(untwist_no_rereading))]
             rereading: None,
         }
+    }
+
+    /// All that it remembers while it holds nothing.
+    pub(crate) fn state(&self) -> [u64; 3] {
+        let Registers { state, row, count, .. } = self.registers;
+        [state, row, count].map(|it| it as u64)
     }
 
     /// For a part of the input that began at the offset `start`.

@@ -10,8 +10,8 @@ use super::{Engine, Level, Pushed, Rejection, Target, Watch};
 #[derive(Clone)]
 pub(crate) struct Refusing<'a, E> {
     watch: &'a Watch<'a>,
-    state: u32,
-    inner: E,
+    pub(crate) state: u32,
+    pub(crate) inner: E,
 }
 
 impl<'a, E> Refusing<'a, E> {
@@ -45,6 +45,11 @@ impl<'a, E: Engine<'a>> Engine<'a> for Refusing<'a, E> {
 
     fn can_be_bypassed(&self) -> bool {
         self.state == Watch::FAILED && self.inner.can_be_bypassed()
+    }
+
+    #[cfg(not(untwist_no_filter))]
+    fn ignores_the_rest(&self) -> bool {
+        self.state == Watch::FAILED && self.inner.ignores_the_rest()
     }
 
     fn bookkeeping(&self) -> usize {

@@ -89,6 +89,8 @@ pub(crate) fn sweep_file<'a, E: Engine<'a>>(
         let length = file.read(stream.offset, &mut block).map_err(failed)?;
         let outcome = push(stream, &mut file, Some(&block[..length]));
         progress(stream.offset);
+        #[cfg(not(untwist_no_filter))]
+        let length = if stream.engine.ignores_the_rest() { 0 } else { length };
         if outcome.is_err() || length < BLOCK {
             break outcome.and_then(|()| push(stream, &mut file, None));
         }

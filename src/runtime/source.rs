@@ -1,5 +1,6 @@
 //! The input that a machine runs on, and the tokens that spans of it become.
 
+use super::tables::StandIns;
 use super::{Level, Map};
 
 /// How a span is written: through which of the machine's tables, and in which direction.
@@ -64,6 +65,14 @@ pub(crate) struct Gap {
     pub(super) to: u64,
 }
 
+/// The last `N` bytes of `input`, with `before` in front of it.
+#[cfg(not(untwist_no_stand_ins))]
+#[inline(always)]
+pub(super) fn last_bytes<const N: usize>(before: [u8; 3], input: &[u8]) -> [u8; N] {
+    let byte = |index: usize| *before.iter().chain(input).nth_back(N - 1 - index).unwrap_or(&0);
+    input.last_chunk().copied().unwrap_or_else(|| core::array::from_fn(byte))
+}
+
 /// Every position that the machine holds is an index into `input`.
 pub(crate) struct Source<'a> {
     pub(crate) input: &'a [u8],
@@ -75,6 +84,9 @@ pub(crate) struct Source<'a> {
     /// that was not taken past the machine.
     #[cfg(not(untwist_no_parsers))]
     pub(super) offsets: [u64; 2],
+    /// The three bytes before `input`, if a character may be under way.
+    #[cfg(not(untwist_no_stand_ins))]
+    pub(super) before: [u8; 3],
 }
 
 impl<'a> Source<'a> {
@@ -88,6 +100,18 @@ impl<'a> Source<'a> {
             gaps: &[],
             #[cfg(not(untwist_no_parsers))]
             offsets: [0; 2],
+            #[cfg(not(untwist_no_stand_ins))]
+            before: [0; 3],
+        }
+    }
+
+    /// The stand-in of the byte at `at`.
+    #[cfg(not(untwist_no_stand_ins))]
+    #[inline(always)]
+    pub(crate) fn stand_in(&self, table: &[u8], at: usize) -> u8 {
+        match self.input[at] {
+            0x80..=0xBF => StandIns(table).of(last_bytes(self.before, &self.input[..=at])),
+            byte => byte,
         }
     }
 

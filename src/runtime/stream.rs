@@ -31,7 +31,7 @@ impl<Cause> Delivery<Cause> {
 
 #[derive(Clone)]
 pub(crate) struct Stream<'a, E> {
-    pub(super) engine: E,
+    pub(crate) engine: E,
     pub(crate) level: Level,
     /// How much input has been accepted.
     pub(crate) offset: u64,

@@ -142,7 +142,7 @@ impl Sample {
             }
             &ExprKind::Repeat { body, min, max, .. } => {
                 let max = max.unwrap_or(min + 3);
-                let rounds = [min, max, rng.u32(min..=max)][rng.usize(..3)];
+                let rounds = [min, max, rng.u64(min..=max)][rng.usize(..3)];
                 (0..rounds).for_each(|_| self.add_match(rng, body, input));
             }
             ExprKind::Lookahead { .. } if rng.bool() => {}

@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use fastrand::Rng;
 
-use super::Sample;
 use super::rules::random_parser;
-use crate::base::{EventId, Letter};
+use super::{Sample, limits_with};
+use crate::base::{EventId, Letter, Limit, Limits};
 use crate::frontend::eval;
 use crate::frontend::hir::event::Written;
 
@@ -20,7 +20,7 @@ rule digits = ("a" => "1" | "b" => "26" | any => "0")*;
 const NUMBER: EventId = EventId(4);
 
 /// Each reaches a part of a plan or its code that random programs seldom do.
-const SHAPED: [&str; 21] = [
+const SHAPED: [&str; 27] = [
     r#"(k:r"[a-z-]+" ":" r" *" v:r"[^\r\n]*?" r"[ \t]*" "\r\n" => @Pair(k, v))* ~"\r\n""#,
     r#"longest<"if" => @Mark | "iffy" => @Mark @Mark | t:r"[a-z_][a-z0-9_]*" => @Word(t)
         | n:r"[0-9]+" => @Number(n) | t:r"[0-9]+\.[0-9]+|\.\.\.|[.<]|<<=" => @Text(t) | ~r"\s+">*"#,
@@ -43,6 +43,14 @@ const SHAPED: [&str; 21] = [
     r#"~r"[ab]{2}" any* |> decoded<(t:r"[a-z]+" => @Text(t) | n:r"[0-9]+" "," => @Number(n))*>"#,
     r#"(t:(r"[^%;]" | "%" h:r"[0-9]" l:r"[0-9]" => { (h & 15) << 4 | l & 15 })* ";" => @Text(t))*"#,
     r#"(r"[^<!]" | "<" t:r"[^>]{0,150}" ">" => @Text(t) | ("!" => @Mark) r"[^\n]*\n")*"#,
+    // These go back, the first from inside a comment that it has found on going back.
+    r#"longest<t:r"'[^'\n]*'" => @Text(t) | ~("<" until<">>"> ">>") | t:r"[a-z]+" => @Word(t) | any => @Mark>*"#,
+    r#"(t:r"\([^)]*\)" => @Text(t) | t:r"[a(]" => @Word(t) "." | "b" | ")")*"#,
+    r#"(k:r"[a-z]" => @Word(k))* "!" | (t:r"[a-z]*" ";" => @Text(t))"#,
+    // These read stand-ins.
+    r#"longest<"λ" => @Mark @Mark | t:r"(?u)\p{Greek}[\p{Greek}\p{Nd}]*" => @Word(t) | any => @Mark>*"#,
+    r#"(t:r"(?u)\p{Nd}+" => @Word(t) | r"(?u)[\p{Greek} ]" | t:r"(?u)'[^']*'" => @Pair(t, t))*"#,
+    r#"longest<t:r"(?u)'[\p{Nd}a]*'" => @Word(t) | t:r"(?u)\p{Nd}" => @Text(t) | any => @Mark>*"#,
 ];
 
 /// An event, the text of its fields, and its span.
@@ -63,6 +71,20 @@ impl Sample {
         }"#;
         let machine = Self::new(&format!("event Mark;\n{EVENTS}{machine}"));
         SHAPED.into_iter().map(Self::parser_of).chain([machine]).collect()
+    }
+
+    /// Under [`Self::limits_for_calls`], their plans leave the functions in their fields to be called.
+    pub(crate) fn calling_parsers() -> [Self; 3] {
+        [
+            r#"("<" t:r"[^>]*" ">" => @Text(t) | t:r"[^<]+" => @Text(digits(t)))*"#,
+            r#"(k:r"[a-c]*" "=" v:r"[a-c]*" "\n" => k @Pair(v, digits(digits(k) "a" v)) @Number(digits(v)) @Mark)*"#,
+            r#"longest<t:r"'[^']*'" => @Pair(digits(t), digits(digits(t))) | t:r"[ab]+" => @Word(t) | any => @Mark>*"#,
+        ]
+        .map(Self::parser_of)
+    }
+
+    pub(crate) fn limits_for_calls() -> Limits {
+        limits_with(&[(Limit::QuickSteps, 1)])
     }
 
     pub(crate) fn parser_of(rule: &str) -> Self {

@@ -38,6 +38,8 @@ struct Generator<'a> {
     items: String,
     names: usize,
     has_fields: bool,
+    /// Whether a `commit` may stand here. It is in one program of five.
+    commits: bool,
 }
 
 /// What is allowed where an expression stands.
@@ -71,7 +73,7 @@ impl Expr {
 impl<'r> Generator<'r> {
     fn new(rng: &'r mut Rng, has_fields: bool) -> Self {
         let items = format!("{ITEMS}{}", if has_fields { super::parsers::EVENTS } else { "" });
-        Self { rng, items, names: 0, has_fields }
+        Self { commits: rng.u8(..5) == 0, rng, items, names: 0, has_fields }
     }
 
     fn name(&mut self, prefix: &str) -> String {
@@ -84,13 +86,20 @@ impl<'r> Generator<'r> {
         let place = Place { depth, events, captures: false };
         match self.rng.u8(..8) {
             0 => format!("replace<{}>", self.solid(place).text),
-            1 => format!("replace<{}>", self.expr(place).text),
-            2 => format!("extract<{}>", self.expr(place).text),
+            1 => format!("replace<{}>", self.uncommitted(|this| this.expr(place)).text),
+            2 => format!("extract<{}>", self.uncommitted(|this| this.expr(place)).text),
             3 => format!("{}*", self.solid(place).text),
             4 => self.rewrite(place).text,
             5 => format!("({} any*)", self.expr(place).text),
             _ => self.expr(place).text,
         }
+    }
+
+    fn uncommitted(&mut self, make: impl FnOnce(&mut Self) -> Expr) -> Expr {
+        let commits = std::mem::take(&mut self.commits);
+        let expr = make(self);
+        self.commits = commits;
+        expr
     }
 
     /// An expression that cannot match nothing.
@@ -115,16 +124,21 @@ impl<'r> Generator<'r> {
             1..=4 => {
                 let (left, right) = (self.operand(place), self.operand(place));
                 let nullable = left.nullable && right.nullable;
-                left.join(" ", right, nullable)
+                left.join(
+                    if self.commits && self.rng.bool() { " commit " } else { " " },
+                    right,
+                    nullable,
+                )
             }
             5..=7 => self.choice(place),
             8..=11 => self.repeat(place),
             12..=15 => self.rewrite(place),
             16 => self.operand(place).wrap("~", ""),
             17 | 24 => {
-                let signs = [("&", ""), ("!", ""), ("after<", ">"), ("!after<", ">")];
+                let signs =
+                    [("&", ""), ("!", ""), ("after<", ">"), ("!after<", ">"), ("until<", ">")];
                 let (before, after) = pick(self.rng, &signs);
-                let body = self.expr(Place { captures: false, ..place });
+                let body = self.uncommitted(|this| this.expr(Place { captures: false, ..place }));
                 Expr { nullable: true, ..body.wrap(before, after) }
             }
             18 => Expr { nullable: true, ..self.solid(place).wrap("rev<", ">") },
@@ -133,7 +147,7 @@ impl<'r> Generator<'r> {
                 self.operand(Place { events: false, ..place }).wrap("", &format!(" |> {function}"))
             }
             21 => self.solid(place).wrap("list<", ", \"#\">"),
-            25 | 26 => self.choice(place).wrap("longest<", ">"),
+            25 | 26 => self.uncommitted(|this| this.choice(place)).wrap("longest<", ">"),
             _ => self.arithmetic(),
         }
     }
@@ -161,6 +175,9 @@ impl<'r> Generator<'r> {
     }
 
     fn leaf(&mut self) -> Expr {
+        if self.commits && self.rng.u8(..6) == 0 {
+            return Expr { text: "commit".to_owned(), captures: Vec::new(), nullable: true };
+        }
         let solid =
             [r#""ab""#, r#""aab""#, r#"r"a+""#, r#"r"a|ab""#, r#"r"\w+?""#, r#"b"\n""#, "char"];
         let stars =

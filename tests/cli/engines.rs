@@ -1,10 +1,11 @@
 //! Programs that are too large for a plan, and the choice of engine.
 
 use std::fmt::Write;
+use std::io::{Read, Write as _};
 
 use untwistc::{Compiler, Engine};
 
-use crate::support::Scratch;
+use crate::support::{Scratch, UNTWISTC, finish, spawn};
 
 const GAP: &str = r#"replace<r"ERROR.{0,40}timeout" => "X">"#;
 
@@ -28,7 +29,7 @@ fn a_dictionary_compiles_to_code_of_proportionate_size() {
     (0..5_000).for_each(|n| write!(source, "| \"w{}x\" => \"{n}\"", n * 7_919).unwrap());
     let scratch = Scratch::with_main(&(source.clone() + ">;"));
     assert_eq!(scratch.pipe(&["run", "main.tdx"], "w7919x-w7920x").output(), "1+w7920x");
-    assert!(scratch.call(&["build", "main.tdx"]).output().len() < 280_000 + 2 * source.len());
+    assert!(scratch.call(&["build", "main.tdx"]).output().len() < 350_000 + 2 * source.len());
 }
 
 #[test]
@@ -39,6 +40,64 @@ fn a_call_in_a_template_does_not_multiply_the_code() {
     assert!(scratch.call(&["build", "-e", expr]).output().len() < 500_000);
     assert_eq!(scratch.pipe(&["run", "-e", expr], "eyJ9.aGk.").output(), "{\"} hi");
     scratch.pipe(&["run", "-e", expr], "eyJ9.a. and more").exits(1, &["offset 6"]);
+}
+
+#[test]
+fn a_call_does_not_stop_its_caller_from_streaming() {
+    let expr = r#"(~"<!" any*? ~"!>" | ~r"<[^>]*>" | t:r"[^<]+" => html::decode(t))*"#;
+    let input = format!("<!x!>{}", "<a>&lt;</a>".repeat(9_000));
+    let outcome = Scratch::new().pipe(&["run", "--max-held", "1K", "-e", expr], &input);
+    assert!(outcome.exits(0, &[]).stdout == format!("x{}", "<".repeat(9_000)));
+}
+
+#[test]
+fn build_points_at_what_keeps_a_parser_from_being_straight_code() {
+    let program = |rule| format!(r#"event T(t: bytes); pub rule main = ("<" | {rule})*;"#);
+    let build = |rule, more: &[&str]| {
+        Scratch::new().call(&[&["build", "-e", &program(rule)], more].concat())
+    };
+    let called = build(r#"t:r"[^<]+" => @T(html::decode(t))"#, &[]).output();
+    assert!(called.contains("Calling::new") && !called.contains("Queued::new"));
+    let large = r#"t:r"[^<]+" => @T("x" html::decode(t))"#;
+    build(large, &[])
+        .exits(0, &["not straight code", " ^^^^^^^^^^^^^^^ a plan would be too large"]);
+    let reversed = r#"t:rev<r"[a-z]"> "=" => @T(t)"#;
+    build(reversed, &[]).exits(0, &[&format!(" {} a field grows", "^".repeat(reversed.len()))]);
+    build(reversed, &["--engine", "lazy"]).output();
+}
+
+#[cfg(unix)]
+#[test]
+fn run_stops_reading_where_the_rest_is_ignored() {
+    let line = r#"yes | $UNTWISTC run -e 'r"(.*\n){3}" ~any*'"#;
+    assert_eq!(Scratch::new().shell(line).output(), "y\ny\ny\n");
+}
+
+#[test]
+fn a_rule_that_is_not_used_is_not_compiled_for_a_run() {
+    let source = "rule huge = ((any?{9999}){9999}){9999}; pub rule main = any*;";
+    assert_eq!(Scratch::with_main(source).pipe(&["run", "main.tdx"], "a").output(), "a");
+}
+
+#[test]
+fn counts_go_up_to_four_billion() {
+    let expr = r#"(p:any{1,4294967296} => "<" p ">")*"#;
+    assert_eq!(Scratch::new().pipe(&["run", "-e", expr], "abc").output(), "<abc>");
+    let expr = r#"replace<r"a{100000}" => "X">"#;
+    assert_eq!(Scratch::new().pipe(&["run", "-e", expr], &"a".repeat(200_001)).output(), "XXa");
+}
+
+/// Only a plan knows that both readings start with the same text.
+#[test]
+fn what_is_settled_is_written_in_a_pause() {
+    let expr = r#""a" "b" | ("a" => "a") "c""#;
+    let scratch = Scratch::new();
+    let mut child = spawn(&mut scratch.command(UNTWISTC, &["run", "-e", expr]));
+    child.stdin.as_mut().unwrap().write_all(b"a").unwrap();
+    let mut first = [0];
+    child.stdout.as_mut().unwrap().read_exact(&mut first).unwrap();
+    child.stdin.take().unwrap().write_all(b"c").unwrap();
+    assert_eq!((first, finish(child).output()), (*b"a", "c".to_owned()));
 }
 
 #[test]

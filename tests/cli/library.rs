@@ -20,6 +20,23 @@ fn every_module_passes_its_tests_and_proves_its_assertions() {
     }
 }
 
+/// A run resolves only what it needs, and trusts the library's tests for the rest.
+#[test]
+fn every_item_starts_by_itself() {
+    let page = include_str!("../../docs/library.md");
+    let names = page.lines().filter_map(|line| line.strip_prefix("| `")?.split_once("` |"));
+    let items =
+        Vec::from_iter(names.map(|it| it.0).filter(|it| it.contains("::") && !it.contains('<')));
+    assert!(items.len() > 70, "{items:?}");
+    for item in items {
+        let outcome = Scratch::new().pipe(&["run", &format!("std::{item}")], "");
+        assert!(
+            outcome.stderr.is_empty() || outcome.stderr.contains("the end of the input"),
+            "{item}: {outcome:?}"
+        );
+    }
+}
+
 #[test]
 fn every_verdict_is_decided_and_is_in_the_manual() {
     let page = include_str!("../../docs/library.md");

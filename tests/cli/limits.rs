@@ -13,7 +13,7 @@ fn a_program_that_blows_up_is_blamed() {
         ("source-size", " ".repeat(17 << 20)),
         ("source-tokens", main(&"a ".repeat(2_000_000))),
         ("nesting", main(&format!("{}any{}", "(".repeat(100_000), ")".repeat(100_000)))),
-        ("expansion", main("((any{1000}){1000}){1000}")),
+        ("expansion", main("(((any?){1000}){1000}){1000}")),
         ("expansion", doubling),
     ];
     for (limit, source) in programs {

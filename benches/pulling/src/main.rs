@@ -18,7 +18,8 @@ fn main() {
     let ways = match kind.as_str() {
         "http" => http::WHOLE,
         "http-16" => http::IN_PIECES,
-        "lexer" => lexer::WAYS,
+        "lexer" => lexer::plain::WAYS,
+        "wide_lexer" => lexer::wide::WAYS,
         "csv" => csv::WAYS,
         _ => panic!("there is no kind {kind}"),
     };

@@ -119,13 +119,14 @@ pub(super) fn layout(layout: &Layout, pending: Option<EncodedPending>) -> TokenS
         let (mark, back, map) = (option(mark.map(number)), number(back), option(map.map(number)));
         quote!(Some((#mark, #back, #map)))
     });
+    let ignoring = layout.ignores_the_rest.then(|| quote!(.ignoring()));
     let bypassed = layout.can_be_bypassed.then(|| quote!(.bypassed()));
     let fields = layout.fields.iter().map(|&(field, is_open)| {
         let field = number(field);
         quote!((#field, #is_open))
     });
     let fields = (!layout.fields.is_empty()).then(|| quote!(.holding(&[#(#fields),*])));
-    quote!(Layout::new(#leading, &[#(#stretches),*], #pending) #fields #bypassed)
+    quote!(Layout::new(#leading, &[#(#stretches),*], #pending) #fields #bypassed #ignoring)
 }
 
 pub(super) fn maps(maps: &Numbered<ByteMap>) -> TokenStream {

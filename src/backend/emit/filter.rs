@@ -14,7 +14,8 @@ use crate::frontend::hir::ExprId;
 pub(crate) fn filter(module: &Module, expr: ExprId, notes: &[Watch], options: &Options) -> String {
     let options = &Options { no_std: false, ..options.clone() };
     let module = &Module { parser: None, ..*module };
-    let settings = Settings::new(std::slice::from_ref(module), false, options);
+    let mut settings = Settings::new(std::slice::from_ref(module), false, options);
+    settings.is_filter = true;
     let Module { design, docs, verdict, program, written, .. } = module;
     let delimiter = constants::option(design.split_delimiter());
     let about = [docs.trim(), verdict].into_iter().filter(|text| !text.is_empty());
@@ -44,6 +45,7 @@ pub(crate) fn filter(module: &Module, expr: ExprId, notes: &[Watch], options: &O
             notes: &[#(#notes),*],
             writes_text: #writes_text,
             writes_events: #writes_events,
+            poll: None,
             signatures: &[#(#signatures),*],
         };
         #machine

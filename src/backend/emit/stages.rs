@@ -15,6 +15,7 @@ use crate::backend::engine::{
 };
 use crate::backend::plan::{self, Endings, Kernel, Regroup, Target};
 use crate::frontend::hir::Program;
+use crate::runtime::tables::FieldCall;
 
 /// When the stages so far have this much code, the rest are tables, which rustc hardly notices.
 const MOST_STATEMENTS_IN_ALL: usize = 2 * plan::MOST_STATEMENTS;
@@ -210,9 +211,9 @@ fn engine(design: &Design, assembly: &Assembly) -> Running {
         }
         Assembly::Decoded(inner) => inside(quote!(Decoded), inner),
         Assembly::Located(inner) => inside(quote!(Located), inner),
-        Assembly::Chain(pair) => {
+        Assembly::Chain(pair, is_total) => {
             let [(a, x), (b, y)] = pair.each_ref().map(|it| engine(design, it));
-            (quote!(Chain<#a, #b>), quote!(Chain(#x, #y)))
+            (quote!(Chain<#a, #b>), quote!(Chain(#x, #y, #is_total)))
         }
         Assembly::Pushing(_) => {
             (quote!(Pushing<'static, Pulling>), quote!(Pushing::new(puller(), CHECKS)))
@@ -225,6 +226,11 @@ fn puller(design: &Design, assembly: &PullerAssembly) -> Running {
         &PullerAssembly::Plan(stage) => {
             let path = path(design, stage);
             (quote!(PlanPuller<'static, #path Program>), quote!(PlanPuller::new(&#path PROGRAM)))
+        }
+        &PullerAssembly::Calling(stage) => {
+            let ((kind, start), path) =
+                (puller(design, &PullerAssembly::Plan(stage)), path(design, stage));
+            (quote!(Calling<'static, #kind>), quote!(Calling::new(#start, #path CALLS, &FUNCTIONS)))
         }
         PullerAssembly::Queued(inner, singly) => {
             let (kind, start) = engine(design, inner);
@@ -280,6 +286,12 @@ fn stages(program: &Program, design: &Design, settings: &Settings) -> TokenStrea
                 quote! { #visibility static REFUSALS: [Watch<'static>; #count] = [#(#watches),*]; },
             );
         }
+        if !stage.calls.is_empty() {
+            let calls = stage.calls.iter().map(|&FieldCall { yielded, event, field, function }| {
+                quote!(FieldCall { yielded: #yielded, event: #event, field: #field, function: #function })
+            });
+            constants.extend(quote! { #visibility const CALLS: &[FieldCall] = &[#(#calls),*]; });
+        }
         let name = format_ident!("stage_{}", index + 1);
         let about = match stage.expr {
             Some(expr) => program.rule_name(expr).map(|rule| comment(&format!("The rule {rule}."))),
@@ -290,7 +302,7 @@ fn stages(program: &Program, design: &Design, settings: &Settings) -> TokenStrea
             _ => quote!(#about mod #name { use super::*; #constants }),
         });
     }
-    if design.rules().next().is_some() {
+    if design.needs_functions() {
         items.extend(functions(&design.functions));
     }
     items

@@ -21,6 +21,7 @@ pub(super) fn value(encoded: &Encoded, maps: TokenStream) -> TokenStream {
     let layouts =
         encoded.layouts.iter().map(|(layout, pending)| constants::layout(layout, *pending));
     let (kernels, growth) = (encoded.kernels.iter().map(kernel), number(encoded.field_growth));
+    let stand_ins = bytes(&encoded.stand_ins);
     let thinned = constants::option(encoded.thinned.map(constants::class));
     quote! {
         Tables {
@@ -39,6 +40,7 @@ pub(super) fn value(encoded: &Encoded, maps: TokenStream) -> TokenStream {
             maps: #maps,
             counts: #counts,
             field_growth: #growth,
+            stand_ins: #stand_ins,
         }
     }
 }

@@ -17,7 +17,8 @@ pub(crate) enum Assembly {
     /// With the stage that has the `#[reject]`, and its number there.
     Refusing(Box<Self>, usize, usize),
     Decoded(Box<Self>),
-    Chain(Box<[Self; 2]>),
+    /// With whether the first accepts every input.
+    Chain(Box<[Self; 2]>, bool),
     Located(Box<Self>),
     Pushing(Box<PullerAssembly>),
 }
@@ -25,6 +26,8 @@ pub(crate) enum Assembly {
 pub(crate) enum PullerAssembly {
     /// The plan of a stage.
     Plan(usize),
+    /// The same, and the calls that it leaves.
+    Calling(usize),
     /// An engine behind a queue, and whether that gets one byte at a time.
     Queued(Assembly, bool),
     Decoded(Box<Self>),
@@ -49,9 +52,11 @@ impl Assembly {
     ) -> Self {
         if end - start > 1 {
             let middle = start + (end - start) / 2;
-            return Self::Chain(Box::new(
-                [start..middle, middle..end].map(|it| Self::in_a_row(stages, it, pulled)),
-            ));
+            let halves = [start..middle, middle..end].map(|it| Self::in_a_row(stages, it, pulled));
+            return Self::Chain(
+                Box::new(halves),
+                stages[start..middle].iter().all(Stage::accepts_all),
+            );
         }
         let refusing = |inner, index| Self::Refusing(Box::new(inner), start, index);
         let engine = (0..stages[start].refusals.len()).fold(Self::Stage(start, pulled), refusing);
@@ -78,7 +83,8 @@ impl Design {
                 Assembly::in_a_row(stages, count..stages.len(), true),
                 goes_singly,
             ),
-            false => PullerAssembly::Plan(count),
+            false if stages[count].calls.is_empty() => PullerAssembly::Plan(count),
+            false => PullerAssembly::Calling(count),
         };
         if stages[count].decodes {
             puller = PullerAssembly::Decoded(Box::new(puller));

@@ -102,8 +102,10 @@ impl Parts<'_> {
                 contest.outcomes.push((candidate, self.make(candidate, analyses, role)?));
             }
         }
-        let (may_guard, has_spent_all) =
-            (!contest.is_too_large_to_fuse(), contest.has_tried(FullPlan));
+        let (may_guard, has_spent_all) = (
+            !contest.is_too_large_to_fuse() && self.wishes.haste.is_none(),
+            contest.has_tried(FullPlan),
+        );
         let terms = contest.terms;
         let (winner, mut losers) = contest.decide()?;
         if !terms.needs_a_guard(&winner) || !may_guard {
@@ -149,7 +151,7 @@ struct Contest {
     terms: Terms,
     /// A machine moves both ways, and only a plan can do without that.
     is_machine: bool,
-    must_be_bounded: bool,
+    wishes: Wishes,
     outcomes: Vec<(Candidate, Result<Design, Diagnostic>)>,
 }
 
@@ -160,7 +162,7 @@ impl Contest {
         Self {
             terms: Terms { role, is_pipe, no_std: wishes.no_std },
             is_machine: matches!(kind, ExprKind::Machine(_)),
-            must_be_bounded: wishes.bounded,
+            wishes,
             outcomes: Vec::new(),
         }
     }
@@ -178,7 +180,7 @@ impl Contest {
         let (terms, quick) = (self.terms, self.made(QuickPlan));
         match candidate {
             _ if self.is_machine => candidate == FullPlan,
-            QuickPlan => true,
+            QuickPlan => self.wishes.allows_plans(),
             Lazy => !terms.is_pipe && !quick.is_some_and(|plan| terms.is_fast(plan, None)),
             Chain => terms.is_pipe,
             FullPlan => {
@@ -192,10 +194,9 @@ impl Contest {
     fn plan_may_hold_less(&self, other: &Design, analyses: &Analyses) -> bool {
         match other.traits.most_held {
             _ if self.terms.role == Role::Function || self.is_too_large_to_fuse() => false,
+            _ if self.wishes.haste.is_some() => false,
             Some(_) => self.terms.no_std && other.allocates(),
-            None => {
-                self.must_be_bounded || !other.traits.releases || !delay::grows(analyses, other)
-            }
+            None => self.wishes.bounded || !other.traits.releases || !delay::grows(analyses, other),
         }
     }
 
@@ -205,7 +206,7 @@ impl Contest {
         let Some(chain) = self.made(Chain) else { return false };
         let holds_records = chain.traits.most_held.is_none() && chain.traits.releases;
         let is_large = chain.plans().any(|plan| plan.state_count() > LARGEST_FUSED_STAGE);
-        holds_records && is_large && self.made(QuickPlan).is_none() && !self.must_be_bounded
+        holds_records && is_large && self.made(QuickPlan).is_none() && !self.wishes.bounded
     }
 
     /// The cheapest design with its reason, and then the others in order.

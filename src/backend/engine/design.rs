@@ -5,7 +5,7 @@ use super::watch::Watch;
 use crate::backend::plan::{Plan, Unbounded};
 use crate::base::LimitReached;
 use crate::frontend::hir::ExprId;
-use crate::runtime::tables::Form;
+use crate::runtime::tables::{FieldCall, Form};
 
 /// A design that holds more than this gets a heap or re-reading, as if it had no bound.
 const LARGEST_FIXED: u64 = 1 << 20;
@@ -44,7 +44,7 @@ pub(crate) struct Design {
     pub(crate) reason: String,
     /// The output of each is the input of the next.
     pub(crate) stages: Vec<Stage>,
-    /// What the lazy stages call.
+    /// What its stages call.
     pub(crate) functions: Vec<Function>,
     pub(crate) traits: Traits,
     /// The limit that may have kept a plan with bounded memory from being found.
@@ -72,6 +72,8 @@ pub(crate) struct Stage {
     pub(crate) decodes: bool,
     /// The `#[reject]`s that come after that, innermost first.
     pub(crate) refusals: Vec<Watch>,
+    /// What the plan of a parser leaves to be called.
+    pub(crate) calls: Vec<FieldCall>,
 }
 
 pub(crate) enum Runner {
@@ -99,6 +101,7 @@ pub(crate) struct Rule {
     pub(crate) cache_size: usize,
     /// None if it is not proved to have a bound.
     pub(crate) most_held: Option<u64>,
+    pub(crate) is_total: bool,
 }
 
 /// The owned form of the runtime's `Prefilter`. Its idle states are those of the unfolded plan.
@@ -162,7 +165,12 @@ impl Design {
         let Traits { rejects_elsewhere, growth, most_owed, .. } = self.traits;
         let overruns = self.stages.len() > 1 && growth.max(most_owed) > LARGEST_OVERRUN;
         // A parser finds the place of a rejection without a copy of itself.
-        rejects_elsewhere && self.pulling.is_none() || overruns || self.rules().next().is_some()
+        rejects_elsewhere && self.pulling.is_none() || overruns || self.needs_functions()
+    }
+
+    /// Whether a stage runs lazily, or makes calls.
+    pub(crate) fn needs_functions(&self) -> bool {
+        self.stages.iter().any(|stage| stage.plan().is_none() || !stage.calls.is_empty())
     }
 
     /// The most that it holds, as input or as output, if an array can have that much.
@@ -215,7 +223,7 @@ impl Design {
 
 impl Stage {
     pub(super) fn new(expr: Option<ExprId>, runner: Runner) -> Self {
-        Self { expr, runner, decodes: false, refusals: Vec::new() }
+        Self { expr, runner, decodes: false, refusals: Vec::new(), calls: Vec::new() }
     }
 
     pub(crate) fn plan(&self) -> Option<&Plan> {
@@ -240,6 +248,15 @@ impl Stage {
     /// What it is proved to hold without a bound.
     pub(crate) fn unbounded(&self) -> Option<&Unbounded> {
         self.plan()?.unbounded()
+    }
+
+    /// Whether that is proved.
+    pub(super) fn accepts_all(&self) -> bool {
+        self.refusals.is_empty()
+            && match &self.runner {
+                Runner::Plan(plan, _) => plan.is_total(),
+                Runner::Lazy(rule) => rule.is_total,
+            }
     }
 
     pub(crate) fn searches(&self) -> bool {

@@ -16,9 +16,12 @@
 mod assembly;
 mod choose;
 mod cost;
+mod culprit;
 mod delay;
 mod design;
+mod field_calls;
 mod guard;
+mod haste;
 mod parser;
 mod parts;
 mod planning;
@@ -33,9 +36,13 @@ mod wishes;
 
 pub(crate) use assembly::{Assembly, PullerAssembly};
 pub(crate) use choose::choose;
+pub(crate) use culprit::lazy_parser_warning;
 pub use design::Engine;
 use design::Pulling;
 pub(crate) use design::{Design, Function, Prefilter, Rule, Runner, Stage};
+pub(crate) use haste::Haste;
+#[cfg(feature = "tools")]
+pub(crate) use haste::choose_hastily;
 pub(crate) use parser::{
     choose_parser, field_checks, late_event, named_checks, plan_parser, writes_other_text,
 };

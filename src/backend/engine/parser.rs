@@ -3,7 +3,7 @@
 //! ```text
 //! (k:r"[a-z]+" "=" => @Key(k))*                    a plan
 //! (k:rev<r"[a-z]"> "=" => @Key(k))*                lazy, as a field grows at its front
-//! (k:r"[a-z]" => @Key(k))* "!" | r"[a-z]*"         lazy, as any number of events may have to wait
+//! (k:r"[a-z]" => @Key(k))* "!" | r"[a-z]*"         a plan, which goes back if a "!" comes
 //! ascii::lower |> (k:r"[a-z]+" "=" => @Key(k))*    two plans
 //! ```
 //!
@@ -17,7 +17,7 @@ use super::parts::{Parts, Role};
 use super::{Design, Engine, Pulling, Runner, Stage, Traits, Wishes, guard};
 use crate::analysis::cache::{Analyses, Effort};
 use crate::backend::plan::{Late, Observer, Plan};
-use crate::backend::tdfa::{self, Unplannable, Wanted};
+use crate::backend::tdfa::{self, MayGoBack, Unplannable, Wanted};
 use crate::base::{Answer, Delimiters, Diagnostic, Exhausted};
 use crate::frontend::hir::event::{Event, Scalar};
 use crate::frontend::hir::{ExprId, ExprKind, Program};
@@ -26,6 +26,9 @@ use crate::runtime::tables::{FieldCheck, Form};
 
 /// Tables for more states than this are more source than their speed is worth.
 const MOST_STATES: usize = 20_000;
+
+/// Why a parser has no plan, and any late event that was found on the way.
+pub(crate) type Unplanned = (Unplannable, Option<Late>);
 
 /// `has_text` is whether it also writes the output that is in no field.
 pub(crate) fn choose_parser(
@@ -66,7 +69,7 @@ pub(crate) fn writes_other_text(program: &Program, expr: ExprId, design: &Design
     }
 }
 
-fn last_stage(program: &Program, mut expr: ExprId) -> ExprId {
+pub(super) fn last_stage(program: &Program, mut expr: ExprId) -> ExprId {
     while let Some((_, function)) = stages_of(program, expr) {
         expr = function;
     }
@@ -99,8 +102,8 @@ pub(crate) fn late_event(analyses: &mut Analyses, effort: Effort) -> Answer<Opti
             ),
         };
     }
-    match plan_parser(analyses, false, effort, &mut |_, _| {}) {
-        Ok(plan) => Ok(plan.facts.yielding.and_then(|it| it.late)),
+    match Parts::new(analyses, Wishes::default()).plan_with_calls(analyses, (false, true), effort) {
+        Ok((plan, _)) => Ok(plan.facts.yielding.and_then(|it| it.late)),
         Err((_, late @ Some(_))) => Ok(late),
         Err((Unplannable::Limit(reached), _)) => Err(reached.into()),
         Err((cause, _)) => {
@@ -109,27 +112,42 @@ pub(crate) fn late_event(analyses: &mut Analyses, effort: Effort) -> Answer<Opti
     }
 }
 
-/// `text` is whether it also writes the output that is in no field.
+/// `text` is whether it also writes the output that is in no field. Only a parser that `is_whole`
+/// reads its caller's input, and so can go back in it.
 pub(crate) fn plan_parser(
     analyses: &mut Analyses,
-    text: bool,
+    (text, is_whole): (bool, bool),
     effort: Effort,
     observer: Observer,
-) -> Result<Plan, (Unplannable, Option<Late>)> {
+) -> Result<Plan, Unplanned> {
+    let (limits, reached) =
+        (analyses.allowance.for_building(effort), |it| (Unplannable::Limit(it), None));
+    let mut plan = |program, expr, may_go_back| {
+        let stamped = tdfa::stamped(program, expr, Wanted { text, arms: true });
+        let automaton = lower::automaton(&stamped.program, stamped.expr, &limits);
+        let automaton = automaton
+            .map_err(|error| error.reached.map_or((Unplannable::Wanders, None), reached))?;
+        let may_go_back = if is_whole { may_go_back } else { MayGoBack::No };
+        tdfa::build_parser(&stamped, (&automaton, may_go_back), &limits, observer)
+    };
+    if let Some((twin, expr)) = analyses.program.twin_of(analyses.expr) {
+        // What is too large for the twin is far too large for the program itself.
+        match plan(&twin.program, expr, MayGoBack::PastAscii)
+            .map(|it| it.reading_stand_ins(&twin.stand_ins))
+        {
+            Ok(Some(plan)) => return Ok(plan),
+            Err((cause @ Unplannable::Limit(_), _)) => return Err((cause, None)),
+            _ => {}
+        }
+    }
     // With stamps the automaton is only larger. Any fault in the program is found again elsewhere.
     _ = analyses.lower(effort);
-    let reached = |reached| (Unplannable::Limit(reached), None);
     analyses.automaton().map_err(reached)?;
-    let stamped = tdfa::stamped(analyses.program, analyses.expr, Wanted { text, arms: true });
-    let limits = analyses.allowance.for_building(effort);
-    let automaton = lower::automaton(&stamped.program, stamped.expr, &limits);
-    let automaton =
-        automaton.map_err(|error| error.reached.map_or((Unplannable::Wanders, None), reached))?;
-    tdfa::build_parser(&stamped, &automaton, &limits, observer)
+    plan(analyses.program, analyses.expr, MayGoBack::Anywhere)
 }
 
 /// Why there is no plan, as a clause.
-fn obstacle(cause: Unplannable) -> &'static str {
+pub(super) fn obstacle(cause: Unplannable) -> &'static str {
     match cause {
         Unplannable::Limit(_) => "a plan would be too large",
         Unplannable::PilesUp => "any number of events may have to wait",
@@ -157,7 +175,8 @@ impl Parts<'_> {
         // A parser that comes with a program without fields was not asked for, so it gets little time.
         let is_asked_for = self.wishes.prompt || program.writes_fields(analyses.expr);
         // But without `std` it may take a plan to do without a heap.
-        let effort = if is_asked_for || self.wishes.no_std { Effort::Full } else { Effort::Quick };
+        let is_thorough = (is_asked_for || self.wishes.no_std) && self.wishes.haste.is_none();
+        let effort = if is_thorough { Effort::Full } else { Effort::Quick };
         let design = match program[analyses.expr].kind {
             ExprKind::Pipe { source, function } => {
                 let forced = self.wishes.engine.filter(|&it| is_asked_for && it != Engine::Chain);
@@ -184,9 +203,9 @@ impl Parts<'_> {
             _ if self.wishes.engine == Some(Engine::Chain) && role == Role::Whole => {
                 return self.forced(analyses, Engine::Chain);
             }
-            _ => self.last_stage(analyses, has_text, effort)?,
+            _ => self.last_stage(analyses, (has_text, expr == self.root), effort)?,
         };
-        if design.traits.rejects_in_time || role != Role::Whole {
+        if design.traits.rejects_in_time || role != Role::Whole || self.wishes.haste.is_some() {
             return Ok(design);
         }
         // Without a guard, the front would have to go byte by byte to find the place of a rejection.
@@ -206,21 +225,30 @@ impl Parts<'_> {
     fn last_stage(
         &mut self,
         analyses: &mut Analyses,
-        text: bool,
+        (text, is_whole): (bool, bool),
         effort: Effort,
     ) -> Result<Design, Diagnostic> {
         let (expr, wishes, pulling) = (analyses.expr, self.wishes, Some(Pulling::default()));
         let is_machine = matches!(analyses.program[expr].kind, ExprKind::Machine(_));
+        let effort = if is_machine && wishes.haste.is_some() { Effort::Full } else { effort };
         let must_plan = wishes.engine == Some(Engine::Plan) && effort == Effort::Full;
         let wants_plan = must_plan || wishes.prompt || is_machine;
-        let reason = if wishes.engine == Some(Engine::Lazy) && !wants_plan {
+        let reason = if (wishes.engine == Some(Engine::Lazy) || !wishes.allows_plans())
+            && !wants_plan
+        {
             ASKED
         } else {
-            _ = analyses.lower(effort)?;
-            match plan_parser(analyses, text, effort, &mut |_, _| {}).map_err(|(cause, _)| cause) {
-                Ok(plan) if wants_plan || wishes.no_std || plan.state_count() <= MOST_STATES => {
+            // A program that has a twin has no byte expression or machine that could be at fault.
+            if analyses.program.twin_of(expr).is_none() {
+                let has_calls = !analyses.program.callers(expr).is_empty();
+                _ = analyses.lower(if has_calls { Effort::Quick } else { effort })?;
+            }
+            match self.plan_with_calls(analyses, (text, is_whole), effort).map_err(|it| it.0) {
+                Ok((plan, calls))
+                    if wants_plan || wishes.no_std || plan.state_count() <= MOST_STATES =>
+                {
                     let traits = Traits::of_plan(&plan, false);
-                    let stage = Stage::new(Some(expr), Runner::Plan(plan, None));
+                    let stage = Stage { calls, ..Stage::new(Some(expr), Runner::Plan(plan, None)) };
                     let design = Design::new(Engine::Plan, vec![stage], traits);
                     let reason = if must_plan { ASKED } else { "that is the fastest for a parser" };
                     return Ok(Design { pulling, ..design }.because(reason));

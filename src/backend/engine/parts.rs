@@ -37,6 +37,8 @@ pub(super) enum Role {
 pub(super) struct Parts<'a> {
     program: &'a Program,
     allowance: &'a Allowance,
+    /// The item that is being compiled.
+    pub(super) root: ExprId,
     pub(super) wishes: Wishes,
     pub(super) functions: Vec<Function>,
     called: FxHashMap<ExprId, (usize, Traits)>,
@@ -90,7 +92,8 @@ impl Design {
 impl<'a> Parts<'a> {
     pub(super) fn new(analyses: &Analyses<'a>, wishes: Wishes) -> Self {
         let (functions, called) = Default::default();
-        Self { program: analyses.program, allowance: analyses.allowance, wishes, functions, called }
+        let &Analyses { program, expr: root, allowance, .. } = analyses;
+        Self { program, allowance, root, wishes, functions, called }
     }
 
     /// The plan, or the limit that it is too large for.
@@ -124,7 +127,8 @@ impl<'a> Parts<'a> {
         is_parser: bool,
     ) -> Result<Design, Diagnostic> {
         let limits = &self.allowance.limits;
-        let needles = (!is_parser).then(|| prefilter::find(program, expr)).flatten();
+        let searches = !is_parser && self.wishes.allows_a_search();
+        let needles = searches.then(|| prefilter::find(program, expr)).flatten();
         let nfa = Nfa::new(program, expr, needles.as_ref().map(|it| &it.search), limits)?;
         let called = nfa.functions().map(|function| self.function(function));
         let (numbers, called): (Vec<_>, Vec<_>) = called.collect::<Result<_, _>>()?;
@@ -143,6 +147,7 @@ impl<'a> Parts<'a> {
             expected,
             cache_size: limits.get(Limit::CacheSize).min(LARGEST_CACHE) as usize,
             most_held: traits.most_held,
+            is_total: traits.accepts_all(),
         };
         Ok(Design::new(Engine::Lazy, vec![Stage::new(Some(expr), Runner::Lazy(rule))], traits))
     }
@@ -191,7 +196,7 @@ impl<'a> Parts<'a> {
     }
 
     /// The number of a function, which gets its engine the first time that it is called.
-    fn function(&mut self, expr: ExprId) -> Result<(usize, Traits), Diagnostic> {
+    pub(super) fn function(&mut self, expr: ExprId) -> Result<(usize, Traits), Diagnostic> {
         if let Some(&known) = self.called.get(&expr) {
             return Ok(known);
         }
@@ -209,7 +214,7 @@ impl<'a> Parts<'a> {
         stages: &mut Vec<(Option<Runner>, Vec<Watch>)>,
     ) -> usize {
         let function = match assembly {
-            Assembly::Chain(pair) => {
+            Assembly::Chain(pair, _) => {
                 let [first, second] = pair.each_ref().map(|it| self.add_functions(it, stages));
                 Function::Chain(first, second)
             }

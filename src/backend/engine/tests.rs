@@ -2,11 +2,16 @@ use fastrand::Rng;
 
 use super::{Design, Engine, Stage, Wishes};
 use crate::backend::interpret::{self, tests::assert_agrees};
-use crate::base::{Limit, Limits};
+use crate::base::{Letter, Limit, Limits};
 use crate::testing::{Sample, cases, limits_with, workloads};
 
-const LAZY: Wishes =
-    Wishes { engine: Some(Engine::Lazy), no_std: false, bounded: false, prompt: false };
+const LAZY: Wishes = Wishes {
+    engine: Some(Engine::Lazy),
+    no_std: false,
+    bounded: false,
+    prompt: false,
+    haste: None,
+};
 const CHAIN: Wishes = Wishes { engine: Some(Engine::Chain), ..LAZY };
 
 fn chosen(expr: &str, wishes: Wishes) -> Design {
@@ -32,7 +37,10 @@ fn the_lazy_engine_agrees_with_the_evaluator() {
         let sample = Sample::random_rules(&mut rng);
         // With no steps for plans, the functions that it calls are lazy too.
         let quick = (Limit::QuickSteps, if round % 2 == 0 { 0 } else { 100_000 });
-        let design = sample.design(LAZY, limits_with(&[cache_size(round), quick])).unwrap();
+        // Short repeats are counted too.
+        let unrolled = (Limit::Unrolled, if round % 5 < 3 { 0 } else { 256 });
+        let limits = limits_with(&[cache_size(round), quick, unrolled]);
+        let design = sample.design(LAZY, limits).unwrap();
         assert_agrees(&sample, &design, &inputs(&sample, &mut rng), &mut rng);
     }
 }
@@ -109,6 +117,55 @@ fn large_programs_agree_with_the_evaluator() {
             usize::from(design.stages.iter().any(|it| it.searches() && it.plan().is_some()));
     }
     assert!(searching > 120 && prefiltered > 3, "{searching} search, {prefiltered} before a plan");
+}
+
+/// On these the first reading fails late and often, or has counts and runs to give back.
+#[test]
+fn the_backtracker_agrees_with_the_evaluator() {
+    let mut rng = Rng::with_seed(12);
+    let rules = [
+        r#"(r".{0,20}\n" | l:r".{0,19} " => l "\n" | l:r".{20}" => l "\n")*"#,
+        r#"replace<l:r".{1,12}" (" " | "\n") => l "|">"#,
+        r#"(p:r"[^c]{1,70}" => p "|")*"#,
+        r#"replace<r"[ab]{12,}" => "X">"#,
+        r#"replace<r" [ab]{11}\b" => "X" | r"c.{10}c" => "Y">"#,
+        r#"extract<m:r".{0,15}cc.{0,15}" => m "\n">"#,
+        r#"replace<m:r"c.{2,30}? a" => "<" m ">">"#,
+        r#"replace<"a" &r".{0,10}cb" => "A">"#,
+        r#"replace<x:r"[ab ]*" "cc" => x x>"#,
+        r#"replace<after<"a "> m:r"[ab]{1,9}" !"c" => "<" m ">">"#,
+        r#"replace<~("ca" commit until<"cb"> "cb")>"#,
+        r#"("c" commit until<" \n"> " \n" => "C" | r"[ab \n]")*"#,
+        r#"~r"([^\n]*\n){2,90}?" ("c" => "C") r"((?s:.){9,10}){0,30}" ~any*"#,
+        r#"((x:r"a|ab|b" => x ","){100} | (x:any => x ";"){1,100})*"#,
+    ];
+    for (round, rule) in rules.into_iter().cycle().take(3 * rules.len()).enumerate() {
+        let sample = Sample::unlowered(&format!("pub rule main = {rule};"));
+        let size = [4_000, 60_000, Limit::CacheSize.default_value()][round / rules.len()];
+        let design = sample.design(LAZY, limits_with(&[(Limit::CacheSize, size)])).unwrap();
+        let input = |rarity: u32| {
+            let byte = |_| {
+                if rng.u32(..rarity) == 0 {
+                    b"  c\nc"[rng.usize(..5)]
+                } else {
+                    b"ab"[rng.usize(..2)]
+                }
+            };
+            (0..400).map(byte).chain(*b"\n").collect()
+        };
+        assert_agrees(&sample, &design, &[1, 2, 3, 5, 9, 20, 60, 400].map(input), &mut rng);
+    }
+}
+
+#[test]
+fn a_count_may_go_to_two_to_the_32() {
+    let design = chosen(r#"(any{3000000} => "|") (~r"a{1,4000000000}" | "b"){1,4294967296}"#, LAZY);
+    assert!(design.rules().all(|rule| rule.nfa.len() < 1_000));
+    let input = [vec![b'c'; 3_000_000], b"aabab".to_vec()].concat();
+    let (output, outcome) = interpret::output_until_stopped(&design, input.chunks(70_001));
+    assert_eq!((output, outcome), (b"|bb".map(Letter::Byte).into(), Ok(())));
+    assert_eq!(interpret::transform(&design, &input[2..]).map(|it| it.len()), Ok(3));
+    assert_eq!(interpret::transform(&design, &input[6..]).unwrap_err().offset, 2_999_999);
 }
 
 /// The input comes round again, so that the cache knows its transitions and strands can be walked.

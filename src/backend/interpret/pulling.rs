@@ -2,12 +2,14 @@
 
 use super::running::Running;
 use crate::runtime::{
-    Decoder, Feed, Piped, PlanPuller, Pulled, Puller, Queued, Staged, Tables, Text,
+    Calling, Decoder, Feed, Piped, PlanPuller, Pulled, Puller, Queued, Staged, Tables, Text,
 };
 
 #[derive(Clone)]
+#[expect(clippy::large_enum_variant, reason = "the large one is the usual one")]
 pub(crate) enum Pulling<'a> {
     Plan(PlanPuller<'a, Tables<'a>>),
+    Calling(Box<Calling<'a, Self>>),
     Queued(Box<Queued<'a, Running<'a>>>),
     Decoded(Box<Piped<'a, Decoder, Self>>),
     Piped(Box<Piped<'a, Staged<Running<'a>, true>, Self>>),
@@ -17,6 +19,7 @@ macro_rules! whichever {
     ($pulling:expr, $puller:ident => $result:expr) => {
         match $pulling {
             Pulling::Plan($puller) => $result,
+            Pulling::Calling($puller) => $result,
             Pulling::Queued($puller) => $result,
             Pulling::Decoded($puller) => $result,
             Pulling::Piped($puller) => $result,
@@ -60,6 +63,7 @@ impl<'a> Puller<'a> for Pulling<'a> {
     fn start_again(&mut self, fresh: Self, offset: u64) {
         match (self, fresh) {
             (Self::Plan(own), Self::Plan(fresh)) => own.start_again(fresh, offset),
+            (Self::Calling(own), Self::Calling(fresh)) => own.start_again(*fresh, offset),
             (Self::Queued(own), Self::Queued(fresh)) => own.start_again(*fresh, offset),
             (Self::Decoded(own), Self::Decoded(fresh)) => own.start_again(*fresh, offset),
             (Self::Piped(own), Self::Piped(fresh)) => own.start_again(*fresh, offset),

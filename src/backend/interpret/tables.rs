@@ -41,6 +41,7 @@ impl Owned {
         let layouts = layouts.map(|((layout, pending), stretches)| {
             let plain =
                 Layout::new(layout.leading as usize, stretches, *pending).holding(&layout.fields);
+            let plain = if layout.ignores_the_rest { plain.ignoring() } else { plain };
             if layout.can_be_bypassed { plain.bypassed() } else { plain }
         });
         Lists {
@@ -71,6 +72,7 @@ impl Lists<'_> {
             maps,
             counts: encoded.counts,
             field_growth: encoded.field_growth,
+            stand_ins: &encoded.stand_ins,
         }
     }
 }

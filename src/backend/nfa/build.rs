@@ -19,12 +19,16 @@ use std::convert::Infallible;
 use rustc_hash::FxHashMap;
 
 use super::captures::Captures;
+use super::counts::Measures;
 use super::{GatedLoop, Gating, Nfa, Node, NodeId, Tables};
-use crate::base::{ByteSet, Diagnostic, Limits};
+use crate::base::{ByteSet, Diagnostic, Limit, Limits};
 use crate::frontend::hir::nodes::Nodes;
 use crate::frontend::hir::{CaptureId, Edge, ExprId, ExprKind, Program};
 use crate::ir::lower;
 use crate::runtime::tables::{Action, action, to};
+
+/// Even a hasty design can afford so many.
+const LEAST_INCLUSION_STEPS: u64 = 4000;
 
 impl Nfa {
     /// Fails if a byte expression cannot be shown to be sound.
@@ -37,7 +41,10 @@ impl Nfa {
         let mut builder = Builder {
             program,
             captures: Captures::new(program, limits),
+            measures: Measures::default(),
+            most_unrolled: limits.get(Limit::Unrolled),
             nodes: vec![Node::Matched],
+            first_before: Vec::new(),
             known: FxHashMap::default(),
             tested: FxHashMap::default(),
             tables: Tables {
@@ -53,6 +60,7 @@ impl Nfa {
             to: to::OUTPUT,
             free: to::FIRST_REGISTER,
             looking_ahead: false,
+            scale: Some(1),
             gating: gating.as_ref().unwrap_or(&Gating::Open),
         };
         let accept = builder.node(Node::Accept);
@@ -62,11 +70,27 @@ impl Nfa {
         let idle = reach.and(gated).map(|it| if it.copies { to::OUTPUT } else { to::NOWHERE });
         let is_loop = matches!(program[expr].kind, ExprKind::Repeat { min: 0, max: None, .. });
         let has_rounds = is_loop || matches!(program[expr].kind, ExprKind::Graph(_));
-        let (reach, certain) = (reach.unwrap_or(0), Vec::new());
-        let mut nfa = Self { nodes, start, is_loop, has_rounds, tables, idle, reach, certain };
+        let (reach, (certain, prevails, includes, known)) =
+            (reach.unwrap_or(0), Default::default());
+        let mut nfa = Self {
+            nodes,
+            start,
+            is_loop,
+            has_rounds,
+            tables,
+            idle,
+            reach,
+            certain,
+            prevails,
+            includes,
+            known,
+        };
         nfa.drop_unreached();
         nfa.certain = nfa.find_certain();
         nfa.shorten_lookaheads();
+        nfa.prevails = nfa.find_prevailing();
+        let steps = LEAST_INCLUSION_STEPS.max(limits.get(Limit::BuildSteps) / 8);
+        nfa.includes = nfa.find_including(steps).unwrap_or_default();
         let Some(rewrite) = doubtful else { return Ok(nfa) };
         // Only the whole automaton knows which texts ever reach the rewrite.
         let Err(error) = lower::automaton(program, expr, limits) else { return Ok(nfa) };
@@ -89,13 +113,19 @@ pub(super) struct Place<'a> {
     /// The first register that is not in use, as a place to write to.
     pub(super) free: u32,
     pub(super) looking_ahead: bool,
-    gating: &'a Gating,
+    /// The scale of a count that stands here. None where threads have no tally.
+    pub(super) scale: Option<u64>,
+    pub(super) gating: &'a Gating,
 }
 
 pub(super) struct Builder<'a> {
     pub(super) program: &'a Program,
     pub(super) captures: Captures<'a>,
+    pub(super) measures: Measures,
+    pub(super) most_unrolled: u64,
     pub(super) nodes: Vec<Node>,
+    /// For each node, the first that was made with it as `next`; and the nodes that were not the first.
+    first_before: Vec<NodeId>,
     known: FxHashMap<Node, NodeId>,
     /// The first node of each lookaround's body, by the node that ends it.
     tested: FxHashMap<(ExprId, NodeId), NodeId>,
@@ -126,6 +156,14 @@ impl Builder<'_> {
                 .rfold(next, |next, &byte| self.read(ByteSet::single(byte), place, next)),
             &ExprKind::Class(bytes) => self.read(bytes, place, next),
             ExprKind::Look(look) => self.node(Node::Look { look: look.as_repr(), next }),
+            // Actions come first, so that they are done without waiting for the next byte.
+            ExprKind::Commit => match self.nodes[next.index()] {
+                Node::Act { list, next } => {
+                    let next = self.expr(id, place, next);
+                    self.node(Node::Act { list, next })
+                }
+                _ => self.node(Node::Commit { next }),
+            },
             ExprKind::Sequence(parts) => {
                 parts.iter().rfold(next, |next, &part| self.expr(part, place, next))
             }
@@ -142,11 +180,12 @@ impl Builder<'_> {
                 self.choice(&firsts)
             }
             &ExprKind::Repeat { body, min, max, greedy } => {
-                self.rounds((min, max), greedy, next, |this, next| this.expr(body, place, next))
+                self.counted(body, (min, max, greedy), place, next)
             }
             ExprKind::Graph(nodes) => self.graph(nodes, place, next),
             &ExprKind::Reverse(body) => self.reverse(id, body, place, next),
             ExprKind::Longest { body, ruler } => {
+                let place = Place { scale: None, ..place };
                 let Ok(first) =
                     ruler.measure(self, next, |this, exit| Ok(this.expr(*body, place, exit)));
                 first
@@ -181,7 +220,9 @@ impl Builder<'_> {
         if let Some(&known) = self.tested.get(&(body, last)) {
             return known;
         }
-        let first = self.expr(body, Place { to: to::NOWHERE, looking_ahead: true, ..place }, last);
+        let scale = (last == Nfa::MATCHED).then_some(1);
+        let place = Place { to: to::NOWHERE, looking_ahead: true, scale, ..place };
+        let first = self.expr(body, place, last);
         *self.tested.entry((body, last)).or_insert(first)
     }
 
@@ -193,9 +234,9 @@ impl Builder<'_> {
         self.rounds((0, None), true, next, |this, next| this.read(ByteSet::ALL, place, next))
     }
 
-    fn rounds(
+    pub(super) fn rounds(
         &mut self,
-        (min, max): (u32, Option<u32>),
+        (min, max): (u64, Option<u64>),
         greedy: bool,
         next: NodeId,
         mut round: impl FnMut(&mut Self, NodeId) -> NodeId,
@@ -299,14 +340,23 @@ impl Builder<'_> {
     }
 
     pub(super) fn node(&mut self, node: Node) -> NodeId {
-        *self.known.entry(node).or_insert_with(|| {
-            self.nodes.push(node);
-            NodeId::new(self.nodes.len() - 1)
-        })
+        let new = NodeId::new(self.nodes.len());
+        self.first_before.resize(self.nodes.len(), Nfa::MATCHED);
+        // Most nodes come after only one other, which then needs no hashing.
+        let id = match node.successors().next_back().map(|it| &mut self.first_before[it.index()]) {
+            Some(first @ &mut Nfa::MATCHED) => {
+                *first = new;
+                new
+            }
+            Some(&mut first) if self.nodes[first.index()] == node => first,
+            _ => *self.known.entry(node).or_insert(new),
+        };
+        self.nodes.extend((id == new).then_some(node));
+        id
     }
 
-    /// A new node, which the caller makes a split.
-    fn placeholder(&mut self) -> NodeId {
+    /// A new node, which the caller fills in.
+    pub(super) fn placeholder(&mut self) -> NodeId {
         self.nodes.push(Node::Accept);
         NodeId::new(self.nodes.len() - 1)
     }
@@ -355,7 +405,7 @@ impl Nodes for Builder<'_> {
         let (to, free) = (to::NOWHERE, to::FIRST_REGISTER);
         Ok(self.expr(
             assertion,
-            Place { to, free, looking_ahead: true, gating: &Gating::Open },
+            Place { to, free, looking_ahead: true, scale: None, gating: &Gating::Open },
             next,
         ))
     }

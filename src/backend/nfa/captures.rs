@@ -25,6 +25,7 @@ pub(super) struct Captures<'a> {
     program: &'a Program,
     limits: &'a Limits,
     open: FxHashMap<ExprId, Rc<[CaptureId]>>,
+    none: Rc<[CaptureId]>,
     written: FxHashMap<ExprId, Option<u64>>,
     single: FxHashMap<ExprId, Option<ByteSet>>,
     checked: FxHashSet<ExprId>,
@@ -32,8 +33,8 @@ pub(super) struct Captures<'a> {
 
 impl<'a> Captures<'a> {
     pub(super) fn new(program: &'a Program, limits: &'a Limits) -> Self {
-        let (open, written, single, checked) = Default::default();
-        Self { program, limits, open, written, single, checked }
+        let (open, none, written, single, checked) = Default::default();
+        Self { program, limits, open, none, written, single, checked }
     }
 
     /// The captures in `expr` whose `=>` is further out, in order of their ids.
@@ -42,6 +43,9 @@ impl<'a> Captures<'a> {
             return known.clone();
         }
         let (kind, mut open) = (&self.program[expr].kind, Vec::new());
+        if matches!(kind, ExprKind::Literal(_) | ExprKind::Class(_)) {
+            return self.none.clone();
+        }
         kind.operands().into_iter().for_each(|operand| open.extend(self.open_in(operand).iter()));
         match kind {
             ExprKind::Capture { capture, .. } => open.push(*capture),
@@ -72,14 +76,15 @@ impl<'a> Captures<'a> {
         match &self.program[expr].kind {
             ExprKind::Literal(bytes) => Some(bytes.len() as u64),
             ExprKind::Class(_) => Some(1),
-            ExprKind::Look(_) | ExprKind::Lookahead { .. } | ExprKind::Lookbehind { .. } => Some(0),
+            ExprKind::Look(_)
+            | ExprKind::Commit
+            | ExprKind::Lookahead { .. }
+            | ExprKind::Lookbehind { .. } => Some(0),
             ExprKind::Sequence(parts) => self.most_written(parts),
             ExprKind::Choice(choices) => {
                 choices.iter().try_fold(0, |most, &it| Some(self.most_written_by(it)?.max(most)))
             }
-            &ExprKind::Repeat { body, max, .. } => {
-                self.most_written_by(body)?.checked_mul(max?.into())
-            }
+            &ExprKind::Repeat { body, max, .. } => self.most_written_by(body)?.checked_mul(max?),
             &ExprKind::Capture { capture, body } => {
                 self.most_written_by(body)?.checked_mul(1 + u64::from(self.occurs(capture, body)))
             }
@@ -112,7 +117,9 @@ impl<'a> Captures<'a> {
             return true;
         };
         // Its automaton knows more, but alone it would not see what the assertions see.
-        !self.checked.insert(rewrite)
+        template.iter().all(|part| !matches!(part.kind, PartKind::Byte(_) | PartKind::Call { .. }))
+            || !self.checked.insert(rewrite)
+            || self.program.proved.contains(&rewrite)
             || self.are_sound(template, *body)
             || !self.looks_around(rewrite, &mut FxHashSet::default())
                 && lower::automaton(self.program, rewrite, self.limits).is_ok()

@@ -11,9 +11,13 @@
 //! this lookahead both are now `b`, so the next symbol always answers it. For `&r"[^\n]*x"`, an `x`
 //! says yes, a newline or the end says no, and any other byte makes the engine run the lookahead.
 
+use std::cell::OnceCell;
+use std::cmp::Reverse;
+
 use super::{Nfa, Node, NodeId};
-use crate::base::{Digraph, Worklist, sorted_set};
+use crate::base::{ByteSet, Delimiters, Digraph, OrderedMap, Worklist, sorted_set};
 use crate::frontend::hir::look::{Before, Next};
+use crate::runtime::tables::to;
 
 /// The next symbols with which an assertion holds after some bytes, and after all.
 fn satisfying(look: u32) -> (Next, Next) {
@@ -26,6 +30,16 @@ fn satisfying(look: u32) -> (Next, Next) {
 pub(super) struct Prospect {
     pub(super) may: Next,
     pub(super) must: Next,
+}
+
+/// What is worked out once, and asked for often.
+#[derive(Default)]
+pub(super) struct Known {
+    /// Has an edge from each node to those that name it.
+    sources: OnceCell<Digraph>,
+    prospects: OnceCell<Vec<Prospect>>,
+    outside_lookaheads: OnceCell<Vec<bool>>,
+    pub(super) delimiters: OnceCell<Delimiters>,
 }
 
 impl Nfa {
@@ -47,12 +61,12 @@ impl Nfa {
         let number = |node: NodeId| numbers[node.index()].expect("the node was reached");
         self.nodes = order.into_iter().map(|node| self[node]).collect();
         self.nodes.iter_mut().flat_map(Node::successors_mut).for_each(|it| *it = number(*it));
-        self.start = number(self.start);
+        (self.start, self.known) = (number(self.start), Known::default());
     }
 
     /// For each node, whether the rule's own threads reach it.
-    pub(super) fn outside_lookaheads(&self) -> Vec<bool> {
-        self.onward_graph().reachable([self.start.index()])
+    pub(super) fn outside_lookaheads(&self) -> &[bool] {
+        self.known.outside_lookaheads.get_or_init(|| self.reached_from(vec![self.start]))
     }
 
     /// Ends each lookahead where it is sure to match, so that it waits for no more input.
@@ -60,14 +74,16 @@ impl Nfa {
         if !self.has_lookaheads() {
             return;
         }
-        let is_outside = self.outside_lookaheads();
+        let (is_outside, mut is_changed) = (self.outside_lookaheads().to_vec(), false);
         for next in self.nodes.iter_mut().flat_map(Node::successors_mut) {
             if !is_outside[next.index()] && self.certain[next.index()] == Next::ANY {
-                *next = Self::MATCHED;
+                is_changed |= std::mem::replace(next, Self::MATCHED) != Self::MATCHED;
             }
         }
-        self.drop_unreached();
-        self.certain = self.find_certain();
+        if is_changed {
+            self.drop_unreached();
+            self.certain = self.find_certain();
+        }
     }
 
     fn has_lookaheads(&self) -> bool {
@@ -92,18 +108,32 @@ impl Nfa {
         })
     }
 
-    /// For each node, whether it is part of a lookbehind's body.
-    pub(super) fn inside_lookbehinds(&self) -> Vec<bool> {
-        let bodies = self.lookbehinds();
-        if bodies.is_empty() {
+    /// For each node, whether an assertion may look at the byte before it.
+    pub(super) fn looking_back(&self) -> Vec<bool> {
+        if !self.nodes.iter().any(|node| matches!(node, Node::Look { .. })) {
             return vec![false; self.nodes.len()];
         }
-        self.onward_graph().reachable(bodies.into_iter().map(NodeId::index))
+        self.fixpoint(false, |node, of| match self[node] {
+            Node::Look { .. } => true,
+            Node::Read { .. } => false,
+            other => other.successors().any(of),
+        })
     }
 
-    fn onward_graph(&self) -> Digraph {
-        let edges = |id: NodeId| self[id].onward().map(move |next| (id.index(), next.index()));
-        Digraph::new(self.nodes.len(), self.ids().flat_map(edges))
+    /// For each node, whether it is part of a lookbehind's body.
+    pub(super) fn inside_lookbehinds(&self) -> Vec<bool> {
+        self.reached_from(self.lookbehinds())
+    }
+
+    /// For each node, whether a thread gets there from one of those `pending`.
+    fn reached_from(&self, mut pending: Vec<NodeId>) -> Vec<bool> {
+        let mut is_reached = vec![false; self.nodes.len()];
+        while let Some(node) = pending.pop() {
+            if !std::mem::replace(&mut is_reached[node.index()], true) {
+                pending.extend(self[node].onward());
+            }
+        }
+        is_reached
     }
 
     /// Starts every node at `initial` and updates them until nothing changes. `update` has to be
@@ -113,25 +143,30 @@ impl Nfa {
         initial: T,
         update: impl Fn(NodeId, &dyn Fn(NodeId) -> T) -> T,
     ) -> Vec<T> {
-        let edges = self.ids().flat_map(|id| self[id].successors().map(move |next| (next, id)));
-        let mut edges: Vec<(NodeId, NodeId)> = edges.collect();
-        edges.sort_unstable();
-        let mut values = vec![initial; self.nodes.len()];
-        let mut pending = Worklist::new(values.len(), 0..values.len());
-        while let Some(node) = pending.pop().map(NodeId::new) {
-            let value = update(node, &|other| values[other.index()]);
-            if std::mem::replace(&mut values[node.index()], value) != value {
-                let first = edges.partition_point(|edge| edge.0 < node);
-                for &(_, earlier) in edges[first..].iter().take_while(|edge| edge.0 == node) {
-                    pending.push(earlier.index());
-                }
+        let sources = self.known.sources.get_or_init(|| {
+            let edges =
+                |id: NodeId| self[id].successors().map(move |next| (next.index(), id.index()));
+            Digraph::new(self.nodes.len(), self.ids().flat_map(edges))
+        });
+        let (mut values, mut pending) =
+            (vec![initial; self.nodes.len()], Worklist::new(self.nodes.len(), []));
+        // Most nodes come after those that they name, so one sweep leaves little to do.
+        let (mut sweep, mut swept) = (0..values.len(), 0);
+        while let Some(node) = sweep.next().inspect(|&it| swept = it).or_else(|| pending.pop()) {
+            let value = update(NodeId::new(node), &|other| values[other.index()]);
+            if std::mem::replace(&mut values[node], value) != value {
+                sources.targets(node).filter(|&it| it <= swept).for_each(|it| pending.push(it));
             }
         }
         values
     }
 
     /// What the next symbol alone tells of each node. Empty if no lookahead would ask.
-    pub(super) fn prospects(&self) -> Vec<Prospect> {
+    pub(super) fn prospects(&self) -> &[Prospect] {
+        self.known.prospects.get_or_init(|| self.find_prospects())
+    }
+
+    fn find_prospects(&self) -> Vec<Prospect> {
         if !self.has_lookaheads() {
             return Vec::new();
         }
@@ -151,7 +186,11 @@ impl Nfa {
                 may: of(first).may.or(of(next).may),
                 must: of(first).must.or(of(next).must),
             },
-            Node::Act { next, .. } | Node::Gate { next, .. } => of(next),
+            Node::Count { count, first, next } => Prospect {
+                may: of(first).may.or(of(next).may),
+                must: if self.is_exact(count) { Next::NONE } else { of(next).must },
+            },
+            Node::Act { next, .. } | Node::Gate { next, .. } | Node::Commit { next } => of(next),
             Node::Behind { next, .. } => within(of(next), (Next::ANY, Next::NONE)),
             Node::Look { look, next } => within(of(next), satisfying(look)),
             Node::Ahead { body, negated, next } => within(of(next), of(body).passing(negated)),
@@ -163,13 +202,15 @@ impl Nfa {
     pub(super) fn lasting(&self, goes_on: impl Fn(NodeId, Next) -> bool) -> Vec<Next> {
         let prospects = self.prospects();
         self.fixpoint(Next::ANY, |node, of| match self[node] {
-            Node::Matched => Next::ANY,
+            Node::Matched | Node::Commit { .. } => Next::ANY,
             Node::Accept => Next::END,
             Node::Read { bytes, next, .. } if goes_on(next, of(next)) => Next::byte_in(bytes),
             Node::Read { .. } | Node::Gate { .. } | Node::Behind { .. } | Node::Reached => {
                 Next::NONE
             }
             Node::Split { first, next } => of(first).or(of(next)),
+            Node::Count { count, first, next } if self.is_exact(count) => of(first).and(of(next)),
+            Node::Count { next, .. } => of(next),
             Node::Act { next, .. } => of(next),
             Node::Look { look, next } => of(next).and(satisfying(look).1),
             Node::Ahead { body, negated, next } => {
@@ -180,6 +221,85 @@ impl Nfa {
 
     pub(super) fn find_certain(&self) -> Vec<Next> {
         self.lasting(|_, symbols| symbols == Next::ANY)
+    }
+
+    /// No thread gets past a byte that no node reads. So a node prevails if it is sure without those.
+    pub(super) fn find_prevailing(&self) -> Vec<bool> {
+        let read =
+            |node: &Node| if let Node::Read { bytes, .. } = node { Some(*bytes) } else { None };
+        let alphabet: ByteSet = self.nodes.iter().filter_map(read).sum();
+        if alphabet == ByteSet::ALL {
+            return self.ids().map(|id| self.is_sure(id)).collect();
+        }
+        let covers = |symbols: Next| symbols.end && alphabet.is_subset(symbols.bytes);
+        let each = self.lasting(|_, it| covers(it)).into_iter().zip(self.outside_lookaheads());
+        let mut prevails = Vec::from_iter(each.map(|(it, &is_outside)| is_outside && covers(it)));
+        prevails[Self::MATCHED.index()] = true;
+        prevails
+    }
+
+    /// The sure nodes that drop all further input, and have only one way to end.
+    pub(super) fn ignoring(&self) -> Vec<NodeId> {
+        let drops_any = |it: &Node| matches!(it, Node::Read { bytes, to: to::NOWHERE, .. } if bytes.len() > 128);
+        // A search drops the input in which it finds nothing, and has no end but that of the input.
+        if self.idle.is_some() || !self.nodes.iter().any(drops_any) {
+            return Vec::new();
+        }
+        // `Ok` has the node by which all its paths end, once one is known.
+        let endings = self.fixpoint(Ok(None), |node, of| match self[node] {
+            Node::Accept => Ok(Some(node)),
+            Node::Act { next, .. } if self[next] == Node::Accept => Ok(Some(node)),
+            Node::Read { to: to::NOWHERE, next, .. } => of(next),
+            Node::Split { first, next } => match (of(first)?, of(next)?) {
+                (Some(one), Some(other)) if one != other => Err(()),
+                (one, other) => Ok(one.or(other)),
+            },
+            _ => Err(()),
+        });
+        self.ids().filter(|&id| self.is_sure(id) && endings[id.index()].is_ok()).collect()
+    }
+
+    /// The bytes after which all threads are on one node, so that only the best of them goes on.
+    pub(super) fn merging_bytes(&self) -> ByteSet {
+        let (is_main, is_counted) = (self.outside_lookaheads(), self.inside_counts());
+        let (mut targets, mut parting) = (OrderedMap::<NodeId, ByteSet>::default(), ByteSet::EMPTY);
+        for id in self.ids() {
+            let Node::Read { bytes, next, .. } = self[id] else { continue };
+            let next = self.past_acts(next);
+            match is_main[id.index()] && !is_counted[next.index()] {
+                true => *targets.entry(next).or_default() |= bytes,
+                false if next == Self::MATCHED => {}
+                false => parting |= bytes,
+            }
+        }
+        let mut read = ByteSet::EMPTY;
+        for bytes in targets.into_values() {
+            (parting, read) = (parting | read & bytes, read | bytes);
+        }
+        read - parting
+    }
+
+    /// For each node, whether a thread on it may have a tally.
+    fn inside_counts(&self) -> Vec<bool> {
+        let mut is_inside = vec![false; self.nodes.len()];
+        // An outer count has the higher number, and covers those inside it.
+        let count = |id| {
+            if let Node::Count { count, first, .. } = self[id] {
+                Some((Reverse(count), id, first))
+            } else {
+                None
+            }
+        };
+        for (_, head, first) in sorted_set(self.ids().filter_map(count)) {
+            let mut pending = vec![first];
+            is_inside[head.index()] = true;
+            while let Some(node) = pending.pop() {
+                if !std::mem::replace(&mut is_inside[node.index()], true) {
+                    pending.extend(self[node].onward());
+                }
+            }
+        }
+        is_inside
     }
 }
 

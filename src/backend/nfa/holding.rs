@@ -12,10 +12,14 @@
 //! an input that goes round such a loop, here with more and more `a`s.
 
 use regex_syntax::hir::Look;
+use rustc_hash::FxHashMap;
 
 use super::{Nfa, Node, NodeId};
-use crate::base::{ByteSet, Delimiters, Digraph, Order};
-use crate::runtime::tables::{Action, action, to};
+use crate::base::{ByteSet, Delimiters, Digraph};
+use crate::runtime::tables::{Action, Count, action, to};
+
+/// Counts are cut short where they would make a pump longer than this.
+const LONGEST_PUMP: usize = 1 << 16;
 
 /// Inputs of the form `prefix pumped* suffix`, on which the amount held may grow.
 #[derive(Clone, Debug)]
@@ -28,18 +32,7 @@ pub(crate) struct Pump {
 impl Nfa {
     /// The most that it holds between calls, given the most that any of its functions holds.
     pub(crate) fn most_held(&self, by_a_function: u64) -> Option<u64> {
-        let graph = self.unsettled_paths();
-        let components = Digraph::new(self.nodes.len(), graph.iter().copied()).components();
-        let mut edges = graph;
-        edges.order_by_key(|&(node, _)| components[node]);
-        let mut longest = vec![0; self.nodes.len()];
-        for (node, next) in edges {
-            if components[node] == components[next] {
-                return None;
-            }
-            let reads = u64::from(matches!(self.nodes[node], Node::Read { .. }));
-            longest[node] = longest[node].max(longest[next] + reads);
-        }
+        let longest = self.longest_paths(self.unsettled_paths())?;
         let path = longest.iter().copied().max().unwrap_or(0);
         let waits = self.nodes.iter().filter_map(|node| match node {
             Node::Ahead { body, .. } => Some(longest[body.index()]),
@@ -52,12 +45,62 @@ impl Nfa {
         let depth = if nests { 1 + self.lookbehinds().len() as u64 } else { 1 };
         let waits = waits.max().unwrap_or(0).checked_mul(depth)?;
         let each = self.tables.fullest_register?.max(by_a_function);
-        each.checked_mul(self.tables.registers.into())?.checked_add(path + waits)
+        each.checked_mul(self.tables.registers.into())?.checked_add(path.checked_add(waits)?)
+    }
+
+    /// How far past a thread a lookahead can see, if that has a bound.
+    pub(super) fn foresight(&self) -> Option<u64> {
+        let is_main = self.outside_lookaheads();
+        let is_behind = self.inside_lookbehinds();
+        let asks = |id: NodeId| matches!(self[id], Node::Ahead { .. });
+        if !self.ids().any(asks) {
+            return Some(0);
+        } else if self.ids().any(|id| asks(id) && is_behind[id.index()]) {
+            return None;
+        }
+        let mut edges = self.unsettled_paths();
+        edges.retain(|edge| !is_main[edge.0]);
+        Some(
+            self.longest_paths(edges)?
+                .into_iter()
+                .zip(is_main)
+                .filter(|it| !it.1)
+                .map(|it| it.0)
+                .max()?
+                + 1,
+        )
+    }
+
+    /// For each node, the most that is read on a path from it, unless the edges have a cycle.
+    fn longest_paths(&self, edges: Vec<(usize, usize)>) -> Option<Vec<u64>> {
+        let graph = Digraph::new(self.nodes.len(), edges);
+        let is_open =
+            |node: usize| matches!(self.nodes[node], Node::Count { .. }) && !self.prevails[node];
+        let own = (0..self.nodes.len()).map(|it| if is_open(it) { self.length(it) } else { 0 });
+        let mut longest = Vec::from_iter(own);
+        for node in graph.sinks_first()? {
+            if let Some(rest) = graph.targets(node).map(|next| longest[next]).max() {
+                longest[node] = rest.checked_add(self.length(node))?;
+            }
+        }
+        Some(longest)
+    }
+
+    /// The most that a thread reads on a node. A count has all its rounds but the first.
+    fn length(&self, node: usize) -> u64 {
+        match self.nodes[node] {
+            Node::Read { .. } => 1,
+            Node::Count { count, .. } => {
+                let (Count { limit, .. }, longest) = self.tables.counts[count as usize];
+                if longest == u64::MAX { 0 } else { longest - longest / limit }
+            }
+            _ => 0,
+        }
     }
 
     /// Whether it is a loop whose rounds are settled one by one, and not only by the end.
     pub(crate) fn settles_rounds(&self) -> bool {
-        self.has_rounds && self.parses_everything() || self.delimiters().best().is_some()
+        self.has_rounds && self.prevails[self.start.index()] || self.delimiters().best().is_some()
     }
 
     /// Whether what it moves is bounded, so that apart from its functions it is one-way.
@@ -75,9 +118,12 @@ impl Nfa {
         // The threads of a lookbehind write nothing, so they hold nothing back.
         let is_behind = &self.inside_lookbehinds();
         let edges = |id: NodeId| {
+            // Rounds of bounded length are no cycle.
+            let is_bounded = matches!(self[id], Node::Count { .. }) && self.length(id.index()) > 0;
             let unsure = self[id]
                 .successors()
-                .filter(|&next| !self.is_sure(next) && !is_behind[next.index()]);
+                .skip(usize::from(is_bounded))
+                .filter(|&next| !self.prevails[next.index()] && !is_behind[next.index()]);
             unsure.map(move |next| (id.index(), next.index()))
         };
         self.ids().filter(|&id| !ends_a_record(id)).flat_map(edges).collect()
@@ -99,11 +145,7 @@ impl Nfa {
         let all: Vec<_> = self.ids().flat_map(edges).collect();
         let whole = Digraph::new(self.nodes.len(), all.iter().copied());
         let spell = |edges: &[(usize, usize)], path: Vec<usize>| -> Vec<u8> {
-            let reads = path.into_iter().filter_map(|edge| match self.nodes[edges[edge].0] {
-                Node::Read { bytes, .. } => bytes.sample(),
-                _ => None,
-            });
-            reads.collect()
+            self.spell(path.into_iter().map(|edge| edges[edge].0))
         };
         let mut seen = vec![false; self.nodes.len()];
         let looping = unsettled.iter().enumerate().rev().filter(|&(_, &(node, next))| {
@@ -126,8 +168,33 @@ impl Nfa {
         pumps.flatten().collect()
     }
 
+    /// An input that takes a path, with each round that an exact count needs.
+    fn spell(&self, path: impl Iterator<Item = usize>) -> Vec<u8> {
+        let (mut input, mut entered) = (Vec::new(), FxHashMap::default());
+        for node in path {
+            entered.insert(node, input.len());
+            match self.nodes[node] {
+                Node::Read { bytes, .. } => input.extend(bytes.sample()),
+                Node::Count { count, first, .. } if self.is_exact(count) => {
+                    let start = entered.get(&first.index()).map_or(input.len(), |&it| it);
+                    let (round, limit) =
+                        (start..input.len(), self.tables.counts[count as usize].0.limit);
+                    for _ in 1..limit.min((LONGEST_PUMP / input.len().max(1)) as u64) {
+                        input.extend_from_within(round.clone());
+                    }
+                }
+                _ => {}
+            }
+        }
+        input
+    }
+
     /// The usual separators after which every thread is back at the start of the rule's loop.
     pub(crate) fn delimiters(&self) -> Delimiters {
+        *self.known.delimiters.get_or_init(|| self.find_delimiters())
+    }
+
+    fn find_delimiters(&self) -> Delimiters {
         if !self.is_loop {
             return Delimiters::NONE;
         }

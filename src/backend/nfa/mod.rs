@@ -14,7 +14,8 @@
 //! ```
 //!
 //! A *thread* is one way through the nodes, and a split's first way has priority. A node is *sure*
-//! if a thread on it succeeds whatever input follows. Each read says where its byte is copied, and
+//! if a thread on it succeeds whatever input follows, and it *prevails* if that succeeds wherever any
+//! other could. Then no later thread matters. Each read says where its byte is copied, and
 //! each act node has a list of *actions*, which write text or move what a *register* holds.
 //! `k:any "=" v:any => v k` needs one register, and is these nodes in a row:
 //!
@@ -26,8 +27,10 @@
 
 mod build;
 mod captures;
+mod counts;
 mod flow;
 mod holding;
+mod inclusion;
 mod pack;
 mod rejections;
 mod rewrite;
@@ -38,7 +41,7 @@ use std::ops::Index;
 use crate::base::{ByteSet, Numbered, index_type};
 use crate::frontend::hir::ExprId;
 use crate::frontend::hir::look::Next;
-use crate::runtime::tables::Action;
+use crate::runtime::tables::{Action, Count, Rounds};
 pub(crate) use holding::Pump;
 pub(crate) use pack::Packer;
 
@@ -83,6 +86,15 @@ pub(crate) enum Node {
         gate: u32,
         next: NodeId,
     },
+    Commit {
+        next: NodeId,
+    },
+    /// The end of a round that starts at `first`.
+    Count {
+        count: u32,
+        first: NodeId,
+        next: NodeId,
+    },
 }
 
 /// Which parts of a pattern wait for the prefilter to open a gate.
@@ -125,6 +137,8 @@ struct Tables {
     texts: Numbered<Vec<u8>>,
     formulas: Numbered<Vec<(u32, i64)>>,
     functions: Numbered<ExprId>,
+    /// Each with the most bytes that all its rounds take, saturating.
+    counts: Vec<(Count, u64)>,
     registers: u32,
     /// The most that one register holds, if there is a bound.
     fullest_register: Option<u64>,
@@ -144,8 +158,13 @@ pub(crate) struct Nfa {
     idle: Option<u32>,
     /// How much of that input the lookbehinds have to see.
     reach: usize,
-    /// For each node, the next symbols with which it succeeds whatever follows them.
+    /// For each node, the next symbols with which it succeeds or commits, whatever follows them.
     certain: Vec<Next>,
+    /// For each node, whether a thread on it succeeds or commits wherever any other could.
+    prevails: Vec<bool>,
+    /// The same, but only for a thread that has just read up to it. It may be empty.
+    includes: Vec<bool>,
+    known: flow::Known,
 }
 
 impl Nfa {
@@ -161,9 +180,27 @@ impl Nfa {
         self.tables.functions.iter().copied()
     }
 
-    /// Whether a thread on the node succeeds on every input, so that no later thread matters.
+    /// Whether a thread on the node succeeds or commits on every input.
     fn is_sure(&self, node: NodeId) -> bool {
         self.certain[node.index()] == Next::ANY
+    }
+
+    /// Whether a parse can fail after a `commit`.
+    fn may_fail_for_good(&self) -> bool {
+        self.nodes.iter().any(|node| matches!(*node, Node::Commit { next } if !self.is_sure(next)))
+    }
+
+    /// Whether a count has to take all its rounds.
+    fn is_exact(&self, count: u32) -> bool {
+        matches!(self.tables.counts[count as usize].0.rounds, Rounds::Exactly | Rounds::AtLeast)
+    }
+
+    /// Where a thread stands that has read up to a node.
+    fn past_acts(&self, mut node: NodeId) -> NodeId {
+        while let Node::Act { next, .. } = self[node] {
+            node = next;
+        }
+        node
     }
 
     fn ids(&self) -> impl DoubleEndedIterator<Item = NodeId> + use<> {
@@ -172,27 +209,31 @@ impl Nfa {
 }
 
 impl Node {
-    fn successors_mut(&mut self) -> impl Iterator<Item = &mut NodeId> {
-        let (other, next) = match self {
+    /// Any other node that it names, and its `next`.
+    fn slots(&mut self) -> (Option<&mut NodeId>, Option<&mut NodeId>) {
+        match self {
             Self::Matched | Self::Reached | Self::Accept => (None, None),
             Self::Split { first: other, next }
+            | Self::Count { first: other, next, .. }
             | Self::Ahead { body: other, next, .. }
             | Self::Behind { body: other, next, .. } => (Some(other), Some(next)),
             Self::Read { next, .. }
             | Self::Act { next, .. }
             | Self::Look { next, .. }
+            | Self::Commit { next }
             | Self::Gate { next, .. } => (None, Some(next)),
-        };
+        }
+    }
+
+    fn successors_mut(&mut self) -> impl Iterator<Item = &mut NodeId> {
+        let (other, next) = self.slots();
         other.into_iter().chain(next)
     }
 
     /// The nodes that it names, with `next` last.
     fn successors(mut self) -> impl DoubleEndedIterator<Item = NodeId> {
-        let both = {
-            let mut successors = self.successors_mut().map(|node| *node);
-            [successors.next(), successors.next()]
-        };
-        both.into_iter().flatten()
+        let (other, next) = self.slots();
+        other.copied().into_iter().chain(next.copied())
     }
 
     /// The nodes that a thread goes on to: a lookaround's body is not one.

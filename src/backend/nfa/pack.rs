@@ -5,7 +5,7 @@
 //! back and `2 * n - 1` for `n` nodes on. For the sure node `8  split: 6, or else 7`:
 //!
 //! ```text
-//! head    SPLIT | SURE | (2 ^ USUAL_NEXT) << NEXT_SHIFT, where 2 is the distance of 7  =  17
+//! head    SPLIT | PREVAILS | (2 ^ USUAL_NEXT) << NEXT_SHIFT, where 2 is the distance of 7  =  17
 //! value   the distance of 6                                                           =   4
 //! ```
 
@@ -14,7 +14,7 @@ use regex_syntax::hir::{Look, LookSet};
 use super::{Nfa, Node, NodeId};
 use crate::base::{ByteSet, Numbered};
 use crate::frontend::hir::look::{self, Before, Next};
-use crate::runtime::tables::{Packed, Symbols, action, head, kind};
+use crate::runtime::tables::{Count, Packed, Symbols, action, head, kind};
 
 /// Writes what the runtime's [`Packed`] reads.
 #[derive(Default)]
@@ -28,6 +28,11 @@ impl Packer {
             number /= 32;
         }
         self.0.push((Packed::LAST + number as u8).into());
+    }
+
+    fn long(&mut self, number: u64) {
+        self.number(number >> 32);
+        self.number(number as u32);
     }
 
     pub(crate) fn list<T>(
@@ -58,6 +63,8 @@ struct Conditions {
     looks: Numbered<u32>,
     lookaheads: Numbered<(NodeId, bool)>,
     lookbehinds: Numbered<NodeId>,
+    /// Each with the first node of its rounds.
+    counts: Numbered<(u32, NodeId)>,
 }
 
 impl Nfa {
@@ -67,14 +74,22 @@ impl Nfa {
         let lookbehinds = self.lookbehinds().into_iter().collect();
         let (mut nodes, mut conditions) =
             (Packer::default(), Conditions { lookbehinds, ..Conditions::default() });
+        let looks_back = self.looking_back();
         nodes.list(0..self.nodes.len(), |packer, index| {
-            self.pack_node(packer, NodeId::new(index), &mut conditions);
+            self.pack_node(packer, NodeId::new(index), looks_back[index], &mut conditions);
         });
         let mut packer = Packer::default();
         packer.number(self.start.0);
         packer.number(self.idle.map_or(0, |to| to + 1));
         packer.number(self.reach);
         packer.number(self.tables.registers);
+        packer.number(self.parses_everything());
+        // Only a rejection depends on how far lookaheads have seen.
+        let foresight = if self.parses_everything() { Some(0) } else { self.foresight() };
+        packer.number(foresight.filter(|&it| it < 1 << 16).map_or(0, |it| it + 1));
+        packer.number(self.may_fail_for_good());
+        packer.bytes(self.merging_bytes());
+        packer.list(self.ignoring(), |packer, node| packer.number(node.0));
         conditions.pack_alphabet(&mut packer);
         packer.0 += &nodes.0;
         packer.list(conditions.reads, |packer, (bytes, to)| {
@@ -94,6 +109,13 @@ impl Nfa {
             packer.number(conditions.lookbehinds.partition_point(|&it| Some(it) <= last));
         });
         packer.list(conditions.lookbehinds, |packer, body| packer.number(body.0));
+        packer.list(conditions.counts, |packer, (count, first)| {
+            let Count { rounds, limit, scale } = self.tables.counts[count as usize].0;
+            packer.number(rounds as u32);
+            packer.long(limit);
+            packer.long(scale);
+            packer.number(first.0);
+        });
         self.pack_actions(&mut packer, functions);
         let expectations = self.expectations();
         packer.list(&expectations, |packer, &next| packer.symbols(next));
@@ -105,7 +127,13 @@ impl Nfa {
         self.tables.texts.iter().flatten().copied().collect()
     }
 
-    fn pack_node(&self, packer: &mut Packer, id: NodeId, conditions: &mut Conditions) {
+    fn pack_node(
+        &self,
+        packer: &mut Packer,
+        id: NodeId,
+        looks_back: bool,
+        conditions: &mut Conditions,
+    ) {
         let distance = |other: NodeId| match id.0.checked_sub(other.0) {
             Some(back) => 2 * back as usize,
             None => 2 * (other.0 - id.0) as usize - 1,
@@ -128,9 +156,15 @@ impl Nfa {
                 (if negated { kind::NOT_BEHIND } else { kind::BEHIND }, index)
             }
             Node::Gate { gate, .. } => (kind::GATE, gate as usize),
+            Node::Commit { .. } => (kind::COMMIT, 0),
+            Node::Count { count, first, .. } => {
+                (kind::COUNT, conditions.counts.insert_full((count, first)).0)
+            }
         };
         let next = distance(self[id].successors().last().unwrap_or(id)) as u64;
-        let flags = if self.is_sure(id) { kind | head::SURE } else { kind };
+        let prevails = self.prevails[id.index()] || self.includes.get(id.index()) == Some(&true);
+        let flags = if prevails { kind | head::PREVAILS } else { kind };
+        let flags = if looks_back { flags | head::LOOKS_BACK } else { flags };
         packer.number(u64::from(flags) | (next ^ u64::from(head::USUAL_NEXT)) << head::NEXT_SHIFT);
         packer.number(value);
     }
@@ -153,8 +187,7 @@ impl Nfa {
         packer.list(&self.tables.formulas, |packer, formula| {
             packer.list(formula, |packer, &(operation, operand)| {
                 packer.number(operation);
-                packer.number((operand >> 32) as u32);
-                packer.number(operand as u32);
+                packer.long(operand as u64);
             });
         });
     }
@@ -167,9 +200,11 @@ impl Conditions {
         let looks = looks.fold(LookSet::empty(), LookSet::insert);
         let sets = self.reads.iter().map(|read| read.0).chain(look::distinguished(looks));
         let classes = ByteSet::partition(sets.chain([ByteSet::ALL]).collect::<Numbered<_>>());
-        for byte in 0..=u8::MAX {
-            packer.number(classes.iter().take_while(|class| !class.contains(byte)).count());
+        let mut columns = [0; 256];
+        for (column, class) in classes.iter().enumerate() {
+            class.iter().for_each(|byte| columns[usize::from(byte)] = column);
         }
+        columns.into_iter().for_each(|column| packer.number(column));
         packer.number(classes.len());
         for byte in (0..=u8::MAX).map(Some).chain([None]) {
             packer.number(Before::of(byte, looks) as u32);

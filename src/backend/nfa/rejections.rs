@@ -22,19 +22,21 @@ const MOST_EXPECTATIONS: usize = 200;
 impl Nfa {
     /// Whether it is proved that every input has a parse.
     pub(crate) fn parses_everything(&self) -> bool {
-        self.is_sure(self.start)
+        self.is_sure(self.start) && !self.may_fail_for_good()
     }
 
     /// Whether it is proved that some thread lives only while some continuation has a parse.
     pub(crate) fn rejects_in_time(&self) -> bool {
         if self.parses_everything() {
             return true;
+        } else if self.may_fail_for_good() {
+            return false;
         }
         let can_end = self.fixpoint(false, |node, of| match self[node] {
             Node::Matched | Node::Reached | Node::Accept => true,
             Node::Read { bytes, next, .. } => !bytes.is_empty() && of(next),
             Node::Split { first, next } => of(first) || of(next),
-            Node::Act { next, .. } => of(next),
+            Node::Act { next, .. } | Node::Count { next, .. } | Node::Commit { next } => of(next),
             Node::Look { .. } | Node::Ahead { .. } | Node::Behind { .. } | Node::Gate { .. } => {
                 self.certain[node.index()] != Next::NONE
             }
@@ -61,21 +63,29 @@ impl Nfa {
         for index in 0.. {
             let affordable = visits < MOST_VISITS && found.len() < MOST_EXPECTATIONS;
             let Some(subset) = subsets.get_index(index).filter(|_| affordable) else { break };
-            let (mut pending, mut seen) = (subset.clone(), FxHashSet::default());
-            let (mut reads, mut end) = (Vec::new(), false);
-            while let Some(node) = pending.pop() {
-                match self[node] {
-                    _ if !seen.insert(node) => {}
-                    Node::Read { bytes, next, .. } => reads.push((bytes, next)),
-                    Node::Accept => end = true,
-                    other => pending.extend(other.onward()),
+            let subset = subset.clone();
+            // A count may go round again, go on, or do either.
+            let ways = if self.tables.counts.is_empty() { 1 } else { 3 };
+            for way in [0..2, 0..1, 1..2].into_iter().take(ways) {
+                let (mut pending, mut seen) = (subset.clone(), FxHashSet::default());
+                let (mut reads, mut end) = (Vec::new(), false);
+                while let Some(node) = pending.pop() {
+                    match self[node] {
+                        _ if !seen.insert(node) => {}
+                        Node::Read { bytes, next, .. } => reads.push((bytes, next)),
+                        Node::Accept => end = true,
+                        Node::Count { first, next, .. } => {
+                            pending.extend(&[first, next][way.clone()])
+                        }
+                        other => pending.extend(other.onward()),
+                    }
                 }
-            }
-            let bytes = reads.iter().map(|read| read.0).sum();
-            found.insert(Next { bytes, end });
-            for (_, targets) in by_class(&reads) {
-                subsets.insert(sorted_set(targets));
-                visits += seen.len();
+                let bytes = reads.iter().map(|read| read.0).sum();
+                found.insert(Next { bytes, end });
+                for (_, targets) in by_class(&reads) {
+                    subsets.insert(sorted_set(targets));
+                    visits += seen.len();
+                }
             }
         }
         found.into_iter().collect()

@@ -56,7 +56,9 @@ impl Builder<'_> {
 }
 
 fn behead(node: Node) -> Option<(Node, NodeId)> {
-    let tail = node.successors().last().filter(|_| !matches!(node, Node::Split { .. }))?;
+    let tail = node.successors().last().filter(|_| {
+        !matches!(node, Node::Split { .. } | Node::Count { .. } | Node::Commit { .. })
+    })?;
     Some((followed_by(node, Nfa::MATCHED), tail))
 }
 

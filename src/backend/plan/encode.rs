@@ -11,6 +11,7 @@ use super::schedule::{Call, Schedule};
 use super::state::{Arm, Layout, Pending, State};
 use crate::backend::rarity::share_of_ascii_text;
 use crate::base::{ByteMap, ByteSet, Numbered};
+use crate::frontend::hir::look::Next;
 use crate::runtime::tables::{At, Copying, Instruction, Lookup, Operand, row};
 
 /// rustc takes a millisecond or more to work out the constants of each kernel.
@@ -88,6 +89,7 @@ pub(crate) struct Encoded {
     pub(crate) maps: Numbered<ByteMap>,
     pub(crate) counts: [usize; 4],
     pub(crate) field_growth: usize,
+    pub(crate) stand_ins: Vec<u8>,
 }
 
 fn little_endian(words: impl IntoIterator<Item = u32>) -> impl Iterator<Item = u8> {
@@ -126,7 +128,8 @@ impl Schedule {
         let mut encoded = Encoded {
             thinned: self.thinned,
             counts: [counts.marks_in_tables(), counts.buffers, counts.fields, counts.stamps],
-            field_growth: self.field_growth.unwrap_or(1),
+            field_growth: self.yielding.as_ref().map_or(1, |it| it.field_growth),
+            stand_ins: self.stand_ins().to_vec(),
             ..Encoded::default()
         };
         let mut class_of = [0; 256];
@@ -184,9 +187,13 @@ impl Schedule {
 
             let pending = state.pending.as_ref().map(|pending| pending.encode(&mut encoded.maps));
             let layout = encoded.layouts.insert_full((state.layout.clone(), pending)).0 as u32;
-            let next = (state.accepted_bytes(), state.ending.is_some());
+            let mut next = Next { bytes: state.accepted_bytes(), end: state.ending.is_some() };
+            // Stand-ins mean nothing to a user.
+            if !self.stand_ins().is_empty() && next.bytes.splits_characters() {
+                next.bytes |= (0x80..=0xBF).collect();
+            }
             let (phrase, is_new) = expected.insert_full(next);
-            encoded.expected.extend(is_new.then(|| state.expected()));
+            encoded.expected.extend(is_new.then(|| next.in_words()));
             let ending = unread.filter(|_| state.ending.is_some()).unwrap_or(row::NONE);
             encoded.states.extend(little_endian([starts[id], layout, phrase as u32, ending]));
         }

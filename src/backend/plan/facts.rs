@@ -22,6 +22,10 @@ pub(crate) struct Yielding {
     pub(crate) most_writes: usize,
     /// The shortest input on which an event is late.
     pub(crate) late: Option<Late>,
+    /// Whether it goes back over any amount of input where its first reading fails.
+    pub(crate) goes_back: bool,
+    /// The table of the stand-ins that it reads; empty if it reads the input as it is.
+    pub(crate) stand_ins: Vec<u8>,
 }
 
 /// An event that is not settled by the last byte of its span.

@@ -24,6 +24,7 @@ mod kernel;
 mod op;
 mod passes;
 mod schedule;
+mod stand_ins;
 mod state;
 
 use std::sync::OnceLock;
@@ -38,9 +39,10 @@ pub(crate) use kernel::{
 pub(crate) use op::{Base, Event, Op, Piece, Position, Span, Table};
 pub(crate) use passes::{Observer, counted_nodes};
 pub(crate) use schedule::{Call, Dispatch, Near, Schedule};
+pub(crate) use stand_ins::inside_characters;
 pub(crate) use state::{Arm, Layout, Pending, State, Stretch, ranks, reverse_postorder};
 
-use crate::base::{ByteSet, sorted_set};
+use crate::base::{ByteSet, Limit, Limits, sorted_set};
 
 /// Larger plans are not worth folding, as they would stay too large. `utf8::to_utf16le` needs
 /// over a quarter of this.
@@ -72,8 +74,14 @@ impl Target {
 
 impl Plan {
     /// Runs the passes that do not depend on where the plan is to run.
-    pub(crate) fn new(states: Vec<State>, facts: Facts, observer: Observer) -> Self {
-        Self { states: passes::optimize(states, observer), facts, folded: OnceLock::new() }
+    pub(crate) fn new(
+        states: Vec<State>,
+        facts: Facts,
+        limits: &Limits,
+        observer: Observer,
+    ) -> Self {
+        let steps = limits.get(Limit::BuildSteps).min(Limit::BuildSteps.default_value());
+        Self { states: passes::optimize(states, steps, observer), facts, folded: OnceLock::new() }
     }
 
     /// Runs the other passes.
@@ -88,7 +96,7 @@ impl Plan {
             _ if keeps_numbers => passes::all_as_tables(&self.states),
             _ => passes::busiest_first(&self.states, room),
         };
-        passes::tune(placed, self.facts.yielding.as_ref().map(|it| it.field_growth))
+        passes::tune(Schedule { yielding: self.facts.yielding.clone(), ..placed })
     }
 
     /// Marks the states that copy the rest of the input, or all if the plan `is_a_guard`.
@@ -102,6 +110,10 @@ impl Plan {
     /// Whether it is the plan of a parser.
     pub(crate) fn yields(&self) -> bool {
         self.facts.yielding.is_some()
+    }
+
+    pub(crate) fn goes_back(&self) -> bool {
+        self.facts.yielding.as_ref().is_some_and(|it| it.goes_back)
     }
 
     /// The most input or output held back between calls, unless there is no bound.

@@ -1,5 +1,6 @@
 //! A plan with each decision about its speed made. The printer and the tables only carry these out.
 
+use super::facts::Yielding;
 use super::kernel::Search;
 use super::op::{Op, Piece};
 use super::state::State;
@@ -28,8 +29,7 @@ pub(crate) struct Schedule {
     /// Whether the operations at the end of the input are inlined, and how wide their copies are.
     pub(crate) inlines_endings: bool,
     pub(crate) last_width: usize,
-    /// For a plan that yields, the most that one byte adds to its fields.
-    pub(crate) field_growth: Option<usize>,
+    pub(crate) yielding: Option<Yielding>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -124,7 +124,12 @@ impl Schedule {
     }
 
     pub(crate) fn yields(&self) -> bool {
-        self.field_growth.is_some()
+        self.yielding.is_some()
+    }
+
+    /// The table of those that it reads, or nothing.
+    pub(crate) fn stand_ins(&self) -> &[u8] {
+        self.yielding.as_ref().map_or(&[], |it| &it.stand_ins)
     }
 
     /// Whether some of its work is left to tables.

@@ -49,6 +49,8 @@ pub(crate) struct Layout {
     pub(crate) fields: Vec<(usize, bool)>,
     /// Whether all further input may as well go round the machine, since that would only copy it.
     pub(crate) can_be_bypassed: bool,
+    /// Whether all further input is accepted, and makes no difference.
+    pub(crate) ignores_the_rest: bool,
 }
 
 /// Input of varying length that starts at a mark and ends `trailing` bytes before the next mark,
@@ -92,6 +94,15 @@ impl State {
     /// Whether it takes any byte, and the end of the input.
     pub(crate) fn is_total(&self) -> bool {
         self.ending.is_some() && self.accepted_bytes() == ByteSet::ALL
+    }
+
+    /// Whether it takes any input and stays as it is, as the state `id`.
+    pub(crate) fn ignores_the_rest(&self, id: usize) -> bool {
+        let stays = |arm: &Arm| arm.ops.is_empty() && arm.target == id;
+        self.is_total()
+            && self.holds_nothing
+            && self.pending.is_none()
+            && self.arms.iter().all(stays)
     }
 
     /// The byte and the target of its arm, if it has only that, and does nothing else.

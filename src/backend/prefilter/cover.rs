@@ -22,16 +22,20 @@ use super::layout::cost_of_alarms;
 use super::words::{self, Word};
 use crate::backend::rarity::{rate, share};
 use crate::base::{ByteSet, sorted_set};
-use crate::frontend::hir::{ExprId, ExprKind, Program};
+use crate::frontend::hir::{Expr, ExprId, ExprKind, Program};
 
 /// Needles are looked for in this many atoms from the start of a pattern.
 const MOST_ATOMS: usize = 200;
 /// What one more needle adds to the search.
 /// Measured: a quarter gains 57% on `log::redact_ipv6`, and loses 13% on `log::redact_secrets`.
 const NEEDLE_COST: f64 = 0.004;
+/// For one look back from the end of a streak.
+const STREAK_COST: f64 = 4.0;
+/// A shorter streak is searched for as a word.
+const SHORTEST_STREAK: u64 = 10;
 /// So few optional copies are written out, which lets a needle go on past them.
 /// Measured: with 1, `log::redact_ipv6` loses 56%.
-const SHORT_COUNT: u32 = 3;
+const SHORT_COUNT: u64 = 3;
 /// A lead that can be longer is taken to have no bound.
 const LONGEST_LEAD: usize = 1 << 20;
 
@@ -46,6 +50,8 @@ pub(super) struct Extent {
 #[derive(Clone)]
 pub(super) struct Cover {
     pub(super) words: Vec<Word>,
+    /// In place of words: so many bytes of one class in a row.
+    pub(super) streak: Option<(ByteSet, u32)>,
     pub(super) lead: Extent,
     pub(super) cost: f64,
     pub(super) is_literal: bool,
@@ -55,7 +61,9 @@ pub(super) struct Cover {
 enum Atom {
     Class(ByteSet),
     Expr(ExprId),
-    Repeat(ExprId, u32, Option<u32>),
+    Repeat(ExprId, u64, Option<u64>),
+    /// Ends a row before its pattern does.
+    Unseen,
 }
 
 /// Where the copies that a repeated group must have are written out. As `(\w+\.)* \w+\.`, the group
@@ -66,10 +74,14 @@ enum Copies {
     LastOfGroups,
     /// As `\d{0,2} \d{8}`, the digits in `\d{8,10}:` are in one needle with the colon.
     Last,
+    /// As `First`, but the row goes on inside the first lookahead that has to match, and ends there.
+    Ahead,
 }
 
 pub(super) struct Covers<'a> {
     program: &'a Program,
+    /// For each expression, whether it has a `commit`.
+    committing: Vec<bool>,
     covers: FxHashMap<ExprId, Option<Cover>>,
     extents: FxHashMap<ExprId, Extent>,
     starts: FxHashMap<ExprId, Vec<Word>>,
@@ -94,9 +106,14 @@ impl Extent {
         Self::new(self.bytes | other.bytes, self.least + other.least, most)
     }
 
-    fn repeated(self, min: u32, max: Option<u32>) -> Self {
-        let most = self.most.zip(max).map(|(most, max)| most.saturating_mul(max as usize));
-        Self::new(self.bytes, self.least.saturating_mul(min as usize), most)
+    fn repeated(self, min: u64, max: Option<u64>) -> Self {
+        let times =
+            |length: usize, count: u64| length.saturating_mul(count.min(u32::MAX.into()) as usize);
+        Self::new(
+            self.bytes,
+            times(self.least, min),
+            self.most.zip(max).map(|it| times(it.0, it.1)),
+        )
     }
 
     /// In nanoseconds: to stop, to go back over this as a lead, and to run the engine from there.
@@ -113,14 +130,30 @@ impl Cover {
         let hit = lead.cost_of_a_hit();
         let each = |Word { classes, .. }: &Word| rate(classes) * hit + cost_of_alarms(classes);
         let cost = words.iter().map(|word| each(word) + NEEDLE_COST).sum();
-        Self { words, lead, cost, is_literal: false }
+        Self { words, streak: None, lead, cost, is_literal: false }
+    }
+
+    fn of_a_streak(bytes: ByteSet, length: u64, lead: Extent) -> Self {
+        let length = length.min(LONGEST_LEAD as u64) as u32;
+        // A class tends to go on once it has begun.
+        let rate = share(bytes).powf(f64::from(length) * 0.9);
+        let cost = STREAK_COST / f64::from(length.min(200)) + rate * lead.cost_of_a_hit() / 10.0;
+        Self { streak: Some((bytes, length)), cost, ..Self::new(Vec::new(), lead) }
     }
 }
 
 impl<'a> Covers<'a> {
     pub(super) fn new(program: &'a Program) -> Self {
         let (covers, extents, starts, reaches) = Default::default();
-        Self { program, covers, extents, starts, reaches }
+        let mut committing = vec![false; program.exprs.len()];
+        let first = program.exprs.iter().position(|it| matches!(it.kind, ExprKind::Commit));
+        for (index, Expr { kind, .. }) in
+            program.exprs.iter().enumerate().skip(first.unwrap_or(usize::MAX))
+        {
+            let has_one = kind.operands().iter().any(|it| committing[it.index()]);
+            committing[index] = has_one || matches!(kind, ExprKind::Commit);
+        }
+        Self { program, committing, covers, extents, starts, reaches }
     }
 
     pub(super) fn of(&mut self, pattern: ExprId) -> Option<Cover> {
@@ -132,11 +165,36 @@ impl<'a> Covers<'a> {
         if let Some(known) = self.covers.get(&pattern) {
             return known.clone();
         }
-        let ways = [Copies::First, Copies::LastOfGroups, Copies::Last];
+        let ways = [Copies::First, Copies::Ahead, Copies::LastOfGroups, Copies::Last];
         let mut rows = Vec::from(ways.map(|copies| self.atoms(pattern, copies)));
         rows.dedup();
         let cover = rows.iter().fold(None, |best, atoms| self.cheapest(atoms, best));
         self.covers.entry(pattern).or_insert(cover).clone()
+    }
+
+    /// The same, or else a streak if that costs less.
+    pub(super) fn of_or_streak(&mut self, pattern: ExprId) -> Option<Cover> {
+        let (mut best, mut lead, mut parts) = (self.of(pattern), Extent::EMPTY, vec![pattern]);
+        for _ in 0..MOST_ATOMS {
+            let Some(part) = parts.pop().map(|it| self.program.unwrapped(it)) else { break };
+            match self.program[part].kind {
+                ExprKind::Sequence(ref inner) => {
+                    parts.extend(inner.iter().rev());
+                    continue;
+                }
+                _ if self.committing[part.index()] => break,
+                ExprKind::Repeat { body, min: min @ SHORTEST_STREAK.., .. } => {
+                    if let ExprKind::Class(bytes) = self.program[self.program.unwrapped(body)].kind
+                    {
+                        let streak = Cover::of_a_streak(bytes, min, lead);
+                        best = best.filter(|it| it.cost <= streak.cost).or(Some(streak));
+                    }
+                }
+                _ => {}
+            }
+            lead = lead.then(self.extent(part));
+        }
+        best
     }
 
     fn cheapest(&mut self, atoms: &[Atom], mut best: Option<Cover>) -> Option<Cover> {
@@ -180,6 +238,27 @@ impl<'a> Covers<'a> {
     fn atoms(&self, expr: ExprId, copies: Copies) -> Vec<Atom> {
         let mut atoms = Vec::new();
         self.flatten(expr, copies, &mut atoms);
+        // A match that fails after a `commit` rejects the input, so it must not be missed either.
+        let commits = |atom: &Atom| match *atom {
+            Atom::Expr(expr) | Atom::Repeat(expr, ..) => self.committing[expr.index()],
+            Atom::Class(_) | Atom::Unseen => false,
+        };
+        if let Some(index) = atoms.iter().position(commits) {
+            atoms.truncate(index + 1);
+            atoms.push(Atom::Unseen);
+        }
+        let ahead = |atom: &Atom| match *atom {
+            Atom::Expr(expr) => match self.program[expr].kind {
+                ExprKind::Lookahead { body, negated: false } => Some(body),
+                _ => None,
+            },
+            _ => None,
+        };
+        let found = atoms.iter().enumerate().find_map(|(index, atom)| Some((index, ahead(atom)?)));
+        if let Some((index, body)) = found.filter(|_| copies == Copies::Ahead) {
+            atoms.truncate(index);
+            self.flatten(body, Copies::First, &mut atoms);
+        }
         atoms
     }
 
@@ -199,7 +278,7 @@ impl<'a> Covers<'a> {
                 parts.iter().for_each(|&part| self.flatten(part, copies, atoms))
             }
             &ExprKind::Repeat { body, min, max, .. } => {
-                let count = min.min(words::LONGEST as u32);
+                let count = min.min(words::LONGEST as u64);
                 let is_group = !matches!(self.program[body].kind, ExprKind::Class(_));
                 let are_last = copies == Copies::Last || is_group && copies == Copies::LastOfGroups;
                 let before = if are_last { 0 } else { count };
@@ -216,6 +295,7 @@ impl<'a> Covers<'a> {
     fn atom_starts(&mut self, atom: Atom) -> Vec<Word> {
         match atom {
             Atom::Class(bytes) => vec![Word::new([bytes], true)],
+            Atom::Unseen => vec![Word::UNKNOWN],
             Atom::Repeat(body, min, max) => {
                 let once = self.starts(body);
                 let some = match max {
@@ -278,6 +358,7 @@ impl<'a> Covers<'a> {
     fn atom_extent(&mut self, atom: Atom) -> Extent {
         match atom {
             Atom::Class(bytes) => Extent::new(bytes, 1, Some(1)),
+            Atom::Unseen => Extent::ANY,
             Atom::Expr(expr) => self.extent(expr),
             Atom::Repeat(body, min, max) => self.extent(body).repeated(min, max),
         }

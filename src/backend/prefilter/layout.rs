@@ -218,8 +218,7 @@ fn probes(needles: &[&Needle]) -> ([usize; PROBES], f64) {
 
 /// The bytes that a test of each nibble by itself cannot tell from these.
 fn nibble_closure(bytes: ByteSet) -> ByteSet {
-    let (low, high) = bytes.iter().fold((0_u16, 0_u16), |(low, high), byte| {
-        (low | 1 << (byte & 15), high | 1 << (byte >> 4))
-    });
-    (0..=u8::MAX).filter(|byte| low >> (byte & 15) & high >> (byte >> 4) & 1 == 1).collect()
+    let rows = bytes.rows();
+    let low = rows.iter().fold(0, |low, row| low | row);
+    ByteSet::of_rows(rows.map(|row| if row == 0 { 0 } else { low }))
 }

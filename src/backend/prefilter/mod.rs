@@ -51,7 +51,10 @@ pub(crate) fn find(program: &Program, rule: ExprId) -> Option<Needles> {
     }
     let mut covers = Covers::new(program);
     let reach = covers.reach(rule, false);
-    let covers = alternatives.iter().map(|&it| covers.of(it).filter(|it| it.cost < ENGINE_COST));
+    // Each streak takes a pass over the input, and a gate.
+    let cover = if alternatives.len() <= FEW { Covers::of_or_streak } else { Covers::of };
+    let covers =
+        alternatives.iter().map(|&it| cover(&mut covers, it).filter(|it| it.cost < ENGINE_COST));
     let covers: Vec<_> = covers.collect();
     let covered = covers.iter().flatten().count();
     // Gates that let nothing be skipped still keep a large union's states small.
@@ -61,11 +64,13 @@ pub(crate) fn find(program: &Program, rule: ExprId) -> Option<Needles> {
 
     let gates = assign_gates(&covers);
     let (mut leads, mut needles) = (Vec::<Option<Extent>>::new(), Vec::new());
+    let mut streaks = Vec::new();
     for (cover, &gate) in
         covers.iter().zip(&gates).filter_map(|(it, gate)| Some((it.as_ref()?, gate)))
     {
         leads.resize(leads.len().max(gate + 1), None);
         leads[gate] = Some(leads[gate].map_or(cover.lead, |lead| lead.or(cover.lead)));
+        streaks.extend(cover.streak.map(|streak| (streak, gate, cover.cost)));
         needles
             .extend(cover.words.iter().map(|word| Needle { classes: word.classes.clone(), gate }));
     }
@@ -79,7 +84,7 @@ pub(crate) fn find(program: &Program, rule: ExprId) -> Option<Needles> {
     let hit_costs: Vec<f64> = leads.iter().map(Extent::cost_of_a_hit).collect();
     let hits: f64 = needles.iter().map(|it| rarity::rate(&it.classes) * hit_costs[it.gate]).sum();
     let layout = Layout::new(needles);
-    let cost = hits + layout.cost;
+    let cost = hits + layout.cost + streaks.iter().map(|it| it.2).sum::<f64>();
     if cost > ENGINE_COST && covers.len() <= 2 * FEW {
         return None;
     }
@@ -89,6 +94,11 @@ pub(crate) fn find(program: &Program, rule: ExprId) -> Option<Needles> {
         packer.bytes(lead.bytes);
         packer.number(lead.least);
         packer.number(lead.most.map_or(0, |most| most + 1));
+    });
+    packer.list(streaks, |packer, ((bytes, length), gate, _)| {
+        packer.bytes(bytes);
+        packer.number(length);
+        packer.number(gate);
     });
     layout.pack(&mut packer);
     let mut gates = covers.iter().zip(gates).map(|(cover, gate)| match cover {
@@ -137,7 +147,7 @@ fn walk(program: &Program, pattern: ExprId, gate: &mut dyn FnMut(ExprId) -> Gati
 }
 
 /// A gate for each cover, numbered from 0 without gaps. Literals share one, so that they stay a
-/// trie. Other alternatives share only when there are too many, and then by the shape of their leads.
+/// trie. Other alternatives share only when there are very few or too many, and then by the shape of their leads.
 fn assign_gates(covers: &[Option<Cover>]) -> Vec<usize> {
     let mut gates = vec![0; covers.len()];
     let covered = covers.iter().enumerate().filter_map(|(index, it)| Some((index, it.as_ref()?)));
@@ -149,6 +159,11 @@ fn assign_gates(covers: &[Option<Cover>]) -> Vec<usize> {
         for (rank, &(index, _)) in others.iter().enumerate() {
             gates[index] = first + rank * available / others.len();
         }
+    } else {
+        let (streaks, words): (Vec<&(usize, &Cover)>, Vec<_>) =
+            others.iter().partition(|it| it.1.streak.is_some());
+        let first = usize::from(!literals.is_empty() || !words.is_empty());
+        streaks.iter().zip(first..).for_each(|(&&(index, _), gate)| gates[index] = gate);
     }
     gates
 }

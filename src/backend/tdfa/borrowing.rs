@@ -120,7 +120,7 @@ impl Prover<'_> {
         }
         let kind = &self.program[expr].kind;
         let inside: Option<Vec<bool>> = match kind {
-            ExprKind::Rewrite { .. } => Some(Vec::new()),
+            ExprKind::Rewrite { captures, .. } if captures.contains(&wanted) => Some(Vec::new()),
             _ => kind.operands().into_iter().map(|it| self.captures_once(wanted, it)).collect(),
         };
         let once =

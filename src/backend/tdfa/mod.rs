@@ -18,7 +18,7 @@ mod stamping;
 mod subsets;
 
 pub(crate) use borrowing::fields_are_parts;
-pub(crate) use events::{Unplannable, build_parser};
+pub(crate) use events::{MayGoBack, Unplannable, build_parser};
 use shapes::Precision;
 pub(crate) use stamping::{Wanted, stamped};
 use subsets::{Subsets, Work};
@@ -72,5 +72,5 @@ fn first_that_fits(
         delimiters: Box::new(split::delimiters(&states, &usage)),
         yielding: None,
     };
-    Ok(Plan::new(states, facts, observer))
+    Ok(Plan::new(states, facts, limits, observer))
 }

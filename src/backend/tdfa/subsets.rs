@@ -16,6 +16,8 @@
 //! The automaton is trimmed and functional, so two runs that meet in a state give the same output
 //! on every continuation, and it is enough to follow one of them.
 
+use std::rc::Rc;
+
 use crate::backend::plan::counted_nodes;
 use crate::base::{ByteSet, Limit, LimitReached, Limits, Numbered, sorted_set};
 use crate::ir::{Automaton, StateId};
@@ -40,7 +42,10 @@ impl<'a> Work<'a> {
 /// Subset 0 is the start.
 pub(crate) struct Subsets<'a> {
     pub(crate) automaton: &'a Automaton,
-    pub(crate) all: Vec<Subset>,
+    pub(crate) all: Vec<Rc<Subset>>,
+    found: Numbered<Vec<StateId>>,
+    /// Whether two runs on some input meet.
+    pub(crate) is_ambiguous: bool,
 }
 
 pub(crate) struct Subset {
@@ -58,17 +63,41 @@ pub(crate) struct Edge {
 impl<'a> Subsets<'a> {
     pub(crate) fn new(automaton: &'a Automaton, work: &mut Work) -> Result<Self, LimitReached> {
         let starts = sorted_set(automaton.starts.iter().map(|start| start.target));
-        let (mut found, mut all) = (Numbered::from_iter([starts]), Vec::new());
-        while let Some(threads) = found.get_index(all.len()).cloned() {
-            let edges =
-                moves_by_class(automaton, &threads, work)?.into_iter().map(|(bytes, moves)| {
+        let mut subsets =
+            Self { automaton, all: Vec::new(), found: Numbered::default(), is_ambiguous: false };
+        subsets.add(starts, work).map(|_| subsets)
+    }
+
+    /// The number of the subset of these threads, which are sorted. All that it reaches are added too.
+    pub(crate) fn add(
+        &mut self,
+        threads: Vec<StateId>,
+        work: &mut Work,
+    ) -> Result<usize, LimitReached> {
+        let number = self.found.insert_full(threads).0;
+        while let Some(threads) = self.found.get_index(self.all.len()).cloned() {
+            let edges = moves_by_class(self.automaton, &threads, work)?.into_iter().map(
+                |(bytes, mut moves)| {
+                    let count = moves.len();
+                    moves.dedup_by_key(|&mut (target, _)| target);
+                    self.is_ambiguous |= moves.len() < count;
                     let (targets, origins) = moves.into_iter().unzip();
-                    Edge { bytes, target: found.insert_full(targets).0, origins }
-                });
-            all.push(Subset { edges: edges.collect(), threads });
-            work.limits.check(Limit::PlanStates, found.len())?;
+                    Edge { bytes, target: self.found.insert_full(targets).0, origins }
+                },
+            );
+            let edges = edges.collect();
+            self.all.push(Rc::new(Subset { edges, threads }));
+            work.limits.check(Limit::PlanStates, self.found.len())?;
         }
-        Ok(Self { automaton, all })
+        Ok(number)
+    }
+
+    /// Whether every input is accepted.
+    pub(crate) fn is_total(&self) -> bool {
+        self.all.iter().all(|subset| {
+            subset.edges.iter().map(|edge| edge.bytes).sum::<ByteSet>() == ByteSet::ALL
+                && subset.threads.iter().any(|&it| !self.automaton[it].endings.is_empty())
+        })
     }
 
     pub(crate) fn len(&self) -> usize {
@@ -109,7 +138,6 @@ fn moves_by_class(
     }
     for (_, moves) in &mut found {
         moves.sort_unstable();
-        moves.dedup_by_key(|&mut (target, _)| target);
     }
     Ok(found)
 }

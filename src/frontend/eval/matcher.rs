@@ -137,6 +137,10 @@ impl<'a> Backtracker<'a> {
             ExprKind::Literal(bytes) => ahead.starts_with(bytes).then_some(bytes.len()),
             ExprKind::Class(set) => ahead.first().filter(|&&byte| set.contains(byte)).map(|_| 1),
             ExprKind::Look(look) => holds(*look, self.input, position).then_some(0),
+            ExprKind::Commit => {
+                self.threads.clear();
+                Some(0)
+            }
             ExprKind::Lookahead { body, negated } => {
                 (self.matches_at(*body, position) != *negated).then_some(0)
             }

@@ -45,6 +45,12 @@ pub(crate) enum Written {
 }
 
 impl Event {
+    /// Whether it has a field that not every text fits.
+    #[cfg(feature = "cli")]
+    pub(crate) fn needs_a_proof(&self) -> bool {
+        self.fields.iter().any(|field| field.kind.scalar != Scalar::Bytes)
+    }
+
     /// Two programs mean the same event by the same signature, such as `Pair(key: str)`.
     pub(crate) fn signature(&self) -> String {
         let fields = self.fields.iter().map(|it| format!("{}: {}", it.named.name, it.kind));

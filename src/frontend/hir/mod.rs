@@ -16,9 +16,9 @@ use std::ops::Index;
 use std::sync::Arc;
 
 use regex_syntax::hir::Look;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::base::{ByteSet, EventId, Letter, Span};
+use crate::base::{BreadthFirst, ByteSet, EventId, Letter, Span};
 pub(crate) use byte_expr::{ByteExpr, ByteFault, Operator};
 use event::Event;
 use machine::Machine;
@@ -43,6 +43,17 @@ pub(crate) struct Program {
     pub(crate) decoder: Option<ExprId>,
     /// The definitions of all files, by their bodies.
     pub(crate) rules: FxHashMap<ExprId, Rule>,
+    /// For a run, the rewrites whose byte expressions the library's own tests have shown never to fail.
+    pub(crate) proved: FxHashSet<ExprId>,
+    pub(crate) twin: Option<Arc<Twin>>,
+}
+
+/// The same items, for input in which characters have stand-ins: see `resolve/stand_ins.rs`.
+#[derive(Debug)]
+pub(crate) struct Twin {
+    pub(crate) program: Program,
+    /// The table of the runtime's `StandIns`.
+    pub(crate) stand_ins: Vec<u8>,
 }
 
 #[derive(Clone, Debug)]
@@ -116,14 +127,17 @@ pub(crate) enum ExprKind {
     Class(ByteSet),
     /// `begin`, `end`, or a regex assertion other than a Unicode word boundary.
     Look(Look),
+    /// `commit`: matches nothing, and makes every choice before it final. It is never inside a
+    /// lookaround or `longest`.
+    Commit,
     Sequence(Vec<ExprId>),
     /// The first alternative that lets the whole input match.
     Choice(Vec<ExprId>),
     /// Without a `max`, the body cannot match nothing.
     Repeat {
         body: ExprId,
-        min: u32,
-        max: Option<u32>,
+        min: u64,
+        max: Option<u64>,
         greedy: bool,
     },
     /// A loop around something that can match nothing. Matching starts at node 0 and takes the
@@ -253,6 +267,29 @@ impl Program {
         self.reached(expr).any(|kind| matches!(kind, ExprKind::Class(it) if *it == continuation))
     }
 
+    /// The rewrites in an expression, outside its functions, that write both an event and a call.
+    pub(crate) fn callers(&self, expr: ExprId) -> Vec<ExprId> {
+        let operands = |it: ExprId| self[it].kind.operands().into_iter().map(|it| (it, ()));
+        let mut callers = BreadthFirst::complete([expr], operands).into_nodes();
+        callers.retain(|&it| {
+            !self[it].kind.functions().is_empty() && !self[it].kind.own_events().is_empty()
+        });
+        callers
+    }
+
+    /// The twin of an item's body, if that does nothing to text but to copy or drop it.
+    pub(crate) fn twin_of(&self, expr: ExprId) -> Option<(&Twin, ExprId)> {
+        let (twin, index) =
+            (self.twin.as_ref()?, self.items.iter().position(|it| it.body == expr)?);
+        let computes = |kind: &ExprKind| match kind {
+            ExprKind::Rewrite { template, .. } => template
+                .iter()
+                .any(|it| matches!(it.kind, PartKind::Byte(_) | PartKind::Call { .. })),
+            _ => matches!(kind, ExprKind::Pipe { .. } | ExprKind::Machine(_)),
+        };
+        (!self.reached(expr).any(computes)).then(|| (&**twin, twin.program.items[index].body))
+    }
+
     pub(crate) fn generic(&self, name: &str) -> Option<&Named> {
         self.generics.iter().find(|generic| generic.name.split('<').next() == Some(name))
     }
@@ -263,9 +300,12 @@ impl Program {
 }
 
 impl ExprKind {
-    /// Whether it only tests the input around its place.
+    /// Whether it takes and writes nothing, and only has a say in what matches.
     pub(crate) fn is_assertion(&self) -> bool {
-        matches!(self, Self::Look(_) | Self::Lookahead { .. } | Self::Lookbehind { .. })
+        matches!(
+            self,
+            Self::Look(_) | Self::Commit | Self::Lookahead { .. } | Self::Lookbehind { .. }
+        )
     }
 
     /// The functions that it calls or pipes into.
@@ -300,7 +340,9 @@ impl ExprKind {
     /// The expressions that match parts of the same input. A function that is called is not one.
     pub(crate) fn operands(&self) -> Vec<ExprId> {
         match self {
-            Self::Literal(_) | Self::Class(_) | Self::Look(_) | Self::Machine(_) => Vec::new(),
+            Self::Literal(_) | Self::Class(_) | Self::Look(_) | Self::Commit | Self::Machine(_) => {
+                Vec::new()
+            }
             Self::Sequence(operands) | Self::Choice(operands) => operands.clone(),
             Self::Graph(nodes) => nodes.iter().flatten().map(|edge| edge.body).collect(),
             Self::Repeat { body, .. }

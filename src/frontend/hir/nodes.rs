@@ -27,7 +27,7 @@ pub(crate) trait Nodes {
     /// The node that takes from `min` to `max` of what `round` builds, and goes on to `next`.
     fn repeat(
         &mut self,
-        (mut min, max): (u32, Option<u32>),
+        (mut min, max): (u64, Option<u64>),
         greedy: bool,
         next: Self::Id,
         mut round: impl FnMut(&mut Self, Self::Id) -> Result<Self::Id, Self::Error>,

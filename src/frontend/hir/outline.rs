@@ -50,6 +50,7 @@ impl<'a> Outline<'a> {
             }
             &ExprKind::Class(bytes) => self.add(Node::Read(bytes, next)),
             ExprKind::Look(look) => self.add(Node::Test(Assertion::Look(look.as_repr()), next)),
+            ExprKind::Commit => Ok(next),
             &ExprKind::Lookahead { body, negated } => {
                 self.add(Node::Test(Assertion::Ahead(body, negated), next))
             }

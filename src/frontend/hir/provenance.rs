@@ -142,7 +142,7 @@ fn ways_on(kind: &ExprKind, progress: usize) -> (Option<ByteSet>, Vec<Option<(Ex
             let again = Some((body, (progress + 1).min(max.unwrap_or(min) as usize)));
             match greedy {
                 _ if progress < min as usize => vec![again],
-                _ if max == Some(progress as u32) => vec![None],
+                _ if max == Some(progress as u64) => vec![None],
                 true => vec![again, None],
                 false => vec![None, again],
             }

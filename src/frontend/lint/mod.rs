@@ -1,10 +1,11 @@
-//! Warns of an alternative that can never win.
+//! Warns of an alternative that can never win, and of a lazy repeat that may [`overrun`].
 //!
 //! In `("=" | "==") ";"` the second alternative wins on `==;`. In `replace<"=" | "==">` it never
 //! does, because more rounds of the loop take whatever `"="` leaves. So a choice is looked at with
 //! the loop that it ends a round of. A warning is proved; what is too costly to prove gets none.
 
 mod contest;
+mod overrun;
 #[cfg(test)]
 mod tests;
 
@@ -16,15 +17,22 @@ use contest::{Contest, Loss};
 
 /// Enough for a list of 50,000 words, and about a tenth of a second.
 const MOST_STEPS: usize = 12_000_000;
+/// For a run, which should not wait for its warnings: a fraction of a millisecond.
+const HASTY_STEPS: usize = 20_000;
 
 /// `is_own` tells the user's source from the library's.
-pub(crate) fn warnings(program: &Program, is_own: &dyn Fn(Span) -> bool) -> Vec<Diagnostic> {
-    let mut lint = Lint { program, firsts: FxHashMap::default(), steps: MOST_STEPS };
+pub(crate) fn warnings(
+    program: &Program,
+    is_own: &dyn Fn(Span) -> bool,
+    is_hasty: bool,
+) -> Vec<Diagnostic> {
+    let steps = if is_hasty { HASTY_STEPS } else { MOST_STEPS };
+    let mut lint = Lint { program, firsts: FxHashMap::default(), steps };
     let items = program.items.iter().filter(|item| is_own(item.named.span));
     let mut pending: Vec<_> = items.map(|item| (item.body, None)).collect();
-    let (mut seen, mut warnings) = (FxHashSet::default(), Vec::<Diagnostic>::new());
+    let (mut seen, mut warnings) = (FxHashSet::default(), overrun::warnings(program, is_own));
     while let Some((expr, round)) = pending.pop() {
-        if !seen.insert((expr, round)) {
+        if lint.steps == 0 || !seen.insert((expr, round)) {
             continue;
         }
         if let ExprKind::Choice(_) = program[expr].kind {
@@ -101,18 +109,16 @@ impl Lint<'_> {
         round: Option<ExprId>,
     ) -> Option<Diagnostic> {
         let (program, whole) = (self.program, self.program[choice].span);
+        let place = |index: usize| program[alternatives[index]].span;
+        // The `any` that `replace` adds has the place of that word.
+        let last = alternatives.len().checked_sub(1)?;
+        let is_added = place(last) != whole && place(last).start == whole.start;
+        let alternatives = &alternatives[..last + usize::from(!is_added)];
         let firsts: Option<Vec<_>> = alternatives.iter().map(|&it| self.first_bytes(it)).collect();
-        if firsts.is_some_and(ByteSet::are_disjoint) {
+        if alternatives.len() < 2 || firsts.is_some_and(ByteSet::are_disjoint) {
             return None;
         }
-        let mut losses = Contest::new(program, alternatives, round, &mut self.steps)?.losses();
-        // The `any` that `replace` adds has the place of that word.
-        let place = |index: usize| program[alternatives[index]].span;
-        losses.retain(|loss| {
-            loss.loser + 1 < alternatives.len()
-                || place(loss.loser) == whole
-                || place(loss.loser).start != whole.start
-        });
+        let losses = Contest::new(program, alternatives, round, &mut self.steps)?.losses();
         let Loss { loser, winner, input } = losses.first()?;
         let (loser, winner, input) =
             (place(*loser), place(*winner), format!("{:?}", String::from_utf8_lossy(input)));

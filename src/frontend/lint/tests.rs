@@ -7,7 +7,7 @@ use crate::testing::Sample;
 
 /// The source text that each warning points at.
 fn losers(items: &str) -> Vec<&str> {
-    let warnings = warnings(&program(items), &|span| span.file.index() == 0);
+    let warnings = warnings(&program(items), &|span| span.file.index() == 0, false);
     warnings
         .iter()
         .map(|it| &items[it.labels[0].0.start as usize..it.labels[0].0.end as usize])
@@ -45,10 +45,36 @@ fn an_alternative_loses_to_a_prefix_only_where_the_rest_is_taken() {
 }
 
 #[test]
+fn a_lazy_repeat_is_warned_of_only_where_it_can_pass_its_delimiter() {
+    let table = [
+        (r#"("/*" any*? "*/" | "x")*"#, true),
+        (r#""/*" any*? &"*/" "*/" ";""#, true),
+        (r#"longest<"/*" any*? "*/" | any>*"#, true),
+        (r#"replace<"/*" any*? "*/">"#, false),
+        (r#"("/*" any*? "*/" commit | "x")*"#, false),
+        (r#"("/*" until<"*/"> "*/" | "x")*"#, false),
+        (r#"("/*" r"[a-z]"*? "*/" | "x")*"#, false),
+        (r#"r".*? (\d+)\n""#, false),
+    ];
+    for (rule, is_warned) in table {
+        let found = warnings(
+            &program(&format!("pub rule main = {rule};")),
+            &|span| span.file.index() == 0,
+            false,
+        );
+        let about = Vec::from_iter(found.iter().filter(|it| it.message.contains("can run past")));
+        assert_eq!(about.len(), usize::from(is_warned), "{rule}");
+        assert!(about.iter().all(|it| it.notes[0].contains(r#"until<"*/">"#)), "{rule}");
+    }
+}
+
+#[test]
 fn one_warning_stands_for_a_whole_list_of_words() {
     let words: Vec<_> = (1..20_000).map(|number| format!("\"w{number}\"")).collect();
     let source = format!("pub rule main = replace<{}>;", words.join(" | "));
-    let [warning] = &warnings(&program(&source), &|_| true)[..] else { panic!("one warning") };
+    let [warning] = &warnings(&program(&source), &|_| true, false)[..] else {
+        panic!("one warning")
+    };
     assert!(warning.notes[1].contains("19989 more"), "{warning:?}");
 }
 
@@ -61,7 +87,7 @@ fn a_program_means_the_same_without_an_alternative_that_never_wins() {
         // Another rule may be used in several places.
         program.items.retain(|item| item.named.name == "main");
         let main = sample.program.item("main").unwrap().named.span;
-        let warnings = warnings(&program, &|span| span.start >= main.start);
+        let warnings = warnings(&program, &|span| span.start >= main.start, false);
         let Some(warning) = warnings.iter().find(|it| it.labels.len() == 2) else { continue };
         let is_loser = |it: &ExprId| sample.program[*it].span == warning.labels[0].0;
         for expr in program.exprs.iter_mut().filter(|it| it.span != warning.labels[0].0) {

@@ -11,8 +11,22 @@ impl Resolver<'_> {
     }
 
     pub(super) fn add(&mut self, kind: ExprKind, span: Span) -> Option<ExprId> {
+        if let ExprKind::Lookahead { body, .. }
+        | ExprKind::Lookbehind { body, .. }
+        | ExprKind::Longest { body, .. } = kind
+            && self.facts(body).commits
+        {
+            let cause = "`commit` cannot be inside a lookahead, `until`, `after` or `longest`";
+            let repair = "give it an alternative of its own, as in `(comment | longest<…>)*`";
+            return self.refuse(span, cause, repair);
+        }
         let mut facts = self.derive(&kind);
-        facts.size = facts.size.saturating_add(1);
+        (facts.size, facts.unrolled) =
+            (facts.size.saturating_add(1), facts.unrolled.saturating_add(1));
+        if facts.tally == u64::MAX {
+            let cause = "the counts of this repeat and of those inside it multiply to 2^64 or more";
+            return self.refuse(span, cause, "use `*` or `+` where there need be no limit");
+        }
         facts.has_functions |= matches!(kind, ExprKind::Machine(_)) || !kind.functions().is_empty();
         facts.open_captures.order_by(Ord::cmp);
         facts.open_captures.dedup();
@@ -34,16 +48,19 @@ impl Resolver<'_> {
 
     /// Every stage builds the body of a lookaround once, so one that is used often is small.
     pub(super) fn count_once(&mut self, lookaround: ExprId) {
-        self.facts[lookaround.index()].size = 1;
+        let facts = &mut self.facts[lookaround.index()];
+        (facts.size, facts.unrolled) = (1, 1);
     }
 
     fn derive(&self, kind: &ExprKind) -> Facts {
         match kind {
             ExprKind::Literal(bytes) => {
-                Facts { size: bytes.len().saturating_sub(1), ..Facts::leaf(bytes.len()) }
+                let size = bytes.len().saturating_sub(1);
+                Facts { size, unrolled: size, ..Facts::leaf(bytes.len()) }
             }
             ExprKind::Class(_) => Facts::leaf(1),
             ExprKind::Look(_) => Facts { looks_around: true, ..Facts::leaf(0) },
+            ExprKind::Commit => Facts { looks_around: true, commits: true, ..Facts::leaf(0) },
             ExprKind::Sequence(parts) => self.sequence_facts(parts.iter().copied()),
             ExprKind::Choice(alternatives) => {
                 let each = || alternatives.iter().map(|&alternative| self.facts(alternative));
@@ -66,13 +83,15 @@ impl Resolver<'_> {
                 facts
             }
             &ExprKind::Longest { body, .. } => {
-                Facts { looks_around: true, ..self.sequence_facts([body]) }
+                let facts = self.sequence_facts([body]);
+                Facts { looks_around: true, size: facts.unrolled, ..facts }
             }
             &ExprKind::Drop(body) => Facts { emits_events: false, ..self.sequence_facts([body]) },
             &ExprKind::Lookahead { body, .. } | &ExprKind::Lookbehind { body, .. } => {
                 let mut facts = Facts { looks_around: true, ..Facts::leaf(0) };
                 facts.include_cost(self.facts(body));
-                facts
+                let is_behind = matches!(kind, ExprKind::Lookbehind { .. });
+                Facts { size: if is_behind { facts.unrolled } else { facts.size }, ..facts }
             }
             ExprKind::Rewrite { body, captures, template } => {
                 let mut facts = Facts { groups: Groups::default(), ..self.sequence_facts([*body]) };
@@ -103,12 +122,19 @@ impl Resolver<'_> {
         })
     }
 
-    fn repeat_facts(&self, body: ExprId, min: u32, max: Option<u32>) -> Facts {
-        let once = self.sequence_facts([body]);
+    fn repeat_facts(&self, body: ExprId, min: u64, max: Option<u64>) -> Facts {
+        let (once, rounds) = (self.sequence_facts([body]), max.unwrap_or(min).max(1));
+        let times =
+            |size: usize, count: u64| size.saturating_mul(count.try_into().unwrap_or(usize::MAX));
+        // A count takes two rounds, and either of its parts may be short enough to be written out.
+        let most_unrolled = self.limits.get(Limit::Unrolled);
+        let counted = times(once.size, 2).saturating_add(times(2, most_unrolled));
         Facts {
             nullable: once.nullable || min == 0,
-            longest: once.longest.saturating_mul(max.map_or(usize::MAX, |max| max as usize)),
-            size: once.size.saturating_mul(max.unwrap_or(min).max(1) as usize),
+            longest: times(once.longest, max.unwrap_or(u64::MAX)),
+            unrolled: times(once.unrolled, rounds),
+            size: times(once.size, rounds).min(if once.nullable { usize::MAX } else { counted }),
+            tally: once.tally.saturating_mul(rounds).saturating_add(rounds - 1),
             ..once
         }
     }

@@ -166,7 +166,7 @@ impl Resolver<'_> {
     fn repeat_cases(
         &mut self,
         body: ExprId,
-        (min, max): (u32, Option<u32>),
+        (min, max): (u64, Option<u64>),
         greedy: bool,
         span: Span,
     ) -> Option<Vec<Case>> {

@@ -5,9 +5,9 @@ use regex_syntax::hir::Look;
 use super::modules::DefinitionId;
 use super::names::{Rewrite, Scope};
 use super::unicode::between;
-use super::{COMBINATORS, RESERVED, Resolver, all, groups, template};
-use crate::base::{ByteSet, Diagnostic, Limit, Span};
-use crate::frontend::hir::{CaptureId, ExprId, ExprKind, Named, Template};
+use super::{COMBINATORS, COMMIT, RESERVED, Resolver, all, groups, template};
+use crate::base::{ByteSet, Diagnostic, Limit, LimitReached, Span};
+use crate::frontend::hir::{CaptureId, ExprId, ExprKind, Named, PartKind, Template};
 use crate::frontend::syntax::ast::{self, Name, Reference};
 
 impl Resolver<'_> {
@@ -54,7 +54,12 @@ impl Resolver<'_> {
             }
             ast::ExprKind::Rewrite { body, template } => {
                 let (body, captures, template) = self.rewrite(body, template, scope)?;
-                ExprKind::Rewrite { body, captures, template }
+                let computes = template.iter().any(|part| matches!(part.kind, PartKind::Byte(_)));
+                let rewrite = self.add(ExprKind::Rewrite { body, captures, template }, span)?;
+                if computes && self.is_for_a_run && self.is_inside_a_library_item() {
+                    self.program.proved.insert(rewrite);
+                }
+                return Some(rewrite);
             }
             ast::ExprKind::Pipe { source, function } => {
                 let sides = [source, function].map(|side| self.expr(side, scope));
@@ -71,11 +76,20 @@ impl Resolver<'_> {
         self.add(kind, span)
     }
 
+    fn is_inside_a_library_item(&self) -> bool {
+        self.active.iter().any(|&(id, _)| {
+            let definition = &self.tree(id.module).definitions[id.index];
+            definition.public
+                && self.arity(id) == Some(0)
+                && self.sources.is_library(definition.span.file)
+        })
+    }
+
     fn exprs<'a>(&mut self, exprs: &'a [ast::Expr], scope: &mut Scope<'a>) -> Option<Vec<ExprId>> {
         all(exprs.iter().map(|expr| self.expr(expr, scope)))
     }
 
-    /// The body of a lookahead or of `after`.
+    /// The body of a lookahead, of `until` or of `after`.
     pub(super) fn tested<'a>(
         &mut self,
         body: &'a ast::Expr,
@@ -89,7 +103,7 @@ impl Resolver<'_> {
 
     pub(super) fn literal(&mut self, bytes: &[u8], span: Span) -> Option<ExprId> {
         let bytes = self.copy_of(bytes, span)?;
-        self.add(ExprKind::Literal(bytes), span)
+        self.text(bytes, span)
     }
 
     /// Copies text into the program, which counts as work because one constant can have many uses.
@@ -102,14 +116,16 @@ impl Resolver<'_> {
         min: u64,
         max: Option<u64>,
         span: Span,
-    ) -> Option<(u32, Option<u32>)> {
+    ) -> Option<(u64, Option<u64>)> {
         if let Some(max) = max.filter(|&max| max < min) {
             let cause = "this repeat's maximum is below its minimum";
             return self.refuse(span, cause, &format!("write `{{{max},{min}}}`"));
         }
-        self.check(Limit::Repeat, max.unwrap_or(min).try_into().unwrap_or(usize::MAX), span)?;
-        let narrow = |count| u32::try_from(count).unwrap_or(u32::MAX);
-        Some((narrow(min), max.map(narrow)))
+        let value = self.limits.get(Limit::Repeat);
+        if max.unwrap_or(min) > value {
+            return self.fail(LimitReached { limit: Limit::Repeat, value }.blame(span));
+        }
+        Some((min, max))
     }
 
     fn must_consume(&mut self, body: ExprId, span: Span) -> Option<()> {
@@ -245,7 +261,8 @@ impl Resolver<'_> {
         let combinator = path
             .plain()
             .filter(|name| COMBINATORS.contains(name) && !self.hides_combinator(reference, scope));
-        let argument = if combinator == Some("after") { Self::tested } else { Self::expr };
+        let argument =
+            if matches!(combinator, Some("after" | "until")) { Self::tested } else { Self::expr };
         let arguments: Vec<_> =
             reference.arguments.iter().map(|it| argument(self, it, scope)).collect();
         if let Some(value) = scope.parameter(path) {
@@ -257,6 +274,10 @@ impl Resolver<'_> {
                 self.check_arity(reference, 0)?;
                 return self.built_in(name, *span);
             }
+            Some(COMMIT) if !self.is_defined(scope.module, COMMIT) => {
+                self.check_arity(reference, 0)?;
+                return self.add(ExprKind::Commit, *span);
+            }
             Some(name) if combinator.is_some() => {
                 self.check_arity(reference, 1)?;
                 return self.combinator(name, arguments[0]?, reference);
@@ -264,7 +285,8 @@ impl Resolver<'_> {
             _ => {}
         }
         let parameters = scope.parameters.iter().map(|parameter| parameter.0);
-        let nearby: Vec<_> = parameters.chain(RESERVED).chain(COMBINATORS).collect();
+        let nearby: Vec<_> =
+            parameters.chain(RESERVED).chain(COMBINATORS).chain([COMMIT]).collect();
         let id = self.definition(scope.module, path, &nearby)?;
         let Some(arity) = self.arity(id) else {
             let repair = format!("write it in a template: `… => @{}`", path.name.text);
@@ -326,6 +348,17 @@ impl Resolver<'_> {
         self.add(ExprKind::Pipe { source: self.program.decoder?, function }, span)
     }
 
+    /// `(!delimiter any)* &delimiter`.
+    fn until(&mut self, delimiter: ExprId, span: Span) -> Option<ExprId> {
+        let body = self.accepted_ahead(delimiter, span)?;
+        let [absent, present] =
+            [true, false].map(|negated| self.add(ExprKind::Lookahead { body, negated }, span));
+        let round = vec![absent?, self.built_in("any", span)?];
+        let body = self.add(ExprKind::Sequence(round), span)?;
+        let before = self.add(ExprKind::Repeat { body, min: 0, max: None, greedy: true }, span)?;
+        self.add(ExprKind::Sequence(vec![before, present?]), span)
+    }
+
     fn combinator(&mut self, name: &str, body: ExprId, reference: &Reference) -> Option<ExprId> {
         let span = reference.span;
         match name {
@@ -333,6 +366,7 @@ impl Resolver<'_> {
                 let body = self.accepted_behind(body, span)?;
                 return self.add(ExprKind::Lookbehind { body, negated: false }, span);
             }
+            "until" => return self.until(body, span),
             "longest" => return self.longest(body, span),
             "inverse" => return self.inverse(body, reference.arguments[0].span, span),
             "decoded" => {
@@ -348,6 +382,10 @@ impl Resolver<'_> {
         let mut other = self.built_in("any", reference.path.span)?;
         if name == "extract" {
             other = self.add(ExprKind::Drop(other), reference.path.span)?;
+        }
+        if self.facts(body).nullable && self.facts(body).commits {
+            let cause = format!("a pattern of `{name}` that has a `commit` must not match nothing");
+            return self.refuse(span, &cause, "make each alternative take a byte");
         }
         if self.facts(body).nullable {
             return self.search_with_empty_matches(body, other, span);

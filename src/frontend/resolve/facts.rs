@@ -15,6 +15,8 @@ pub(super) struct Facts {
     pub(super) longest: usize,
     /// Whether it looks at input outside its match.
     pub(super) looks_around: bool,
+    /// Whether it has a `commit`, outside the functions that it calls.
+    pub(super) commits: bool,
     pub(super) emits_events: bool,
     /// Whether it has a pipe, a call or a machine, outside its lookarounds.
     pub(super) has_functions: bool,
@@ -24,7 +26,11 @@ pub(super) struct Facts {
     pub(super) groups: Groups,
     pub(super) height: usize,
     /// How many expressions it has once rules and repeats are written out, saturating.
+    pub(super) unrolled: usize,
+    /// The same, but for the repeats that the lazy engine counts.
     pub(super) size: usize,
+    /// The greatest product of the counts that are inside one another, less one and saturating.
+    pub(super) tally: u64,
 }
 
 impl Facts {
@@ -35,6 +41,7 @@ impl Facts {
     /// Takes in what passes from any operand to the expression around it.
     pub(super) fn include(&mut self, operand: &Self) {
         self.looks_around |= operand.looks_around;
+        self.commits |= operand.commits;
         self.emits_events |= operand.emits_events;
         self.has_functions |= operand.has_functions;
         self.groups.include(&operand.groups);
@@ -45,6 +52,8 @@ impl Facts {
     pub(super) fn include_cost(&mut self, operand: &Self) {
         self.height = self.height.max(operand.height + 1);
         self.size = self.size.saturating_add(operand.size);
+        self.unrolled = self.unrolled.saturating_add(operand.unrolled);
+        self.tally = self.tally.max(operand.tally);
     }
 }
 

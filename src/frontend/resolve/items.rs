@@ -2,7 +2,7 @@
 
 use super::modules::{DefinitionId, ModuleId, built_in, defined_twice};
 use super::names::{Rewrite, Scope};
-use super::{RESERVED, Resolver, did_you_mean};
+use super::{RESERVED, Resolver, Wanted, did_you_mean};
 use crate::base::{Diagnostic, Span};
 use crate::frontend::hir::{Assert, ExprId, Item, Named, Requirement, Rule, Test};
 use crate::frontend::syntax::ast::{self, Definition, DefinitionKind};
@@ -10,12 +10,22 @@ use crate::frontend::syntax::ast::{self, Definition, DefinitionKind};
 pub(crate) const REQUIREMENTS: [&str; 5] = ["total", "sequential", "one_way", "passes", "prompt"];
 
 impl Resolver<'_> {
-    /// Resolves everything in the main file. Of other files, only what it uses is resolved.
-    pub(super) fn main_module(&mut self, module: ModuleId) {
+    /// Resolves what is wanted of the main file. Of other files, only what it uses is resolved.
+    pub(super) fn main_module(&mut self, module: ModuleId, wanted: &Wanted) {
         let tree = self.tree(module);
         self.declare_events(module, true);
+        let entry =
+            if let Wanted::Entry(name) = wanted { entry(&tree, name.as_deref()) } else { None };
         for (index, definition) in tree.definitions.iter().enumerate() {
-            self.item(DefinitionId { module, index }, definition);
+            // The tests of the library have proved its requirements.
+            let is_required = !definition.requirements.is_empty()
+                && !self.sources.is_library(definition.span.file);
+            if is_required || entry.is_none_or(|entry| entry == index) {
+                self.item(DefinitionId { module, index }, definition);
+            }
+        }
+        if entry.is_some() {
+            return;
         }
         for test in &tree.tests {
             let test = self.test(module, test);
@@ -160,6 +170,18 @@ impl Resolver<'_> {
             .fold(error, |error, (span, pair)| error.label(span, format!("`{}` uses `{}`", pair[0], pair[1])))
             .note("a finite machine cannot recurse: repeat with `*`, or nest to a fixed depth with parameters")
     }
+}
+
+/// The index of the item that a run is for, unless there is something to report about that.
+fn entry(tree: &ast::File, name: Option<&str>) -> Option<usize> {
+    let is_item = |it: &Definition| match &it.kind {
+        DefinitionKind::Rule { parameters, .. } => parameters.is_empty(),
+        kind => matches!(kind, DefinitionKind::Machine(_)),
+    };
+    let items = || tree.definitions.iter().enumerate().filter(|it| is_item(it.1));
+    let named = items().find(|it| it.1.name.text == name.unwrap_or("main"));
+    let mut public = items().filter(|it| it.1.public && name.is_none());
+    named.or_else(|| public.next().filter(|_| public.next().is_none())).map(|it| it.0)
 }
 
 pub(super) fn named(definition: &Definition) -> Named {

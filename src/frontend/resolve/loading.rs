@@ -10,7 +10,7 @@ use super::modules::{
 use super::{LIBRARY, RESERVED, Resolver, Root, did_you_mean};
 use crate::base::{Diagnostic, FileId, Limit, Span};
 use crate::frontend::syntax::ast::{self, ImportSource, Name};
-use crate::frontend::syntax::{Sources, parse_file, parse_inline};
+use crate::frontend::syntax::{Sources, parse_definitions, parse_file, parse_inline};
 
 impl Resolver<'_> {
     pub(super) fn load_root(&mut self, root: Root) -> Option<ModuleId> {
@@ -78,7 +78,9 @@ impl Resolver<'_> {
             self.check(Limit::Imports, self.modules.len(), at)?;
         }
         let file = read(self)?;
-        let tree = parse_file(self.sources, file, self.limits);
+        let is_trusted = self.is_for_a_run && self.sources.is_library(file);
+        let parse = if is_trusted { parse_definitions } else { parse_file };
+        let tree = parse(self.sources, file, self.limits);
         self.add_module(identity, name, tree, folder)
     }
 
@@ -120,6 +122,7 @@ impl Resolver<'_> {
                 self.load_file(&imported_path(folder, literal), Some(literal.span))
             }
             ImportSource::Library(path) => match path.modules.as_slice() {
+                [_] if self.imports_on_demand(module) => return,
                 [std] if std.text == "std" => self.load_library(&path.name.text, Some(path.span)),
                 [] => {
                     let name = &path.name.text;
@@ -137,6 +140,10 @@ impl Resolver<'_> {
         if let Some((_, first)) = imports.insert(name.text.clone(), (imported, name.span)) {
             self.report(defined_twice(name, first));
         }
+    }
+
+    pub(super) fn imports_on_demand(&self, module: ModuleId) -> bool {
+        self.is_for_a_run && matches!(self.modules[module.index()].identity, Identity::Library(_))
     }
 
     fn define(&mut self, module: ModuleId, name: &Name, definition: Option<DefinitionId>) {

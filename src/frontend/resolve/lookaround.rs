@@ -195,6 +195,7 @@ impl Resolver<'_> {
     }
 
     fn domain(&mut self, expr: ExprId, span: Span) -> Option<Dfa> {
+        self.characters.are_split = true;
         let domain = (self.later.domain)(&self.program, expr, self.limits);
         let why = "this has to know what its functions accept";
         domain.map_err(|error| self.report(error.label(span, why))).ok()

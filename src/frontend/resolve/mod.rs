@@ -28,6 +28,7 @@ mod modules;
 mod names;
 mod nullable_repeat;
 mod regex;
+mod stand_ins;
 mod suggest;
 mod template;
 #[cfg(test)]
@@ -37,18 +38,20 @@ mod tests;
 mod unicode;
 
 use std::path::Path;
+use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::base::{Dfa, Diagnostic, EventId, Limit, Limits, Order, OrderedMap, Severity, Span};
 use crate::frontend::hir::machine::Machine;
-use crate::frontend::hir::{ExprId, Named, Program};
+use crate::frontend::hir::{ExprId, Named, Program, Twin};
 use crate::frontend::syntax::Sources;
-pub(crate) use built_in::{COMBINATORS, RESERVED};
+pub(crate) use built_in::{COMBINATORS, COMMIT, RESERVED};
 use facts::Facts;
 pub(crate) use library::{LIBRARY, LIBRARY_FILES, library_module};
-use modules::{DefinitionId, Module};
+use modules::{DefinitionId, Module, ModuleId};
 pub(crate) use modules::{imported_name, imported_path};
+use stand_ins::Characters;
 pub(crate) use suggest::did_you_mean;
 pub(crate) use {events::TYPES, items::REQUIREMENTS};
 
@@ -83,6 +86,17 @@ impl Root<'_> {
     }
 }
 
+/// Which items of the main file are resolved.
+#[derive(Default, PartialEq)]
+pub(crate) enum Wanted {
+    /// With its tests and assertions.
+    #[default]
+    All,
+    /// The one of this name, or else `main` or the only public one; and those with requirements.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
+    Entry(Option<String>),
+}
+
 /// What takes an automaton to work out, and so is provided by whoever resolves a program.
 #[derive(Clone, Copy)]
 pub(crate) struct LaterStages {
@@ -99,14 +113,16 @@ pub(crate) struct Inverse {
 
 /// The program, unless there are errors, and every error and warning in source order.
 pub(crate) fn resolve(
-    root: Root,
+    (root, wanted): (Root, &Wanted),
     sources: &mut Sources,
     limits: &Limits,
     later: LaterStages,
 ) -> (Option<Program>, Vec<Diagnostic>) {
     let mut resolver = Resolver::new(sources, limits, later);
+    resolver.is_for_a_run = *wanted != Wanted::All;
     if let Some(main) = resolver.load_root(root) {
-        resolver.main_module(main);
+        resolver.main_module(main, wanted);
+        resolver.add_twin(main, wanted);
     }
     let mut diagnostics = Vec::from_iter(resolver.faults.into_values());
     diagnostics.order_by_key(|diagnostic| diagnostic.labels.first().map(|label| label.0));
@@ -130,11 +146,14 @@ struct Resolver<'a> {
     sources: &'a mut Sources,
     limits: &'a Limits,
     later: LaterStages,
+    /// Then the library is trusted, and only as much of it is loaded as is used.
+    is_for_a_run: bool,
     program: Program,
     /// What is known of each expression of the program.
     facts: Vec<Facts>,
     modules: Vec<Module>,
     known: Known,
+    characters: Characters,
     /// The rules being resolved, outermost first, each with the place that uses it.
     active: Vec<(DefinitionId, Span)>,
     depth: usize,
@@ -166,8 +185,40 @@ type Faults = OrderedMap<(Option<Span>, String), Diagnostic>;
 
 impl<'a> Resolver<'a> {
     fn new(sources: &'a mut Sources, limits: &'a Limits, later: LaterStages) -> Self {
-        let (program, facts, modules, known, active, depth, work, faults) = Default::default();
-        Self { sources, limits, later, program, facts, modules, known, active, depth, work, faults }
+        let (program, facts, modules, known, characters, active, depth, work, faults) =
+            Default::default();
+        let is_for_a_run = false;
+        Self {
+            sources,
+            limits,
+            later,
+            is_for_a_run,
+            program,
+            facts,
+            modules,
+            known,
+            characters,
+            active,
+            depth,
+            work,
+            faults,
+        }
+    }
+
+    /// Resolves a program that has events once more, if it has large classes of characters.
+    fn add_twin(&mut self, main: ModuleId, wanted: &Wanted) {
+        let may_parse = !self.program.events.is_empty();
+        let Some(alphabet) = may_parse.then(|| self.characters.alphabet()).flatten() else {
+            return;
+        };
+        let mut twin = Resolver::new(self.sources, self.limits, self.later);
+        (twin.is_for_a_run, twin.modules) = (self.is_for_a_run, std::mem::take(&mut self.modules));
+        twin.characters.alphabet = Some(alphabet);
+        twin.main_module(main, wanted);
+        let is_sound = twin.faults.values().all(|it| it.severity < Severity::Error);
+        let stand_ins = twin.characters.alphabet.filter(|_| is_sound).map(|it| it.table);
+        self.program.twin =
+            stand_ins.map(|stand_ins| Arc::new(Twin { program: twin.program, stand_ins }));
     }
 
     /// Whether a limit has been reached, after which nothing more is resolved or reported.

@@ -123,7 +123,7 @@ impl Resolver<'_> {
             return module;
         }
         let is_library = LIBRARY.iter().any(|module| module.0 == text);
-        if is_library && self.modules[from.index()].is_inline() {
+        if is_library && self.modules[from.index()].is_inline() || self.imports_on_demand(from) {
             return self.load_library(text, Some(*span));
         }
         let hint = if is_library {

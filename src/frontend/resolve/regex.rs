@@ -74,10 +74,11 @@ impl Resolver<'_> {
         };
         let kind = match hir.kind() {
             HirKind::Empty => ExprKind::Literal(Vec::new()),
-            HirKind::Literal(literal) => ExprKind::Literal(literal.0.to_vec()),
-            HirKind::Class(Class::Bytes(class)) => ExprKind::Class(
-                class.iter().flat_map(|range| range.start()..=range.end()).collect(),
-            ),
+            HirKind::Literal(literal) => return self.text(literal.0.to_vec(), span),
+            HirKind::Class(Class::Bytes(class)) => {
+                return self
+                    .bytes(class.iter().flat_map(|it| it.start()..=it.end()).collect(), span);
+            }
             HirKind::Class(Class::Unicode(class)) => return self.characters(class, span),
             HirKind::Look(look) => return self.look(*look, span),
             HirKind::Capture(group) => {

@@ -11,7 +11,8 @@ use crate::tools::verdict::LATER_STAGES;
 pub(crate) fn try_program(text: &str) -> Result<Program, Vec<Diagnostic>> {
     let root = Root::Text { name: "test.tdx", text, folder: Path::new("") };
     let (sources, limits) = (&mut Sources::default(), &Limits::default());
-    let (program, diagnostics) = resolve(root, sources, limits, LATER_STAGES);
+    let (program, diagnostics) =
+        resolve((root, &super::Wanted::All), sources, limits, LATER_STAGES);
     program.ok_or(diagnostics)
 }
 

@@ -14,5 +14,5 @@ mod sources;
 
 #[cfg(feature = "cli")]
 pub(crate) use cursor::{word_at, words_around};
-pub(crate) use parse::{is_name, parse_file, parse_inline, parse_sound_items};
+pub(crate) use parse::{is_name, parse_definitions, parse_file, parse_inline, parse_sound_items};
 pub(crate) use sources::Sources;

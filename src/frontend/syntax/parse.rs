@@ -15,12 +15,19 @@ type Parsed<T> = Result<T, Vec<Diagnostic>>;
 const MOST_ERRORS: usize = 20;
 
 pub(crate) fn parse_file(sources: &Sources, file: FileId, limits: &Limits) -> Parsed<File> {
-    parse_items(sources.text(file), file, limits)?.finish()
+    let text = sources.text(file);
+    parse_items(text, checked_builder(text, file, limits)?, true).finish()
+}
+
+/// The same without tests and assertions, for text that is known to be sound.
+pub(crate) fn parse_definitions(sources: &Sources, file: FileId, limits: &Limits) -> Parsed<File> {
+    parse_items(sources.text(file), Builder::new(file, limits), false).finish()
 }
 
 /// The items that have no syntax error, and whether that is all of them.
 pub(crate) fn parse_sound_items(sources: &Sources, file: FileId, limits: &Limits) -> (File, bool) {
-    let builder = parse_items(sources.text(file), file, limits);
+    let text = sources.text(file);
+    let builder = checked_builder(text, file, limits).map(|it| parse_items(text, it, true));
     builder.map(|builder| (builder.tree, builder.errors.is_empty())).unwrap_or_default()
 }
 
@@ -28,15 +35,19 @@ pub(crate) fn is_name(text: &str) -> bool {
     parse(Rule::name, text).is_ok_and(|name| name.as_str() == text)
 }
 
-fn parse_items<'a>(text: &str, file: FileId, limits: &'a Limits) -> Parsed<Builder<'a>> {
-    let mut builder = checked_builder(text, file, limits)?;
-    let mut offset = 0;
+fn parse_items<'a>(text: &str, mut builder: Builder<'a>, has_tests: bool) -> Builder<'a> {
+    let (file, mut offset) = (builder.file, 0);
     while builder.errors.len() < MOST_ERRORS {
         let gap = parse(Rule::gap, &text[offset..]).expect("a gap may be empty");
         offset += gap.as_str().len();
         builder.gap(gap);
         if offset == text.len() {
             break;
+        }
+        if !has_tests && ["test ", "assert "].iter().any(|word| text[offset..].starts_with(word)) {
+            let end = scan::tokens(text, offset).find(|token| &text[token.range.clone()] == ";");
+            offset = end.map_or(text.len(), |token| token.range.end);
+            continue;
         }
         builder.offset = offset;
         match parse(Rule::item, &text[offset..]) {
@@ -51,7 +62,7 @@ fn parse_items<'a>(text: &str, file: FileId, limits: &'a Limits) -> Parsed<Build
             }
         }
     }
-    Ok(builder)
+    builder
 }
 
 /// Parses the text of `-e`: an expression, which becomes `pub rule main`, or else whole items.
@@ -86,15 +97,18 @@ fn checked_builder<'a>(text: &str, file: FileId, limits: &'a Limits) -> Parsed<B
     let builder = Builder::new(file, limits);
     let span = |start: usize, length: usize| -> Span { builder.span_of(start..start + length) };
     limits.check(Limit::SourceSize, text.len()).map_err(|size| vec![size.blame(span(0, 0))])?;
+    let (value, mut nesting, mut last) =
+        (limits.get(Limit::Nesting), scan::Nesting::default(), None);
     for (index, token) in scan::tokens(text, 0).enumerate() {
         let counted = limits.check(Limit::SourceTokens, index + 1);
-        counted.map_err(|reached| vec![reached.blame(builder.span_of(token.range))])?;
+        counted.map_err(|reached| vec![reached.blame(builder.span_of(token.range.clone()))])?;
+        if nesting.depth_at(&token) as u64 > value {
+            let reached = LimitReached { limit: Limit::Nesting, value };
+            return Err(vec![reached.blame(span(token.range.start, 1))]);
+        }
+        last = Some(token);
     }
-    let value = limits.get(Limit::Nesting);
-    if let Some(at) = scan::too_deep(text, value) {
-        return Err(vec![LimitReached { limit: Limit::Nesting, value }.blame(span(at.start, 1))]);
-    }
-    match scan::tokens(text, 0).last() {
+    match last {
         Some(last) if last.kind == scan::Kind::UnclosedComment => Err(vec![
             Diagnostic::error("this comment is never closed")
                 .label(span(last.range.start, 2), "")

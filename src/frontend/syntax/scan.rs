@@ -32,15 +32,16 @@ pub(super) fn tokens(text: &str, mut start: usize) -> impl Iterator<Item = Token
     })
 }
 
-/// The first token that lies more than `most` levels deep.
-pub(super) fn too_deep(text: &str, most: u64) -> Option<Range<usize>> {
-    let mut open = Vec::new();
-    let found = tokens(text, 0).find(|token| {
-        let depth = if let Kind::Comment(depth) = token.kind { depth } else { 0 };
-        nest(&mut open, token);
-        (open.len() + depth) as u64 > most
-    });
-    found.map(|token| token.range)
+/// The brackets that are open.
+#[derive(Default)]
+pub(super) struct Nesting(Vec<Token>);
+
+impl Nesting {
+    /// Takes the next token, and says how many levels deep it lies.
+    pub(super) fn depth_at(&mut self, token: &Token) -> usize {
+        nest(&mut self.0, token);
+        self.0.len() + if let Kind::Comment(depth) = token.kind { depth } else { 0 }
+    }
 }
 
 /// The innermost bracket of `within` that is still open at its end.

@@ -72,6 +72,8 @@ pub enum Rule {
     r#word,
     r#integer,
     r#literal,
+    r#plain_text,
+    r#raw_text,
     r#public,
     r#option,
     r#hex,
@@ -177,6 +179,8 @@ impl Rule {
             Rule::r#word,
             Rule::r#integer,
             Rule::r#literal,
+            Rule::r#plain_text,
+            Rule::r#raw_text,
             Rule::r#public,
             Rule::r#option,
             Rule::r#hex,
@@ -268,7 +272,19 @@ impl ::pest::Parser<Rule> for Grammar {
                     state
                         .atomic_of(
                             ::pest::Atomicity::Atomic,
-                            |state| { self::r#PATTERN_WHITE_SPACE(state) },
+                            |state| {
+                                state
+                                    .match_range(' '..' ')
+                                    .or_else_of(|state| { state.match_range('\t'..'\r') })
+                                    .or_else_of(|state| {
+                                        state
+                                            .sequence_of(|state| {
+                                                state
+                                                    .lookahead_of(false, |state| { self::r#ASCII(state) })
+                                                    .and_then_of(|state| { self::r#PATTERN_WHITE_SPACE(state) })
+                                            })
+                                    })
+                            },
                         )
                 }
                 #[inline]
@@ -282,8 +298,15 @@ impl ::pest::Parser<Rule> for Grammar {
                         .atomic_of(
                             ::pest::Atomicity::Atomic,
                             |state| {
-                                self::r#line_comment(state)
-                                    .or_else_of(|state| { self::r#block_comment(state) })
+                                state
+                                    .sequence_of(|state| {
+                                        state
+                                            .lookahead_of(true, |state| { state.match_range('/'..'/') })
+                                            .and_then_of(|state| {
+                                                self::r#line_comment(state)
+                                                    .or_else_of(|state| { self::r#block_comment(state) })
+                                            })
+                                    })
                             },
                         )
                 }
@@ -582,47 +605,54 @@ impl ::pest::Parser<Rule> for Grammar {
                                         |state| {
                                             state
                                                 .sequence_of(|state| {
-                                                    self::r#public(state)
-                                                        .and_then_of(|state| {
-                                                            state.repeat_of(|state| { self::r#WHITESPACE(state) })
-                                                        })
-                                                        .and_then_of(|state| {
-                                                            self::r#rule_word(state)
-                                                                .or_else_of(|state| { self::r#machine_word(state) })
-                                                                .or_else_of(|state| { self::r#const_word(state) })
-                                                                .or_else_of(|state| { self::r#event_word(state) })
-                                                        })
-                                                })
-                                                .or_else_of(|state| {
                                                     state
-                                                        .sequence_of(|state| {
-                                                            self::r#rule_word(state)
-                                                                .or_else_of(|state| { self::r#const_word(state) })
-                                                                .and_then_of(|state| {
-                                                                    state.repeat_of(|state| { self::r#WHITESPACE(state) })
+                                                        .lookahead_of(true, |state| { state.match_range('c'..'r') })
+                                                        .and_then_of(|state| {
+                                                            state
+                                                                .sequence_of(|state| {
+                                                                    self::r#public(state)
+                                                                        .and_then_of(|state| {
+                                                                            state.repeat_of(|state| { self::r#WHITESPACE(state) })
+                                                                        })
+                                                                        .and_then_of(|state| {
+                                                                            self::r#rule_word(state)
+                                                                                .or_else_of(|state| { self::r#machine_word(state) })
+                                                                                .or_else_of(|state| { self::r#const_word(state) })
+                                                                                .or_else_of(|state| { self::r#event_word(state) })
+                                                                        })
                                                                 })
-                                                                .and_then_of(|state| { self::r#word(state) })
-                                                                .and_then_of(|state| {
-                                                                    state.repeat_of(|state| { self::r#WHITESPACE(state) })
-                                                                })
-                                                                .and_then_of(|state| {
+                                                                .or_else_of(|state| {
                                                                     state
-                                                                        .match_string("<")
-                                                                        .or_else_of(|state| {
-                                                                            state
-                                                                                .sequence_of(|state| {
+                                                                        .sequence_of(|state| {
+                                                                            self::r#rule_word(state)
+                                                                                .or_else_of(|state| { self::r#const_word(state) })
+                                                                                .and_then_of(|state| {
+                                                                                    state.repeat_of(|state| { self::r#WHITESPACE(state) })
+                                                                                })
+                                                                                .and_then_of(|state| { self::r#word(state) })
+                                                                                .and_then_of(|state| {
+                                                                                    state.repeat_of(|state| { self::r#WHITESPACE(state) })
+                                                                                })
+                                                                                .and_then_of(|state| {
                                                                                     state
-                                                                                        .match_string("=")
-                                                                                        .and_then_of(|state| {
+                                                                                        .match_string("<")
+                                                                                        .or_else_of(|state| {
                                                                                             state
-                                                                                                .lookahead_of(
-                                                                                                    false,
-                                                                                                    |state| {
-                                                                                                        state
-                                                                                                            .match_string(">")
-                                                                                                            .or_else_of(|state| { state.match_string("=") })
-                                                                                                    },
-                                                                                                )
+                                                                                                .sequence_of(|state| {
+                                                                                                    state
+                                                                                                        .match_string("=")
+                                                                                                        .and_then_of(|state| {
+                                                                                                            state
+                                                                                                                .lookahead_of(
+                                                                                                                    false,
+                                                                                                                    |state| {
+                                                                                                                        state
+                                                                                                                            .match_string(">")
+                                                                                                                            .or_else_of(|state| { state.match_string("=") })
+                                                                                                                    },
+                                                                                                                )
+                                                                                                        })
+                                                                                                })
                                                                                         })
                                                                                 })
                                                                         })
@@ -2826,6 +2856,7 @@ impl ::pest::Parser<Rule> for Grammar {
                                                     state
                                                         .optional_of(|state| { state.match_string("b") })
                                                         .and_then_of(|state| { state.match_string("\"") })
+                                                        .and_then_of(|state| { self::r#plain_text(state) })
                                                         .and_then_of(|state| {
                                                             state
                                                                 .repeat_of(|state| {
@@ -2834,14 +2865,7 @@ impl ::pest::Parser<Rule> for Grammar {
                                                                             state
                                                                                 .match_string("\\")
                                                                                 .and_then_of(|state| { self::r#ANY(state) })
-                                                                        })
-                                                                        .or_else_of(|state| {
-                                                                            state
-                                                                                .sequence_of(|state| {
-                                                                                    state
-                                                                                        .lookahead_of(false, |state| { state.match_string("\"") })
-                                                                                        .and_then_of(|state| { self::r#ANY(state) })
-                                                                                })
+                                                                                .and_then_of(|state| { self::r#plain_text(state) })
                                                                         })
                                                                 })
                                                         })
@@ -2862,24 +2886,18 @@ impl ::pest::Parser<Rule> for Grammar {
                                                                                 })
                                                                         })
                                                                         .and_then_of(|state| { state.match_string("\"") })
+                                                                        .and_then_of(|state| { self::r#raw_text(state) })
                                                                         .and_then_of(|state| {
                                                                             state
                                                                                 .repeat_of(|state| {
                                                                                     state
                                                                                         .sequence_of(|state| {
                                                                                             state
-                                                                                                .lookahead_of(
-                                                                                                    false,
-                                                                                                    |state| {
-                                                                                                        state
-                                                                                                            .sequence_of(|state| {
-                                                                                                                state
-                                                                                                                    .match_string("\"")
-                                                                                                                    .and_then_of(|state| { self::r#PEEK(state) })
-                                                                                                            })
-                                                                                                    },
-                                                                                                )
-                                                                                                .and_then_of(|state| { self::r#ANY(state) })
+                                                                                                .match_string("\"")
+                                                                                                .and_then_of(|state| {
+                                                                                                    state.lookahead_of(false, |state| { self::r#PEEK(state) })
+                                                                                                })
+                                                                                                .and_then_of(|state| { self::r#raw_text(state) })
                                                                                         })
                                                                                 })
                                                                         })
@@ -2922,6 +2940,50 @@ impl ::pest::Parser<Rule> for Grammar {
                                                                 .and_then_of(|state| { state.match_string("'") })
                                                         })
                                                 })
+                                        },
+                                    )
+                            },
+                        )
+                }
+                #[inline]
+                #[allow(non_snake_case, unused_variables)]
+                pub fn r#plain_text(
+                    state: ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
+                ) -> ::pest::ParseResult<
+                    ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
+                > {
+                    state
+                        .rule_of(
+                            Rule::r#plain_text,
+                            |state| {
+                                state
+                                    .atomic_of(
+                                        ::pest::Atomicity::Atomic,
+                                        |state| {
+                                            let strings = ["\"", "\\"];
+                                            state.skip_until(&strings)
+                                        },
+                                    )
+                            },
+                        )
+                }
+                #[inline]
+                #[allow(non_snake_case, unused_variables)]
+                pub fn r#raw_text(
+                    state: ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
+                ) -> ::pest::ParseResult<
+                    ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
+                > {
+                    state
+                        .rule_of(
+                            Rule::r#raw_text,
+                            |state| {
+                                state
+                                    .atomic_of(
+                                        ::pest::Atomicity::Atomic,
+                                        |state| {
+                                            let strings = ["\""];
+                                            state.skip_until(&strings)
                                         },
                                     )
                             },
@@ -3697,6 +3759,15 @@ impl ::pest::Parser<Rule> for Grammar {
                 }
                 #[inline]
                 #[allow(dead_code, non_snake_case, unused_variables)]
+                pub fn ASCII(
+                    state: ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
+                ) -> ::pest::ParseResult<
+                    ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
+                > {
+                    state.match_range('\x00'..'\x7f')
+                }
+                #[inline]
+                #[allow(dead_code, non_snake_case, unused_variables)]
                 fn PATTERN_WHITE_SPACE(
                     state: ::alloc::boxed::Box<::pest::ParserState<'_, Rule>>,
                 ) -> ::pest::ParseResult<
@@ -3797,6 +3868,8 @@ impl ::pest::Parser<Rule> for Grammar {
                     Rule::r#word => rules::r#word(state),
                     Rule::r#integer => rules::r#integer(state),
                     Rule::r#literal => rules::r#literal(state),
+                    Rule::r#plain_text => rules::r#plain_text(state),
+                    Rule::r#raw_text => rules::r#raw_text(state),
                     Rule::r#public => rules::r#public(state),
                     Rule::r#option => rules::r#option(state),
                     Rule::r#hex => rules::r#hex(state),

@@ -3,13 +3,15 @@
 use std::fs::File;
 use std::io::{self, IsTerminal, Read, Seek, SeekFrom, Write};
 use std::path::Path;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
-use super::{BLOCK, Block, Lines, Patient, as_file, read_some};
+use super::{BLOCK, Block, Lines, Patient, Poll, as_file, read_some};
 
 pub(crate) struct Input {
     /// A regular file, with the place where the input starts in it and the input's length.
     pub(super) file: Option<(File, u64, u64)>,
+    /// Any other input that the system can be asked about.
+    pipe: Option<File>,
     pub(super) reader: Box<dyn Read + Send>,
     /// When the run began, and how many reports of progress the terminal has had.
     progress: Option<(Instant, u128)>,
@@ -20,7 +22,8 @@ impl Input {
     pub(super) fn open(path: Option<&Path>) -> io::Result<Self> {
         let file = path.map(File::open).transpose()?.or_else(|| as_file(io::stdin()));
         let Some(mut reader) = file else {
-            return Ok(Self { file: None, reader: Box::new(Patient(io::stdin())), progress: None });
+            let reader = Box::new(Patient(io::stdin()));
+            return Ok(Self { file: None, pipe: None, reader, progress: None });
         };
         let (metadata, mut file) = (reader.metadata()?, None);
         // Files such as those in /proc claim to be empty, and cannot be read twice.
@@ -30,12 +33,18 @@ impl Input {
         }
         let shown = io::stderr().is_terminal() && !io::stdout().is_terminal();
         let progress = shown.then(|| (Instant::now(), 0));
-        Ok(Self { file, reader: Box::new(Patient(reader)), progress })
+        let pipe = file.is_none().then(|| reader.try_clone().ok()).flatten();
+        Ok(Self { file, pipe, reader: Box::new(Patient(reader)), progress })
     }
 
     /// Whether lines can be counted later, and only if there is an error.
     pub(super) fn is_file(&self) -> bool {
         self.file.is_some()
+    }
+
+    /// For a pipe, whether a read would return within some time.
+    pub(super) fn is_ready(&self, poll: Option<Poll>, wait: Duration) -> Option<bool> {
+        Some(poll?(self.pipe.as_ref()?, wait))
     }
 
     pub(super) fn show_progress(&mut self, offset: u64) {

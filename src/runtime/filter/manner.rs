@@ -1,6 +1,12 @@
 //! What the compiler knows of how the program reads and writes.
 
+use std::fs::File;
+use std::time::Duration;
+
 use super::{Decoder, Signature, Watch};
+
+/// Whether a pipe has input or ends within some time, which the standard library cannot tell.
+pub(crate) type Poll = fn(&File, Duration) -> bool;
 
 pub(crate) struct Manner<'m> {
     /// The byte after which the input may be cut.
@@ -18,6 +24,7 @@ pub(crate) struct Manner<'m> {
     pub(crate) writes_text: bool,
     pub(crate) writes_events: bool,
     pub(crate) signatures: &'m [Signature<'m>],
+    pub(crate) poll: Option<Poll>,
 }
 
 impl Manner<'_> {

@@ -18,6 +18,7 @@ mod worker;
 use std::fs;
 use std::io;
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use super::input_file::Seekable;
 use super::{
@@ -31,7 +32,7 @@ use excerpt::Excerpt;
 use gathered::Gathered;
 use input::Input;
 use jobs::{Sharing, run_jobs};
-pub(crate) use manner::Manner;
+pub(crate) use manner::{Manner, Poll};
 use recovery::Recovery;
 use relay::{Relay, lock};
 use report::{Lines, Report, count_newlines, say};
@@ -199,7 +200,10 @@ impl<'a, E: Engine<'a> + Clone + Sync> Filter<'a, '_, E> {
             Ok(()) => {}
             Err(Report::Write(error)) if error.kind() == io::ErrorKind::BrokenPipe => {}
             Err(report) => {
-                let (status, message) = report.explain((&name, output), &lines, self.manner);
+                let splits =
+                    self.manner.delimiter == Some(b'\n') || self.start.engine.splits_into_lines();
+                let (status, message) =
+                    report.explain((&name, output), &lines, (self.manner, splits));
                 self.complain(status, &message);
             }
         }
@@ -232,34 +236,53 @@ impl<'a, E: Engine<'a> + Clone + Sync> Filter<'a, '_, E> {
             let worker = Worker::new(stream, recovery);
             return run_jobs(worker, &sharing, (input, name), (lines, tally), printer);
         }
-        #[cfg(not(untwist_no_rereading))]
-        if let (Some((file, ..)), true) = (&input.file, rereads) {
-            let mut file = file.try_clone().map_err(Report::Read)?;
-            return sweep(&mut stream, &mut file, printer, &mut |it| input.show_progress(it));
-        }
-        // An engine goes on most cheaply after a whole line. So the end of a full block of a file,
-        // which cannot pause, waits in front of the next.
-        const FRONT: usize = 1024;
+        // An engine goes on most cheaply after a whole line. So the end of a block waits in front
+        // of the next, if that is sure to come at once.
+        const FRONT: usize = 1 << 14;
+        const PAUSE: Duration = Duration::from_millis(20);
         let (mut block, mut waiting) = (Block::new(FRONT + BLOCK), 0);
         loop {
-            let length = read_some(&mut input.reader, &mut block[FRONT..]).map_err(Report::Read)?;
+            #[cfg(not(untwist_no_rereading))]
+            if let Some((file, origin, _)) =
+                input.file.as_ref().filter(|_| rereads && stream.engine.starts_on_a_file())
+            {
+                let mut file = file.try_clone().map_err(Report::Read)?;
+                io::Seek::seek(&mut file, io::SeekFrom::Start(*origin)).map_err(Report::Read)?;
+                stream.offset = 0;
+                return sweep(&mut stream, &mut file, printer, &mut |it| input.show_progress(it));
+            }
+            let length = match stream.engine.ignores_the_rest() {
+                true => 0,
+                false => read_some(&mut input.reader, &mut block[FRONT..]).map_err(Report::Read)?,
+            };
             let (start, end) = (FRONT - waiting, FRONT + length);
-            let reach = if length == BLOCK && input.is_file() { FRONT } else { 0 };
-            let mut last = block[..end].iter().rev().take(reach);
-            waiting = last.position(|&byte| byte == b'\n').unwrap_or(0);
+            let is_ready = |wait| input.is_ready(self.manner.poll, wait);
+            let last = &block[FRONT.max(end.saturating_sub(FRONT))..end];
+            let goes_on = length > FRONT
+                && is_ready(Duration::ZERO).unwrap_or(length == BLOCK && input.is_file());
+            let newline = || last.iter().rev().position(|&byte| byte == b'\n');
+            waiting = (goes_on && last.contains(&b'\n')).then(newline).flatten().unwrap_or(0);
             let part = &block[start..end - waiting];
-            let outcome = stream.push((!part.is_empty()).then_some(part), |token| match token {
-                Token::Bytes(bytes) => printer.write_all(bytes),
-                Token::Note(Note::Event(event)) => printer.event(event),
-                Token::Note(_) => Ok(()),
-                #[cfg(not(untwist_no_fields))]
-                Token::Fields(fields) => printer.event_with(fields),
-            });
-            let flushed = printer.flush().map_err(Report::Write);
+            let mut push = |stream: &mut Stream<'a, E>, chunk| {
+                let outcome = stream.push(chunk, |token| match token {
+                    Token::Bytes(bytes) => printer.write_all(bytes),
+                    Token::Note(Note::Event(event)) => printer.event(event),
+                    Token::Note(_) => Ok(()),
+                    #[cfg(not(untwist_no_fields))]
+                    Token::Fields(fields) => printer.event_with(fields),
+                });
+                let flushed = printer.flush().map_err(Report::Write);
+                outcome.map_err(|failure| Report::new(stream, failure)).and(flushed)
+            };
+            let mut outcome = push(&mut stream, (!part.is_empty()).then_some(part));
+            // An empty chunk tells the engine that it has time to look for more that is settled.
+            if outcome.is_ok() && stream.held > 0 && is_ready(PAUSE) == Some(false) {
+                outcome = push(&mut stream, Some(&[]));
+            }
             if !input.is_file() {
                 lines.count(part, stream.stop_offset());
             }
-            outcome.map_err(|failure| Report::new(&stream, failure)).and(flushed)?;
+            outcome?;
             if part.is_empty() {
                 return Ok(());
             }

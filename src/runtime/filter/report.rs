@@ -41,7 +41,7 @@ impl Report {
         &self,
         (input, output): (&str, &str),
         lines: &Lines,
-        manner: &Manner<'_>,
+        (manner, splits_into_lines): (&Manner<'_>, bool),
     ) -> (u8, String) {
         let (kind, cause, offset, found) = match self {
             Self::Read(error) => return (2, format!("cannot read {input}: {error}")),
@@ -80,7 +80,7 @@ impl Report {
                 "if the input is Windows-1252, `untwistc run std::utf8::from_cp1252` converts it",
             ),
             (
-                is_rejected && !is_misread && manner.delimiter == Some(b'\n'),
+                is_rejected && !is_misread && splits_into_lines,
                 "`--bad-lines skip` drops such lines and goes on, and `--bad-lines keep` copies them",
             ),
         ];

@@ -2,6 +2,7 @@
 
 mod chars;
 mod index;
+mod members;
 mod near;
 mod regroup;
 mod runs;
@@ -16,6 +17,7 @@ use super::{
 pub(crate) use chars::Chars;
 use chars::whole_chars;
 pub(super) use index::{Hits, Index};
+pub(super) use members::{last_member, next_member};
 pub(super) use near::{find_far, seldom};
 pub(crate) use runs::Runs;
 pub(crate) use search::RareBytes;

@@ -31,6 +31,17 @@ pub(crate) struct Run {
     trail: Vec<(u64, Vec<u32>)>,
 }
 
+impl Run {
+    /// Its parked state, but for the gates, which make no difference to what it does.
+    pub(super) fn described(&self) -> Vec<u64> {
+        let (mut state, mut words) = (State::default(), Vec::new());
+        state.unpack(&self.parked);
+        state.open = 0;
+        state.pack(&mut words);
+        words.into_iter().map(u64::from).collect()
+    }
+}
+
 #[derive(Clone, Default)]
 pub(crate) struct Cursors {
     pub(super) main: Run,

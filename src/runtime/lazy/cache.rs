@@ -14,7 +14,7 @@
 //! A *variant* of a state differs in something that no byte changes, such as the open gates, and
 //! has a row of its own. When the cache is full, all rows are forgotten.
 
-use super::{Command, Nfa, Origin, State, Stepper, filled, tag, to};
+use super::{Branches, Command, Nfa, Origin, State, Stepper, cost, filled, tag, to};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Transition {
@@ -22,6 +22,10 @@ pub(crate) struct Transition {
     pub(super) row: u32,
     /// The index of its step: 0 if every group goes on as itself and does nothing.
     pub(super) step: u32,
+}
+
+impl Transition {
+    pub(super) const DEAD: Self = Self { row: flag::DEAD, step: 0 };
 }
 
 /// These make a run stop and look.
@@ -32,6 +36,10 @@ pub(crate) mod flag {
     pub(crate) const DEAD: u32 = u32::MAX - 1;
     /// The lookahead that stands in place of the step has to be run first.
     pub(crate) const ASK: u32 = u32::MAX - 2;
+    /// The backtracker has to take the branch that stands in place of the step.
+    pub(crate) const BRANCH: u32 = u32::MAX - 3;
+    /// In no row: the backtracker is at the end of the input, or where the gates may change.
+    pub(crate) const STOP: u32 = u32::MAX - 4;
     /// Added to the row of a state with nothing left to do: it is idle, or has matched.
     pub(crate) const CALM: u32 = 1 << 31;
 }
@@ -45,8 +53,13 @@ pub(crate) enum Variant {
     Answered(u32),
     /// With the one thread that starts a lookahead.
     Ahead(u32),
-    /// Idle, in this context.
-    Idle(u32),
+    /// Idle in this context, for the backtracker or else for the DFA.
+    Idle(u32, bool),
+    /// For the backtracker, or for the DFA with this tally in each thread.
+    Backtracking,
+    Tallied(u64),
+    /// No state, but the index of its counter.
+    Counter,
 }
 
 /// A state is named by the index at which its row starts.
@@ -69,8 +82,11 @@ pub(crate) struct Cache {
     recent: Vec<[u32; 2]>,
     /// Recent answers of [`Self::variant`].
     variants: Vec<(u32, Variant, u32)>,
-    stepper: Stepper,
-    state: State,
+    pub(super) branches: Branches,
+    pub(super) stepper: Stepper,
+    pub(super) state: State,
+    /// The cost of the transitions that were made since this was last taken.
+    pub(super) spent: u64,
 }
 
 fn hash(words: &[u32]) -> u32 {
@@ -92,6 +108,9 @@ fn shared<T: PartialEq>(items: &mut Vec<T>, start: usize, earlier: &mut u32) -> 
 }
 
 impl Cache {
+    /// The index of the command that sends the input where it goes while all gates are closed.
+    pub(super) const GO_IDLE: u32 = 1;
+
     pub(super) fn new(nfa: Nfa) -> Self {
         let mut cache = Self {
             stepper: Stepper::new(&nfa),
@@ -105,8 +124,10 @@ impl Cache {
             commands: Vec::new(),
             // A collision in either of these two only repeats some work, so they need not grow.
             recent: filled(1024, [0; 2]),
-            variants: filled(1024, (flag::UNKNOWN, Variant::Idle(0), 0)),
+            variants: filled(1024, (flag::UNKNOWN, Variant::Counter, 0)),
+            branches: Branches::default(),
             state: State::default(),
+            spent: 0,
         };
         cache.forget();
         cache
@@ -123,6 +144,12 @@ impl Cache {
         self.steps.push(Origin::header(&[]));
         self.commands.clear();
         self.commands.push(Command::default());
+        Command::add_all(
+            &mut self.commands,
+            &self.nfa,
+            &[tag::of_copying(self.nfa.idle.unwrap_or(0))],
+        );
+        self.branches.forget();
     }
 
     /// How many bytes are in use.
@@ -130,6 +157,7 @@ impl Cache {
         8 * (self.rows.len() + self.steps.len() + 3 * self.states)
             + 4 * self.words.len()
             + size_of_val(&self.commands[..])
+            + self.branches.footprint()
     }
 
     /// A state as [`State::pack`] writes it, which outlasts the cache.
@@ -146,6 +174,26 @@ impl Cache {
 
     pub(super) fn group_count(&self, row: u32) -> usize {
         self.packed(row)[0] as usize
+    }
+
+    /// Whether its one thread is at the start of the rule.
+    pub(super) fn is_at_start(&mut self, row: u32) -> bool {
+        self.load(row);
+        self.state.threads == [[self.nfa.start, 0]]
+    }
+
+    pub(super) fn ignores_the_rest(&mut self, row: u32) -> bool {
+        !self.nfa.ignoring.is_empty() && {
+            self.load(row);
+            matches!(self.state.threads[..], [[node, _]] if self.nfa.ignoring.contains(&node))
+        }
+    }
+
+    /// The tally of its threads, if they have all done the same and counted the same.
+    pub(super) fn common_tally(&mut self, row: u32) -> Option<u64> {
+        (self.group_count(row) == 1).then(|| self.load(row))?;
+        let mut tallies = (0..self.state.threads.len()).map(|it| self.state.tally(it));
+        tallies.next().filter(|&first| tallies.all(|it| it == first))
     }
 
     pub(super) fn row_of(&mut self, packed: &[u32]) -> u32 {
@@ -194,7 +242,7 @@ impl Cache {
     }
 
     /// The row of `self.state`.
-    fn store(&mut self) -> u32 {
+    pub(super) fn store(&mut self) -> u32 {
         let start = self.words.len();
         self.state.pack(&mut self.words);
         self.intern(start)
@@ -203,6 +251,8 @@ impl Cache {
     pub(super) fn first_row(&mut self) -> u32 {
         self.state.restart(self.nfa.contexts[Nfa::START].into(), self.nfa.start, to::NOWHERE);
         self.state.restart_lookbehinds(&self.nfa);
+        self.state.backtracks = false;
+        self.state.forget_context(&self.nfa);
         self.store()
     }
 
@@ -213,7 +263,11 @@ impl Cache {
             Variant::Open(open) => (row, open),
             Variant::Answered(value) => (row, 2 * u64::from(value) + 5),
             Variant::Ahead(value) => (row, 2 * u64::from(value) + 6),
-            Variant::Idle(context) => (0, u64::from(context) << 32),
+            Variant::Idle(context, backtracks) => {
+                (0, u64::from(context) << 32 | u64::from(backtracks))
+            }
+            Variant::Tallied(tally) => (row, !tally),
+            Variant::Backtracking | Variant::Counter => (row, 1 << 40),
         };
         let slot = hash(&[row, key as u32, (key >> 32) as u32]) as usize % 1024;
         match self.variants[slot] {
@@ -237,10 +291,18 @@ impl Cache {
                 state.restart(state.context, lookahead.body, to::NOWHERE);
                 state.behind.retain(|thread| thread[0] < lookahead.lookbehinds);
             }
-            Variant::Idle(context) => {
+            Variant::Idle(context, backtracks) => {
                 state.restart(context, nfa.start, nfa.idle.unwrap_or(0));
                 state.restart_lookbehinds(nfa);
+                state.backtracks = backtracks;
+                state.forget_context(nfa);
             }
+            Variant::Backtracking => (state.backtracks, state.tallies) = (true, Vec::new()),
+            Variant::Tallied(tally) => {
+                (0..state.threads.len()).for_each(|thread| state.set_tally(thread, tally));
+                state.backtracks = false;
+            }
+            Variant::Counter => return self.add_counter(),
         }
         self.store()
     }
@@ -274,9 +336,18 @@ impl Cache {
         self.rows[index]
     }
 
-    /// Makes one transition, and enters it for every symbol that would have made the same.
     #[inline(never)]
     fn add_transitions(&mut self, row: u32, symbol: usize) {
+        self.add_alike_transitions(row, symbol);
+        // Where only some gates are open, they soon change.
+        let stays = self.rows[row as usize + usize::from(self.nfa.columns[symbol])].row == row;
+        if stays && self.state.backtracks && matches!(self.state.open, 0 | u64::MAX) {
+            self.add_skip(row);
+        }
+    }
+
+    /// Makes one transition, and enters it for every symbol that would have made the same.
+    pub(super) fn add_alike_transitions(&mut self, row: u32, symbol: usize) {
         let transition = self.make_transition(row, symbol);
         let (row, columns) = (&mut self.rows[row as usize..], &self.nfa.columns);
         row[usize::from(columns[symbol])] = transition;
@@ -290,13 +361,18 @@ impl Cache {
 
     fn make_transition(&mut self, row: u32, symbol: usize) -> Transition {
         self.load(row);
+        self.spent += cost::TRANSITION + cost::THREAD * self.state.threads.len() as u64;
         if let Err(lookahead) = self.stepper.take_step(&self.nfa, &self.state, symbol) {
             return Transition { row: flag::ASK, step: lookahead };
         }
+        if self.state.backtracks {
+            return self.branch_out(symbol);
+        }
         core::mem::swap(&mut self.state, &mut self.stepper.target);
+        self.state.forget_context(&self.nfa);
         let State { open, groups, threads, .. } = &self.state;
         let calm = match threads[..] {
-            [] => return Transition { row: flag::DEAD, step: 0 },
+            [] => return Transition::DEAD,
             [.., [0, _]] => true,
             [[node, _]] => node == self.nfa.start && *open == 0 && Some(groups[0]) == self.nfa.idle,
             _ => false,
@@ -309,23 +385,26 @@ impl Cache {
         {
             let (start, mut key) = (self.steps.len(), 0);
             self.steps.push(Origin::header(origins));
-            for mut origin in origins.iter().copied() {
-                if origin.start != 0 {
-                    let (all, first) =
-                        (&self.stepper.tags[origin.start as usize..], self.commands.len());
-                    let tags = &all[..all.iter().take_while(|&&it| it != tag::STOP).count()];
-                    Command::add_all(&mut self.commands, &self.nfa, tags);
-                    let earlier = &mut self.recent[hash(tags) as usize % 1024][0];
-                    origin.start = match self.commands.len() > first {
-                        true => shared(&mut self.commands, first, earlier),
-                        false => 0,
-                    };
-                }
+            for group in 0..origins.len() {
+                let Origin { parent, start } = self.stepper.origins[group];
+                let origin = Origin { parent, start: self.commands_of(start) };
                 self.steps.push(origin);
                 key = hash(&[key ^ origin.parent, origin.start]);
             }
             step = shared(&mut self.steps, start, &mut self.recent[key as usize % 1024][1]);
         }
         Transition { row: self.store() | if calm { flag::CALM } else { 0 }, step }
+    }
+
+    /// Where the commands start for the stepper's tags from `start` on; 0 if there are none.
+    pub(super) fn commands_of(&mut self, start: u32) -> u32 {
+        if start == 0 {
+            return 0;
+        }
+        let (all, first) = (&self.stepper.tags[start as usize..], self.commands.len());
+        let tags = &all[..all.iter().take_while(|&&it| it != tag::STOP).count()];
+        Command::add_all(&mut self.commands, &self.nfa, tags);
+        let earlier = &mut self.recent[hash(tags) as usize % 1024][0];
+        if self.commands.len() > first { shared(&mut self.commands, first, earlier) } else { 0 }
     }
 }

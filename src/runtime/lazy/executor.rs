@@ -122,7 +122,6 @@ impl<'a> Executor<'a> {
         calls + self.buffers.iter().map(|buffer| buffer.bookkeeping()).sum::<usize>()
     }
 
-    #[cfg(not(untwist_no_stamps))]
     pub(super) fn is_calling(&self) -> bool {
         !self.calls.is_empty()
     }

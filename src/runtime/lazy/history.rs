@@ -150,7 +150,7 @@ impl History {
 
     /// The position of the first command that is not settled.
     pub(super) fn first_open(&self) -> Option<u64> {
-        let [first, second] = match self.records[self.root as usize].children[0] {
+        let [first, second] = match self.records.get(self.root as usize)?.children[0] {
             0 => return None,
             first => [first, self.records[first as usize].siblings[1]],
         };

@@ -22,7 +22,7 @@
 //! The guess was right if the strand before ends in the same state. If not, the work is dropped,
 //! and the strands *rest* for a while.
 
-use super::{Cache, Class, Job, Level, Origin, Transition, Vector, filled, flag};
+use super::{Cache, Class, Job, Level, Origin, Transition, Vector, cost, filled, flag};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Entry {
@@ -42,6 +42,8 @@ pub(crate) struct Log {
     /// How many more bytes to walk in one strand, and how many the next wrong guess will cost.
     resting: usize,
     next_rest: usize,
+    /// The cost of its walks since this was last taken.
+    pub(super) spent: u64,
 }
 
 impl Log {
@@ -66,7 +68,7 @@ impl Log {
 
     pub(super) fn new() -> Self {
         let (entries, trail) = (filled(Self::ROOM_ALONE, Self::BLANK), Vec::new());
-        Self { entries, length: 0, origin: 0, trail, resting: 0, next_rest: Self::SPAN }
+        Self { entries, length: 0, origin: 0, trail, resting: 0, next_rest: Self::SPAN, spent: 0 }
     }
 
     /// Whether it has to be emptied before a walk from `at`.
@@ -82,6 +84,7 @@ impl Log {
 
     /// Empties it.
     pub(super) fn take(&mut self) -> &mut [Entry] {
+        self.spent += cost::ENTRY * self.length as u64;
         &mut self.entries[..core::mem::take(&mut self.length)]
     }
 
@@ -102,13 +105,36 @@ impl Log {
         (row, end)
     }
 
+    /// The same, but no further than a state with one group.
+    pub(super) fn forward_to_one_group(
+        &mut self,
+        cache: &Cache,
+        mut row: u32,
+        input: &[u8],
+        mut at: usize,
+    ) -> (u32, usize) {
+        let end = input.len().min(at + Self::ALONE);
+        while let Some(&Transition { row: next @ ..flag::CALM, step }) =
+            input[..end].get(at).and_then(|&byte| cache.known(row, byte))
+        {
+            self.add(step, at);
+            self.spent += 2 * cost::BYTE_ALONE;
+            (row, at) = (next, at + 1);
+            if cache.group_count(row) == 1 {
+                break;
+            }
+        }
+        (row, at)
+    }
+
     // Inlined, it keeps `row` on the stack, which costs a Zen 2 up to a quarter of its speed.
     #[inline(never)]
     fn alone(&mut self, cache: &Cache, row: u32, input: &[u8], at: usize) -> (u32, usize) {
         let (rows, columns) = (&cache.rows[..], &cache.nfa.columns);
         let (log, mut length, mut row) =
             (&mut self.entries[..Self::ROOM_ALONE], self.length, row as usize);
-        let (input, mut at) = (&input[self.origin..], at - self.origin);
+        let (input, start) = (&input[self.origin..], at - self.origin);
+        let mut at = start;
         while let Some(&byte) = input.get(at) {
             let next = &rows[usize::from(columns[usize::from(byte)])..][row];
             if next.row >= flag::CALM {
@@ -119,6 +145,7 @@ impl Log {
             (row, at) = (next.row as usize, at + 1);
         }
         self.length = length;
+        self.spent += cost::BYTE_ALONE * (at - start) as u64;
         (row as u32, self.origin + at)
     }
 
@@ -151,6 +178,7 @@ impl Log {
             }
         }
         let ends = self.side_by_side(cache, starts, &input[at..]);
+        self.spent += cost::BYTE_IN_STRANDS * Self::SPAN as u64;
         let mut length = 0;
         for (start, end) in starts.into_iter().zip(ends.unwrap_or([flag::DEAD; Self::STRANDS])) {
             if start != row || end >= flag::CALM {

@@ -7,11 +7,14 @@
 //! and started the pattern at the second. The *commands* on that path are *settled*, and the
 //! *executor* writes `aX`. What is still open at the end of the log goes into the *history*.
 //!
-//! So this is a tagged DFA that is built on demand, and has a log in place of tag registers.
+//! So this is a tagged DFA that is built on demand, and has a log in place of tag registers. It takes
+//! turns with the *backtracker*, which follows only the first reading and is mostly faster.
 //!
 //! The other files go on with this example. `nfa/mod.rs` shows its nodes.
 
 mod ahead;
+mod backtrack;
+mod branch;
 mod cache;
 mod clock;
 mod command;
@@ -20,16 +23,20 @@ mod history;
 mod log;
 mod nfa;
 mod state;
+mod tallies;
 #[cfg(test)]
 mod tests;
+mod turns;
 
 use super::{
     Buffer, Class, Engine, Function, Gates, Job, Kept, Level, Nested, Note, Output, Packed, Pool,
     Pushed, Rejection, Slot, Source, Stage, Symbols, Target, Token, Vector, append_to,
-    could_allocate, filled, make_room, mark,
+    could_allocate, filled, last_member, make_room, mark, next_member,
 };
-use crate::runtime::tables::{Action, action, head, kind, to};
+use crate::runtime::tables::{Action, Count, Rounds, action, head, kind, to};
 use ahead::Cursors;
+use backtrack::{Backtracker, Backtracking, Reading};
+use branch::{Branches, Sequel};
 use cache::{Cache, Transition, Variant, flag};
 use clock::Clock;
 use command::{Command, Work, tag};
@@ -38,6 +45,8 @@ use history::History;
 use log::{Entry, Log, trace_back};
 use nfa::Nfa;
 use state::{Origin, State, Stepper};
+use tallies::Tallies;
+use turns::{Turns, cost};
 
 /// A rule as data.
 pub(crate) struct Rule<'a> {
@@ -59,6 +68,8 @@ pub(crate) struct Workspace {
     cache: Cache,
     gates: Option<Gates>,
     log: Log,
+    backtracker: Backtracker,
+    turns: Turns,
 }
 
 impl Workspace {
@@ -67,6 +78,8 @@ impl Workspace {
             cache: Cache::new(Nfa::new(rule.nfa, rule.text)),
             gates: (!rule.needles.is_empty()).then(|| Gates::new(rule.needles)),
             log: Log::new(),
+            backtracker: Backtracker::default(),
+            turns: Turns::new(rule.cache_size),
         }
     }
 }
@@ -81,6 +94,7 @@ pub(crate) struct Lazy<'a> {
     /// How much input has come, and the last of it, as far back as any is needed.
     offset: u64,
     carry: Vec<u8>,
+    ignores_the_rest: bool,
     stage: Stage,
     kept: Kept<Workspace>,
 }
@@ -108,6 +122,7 @@ impl<'a> Engine<'a> for Lazy<'a> {
             }
         });
         self.cursors.park(&workspace.cache);
+        self.ignores_the_rest = workspace.cache.ignores_the_rest(self.cursors.main.row);
         rule.pool.give_back(&mut self.kept, workspace);
         (self.stage, self.carry) = (stage, carry);
         outcome
@@ -115,6 +130,11 @@ impl<'a> Engine<'a> for Lazy<'a> {
 
     fn held(&self) -> usize {
         self.needed() + self.executor.held()
+    }
+
+    #[cfg(not(untwist_no_filter))]
+    fn ignores_the_rest(&self) -> bool {
+        self.ignores_the_rest
     }
 
     fn bookkeeping(&self) -> usize {
@@ -165,6 +185,7 @@ impl<'a> Lazy<'a> {
             executor: Executor::new(functions),
             offset: 0,
             carry: Vec::new(),
+            ignores_the_rest: false,
             stage: Stage::default(),
             kept: Kept::NOTHING,
         }
@@ -175,6 +196,15 @@ impl<'a> Lazy<'a> {
     pub(crate) fn stamping(mut self) -> Self {
         self.executor.clock = Some(Clock::default());
         self
+    }
+
+    /// If it holds nothing, adds words that are the same only in the same state.
+    pub(crate) fn describe_state(&self, words: &mut Vec<u64>) -> bool {
+        let state = self.cursors.main.described();
+        words.extend([state.len() as u64].into_iter().chain(state));
+        !self.cursors.is_waiting()
+            && !self.executor.is_calling()
+            && self.history.first_open().is_none()
     }
 
     /// How many of the last bytes are not settled.
@@ -241,7 +271,7 @@ impl<'a> Lazy<'a> {
         Err(Rejection {
             accepted: place.saturating_sub(start) as usize,
             found: source.input.get((place - base) as usize).copied(),
-            expected: expected.unwrap_or("other input"),
+            expected: expected.unwrap_or(Rejection::OTHER_INPUT),
             is_refusal: false,
         })
     }
@@ -258,7 +288,12 @@ impl<'a> Lazy<'a> {
         // Where the gates may change, once the input has been searched.
         let mut change = None;
         workspace.log.origin = (self.cursors.main.at - base) as usize;
+        let (mut accounted, mut may_backtrack) = (self.cursors.main.at, true);
         while self.executor.outcome.is_ok() {
+            let Workspace { cache, log, turns, .. } = workspace;
+            let spent = core::mem::take(&mut cache.spent) + core::mem::take(&mut log.spent);
+            turns.account(cost::PAUSE + spent, (self.cursors.main.at - accounted) as usize);
+            accounted = self.cursors.main.at;
             if workspace.log.is_full((self.cursors.main.at - base) as usize) {
                 self.settle(workspace, source, output);
             }
@@ -286,8 +321,26 @@ impl<'a> Lazy<'a> {
                 }
                 stop = stop.min(change.unwrap_or(stop));
             }
-            (row, at) =
-                workspace.log.forward((&workspace.cache, source.level), row, &input[..stop], at);
+            let Workspace { cache, log, turns, .. } = workspace;
+            // A run goes by the byte before it.
+            if may_backtrack && turns.backtracks && at < input.len() {
+                if let Some(tally) =
+                    cache.common_tally(row).filter(|_| at > 0 || cache.nfa.counts.is_empty())
+                {
+                    self.cursors.main.row = row;
+                    may_backtrack = self.backtrack(workspace, source, tally, output);
+                    (accounted, change) = (self.cursors.main.at, change.map(|_| 0));
+                    continue;
+                }
+                let start = at;
+                (row, at) = log.forward_to_one_group(cache, row, &input[..stop], at);
+                if at > start {
+                    (self.cursors.main.row, self.cursors.main.at) = (row, base + at as u64);
+                    continue;
+                }
+            } else {
+                (row, at) = log.forward((cache, source.level), row, &input[..stop], at);
+            }
             (self.cursors.main.row, self.cursors.main.at) = (row, base + at as u64);
             let symbol = match input.get(at) {
                 Some(_) if at == stop => continue,
@@ -312,8 +365,8 @@ impl<'a> Lazy<'a> {
             at += 1;
             if next >= flag::CALM && at + workspace.cache.nfa.reach < stop {
                 at = stop - workspace.cache.nfa.reach;
-                let context = workspace.cache.nfa.contexts[usize::from(input[at - 1])];
-                row = workspace.cache.variant(row, Variant::Idle(context.into()));
+                let context = workspace.cache.nfa.context(input, at) as u32;
+                row = workspace.cache.variant(row, Variant::Idle(context, false));
             }
             if next >= flag::CALM {
                 (row, at) = workspace.cache.idle_through(row, &input[..stop], at);
@@ -321,6 +374,37 @@ impl<'a> Lazy<'a> {
             (self.cursors.main.row, self.cursors.main.at) = (row, base + at as u64);
         }
         true
+    }
+
+    /// Lets the backtracker go on from a state with one group. Returns whether it may get further.
+    #[inline(never)]
+    fn backtrack(
+        &mut self,
+        workspace: &mut Workspace,
+        source: &Source<'_>,
+        tally: u64,
+        output: &mut Output<'_>,
+    ) -> bool {
+        self.settle(workspace, source, output);
+        let Workspace { cache, gates, log, backtracker, turns } = workspace;
+        let (main, base) = (&mut self.cursors.main, self.offset - source.input.len() as u64);
+        let (row, at) = (cache.variant(main.row, Variant::Backtracking), (main.at - base) as usize);
+        // An entry has 32 bits for its position.
+        let input = &source.input[..source.input.len().min(at + (1 << 30))];
+        let (anchor, spent, goes_on) = source.level.run(Backtracking {
+            backtracker,
+            cache,
+            gates: gates.as_mut(),
+            input,
+            anchor: Reading { row, at, tally, trail: 0 },
+            allowance: turns.allowance(),
+        });
+        turns.account(spent, anchor.at - at);
+        main.row = cache.variant(anchor.row, Variant::Tallied(anchor.tally));
+        (main.at, log.origin) = (base + anchor.at as u64, anchor.at);
+        let io = &mut Io { nfa: &cache.nfa, source, base, output };
+        self.executor.follow(io, &mut backtracker.trail[..anchor.trail], &cache.commands, at);
+        goes_on
     }
 
     /// Empties the log, and writes what all threads agree on.
@@ -347,6 +431,7 @@ impl<'a> Lazy<'a> {
         for entry in &*open {
             let origins = &step(entry)[1..][..step(entry)[0].group_count()];
             let at = origin + entry.at as usize;
+            cache.spent += cost::OPEN_GROUP * origins.len() as u64;
             self.history.branch(origins, &cache.commands, base + at as u64);
         }
         if self.history.is_lost {

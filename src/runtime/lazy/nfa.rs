@@ -5,13 +5,15 @@
 //! the next few, so in a union of 20 patterns one test passes the first 12 if all of theirs are
 //! closed.
 
-use super::{Action, Packed, Symbols, head, kind};
+use super::{Action, Count, Packed, Rounds, Symbols, head, kind};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Node {
     pub(super) kind: u8,
-    /// Whether it succeeds on every input, so that no later thread matters.
-    pub(super) sure: bool,
+    /// Whether no later thread matters beside one on it.
+    pub(super) prevails: bool,
+    /// Whether an assertion may look at the byte before it.
+    pub(super) looks_back: bool,
     pub(super) value: u32,
     pub(super) next: u32,
 }
@@ -41,6 +43,18 @@ pub(crate) struct Nfa {
     /// How many of the last bytes of that input the lookbehinds have to see.
     pub(super) reach: usize,
     pub(super) registers: usize,
+    /// Whether every input has a parse.
+    pub(super) is_total: bool,
+    /// How far past a thread a lookahead can see, if that has a bound; 0 if it makes no difference.
+    pub(super) foresight: Option<usize>,
+    /// Whether a parse can fail after a `commit`.
+    pub(super) may_fail_for_good: bool,
+    /// The bytes after which all threads are on one node.
+    pub(super) merging: Symbols,
+    /// The nodes that accept any input, and write the same for each.
+    pub(super) ignoring: Vec<u32>,
+    /// Whether it has gates, which then stand at its start.
+    pub(super) is_gated: bool,
     /// For each symbol, its column in a row of transitions.
     pub(super) columns: [u16; 257],
     /// For each byte, and then for the start of the input, what assertions can tell of it afterwards.
@@ -56,6 +70,8 @@ pub(crate) struct Nfa {
     pub(super) lookaheads: Vec<Lookahead>,
     /// The first node of each. One that is inside another comes before it.
     pub(super) lookbehinds: Vec<u32>,
+    /// Each with the first node of its rounds.
+    pub(super) counts: Vec<(Count, u32)>,
     /// List `n` is the actions from `action_starts[n]` up to the next start, and so for texts.
     pub(super) action_starts: Vec<u32>,
     pub(super) actions: Vec<Action>,
@@ -72,6 +88,8 @@ impl Nfa {
     pub(super) const START: usize = 256;
     /// In `peers`, the place of the empty set.
     pub(super) const NO_PEERS: usize = 5;
+    /// The context of a byte that no assertion cares about.
+    pub(super) const NO_CONTEXT: u32 = 4;
     /// A longer leap passes more alternatives, and is more often stopped by an open gate.
     const LONGEST_LEAP: usize = 12;
 
@@ -86,7 +104,9 @@ impl Nfa {
             let value = if bits & head::KIND == kind::SPLIT { other(value) } else { value };
             let next = other(bits >> head::NEXT_SHIFT ^ head::USUAL_NEXT);
             index += 1;
-            Node { kind: (bits & head::KIND) as u8, sure: bits & head::SURE != 0, value, next }
+            let [prevails, looks_back] =
+                [head::PREVAILS, head::LOOKS_BACK].map(|it| bits & it != 0);
+            Node { kind: (bits & head::KIND) as u8, prevails, looks_back, value, next }
         };
         let offsets = |packed: &mut Packed<'_>| {
             let mut sum = 0;
@@ -95,13 +115,18 @@ impl Nfa {
                 sum
             })
         };
-        let long =
-            |packed: &mut Packed<'_>| i64::from(packed.number()) << 32 | i64::from(packed.number());
+        let rounds = [Rounds::Greedy, Rounds::Lazy, Rounds::Exactly, Rounds::AtLeast];
         let mut nfa = Self {
             start: packed.number(),
             idle: packed.number().checked_sub(1),
             reach: packed.number() as usize,
             registers: packed.number() as usize,
+            is_total: packed.number() == 1,
+            foresight: (packed.number() as usize).checked_sub(1),
+            may_fail_for_good: packed.number() == 1,
+            merging: packed.symbols(),
+            ignoring: packed.list(Packed::number),
+            is_gated: false,
             columns: [0; 257].map(|_| packed.number() as u16),
             contexts: [0; 257].map(|_| packed.number() as u8),
             peers: [Symbols([0; 5]); 6],
@@ -117,6 +142,10 @@ impl Nfa {
                 lookbehinds: packed.number(),
             }),
             lookbehinds: packed.list(Packed::number),
+            counts: packed.list(|packed| {
+                let rounds = rounds[packed.number() as usize];
+                (Count { rounds, limit: packed.long(), scale: packed.long() }, packed.number())
+            }),
             action_starts: packed.list(|packed| {
                 for _ in 0..packed.number() {
                     actions.push(Action {
@@ -130,9 +159,11 @@ impl Nfa {
             actions,
             text_starts: offsets(packed),
             texts: texts.to_vec(),
-            formulas: packed.list(|packed| packed.list(|packed| (packed.number(), long(packed)))),
+            formulas: packed
+                .list(|packed| packed.list(|packed| (packed.number(), packed.long() as i64))),
             expected: packed.list(Packed::symbols),
         };
+        nfa.is_gated = nfa.nodes.iter().any(|node| u32::from(node.kind) == kind::GATE);
         nfa.find_peers();
         nfa.find_leaps();
         nfa
@@ -174,6 +205,12 @@ impl Nfa {
     pub(super) fn text(&self, index: u32) -> &[u8] {
         let starts = &self.text_starts[index as usize..];
         &self.texts[starts[0] as usize..starts[1] as usize]
+    }
+
+    /// What assertions can tell of the byte before `at`.
+    #[inline(always)]
+    pub(super) fn context(&self, input: &[u8], at: usize) -> usize {
+        self.contexts[usize::from(input[at - 1])].into()
     }
 
     /// The length of a row of transitions.

@@ -18,10 +18,12 @@
 //!
 //! Each lookbehind has threads too, which started at any earlier position and write nothing.
 
-use super::{Nfa, Symbols, filled, kind, tag, to};
+use super::{Nfa, Rounds, Symbols, Tallies, filled, kind, tag, to};
 
 #[derive(Clone, Default)]
 pub(crate) struct State {
+    /// Whether it is the backtracker's. Then it has one group, and no tallies.
+    pub(super) backtracks: bool,
     /// What assertions can tell of the byte before.
     pub(super) context: u32,
     /// A bit for each gate that is open.
@@ -34,9 +36,14 @@ pub(crate) struct State {
     pub(super) groups: Vec<u32>,
     /// The node and the group of each.
     pub(super) threads: Vec<[u32; 2]>,
+    /// The halves of each thread's tally, up to the last that is not 0.
+    pub(super) tallies: Vec<[u32; 2]>,
 }
 
 impl State {
+    /// In a step of the backtracker, this is added to the group of a thread that halts before the byte.
+    pub(super) const UNREAD: u32 = 1 << 31;
+
     /// A lookahead and whether its body matches, as one word.
     pub(super) fn answer(lookahead: u32, matches: bool) -> u32 {
         lookahead << 1 | u32::from(matches)
@@ -65,13 +72,39 @@ impl State {
         self.answers.clear();
         self.groups.clear();
         self.threads.clear();
+        self.tallies.clear();
     }
 
-    /// Adds six words, which have the small fields and the lengths, and then the lists.
+    pub(super) fn tally(&self, thread: usize) -> u64 {
+        self.tallies.get(thread).map_or(0, |&[low, high]| u64::from(low) | u64::from(high) << 32)
+    }
+
+    /// Gives a tally to a thread that comes after all that have one.
+    pub(super) fn set_tally(&mut self, thread: usize, tally: u64) {
+        if tally != 0 {
+            self.tallies.resize(thread, [0; 2]);
+            self.tallies.push([tally as u32, (tally >> 32) as u32]);
+        }
+    }
+
+    /// Makes states the same that differ only in what no assertion will look at.
+    pub(super) fn forget_context(&mut self, nfa: &Nfa) {
+        let looks_back = |node: u32| nfa.nodes[node as usize].looks_back;
+        let (mut own, mut behind) = (self.threads.iter(), self.behind.iter());
+        if nfa.looks.is_empty()
+            || !own.any(|it| looks_back(it[0])) && !behind.any(|it| looks_back(it[1]))
+        {
+            self.context = Nfa::NO_CONTEXT;
+        }
+    }
+
+    /// Adds seven words, which have the small fields and the lengths, and then the lists.
     pub(super) fn pack(&self, words: &mut Vec<u32>) {
         let (answers, groups) = (self.answers.len() as u32, self.groups.len() as u32);
-        words.extend([groups, answers, self.context, self.open as u32, (self.open >> 32) as u32]);
-        words.push(2 * self.behind.len() as u32);
+        let small = self.context << 1 | u32::from(self.backtracks);
+        words.extend([groups, answers, small, self.open as u32, (self.open >> 32) as u32]);
+        words.extend([2 * self.behind.len() as u32, 2 * self.tallies.len() as u32]);
+        words.extend_from_slice(self.tallies.as_flattened());
         words.extend_from_slice(self.behind.as_flattened());
         words.extend_from_slice(&self.answers);
         words.extend_from_slice(&self.groups);
@@ -79,12 +112,15 @@ impl State {
     }
 
     pub(super) fn unpack(&mut self, words: &[u32]) {
-        let Some((&[groups, answers, context, low, high, behind], rest)) =
+        let Some((&[groups, answers, small, low, high, behind, tallies], rest)) =
             words.split_first_chunk()
         else {
             return;
         };
-        self.empty(context, u64::from(low) | u64::from(high) << 32);
+        self.empty(small >> 1, u64::from(low) | u64::from(high) << 32);
+        self.backtracks = small & 1 == 1;
+        let (tallies, rest) = rest.split_at(tallies as usize);
+        self.tallies.extend_from_slice(tallies.as_chunks().0);
         let (behind, rest) = rest.split_at(behind as usize);
         let (answers, rest) = rest.split_at(answers as usize);
         self.behind.clear();
@@ -130,8 +166,11 @@ pub(crate) struct Stepper {
     /// For each node, the last step that passed it, and the last that ended on it.
     stamps: Vec<[u32; 2]>,
     stamp: u32,
-    /// The nodes still to try, each with the length of the path up to it.
-    untried: Vec<(u32, usize)>,
+    tallies: Tallies,
+    /// The nodes still to try, each with the length of the path up to it and its tally.
+    untried: Vec<(u32, u32, u64)>,
+    tally: u64,
+    has_committed: bool,
     path: Vec<u32>,
     /// For each old group its latest new one, and for each new group the one before; or `u32::MAX`.
     latest: Vec<u32>,
@@ -144,7 +183,8 @@ pub(crate) struct Stepper {
 
 impl Stepper {
     pub(super) fn new(nfa: &Nfa) -> Self {
-        Self { stamps: filled(nfa.nodes.len(), [0; 2]), ..Self::default() }
+        let (stamps, tallies) = (filled(nfa.nodes.len(), [0; 2]), Tallies::new(nfa.counts.len()));
+        Self { stamps, tallies, ..Self::default() }
     }
 
     /// Finds the state after `symbol`, or the lookahead that has to be run first.
@@ -158,23 +198,36 @@ impl Stepper {
         self.step_lookbehinds(nfa, state, symbol)?;
         self.stamp += 1;
         self.target.empty(nfa.contexts[symbol].into(), state.open);
+        self.target.backtracks = state.backtracks;
+        self.has_committed = false;
         self.origins.clear();
         self.earlier.clear();
         self.tags.clear();
         self.tags.push(tag::STOP);
         self.latest.clear();
         self.latest.resize(state.groups.len(), u32::MAX);
-        for &[first, group] in &state.threads {
-            let mut next = Some((first, 0));
-            while let Some((node, length)) = next {
-                self.path.truncate(length);
-                if let Some((node, to)) = self.follow(nfa, state, node, symbol)? {
-                    let copied = state.groups[group as usize];
-                    if self.arrive(nfa, node, group, (copied, to), symbol) {
-                        return Ok(());
+        for (index, &[first, group]) in state.threads.iter().enumerate() {
+            let (mut next, copied) =
+                (Some((first, 0, state.tally(index))), state.groups[group as usize]);
+            while let Some((node, length, tally)) = next {
+                self.path.truncate(length as usize);
+                self.tally = tally;
+                let prevails = match self.follow(nfa, state, node, symbol)? {
+                    Some((node, Some(to))) => self.arrive(nfa, node, group, (copied, to), symbol),
+                    Some((node, None)) => {
+                        let group = self.group(group, copied);
+                        self.target.threads.push([node, State::UNREAD + group]);
+                        nfa.nodes[node as usize].prevails
                     }
+                    None => false,
+                };
+                if prevails {
+                    return Ok(());
                 }
                 next = self.untried.pop();
+            }
+            if self.has_committed {
+                break;
             }
         }
         Ok(())
@@ -183,13 +236,14 @@ impl Stepper {
     fn step_lookbehinds(&mut self, nfa: &Nfa, state: &State, symbol: usize) -> Result<(), u32> {
         self.target.behind.clear();
         self.ends_here.clear();
+        self.tally = 0;
         for threads in state.behind.chunk_by(|one, other| one[0] == other[0]) {
             let index = threads[0][0];
             self.stamp += 1;
             self.ends_here.push(false);
             self.target.behind.push([index, nfa.lookbehinds[index as usize]]);
-            self.untried.extend(threads.iter().map(|thread| (thread[1], 0)));
-            while let Some((node, _)) = self.untried.pop() {
+            self.untried.extend(threads.iter().map(|thread| (thread[1], 0, 0)));
+            while let Some((node, ..)) = self.untried.pop() {
                 let read = self.follow(nfa, state, node, symbol)?;
                 self.target.behind.extend(read.map(|(node, _)| [index, node]));
             }
@@ -200,7 +254,7 @@ impl Stepper {
     }
 
     /// Takes the best way from a node up to a read of `symbol`. Returns the node after that, and
-    /// where the byte is copied.
+    /// where the byte is copied; or a node at which the backtracker halts.
     #[inline(always)]
     fn follow(
         &mut self,
@@ -208,18 +262,25 @@ impl Stepper {
         state: &State,
         mut index: u32,
         symbol: usize,
-    ) -> Result<Option<(u32, u32)>, u32> {
-        while core::mem::replace(&mut self.stamps[index as usize][0], self.stamp) != self.stamp {
+    ) -> Result<Option<(u32, Option<u32>)>, u32> {
+        while self.is_new(index, false) {
             let node = nfa.nodes[index as usize];
+            if state.backtracks && nfa.is_a_halt(index) {
+                let has_halted =
+                    state.threads[0][0] == index && u32::from(node.kind) != kind::COUNT;
+                if !has_halted {
+                    return Ok(Some((index, None)));
+                }
+            }
             let value = node.value as usize;
             index = node.next;
             let passes = match node.kind.into() {
                 kind::READ => {
                     let (bytes, to) = &nfa.reads[value];
-                    return Ok(self.test(bytes, symbol).then_some((index, *to)));
+                    return Ok(self.test(bytes, symbol).then_some((index, Some(*to))));
                 }
                 kind::SPLIT => {
-                    self.untried.push((index, self.path.len()));
+                    self.postpone(index, self.tally);
                     index = node.value;
                     true
                 }
@@ -228,9 +289,35 @@ impl Stepper {
                     if leap.gates & state.open == 0 {
                         index = leap.beyond;
                     } else {
-                        self.untried.push((index, self.path.len()));
+                        self.postpone(index, self.tally);
                         index = leap.first;
                     }
+                    true
+                }
+                kind::COUNT => {
+                    let (count, first) = &nfa.counts[value];
+                    if self.tallies.is_outdone(self.stamp, (node.value, count), false, self.tally) {
+                        break;
+                    }
+                    let leaving = (index, count.leave(self.tally));
+                    let staying = (*first, self.tally + count.scale);
+                    (index, self.tally) = match count.rounds {
+                        _ if count.is_last(self.tally) => leaving,
+                        Rounds::Exactly | Rounds::AtLeast => staying,
+                        Rounds::Greedy => {
+                            self.postpone(leaving.0, leaving.1);
+                            staying
+                        }
+                        Rounds::Lazy => {
+                            self.postpone(staying.0, staying.1);
+                            leaving
+                        }
+                    };
+                    true
+                }
+                kind::COMMIT => {
+                    self.untried.clear();
+                    self.has_committed = true;
                     true
                 }
                 kind::ACT => {
@@ -253,7 +340,7 @@ impl Stepper {
                     false
                 }
                 kind::ACCEPT if symbol != Symbols::END => false,
-                _ => return Ok(Some((0, to::NOWHERE))),
+                _ => return Ok(Some((0, Some(to::NOWHERE)))),
             };
             if !passes {
                 break;
@@ -263,7 +350,22 @@ impl Stepper {
     }
 
     #[inline(always)]
-    fn test(&mut self, symbols: &Symbols, symbol: usize) -> bool {
+    fn postpone(&mut self, node: u32, tally: u64) {
+        self.untried.push((node, self.path.len() as u32, tally));
+    }
+
+    /// Whether no thread with this tally has been on the node in this step, before or after the read.
+    #[inline(always)]
+    fn is_new(&mut self, node: u32, has_read: bool) -> bool {
+        if self.tally != 0 {
+            return self.tallies.is_new(self.stamp, 2 * node + u32::from(has_read), self.tally);
+        }
+        let stamp = &mut self.stamps[node as usize][usize::from(has_read)];
+        core::mem::replace(stamp, self.stamp) != self.stamp
+    }
+
+    #[inline(always)]
+    pub(super) fn test(&mut self, symbols: &Symbols, symbol: usize) -> bool {
         let has = symbols.has(symbol);
         let flip = u64::from(has).wrapping_sub(1);
         (0..4).for_each(|word| self.alike.0[word] &= symbols.0[word] ^ flip);
@@ -271,7 +373,7 @@ impl Stepper {
     }
 
     /// Adds a thread after the actions that follow at once, so that output is not kept waiting for
-    /// another byte. Returns whether it is sure to succeed.
+    /// another byte. Returns whether it prevails.
     #[inline(always)]
     fn arrive(
         &mut self,
@@ -284,19 +386,33 @@ impl Stepper {
         if to != copied && symbol != Symbols::END {
             self.path.push(tag::of_copying(to));
         }
-        let mut node = nfa.nodes[index as usize];
-        if u32::from(node.kind) == kind::ACT {
-            self.path.push(tag::PAST);
-        }
-        while u32::from(node.kind) == kind::ACT {
-            self.path.push(tag::of_actions(node.value));
+        let (mut node, mut is_past) = (nfa.nodes[index as usize], false);
+        loop {
+            match node.kind.into() {
+                kind::ACT => {
+                    self.path.extend((!is_past).then_some(tag::PAST));
+                    self.path.push(tag::of_actions(node.value));
+                    is_past = true;
+                }
+                kind::COUNT if !self.target.backtracks => {
+                    let count = &nfa.counts[node.value as usize].0;
+                    if self.tallies.is_outdone(self.stamp, (node.value, count), true, self.tally) {
+                        return false;
+                    } else if !count.is_last(self.tally) {
+                        break;
+                    }
+                    self.tally = count.leave(self.tally);
+                }
+                _ => break,
+            }
             (index, node) = (node.next, nfa.nodes[node.next as usize]);
         }
-        if core::mem::replace(&mut self.stamps[index as usize][1], self.stamp) != self.stamp {
+        if self.is_new(index, true) {
             let group = self.group(parent, to);
+            self.target.set_tally(self.target.threads.len(), self.tally);
             self.target.threads.push([index, group]);
         }
-        node.sure
+        node.prevails
     }
 
     /// The group that comes from `parent` by the current path.

@@ -13,23 +13,27 @@
 //! d=     d=           Key, with the span 3..6; its field "cd" is in the puller
 //! ```
 
+mod calling;
 mod parsing;
 mod piped;
 mod plan_puller;
 mod pushing;
 mod queued;
+mod replay;
 
-use super::tables::{FieldCheck, Form};
+use super::tables::{FieldCall, FieldCheck, Form};
 use super::{
-    Decoder, Engine, ErrorKind, Failure, FieldText, Fields, Found, Halt, Level, Machine, Note,
-    Output, Portable, Pushed, Registers, Rejection, Source, Spill, Stop, Stream, Tables, Target,
-    Token, append_to, make_room, seldom,
+    Decoder, Engine, ErrorKind, Failure, FieldText, Fields, Found, Function, Halt, Level, Machine,
+    Nested, Note, Output, Portable, Pushed, Registers, Rejection, Source, Spill, Stop, Stream,
+    Tables, Target, Token, append_to, last_bytes, make_room, seldom,
 };
+pub(crate) use calling::Calling;
 pub(crate) use parsing::Parsing;
 pub(crate) use piped::{Piped, Staged};
 pub(crate) use plan_puller::PlanPuller;
 pub(crate) use pushing::Pushing;
 pub(crate) use queued::{Queued, mark};
+use replay::Replay;
 
 /// Some input, and how far it has been read.
 #[derive(Clone, Copy)]

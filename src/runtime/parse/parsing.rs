@@ -34,6 +34,19 @@ enum Progressed {
     Nowhere,
 }
 
+impl Progressed {
+    /// Made anew, so that it need not be in memory.
+    #[inline(always)]
+    fn found(self) -> Option<Found> {
+        match self {
+            Self::To(Found { event, start, end, holds }) => {
+                Some(Found { event, start, end, holds })
+            }
+            _ => None,
+        }
+    }
+}
+
 impl<'a, P: Puller<'a>> Parsing<'a, P> {
     #[inline]
     pub(crate) fn new(puller: P, holding: &'a str) -> Self {
@@ -88,7 +101,12 @@ impl<'a, P: Puller<'a>> Parsing<'a, P> {
         *at = feed.at;
         match found {
             Some(found) => Some(found),
-            None => self.next_last(feed, &mut |_| {}),
+            None => {
+                let progressed;
+                // It may go back from the end.
+                (*at, progressed) = self.read_last(feed, &mut |_| {});
+                progressed.found()
+            }
         }
     }
 
@@ -167,24 +185,20 @@ impl<'a, P: Puller<'a>> Parsing<'a, P> {
     /// The next event after the end of the input.
     #[inline(always)]
     pub(crate) fn next_last(&mut self, feed: Feed<'_>, text: Text<'_>) -> Option<Found> {
-        match self.read_last(feed, text) {
-            Progressed::To(Found { event, start, end, holds }) => {
-                Some(Found { event, start, end, holds })
-            }
-            _ => None,
-        }
+        self.read_last(feed, text).1.found()
     }
 
     #[inline(never)]
-    fn read_last(&mut self, mut feed: Feed<'_>, text: Text<'_>) -> Progressed {
+    fn read_last(&mut self, mut feed: Feed<'_>, text: Text<'_>) -> (usize, Progressed) {
         if self.halt.is_some() {
-            return Progressed::Nowhere;
+            return (feed.at, Progressed::Nowhere);
         }
-        match self.puller.pull_last(&mut feed, text) {
+        let progressed = match self.puller.pull_last(&mut feed, text) {
             Ok(Some(found)) => Progressed::To(found),
             Ok(None) => self.halt_with(Halt::new(ErrorKind::Finished, feed.start_here(), "")),
             Err(halt) => self.halt_with(halt),
-        }
+        };
+        (feed.at, progressed)
     }
 
     /// Why there was no event, unless the input was just used up. `has_input` is whether the call

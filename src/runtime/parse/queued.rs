@@ -27,6 +27,8 @@ pub(crate) mod mark {
     pub(crate) const BETWEEN: u32 = OPEN + 1;
     pub(crate) const START: u32 = OPEN + 2;
     pub(crate) const END: u32 = OPEN + 3;
+    /// A plan yields this to go back over the text of its one field.
+    pub(crate) const AGAIN: u32 = OPEN + 6;
 }
 
 /// A field, or text outside any: where it starts in the queue's text, and in the engine's input if

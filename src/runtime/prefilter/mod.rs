@@ -14,10 +14,12 @@ mod hashed;
 mod needle;
 mod needles;
 mod prefiltered;
+mod streak;
 
 use super::{
     Bytes64, Class, Engine, Hits, Index, InputFile, Job, Kept, Level, Machine, Output, Packed,
-    Planned, Pool, Probe, Pushed, Symbols, Target, Token, Vector, filled, first,
+    Planned, Pool, Probe, Pushed, Symbols, Target, Token, Vector, filled, first, last_member,
+    next_member,
 };
 use allowed::Allowed;
 use bucketed::Bucketed;
@@ -25,6 +27,7 @@ use hashed::Hashed;
 use needle::{Needle, Spelling, first_word};
 use needles::Needles;
 pub(crate) use prefiltered::{Prefilter, Prefiltered};
+use streak::{Streak, Streaking};
 
 /// What stands between the start of a match and its needle.
 struct Lead {
@@ -47,6 +50,9 @@ struct Gate {
 /// The gates that are open at each position of some input.
 pub(crate) struct Gates {
     needles: Needles,
+    /// Each has a gate to itself.
+    streaks: Vec<Streak>,
+    starts: Vec<(usize, usize)>,
     leads: Vec<Lead>,
     gates: Vec<Gate>,
     /// The position of each needle that was found, times 64, plus its gate.
@@ -58,6 +64,8 @@ pub(crate) struct Gates {
     open: u64,
     /// Where all gates open for good.
     all_from: usize,
+    /// How far the walk has come.
+    walked: usize,
     /// For how many more inputs to leave the gates open, as needles have been too common.
     resting: u32,
 }
@@ -76,7 +84,14 @@ impl Gates {
             least: packed.number() as usize,
             most: (packed.number() as usize).wrapping_sub(1),
         });
+        let streaks = packed.list(|packed| {
+            let bytes = packed.symbols();
+            let (length, gate) = (packed.number() as usize, packed.number() as usize);
+            Streak { breaks: Class::of(|byte| !bytes.has(byte)), length, gate }
+        });
         Self {
+            streaks,
+            starts: Vec::new(),
             needles: Needles::new(packed),
             gates: filled(leads.len(), Gate::default()),
             leads,
@@ -85,6 +100,7 @@ impl Gates {
             entered: 0,
             open: 0,
             all_from: 0,
+            walked: 0,
             resting: 0,
         }
     }
@@ -92,7 +108,7 @@ impl Gates {
     /// Prepares for a walk from `from` to the end. A needle may lie beyond the end, so gates are
     /// open there for as far back as its lead could reach.
     pub(super) fn survey(&mut self, input: &[u8], from: usize, level: Level) {
-        (self.entered, self.open, self.all_from) = (0, 0, from);
+        (self.entered, self.open, self.all_from, self.walked) = (0, 0, from, from);
         self.spans.clear();
         // An input no longer than a needle can be is not worth a search.
         if input.len() - from <= 16 || self.resting > 0 {
@@ -116,8 +132,20 @@ impl Gates {
                 self.add_span(input, from, gate, (needle, end));
             }
         }
+        for index in 0..self.streaks.len() {
+            let streak = &self.streaks[index];
+            self.starts.clear();
+            level.run(Streaking { streak, input, from, starts: &mut self.starts });
+            let (gate, least) = (streak.gate, self.leads[streak.gate].least);
+            for found in 0..self.starts.len() {
+                let (first, end) = self.starts[found];
+                let end = if end == input.len() { end } else { end.saturating_sub(least) };
+                self.add_span(input, from, gate, (first, end));
+            }
+        }
         for gate in 0..self.gates.len() {
-            self.add_span(input, from, gate, (cut, input.len()));
+            let needle = cut.max(self.gates[gate].needle);
+            self.add_span(input, from, gate, (needle, input.len()));
         }
         self.spans.sort_unstable_by_key(|span| span.0);
     }
@@ -147,12 +175,16 @@ impl Gates {
         self.leads.iter().any(|lead| lead.bytes.has(byte.into()))
     }
 
-    /// A bit for each gate that is open at `at`, and where that may change. `at` never goes back.
+    /// A bit for each gate that is open at `at`, and where that may change. Behind the walk, all are.
     #[inline]
     pub(super) fn at(&mut self, at: usize) -> (u64, usize) {
         if at >= self.all_from {
             return (Self::ALL, usize::MAX);
         }
+        if at < self.walked {
+            return (Self::ALL, self.walked);
+        }
+        self.walked = at;
         let mut change = self.all_from;
         while let Some(&(start, end, gate)) = self.spans.get(self.entered) {
             if start > at {

@@ -34,7 +34,7 @@ pub(crate) struct Prefilter<'a> {
 #[derive(Clone)]
 pub(crate) struct Prefiltered<'a, M: Machine> {
     prefilter: &'a Prefilter<'a>,
-    planned: Planned<'a, M>,
+    pub(crate) planned: Planned<'a, M>,
     kept: Kept<Gates>,
 }
 
@@ -104,6 +104,11 @@ impl<'a, M: Machine> Engine<'a> for Prefiltered<'a, M> {
 
     fn held(&self) -> usize {
         self.planned.held()
+    }
+
+    #[cfg(not(untwist_no_filter))]
+    fn ignores_the_rest(&self) -> bool {
+        self.planned.ignores_the_rest()
     }
 
     fn bookkeeping(&self) -> usize {

@@ -14,6 +14,15 @@ pub(crate) enum Form {
 #[derive(Clone, Copy)]
 pub(crate) struct FieldCheck<'a>(pub(crate) Form, pub(crate) bool, pub(crate) &'a str);
 
+/// A function whose result is a field. The plan yields its argument, in an event of its own.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct FieldCall {
+    pub(crate) yielded: u32,
+    pub(crate) event: u32,
+    pub(crate) field: usize,
+    pub(crate) function: usize,
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Value<'t> {
     Absent,

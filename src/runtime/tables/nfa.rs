@@ -4,10 +4,12 @@
 pub(crate) mod head {
     /// Its kind.
     pub(crate) const KIND: u32 = 0b1111;
-    /// Set if it succeeds on every input.
-    pub(crate) const SURE: u32 = 1 << 4;
+    /// Set if it succeeds or commits on every input on which any node succeeds.
+    pub(crate) const PREVAILS: u32 = 1 << 4;
+    /// Set if an assertion may look at the byte before it.
+    pub(crate) const LOOKS_BACK: u32 = 1 << 5;
     /// The bits from here on are the distance of its next node, XOR `USUAL_NEXT`.
-    pub(crate) const NEXT_SHIFT: u32 = 5;
+    pub(crate) const NEXT_SHIFT: u32 = 6;
     /// Most nodes go on to the node before them. That is stored as 0, so their head is one letter.
     pub(crate) const USUAL_NEXT: u32 = 2;
 }
@@ -38,6 +40,49 @@ pub(crate) mod kind {
     pub(crate) const REACHED: u32 = 10;
     /// A split whose first node is a gate: an index into the leaps. Only unpacking makes one.
     pub(crate) const LEAP: u32 = 11;
+    /// Ends a round of a counted repeat: an index into the counts.
+    pub(crate) const COUNT: u32 = 12;
+    /// Drops every later thread.
+    pub(crate) const COMMIT: u32 = 13;
+}
+
+/// A repeat whose rounds are counted in a thread's tally. `nfa/counts.rs` has an example.
+#[derive(Clone, Copy)]
+pub(crate) struct Count {
+    pub(crate) rounds: Rounds,
+    pub(crate) limit: u64,
+    /// What a round adds to the tally.
+    pub(crate) scale: u64,
+}
+
+impl Count {
+    /// Whether the round that a thread has just ended is the last that it may take.
+    #[inline(always)]
+    pub(crate) fn is_last(&self, tally: u64) -> bool {
+        tally >= (self.limit - 1) * self.scale
+    }
+
+    /// How many more it may take.
+    #[inline(always)]
+    pub(crate) fn room(&self, tally: u64) -> u64 {
+        self.limit - 1 - if tally == 0 { 0 } else { tally / self.scale }
+    }
+
+    /// Its tally once it has left.
+    #[inline(always)]
+    pub(crate) fn leave(&self, tally: u64) -> u64 {
+        if self.scale == 1 { 0 } else { tally % self.scale }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Rounds {
+    /// From one to the limit, and the most are preferred.
+    Greedy,
+    Lazy,
+    Exactly,
+    /// Exactly, where any number of further rounds follows.
+    AtLeast,
 }
 
 /// Where output goes: nowhere, out, or into register `to - FIRST_REGISTER`.

@@ -23,6 +23,11 @@ impl Packed<'_> {
         number
     }
 
+    /// The high half of a number, and then its low half.
+    pub(crate) fn long(&mut self) -> u64 {
+        u64::from(self.number()) << 32 | u64::from(self.number())
+    }
+
     /// A length, and that many items.
     pub(crate) fn list<T>(&mut self, mut item: impl FnMut(&mut Self) -> T) -> Vec<T> {
         let length = self.number() as usize;

@@ -60,6 +60,19 @@ impl Class {
         Self { bits, negated, ranges: kept, range_count: index / 2, bitmap, test }
     }
 
+    /// The bytes that pass a test. If the last is one, the others are likely to be easier to list.
+    #[cfg(not(untwist_no_heap))]
+    pub(crate) fn of(has: impl Fn(usize) -> bool) -> Self {
+        let (negated, mut ranges) = (has(255), Vec::new());
+        for byte in (0..=u8::MAX).filter(|&byte| has(byte.into()) != negated) {
+            match ranges.last_mut() {
+                Some(last) if *last == byte - 1 => *last = byte,
+                _ => ranges.extend([byte; 2]),
+            }
+        }
+        Self::new(&ranges, negated)
+    }
+
     /// Whether `byte` is in the ranges, before any negation.
     #[inline(always)]
     pub(super) const fn lists(&self, byte: u8) -> bool {

@@ -6,7 +6,7 @@ use clap::{Args, ValueHint};
 
 use super::usage_error;
 use crate::frontend::hir::Program;
-use crate::frontend::resolve::Root;
+use crate::frontend::resolve::{Root, Wanted};
 use crate::tools::driver::{Failed, Session};
 
 #[derive(Args)]
@@ -68,6 +68,9 @@ pub(super) fn load_path(
 }
 
 fn load(session: &mut Session, root: Root, entry: Option<&str>) -> Result<Loaded, Failed> {
+    if let Wanted::Entry(name) = &mut session.wanted {
+        *name = entry.map(str::to_owned);
+    }
     let program = session.load(root)?;
     Ok(Loaded { program, entry: entry.map(str::to_owned), origin: root.origin() })
 }

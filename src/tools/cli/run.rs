@@ -1,5 +1,6 @@
 //! `untwistc run`.
 
+use std::mem::ManuallyDrop;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
@@ -7,7 +8,7 @@ use clap::{Args, ValueEnum};
 
 use super::program::{Loaded, ProgramArguments};
 use super::{Answer, EngineChoice, amount, terminal};
-use crate::backend::interpret;
+use crate::frontend::resolve::Wanted;
 use crate::runtime::{BadLines, Options};
 use crate::tools::driver::{Failed, Session, files};
 
@@ -66,19 +67,17 @@ enum BadLine {
 
 impl Run {
     pub(super) fn execute(mut self, session: &mut Session) -> Result<Answer, Failed> {
-        session.engine = self.choice.engine;
+        (session.engine, session.wanted) = (self.choice.engine, Wanted::Entry(None));
         // With `-e`, the first positional argument is an input.
         if self.program.expression.is_some() {
             self.inputs.splice(..0, self.program.path.take());
         }
-        let Loaded { program, entry, .. } = &self.program.load(session)?;
+        // To free a large program would take longer than to end the process.
+        let Loaded { program, entry, .. } = &*ManuallyDrop::new(self.program.load(session)?);
         let item = session.entry(program, entry.as_deref())?;
         for path in self.output.iter().chain(self.inputs.iter().filter(|_| self.in_place)) {
             files::check_target(path, &session.sources).map_err(|error| session.fail(error))?;
         }
-        let compiled = session.compile(program, &[item])?.remove(0);
-        let notes = session.notes(program, item);
-        terminal::show_diagnostics(session);
         let options = Options {
             inputs: self.inputs,
             output: self.output,
@@ -91,7 +90,6 @@ impl Run {
             }),
             events: self.events,
         };
-        let design = (&compiled.design, &compiled.holding[..]);
-        Ok(Answer::Status(interpret::filter((program, item.body), design, &notes, &options)))
+        session.run((program, item), &options, terminal::show_diagnostics).map(Answer::Status)
     }
 }

@@ -5,7 +5,7 @@ use std::cell::OnceCell;
 use super::{Failed, Session};
 use crate::analysis::cache::{Allowance, Analyses, Effort};
 use crate::backend::emit::{Module, Parser};
-use crate::backend::engine::{self, Design, Utf8, Wishes};
+use crate::backend::engine::{self, Design, Engine, Utf8, Wishes};
 use crate::backend::tdfa;
 use crate::base::EventId;
 use crate::frontend::hir::{Item, Program, Requirement};
@@ -76,6 +76,15 @@ impl Session {
         {
             let design = self.parser_design(program, item, &compiled.design)?;
             let holding = Memory::new(program, design.as_ref().unwrap_or(&compiled.design)).phrase;
+            let is_for_events = program.writes_fields(item.body) || !program.writes_text(item.body);
+            if is_for_events && self.engine != Some(Engine::Lazy) {
+                let design = design.as_ref().unwrap_or(&compiled.design);
+                self.diagnostics.extend(engine::lazy_parser_warning(
+                    (program, item),
+                    design,
+                    &self.allowance(),
+                ));
+            }
             let has_only_parts = tdfa::fields_are_parts(program, item.body);
             compiled.parser = Some(Parser { design, holding, has_only_parts });
         }
@@ -206,10 +215,10 @@ impl Session {
         failures.last().map_or(Ok(()), Err)
     }
 
-    fn wishes_for(&self, item: &Item) -> Wishes {
+    pub(super) fn wishes_for(&self, item: &Item) -> Wishes {
         let bounded = item.requirements.iter().any(|it| it.0 == Requirement::Sequential);
         let prompt = item.requirements.iter().any(|it| it.0 == Requirement::Prompt);
-        Wishes { engine: self.engine, no_std: self.no_std, bounded, prompt }
+        Wishes { engine: self.engine, no_std: self.no_std, bounded, prompt, haste: None }
     }
 
     pub(crate) fn allowance(&self) -> Allowance {

@@ -9,6 +9,8 @@ mod notes;
 #[cfg(feature = "tools")]
 mod pictures;
 mod render;
+#[cfg(feature = "cli")]
+mod running;
 #[cfg(feature = "tools")]
 mod sections;
 #[cfg(feature = "tools")]
@@ -19,10 +21,10 @@ mod untwisting;
 use std::time::Duration;
 
 use crate::backend::engine::Engine;
-use crate::base::{Diagnostic, Limit, Limits, Severity};
+use crate::base::{Diagnostic, Limit, Limits, Severity, Span};
 use crate::frontend::hir::{ExprId, Item, Program};
 use crate::frontend::lint;
-use crate::frontend::resolve::{self, Root, did_you_mean};
+use crate::frontend::resolve::{self, Root, Wanted, did_you_mean};
 use crate::frontend::syntax::Sources;
 use crate::ir::{Automaton, lower};
 use crate::tools::verdict;
@@ -55,6 +57,8 @@ pub(crate) struct Session {
     pub(crate) time: Option<Duration>,
     /// Told now and then how many steps a long analysis has taken.
     pub(crate) progress: Option<fn(u64)>,
+    /// For a command that only runs one item: which. Nothing else is then resolved.
+    pub(crate) wanted: Wanted,
     pub(crate) sources: Sources,
     pub(crate) diagnostics: Vec<Diagnostic>,
 }
@@ -78,12 +82,14 @@ impl Session {
     }
 
     pub(crate) fn load(&mut self, root: Root) -> Result<Program, Failed> {
+        let later = verdict::LATER_STAGES;
         let (program, diagnostics) =
-            resolve::resolve(root, &mut self.sources, &self.limits, verdict::LATER_STAGES);
+            resolve::resolve((root, &self.wanted), &mut self.sources, &self.limits, later);
         self.diagnostics.extend(diagnostics);
         let program = program.ok_or(Failed)?;
-        self.diagnostics
-            .extend(lint::warnings(&program, &|span| !self.sources.is_library(span.file)));
+        let (is_own, is_hasty) =
+            (|span: Span| !self.sources.is_library(span.file), self.wanted != Wanted::All);
+        self.diagnostics.extend(lint::warnings(&program, &is_own, is_hasty));
         Ok(program)
     }
 

@@ -17,12 +17,14 @@ use crate::tools::driver::{self, Session};
 const LONGEST_SHOWN: usize = 300;
 
 /// Each with its form and its meaning.
-pub(super) const BUILT_INS: [(&str, &str, &str); 11] = [
+pub(super) const BUILT_INS: [(&str, &str, &str); 13] = [
     ("any", "any", "One byte."),
     ("char", "char", "One Unicode scalar value in valid UTF-8."),
     ("begin", "begin", "No input, at the start."),
     ("end", "end", "No input, at the end."),
     ("after", "after<p>", "No input, where the input so far ends in a match of `p`."),
+    ("until", "until<p>", "All that comes before the first match of `p`."),
+    ("commit", "commit", "No input. Every choice that has been made so far is final."),
     ("rev", "rev<p>", "Matches `p*`, and outputs the rounds from last to first."),
     ("replace", "replace<p>", "Rewrites each match of `p`, and copies the rest."),
     ("extract", "extract<p>", "Rewrites each match of `p`, and drops the rest."),

@@ -254,7 +254,7 @@ impl Walk<'_, '_> {
             let own = self.project.definition(self.module, path);
             own.is_none_or(|own| own.kind.arity() != Some(arguments.len()))
         };
-        let is_tested = is_built_in && path.plain() == Some("after");
+        let is_tested = is_built_in && matches!(path.plain(), Some("after" | "until"));
         arguments.iter().for_each(|it| if is_tested { self.tested(it) } else { self.expr(it) });
         if !self.bind_plain(path, &self.parameters.clone()) && !is_built_in {
             self.path(path);

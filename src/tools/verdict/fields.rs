@@ -13,6 +13,7 @@ use crate::backend::engine::field_checks;
 use crate::base::{Diagnostic, EventId, Exhausted, Letter};
 use crate::frontend::hir::Program;
 use crate::frontend::hir::event::{FieldType, Scalar, Written};
+use crate::ir::lower;
 use crate::runtime::tables::{FieldCheck, Value};
 
 /// A place among the fields and a type, with the events that have it there.
@@ -37,6 +38,18 @@ impl Inquiry<'_> {
     ) -> Answer<Option<(Vec<u8>, Watched)>> {
         let (program, allowance, automaton) =
             (self.analyses.program, self.analyses.allowance, OnceCell::new());
+        // The twin's fields have the same forms, but its inputs would mean nothing to a user.
+        if let Some((twin, expr)) =
+            program.twin_of(self.analyses.expr).filter(|_| !watched.is_empty())
+            && let Ok(automaton) = lower::automaton(&twin.program, expr, &allowance.limits)
+            && allowance.spend(Effort::Full, |budget| {
+                watched.iter().all(|((index, kind), events)| {
+                    fields::misfit(&automaton, (events, *index, *kind), demand, budget) == Ok(None)
+                })
+            })
+        {
+            return Ok(None);
+        }
         let mut inside = program
             .inside_decoded(self.analyses.expr)
             .map(|it| Analyses::new(program, it, allowance, &automaton));

@@ -76,7 +76,7 @@ fn partial_machines_agree_with_their_programs_and_grow_with_the_bound() {
     let (mut rng, mut made, mut grown, mut promised) = (Rng::with_seed(6), 0, 0, 0);
     let is_twisted =
         |it: &Sample| !budgeted(|budget| passes::is_one_way(&it.automaton, budget)).unwrap();
-    for sample in Sample::random_mix(7, 200).filter(is_twisted) {
+    for sample in Sample::random_mix(7, 280).filter(is_twisted) {
         let inputs = Vec::from_iter(
             (0..25).map(|_| pumped_input(&sample, &mut rng)).chain(all_inputs(b"ab#", 2)),
         );

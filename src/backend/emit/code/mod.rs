@@ -150,6 +150,7 @@ fn registers(schedule: &Schedule, settings: &Settings) -> TokenStream {
 fn yielding(writer: &Writer) -> TokenStream {
     let entries = number(writer.schedule.entries);
     let writes = writer.writes;
+    let goes_back = writer.schedule.yielding.iter().map(|it| it.goes_back);
     let arms = writer.fields.iter().filter_map(|(event, fields)| {
         let fields = fields.filter(|it| !it.is_empty())?.iter().copied().map(number);
         let event = number(event.index());
@@ -159,6 +160,7 @@ fn yielding(writer: &Writer) -> TokenStream {
         impl Yielding for Program {
             const ENTRIES: usize = #entries;
             const WRITES: bool = #writes;
+            #(const GOES_BACK: bool = #goes_back;)*
 
             #[inline(always)]
             fn own_tables(&self) -> &Tables<'_> {

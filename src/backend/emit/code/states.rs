@@ -14,7 +14,9 @@ use super::pools::Pools;
 use crate::backend::emit::Settings;
 use crate::backend::emit::constants::{self, bytes, number};
 use crate::backend::emit::names::comment;
-use crate::backend::plan::{Arm, Dispatch, Encoded, Event, Kernel, Op, Schedule, State};
+use crate::backend::plan::{
+    Arm, Dispatch, Encoded, Event, Kernel, Op, Schedule, State, inside_characters,
+};
 use crate::base::{ByteSet, EventId};
 
 /// Each entry of a group is one more level of nesting, which indents all those before it.
@@ -33,6 +35,8 @@ pub(super) struct Writer<'a> {
     pub(super) fields: BTreeMap<EventId, Option<&'a [usize]>>,
     /// The registers that the code works on copies of, besides the state and the cursor.
     locals: Vec<Ident>,
+    /// Empty unless it reads stand-ins.
+    inside_characters: Vec<bool>,
     /// Whether it may write any output.
     pub(super) writes: bool,
     /// The entry whose code is being written, and whether that goes round a loop.
@@ -85,7 +89,20 @@ impl<'a> Writer<'a> {
             ("marks", schedule.registers.marks > 0),
         ];
         let locals = locals.iter().filter(|it| it.1).map(|it| format_ident!("{}", it.0)).collect();
-        Self { schedule, labels, encoded, pools, fields, locals, writes, entry: 0, loops: false }
+        let read = if schedule.stand_ins().is_empty() { &[][..] } else { &schedule.states };
+        let inside_characters = inside_characters(read);
+        Self {
+            schedule,
+            labels,
+            encoded,
+            pools,
+            fields,
+            locals,
+            inside_characters,
+            writes,
+            entry: 0,
+            loops: false,
+        }
     }
 
     /// Statements that run the code, and leave all that it knows in the registers.
@@ -247,8 +264,13 @@ impl<'a> Writer<'a> {
         };
         let choice = quote!(match #value { #(#patterns => { #bodies })* _ => { #default } });
         let choice = if usual.is_some() { quote!(#usual { #choice }) } else { choice };
+        let looks_up =
+            !self.schedule.stand_ins().is_empty() && self.schedule.states[id].splits_characters();
+        let stand_in =
+            looks_up.then(|| quote! { let byte = source.stand_in(TABLES.stand_ins, at); });
         quote! {
             let Some(&byte) = input.get(at) else { break 'run #state };
+            #stand_in
             at += 1;
             #choice
         }
@@ -290,7 +312,9 @@ impl<'a> Writer<'a> {
         let list = self.fields[&event.id].is_none().then(|| self.encoded.list(&event.fields)[0]);
         let list = list.map(|it| number(it as usize)).into_iter();
         let fields = event.fields.iter().copied().map(number);
-        let holds = number(self.schedule.states[target].layout.fields.len());
+        let is_inside = self.inside_characters.get(target) == Some(&true);
+        let holds =
+            number(self.schedule.states[target].layout.fields.len() + usize::from(is_inside));
         let (event, target, save) = (number(event.id.index()), number(target), self.save());
         quote! {
             #(if !fields[#fields].make_whole(input, is_lost) { break 'run 0 })*

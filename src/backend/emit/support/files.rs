@@ -12,6 +12,7 @@ pub(super) const CORE: &[&str] = runtime! {
 pub(super) const KERNELS: &[&str] = runtime! {
     "tables/runs.rs" "kernels/search.rs" "kernels/index.rs" "kernels/chars.rs" "kernels/runs.rs"
     "kernels/sieve.rs" "kernels/words.rs" "kernels/regroup.rs" "kernels/transcribe.rs"
+    "kernels/members.rs"
 };
 pub(super) const VECTOR: &[&str] = runtime! {
     "vector/mod.rs" "vector/class.rs" "vector/tables.rs" "vector/level.rs" "vector/portable.rs"
@@ -29,15 +30,18 @@ pub(super) const CHAIN: &[&str] = runtime! { "chain.rs" "located.rs" };
 pub(super) const SEARCH: &[&str] = runtime! {
     "tables/packed.rs" "pool.rs" "prefilter/mod.rs" "prefilter/allowed.rs" "prefilter/bucketed.rs"
     "prefilter/hashed.rs" "prefilter/needle.rs" "prefilter/needles.rs" "prefilter/prefiltered.rs"
+    "prefilter/streak.rs"
 };
 pub(super) const LAZY: &[&str] = runtime! {
     "tables/nfa.rs" "lazy/mod.rs" "lazy/nfa.rs" "lazy/state.rs" "lazy/command.rs" "lazy/cache.rs"
-    "lazy/log.rs" "lazy/ahead.rs" "lazy/history.rs" "lazy/executor.rs" "nested.rs"
+    "lazy/log.rs" "lazy/ahead.rs" "lazy/history.rs" "lazy/executor.rs" "lazy/tallies.rs"
+    "lazy/branch.rs" "lazy/backtrack.rs" "lazy/turns.rs" "nested.rs"
 };
 pub(super) const CLOCK: &[&str] = runtime! { "lazy/clock.rs" };
 pub(super) const PARSE: &[&str] = runtime! {
     "field_text.rs" "parse/mod.rs" "parse/parsing.rs" "parse/plan_puller.rs" "kernels/near.rs"
-    "parse/queued.rs" "parse/piped.rs" "parse/pushing.rs"
+    "parse/queued.rs" "parse/piped.rs" "parse/pushing.rs" "parse/replay.rs"
+    "parse/calling.rs" "tables/stand_ins.rs"
 };
 pub(super) const FIELDS: &[&str] = runtime! { "tables/fields.rs" };
 pub(super) const READ: &[&str] = runtime! { "files/read.rs" };

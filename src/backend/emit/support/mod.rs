@@ -42,6 +42,9 @@ pub(super) struct Settings {
     pub(super) has_parsers: bool,
     has_fields: bool,
     has_stamps: bool,
+    goes_back: bool,
+    has_stand_ins: bool,
+    pub(super) is_filter: bool,
     /// Whether `Event` has a lifetime.
     events_borrow: bool,
     /// The most that any module holds, as input or as output, if all have a bound.
@@ -56,7 +59,7 @@ impl Settings {
         let plans = || designs().flat_map(Design::plans);
         let most_buffers = plans().map(|plan| plan.buffer_count()).max().unwrap_or(0);
         let most_growth = designs().map(|design| design.traits.growth).max().unwrap_or(0);
-        let is_lazy = designs().any(|design| design.rules().next().is_some());
+        let is_lazy = designs().any(Design::needs_functions);
         Self {
             no_std: options.no_std,
             no_buffers: most_buffers == 0 && !is_lazy,
@@ -69,6 +72,11 @@ impl Settings {
             has_parsers: designs().any(|design| design.pulling.is_some()),
             has_fields: modules.iter().any(|module| module.design.pulling.is_some()),
             has_stamps: designs().any(|design| design.pulling.is_some() && design.ends_lazily()),
+            goes_back: plans().any(Plan::goes_back),
+            has_stand_ins: plans()
+                .flat_map(|it| &it.facts.yielding)
+                .any(|it| !it.stand_ins.is_empty()),
+            is_filter: false,
             events_borrow,
             most_held: designs().try_fold(0, |most, design| Some(design.fixed_size()?.max(most))),
             most_growth: most_growth.min(LARGEST_GROWTH) as usize,
@@ -144,7 +152,7 @@ impl Settings {
     fn runtime<'a>(&self, mut items: Vec<Item<'a>>, users: &'a [String]) -> String {
         let mut reached = shake::Names::default();
         users.iter().for_each(|user| reached.add(user));
-        let is_lazy = reached.contains("Lazy");
+        let is_lazy = reached.contains("FUNCTIONS");
         let optional = [
             (LANES, !self.safe),
             (ROOM, !self.no_heap()),
@@ -218,6 +226,9 @@ impl Settings {
             "untwist_no_parsers" => !self.has_parsers,
             "untwist_no_fields" => !self.has_fields,
             "untwist_no_stamps" => !self.has_stamps,
+            "untwist_no_going_back" => !self.goes_back,
+            "untwist_no_stand_ins" => !self.has_stand_ins,
+            "untwist_no_filter" => !self.is_filter,
             "untwist_no_rereading" => !self.rereads,
             _ => return None,
         };

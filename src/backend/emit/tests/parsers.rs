@@ -8,11 +8,12 @@ use super::trials::Trials;
 use super::{Module, Options};
 use crate::backend::engine::Engine;
 use crate::backend::interpret;
+use crate::base::Limits;
 use crate::frontend::hir::ExprKind;
 use crate::testing::{Parsed, Sample, has_tool};
 use crate::tools::driver::{Compiled, Session};
 
-struct Crate(Trials);
+struct Crate(Trials, Limits);
 
 /// As the driver prints it with `Debug`.
 fn shown((event, fields, span): &Parsed) -> String {
@@ -33,7 +34,7 @@ fn shown((event, fields, span): &Parsed) -> String {
 
 impl Crate {
     fn new() -> Self {
-        Self(Trials::new(include_str!("puller.rs")))
+        Self(Trials::new(include_str!("puller.rs")), Limits::default())
     }
 
     /// Only those that `is_wanted` go into the file.
@@ -45,7 +46,9 @@ impl Crate {
         is_wanted: fn(&Module) -> bool,
     ) -> String {
         let compile = |sample: &Sample| -> Option<Compiled> {
-            let mut session = Session { engine, no_std: options.no_std, ..Session::default() };
+            let limits = self.1.clone();
+            let mut session =
+                Session { engine, no_std: options.no_std, limits, ..Session::default() };
             let compiled =
                 session.compile_modules(&sample.program, &[sample.program.item("main")?]);
             assert!(
@@ -133,6 +136,10 @@ fn parsers_agree_with_the_evaluator_on_every_engine() {
     assert!(
         !tested.add("heapless", (&bounded, rng), (None, no_std), is_heapless).contains("alloc::")
     );
+    tested.1 = Sample::limits_for_calls();
+    let calling =
+        tested.add("calling", (&Sample::calling_parsers(), rng), (None, Options::default()), all);
+    assert!(calling.contains("Calling::new"));
     tested.0.build("--edition 2021");
     tested.0.run("./driver");
 }

@@ -22,7 +22,8 @@ use super::state::State;
 /// Is shown the states after each pass, with the name of that.
 pub(crate) type Observer<'a> = &'a mut dyn FnMut(&str, &[State]);
 
-pub(super) fn optimize(mut states: Vec<State>, observe: Observer) -> Vec<State> {
+/// The search for each kind of kernel may take so many `steps`.
+pub(super) fn optimize(mut states: Vec<State>, steps: u64, observe: Observer) -> Vec<State> {
     observe("determinize", &states);
     states = minimize::minimize(states);
     if states.iter().any(|state| state.rereads) {
@@ -30,21 +31,22 @@ pub(super) fn optimize(mut states: Vec<State>, observe: Observer) -> Vec<State> 
     }
     observe("minimize", &states);
     accelerate::add_writers(&mut states);
-    let runs = accelerate::find_runs(&states);
+    let runs = accelerate::find_runs(&states, steps);
     defer::defer(&mut states);
     states.iter_mut().for_each(overlay::share_tables);
     states.iter_mut().for_each(State::merge_arms);
     observe("defer", &states);
-    accelerate::add_searches(&mut states, runs);
+    accelerate::add_searches(&mut states, runs, steps);
     observe("accelerate", &states);
     states = counts::roll(states);
     observe("counts", &states);
+    for (id, state) in states.iter_mut().enumerate() {
+        state.layout.ignores_the_rest = state.ignores_the_rest(id);
+    }
     states
 }
 
-/// `field_growth` is that of a plan that yields.
-pub(super) fn tune(placed: Schedule, field_growth: Option<usize>) -> Schedule {
-    let mut schedule = Schedule { field_growth, ..placed };
+pub(super) fn tune(mut schedule: Schedule) -> Schedule {
     searches::choose_calls(&mut schedule);
     searches::choose_widths(&mut schedule);
     inlining::ration(&mut schedule);

@@ -19,11 +19,12 @@
 //! cursor back, and the next state reads the byte again.
 
 mod explore;
+mod hope;
 mod memory;
 mod shape;
 mod step;
 
-pub(crate) use explore::Unplannable;
+pub(crate) use explore::{MayGoBack, Unplannable};
 
 use super::stamping::Stamped;
 use crate::backend::plan::{Facts, Late, Observer, Plan, Yielding};
@@ -33,11 +34,11 @@ use crate::ir::Automaton;
 /// `automaton` is that of the stamped program. A late event may be found even if a plan is not.
 pub(crate) fn build_parser(
     stamped: &Stamped,
-    automaton: &Automaton,
+    (automaton, may_go_back): (&Automaton, MayGoBack),
     limits: &Limits,
     observer: Observer,
 ) -> Result<Plan, (Unplannable, Option<Late>)> {
-    let (found, late) = explore::explore(automaton, stamped.has_scopes, limits);
+    let (found, late) = explore::explore(automaton, (stamped.has_scopes, may_go_back), limits);
     let found = found.map_err(|cause| (cause, late.clone()))?;
     let (bound, field_growth) = memory::measure(&found.states, &found.takes)
         .ok_or((Unplannable::Prepends, late.clone()))?;
@@ -48,7 +49,13 @@ pub(crate) fn build_parser(
         is_total: found.is_total,
         // Spans count from the start, so the input cannot be cut.
         delimiters: Box::new(Delimiters::NONE),
-        yielding: Some(Yielding { field_growth, most_writes: found.most_writes, late }),
+        yielding: Some(Yielding {
+            field_growth,
+            most_writes: found.most_writes,
+            late,
+            goes_back: found.goes_back,
+            stand_ins: Vec::new(),
+        }),
     };
-    Ok(Plan::new(found.states, facts, observer))
+    Ok(Plan::new(found.states, facts, limits, observer))
 }

@@ -69,8 +69,12 @@ impl Part {
         matches!(self, Self::Piece(_) | Self::Byte(_) | Self::Read(_))
     }
 
+    pub(super) fn event(&self) -> Option<EventId> {
+        if let Self::Letter(event) = *self { Some(event).filter(|it| !it.is_mark()) } else { None }
+    }
+
     pub(super) fn is_event(&self) -> bool {
-        matches!(self, Self::Letter(event) if !event.is_mark())
+        self.event().is_some()
     }
 
     pub(super) fn needs_the_byte(&self) -> bool {

@@ -113,6 +113,14 @@ impl Step {
         }
     }
 
+    /// Gives up so many live threads of a shape that hopes, and hands over the input to read again.
+    pub(super) fn go_back(&mut self, live: usize) {
+        let input = self.shape.threads.pop().expect("the input comes last").concat();
+        let fields = vec![self.field(&input)];
+        self.ops.push(Op::Yield(Event { id: EventId::AGAIN, fields, start: None, end: None }));
+        self.shape.threads.drain(..live);
+    }
+
     /// The piece that has all of a field's text.
     fn field(&mut self, text: &[Part]) -> usize {
         if let &[Part::Piece(piece)] = text {

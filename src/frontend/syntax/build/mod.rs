@@ -16,7 +16,7 @@ use crate::base::{Diagnostic, FileId, Limit, Limits, Span};
 use crate::frontend::hir::Operator;
 
 pub(super) struct Builder<'a> {
-    file: FileId,
+    pub(super) file: FileId,
     limits: &'a Limits,
     /// Where in the file the text of the current pairs begins.
     pub(super) offset: usize,

@@ -48,7 +48,7 @@ pub(super) fn build(
     let nfa = Nfa {
         nodes: vec![Node::Anything, Node::Accept],
         spans: vec![span; 2],
-        actions: Numbered::default(),
+        actions: Numbered::from_iter([Action::new()]),
         after_a_byte: FxHashMap::default(),
         start: NodeId(1),
         lookbehinds: Numbered::default(),
@@ -124,6 +124,15 @@ impl Builder<'_> {
             }
             ExprKind::Class(bytes) => self.read(*bytes, place, next),
             ExprKind::Look(look) => self.add(Node::Look { look: look.as_repr(), next }),
+            ExprKind::Commit => {
+                // Actions come first, so that they are done without waiting for the next byte.
+                if let Node::Act { action, next } = self.nfa.nodes[next.index()] {
+                    let next = self.expr(id, place, next)?;
+                    return self.add(Node::Act { action, next });
+                }
+                let failure = self.add(Node::Act { action: Nfa::REJECT, next: Nfa::ANYTHING })?;
+                self.add(Node::Split(vec![next, failure]))
+            }
             ExprKind::Sequence(parts) => {
                 parts.iter().try_rfold(next, |next, &part| self.expr(part, place, next))
             }

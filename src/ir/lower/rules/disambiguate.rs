@@ -156,8 +156,10 @@ impl Builder<'_> {
             return Ok(known.clone());
         }
         let moves = self.threads.moves(self.tables.teams[team.index()].clone(), context)?;
-        let labels = moves.actions.into_iter().map(|actions| self.label(layout, actions));
-        let labels: Vec<LabelId> = labels.collect::<Limited<_>>()?;
+        let labels = moves.actions.into_iter().map(|actions| {
+            (!actions.contains(&Nfa::REJECT)).then(|| self.label(layout, actions)).transpose()
+        });
+        let labels: Vec<Option<LabelId>> = labels.collect::<Limited<_>>()?;
         let mut branches = Vec::new();
         for (symbol, mut moves) in moves.by_symbol.into_iter().enumerate() {
             self.drop_beaten(&mut moves);
@@ -167,7 +169,12 @@ impl Builder<'_> {
                 let team = self.team(threads.clone())?;
                 let previous = self.threads.set(std::mem::replace(&mut previous, threads))?;
                 better = self.threads.union(better, previous)?;
-                branches.push(Branch { symbol, label: labels[alike[0].1], team, better });
+                branches.extend(labels[alike[0].1].map(|label| Branch {
+                    symbol,
+                    label,
+                    team,
+                    better,
+                }));
             }
         }
         self.work.spend(3 * branches.len())?;

@@ -90,6 +90,9 @@ impl Node {
 
 impl Nfa {
     pub(super) const ANYTHING: NodeId = NodeId(0);
+    /// The action of a parse that rejects its input. `commit p` is `p`, or else a way to succeed on
+    /// anything by this action, so that no later way is tried.
+    pub(super) const REJECT: ActionId = ActionId(0);
 
     /// For each node, whether it surely succeeds on every input. This is the greatest set of nodes
     /// that can end, and can read each byte into the set, with no assertion on the way.

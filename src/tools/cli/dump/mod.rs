@@ -88,7 +88,7 @@ fn passes(
     let mut analyses = Analyses::new(program, expr, allowance, &cell);
     let automaton = analyses.lower(Effort::Full)?.map_err(|it| analyses.blame(it))?;
     let plan = match yields {
-        true => engine::plan_parser(&mut analyses, true, Effort::Full, observer)
+        true => engine::plan_parser(&mut analyses, (true, true), Effort::Full, observer)
             .map_err(|_| Diagnostic::error("this parser has no plan"))?,
         false => tdfa::build_observed(automaton, &allowance.limits, observer)
             .map_err(|it| analyses.blame(it))?,

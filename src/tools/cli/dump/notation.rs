@@ -39,6 +39,7 @@ pub(super) fn expression(kind: &ExprKind) -> String {
             format!("{} => {}", name(body), joined(template, part, " "))
         }
         ExprKind::Pipe { source, function } => format!("{} |> {}", name(source), name(function)),
+        ExprKind::Commit => "commit".to_owned(),
         ExprKind::Look(_) | ExprKind::Graph(_) | ExprKind::Machine(_) => format!("{kind:?}"),
     }
 }

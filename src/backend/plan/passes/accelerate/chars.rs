@@ -10,18 +10,13 @@ use super::search::{Run, advance, start_of_run};
 use super::trial::Trial;
 use crate::backend::plan::{Arm, Chars, State};
 use crate::base::ByteSet;
+use crate::runtime::tables::StandIns;
 
 /// The classes of the bytes after this one in a valid character.
 fn tails(lead: u8) -> Vec<ByteSet> {
-    let second = match lead {
-        0xE0 => 0xA0..=0xBF,
-        0xED => 0x80..=0x9F,
-        0xF0 => 0x90..=0xBF,
-        0xF4 => 0x80..=0x8F,
-        _ => 0x80..=0xBF,
-    };
+    let (least, most) = StandIns::second_bytes(lead);
     let later = (2..lead.leading_ones()).map(|_| (0x80..=0xBF).collect());
-    [second.collect()].into_iter().chain(later).collect()
+    [(least..=most).collect()].into_iter().chain(later).collect()
 }
 
 /// Whether all inputs of these classes end well. `step` takes a class that one arm has.

@@ -46,15 +46,15 @@ pub(super) fn add_writers(states: &mut [State]) {
 }
 
 /// The runs that each state rewrites. Copies must not have been deferred yet.
-pub(super) fn find_runs(states: &[State]) -> Vec<Option<Runs>> {
-    let mut budget = runs::BUDGET;
+pub(super) fn find_runs(states: &[State], steps: u64) -> Vec<Option<Runs>> {
+    let mut budget = (steps / runs::STEPS_PER_SHAPE) as usize;
     let find = |id: usize| states[id].holds_nothing.then(|| Runs::find(states, id, &mut budget))?;
     (0..states.len()).map(find).collect()
 }
 
 /// Adds the kernels that skip input. Copies must have been deferred.
-pub(super) fn add_searches(states: &mut [State], runs: Vec<Option<Runs>>) {
-    let mut budget = search::BUDGET;
+pub(super) fn add_searches(states: &mut [State], runs: Vec<Option<Runs>>, steps: u64) {
+    let mut budget = (steps / search::STEPS_PER_PAIR) as usize;
     for (id, runs) in runs.into_iter().enumerate() {
         if states[id].kernel.is_none() {
             let runs = runs.filter(|_| states[id].pending == Some(Pending::copy()));

@@ -27,8 +27,8 @@ use crate::runtime::tables::run_table;
 const LONGEST_RUN: u32 = 15;
 /// The runtime stores this much for each word.
 const LONGEST_WORD: usize = 32;
-/// The shapes with a marked class that one plan may try. Their number can double with each byte.
-pub(super) const BUDGET: usize = 12_000;
+/// What it costs to try a shape with a marked class. Their number can double with each byte.
+pub(super) const STEPS_PER_SHAPE: u64 = 250;
 
 fn is_copy((shape, word): &(u16, Vec<Symbol>)) -> bool {
     word.iter().copied().eq((0..shape.ilog2() as usize).map(Symbol::Input))

@@ -28,8 +28,8 @@ const _: () = assert!(DEEPEST <= u16::BITS as usize, "a probe has one bit for ea
 /// How many probes a filter keeps, the rarest first. Each is one more class to test in each block.
 /// With 12, `names_ru` loses 79%. One would do where a single class is rare, but not for a date.
 const MOST_CLASSES: usize = 3;
-/// The steps of paired runs that one plan may explore. Past that, filters look less far.
-pub(super) const BUDGET: usize = 200_000;
+/// What a step of paired runs costs. Once a plan has spent its steps, filters look less far.
+pub(super) const STEPS_PER_PAIR: u64 = 15;
 
 /// A state and its marks: each as the mark that it started as, if any, and an offset from that or
 /// from the position in question.

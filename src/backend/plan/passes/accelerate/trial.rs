@@ -12,7 +12,7 @@
 //! nor a constant.
 
 use crate::backend::plan::{Base, Op, Piece, Position, State, Symbol};
-use crate::base::{ByteMap, ByteSet};
+use crate::base::ByteSet;
 
 #[derive(Clone, Default)]
 pub(super) struct Trial {
@@ -30,14 +30,14 @@ impl Trial {
 
     /// What these very bytes write, if they lead from `home` back to it.
     pub(super) fn round_trip(states: &[State], home: usize, input: &[u8]) -> Option<Vec<u8>> {
-        let mut trial = Self::new(home);
+        let end = input.iter().try_fold(home, |state, &byte| Some(states[state].arm(byte)?.target));
+        let mut trial = Self::new(end.filter(|&end| end == home)?);
         input.iter().try_for_each(|&byte| trial.step(states, ByteSet::single(byte)))?;
         let byte = |symbol: &Symbol| match *symbol {
             Symbol::Input(offset) => input[offset],
             Symbol::Letter(letter) => letter,
         };
-        (trial.state == home && trial.has_empty_buffers())
-            .then(|| trial.output.iter().map(byte).collect())
+        trial.has_empty_buffers().then(|| trial.output.iter().map(byte).collect())
     }
 
     /// Whether it has written exactly what it has read.
@@ -107,7 +107,8 @@ impl Trial {
             Piece::Buffer(buffer) => Some(std::mem::take(self.buffer(*buffer))),
             Piece::Span(span) => {
                 let symbol = |offset: usize| {
-                    let copied = span.map.agrees_on(&ByteMap::identity(), self.input[offset]);
+                    let copied = span.map.is_identity()
+                        || self.input[offset].iter().all(|it| span.map.apply(it) == it);
                     let letter = || span.map.image(self.input[offset]).only().map(Symbol::Letter);
                     copied.then_some(Symbol::Input(offset)).or_else(letter)
                 };
