@@ -78,6 +78,11 @@ impl<'a, First: Engine<'a>, Second: Engine<'a>> Engine<'a> for Chain<First, Seco
     }
 
     #[cfg(not(untwist_no_rereading))]
+    fn skip(&mut self, bytes: usize) {
+        self.0.skip(bytes);
+    }
+
+    #[cfg(not(untwist_no_rereading))]
     fn shed(&mut self, max_held: usize) {
         self.0.shed(max_held);
     }

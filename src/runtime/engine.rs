@@ -75,6 +75,10 @@ pub(crate) trait Engine<'a> {
         self.push(part, level, target)
     }
 
+    /// Counts bytes of its file that it will not get, as they would leave it as it is.
+    #[cfg(not(untwist_no_rereading))]
+    fn skip(&mut self, _bytes: usize) {}
+
     /// Between two blocks of a file, lets go of what can be read again.
     #[cfg(not(untwist_no_rereading))]
     fn shed(&mut self, _max_held: usize) {}

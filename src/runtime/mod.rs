@@ -91,7 +91,7 @@ pub(crate) use planned::Planned;
 pub(crate) use pool::Pool;
 use pool::{Kept, filled};
 use prefilter::Gates;
-pub(crate) use prefilter::{Prefilter, Prefiltered};
+pub(crate) use prefilter::{Prefilter, Prefiltered, Skimmer, Skimming};
 pub(crate) use refusing::Refusing;
 use reread::Rereading;
 pub(crate) use reread::sweep_file;

@@ -1,7 +1,8 @@
 //! Functions that are wholly data, which the lazy engine calls.
 
 use super::{
-    Chain, Decoded, Engine, Lazy, Level, Planned, Pushed, Refusing, Rule, Tables, Target, Watch,
+    Chain, Decoded, Engine, Lazy, Level, Planned, Pushed, Refusing, Rule, Symbols, Tables, Target,
+    Token, Watch,
 };
 
 /// An entry in the list of the functions that a program calls.
@@ -14,6 +15,8 @@ pub(crate) enum Function<'a> {
     Chain(usize, usize),
     /// An earlier entry, which reads UTF-16 too.
     Decoded(usize),
+    /// An earlier entry, which only copies the input before the first of these bytes.
+    Dormant(usize, Symbols),
     /// An earlier entry, behind a `#[reject]`.
     Refusing(usize, Watch<'a>),
 }
@@ -25,6 +28,8 @@ pub(crate) enum Nested<'a> {
     #[cfg(not(untwist_no_called_plans))]
     Plan(Planned<'a, Tables<'a>>),
     Lazy(Box<Lazy<'a>>),
+    /// Most arguments of an escaper have nothing to escape, and then it is never started.
+    Dormant(&'a [Function<'a>], usize, &'a Symbols),
     Chain(Box<Chain<Nested<'a>, Nested<'a>>>),
     Decoded(Box<Decoded<Nested<'a>>>),
     Refusing(Box<Refusing<'a, Nested<'a>>>),
@@ -40,6 +45,7 @@ impl<'a> Nested<'a> {
                 let (first, second) = (Self::new(functions, first), Self::new(functions, second));
                 Self::Chain(Box::new(Chain(first, second, false)))
             }
+            Function::Dormant(inner, waking) => Self::Dormant(functions, *inner, waking),
             &Function::Decoded(inner) => {
                 Self::Decoded(Box::new(Decoded::new(Self::new(functions, inner))))
             }
@@ -56,6 +62,15 @@ impl<'a> Engine<'a> for Nested<'a> {
             #[cfg(not(untwist_no_called_plans))]
             Self::Plan(planned) => planned.push(part, level, target),
             Self::Lazy(lazy) => lazy.push(part, level, target),
+            &mut Self::Dormant(functions, inner, waking) => {
+                let Some(bytes) = part else { return Ok(()) };
+                if !bytes.iter().any(|&byte| waking.has(byte.into())) {
+                    target(Token::Bytes(bytes));
+                    return Ok(());
+                }
+                *self = Self::new(functions, inner);
+                self.push(part, level, target)
+            }
             Self::Chain(chain) => chain.push(part, level, target),
             Self::Decoded(decoded) => decoded.push(part, level, target),
             Self::Refusing(refusing) => refusing.push(part, level, target),
@@ -67,6 +82,7 @@ impl<'a> Engine<'a> for Nested<'a> {
             #[cfg(not(untwist_no_called_plans))]
             Self::Plan(planned) => planned.held(),
             Self::Lazy(lazy) => lazy.held(),
+            Self::Dormant(..) => 0,
             Self::Chain(chain) => chain.held(),
             Self::Decoded(decoded) => decoded.held(),
             Self::Refusing(refusing) => refusing.held(),
@@ -78,6 +94,7 @@ impl<'a> Engine<'a> for Nested<'a> {
             #[cfg(not(untwist_no_called_plans))]
             Self::Plan(planned) => planned.bookkeeping(),
             Self::Lazy(lazy) => lazy.bookkeeping(),
+            Self::Dormant(..) => 0,
             Self::Chain(chain) => chain.bookkeeping(),
             Self::Decoded(decoded) => decoded.bookkeeping(),
             Self::Refusing(refusing) => refusing.bookkeeping(),

@@ -111,6 +111,11 @@ impl<'a, M: Machine> Engine<'a> for Planned<'a, M> {
     }
 
     #[cfg(not(untwist_no_rereading))]
+    fn skip(&mut self, bytes: usize) {
+        self.offset += bytes as u64;
+    }
+
+    #[cfg(not(untwist_no_rereading))]
     fn shed(&mut self, max_held: usize) {
         self.cut_gaps();
         #[cfg(not(untwist_no_buffers))]

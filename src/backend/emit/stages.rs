@@ -11,7 +11,7 @@ use super::names::comment;
 use super::support::Settings;
 use super::{code, events, tables};
 use crate::backend::engine::{
-    Assembly, Design, Function, Prefilter, PullerAssembly, Rule, Runner, Stage,
+    Assembly, Design, Function, Prefilter, PullerAssembly, Rule, Runner, Skimmer, Stage,
 };
 use crate::backend::plan::{self, Endings, Kernel, Regroup, Target};
 use crate::frontend::hir::Program;
@@ -211,6 +211,10 @@ fn engine(design: &Design, assembly: &Assembly) -> Running {
         }
         Assembly::Decoded(inner) => inside(quote!(Decoded), inner),
         Assembly::Located(inner) => inside(quote!(Located), inner),
+        Assembly::Skimming(inner) => {
+            let ((kind, start), path) = (engine(design, inner), path(design, 0));
+            (quote!(Skimming<'static, #kind>), quote!(Skimming::new(#start, &#path SKIMMER)))
+        }
         Assembly::Chain(pair, is_total) => {
             let [(a, x), (b, y)] = pair.each_ref().map(|it| engine(design, it));
             (quote!(Chain<#a, #b>), quote!(Chain(#x, #y, #is_total)))
@@ -286,6 +290,11 @@ fn stages(program: &Program, design: &Design, settings: &Settings) -> TokenStrea
                 quote! { #visibility static REFUSALS: [Watch<'static>; #count] = [#(#watches),*]; },
             );
         }
+        if let Some(Skimmer { needles, copies }) = &stage.skimmer {
+            constants.extend(quote! {
+                #visibility static SKIMMER: Skimmer<'static> = Skimmer { needles: #needles, copies: #copies, pool: Pool::new() };
+            });
+        }
         if !stage.calls.is_empty() {
             let calls = stage.calls.iter().map(|&FieldCall { yielded, event, field, function }| {
                 quote!(FieldCall { yielded: #yielded, event: #event, field: #field, function: #function })
@@ -349,6 +358,10 @@ fn functions(functions: &[Function]) -> TokenStream {
         Function::Lazy(rule) => {
             let value = rule_value(rule);
             quote!(Function::Lazy(#value))
+        }
+        Function::Dormant(inner, waking) => {
+            let (inner, words) = (number(*inner), waking.0);
+            quote!(Function::Dormant(#inner, Symbols([#(#words),*])))
         }
         &Function::Decoded(inner) => {
             let inner = number(inner);

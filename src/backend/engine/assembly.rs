@@ -20,6 +20,7 @@ pub(crate) enum Assembly {
     /// With whether the first accepts every input.
     Chain(Box<[Self; 2]>, bool),
     Located(Box<Self>),
+    Skimming(Box<Self>),
     Pushing(Box<PullerAssembly>),
 }
 
@@ -67,11 +68,12 @@ impl Assembly {
 impl Design {
     pub(crate) fn assembly(&self) -> Assembly {
         let row = || Assembly::in_a_row(&self.stages, 0..self.stages.len(), false);
-        match self.pulling {
+        let whole = match self.pulling {
             Some(_) => Assembly::Pushing(Box::new(self.puller_assembly())),
             None if self.traits.rejects_elsewhere => Assembly::Located(Box::new(row())),
             None => row(),
-        }
+        };
+        if self.stages[0].skimmer.is_some() { Assembly::Skimming(Box::new(whole)) } else { whole }
     }
 
     /// For the design of a parser.

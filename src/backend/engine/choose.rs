@@ -18,7 +18,7 @@
 
 use super::cost::{ASKED, Cost, EXACT, Terms};
 use super::parts::{Parts, Role};
-use super::{Design, Engine, Wishes, choose_parser, delay, guard};
+use super::{Design, Engine, Wishes, choose_parser, delay, guard, skimming};
 use crate::analysis::cache::{Analyses, Effort};
 use crate::base::{Diagnostic, Order};
 use crate::frontend::hir::ExprKind;
@@ -47,10 +47,11 @@ pub(crate) fn choose(analyses: &mut Analyses, wishes: Wishes) -> Result<Design, 
         return choose_parser(analyses, wishes, true);
     }
     let mut parts = Parts::new(analyses, wishes);
-    let design = match wishes.engine {
+    let mut design = match wishes.engine {
         Some(engine) => parts.forced(analyses, engine)?.because(ASKED),
         None => parts.choose(analyses, Role::Whole)?,
     };
+    design.stages[0].skimmer = skimming::find(analyses, &design, wishes);
     Ok(Design { functions: parts.functions, ..design })
 }
 

@@ -3,9 +3,9 @@
 use super::traits::Traits;
 use super::watch::Watch;
 use crate::backend::plan::{Plan, Unbounded};
-use crate::base::LimitReached;
+use crate::base::{ByteSet, LimitReached};
 use crate::frontend::hir::ExprId;
-use crate::runtime::tables::{FieldCall, Form};
+use crate::runtime::tables::{FieldCall, Form, Symbols};
 
 /// A design that holds more than this gets a heap or re-reading, as if it had no bound.
 const LARGEST_FIXED: u64 = 1 << 20;
@@ -72,6 +72,8 @@ pub(crate) struct Stage {
     pub(crate) decodes: bool,
     /// The `#[reject]`s that come after that, innermost first.
     pub(crate) refusals: Vec<Watch>,
+    /// In the first stage only.
+    pub(crate) skimmer: Option<Skimmer>,
     /// What the plan of a parser leaves to be called.
     pub(crate) calls: Vec<FieldCall>,
 }
@@ -88,6 +90,8 @@ pub(crate) enum Function {
     Chain(usize, usize),
     /// An earlier function, with UTF-16 decoded in front of it.
     Decoded(usize),
+    /// An earlier function, and the bytes that it has to be started for.
+    Dormant(usize, Symbols),
     /// An earlier function, behind a `#[reject]`.
     Refusing(usize, Watch),
 }
@@ -102,6 +106,8 @@ pub(crate) struct Rule {
     /// None if it is not proved to have a bound.
     pub(crate) most_held: Option<u64>,
     pub(crate) is_total: bool,
+    /// What it only copies at the start of its input.
+    pub(super) inert: ByteSet,
 }
 
 /// The owned form of the runtime's `Prefilter`. Its idle states are those of the unfolded plan.
@@ -112,6 +118,12 @@ pub(crate) struct Prefilter {
     pub(crate) reach: usize,
     /// If most bytes start a match, the plan is seldom between two, where input can be skipped.
     pub(super) is_often_idle: bool,
+}
+
+/// The owned form of the runtime's `Skimmer`.
+pub(crate) struct Skimmer {
+    pub(crate) needles: String,
+    pub(crate) copies: bool,
 }
 
 impl Design {
@@ -223,7 +235,14 @@ impl Design {
 
 impl Stage {
     pub(super) fn new(expr: Option<ExprId>, runner: Runner) -> Self {
-        Self { expr, runner, decodes: false, refusals: Vec::new(), calls: Vec::new() }
+        Self {
+            expr,
+            runner,
+            decodes: false,
+            refusals: Vec::new(),
+            skimmer: None,
+            calls: Vec::new(),
+        }
     }
 
     pub(crate) fn plan(&self) -> Option<&Plan> {
@@ -260,9 +279,10 @@ impl Stage {
     }
 
     pub(crate) fn searches(&self) -> bool {
-        match &self.runner {
-            Runner::Plan(_, prefilter) => prefilter.is_some(),
-            Runner::Lazy(rule) => !rule.needles.is_empty(),
-        }
+        self.skimmer.is_some()
+            || match &self.runner {
+                Runner::Plan(_, prefilter) => prefilter.is_some(),
+                Runner::Lazy(rule) => !rule.needles.is_empty(),
+            }
     }
 }

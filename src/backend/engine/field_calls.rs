@@ -67,12 +67,12 @@ impl Parts<'_> {
         outcome
     }
 
-    /// `stand_in` gives the event to write for one with some fields and their functions.
+    /// `event_for` gives the event to write for one with some fields and their functions.
     fn without_calls(
         &mut self,
         program: &Program,
         template: &[Part],
-        mut stand_in: impl FnMut(EventId, &[(usize, usize)]) -> EventId,
+        mut event_for: impl FnMut(EventId, &[(usize, usize)]) -> EventId,
     ) -> Template {
         let (mut bare, mut field, mut found) = (Vec::new(), None, Vec::new());
         for piece in template.split_inclusive(|part| matches!(part.kind, PartKind::Event(_))) {
@@ -97,7 +97,7 @@ impl Parts<'_> {
             };
             let is_replaced = field.is_none() && !found.is_empty();
             let event =
-                if is_replaced { stand_in(*event, &std::mem::take(&mut found)) } else { *event };
+                if is_replaced { event_for(*event, &std::mem::take(&mut found)) } else { *event };
             bare.push(Part { kind: PartKind::Event(event), span: *span });
         }
         bare
@@ -107,7 +107,9 @@ impl Parts<'_> {
     fn large_function(&mut self, program: &Program, function: ExprId) -> Option<usize> {
         let (number, traits) =
             program.events_of(function).is_empty().then(|| self.function(function))?.ok()?;
-        let is_small = matches!(&self.functions[number], Function::Plan(it) if it.state_count() <= MOST_INLINED_STATES);
+        let engine =
+            if let Function::Dormant(inner, _) = self.functions[number] { inner } else { number };
+        let is_small = matches!(&self.functions[engine], Function::Plan(it) if it.state_count() <= MOST_INLINED_STATES);
         (!is_small && traits.accepts_all()).then_some(number)
     }
 }

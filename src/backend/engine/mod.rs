@@ -28,6 +28,7 @@ mod planning;
 mod prefiltering;
 #[cfg(test)]
 mod regex_tests;
+mod skimming;
 #[cfg(test)]
 mod tests;
 mod traits;
@@ -39,7 +40,7 @@ pub(crate) use choose::choose;
 pub(crate) use culprit::lazy_parser_warning;
 pub use design::Engine;
 use design::Pulling;
-pub(crate) use design::{Design, Function, Prefilter, Rule, Runner, Stage};
+pub(crate) use design::{Design, Function, Prefilter, Rule, Runner, Skimmer, Stage};
 pub(crate) use haste::Haste;
 #[cfg(feature = "tools")]
 pub(crate) use haste::choose_hastily;

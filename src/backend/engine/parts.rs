@@ -11,9 +11,10 @@ use super::{
 use crate::analysis::cache::{self, Allowance, Analyses, Effort};
 use crate::backend::nfa::Nfa;
 use crate::backend::plan::{self, Plan};
-use crate::backend::prefilter;
-use crate::base::{Diagnostic, Limit, LimitReached};
+use crate::backend::{prefilter, rarity};
+use crate::base::{ByteSet, Diagnostic, Limit, LimitReached};
 use crate::frontend::hir::{ExprId, ExprKind, Program};
+use crate::runtime::tables::Symbols;
 
 /// Larger tables are slower than the lazy engine, and take about three times as much source.
 /// Measured: at four times, `log::redact_ipv6` gets tables, loses 46% and has 1.7 times the source.
@@ -43,6 +44,9 @@ pub(super) struct Parts<'a> {
     pub(super) functions: Vec<Function>,
     called: FxHashMap<ExprId, (usize, Traits)>,
 }
+
+/// The parts of a stage that have not yet become functions.
+type Unused = (Option<(Runner, Option<ExprId>)>, Vec<Watch>);
 
 impl Role {
     pub(super) fn is_small(self, design: &Design) -> bool {
@@ -148,6 +152,7 @@ impl<'a> Parts<'a> {
             cache_size: limits.get(Limit::CacheSize).min(LARGEST_CACHE) as usize,
             most_held: traits.most_held,
             is_total: traits.accepts_all(),
+            inert: if expr == self.root { ByteSet::EMPTY } else { nfa.inert_bytes() },
         };
         Ok(Design::new(Engine::Lazy, vec![Stage::new(Some(expr), Runner::Lazy(rule))], traits))
     }
@@ -202,17 +207,14 @@ impl<'a> Parts<'a> {
         }
         let Design { stages, traits, .. } = self.part(expr, Role::Function)?;
         let assembly = Assembly::in_a_row(&stages, 0..stages.len(), false);
-        let mut parts = stages.into_iter().map(|it| (Some(it.runner), it.refusals)).collect();
+        let mut parts =
+            stages.into_iter().map(|it| (Some((it.runner, it.expr)), it.refusals)).collect();
         let number = self.add_functions(&assembly, &mut parts);
         Ok(*self.called.entry(expr).or_insert((number, traits)))
     }
 
     /// Adds each engine of the assembly, taking its parts from the stages. Returns its root's number.
-    fn add_functions(
-        &mut self,
-        assembly: &Assembly,
-        stages: &mut Vec<(Option<Runner>, Vec<Watch>)>,
-    ) -> usize {
+    fn add_functions(&mut self, assembly: &Assembly, stages: &mut Vec<Unused>) -> usize {
         let function = match assembly {
             Assembly::Chain(pair, _) => {
                 let [first, second] = pair.each_ref().map(|it| self.add_functions(it, stages));
@@ -223,16 +225,47 @@ impl<'a> Parts<'a> {
                 let outermost = stages[*stage].1.pop().expect("it has one");
                 Function::Refusing(self.add_functions(inner, stages), outermost)
             }
-            &Assembly::Stage(stage, _) => match stages[stage].0.take().expect("it is used once") {
-                Runner::Plan(plan, _) => Function::Plan(plan),
-                Runner::Lazy(rule) => Function::Lazy(rule),
-            },
-            Assembly::Located(_) | Assembly::Pushing(_) => {
+            &Assembly::Stage(stage, _) => {
+                let (runner, expr) = stages[stage].0.take().expect("it is used once");
+                let (function, inert) = match runner {
+                    Runner::Plan(plan, _) => {
+                        (Function::Plan(plan), expr.and_then(|it| self.inert_bytes(it)))
+                    }
+                    Runner::Lazy(rule) => {
+                        let inert = rule.inert;
+                        (Function::Lazy(rule), Some(inert))
+                    }
+                };
+                match inert.filter(|&it| rarity::share(it) > 0.8) {
+                    Some(inert) => {
+                        self.functions.push(function);
+                        let mut waking = Symbols([0; 5]);
+                        (!inert)
+                            .iter()
+                            .for_each(|it| waking.0[usize::from(it / 64)] |= 1 << (it % 64));
+                        Function::Dormant(self.functions.len() - 1, waking)
+                    }
+                    None => function,
+                }
+            }
+            Assembly::Located(_) | Assembly::Skimming(_) | Assembly::Pushing(_) => {
                 unreachable!("these are for a whole item")
             }
         };
         self.functions.push(function);
         self.functions.len() - 1
+    }
+
+    fn inert_bytes(&self, expr: ExprId) -> Option<ByteSet> {
+        match self.program[expr].kind {
+            ExprKind::Pipe { source, function } => {
+                Some(self.inert_bytes(source)? & self.inert_bytes(function)?)
+            }
+            ExprKind::Repeat { .. } => {
+                Some(Nfa::new(self.program, expr, None, &self.allowance.limits).ok()?.inert_bytes())
+            }
+            _ => None,
+        }
     }
 
     /// Drops the functions that were added for an engine that was not chosen.

@@ -1,6 +1,6 @@
 use fastrand::Rng;
 
-use super::{Design, Engine, Stage, Wishes};
+use super::{Design, Engine, Function, Stage, Wishes};
 use crate::backend::interpret::{self, tests::assert_agrees};
 use crate::base::{Letter, Limit, Limits};
 use crate::testing::{Sample, cases, limits_with, workloads};
@@ -219,6 +219,80 @@ fn a_large_dictionary_is_found_among_words_and_among_numbers() {
         assert!(design.stages[0].searches());
         assert_agrees(&sample, &design, &inputs, &mut rng);
     }
+}
+
+#[test]
+fn lines_without_a_needle_are_left_out_only_where_that_changes_nothing() {
+    let rng = &mut Rng::with_seed(13);
+    let rules = [
+        (r#"std::text::grep<"Qz">"#, Some(false)),
+        (r#"std::text::grep<r"^Qz|zQ$">"#, Some(false)),
+        (r#"(r".*Qz.*\n" | ~r".*\n")*"#, Some(false)),
+        (r#"(&r".*Qz" &r".*b" r".*\n" | ~r".*\n")*"#, Some(false)),
+        (r#"(~r".*Qz.*\n" | r".*\n")*"#, Some(true)),
+        (r#"(a:r".*?" "Qz" b:r".*" "\n" => b a "\n" | r".*\n")*"#, Some(true)),
+        (r#"std::text::each_line<x:r"Qz.*" => x x | any*>"#, Some(true)),
+        // Another line is changed, or rejected, or goes with the one before it.
+        (r#"(r".*Qz.*\n" | l:r".*\n" => "-" l)*"#, None),
+        (r#"(r".*Qz.*\n" | ~r"[^b\n]*\n")*"#, None),
+        (r#"(r".*Qz.*\n.*\n" | ~r".*\n")*"#, None),
+        (r#"(("a" => "Q" | any)* |> (r".*Qz.*\n" | ~r".*\n")*)"#, None),
+    ];
+    let pieces = ["Qz", "zQ", "az", "Q", "b", "\r", "\u{FEFF}"];
+    for (rule, copies) in rules {
+        let sample = Sample::of(rule);
+        let inputs = [3, 40, 300, 2_000].map(|rarity| {
+            let piece = |_| match rng.usize(..rarity) {
+                0 => pieces[rng.usize(..pieces.len())],
+                other => ["\n", "c", "de", "f g"][other % 4],
+            };
+            String::from_iter((0..2_500).map(piece)).into_bytes()
+        });
+        for wishes in [Wishes::default(), LAZY] {
+            let design = sample.design(wishes, Limits::default()).unwrap();
+            let found = design.stages[0].skimmer.as_ref().map(|it| it.copies);
+            assert!(found == copies || found.is_none() && wishes.engine.is_some(), "{rule}");
+            assert_agrees(&sample, &design, &inputs, rng);
+        }
+    }
+}
+
+#[test]
+fn a_function_is_started_only_for_an_argument_that_it_may_change() {
+    let rng = &mut Rng::with_seed(14);
+    let functions = [
+        (r#"replace<"&a" => "X">"#, true),
+        (r#"(&r"[^&]" any | "&" => "X")*"#, true),
+        (r#"replace<"&" => "%"> |> replace<"%a" => "Y">"#, true),
+        (r#"replace<after<"a"> "&" => "X">"#, false),
+        (r#"replace<"&" => "X"> ("" => "!")"#, false),
+    ];
+    for (function, sleeps) in functions {
+        let sample = Sample::new(&format!(
+            r#"rule f = {function}; pub rule main = (x:r"[^ ]*" " " => f(x))*;"#
+        ));
+        for quick in [0, 100_000] {
+            let design = sample.design(LAZY, limits_with(&[(Limit::QuickSteps, quick)])).unwrap();
+            assert_eq!(
+                design.functions.iter().any(|it| matches!(it, Function::Dormant(..))),
+                sleeps,
+                "{function}"
+            );
+            let inputs = [0; 30]
+                .map(|_| Vec::from_iter((0..40).map(|_| b"aab& "[rng.usize(..5)]).chain([b' '])));
+            assert_agrees(&sample, &design, &inputs, rng);
+        }
+    }
+}
+
+#[test]
+fn a_thread_is_dropped_behind_one_that_accepts_all_that_it_does() {
+    let sample = Sample::of(r#"(~"<!" any*? ~"!>" | ~r"<[^>]*>" | r"[^<]")*"#);
+    let (design, rng) = (sample.design(LAZY, Limits::default()).unwrap(), &mut Rng::with_seed(15));
+    assert_eq!(interpret::tests::held_along(&design, b"<!x!>a<b>c").last(), Some(&0));
+    let inputs =
+        [0; 400].map(|_| Vec::from_iter((0..rng.usize(..16)).map(|_| b"<!>a"[rng.usize(..4)])));
+    assert_agrees(&sample, &design, &inputs, rng);
 }
 
 #[test]

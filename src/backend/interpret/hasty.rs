@@ -324,13 +324,16 @@ impl<'a> Hasty<'a> {
     /// How much of some input to take next, so that the engine is likely to hold nothing after it.
     fn next_length(&self, input: &[u8]) -> usize {
         const BYTES_TO_TRY: usize = 256;
+        const LONG: usize = MOST_KEPT / 8;
         let is_sample = self.given < 4 * SAMPLE as u64;
         let most = if is_sample { input.len().min(SAMPLE) } else { input.len() };
         // If the ends of lines have not served, any byte may.
-        match self.record.as_ref().map_or(0, Vec::len) {
-            length if length > MOST_KEPT / 2 && input.len() <= BYTES_TO_TRY => 1,
-            length if length > MOST_KEPT / 2 => input.len() - BYTES_TO_TRY,
-            _ => input[..most].iter().rposition(|&byte| byte == b'\n').map_or(most, |it| it + 1),
+        let kept = self.checkpoints.last().map_or(0, |it| it.length);
+        match self.record.as_ref().map_or(0, Vec::len) - kept {
+            0..=LONG => {
+                input[..most].iter().rposition(|&byte| byte == b'\n').map_or(most, |it| it + 1)
+            }
+            _ => input.len().saturating_sub(BYTES_TO_TRY).max(1),
         }
     }
 

@@ -5,7 +5,7 @@ use super::shelf::Shelf;
 use crate::backend::engine::Design;
 use crate::runtime::{
     Chain, Decoded, Engine, Halt, InputFile, Lazy, Level, Located, Planned, Prefiltered, Pushed,
-    Pushing, Refusing, Stream, Tables, Target,
+    Pushing, Refusing, Skimming, Stream, Tables, Target,
 };
 
 #[derive(Clone)]
@@ -15,6 +15,7 @@ pub(crate) enum Running<'a> {
     Lazy(Box<Lazy<'a>>),
     Chain(Box<Chain<Self, Self>>),
     Located(Box<Located<Self>>),
+    Skimming(Box<Skimming<'a, Self>>),
     Decoded(Box<Decoded<Self>>),
     Refusing(Box<Refusing<'a, Self>>),
     Pushing(Box<Pushing<'a, Pulling<'a>>>),
@@ -28,6 +29,7 @@ macro_rules! whichever {
             Running::Lazy($engine) => $result,
             Running::Chain($engine) => $result,
             Running::Located($engine) => $result,
+            Running::Skimming($engine) => $result,
             Running::Decoded($engine) => $result,
             Running::Refusing($engine) => $result,
             Running::Pushing($engine) => $result,
@@ -86,6 +88,10 @@ impl<'a> Engine<'a> for Running<'a> {
         whichever!(self, engine => engine.push_from(file, part, level, target))
     }
 
+    fn skip(&mut self, bytes: usize) {
+        whichever!(self, engine => engine.skip(bytes));
+    }
+
     fn shed(&mut self, max_held: usize) {
         whichever!(self, engine => engine.shed(max_held));
     }
@@ -102,6 +108,7 @@ impl Running<'_> {
                 return chain.0.describe_state(words) && chain.1.describe_state(words);
             }
             Self::Located(located) => return located.engine.describe_state(words),
+            Self::Skimming(skimming) => return skimming.inner.describe_state(words),
             Self::Decoded(decoded) => {
                 words.push(decoded.decoder.state());
                 return decoded.inner.describe_state(words);

@@ -10,7 +10,7 @@ use crate::backend::engine::{self, Assembly, Design, PullerAssembly, Runner};
 use crate::runtime::tables::{FieldCall, FieldCheck, Watch};
 use crate::runtime::{
     Calling, Chain, Decoded, Decoder, Function, Lazy, Located, Piped, PlanPuller, Planned, Pool,
-    Prefilter, Prefiltered, Pushing, Queued, Refusing, Rule, Staged, Tables,
+    Prefilter, Prefiltered, Pushing, Queued, Refusing, Rule, Skimmer, Skimming, Staged, Tables,
 };
 
 #[derive(Default)]
@@ -26,6 +26,7 @@ pub(super) struct Stages<'a> {
     /// Each with its `#[reject]`s.
     stages: Vec<(Data<'a>, Vec<Watch<'a>>)>,
     functions: Vec<Function<'a>>,
+    skimmer: Option<Skimmer<'a>>,
     /// For the fields of a parser.
     calls: &'a [FieldCall],
     checks: Vec<&'a [FieldCheck<'a>]>,
@@ -70,11 +71,18 @@ impl<'a> Shelf<'a> {
             engine::Function::Plan(_) => Function::Plan(tables()),
             engine::Function::Lazy(owned) => Function::Lazy(rule(owned, next_phrases())),
             &engine::Function::Chain(first, second) => Function::Chain(first, second),
+            engine::Function::Dormant(inner, waking) => Function::Dormant(*inner, *waking),
             &engine::Function::Decoded(inner) => Function::Decoded(inner),
             engine::Function::Refusing(inner, watch) => Function::Refusing(*inner, watch.tables()),
         });
         let calls = design.stages.last().map_or(&[][..], |stage| &stage.calls);
-        Stages { stages, functions: functions.collect(), calls, checks: checks.collect() }
+        let skimmer = design.stages[0].skimmer.as_ref();
+        let skimmer = skimmer.map(|it| Skimmer {
+            needles: &it.needles,
+            copies: it.copies,
+            pool: Pool::new(),
+        });
+        Stages { stages, functions: functions.collect(), skimmer, calls, checks: checks.collect() }
     }
 }
 
@@ -111,6 +119,10 @@ impl<'a> Stages<'a> {
                 Running::Chain(Box::new(Chain(engine(&pair[0]), engine(&pair[1]), *is_total)))
             }
             Assembly::Located(inner) => Running::Located(Box::new(Located::new(engine(inner)))),
+            Assembly::Skimming(inner) => {
+                let skimmer = self.skimmer.as_ref().expect("the design has one");
+                Running::Skimming(Box::new(Skimming::new(engine(inner), skimmer)))
+            }
             Assembly::Pushing(puller) => {
                 Running::Pushing(Box::new(Pushing::new(self.puller(puller), &self.checks)))
             }

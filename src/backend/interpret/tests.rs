@@ -273,6 +273,18 @@ fn a_search_and_the_first_stage_of_a_chain_read_files_again_too() {
 }
 
 #[test]
+fn a_long_line_is_read_again_after_lines_were_left_out() {
+    let mut rng = Rng::with_seed(8);
+    let (lines, long) = (text(&mut rng, 300_000, b"abc\n"), text(&mut rng, 2_000_000, b"abc"));
+    let input = [&lines[..], b"\n", &long, b"Qz\n", &lines, b"Qz\n"].concat();
+    let expr = r#"(x:r".*Qz.*\n" => x x | ~r".*\n")*"#;
+    let design = design_on(None, &Sample::of(expr));
+    assert!(design.stages[0].skimmer.is_some());
+    let (output, read) = swept(&design, &input, None).unwrap();
+    assert!(output == piped(&plan_of(expr), &input) && read > input.len());
+}
+
+#[test]
 fn random_programs_sweep_files_as_they_stream() {
     let (mut rng, mut compared) = (Rng::with_seed(5), 0);
     while compared < 30 {

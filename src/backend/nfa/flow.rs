@@ -15,7 +15,7 @@ use std::cell::OnceCell;
 use std::cmp::Reverse;
 
 use super::{Nfa, Node, NodeId};
-use crate::base::{ByteSet, Delimiters, Digraph, OrderedMap, Worklist, sorted_set};
+use crate::base::{BreadthFirst, ByteSet, Delimiters, Digraph, OrderedMap, Worklist, sorted_set};
 use crate::frontend::hir::look::{Before, Next};
 use crate::runtime::tables::to;
 
@@ -277,6 +277,32 @@ impl Nfa {
             (parting, read) = (parting | read & bytes, read | bytes);
         }
         read - parting
+    }
+
+    /// The bytes that it only copies at the start, and then is at the start again.
+    pub(crate) fn inert_bytes(&self) -> ByteSet {
+        let is_beyond =
+            |it: &Node| matches!(it, Node::Look { .. } | Node::Behind { .. } | Node::Commit { .. });
+        if !self.is_loop || self.nodes.iter().any(is_beyond) {
+            return ByteSet::EMPTY;
+        }
+        let onward = |(node, has_acted): (NodeId, bool)| {
+            let has_acted =
+                has_acted || matches!(self[node], Node::Act { .. } | Node::Count { .. });
+            let next =
+                self[node].onward().filter(move |_| !matches!(self[node], Node::Read { .. }));
+            next.map(move |next| ((next, has_acted), ()))
+        };
+        let first = BreadthFirst::complete([(self.start, false)], onward).into_nodes();
+        let spoiled = first.into_iter().map(|(node, has_acted)| match self[node] {
+            Node::Read { to: to::OUTPUT, next, .. } if next == self.start && !has_acted => {
+                ByteSet::EMPTY
+            }
+            Node::Read { bytes, .. } => bytes,
+            Node::Accept if has_acted => ByteSet::ALL,
+            _ => ByteSet::EMPTY,
+        });
+        self.lasting(|_, _| true)[self.start.index()].bytes - spoiled.sum::<ByteSet>()
     }
 
     /// For each node, whether a thread on it may have a tally.

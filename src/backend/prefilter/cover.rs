@@ -80,6 +80,8 @@ enum Copies {
 
 pub(super) struct Covers<'a> {
     program: &'a Program,
+    /// If not, only the place of a needle is wanted, and every lead is left empty.
+    pub(super) has_leads: bool,
     /// For each expression, whether it has a `commit`.
     committing: Vec<bool>,
     covers: FxHashMap<ExprId, Option<Cover>>,
@@ -89,7 +91,7 @@ pub(super) struct Covers<'a> {
 }
 
 impl Extent {
-    const EMPTY: Self = Self { bytes: ByteSet::EMPTY, least: 0, most: Some(0) };
+    pub(super) const EMPTY: Self = Self { bytes: ByteSet::EMPTY, least: 0, most: Some(0) };
     const ANY: Self = Self { bytes: ByteSet::ALL, least: 0, most: None };
 
     fn new(bytes: ByteSet, least: usize, most: Option<usize>) -> Self {
@@ -153,7 +155,7 @@ impl<'a> Covers<'a> {
             let has_one = kind.operands().iter().any(|it| committing[it.index()]);
             committing[index] = has_one || matches!(kind, ExprKind::Commit);
         }
-        Self { program, committing, covers, extents, starts, reaches }
+        Self { program, has_leads: true, committing, covers, extents, starts, reaches }
     }
 
     pub(super) fn of(&mut self, pattern: ExprId) -> Option<Cover> {
@@ -217,7 +219,9 @@ impl<'a> Covers<'a> {
             {
                 best = Some(cover);
             }
-            lead = lead.then(self.atom_extent(atom));
+            if self.has_leads {
+                lead = lead.then(self.atom_extent(atom));
+            }
         }
         best
     }

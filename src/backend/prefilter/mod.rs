@@ -12,6 +12,7 @@
 
 mod cover;
 mod layout;
+mod lines;
 #[cfg(test)]
 mod tests;
 mod words;
@@ -22,6 +23,7 @@ use crate::base::{ByteSet, Order};
 use crate::frontend::hir::{ExprId, ExprKind, Program};
 use cover::{Cover, Covers, Extent};
 use layout::{Layout, Needle};
+pub(crate) use lines::{Lacking, lacking};
 
 /// What the lazy engine costs with no search.
 /// Measured: at a quarter, `log::redact_secrets` loses 79%.
@@ -74,12 +76,7 @@ pub(crate) fn find(program: &Program, rule: ExprId) -> Option<Needles> {
         needles
             .extend(cover.words.iter().map(|word| Needle { classes: word.classes.clone(), gate }));
     }
-    // A needle that starts with another for the same gate would only find the same places again.
-    needles.order_by(|a, b| (a.gate, &a.classes).cmp(&(b.gate, &b.classes)));
-    needles.dedup_by(|later, kept| {
-        later.gate == kept.gate && later.classes.starts_with(&kept.classes)
-    });
-    needles.order_by(Ord::cmp);
+    let needles = distinct(needles);
     let leads: Vec<Extent> = leads.into_iter().flatten().collect();
     let hit_costs: Vec<f64> = leads.iter().map(Extent::cost_of_a_hit).collect();
     let hits: f64 = needles.iter().map(|it| rarity::rate(&it.classes) * hit_costs[it.gate]).sum();
@@ -89,8 +86,29 @@ pub(crate) fn find(program: &Program, rule: ExprId) -> Option<Needles> {
         return None;
     }
 
+    let packed = pack(&leads, streaks, &layout);
+    let mut gates = covers.iter().zip(gates).map(|(cover, gate)| match cover {
+        Some(_) => Gating::Gate(gate as u32),
+        None => Gating::Open,
+    });
+    let mut next = |_| gates.next().expect("both walks find the same alternatives");
+    let gatings = patterns.iter().map(|&pattern| walk(program, pattern, &mut next)).collect();
+    Some(Needles { search: GatedLoop { copies, gatings, reach }, packed, cost })
+}
+
+/// A needle that starts with another for the same gate would only find the same places again.
+fn distinct(mut needles: Vec<Needle>) -> Vec<Needle> {
+    needles.order_by(|a, b| (a.gate, &a.classes).cmp(&(b.gate, &b.classes)));
+    needles.dedup_by(|later, kept| {
+        later.gate == kept.gate && later.classes.starts_with(&kept.classes)
+    });
+    needles.order_by(Ord::cmp);
+    needles
+}
+
+fn pack(leads: &[Extent], streaks: Vec<((ByteSet, u32), usize, f64)>, layout: &Layout) -> String {
     let mut packer = Packer::default();
-    packer.list(&leads, |packer, lead| {
+    packer.list(leads, |packer, lead| {
         packer.bytes(lead.bytes);
         packer.number(lead.least);
         packer.number(lead.most.map_or(0, |most| most + 1));
@@ -101,13 +119,7 @@ pub(crate) fn find(program: &Program, rule: ExprId) -> Option<Needles> {
         packer.number(gate);
     });
     layout.pack(&mut packer);
-    let mut gates = covers.iter().zip(gates).map(|(cover, gate)| match cover {
-        Some(_) => Gating::Gate(gate as u32),
-        None => Gating::Open,
-    });
-    let mut next = |_| gates.next().expect("both walks find the same alternatives");
-    let gatings = patterns.iter().map(|&pattern| walk(program, pattern, &mut next)).collect();
-    Some(Needles { search: GatedLoop { copies, gatings, reach }, packed: packer.0, cost })
+    packer.0
 }
 
 /// The bytes with which a match may start, in a rule that searches.

@@ -80,8 +80,7 @@ fn work_is_linear_where_the_first_reading_fails_late_and_often() {
 #[test]
 fn a_word_wrap_costs_no_more_for_wider_lines() {
     let prose = text(5, &["a", "bc", "def", "ghij", "k", " ", "lmnopq rst uvwxyz "]);
-    let lines =
-        Vec::from_iter(prose.chunks(2000).flat_map(|line| [line, b" \n"].concat()));
+    let lines = Vec::from_iter(prose.chunks(2000).flat_map(|line| [line, b" \n"].concat()));
     let [narrow, wide] = [40, 400].map(|n| {
         let rule = format!(r#"(r".{{0,{n}}}\n" | l:r".{{0,{n}}} |.{{{n}}}" => l "\n")*"#);
         cost(&rule, &lines)

@@ -14,12 +14,13 @@ mod hashed;
 mod needle;
 mod needles;
 mod prefiltered;
+mod skimming;
 mod streak;
 
 use super::{
     Bytes64, Class, Engine, Hits, Index, InputFile, Job, Kept, Level, Machine, Output, Packed,
-    Planned, Pool, Probe, Pushed, Symbols, Target, Token, Vector, filled, first, last_member,
-    next_member,
+    Planned, Pool, Probe, Pushed, Rejection, Stage, Symbols, Target, Token, Vector, filled, first,
+    last_member, next_member,
 };
 use allowed::Allowed;
 use bucketed::Bucketed;
@@ -27,13 +28,32 @@ use hashed::Hashed;
 use needle::{Needle, Spelling, first_word};
 use needles::Needles;
 pub(crate) use prefiltered::{Prefilter, Prefiltered};
+pub(crate) use skimming::{Skimmer, Skimming};
 use streak::{Streak, Streaking};
 
 /// What stands between the start of a match and its needle.
 struct Lead {
     bytes: Symbols,
+    breaks: Class,
     least: usize,
     most: usize,
+}
+
+/// Goes back over a lead from the end of a range, as far as its start.
+struct Receding<'a> {
+    breaks: &'a Class,
+    input: &'a [u8],
+    range: (usize, usize),
+}
+
+impl Job for Receding<'_> {
+    type Output = usize;
+
+    #[inline(always)]
+    fn work(self, vector: impl Vector) -> usize {
+        last_member(vector.for_data(), self.breaks, self.input, self.range)
+            .map_or(self.range.0, |it| it + 1)
+    }
 }
 
 #[derive(Clone, Copy, Default)]
@@ -76,13 +96,20 @@ impl Gates {
     pub(super) const LONGEST_PIECE: usize = 1 << 18;
     /// Spans this close are joined: closing a gate and opening it again costs more.
     const NEAR: usize = 8;
+    /// The rest of a longer lead is searched with vectors.
+    const SHORT_LEAD: usize = 10;
 
     pub(super) fn new(text: &str) -> Self {
         let packed = &mut Packed(text.bytes());
-        let leads = packed.list(|packed| Lead {
-            bytes: packed.symbols(),
-            least: packed.number() as usize,
-            most: (packed.number() as usize).wrapping_sub(1),
+        let leads = packed.list(|packed| {
+            let (bytes, least, most) =
+                (packed.symbols(), packed.number() as usize, packed.number() as usize);
+            Lead {
+                bytes,
+                breaks: Class::of(|byte| !bytes.has(byte)),
+                least,
+                most: most.wrapping_sub(1),
+            }
         });
         let streaks = packed.list(|packed| {
             let bytes = packed.symbols();
@@ -129,7 +156,7 @@ impl Gates {
             let (needle, gate) = ((self.hits[index] / 64) as usize, self.hits[index] as usize % 64);
             if needle < cut {
                 let end = (needle + 1).saturating_sub(self.leads[gate].least);
-                self.add_span(input, from, gate, (needle, end));
+                self.add_span((input, level), from, gate, (needle, end));
             }
         }
         for index in 0..self.streaks.len() {
@@ -140,22 +167,33 @@ impl Gates {
             for found in 0..self.starts.len() {
                 let (first, end) = self.starts[found];
                 let end = if end == input.len() { end } else { end.saturating_sub(least) };
-                self.add_span(input, from, gate, (first, end));
+                self.add_span((input, level), from, gate, (first, end));
             }
         }
         for gate in 0..self.gates.len() {
             let needle = cut.max(self.gates[gate].needle);
-            self.add_span(input, from, gate, (needle, input.len()));
+            self.add_span((input, level), from, gate, (needle, input.len()));
         }
         self.spans.sort_unstable_by_key(|span| span.0);
     }
 
     /// Goes back from a needle over its lead, but not over input that the last needle went over.
-    fn add_span(&mut self, input: &[u8], from: usize, index: usize, (needle, end): (usize, usize)) {
+    fn add_span(
+        &mut self,
+        (input, level): (&[u8], Level),
+        from: usize,
+        index: usize,
+        (needle, end): (usize, usize),
+    ) {
         let (gate, lead) = (&mut self.gates[index], &self.leads[index]);
         let (floor, mut start) = (needle.saturating_sub(lead.most).max(from), needle);
-        while start > floor.max(gate.needle) && lead.bytes.has(input[start - 1].into()) {
+        let floor_now = floor.max(gate.needle);
+        while start > floor_now && lead.bytes.has(input[start - 1].into()) {
             start -= 1;
+            if needle - start == Self::SHORT_LEAD {
+                start =
+                    level.run(Receding { breaks: &lead.breaks, input, range: (floor_now, start) });
+            }
         }
         if start == gate.needle {
             start = gate.start.max(floor);

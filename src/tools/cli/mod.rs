@@ -73,6 +73,7 @@ enum Command {
 
 /// Runs the command that the process's arguments give.
 pub fn main() -> ExitCode {
+    grow_the_heap_in_strides();
     let call = Call::parse();
     let mut limits = Limits::default();
     for &(limit, value) in &call.limit {
@@ -90,6 +91,20 @@ pub fn main() -> ExitCode {
     };
     terminal::show_diagnostics(&mut session);
     ExitCode::from(status)
+}
+
+/// glibc grows the heap of a thread by a system call for each page, which is a tenth of a large
+/// compilation.
+fn grow_the_heap_in_strides() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    {
+        use std::ffi::c_int;
+        const M_TOP_PAD: c_int = -2;
+        unsafe extern "C" {
+            safe fn mallopt(parameter: c_int, value: c_int) -> c_int;
+        }
+        mallopt(M_TOP_PAD, 16 << 20);
+    }
 }
 
 impl Command {

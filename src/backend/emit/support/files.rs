@@ -30,7 +30,7 @@ pub(super) const CHAIN: &[&str] = runtime! { "chain.rs" "located.rs" };
 pub(super) const SEARCH: &[&str] = runtime! {
     "tables/packed.rs" "pool.rs" "prefilter/mod.rs" "prefilter/allowed.rs" "prefilter/bucketed.rs"
     "prefilter/hashed.rs" "prefilter/needle.rs" "prefilter/needles.rs" "prefilter/prefiltered.rs"
-    "prefilter/streak.rs"
+    "prefilter/skimming.rs" "prefilter/streak.rs"
 };
 pub(super) const LAZY: &[&str] = runtime! {
     "tables/nfa.rs" "lazy/mod.rs" "lazy/nfa.rs" "lazy/state.rs" "lazy/command.rs" "lazy/cache.rs"

@@ -161,7 +161,7 @@ impl Settings {
             (REREAD, self.rereads),
             (TABLE, reached.contains("Tables") || self.has_parsers),
             (CHAIN, is_lazy || reached.contains("Chain")),
-            (SEARCH, is_lazy || reached.contains("Prefiltered")),
+            (SEARCH, is_lazy || reached.contains("Pool")),
             (LAZY, is_lazy),
             (CLOCK, self.has_stamps),
             (PARSE, self.has_parsers),

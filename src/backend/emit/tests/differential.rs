@@ -164,6 +164,7 @@ fn every_engine_agrees_with_the_evaluator() {
     let alone = [
         ("lazy", r#"replace<r"Q.{0,30}Z" => "-">"#, Engine::Lazy, PLAIN),
         ("prefiltered", r#"replace<r"(?iu)жук|éé" => "-">"#, Engine::Plan, PLAIN),
+        ("skimming", r#"(~r".*Qz.*\n" | r".*\n")*"#, Engine::Plan, PLAIN),
         ("located", r#"replace<"ab" => "7"> |> r"\D*""#, Engine::Chain, NO_STD),
         ("decoded", r#"decoded<replace<"ab" => "bbbbb">>"#, Engine::Plan, NO_STD),
         (
@@ -176,7 +177,11 @@ fn every_engine_agrees_with_the_evaluator() {
     for (name, expr, engine, options) in alone {
         let program = Compiled::on(engine, "p", expr, options.0);
         let design = &program.design;
-        assert_eq!(design.stages[0].searches(), matches!(name, "lazy" | "prefiltered"), "{name}");
+        assert_eq!(
+            design.stages[0].searches(),
+            matches!(name, "lazy" | "prefiltered" | "skimming"),
+            "{name}"
+        );
         assert_eq!(design.allocates(), matches!(name, "lazy" | "located"));
         assert!(!file([&program], &Options::default()).contains("struct Tables"), "{name}");
         tested.add(name, [&program], options);
