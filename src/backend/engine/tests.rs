@@ -296,6 +296,21 @@ fn a_thread_is_dropped_behind_one_that_accepts_all_that_it_does() {
 }
 
 #[test]
+fn a_boundary_after_a_whole_word_costs_no_memory() {
+    let sample = Sample::unlowered(r#"pub rule main = replace<r"(?u)\b\w{3,}\b" => "X">;"#);
+    let (design, rng) = (sample.design(LAZY, Limits::default()).unwrap(), &mut Rng::with_seed(16));
+    assert!(design.traits.most_held.is_some());
+    let pieces: [&[u8]; 7] =
+        [b"a", "é".as_bytes(), "中".as_bytes(), "×".as_bytes(), b" ", b"\xA9", b"\xC3"];
+    let regex = regex::bytes::Regex::new(r"\b\w{3,}\b").unwrap();
+    for _ in 0..2_000 {
+        let input = [0; 9].map(|_| pieces[rng.usize(..pieces.len())]).concat();
+        let expected = regex.replace_all(&input, b"X").iter().copied().map(Letter::Byte).collect();
+        assert_eq!(interpret::transform(&design, &input), Ok(expected), "{}", input.escape_ascii());
+    }
+}
+
+#[test]
 fn a_needle_joins_the_last_round_of_a_group_to_what_follows() {
     let mut rng = Rng::with_seed(8);
     let rule =

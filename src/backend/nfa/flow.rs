@@ -69,7 +69,8 @@ impl Nfa {
         self.known.outside_lookaheads.get_or_init(|| self.reached_from(vec![self.start]))
     }
 
-    /// Ends each lookahead where it is sure to match, so that it waits for no more input.
+    /// Ends each lookahead where it is sure to match, so that it waits for no more input, and drops
+    /// those that change nothing.
     pub(super) fn shorten_lookaheads(&mut self) {
         if !self.has_lookaheads() {
             return;
@@ -80,10 +81,41 @@ impl Nfa {
                 is_changed |= std::mem::replace(next, Self::MATCHED) != Self::MATCHED;
             }
         }
+        for id in self.ids() {
+            if let Some(after) = self.beyond_a_needless_lookahead(id) {
+                self.nodes[id.index()]
+                    .successors_mut()
+                    .last()
+                    .into_iter()
+                    .for_each(|it| *it = after);
+                is_changed = true;
+            }
+        }
         if is_changed {
             self.drop_unreached();
             self.certain = self.find_certain();
         }
+    }
+
+    /// The loop in `p+ !p` stops where `p` does not match anyway, if what follows is sure. For its
+    /// head, this gives the node after the lookahead.
+    fn beyond_a_needless_lookahead(&self, head: NodeId) -> Option<NodeId> {
+        let Node::Split { first, next } = self[head] else { return None };
+        let Node::Ahead { body, negated: true, next: after } = self[next] else { return None };
+        let mut pairs = BreadthFirst::new([(first, body)]);
+        while let Some((round, test)) = pairs.visit().filter(|_| self.is_sure(after)) {
+            match (self[round], self[test]) {
+                (_, Node::Matched) if round == head => continue,
+                (Node::Read { bytes, .. }, Node::Read { bytes: same, .. }) if bytes == same => {}
+                (Node::Split { .. }, Node::Split { .. }) if round != head => {}
+                _ => return None,
+            }
+            self[round]
+                .successors()
+                .zip(self[test].successors())
+                .for_each(|it| _ = pairs.reach(it, ()));
+        }
+        self.is_sure(after).then_some(after)
     }
 
     fn has_lookaheads(&self) -> bool {

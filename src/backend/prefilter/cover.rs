@@ -200,9 +200,18 @@ impl<'a> Covers<'a> {
     }
 
     fn cheapest(&mut self, atoms: &[Atom], mut best: Option<Cover>) -> Option<Cover> {
+        // No needle costs less than `NEEDLE_COST`, and a later one has to gain half of that.
+        let is_unbeatable =
+            |best: &Option<Cover>| best.as_ref().is_some_and(|it| it.cost <= 1.5 * NEEDLE_COST);
+        if is_unbeatable(&best) {
+            return best;
+        }
         let starts: Vec<_> = atoms.iter().map(|&atom| self.atom_starts(atom)).collect();
         let mut lead = Extent::EMPTY;
         for (index, &atom) in atoms.iter().enumerate() {
+            if is_unbeatable(&best) {
+                break;
+            }
             let (mut words, mut candidates) = (vec![Word::EMPTY], Vec::new());
             for next in &starts[index..] {
                 words = words::joined(&words, next);

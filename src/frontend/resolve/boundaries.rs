@@ -4,7 +4,9 @@
 //! half boundaries need a valid character, and a character is seen through stray continuation
 //! bytes after it, as long as they are four bytes in all.
 
-use regex_syntax::hir::{Class, ClassUnicode, HirKind, Look, LookSet};
+use std::sync::LazyLock;
+
+use regex_syntax::hir::{Class, ClassUnicode, Hir, HirKind, Look, LookSet};
 
 use super::unicode::between;
 use super::{Resolver, Side};
@@ -14,6 +16,30 @@ use crate::frontend::hir::{ExprId, ExprKind};
 /// The characters of each encoded length.
 const LENGTHS: [(char, char); 4] =
     [('\0', '\x7F'), ('\u{80}', '\u{7FF}'), ('\u{800}', '\u{FFFF}'), ('\u{10000}', char::MAX)];
+
+static WORD: LazyLock<ClassUnicode> =
+    LazyLock::new(|| match regex_syntax::parse(r"\w").map(Hir::into_kind) {
+        Ok(HirKind::Class(Class::Unicode(word))) => word,
+        _ => unreachable!("`\\w` is a class"),
+    });
+
+/// If an item is a `\b` with a word's character on one side, the other side: 0 before it, or 1 after.
+/// Only that has to be looked at.
+pub(super) fn beside_a_word(items: &[Hir], index: usize) -> Option<usize> {
+    let is_a_word = |item: Option<&Hir>| {
+        let repeated = item.map(|item| match item.kind() {
+            HirKind::Repetition(repeat) if repeat.min > 0 => repeat.sub.kind(),
+            other => other,
+        });
+        let Some(HirKind::Class(Class::Unicode(class))) = repeated else { return false };
+        let mut others = class.clone();
+        others.difference(&WORD);
+        others.ranges().is_empty()
+    };
+    let sides = [items.get(index + 1), items[..index].last()];
+    (*items[index].kind() == HirKind::Look(Look::WordUnicode))
+        .then(|| sides.into_iter().position(is_a_word))?
+}
 
 impl Resolver<'_> {
     /// Any assertion of a regex.
@@ -44,16 +70,11 @@ impl Resolver<'_> {
         Some(*self.known.boundaries.entry(look.as_repr()).or_insert(boundary))
     }
 
-    fn word_sides(&mut self, span: Span) -> Option<[Side; 2]> {
+    pub(super) fn word_sides(&mut self, span: Span) -> Option<[Side; 2]> {
         if self.known.word_sides.is_none() {
-            let Ok(HirKind::Class(Class::Unicode(word))) =
-                regex_syntax::parse(r"\w").map(|it| it.into_kind())
-            else {
-                unreachable!("`\\w` is a class")
-            };
             let all = between('\0', char::MAX);
-            let behind = [self.last_of(&word, span)?, self.last_of(&all, span)?];
-            let ahead = [self.characters(&word, span)?, self.characters(&all, span)?];
+            let behind = [self.last_of(&WORD, span)?, self.last_of(&all, span)?];
+            let ahead = [self.characters(&WORD, span)?, self.characters(&all, span)?];
             let looking_behind = |body, negated| ExprKind::Lookbehind { body, negated };
             let looking_ahead = |body, negated| ExprKind::Lookahead { body, negated };
             let before = self.side(behind, Look::Start, span, looking_behind)?;

@@ -10,6 +10,7 @@ use regex_syntax::hir::{Class, ErrorKind as MeaningError, Hir, HirKind, LookSet}
 use rustc_hash::FxHashMap;
 
 use super::Resolver;
+use super::boundaries::beside_a_word;
 use super::case_folding::fold_beyond_ascii;
 use super::facts::Groups;
 use super::names::Scope;
@@ -69,9 +70,6 @@ impl Resolver<'_> {
 
     pub(super) fn regex_part(&mut self, hir: &Hir, regex: &Regex) -> Option<ExprId> {
         let span = regex.span;
-        let mut parts = |parts: &[Hir]| {
-            parts.iter().map(|part| self.regex_part(part, regex)).collect::<Option<_>>()
-        };
         let kind = match hir.kind() {
             HirKind::Empty => ExprKind::Literal(Vec::new()),
             HirKind::Literal(literal) => return self.text(literal.0.to_vec(), span),
@@ -86,8 +84,16 @@ impl Resolver<'_> {
                 let Some(&capture) = regex.captures.get(&group.index) else { return Some(body) };
                 ExprKind::Capture { capture, body }
             }
-            HirKind::Concat(items) => ExprKind::Sequence(parts(items)?),
-            HirKind::Alternation(items) => ExprKind::Choice(parts(items)?),
+            HirKind::Concat(items) => {
+                let part = |index| match beside_a_word(items, index) {
+                    Some(side) => Some(self.word_sides(span)?[side].no_word),
+                    None => self.regex_part(&items[index], regex),
+                };
+                ExprKind::Sequence((0..items.len()).map(part).collect::<Option<_>>()?)
+            }
+            HirKind::Alternation(items) => ExprKind::Choice(
+                items.iter().map(|it| self.regex_part(it, regex)).collect::<Option<_>>()?,
+            ),
             HirKind::Repetition(repeat) => {
                 let (min, max) = self.counts(repeat.min.into(), repeat.max.map(u64::from), span)?;
                 if max.is_none() && is_nullable(&repeat.sub) {
