@@ -81,7 +81,7 @@ def main() -> None:
     add("--size", type=inputs.megabytes, default="64", metavar="MB", help="default: 64")
     add("--runs", type=int, default=7, metavar="N", help="timed runs of each; default: 7")
     add("--chart", type=Path, metavar="SVG", help="also draw the section `peers`")
-    add("--only", nargs="+", default=[], metavar="NAME", help="jobs, or wild programs or their kinds")
+    add("--only", nargs="+", default=[], metavar="NAME", help="jobs, wild programs or their kinds")
     add_level_option(parser)
     args = parser.parse_args()
     known = sections(args.chart, args.only)

@@ -73,15 +73,17 @@ pub(crate) fn share_of_ascii_text(class: ByteSet) -> f64 {
     WEIGHTS.0.of(class) / WEIGHTS.1
 }
 
+/// Whether it may be a part of a number or a date.
+pub(crate) fn is_numeric(class: ByteSet) -> bool {
+    class.contains(b'0') || class.iter().all(|byte| matches!(byte, b','..=b':'))
+}
+
 /// The share of positions at which the classes stand in a row.
 pub(crate) fn rate(classes: &[ByteSet]) -> f64 {
     // Far along a word its next byte is no surprise, and nor is any inside a number or a date.
-    let is_numeric = |class: &ByteSet| {
-        class.contains(b'0') || class.iter().all(|byte| matches!(byte, b','..=b':'))
-    };
     let surprise = |(index, &class): (usize, &ByteSet)| match classes[..=index] {
         [_, _, _, _, ..] => share(class).sqrt(),
-        [.., before, _] if is_numeric(&before) && is_numeric(&class) => share(class).sqrt(),
+        [.., before, _] if is_numeric(before) && is_numeric(class) => share(class).sqrt(),
         _ => share(class),
     };
     classes.iter().enumerate().map(surprise).product()

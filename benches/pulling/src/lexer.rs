@@ -89,5 +89,10 @@ pub mod plain {
 }
 
 pub mod wide {
-    lexer!("/wide_lexer.rs", r"[_\p{XID_Start}]\p{XID_Continue}*", r"/\*[^*]*\*+([^*/][^*]*\*+)*/", Stray);
+    lexer!(
+        "/wide_lexer.rs",
+        r"[_\p{XID_Start}]\p{XID_Continue}*",
+        r"/\*[^*]*\*+([^*/][^*]*\*+)*/",
+        Stray
+    );
 }

@@ -194,10 +194,31 @@ impl<'a> Parts<'a> {
         }
         let Some((refusal, rest)) = self.program.behind_refusal(expr) else { return Ok(None) };
         let mut design = self.within(rest, make)?;
+        if self.wishes.haste.is_some() && design.pulling.is_none() && !design.decodes() {
+            let mut front = self.lazy_check(refusal.check)?;
+            front.stages.append(&mut design.stages);
+            return Ok(Some(Design::new(
+                Engine::Chain,
+                front.stages,
+                front.traits.then(design.traits),
+            )));
+        }
         let refused = cache::domain(self.program, refusal.watcher, &self.allowance.limits)?;
         design.stages[0].refusals.push(Watch::new(&refused, refusal.cause.clone()));
         design.traits.refuses = true;
         Ok(Some(design))
+    }
+
+    /// A stage that copies the inputs that pass a check. It is quicker to make than a [`Watch`], and a
+    /// hasty design leaves the cause of a rejection to the chosen one.
+    fn lazy_check(&mut self, check: ExprId) -> Result<Design, Diagnostic> {
+        let (mut program, span) = (self.program.clone(), self.program[check].span);
+        let body = program.add(ExprKind::Class(ByteSet::ALL), span);
+        let rest = program.add(ExprKind::Repeat { body, min: 0, max: None, greedy: true }, span);
+        let expr = program.add(ExprKind::Sequence(vec![check, rest]), span);
+        let mut design = self.lazy_in(&program, expr, false)?;
+        design.stages[0].expr = None;
+        Ok(design)
     }
 
     /// The number of a function, which gets its engine the first time that it is called.

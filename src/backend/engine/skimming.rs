@@ -8,7 +8,7 @@ use super::{Design, Skimmer, Stage, Wishes};
 use crate::analysis::cache::Analyses;
 use crate::backend::prefilter::{self, Lacking};
 use crate::base::{Budget, ByteSet, Limit};
-use crate::frontend::hir::{Expr, ExprId, ExprKind};
+use crate::frontend::hir::ExprKind;
 use crate::ir::{equivalence, lower};
 
 /// What is left is tiny where the proof succeeds.
@@ -31,10 +31,7 @@ pub(super) fn find(analyses: &Analyses, design: &Design, wishes: Wishes) -> Opti
     let (mut program, span, newline) =
         (program.clone(), program[expr].span, ByteSet::single(b'\n'));
     program.exprs.extend(exprs);
-    let mut add = |kind| {
-        program.exprs.push(Expr { kind, span });
-        ExprId::new(program.exprs.len() - 1)
-    };
+    let mut add = |kind| program.add(kind, span);
     let body = add(ExprKind::Class(!newline));
     let parts =
         [ExprKind::Repeat { body, min: 0, max: None, greedy: true }, ExprKind::Class(newline)];

@@ -20,7 +20,7 @@ use rustc_hash::FxHashMap;
 
 use super::layout::cost_of_alarms;
 use super::words::{self, Word};
-use crate::backend::rarity::{rate, share};
+use crate::backend::rarity::{is_numeric, rate, share};
 use crate::base::{ByteSet, sorted_set};
 use crate::frontend::hir::{Expr, ExprId, ExprKind, Program};
 
@@ -135,6 +135,13 @@ impl Cover {
         Self { words, streak: None, lead, cost, is_literal: false }
     }
 
+    /// What covers are compared by. Most text has few numbers, but a log may have any form of them in
+    /// each line.
+    fn risk(&self) -> f64 {
+        let is_a_number = |word: &Word| word.classes.iter().all(|&it| is_numeric(it));
+        if self.words.iter().all(is_a_number) { 8.0 * self.cost } else { self.cost }
+    }
+
     fn of_a_streak(bytes: ByteSet, length: u64, lead: Extent) -> Self {
         let length = length.min(LONGEST_LEAD as u64) as u32;
         // A class tends to go on once it has begun.
@@ -202,7 +209,7 @@ impl<'a> Covers<'a> {
     fn cheapest(&mut self, atoms: &[Atom], mut best: Option<Cover>) -> Option<Cover> {
         // No needle costs less than `NEEDLE_COST`, and a later one has to gain half of that.
         let is_unbeatable =
-            |best: &Option<Cover>| best.as_ref().is_some_and(|it| it.cost <= 1.5 * NEEDLE_COST);
+            |best: &Option<Cover>| best.as_ref().is_some_and(|it| it.risk() <= 1.5 * NEEDLE_COST);
         if is_unbeatable(&best) {
             return best;
         }
@@ -223,8 +230,8 @@ impl<'a> Covers<'a> {
             candidates.extend(self.one_for_each_alternative(atom, lead));
             candidates.retain(|it| it.words.iter().all(|word| !word.classes.is_empty()));
             // Of needles that are about as rare, the earliest has the least to go back over.
-            if let Some(cover) = candidates.into_iter().min_by(|a, b| a.cost.total_cmp(&b.cost))
-                && best.as_ref().is_none_or(|best| cover.cost < best.cost - NEEDLE_COST / 2.0)
+            if let Some(cover) = candidates.into_iter().min_by(|a, b| a.risk().total_cmp(&b.risk()))
+                && best.as_ref().is_none_or(|best| cover.risk() < best.risk() - NEEDLE_COST / 2.0)
             {
                 best = Some(cover);
             }

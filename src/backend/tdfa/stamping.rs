@@ -80,8 +80,7 @@ impl Stamper {
     }
 
     fn add(&mut self, kind: ExprKind, span: Span) -> ExprId {
-        self.stamped.program.exprs.push(Expr { kind, span });
-        ExprId::new(self.stamped.program.exprs.len() - 1)
+        self.stamped.program.add(kind, span)
     }
 
     /// `has_text` is whether the text that the expression writes is needed.

@@ -217,6 +217,12 @@ impl Index<ExprId> for Program {
 }
 
 impl Program {
+    /// For the back end, which derives programs from the one that was resolved.
+    pub(crate) fn add(&mut self, kind: ExprKind, span: Span) -> ExprId {
+        self.exprs.push(Expr { kind, span });
+        ExprId::new(self.exprs.len() - 1)
+    }
+
     /// The `p` of `decoded<p>`.
     pub(crate) fn inside_decoded(&self, expr: ExprId) -> Option<ExprId> {
         match self[expr].kind {

@@ -10,7 +10,7 @@ macro_rules! modules {
 pub(crate) const LIBRARY: &[(&str, &str)] = modules!("": "ascii" "base64" "csv" "hex" "html" "http" "json" "log" "logfmt" "resp" "sse" "syslog" "text" "unicode" "url" "utf8");
 
 /// Long lists that the library uses. They are apart so that only their users have to parse them.
-const TABLES: &[(&str, &str)] = modules!("tables/": "html_names" "unicode_cases");
+const TABLES: &[(&str, &str)] = modules!("tables/": "html_names" "unicode_lower" "unicode_upper");
 
 /// What the modules are made of, where one file would have several jobs.
 const PARTS: &[(&str, &str)] = modules!("parts/": "clf" "csv_separator" "email" "headers" "ipv4" "ipv6" "keyed" "names" "pem" "readable" "signs" "spelled" "tokens" "userinfo" "values");

@@ -89,12 +89,13 @@ impl Job for Backtracking<'_> {
         let (origin, is_total, mut spent) = (at, cache.nfa.is_total, 0);
         // The place of a rejection depends on how far readings and lookaheads have got, so the DFA
         // has to see all that may get as far. Readings that have failed lived up to `furthest`. An
-        // anchor is `fresh` until the lookaheads before it are sure to have ended. If they have no
-        // bound, the place is in doubt from the first one on, until a reading is sure to outlive it.
+        // anchor is `fresh` until the lookaheads before it are sure to have ended, as all have at the
+        // `horizon`. If they have no bound, the place is in doubt from the first one on, until a reading is sure to outlive it.
         let (foresight, is_blind) =
             (cache.nfa.foresight.unwrap_or(0), cache.nfa.foresight.is_none());
         let stays_in_doubt = is_blind && cache.nfa.may_fail_for_good;
-        let (mut furthest, mut fresh, mut is_in_doubt) = (0, anchor, stays_in_doubt);
+        let (mut furthest, mut horizon, mut fresh, mut is_in_doubt) =
+            (0, 0, anchor, stays_in_doubt);
         // Where the gates have to be looked at, while the reading stays at the start of the rule.
         let mut stop = if gates.is_some() && cache.is_at_start(row) { at } else { input.len() };
         choices.clear();
@@ -111,8 +112,8 @@ impl Job for Backtracking<'_> {
             spent += cost::BRANCH + cost::BYTE_ALONE * (at - from) as u64;
             if choices.is_empty() && (is_total || at >= furthest && !is_in_doubt) {
                 let reading = Reading { row, at, tally, trail: trail.len() };
-                if foresight == 0 {
-                    anchor = reading;
+                if foresight == 0 || at >= horizon {
+                    (anchor, fresh) = (reading, reading);
                 } else if at >= fresh.at + foresight {
                     anchor = core::mem::replace(&mut fresh, reading);
                 }
@@ -147,7 +148,8 @@ impl Job for Backtracking<'_> {
                         (at, tally, trail.len()),
                     ));
                     (row, tally) = (cache.variant(row, Variant::Ahead(index)), 0);
-                    (stop, is_in_doubt) = (input.len(), is_blind);
+                    (stop, is_in_doubt, horizon) =
+                        (input.len(), is_blind, horizon.max(at + foresight));
                     continue;
                 }
                 _ => {

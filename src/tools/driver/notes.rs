@@ -34,8 +34,7 @@ fn watchers(program: &mut Cow<Program>, expr: ExprId) -> Vec<(ExprId, String)> {
     if let Expr { kind: ExprKind::Pipe { source, function }, span } = program[expr] {
         found.extend(watchers(program, source));
         for (function, text) in watchers(program, function) {
-            program.to_mut().exprs.push(Expr { kind: ExprKind::Pipe { source, function }, span });
-            found.push((ExprId::new(program.exprs.len() - 1), text));
+            found.push((program.to_mut().add(ExprKind::Pipe { source, function }, span), text));
         }
     }
     found
