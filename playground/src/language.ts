@@ -6,7 +6,8 @@ import type { Answers } from "./protocol.ts";
 
 const KEYWORD =
   /^(pub|rule|machine|const|event|use|as|test|assert|reject|left|right|stay|accept|guess)$/;
-const BUILT_INS = "any char begin end commit after until rev replace extract longest inverse decoded".split(" ");
+const BUILT_INS =
+  "any char begin end commit after until rev replace extract longest inverse decoded".split(" ");
 
 /** What a line leaves open. */
 interface Open {

@@ -12,7 +12,8 @@ pub(super) const ALLOWED_LINTS: &str = "
     clippy::pedantic, clippy::nursery, clippy::restriction, clippy::precedence, clippy::never_loop,
     clippy::module_inception, clippy::upper_case_acronyms, clippy::enum_variant_names,
     clippy::doc_lazy_continuation, clippy::doc_overindented_list_items, clippy::should_implement_trait,
-    clippy::needless_lifetimes, clippy::extra_unused_lifetimes, clippy::match_single_binding";
+    clippy::needless_lifetimes, clippy::extra_unused_lifetimes, clippy::match_single_binding,
+    clippy::possible_missing_comma";
 
 /// The first line has no version, so that a committed file changes only if its code does.
 pub(super) fn format(code: &str, options: &Options) -> String {
