@@ -26,7 +26,7 @@ fn every_item_starts_by_itself() {
     let page = include_str!("../../docs/library.md");
     let names = page.lines().filter_map(|line| line.strip_prefix("| `")?.split_once("` |"));
     let items =
-        Vec::from_iter(names.map(|it| it.0).filter(|it| it.contains("::") && !it.contains('<')));
+        Vec::from_iter(names.map(|it| it.0).filter(|it| it.contains("::") && !it.contains(['<', ' '])));
     assert!(items.len() > 70, "{items:?}");
     for item in items {
         let outcome = Scratch::new().pipe(&["run", &format!("std::{item}")], "");

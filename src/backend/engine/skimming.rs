@@ -19,7 +19,8 @@ pub(super) fn find(analyses: &Analyses, design: &Design, wishes: Wishes) -> Opti
     let is_plain = |stage: &Stage| !stage.decodes && stage.refusals.is_empty();
     // A late rejection would move with the lines that are left out. A hasty design reports none.
     let rejects_alike = traits.is_total || traits.rejects_in_time || wishes.haste.is_some();
-    let may_skim = wishes.allows_a_search() && !wishes.no_std && !design.stages[0].searches();
+    // What holds no line has its answer at the start of each, and is fast as it is.
+    let may_skim = wishes.allows_a_search() && !wishes.no_std && traits.most_held.is_none();
     if !(may_skim
         && rejects_alike
         && traits.delimiters.bytes.contains(b'\n')

@@ -88,6 +88,7 @@ impl Nfa {
         nfa.drop_unreached();
         nfa.certain = nfa.find_certain();
         nfa.shorten_lookaheads();
+        nfa.relax_counts();
         nfa.prevails = nfa.find_prevailing();
         let steps = LEAST_INCLUSION_STEPS.max(limits.get(Limit::BuildSteps) / 8);
         nfa.includes = nfa.find_including(steps).unwrap_or_default();

@@ -137,3 +137,20 @@ impl Builder<'_> {
         first
     }
 }
+
+impl Nfa {
+    /// Where what follows an exact count is sure, the thread that has counted furthest outdoes the rest.
+    pub(super) fn relax_counts(&mut self) {
+        let mut is_sure = vec![true; self.tables.counts.len()];
+        for node in &self.nodes {
+            if let &Node::Count { count, next, .. } = node {
+                is_sure[count as usize] &= self.is_sure(next);
+            }
+        }
+        for ((count, _), is_sure) in self.tables.counts.iter_mut().zip(is_sure) {
+            if is_sure && count.rounds == Rounds::Exactly {
+                count.rounds = Rounds::AtLeast;
+            }
+        }
+    }
+}

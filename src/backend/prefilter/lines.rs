@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::cover::{Covers, Extent};
 use super::layout::{Layout, Needle};
-use super::{distinct, pack};
+use super::{distinct, pack, searched_for};
 use crate::backend::rarity::rate;
 use crate::base::BreadthFirst;
 use crate::frontend::hir::{Expr, ExprId, ExprKind, Program};
@@ -37,8 +37,11 @@ struct Pruner<'a> {
     alternatives: usize,
 }
 
-/// None if no alternative has rare needles.
+/// None if no alternative has rare needles, or the rule has a search of its own.
 pub(crate) fn lacking(program: &Program, expr: ExprId) -> Option<Lacking> {
+    if searched_for(program, program.unwrapped(expr)).is_some() {
+        return None;
+    }
     let (mut covers, (needles, exprs, known, alternatives)) =
         (Covers::new(program), Default::default());
     covers.has_leads = false;

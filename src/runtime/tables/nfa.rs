@@ -81,7 +81,7 @@ pub(crate) enum Rounds {
     Greedy,
     Lazy,
     Exactly,
-    /// Exactly, where any number of further rounds follows.
+    /// Exactly, where what follows is sure or takes any number of further rounds.
     AtLeast,
 }
 
