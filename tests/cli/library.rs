@@ -25,8 +25,9 @@ fn every_module_passes_its_tests_and_proves_its_assertions() {
 fn every_item_starts_by_itself() {
     let page = include_str!("../../docs/library.md");
     let names = page.lines().filter_map(|line| line.strip_prefix("| `")?.split_once("` |"));
-    let items =
-        Vec::from_iter(names.map(|it| it.0).filter(|it| it.contains("::") && !it.contains(['<', ' '])));
+    let items = Vec::from_iter(
+        names.map(|it| it.0).filter(|it| it.contains("::") && !it.contains(['<', ' '])),
+    );
     assert!(items.len() > 70, "{items:?}");
     for item in items {
         let outcome = Scratch::new().pipe(&["run", &format!("std::{item}")], "");

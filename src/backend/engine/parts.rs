@@ -217,7 +217,7 @@ impl<'a> Parts<'a> {
         let rest = program.add(ExprKind::Repeat { body, min: 0, max: None, greedy: true }, span);
         let expr = program.add(ExprKind::Sequence(vec![check, rest]), span);
         let mut design = self.lazy_in(&program, expr, false)?;
-        design.stages[0].expr = None;
+        (design.stages[0].expr, design.traits.refuses) = (None, true);
         Ok(design)
     }
 

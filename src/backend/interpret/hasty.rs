@@ -270,7 +270,9 @@ impl<'a> Hasty<'a> {
             _ => target(token),
         });
         // An empty input has only one place to be rejected at.
-        let is_plain = |it: &Rejection| it.names_what_was_expected() && self.is_untouched();
+        let is_plain = |it: &Rejection| {
+            it.names_what_was_expected() && self.is_untouched() && !self.design.traits.refuses
+        };
         if outcome.as_ref().is_err_and(|it| part.is_some() || !is_plain(it))
             && self.record.is_some()
         {

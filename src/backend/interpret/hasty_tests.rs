@@ -36,7 +36,10 @@ fn assert_any_change_is_unseen(sample: &Sample, inputs: &[Vec<u8>], rng: &mut Rn
             let context = format!("{}\non \"{}\", at {at}", sample.source, input.escape_ascii());
             let offsets = [&outcome, &expected.1].map(|it| it.as_ref().err().map(|it| it.offset));
             assert_eq!(offsets[0], offsets[1], "{context}");
-            assert!(input.is_empty() || outcome == expected.1, "{context}");
+            assert!(
+                input.is_empty() && !chosen.traits.refuses || outcome == expected.1,
+                "{context}"
+            );
             // Before a rejection, a lazy engine may have settled more than a plan that holds it.
             let is_enough = input.is_empty() || output.starts_with(&expected.0);
             assert!(output == expected.0 || outcome.is_err() && is_enough, "{context}");
@@ -64,4 +67,13 @@ fn a_rejection_has_its_offset_after_input_was_cut_from_the_record() {
     let rows = "ab\ncd\n".repeat(5);
     let inputs = ["", "!x", "!", "!?", "7"].map(|end| format!("head\n{rows}{end}").into_bytes());
     assert_any_change_is_unseen(&Sample::of(rule), &inputs, &mut Rng::with_seed(42));
+}
+
+#[test]
+fn a_refusal_has_its_cause_on_every_rung() {
+    let sample = Sample::new(
+        r#"#[reject(r"[ab]{2}c" | end, "no")] pub rule main = replace<"a" => "xx"> |> r"[^!]*";"#,
+    );
+    let inputs = ["", "abc", "abca", "aba", "a", "ab!c", "cabc"].map(|it| it.as_bytes().to_vec());
+    assert_any_change_is_unseen(&sample, &inputs, &mut Rng::with_seed(43));
 }
