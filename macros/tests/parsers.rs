@@ -118,8 +118,9 @@ macro_rules! on_an_engine {
                         }
                     }
                 };
-                round();
-                assert_eq!((allocations(round), count), (0, 2 * 39 * 6));
+                // The two halves of the lazy engine take turns, and each has states to make.
+                (0..99).for_each(|_| round());
+                assert_eq!((allocations(round), count), (0, 100 * 39 * 6));
             }
         }
     };
