@@ -12,9 +12,12 @@ pub(crate) mod cost {
     /// An entry of the DFA's log, and a group that it has to add to the history.
     pub(crate) const ENTRY: u64 = 5;
     pub(crate) const OPEN_GROUP: u64 = 30;
-    /// Anything else that stops a walk: of the backtracker, and of the DFA.
-    pub(crate) const BRANCH: u64 = 16;
+    /// Anything else that stops a walk: of the backtracker, and of the DFA. The processor seldom
+    /// foresees either.
+    pub(crate) const BRANCH: u64 = 38;
     pub(crate) const PAUSE: u64 = 50;
+    /// Starting or resuming a lookahead of the DFA.
+    pub(crate) const LOOKAHEAD: u64 = 250;
     /// A new transition, and each thread in it. They count for a fraction, as most are used again.
     pub(crate) const TRANSITION: u64 = 150;
     pub(crate) const THREAD: u64 = 15;

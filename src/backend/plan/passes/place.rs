@@ -27,11 +27,11 @@
 //!
 //! If a chunk ends after `i`, the tables take the `d` and the first letter of the next.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, VecDeque};
 
 use crate::backend::plan::state::in_order;
 use crate::backend::plan::{Kernel, Op, Schedule, State, reverse_postorder};
-use crate::base::{BreadthFirst, Order};
+use crate::base::{BreadthFirst, EventId, Order};
 
 /// With fewer searches the plan is more like a dictionary, whose branches tables take faster.
 /// With 12, `log::clf_to_json` loses 60%.
@@ -51,21 +51,35 @@ pub(crate) fn all_as_tables(states: &[State]) -> Schedule {
     Schedule::new(states.to_vec(), 0, 0)
 }
 
-/// The states nearest the start get code, up to `room` statements.
-pub(crate) fn nearest_first(states: &[State], mut room: usize) -> Schedule {
-    let (mut coded, mut next, mut arrivals) = (vec![0], 0, vec![0; states.len()]);
+/// The states nearest the start get code, up to `room` statements. Those that only a second reading
+/// reaches are many and seldom used, so they get a quarter of what the others have taken.
+pub(crate) fn nearest_first(states: &[State], room: usize) -> Schedule {
+    let (mut coded, mut arrivals) = (Vec::new(), vec![0; states.len()]);
     arrivals[0] = 2;
-    while let Some(state) = coded.get(next).map(|&id| &states[id])
-        && let Some(left) = room.checked_sub(size_without_ending(state))
-    {
-        (next, room) = (next + 1, left);
-        for arm in state.arms.iter().chain(&state.jump) {
-            coded.extend((arrivals[arm.target] == 0).then_some(arm.target));
-            // A caller resumes the machine after an event, which takes an entry.
-            arrivals[arm.target] += 1 + usize::from(arm.event().is_some());
+    let (mut waiting, mut taken, mut room) = ([VecDeque::from([0]), VecDeque::new()], 0, room);
+    let mut is_queued = Vec::from_iter((0..states.len()).map(|id| id == 0));
+    let mut is_coded = vec![false; states.len()];
+    for reading in 0..2 {
+        while let Some(id) = waiting[reading].pop_front()
+            && taken + size_without_ending(&states[id]) <= room
+        {
+            if std::mem::replace(&mut is_coded[id], true) {
+                continue;
+            }
+            taken += size_without_ending(&states[id]);
+            coded.push(id);
+            for arm in states[id].arms.iter().chain(&states[id].jump) {
+                if arm.event().is_some_and(|it| it.id == EventId::AGAIN) {
+                    waiting[1].push_back(arm.target);
+                } else if !std::mem::replace(&mut is_queued[arm.target], true) {
+                    waiting[reading].push_back(arm.target);
+                }
+                // A caller resumes the machine after an event, which takes an entry.
+                arrivals[arm.target] += 1 + usize::from(arm.event().is_some());
+            }
         }
+        room = room.min(taken + taken / 4);
     }
-    coded.truncate(next);
     // For each state with code, how deep it is inside the arms of an entry.
     let (mut depths, mut offered) = (vec![None; states.len()], vec![0; states.len()]);
     for &id in &coded {
