@@ -36,6 +36,9 @@ impl Digraph {
 
     /// The nodes in an order in which no edge leads to a later one, unless there is a cycle.
     pub(crate) fn sinks_first(&self) -> Option<Vec<usize>> {
+        if self.edges.iter().all(|edge| edge.1 < edge.0) {
+            return Some(Vec::from_iter(0..self.last.len()));
+        }
         let mut entering = vec![0_u32; self.last.len()];
         self.edges.iter().for_each(|edge| entering[edge.1 as usize] += 1);
         let mut order = Vec::from_iter((0..entering.len()).filter(|&node| entering[node] == 0));

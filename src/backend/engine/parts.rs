@@ -143,7 +143,7 @@ impl<'a> Parts<'a> {
             let both = traits.most_held.zip(nfa.fullest_event().filter(|_| !calls_write));
             traits.most_held = both.and_then(|(own, it)| own.checked_mul(2)?.checked_add(it));
         }
-        let (packed, expected) = nfa.pack(&numbers);
+        let (packed, expected) = nfa.pack(&numbers, self.wishes.haste.is_some() && !is_parser);
         let rule = Rule {
             nfa: packed,
             needles: needles.map(|it| it.packed).unwrap_or_default(),

@@ -363,7 +363,10 @@ impl<'a> Engine<'a> for Hasty<'a> {
         while done < whole.len() {
             if self.record.is_some() && self.keeps_too_much() {
                 let traits = self.design.traits;
-                match traits.most_held.is_some() && traits.rejects_in_time && self.rung > 0 {
+                // A hasty rule cannot say what it expected.
+                let rejects_well = traits.is_total
+                    || traits.rejects_in_time && self.design.rules().next().is_none();
+                match traits.most_held.is_some() && rejects_well && self.rung > 0 {
                     true => self.record = None,
                     false => self.climb(TOP, level, target)?,
                 }

@@ -20,7 +20,7 @@ use rustc_hash::FxHashMap;
 
 use super::captures::Captures;
 use super::counts::Measures;
-use super::{GatedLoop, Gating, Nfa, Node, NodeId, Tables};
+use super::{ClassId, GatedLoop, Gating, Nfa, Node, NodeId, Tables};
 use crate::base::{ByteSet, Diagnostic, Limit, Limits};
 use crate::frontend::hir::nodes::Nodes;
 use crate::frontend::hir::{CaptureId, Edge, ExprId, ExprKind, Program};
@@ -228,7 +228,12 @@ impl Builder<'_> {
     }
 
     fn read(&mut self, bytes: ByteSet, place: Place, next: NodeId) -> NodeId {
-        self.node(Node::Read { bytes, to: place.to, next })
+        let class = self.class(bytes);
+        self.node(Node::Read { class, to: place.to, next })
+    }
+
+    pub(super) fn class(&mut self, bytes: ByteSet) -> ClassId {
+        ClassId::new(self.tables.classes.insert_full(bytes).0)
     }
 
     fn anything(&mut self, place: Place, next: NodeId) -> NodeId {
@@ -386,18 +391,16 @@ impl Nodes for Builder<'_> {
 
     fn inspect(&self, node: NodeId) -> (Option<ByteSet>, Vec<NodeId>) {
         let node = self.nodes[node.index()];
-        (
-            if let Node::Read { bytes, .. } = node { Some(bytes) } else { None },
-            node.onward().collect(),
-        )
+        let class = if let Node::Read { class, .. } = node { Some(class) } else { None };
+        (class.map(|it| self.tables.classes[it.index()]), node.onward().collect())
     }
 
-    fn vary(&self, node: NodeId, read: ByteSet, onward: &[NodeId]) -> Node {
+    fn vary(&mut self, node: NodeId, read: ByteSet, onward: &[NodeId]) -> Node {
         let mut node = self.nodes[node.index()];
         let bodies = node.successors().count() - onward.len();
         node.successors_mut().skip(bodies).zip(onward).for_each(|(slot, &next)| *slot = next);
-        if let Node::Read { bytes, .. } = &mut node {
-            *bytes = read;
+        if let Node::Read { class, .. } = &mut node {
+            *class = self.class(read);
         }
         node
     }

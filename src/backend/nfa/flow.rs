@@ -15,7 +15,7 @@ use std::cell::OnceCell;
 use std::cmp::Reverse;
 
 use super::{Nfa, Node, NodeId};
-use crate::base::{BreadthFirst, ByteSet, Delimiters, Digraph, OrderedMap, Worklist, sorted_set};
+use crate::base::{BreadthFirst, ByteSet, Delimiters, Digraph, Worklist, sorted_set};
 use crate::frontend::hir::look::{Before, Next};
 use crate::runtime::tables::to;
 
@@ -106,7 +106,7 @@ impl Nfa {
         while let Some((round, test)) = pairs.visit().filter(|_| self.is_sure(after)) {
             match (self[round], self[test]) {
                 (_, Node::Matched) if round == head => continue,
-                (Node::Read { bytes, .. }, Node::Read { bytes: same, .. }) if bytes == same => {}
+                (Node::Read { class, .. }, Node::Read { class: same, .. }) if class == same => {}
                 (Node::Split { .. }, Node::Split { .. }) if round != head => {}
                 _ => return None,
             }
@@ -175,18 +175,21 @@ impl Nfa {
         initial: T,
         update: impl Fn(NodeId, &dyn Fn(NodeId) -> T) -> T,
     ) -> Vec<T> {
-        let sources = self.known.sources.get_or_init(|| {
+        let sources = || {
             let edges =
                 |id: NodeId| self[id].successors().map(move |next| (next.index(), id.index()));
             Digraph::new(self.nodes.len(), self.ids().flat_map(edges))
-        });
+        };
+        let mut is_named = vec![false; self.nodes.len()];
         let (mut values, mut pending) =
             (vec![initial; self.nodes.len()], Worklist::new(self.nodes.len(), []));
         // Most nodes come after those that they name, so one sweep leaves little to do.
         let (mut sweep, mut swept) = (0..values.len(), 0);
         while let Some(node) = sweep.next().inspect(|&it| swept = it).or_else(|| pending.pop()) {
             let value = update(NodeId::new(node), &|other| values[other.index()]);
-            if std::mem::replace(&mut values[node], value) != value {
+            self.nodes[node].successors().for_each(|it| is_named[it.index()] = true);
+            if std::mem::replace(&mut values[node], value) != value && is_named[node] {
+                let sources = self.known.sources.get_or_init(sources);
                 sources.targets(node).filter(|&it| it <= swept).for_each(|it| pending.push(it));
             }
         }
@@ -212,8 +215,10 @@ impl Nfa {
             Node::Matched => exactly(Next::ANY),
             Node::Reached => exactly(Next::NONE),
             Node::Accept => exactly(Next::END),
-            Node::Read { bytes, next: Self::MATCHED, .. } => exactly(Next::byte_in(bytes)),
-            Node::Read { bytes, .. } => Prospect { may: Next::byte_in(bytes), must: Next::NONE },
+            Node::Read { class, next: Self::MATCHED, .. } => exactly(Next::byte_in(self[class])),
+            Node::Read { class, .. } => {
+                Prospect { may: Next::byte_in(self[class]), must: Next::NONE }
+            }
             Node::Split { first, next } => Prospect {
                 may: of(first).may.or(of(next).may),
                 must: of(first).must.or(of(next).must),
@@ -236,7 +241,7 @@ impl Nfa {
         self.fixpoint(Next::ANY, |node, of| match self[node] {
             Node::Matched | Node::Commit { .. } => Next::ANY,
             Node::Accept => Next::END,
-            Node::Read { bytes, next, .. } if goes_on(next, of(next)) => Next::byte_in(bytes),
+            Node::Read { class, next, .. } if goes_on(next, of(next)) => Next::byte_in(self[class]),
             Node::Read { .. } | Node::Gate { .. } | Node::Behind { .. } | Node::Reached => {
                 Next::NONE
             }
@@ -257,9 +262,7 @@ impl Nfa {
 
     /// No thread gets past a byte that no node reads. So a node prevails if it is sure without those.
     pub(super) fn find_prevailing(&self) -> Vec<bool> {
-        let read =
-            |node: &Node| if let Node::Read { bytes, .. } = node { Some(*bytes) } else { None };
-        let alphabet: ByteSet = self.nodes.iter().filter_map(read).sum();
+        let alphabet: ByteSet = self.reads().sum();
         if alphabet == ByteSet::ALL {
             return self.ids().map(|id| self.is_sure(id)).collect();
         }
@@ -272,7 +275,7 @@ impl Nfa {
 
     /// The sure nodes that drop all further input, and have only one way to end.
     pub(super) fn ignoring(&self) -> Vec<NodeId> {
-        let drops_any = |it: &Node| matches!(it, Node::Read { bytes, to: to::NOWHERE, .. } if bytes.len() > 128);
+        let drops_any = |it: &Node| matches!(*it, Node::Read { class, to: to::NOWHERE, .. } if self[class].len() > 128);
         // A search drops the input in which it finds nothing, and has no end but that of the input.
         if self.idle.is_some() || !self.nodes.iter().any(drops_any) {
             return Vec::new();
@@ -294,19 +297,16 @@ impl Nfa {
     /// The bytes after which all threads are on one node, so that only the best of them goes on.
     pub(super) fn merging_bytes(&self) -> ByteSet {
         let (is_main, is_counted) = (self.outside_lookaheads(), self.inside_counts());
-        let (mut targets, mut parting) = (OrderedMap::<NodeId, ByteSet>::default(), ByteSet::EMPTY);
+        let (mut targets, mut read, mut parting) = ([None; 256], ByteSet::EMPTY, ByteSet::EMPTY);
         for id in self.ids() {
-            let Node::Read { bytes, next, .. } = self[id] else { continue };
-            let next = self.past_acts(next);
-            match is_main[id.index()] && !is_counted[next.index()] {
-                true => *targets.entry(next).or_default() |= bytes,
-                false if next == Self::MATCHED => {}
-                false => parting |= bytes,
+            let Node::Read { class, next, .. } = self[id] else { continue };
+            let (bytes, next) = (self[class] - parting, self.past_acts(next));
+            if is_main[id.index()] && !is_counted[next.index()] {
+                let parts = |&byte: &u8| *targets[usize::from(byte)].get_or_insert(next) != next;
+                (read, parting) = (read | bytes, parting | bytes.iter().filter(parts).collect());
+            } else if next != Self::MATCHED {
+                parting |= bytes;
             }
-        }
-        let mut read = ByteSet::EMPTY;
-        for bytes in targets.into_values() {
-            (parting, read) = (parting | read & bytes, read | bytes);
         }
         read - parting
     }
@@ -330,7 +330,7 @@ impl Nfa {
             Node::Read { to: to::OUTPUT, next, .. } if next == self.start && !has_acted => {
                 ByteSet::EMPTY
             }
-            Node::Read { bytes, .. } => bytes,
+            Node::Read { class, .. } => self[class],
             Node::Accept if has_acted => ByteSet::ALL,
             _ => ByteSet::EMPTY,
         });

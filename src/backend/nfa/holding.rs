@@ -58,8 +58,7 @@ impl Nfa {
         } else if self.ids().any(|id| asks(id) && is_behind[id.index()]) {
             return None;
         }
-        let mut edges = self.unsettled_paths();
-        edges.retain(|edge| !is_main[edge.0]);
+        let edges = self.unsettled_paths().filter(|edge| !is_main[edge.0]);
         Some(
             self.longest_paths(edges)?
                 .into_iter()
@@ -72,7 +71,7 @@ impl Nfa {
     }
 
     /// For each node, the most that is read on a path from it, unless the edges have a cycle.
-    fn longest_paths(&self, edges: Vec<(usize, usize)>) -> Option<Vec<u64>> {
+    fn longest_paths(&self, edges: impl Iterator<Item = (usize, usize)>) -> Option<Vec<u64>> {
         let graph = Digraph::new(self.nodes.len(), edges);
         let is_open =
             |node: usize| matches!(self.nodes[node], Node::Count { .. }) && !self.prevails[node];
@@ -109,36 +108,37 @@ impl Nfa {
     }
 
     /// The edges, without those after which the threads are sure to agree.
-    fn unsettled_paths(&self) -> Vec<(usize, usize)> {
+    fn unsettled_paths(&self) -> impl Iterator<Item = (usize, usize)> {
         let delimiter = self.delimiters().best();
-        let ends_a_record = |node: NodeId| match self[node] {
-            Node::Read { bytes, .. } => delimiter.is_some() && bytes.only() == delimiter,
+        let ends_a_record = move |node: NodeId| match self[node] {
+            Node::Read { class, .. } => delimiter.is_some() && self[class].only() == delimiter,
             _ => false,
         };
         // The threads of a lookbehind write nothing, so they hold nothing back.
-        let is_behind = &self.inside_lookbehinds();
-        let edges = |id: NodeId| {
+        let mut is_settled = self.inside_lookbehinds();
+        is_settled.iter_mut().zip(&self.prevails).for_each(|(it, prevails)| *it |= prevails);
+        let edges = move |id: NodeId| {
             // Rounds of bounded length are no cycle.
             let is_bounded = matches!(self[id], Node::Count { .. }) && self.length(id.index()) > 0;
-            let unsure = self[id]
+            self[id]
                 .successors()
                 .skip(usize::from(is_bounded))
-                .filter(|&next| !self.prevails[next.index()] && !is_behind[next.index()]);
-            unsure.map(move |next| (id.index(), next.index()))
+                .map(move |next| (id.index(), next.index()))
         };
-        self.ids().filter(|&id| !ends_a_record(id)).flat_map(edges).collect()
+        self.ids()
+            .filter(move |&id| !ends_a_record(id))
+            .flat_map(edges)
+            .filter(move |it| !is_settled[it.1])
     }
 
     /// The bytes that some node reads and no others, which are likely to mean something to it.
     pub(crate) fn special_bytes(&self) -> ByteSet {
-        let only =
-            |node: &Node| if let Node::Read { bytes, .. } = node { bytes.only() } else { None };
-        self.nodes.iter().filter_map(only).collect()
+        self.reads().filter_map(|it| it.only()).collect()
     }
 
     /// Inputs that go round the first loops in which threads may disagree, or a lookahead waits.
     pub(crate) fn pumps(&self, count: usize) -> Vec<Pump> {
-        let unsettled = self.unsettled_paths();
+        let unsettled = Vec::from_iter(self.unsettled_paths());
         let loops = Digraph::new(self.nodes.len(), unsettled.iter().copied());
         let components = loops.components();
         let edges = |id: NodeId| self[id].successors().map(move |next| (id.index(), next.index()));
@@ -174,7 +174,7 @@ impl Nfa {
         for node in path {
             entered.insert(node, input.len());
             match self.nodes[node] {
-                Node::Read { bytes, .. } => input.extend(bytes.sample()),
+                Node::Read { class, .. } => input.extend(self[class].sample()),
                 Node::Count { count, first, .. } if self.is_exact(count) => {
                     let start = entered.get(&first.index()).map_or(input.len(), |&it| it);
                     let (round, limit) =
@@ -199,13 +199,16 @@ impl Nfa {
             return Delimiters::NONE;
         }
         let is_main = self.outside_lookaheads();
-        let (mut usable, mut read, mut kept) = (ByteSet::ALL, ByteSet::EMPTY, ByteSet::ALL);
+        let mut usable = ByteSet::from_iter(Delimiters::USUAL);
+        let (mut read, mut kept) = (ByteSet::EMPTY, ByteSet::ALL);
         for id in self.ids() {
             match self[id] {
-                Node::Read { bytes, next, .. } if !is_main[id.index()] && next != Self::MATCHED => {
-                    usable = usable - bytes;
+                Node::Read { class, next, .. } if !is_main[id.index()] && next != Self::MATCHED => {
+                    usable = usable - self[class];
                 }
-                Node::Read { bytes, to, mut next } if is_main[id.index()] => {
+                Node::Read { class, .. } if !self[class].intersects(usable) => {}
+                Node::Read { class, to, mut next } if is_main[id.index()] => {
+                    let bytes = self[class];
                     let mut last = if to == to::OUTPUT { bytes } else { ByteSet::EMPTY };
                     while let Node::Act { list, next: after } = self[next] {
                         let actions = self.tables.action_lists[list as usize].iter();
@@ -226,8 +229,7 @@ impl Nfa {
                 _ => {}
             }
         }
-        let bytes = usable & read & Delimiters::USUAL.into_iter().collect();
-        Delimiters::new(bytes, |byte| kept.contains(byte).then_some(byte))
+        Delimiters::new(usable & read, |byte| kept.contains(byte).then_some(byte))
     }
 
     /// The bytes that the output ends in whenever they were just read, after one more action.

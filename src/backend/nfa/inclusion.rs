@@ -40,10 +40,9 @@ impl Nfa {
         if is_needless || 8 * self.nodes.len() as u64 > steps || self.nodes.iter().any(is_beyond) {
             return None;
         }
-        let read = |it: &Node| if let Node::Read { bytes, .. } = it { Some(*bytes) } else { None };
         let mut subsets = Subsets {
             nfa: self,
-            classes: ByteSet::partition(Numbered::from_iter(self.nodes.iter().filter_map(read))),
+            classes: ByteSet::partition(self.reads()),
             crowds: Numbered::from_iter([(vec![self.start], true)]),
             rows: Vec::new(),
             passed: vec![usize::MAX; self.nodes.len()],
@@ -77,7 +76,9 @@ impl Subsets<'_> {
                 self.steps = self.steps.checked_sub(1)?;
                 match self.nfa[node] {
                     _ if std::mem::replace(&mut self.passed[node.index()], crowd) == crowd => {}
-                    Node::Read { bytes, next, .. } => reads.push((bytes, self.nfa.past_acts(next))),
+                    Node::Read { class, next, .. } => {
+                        reads.push((self.nfa[class], self.nfa.past_acts(next)))
+                    }
                     Node::Accept => accepts = true,
                     Node::Look { .. } if !passes => {}
                     other => pending.extend(other.successors()),

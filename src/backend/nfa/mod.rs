@@ -46,6 +46,10 @@ pub(crate) use holding::Pump;
 pub(crate) use pack::Packer;
 
 index_type!(NodeId);
+index_type!(
+    /// The number of a set of bytes, which would make each node three times as large.
+    ClassId
+);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Node {
@@ -55,7 +59,7 @@ pub(crate) enum Node {
     Reached,
     Accept,
     Read {
-        bytes: ByteSet,
+        class: ClassId,
         to: u32,
         next: NodeId,
     },
@@ -133,6 +137,7 @@ impl Gating {
 
 #[derive(Default)]
 struct Tables {
+    classes: Numbered<ByteSet>,
     action_lists: Numbered<Vec<Action>>,
     texts: Numbered<Vec<u8>>,
     formulas: Numbered<Vec<(u32, i64)>>,
@@ -203,6 +208,17 @@ impl Nfa {
         node
     }
 
+    /// Each set of bytes that some node reads.
+    fn reads(&self) -> impl Iterator<Item = ByteSet> {
+        let mut is_read = vec![false; self.tables.classes.len()];
+        for node in &self.nodes {
+            if let Node::Read { class, .. } = node {
+                is_read[class.index()] = true;
+            }
+        }
+        self.tables.classes.iter().zip(is_read).filter(|it| it.1).map(|it| *it.0)
+    }
+
     fn ids(&self) -> impl DoubleEndedIterator<Item = NodeId> + use<> {
         (0..self.nodes.len()).map(NodeId::new)
     }
@@ -248,5 +264,13 @@ impl Index<NodeId> for Nfa {
 
     fn index(&self, id: NodeId) -> &Node {
         &self.nodes[id.index()]
+    }
+}
+
+impl Index<ClassId> for Nfa {
+    type Output = ByteSet;
+
+    fn index(&self, id: ClassId) -> &ByteSet {
+        &self.tables.classes[id.index()]
     }
 }

@@ -11,7 +11,7 @@
 
 use regex_syntax::hir::{Look, LookSet};
 
-use super::{Nfa, Node, NodeId};
+use super::{ClassId, Nfa, Node, NodeId};
 use crate::base::{ByteSet, Numbered};
 use crate::frontend::hir::look::{self, Before, Next};
 use crate::runtime::tables::{Count, Packed, Symbols, action, head, kind};
@@ -59,7 +59,7 @@ impl Packer {
 /// What nodes refer to by number.
 #[derive(Default)]
 struct Conditions {
-    reads: Numbered<(ByteSet, u32)>,
+    reads: Numbered<(ClassId, u32)>,
     looks: Numbered<u32>,
     lookaheads: Numbered<(NodeId, bool)>,
     lookbehinds: Numbered<NodeId>,
@@ -69,8 +69,9 @@ struct Conditions {
 
 impl Nfa {
     /// The packed NFA, and the phrases for its sets of expected symbols. `functions` has the
-    /// number by which the runtime knows each of [`Self::functions`].
-    pub(crate) fn pack(&self, functions: &[usize]) -> (String, Vec<String>) {
+    /// number by which the runtime knows each of [`Self::functions`]. A hasty design
+    /// reports no rejection but that of the empty input.
+    pub(crate) fn pack(&self, functions: &[usize], is_hasty: bool) -> (String, Vec<String>) {
         let lookbehinds = self.lookbehinds().into_iter().collect();
         let (mut nodes, mut conditions) =
             (Packer::default(), Conditions { lookbehinds, ..Conditions::default() });
@@ -90,10 +91,10 @@ impl Nfa {
         packer.number(self.may_fail_for_good());
         packer.bytes(self.merging_bytes());
         packer.list(self.ignoring(), |packer, node| packer.number(node.0));
-        conditions.pack_alphabet(&mut packer);
+        conditions.pack_alphabet(self, &mut packer);
         packer.0 += &nodes.0;
-        packer.list(conditions.reads, |packer, (bytes, to)| {
-            packer.bytes(bytes);
+        packer.list(conditions.reads, |packer, (class, to)| {
+            packer.bytes(self[class]);
             packer.number(to);
         });
         packer.list(conditions.looks, |packer, look| {
@@ -117,7 +118,7 @@ impl Nfa {
             packer.number(first.0);
         });
         self.pack_actions(&mut packer, functions);
-        let expectations = self.expectations();
+        let expectations = self.expectations(is_hasty);
         packer.list(&expectations, |packer, &next| packer.symbols(next));
         (packer.0, expectations.into_iter().map(Next::in_words).collect())
     }
@@ -142,8 +143,8 @@ impl Nfa {
             Node::Matched => (kind::MATCHED, 0),
             Node::Reached => (kind::REACHED, 0),
             Node::Accept => (kind::ACCEPT, 0),
-            Node::Read { bytes, to, .. } => {
-                (kind::READ, conditions.reads.insert_full((bytes, to)).0)
+            Node::Read { class, to, .. } => {
+                (kind::READ, conditions.reads.insert_full((class, to)).0)
             }
             Node::Split { first, .. } => (kind::SPLIT, distance(first)),
             Node::Act { list, .. } => (kind::ACT, list as usize),
@@ -195,10 +196,10 @@ impl Nfa {
 
 impl Conditions {
     /// The column of each symbol, and the context that each leaves.
-    fn pack_alphabet(&self, packer: &mut Packer) {
+    fn pack_alphabet(&self, nfa: &Nfa, packer: &mut Packer) {
         let looks = self.looks.iter().filter_map(|&look| Look::from_repr(look));
         let looks = looks.fold(LookSet::empty(), LookSet::insert);
-        let sets = self.reads.iter().map(|read| read.0).chain(look::distinguished(looks));
+        let sets = self.reads.iter().map(|read| nfa[read.0]).chain(look::distinguished(looks));
         let classes = ByteSet::partition(sets.chain([ByteSet::ALL]).collect::<Numbered<_>>());
         let mut columns = [0; 256];
         for (column, class) in classes.iter().enumerate() {

@@ -34,7 +34,7 @@ impl Nfa {
         }
         let can_end = self.fixpoint(false, |node, of| match self[node] {
             Node::Matched | Node::Reached | Node::Accept => true,
-            Node::Read { bytes, next, .. } => !bytes.is_empty() && of(next),
+            Node::Read { class, next, .. } => !self[class].is_empty() && of(next),
             Node::Split { first, next } => of(first) || of(next),
             Node::Act { next, .. } | Node::Count { next, .. } | Node::Commit { next } => of(next),
             Node::Look { .. } | Node::Ahead { .. } | Node::Behind { .. } | Node::Gate { .. } => {
@@ -53,14 +53,15 @@ impl Nfa {
         never_dies(self.start, self.lasting(never_dies)[self.start.index()])
     }
 
-    /// Sets of next symbols that the engine is likely to find when it rejects.
-    pub(super) fn expectations(&self) -> Vec<Next> {
+    /// Sets of next symbols that the engine is likely to find when it rejects: anywhere, or
+    /// `only_at_the_start`.
+    pub(super) fn expectations(&self, only_at_the_start: bool) -> Vec<Next> {
         if self.parses_everything() {
             return Vec::new();
         }
         let mut found = Numbered::from_iter([Next::byte_in(ByteSet::ALL)]);
         let (mut subsets, mut visits) = (Numbered::from_iter([vec![self.start]]), 0);
-        for index in 0.. {
+        for index in 0..if only_at_the_start { 1 } else { usize::MAX } {
             let affordable = visits < MOST_VISITS && found.len() < MOST_EXPECTATIONS;
             let Some(subset) = subsets.get_index(index).filter(|_| affordable) else { break };
             let subset = subset.clone();
@@ -72,7 +73,7 @@ impl Nfa {
                 while let Some(node) = pending.pop() {
                     match self[node] {
                         _ if !seen.insert(node) => {}
-                        Node::Read { bytes, next, .. } => reads.push((bytes, next)),
+                        Node::Read { class, next, .. } => reads.push((self[class], next)),
                         Node::Accept => end = true,
                         Node::Count { first, next, .. } => {
                             pending.extend(&[first, next][way.clone()])

@@ -25,7 +25,8 @@ impl Builder<'_> {
     fn factored(&mut self, firsts: &[NodeId], depth: usize) -> NodeId {
         match firsts {
             [] => {
-                return self.node(Node::Read { bytes: ByteSet::EMPTY, to: 0, next: Nfa::MATCHED });
+                let class = self.class(ByteSet::EMPTY);
+                return self.node(Node::Read { class, to: 0, next: Nfa::MATCHED });
             }
             &[only] => return only,
             _ if firsts.contains(&Nfa::MATCHED) => return Nfa::MATCHED,
@@ -39,7 +40,7 @@ impl Builder<'_> {
                 continue;
             };
             let mut earlier = branches.iter_mut().rev().take(FURTHEST);
-            match earlier.find(|branch| !exclude_each_other(branch.head, head)) {
+            match earlier.find(|branch| !self.exclude_each_other(branch.head, head)) {
                 Some(branch) if branch.head == Some(head) => branch.tails.push(tail),
                 _ => branches.push(Branch { head: Some(head), tails: vec![tail] }),
             }
@@ -52,6 +53,13 @@ impl Builder<'_> {
             Some(later.map_or(first, |next| self.node(Node::Split { first, next })))
         });
         built.expect("there is an alternative")
+    }
+
+    /// Whether no input matches both, so that their order does not matter.
+    fn exclude_each_other(&self, one: Option<Node>, other: Node) -> bool {
+        let classes = &self.tables.classes;
+        matches!((one, other), (Some(Node::Read { class, .. }), Node::Read { class: other, .. })
+            if !classes[class.index()].intersects(classes[other.index()]))
     }
 }
 
@@ -67,10 +75,4 @@ fn followed_by(mut node: Node, next: NodeId) -> Node {
         *slot = next;
     }
     node
-}
-
-/// Whether no input matches both, so that their order does not matter.
-fn exclude_each_other(one: Option<Node>, other: Node) -> bool {
-    matches!((one, other), (Some(Node::Read { bytes, .. }), Node::Read { bytes: others, .. })
-        if !bytes.intersects(others))
 }

@@ -65,7 +65,8 @@ impl Needle {
     /// How many of its first classes are each one byte once bit 5 is set.
     fn hashable(&self) -> usize {
         let is_one = |class: &&ByteSet| {
-            class.len() <= 2 && class.iter().map(|it| it | 0x20).collect::<ByteSet>().len() == 1
+            class.len() == 1
+                || class.len() == 2 && class.first().is_some_and(|it| class.contains(it ^ 0x20))
         };
         self.classes.iter().take_while(is_one).count()
     }
@@ -119,6 +120,9 @@ impl Layout {
         for length in (2..=11).filter(|_| needles.len() > BUCKETS) {
             let (hashed, others) = split(length);
             let shuffling = groups(&others).1;
+            if (others.len() / LARGEST_GROUP) as f64 * SHUFFLE_COST > cost {
+                break;
+            }
             for stride in (1..=4.min(length)).filter(|stride| length + 1 - stride <= 8) {
                 let hashing = Hashing { width: length + 1 - stride, stride };
                 let total = shuffling + hashing.cost(&hashed);
@@ -127,9 +131,10 @@ impl Layout {
                 }
             }
         }
-        let (hashed, others) = split(best.map_or(usize::MAX, Hashing::length));
-        let hashed = hashed.into_iter().cloned().collect();
-        let shuffled = groups(&others).0.into_iter().map(|group| Shuffled {
+        let (least, mut lengths) = (best.map_or(usize::MAX, Hashing::length), hashable.iter());
+        let (hashed, others): (_, Vec<_>) =
+            needles.into_iter().partition(|_| lengths.next() >= Some(&least));
+        let shuffled = groups(&Vec::from_iter(&others)).0.into_iter().map(|group| Shuffled {
             offsets: probes(&group).0,
             needles: group.into_iter().cloned().collect(),
         });

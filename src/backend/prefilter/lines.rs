@@ -35,9 +35,10 @@ struct Pruner<'a> {
     exprs: Vec<Expr>,
     known: FxHashMap<ExprId, ExprId>,
     alternatives: usize,
+    has_a_format: bool,
 }
 
-/// None if no alternative has rare needles, or the rule has a search of its own.
+/// None if no alternative has rare needles, one is a format, or the rule has a search of its own.
 pub(crate) fn lacking(program: &Program, expr: ExprId) -> Option<Lacking> {
     if searched_for(program, program.unwrapped(expr)).is_some() {
         return None;
@@ -45,9 +46,10 @@ pub(crate) fn lacking(program: &Program, expr: ExprId) -> Option<Lacking> {
     let (mut covers, (needles, exprs, known, alternatives)) =
         (Covers::new(program), Default::default());
     covers.has_leads = false;
-    let mut pruner = Pruner { program, covers, needles, exprs, known, alternatives };
-    let (expr, Pruner { needles, exprs, .. }) = (pruner.pruned(expr), pruner);
-    let packed = (!needles.is_empty())
+    let mut pruner =
+        Pruner { program, covers, needles, exprs, known, alternatives, has_a_format: false };
+    let (expr, Pruner { needles, exprs, has_a_format, .. }) = (pruner.pruned(expr), pruner);
+    let packed = (!needles.is_empty() && !has_a_format)
         .then(|| pack(&[Extent::EMPTY], Vec::new(), &Layout::new(distinct(needles))))?;
     Some(Lacking { packed, exprs, expr })
 }
@@ -91,8 +93,9 @@ impl Pruner<'_> {
         self.alternatives += 1;
         let repeats =
             || self.parts(choice, |_| false).filter(|it| matches!(it, ExprKind::Repeat { .. }));
+        self.has_a_format = self.has_a_format || repeats().count() > MOST_REPEATS;
         if self.alternatives > MOST_ALTERNATIVES
-            || repeats().count() > MOST_REPEATS
+            || self.has_a_format
             || self.has_open_captures(choice)
         {
             return false;

@@ -57,7 +57,7 @@ pub(crate) fn find(program: &Program, rule: ExprId) -> Option<Needles> {
     let cover = if alternatives.len() <= FEW { Covers::of_or_streak } else { Covers::of };
     let covers =
         alternatives.iter().map(|&it| cover(&mut covers, it).filter(|it| it.cost < ENGINE_COST));
-    let covers: Vec<_> = covers.collect();
+    let mut covers: Vec<_> = covers.collect();
     let covered = covers.iter().flatten().count();
     // Gates that let nothing be skipped still keep a large union's states small.
     if covered < covers.len() && covered <= 2 * FEW {
@@ -68,13 +68,12 @@ pub(crate) fn find(program: &Program, rule: ExprId) -> Option<Needles> {
     let (mut leads, mut needles) = (Vec::<Option<Extent>>::new(), Vec::new());
     let mut streaks = Vec::new();
     for (cover, &gate) in
-        covers.iter().zip(&gates).filter_map(|(it, gate)| Some((it.as_ref()?, gate)))
+        covers.iter_mut().zip(&gates).filter_map(|(it, gate)| Some((it.as_mut()?, gate)))
     {
         leads.resize(leads.len().max(gate + 1), None);
         leads[gate] = Some(leads[gate].map_or(cover.lead, |lead| lead.or(cover.lead)));
         streaks.extend(cover.streak.map(|streak| (streak, gate, cover.cost)));
-        needles
-            .extend(cover.words.iter().map(|word| Needle { classes: word.classes.clone(), gate }));
+        needles.extend(cover.words.drain(..).map(|word| Needle { classes: word.classes, gate }));
     }
     let needles = distinct(needles);
     let leads: Vec<Extent> = leads.into_iter().flatten().collect();

@@ -20,7 +20,7 @@ pub(crate) trait Nodes {
     /// The bytes that a node reads, if it does, and the nodes that a thread goes on to.
     fn inspect(&self, node: Self::Id) -> (Option<ByteSet>, Vec<Self::Id>);
     /// A node that does the same, with other bytes and other nodes to go on to.
-    fn vary(&self, node: Self::Id, bytes: ByteSet, onward: &[Self::Id]) -> Self::Node;
+    fn vary(&mut self, node: Self::Id, bytes: ByteSet, onward: &[Self::Id]) -> Self::Node;
     fn assert(&mut self, assertion: ExprId, next: Self::Id) -> Result<Self::Id, Self::Error>;
     fn either(&mut self, nodes: Vec<Self::Id>) -> Result<Self::Id, Self::Error>;
 

@@ -131,7 +131,7 @@ impl Nodes for Outline<'_> {
         }
     }
 
-    fn vary(&self, node: usize, bytes: ByteSet, onward: &[usize]) -> Node {
+    fn vary(&mut self, node: usize, bytes: ByteSet, onward: &[usize]) -> Node {
         match self.nodes[node] {
             Node::Read(..) => Node::Read(bytes, onward[0]),
             Node::Test(assertion, _) => Node::Test(assertion, onward[0]),

@@ -73,13 +73,15 @@ impl<N: Nodes> Pairs<'_, N> {
         let Some(read) = read else {
             let onward = onward.into_iter().map(|next| self.node(nodes, next, state));
             let onward: Vec<_> = onward.collect::<Result<_, _>>()?;
-            return nodes.add(nodes.vary(node, ByteSet::EMPTY, &onward));
+            let varied = nodes.vary(node, ByteSet::EMPTY, &onward);
+            return nodes.add(varied);
         };
         let mut ways = Vec::new();
         for &(condition, bytes, target) in &self.ruler.0[state].edges {
             if bytes.intersects(read) {
                 let next = self.node(nodes, onward[0], target)?;
-                let way = nodes.add(nodes.vary(node, bytes & read, &[next]))?;
+                let varied = nodes.vary(node, bytes & read, &[next]);
+                let way = nodes.add(varied)?;
                 ways.push(condition.map_or(Ok(way), |assertion| nodes.assert(assertion, way))?);
             }
         }

@@ -1942,37 +1942,69 @@ impl ::pest::Parser<Rule> for Grammar {
                             Rule::r#rewrite,
                             |state| {
                                 state
-                                    .sequence_of(|state| {
-                                        self::r#sequence(state)
-                                            .and_then_of(|state| { super::hidden::skip(state) })
-                                            .and_then_of(|state| {
-                                                state
-                                                    .sequence_of(|state| {
+                                    .restore_on_err_of(|state| {
+                                        state
+                                            .sequence_of(|state| {
+                                                self::r#literal(state)
+                                                    .and_then_of(|state| { super::hidden::skip(state) })
+                                                    .and_then_of(|state| {
                                                         state
                                                             .optional_of(|state| {
                                                                 state
                                                                     .restore_on_err_of(|state| {
                                                                         state
                                                                             .sequence_of(|state| {
-                                                                                self::r#arrow(state)
+                                                                                state
+                                                                                    .match_string("=>")
                                                                                     .and_then_of(|state| { super::hidden::skip(state) })
-                                                                                    .and_then_of(|state| { self::r#template(state) })
+                                                                                    .and_then_of(|state| { self::r#literal(state) })
                                                                             })
                                                                     })
-                                                                    .and_then_of(|state| {
+                                                            })
+                                                    })
+                                                    .and_then_of(|state| { super::hidden::skip(state) })
+                                                    .and_then_of(|state| {
+                                                        state.lookahead_of(true, |state| { state.match_string("|") })
+                                                    })
+                                            })
+                                    })
+                                    .or_else_of(|state| {
+                                        state
+                                            .restore_on_err_of(|state| {
+                                                state
+                                                    .sequence_of(|state| {
+                                                        self::r#sequence(state)
+                                                            .and_then_of(|state| { super::hidden::skip(state) })
+                                                            .and_then_of(|state| {
+                                                                state
+                                                                    .sequence_of(|state| {
                                                                         state
-                                                                            .repeat_of(|state| {
+                                                                            .optional_of(|state| {
                                                                                 state
-                                                                                    .sequence_of(|state| {
-                                                                                        super::hidden::skip(state)
-                                                                                            .and_then_of(|state| {
+                                                                                    .restore_on_err_of(|state| {
+                                                                                        state
+                                                                                            .sequence_of(|state| {
+                                                                                                self::r#arrow(state)
+                                                                                                    .and_then_of(|state| { super::hidden::skip(state) })
+                                                                                                    .and_then_of(|state| { self::r#template(state) })
+                                                                                            })
+                                                                                    })
+                                                                                    .and_then_of(|state| {
+                                                                                        state
+                                                                                            .repeat_of(|state| {
                                                                                                 state
-                                                                                                    .restore_on_err_of(|state| {
-                                                                                                        state
-                                                                                                            .sequence_of(|state| {
-                                                                                                                self::r#arrow(state)
-                                                                                                                    .and_then_of(|state| { super::hidden::skip(state) })
-                                                                                                                    .and_then_of(|state| { self::r#template(state) })
+                                                                                                    .sequence_of(|state| {
+                                                                                                        super::hidden::skip(state)
+                                                                                                            .and_then_of(|state| {
+                                                                                                                state
+                                                                                                                    .restore_on_err_of(|state| {
+                                                                                                                        state
+                                                                                                                            .sequence_of(|state| {
+                                                                                                                                self::r#arrow(state)
+                                                                                                                                    .and_then_of(|state| { super::hidden::skip(state) })
+                                                                                                                                    .and_then_of(|state| { self::r#template(state) })
+                                                                                                                            })
+                                                                                                                    })
                                                                                                             })
                                                                                                     })
                                                                                             })

@@ -247,6 +247,9 @@ impl<'a> Builder<'a> {
                 Rule::template => {
                     ExprKind::Rewrite { body: left, template: self.template(link, depth) }
                 }
+                Rule::literal => {
+                    ExprKind::Rewrite { body: left, template: vec![self.part(link, depth)] }
+                }
                 _ => ExprKind::Pipe { source: left, function: Box::new(self.expr(link, depth)) },
             };
             Expr { kind, span }

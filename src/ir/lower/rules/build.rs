@@ -408,7 +408,7 @@ impl Nodes for Builder<'_> {
         (if let Node::Read { bytes, .. } = node { Some(bytes) } else { None }, node.onward().into())
     }
 
-    fn vary(&self, node: NodeId, read: ByteSet, onward: &[NodeId]) -> Node {
+    fn vary(&mut self, node: NodeId, read: ByteSet, onward: &[NodeId]) -> Node {
         let mut node = self.nfa.nodes[node.index()].clone();
         node.onward().copy_from_slice(onward);
         if let Node::Read { bytes, .. } = &mut node {
