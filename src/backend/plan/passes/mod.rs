@@ -30,7 +30,7 @@ pub(super) fn optimize(mut states: Vec<State>, steps: u64, observe: Observer) ->
         states = minimize::minimize(reread::merge(states));
     }
     observe("minimize", &states);
-    accelerate::add_writers(&mut states);
+    accelerate::add_writers(&mut states, steps);
     let runs = accelerate::find_runs(&states, steps);
     defer::defer(&mut states);
     states.iter_mut().for_each(overlay::share_tables);

@@ -28,9 +28,16 @@ fn ascii_exits(state: &State, stops: ByteSet) -> ByteSet {
     stops & state.accepted_bytes() & (0..0x80).collect()
 }
 
+/// How many states, from the first on, are tried for more than a plain search.
+fn examined(steps: u64) -> usize {
+    const STEPS_PER_STATE: u64 = 100;
+    const FEWEST: usize = 32;
+    FEWEST.max((steps / STEPS_PER_STATE) as usize)
+}
+
 /// Adds the kernels that write output. Copies must not have been deferred yet.
-pub(super) fn add_writers(states: &mut [State]) {
-    for id in 0..states.len() {
+pub(super) fn add_writers(states: &mut [State], steps: u64) {
+    for id in 0..states.len().min(examined(steps)) {
         if states[id].kernel.is_some() || !states[id].holds_nothing {
             continue;
         }
@@ -59,6 +66,10 @@ pub(super) fn add_searches(states: &mut [State], runs: Vec<Option<Runs>>, steps:
         if states[id].kernel.is_none() {
             let runs = runs.filter(|_| states[id].pending == Some(Pending::copy()));
             let search = Search::find(states, id, &mut budget);
+            if id >= examined(steps) {
+                states[id].kernel = search.map(|search| Kernel::Search(search, runs));
+                continue;
+            }
             // Rare bytes cost more for each stop, as the machine starts again some bytes before it.
             // So they have to stop less than an eighth as often as the search.
             let rate = search.as_ref().map_or(1.0, Search::density) / 8.0;
