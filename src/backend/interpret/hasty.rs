@@ -1,9 +1,7 @@
 //! Starts a run at once, and changes to a better design when the input has earned it.
 //!
-//! The designs are the *rungs* of a ladder. The first is lazy, each of the next may spend four times
-//! as much on plans, and the top one is what `build` chooses. A rung is made once it would take a
-//! small share of the time that the input is likely to take. The top one is also taken wherever a
-//! user could tell the difference: for a rejection, and when much is held or any is held in a pause.
+//! The [`Ladder`] says when that is. Its top rung is also taken wherever a user could tell the
+//! difference: for a rejection, and when much is held or any is held in a pause.
 //!
 //! A new engine catches up on a *record* of the input, and what has been written already is left
 //! out of its output. The record stays short, as input that leads from a state back to the same
@@ -14,150 +12,15 @@
 //! record   head⏎row 1⏎ro
 //! ```
 
-use std::sync::{Mutex, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
+use super::ladder::{Ladder, SAMPLE, TOP};
 use super::running::Running;
-use super::shelf::Shelf;
-use crate::backend::engine::{Design, Haste, Stage};
+use crate::backend::engine::Design;
 use crate::runtime::{Engine, Halt, InputFile, Level, Note, Pushed, Rejection, Target, Token};
 
-pub(super) const TOP: usize = 7;
-/// The steps of the second rung that has any, and about how long one takes.
-const LEAST_STEPS: u64 = 12_000;
-const STEP: Duration = Duration::from_nanos(20);
-/// How long the chosen design is taken to need.
-const TOP_COST: Duration = Duration::from_secs(1);
-/// A rung may cost this much of the time that the fastest plan would save, for each byte of which
-/// it takes so many seconds.
-const SHARE_OF_A_FILE: f64 = 0.12;
-const SHARE_OF_A_STREAM: f64 = 0.5;
-const FASTEST: f64 = 0.25e-9;
 /// More than this in the record, or held, calls for the top rung.
 const MOST_KEPT: usize = 1 << 20;
-/// So much of a file is enough to tell its speed, once the first of it has warmed the caches.
-const SAMPLE: usize = 1 << 15;
-
-/// Makes a hasty design, or else the chosen one.
-pub(crate) type Maker<'a> = &'a (dyn Fn(Option<Haste>) -> Option<Design> + Sync);
-
-/// The designs for one run, which all its inputs share.
-pub(super) struct Ladder<'a> {
-    make: Maker<'a>,
-    first: &'a Design,
-    designs: [OnceLock<Option<Design>>; TOP + 1],
-    shelves: [Shelf<'a>; TOP + 1],
-    climb: Mutex<Climb>,
-    /// How much input there is in all, if that is known.
-    size: Option<u64>,
-    /// How long it takes to make any rung, plans aside.
-    least_cost: Duration,
-}
-
-#[derive(Default)]
-struct Climb {
-    /// The highest rung that has been tried, the one to use, and the one that was used before.
-    tried: usize,
-    best: usize,
-    earlier: usize,
-    /// How much input has come, and how long the engines have taken for it.
-    given: u64,
-    spent: Duration,
-    speeds: [Speed; TOP + 1],
-}
-
-/// That of one rung, once its first input has warmed the caches.
-#[derive(Default)]
-struct Speed {
-    given: usize,
-    bytes: usize,
-    time: Duration,
-}
-
-impl Speed {
-    fn add(&mut self, bytes: usize, time: Duration) {
-        if self.given >= SAMPLE {
-            (self.bytes, self.time) = (self.bytes.saturating_add(bytes), self.time + time);
-        }
-        self.given = self.given.saturating_add(bytes);
-    }
-
-    /// In seconds for each byte.
-    fn rate(&self) -> Option<f64> {
-        (self.bytes >= SAMPLE).then(|| self.time.as_secs_f64() / self.bytes as f64)
-    }
-}
-
-impl<'a> Ladder<'a> {
-    /// `first` is the design for [`first_haste`], and has taken `least_cost`.
-    pub(super) fn new(
-        make: Maker<'a>,
-        (first, least_cost): (&'a Design, Duration),
-        size: Option<u64>,
-    ) -> Self {
-        let (designs, shelves, climb) = Default::default();
-        Self { make, first, designs, shelves, climb, size, least_cost }
-    }
-
-    fn design(&'a self, rung: usize) -> Option<&'a Design> {
-        let haste = Haste { steps: Self::steps(rung), searches: true };
-        let make = || (self.make)(Some(haste).filter(|_| rung < TOP));
-        if rung == 0 { Some(self.first) } else { self.designs[rung].get_or_init(make).as_ref() }
-    }
-
-    fn steps(rung: usize) -> u64 {
-        LEAST_STEPS << (2 * rung.saturating_sub(1))
-    }
-
-    fn engine(&'a self, rung: usize, design: &'a Design) -> Running<'a> {
-        self.shelves[rung].stages(design).engine(&design.assembly())
-    }
-
-    /// Notes how long some input has taken on a rung, and gives the rung that is then the best.
-    fn account(&'a self, rung: usize, bytes: usize, time: Duration) -> usize {
-        let climb = &mut *self.climb.lock().unwrap_or_else(PoisonError::into_inner);
-        (climb.given, climb.spent) = (climb.given + bytes as u64, climb.spent + time);
-        climb.speeds[rung].add(bytes, time);
-        let rate = climb.speeds[rung].rate();
-        // A plan that runs from tables may be slower than the lazy engine.
-        let earlier = climb.speeds[climb.earlier].rate();
-        if rung == climb.best && rate.zip(earlier).is_some_and(|(now, before)| now > 1.1 * before) {
-            (climb.best, climb.tried) = (climb.earlier, TOP);
-        }
-        // Nothing is known of a stream but that it is likely to go on as long as it has.
-        let (left, share) = match self.size.and_then(|size| size.checked_sub(climb.given)) {
-            Some(left) => (left, SHARE_OF_A_FILE),
-            None => (climb.given, SHARE_OF_A_STREAM),
-        };
-        let gain = rate.map_or(climb.spent.as_secs_f64(), |rate| (rate - FASTEST) * left as f64);
-        let cost = |rung| match rung {
-            TOP => TOP_COST,
-            _ => self.least_cost + STEP * Self::steps(rung) as u32,
-        };
-        let affordable =
-            (climb.tried + 1..=TOP).take_while(|&it| cost(it).as_secs_f64() <= share * gain);
-        let (Some(higher), Some(best)) = (affordable.last(), self.design(climb.best)) else {
-            return climb.best;
-        };
-        climb.tried = higher;
-        let faults = |design: &Design| {
-            (
-                design.rules().count(),
-                !design.stages.iter().any(Stage::searches),
-                design.stages.len(),
-            )
-        };
-        if self.design(higher).is_some_and(|it| higher == TOP || faults(it) < faults(best)) {
-            (climb.earlier, climb.best) = (climb.best, higher);
-        }
-        climb.best
-    }
-}
-
-/// The haste of the first rung, for an input of some size.
-pub(crate) fn first_haste(size: Option<u64>) -> Haste {
-    Haste { steps: 0, searches: size.is_some_and(|size| size > 8 * SAMPLE as u64) }
-}
 
 /// A place in the input at which the engine held nothing.
 #[derive(Clone)]
@@ -283,8 +146,8 @@ impl<'a> Hasty<'a> {
             };
         }
         if let Some(part) = part.filter(|_| self.record.is_some()) {
-            self.remember(part);
             let time = start.elapsed().saturating_sub(waited);
+            self.remember(part);
             self.wanted = self.ladder.account(self.rung, part.len(), time);
             self.given += part.len() as u64;
         }
@@ -401,11 +264,7 @@ impl<'a> Engine<'a> for Hasty<'a> {
     }
 
     fn splits_into_lines(&self) -> bool {
-        self.ladder.designs[TOP]
-            .get()
-            .into_iter()
-            .flatten()
-            .any(|it| it.split_delimiter() == Some(b'\n'))
+        self.ladder.top().is_some_and(|it| it.split_delimiter() == Some(b'\n'))
     }
 
     fn starts_on_a_file(&mut self) -> bool {

@@ -2,7 +2,8 @@ use std::time::Duration;
 
 use fastrand::Rng;
 
-use super::hasty::{Hasty, Ladder, TOP};
+use super::hasty::Hasty;
+use super::ladder::{Ladder, TOP};
 use super::{output_until_stopped, push};
 use crate::analysis::cache::Allowance;
 use crate::backend::engine::{Haste, Wishes, choose_hastily};

@@ -4,6 +4,7 @@ mod hasty;
 #[cfg(test)]
 mod hasty_tests;
 mod kernels;
+mod ladder;
 #[cfg(test)]
 mod parser_tests;
 mod pulling;
@@ -21,8 +22,9 @@ use crate::backend::engine::{Design, Watch, named_checks};
 use crate::base::{EventId, Letter};
 use crate::frontend::hir::{ExprId, Program};
 use crate::runtime::{self, Engine, Manner, Note, Options, Signature, Stream, Token};
-use hasty::{Hasty, Ladder};
-pub(crate) use hasty::{Maker, first_haste};
+use hasty::Hasty;
+use ladder::Ladder;
+pub(crate) use ladder::{Maker, first_haste};
 pub(crate) use running::with_stream;
 
 #[derive(Clone, Debug, PartialEq, Eq)]

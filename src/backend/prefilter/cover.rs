@@ -29,10 +29,12 @@ const MOST_ATOMS: usize = 200;
 /// What one more needle adds to the search.
 /// Measured: a quarter gains 57% on `log::redact_ipv6`, and loses 13% on `log::redact_secrets`.
 const NEEDLE_COST: f64 = 0.004;
-/// For one look back from the end of a streak.
+/// For one step of the search for a streak, which passes its length or half a block.
 const STREAK_COST: f64 = 4.0;
 /// A shorter streak is searched for as a word.
-const SHORTEST_STREAK: u64 = 10;
+const SHORTEST_STREAK: usize = 7;
+/// A streak is made of at most so many parts of a pattern.
+const LONGEST_ROW: usize = 16;
 /// So few optional copies are written out, which lets a needle go on past them.
 /// Measured: with 1, `log::redact_ipv6` loses 56%.
 const SHORT_COUNT: u64 = 3;
@@ -139,14 +141,18 @@ impl Cover {
     /// each line.
     fn risk(&self) -> f64 {
         let is_a_number = |word: &Word| word.classes.iter().all(|&it| is_numeric(it));
-        if self.words.iter().all(is_a_number) { 8.0 * self.cost } else { self.cost }
+        if self.streak.is_none() && self.words.iter().all(is_a_number) {
+            8.0 * self.cost
+        } else {
+            self.cost
+        }
     }
 
-    fn of_a_streak(bytes: ByteSet, length: u64, lead: Extent) -> Self {
-        let length = length.min(LONGEST_LEAD as u64) as u32;
+    fn of_a_streak(Extent { bytes, least, .. }: Extent, lead: Extent) -> Self {
+        let (length, share) = (least as u32, share(bytes));
         // A class tends to go on once it has begun.
-        let rate = share(bytes).powf(f64::from(length) * 0.9);
-        let cost = STREAK_COST / f64::from(length.min(200)) + rate * lead.cost_of_a_hit() / 10.0;
+        let rate = share.powf(f64::from(length) * 0.9) * (1.0 - share).max(0.1);
+        let cost = STREAK_COST / f64::from(length.clamp(32, 200)) + rate * lead.cost_of_a_hit();
         Self { streak: Some((bytes, length)), cost, ..Self::new(Vec::new(), lead) }
     }
 }
@@ -181,27 +187,32 @@ impl<'a> Covers<'a> {
         self.covers.entry(pattern).or_insert(cover).clone()
     }
 
-    /// The same, or else a streak if that costs less.
+    /// The same, or else a streak if that costs less. Any parts in a row are a streak of the bytes
+    /// that they have: `\d+\.\d+\.\d+\.\d+` has at least 7 digits and dots.
     pub(super) fn of_or_streak(&mut self, pattern: ExprId) -> Option<Cover> {
-        let (mut best, mut lead, mut parts) = (self.of(pattern), Extent::EMPTY, vec![pattern]);
-        for _ in 0..MOST_ATOMS {
-            let Some(part) = parts.pop().map(|it| self.program.unwrapped(it)) else { break };
-            match self.program[part].kind {
-                ExprKind::Sequence(ref inner) => {
-                    parts.extend(inner.iter().rev());
-                    continue;
-                }
+        let (mut best, mut extents, mut parts) = (self.of(pattern), Vec::new(), vec![pattern]);
+        if best.as_ref().is_some_and(|it| it.risk() < STREAK_COST / 200.0) {
+            return best;
+        }
+        while let Some(part) = parts.pop().filter(|_| extents.len() < MOST_ATOMS) {
+            let part = self.program.unwrapped(part);
+            match &self.program[part].kind {
+                ExprKind::Sequence(inner) => parts.extend(inner.iter().rev()),
                 _ if self.committing[part.index()] => break,
-                ExprKind::Repeat { body, min: min @ SHORTEST_STREAK.., .. } => {
-                    if let ExprKind::Class(bytes) = self.program[self.program.unwrapped(body)].kind
-                    {
-                        let streak = Cover::of_a_streak(bytes, min, lead);
-                        best = best.filter(|it| it.cost <= streak.cost).or(Some(streak));
-                    }
-                }
-                _ => {}
+                _ => extents.push(self.extent(part)),
             }
-            lead = lead.then(self.extent(part));
+        }
+        let mut lead = Extent::EMPTY;
+        for (index, &first) in extents.iter().enumerate() {
+            let mut row = Extent::EMPTY;
+            for &extent in extents[index..].iter().take(LONGEST_ROW) {
+                row = row.then(extent);
+                if row.least >= SHORTEST_STREAK {
+                    let streak = Cover::of_a_streak(row, lead);
+                    best = best.filter(|it| it.risk() <= streak.cost).or(Some(streak));
+                }
+            }
+            lead = lead.then(first);
         }
         best
     }
