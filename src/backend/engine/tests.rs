@@ -348,6 +348,32 @@ fn needles_of_counts_and_runs_miss_no_match() {
 }
 
 #[test]
+fn a_streak_of_several_parts_misses_no_match() {
+    let mut rng = Rng::with_seed(13);
+    let patterns = [
+        r#"r"\d{1,3}(\.\d{1,3}){3}""#,
+        r#"r"\b(\d[ .]?){13,16}\b""#,
+        r#"!after<r"\d"> r"(\d+\.){4}" !"7""#,
+        r#"r"[a ]{0,5}\d\d" &r"[\d.]{12}" r"[.\d]{6}""#,
+        r#"r"(\d|\.\.){31}7?""#,
+        r#"r"(\d\.?){32}" | r"(\d\.?){33}" | "a a""#,
+    ];
+    for pattern in patterns {
+        let sample = Sample::unlowered(&format!(r#"pub rule main = replace<({pattern}) => "X">;"#));
+        let design = sample.design(LAZY, Limits::default()).unwrap();
+        assert!(design.stages[0].searches(), "{pattern}");
+        let input = |usual_length: u32| {
+            let byte = |_| match rng.u32(..usual_length) {
+                0 => b"a \n"[rng.usize(..3)],
+                _ => b"127."[rng.usize(..4)],
+            };
+            (0..700).map(byte).collect()
+        };
+        assert_agrees(&sample, &design, &[2, 4, 8, 12, 20, 40, 90].map(input), &mut rng);
+    }
+}
+
+#[test]
 fn a_plan_behind_a_search_still_rejects() {
     let sample = Sample::new(
         r#"rule no_digits = r"\D*";

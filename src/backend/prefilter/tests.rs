@@ -35,6 +35,18 @@ fn words_are_rarer_than_a_version_number() {
 }
 
 #[test]
+fn a_number_in_several_parts_is_a_streak() {
+    let streak = |regex| {
+        let Sample { program, main, .. } = &rule(regex);
+        let pattern = searched_for(program, *main).unwrap().0[0];
+        Covers::new(program).of_or_streak(pattern).unwrap().streak
+    };
+    let numerals = ByteSet::from_iter(*b".0123456789");
+    assert_eq!(streak(r"\d{1,3}(\.\d{1,3}){3}"), Some((numerals, 7)));
+    assert_eq!(streak(r"host \d{1,3}(\.\d{1,3}){3}"), None);
+}
+
+#[test]
 fn a_needle_that_starts_with_another_is_left_out() {
     let packed = |regex| {
         let Sample { program, main, .. } = &rule(regex);
