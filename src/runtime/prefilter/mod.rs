@@ -146,10 +146,6 @@ impl Gates {
         self.gates.fill(Gate { needle: from, start: from, span: 0, closes: 0 });
         self.hits.clear();
         self.needles.find_all(input, from, level, &mut self.hits);
-        // With many gates, opening them all would cost more than any search.
-        if self.gates.len() <= 4 && self.hits.len() > 64 + (input.len() - from) / 12 {
-            self.resting = 15;
-        }
         self.hits.sort_unstable();
         let cut = self.needles.earliest_cut_off(input).max(from);
         for index in 0..self.hits.len() {
@@ -175,6 +171,11 @@ impl Gates {
             self.add_span((input, level), from, gate, (needle, input.len()));
         }
         self.spans.sort_unstable_by_key(|span| span.0);
+        // In bytes of the engine's work. With many gates, opening them all would cost more than any search.
+        let cost = 12 * self.hits.len() + 24 * self.spans.len();
+        if self.gates.len() <= 4 && cost > 768 + input.len() - from {
+            self.resting = 15;
+        }
     }
 
     /// Goes back from a needle over its lead, but not over input that the last needle went over.
