@@ -136,7 +136,10 @@ impl<'a> Parts<'a> {
         let nfa = Nfa::new(program, expr, needles.as_ref().map(|it| &it.search), limits)?;
         let called = nfa.functions().map(|function| self.function(function));
         let (numbers, called): (Vec<_>, Vec<_>) = called.collect::<Result<_, _>>()?;
-        let mut traits = lazy_traits(&nfa, &called);
+        // Only a line search goes by the bound of the first design of a run.
+        let is_first = self.wishes.haste.is_some_and(|it| it.steps == 0) && !is_parser;
+        let needs_a_bound = !is_first || searches && needles.is_none();
+        let mut traits = lazy_traits(&nfa, &called, needs_a_bound);
         if is_parser {
             // Each byte in a register may have a note of where it came from.
             let calls_write = nfa.functions().any(|it| program.writes_fields(it));
@@ -296,10 +299,10 @@ impl<'a> Parts<'a> {
     }
 }
 
-fn lazy_traits(nfa: &Nfa, called: &[Traits]) -> Traits {
+fn lazy_traits(nfa: &Nfa, called: &[Traits], needs_a_bound: bool) -> Traits {
     let calls_succeed = called.iter().all(|function| function.is_total);
     let by_a_function = called.iter().try_fold(0, |most, it| Some(it.most_held?.max(most)));
-    let most_held = by_a_function.and_then(|bytes| nfa.most_held(bytes));
+    let most_held = by_a_function.filter(|_| needs_a_bound).and_then(|bytes| nfa.most_held(bytes));
     Traits {
         is_total: calls_succeed && nfa.parses_everything(),
         refuses: called.iter().any(|function| function.refuses),

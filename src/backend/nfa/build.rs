@@ -48,6 +48,7 @@ impl Nfa {
             known: FxHashMap::default(),
             tested: FxHashMap::default(),
             tables: Tables {
+                classes: (0..=u8::MAX).map(ByteSet::single).collect(),
                 fullest_register: Some(0),
                 fullest_event: Some(0),
                 ..Tables::default()
@@ -152,9 +153,9 @@ impl Builder<'_> {
             return self.node(Node::Gate { gate, next });
         }
         match &self.program[id].kind {
-            ExprKind::Literal(bytes) => bytes
-                .iter()
-                .rfold(next, |next, &byte| self.read(ByteSet::single(byte), place, next)),
+            ExprKind::Literal(bytes) => bytes.iter().rfold(next, |next, &byte| {
+                self.node(Node::Read { class: ClassId(byte.into()), to: place.to, next })
+            }),
             &ExprKind::Class(bytes) => self.read(bytes, place, next),
             ExprKind::Look(look) => self.node(Node::Look { look: look.as_repr(), next }),
             // Actions come first, so that they are done without waiting for the next byte.

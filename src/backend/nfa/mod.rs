@@ -137,6 +137,7 @@ impl Gating {
 
 #[derive(Default)]
 struct Tables {
+    /// The single bytes come first, in order.
     classes: Numbered<ByteSet>,
     action_lists: Numbered<Vec<Action>>,
     texts: Numbered<Vec<u8>>,
