@@ -81,10 +81,11 @@ pub(crate) fn is_numeric(class: ByteSet) -> bool {
 /// The share of positions at which the classes stand in a row.
 pub(crate) fn rate(classes: &[ByteSet]) -> f64 {
     // Far along a word its next byte is no surprise, and nor is any inside a number or a date.
-    let surprise = |(index, &class): (usize, &ByteSet)| match classes[..=index] {
-        [_, _, _, _, ..] => share(class).sqrt(),
+    let (first, later) = classes.split_at(classes.len().min(3));
+    let surprise = |(index, &class): (usize, &ByteSet)| match first[..=index] {
         [.., before, _] if is_numeric(before) && is_numeric(class) => share(class).sqrt(),
         _ => share(class),
     };
-    classes.iter().enumerate().map(surprise).product()
+    let later: f64 = later.iter().map(|&class| share(class)).product();
+    first.iter().enumerate().map(surprise).product::<f64>() * later.sqrt()
 }

@@ -370,7 +370,9 @@ impl<'a> Covers<'a> {
     /// How many bytes back the lookbehinds in `expr` can see. A lookahead inside one counts as
     /// having no bound, since what it waits for does not depend on the gates.
     pub(super) fn reach(&mut self, expr: ExprId, is_behind: bool) -> Option<usize> {
-        if let Some(&known) = self.reaches.get(&(expr, is_behind)) {
+        if matches!(self.program[expr].kind, ExprKind::Literal(_) | ExprKind::Class(_)) {
+            return Some(0);
+        } else if let Some(&known) = self.reaches.get(&(expr, is_behind)) {
             return known;
         }
         let reach = match &self.program[expr].kind {

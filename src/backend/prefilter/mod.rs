@@ -51,13 +51,21 @@ pub(crate) fn find(program: &Program, rule: ExprId) -> Option<Needles> {
             Gating::Open
         });
     }
-    let mut covers = Covers::new(program);
-    let reach = covers.reach(rule, false);
+    let mut finder = Covers::new(program);
+    let reach = finder.reach(rule, false);
     // Each streak takes a pass over the input, and a gate.
     let cover = if alternatives.len() <= FEW { Covers::of_or_streak } else { Covers::of };
-    let covers =
-        alternatives.iter().map(|&it| cover(&mut covers, it).filter(|it| it.cost < ENGINE_COST));
-    let mut covers: Vec<_> = covers.collect();
+    // The needles of a long list of words then lie in memory in the order in which they are used.
+    let literal = |index: usize| match &program[alternatives[index]].kind {
+        ExprKind::Literal(bytes) => &bytes[..],
+        _ => &[],
+    };
+    let mut order = Vec::from_iter((0..alternatives.len()).map(|index| (literal(index), index)));
+    order.order_by(Ord::cmp);
+    let mut covers = vec![None; alternatives.len()];
+    for &(_, index) in &order {
+        covers[index] = cover(&mut finder, alternatives[index]).filter(|it| it.cost < ENGINE_COST);
+    }
     let covered = covers.iter().flatten().count();
     // Gates that let nothing be skipped still keep a large union's states small.
     if covered < covers.len() && covered <= 2 * FEW {
@@ -67,9 +75,8 @@ pub(crate) fn find(program: &Program, rule: ExprId) -> Option<Needles> {
     let gates = assign_gates(&covers);
     let (mut leads, mut needles) = (Vec::<Option<Extent>>::new(), Vec::new());
     let mut streaks = Vec::new();
-    for (cover, &gate) in
-        covers.iter_mut().zip(&gates).filter_map(|(it, gate)| Some((it.as_mut()?, gate)))
-    {
+    for (_, index) in order {
+        let (Some(cover), gate) = (&mut covers[index], gates[index]) else { continue };
         leads.resize(leads.len().max(gate + 1), None);
         leads[gate] = Some(leads[gate].map_or(cover.lead, |lead| lead.or(cover.lead)));
         streaks.extend(cover.streak.map(|streak| (streak, gate, cover.cost)));
@@ -78,7 +85,11 @@ pub(crate) fn find(program: &Program, rule: ExprId) -> Option<Needles> {
     let needles = distinct(needles);
     let leads: Vec<Extent> = leads.into_iter().flatten().collect();
     let hit_costs: Vec<f64> = leads.iter().map(Extent::cost_of_a_hit).collect();
-    let hits: f64 = needles.iter().map(|it| rarity::rate(&it.classes) * hit_costs[it.gate]).sum();
+    // A sample of a dictionary tells enough.
+    let step = needles.len().div_ceil(1024).max(1);
+    let each =
+        needles.iter().step_by(step).map(|it| rarity::rate(&it.classes) * hit_costs[it.gate]);
+    let hits = each.sum::<f64>() * step as f64;
     let layout = Layout::new(needles);
     let cost = hits + layout.cost + streaks.iter().map(|it| it.2).sum::<f64>();
     if cost > ENGINE_COST && covers.len() <= 2 * FEW {
