@@ -20,6 +20,7 @@ import jobs  # noqa: E402
 import large  # noqa: E402
 import library  # noqa: E402
 import parsers  # noqa: E402
+import starting  # noqa: E402
 import variations  # noqa: E402
 import wordings  # noqa: E402
 from harness import HERE, Harness, Table, output, whole  # noqa: E402
@@ -60,7 +61,7 @@ def sections(picture: Path | None, only: Sequence[str]) -> dict[str, Callable[[H
         *(variations.siblings, variations.cliffs, variations.ways, variations.threads),
         *(variations.compiling, library.library, library.keywords, large.pipes, large.files),
         *(wordings.wordings, wordings.bounds, calls.calls, library.minify),
-        *(macros.macros, editor.editor),
+        *(macros.macros, editor.editor, starting.starts, starting.scaling, starting.retries),
     )
     return {
         "peers": partial(peers, picture),

@@ -58,9 +58,9 @@ class Harness:
         call([require("cargo"), "build", "--release", "--quiet", *options], env)
         return target / "release" / name
 
-    def times(self, *trials: tuple[Command, Path]) -> list[float]:
+    def times(self, *trials: tuple[Command, Path], check: bool = True) -> list[float]:
         """The median seconds of each command on its input. They take turns, to share any noise."""
-        rounds = [[seconds(command, path) for command, path in trials] for _ in range(self.runs)]
+        rounds = [[seconds(*trial, check) for trial in trials] for _ in range(self.runs)]
         return [statistics.median(times) for times in zip(*rounds, strict=True)]
 
     def speeds(self, *trials: tuple[Command, Path]) -> list[float]:
@@ -73,10 +73,11 @@ def workload(name: str) -> Path:
     return HERE / "programs" / f"{name}.tdx"
 
 
-def seconds(command: Command, source: Path) -> float:
+def seconds(command: Command, source: Path, check: bool = True) -> float:
     with source.open("rb") as stdin:
         start = time.perf_counter()
-        subprocess.run(command, stdin=stdin, stdout=subprocess.DEVNULL, check=True)
+        errors = None if check else subprocess.DEVNULL
+        subprocess.run(command, stdin=stdin, stdout=subprocess.DEVNULL, stderr=errors, check=check)
         return time.perf_counter() - start
 
 
