@@ -29,6 +29,8 @@ const MOST_ATOMS: usize = 200;
 /// What one more needle adds to the search.
 /// Measured: a quarter gains 57% on `log::redact_ipv6`, and loses 13% on `log::redact_secrets`.
 const NEEDLE_COST: f64 = 0.004;
+/// Below this cost, no needle is sought in a lookahead. That tends to have many, which spoil a filter.
+const GOOD_ENOUGH: f64 = 0.5;
 /// For one step of the search for a streak, which passes its length or half a block.
 const STREAK_COST: f64 = 4.0;
 /// A shorter streak is searched for as a word.
@@ -180,10 +182,14 @@ impl<'a> Covers<'a> {
         if let Some(known) = self.covers.get(&pattern) {
             return known.clone();
         }
-        let ways = [Copies::First, Copies::Ahead, Copies::LastOfGroups, Copies::Last];
+        let ways = [Copies::First, Copies::LastOfGroups, Copies::Last];
         let mut rows = Vec::from(ways.map(|copies| self.atoms(pattern, copies)));
         rows.dedup();
-        let cover = rows.iter().fold(None, |best, atoms| self.cheapest(atoms, best));
+        let mut cover = rows.iter().fold(None, |best, atoms| self.cheapest(atoms, best));
+        if cover.as_ref().is_none_or(|it| it.risk() > GOOD_ENOUGH) {
+            let ahead = self.atoms(pattern, Copies::Ahead);
+            cover = if ahead == rows[0] { cover } else { self.cheapest(&ahead, cover) };
+        }
         self.covers.entry(pattern).or_insert(cover).clone()
     }
 

@@ -12,7 +12,7 @@
 //! the run from 2   is in the noted state at 64, and fails there
 //! ```
 
-use super::{Cache, State, Symbols, Variant, could_allocate, flag, make_room};
+use super::{Cache, State, Symbols, Variant, cost, could_allocate, flag, make_room};
 
 #[cfg(not(untwist_no_std))]
 type Answers = std::collections::BTreeMap<(u64, Vec<u32>), bool>;
@@ -116,6 +116,7 @@ impl Cursors {
                 _ => break,
             }
         }
+        cache.spent += cost::LOOKAHEAD + cost::BYTE_ALONE * (base + at as u64 - run.at);
         (run.row, run.at) = (row, base + at as u64);
         let symbol = match input.get(at) {
             Some(&byte) => byte.into(),
@@ -136,6 +137,7 @@ impl Cursors {
                 if !is_old || run.at % Self::INTERVAL != 0 {
                     return true;
                 }
+                cache.spent += cost::RECALL;
                 let key = (run.at, Vec::from(cache.packed(next)));
                 let Some(&known) = self.answers.get(&key) else {
                     self.footprint += Self::cost(&key.1);

@@ -304,7 +304,6 @@ impl<'a> Lazy<'a> {
                 self.cursors.unpark(&mut workspace.cache);
             }
             if self.cursors.is_waiting() {
-                workspace.cache.spent += cost::LOOKAHEAD;
                 if !self.cursors.look_ahead(&mut workspace.cache, (input, base), ended) {
                     break;
                 }

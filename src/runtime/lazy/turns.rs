@@ -16,8 +16,9 @@ pub(crate) mod cost {
     /// foresees either.
     pub(crate) const BRANCH: u64 = 38;
     pub(crate) const PAUSE: u64 = 50;
-    /// Starting or resuming a lookahead of the DFA.
-    pub(crate) const LOOKAHEAD: u64 = 250;
+    /// Starting or resuming a lookahead of the DFA, and a look at the answers that it remembers.
+    pub(crate) const LOOKAHEAD: u64 = 80;
+    pub(crate) const RECALL: u64 = 250;
     /// A new transition, and each thread in it. They count for a fraction, as most are used again.
     pub(crate) const TRANSITION: u64 = 150;
     pub(crate) const THREAD: u64 = 15;
