@@ -68,6 +68,7 @@ struct Speed {
 
 impl Speed {
     const SAMPLES: usize = 4;
+    const SLOW: f64 = 20e-9;
 
     fn add(&mut self, bytes: usize, time: Duration) {
         (self.bytes, self.time) = (self.bytes + bytes, self.time + time);
@@ -78,7 +79,10 @@ impl Speed {
     }
 
     fn rate(&self) -> Option<f64> {
-        self.rates.get(..Self::SAMPLES)?.iter().copied().reduce(f64::min)
+        // Warming caches make each sample faster than the last, so two slow and equal ones are enough.
+        let is_slow = matches!(self.rates[..], [last, before, ..] if last > Self::SLOW && last > 0.85 * before);
+        let samples = self.rates.get(..Self::SAMPLES).or(is_slow.then_some(&self.rates))?;
+        samples.iter().copied().reduce(f64::min)
     }
 }
 
