@@ -164,3 +164,16 @@ impl<'a> Ladder<'a> {
 pub(crate) fn first_haste(size: Option<u64>) -> Haste {
     Haste { steps: 0, searches: size.is_some_and(|size| size > 8 * SAMPLE as u64) }
 }
+
+#[test]
+fn a_slow_sample_does_not_decide_a_rate() {
+    let nanoseconds = |samples: &[u32]| {
+        let mut speed = Speed::default();
+        samples.iter().for_each(|&it| speed.add(SAMPLE, Duration::from_nanos(SAMPLE as u64) * it));
+        speed.rate().map(|rate| (rate * 1e9).round() as u32)
+    };
+    assert_eq!(nanoseconds(&[14, 1, 3]), None);
+    assert_eq!(nanoseconds(&[14, 1, 3, 2]), Some(1));
+    assert_eq!(nanoseconds(&[90, 40]), None);
+    assert_eq!(nanoseconds(&[58, 56]), Some(56));
+}
