@@ -216,8 +216,7 @@ impl<'a> Parts<'a> {
     /// hasty design leaves the cause of a rejection to the chosen one.
     fn lazy_check(&mut self, check: ExprId) -> Result<Design, Diagnostic> {
         let (mut program, span) = (self.program.clone(), self.program[check].span);
-        let body = program.add(ExprKind::Class(ByteSet::ALL), span);
-        let rest = program.add(ExprKind::Repeat { body, min: 0, max: None, greedy: true }, span);
+        let rest = program.add_run(ByteSet::ALL, span);
         let expr = program.add(ExprKind::Sequence(vec![check, rest]), span);
         let mut design = self.lazy_in(&program, expr, false)?;
         (design.stages[0].expr, design.traits.refuses) = (None, true);
@@ -251,26 +250,7 @@ impl<'a> Parts<'a> {
             }
             &Assembly::Stage(stage, _) => {
                 let (runner, expr) = stages[stage].0.take().expect("it is used once");
-                let (function, inert) = match runner {
-                    Runner::Plan(plan, _) => {
-                        (Function::Plan(plan), expr.and_then(|it| self.inert_bytes(it)))
-                    }
-                    Runner::Lazy(rule) => {
-                        let inert = rule.inert;
-                        (Function::Lazy(rule), Some(inert))
-                    }
-                };
-                match inert.filter(|&it| rarity::share(it) > 0.8) {
-                    Some(inert) => {
-                        self.functions.push(function);
-                        let mut waking = Symbols([0; 5]);
-                        (!inert)
-                            .iter()
-                            .for_each(|it| waking.0[usize::from(it / 64)] |= 1 << (it % 64));
-                        Function::Dormant(self.functions.len() - 1, waking)
-                    }
-                    None => function,
-                }
+                self.function_of_a_stage(runner, expr)
             }
             Assembly::Located(_) | Assembly::Skimming(_) | Assembly::Pushing(_) => {
                 unreachable!("these are for a whole item")
@@ -278,6 +258,21 @@ impl<'a> Parts<'a> {
         };
         self.functions.push(function);
         self.functions.len() - 1
+    }
+
+    /// One that only copies most bytes is added here, and a dormant one stands in for it.
+    fn function_of_a_stage(&mut self, runner: Runner, expr: Option<ExprId>) -> Function {
+        let (inert, function) = match runner {
+            Runner::Plan(plan, _) => {
+                (expr.and_then(|it| self.inert_bytes(it)), Function::Plan(plan))
+            }
+            Runner::Lazy(rule) => (Some(rule.inert), Function::Lazy(rule)),
+        };
+        let Some(inert) = inert.filter(|&it| rarity::share(it) > 0.8) else { return function };
+        self.functions.push(function);
+        let mut waking = Symbols([0; 5]);
+        (!inert).iter().for_each(|it| waking.0[usize::from(it / 64)] |= 1 << (it % 64));
+        Function::Dormant(self.functions.len() - 1, waking)
     }
 
     fn inert_bytes(&self, expr: ExprId) -> Option<ByteSet> {

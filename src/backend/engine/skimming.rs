@@ -32,11 +32,9 @@ pub(super) fn find(analyses: &Analyses, design: &Design, wishes: Wishes) -> Opti
     let (mut program, span, newline) =
         (program.clone(), program[expr].span, ByteSet::single(b'\n'));
     program.exprs.extend(exprs);
+    let text = program.add_run(!newline, span);
     let mut add = |kind| program.add(kind, span);
-    let body = add(ExprKind::Class(!newline));
-    let parts =
-        [ExprKind::Repeat { body, min: 0, max: None, greedy: true }, ExprKind::Class(newline)];
-    let parts = parts.map(&mut add).into();
+    let parts = vec![text, add(ExprKind::Class(newline))];
     let line = add(ExprKind::Sequence(parts));
     let (left, dropped) =
         (add(ExprKind::Pipe { source: line, function }), add(ExprKind::Drop(line)));

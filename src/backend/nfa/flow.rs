@@ -82,13 +82,10 @@ impl Nfa {
             }
         }
         for id in self.ids() {
-            if let Some(after) = self.beyond_a_needless_lookahead(id) {
-                self.nodes[id.index()]
-                    .successors_mut()
-                    .last()
-                    .into_iter()
-                    .for_each(|it| *it = after);
-                is_changed = true;
+            if let Some(after) = self.beyond_a_needless_lookahead(id)
+                && let Node::Split { next, .. } = &mut self.nodes[id.index()]
+            {
+                (*next, is_changed) = (after, true);
             }
         }
         if is_changed {
@@ -102,8 +99,11 @@ impl Nfa {
     fn beyond_a_needless_lookahead(&self, head: NodeId) -> Option<NodeId> {
         let Node::Split { first, next } = self[head] else { return None };
         let Node::Ahead { body, negated: true, next: after } = self[next] else { return None };
+        if !self.is_sure(after) {
+            return None;
+        }
         let mut pairs = BreadthFirst::new([(first, body)]);
-        while let Some((round, test)) = pairs.visit().filter(|_| self.is_sure(after)) {
+        while let Some((round, test)) = pairs.visit() {
             match (self[round], self[test]) {
                 (_, Node::Matched) if round == head => continue,
                 (Node::Read { class, .. }, Node::Read { class: same, .. }) if class == same => {}
@@ -115,7 +115,7 @@ impl Nfa {
                 .zip(self[test].successors())
                 .for_each(|it| _ = pairs.reach(it, ()));
         }
-        self.is_sure(after).then_some(after)
+        Some(after)
     }
 
     fn has_lookaheads(&self) -> bool {

@@ -97,12 +97,10 @@ impl Hashing {
     }
 
     fn cost(self, needles: &[&Needle]) -> f64 {
-        // A sample of a dictionary tells enough.
-        let step = needles.len().div_ceil(256).max(1);
         let windows = |it: &&Needle| -> f64 {
             it.classes.windows(self.width).take(self.stride).map(rate).sum()
         };
-        let alarms = needles.iter().step_by(step).map(windows).sum::<f64>() * step as f64;
+        let alarms = estimated_sum(needles.iter(), 256, windows);
         (HASH_COST + alarms * FALSE_ALARM_COST) / self.stride as f64
     }
 }
@@ -119,10 +117,10 @@ impl Layout {
         // The runtime hashes at most 8 bytes, at a stride of at most 4, which covers 11.
         for length in (2..=11).filter(|_| needles.len() > BUCKETS) {
             let (hashed, others) = split(length);
-            let shuffling = groups(&others).1;
             if (others.len() / LARGEST_GROUP) as f64 * SHUFFLE_COST > cost {
                 break;
             }
+            let shuffling = groups(&others).1;
             for stride in (1..=4.min(length)).filter(|stride| length + 1 - stride <= 8) {
                 let hashing = Hashing { width: length + 1 - stride, stride };
                 let total = shuffling + hashing.cost(&hashed);
@@ -162,6 +160,16 @@ impl Layout {
     }
 }
 
+/// The sum over a sample of at most `most` items, scaled up to them all.
+pub(super) fn estimated_sum<T>(
+    items: impl ExactSizeIterator<Item = T>,
+    most: usize,
+    value: impl Fn(T) -> f64,
+) -> f64 {
+    let step = items.len().div_ceil(most).max(1);
+    items.step_by(step).map(value).sum::<f64>() * step as f64
+}
+
 fn group_size(needles: usize, largest: usize) -> usize {
     needles.div_ceil(needles.div_ceil(largest).max(1)).max(1)
 }
@@ -176,9 +184,8 @@ fn groups<'a>(needles: &[&'a Needle]) -> (Vec<Vec<&'a Needle>>, f64) {
     let in_groups = |needles: &[&'a Needle], largest: usize| {
         let groups = needles.chunks(group_size(needles.len(), largest));
         // Probes take long to choose, so a sample of the groups stands for all.
-        let step = groups.len().div_ceil(8).max(1);
         let each = |group| SHUFFLE_COST + probes(group).1 * FALSE_ALARM_COST;
-        let cost = groups.clone().step_by(step).map(each).sum::<f64>() * step as f64;
+        let cost = estimated_sum(groups.clone(), 8, each);
         (Vec::from_iter(groups.map(<[_]>::to_vec)), cost)
     };
     let together = in_groups(needles, LARGEST_GROUP);

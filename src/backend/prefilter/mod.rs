@@ -22,7 +22,7 @@ use crate::backend::rarity;
 use crate::base::{ByteSet, Order};
 use crate::frontend::hir::{ExprId, ExprKind, Program};
 use cover::{Cover, Covers, Extent};
-use layout::{Layout, Needle};
+use layout::{Layout, Needle, estimated_sum};
 pub(crate) use lines::{Lacking, lacking};
 
 /// What the lazy engine costs with no search.
@@ -85,11 +85,8 @@ pub(crate) fn find(program: &Program, rule: ExprId) -> Option<Needles> {
     let needles = distinct(needles);
     let leads: Vec<Extent> = leads.into_iter().flatten().collect();
     let hit_costs: Vec<f64> = leads.iter().map(Extent::cost_of_a_hit).collect();
-    // A sample of a dictionary tells enough.
-    let step = needles.len().div_ceil(1024).max(1);
-    let each =
-        needles.iter().step_by(step).map(|it| rarity::rate(&it.classes) * hit_costs[it.gate]);
-    let hits = each.sum::<f64>() * step as f64;
+    let hits =
+        estimated_sum(needles.iter(), 1024, |it| rarity::rate(&it.classes) * hit_costs[it.gate]);
     let layout = Layout::new(needles);
     let cost = hits + layout.cost + streaks.iter().map(|it| it.2).sum::<f64>();
     if cost > ENGINE_COST && covers.len() <= 2 * FEW {

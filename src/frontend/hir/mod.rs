@@ -223,6 +223,12 @@ impl Program {
         ExprId::new(self.exprs.len() - 1)
     }
 
+    /// Adds `[bytes]*`.
+    pub(crate) fn add_run(&mut self, bytes: ByteSet, span: Span) -> ExprId {
+        let body = self.add(ExprKind::Class(bytes), span);
+        self.add(ExprKind::Repeat { body, min: 0, max: None, greedy: true }, span)
+    }
+
     /// The `p` of `decoded<p>`.
     pub(crate) fn inside_decoded(&self, expr: ExprId) -> Option<ExprId> {
         match self[expr].kind {

@@ -53,27 +53,25 @@ pub(crate) fn all_as_tables(states: &[State]) -> Schedule {
 
 /// The states nearest the start get code, up to `room` statements. Those that only a second reading
 /// reaches are many and seldom used, so they get a quarter of what the others have taken.
-pub(crate) fn nearest_first(states: &[State], room: usize) -> Schedule {
+pub(crate) fn nearest_first(states: &[State], mut room: usize) -> Schedule {
     let (mut coded, mut arrivals) = (Vec::new(), vec![0; states.len()]);
     arrivals[0] = 2;
-    let (mut waiting, mut taken, mut room) = ([VecDeque::from([0]), VecDeque::new()], 0, room);
-    let mut is_queued = Vec::from_iter((0..states.len()).map(|id| id == 0));
+    let (mut waiting, mut taken) = ([VecDeque::from([0]), VecDeque::new()], 0);
     let mut is_coded = vec![false; states.len()];
     for reading in 0..2 {
-        while let Some(id) = waiting[reading].pop_front()
-            && taken + size_without_ending(&states[id]) <= room
-        {
-            if std::mem::replace(&mut is_coded[id], true) {
+        while let Some(id) = waiting[reading].pop_front() {
+            if is_coded[id] {
                 continue;
             }
-            taken += size_without_ending(&states[id]);
+            let size = size_without_ending(&states[id]);
+            if taken + size > room {
+                break;
+            }
+            (taken, is_coded[id]) = (taken + size, true);
             coded.push(id);
             for arm in states[id].arms.iter().chain(&states[id].jump) {
-                if arm.event().is_some_and(|it| it.id == EventId::AGAIN) {
-                    waiting[1].push_back(arm.target);
-                } else if !std::mem::replace(&mut is_queued[arm.target], true) {
-                    waiting[reading].push_back(arm.target);
-                }
+                let goes_back = arm.event().is_some_and(|it| it.id == EventId::AGAIN);
+                waiting[if goes_back { 1 } else { reading }].push_back(arm.target);
                 // A caller resumes the machine after an event, which takes an entry.
                 arrivals[arm.target] += 1 + usize::from(arm.event().is_some());
             }
